@@ -1,0 +1,67 @@
+"""Find the nodes a network can least afford to lose.
+
+The names in `__all__` are the public interface. Each loads on first use, which keeps `--help` fast.
+"""
+
+import importlib
+import logging
+from typing import TYPE_CHECKING, Any
+
+from gpu_ipga.version import __version__
+
+if TYPE_CHECKING:
+    from gpu_ipga.errors import InputError
+    from gpu_ipga.evaluation.evaluator import Evaluator, Scores
+    from gpu_ipga.network.generators import generate_network
+    from gpu_ipga.network.graph import Network
+    from gpu_ipga.network.readers import read_network
+    from gpu_ipga.problem import Problem
+    from gpu_ipga.solvers.front import Front, find_front
+    from gpu_ipga.solvers.result import Result, load_result
+    from gpu_ipga.solvers.solve import score, solve
+
+__all__ = [
+    "Evaluator",
+    "Front",
+    "InputError",
+    "Network",
+    "Problem",
+    "Result",
+    "Scores",
+    "__version__",
+    "find_front",
+    "generate_network",
+    "load_result",
+    "read_network",
+    "score",
+    "solve",
+]
+
+_HOMES = {
+    "Evaluator": "evaluation.evaluator",
+    "Front": "solvers.front",
+    "InputError": "errors",
+    "Network": "network.graph",
+    "Problem": "problem",
+    "Result": "solvers.result",
+    "Scores": "evaluation.evaluator",
+    "find_front": "solvers.front",
+    "generate_network": "network.generators",
+    "load_result": "solvers.result",
+    "read_network": "network.readers",
+    "score": "solvers.solve",
+    "solve": "solvers.solve",
+}
+
+logging.getLogger(__name__).addHandler(logging.NullHandler())
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The graph as arrays, its generators and its files."""

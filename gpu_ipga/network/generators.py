@@ -1,0 +1,130 @@
+"""The paper's random networks (Section 4), each in O(N + M)."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.compiled import jit_lean
+from gpu_ipga.errors import InputError, require_choice, require_integer
+from gpu_ipga.machine import require_memory
+from gpu_ipga.network.graph import TYPES, Network, build_network
+from gpu_ipga.network.options import MODELS, GeneratorOptions
+from gpu_ipga.options import make_options
+
+_MOST_DRAWS = 100
+
+
+def generate_network(model: str = "goh", seed: int = 0, **parameters: Any) -> Network:
+    """Four layers of the model `goh`, `er` or `ba`, joined O-P, P-D and D-A at random.
+
+    `parameters` are the `net.*` settings, such as `scale`, `sizes` or `beta`. A draw with no links
+    has no defined damage, so it is drawn again.
+
+    >>> len(generate_network("ba", seed=1, scale=2))
+    300
+    """
+    require_choice("net", model, MODELS)
+    require_integer("seed", seed, 0)
+    options = make_options(GeneratorOptions, parameters, "net")
+    sizes = [max(1, round(size * options.scale)) for size in options.sizes]
+    require_memory(
+        f"A network of {sum(sizes):,} nodes",
+        400 * sum(sizes) + 150 * _expected_edges(model, sizes, options),
+        "Lower net.scale, net.sizes or the density.",
+    )
+    rng = np.random.default_rng(seed)
+    for _ in range(_MOST_DRAWS):
+        network = _draw(model, sizes, options, rng)
+        if network.circuit.intact_links:
+            return network
+        if options.p_between == 0:
+            break
+    raise InputError(
+        "These settings give networks with no O-P-D-A link. Raise net.p_between or net.sizes."
+    )
+
+
+def _expected_edges(model: str, sizes: list[int], options: GeneratorOptions) -> float:
+    size = np.array(sizes, float)
+    within = {
+        "er": size**2 / 2 * options.p_within / options.scale,
+        "ba": size * options.m + np.minimum(size, options.m0) ** 2 / 2,
+        "goh": size * np.minimum(size, options.mean_degree) / 2,
+    }
+    return within[model].sum() + size[:-1] @ size[1:] * options.p_between / options.scale
+
+
+def _draw(
+    model: str, sizes: list[int], options: GeneratorOptions, rng: np.random.Generator
+) -> Network:
+    starts = np.cumsum([0, *sizes])
+    parts = []
+    for layer, size in enumerate(sizes):
+        if model == "er":
+            edges = _erdos_renyi(size, options.p_within[layer] / options.scale, rng)
+        elif model == "ba":
+            edges = _barabasi_albert(size, options.m0, options.m, rng)
+        else:
+            edges = _goh(size, options.beta, options.mean_degree, rng)
+        parts.append(edges + starts[layer])
+    for layer in range(3):
+        pairs = _random_pairs(*sizes[layer : layer + 2], options.p_between / options.scale, rng)
+        parts.append(pairs + starts[layer : layer + 2])
+    names = [f"{kind}{i}" for kind, size in zip(TYPES, sizes, strict=True) for i in range(size)]
+    return build_network(names, np.repeat(np.arange(4), sizes), np.concatenate(parts))
+
+
+def _random_pairs(
+    rows: int, columns: int, probability: float, rng: np.random.Generator
+) -> np.ndarray:
+    count = rng.binomial(rows * columns, min(probability, 1))
+    return np.column_stack(np.divmod(rng.choice(rows * columns, count, replace=False), columns))
+
+
+def _erdos_renyi(size: int, probability: float, rng: np.random.Generator) -> np.ndarray:
+    pairs = _random_pairs(size, size, probability, rng)
+    return pairs[pairs[:, 0] < pairs[:, 1]]
+
+
+def _barabasi_albert(size: int, m0: int, m: int, rng: np.random.Generator) -> np.ndarray:
+    core = np.column_stack(np.triu_indices(min(size, m0), 1))
+    ends = np.concatenate([core.ravel(), np.zeros(2 * m * max(size - m0, 0), np.int64)])
+    filled = core.size
+    while filled < len(ends):
+        filled = _attach(ends, filled, core.size, m0, m, rng.random(len(ends) - filled))
+    return ends.reshape(-1, 2)
+
+
+@jit_lean
+def _attach(
+    ends: np.ndarray, filled: int, core_ends: int, m0: int, m: int, draws: np.ndarray
+) -> int:
+    """Add edges while the draws last. A random earlier edge end picks a node by its degree."""
+    for draw in draws:
+        if filled == len(ends):
+            break
+        newcomer = (filled - core_ends) // (2 * m)
+        earlier = core_ends + newcomer * 2 * m
+        target = ends[int(draw * earlier)]
+        repeated = False
+        for end in range(earlier + 1, filled, 2):
+            repeated |= ends[end] == target
+        if not repeated:
+            ends[filled], ends[filled + 1] = m0 + newcomer, target
+            filled += 2
+    return filled
+
+
+def _goh(size: int, beta: float, mean_degree: float, rng: np.random.Generator) -> np.ndarray:
+    """The static model: draw pairs by the weights i^(-1/(β-1)) until enough are distinct."""
+    wanted = round(size * mean_degree / 2)
+    if wanted >= size * (size - 1) // 2:
+        return np.column_stack(np.triu_indices(size, 1))
+    weight = np.arange(1, size + 1) ** (-1 / (beta - 1))
+    keys = np.zeros(0, np.int64)
+    while len(keys) < wanted:
+        draws = 2 * (wanted - len(keys)) + wanted // 8 + 16
+        u, v = rng.choice(size, (2, draws), p=weight / weight.sum())
+        keys = np.concatenate([keys, (np.minimum(u, v) * size + np.maximum(u, v))[u != v]])
+        keys = keys[np.sort(np.unique(keys, return_index=True)[1])[:wanted]]
+    return np.column_stack(np.divmod(keys, size))

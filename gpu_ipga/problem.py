@@ -1,0 +1,165 @@
+"""Costs, budget and damage: the paper's Equations 5 to 7."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gpu_ipga.compiled import jit_inner
+from gpu_ipga.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.network.graph import TYPES, Network
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+COST_FACTORS = {"O": 1.0, "P": 1.4, "D": 1.6, "A": 1.1}
+PENALTY = -2.0
+BUDGET_TOLERANCE = 1e-9
+
+
+def damage_of(links: Any, largest: Any, objective: np.ndarray) -> Any:
+    """R from exact counts, for numbers or arrays. `objective` is `Problem.objective`."""
+    alpha = objective[0]
+    return alpha * (1 - links / objective[1]) + (1 - alpha) * (1 - largest / objective[2])
+
+
+compiled_damage_of = jit_inner(damage_of)
+
+
+class Problem:
+    """Remove `L` nodes, within a budget, for the greatest damage R.
+
+    A node costs `λ · degree^gamma` unless it has a cost of its own; `cost_factors` gives λ per
+    type. The budget is `rho` times the cost of all nodes. `L=None` allows any number of nodes.
+    `R = 1 − alpha · links/links₀ − (1 − alpha) · largest/largest₀`, and `alpha` defaults to 0.5,
+    or to 0 for an untyped graph. Solvers never remove `protected` nodes.
+
+    >>> import networkx as nx
+    >>> Problem(nx.path_graph(5), rho=0.25, L=1).budget
+    2.0
+    """
+
+    def __init__(
+        self,
+        graph: "Network | nx.Graph",
+        gamma: float = 1,
+        rho: float = 0.3,
+        L: int | None = 10,
+        alpha: float | None = None,
+        *,
+        cost_factors: Mapping[str, float] | None = None,
+        protected: Iterable[Hashable] = (),
+    ) -> None:
+        self.cost_factors = {**COST_FACTORS, **(cost_factors or {})}
+        check_settings(gamma, rho, L, alpha, self.cost_factors)
+        if not isinstance(graph, Network) and not hasattr(graph, "is_directed"):
+            raise InputError(
+                f"A Problem needs a Network or a networkx graph, not {type(graph).__name__}. "
+                "Use read_network for a file."
+            )
+        self.network = graph if isinstance(graph, Network) else Network.from_networkx(graph)
+        self.nodes = self.network.names
+        self.gamma, self.rho, self.L = float(gamma), float(rho), None if L is None else int(L)
+        self.alpha = float(0.5 * self.network.typed if alpha is None else alpha)
+        self.intact_links = self.network.circuit.intact_links
+        self.intact_largest = self.network.components.largest
+        if self.alpha > 0 and not self.intact_links:
+            cause = "no O-P-D-A link" if self.network.typed else "no node types, so no links"
+            raise InputError(
+                f"The network has {cause}, which leaves R undefined at alpha={self.alpha:g}. "
+                "Set alpha=0 to judge by the largest component alone."
+            )
+        self.costs = self._node_costs()
+        self.budget = self.rho * float(self.costs.sum())
+        self.cost_limit = self.budget * (1 + BUDGET_TOLERANCE)
+        self.objective = np.array(
+            [self.alpha, max(self.intact_links, 1), self.intact_largest, self.cost_limit]
+        )
+        self.removable = np.ones(len(self.nodes), bool)
+        self.removable[self.network.indices_of(protected, "protected")] = False
+
+    @property
+    def protected(self) -> list[Hashable]:
+        return self.decode(~self.removable)
+
+    def encode(self, nodes: Iterable[Hashable]) -> np.ndarray:
+        """The mask that removes these nodes."""
+        mask = np.zeros(len(self.nodes), bool)
+        mask[self.network.indices_of(nodes, "The set")] = True
+        return mask
+
+    def decode(self, mask: np.ndarray) -> list[Hashable]:
+        """The nodes that this mask removes."""
+        if np.shape(mask) != (len(self.nodes),):
+            raise InputError(f"A mask needs one entry for each of the {len(self.nodes)} nodes.")
+        return [self.nodes[index] for index in np.flatnonzero(mask).tolist()]
+
+    @cached_property
+    def cheapest_first(self) -> np.ndarray:
+        """The removable nodes by rising cost."""
+        candidates = np.flatnonzero(self.removable).astype(np.int32)
+        return candidates[np.argsort(self.costs[candidates], kind="stable")]
+
+    @cached_property
+    def most_affordable(self) -> int:
+        """The size of the largest affordable set."""
+        spent = np.cumsum(self.costs[self.cheapest_first])
+        return int(np.searchsorted(spent, self.cost_limit, side="right"))
+
+    def require_feasible(self) -> None:
+        """Refuse a problem in which no set of L nodes is affordable."""
+        if self.L is None or self.most_affordable >= self.L:
+            return
+        most = self.most_affordable
+        fewer = f"lower L to {most} or less" if most else "set L=null"
+        if len(self.cheapest_first) < self.L:
+            raise InputError(
+                f"L={self.L} is more than the {len(self.cheapest_first)} nodes that may be "
+                f"removed: {fewer}."
+            )
+        cheapest = self.costs[self.cheapest_first[: self.L]].sum()
+        least_rho = cheapest / self.costs.sum()
+        step = 10.0 ** (math.floor(math.log10(least_rho)) - 3)
+        raise InputError(
+            f"No set of L={self.L} nodes fits the budget of {self.budget:.6g}: the cheapest costs "
+            f"{cheapest:.6g}. Raise rho to {math.ceil(least_rho / step - 1e-7) * step:.4g} "
+            f"or more, or {fewer}."
+        )
+
+    def settings(self) -> dict[str, Any]:
+        """The arguments that make this problem again from its network."""
+        names = ("gamma", "rho", "L", "alpha", "cost_factors", "protected")
+        return {name: getattr(self, name) for name in names}
+
+    def replace(self, **changes: Any) -> "Problem":
+        """The same problem with some arguments changed."""
+        return Problem(self.network, **{**self.settings(), **changes})
+
+    def _node_costs(self) -> np.ndarray:
+        network = self.network
+        factors = np.array([*(self.cost_factors[kind] for kind in TYPES), 1.0])  # UNTYPED is last
+        with np.errstate(over="ignore", invalid="ignore"):
+            by_degree = factors[network.types] * network.degrees.astype(float) ** self.gamma
+            costs = np.where(np.isnan(network.own_costs), by_degree, network.own_costs)
+            if not costs.sum() < 1e150:  # Solvers square costs.
+                raise InputError(
+                    f"The costs are too large to add up. Lower gamma={self.gamma:g} "
+                    "or the nodes' own costs."
+                )
+        return costs
+
+
+def check_settings(
+    gamma: float, rho: float, L: int | None, alpha: float | None, factors: Mapping[str, float]
+) -> None:
+    require_number("gamma", gamma, 0)
+    require_number("rho", rho, 0, 1)
+    if L is not None:
+        require_integer("L", L, 1)
+    if alpha is not None:
+        require_number("alpha", alpha, 0, 1)
+    for kind, factor in factors.items():
+        require_choice("The key cost_factors", kind, TYPES)
+        require_number(f"cost_factors.{kind}", factor, 0)

@@ -1,0 +1,12 @@
+"""Users' text, made safe to show."""
+
+import re
+
+# Control characters, lone surrogates, and marks that reorder the text after them.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(value: object, longest: int | None = None) -> str:
+    """`value` as one line, with anything that a terminal would obey written as an escape."""
+    text = _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(value))
+    return text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
