@@ -1,0 +1,1 @@
+"""Batch evaluation of removal masks, on the CPU or a GPU."""

@@ -1,0 +1,74 @@
+"""Largest components of a batch by label propagation, on NumPy or CuPy."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.graph import Network
+
+_PLAIN_ROUNDS = 5
+
+
+class LabelPropagation:
+    """A few rounds take the least label among the neighbours, which settles most nodes cheaply.
+
+    The edges whose ends still differ are then closed by hooking and pointer jumping, so a path
+    takes O(log N) rounds and not N.
+    """
+
+    def __init__(self, network: Network, xp: Any) -> None:
+        self._xp, self._size = xp, len(network)
+        self._type = np.min_scalar_type(self._size)
+        # Hubs get the least labels, which then spread in few rounds.
+        order = np.argsort(-network.degrees, kind="stable")
+        place, degrees = np.argsort(order), network.degrees[order]
+        self._order = xp.asarray(order)
+        self._tails, self._heads = (xp.asarray(place[end]) for end in network.edges())
+        # Nodes of about one degree share a rectangular table of neighbours, padded with repeats.
+        self._tables = []
+        low = 0
+        while low < self._size and (width := int(degrees[low])):
+            high = low + int((degrees[low:] > width // 2).sum())
+            slots = np.minimum(np.arange(width)[:, None], degrees[low:high] - 1)
+            table = place[network.neighbours[network.first[order[low:high]] + slots]]
+            self._tables.append((low, high, xp.asarray(table)))
+            low = high
+        self.bytes_per_mask = 32 * self._size + 24 * network.edge_count
+
+    def __call__(self, alive: Any) -> Any:
+        xp, size, count = self._xp, self._size, alive.shape[1]
+        alive = alive[self._order]
+        own = xp.arange(size, dtype=self._type)[:, None]
+        # A removed node holds the label `size`, which never spreads.
+        floor = (~alive).astype(self._type) * self._type.type(size)
+        labels = xp.maximum(own, floor)
+        for _ in range(_PLAIN_ROUNDS):
+            for low, high, table in self._tables:
+                least = xp.minimum(labels[table].min(axis=0), labels[low:high])
+                labels[low:high] = xp.maximum(least, floor[low:high])
+
+        apart = labels[self._tails] != labels[self._heads]
+        found = xp.flatnonzero(apart & alive[self._tails] & alive[self._heads])
+        edges, lanes = found // count, found % count
+        # From here on a label is a position in the flat array. A last row stands for the removed.
+        labels = xp.concatenate([labels, xp.full((1, count), size, self._type)])
+        parent = (labels.astype(np.int32) * count + xp.arange(count, dtype=np.int32)).ravel()
+        tails, heads = self._tails[edges] * count + lanes, self._heads[edges] * count + lanes
+        parent = self._jump(parent)
+        while True:
+            tails, heads = parent[tails], parent[heads]
+            apart = tails != heads
+            tails, heads = tails[apart], heads[apart]
+            if not tails.size:
+                break
+            xp.minimum.at(parent, xp.maximum(tails, heads), xp.minimum(tails, heads))
+            parent = self._jump(parent)
+        sizes = xp.bincount(parent, minlength=parent.size)
+        return sizes.reshape(size + 1, count)[:size].max(axis=0)
+
+    def _jump(self, parent: Any) -> Any:
+        while True:
+            above = self._xp.take(parent, parent)
+            if bool((above == parent).all()):
+                return parent
+            parent = above

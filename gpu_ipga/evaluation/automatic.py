@@ -1,0 +1,88 @@
+"""`backend=auto` on a machine with a GPU: check it, time it, and use it where it wins."""
+
+import logging
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from gpu_ipga.evaluation.backend import Backend, Counts, Grades
+from gpu_ipga.evaluation.cuda import CudaBackend
+from gpu_ipga.evaluation.gpu import GpuUnavailable, open_gpu
+from gpu_ipga.network.graph import Network
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+_TRIALS = 3
+_DECISIVE_SECONDS = 0.1
+
+
+class AutoBackend:
+    """The first batch of each size (to a power of two) runs on both sides. The faster keeps it."""
+
+    def __init__(self, network: Network, cpu: Backend, device: int) -> None:
+        self._cpu = cpu
+        self._gpu: Backend | None = None
+        self._winners: dict[int, Backend] = {}
+        self._scored = {cpu.name: 0, CudaBackend.name: 0}
+        try:
+            gpu = open_gpu(device)
+            with gpu.failures_explained():
+                self._gpu = CudaBackend(network, gpu)
+            _require_agreement(self._gpu, cpu, len(network))
+        except GpuUnavailable as error:
+            self._give_up(error)
+
+    @property
+    def name(self) -> str:
+        """The side that has scored the most individuals."""
+        return max(self._scored, key=self._scored.__getitem__)
+
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
+        return self._run(len(masks), lambda side: side.score_masks(masks, costs, objective))
+
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+        return self._run(len(sizes), lambda side: side.count_sets(genes, sizes))
+
+    def _run(self, count: int, job: Callable[[Backend], T]) -> T:
+        try:
+            side = self._side_for(count, job)
+            result = job(side)
+        except GpuUnavailable as error:
+            self._give_up(error)
+            side, result = self._cpu, job(self._cpu)
+        self._scored[side.name] += count
+        return result
+
+    def _side_for(self, count: int, job: Callable[[Backend], object]) -> Backend:
+        if self._gpu is None:
+            return self._cpu
+        size_class = count.bit_length()
+        if size_class not in self._winners:
+            sides = self._cpu, self._gpu
+            self._winners[size_class] = min(sides, key=lambda side: _least_seconds(job, side))
+        return self._winners[size_class]
+
+    def _give_up(self, error: GpuUnavailable) -> None:
+        self._gpu = None
+        log.warning("Using the CPU (%s), not the GPU: %s", self._cpu.name, error)
+
+
+def _least_seconds(job: Callable[[Backend], object], side: Backend) -> float:
+    times: list[float] = []
+    while len(times) < _TRIALS and sum(times[1:]) < _DECISIVE_SECONDS:
+        start = time.perf_counter()
+        job(side)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def _require_agreement(gpu: Backend, cpu: Backend, size: int) -> None:
+    sizes = (size * np.array([0, 0.01, 0.05, 0.1, 0.3, 0.6, 0.9, 1])).astype(np.int32)
+    order = np.tile(np.arange(size, dtype=np.int32), (len(sizes), 1))
+    genes = np.random.default_rng(0).permuted(order, axis=1)
+    if not np.array_equal(gpu.count_sets(genes, sizes), cpu.count_sets(genes, sizes)):
+        raise GpuUnavailable(
+            "its scores differ from the CPU's. Please report this with the output of task=doctor."
+        )

@@ -1,0 +1,79 @@
+"""The public face of the back ends."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gpu_ipga.errors import InputError
+from gpu_ipga.evaluation.backend import Counts
+from gpu_ipga.evaluation.choice import choose_backend
+from gpu_ipga.machine import thread_count
+from gpu_ipga.problem import Problem
+
+
+class Scores(NamedTuple):
+    """One entry per mask. `fitness` is `damage` for an affordable set, and −2 otherwise."""
+
+    links: np.ndarray
+    largest_component: np.ndarray
+    cost: np.ndarray
+    damage: np.ndarray
+    fitness: np.ndarray
+
+
+class Evaluator:
+    """Scores a batch of removal masks at once.
+
+    `masks` has a row per individual and a column per entry of `problem.nodes`; True means removed.
+    Rows may remove any nodes: keeping to L and to `protected` is the solvers' job. All back ends
+    give the same bits. `literal` uses the paper's traces, on `numpy` or `cupy`.
+
+    >>> import networkx as nx
+    >>> problem = Problem(nx.path_graph(5), L=1)
+    >>> Evaluator(problem)([problem.encode([2])]).largest_component.tolist()
+    [2]
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        backend: str = "auto",
+        threads: int | None = None,
+        *,
+        device: int = 0,
+        literal: bool = False,
+    ) -> None:
+        self.problem, self.threads = problem, thread_count(threads)
+        self._backend = choose_backend(problem.network, backend, self.threads, device, literal)
+        self._size = len(problem.nodes)
+        self._count_sets = self._backend.count_sets
+
+    @property
+    def backend(self) -> str:
+        """The back end that has really done the work."""
+        return self._backend.name
+
+    def __call__(self, masks: ArrayLike) -> Scores:
+        masks = np.ascontiguousarray(masks)
+        if masks.ndim != 2 or masks.shape[1] != self._size:
+            raise InputError(
+                f"masks has the shape {masks.shape}. Give one row per individual and "
+                f"{self._size} columns, in the order of problem.nodes."
+            )
+        if masks.dtype != bool:
+            if masks.dtype.kind not in "iuf" or not np.isin(masks, (0, 1)).all():
+                raise InputError("masks holds values other than True and False, or 1 and 0.")
+            masks = masks.astype(bool)
+        problem = self.problem
+        return Scores(*self._backend.score_masks(masks, problem.costs, problem.objective))
+
+
+def count_sets(evaluator: Evaluator, sets: Sequence[np.ndarray]) -> Counts:
+    """Links and largest components without each set of node indices."""
+    sizes = np.array([len(nodes) for nodes in sets], np.int32)
+    genes = np.zeros((len(sets), sizes.max(initial=1)), np.int32)
+    for row, nodes in zip(genes, sets, strict=True):
+        row[: len(nodes)] = nodes
+    return evaluator._count_sets(genes, sizes)

@@ -1,0 +1,201 @@
+"""SIMD vectors for Numba, with one lane per individual.
+
+They are plain LLVM vectors, which LLVM maps onto whatever the CPU has. A tile holds 128
+individuals. A *word* is one bit for each of them, in 16 bytes: individual i is bit i // 16 of byte
+i % 16. In that order a shift turns a word into 16 byte-wide lanes, with no shuffle.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+TILE = 128
+WORD_BYTES = 16
+_INDEX = ir.IntType(32)
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any, count: int) -> None:
+        self.dtype, self.count = dtype, count
+        super().__init__(f"Lanes({dtype} x {count})")
+
+    @property
+    def llvm(self) -> ir.VectorType:
+        is_float = isinstance(self.dtype, types.Float)
+        element = ir.DoubleType() if is_float else ir.IntType(self.dtype.bitwidth)
+        return ir.VectorType(element, self.count)
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.llvm)
+
+
+def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
+    return builder.shuffle_vector(left, right, ir.VectorType(_INDEX, len(picks))(picks))
+
+
+def _join(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        picks = list(range(2 * parts[0].type.count))
+        parts = [_shuffle(builder, *parts[k : k + 2], picks) for k in range(0, len(parts), 2)]
+    return parts[0]
+
+
+def _splat(builder: Any, value: Any, count: int) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, count)(None), value, _INDEX(0))
+    return _shuffle(builder, single, single, [0] * count)
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any) -> Any:
+    """Where the vector starts that the first two arguments, an array and an index, name."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
+
+
+@intrinsic(prefer_literal=True)
+def load(_: Any, array: Any, index: Any, count: Any) -> Any:
+    """`count` elements from a flat position in a contiguous array. There is no bounds check."""
+    if not isinstance(count, types.IntegerLiteral):
+        return None
+    lanes = Lanes(array.dtype, count.literal_value)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, lanes.llvm), align=1)
+
+    return lanes(array, index, count), emit
+
+
+@intrinsic
+def load_row(_: Any, array: Any, index: Any) -> Any:
+    """128 bytes from a flat position: the narrower the elements, the more lanes."""
+    lanes = Lanes(array.dtype, 1024 // array.dtype.bitwidth)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments, lanes.llvm), align=1)
+
+    return lanes(array, index), emit
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
+    """Write the lanes from a flat position on, widened to the array's elements."""
+    target = Lanes(array.dtype, vector.count).llvm
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        value = arguments[2] if target == vector.llvm else builder.zext(arguments[2], target)
+        builder.store(value, _address(context, builder, signature, arguments, target), align=1)
+
+    return types.none(array, index, vector), emit
+
+
+@intrinsic
+def filled(_: Any, like: Any, value: Any) -> Any:
+    """A vector of the same type with `value` in every lane."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _splat(builder, context.cast(builder, arguments[1], value, like.dtype), like.count)
+
+    return like(like, value), emit
+
+
+@intrinsic
+def widen(_: Any, vector: Any) -> Any:
+    """Lanes of twice the bits, up to 64."""
+    bits = min(2 * vector.dtype.bitwidth, 64)
+    wide = Lanes(types.Integer.from_bitwidth(bits, signed=False), vector.count)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return arguments[0] if wide.llvm == vector.llvm else builder.zext(arguments[0], wide.llvm)
+
+    return wide(vector), emit
+
+
+@intrinsic
+def keep(_: Any, vector: Any, word: Any, first_lane: Any) -> Any:
+    """Zero each lane whose bit is clear. Lane 0 stands for the individual `first_lane`."""
+    plane = Lanes(vector.dtype, WORD_BYTES).llvm
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        bits = arguments[1] if plane == word.llvm else builder.zext(arguments[1], plane)
+        lane = context.cast(builder, arguments[2], first_lane, vector.dtype)
+        shift = builder.lshr(lane, lane.type(4))
+        masks = []
+        for k in range(vector.count // WORD_BYTES):
+            bit = _splat(builder, builder.shl(lane.type(1 << k), shift), WORD_BYTES)
+            is_set = builder.icmp_unsigned("==", builder.and_(bits, bit), bit)
+            masks.append(builder.sext(is_set, plane))
+        return builder.and_(arguments[0], _join(builder, masks))
+
+    return vector(vector, word, first_lane), emit
+
+
+@intrinsic
+def any_set(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        whole = ir.IntType(word.count * word.dtype.bitwidth)
+        return builder.icmp_unsigned("!=", builder.bitcast(arguments[0], whole), whole(0))
+
+    return types.boolean(word), emit
+
+
+@intrinsic
+def where_zero(_: Any, vector: Any) -> Any:
+    """All ones in the lanes that are zero, and zero in the others."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_zero = builder.icmp_unsigned("==", arguments[0], vector.llvm(None))
+        return builder.sext(is_zero, vector.llvm)
+
+    return vector(vector), emit
+
+
+@intrinsic
+def transpose_16_by_32(_: Any, array: Any, index: Any, source: Any) -> Any:
+    """Write the 16 × 32 bytes of `source` as 32 words, from a flat position on."""
+    row, word = ir.VectorType(ir.IntType(8), 32), ir.VectorType(ir.IntType(8), WORD_BYTES)
+
+    def interleave(start: int) -> list[int]:  # within each half, as x86 and Arm do in one step
+        return [h + start + k + side for h in (0, 16) for k in range(8) for side in (0, 32)]
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        data = context.make_array(source)(context, builder, arguments[2]).data
+        data = builder.bitcast(data, row.as_pointer())
+        rows = [builder.load(cgutils.gep(builder, data, k), align=1) for k in range(16)]
+        for _ in range(4):
+            rows = [
+                _shuffle(builder, rows[k], rows[k + 8], interleave(start))
+                for k in range(8)
+                for start in (0, 8)
+            ]
+        target = _address(context, builder, signature, arguments, word)
+        for k, both in enumerate(rows):
+            for half in (0, 16):
+                one = _shuffle(builder, both, both, list(range(half, half + 16)))
+                builder.store(one, cgutils.gep(builder, target, k + half), align=1)
+
+    return types.none(array, index, source), emit
+
+
+def _define(symbol: Callable[..., Any], on_integers: str, on_floats: str = "") -> None:
+    @type_callable(symbol)
+    def infer(_: Any) -> Any:
+        return lambda left, right: left if isinstance(left, Lanes) and left == right else None
+
+    @lower_builtin(symbol, Lanes, Lanes)
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        is_float = isinstance(signature.return_type.dtype, types.Float)
+        return getattr(builder, on_floats if is_float else on_integers)(*arguments)
+
+
+_define(operator.add, "add", "fadd")
+_define(operator.mul, "mul", "fmul")
+_define(operator.and_, "and_")
+_define(operator.or_, "or_")
+_define(operator.xor, "xor")
