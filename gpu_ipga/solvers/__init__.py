@@ -1,0 +1,1 @@
+"""Searches for the most damaging set."""

@@ -1,0 +1,208 @@
+"""The IPGA's operators (the paper's Section 3), compiled.
+
+A chromosome is a row of node indices and a size, so its cost does not grow with the network. The
+arrays hold the populations of one or more runs end to end. Each run has its own random state.
+"""
+
+import numpy as np
+
+from gpu_ipga.compiled import jit_inner, jit_lean
+from gpu_ipga.problem import PENALTY, compiled_damage_of
+from gpu_ipga.solvers.randomness import below, random_bits, uniform
+
+_MISSES_THAT_END_A_FILL = 6
+
+
+@jit_lean
+def grade(
+    counts: np.ndarray,
+    spent: np.ndarray,
+    objectives: np.ndarray,
+    fitness: np.ndarray,
+    history: np.ndarray,
+    generation: int,
+) -> bool:
+    """Fill in `fitness` and a row of `history`. True if a run has a new best."""
+    population, improved = len(fitness) // len(objectives), generation == 0
+    for run in range(len(objectives)):
+        objective, low = objectives[run], run * population
+        for k in range(population):
+            row = np.uint64(low + k)
+            damage = compiled_damage_of(counts[0, row], counts[1, row], objective)
+            fitness[row] = damage if spent[row] <= objective[3] else PENALTY
+        best, total, affordable = PENALTY, 0.0, 0
+        for value in fitness[low : low + population]:
+            best, total = max(best, value), total + max(value, 0.0)
+            affordable += int(value != PENALTY)
+        history[generation, run, 0], history[generation, run, 1] = best, total / affordable
+        improved |= best > fitness[low]
+    return improved
+
+
+@jit_lean
+def breed(
+    genes: np.ndarray,
+    sizes: np.ndarray,
+    spent: np.ndarray,
+    parents: int,
+    fitness: np.ndarray,
+    costs: np.ndarray,
+    objectives: np.ndarray,
+    candidates: np.ndarray,
+    states: np.ndarray,
+    marks: np.ndarray,
+    picks: np.ndarray,
+    crossover: float,
+    mutation: float,
+    free: bool,
+) -> None:
+    """The first three arrays have two halves. Fill the other one from the half `parents`."""
+    population, children = len(fitness) // len(states), 1 - parents
+    for run in range(len(states)):
+        state, low, cost_of = states[run : run + 1], run * population, costs[run]
+        elite = low + _roulette(fitness[low : low + population], state, picks[0], picks[1])
+        for k in range(population):
+            _copy(genes, sizes, spent, parents, low + picks[0, k], low + k)
+        for pair in range(low, low + population, 2):
+            both = min(2, low + population - pair)
+            crossed = False
+            if both == 2 and uniform(state) < crossover:
+                one = genes[children, pair, : sizes[children, pair]]
+                two = genes[children, pair + 1, : sizes[children, pair + 1]]
+                crossed = _cross(one, two, state, marks, picks)
+            for row in range(pair, pair + both):
+                chromosome, size = genes[children, row], sizes[children, row]
+                mutated = uniform(state) < mutation
+                if mutated:
+                    _mutate(chromosome[:size], candidates, state)
+                if crossed or mutated:
+                    cost = 0.0
+                    for node in chromosome[:size]:
+                        cost += cost_of[np.uint64(node)]
+                    if free:
+                        sizes[children, row], cost = _fit_budget(
+                            chromosome, size, cost, cost_of, objectives[run, 3], candidates, state
+                        )
+                    spent[children, row] = cost
+        _copy(genes, sizes, spent, parents, elite, low)
+
+
+@jit_inner
+def _copy(
+    genes: np.ndarray, sizes: np.ndarray, spent: np.ndarray, half: int, parent: int, child: int
+) -> None:
+    source, target = genes[half, parent], genes[1 - half, child]
+    sizes[1 - half, child], spent[1 - half, child] = sizes[half, parent], spent[half, parent]
+    for k in range(sizes[half, parent]):
+        target[k] = source[k]
+
+
+@jit_inner
+def _roulette(fitness: np.ndarray, state: np.ndarray, drawn: np.ndarray, wheel: np.ndarray) -> int:
+    """Draw a parent for each place, by fitness above the least affordable one. Returns the best."""
+    count, least, best = len(fitness), np.inf, 0
+    for k in range(count):
+        least = min(least, np.inf if fitness[k] == PENALTY else fitness[k])
+        best = k if fitness[k] > fitness[best] else best
+    if fitness[best] == least:  # Where all are equal, all are equally likely.
+        least -= 1
+    scale, total = 2.0**30 / (count * (fitness[best] - least)), 0
+    for k in range(count):
+        total += int(max(fitness[k] - least, 0.0) * scale)
+        wheel[k] = total
+    for k in range(count):
+        drawn[k] = 0
+        wheel[count + k] = below(state, total)
+    span = count
+    while span > 1:  # Bisect for all draws side by side, so that none waits for its last step.
+        half = span // 2
+        for k in range(count):
+            drawn[k] += half * int(wheel[np.uint64(drawn[k] + half - 1)] <= wheel[count + k])
+        span -= half
+    return best
+
+
+@jit_inner
+def _cross(
+    one: np.ndarray, two: np.ndarray, state: np.ndarray, marks: np.ndarray, picks: np.ndarray
+) -> bool:
+    """Symmetric crossover: of random positions that differ, trade as many 1-0 as 0-1 ones."""
+    differ = len(one) ^ len(two)
+    for k in range(min(len(one), len(two))):
+        differ |= one[k] ^ two[k]
+    if not differ:
+        return False
+    count = min(
+        _pick_unshared(one, two, state, marks, picks[2]),
+        _pick_unshared(two, one, state, marks, picks[3]),
+    )
+    for k in range(count):
+        here, there = np.uint64(picks[2, k]), np.uint64(picks[3, k])
+        one[here], two[there] = two[there], one[here]
+    return count > 0
+
+
+@jit_inner
+def _pick_unshared(
+    own: np.ndarray, other: np.ndarray, state: np.ndarray, marks: np.ndarray, places: np.ndarray
+) -> int:
+    """List each place of `own` whose node `other` lacks, with probability one half."""
+    marks[-1] += 1  # A new stamp stands in for clearing the marks.
+    stamp, count, bits = marks[-1], 0, np.int64(0)
+    for node in other:
+        marks[np.uint64(node)] = stamp
+    for k in range(len(own)):
+        bits = bits >> 1 if k % 32 else np.int64(random_bits(state) >> np.uint64(1))
+        places[np.uint64(count)] = k
+        count += int(bits & int(marks[np.uint64(own[k])] != stamp))
+    return count
+
+
+@jit_inner
+def _mutate(chromosome: np.ndarray, candidates: np.ndarray, state: np.ndarray) -> None:
+    """Symmetric mutation: one swap, and each further one, up to L − 1, with probability a half."""
+    size = len(chromosome)
+    if size == 0 or size == len(candidates):
+        return
+    for _ in range(max(1, size - 1)):
+        node = candidates[below(state, len(candidates))]
+        while _contains(chromosome, node):
+            node = candidates[below(state, len(candidates))]
+        chromosome[below(state, size)] = node
+        if below(state, 2):
+            break
+
+
+@jit_inner
+def _contains(chromosome: np.ndarray, node: int) -> bool:
+    found = False
+    for k in range(len(chromosome)):
+        found |= chromosome[k] == node
+    return found
+
+
+@jit_inner
+def _fit_budget(
+    chromosome: np.ndarray,
+    size: int,
+    cost: float,
+    cost_of: np.ndarray,
+    limit: float,
+    candidates: np.ndarray,
+    state: np.ndarray,
+) -> tuple[int, float]:
+    """With free L: drop random nodes until the set is affordable, then add random ones that fit."""
+    while cost > limit and size:
+        place = below(state, size)
+        size -= 1
+        cost = cost - cost_of[chromosome[place]] if size else 0.0
+        chromosome[place] = chromosome[size]
+    misses = 0
+    while misses < _MISSES_THAT_END_A_FILL and size < len(chromosome):
+        node = candidates[below(state, len(candidates))]
+        if cost + cost_of[node] > limit or _contains(chromosome[:size], node):
+            misses += 1
+        else:
+            chromosome[size] = node
+            size, cost = size + 1, cost + cost_of[node]
+    return size, cost
