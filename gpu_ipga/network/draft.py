@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,7 @@ class Draft:
         self.index: defaultdict[Hashable, int] = defaultdict(itertools.count().__next__)
         self.labels: dict[int, str] = {}  # better names than the ids, if all nodes have one
         self.notes: list[str] = []
+        self.line_of: Callable[[object], int | None] = lambda name: None
         self.directed = False
         self.weighted = False
         self._edges = [np.zeros((0, 2), np.int32)]
@@ -42,14 +43,14 @@ class Draft:
         self._costs: dict[int, tuple[Any, Place]] = {}
         self._first_use: dict[str, Place] = {}  # of each type word
         self._first_untyped: Place = (source, None)
-        self._type_key = folded(options.type_column or "type")
-        self._cost_key = folded(options.cost_column or "cost")
+        self.type_key = folded(options.type_column or "type")
+        self.cost_key = folded(options.cost_column or "cost")
 
     def fault(self, line: int | None, message: str) -> InputError:
         return fault(self.source, line, message)
 
     def wants(self, attribute: object) -> bool:
-        return folded(attribute) in (self._type_key, self._cost_key)
+        return folded(attribute) in (self.type_key, self.cost_key)
 
     def add_node(
         self, name: Hashable, attributes: Mapping[Any, Any], place: Place | None = None
@@ -58,7 +59,13 @@ class Draft:
         for key, value in attributes.items():
             if not self.wants(key) or value is None or not (text := str(value).strip()):
                 continue
-            if folded(key) == self._type_key:
+            if folded(key) == self.type_key:
+                if folded(self._types.get(node, text)) != folded(text):
+                    raise fault(
+                        *place,
+                        f"node {name!r} has two types, {self._types[node]!r} and {text!r}. "
+                        "Keep one.",
+                    )
                 self._types[node] = text
                 self._first_use.setdefault(text, place)
             else:
@@ -66,6 +73,11 @@ class Draft:
         if node not in self._types and self._first_untyped[1] is None:
             self._first_untyped = place
         return node
+
+    def forget_types(self) -> None:
+        self._types.clear()
+        self._first_use.clear()
+        self._first_untyped = self.source, None
 
     def add_nodes(self, names: Iterable[Hashable]) -> np.ndarray:
         nodes = np.fromiter(map(self.index.__getitem__, names), np.int32)
@@ -78,6 +90,10 @@ class Draft:
 
     def add_numbered_edges(self, edges: np.ndarray) -> None:
         self._edges.append(edges.astype(np.int32, copy=False))
+
+    def note_undeclared(self, count: int) -> None:
+        if count:
+            self.notes.append(f"Added {counted(count, 'node')} that only edges name.")
 
     def require_size(self, nodes: int, line: int | None = None) -> None:
         if nodes > self.options.max_nodes:
