@@ -63,7 +63,9 @@ def descend(
     used = quiet = 0
     while used < passes and quiet < len(nodes) and not control.expired():
         count = min(per_call, passes - used)
-        used, quiet = _swap(pricer, problem.removable, alive, nodes, limits.cost, used, quiet, count)
+        used, quiet = _swap(
+            pricer, problem.removable, alive, nodes, limits.cost, used, quiet, count
+        )
     return nodes, used
 
 

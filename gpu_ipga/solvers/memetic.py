@@ -13,7 +13,7 @@ from gpu_ipga.solvers.control import Control, Outcome
 from gpu_ipga.solvers.ipga import run_ipga
 from gpu_ipga.solvers.options import IpgaOptions, MemeticOptions
 from gpu_ipga.solvers.seeds import Seeder
-from gpu_ipga.solvers.sets import Limits, conform
+from gpu_ipga.solvers.sets import Limits, top_hubs
 from gpu_ipga.solvers.workshop import Workshop
 
 _BROOD = 8
@@ -38,29 +38,25 @@ def run_memetic(
         moves = options.effort * default_moves(problem)
     with Workshop(problem, evaluator.threads, control) as workshop:
         colony = Colony(workshop, Limits.of(problem), options.population, seed)
-        checkpoint = control.checkpoint
-        if checkpoint and (state := checkpoint.load()):
+        if control.checkpoint and (state := control.checkpoint.load()):
             colony.restore(state)
             control.add_elapsed(float(state["seconds"]))
             control.notes.append(f"Resumed at generation {len(colony.history):,}.")
         else:
             colony.welcome(_first_sets(evaluator, seed, control, start))
-        while colony.moves < moves and colony.best.damage < 1 and not control.expired():
-            control.report(colony.moves / moves, colony.best.damage)
-            colony.advance(moves, control)
-            if checkpoint and (checkpoint.due() or control.stop.is_set()):
-                checkpoint.save(seconds=control.elapsed(), **colony.state())
+        colony.evolve(moves, control)
         history = np.array(colony.history).reshape(-1, 2)
-        return Outcome(colony.best.nodes, colony.evaluations, control.stop_reason("effort"), history)
+        return Outcome(
+            colony.best.nodes, colony.evaluations, control.stop_reason("effort"), history
+        )
 
 
 def _first_sets(
     evaluator: Evaluator, seed: int, control: Control, start: np.ndarray | None
 ) -> list[np.ndarray]:
     """Affordable sets that come quickly, so that there is an answer however short the time."""
-    problem, rng = evaluator.problem, np.random.default_rng(seed)
-    hubs = np.argsort(-problem.network.degrees, kind="stable")
-    sets = [conform(problem, hubs[problem.removable[hubs]], Limits.of(problem), rng)]
+    problem = evaluator.problem
+    sets = [top_hubs(problem, Limits.of(problem), seed)]
     if len(problem.nodes) <= _MOST_NODES_FOR_IPGA:
         brief = IpgaOptions(generations=50)
         sets.append(run_ipga(evaluator, brief, seed, control.portion(0.05), None).nodes)
@@ -87,22 +83,34 @@ class Colony:
         for member in self._workshop.run(jobs):
             self._admit(member)
 
-    def advance(self, total_moves: float, control: Control) -> None:
+    def evolve(self, total_moves: float, control: Control) -> None:
+        checkpoint = control.checkpoint
+        while self.moves < total_moves and self.best.damage < 1 and not control.expired():
+            control.report(self.moves / total_moves, self.best.damage)
+            self._advance(total_moves, control)
+            if checkpoint and (checkpoint.due() or control.stop.is_set()):
+                checkpoint.save(seconds=control.elapsed(), **self.state())
+
+    def _advance(self, total_moves: float, control: Control) -> None:
         """One generation. Early children are many and brief; later ones anneal for longer."""
         workshop, size = self._workshop, len(self._workshop.problem.nodes)
         brood = workshop.threads * (1 + (size < 1000)) if control.timed else _BROOD
         done = max(self.moves / total_moves, control.elapsed() / control.time_limit)
-        moves = min(max(30 * size, self.moves / 30), 300 * size + self.moves / 200, total_moves / 16)
+        moves = min(
+            max(30 * size, self.moves / 30), 300 * size + self.moves / 200, total_moves / 16
+        )
         if control.timed:  # Leave time for the walk to cool.
-            rate = self.moves / control.elapsed() if self.moves else 2e5 * workshop.threads
-            moves = min(moves, rate * min(control.remaining(), control.time_limit / 8) / brood)
+            seconds = min(control.remaining(), control.time_limit / 6)
+            moves = min(moves, workshop.moves_per_second * seconds / brood)
         moves = max(int(moves), 500)
         numbers = range(self._born, self._born + brood)
         jobs = [partial(self._child, number, moves, done, control) for number in numbers]
-        before = workshop.evaluations
+        before, start = workshop.evaluations, control.elapsed()
         for child in workshop.run(jobs):
             if child:
                 self._admit(child)
+        if not control.expired():
+            workshop.moves_per_second = brood * moves / (control.elapsed() - start)
         self._born, self.moves = self._born + brood, self.moves + brood * moves
         self.evaluations += workshop.evaluations - before
         self.history.append((self.best.damage, float(np.mean([m.damage for m in self.members]))))

@@ -29,7 +29,9 @@ def savings(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     _links_regained(new_tracker(network), components.label != REMOVED, nodes, links)
     starts, around = gather_rows(network.first, network.neighbours, nodes)
     owner, label = np.repeat(np.arange(len(nodes)), np.diff(starts)), components.label[around]
-    owner, label = np.divmod(np.unique((owner * len(network) + label)[label != REMOVED]), len(network))
+    owner, label = np.divmod(
+        np.unique((owner * len(network) + label)[label != REMOVED]), len(network)
+    )
     joined = 1 + np.bincount(owner, components.sizes[label], len(nodes))
     return 1 - damage_of(links, np.maximum(joined - components.largest, 0), problem.objective)
 

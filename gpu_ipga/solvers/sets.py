@@ -35,7 +35,10 @@ def repair(
     excess = costs[nodes].sum() - cost_limit
     if excess <= 0:
         return nodes
-    nodes, outside = nodes[np.argsort(-costs[nodes], kind="stable")], cheapest_outside(problem, nodes)
+    nodes, outside = (
+        nodes[np.argsort(-costs[nodes], kind="stable")],
+        cheapest_outside(problem, nodes),
+    )
     # Random cheap nodes keep a population varied. The very cheapest are the last resort.
     cheap = outside[: np.searchsorted(costs[outside], cost_limit / len(nodes), side="right")]
     for entering in (rng.choice(cheap, min(len(cheap), len(nodes)), replace=False), outside):
@@ -56,6 +59,11 @@ def conform(
     if len(nodes) < limits.fewest:
         nodes = np.append(nodes, cheapest_outside(problem, nodes)[: limits.fewest - len(nodes)])
     return repair(problem, nodes, limits.cost, rng).astype(np.int32)
+
+
+def top_hubs(problem: Problem, limits: Limits, seed: int) -> np.ndarray:
+    hubs = np.argsort(-problem.network.degrees, kind="stable")
+    return conform(problem, hubs[problem.removable[hubs]], limits, np.random.default_rng(seed))
 
 
 def take_while_room(problem: Problem, order: np.ndarray, room: float) -> np.ndarray:

@@ -25,10 +25,13 @@ class Workshop:
     def __init__(self, problem: Problem, threads: int, control: Control) -> None:
         size, arcs = len(problem.nodes), len(problem.network.neighbours)
         require_memory(
-            f"Local search on {threads} threads", threads * (400 * size + 30 * arcs), "Lower threads."
+            f"Local search on {threads} threads",
+            threads * (400 * size + 30 * arcs),
+            "Lower threads.",
         )
         _compile()
         self.problem, self.threads, self._control = problem, threads, control
+        self.moves_per_second = 2e5 * threads  # a cautious guess, until it has been measured
         self._searches = [LocalSearch(problem) for _ in range(threads)]
         self._idle: queue.SimpleQueue[LocalSearch] = queue.SimpleQueue()
         for search in self._searches:
