@@ -1,0 +1,47 @@
+"""The grids of a study. `conf/study` holds the values."""
+
+from dataclasses import dataclass
+
+from gpu_ipga.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.network.options import MODELS
+from gpu_ipga.solvers.options import SOLVER_OPTIONS
+
+EXPERIMENTS = ("solvers", "beta", "size", "law", "convergence", "runtime")
+
+
+@dataclass
+class StudyOptions:
+    experiments: list[str]
+    networks: int
+    solvers: list[str]
+    models: list[str]
+    L: list[int]
+    betas: list[float]
+    sizes: list[int]
+    gammas: list[float]
+    rhos: list[float]
+    convergence_L: int
+    runtime_generations: list[int]
+    memetic: bool
+    memetic_effort: float
+    exact_seconds: float
+    scheduler: str | None
+
+    def __post_init__(self) -> None:
+        for name, values in vars(self).items():
+            if isinstance(values, list) and (not values or len(set(values)) < len(values)):
+                raise InputError(f"study.{name} is empty or has repeats. List each value once.")
+        choices = {"experiments": EXPERIMENTS, "solvers": SOLVER_OPTIONS, "models": MODELS}
+        for name, allowed in choices.items():
+            for value in getattr(self, name):
+                require_choice(f"study.{name}", value, allowed)
+        for name, low in (("L", 1), ("sizes", 8), ("runtime_generations", 1)):
+            for value in getattr(self, name):
+                require_integer(f"study.{name}", value, low)
+        for name, low, high in (("betas", 2, 1e3), ("gammas", 0, 20), ("rhos", 0, 1)):
+            for value in getattr(self, name):
+                require_number(f"study.{name}", value, low, high)
+        require_integer("study.networks", self.networks, 2)
+        require_integer("study.convergence_L", self.convergence_L, 1)
+        require_number("study.memetic_effort", self.memetic_effort, 0.001)
+        require_number("study.exact_seconds", self.exact_seconds, 0.001)

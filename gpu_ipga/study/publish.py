@@ -1,0 +1,86 @@
+"""A finished study's tables, figures and page."""
+
+import base64
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from gpu_ipga.pages import write_page
+from gpu_ipga.plotting import save_figure
+from gpu_ipga.storage import write_csv
+from gpu_ipga.study.claims import PAPER_VARIANCE, Claim, judge, variance_of_size
+from gpu_ipga.study.data import Data, per_network
+from gpu_ipga.study.figures import draw_figures
+from gpu_ipga.study.unit import COLUMNS
+
+Table = tuple[str, list[str], list[list[object]]]  # a title, a header and rows
+
+
+def publish(data: Data, folder: Path) -> list[Claim]:
+    write_csv(folder / "runs.csv", COLUMNS, ([r.get(c) for c in COLUMNS] for r in data.rows))
+    if curves := [row for row in data.rows if "history" in row]:
+        steps = (
+            (row["network"], row["solver"], generation, best)
+            for row in curves
+            for generation, best in enumerate(row["history"], 1)
+        )
+        write_csv(folder / "convergence.csv", ("network", "solver", "generation", "best"), steps)
+    claims = judge(data)
+    verdicts = ((c.text, c.verdict, test.figure, test.passed) for c in claims for test in c.tests)
+    write_csv(folder / "claims.csv", ("claim", "verdict", "test", "passed"), verdicts)
+
+    (folder / "figures").mkdir(exist_ok=True)
+    figures = []
+    for name, caption, figure in draw_figures(data):
+        image = folder / "figures" / f"{name}.png"
+        save_figure(save_figure(figure, image), image.with_suffix(".pdf"))
+        figures.append((caption, base64.b64encode(image.read_bytes()).decode()))
+    tables = [*_variance(data), *_gaps(data), *_infeasible(data)]
+    counts = {"runs": len(data.rows), "networks": data.grid.networks}
+    write_page(
+        folder / "report.html",
+        "study.html",
+        claims=claims,
+        tables=tables,
+        figures=figures,
+        **counts,
+    )
+    return claims
+
+
+def _variance(data: Data) -> Iterator[Table]:
+    if "law" in data.grid.experiments and len(data.grid.gammas) > 1:
+        rhos = sorted(data.grid.rhos)
+        ours = ["Ours", *(f"{value:.4f}" for value in variance_of_size(data))]
+        theirs = ["Paper", *(PAPER_VARIANCE.get(rho, "") for rho in rhos)]
+        yield "Var(L) across γ", ["ρ", *map(str, rhos)], [[*ours], theirs]
+
+
+def _gaps(data: Data) -> Iterator[Table]:
+    rows: list[list[object]] = []
+    proved = Counter(row["family"] for row in data.rows if row["status"] == "proved")
+    for experiment in ("solvers", "beta", "size"):
+        for family in data.families(experiment):
+            solvers = data.solvers(experiment, family)
+            for one, two in (("memetic", "ipga"), ("exact", "ipga"), ("exact", "memetic")):
+                if one in solvers and two in solvers:
+                    gap = data.damage(experiment, family, one) - data.damage(
+                        experiment, family, two
+                    )
+                    runs = int(np.isfinite(gap).sum())
+                    level = f"{int((gap < 1e-9).sum()):,} of {runs:,}"
+                    proofs = f"{proved[family]:,} of {runs:,}" if one == "exact" else ""
+                    rows.append([family, f"{one} − {two}", per_network(gap).text(), level, proofs])
+    if rows:
+        header = ["Networks", "Solvers", "Gap in R", "Runs with no gap", "Optima proved"]
+        yield "How far the IPGA is from the best", header, rows
+
+
+def _infeasible(data: Data) -> Iterator[Table]:
+    rows = (row for row in data.rows if row["status"] == "infeasible")
+    points = Counter((row["experiment"], row["family"], row["L"]) for row in rows)
+    if points:
+        title = "Infeasible grid points: no set of L nodes fits the budget, so they are in no mean"
+        yield title, ["Experiment", "Networks", "L", "Runs"], [[*p, n] for p, n in points.items()]

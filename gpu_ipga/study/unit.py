@@ -1,0 +1,104 @@
+"""Doing the runs of one unit. The network, its centralities and its evaluator are made once."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
+from gpu_ipga.network.generators import generate_network
+from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.solvers.baselines import run_baseline
+from gpu_ipga.solvers.centrality import PRIOR_STEPS, centrality
+from gpu_ipga.solvers.control import Control, Outcome
+from gpu_ipga.solvers.exact import run_exact
+from gpu_ipga.solvers.ipga import evolve
+from gpu_ipga.solvers.memetic import run_memetic
+from gpu_ipga.solvers.options import BASELINES, MemeticOptions
+from gpu_ipga.solvers.population import Population
+from gpu_ipga.solvers.sets import take_while_room
+from gpu_ipga.study.plan import Run, Unit
+
+Row = dict[str, Any]
+COLUMNS = (
+    "experiment", "family", "network", *Run._fields, "seed", "status", "damage", "cost", "budget",
+    "count", "mean_degree", "evaluations", "seconds",
+)  # fmt: skip
+
+
+def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:
+    """A row per run, in the unit's order, and the name of the back end."""
+    study = unit.study
+    network = generate_network(unit.model, unit.seed(), **unit.parameters)
+    base = Problem(network, alpha=study.alpha, cost_factors=study.cost_factors)
+    evaluator = Evaluator(base, backend, threads=1, device=device)
+    problems = {run: base.replace(gamma=run.gamma, rho=run.rho, L=run.L) for run in unit.runs}
+    rows = {
+        run: {"experiment": unit.experiment, "family": unit.family, "network": unit.number}
+        | run._asdict()
+        | {"seed": unit.seed(*run), "status": "infeasible", "budget": problems[run].budget}
+        for run in unit.runs
+    }
+    feasible = {run: p for run, p in problems.items() if p.most_affordable >= (p.L or 0)}
+    for run, outcome, seconds in _outcomes(unit, feasible, evaluator, backend, device):
+        problem, nodes = problems[run], outcome.nodes
+        if run.L is None:
+            nodes = _fill_budget(problem, nodes, unit.seed(*run))
+        links, largest = count_sets(evaluator, [nodes])[:, 0]
+        rows[run] |= {
+            "status": "proved" if outcome.proven_optimal else "ok",
+            "damage": float(damage_of(links, largest, problem.objective)),
+            "cost": float(problem.costs[nodes].sum()),
+            "count": len(nodes),
+            "mean_degree": float(network.degrees[nodes].mean()) if len(nodes) else None,
+            "evaluations": outcome.evaluations,
+            "seconds": seconds if unit.experiment == "runtime" else None,
+        }
+        if unit.experiment == "convergence":
+            rows[run]["history"] = outcome.history[:, 0].tolist()
+    return {"rows": list(rows.values()), "backend": evaluator.backend}
+
+
+def _outcomes(
+    unit: Unit, problems: dict[Run, Problem], evaluator: Evaluator, backend: str, device: int
+) -> Iterator[tuple[Run, Outcome, float | None]]:
+    grid, batches = unit.study.grid, defaultdict[object, list[Run]](list)
+    for run, problem in problems.items():
+        if run.solver in BASELINES:
+            yield run, run_baseline(problem, run.solver, Control()), None
+        elif run.solver in ("ipga", "ga"):
+            # Runs share launches, unless each is to be timed.
+            batches[run if unit.experiment == "runtime" else run.solver].append(run)
+        else:
+            own, seed = Evaluator(problem, backend, threads=1, device=device), unit.seed(*run)
+            if run.solver == "exact":
+                yield run, run_exact(own, seed, Control(grid.exact_seconds), None), None
+            else:
+                effort = MemeticOptions(effort=grid.memetic_effort)
+                yield run, run_memetic(own, effort, seed, Control(), None), None
+
+    if unit.experiment == "runtime":  # Or the first run would pay for the priors of all.
+        centrality(evaluator.problem.network, "potential", most_steps=PRIOR_STEPS)
+    for runs in batches.values():
+        options = replace(unit.study.ipga, generations=runs[0].generations, stall=None)
+        if runs[0].solver == "ga":
+            options = replace(options, per_prior=0)
+        start, control = time.perf_counter(), Control()
+        population = Population([problems[run] for run in runs], options)
+        population.seed([unit.seed(*run) for run in runs], control)
+        evolve(population, evaluator, options, control)
+        seconds, evaluations = (
+            time.perf_counter() - start,
+            population.generation * options.population,
+        )
+        for k, run in enumerate(runs):
+            yield run, Outcome(population.best(k), evaluations, "", population.history(k)), seconds
+
+
+def _fill_budget(problem: Problem, nodes: np.ndarray, seed: int) -> np.ndarray:
+    others = np.random.default_rng(seed).permutation(np.setdiff1d(problem.cheapest_first, nodes))
+    room = problem.cost_limit - problem.costs[nodes].sum()
+    return np.append(nodes, take_while_room(problem, others, room))

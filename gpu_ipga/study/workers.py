@@ -1,0 +1,81 @@
+"""Units spread over local processes or a Dask cluster. Results come as they finish."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from typing import Any
+
+from gpu_ipga.errors import InputError
+from gpu_ipga.study.plan import Unit
+
+Work = Callable[[Unit], dict[str, Any]]
+Finished = Generator[tuple[Unit, dict[str, Any]], None, None]
+_CONNECT_SECONDS = 10
+
+
+def run_locally(work: Work, units: list[Unit], workers: int) -> Finished:
+    if min(workers, len(units)) <= 1:
+        yield from ((unit, work(unit)) for unit in units)
+        return
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(name, "1")
+    others = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+    try:
+        futures = {pool.submit(work, unit): unit for unit in units}
+        for future in as_completed(futures):
+            yield futures.pop(future), future.result()
+    except BrokenProcessPool:
+        raise InputError(
+            "A worker was killed, perhaps for lack of memory. Finished runs are saved: "
+            "run the same command with the same out to go on, with fewer threads if need be."
+        ) from None
+    finally:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.kill()
+        pool.shutdown()
+
+
+def _follow_parent() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def run_on_dask(work: Work, units: list[Unit], address: str) -> Finished:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('study.scheduler needs Dask. Run pip install ".[dask]".') from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
+            "and give its address as tcp://HOST:PORT."
+        ) from None
+    with client:
+        futures = {client.submit(work, unit, pure=False): unit for unit in units}
+        try:
+            for future in distributed.as_completed(list(futures), loop=client.loop):
+                yield futures.pop(future), future.result()
+        except (
+            distributed.KilledWorker,
+            distributed.CancelledError,
+            OSError,
+            ImportError,
+        ) as error:
+            raise InputError(
+                f"The cluster failed ({type(error).__name__}). Check that every worker has this "
+                "release of gpu_ipga. Finished runs are saved: run the same command to go on."
+            ) from None
