@@ -95,7 +95,12 @@ def _count_bits(words: np.ndarray, byte_counts: np.ndarray, counts: np.ndarray) 
 @jit_inner
 def _flood(first: np.ndarray, neighbours: np.ndarray, space: FloodSpace, allowance: float) -> int:
     """Fill `reached` with one component per open lane. Gives up past the allowance of visits."""
-    size, unvisited, reached, pending = len(first) - 1, space.unvisited, space.reached, space.pending
+    size, unvisited, reached, pending = (
+        len(first) - 1,
+        space.unvisited,
+        space.reached,
+        space.pending,
+    )
     open_lanes = unseeded = load(space.open_lanes, 0, WORD_BYTES)
     count = 0
     for node in range(size):

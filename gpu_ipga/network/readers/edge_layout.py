@@ -52,7 +52,9 @@ def find_layout(table: Table, notes: list[str]) -> EdgeLayout:
             plain = plain[1:]
         if options.header or (options.header is None and _stands_out(plain)):
             header = plain[0]
-        last_title = max((n for n, c in rows if n < plain[0][0] and c[0][:1] not in "#%"), default=0)
+        last_title = max(
+            (n for n, c in rows if n < plain[0][0] and c[0][:1] not in "#%"), default=0
+        )
     line, headings = header or (last_title, [])
     titles = [cells for n, cells in rows if n < line + (not header) and cells[0][:1] not in "#%"]
     if titles:

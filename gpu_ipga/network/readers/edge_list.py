@@ -140,7 +140,9 @@ class _EdgeReader:
 
     def _require_no_split_names(self, line: int, cells: list[str]) -> None:
         options = self._table.options
-        if len(cells) > 2 and not (is_number(cells[2]) or options.delimiter or options.source_column):
+        if len(cells) > 2 and not (
+            is_number(cells[2]) or options.delimiter or options.source_column
+        ):
             raise self._table.fault(
                 line,
                 f"{' '.join(cells)[:60]!r} has more than two words, so its names are unclear. Put "

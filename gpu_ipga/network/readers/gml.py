@@ -6,7 +6,9 @@ import re
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.readers.source import Source
 
-_TOKEN = re.compile(r'#.*|(\w+)\s*+(?:(\[)|"((?:\\"(?![ \t]*[\n\]])|[^"])*+)"|([^\s\[\]"]+))|(\])|\S')
+_TOKEN = re.compile(
+    r'#.*|(\w+)\s*+(?:(\[)|"((?:\\"(?![ \t]*[\n\]])|[^"])*+)"|([^\s\[\]"]+))|(\])|\S'
+)
 
 
 def read_gml(source: Source, draft: Draft) -> None:

@@ -74,7 +74,9 @@ def _numbers(source: Source, start: int) -> np.ndarray:
     for line, text in enumerate(source.text[start:].split("\n"), source.line_at(start)):
         words = re.split("[%#]", text)[0].split()
         width = width or len(words)
-        if words and (len(words) != width or not all(re.fullmatch(r"[-+\d.eE]+", w) for w in words)):
+        if words and (
+            len(words) != width or not all(re.fullmatch(r"[-+\d.eE]+", w) for w in words)
+        ):
             raise source.fault(
                 line, f"{text[:60]!r} is not an entry of {width} numbers. It may be truncated."
             )

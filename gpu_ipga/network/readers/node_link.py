@@ -78,7 +78,10 @@ def _as_graph(content: Any) -> Record:
         return _record(content, "value")
     is_node = [isinstance(item, dict) and not _end_keys(_record(item, "id")) for item in content]
     pairs = list(zip(content, is_node, strict=True))
-    return {"nodes": [i for i, node in pairs if node], "edges": [i for i, node in pairs if not node]}
+    return {
+        "nodes": [i for i, node in pairs if node],
+        "edges": [i for i, node in pairs if not node],
+    }
 
 
 def _record(item: Any, key_if_plain: str) -> Record:

@@ -57,7 +57,9 @@ def read_pajek(source: Source, draft: Draft) -> None:
                 ends += (matrix_row, column) if word.strip("0.,+-") else ()
             matrix_row += 1
     if section == "vertices" and 0 < len(draft.labels) < size:
-        raise source.fault(line, "it ends inside the vertices, so it is truncated. Export it again.")
+        raise source.fault(
+            line, "it ends inside the vertices, so it is truncated. Export it again."
+        )
     if draft.labels:
         draft.labels = {node: draft.labels.get(node, str(node + 1)) for node in range(size)}
     draft.add_numbered_edges(np.array(ends).reshape(-1, 2))

@@ -102,7 +102,9 @@ class Source:
             with path.open("rb") as file:
                 self.require_bytes(path.stat().st_size)
                 start = file.peek(8)
-                unpack = next((u for magic, u in _UNPACKERS.items() if start.startswith(magic)), None)
+                unpack = next(
+                    (u for magic, u in _UNPACKERS.items() if start.startswith(magic)), None
+                )
                 stream, data = unpack(file) if unpack else file, io.BytesIO()
                 while chunk := stream.read(_CHUNK):
                     data.write(chunk)

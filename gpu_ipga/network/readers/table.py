@@ -119,7 +119,9 @@ def _guess_delimiter(text: str, suffix: str) -> str:
     if mark in ",;" and all(re.search(r"\s[{#].*$|^\S+\s+\S+$", x) for x in lines):
         if any(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+[{#].*", line) for line in lines):
             return SPACE  # networkx's attribute dictionaries, or comments at line ends
-    if mark == "," and all(re.fullmatch(r"([^\s,]+\s+){2,}(-?\d+,\d+\s*)+|[^,]+", x) for x in lines):
+    if mark == "," and all(
+        re.fullmatch(r"([^\s,]+\s+){2,}(-?\d+,\d+\s*)+|[^,]+", x) for x in lines
+    ):
         if suffix != "csv" or "," not in lines[0]:
             return SPACE  # with decimal commas
     if shares[mark] >= 0.5:

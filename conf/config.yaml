@@ -1,0 +1,31 @@
+# docs/settings.md describes every key.
+defaults:
+  - _self_
+  - net: goh
+  - solver: ipga
+  - study: paper
+
+task: solve
+
+gamma: 1
+rho: 0.3
+L: 10
+alpha: null
+cost_factors: {O: 1.0, P: 1.4, D: 1.6, A: 1.1}
+protected: []
+
+removed: null
+start: null
+solvers: [ipga, memetic, degree, betweenness, eigenvector, closeness, potential]
+
+backend: auto
+device: 0
+literal: false
+threads: null
+seed: 0
+time_limit: null
+
+out: null
+overwrite: false
+report: true
+checkpoint_seconds: 10

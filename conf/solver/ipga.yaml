@@ -1,0 +1,6 @@
+defaults:
+  - ga
+  - _self_
+
+name: ipga
+per_prior: null

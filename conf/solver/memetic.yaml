@@ -1,0 +1,3 @@
+name: memetic
+population: 12
+effort: null

@@ -1,0 +1,79 @@
+"""The entry point: arguments in, one message and an exit code out."""
+
+import argparse
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+from gpu_ipga.errors import InputError
+from gpu_ipga.text import printable
+from gpu_ipga.version import __version__
+
+_BAD_INPUT, _FAILED, _SIGNALLED = 2, 1, 128
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. Settings have the form key=value; see --help.")
+
+    def format_help(self) -> str:
+        return Path(__file__).with_name("help.txt").read_text(encoding="utf-8")
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    code = run(sys.argv[1:])
+    if code > _SIGNALLED:  # Do not wait for a thread that cannot be stopped, such as HiGHS's.
+        sys.stdout.flush()
+        os._exit(code)
+    sys.exit(code)
+
+
+def run(arguments: list[str]) -> int:
+    from gpu_ipga.cli.interrupts import Interrupts
+
+    with Interrupts() as interrupts:
+        try:
+            options = _parse(arguments)
+            from gpu_ipga.cli.jobs import run_jobs
+
+            failures = run_jobs(options, interrupts)
+        except InputError as error:
+            return _fail(str(error), _BAD_INPUT)
+        except MemoryError:
+            return _fail("Out of memory. Use a smaller network, or fewer threads.", _FAILED)
+        except BrokenPipeError:  # The reader of our output has left, as `head` does.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 0
+        except OSError as error:
+            place = f" ({error.filename})" if error.filename else ""
+            cause = error.strerror or error
+            return _fail(f"{cause}{place}. Check the path, its rights and free space.", _FAILED)
+        except KeyboardInterrupt as interrupt:
+            print("Interrupted.", *interrupt.args, file=sys.stderr)
+            return _SIGNALLED + (interrupts.signal or signal.SIGINT)
+        return _SIGNALLED + interrupts.signal if interrupts.signal else _BAD_INPUT * bool(failures)
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parser = _Parser(prog="gpu-ipga")
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("--version", action="version", version=f"gpu_ipga {__version__}")
+    parser.add_argument("-m", "--multirun", action="store_true")
+    parser.add_argument("--cfg", action="store_true")
+    parser.add_argument("--config-dir", "-cd")
+    parser.add_argument("--config-name", "-cn", default="config")
+    # Hydra's own command line spells it `--cfg job`.
+    pairs = zip(["", *arguments], arguments, strict=False)
+    return parser.parse_intermixed_args(
+        [now for last, now in pairs if (last, now) != ("--cfg", "job")]
+    )
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"Error: {printable(message)}", file=sys.stderr)
+    return code

@@ -1,0 +1,46 @@
+"""The folder of a run: new, writable, and held by one run at a time."""
+
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from gpu_ipga.errors import InputError
+from gpu_ipga.storage import prepare_folder
+
+_DEFAULT_PARENT = "outputs"
+
+
+def new_folder(label: str) -> Path:
+    parent, stem = prepare_folder(_DEFAULT_PARENT), f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{label}"
+    try:
+        (parent / stem).mkdir()
+    except FileExistsError:
+        return parent / Path(tempfile.mkdtemp(prefix=f"{stem}_", dir=parent)).name
+    return parent / stem
+
+
+@contextmanager
+def claimed_folder(out: str | None, label: str, must_be_absent: Iterable[str]) -> Iterator[Path]:
+    """A folder that the run made is removed again if it stays empty."""
+    is_new = not out or not Path(out).expanduser().exists()
+    folder = prepare_folder(out) if out else new_folder(label)
+    lock = FileLock(folder / ".lock")  # The system frees it even after kill -9.
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"Another run is writing to {folder}. Wait for it, or choose another out folder."
+        ) from None
+    try:
+        yield prepare_folder(folder, must_be_absent)
+    finally:
+        with suppress(OSError):
+            (folder / ".lock").unlink()
+        lock.release()
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()

@@ -1,0 +1,84 @@
+"""The types of the settings. Their defaults are in `conf/`."""
+
+from dataclasses import dataclass, fields, make_dataclass
+from typing import Any
+
+from gpu_ipga.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.network.options import GeneratorOptions, ReadOptions
+from gpu_ipga.solvers.options import SOLVER_OPTIONS
+from gpu_ipga.study.options import StudyOptions
+
+TASKS = ("solve", "score", "compare", "front", "study", "generate", "doctor")
+
+
+@dataclass
+class GeneratedNet(GeneratorOptions):
+    name: str = "goh"
+    seed: int | None = None
+
+
+@dataclass
+class FileNet(ReadOptions):
+    name: str = "file"
+    path: str | None = None
+    nodes: str | None = None
+
+
+@dataclass
+class Settings:
+    task: str
+    net: Any
+    solver: Any
+    study: StudyOptions
+    gamma: float
+    rho: float
+    L: int | None
+    alpha: float | None
+    cost_factors: dict[str, float]
+    protected: list[str]
+    removed: list[str] | None
+    start: list[str] | None
+    solvers: list[str]
+    backend: str
+    device: int
+    literal: bool
+    threads: int | None
+    seed: int
+    time_limit: float | None
+    checkpoint_seconds: float
+    out: str | None
+    overwrite: bool
+    report: bool
+
+    def __post_init__(self) -> None:
+        require_choice("task", self.task, TASKS)
+        require_choice("backend", self.backend, ("auto", "cuda", "cupy", "numba", "numpy"))
+        require_integer("seed", self.seed, 0)
+        require_integer("device", self.device, 0)
+        require_number("checkpoint_seconds", self.checkpoint_seconds, 0)
+        if self.threads is not None:
+            require_integer("threads", self.threads, 1, 4096)
+        if self.time_limit is not None:
+            require_number("time_limit", self.time_limit, 1e-6)
+        for solver in self.solvers or ["none"]:
+            require_choice("solvers", solver, SOLVER_OPTIONS)
+        if (self.task == "score") != (self.removed is not None):
+            raise InputError("task=score and removed=[a,b] go together. Give both, or neither.")
+        if self.task == "study" and self.solver.name != "ipga":
+            raise InputError(f"A study takes study.solvers=[…], not solver={self.solver.name}.")
+        if self.net.name == "file" and not self.net.path:
+            raise InputError("net=file needs a file. Add net.path=FILE.")
+
+
+def net_schema(name: str) -> type:
+    return FileNet if name == "file" else GeneratedNet
+
+
+def solver_schema(name: str) -> type:
+    require_choice("solver", name, SOLVER_OPTIONS)
+    return make_dataclass("Solver", [("name", str, name)], bases=(SOLVER_OPTIONS[name],))
+
+
+def own_settings(group: Any, kind: type) -> dict[str, Any]:
+    """The part of a group that the library's options class `kind` knows."""
+    return {field.name: getattr(group, field.name) for field in fields(kind)}
