@@ -91,15 +91,15 @@ class CpuBackend:
         require_memory("The CPU kernel", value_bytes + 56 * size, "Lower threads.")
         staging = min(size + 32, STAGING_COLUMNS)
         return _Space(
-            values=_aligned(value_bytes).view(f"uint{bits}"),
-            octets=_aligned((3 * size + 1 + staging) * WORD_BYTES + TILE),
+            values=aligned_bytes(value_bytes).view(f"uint{bits}"),
+            octets=aligned_bytes((3 * size + 1 + staging) * WORD_BYTES + TILE),
             integers=np.zeros(2 * size + 2, np.uint32),
             totals=np.zeros((4, TILE), np.int64),
             reals=np.zeros(TILE),
         )
 
 
-def _aligned(size: int) -> np.ndarray:
+def aligned_bytes(size: int) -> np.ndarray:
     raw = np.zeros(size + 128, np.uint8)
     start = -raw.ctypes.data % 128
     return raw[start : start + size]

@@ -1,0 +1,53 @@
+"""How near the CPU kernel is to what this machine can do."""
+
+from functools import partial
+
+import numba
+import numpy as np
+
+from bench.evaluators import SIZES
+from bench.measuring import figure, goh_problem, least_seconds, print_row, random_masks
+from gpu_ipga import Evaluator
+from gpu_ipga.evaluation.cpu import aligned_bytes
+from gpu_ipga.evaluation.lanes import TILE, load_row, store
+
+_SWEEPS = 3  # of the flood: out, back, and one that finds nothing new
+
+
+@numba.njit
+def _add_rows(rows: np.ndarray, repeats: int) -> None:
+    total = load_row(rows, 0)
+    for _ in range(repeats):
+        for at in range(128, len(rows) - 127, 128):
+            total = total + load_row(rows, at)
+        store(rows, 128, total)
+
+
+def estimate(most_nodes: int) -> None:
+    """The floor: each vector operation at the speed of a load-and-add from the nearest cache."""
+    print_row(
+        ["Nodes", "Vector operations", "Mask bytes", "Floor, ns", "Measured, ns", "Share of limit"],
+        header=True,
+    )
+    near = aligned_bytes(16_384)
+    for size in (size for size in SIZES[:4] if size <= most_nodes):
+        problem, masks = goh_problem(size), random_masks(1024, size, 0.1)
+        evaluate, copy = Evaluator(problem, "numba", 1), masks.view(np.uint8).ravel().copy()
+        calls = (
+            partial(evaluate, masks),
+            partial(_add_rows, near, 1000),
+            partial(_add_rows, copy, 1),
+        )
+        ours, adding, streaming = least_seconds(*calls)
+        per_operation = adding / (1000 * len(near) / 32)
+        circuit = problem.network.circuit
+        row_vectors = (2 if circuit.largest_value < 2**16 else 4) * TILE / 32
+        per_tile = (
+            row_vectors * (len(circuit.terms) + 3 * len(circuit.node) + 4 * len(circuit.products))
+            + _SWEEPS * (len(problem.network.neighbours) + 4 * size)
+            + size * (12 + 32 + 2 * 12)  # packing, costs, and two counts of bits
+        )
+        floor = per_tile / TILE * per_operation + streaming / len(masks)
+        measured = ours / len(masks)
+        cells = map(figure, (per_tile / TILE, size, floor * 1e9, measured * 1e9))
+        print_row([f"{size:,}", *cells, f"{floor / measured:.0%}"])

@@ -1,0 +1,79 @@
+"""How good the answers are."""
+
+import json
+from collections import defaultdict
+from itertools import count, product
+from pathlib import Path
+
+import numpy as np
+
+from bench.measuring import print_row
+from bench.pymoo_ga import run_pymoo
+from gpu_ipga import Evaluator, Problem, find_front, generate_network, read_network, solve
+
+
+def gaps(instances: Path, seeds: int, most_nodes: int) -> None:
+    """Each solver gets one thread and the same time: a second per 300 nodes."""
+    found = defaultdict[tuple[int, str], list[float]](list)
+    for case in json.loads((instances / "best_known.json").read_text(encoding="utf-8")):
+        network = read_network(instances / case["network"])
+        if len(network) > most_nodes:
+            continue
+        problem = Problem(network, case["gamma"], case["rho"], case["L"])
+        for seed in range(seeds):
+            for name, damage in _damages(problem, seed, len(network) / 300).items():
+                found[len(network), name].append(case["best_known"] - damage)
+    print_row(["Nodes", "Solver", "Mean gap", "Worst gap", "Reached", "Beaten"], header=True)
+    for (size, name), values in found.items():
+        gap = np.array(values)
+        shares = (f"{share.mean():.0%}" for share in (gap < 1e-8, gap < -1e-8))
+        print_row([f"{size:,}", name, f"{gap.mean():+.4f}", f"{gap.max():+.4f}", *shares])
+
+
+def _damages(problem: Problem, seed: int, seconds: float) -> dict[str, float]:
+    evaluate = Evaluator(problem, "numba", 1)
+    return {
+        "memetic": solve(problem, "memetic", seed, seconds, backend=evaluate).damage,
+        "IPGA": solve(problem, "ipga", seed, seconds, backend=evaluate, generations=None).damage,
+        "pymoo's GA": run_pymoo(problem, lambda m: evaluate(m).damage, ("time", seconds), seed),
+    }
+
+
+def exact_reach(seconds: float = 10) -> None:
+    print_row(
+        ["Network", "Seconds for L = 5", f"Every L is proved in {seconds:g} s up to"], header=True
+    )
+    cases = {name: (name, {}) for name in ("er", "ba", "goh")} | {
+        "goh, 50 nodes": ("goh", {"sizes": [17, 13, 10, 10]}),
+        "goh, 1,500 nodes": ("goh", {"scale": 10}),
+    }
+    for name, (model, parameters) in cases.items():
+        reached, at_five = [], []
+        for seed in range(3):
+            network = generate_network(model, seed, **parameters)
+            for size in count(1):
+                problem = Problem(network, L=size)
+                if problem.most_affordable < size:
+                    break
+                result = solve(problem, "exact", time_limit=seconds)
+                at_five += [result.seconds] * (size == 5)
+                if not result.proven_optimal:
+                    break
+            reached.append(size - 1)
+        print_row([name, f"{max(at_five, default=np.nan):.2f}", ", ".join(map(str, reached))])
+
+
+def front_against_separate_runs() -> None:
+    print_row(["Nodes", "Seconds", "Mean lead in R", "Budgets won", "tied", "lost"], header=True)
+    for scale, seconds in ((1, 5), (10, 20)):
+        leads = []
+        for model, seed in product(("er", "ba", "goh"), range(2 if scale == 1 else 1)):
+            problem = Problem(generate_network(model, seed, scale=scale), L=None)
+            points = find_front(problem, time_limit=seconds).points
+            for step in range(1, 11):
+                part = problem.replace(rho=problem.rho * step / 10)
+                ours = max(point.damage for point in points if point.cost <= part.cost_limit)
+                leads.append(ours - solve(part, "memetic", time_limit=seconds / 10).damage)
+        lead = np.array(leads)
+        tally = (int(test.sum()) for test in (lead > 1e-9, abs(lead) <= 1e-9, lead < -1e-9))
+        print_row([f"{150 * scale:,}", seconds, f"{lead.mean():+.4f}", *tally])
