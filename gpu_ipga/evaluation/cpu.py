@@ -1,7 +1,11 @@
 """The tuned CPU back end: tiles of 128 individuals, shared out among threads."""
 
+import functools
+import os
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,16 +14,16 @@ import numpy as np
 from gpu_ipga.compiled import jit_lean
 from gpu_ipga.evaluation.backend import Counts, Grades
 from gpu_ipga.evaluation.cpu_components import FloodSpace, find_largest
-from gpu_ipga.evaluation.cpu_links import ROW_BYTES, count_links
+from gpu_ipga.evaluation.cpu_links import count_links
 from gpu_ipga.evaluation.cpu_packing import STAGING_COLUMNS, add_costs, pack_masks, pack_sets
-from gpu_ipga.evaluation.lanes import TILE, WORD_BYTES
+from gpu_ipga.evaluation.lanes import ROW_BYTES, TILE, WORD_BYTES
 from gpu_ipga.machine import require_memory
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.problem import PENALTY, compiled_damage_of
 
 # Nodes times individuals that a thread must get to repay waking it: about 0.1 ms of work.
-_WORK_PER_THREAD = 400_000
+_WORK_PER_THREAD = 250_000
 _NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
 _NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
 
@@ -40,7 +44,6 @@ class CpuBackend:
     def __init__(self, network: Network, threads: int) -> None:
         self._network, self._threads, self._size = network, threads, len(network)
         self._plan = network.derived("cpu plan", lambda: _plan(network))
-        self._pool: ThreadPoolExecutor | None = None
         self._idle = [self._new_space()]
 
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
@@ -70,14 +73,26 @@ class CpuBackend:
         self._idle.append(space)
 
     def _share_out(self, count: int, run: Callable[[int, int], None]) -> None:
+        """Threads take parts as they come free, so that a slow core holds no one up."""
         tiles = -(-count // TILE)
-        parts = min(self._threads, tiles, count * self._size // _WORK_PER_THREAD)
-        mine, *others = pairwise(min(k * tiles // parts * TILE, count) for k in range(parts + 1))
-        self._pool = self._pool or ThreadPoolExecutor(self._threads - 1)
-        futures = [self._pool.submit(run, *part) for part in others]
-        run(*mine)
+        shares = min(tiles, count * self._size // _WORK_PER_THREAD)
+        threads = min(self._threads, shares)
+        pieces = max(threads, min(shares // 4, 16 * threads), min(tiles, shares // 40))
+        edges = [min(k * tiles // pieces * TILE, count) for k in range(pieces + 1)]
+        parts = deque(pairwise(edges))
+
+        def work() -> None:
+            with suppress(IndexError):
+                while True:
+                    run(*parts.popleft())
+
+        futures = [
+            _helpers(self._threads - 1, os.getpid()).submit(work) for _ in range(threads - 1)
+        ]
+        work()
         for future in futures:
-            future.result()
+            if not future.cancel():
+                future.result()
 
     def _new_space(self) -> _Space:
         circuit, size = self._network.circuit, self._size
@@ -97,6 +112,12 @@ class CpuBackend:
             totals=np.zeros((4, TILE), np.int64),
             reals=np.zeros(TILE),
         )
+
+
+@functools.cache
+def _helpers(count: int, process: int) -> ThreadPoolExecutor:
+    """Keyed by the process too, since a fork has none of its parent's threads."""
+    return ThreadPoolExecutor(count)
 
 
 def aligned_bytes(size: int) -> np.ndarray:

@@ -3,9 +3,20 @@
 import numpy as np
 
 from gpu_ipga.compiled import jit_inner
-from gpu_ipga.evaluation.lanes import WORD_BYTES, filled, keep, load, load_row, store, widen
+from gpu_ipga.evaluation.lanes import (
+    ROW_BYTES,
+    WORD_BYTES,
+    filled,
+    keep,
+    load,
+    load_row,
+    prefetch,
+    store,
+    widen,
+)
 
-ROW_BYTES = 128
+_CACHED_ROWS = 8_000  # A larger circuit waits for memory, unless rows are asked for early.
+_LOOK_AHEAD = 24
 
 
 @jit_inner
@@ -22,11 +33,19 @@ def count_links(
     """A pass fills one row of `values` per row of the circuit: 64, 32 or 16 lanes wide."""
     width = ROW_BYTES // values.itemsize
     zero = filled(load_row(values, 0), 0)
+    far = len(row_node) > _CACHED_ROWS
     for lane in range(0, individuals, width):
         start = 0
         for row in range(len(row_node)):
             stop = np.int64(first[row + 1])
             total = filled(zero, 1) if start == stop else zero
+            if far:
+                for ahead in range(start + _LOOK_AHEAD, min(stop + _LOOK_AHEAD, len(terms))):
+                    at = terms[np.uint64(ahead)] * width
+                    prefetch(values, at)
+                    prefetch(values, at + width // 2)
+                prefetch(values, (row + 8) * width)
+                prefetch(values, (row + 8) * width + width // 2)
             while start < stop:
                 total = total + load_row(values, terms[np.uint64(start)] * width)
                 start += 1

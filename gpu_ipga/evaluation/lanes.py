@@ -15,6 +15,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 TILE = 128
 WORD_BYTES = 16
+ROW_BYTES = 128
 _INDEX = ir.IntType(32)
 
 
@@ -74,8 +75,8 @@ def load(_: Any, array: Any, index: Any, count: Any) -> Any:
 
 @intrinsic
 def load_row(_: Any, array: Any, index: Any) -> Any:
-    """128 bytes from a flat position: the narrower the elements, the more lanes."""
-    lanes = Lanes(array.dtype, 1024 // array.dtype.bitwidth)
+    """ROW_BYTES from a flat position: the narrower the elements, the more lanes."""
+    lanes = Lanes(array.dtype, 8 * ROW_BYTES // array.dtype.bitwidth)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments, lanes.llvm), align=1)
@@ -93,6 +94,19 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
         builder.store(value, _address(context, builder, signature, arguments, target), align=1)
 
     return types.none(array, index, vector), emit
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for the cache line at a flat position. Any position is harmless."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _address(context, builder, signature, arguments, ir.IntType(8))
+        kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # read, keep, data
+
+    return types.none(array, index), emit
 
 
 @intrinsic

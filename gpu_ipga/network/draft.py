@@ -1,21 +1,25 @@
 """Nodes and edges as a reader finds them, and the one place that turns them into a Network."""
 
+import functools
 import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.compiled import NUMBA_FAULT
 from gpu_ipga.errors import InputError
 from gpu_ipga.machine import require_memory
 from gpu_ipga.network.graph import TYPES, UNTYPED, Network, build_network, counted
+from gpu_ipga.network.name_cache import NameCache
 from gpu_ipga.network.options import ReadOptions
 
 _TYPE_WORDS = ("obtain", "process", "decide", "act")
 _UNTYPED_HINT = "or set net.untyped=true to ignore types"
+_MANY_NODES, _NAMES_PER_BLOCK = 100_000, 4096
 Place = tuple[str, int | None]  # a file and a line in it
 
 
@@ -38,6 +42,7 @@ class Draft:
         self.line_of: Callable[[object], int | None] = lambda name: None
         self.directed = False
         self.weighted = False
+        self._cache = NameCache(self.index.__getitem__)
         self._edges = [np.zeros((0, 2), np.int32)]
         self._types: dict[int, str] = {}
         self._costs: dict[int, tuple[Any, Place]] = {}
@@ -45,22 +50,22 @@ class Draft:
         self._first_untyped: Place = (source, None)
         self.type_key = folded(options.type_column or "type")
         self.cost_key = folded(options.cost_column or "cost")
+        roles = {self.type_key: "type", self.cost_key: "cost"}
+        self._role = functools.cache(lambda key: roles.get(folded(key)))
 
     def fault(self, line: int | None, message: str) -> InputError:
         return fault(self.source, line, message)
-
-    def wants(self, attribute: object) -> bool:
-        return folded(attribute) in (self.type_key, self.cost_key)
 
     def add_node(
         self, name: Hashable, attributes: Mapping[Any, Any], place: Place | None = None
     ) -> int:
         node, place = self.index[name], place or (self.source, None)
         for key, value in attributes.items():
-            if not self.wants(key) or value is None or not (text := str(value).strip()):
+            role = self._role(key)
+            if not role or value is None or not (text := str(value).strip()):
                 continue
-            if folded(key) == self.type_key:
-                if folded(self._types.get(node, text)) != folded(text):
+            if role == "type":
+                if node in self._types and folded(self._types[node]) != folded(text):
                     raise fault(
                         *place,
                         f"node {name!r} has two types, {self._types[node]!r} and {text!r}. "
@@ -84,9 +89,15 @@ class Draft:
         self.require_size(len(self.index))
         return nodes
 
-    def add_edges(self, ends: Sequence[Hashable]) -> None:
+    def add_edges(self, ends: list[str]) -> None:
         """`ends` holds the two names of each edge in turn."""
-        self.add_numbered_edges(self.add_nodes(ends).reshape(-1, 2))
+        if len(self.index) < _MANY_NODES or NUMBA_FAULT:
+            self.add_numbered_edges(self.add_nodes(ends).reshape(-1, 2))
+            return
+        for start in range(0, len(ends), _NAMES_PER_BLOCK):
+            nodes = self._cache.numbers(ends[start : start + _NAMES_PER_BLOCK])
+            self.add_numbered_edges(nodes.reshape(-1, 2))
+            self.require_size(len(self.index))
 
     def add_numbered_edges(self, edges: np.ndarray) -> None:
         self._edges.append(edges.astype(np.int32, copy=False))

@@ -139,7 +139,8 @@ class Network:
         draft = Draft("the graph", ReadOptions(types=dict(types or {}), untyped=untyped))
         for name, attributes in graph.nodes(data=True):
             draft.add_node(name, attributes)
-        draft.add_edges([end for edge in graph.edges() for end in edge])
+        ends = draft.add_nodes(end for edge in graph.edges() for end in edge)
+        draft.add_numbered_edges(ends.reshape(-1, 2))
         draft.directed = graph.is_directed()
         return draft.finish()
 

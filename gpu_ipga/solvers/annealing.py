@@ -12,7 +12,7 @@ from gpu_ipga.solvers.control import Control
 from gpu_ipga.solvers.descent import descend, grow, survivors
 from gpu_ipga.solvers.pricing import new_pricer, price
 from gpu_ipga.solvers.randomness import new_state
-from gpu_ipga.solvers.sets import Limits
+from gpu_ipga.solvers.sets import Limits, conform
 
 _MOVES_PER_CALL, _VISITS_PER_CALL = 32_768, 2_000_000
 _POLISH_STEPS_PER_MOVE = 4
@@ -80,6 +80,8 @@ class LocalSearch:
         A `squeeze` under 1 aims at components that much smaller than the set's own.
         """
         problem, pricer = self.problem, self.pricer
+        if control.expired():
+            return self.member(conform(problem, nodes, limits, rng), temper)
         walk = self._start(nodes, limits, temper, moves, squeeze, rng)
         dials = walk.dials[0]
         while (left := int(moves - dials["moves"])) > 0:

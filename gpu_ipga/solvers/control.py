@@ -34,6 +34,7 @@ class Control:
         self.stop, self.progress, self.checkpoint = stop or threading.Event(), progress, checkpoint
         self.notes: list[str] = []
         self._start = _now()
+        self.reserved = 0.0  # seconds of the limit that are kept for work after the search
 
     @property
     def timed(self) -> bool:
@@ -43,10 +44,10 @@ class Control:
         return _now() - self._start
 
     def remaining(self) -> float:
-        return self.time_limit - self.elapsed()
+        return self.time_limit - self.reserved - self.elapsed()
 
     def expired(self) -> bool:
-        return self.stop.is_set() or self.elapsed() >= self.time_limit
+        return self.stop.is_set() or self.remaining() <= 0
 
     def add_elapsed(self, seconds: float) -> None:
         self._start -= seconds
@@ -54,7 +55,7 @@ class Control:
     def portion(self, share: float) -> "Control":
         """A silent control for a step that may take this share of the time left."""
         part = Control(stop=self.stop)
-        part.time_limit, part.notes = share * self.remaining(), self.notes
+        part.time_limit, part.notes = max(share * self.remaining(), 1e-9), self.notes
         return part
 
     def report(self, done: float, best: float) -> None:

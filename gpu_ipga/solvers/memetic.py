@@ -36,6 +36,7 @@ def run_memetic(
     moves = math.inf if control.timed else default_moves(problem)
     if options.effort is not None:
         moves = options.effort * default_moves(problem)
+    control.reserved *= 1.5  # A child that is cut short still has to be scored.
     with Workshop(problem, evaluator.threads, control) as workshop:
         colony = Colony(workshop, Limits.of(problem), options.population, seed)
         if control.checkpoint and (state := control.checkpoint.load()):

@@ -3,6 +3,7 @@
 import csv
 import platform
 import sys
+import time
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -15,7 +16,7 @@ from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.graphml_writer import write_graphml
 from gpu_ipga.network.links import links_by_chain
-from gpu_ipga.problem import damage_of
+from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.solvers.control import Control, Outcome
 from gpu_ipga.solvers.restoring import savings
 from gpu_ipga.storage import (
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 FILES = ("result.json", "nodes.csv", "history.csv", "network.graphml")
 _NAMES_IN_SUMMARY = 20
+_SEARCHES_TO_FINISH = 7
 
 
 class Change(NamedTuple):
@@ -155,6 +157,13 @@ def make_result(
         history=outcome.history,
         network=network,
     )
+
+
+def seconds_to_finish(problem: Problem) -> float:
+    """About how long scoring and describing a set takes, so that a time limit can allow for it."""
+    start = time.perf_counter()
+    problem.network.components_without(np.zeros(0, np.int32))
+    return _SEARCHES_TO_FINISH * (time.perf_counter() - start)
 
 
 def versions() -> dict[str, str]:

@@ -16,7 +16,7 @@ from gpu_ipga.solvers.checkpoint import Checkpoint
 from gpu_ipga.solvers.control import Control, Outcome, Progress
 from gpu_ipga.solvers.options import BASELINES, SOLVER_OPTIONS
 from gpu_ipga.solvers.restoring import drop_idle
-from gpu_ipga.solvers.result import Result, make_result
+from gpu_ipga.solvers.result import Result, make_result, seconds_to_finish
 from gpu_ipga.solvers.sets import cheapest_outside
 from gpu_ipga.storage import PathLike
 
@@ -56,6 +56,7 @@ def solve(
     problem.require_feasible()
     first = None if start is None else _starting_set(problem, solver, start)
     evaluator = evaluator_for(problem, backend, threads)
+    control.reserved = seconds_to_finish(problem) if control.timed else 0
     search = {"solver": solver, "seed": int(seed), **asdict(options)}
     if first is not None:
         search["start"] = [str(problem.nodes[node]) for node in first]

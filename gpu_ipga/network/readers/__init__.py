@@ -1,5 +1,6 @@
 """Networks from files. docs/networks.md lists the formats and what is guessed."""
 
+import gc
 import re
 from typing import Any
 
@@ -51,6 +52,16 @@ def read_network(path: PathLike, nodes: PathLike | None = None, **settings: Any)
     result's `notes` say what was merged, dropped or ignored.
     """
     options = make_options(ReadOptions, settings, "net=file")
+    collecting = gc.isenabled()
+    gc.disable()  # Its passes over millions of names would take longer than the reading.
+    try:
+        return _read(path, nodes, options).finish()
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read(path: PathLike, nodes: PathLike | None, options: ReadOptions) -> Draft:
     draft = Draft(str(path), options)
     source = Source(path, options, draft.notes)
     kind = options.format or _format_of(source)
@@ -68,7 +79,7 @@ def read_network(path: PathLike, nodes: PathLike | None = None, **settings: Any)
         read_node_table(table, draft)
     elif is_workbook(source) and has_node_sheet(source):
         read_node_table(sheet_table(source, "node"), draft)
-    return draft.finish()
+    return draft
 
 
 def _format_of(source: Source) -> str:

@@ -1,9 +1,8 @@
 """Edge lists: text, CSV, TSV, a sheet, and KONECT's form of them."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
-from operator import itemgetter
 
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.graph import counted
@@ -12,6 +11,7 @@ from gpu_ipga.network.readers.source import Source
 from gpu_ipga.network.readers.table import (
     COMMENT_MARKS,
     SPACE,
+    Grid,
     Row,
     Table,
     is_number,
@@ -85,21 +85,20 @@ class _EdgeReader:
         if self._alone:
             self._draft.notes.append(f"Took {counted(self._alone, 'row')} with one name as nodes.")
 
-    def _regular_ends(self, rows: list[list[str]]) -> list[str] | None:
+    def _regular_ends(self, rows: Iterable[list[str]]) -> list[str] | None:
         """The fast way, for a block in which no row needs a closer look."""
         layout = self._layout
-        if set(map(len, rows)) != {layout.width}:
+        if not isinstance(rows, Grid) or rows.width != layout.width:
             return None
-        unnamed_extras = self._table.delimiter == SPACE and layout.width > 2 and not layout.headings
-        if unnamed_extras and not is_number(rows[0][2]):
+        unnamed_extras = self._table.delimiter == SPACE and rows.width > 2 and not layout.headings
+        if unnamed_extras and not all(map(is_number, set(rows.cells[2 :: rows.width]))):
             return None
-        ends = [""] * (2 * len(rows))
-        ends[::2] = map(str.strip, map(itemgetter(layout.source), rows))
-        ends[1::2] = map(str.strip, map(itemgetter(layout.target), rows))
-        starts = "\n" + "\n".join(map(itemgetter(0), rows)).replace(" ", "")
-        plain = all(ends) and not any("\n" + mark in starts for mark in COMMENT_MARKS)
-        repeats_header = bool(layout.headings) and layout.headings in rows
-        return ends if plain and not repeats_header else None
+        sources, targets = (rows.cells[k :: rows.width] for k in (layout.source, layout.target))
+        if layout.headings and layout.headings[layout.source] in sources:
+            return None
+        ends = sources + targets
+        ends[::2], ends[1::2] = sources, targets
+        return ends
 
     def _ends(self, line: int, cells: list[str], cells_written: int) -> list[str]:
         table, layout = self._table, self._layout

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -15,7 +15,7 @@ from gpu_ipga.network.options import ReadOptions
 from gpu_ipga.network.readers.source import Source
 
 Row = tuple[int, list[str]]  # the line, and the cells
-Block = tuple[Sequence[int], list[list[str]]]
+Block = tuple[Sequence[int], Iterable[list[str]]]
 SPACE = " "
 COMMENT_MARKS = ("#", "%", "//")
 _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
@@ -45,6 +45,17 @@ def tidy(cells: list[str]) -> list[str]:
     while cells and not cells[-1]:
         cells.pop()
     return cells
+
+
+@dataclass
+class Grid:
+    """Rows of one width, with no empty or padded cell and no comment, as one flat list."""
+
+    cells: list[str]
+    width: int
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return (self.cells[k : k + self.width] for k in range(0, len(self.cells), self.width))
 
 
 @dataclass
@@ -140,13 +151,31 @@ def _blocks(source: Source, delimiter: str, start: int) -> Iterator[Block]:
                 break
             stop = text.find("\n", stop) + 1 or len(text)
         part = text[start:stop]
-        if delimiter == SPACE:
+        if grid := _as_grid(part, delimiter):
+            yield range(line, line + len(grid.cells) // grid.width), grid
+        elif delimiter == SPACE:
             rows = list(map(words_of if '"' in part else str.split, part.split("\n")))
             del rows[len(rows) - part.endswith("\n") :]
             yield range(line, line + len(rows)), rows
         else:
             yield _parse_delimited(source, part, delimiter, line)
         start, line = stop, line + part.count("\n")
+
+
+def _as_grid(part: str, delimiter: str) -> Grid | None:
+    """The fast way to split, for text that needs no closer look."""
+    first, mark = part[: part.find("\n")], re.escape(delimiter)
+    if delimiter == SPACE:
+        width, word, mark = len(first.split()), r'[^\s"]++', r"[ \t]++"
+    else:
+        width, word = first.count(delimiter) + 1, rf'(?!\s)[^"\n{mark}]++(?<!\s)'
+    cell = f'(?:{word}|"{word}")' if '"' in part else word
+    if width < 2 or not re.fullmatch(
+        rf'(?:(?!"?[#%/]){cell}(?:{mark}{cell}){{{width - 1}}}\n)++', part
+    ):
+        return None
+    part = part[:-1].replace('"', "").replace("\n", delimiter)
+    return Grid(part.split(None if delimiter == SPACE else delimiter), width)
 
 
 def _parse_delimited(source: Source, part: str, delimiter: str, line: int) -> Block:

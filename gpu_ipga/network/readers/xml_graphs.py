@@ -6,7 +6,10 @@ from xml.parsers import expat
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.readers.source import Source
 
-_CHUNK = 1 << 20
+_CHUNK = 1 << 16
+_BARE_EDGES = re.compile(
+    r'(?:\s*+<edge source="[^"&<\x00-\x1f]*+" target="[^"&<\x00-\x1f]*+" ?/>)*+\s*'
+)
 _NAME_ATTRIBUTES = ("name", "label", "nodelabel")
 # Ids that a program made up, so that labels make better names.
 _MADE_UP_IDS = {"graphml": re.compile(r"n\d+(::n\d+)*"), "gexf": re.compile(r"n?\d+(\.0)?")}
@@ -42,10 +45,11 @@ class _XmlReader:
         start = declaration.end() if declaration else 0
         try:
             parser.Parse("\n" * text.count("\n", 0, start))
-            for at in range(start, len(text), _CHUNK):
-                parser.Parse(text[at : at + _CHUNK])
-                draft.add_edges(self._ends)
-                self._ends = []
+            last_remark = max(text.rfind(mark) for mark in ("-->", "]]>", "?>"))
+            while start < len(text):
+                stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+                self._parse(text[start:stop], may_skim=start > last_remark)
+                start = stop
             parser.Parse("", True)
         except expat.ExpatError as error:
             raise self._source.fault(
@@ -59,6 +63,16 @@ class _XmlReader:
             draft.notes.append(f"Read the first of {self._graphs} graphs.")
         if not all(_MADE_UP_IDS[self._format].fullmatch(str(name)) for name in draft.index):
             draft.labels.clear()
+
+    def _parse(self, part: str, may_skim: bool) -> None:
+        """A part with nothing but bare edges, as in most large files, needs no XML parser."""
+        in_graph = self._graphs == 1 and self._path[1:] == ["graph"]
+        if may_skim and in_graph and _BARE_EDGES.fullmatch(part):
+            self._ends += part.split('"')[1::2]
+            part = "\n" * part.count("\n")
+        self._parser.Parse(part)
+        self._draft.add_edges(self._ends)
+        self._ends = []
 
     def _refuse_entity(self, name: str, *_: object) -> None:
         raise self._source.fault(
