@@ -63,8 +63,8 @@ def _integer_programme(
     # HiGHS's tolerances are absolute, so scale both rows. Whole scores help it more as they are.
     whole = (scores == scores.round()).all()
     values = kinds.real if whole else kinds.real * (1e6 / scores.max())
-    scale = 1e4 / max(costs.max(), 1e-300)
-    for margin in (0, 1e-4, 0.1):
+    scale = 1 / max(costs.max(), 1e-300)
+    for margin in (0, 2e-6, 1e-4):
         rows = [LinearConstraint(kinds.imag * scale, ub=room * scale - margin)]
         if count is not None:
             rows.append(LinearConstraint(np.ones(len(kinds)), count, count))

@@ -25,7 +25,7 @@ def centrality(
     if name == "degree":
         return network.degrees.astype(float)
     if name == "eigenvector":
-        return _eigenvector(network, control)
+        return network.derived(name, lambda: _PowerIteration(network)).run(control)
     size, steps = len(network), len(network) + len(network.neighbours)
     sources = size
     if size * steps > most_steps:
@@ -152,20 +152,24 @@ def _brandes(
             distance[node], flow[node, 0], flow[node, 1] = -1, 0, 0
 
 
-def _eigenvector(network: Network, control: Control) -> np.ndarray:
-    """Power iteration on A + I from the uniform vector, which suits disconnected graphs too."""
-    from scipy import sparse
+class _PowerIteration:
+    """On A + I from the uniform vector, which gives networkx's answer on disconnected graphs too."""
 
-    size = len(network)
-    entries = np.ones(len(network.neighbours)), network.neighbours, network.first
-    adjacency = sparse.csr_array(entries, shape=(size, size))
-    vector = np.full(size, size**-0.5)
-    for _ in range(min(20_000, int(_MOST_POWER_STEPS / (size + adjacency.nnz)))):
-        previous, vector = vector, adjacency @ vector + vector
-        vector /= np.linalg.norm(vector)
-        if np.abs(vector - previous).max() < 1e-12:
-            return vector
-        if control.expired():
-            break
-    control.notes.append("Eigenvector centrality had not fully converged.")
-    return vector
+    def __init__(self, network: Network) -> None:
+        from scipy import sparse
+
+        size = len(network)
+        entries = np.ones(len(network.neighbours)), network.neighbours, network.first
+        self._adjacency = sparse.csr_array(entries, shape=(size, size))
+        self._vector, self._converged = np.full(size, size**-0.5), False
+        self._left = min(20_000, int(_MOST_POWER_STEPS / (size + self._adjacency.nnz)))
+
+    def run(self, control: Control) -> np.ndarray:
+        while self._left and not self._converged and not control.expired():
+            vector = self._adjacency @ self._vector + self._vector
+            vector /= np.linalg.norm(vector)
+            self._converged = np.abs(vector - self._vector).max() < 1e-12
+            self._vector, self._left = vector, self._left - 1
+        if not self._converged:
+            control.notes.append("Eigenvector centrality had not fully converged.")
+        return self._vector

@@ -76,9 +76,7 @@ def breed(
                 if mutated:
                     _mutate(chromosome[:size], candidates, state)
                 if crossed or mutated:
-                    cost = 0.0
-                    for node in chromosome[:size]:
-                        cost += cost_of[np.uint64(node)]
+                    cost = _total_cost(chromosome[:size], cost_of)
                     if free:
                         sizes[children, row], cost = _fit_budget(
                             chromosome, size, cost, cost_of, objectives[run, 3], candidates, state
@@ -127,14 +125,21 @@ def _cross(
     one: np.ndarray, two: np.ndarray, state: np.ndarray, marks: np.ndarray, picks: np.ndarray
 ) -> bool:
     """Symmetric crossover: of random positions that differ, trade as many 1-0 as 0-1 ones."""
-    differ = len(one) ^ len(two)
-    for k in range(min(len(one), len(two))):
-        differ |= one[k] ^ two[k]
-    if not differ:
+    differing, shorter, count = picks[1], min(len(one), len(two)), 0
+    for k in range(shorter):  # Relatives hold most nodes in the same places, and those are shared.
+        differing[np.uint64(count)] = k
+        count += int(one[k] != two[k])
+    if count == 0:
         return False
+    for k in range(max(len(one), len(two)) - shorter):
+        differing[count + k] = shorter + k
+    in_one, in_two = (
+        differing[: count + len(one) - shorter],
+        differing[: count + len(two) - shorter],
+    )
     count = min(
-        _pick_unshared(one, two, state, marks, picks[2]),
-        _pick_unshared(two, one, state, marks, picks[3]),
+        _pick_unshared(one, in_one, two, in_two, state, marks, picks[2]),
+        _pick_unshared(two, in_two, one, in_one, state, marks, picks[3]),
     )
     for k in range(count):
         here, there = np.uint64(picks[2, k]), np.uint64(picks[3, k])
@@ -144,18 +149,35 @@ def _cross(
 
 @jit_inner
 def _pick_unshared(
-    own: np.ndarray, other: np.ndarray, state: np.ndarray, marks: np.ndarray, places: np.ndarray
+    own: np.ndarray,
+    own_places: np.ndarray,
+    other: np.ndarray,
+    other_places: np.ndarray,
+    state: np.ndarray,
+    marks: np.ndarray,
+    picked: np.ndarray,
 ) -> int:
-    """List each place of `own` whose node `other` lacks, with probability one half."""
+    """List each of `own_places` whose node `other` lacks, with probability one half."""
     marks[-1] += 1  # A new stamp stands in for clearing the marks.
     stamp, count, bits = marks[-1], 0, np.int64(0)
-    for node in other:
-        marks[np.uint64(node)] = stamp
-    for k in range(len(own)):
-        bits = bits >> 1 if k % 32 else np.int64(random_bits(state) >> np.uint64(1))
-        places[np.uint64(count)] = k
-        count += int(bits & int(marks[np.uint64(own[k])] != stamp))
+    for k in range(len(other_places)):
+        marks[np.uint64(other[np.uint64(other_places[k])])] = stamp
+    for k in range(len(own_places)):
+        bits = bits >> 1 if k & 31 else np.int64(random_bits(state) >> np.uint64(1))
+        place = picked[np.uint64(count)] = own_places[k]
+        count += int(bits & int(marks[np.uint64(own[np.uint64(place)])] != stamp))
     return count
+
+
+@jit_inner
+def _total_cost(chromosome: np.ndarray, cost_of: np.ndarray) -> float:
+    """Two sums side by side, since each addition waits for the one before."""
+    size = len(chromosome)
+    even, odd = cost_of[chromosome[size - 1]] if size % 2 else 0.0, 0.0
+    for k in range(size // 2):
+        even += cost_of[np.uint64(chromosome[2 * k])]
+        odd += cost_of[np.uint64(chromosome[2 * k + 1])]
+    return even + odd
 
 
 @jit_inner
@@ -175,10 +197,10 @@ def _mutate(chromosome: np.ndarray, candidates: np.ndarray, state: np.ndarray) -
 
 @jit_inner
 def _contains(chromosome: np.ndarray, node: int) -> bool:
-    found = False
+    found, wanted = np.int32(0), np.int32(node)  # Narrow types let the loop be vectorised.
     for k in range(len(chromosome)):
-        found |= chromosome[k] == node
-    return found
+        found = np.int32(found | np.int32(chromosome[k] == wanted))
+    return bool(found)
 
 
 @jit_inner

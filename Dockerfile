@@ -1,0 +1,24 @@
+# For a driver that supports only CUDA 12, or for a Volta GPU, build with
+#   --build-arg CUDA=12.9.1 --build-arg EXTRA=cuda12
+ARG CUDA=13.0.0
+FROM nvidia/cuda:${CUDA}-base-ubuntu24.04
+ARG EXTRA=cuda13
+
+# Ubuntu drops old package versions, so a pinned one would soon break the build.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends python3 python3-venv \
+    && rm -rf /var/lib/apt/lists/*
+
+COPY pyproject.toml README.md LICENSE /opt/source/
+COPY gpu_ipga /opt/source/gpu_ipga
+COPY conf /opt/source/conf
+RUN python3 -m venv /opt/venv \
+    && /opt/venv/bin/pip install --no-cache-dir "/opt/source[${EXTRA}]"
+
+RUN useradd --uid 10001 analyst && install -d -o analyst /data
+USER 10001
+# The caches of compiled kernels go under HOME, which any --user must be able to write to.
+ENV HOME=/tmp PATH=/opt/venv/bin:$PATH
+WORKDIR /data
+ENTRYPOINT ["gpu-ipga"]

@@ -1,0 +1,74 @@
+import signal
+import threading
+
+import numpy as np
+import oracle
+import pytest
+from processes import started, wait_until
+
+from gpu_ipga import InputError, Problem, generate_network, load_result, solve
+
+
+@pytest.mark.parametrize(
+    ("number", "search"),
+    [
+        (signal.SIGINT, ["solver.generations=1e9"]),
+        (signal.SIGTERM, ["solver=memetic", "time_limit=1e6"]),
+    ],
+)
+def test_a_signal_saves_the_best_set_so_far(number, search, tmp_path):
+    with started(*search, "checkpoint_seconds=0.05", f"out={tmp_path}") as process:
+        wait_until((tmp_path / "checkpoint.npz").exists)
+        process.send_signal(number)
+        output = process.communicate(timeout=120)[0]
+    assert process.returncode == 128 + number
+    assert "best set so far" in output
+    result, network = load_result(tmp_path), generate_network()
+    assert result.stopped == "interrupted"
+    oracle.assert_valid(network.to_networkx(), Problem(network), result)
+
+
+def test_an_ipga_run_resumed_after_kill_9_ends_as_an_unbroken_one(command, tmp_path):
+    job = "L=18", "solver.generations=30000", f"out={tmp_path}/out"
+    with started(*job, "checkpoint_seconds=0.01") as process:
+        wait_until((tmp_path / "out/checkpoint.npz").exists)
+        process.kill()
+    assert "other settings" in command(*job, "seed=1")[2]
+    assert "Resumed at generation" in command(*job)[1]
+    resumed = load_result(tmp_path / "out")
+    unbroken = solve(Problem(generate_network(), L=18), generations=30000)
+    assert resumed.removed == unbroken.removed
+    assert np.array_equal(resumed.history, unbroken.history)
+    assert not (tmp_path / "out/checkpoint.npz").exists()
+
+
+@pytest.mark.parametrize(("solver", "settings"), [("ipga", {}), ("memetic", {"effort": 0.2})])
+def test_a_search_resumed_after_a_crash_ends_as_an_unbroken_one(solver, settings, tmp_path):
+    problem = Problem(generate_network(), L=None)
+    saving = {"checkpoint": tmp_path / "state.npz", "checkpoint_seconds": 0, **settings}
+
+    def crash(done, best):
+        if done > 0.4:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(problem, solver, progress=crash, **saving)
+    resumed, unbroken = solve(problem, solver, **saving), solve(problem, solver, **settings)
+    assert resumed.notes[0].startswith("Resumed")
+    assert np.array_equal(resumed.history, unbroken.history)
+
+
+@pytest.mark.parametrize("solver", ["ipga", "memetic", "exact", "closeness"])
+def test_every_solver_heeds_the_stop_signal(solver):
+    network, stop = generate_network(), threading.Event()
+    stop.set()
+    problem = Problem(network, L=25, rho=0.2)
+    result = solve(problem, solver, stop=stop)
+    assert result.stopped == "interrupted"
+    oracle.assert_valid(network.to_networkx(), problem, result)
+
+
+def test_a_damaged_checkpoint_is_explained(tmp_path):
+    (tmp_path / "state.npz").write_bytes(b"PK\x03\x04 cut")
+    with pytest.raises(InputError, match="damaged"):
+        solve(Problem(generate_network()), checkpoint=tmp_path / "state.npz")

@@ -1,0 +1,81 @@
+"""Installing as users do. The dependencies come from the running environment, to save time."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+pytestmark = pytest.mark.toolchain("packaging and the benchmark")
+
+
+def run(*arguments, **options):
+    done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.fixture
+def source(tmp_path):
+    """Only what the Dockerfile copies."""
+    lines = re.findall(r"(?m)^COPY (.*) \S+$", (ROOT / "Dockerfile").read_text())
+    (tmp_path / "source").mkdir()
+    for name in " ".join(lines).split():
+        if (ROOT / name).is_dir():
+            skip = shutil.ignore_patterns("__pycache__")
+            shutil.copytree(ROOT / name, tmp_path / "source" / name, ignore=skip)
+        else:
+            shutil.copy(ROOT / name, tmp_path / "source")
+    return tmp_path / "source"
+
+
+def install(requirement, folder):
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "--no-deps",
+        "--target",
+        folder / "site",
+        requirement,
+    )
+    options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder / "site")}}
+    found = run(sys.executable, "-c", "import gpu_ipga; print(gpu_ipga.__file__)", **options)
+    assert found.startswith(str(folder / "site"))
+    return options
+
+
+def test_a_wheel_runs_from_a_read_only_folder_and_compiles_once(source, tmp_path):
+    run(sys.executable, "-m", "build", "--outdir", tmp_path / "dist", source)
+    options = install(next((tmp_path / "dist").glob("*.whl")), tmp_path)
+    assert (tmp_path / "site/gpu_ipga/evaluation/kernels.cu").exists()
+    # Permissions do not bind root, but no one can make a folder where a file is.
+    for cache in list((tmp_path / "site").rglob("__pycache__")):
+        shutil.rmtree(cache)
+        cache.touch()
+    options["env"] |= {"XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+    first, second = (run(tmp_path / "site/bin/gpu-ipga", "rho=0.5", **options) for _ in range(2))
+    assert ("Compiling" in first, "Compiling" in second) == (True, False)
+    assert len(list(tmp_path.glob("outputs/*/report.html"))) == 2
+
+
+def test_a_git_url_installs(source, tmp_path):
+    git = "git", "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.invalid"
+    for step in (["init"], ["add", "."], ["commit", "-m", "Test"]):
+        run(*git, *step)
+    options = install(f"git+{source.as_uri()}", tmp_path)
+    assert "150 nodes" in run(sys.executable, "-m", "gpu_ipga", "task=generate", **options)
+
+
+def test_the_dockerfile_passes_hadolint():
+    assert run(Path(sys.executable).with_name("hadolint"), ROOT / "Dockerfile") == ""
+
+
+def test_the_benchmarks_contenders_agree():
+    table = run(sys.executable, ROOT / "scripts/benchmark.py", "evaluators", "--most-nodes", "150")
+    assert table.count("| 150 | ") == 5
