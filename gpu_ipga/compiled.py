@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +63,20 @@ def _compile(function: Kernel, **options: bool) -> Kernel:
             kernel.enable_caching()
         finally:
             numba.config.CACHE_DIR = chosen
+        cache = kernel._cache
+        cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
     return kernel
+
+
+def _save_in_turn(save: Callable[..., None], root: Path, *compiled: Any) -> None:
+    """Two processes that save different signatures at once can give both one file."""
+    from filelock import FileLock
+
+    with (
+        suppress(OSError),
+        FileLock(root / "lock", timeout=60),
+    ):  # A cache is not worth failing for.
+        save(*compiled)
 
 
 @functools.cache

@@ -125,6 +125,11 @@ def test_with_free_l_no_node_is_idle():
     )
 
 
+@pytest.mark.parametrize("solver", ["ipga", "memetic", "exact", "degree"])
+def test_with_every_node_protected_nothing_is_removed(solver):
+    assert solve(Problem(nx.path_graph(3), L=None, protected=range(3)), solver).removed == []
+
+
 def test_each_stopping_rule():
     problem = Problem(NETWORK)
     assert solve(problem, generations=7).evaluations == 700

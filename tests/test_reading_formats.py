@@ -78,18 +78,22 @@ def test_edges_inside_a_long_comment_are_no_edges(tmp_path):
     [
         ("g.gml", "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ]\n"
          "edge [ source 2 target 1 graphics [ source 9 ] ] ]", "1 2", 1),
-        ("g.gml", 'Creator "x"\ngraph\n[ node [ id 1 label "a" ] node [ id 2 label "a" ] ]', "1 2", 0),
+        ("g.gml", 'Creator "x"\ngraph\n[ node [ id 1 label "a" ] node [ id 2 label "a" ] ]',
+         "1 2", 0),
         ("g.net", '*vertices 4\n1 "a"\n2 b\n*Edgeslist\n1 2 3\n', "a b 3 4", 2),
         ("g.net", "*Network x\n*Vertices 2\n*Matrix\n0 1\n1 0\n", "1 2", 1),
         ("g.net", "a b\nb c\n", "a b c", 2),
         ("g.mtx", "3 3 1\n2 1\n", "1 2 3", 1),
-        ("g.mtx", "%MatrixMarket matrix coordinate real general\n%3 3 2\n2 1 1\n3 1 0\n", "1 2 3", 1),
+        ("g.mtx", "%MatrixMarket matrix coordinate real general\n%3 3 2\n2 1 1\n3 1 0\n",
+         "1 2 3", 1),
         ("g.mtx", "%%MatrixMarket matrix coordinate pattern general\n1 2 1\n1 1\n", "L1 R1 R2", 1),
         ("out.g", "% bip unweighted\n% 2 1 2\n1 1\n1 2\n", "L1 R1 R2", 2),
         ("out.g", "% asym positive\n% 1 3 3\n1 2 5 1100\n", "1 2 3", 1),
-        ("g.json", '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}',
+        ("g.json", '{"nodes": [{"name": "a"}, {"name": "b"}],'
+         '"links": [{"source": 0, "target": 1}]}',
          "a b", 1),
-        ("g.json", '{"nodes": [{"id": 1}, {"id": 0}, {"id": 1.10}], "edges": [{"from": 1, "to": 0}]}',
+        ("g.json", '{"nodes": [{"id": 1}, {"id": 0}, {"id": 1.10}],'
+         '"edges": [{"from": 1, "to": 0}]}',
          "1 0 1.10", 1),
         ("g.json", '{"elements": {"nodes": [{"data": {"id": "a"}}], "edges": []}}', "a", 0),
         ("g.xml", '<graphml><key id="k" for="node" attr.name="name"/><graph><node id="n0">'

@@ -48,7 +48,7 @@ def test_names_are_escaped(command):
 def test_chromium_shows_names_as_text_and_prints_the_page(command, tmp_path):
     solve_awkward_names(command)
     browser = [
-        "chromium", "--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking",
+        "chromium", "--headless", "--no-sandbox", "--disable-background-networking",
         "--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path}/profile",
     ]  # fmt: skip
     address = (tmp_path / "out/report.html").as_uri()

@@ -89,7 +89,7 @@ def show_result(result: "Result") -> None:
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float, str], None] | None]:
-    """A function that takes the share done and a status. None unless both streams are a terminal."""
+    """A function of the share done and a status. None unless both streams are a terminal."""
     if not (sys.stdout.isatty() and sys.stderr.isatty()):
         yield None
         return

@@ -53,7 +53,7 @@ def layout(network: Network) -> np.ndarray:
     """Springs and repulsion (Fruchterman and Reingold), with each layer kept in its own band."""
     size, (tails, heads) = len(network), network.arcs()
     band = _WIDTH / 4 if network.typed else _WIDTH
-    left = np.maximum(network.types, 0) * band
+    left = np.maximum(network.types, 0) * float(band)
     low = np.column_stack([left + _MARGIN, np.full(size, 2.6 * _MARGIN)])
     high = np.column_stack([left + band - _MARGIN, np.full(size, _HEIGHT - _MARGIN)])
     place = np.random.default_rng(0).uniform(low, high) @ [1, 1j]

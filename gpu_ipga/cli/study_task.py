@@ -36,9 +36,10 @@ def run_study_task(settings: Settings) -> None:
         display.show_table(("Claim", "Verdict"), [(c.text, c.verdict) for c in claims], left=2)
     if infeasible := sum(row["status"] == "infeasible" for row in data.rows):
         display.say(f"{infeasible:,} runs had no affordable set. The report lists them.")
+    backends = " and ".join(data.backends)
     evaluations = sum(row.get("evaluations", 0) for row in data.rows)
     display.say(
-        f"{len(data.rows):,} runs and {evaluations:,} evaluations on {' and '.join(data.backends)}. "
+        f"{len(data.rows):,} runs and {evaluations:,} evaluations on {backends}. "
         f"This command took {time.perf_counter() - start:.0f} s."
     )
     display.say(f"Open {out / 'report.html'}")

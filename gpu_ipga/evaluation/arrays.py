@@ -40,9 +40,8 @@ class ArrayBackend(MaskBackend):
         links = network.circuit.intact_links
         if (literal or module.count_type is np.float64) and links >= 2**53:
             raise InputError(
-                f"The network has {links:.1e} links, and {'the literal form' if literal else 'CuPy'}"
-                " counts exactly only below 2^53. Use backend=numba or backend=cuda, with "
-                "literal=false."
+                f"The network has {links:.1e} links, and CuPy's arrays and the literal form count "
+                "exactly only below 2^53. Use backend=numba or backend=cuda, with literal=false."
             )
         with module.on_device():
             self._links = LiteralLinks(network, module.xp) if literal else _Blocks(network, module)
@@ -85,7 +84,8 @@ class _Blocks:
                 first = circuit.first[low : high + 1] - circuit.first[low]
                 terms = circuit.terms[circuit.first[low] : circuit.first[high]]
                 rows = np.repeat(np.arange(high - low), np.diff(first))
-                arrays = np.ones(len(terms), self._type), terms[np.lexsort((terms, rows))], first
+                ones: np.ndarray = np.ones(len(terms), self._type)
+                arrays = ones, terms[np.lexsort((terms, rows))], first
                 matrix = module.sparse.csr_matrix(
                     tuple(map(xp.asarray, arrays)), shape=(high - low, low)
                 )

@@ -43,14 +43,20 @@ def find_largest(
     _count_bits(unvisited, space.byte_counts, left)
     for lane in range(TILE):
         largest[lane] = 0
-    spent = 0
+    spent = floods = 0
     while True:
         allowance = _FLOOD_ALLOWANCE * _open_lanes(left, largest, space.open_lanes)
         if allowance == 0:
             return
+        floods += 1
+        if floods == 2:  # The graph may be in pieces, and then most of them are single nodes.
+            _drop_isolated(first, neighbours, space, largest)
+            continue
         spent += _flood(first, neighbours, space, allowance - spent)
         if spent > allowance:
-            break
+            if floods > 1:
+                break
+            continue
         _count_bits(space.reached, space.byte_counts, space.counts)
         for lane in range(TILE):
             largest[lane] = max(largest[lane], space.counts[lane])
@@ -61,6 +67,24 @@ def find_largest(
     for lane in range(TILE):
         if left[lane] > largest[lane]:
             largest[lane] = _search(first, neighbours, space, lane, largest[lane])
+
+
+@jit_inner
+def _drop_isolated(
+    first: np.ndarray, neighbours: np.ndarray, space: FloodSpace, largest: np.ndarray
+) -> None:
+    unvisited = space.unvisited
+    for node in range(len(first) - 1):
+        own = load(unvisited, node * WORD_BYTES, WORD_BYTES)
+        around = filled(own, 0)
+        for arc in range(np.int64(first[node]), np.int64(first[node + 1])):
+            other = neighbours[np.uint64(arc)]
+            if other != node:  # which pads the row
+                around = around | load(unvisited, other * WORD_BYTES, WORD_BYTES)
+        store(unvisited, node * WORD_BYTES, own & around)
+    for lane in range(TILE):
+        largest[lane] = max(largest[lane], min(space.left[lane], 1))
+    _count_bits(unvisited, space.byte_counts, space.left)
 
 
 @jit_inner

@@ -1,5 +1,7 @@
 """The link circuit, run for a tile of individuals."""
 
+from typing import Any
+
 import numpy as np
 
 from gpu_ipga.compiled import jit_inner
@@ -37,7 +39,7 @@ def count_links(
     for lane in range(0, individuals, width):
         start = 0
         for row in range(len(row_node)):
-            stop = np.int64(first[row + 1])
+            stop: Any = np.int64(first[row + 1])
             total = filled(zero, 1) if start == stop else zero
             if far:
                 for ahead in range(start + _LOOK_AHEAD, min(stop + _LOOK_AHEAD, len(terms))):

@@ -128,8 +128,7 @@ template <typename T> __device__ void score_tile(const u32 *plan, const u32 *ali
             blockDim.x / LANES};
     T *values = (T *)memory;
     clear(s, 2, links_of(results, blockIdx.x));
-    clear(s, g.rows, values);
-    __syncthreads();
+    clear(s, g.rows, values);  // Stage 0 has a piece per row, so each thread meets its own cells.
     for (u32 stage = 0; stage < STAGES; ++stage) {
         sum_stage(g, s, stage, values);
         __syncthreads();

@@ -68,7 +68,9 @@ def _draw(
             edges = _goh(size, options.beta, options.mean_degree, rng)
         parts.append(edges + starts[layer])
     for layer in range(3):
-        pairs = _random_pairs(*sizes[layer : layer + 2], options.p_between / options.scale, rng)
+        pairs = _random_pairs(
+            sizes[layer], sizes[layer + 1], options.p_between / options.scale, rng
+        )
         parts.append(pairs + starts[layer : layer + 2])
     names = [f"{kind}{i}" for kind, size in zip(TYPES, sizes, strict=True) for i in range(size)]
     return build_network(names, np.repeat(np.arange(4), sizes), np.concatenate(parts))

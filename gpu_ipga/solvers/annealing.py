@@ -151,7 +151,8 @@ class LocalSearch:
             "node_price": node_price,
             "cost_price": cost_price,
         }
-        dials[0] = tuple(settings[name] if name in settings else 0 for name in DIALS.names or ())
+        for name, value in settings.items():
+            dials[name] = value
         return Walk(
             problem.costs, problem.removable, problem.objective, alive, members, place, best,
             np.zeros(MOST_CHANGES + 1, np.int64), new_state(rng), dials,

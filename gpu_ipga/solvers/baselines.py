@@ -1,6 +1,7 @@
 """The paper's baselines: the affordable set with the greatest total centrality (Equation 9)."""
 
 import threading
+import warnings
 from typing import Any
 
 import numpy as np
@@ -83,13 +84,20 @@ def _highs(control: Control, **programme: Any) -> Any:
     """HiGHS cannot be interrupted, so it runs on a thread that can be left behind."""
     from scipy.optimize import milp
 
-    options = {"mip_rel_gap": 0, "presolve": False, "time_limit": max(control.remaining(), 0.01)}
+    options = {
+        "mip_rel_gap": 0,
+        "presolve": False,
+        "time_limit": max(control.remaining(), 0.01),
+        "mip_heuristic_run_feasibility_jump": False,  # It takes longer than the whole proof.
+    }
     answers = []
     thread = threading.Thread(
         target=lambda: answers.append(milp(**programme, integrality=1, options=options)),
         daemon=True,
     )
-    thread.start()
-    while thread.is_alive() and not control.stop.is_set():
-        thread.join(0.05)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on.
+        thread.start()
+        while thread.is_alive() and not control.stop.is_set():
+            thread.join(0.05)
     return answers[0] if answers else None

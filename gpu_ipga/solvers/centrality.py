@@ -50,14 +50,14 @@ class _ShortestPaths:
         self._at_distance = np.zeros((size, max(farthest, 2) + 1), np.int32)
 
     def search(self, control: Control) -> None:
-        network, size = self._network, len(self._network)
-        per_call = max(1, int(_STEPS_PER_CALL / (size + len(network.neighbours))))
+        network, size, arcs = self._network, len(self._network), len(self._network.neighbours)
+        per_call = max(1, int(_STEPS_PER_CALL / (size + arcs)))
         while self.done < len(self._sources) and not control.expired():
             sources = self._sources[self.done : self.done + per_call]
             _brandes(
                 network.first.view(np.uint32), network.neighbours.view(np.uint32), sources,
                 self._sums, self._at_distance, np.full(size, -1, np.int32), np.zeros((size, 2)),
-                np.empty(size + 1, np.uint32), np.empty((len(network.neighbours) + 1, 2), np.uint32),
+                np.empty(size + 1, np.uint32), np.empty((arcs + 1, 2), np.uint32),
             )  # fmt: skip
             self.done += len(sources)
             vars(self).pop("potential", None)
@@ -153,7 +153,7 @@ def _brandes(
 
 
 class _PowerIteration:
-    """On A + I from the uniform vector, which gives networkx's answer on disconnected graphs too."""
+    """On A + I from the uniform vector, which matches networkx on disconnected graphs too."""
 
     def __init__(self, network: Network) -> None:
         from scipy import sparse

@@ -46,7 +46,7 @@ def new_clusters(first: np.ndarray, neighbours: np.ndarray) -> Clusters:
 
 @jit_inner
 def has_room(c: Clusters) -> bool:
-    """Whether the labels and the log can take one more step, which changes each node once at most."""
+    """Whether labels and log can take one more step, which changes each node at most once."""
     spare = min(len(c.size) - c.tally[NEXT_LABEL], len(c.log) - c.tally[LOGGED])
     return spare > len(c.label) + 2
 

@@ -94,7 +94,7 @@ def _swap(
             if alive[other] and removable[other] and costs[other] <= room:
                 tie = damage[other] == damage[best] and costs[other] < costs[best]
                 if tie or damage[other] > damage[best]:
-                    best = other
+                    best = np.int64(other)
         alive[best], nodes[place] = False, best
         room -= costs[best]
         used, quiet = used + 1, quiet + 1 if best == leaving else 0

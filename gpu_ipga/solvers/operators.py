@@ -2,6 +2,7 @@
 
 A chromosome is a row of node indices and a size, so its cost does not grow with the network. The
 arrays hold the populations of one or more runs end to end. Each run has its own random state.
+A node is marked if its entry in `marks` equals the last entry, so a new stamp there clears all.
 """
 
 import numpy as np
@@ -73,13 +74,15 @@ def breed(
             for row in range(pair, pair + both):
                 chromosome, size = genes[children, row], sizes[children, row]
                 mutated = uniform(state) < mutation
+                if mutated or (crossed and free):
+                    _mark(chromosome[:size], marks)
                 if mutated:
-                    _mutate(chromosome[:size], candidates, state)
+                    _mutate(chromosome[:size], candidates, state, marks)
                 if crossed or mutated:
-                    cost = _total_cost(chromosome[:size], cost_of)
+                    cost, limit = _total_cost(chromosome[:size], cost_of), objectives[run, 3]
                     if free:
                         sizes[children, row], cost = _fit_budget(
-                            chromosome, size, cost, cost_of, objectives[run, 3], candidates, state
+                            chromosome, size, cost, cost_of, limit, candidates, state, marks
                         )
                     spent[children, row] = cost
         _copy(genes, sizes, spent, parents, elite, low)
@@ -158,7 +161,7 @@ def _pick_unshared(
     picked: np.ndarray,
 ) -> int:
     """List each of `own_places` whose node `other` lacks, with probability one half."""
-    marks[-1] += 1  # A new stamp stands in for clearing the marks.
+    marks[-1] += 1
     stamp, count, bits = marks[-1], 0, np.int64(0)
     for k in range(len(other_places)):
         marks[np.uint64(other[np.uint64(other_places[k])])] = stamp
@@ -181,26 +184,29 @@ def _total_cost(chromosome: np.ndarray, cost_of: np.ndarray) -> float:
 
 
 @jit_inner
-def _mutate(chromosome: np.ndarray, candidates: np.ndarray, state: np.ndarray) -> None:
+def _mark(chromosome: np.ndarray, marks: np.ndarray) -> None:
+    marks[-1] += 1
+    stamp = marks[-1]
+    for k in range(len(chromosome)):
+        marks[np.uint64(chromosome[k])] = stamp
+
+
+@jit_inner
+def _mutate(
+    chromosome: np.ndarray, candidates: np.ndarray, state: np.ndarray, marks: np.ndarray
+) -> None:
     """Symmetric mutation: one swap, and each further one, up to L − 1, with probability a half."""
     size = len(chromosome)
     if size == 0 or size == len(candidates):
         return
     for _ in range(max(1, size - 1)):
         node = candidates[below(state, len(candidates))]
-        while _contains(chromosome, node):
+        while marks[node] == marks[-1]:
             node = candidates[below(state, len(candidates))]
-        chromosome[below(state, size)] = node
+        place = below(state, size)
+        marks[chromosome[place]], marks[node], chromosome[place] = 0, marks[-1], node
         if below(state, 2):
             break
-
-
-@jit_inner
-def _contains(chromosome: np.ndarray, node: int) -> bool:
-    found, wanted = np.int32(0), np.int32(node)  # Narrow types let the loop be vectorised.
-    for k in range(len(chromosome)):
-        found = np.int32(found | np.int32(chromosome[k] == wanted))
-    return bool(found)
 
 
 @jit_inner
@@ -212,19 +218,20 @@ def _fit_budget(
     limit: float,
     candidates: np.ndarray,
     state: np.ndarray,
+    marks: np.ndarray,
 ) -> tuple[int, float]:
     """With free L: drop random nodes until the set is affordable, then add random ones that fit."""
     while cost > limit and size:
         place = below(state, size)
         size -= 1
         cost = cost - cost_of[chromosome[place]] if size else 0.0
-        chromosome[place] = chromosome[size]
+        marks[chromosome[place]], chromosome[place] = 0, chromosome[size]
     misses = 0
-    while misses < _MISSES_THAT_END_A_FILL and size < len(chromosome):
+    while misses < _MISSES_THAT_END_A_FILL and size < min(len(chromosome), len(candidates)):
         node = candidates[below(state, len(candidates))]
-        if cost + cost_of[node] > limit or _contains(chromosome[:size], node):
+        if (cost + cost_of[node] > limit) | (marks[node] == marks[-1]):
             misses += 1
         else:
-            chromosome[size] = node
+            chromosome[size], marks[node] = node, marks[-1]
             size, cost = size + 1, cost + cost_of[node]
     return size, cost

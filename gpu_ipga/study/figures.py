@@ -66,7 +66,7 @@ def _damage_panels(data: Data, experiment: str) -> Figure:
     families = data.families(experiment)
     columns = min(len(families), 3)
     figure, panels = new_figure(columns, -(-len(families) // columns), sharey=True)
-    legend = {}
+    legend: dict[str, Any] = {}
     for panel, family in zip(panels, families, strict=False):
         for solver in data.solvers(experiment, family):
             damage = data.damage(experiment, family, solver)
@@ -80,9 +80,8 @@ def _damage_panels(data: Data, experiment: str) -> Figure:
         panel.set(ylabel="Damage R")
     for panel in panels[len(families) :]:
         panel.remove()
-    figure.legend(
-        handles=list(legend.values()), loc="outside upper center", ncols=3 * columns, frameon=False
-    )
+    above: Any = "outside upper center"
+    figure.legend(handles=list(legend.values()), loc=above, ncols=3 * columns, frameon=False)
     return figure
 
 

@@ -55,7 +55,7 @@ def _variance(data: Data) -> Iterator[Table]:
         rhos = sorted(data.grid.rhos)
         ours = ["Ours", *(f"{value:.4f}" for value in variance_of_size(data))]
         theirs = ["Paper", *(PAPER_VARIANCE.get(rho, "") for rho in rhos)]
-        yield "Var(L) across γ", ["ρ", *map(str, rhos)], [[*ours], theirs]
+        yield "Var(L) across γ", ["ρ", *map(str, rhos)], [[*ours], [*theirs]]
 
 
 def _gaps(data: Data) -> Iterator[Table]:

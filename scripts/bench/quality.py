@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from itertools import count, product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from gpu_ipga import Evaluator, Problem, find_front, generate_network, read_netw
 
 
 def gaps(instances: Path, seeds: int, most_nodes: int) -> None:
-    """Each solver gets one thread and the same time: a second per 300 nodes."""
+    """Each solver gets one thread and the same time: a second per 600 nodes."""
     found = defaultdict[tuple[int, str], list[float]](list)
     for case in json.loads((instances / "best_known.json").read_text(encoding="utf-8")):
         network = read_network(instances / case["network"])
@@ -21,7 +22,7 @@ def gaps(instances: Path, seeds: int, most_nodes: int) -> None:
             continue
         problem = Problem(network, case["gamma"], case["rho"], case["L"])
         for seed in range(seeds):
-            for name, damage in _damages(problem, seed, len(network) / 300).items():
+            for name, damage in _damages(problem, seed, len(network) / 600).items():
                 found[len(network), name].append(case["best_known"] - damage)
     print_row(["Nodes", "Solver", "Mean gap", "Worst gap", "Reached", "Beaten"], header=True)
     for (size, name), values in found.items():
@@ -43,7 +44,9 @@ def exact_reach(seconds: float = 10) -> None:
     print_row(
         ["Network", "Seconds for L = 5", f"Every L is proved in {seconds:g} s up to"], header=True
     )
-    cases = {name: (name, {}) for name in ("er", "ba", "goh")} | {
+    cases: dict[str, tuple[str, dict[str, Any]]] = {
+        name: (name, {}) for name in ("er", "ba", "goh")
+    } | {
         "goh, 50 nodes": ("goh", {"sizes": [17, 13, 10, 10]}),
         "goh, 1,500 nodes": ("goh", {"scale": 10}),
     }
@@ -55,7 +58,7 @@ def exact_reach(seconds: float = 10) -> None:
                 problem = Problem(network, L=size)
                 if problem.most_affordable < size:
                     break
-                result = solve(problem, "exact", time_limit=seconds)
+                result = solve(problem, "exact", time_limit=seconds, threads=1)
                 at_five += [result.seconds] * (size == 5)
                 if not result.proven_optimal:
                     break

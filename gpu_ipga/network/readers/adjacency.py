@@ -61,7 +61,8 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
     (start, top), named = rows[0], _has_column_names(rows)
     body = (row for row in table.content() if row[0] >= start + named)
     labelled = named and _has_row_names(rows)
-    labels, widths, tails, heads, line = [], [], [np.zeros(0, int)], [np.zeros(0, int)], start
+    labels: list[str] = []
+    widths, tails, heads, line = [], [np.zeros(0, int)], [np.zeros(0, int)], start
     for line, cells in body:
         entries = cells[labelled:]
         found = [k for k, cell in enumerate(entries) if cell not in _BLANKS]

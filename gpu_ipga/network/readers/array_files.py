@@ -85,7 +85,7 @@ def _mat_variables(source: Source) -> dict[str, Any]:
     _require_unpacked_size(source)
     for _, shape, kind in whosmat(io.BytesIO(source.data)):
         source.require_bytes(0 if kind in ("sparse", "logical") else math.prod(shape))
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, value in loadmat(io.BytesIO(source.data)).items():
         if fields := getattr(getattr(value, "dtype", None), "names", None):
             variables |= {f"{name}.{field}": value[field].flat[0] for field in fields}
@@ -123,4 +123,4 @@ def _npz_variables(source: Source) -> dict[str, Any]:
             *arrays, shape = (loaded[key[:-6] + k] for k in ("data", "indices", "indptr", "shape"))
             return {"adj": sparse.csr_array(tuple(arrays), shape=tuple(shape))}
     wanted = source.options.variable
-    return {key: loaded[key] for key in ([wanted] if wanted in loaded else loaded)}
+    return {key: loaded[key] for key in ([wanted] if wanted and wanted in loaded else loaded)}

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 
 from gpu_ipga.network.readers.table import COMMENT_MARKS, SPACE, Row, Table, is_number, key_of
 
-_END_WORDS = [
-    pair.split("/")
-    for pair in (
-        "source/target source/destination source/dest source/sink src/dst src/dest src/tgt src/trg "
-        "from/to origin/destination start/end head/tail parent/child sender/receiver "
-        "sender/recipient ego/alter u/v i/j"
-    ).split()
-]
+_END_WORDS = (
+    ("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink"),
+    ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to"),
+    ("origin", "destination"), ("start", "end"), ("head", "tail"), ("parent", "child"),
+    ("sender", "receiver"), ("sender", "recipient"), ("ego", "alter"), ("u", "v"), ("i", "j"),
+)  # fmt: skip
 _NUMBERED = re.compile(r"(node|vertex|id|name|protein|gene|user|actor|interactor|person|unit).*")
 _MOST_TITLE_ROWS = 30
 

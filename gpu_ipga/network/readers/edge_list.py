@@ -149,7 +149,7 @@ class _EdgeReader:
             )
 
     def _marked_edges(self) -> list[Row]:
-        """Rows that start with # are edges if they have the form of one, and such names are in use."""
+        """A row that starts with # is an edge if it has that form, and such names are in use."""
         layout, names = self._layout, self._draft.index
         rows = [
             (line, cells)
@@ -162,7 +162,8 @@ class _EdgeReader:
             return []
         in_use = any(str(name).startswith(COMMENT_MARKS) for name in names)
         in_use |= any(cells[1].startswith(COMMENT_MARKS) for _, cells in rows)
-        if in_use or (layout.headings and self._table.delimiter != SPACE):
+        plain_header = layout.headings and not layout.headings[0].startswith(COMMENT_MARKS)
+        if in_use or (plain_header and self._table.delimiter != SPACE):
             return rows
         worded = not all(is_number(str(name)) for name in names)
         edges = [row for row in rows if worded and row[1][1] in names]

@@ -23,10 +23,9 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
     size, cells = re.match(_SIZE, first[0]), _numbers(source, first.end())
     if "array" in banner and size:
         return _read_dense(source, draft, int(size[1]), cells[:, 0], banner, line)
-    if not (size and size[3] and int(size[3]) == len(cells)):
-        commented = [m for m in re.finditer("(?m)^%+" + _SIZE, comments) if m[3]]
-        if commented and (int(commented[-1][3]) == len(cells) + 1 or not (size and size[3])):
-            size, cells = commented[-1], _numbers(source, first.start())
+    commented = [found for found in re.finditer("(?m)^%+" + _SIZE, comments) if found[3]]
+    if commented and (int(commented[-1][3]) == len(cells) + 1 or not (size and size[3])):
+        size, cells = commented[-1], _numbers(source, first.start())
     if not (size and size[3]):
         raise source.fault(
             line,

@@ -88,7 +88,7 @@ def _record(item: Any, key_if_plain: str) -> Record:
     """The fields in lower case, with those that some programs wrap brought to the top."""
     if not isinstance(item, dict):
         return {key_if_plain: item}
-    fields = {}
+    fields: Record = {}
     for layer in (item.get("data"), item.get("attributes"), item.get("metadata"), item):
         if isinstance(layer, dict):
             fields |= {key.strip().casefold(): value for key, value in layer.items()}

@@ -7,9 +7,11 @@ from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.graph import counted
 from gpu_ipga.network.readers.table import Row, Table, is_number, key_of
 
-_ID_HEADINGS = ("id", "nodeid", "node", "name", "nodename", "vertex", "label")
-_TYPE_HEADINGS = ("type", "nodetype", "layer")
-_COST_HEADINGS = ("cost", "nodecost")
+_USUAL_HEADINGS = {
+    "id_column": ("id", "nodeid", "node", "name", "nodename", "vertex", "label"),
+    "type_column": ("type", "nodetype", "layer"),
+    "cost_column": ("cost", "nodecost"),
+}
 
 
 def read_node_table(table: Table, draft: Draft) -> None:
@@ -47,10 +49,10 @@ def read_node_table(table: Table, draft: Draft) -> None:
             draft.labels.setdefault(node, cells[name_at])
     if missing := [name for name in ids if name not in listed]:
         name = draft.labels.get(draft.index[missing[0]], missing[0])
-        line = draft.line_of(name)
-        hint = " If this line is a header, set net.header=true." * (line == 1)
+        place = draft.line_of(name)
+        hint = " If this line is a header, set net.header=true." * (place == 1)
         raise draft.fault(
-            line,
+            place,
             f"node {name!r} is missing from the node table {table.name} "
             f"({counted(len(missing), 'node')} in all). Add it there."
             + (did_you_mean(str(name), map(str, list(listed)[:20_000])) or hint),
@@ -60,7 +62,7 @@ def read_node_table(table: Table, draft: Draft) -> None:
 def _header(table: Table) -> Row:
     options, rows = table.options, table.sample
     chosen = (options.id_column, options.type_column, options.cost_column)
-    known = {*_ID_HEADINGS, *_TYPE_HEADINGS, *_COST_HEADINGS}
+    known = {key for usual in _USUAL_HEADINGS.values() for key in usual}
     known |= {key_of(name) for name in chosen if name and not name.isdecimal()}
     widest = max(len(cells) for _, cells in rows)
     for line, cells in rows[:30]:
@@ -78,14 +80,13 @@ def _columns(
     options, keys = table.options, [key_of(heading) for heading in headings]
     guessed: dict[str, int] = {"id_column": 0}
     if headings:
-        for setting, usual in (
-            ("id_column", _ID_HEADINGS), ("type_column", _TYPE_HEADINGS), ("cost_column", _COST_HEADINGS),
-        ):  # fmt: skip
-            guessed |= {setting: keys.index(key) for key in reversed(usual) if key in keys}
+        for setting, usual in _USUAL_HEADINGS.items():
+            if found := [key for key in usual if key in keys]:
+                guessed[setting] = keys.index(found[0])
     else:
         for column, cell in reversed(list(enumerate(table.sample[-1][1][1:3], 1))):
             guessed["cost_column" if is_number(cell) else "type_column"] = column
-    for setting in ("id_column", "type_column", "cost_column"):
+    for setting in _USUAL_HEADINGS:
         if name := getattr(options, setting):
             guessed[setting] = table.column(headings, name, setting, line)
     if ignored := [h for k, h in enumerate(headings) if h and k not in guessed.values()]:

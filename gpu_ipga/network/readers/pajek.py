@@ -1,5 +1,7 @@
 """Pajek's .net files."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from gpu_ipga.network.draft import Draft
@@ -40,7 +42,7 @@ def read_pajek(source: Source, draft: Draft) -> None:
         elif section == "vertices":
             node = vertex(words[0])
             draft.labels[node] = words[1] if len(words) > 1 else words[0]
-            attributes = dict(zip(words[2:], words[3:], strict=False))
+            attributes = dict(pairwise(words[2:]))
             draft.add_node(str(node + 1), attributes, (source.name, line))
         elif section in ("edges", "arcs"):
             if len(words) < 2:

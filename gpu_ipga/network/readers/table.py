@@ -127,19 +127,23 @@ def _guess_delimiter(text: str, suffix: str) -> str:
     mark = max(shares, key=lambda mark: shares[mark] + 0.1 * (mark == "\t"))
     if mark == "\t" and shares[mark] < 1 and all(len(line.split()) == 2 for line in lines):
         return SPACE  # tabs on some lines and spaces on others
-    if mark in ",;" and all(re.search(r"\s[{#].*$|^\S+\s+\S+$", x) for x in lines):
-        if any(re.fullmatch(r"[^\s,]+\s+[^\s,]+\s+[{#].*", line) for line in lines):
-            return SPACE  # networkx's attribute dictionaries, or comments at line ends
-    if mark == "," and all(
-        re.fullmatch(r"([^\s,]+\s+){2,}(-?\d+,\d+\s*)+|[^,]+", x) for x in lines
-    ):
-        if suffix != "csv" or "," not in lines[0]:
-            return SPACE  # with decimal commas
+    if mark in ",;" and _marks_are_in_extras(lines):
+        return SPACE
+    decimal_commas = re.compile(r"([^\s,]+\s+){2,}(-?\d+,\d+\s*)+|[^,]+")
+    spaced = suffix != "csv" or "," not in "".join(lines[:1])
+    if mark == "," and spaced and all(map(decimal_commas.fullmatch, lines)):
+        return SPACE
     if shares[mark] >= 0.5:
         return mark
     widths = Counter(len(line.split()) for line in lines)
     lists_names = suffix in ("csv", "tsv") and (widths[1] or len(widths) > 2)
     return mark if lists_names and shares[mark] else "," if lists_names else SPACE
+
+
+def _marks_are_in_extras(lines: list[str]) -> bool:
+    """Whether lines are two words, then networkx's attribute dictionary or a comment."""
+    found = [re.fullmatch(r"[^\s,;]+\s+[^\s,;]+(\s+[{#].*)?", line) for line in lines]
+    return all(found) and any(match and match[1] for match in found)
 
 
 def _blocks(source: Source, delimiter: str, start: int) -> Iterator[Block]:
