@@ -1,6 +1,7 @@
 """Users' text, made safe to show."""
 
 import re
+import unicodedata
 
 # Control characters, lone surrogates, and marks that reorder the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -10,3 +11,8 @@ def printable(value: object, longest: int | None = None) -> str:
     """`value` as one line, with anything that a terminal would obey written as an escape."""
     text = _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(value))
     return text if longest is None or len(text) <= longest else text[: longest - 1] + "…"
+
+
+def composed(name: object) -> str:
+    """For matching names: some systems write é as one character, and others as two."""
+    return unicodedata.normalize("NFC", str(name))

@@ -134,6 +134,11 @@ def test_a_type_that_means_something_else_is_reported_or_can_be_ignored(read):
     assert not read("a,b\n", nodes="id,type\na,A\nb,B\n", untyped=True).typed
 
 
+def test_accents_match_however_they_are_composed(read):
+    network = read("Cafe\u0301,b\n", nodes="id,type\nCaf\xe9,O\nb,P\n")
+    assert (network.names, network.indices_of(["Caf\xe9"])) == (["Cafe\u0301", "b"], [0])
+
+
 def test_settings_resolve_what_is_ambiguous(read):
     assert edges(read("Имя,Дом\n".encode("cp1251"), encoding="cp1251")) == ["Дом-Имя"]
     assert edges(read("Buyer,Seller\na,b\n", header=True)) == ["a-b"]
@@ -153,6 +158,7 @@ def test_settings_resolve_what_is_ambiguous(read):
         ("source,target\na,Smith, J\n", None, "line 2: this row has 3 cells"),
         ("a b\nNew York Boston\nb c\n", None, "line 2: .*quotes"),
         ("1 2\n2 3 4 5\n3 1\n", None, "line 2: this row has 4 cells"),
+        ("source,target\n,a\n,b\n", None, "no row has both ends"),
         ("a:b\nb:c\n", None, "net.delimiter"),
         ("Имя,Дом\n".encode("cp1251"), None, "line 1: .*net.encoding"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", None, "edges.csv"),

@@ -11,6 +11,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 55, 485, 10, 225  # of a chart's axes
 _WIDTH, _HEIGHT, _MARGIN = 500, 480, 14  # of a network
 _MOST_CHART_POINTS = 1000
 _LAYOUT_STEPS = 80
+_MOST_IN_A_COLUMN = 16
 
 
 class Chart(NamedTuple):
@@ -66,4 +67,10 @@ def layout(network: Network) -> np.ndarray:
         np.add.at(force, tails, pull)
         place += force / (np.abs(force) + 1e-9) * np.minimum(np.abs(force), heat)
         place = np.clip(np.column_stack([place.real, place.imag]), low, high) @ [1, 1j]
+    if network.typed and np.bincount(network.types).max() <= _MOST_IN_A_COLUMN:
+        for kind in range(4):  # Each node gets a line of its own, so that names do not collide.
+            nodes = np.flatnonzero(network.types == kind)
+            rank = np.argsort(np.argsort(place.imag[nodes]))
+            down = 3 * _MARGIN + (rank + 0.5) / max(len(nodes), 1) * (_HEIGHT - 4 * _MARGIN)
+            place[nodes] = (kind + 0.5) * band + 16 * np.cos(2 * rank) + 1j * down
     return np.column_stack([place.real, place.imag]).round(1)

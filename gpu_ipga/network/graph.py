@@ -10,6 +10,7 @@ import numpy as np
 from gpu_ipga.errors import InputError, did_you_mean
 from gpu_ipga.network.links import LinkCircuit, build_circuit
 from gpu_ipga.network.traversal import Components, find_components
+from gpu_ipga.text import composed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -98,7 +99,7 @@ class Network:
         found = set()
         for name in [names] if isinstance(names, str | int) else names:
             index = self._index.get(name)
-            if index is None and (index := self._index_by_text.get(str(name))) is None:
+            if index is None and (index := self._index_by_text.get(composed(name))) is None:
                 hint = did_you_mean(str(name), map(str, self.names[:20_000]))
                 raise InputError(
                     f"{setting} names {name!r}, which is not a node of the network."
@@ -113,7 +114,7 @@ class Network:
 
     @cached_property
     def _index_by_text(self) -> dict[str, int]:
-        return {str(name): index for index, name in enumerate(self.names)}
+        return {composed(name): index for index, name in enumerate(self.names)}
 
     def to_networkx(self) -> "nx.Graph":
         """The same graph, with the node attributes `type` and `cost` where nodes have them."""

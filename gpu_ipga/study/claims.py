@@ -179,7 +179,7 @@ def _law(data: Data) -> Iterator[Claim]:
     tests = _rise_then_level("γ > 0, rise", mean(degree[:, :, gammas > 0], 2))
     if len(rhos) > 1 and gammas[0] == 0:
         tests.append(_above("γ = 0, fall", interval(degree[:, 0, 0] - degree[:, -1, 0])))
-    yield Claim("It rises with ρ, then levels; but at γ = 0 the hubs go first", tests)
+    yield Claim("That mean degree rises with ρ, then levels; but at γ = 0 the hubs go first", tests)
     if len(rhos) < 2 or len(gammas) < 2:
         return
     growth = per_network(count[:, -1] - count[:, 0])
@@ -211,6 +211,11 @@ def _convergence(data: Data) -> Iterator[Claim]:
     if ipga.shape[1] > 400:
         late = _within("gain after generation 400", interval(ipga[:, -1] - ipga[:, 399]), 0.005)
         yield Claim("The IPGA has converged by generation 400 (within 0.005)", [late])
+    shortfall = interval(np.maximum(plain[:, -1] - ipga[:, -1], 0))
+    yield Claim(
+        "The IPGA ends at the optimum (so no other run beats it by 0.005)",
+        [_within("shortfall to the better of the IPGA's and the GA's run", shortfall, 0.005)],
+    )
     early = max(ipga.shape[1] // 10, 1)
     yield Claim(
         "The priors speed up convergence",

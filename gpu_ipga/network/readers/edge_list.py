@@ -21,9 +21,14 @@ from gpu_ipga.network.readers.table import (
 
 
 def read_edge_table(table: Table, draft: Draft) -> None:
-    layout = find_layout(table, draft.notes)
+    layout, edges = find_layout(table, draft.notes), 0
     for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
         draft.add_edges(ends)
+        edges += len(ends) // 2
+    if draft.index and not edges:
+        raise table.fault(
+            None, "no row has both ends of an edge. Set net.source_column and net.target_column."
+        )
     draft.line_of = _line_finder(table, layout)
     ends_at = (layout.source, layout.target)
     if ignored := [h for k, h in enumerate(layout.headings) if h and k not in ends_at]:

@@ -6,6 +6,7 @@ from gpu_ipga.errors import did_you_mean
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.graph import counted
 from gpu_ipga.network.readers.table import Row, Table, is_number, key_of
+from gpu_ipga.text import composed
 
 _USUAL_HEADINGS = {
     "id_column": ("id", "nodeid", "node", "name", "nodename", "vertex", "label"),
@@ -21,7 +22,8 @@ def read_node_table(table: Table, draft: Draft) -> None:
     if draft.type_key in columns:
         draft.forget_types()
     ids = list(draft.index)
-    id_of: dict[Hashable, Hashable] = {label: ids[node] for node, label in draft.labels.items()}
+    id_of = {composed(name): name for name in ids if not str(name).isascii()}
+    id_of |= {composed(label): ids[node] for node, label in draft.labels.items()}
     width = len(headings) or max(len(cells) for _, cells in table.sample)
     listed: dict[Hashable, Row] = {}
     for line, cells in table.rows():
@@ -36,7 +38,8 @@ def read_node_table(table: Table, draft: Draft) -> None:
                 f"this row has {cause}. Give one node per row, with quotes round cells that "
                 "hold the delimiter.",
             )
-        name = id_of.get(cells[name_at], cells[name_at])
+        name = id_of.get(composed(cells[name_at]), cells[name_at])
+        name = cells[name_at] if cells[name_at] in draft.index and not draft.labels else name
         values = {key: cells[k] if k < len(cells) else "" for key, k in columns.items()}
         earlier_line, earlier = listed.setdefault(name, (line, list(values.values())))
         if list(map(str.casefold, earlier)) != list(map(str.casefold, values.values())):

@@ -1,0 +1,65 @@
+import doctest
+import importlib
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+import gpu_ipga
+from gpu_ipga.cli.settings import CONF, keys_of, load_settings
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def page(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+@pytest.fixture
+def beside_the_examples(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_the_python_examples_run(beside_the_examples):
+    text = page("python.md").replace("```", "")
+    example = doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0)
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert failed == 0 < tried
+    assert all(name in text for name in gpu_ipga.__all__)
+
+
+@pytest.mark.parametrize(
+    "module", ["problem", "evaluation.evaluator", "network.generators", "solvers.solve"]
+)
+def test_the_docstring_examples_run(module):
+    failed, tried = doctest.testmod(importlib.import_module(f"gpu_ipga.{module}"))
+    assert failed == 0 < tried
+
+
+def test_the_walk_through_shows_what_the_commands_print(beside_the_examples, command):
+    steps = re.findall(
+        r"```sh\nscripts/run (.*?)```\s+```text\n(.*?)```", page("walkthrough.md"), re.S
+    )
+    assert len(steps) == 2
+    for arguments, shown in steps:
+        code, out, _ = command(*shlex.split(arguments.replace("\\\n", "")))
+        assert code == 0
+        assert all(line in out for line in shown.splitlines())
+
+
+def test_every_setting_is_in_the_reference():
+    choices = [{file.parent.name: file.stem} for file in CONF.glob("*/*.yaml")]
+    given = [
+        choice | ({"net.path": "x"} if choice == {"net": "file"} else {}) for choice in choices
+    ]
+    keys = {key for choice in given for key in keys_of(load_settings(choice)[1])}
+    assert not [key for key in keys if f"`{key}`" not in page("settings.md")]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_links_lead_somewhere(path):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8"))
+    assert not [target for target in targets if not (path.parent / target).exists()]
