@@ -28,17 +28,29 @@ except (ImportError, OSError) as error:
 
 
 def jit(function: Kernel) -> Kernel:
-    """Compile on first use. The GIL is released, so plain threads run kernels in parallel."""
-    return _compile(function)
+    """Compile on first use. Kernels allocate nothing, so they skip reference counting.
 
-
-def jit_lean(function: Kernel) -> Kernel:
-    """As `jit`, for code that allocates nothing and so can skip reference counting."""
-    return _compile(function, _nrt=False)
+    They release the GIL, so plain threads run them in parallel.
+    """
+    if NUMBA_FAULT:
+        return np.errstate(over="ignore")(function)
+    kernel = numba.njit(
+        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False
+    )
+    if root := _cache_root():
+        chosen = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(root / _source_stamp(function.__module__))
+        try:
+            kernel.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = chosen
+        cache = kernel._cache
+        cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
+    return kernel
 
 
 def jit_inner(function: Kernel) -> Kernel:
-    """As `jit_lean`, for code that only other kernels call. It is inlined into them."""
+    """As `jit`, for code that only other kernels call. It is inlined into them."""
     if NUMBA_FAULT:
         return function
     return numba.njit(
@@ -50,22 +62,6 @@ def jit_inner(function: Kernel) -> Kernel:
 def seconds_compiling() -> float:
     """Time that this process has spent compiling. Time limits do not count it."""
     return _Compiling.seconds
-
-
-def _compile(function: Kernel, **options: bool) -> Kernel:
-    if NUMBA_FAULT:
-        return np.errstate(over="ignore")(function)
-    kernel = numba.njit(function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
-    if root := _cache_root():
-        chosen = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _source_stamp(function.__module__))
-        try:
-            kernel.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = chosen
-        cache = kernel._cache
-        cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
-    return kernel
 
 
 def _save_in_turn(save: Callable[..., None], root: Path, *compiled: Any) -> None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 from gpu_ipga.evaluation.backend import Counts, Grades
 from gpu_ipga.evaluation.cpu_components import FloodSpace, find_largest
 from gpu_ipga.evaluation.cpu_links import count_links
@@ -141,7 +141,7 @@ def _plan(network: Network) -> np.ndarray:
     return np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe")
 
 
-@jit_lean
+@jit
 def _count_tiles(
     plan: np.ndarray,
     values: np.ndarray,
@@ -181,7 +181,7 @@ def _count_tiles(
             counts[0, low + lane], counts[1, low + lane] = totals[0, lane], totals[1, lane]
 
 
-@jit_lean
+@jit
 def _grade(counts: np.ndarray, objective: np.ndarray, reals: np.ndarray) -> None:
     """Fill in damage and fitness, under the costs in the first row of `reals`."""
     for k in range(counts.shape[1]):

@@ -46,6 +46,7 @@ def count_links(
                     at = terms[np.uint64(ahead)] * width
                     prefetch(values, at)
                     prefetch(values, at + width // 2)
+                prefetch(alive, row_node[min(row + 8, len(row_node) - 1)] * WORD_BYTES)
                 prefetch(values, (row + 8) * width)
                 prefetch(values, (row + 8) * width + width // 2)
             while start < stop:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 from gpu_ipga.evaluation.backend import Counts, MaskBackend
 from gpu_ipga.evaluation.gpu import Gpu
 from gpu_ipga.network.graph import Network
@@ -155,7 +155,7 @@ def _plan(network: Network) -> np.ndarray:
     return np.concatenate([part.ravel() for part in parts], dtype=np.uint32, casting="unsafe")
 
 
-@jit_lean
+@jit
 def _pack_masks(masks: np.ndarray, words: np.ndarray) -> None:
     words[:] = 0
     for row in range(len(masks)):
@@ -164,7 +164,7 @@ def _pack_masks(masks: np.ndarray, words: np.ndarray) -> None:
             tile[node] |= np.uint32(0) if mask[node] else bit
 
 
-@jit_lean
+@jit
 def _pack_sets(genes: np.ndarray, sizes: np.ndarray, words: np.ndarray) -> None:
     for tile in range(len(words)):
         words[tile] = (1 << min(LANES, len(sizes) - tile * LANES)) - 1

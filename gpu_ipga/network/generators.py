@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 from gpu_ipga.errors import InputError, require_choice, require_integer
 from gpu_ipga.machine import require_memory
 from gpu_ipga.network.graph import TYPES, Network, build_network
@@ -97,7 +97,7 @@ def _barabasi_albert(size: int, m0: int, m: int, rng: np.random.Generator) -> np
     return ends.reshape(-1, 2)
 
 
-@jit_lean
+@jit
 def _attach(
     ends: np.ndarray, filled: int, core_ends: int, m0: int, m: int, draws: np.ndarray
 ) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 
 _EMPTY = -1
 
@@ -44,7 +44,7 @@ class NameCache:
             _spread(self._entries[: self._count], self._slots)
 
 
-@jit_lean
+@jit
 def _spread(entries: np.ndarray, slots: np.ndarray) -> None:
     for entry in range(len(entries)):
         slot = entries[entry, 0] & (len(slots) - 1)
@@ -53,7 +53,7 @@ def _spread(entries: np.ndarray, slots: np.ndarray) -> None:
         slots[slot] = entry
 
 
-@jit_lean
+@jit
 def _look_up(
     text: np.ndarray,
     ends: np.ndarray,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 
 REMOVED, _UNSEEN = -1, -2
 
@@ -33,7 +33,7 @@ def find_components(first: np.ndarray, neighbours: np.ndarray, removed: np.ndarr
     return Components(label, sizes[by_size], depth)
 
 
-@jit_lean
+@jit
 def _label_from(
     roots: np.ndarray,
     first: np.ndarray,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_inner, jit_lean
+from gpu_ipga.compiled import jit, jit_inner
 from gpu_ipga.problem import compiled_damage_of
 from gpu_ipga.solvers.clusters import (
     CAP,
@@ -55,7 +55,7 @@ class Walk(NamedTuple):
     dials: np.ndarray
 
 
-@jit_lean
+@jit
 def anneal_moves(c: Clusters, tracker: LinkTracker, walk: Walk, moves: int, visits: int) -> None:
     """Try `moves` moves, or fewer if their searches visit too many nodes."""
     dials, objective, state = walk.dials[0], walk.objective, walk.state

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 from gpu_ipga.network.graph import Network
 from gpu_ipga.solvers.control import Control
 
@@ -103,7 +103,7 @@ def _entropy(potentials: np.ndarray) -> np.ndarray:
     return -(shares * np.log(shares)).sum(axis=0)
 
 
-@jit_lean
+@jit
 def _brandes(
     first: np.ndarray,
     neighbours: np.ndarray,

@@ -50,9 +50,6 @@ class Checkpoint:
             )
         return state
 
-    def discard(self) -> None:
-        self._path.unlink(missing_ok=True)
-
     def _identity(self) -> str:
         problem, network = self._problem, self._problem.network
         digest = hashlib.sha256(json.dumps([problem.L, self._search], sort_keys=True).encode())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_lean
+from gpu_ipga.compiled import jit
 from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.control import Control
 from gpu_ipga.solvers.pricing import Pricer, price
@@ -69,7 +69,7 @@ def descend(
     return nodes, used
 
 
-@jit_lean
+@jit
 def _swap(
     pricer: Pricer,
     removable: np.ndarray,

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_inner, jit_lean
+from gpu_ipga.compiled import jit, jit_inner
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.problem import compiled_damage_of
 from gpu_ipga.solvers.control import Control, Outcome
@@ -106,7 +106,7 @@ def _new_tree(evaluator: Evaluator, incumbent: np.ndarray, damage: float) -> Tre
     )
 
 
-@jit_lean
+@jit
 def _search(pricer: Pricer, tree: Tree, steps: int, closing: bool) -> float:
     """Take some steps. If `closing`, unwind the tree instead, and return a bound on all of it."""
     tally, open_bound = tree.tally, 0.0

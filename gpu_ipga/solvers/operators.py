@@ -7,14 +7,14 @@ A node is marked if its entry in `marks` equals the last entry, so a new stamp t
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_inner, jit_lean
+from gpu_ipga.compiled import jit, jit_inner
 from gpu_ipga.problem import PENALTY, compiled_damage_of
 from gpu_ipga.solvers.randomness import below, random_bits, uniform
 
 _MISSES_THAT_END_A_FILL = 6
 
 
-@jit_lean
+@jit
 def grade(
     counts: np.ndarray,
     spent: np.ndarray,
@@ -40,7 +40,7 @@ def grade(
     return improved
 
 
-@jit_lean
+@jit
 def breed(
     genes: np.ndarray,
     sizes: np.ndarray,

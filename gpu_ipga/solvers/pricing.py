@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_inner, jit_lean
+from gpu_ipga.compiled import jit, jit_inner
 from gpu_ipga.problem import Problem, compiled_damage_of
 from gpu_ipga.solvers.link_tracker import LinkTracker, links_through, new_tracker, recount
 
@@ -42,7 +42,7 @@ def new_pricer(problem: Problem) -> Pricer:
     )
 
 
-@jit_lean
+@jit
 def price(pricer: Pricer, alive: np.ndarray) -> float:
     """Fill `through` and `damage`. Returns R as it stands."""
     search, links = pricer.search, recount(pricer.tracker, alive)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_inner, jit_lean
+from gpu_ipga.compiled import jit, jit_inner
 from gpu_ipga.network.traversal import REMOVED, gather_rows
 from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.solvers.link_tracker import LinkTracker, flip, new_tracker, recount
@@ -47,7 +47,7 @@ def new_forest(label: np.ndarray) -> np.ndarray:
     return forest
 
 
-@jit_lean
+@jit
 def restore_under_cap(
     first: np.ndarray,
     neighbours: np.ndarray,
@@ -92,7 +92,7 @@ def _find(forest: np.ndarray, node: int) -> int:
     return node
 
 
-@jit_lean
+@jit
 def _links_regained(
     tracker: LinkTracker, alive: np.ndarray, nodes: np.ndarray, links: np.ndarray
 ) -> None:

@@ -17,9 +17,6 @@ class Limits:
     def of(problem: Problem) -> "Limits":
         return Limits(problem.L or 0, problem.L or problem.most_affordable, problem.cost_limit)
 
-    def allow(self, problem: Problem, nodes: np.ndarray) -> bool:
-        return self.fewest <= len(nodes) <= self.most and problem.costs[nodes].sum() <= self.cost
-
 
 def cheapest_outside(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     outside = np.ones(len(problem.nodes), bool)

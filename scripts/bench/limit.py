@@ -1,5 +1,6 @@
 """How near the CPU kernel is to what this machine can do."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numba
@@ -7,14 +8,14 @@ import numpy as np
 
 from bench.evaluators import SIZES
 from bench.measuring import figure, goh_problem, least_seconds, print_row, random_masks
-from gpu_ipga import Evaluator
+from gpu_ipga import Evaluator, Problem
 from gpu_ipga.evaluation.cpu import aligned_bytes
 from gpu_ipga.evaluation.lanes import TILE, load_row, store
 
 _SWEEPS = 3  # of the flood: out, back, and one that finds nothing new
 
 
-@numba.njit
+@numba.njit(nogil=True)
 def _add_rows(rows: np.ndarray, repeats: int) -> None:
     total = load_row(rows, 0)
     for _ in range(repeats):
@@ -51,3 +52,22 @@ def estimate(most_nodes: int) -> None:
         measured = ours / len(masks)
         cells = map(figure, (per_tile / TILE, size, floor * 1e9, measured * 1e9))
         print_row([f"{size:,}", *cells, f"{floor / measured:.0%}"])
+    _two_threads(goh_problem(1500))
+
+
+def _two_threads(problem: Problem) -> None:
+    """Our gain from a second thread, beside that of a loop that shares nothing."""
+    masks, rows = random_masks(32_768, 1500, 0.1), [aligned_bytes(16_384) for _ in range(2)]
+    one, two = (partial(Evaluator(problem, "numba", threads), masks) for threads in (1, 2))
+    with ThreadPoolExecutor(2) as pool:
+        times = least_seconds(
+            one,
+            two,
+            lambda: [_add_rows(row, 100_000) for row in rows],
+            lambda: list(pool.map(_add_rows, rows, [100_000] * 2)),
+            seconds=4,
+        )
+    print(
+        f"\nOn {len(masks):,} masks of 1,500 nodes, two threads gain {times[0] / times[1]:.2f}×. "
+        f"A bare loop gains {times[2] / times[3]:.2f}×."
+    )
