@@ -50,7 +50,7 @@ class Problem:
         alpha: float | None = None,
         *,
         cost_factors: Mapping[str, float] | None = None,
-        protected: Iterable[Hashable] = (),
+        protected: Iterable[Hashable] | None = None,
     ) -> None:
         self.cost_factors = {**COST_FACTORS, **(cost_factors or {})}
         check_settings(gamma, rho, L, alpha, self.cost_factors)
@@ -78,7 +78,8 @@ class Problem:
             [self.alpha, max(self.intact_links, 1), self.intact_largest, self.cost_limit]
         )
         self.removable = np.ones(len(self.nodes), bool)
-        self.removable[self.network.indices_of(protected, "protected")] = False
+        if protected is not None:
+            self.removable[self.network.indices_of(protected, "protected")] = False
 
     @property
     def protected(self) -> list[Hashable]:

@@ -28,11 +28,13 @@ def test_a_signal_saves_the_best_set_so_far(number, search, tmp_path):
     oracle.assert_valid(network.to_networkx(), Problem(network), result)
 
 
-def test_an_ipga_run_resumed_after_kill_9_ends_as_an_unbroken_one(command, tmp_path):
+@pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+def test_a_resumed_ipga_run_ends_as_an_unbroken_one(number, command, tmp_path):
     job = "L=18", "solver.generations=30000", f"out={tmp_path}/out"
     with started(*job, "checkpoint_seconds=0.01") as process:
         wait_until((tmp_path / "out/checkpoint.npz").exists)
-        process.kill()
+        process.send_signal(number)
+        process.communicate(timeout=120)
     assert "other settings" in command(*job, "seed=1")[2]
     assert "Resumed at generation" in command(*job)[1]
     resumed = load_result(tmp_path / "out")

@@ -25,6 +25,7 @@ _OUTPUTS = (
     *FILES, "report.html", "compare.json", "compare.csv", "front.json", "front.csv", "by_size.csv",
     "front.png",
 )  # fmt: skip
+_CHECKPOINT = "checkpoint.npz"
 _COMPARISON_FORMAT = 1
 _UNBOUNDED_PROOF = "Proofs can take very long. Ctrl-C or time_limit gives the best set and a bound."
 
@@ -59,9 +60,18 @@ def run_task(job: Job) -> None:
         "solve": _solve, "score": _score, "compare": _compare, "front": _front,
         "generate": _generate,
     }  # fmt: skip
-    with claimed_folder(settings.out, settings.task, () if settings.overwrite else _OUTPUTS) as out:
+    absent = () if settings.overwrite or _is_resumed(settings) else _OUTPUTS
+    with claimed_folder(settings.out, settings.task, absent) as out:
         tasks[settings.task](job, out)
     display.say(f"Saved in {out}")
+
+
+def _is_resumed(settings: Settings) -> bool:
+    """Then the folder's result is this run's own: a checkpoint of any other run is refused."""
+    resumable = settings.task == "solve" and settings.solver.name in ("ipga", "ga", "memetic")
+    if not (resumable and settings.out):
+        return False
+    return Path(settings.out, _CHECKPOINT).expanduser().exists()
 
 
 def _network(job: Job) -> Network:
@@ -119,7 +129,7 @@ def _keep(job: Job, result: Result, out: Path, **report_extras: Any) -> None:
 
 
 def _solve(job: Job, out: Path) -> None:
-    evaluator, checkpoint = _evaluator(job), out / "checkpoint.npz"
+    evaluator, checkpoint = _evaluator(job), out / _CHECKPOINT
     solver = job.settings.solver.name
     with job.interrupts.deferred():
         result = _search(job, evaluator, solver, checkpoint)
@@ -128,7 +138,7 @@ def _solve(job: Job, out: Path) -> None:
         checkpoint.unlink(missing_ok=True)
     display.show_result(result)
     if result.stopped == "interrupted":
-        resume = f" To go on, run it again with out={out} overwrite=true." * checkpoint.exists()
+        resume = f" To go on, run it again with out={out}" * checkpoint.exists()
         display.say(f"Interrupted: this is the best set so far.{resume}")
     elif solver in ("ipga", "ga"):
         display.say("solver=memetic usually finds a more damaging set.")
