@@ -23,7 +23,7 @@ from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.problem import PENALTY, compiled_damage_of
 
 # Nodes times individuals that a thread must get to repay waking it: about 0.1 ms of work.
-_WORK_PER_THREAD = 250_000
+_WORK_PER_THREAD = 400_000
 _NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
 _NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
 

@@ -105,15 +105,17 @@ def _prepared(contender: Contender, problem: Problem, masks: np.ndarray) -> tupl
 
 def scaling(most_nodes: int, plot: Path | None) -> None:
     contenders = {k: v for k, v in _contenders().items() if k != _ALL_THREADS}
-    sizes, rates, memory = [size for size in SIZES if size <= most_nodes], [], []
+    sizes, rates, memory, calls = [size for size in SIZES if size <= most_nodes], [], [], []
     for size in sizes:
         problem, masks = goh_problem(size), random_masks(1024, size, 0.1)
         scorers = {k: c.make(problem) for k, c in contenders.items() if size <= c.most_nodes}
         rates.append(_rates(scorers, contenders, masks))
         memory.append(_prepared(contenders[_OURS], problem, masks)[1])
+        calls.append(partial(scorers[_OURS], masks))
+    seconds = least_seconds(*calls, seconds=3 * len(calls))  # the sizes side by side
     print_row(["Nodes", "Time per mask grows", "Memory grows"], header=True)
     for a, b in pairwise(range(len(sizes))):
-        growth = rates[a][_OURS] / rates[b][_OURS], memory[b] / memory[a]
+        growth = seconds[b] / seconds[a], memory[b] / memory[a]
         print_row([f"{sizes[a]:,} to {sizes[b]:,}", *(f"{ratio:.1f}×" for ratio in growth)])
     if plot:
         _plot(sizes, rates, plot)
