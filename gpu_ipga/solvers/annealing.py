@@ -9,10 +9,10 @@ from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.annealing_moves import DIALS, MOST_CHANGES, Walk, anneal_moves
 from gpu_ipga.solvers.clusters import CAP, COUNT, REMOVED, new_clusters
 from gpu_ipga.solvers.control import Control
-from gpu_ipga.solvers.descent import descend, grow, survivors
+from gpu_ipga.solvers.descent import descend, grow
 from gpu_ipga.solvers.pricing import new_pricer, price
 from gpu_ipga.solvers.randomness import new_state
-from gpu_ipga.solvers.sets import Limits, conform
+from gpu_ipga.solvers.sets import Limits, conform, survivors
 
 _MOVES_PER_CALL, _VISITS_PER_CALL = 32_768, 2_000_000
 _POLISH_STEPS_PER_MOVE = 4

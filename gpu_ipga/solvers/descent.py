@@ -6,15 +6,9 @@ from gpu_ipga.compiled import jit
 from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.control import Control
 from gpu_ipga.solvers.pricing import Pricer, price
-from gpu_ipga.solvers.sets import Limits, conform, take_while_room
+from gpu_ipga.solvers.sets import Limits, conform, survivors, take_while_room
 
 _STEPS_PER_CALL = 3e6
-
-
-def survivors(problem: Problem, nodes: np.ndarray) -> np.ndarray:
-    alive = np.ones(len(problem.nodes), bool)
-    alive[nodes] = False
-    return alive
 
 
 def grow(

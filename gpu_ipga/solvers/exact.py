@@ -8,13 +8,12 @@ from gpu_ipga.compiled import jit, jit_inner
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.problem import compiled_damage_of
 from gpu_ipga.solvers.control import Control, Outcome
-from gpu_ipga.solvers.descent import survivors
 from gpu_ipga.solvers.exact_bound import best_sum, component_weights
 from gpu_ipga.solvers.link_tracker import links_through, recount
 from gpu_ipga.solvers.memetic import default_moves, run_memetic
 from gpu_ipga.solvers.options import MemeticOptions
 from gpu_ipga.solvers.pricing import Pricer, new_pricer, price
-from gpu_ipga.solvers.sets import Limits
+from gpu_ipga.solvers.sets import Limits, survivors
 
 _STEPS_PER_CALL = 4e6
 _TIE = 1e-12

@@ -13,12 +13,13 @@ import numpy as np
 
 from gpu_ipga.errors import InputError
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.graph import Network, counted
 from gpu_ipga.network.graphml_writer import write_graphml
 from gpu_ipga.network.links import links_by_chain
 from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.solvers.control import Control, Outcome
 from gpu_ipga.solvers.restoring import savings
+from gpu_ipga.solvers.sets import survivors
 from gpu_ipga.storage import (
     PathLike,
     prepare_folder,
@@ -80,7 +81,7 @@ class Result:
             damage += " (proved optimal)"
         elif self.upper_bound is not None:
             damage += f" (not proved; no set beats {np.ceil(self.upper_bound * 1e4) / 1e4:.4f})"
-        effort = f"{self.evaluations:,} evaluation{'s' * (self.evaluations != 1)}"
+        effort = counted(self.evaluations, "evaluation")
         return [
             ("Damage R", damage),
             ("Cost", f"{self.cost:,.6g} of a budget of {self.budget:,.6g}"),
@@ -120,10 +121,8 @@ def make_result(
     problem, network = evaluator.problem, evaluator.problem.network
     nodes = np.sort(outcome.nodes).astype(np.int32)
     links, largest = count_sets(evaluator, [nodes])[:, 0].tolist()
-    alive = np.ones(len(network), bool)
-    alive[nodes] = False
     before = network.derived("chains", lambda: links_by_chain(network.types, *network.arcs()))
-    after = links_by_chain(network.types, *network.arcs(), alive)
+    after = links_by_chain(network.types, *network.arcs(), survivors(problem, nodes))
     saved = savings(problem, nodes)
     details = [
         {

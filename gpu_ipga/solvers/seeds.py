@@ -9,10 +9,10 @@ from scipy.sparse import csgraph
 
 from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.control import Control
-from gpu_ipga.solvers.descent import grow, survivors
+from gpu_ipga.solvers.descent import grow
 from gpu_ipga.solvers.pricing import Pricer, price
 from gpu_ipga.solvers.restoring import new_forest, restore_under_cap
-from gpu_ipga.solvers.sets import Limits
+from gpu_ipga.solvers.sets import Limits, survivors
 
 _NOTHING = np.zeros(0, np.int32)
 _GREEDY_STEPS = 1e8

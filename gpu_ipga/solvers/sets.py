@@ -18,10 +18,14 @@ class Limits:
         return Limits(problem.L or 0, problem.L or problem.most_affordable, problem.cost_limit)
 
 
+def survivors(problem: Problem, nodes: np.ndarray) -> np.ndarray:
+    alive = np.ones(len(problem.nodes), bool)
+    alive[nodes] = False
+    return alive
+
+
 def cheapest_outside(problem: Problem, nodes: np.ndarray) -> np.ndarray:
-    outside = np.ones(len(problem.nodes), bool)
-    outside[nodes] = False
-    return problem.cheapest_first[outside[problem.cheapest_first]]
+    return problem.cheapest_first[survivors(problem, nodes)[problem.cheapest_first]]
 
 
 def repair(

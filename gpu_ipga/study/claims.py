@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.solvers.options import BASELINES
+from gpu_ipga.solvers.population import PRIORS
 from gpu_ipga.study.data import Data, Interval, interval, mean, per_network
 from gpu_ipga.study.plan import beta_family, size_family
 
@@ -18,7 +19,6 @@ PAPER_VARIANCE = dict(
     )
 )
 LITTLE, LARGE = 0.02, 0.05  # differences in R
-_PRIORS = ("degree", "betweenness", "potential")
 
 
 class Test(NamedTuple):
@@ -75,7 +75,7 @@ def _solvers(data: Data) -> Iterator[Claim]:
         return _within(f"{model}, {one} − {two}", per_network(gap(model, one, two)))
 
     def trio_over_closeness(model: str) -> np.ndarray:
-        return mean(np.array([gap(model, prior, "closeness") for prior in _PRIORS]), 0)
+        return mean(np.array([gap(model, prior, "closeness") for prior in PRIORS]), 0)
 
     leads = {model: per_network(_lead(data, "solvers", model)) for model in models}
     yield Claim(
@@ -84,15 +84,15 @@ def _solvers(data: Data) -> Iterator[Claim]:
     )
     yield Claim(
         f"Degree, betweenness and potential differ little (under {LITTLE})",
-        [matches(model, *pair) for model in models for pair in combinations(_PRIORS, 2)],
+        [matches(model, *pair) for model in models for pair in combinations(PRIORS, 2)],
     )
     yield Claim(
         "On ER, degree beats betweenness and potential",
-        [beats("er", "degree", other) for other in _PRIORS[1:]],
+        [beats("er", "degree", other) for other in PRIORS[1:]],
     )
     yield Claim(
         "On BA and Goh, betweenness beats degree and potential",
-        [beats(m, "betweenness", other) for m in ("ba", "goh") for other in _PRIORS[::2]],
+        [beats(m, "betweenness", other) for m in ("ba", "goh") for other in PRIORS[::2]],
     )
     half = max(len(data.grid.L) // 2, 1)
     tests = []
