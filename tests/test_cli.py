@@ -148,6 +148,17 @@ def test_earlier_results_are_kept_unless_overwriting_is_asked_for(command):
     assert len(stored()["removed"]) == 3
 
 
+def test_a_failed_save_keeps_an_input_that_is_in_the_out_folder(command, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    command("task=generate", "out=out")
+    before = Path("out/network.graphml").read_bytes()
+    monkeypatch.setattr("gpu_ipga.solvers.result.write_graphml", full_disk)
+    assert command("net.path=out/network.graphml", "out=out", "overwrite=true")[0] == 1
+    assert Path("out/network.graphml").read_bytes() == before
+
+
 def test_two_runs_never_share_a_folder(command):
     assert len({new_folder("solve") for _ in range(5)}) == 5
     with claimed_folder("out", "solve", ()):

@@ -121,8 +121,7 @@ def _keep(job: Job, result: Result, out: Path, **report_extras: Any) -> None:
     network, hurried = result.network, bool(job.interrupts.signal)
     if hurried and network and network.edge_count > 200_000:
         result.network = None
-    for stale in ("report.html", "network.graphml"):
-        (out / stale).unlink(missing_ok=True)
+    (out / "report.html").unlink(missing_ok=True)  # Not network.graphml: it may be the input.
     result.save(out, overwrite=True)
     if job.settings.report and result.network and job.settings.task != "score":
         write_report(out / "report.html", job.source, result, **report_extras)
