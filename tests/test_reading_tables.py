@@ -162,7 +162,7 @@ def test_settings_resolve_what_is_ambiguous(read):
         ("a:b\nb:c\n", None, "net.delimiter"),
         ("Имя,Дом\n".encode("cp1251"), None, "line 1: .*net.encoding"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", None, "edges.csv"),
-        (gzip.compress(b"a,b\n" * 99)[:-9], None, "truncated"),
+        (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], None, "truncated"),
         (",a,b,c\na,0,1,0\nb,1,0,1\n", None, "line 3: .*truncated"),
         ("a,b\n", "id,type\na,O\nb,Q\n", "nodes.csv, line 3: unknown type 'Q'"),
         ("a,b\n", "id,type\na,O\nb,\n", "nodes.csv, line 3: node 'b' has no type"),
