@@ -1,7 +1,4 @@
 import csv
-import json
-import shutil
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -12,7 +9,6 @@ from hypothesis import given
 from gpu_ipga import InputError, Problem, generate_network, load_result, read_network, score, solve
 from gpu_ipga.storage import atomic_file
 
-STORED = Path(__file__).parent / "stored"
 AWKWARD = ["<b>x</b>", "[red]", "$a$", "$\\frac$", "=1+1", 'a "q" & b', "名前", "two\nlines", "-1"]
 
 
@@ -84,30 +80,3 @@ def test_unreadable_results_are_explained(tmp_path, text, message):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(InputError, match=message):
         load_result(tmp_path)
-
-
-def test_a_stored_result_of_format_1_opens():
-    result = load_result(STORED / "result-1")
-    graph = result.network.to_networkx()
-    assert result.damage == pytest.approx(oracle.damage(graph, result.removed, 0.5))
-    assert result.history.shape == (3, 2)
-
-
-@pytest.mark.parametrize(("solver", "settings"), [("ipga", {"generations": 30}), ("memetic", {})])
-def test_a_stored_checkpoint_of_format_1_resumes(solver, settings, tmp_path):
-    problem = Problem(read_network(STORED / "result-1/network.graphml"), L=3)
-    checkpoint = shutil.copy(STORED / f"checkpoint-{solver}-1.npz", tmp_path)
-    result = solve(problem, solver, checkpoint=checkpoint, population=6, **settings)
-    assert result.notes[0].startswith("Resumed at generation")
-    oracle.assert_valid(problem.network.to_networkx(), problem, result)
-
-
-def test_a_stored_study_of_format_1_goes_on(command, tmp_path):
-    shutil.copytree(STORED / "study-1", tmp_path / "out")
-    kept = json.loads((tmp_path / "out/units/solvers-er-0.json").read_text())["rows"]
-    grid = "study.experiments=[solvers]", "study.models=[er]", "study.L=[2]", "study.networks=2"
-    assert command("task=study", *grid, "threads=1", "out=out")[0] == 0
-    with (tmp_path / "out/runs.csv").open() as file:
-        damages = [float(row["damage"]) for row in csv.DictReader(file)]
-    assert damages[:6] == [row["damage"] for row in kept]
-    assert len(damages) == 12

@@ -1,0 +1,97 @@
+"""What users stored with a release opens, whole. Never write these samples again."""
+
+import csv
+import json
+import pickle
+import shutil
+from pathlib import Path
+
+import oracle
+import pytest
+
+from gpu_ipga import (
+    Front,
+    InputError,
+    Problem,
+    Result,
+    Scores,
+    find_front,
+    load_result,
+    read_network,
+    solve,
+)
+
+STORED = Path(__file__).parent.parent / "stored"
+GRAPH = read_network(STORED / "result-1/network.graphml").to_networkx()
+
+
+def unpickled(name):
+    return pickle.loads((STORED / "pickles-1" / f"{name}.pickle").read_bytes())
+
+
+def stored_json(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def test_a_stored_result_of_format_1_opens():
+    result = load_result(STORED / "result-1")
+    graph = result.network.to_networkx()
+    assert result.damage == pytest.approx(oracle.damage(graph, result.removed, 0.5))
+    assert result.history.shape == (3, 2)
+
+
+@pytest.mark.parametrize(("solver", "settings"), [("ipga", {"generations": 30}), ("memetic", {})])
+def test_a_stored_checkpoint_of_format_1_resumes(solver, settings, tmp_path):
+    problem = Problem(read_network(STORED / "result-1/network.graphml"), L=3)
+    checkpoint = shutil.copy(STORED / f"checkpoint-{solver}-1.npz", tmp_path)
+    result = solve(problem, solver, checkpoint=checkpoint, population=6, **settings)
+    assert result.notes[0].startswith("Resumed at generation")
+    oracle.assert_valid(problem.network.to_networkx(), problem, result)
+
+
+def test_a_stored_study_of_format_1_goes_on(command, tmp_path):
+    shutil.copytree(STORED / "study-1", tmp_path / "out")
+    kept = json.loads((tmp_path / "out/units/solvers-er-0.json").read_text())["rows"]
+    grid = "study.experiments=[solvers]", "study.models=[er]", "study.L=[2]", "study.networks=2"
+    assert command("task=study", *grid, "threads=1", "out=out")[0] == 0
+    with (tmp_path / "out/runs.csv").open() as file:
+        damages = [float(row["damage"]) for row in csv.DictReader(file)]
+    assert damages[:6] == [row["damage"] for row in kept]
+    assert len(damages) == 12
+
+
+@pytest.mark.parametrize(
+    ("folder", "name", "table"),
+    [("front-1", "front.json", "points"), ("comparison-1", "compare.json", "solvers")],
+)
+def test_a_stored_front_or_comparison_opens_and_its_config_repeats_it(folder, name, table, command):
+    result, rows = load_result(STORED / folder), stored_json(STORED / folder / name)[table]
+    assert set(result.removed) in [set(row["removed"]) for row in rows]
+    for row in rows:
+        assert row["damage"] == pytest.approx(oracle.damage(GRAPH, row["removed"], 0.5))
+    shutil.copy(STORED / "result-1/network.graphml", ".")
+    Path("stored.yaml").write_text(json.dumps(result.settings["config"]))
+    assert command("--config-dir", ".", "--config-name", "stored")[0] == 0
+    again = stored_json(Path(folder, name))[table]
+    assert [row["damage"] for row in again] == pytest.approx([row["damage"] for row in rows])
+
+
+def test_a_pickled_network_and_problem_still_solve(tmp_path):
+    assert set(unpickled("network").to_networkx().edges) == set(GRAPH.edges)
+    problem = unpickled("problem")
+    assert (problem.rho, problem.L, problem.protected) == (0.4, 3, ["P3"])
+    for solver in ("ipga", "memetic", "exact"):
+        result = solve(problem, solver)
+        assert result.damage == pytest.approx(oracle.optimum(GRAPH, problem))
+    assert load_result(result.save(tmp_path)).removed == result.removed
+    assert find_front(problem.replace(L=2), effort=0.01).budget == problem.budget
+
+
+def test_pickled_answers_and_errors_load_as_todays_classes(tmp_path):
+    result, front, scores, error = map(unpickled, ("result", "front", "scores", "error"))
+    assert list(map(type, (result, front, scores, error))) == [Result, Front, Scores, InputError]
+    assert "D2, D1, O4" in result.summary()
+    assert load_result(result.save(tmp_path)).links.after == 0
+    assert front.points[1] == (1, pytest.approx(oracle.damage(GRAPH, ["O2"], 0.5)), ["O2"])
+    assert len(stored_json(front.save(tmp_path) / "front.json")["points"]) == 9
+    assert scores.links.tolist() == [oracle.counts(GRAPH, ["O1"])[0]]
