@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 from gpu_ipga.version import __version__
 
 if TYPE_CHECKING:
-    from gpu_ipga.errors import InputError
+    from gpu_ipga.analyses.front import Front, find_front
+    from gpu_ipga.analyses.solve import score, solve
     from gpu_ipga.evaluation.evaluator import Evaluator, Scores
+    from gpu_ipga.files.reading import read_network
     from gpu_ipga.network.generators import generate_network
     from gpu_ipga.network.graph import Network
-    from gpu_ipga.network.readers import read_network
     from gpu_ipga.problem import Problem
-    from gpu_ipga.solvers.front import Front, find_front
-    from gpu_ipga.solvers.result import Result, load_result
-    from gpu_ipga.solvers.solve import score, solve
+    from gpu_ipga.results.result import Result, load_result
+    from gpu_ipga.support.errors import InputError
 
 __all__ = [
     "Evaluator",
@@ -39,18 +39,18 @@ __all__ = [
 
 _HOMES = {
     "Evaluator": "evaluation.evaluator",
-    "Front": "solvers.front",
-    "InputError": "errors",
+    "Front": "analyses.front",
+    "InputError": "support.errors",
     "Network": "network.graph",
     "Problem": "problem",
-    "Result": "solvers.result",
+    "Result": "results.result",
     "Scores": "evaluation.evaluator",
-    "find_front": "solvers.front",
+    "find_front": "analyses.front",
     "generate_network": "network.generators",
-    "load_result": "solvers.result",
-    "read_network": "network.readers",
-    "score": "solvers.solve",
-    "solve": "solvers.solve",
+    "load_result": "results.result",
+    "read_network": "files.reading",
+    "score": "analyses.solve",
+    "solve": "analyses.solve",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())

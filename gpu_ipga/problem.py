@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpu_ipga.compiled import jit_inner
-from gpu_ipga.errors import InputError, require_choice, require_integer, require_number
 from gpu_ipga.network.graph import TYPES, Network
+from gpu_ipga.support.compiled import jit_inner
+from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bench import end_to_end, evaluators, limit, quality, whole_runs
 
-from gpu_ipga.machine import thread_count
+from gpu_ipga.support.machine import thread_count
 
 SPEED = ("evaluators", "scaling", "limit", "ipga")
 

@@ -32,7 +32,7 @@ def test_the_python_examples_run(beside_the_examples):
 
 
 @pytest.mark.parametrize(
-    "module", ["problem", "evaluation.evaluator", "network.generators", "solvers.solve"]
+    "module", ["problem", "evaluation.evaluator", "network.generators", "analyses.solve"]
 )
 def test_the_docstring_examples_run(module):
     failed, tried = doctest.testmod(importlib.import_module(f"gpu_ipga.{module}"))

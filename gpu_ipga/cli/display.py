@@ -12,10 +12,10 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from gpu_ipga.text import printable
+from gpu_ipga.support.text import printable
 
 if TYPE_CHECKING:
-    from gpu_ipga.solvers.result import Result
+    from gpu_ipga.results.result import Result
 
 _MOST_ROWS = 25
 _SECONDS_PER_UPDATE = 0.1

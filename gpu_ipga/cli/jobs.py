@@ -10,7 +10,7 @@ from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.overrides import combinations
 from gpu_ipga.cli.run_folder import new_folder
 from gpu_ipga.cli.settings import load_settings
-from gpu_ipga.errors import InputError
+from gpu_ipga.support.errors import InputError
 
 
 def run_jobs(options: argparse.Namespace, interrupts: Interrupts) -> int:
@@ -26,7 +26,7 @@ def run_jobs(options: argparse.Namespace, interrupts: Interrupts) -> int:
         )
         return 0
 
-    from gpu_ipga.cli.tasks import Job, run_task
+    from gpu_ipga.cli.tasks.table import Job, run_task
 
     jobs = [Job(settings, plain, interrupts) for settings, plain in loaded]
     with display.notices_shown():

@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-from gpu_ipga.errors import InputError
-from gpu_ipga.text import printable
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.text import printable
 from gpu_ipga.version import __version__
 
 _BAD_INPUT, _FAILED, _SIGNALLED = 2, 1, 128

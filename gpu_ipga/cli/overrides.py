@@ -8,7 +8,7 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
-from gpu_ipga.errors import InputError
+from gpu_ipga.support.errors import InputError
 
 # Hydra's grammar refuses or alters many paths and names, so these values are taken as typed.
 _TEXT_KEYS = re.compile(

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from gpu_ipga.errors import InputError
-from gpu_ipga.storage import prepare_folder
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.storage import prepare_folder
 
 _DEFAULT_PARENT = "outputs"
 

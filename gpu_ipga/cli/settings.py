@@ -17,7 +17,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from gpu_ipga.cli.overrides import is_literal
 from gpu_ipga.cli.schema import Settings, net_schema, solver_schema
-from gpu_ipga.errors import InputError, did_you_mean, require_choice
+from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
 
 _GROUPS = ("net", "solver", "study")
 _PACKAGE = Path(__file__).resolve().parent.parent

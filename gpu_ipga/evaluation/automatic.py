@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from gpu_ipga.evaluation.backend import Backend, Counts, Grades
-from gpu_ipga.evaluation.cuda import CudaBackend
-from gpu_ipga.evaluation.gpu import GpuUnavailable, open_gpu
+from gpu_ipga.evaluation.cuda.backend import CudaBackend
+from gpu_ipga.evaluation.cuda.device import GpuUnavailable, open_gpu
 from gpu_ipga.network.graph import Network
 
 log = logging.getLogger(__name__)

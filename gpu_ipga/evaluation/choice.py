@@ -2,14 +2,14 @@
 
 import logging
 
-from gpu_ipga.compiled import NUMBA_FAULT
-from gpu_ipga.errors import InputError, require_choice, require_integer
-from gpu_ipga.evaluation.arrays import ArrayBackend, numpy_module
+from gpu_ipga.evaluation.arrays.backend import ArrayBackend, numpy_module
 from gpu_ipga.evaluation.automatic import AutoBackend
 from gpu_ipga.evaluation.backend import Backend
-from gpu_ipga.evaluation.cuda import CudaBackend
-from gpu_ipga.evaluation.gpu import GpuUnavailable, cupy_module, machine_has_gpu, open_gpu
+from gpu_ipga.evaluation.cuda.backend import CudaBackend
+from gpu_ipga.evaluation.cuda.device import GpuUnavailable, cupy_module, machine_has_gpu, open_gpu
 from gpu_ipga.network.graph import Network
+from gpu_ipga.support.compiled import NUMBA_FAULT
+from gpu_ipga.support.errors import InputError, require_choice, require_integer
 
 log = logging.getLogger(__name__)
 BACKENDS = ("cuda", "cupy", "numba", "numpy")
@@ -36,7 +36,7 @@ def _fastest_on_cpu(network: Network, threads: int) -> Backend:
     if NUMBA_FAULT:
         log.warning("Using the slower NumPy back end: %s.", NUMBA_FAULT)
         return ArrayBackend(network, numpy_module())
-    from gpu_ipga.evaluation.cpu import CpuBackend
+    from gpu_ipga.evaluation.cpu.backend import CpuBackend
 
     return CpuBackend(network, threads)
 

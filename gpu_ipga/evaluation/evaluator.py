@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_ipga.errors import InputError
 from gpu_ipga.evaluation.backend import Counts
 from gpu_ipga.evaluation.choice import choose_backend
-from gpu_ipga.machine import thread_count
 from gpu_ipga.problem import Problem
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.machine import thread_count
 
 
 class Scores(NamedTuple):

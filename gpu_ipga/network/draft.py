@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.compiled import NUMBA_FAULT
-from gpu_ipga.errors import InputError
-from gpu_ipga.machine import require_memory
 from gpu_ipga.network.graph import TYPES, UNTYPED, Network, build_network, counted
 from gpu_ipga.network.name_cache import NameCache
 from gpu_ipga.network.options import ReadOptions
+from gpu_ipga.support.compiled import NUMBA_FAULT
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.machine import require_memory
 
 _TYPE_WORDS = ("obtain", "process", "decide", "act")
 _UNTYPED_HINT = "or set net.untyped=true to ignore types"

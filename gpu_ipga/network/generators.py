@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.compiled import jit
-from gpu_ipga.errors import InputError, require_choice, require_integer
-from gpu_ipga.machine import require_memory
 from gpu_ipga.network.graph import TYPES, Network, build_network
 from gpu_ipga.network.options import MODELS, GeneratorOptions
-from gpu_ipga.options import make_options
+from gpu_ipga.support.compiled import jit
+from gpu_ipga.support.errors import InputError, require_choice, require_integer
+from gpu_ipga.support.machine import require_memory
+from gpu_ipga.support.options import make_options
 
 _MOST_DRAWS = 100
 

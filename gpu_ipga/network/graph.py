@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from gpu_ipga.errors import InputError, did_you_mean
 from gpu_ipga.network.links import LinkCircuit, build_circuit
 from gpu_ipga.network.traversal import Components, find_components
-from gpu_ipga.text import composed
+from gpu_ipga.support.errors import InputError, did_you_mean
+from gpu_ipga.support.text import composed
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -15,7 +15,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpu_ipga.errors import InputError
+from gpu_ipga.support.errors import InputError
 
 CHAINS = ("OPDA", "OOPDA", "OPPDA", "OPDDA", "OOPPDA", "OOPDDA", "OOPPDDA")
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gpu_ipga.compiled import jit
+from gpu_ipga.support.compiled import jit
 
 _EMPTY = -1
 

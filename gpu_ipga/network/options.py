@@ -3,7 +3,7 @@
 import codecs
 from dataclasses import dataclass, field
 
-from gpu_ipga.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 MODELS = ("goh", "er", "ba")
 FORMATS = (

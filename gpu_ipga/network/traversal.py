@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.compiled import jit
+from gpu_ipga.support.compiled import jit
 
 REMOVED, _UNSEEN = -1, -2
 

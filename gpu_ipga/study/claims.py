@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.options import BASELINES
-from gpu_ipga.solvers.population import PRIORS
+from gpu_ipga.solvers.genetic.population import PRIORS
+from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.study.data import Data, Interval, interval, mean, per_network
 from gpu_ipga.study.plan import beta_family, size_family
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from gpu_ipga.errors import InputError, require_choice, require_integer, require_number
 from gpu_ipga.network.options import MODELS
-from gpu_ipga.solvers.options import SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
+from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 EXPERIMENTS = ("solvers", "beta", "size", "law", "convergence", "runtime")
 

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-from gpu_ipga.solvers.options import IpgaOptions
+from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.study.options import EXPERIMENTS, StudyOptions
 
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_ipga.pages import write_page
-from gpu_ipga.plotting import save_figure
-from gpu_ipga.storage import write_csv
+from gpu_ipga.pictures.style import save_figure
+from gpu_ipga.results.pages import write_page
 from gpu_ipga.study.claims import PAPER_VARIANCE, Claim, judge, variance_of_size
 from gpu_ipga.study.data import Data, per_network
 from gpu_ipga.study.figures import draw_figures
 from gpu_ipga.study.unit import COLUMNS
+from gpu_ipga.support.storage import write_csv
 
 Table = tuple[str, list[str], list[list[object]]]  # a title, a header and rows
 

@@ -11,15 +11,15 @@ import numpy as np
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.problem import Problem, damage_of
-from gpu_ipga.solvers.baselines import run_baseline
-from gpu_ipga.solvers.centrality import PRIOR_STEPS, centrality
-from gpu_ipga.solvers.control import Control, Outcome
-from gpu_ipga.solvers.exact import run_exact
-from gpu_ipga.solvers.ipga import evolve
-from gpu_ipga.solvers.memetic import run_memetic
-from gpu_ipga.solvers.options import BASELINES, MemeticOptions
-from gpu_ipga.solvers.population import Population
-from gpu_ipga.solvers.sets import take_while_room
+from gpu_ipga.solvers.baselines.search import run_baseline
+from gpu_ipga.solvers.exact.search import run_exact
+from gpu_ipga.solvers.genetic.population import Population
+from gpu_ipga.solvers.genetic.search import evolve
+from gpu_ipga.solvers.memetic.search import run_memetic
+from gpu_ipga.solvers.shared.centrality import PRIOR_STEPS, centrality
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.options import BASELINES, MemeticOptions
+from gpu_ipga.solvers.shared.sets import take_while_room
 from gpu_ipga.study.plan import Run, Unit
 
 Row = dict[str, Any]

@@ -9,8 +9,8 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
-from gpu_ipga.errors import InputError
 from gpu_ipga.study.plan import Unit
+from gpu_ipga.support.errors import InputError
 
 Work = Callable[[Unit], dict[str, Any]]
 Finished = Generator[tuple[Unit, dict[str, Any]], None, None]

@@ -20,7 +20,7 @@ from bench.measuring import (
     with_peak_bytes,
 )
 from gpu_ipga import Evaluator, InputError, Problem
-from gpu_ipga.machine import thread_count
+from gpu_ipga.support.machine import thread_count
 
 SIZES = (150, 1_500, 15_000, 150_000, 1_000_000)
 _OURS, _ALL_THREADS = "numba", "numba, all threads"
@@ -122,7 +122,7 @@ def scaling(most_nodes: int, plot: Path | None) -> None:
 
 
 def _plot(sizes: list[int], rates: list[dict[str, float]], path: Path) -> None:
-    from gpu_ipga import plotting as look
+    from gpu_ipga.pictures import style as look
 
     picture, (panel,) = look.new_figure()
     picture.set_size_inches(6.4, 3.8)

@@ -10,9 +10,9 @@ from bench.pymoo_ga import run_pymoo
 from gpu_ipga import Evaluator, Problem, solve
 from gpu_ipga.evaluation.backend import members
 from gpu_ipga.problem import damage_of
-from gpu_ipga.solvers.control import Control
-from gpu_ipga.solvers.options import IpgaOptions
-from gpu_ipga.solvers.population import Population
+from gpu_ipga.solvers.genetic.population import Population
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.options import IpgaOptions
 
 
 def compare() -> None:

@@ -1,0 +1,139 @@
+"""The one entry to all solvers."""
+
+import threading
+from collections.abc import Hashable, Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.problem import Problem
+from gpu_ipga.results.result import Result, make_result, seconds_to_finish
+from gpu_ipga.solvers.shared.checkpoint import Checkpoint
+from gpu_ipga.solvers.shared.control import Control, Outcome, Progress
+from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.restoring import drop_idle
+from gpu_ipga.solvers.shared.sets import cheapest_outside
+from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.support.options import make_options
+from gpu_ipga.support.storage import PathLike
+
+
+def solve(
+    problem: Problem,
+    solver: str = "ipga",
+    seed: int = 0,
+    time_limit: float | None = None,
+    *,
+    backend: str | Evaluator = "auto",
+    threads: int | None = None,
+    start: Iterable[Hashable] | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float = 10,
+    progress: Progress | None = None,
+    stop: threading.Event | None = None,
+    **settings: Any,
+) -> Result:
+    """Search for the most damaging affordable set.
+
+    `settings` are the solver's own, such as `generations`. `backend` is a name, or an `Evaluator`
+    of this problem. The result is never worse than `start`. A search saves its state in the file
+    `checkpoint`, and goes on from it if it exists. `progress` is called with the share done and
+    the best R. Setting `stop` ends the search with its best set so far. Without `time_limit`, one
+    seed gives one result on every back end and thread count.
+
+    >>> import networkx as nx
+    >>> solve(Problem(nx.path_graph(7), L=1), "exact").removed
+    [3]
+    """
+    require_choice("solver", solver, SOLVER_OPTIONS)
+    require_integer("seed", seed, 0)
+    require_number("checkpoint_seconds", checkpoint_seconds, 0)
+    options: Any = make_options(SOLVER_OPTIONS[solver], settings, f"solver={solver}")
+    control = Control(time_limit, stop, progress)
+    problem.require_feasible()
+    first = None if start is None else _starting_set(problem, solver, start)
+    evaluator = evaluator_for(problem, backend, threads)
+    control.reserved = seconds_to_finish(problem) if control.timed else 0
+    search = {"solver": solver, "seed": int(seed), **asdict(options)}
+    if first is not None:
+        search["start"] = [str(problem.nodes[node]) for node in first]
+    if checkpoint is not None:
+        control.checkpoint = Checkpoint(Path(checkpoint), checkpoint_seconds, problem, search)
+
+    outcome = _run(evaluator, solver, options, seed, control, first)
+    if problem.L is None and solver not in BASELINES:
+        outcome.nodes = drop_idle(problem, outcome.nodes)
+    return make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
+
+
+def score(
+    problem: Problem,
+    nodes: Iterable[Hashable],
+    *,
+    backend: str | Evaluator = "auto",
+    threads: int | None = None,
+) -> Result:
+    """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
+    control, indices = Control(), problem.network.indices_of(nodes, "The set")
+    if problem.costs[indices].sum() > problem.cost_limit:
+        control.notes.append("The set is over budget, so its fitness is −2.")
+    if not problem.removable[indices].all():
+        control.notes.append("The set has protected nodes.")
+    evaluator, outcome = evaluator_for(problem, backend, threads), Outcome(indices, 1, "finished")
+    return make_result(evaluator, outcome, control, {"solver": "given"})
+
+
+def evaluator_for(problem: Problem, backend: str | Evaluator, threads: int | None) -> Evaluator:
+    if not isinstance(backend, Evaluator):
+        return Evaluator(problem, backend, threads)
+    if backend.problem is not problem:
+        raise InputError("The Evaluator belongs to another Problem. Make one for this problem.")
+    return backend
+
+
+def _run(
+    evaluator: Evaluator,
+    solver: str,
+    options: Any,
+    seed: int,
+    control: Control,
+    start: np.ndarray | None,
+) -> Outcome:
+    # Each solver loads on demand: SciPy and unused kernels would slow every start.
+    if solver == "memetic":
+        from gpu_ipga.solvers.memetic.search import run_memetic
+
+        return run_memetic(evaluator, options, seed, control, start)
+    if solver == "exact":
+        from gpu_ipga.solvers.exact.search import run_exact
+
+        return run_exact(evaluator, seed, control, start)
+    if solver in BASELINES:
+        from gpu_ipga.solvers.baselines.search import run_baseline
+
+        return run_baseline(evaluator.problem, solver, control)
+    from gpu_ipga.solvers.genetic.search import run_ipga
+
+    return run_ipga(evaluator, options, seed, control, start)
+
+
+def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> np.ndarray:
+    """The given set, made up to L with the cheapest nodes."""
+    if solver in BASELINES:
+        raise InputError(f"solver={solver} takes no start. Leave it out, or use solver=memetic.")
+    nodes = problem.network.indices_of(names, "start")
+    if len(barred := nodes[~problem.removable[nodes]]):
+        raise InputError(f"start has the protected node {problem.nodes[barred[0]]!r}. Drop it.")
+    if problem.L is not None:
+        if len(nodes) > problem.L:
+            raise InputError(f"start has {len(nodes)} nodes and L={problem.L}. Raise L.")
+        nodes = np.append(nodes, cheapest_outside(problem, nodes)[: problem.L - len(nodes)])
+    if (cost := problem.costs[nodes].sum()) > problem.cost_limit:
+        raise InputError(
+            f"With start, a set costs at least {cost:.6g} and the budget is {problem.budget:.6g}. "
+            "Raise rho, or start from cheaper nodes."
+        )
+    return nodes

@@ -1,0 +1,1 @@
+"""What each `task` does, one to a file. `table.py` lists them."""

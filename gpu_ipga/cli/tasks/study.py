@@ -1,0 +1,65 @@
+"""`task=study`."""
+
+import time
+from pathlib import Path
+
+from gpu_ipga.cli import display
+from gpu_ipga.cli.run_folder import claimed_folder
+from gpu_ipga.cli.schema import GeneratedNet, Settings, own_settings
+from gpu_ipga.solvers.shared.options import IpgaOptions
+from gpu_ipga.study.plan import Study
+from gpu_ipga.study.publish import publish
+from gpu_ipga.study.runner import run_study
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.machine import thread_count
+
+
+def run_study_task(settings: Settings) -> None:
+    study, start = _study(settings), time.perf_counter()
+    resumed = settings.out and Path(settings.out, "study.json").expanduser().exists()
+    absent = () if resumed or settings.overwrite else ("report.html", "runs.csv", "figures")
+    with claimed_folder(settings.out, "study", absent) as out:
+        display.say(f"Finished runs are saved in {out}")
+        try:
+            with display.progress_bar("study") as update:
+
+                def progress(done: int, total: int) -> None:
+                    if update:
+                        update(done / total, f"{done:,} of {total:,} runs")
+
+                workers = thread_count(settings.threads)
+                data = run_study(study, out, workers, settings.backend, settings.device, progress)
+            claims = publish(data, out)
+        except KeyboardInterrupt:
+            raise KeyboardInterrupt(f"To go on, run the same command with out={out}") from None
+    if claims:
+        display.show_table(("Claim", "Verdict"), [(c.text, c.verdict) for c in claims], left=2)
+    if infeasible := sum(row["status"] == "infeasible" for row in data.rows):
+        display.say(f"{infeasible:,} runs had no affordable set. The report lists them.")
+    backends = " and ".join(data.backends)
+    evaluations = sum(row.get("evaluations", 0) for row in data.rows)
+    display.say(
+        f"{len(data.rows):,} runs and {evaluations:,} evaluations on {backends}. "
+        f"This command took {time.perf_counter() - start:.0f} s."
+    )
+    display.say(f"Open {out / 'report.html'}")
+
+
+def _study(settings: Settings) -> Study:
+    unusable = {
+        "net settings": settings.net != GeneratedNet(),
+        "protected": settings.protected,
+        "start": settings.start,
+        "literal": settings.literal,
+        "time_limit": settings.time_limit,
+        "solver.stall": settings.solver.stall,
+        "solver.generations=null": settings.solver.generations is None,
+        "L=null": settings.L is None,
+    }
+    for name, given in unusable.items():
+        if given:
+            raise InputError(f"A study cannot use {name}. Leave it out; study.* sets the grids.")
+    return Study(
+        settings.study, IpgaOptions(**own_settings(settings.solver, IpgaOptions)), settings.gamma,
+        settings.rho, settings.L or 0, settings.alpha, settings.cost_factors, settings.seed,
+    )  # fmt: skip

@@ -1,0 +1,1 @@
+"""The array back ends: one code for NumPy and CuPy."""

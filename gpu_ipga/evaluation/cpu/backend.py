@@ -1,0 +1,189 @@
+"""The tuned CPU back end: tiles of 128 individuals, shared out among threads."""
+
+import functools
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.backend import Counts, Grades
+from gpu_ipga.evaluation.cpu.components import FloodSpace, find_largest
+from gpu_ipga.evaluation.cpu.lanes import ROW_BYTES, TILE, WORD_BYTES
+from gpu_ipga.evaluation.cpu.links import count_links
+from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, add_costs, pack_masks, pack_sets
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.traversal import gather_rows
+from gpu_ipga.problem import PENALTY, compiled_damage_of
+from gpu_ipga.support.compiled import jit
+from gpu_ipga.support.machine import require_memory
+
+# Nodes times individuals that a thread must get to repay waking it: about 0.1 ms of work.
+_WORK_PER_THREAD = 400_000
+_NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
+_NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
+
+
+class _Space(NamedTuple):
+    """One thread's memory. Few arrays, since each argument adds to the cost of a call."""
+
+    values: np.ndarray
+    octets: np.ndarray
+    integers: np.ndarray
+    totals: np.ndarray
+    reals: np.ndarray
+
+
+class CpuBackend:
+    name = "numba"
+
+    def __init__(self, network: Network, threads: int) -> None:
+        self._network, self._threads, self._size = network, threads, len(network)
+        self._plan = network.derived("cpu plan", lambda: _plan(network))
+        self._idle = [self._new_space()]
+
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
+        count, masks = len(masks), masks.view(np.uint8)
+        counts, reals = np.empty((2, count), np.int64), np.empty((3, count))
+        self._run(count, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
+        _grade(counts, objective, reals)
+        return counts[0], counts[1], reals[0], reals[1], reals[2]
+
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+        counts = np.empty((2, len(sizes)), np.int64)
+        self._run(len(sizes), _NO_MASKS, genes, sizes, _NO_COSTS, counts, _NO_COSTS)
+        return counts
+
+    def _run(self, count: int, *batch: np.ndarray) -> None:
+        if self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD or count <= TILE:
+            self._run_part(0, count, batch)
+        else:
+            self._share_out(count, lambda start, stop: self._run_part(start, stop, batch))
+
+    def _run_part(self, start: int, stop: int, batch: tuple[np.ndarray, ...]) -> None:
+        try:
+            space = self._idle.pop()
+        except IndexError:
+            space = self._new_space()
+        _count_tiles(self._plan, *space, start, stop, *batch)
+        self._idle.append(space)
+
+    def _share_out(self, count: int, run: Callable[[int, int], None]) -> None:
+        """Threads take parts as they come free, so that a slow core holds no one up."""
+        tiles = -(-count // TILE)
+        shares = min(tiles, count * self._size // _WORK_PER_THREAD)
+        threads = min(self._threads, shares)
+        pieces = max(threads, min(shares // 4, 16 * threads), min(tiles, shares // 40))
+        edges = [min(k * tiles // pieces * TILE, count) for k in range(pieces + 1)]
+        parts = deque(pairwise(edges))
+
+        def work() -> None:
+            with suppress(IndexError):
+                while True:
+                    run(*parts.popleft())
+
+        futures = [
+            _helpers(self._threads - 1, os.getpid()).submit(work) for _ in range(threads - 1)
+        ]
+        work()
+        for future in futures:
+            if not future.cancel():
+                future.result()
+
+    def _new_space(self) -> _Space:
+        circuit, size = self._network.circuit, self._size
+        # Products are twice as wide as the rows, up to 64 bits.
+        bits = next(
+            bits
+            for bits in (16, 32, 64)
+            if circuit.largest_value < 2**bits and circuit.intact_links < 4**bits
+        )
+        value_bytes = (len(circuit.node) + 1) * ROW_BYTES
+        require_memory("The CPU kernel", value_bytes + 56 * size, "Lower threads.")
+        staging = min(size + 32, STAGING_COLUMNS)
+        return _Space(
+            values=aligned_bytes(value_bytes).view(f"uint{bits}"),
+            octets=aligned_bytes((3 * size + 1 + staging) * WORD_BYTES + TILE),
+            integers=np.zeros(2 * size + 2, np.uint32),
+            totals=np.zeros((4, TILE), np.int64),
+            reals=np.zeros(TILE),
+        )
+
+
+@functools.cache
+def _helpers(count: int, process: int) -> ThreadPoolExecutor:
+    """Keyed by the process too, since a fork has none of its parent's threads."""
+    return ThreadPoolExecutor(count)
+
+
+def aligned_bytes(size: int) -> np.ndarray:
+    raw = np.zeros(size + 128, np.uint8)
+    start = -raw.ctypes.data % 128
+    return raw[start : start + size]
+
+
+def _plan(network: Network) -> np.ndarray:
+    """The graph and the circuit in one array, behind a table of where each part starts."""
+    components, circuit = network.components, network.circuit
+    # Breadth first, so that one sweep floods far; then by degree, so that branches repeat.
+    order = np.lexsort((-network.degrees, components.depth, components.label))
+    first, neighbours = gather_rows(network.first, network.neighbours, order)
+    odd = np.flatnonzero(np.diff(first) % 2)
+    neighbours = np.insert(np.argsort(order).astype(np.uint32)[neighbours], first[odd + 1], odd)
+    first = np.concatenate([[0], np.cumsum((np.diff(first) + 1) // 2 * 2)])
+    parts = [circuit.node, circuit.first, circuit.terms, circuit.products.ravel()]
+    parts += [order, first, neighbours]
+    starts = np.cumsum([len(parts) + 1, *map(len, parts)])
+    return np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe")
+
+
+@jit
+def _count_tiles(
+    plan: np.ndarray,
+    values: np.ndarray,
+    octets: np.ndarray,
+    integers: np.ndarray,
+    totals: np.ndarray,
+    reals: np.ndarray,
+    start: int,
+    stop: int,
+    masks: np.ndarray,
+    genes: np.ndarray,
+    sizes: np.ndarray,
+    costs: np.ndarray,
+    counts: np.ndarray,
+    spent: np.ndarray,
+) -> None:
+    """Count the individuals from `start` to `stop`, given as masks or else as node sets."""
+    row_node, row_first = plan[plan[0] : plan[1]], plan[plan[1] : plan[2]]
+    terms, products = plan[plan[2] : plan[3]], plan[plan[3] : plan[4]]
+    order, first, neighbours = plan[plan[4] : plan[5]], plan[plan[5] : plan[6]], plan[plan[6] :]
+    span = len(order) * WORD_BYTES
+    alive, rest = octets[:span], octets[3 * span :]
+    space = FloodSpace(
+        octets[span : 2 * span], octets[2 * span : 3 * span], integers,
+        rest[:WORD_BYTES], rest[WORD_BYTES : WORD_BYTES + TILE], totals[2], totals[3],
+    )  # fmt: skip
+    for low in range(start, stop, TILE):
+        high = min(low + TILE, stop)
+        if len(masks):
+            pack_masks(masks[low:high], alive, rest[WORD_BYTES + TILE :])
+            add_costs(alive, costs, reals, spent[low:high])
+        else:
+            pack_sets(genes[low:high], sizes[low:high], alive)
+        count_links(row_node, row_first, terms, products, alive, values, high - low, totals[0])
+        find_largest(order, first, neighbours, alive, space, totals[1])
+        for lane in range(high - low):
+            counts[0, low + lane], counts[1, low + lane] = totals[0, lane], totals[1, lane]
+
+
+@jit
+def _grade(counts: np.ndarray, objective: np.ndarray, reals: np.ndarray) -> None:
+    """Fill in damage and fitness, under the costs in the first row of `reals`."""
+    for k in range(counts.shape[1]):
+        damage = compiled_damage_of(counts[0, k], counts[1, k], objective)
+        reals[1, k], reals[2, k] = damage, damage if reals[0, k] <= objective[3] else PENALTY

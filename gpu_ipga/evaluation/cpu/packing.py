@@ -1,0 +1,88 @@
+"""Masks or node sets turned into one word of survivors per node (see `lanes`)."""
+
+import numpy as np
+
+from gpu_ipga.evaluation.cpu.lanes import (
+    WORD_BYTES,
+    filled,
+    load,
+    store,
+    transpose_16_by_32,
+    where_zero,
+)
+from gpu_ipga.support.compiled import jit_inner
+
+# For each byte of a word, 1.0 in the 8 lanes that it marks as removed.
+_REMOVED_LANES = (~np.arange(256)[:, None] >> np.arange(8) & 1).astype(float).ravel()
+STAGING_COLUMNS = 2048
+
+
+@jit_inner
+def pack_masks(masks: np.ndarray, alive: np.ndarray, staging: np.ndarray) -> None:
+    """Lanes past the last mask get no survivors, so that they cost no further work."""
+    count, size = masks.shape
+    whole = size - size % 32
+    # A block of columns at a time: long runs along few rows suit the hardware prefetcher.
+    for start in range(0, whole, STAGING_COLUMNS):
+        stop = min(start + STAGING_COLUMNS, whole)
+        for byte in range(WORD_BYTES):
+            for column in range(start, stop, 32):
+                _stage(masks, byte, column, staging, (column - start) * WORD_BYTES)
+        for column in range(start, stop, 32):
+            block = staging[(column - start) * WORD_BYTES :]
+            transpose_16_by_32(alive, column * WORD_BYTES, block)
+    if size < 32:
+        for at in range(size * WORD_BYTES):
+            bits = 0
+            for row in range(at % WORD_BYTES, count, WORD_BYTES):
+                bits |= (masks[row, at // WORD_BYTES] == 0) << (row // WORD_BYTES)
+            alive[at] = bits
+    elif whole < size:  # The last 32 columns, some of them again.
+        for byte in range(WORD_BYTES):
+            _stage(masks, byte, size - 32, staging, 0)
+        transpose_16_by_32(alive, (size - 32) * WORD_BYTES, staging)
+
+
+@jit_inner
+def _stage(masks: np.ndarray, byte: int, column: int, staging: np.ndarray, at: int) -> None:
+    """One byte of the words of 32 nodes."""
+    count, size = masks.shape
+    bits = filled(load(staging, 0, 32), 0)
+    for bit in range(8):
+        row = bit * WORD_BYTES + byte
+        if row < count:
+            bits = bits | where_zero(load(masks, row * size + column, 32)) & filled(bits, 1 << bit)
+    store(staging, at + 32 * byte, bits)
+
+
+@jit_inner
+def pack_sets(genes: np.ndarray, sizes: np.ndarray, alive: np.ndarray) -> None:
+    for at in range(WORD_BYTES):
+        alive[at] = (1 << ((len(sizes) - at + WORD_BYTES - 1) // WORD_BYTES)) - 1
+    present = load(alive, 0, WORD_BYTES)
+    for at in range(0, len(alive), WORD_BYTES):
+        store(alive, at, present)
+    for row in range(len(sizes)):
+        byte, others = row % WORD_BYTES, ~(1 << (row // WORD_BYTES))
+        for k in range(sizes[row]):
+            alive[np.uint64(genes[row, k] * WORD_BYTES + byte)] &= others
+
+
+@jit_inner
+def add_costs(alive: np.ndarray, costs: np.ndarray, spare: np.ndarray, totals: np.ndarray) -> None:
+    """Each lane's cost, summed in node order so that it equals the other back ends' to the bit."""
+    zero = filled(load(spare, 0, 8), 0)
+    for byte in range(0, WORD_BYTES, 4):
+        a = b = c = d = zero
+        for node in range(len(costs)):
+            cost, at = filled(zero, costs[node]), node * WORD_BYTES + byte
+            a = a + cost * load(_REMOVED_LANES, 8 * alive[np.uint64(at)], 8)
+            b = b + cost * load(_REMOVED_LANES, 8 * alive[np.uint64(at + 1)], 8)
+            c = c + cost * load(_REMOVED_LANES, 8 * alive[np.uint64(at + 2)], 8)
+            d = d + cost * load(_REMOVED_LANES, 8 * alive[np.uint64(at + 3)], 8)
+        store(spare, 8 * byte, a)
+        store(spare, 8 * byte + 8, b)
+        store(spare, 8 * byte + 16, c)
+        store(spare, 8 * byte + 24, d)
+    for row in range(len(totals)):
+        totals[row] = spare[row % WORD_BYTES * 8 + row // WORD_BYTES]

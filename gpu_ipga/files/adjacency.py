@@ -1,0 +1,148 @@
+"""Adjacency matrices in a table, and the step from any matrix to edges."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from gpu_ipga.files.edge_layout import named_ends
+from gpu_ipga.files.table import Row, Table, is_number, key_of
+from gpu_ipga.network.draft import Draft
+
+_BLANKS = {"", "0", "0.0", "-", "NA", "NaN", "nan", "FALSE", "False", "false"}
+_MARKS = {"1", "x", "X", "TRUE", "True", "true"}
+
+
+def add_matrix(draft: Draft, names: Sequence[str], rows: np.ndarray, columns: np.ndarray) -> None:
+    """Add the nonzero cells of a square matrix. A cell and its mirror image are one edge."""
+    nodes, size = draft.add_nodes(names), len(names)
+    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
+    upper, lower = (rows * size + columns)[rows < columns], (columns * size + rows)[rows > columns]
+    keep = np.ones(len(rows), bool)
+    if np.array_equal(np.sort(upper), np.sort(lower)):
+        keep = rows <= columns
+    elif len(upper) and len(lower):
+        draft.directed = True
+    draft.add_numbered_edges(np.column_stack([nodes[rows[keep]], nodes[columns[keep]]]))
+
+
+def numbered(draft: Draft, size: int, first: int, line: int | None = None) -> list[str]:
+    draft.require_size(size, line)
+    return list(map(str, range(first, first + size)))
+
+
+def looks_like_matrix(table: Table) -> bool:
+    options = table.options
+    if options.source_column or any(named_ends(c) for _, c in table.sample[:5] if len(c) < 30):
+        return False
+    (_, top), *body = rows = _below_title(table)
+    if not body or not all(_is_entry(cell) for _, cells in body[:20] for cell in cells[1:50]):
+        return False
+    if _has_column_names(rows):
+        labels = [_plain(cells[0]) for _, cells in body]
+        headings = [_plain(cell) for cell in top]
+        if len(set(labels)) == len(labels) > 1 and set(labels) <= set(headings):
+            return True
+        if len(top) == len(body) == 3 and all(c in ("0", "1") for _, row in body for c in row):
+            return True
+        return len(top) > 3 and (not top[0] or _mostly_zero(body))
+    if len(rows) == len(top) and all(len(cells) == len(top) for _, cells in rows):
+        cells = np.array([[_is_edge(cell) for cell in row] for _, row in rows])
+        binary = all(cell in ("0", "1") for _, row in rows for cell in row)
+        mirrored = not cells.diagonal().any() and (cells == cells.T).all()
+        if len(top) > 4 or binary or mirrored:
+            return len(top) > 2
+    return len(top) > 4 and _mostly_zero(rows)
+
+
+def read_matrix_table(table: Table, draft: Draft) -> None:
+    rows = _below_title(table)
+    (start, top), named = rows[0], _has_column_names(rows)
+    body = (row for row in table.content() if row[0] >= start + named)
+    labelled = named and _has_row_names(rows)
+    labels: list[str] = []
+    widths, tails, heads, line = [], [np.zeros(0, int)], [np.zeros(0, int)], start
+    for line, cells in body:
+        entries = cells[labelled:]
+        found = [k for k, cell in enumerate(entries) if cell not in _BLANKS]
+        if bad := next((entries[k] for k in found if not _is_entry(entries[k])), None):
+            raise table.fault(line, f"the matrix entry {bad!r} is not a number. Use 0 for no edge.")
+        found = [k for k in found if _is_edge(entries[k])]
+        draft.weighted |= any(entries[k] not in _MARKS and entries[k] != "1.0" for k in found)
+        tails.append(np.full(len(found), len(labels)))
+        heads.append(np.array(found, int))
+        labels.append(cells[0])
+        widths.append(len(entries))
+    size, width = len(labels), max(widths, default=0)
+    headings = top[len(top) - size :] if labelled and len(top) == size + 1 else top
+    cut_short = line == table.unfinished_line and size > 1 and min(widths[:-1]) > widths[-1]
+    if len(headings) != size or width > size or cut_short:
+        raise table.fault(
+            line,
+            f"the matrix has {size} rows and {max(width, len(top) - labelled)} columns, or a short "
+            "last row, so the file may be truncated. If it is an edge list, set net.format=edges.",
+        )
+    names, columns = labels if labelled else headings, np.concatenate(heads)
+    if not named:
+        names = numbered(draft, size, 1)
+    elif len(set(names)) < size:
+        raise table.fault(start, "two rows of the matrix have one name. Give each its own.")
+    elif labelled:
+        columns = _column_order(table, start, labels, headings)[columns]
+    draft.notes.append("Read it as an adjacency matrix." + " Nodes count from 1." * (not named))
+    add_matrix(draft, names, np.concatenate(tails), columns)
+
+
+def _column_order(table: Table, line: int, labels: list[str], headings: list[str]) -> np.ndarray:
+    for form in (str, _plain):
+        place = {form(label): k for k, label in enumerate(labels)}
+        if len(place) == len(labels) and set(map(form, headings)) == place.keys():
+            return np.array([place[form(heading)] for heading in headings])
+    if all(re.fullmatch(r"[VX]?\d+", heading) for heading in headings):
+        return np.arange(len(labels))
+    odd = next((heading for heading in headings if heading not in labels), headings[0])
+    raise table.fault(line, f"the column {odd!r} matches no one row. Name rows and columns alike.")
+
+
+def _below_title(table: Table) -> list[Row]:
+    rows = table.sample
+    start = next((k for k, (_, cells) in enumerate(islice(rows, 10)) if len(cells) > 1), 0)
+    return rows[start:]
+
+
+def _has_column_names(rows: list[Row]) -> bool:
+    top = rows[0][1]
+    distinct = len(set(top)) == len(top) > 1
+    longer_below = len(rows) > 1 and len(rows[1][1]) == len(top) + 1
+    counts_up = len(top) > 3 and top in ([str(k + s) for k in range(len(top))] for s in (0, 1))
+    named = not top[0] or longer_below or counts_up or not all(map(_is_entry, top))
+    return distinct and named
+
+
+def _has_row_names(rows: list[Row]) -> bool:
+    (_, top), *body = rows
+    firsts = [cells[0] for _, cells in body]
+    if not top[0] or not all(map(_is_entry, firsts)) or any(len(c) > len(top) for _, c in body):
+        return True
+    return len(set(firsts)) == len(firsts) and set(firsts) <= set(top[1:])
+
+
+def _mostly_zero(rows: list[Row]) -> bool:
+    """Whether the second column has the zeros of a matrix, and not the names of an edge list."""
+    cells = [row[1] for _, row in rows if len(row) > 1]
+    zeros = sum(not _is_edge(cell) for cell in cells)
+    return 2 * zeros > len(cells) or (zeros > 0 and set(cells) <= _BLANKS | _MARKS)
+
+
+def _plain(label: str) -> str:
+    """Without what R changes in a column name: "East Asia" to "East.Asia", "1" to "X1"."""
+    return re.sub(r"^x(?=\d)", "", key_of(label))
+
+
+def _is_entry(cell: str) -> bool:
+    return cell in _BLANKS or cell in _MARKS or is_number(cell)
+
+
+def _is_edge(cell: str) -> bool:
+    return cell in _MARKS or (cell not in _BLANKS and bool(re.match(r"[^eE]*[1-9]", cell)))

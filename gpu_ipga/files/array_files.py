@@ -1,0 +1,126 @@
+"""Adjacency matrices saved by MATLAB, SciPy or NumPy. Nothing is unpickled."""
+
+import io
+import math
+import struct
+import warnings
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.files.adjacency import add_matrix, numbered
+from gpu_ipga.files.source import Source
+from gpu_ipga.network.draft import Draft
+from gpu_ipga.support.errors import InputError
+
+_USUAL_NAMES = ("a", "adj", "adjacency", "net", "network", "problem.a")
+_MAT_HEADER_BYTES, _MAT_COMPRESSED = 128, 15
+
+
+def read_mat(source: Source, draft: Draft) -> None:
+    if source.data.startswith(b"MATLAB 7.3"):
+        raise source.fault(None, "MATLAB 7.3 files are not read. Save it with save(..., '-v7').")
+    _read(source, draft, _mat_variables, first_name=1)
+
+
+def read_npz(source: Source, draft: Draft) -> None:
+    _read(source, draft, _npz_variables, first_name=0)
+
+
+def _read(
+    source: Source, draft: Draft, load: Callable[[Source], dict[str, Any]], first_name: int
+) -> None:
+    from scipy import sparse
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            matrix = _choose(source, load(source))
+            names = numbered(draft, matrix.shape[0], first_name)
+            if hasattr(matrix, "check_format"):
+                matrix.check_format(full_check=True)
+            cells = sparse.coo_array(matrix if sparse.issparse(matrix) else matrix.astype(complex))
+    except InputError:
+        raise
+    except Exception as error:  # These loaders pass on whatever a damaged file causes.
+        cause = "it holds pickled objects" if "pickle" in str(error) else str(error)[:100]
+        raise source.fault(
+            None, f"it is damaged, or is not a plain matrix ({cause}). Save the matrix again."
+        ) from None
+    edges = (cells.data != 0) & ~np.isnan(cells.data)
+    draft.weighted = bool((cells.data[edges] != 1).any())
+    draft.notes.append(f"Nodes are named by their row, from {first_name}.")
+    add_matrix(draft, names, cells.row[edges], cells.col[edges])
+
+
+def _choose(source: Source, variables: dict[str, Any]) -> Any:
+    names = [
+        name
+        for name, value in variables.items()
+        if getattr(value, "ndim", 0) == 2
+        and value.dtype.kind in "biufc"
+        and value.shape[0] == value.shape[1] > 1
+    ]
+    if wanted := source.options.variable:
+        names = [name for name in names if name == wanted]
+    elif len(usual := [name for name in names if name.lower() in _USUAL_NAMES]) == 1:
+        names = usual
+    if len(names) != 1:
+        listed = ", ".join(f"{n} {getattr(v, 'shape', '')}" for n, v in variables.items())
+        raise source.fault(
+            None,
+            f"{'several' if names else 'no'} square matrices fit, among: {listed[:300]}. "
+            "Name the adjacency matrix with net.variable.",
+        )
+    if len(variables) > 1:
+        source.notes.append(f"Read the variable {names[0]!r}, and ignored the others.")
+    return variables[names[0]]
+
+
+def _mat_variables(source: Source) -> dict[str, Any]:
+    from scipy.io import loadmat, whosmat
+
+    _require_unpacked_size(source)
+    for _, shape, kind in whosmat(io.BytesIO(source.data)):
+        source.require_bytes(0 if kind in ("sparse", "logical") else math.prod(shape))
+    variables: dict[str, Any] = {}
+    for name, value in loadmat(io.BytesIO(source.data)).items():
+        if fields := getattr(getattr(value, "dtype", None), "names", None):
+            variables |= {f"{name}.{field}": value[field].flat[0] for field in fields}
+        elif not name.startswith("__"):
+            variables[name] = value
+    return variables
+
+
+def _require_unpacked_size(source: Source) -> None:
+    data, at, total = source.data, _MAT_HEADER_BYTES, 0
+    order = "<" if data[126:128] == b"IM" else ">"
+    while data.startswith(b"MATLAB") and at + 8 <= len(data):
+        kind, size = struct.unpack_from(order + "II", data, at)
+        packed, unpacker = data[at + 8 : at + 8 + size], zlib.decompressobj()
+        while kind == _MAT_COMPRESSED and packed and not unpacker.eof:
+            total += len(unpacker.decompress(packed, 1 << 24))
+            source.require_bytes(total)
+            packed = unpacker.unconsumed_tail
+        at += 8 + size
+
+
+def _npz_variables(source: Source) -> dict[str, Any]:
+    from scipy import sparse
+
+    members = source.archive_members
+    if members and not any(name.endswith(".npy") for name in members):
+        raise source.fault(None, "this is a zip archive. Unpack it, and give the file inside.")
+    if "format.npy" in members:
+        return {"matrix": sparse.load_npz(io.BytesIO(source.data))}
+    loaded = np.load(io.BytesIO(source.data), allow_pickle=False)
+    if not members:
+        return {"matrix": loaded}
+    for key in loaded:  # CSR arrays side by side, as in the graph-learning collections
+        if key.startswith("adj") and key.endswith("indptr"):
+            *arrays, shape = (loaded[key[:-6] + k] for k in ("data", "indices", "indptr", "shape"))
+            return {"adj": sparse.csr_array(tuple(arrays), shape=tuple(shape))}
+    wanted = source.options.variable
+    return {key: loaded[key] for key in ([wanted] if wanted and wanted in loaded else loaded)}

@@ -1,0 +1,195 @@
+"""Edge lists: text, CSV, TSV, a sheet, and KONECT's form of them."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import takewhile
+
+from gpu_ipga.files.edge_layout import EdgeLayout, find_layout, named_ends
+from gpu_ipga.files.source import Source
+from gpu_ipga.files.table import (
+    COMMENT_MARKS,
+    SPACE,
+    Grid,
+    Row,
+    Table,
+    is_number,
+    text_table,
+    tidy,
+)
+from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.graph import counted
+
+
+def read_edge_table(table: Table, draft: Draft) -> None:
+    layout, edges = find_layout(table, draft.notes), 0
+    for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
+        draft.add_edges(ends)
+        edges += len(ends) // 2
+    if draft.index and not edges:
+        raise table.fault(
+            None, "no row has both ends of an edge. Set net.source_column and net.target_column."
+        )
+    draft.line_of = _line_finder(table, layout)
+    ends_at = (layout.source, layout.target)
+    if ignored := [h for k, h in enumerate(layout.headings) if h and k not in ends_at]:
+        draft.notes.append(f"Ignored the edge columns {', '.join(map(repr, ignored[:8]))}.")
+    elif not layout.headings and layout.width > 2:
+        draft.notes.append("Ignored the columns beside the two ends of each edge.")
+    if not layout.headings and table.options.header is None:
+        _doubt_first_row(table, layout, draft)
+
+
+def read_konect(source: Source, draft: Draft) -> None:
+    """The first comment gives the kind of graph. The second may give its edges and nodes."""
+    table = text_table(source, SPACE)
+    kind = re.match(r"\s*%\s*(\w+).*\n(?:%[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+))?", source.text)
+    two_sides = bool(kind and kind[1].lower() == "bip")
+    draft.directed = bool(kind and kind[1].lower() == "asym")
+    layout, edges = EdgeLayout(0, [], 0, 1, len(table.sample[0][1])), 0
+    draft.weighted = layout.width > 2
+    for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
+        if two_sides:
+            ends = ["LR"[k % 2] + name for k, name in enumerate(ends)]
+        draft.add_edges(ends)
+        edges += len(ends) // 2
+    if two_sides:
+        draft.notes.append("Named the two sides L1, L2, … and R1, R2, …, as each has its own ids.")
+    if kind and kind[2]:
+        if edges < int(kind[2]):
+            raise source.fault(
+                2, f"{int(kind[2]):,} edges are declared and {edges:,} follow. Fetch it again."
+            )
+        sides = {"L": int(kind[3]), "R": int(kind[4])} if two_sides else {"": int(kind[3])}
+        draft.require_size(sum(sides.values()), 2)
+        declared = [f"{side}{k + 1}" for side, count in sides.items() for k in range(count)]
+        if draft.index.keys() <= set(declared):
+            draft.add_nodes(declared)
+
+
+class _EdgeReader:
+    def __init__(self, table: Table, layout: EdgeLayout, draft: Draft) -> None:
+        self._table, self._layout, self._draft = table, layout, draft
+        self._marked: list[Row] = []  # Comments, or edges whose first name starts like one.
+        self._alone = 0
+
+    def blocks_of_ends(self) -> Iterator[list[str]]:
+        layout = self._layout
+        for lines, rows in self._table.blocks():
+            if lines and lines[0] > layout.last_skipped and (ends := self._regular_ends(rows)):
+                yield ends
+                continue
+            ends = []
+            for line, raw in zip(lines, rows, strict=True):
+                if line > layout.last_skipped and (cells := tidy(raw)):
+                    if cells[0].startswith(COMMENT_MARKS):
+                        self._marked.append((line, cells))
+                    else:
+                        ends += self._ends(line, cells, len(raw))
+            yield ends
+        yield [end for line, cells in self._marked_edges() for end in self._ends(line, cells, 99)]
+        if self._alone:
+            self._draft.notes.append(f"Took {counted(self._alone, 'row')} with one name as nodes.")
+
+    def _regular_ends(self, rows: Iterable[list[str]]) -> list[str] | None:
+        """The fast way, for a block in which no row needs a closer look."""
+        layout = self._layout
+        if not isinstance(rows, Grid) or rows.width != layout.width:
+            return None
+        unnamed_extras = self._table.delimiter == SPACE and rows.width > 2 and not layout.headings
+        if unnamed_extras and not all(map(is_number, set(rows.cells[2 :: rows.width]))):
+            return None
+        sources, targets = (rows.cells[k :: rows.width] for k in (layout.source, layout.target))
+        if layout.headings and layout.headings[layout.source] in sources:
+            return None
+        ends = sources + targets
+        ends[::2], ends[1::2] = sources, targets
+        return ends
+
+    def _ends(self, line: int, cells: list[str], cells_written: int) -> list[str]:
+        table, layout = self._table, self._layout
+        if cells == layout.headings:  # as where two files were joined
+            return []
+        if table.delimiter == SPACE:
+            cells = cells[:2] + list(takewhile(lambda c: c[:1] not in ("#", "{"), cells[2:]))
+            cells = cells[:1] if cells[1:2] == ["#"] else cells
+            if not layout.headings:
+                self._require_no_split_names(line, cells)
+        optional_weight = not layout.headings and len(cells) == 3 and is_number(cells[2])
+        if len(cells) > layout.width and not optional_weight:
+            raise table.fault(
+                line,
+                f"this row has {len(cells)} cells and the others {layout.width}. Put quotes round "
+                "names that hold the delimiter, or set net.delimiter.",
+            )
+        ends = [cells[k] for k in (layout.source, layout.target) if k < len(cells) and cells[k]]
+        short = len(ends) < 2 or (bool(layout.headings) and cells_written < layout.width)
+        if (short and line == table.unfinished_line) or not ends:
+            raise table.fault(
+                line, "the row is incomplete, so the file may be truncated. Complete or delete it."
+            )
+        if len(ends) == 2:
+            return ends
+        if cells_written == 1 and (table.delimiter != SPACE or max(self._widths()) == 1):
+            raise table.fault(
+                line,
+                f"an edge needs two names, and this row has only {cells[0][:60]!r}. Set "
+                "net.delimiter if it was missed. For a node alone, end the row with the delimiter.",
+            )
+        self._draft.add_nodes(ends)
+        self._alone += 1
+        return []
+
+    def _widths(self) -> list[int]:
+        return [len(cells) for _, cells in self._table.sample]
+
+    def _require_no_split_names(self, line: int, cells: list[str]) -> None:
+        options = self._table.options
+        if len(cells) > 2 and not (
+            is_number(cells[2]) or options.delimiter or options.source_column
+        ):
+            raise self._table.fault(
+                line,
+                f"{' '.join(cells)[:60]!r} has more than two words, so its names are unclear. Put "
+                "quotes round names with spaces, or set net.delimiter=space to take the first two.",
+            )
+
+    def _marked_edges(self) -> list[Row]:
+        """A row that starts with # is an edge if it has that form, and such names are in use."""
+        layout, names = self._layout, self._draft.index
+        rows = [
+            (line, cells)
+            for line, cells in self._marked
+            if 2 <= len(cells) <= layout.width
+            and not self._table.is_remark(cells)
+            and not named_ends(cells)
+        ]
+        if not rows:
+            return []
+        in_use = any(str(name).startswith(COMMENT_MARKS) for name in names)
+        in_use |= any(cells[1].startswith(COMMENT_MARKS) for _, cells in rows)
+        plain_header = layout.headings and not layout.headings[0].startswith(COMMENT_MARKS)
+        if in_use or (plain_header and self._table.delimiter != SPACE):
+            return rows
+        worded = not all(is_number(str(name)) for name in names)
+        edges = [row for row in rows if worded and row[1][1] in names]
+        if skipped := len(rows) - len(edges):
+            self._draft.notes.append(f"Took {counted(skipped, 'row')} with a # or % as comments.")
+        return edges
+
+
+def _line_finder(table: Table, layout: EdgeLayout) -> Callable[[object], int | None]:
+    def line_of(name: object) -> int | None:
+        rows = (row for row in table.rows() if row[0] > layout.last_skipped)
+        return next((line for line, cells in rows if name in cells), None)
+
+    return line_of
+
+
+def _doubt_first_row(table: Table, layout: EdgeLayout, draft: Draft) -> None:
+    (line, first), *rest = [row for row in table.sample if row[0] > layout.last_skipped]
+    pair = set(first[:2])
+    if len(rest) > 2 and not any(map(is_number, pair)) and not any(pair & set(c) for _, c in rest):
+        draft.notes.append(
+            f"Took line {line} ({', '.join(first[:2])}) as an edge. "
+            "If it is a header, set net.header=true."
+        )

@@ -1,0 +1,60 @@
+"""GML. networkx refuses many ordinary files: nodes without labels, repeated edges, UTF-8."""
+
+import html
+import re
+
+from gpu_ipga.files.source import Source
+from gpu_ipga.network.draft import Draft
+
+_TOKEN = re.compile(
+    r'#.*|(\w+)\s*+(?:(\[)|"((?:\\"(?![ \t]*[\n\]])|[^"])*+)"|([^\s\[\]"]+))|(\])|\S'
+)
+
+
+def read_gml(source: Source, draft: Draft) -> None:
+    text, path, fields, ends = source.text, list[str](), dict[str, str](), list[str]()
+    line, counted_to, graphs = 1, 0, 0
+    for token in _TOKEN.finditer(text):
+        key, opens, quoted, bare, closes = token.groups()
+        if opens:
+            path.append(key.lower())
+            graphs += path == ["graph"]
+            if len(path) <= 2:
+                line, counted_to = line + text.count("\n", counted_to, token.start()), token.start()
+                fields = {}
+            source.require_depth(len(path), line)
+        elif key and len(path) == 2:
+            fields[key.lower()] = html.unescape(quoted) if bare is None else bare
+        elif key:
+            draft.directed |= len(path) == 1 and key == "directed" and bare == "1"
+        elif closes and path:
+            if graphs == 1 and path in (["graph", "node"], ["graph", "edge"]):
+                ends += _add(source, draft, path[1], fields, line)
+            path.pop()
+        elif not token[0].startswith("#"):
+            raise source.fault(
+                source.line_at(token.start()),
+                f"{text[token.start() :][:20]!r} is not GML. The file may be truncated.",
+            )
+    if path:
+        raise source.fault(line, "a bracket never closes, so the file is truncated. Save it again.")
+    if graphs > 1:
+        draft.notes.append(f"Read the first of {graphs} graphs.")
+    declared = len(draft.index)
+    draft.add_edges(ends)
+    draft.note_undeclared(len(draft.index) - declared)
+
+
+def _add(source: Source, draft: Draft, kind: str, fields: dict[str, str], line: int) -> list[str]:
+    if kind == "edge":
+        if "source" not in fields or "target" not in fields:
+            raise source.fault(line, "an edge lacks its source or target. Add it.")
+        draft.weighted |= "weight" in fields or "value" in fields
+        return [fields["source"], fields["target"]]
+    label = fields.get("label") or fields.get("name")
+    if (name := fields.get("id", label)) is None:
+        raise source.fault(line, "a node has no id. Add one.")
+    node = draft.add_node(name, fields, (source.name, line))
+    if label:
+        draft.labels[node] = label
+    return []

@@ -1,0 +1,63 @@
+"""GraphML output, written in blocks so that a million nodes take seconds."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from gpu_ipga.network.graph import TYPES, Network
+from gpu_ipga.support.storage import atomic_file
+
+_BLOCK = 100_000
+_SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
+
+
+def write_graphml(network: Network, path: Path, removed: np.ndarray | None = None) -> None:
+    """With `removed`, each node also gets `removed` and its `component` (0 is the largest)."""
+    ids = _ids(network)
+    columns: dict[str, tuple[str, list[str]]] = {}
+    if network.typed:
+        columns["type"] = "string", [TYPES[kind] for kind in network.types.tolist()]
+    if not np.isnan(network.own_costs).all():
+        costs = network.own_costs.tolist()
+        columns["cost"] = "double", ["" if math.isnan(cost) else repr(cost) for cost in costs]
+    if removed is not None:
+        labels = network.components_without(removed).label.tolist()
+        columns["removed"] = "boolean", ["true" if label < 0 else "false" for label in labels]
+        columns["component"] = "int", list(map(str, labels))
+
+    with atomic_file(path) as file:
+        file.write('<?xml version="1.0" encoding="UTF-8"?>\n<!-- gpu_ipga network, format 1 -->\n')
+        file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
+        for name, (kind, _) in columns.items():
+            file.write(f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n')
+        file.write('<graph edgedefault="undirected">\n')
+        for low in range(0, len(ids), _BLOCK):
+            parts = [[f'<node id="{name}">' for name in ids[low : low + _BLOCK]]]
+            for name, (_, values) in columns.items():
+                block = values[low : low + _BLOCK]
+                parts.append([value and f'<data key="{name}">{value}</data>' for value in block])
+            file.write("</node>\n".join(map("".join, zip(*parts, strict=True))) + "</node>\n")
+        tails, heads = network.edges()
+        for low in range(0, len(tails), _BLOCK):
+            ends = zip(*(end[low : low + _BLOCK].tolist() for end in (tails, heads)), strict=True)
+            file.write("".join([f'<edge source="{ids[u]}" target="{ids[v]}"/>\n' for u, v in ends]))
+        file.write("</graph>\n</graphml>\n")
+
+
+def _ids(network: Network) -> list[str]:
+    ids = [_SPECIAL.sub(_escape, str(name)) for name in network.names]
+    taken = set(ids)
+    if len(taken) < len(ids):  # Names such as 1 and "1" must stay two nodes.
+        seen = set()
+        for node, name in enumerate(ids):
+            while ids[node] in seen or (ids[node] != name and ids[node] in taken):
+                ids[node] += "'"
+            seen.add(ids[node])
+    return ids
+
+
+def _escape(found: re.Match[str]) -> str:
+    allowed_in_xml = found[0] in '&<>"\t\n\r'
+    return f"&#{ord(found[0])};" if allowed_in_xml else ascii(found[0])[1:-1]

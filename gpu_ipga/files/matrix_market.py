@@ -1,0 +1,98 @@
+"""Matrix Market files, also as collections publish them: without a banner or a proper size line."""
+
+import io
+import re
+import warnings
+
+import numpy as np
+
+from gpu_ipga.files.adjacency import add_matrix, numbered
+from gpu_ipga.files.source import Source
+from gpu_ipga.network.draft import Draft
+
+_SIZE = r"[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*$"
+
+
+def read_matrix_market(source: Source, draft: Draft) -> None:
+    text = source.text
+    first = re.search(r"(?m)^[ \t]*[^%#\s].*", text)
+    if not first:
+        raise source.fault(None, "there is nothing after the comments. It may be truncated.")
+    comments, line = text[: first.start()].lower(), source.line_at(first.start())
+    banner = next(iter(re.findall(r"matrixmarket.*", comments)), "").split()
+    size, cells = re.match(_SIZE, first[0]), _numbers(source, first.end())
+    if "array" in banner and size:
+        return _read_dense(source, draft, int(size[1]), cells[:, 0], banner, line)
+    commented = [found for found in re.finditer("(?m)^%+" + _SIZE, comments) if found[3]]
+    if commented and (int(commented[-1][3]) == len(cells) + 1 or not (size and size[3])):
+        size, cells = commented[-1], _numbers(source, first.start())
+    if not (size and size[3]):
+        raise source.fault(
+            line,
+            "the line with rows, columns and entries is missing. Add it, or set net.format=edges.",
+        )
+    height, width, count = map(int, size.groups())
+    if count != len(cells):
+        raise source.fault(
+            line,
+            f"{count:,} entries are declared and {len(cells):,} follow, so the file may be "
+            "truncated. Fetch it again, or correct the count.",
+        )
+    draft.require_size(height if height == width else height + width, line)
+    cells = cells if count else np.zeros((0, 2))
+    places = cells[:, :2]
+    wrong = ((places < 1) | (places > [height, width]) | (places != places.round())).any(axis=1)
+    if cells.shape[1] < 2 or wrong.any():
+        entry = " ".join(f"{number:.15g}" for number in places[wrong.argmax()])
+        pattern = r"(?m)^[ \t]*" + r"[ \t]+".join(map(re.escape, entry.split())) + r"\b"
+        found = re.compile(pattern).search(text, first.end())
+        raise source.fault(
+            found and source.line_at(found.end()),
+            f"the entry {entry} is outside the {height} × {width} matrix. Entries count from 1.",
+        )
+    if cells.shape[1] > 2:
+        draft.weighted = bool((cells[:, 2] != 1).any())
+        places = places[cells[:, 2:].any(axis=1)]
+    rows, columns = places.T.astype(np.int64) - 1
+    if height == width:
+        return add_matrix(draft, numbered(draft, height, 1), rows, columns)
+    draft.notes.append("Named the rows L1, L2, … and the columns R1, R2, …, as they differ.")
+    draft.add_nodes([f"L{k + 1}" for k in range(height)] + [f"R{k + 1}" for k in range(width)])
+    draft.add_numbered_edges(np.column_stack([rows, columns + height]))
+
+
+def _numbers(source: Source, start: int) -> np.ndarray:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about an empty matrix
+            rest = source.text[start:].replace("#", "%").replace(",", ".").encode()
+            return np.loadtxt(io.BytesIO(rest), comments="%", ndmin=2)
+    except ValueError:
+        pass
+    width = 0
+    for line, text in enumerate(source.text[start:].split("\n"), source.line_at(start)):
+        words = re.split("[%#]", text)[0].split()
+        width = width or len(words)
+        if words and (
+            len(words) != width or not all(re.fullmatch(r"[-+\d.eE]+", w) for w in words)
+        ):
+            raise source.fault(
+                line, f"{text[:60]!r} is not an entry of {width} numbers. It may be truncated."
+            )
+    raise source.fault(None, "its entries are not all numbers. Export it again.")
+
+
+def _read_dense(
+    source: Source, draft: Draft, size: int, values: np.ndarray, banner: list[str], line: int
+) -> None:
+    offset = 1 if "skew-symmetric" in banner else 0 if "general" not in banner else -size
+    expected = size * size if offset < 0 else (size - offset) * (size - offset + 1) // 2
+    if len(values) != expected:
+        raise source.fault(
+            line,
+            f"a square matrix of this size has {expected:,} values and {len(values):,} follow. "
+            "It may be truncated.",
+        )
+    columns, rows = np.triu_indices(size, offset)
+    draft.weighted = not np.isin(values, (0, 1)).all()
+    add_matrix(draft, numbered(draft, size, 1), rows[values != 0], columns[values != 0])

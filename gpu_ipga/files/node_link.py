@@ -1,0 +1,125 @@
+"""Node-link JSON, as d3, networkx, Cytoscape, vis.js and graphology write it."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.files.source import Source
+from gpu_ipga.network.draft import Draft
+
+Record = dict[str, Any]
+
+
+class _Number(str):
+    """A JSON number as it was written, so that huge ids and "1.10" stay as they are."""
+
+
+def read_node_link(source: Source, draft: Draft) -> None:
+    graph = _parse(source)
+    for wrapper in ("graph", "elements"):
+        inner = graph.get(wrapper)
+        if "nodes" not in graph and isinstance(inner, dict | list):
+            graph = _as_graph(inner)
+    listed = graph.get("nodes") or []
+    if isinstance(listed, dict):
+        listed = [{**_record(fields, "label"), "id": key} for key, fields in listed.items()]
+    edges = next((graph[key] for key in ("links", "edges") if key in graph), None)
+    if not isinstance(edges, list) or not isinstance(listed, list):
+        raise source.fault(
+            None, 'it has no list called "links" or "edges". Export it as node-link JSON.'
+        )
+    nodes = [_record(node, "id") for node in listed]
+    key = next((k for k in ("id", "key", "name", "label") if all(k in n for n in nodes)), None)
+    if key is None and any("id" in node for node in nodes):
+        raise source.fault(None, 'some nodes have an "id" and some have none. Give each one.')
+    names = [_name(node[key]) if key else str(place) for place, node in enumerate(nodes)]
+    ends = [end for number, edge in enumerate(edges, 1) for end in _ends(source, edge, number)]
+    draft.directed = graph.get("directed") is True
+    draft.weighted = any(isinstance(e, dict) and {"weight", "value"} & set(e) for e in edges[:100])
+
+    by_position = _are_positions(ends, names, has_ids=key in ("id", "key"))
+    for place, (name, node) in enumerate(zip(names, nodes, strict=True)):
+        if type(node.get(draft.cost_key)) is _Number:
+            node[draft.cost_key] = float(node[draft.cost_key])
+        draft.add_node(str(place) if by_position else name, node)
+        if by_position:
+            draft.labels[place] = name
+    declared = len(draft.index)
+    draft.add_edges(list(map(_name, ends)))
+    if by_position and len(draft.index) > declared:
+        raise source.fault(
+            None,
+            f"a link names position {list(draft.index)[declared]}, and the nodes run from 0 to "
+            f"{declared - 1}. Correct the link.",
+        )
+    draft.note_undeclared((len(draft.index) - declared) * bool(nodes))
+
+
+def _parse(source: Source) -> Record:
+    outside_strings = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++', "", source.text)
+    brackets = np.frombuffer(outside_strings.encode(), np.uint8)
+    depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
+    source.require_depth(int(depths.max(initial=0)), None)
+    try:
+        content = json.loads(source.text, parse_int=_Number, parse_float=_Number, strict=False)
+    except (json.JSONDecodeError, RecursionError) as error:
+        cause = getattr(error, "msg", "too deep")
+        raise source.fault(
+            getattr(error, "lineno", None),
+            f"the JSON is truncated or malformed ({cause}). Export it again.",
+        ) from None
+    return _as_graph(content)
+
+
+def _as_graph(content: Any) -> Record:
+    if not isinstance(content, list):
+        return _record(content, "value")
+    is_node = [isinstance(item, dict) and not _end_keys(_record(item, "id")) for item in content]
+    pairs = list(zip(content, is_node, strict=True))
+    return {
+        "nodes": [i for i, node in pairs if node],
+        "edges": [i for i, node in pairs if not node],
+    }
+
+
+def _record(item: Any, key_if_plain: str) -> Record:
+    """The fields in lower case, with those that some programs wrap brought to the top."""
+    if not isinstance(item, dict):
+        return {key_if_plain: item}
+    fields: Record = {}
+    for layer in (item.get("data"), item.get("attributes"), item.get("metadata"), item):
+        if isinstance(layer, dict):
+            fields |= {key.strip().casefold(): value for key, value in layer.items()}
+    return fields
+
+
+def _end_keys(edge: Record) -> tuple[str, str] | None:
+    pairs = ("source", "target"), ("from", "to")
+    return next((pair for pair in pairs if all(edge.get(key) is not None for key in pair)), None)
+
+
+def _ends(source: Source, edge: Any, number: int) -> list[Any]:
+    if isinstance(edge, list) and len(edge) >= 2:
+        return edge[:2]
+    fields = _record(edge, "value")
+    if not (keys := _end_keys(fields)):
+        raise source.fault(None, f'link {number} lacks its "source" or "target". Add it.')
+    ends = [fields[key] for key in keys]
+    # After a layout, d3 holds the nodes themselves in their links.
+    return [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends]
+
+
+def _are_positions(ends: list[Any], names: list[str], has_ids: bool) -> bool:
+    if not names or not all(type(end) is _Number and end.isdecimal() for end in ends):
+        return False
+    if not has_ids:
+        return not set(ends) <= set(names) or set(ends) <= set(map(str, range(len(names))))
+    return bool(ends) and not set(ends) & set(names)
+
+
+def _name(value: Any) -> str:
+    if isinstance(value, list):  # a tuple in networkx
+        return f"({', '.join(map(_name, value))})"
+    return str(value) if isinstance(value, str) else json.dumps(value)

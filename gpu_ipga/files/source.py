@@ -1,0 +1,152 @@
+"""The one place where a file is opened, unpacked and decoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from gpu_ipga.network.draft import fault
+from gpu_ipga.network.options import ReadOptions
+from gpu_ipga.support.errors import InputError, did_you_mean
+from gpu_ipga.support.storage import PathLike
+
+_UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_BOMS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+# What text in another code page turns into when it is read as Western European.
+_NOT_WESTERN = re.compile(
+    "[^\x00-\x7fÀ-ÿŠšŒœ€£°µºª§«»¿¡…•\xa0\u2013\u2014\u2018\u2019\u201c\u201d]"
+    "|[À-ÿ]{3}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])|[ÂÃ][\xa0-\xbf]"
+)
+_CHUNK = 1 << 22
+
+
+class Source:
+    def __init__(self, path: PathLike, options: ReadOptions, notes: list[str]) -> None:
+        self.name, self.options, self.notes = str(path), options, notes
+        file = Path(path).expanduser()
+        self.suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", file.name.lower())).suffix[1:]
+        self.data = self._read(file)
+        if not self.data:
+            raise self.fault(None, "the file is empty. Give a file with a network in it.")
+
+    def fault(self, line: int | None, message: str) -> InputError:
+        return fault(self.name, line, message)
+
+    def require_bytes(self, size: int) -> None:
+        if size > self.options.max_bytes:
+            raise self.fault(
+                None,
+                f"it holds more than the limit of {self.options.max_bytes:,} bytes. "
+                "Raise net.max_bytes if that is right.",
+            )
+
+    def require_depth(self, depth: int, line: int | None) -> None:
+        if depth > self.options.max_depth:
+            raise self.fault(
+                line,
+                f"it is nested deeper than the limit of {self.options.max_depth}. "
+                "Raise net.max_depth if that is right.",
+            )
+
+    @cached_property
+    def archive_members(self) -> list[str]:
+        """The names in a zip archive, once its unpacked size has passed the limit."""
+        if not self.data.startswith(b"PK\x03\x04"):
+            return []
+        try:
+            members = zipfile.ZipFile(io.BytesIO(self.data)).infolist()
+        except (zipfile.BadZipFile, ValueError, NotImplementedError):
+            raise self.fault(None, "it is truncated or damaged. Save it again.") from None
+        self.require_bytes(sum(member.file_size for member in members))
+        return [member.filename for member in members]
+
+    @cached_property
+    def text(self) -> str:
+        """Decoded, with plain line ends."""
+        text = self._decode().lstrip("\ufeff").rstrip("\x1a")
+        self.data = self.data[:8]  # The rest would only double the memory.
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        if (at := text.find("\0")) >= 0:
+            raise self.fault(
+                text.count("\n", 0, at) + 1,
+                "this is not text. Give a file in a format that is read, or set net.encoding.",
+            )
+        if not text or text.isspace():
+            raise self.fault(None, "the file is empty. Give a file with a network in it.")
+        return text
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    def _read(self, path: Path) -> bytes:
+        try:
+            with path.open("rb") as file:
+                self.require_bytes(path.stat().st_size)
+                start = file.peek(8)
+                unpack = next(
+                    (u for magic, u in _UNPACKERS.items() if start.startswith(magic)), None
+                )
+                stream, data = unpack(file) if unpack else file, io.BytesIO()
+                while chunk := stream.read(_CHUNK):
+                    data.write(chunk)
+                    self.require_bytes(data.tell())
+                return data.getvalue()
+        except FileNotFoundError:
+            beside = [file.name for file in path.parent.glob("*")]
+            hint = did_you_mean(path.name, beside) or " Check the path."
+            raise self.fault(None, f"there is no such file.{hint}") from None
+        except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+            if reason := getattr(error, "strerror", None):
+                raise self.fault(None, f"{reason.lower()}. Give a readable file.") from None
+            raise self.fault(None, "the archive is truncated or damaged. Fetch it again.") from None
+
+    def _decode(self) -> str:
+        data = self.data
+        marked = next((name for bom, name in _BOMS.items() if data.startswith(bom)), None)
+        encoding = marked or self.options.encoding or _evident_encoding(data[:2000])
+        try:
+            return data.decode(encoding or "utf-8")
+        except LookupError:
+            cause, line = f"its encoding {encoding!r} is unknown", 1
+        except UnicodeError as error:
+            cause = f"the text is not {encoding or 'UTF-8'}"
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if encoding is None and not _NOT_WESTERN.search(text := data.decode("cp1252", "replace")):
+            self.notes.append(
+                f"Read {Path(self.name).name} as Windows-1252. "
+                "If names look wrong, set net.encoding."
+            )
+            return text
+        raise self.fault(
+            line,
+            f"{cause}. Save it as UTF-8, or name its code page with net.encoding "
+            "(such as cp1252, cp1250, cp1251, gb18030 or shift_jis).",
+        )
+
+
+def _evident_encoding(start: bytes) -> str | None:
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > max(len(start) // 16, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", start)
+    # A declaration that reads as ASCII cannot be in UTF-16, and editors leave "UTF-8" standing.
+    return declared[1].decode() if declared and b"utf" not in declared[1].lower() else None

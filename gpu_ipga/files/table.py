@@ -1,0 +1,205 @@
+"""Rows of cells, from delimited text."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+from gpu_ipga.files.source import Source
+from gpu_ipga.network.draft import fault
+from gpu_ipga.network.options import ReadOptions
+from gpu_ipga.support.errors import InputError
+
+Row = tuple[int, list[str]]  # the line, and the cells
+Block = tuple[Sequence[int], Iterable[list[str]]]
+SPACE = " "
+COMMENT_MARKS = ("#", "%", "//")
+_NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "semicolon": ";"}
+_BLOCK_CHARACTERS = 1 << 16
+_SAMPLE_ROWS = 200
+_WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
+_NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*+|[.,]\d+)([eE][+-]?\d+)?")
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def key_of(heading: str) -> str:
+    """A heading without case, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", heading.casefold())
+
+
+def words_of(line: str) -> list[str]:
+    if '"' not in line:
+        return line.split()
+    return [bare or quoted.replace('""', '"') for quoted, bare in _WORD.findall(line)]
+
+
+def tidy(cells: list[str]) -> list[str]:
+    cells = [cell.strip() for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+@dataclass
+class Grid:
+    """Rows of one width, with no empty or padded cell and no comment, as one flat list."""
+
+    cells: list[str]
+    width: int
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return (self.cells[k : k + self.width] for k in range(0, len(self.cells), self.width))
+
+
+@dataclass
+class Table:
+    name: str
+    options: ReadOptions
+    blocks: Callable[[], Iterator[Block]]  # cells as they stand
+    delimiter: str = ","
+    unfinished_line: int | None = None  # the last line, if no line end follows it
+
+    def fault(self, line: int | None, message: str) -> InputError:
+        return fault(self.name, line, message)
+
+    def rows(self) -> Iterator[Row]:
+        """Trimmed cells, without empty rows."""
+        for lines, block in self.blocks():
+            for line, raw in zip(lines, block, strict=True):
+                if cells := tidy(raw):
+                    yield line, cells
+
+    def content(self) -> Iterator[Row]:
+        return (row for row in self.rows() if not self.is_remark(row[1]))
+
+    def is_remark(self, cells: list[str]) -> bool:
+        """Whether the row is plainly a comment. A name may start with # too."""
+        if not cells[0].startswith(COMMENT_MARKS):
+            return False
+        return len(cells) == 1 or (self.delimiter == SPACE and not cells[0].strip("#%/"))
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        rows = list(islice(self.content(), _SAMPLE_ROWS))
+        if not rows:
+            raise self.fault(None, "it has no rows of data. Give a file with a network in it.")
+        return rows
+
+    def column(self, headings: list[str], name: str, setting: str, line: int) -> int:
+        """The column with this heading, or with this number counted from 1."""
+        keys = [key_of(heading) for heading in headings]
+        if key_of(name) in keys:
+            return keys.index(key_of(name))
+        if name.isdecimal() and int(name) >= 1:
+            return int(name) - 1
+        listed = ", ".join(map(repr, headings[:12])) or "no headings; give a number from 1"
+        raise self.fault(line, f"there is no column {name!r} for net.{setting}. It has {listed}.")
+
+
+def text_table(source: Source, delimiter: str | None = None) -> Table:
+    text, start = source.text, 0
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's hint
+        delimiter, start = declared[1], declared.end()
+    if chosen := source.options.delimiter:
+        delimiter = _NAMED_DELIMITERS.get(chosen.lower(), chosen)
+        if len(delimiter) != 1 or delimiter in '"\r\n':
+            raise InputError(
+                f"net.delimiter={chosen} is unknown: give one character, or tab, space, comma "
+                "or semicolon."
+            )
+    mark = delimiter or _guess_delimiter(text[: 1 << 20], source.suffix)
+    last = None if text.endswith("\n") else text.count("\n") + 1
+    return Table(source.name, source.options, lambda: _blocks(source, mark, start), mark, last)
+
+
+def _guess_delimiter(text: str, suffix: str) -> str:
+    lines = [line for line in text.split("\n") if line.strip(" \t,;")]
+    lines = ([line for line in lines if not line.startswith(COMMENT_MARKS)] or lines)[:_SAMPLE_ROWS]
+    lines = [re.sub(r'"[^"]*"', "q", line).strip() for line in lines]
+    shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;,|"}
+    mark = max(shares, key=lambda mark: shares[mark] + 0.1 * (mark == "\t"))
+    if mark == "\t" and shares[mark] < 1 and all(len(line.split()) == 2 for line in lines):
+        return SPACE  # tabs on some lines and spaces on others
+    if mark in ",;" and _marks_are_in_extras(lines):
+        return SPACE
+    decimal_commas = re.compile(r"([^\s,]+\s+){2,}(-?\d+,\d+\s*)+|[^,]+")
+    spaced = suffix != "csv" or "," not in "".join(lines[:1])
+    if mark == "," and spaced and all(map(decimal_commas.fullmatch, lines)):
+        return SPACE
+    if shares[mark] >= 0.5:
+        return mark
+    widths = Counter(len(line.split()) for line in lines)
+    lists_names = suffix in ("csv", "tsv") and (widths[1] or len(widths) > 2)
+    return mark if lists_names and shares[mark] else "," if lists_names else SPACE
+
+
+def _marks_are_in_extras(lines: list[str]) -> bool:
+    """Whether lines are two words, then networkx's attribute dictionary or a comment."""
+    found = [re.fullmatch(r"[^\s,;]+\s+[^\s,;]+(\s+[{#].*)?", line) for line in lines]
+    return all(found) and any(match and match[1] for match in found)
+
+
+def _blocks(source: Source, delimiter: str, start: int) -> Iterator[Block]:
+    text, line = source.text, 2 if start else 1
+    while start < len(text):
+        stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
+        for _ in range(100):  # A quoted cell may run over some lines.
+            if text.count('"', start, stop) % 2 == 0:
+                break
+            stop = text.find("\n", stop) + 1 or len(text)
+        part = text[start:stop]
+        if grid := _as_grid(part, delimiter):
+            yield range(line, line + len(grid.cells) // grid.width), grid
+        elif delimiter == SPACE:
+            rows = list(map(words_of if '"' in part else str.split, part.split("\n")))
+            del rows[len(rows) - part.endswith("\n") :]
+            yield range(line, line + len(rows)), rows
+        else:
+            yield _parse_delimited(source, part, delimiter, line)
+        start, line = stop, line + part.count("\n")
+
+
+def _as_grid(part: str, delimiter: str) -> Grid | None:
+    """The fast way to split, for text that needs no closer look."""
+    first, mark = part[: part.find("\n")], re.escape(delimiter)
+    if delimiter == SPACE:
+        width, word, mark = len(first.split()), r'[^\s"]++', r"[ \t]++"
+    else:
+        width, word = first.count(delimiter) + 1, rf'(?!\s)[^"\n{mark}]++(?<!\s)'
+    cell = f'(?:{word}|"{word}")' if '"' in part else word
+    if width < 2 or not re.fullmatch(
+        rf'(?:(?!"?[#%/]){cell}(?:{mark}{cell}){{{width - 1}}}\n)++', part
+    ):
+        return None
+    part = part[:-1].replace('"', "").replace("\n", delimiter)
+    return Grid(part.split(None if delimiter == SPACE else delimiter), width)
+
+
+def _parse_delimited(source: Source, part: str, delimiter: str, line: int) -> Block:
+    if '"' not in part:
+        rows = [text.split(delimiter) for text in part.removesuffix("\n").split("\n")]
+        return range(line, line + len(rows)), rows
+    # Strict parsing finds a quote that never closes, but also minds spaces after a closing one.
+    part = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', part)
+    part = re.sub(r"(?m)^[#%] .*", lambda remark: remark[0].replace('"', ""), part)
+    reader = csv.reader(io.StringIO(part), delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines, rows, done = [], [], 0
+    try:
+        for cells in reader:
+            lines.append(line + done)
+            rows.append(cells)
+            done = reader.line_num
+    except csv.Error:
+        raise source.fault(
+            line + done,
+            'a quote (") does not close at the end of its cell. The file may be truncated; '
+            "a quote inside a quoted cell is written twice.",
+        ) from None
+    return lines, rows

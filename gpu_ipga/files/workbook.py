@@ -1,0 +1,83 @@
+"""Rows of cells, from a sheet of an .xlsx workbook."""
+
+import datetime
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from gpu_ipga.files.source import Source
+from gpu_ipga.files.table import Table
+from gpu_ipga.support.errors import InputError
+
+_SHEET_WORDS = {"edge": ("edge", "link", "adjacency", "matrix"), "node": ("node", "vert")}
+
+
+def is_workbook(source: Source) -> bool:
+    return "xl/workbook.xml" in source.archive_members
+
+
+def has_node_sheet(source: Source) -> bool:
+    with _opened(source) as sheets:
+        return len(sheets) > 1 and len(_named_for("node", list(sheets))) == 1
+
+
+def sheet_table(source: Source, content: str) -> Table:
+    """`content` is "edge" or "node", and picks the sheet where there are several."""
+    with _opened(source) as sheets:
+        wanted = source.options.sheet if content == "edge" else None
+        names = _named_for(content, list(sheets)) or [
+            name for name in sheets if content == "node" or not _named_for("node", [name])
+        ]
+        if wanted is not None:
+            names = [name for name in sheets if name.casefold() == wanted.casefold()]
+        tables = {name: rows for name in names or sheets if (rows := _rows(sheets[name]))}
+        if not tables:
+            raise source.fault(None, "the workbook is empty. Give one with a network in it.")
+        if len(tables) > 1 or (wanted is not None and not names):
+            remedy = "Choose one with net.sheet" if content == "edge" else "Name one of them Nodes"
+            listed = ", ".join(map(repr, sheets))
+            raise source.fault(None, f"the {content}s may be on the sheets {listed}. {remedy}.")
+    ((name, rows),) = tables.items()
+    if len(sheets) > 1:
+        source.notes.append(f"Read the {content}s from the sheet {name!r}.")
+    block = list(rows), list(rows.values())
+    return Table(f"{source.name}, sheet {name!r}", source.options, lambda: iter([block]))
+
+
+def _named_for(content: str, names: list[str]) -> list[str]:
+    return [name for name in names if any(w in name.casefold() for w in _SHEET_WORDS[content])]
+
+
+@contextmanager
+def _opened(source: Source) -> Iterator[dict[str, Any]]:
+    import openpyxl
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles, which do not matter here
+            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+            yield {sheet.title: sheet for sheet in book.worksheets}
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise.
+        cause = str(error).strip().split("\n")[0][:100]
+        raise source.fault(None, f"the workbook is damaged ({cause}). Save it again.") from None
+
+
+def _rows(sheet: Any) -> dict[int, list[str]]:
+    sheet.reset_dimensions()  # Some programs declare them wrongly.
+    numbered = enumerate(sheet.iter_rows(values_only=True), 1)
+    rows = {line: list(map(_as_text, values)) for line, values in numbered if values}
+    rows = {line: cells for line, cells in rows.items() if any(map(str.strip, cells))}
+    margin = min((next(k for k, c in enumerate(row) if c) for row in rows.values()), default=0)
+    return {line: cells[margin:] for line, cells in rows.items()}
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return "" if value is None else str(value)

@@ -1,0 +1,151 @@
+"""GraphML and GEXF, streamed through expat. Entities are refused, not expanded."""
+
+import re
+from xml.parsers import expat
+
+from gpu_ipga.files.source import Source
+from gpu_ipga.network.draft import Draft
+
+_CHUNK = 1 << 16
+_BARE_EDGES = re.compile(
+    r'(?:\s*+<edge source="[^"&<\x00-\x1f]*+" target="[^"&<\x00-\x1f]*+" ?/>)*+\s*'
+)
+_NAME_ATTRIBUTES = ("name", "label", "nodelabel")
+# Ids that a program made up, so that labels make better names.
+_MADE_UP_IDS = {"graphml": re.compile(r"n\d+(::n\d+)*"), "gexf": re.compile(r"n?\d+(\.0)?")}
+
+
+def read_xml(source: Source, draft: Draft) -> None:
+    _XmlReader(source, draft).read()
+
+
+class _XmlReader:
+    def __init__(self, source: Source, draft: Draft) -> None:
+        self._source, self._draft = source, draft
+        self._parser = expat.ParserCreate()
+        self._path: list[str] = []
+        self._format = ""
+        self._titles: dict[str, str] = {}  # of node attributes, by their key
+        self._defaults: dict[str, str] = {}
+        self._declaring: str | None = None
+        self._for_nodes = False
+        self._nodes: list[tuple[str, dict[str, str], int]] = []  # those open, as groups nest
+        self._text_depth = 0  # of the element whose text is being collected
+        self._ends: list[str] = []
+        self._declared: set[int] = set()
+        self._graphs = 0
+
+    def read(self) -> None:
+        parser, text, draft = self._parser, self._source.text, self._draft
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
+        # The text is decoded already, and space before the declaration is harmless.
+        declaration = re.match(r"\s*<\?xml[^>]*>", text)
+        start = declaration.end() if declaration else 0
+        try:
+            parser.Parse("\n" * text.count("\n", 0, start))
+            last_remark = max(text.rfind(mark) for mark in ("-->", "]]>", "?>"))
+            while start < len(text):
+                stop = text.find("\n", start + _CHUNK) + 1 or len(text)
+                self._parse(text[start:stop], may_skim=start > last_remark)
+                start = stop
+            parser.Parse("", True)
+        except expat.ExpatError as error:
+            raise self._source.fault(
+                error.lineno,
+                f"the XML is truncated or malformed ({expat.ErrorString(error.code)}). "
+                "Export it again.",
+            ) from None
+        draft.add_edges(self._ends)
+        draft.note_undeclared(len(draft.index) - len(self._declared))
+        if self._graphs > 1:
+            draft.notes.append(f"Read the first of {self._graphs} graphs.")
+        if not all(_MADE_UP_IDS[self._format].fullmatch(str(name)) for name in draft.index):
+            draft.labels.clear()
+
+    def _parse(self, part: str, may_skim: bool) -> None:
+        """A part with nothing but bare edges, as in most large files, needs no XML parser."""
+        in_graph = self._graphs == 1 and self._path[1:] == ["graph"]
+        if may_skim and in_graph and _BARE_EDGES.fullmatch(part):
+            self._ends += part.split('"')[1::2]
+            part = "\n" * part.count("\n")
+        self._parser.Parse(part)
+        self._draft.add_edges(self._ends)
+        self._ends = []
+
+    def _refuse_entity(self, name: str, *_: object) -> None:
+        raise self._source.fault(
+            self._parser.CurrentLineNumber,
+            f"the XML entity {name!r} is not expanded, for safety. Write its text out.",
+        )
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2].lower()
+        self._path.append(tag)
+        depth, line = len(self._path), self._parser.CurrentLineNumber
+        if depth > self._source.options.max_depth:
+            self._source.require_depth(depth, line)
+        if depth == 1:
+            if tag not in _MADE_UP_IDS:
+                raise self._source.fault(line, f"<{tag}> is neither GraphML nor GEXF. Export one.")
+            self._format = tag
+        self._graphs += tag == "graph" and depth == 2
+        if self._graphs > 1:
+            return
+        parent = self._path[depth - 2]
+        try:
+            if tag == "edge" and parent in ("graph", "edges"):
+                self._ends += attributes["source"], attributes["target"]
+                self._draft.weighted |= "weight" in attributes
+            elif tag == "node" and parent in ("graph", "nodes"):
+                self._declared.add(self._draft.index[attributes["id"]])
+                self._nodes.append((attributes["id"], {**self._defaults, **attributes}, line))
+            else:
+                self._start_other(tag, parent, attributes)
+        except KeyError as error:
+            raise self._source.fault(line, f"this <{tag}> has no {error}. Add it.") from None
+
+    def _start_other(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
+        if tag == "data" and parent == "node":
+            key = attributes["key"]
+            self._collect(self._nodes[-1][1], self._titles.get(key, key))
+        elif tag == "attvalue" and self._path[-3:-2] == ["node"]:
+            key = attributes.get("for") or attributes["id"]
+            self._nodes[-1][1][self._titles.get(key, key)] = attributes["value"]
+        elif tag == "nodelabel" and self._nodes and "nodelabel" not in self._nodes[-1][1]:
+            self._collect(self._nodes[-1][1], "nodelabel")
+        elif tag == "attributes":
+            self._for_nodes = attributes.get("class", "node") == "node"
+        elif tag in ("key", "attribute"):
+            title = attributes.get("attr.name") or attributes.get("title") or attributes["id"]
+            in_graphml = attributes.get("for", "all") in ("node", "all")
+            self._declaring = None
+            if in_graphml if tag == "key" else self._for_nodes:
+                self._declaring = self._titles[attributes["id"]] = title.strip().casefold()
+            self._draft.weighted |= title.casefold() == "weight" and not self._declaring
+        elif tag == "default" and self._declaring:
+            self._collect(self._defaults, self._declaring)
+        elif tag == "graph":
+            direction = attributes.get("edgedefault") or attributes.get("defaultedgetype")
+            self._draft.directed |= direction == "directed"
+        elif tag == "hyperedge" and "Ignored the hyperedges." not in self._draft.notes:
+            self._draft.notes.append("Ignored the hyperedges.")
+
+    def _collect(self, fields: dict[str, str], name: str) -> None:
+        def add_text(text: str) -> None:
+            fields[name] += text
+
+        fields[name] = ""
+        self._text_depth, self._parser.CharacterDataHandler = len(self._path), add_text
+
+    def _end(self, _: str) -> None:
+        if self._text_depth == len(self._path):
+            self._text_depth, self._parser.CharacterDataHandler = 0, None
+        tag = self._path.pop()
+        if tag == "node" and self._graphs <= 1 and self._path[-1] in ("graph", "nodes"):
+            name, fields, line = self._nodes.pop()
+            node = self._draft.add_node(name, fields, (self._source.name, line))
+            for key in _NAME_ATTRIBUTES:
+                if label := fields.get(key, "").strip():
+                    self._draft.labels.setdefault(node, label)

@@ -1,0 +1,1 @@
+"""Layouts, charts and drawings, from a network and plain arrays."""

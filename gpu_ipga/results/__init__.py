@@ -1,0 +1,1 @@
+"""What the analyses return: saving, loading and the report."""

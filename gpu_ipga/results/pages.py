@@ -1,0 +1,22 @@
+"""Self-contained HTML pages. Everything that a template inserts is escaped."""
+
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from gpu_ipga.support.storage import write_text
+from gpu_ipga.support.text import printable
+from gpu_ipga.version import __version__
+
+
+def write_page(path: Path, template: str, **content: Any) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"printable": printable, "number": format}
+    write_text(path, environment.get_template(template).render(version=__version__, **content))

@@ -1,0 +1,116 @@
+"""The HTML page of a result."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gpu_ipga.network.graph import Network, counted
+from gpu_ipga.network.traversal import REMOVED, Components
+from gpu_ipga.pictures.geometry import Chart, chart, layout
+from gpu_ipga.results.pages import write_page
+from gpu_ipga.results.result import Result
+
+if TYPE_CHECKING:
+    from gpu_ipga.analyses.front import Front
+
+_MOST_DRAWN_NODES, _MOST_DRAWN_EDGES = 400, 2500
+_MOST_LABELS, _MOST_ROWS = 25, 100
+_LAYERS = ("O: obtain", "P: process", "D: decide", "A: act")
+_LARGEST, _ISOLATED, _GONE = "#0072B2", "#999999", "#D55E00"
+_OTHERS = ("#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+
+
+def write_report(
+    path: Path,
+    source: str,
+    result: Result,
+    comparison: Sequence[Result] = (),
+    front: "Front | None" = None,
+) -> None:
+    network, given = result.network, result.settings
+    assert network is not None
+    removed = network.indices_of(result.removed)
+    small = len(network) <= _MOST_DRAWN_NODES and network.edge_count <= _MOST_DRAWN_EDGES
+    places = layout(network) if small else None
+    states = {"Before": network.components, "After": network.components_without(removed)}
+    generations = np.arange(1, len(result.history) + 1)
+    write_page(
+        path,
+        "report.html",
+        source=source,
+        network=network,
+        result=result,
+        notes=[*network.notes, *result.notes],
+        settings=f"γ = {given['gamma']:g}, ρ = {given['rho']:g}, α = {given['alpha']:g}, "
+        f"L = {given['L'] or 'any'}, {counted(len(given['protected']), 'protected node')}",
+        views=[_view(title, network, state, removed, places) for title, state in states.items()],
+        convergence=len(generations) and chart(generations, list(result.history.T), "Generation"),
+        comparison=comparison,
+        front=front and _front_charts(front),
+        most_rows=_MOST_ROWS,
+    )
+
+
+def _front_charts(front: "Front") -> dict[str, Chart]:
+    costs, damages, _ = zip(*front.points, strict=True)
+    stairs = np.repeat([*costs, front.budget], 2)[1:-1], np.repeat(damages, 2)
+    by_size = [0, *(point.damage for point in front.by_size.values())]
+    return {
+        "by_cost": chart(stairs[0], [stairs[1]], "Cost", (front.knee.cost, front.knee.damage)),
+        "by_size": chart([0, *front.by_size], [by_size], "Most nodes removed, L"),
+    }
+
+
+def _view(
+    title: str, network: Network, state: Components, removed: np.ndarray, places: np.ndarray | None
+) -> dict[str, Any]:
+    palette = np.array([_LARGEST, *_OTHERS, _ISOLATED, _GONE])
+    shade = np.where(state.label == 0, 0, 1 + (state.label - 1) % len(_OTHERS))
+    shade[(state.label > 0) & (np.append(state.sizes, 0)[state.label] == 1)] = len(palette) - 2
+    shade[state.label == REMOVED] = len(palette) - 1
+    layers = []
+    for kind, name in enumerate(_LAYERS) if network.typed else [(-1, "All nodes")]:
+        counts = np.bincount(shade[network.types == kind], minlength=len(palette)).tolist()
+        shares = [(colour, n / sum(counts)) for colour, n in zip(palette, counts, strict=True) if n]
+        layers.append(
+            {"name": name, "size": sum(counts), "in_largest": counts[0], "shares": shares}
+        )
+    sizes = ", ".join(f"{size:,}" for size in state.sizes[:5]) + ", …" * (len(state.sizes) > 5)
+    return {
+        "title": title,
+        "summary": counted(len(state.sizes), "component") + (f", of size {sizes}" if sizes else ""),
+        "layers": layers,
+        "drawing": places is not None and _drawing(network, places, state, palette[shade], removed),
+    }
+
+
+def _drawing(
+    network: Network,
+    places: np.ndarray,
+    state: Components,
+    colours: np.ndarray,
+    removed: np.ndarray,
+) -> dict[str, Any]:
+    alive, marked = state.label != REMOVED, set(removed.tolist())
+    ends = np.column_stack(network.edges())
+    segments = places[ends[alive[ends].all(axis=1)]].reshape(-1, 4).tolist()
+    nodes = [
+        {
+            "name": network.names[node],
+            "x": x,
+            "y": y,
+            "colour": colours[node],
+            "marked": node in marked,
+            "gone": not alive[node],
+            "labelled": len(network) <= 2 * _MOST_LABELS
+            or (node in marked and len(marked) <= _MOST_LABELS),
+        }
+        for node, (x, y) in enumerate(places.tolist())
+    ]
+    return {
+        "edges": "".join("M{} {}L{} {}".format(*segment) for segment in segments),
+        "nodes": sorted(nodes, key=lambda node: bool(node["marked"])),
+        "radius": 4.5 if len(network) <= 200 else 3,
+    }

@@ -1,0 +1,205 @@
+"""What a run found, and its folder on disk."""
+
+import csv
+import platform
+import sys
+import time
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
+from gpu_ipga.files.graphml_writer import write_graphml
+from gpu_ipga.network.graph import Network, counted
+from gpu_ipga.network.links import links_by_chain
+from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.restoring import savings
+from gpu_ipga.solvers.shared.sets import survivors
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.storage import (
+    PathLike,
+    prepare_folder,
+    read_versioned_json,
+    write_csv,
+    write_json,
+)
+from gpu_ipga.support.text import printable
+from gpu_ipga.version import __version__
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+FILES = ("result.json", "nodes.csv", "history.csv", "network.graphml")
+_NAMES_IN_SUMMARY = 20
+_SEARCHES_TO_FINISH = 7
+
+
+class Change(NamedTuple):
+    before: int
+    after: int
+
+
+@dataclass(eq=False)
+class Result:
+    """A set and its scores. docs/formats.md describes each field."""
+
+    removed: list[Hashable]
+    damage: float
+    cost: float
+    budget: float
+    links: Change
+    largest_component: Change
+    proven_optimal: bool
+    upper_bound: float | None
+    backend: str
+    evaluations: int
+    seconds: float
+    stopped: str
+    notes: list[str] = field(repr=False)
+    links_by_chain: dict[str, Change] = field(repr=False)
+    nodes: list[dict[str, Any]] = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    versions: dict[str, str] = field(repr=False)
+    history: np.ndarray = field(repr=False)
+    network: Network | None = field(repr=False)
+
+    def summary(self) -> str:
+        names = ", ".join(printable(name) for name in self.removed[:_NAMES_IN_SUMMARY])
+        more = ", …" * (len(self.removed) > _NAMES_IN_SUMMARY)
+        facts = [("Removed", f"{len(self.removed):,} nodes: {names}{more}"), *self.facts()]
+        return "\n".join([*(f"{name:<19}{value}" for name, value in facts), *self.notes])
+
+    def facts(self) -> list[tuple[str, str]]:
+        """The headline figures, as labels and text."""
+        damage = f"{self.damage:.4f}"
+        if self.proven_optimal:
+            damage += " (proved optimal)"
+        elif self.upper_bound is not None:
+            damage += f" (not proved; no set beats {np.ceil(self.upper_bound * 1e4) / 1e4:.4f})"
+        effort = counted(self.evaluations, "evaluation")
+        return [
+            ("Damage R", damage),
+            ("Cost", f"{self.cost:,.6g} of a budget of {self.budget:,.6g}"),
+            ("Links", "{:,} → {:,}".format(*self.links)),
+            ("Largest component", "{:,} → {:,}".format(*self.largest_component)),
+            ("Solver", f"{self.settings['solver']}, {effort} in {self.seconds:.2f} s"),
+            ("Back end", self.backend),
+        ]
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """A figure of the convergence and of what each node is worth. Saved if `path` is given."""
+        from gpu_ipga.pictures.plots import plot_result
+
+        return plot_result(self, path)
+
+    def save(self, folder: PathLike, overwrite: bool = False) -> Path:
+        """Write the result's files. `result.json` comes first, so the answer is safe at once."""
+        folder = prepare_folder(folder, () if overwrite else FILES)
+        stored = {f.name: getattr(self, f.name) for f in fields(self)}
+        del stored["history"], stored["network"]
+        stored |= {name: stored[name]._asdict() for name in ("links", "largest_component")}
+        stored["links_by_chain"] = {k: v._asdict() for k, v in self.links_by_chain.items()}
+        write_json(folder / "result.json", {"format": FORMAT, **stored})
+        columns = ("name", "type", "degree", "cost", "saving")
+        write_csv(folder / "nodes.csv", columns, ([n[c] for c in columns] for n in self.nodes))
+        rows = ((k + 1, *row) for k, row in enumerate(self.history.tolist()))
+        write_csv(folder / "history.csv", ("generation", "best", "mean"), rows)
+        if self.network is not None:
+            removed = self.network.indices_of(self.removed)
+            write_graphml(self.network, folder / "network.graphml", removed)
+        return folder
+
+
+def make_result(
+    evaluator: Evaluator, outcome: Outcome, control: Control, search: dict[str, Any]
+) -> Result:
+    problem, network = evaluator.problem, evaluator.problem.network
+    nodes = np.sort(outcome.nodes).astype(np.int32)
+    links, largest = count_sets(evaluator, [nodes])[:, 0].tolist()
+    before = network.derived("chains", lambda: links_by_chain(network.types, *network.arcs()))
+    after = links_by_chain(network.types, *network.arcs(), survivors(problem, nodes))
+    saved = savings(problem, nodes)
+    details = [
+        {
+            "name": network.names[node],
+            "type": network.type_of(node),
+            "degree": int(network.degrees[node]),
+            "cost": float(problem.costs[node]),
+            "saving": round(saving, 12),
+        }
+        for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
+    ]
+    details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
+    return Result(
+        removed=[node["name"] for node in details],
+        damage=float(damage_of(links, largest, problem.objective)),
+        cost=float(np.cumsum(np.append(0, problem.costs[nodes]))[-1]),
+        budget=problem.budget,
+        links=Change(problem.intact_links, links),
+        largest_component=Change(problem.intact_largest, largest),
+        proven_optimal=outcome.proven_optimal,
+        upper_bound=outcome.upper_bound,
+        backend=evaluator.backend,
+        evaluations=outcome.evaluations,
+        seconds=control.elapsed(),
+        stopped=outcome.stopped,
+        notes=control.notes,
+        links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
+        nodes=details,
+        settings={**problem.settings(), **search},
+        versions=versions(),
+        history=outcome.history,
+        network=network,
+    )
+
+
+def seconds_to_finish(problem: Problem) -> float:
+    """About how long scoring and describing a set takes, so that a time limit can allow for it."""
+    start = time.perf_counter()
+    problem.network.components_without(np.zeros(0, np.int32))
+    return _SEARCHES_TO_FINISH * (time.perf_counter() - start)
+
+
+def versions() -> dict[str, str]:
+    loaded = (name for name in ("numpy", "numba", "scipy", "cupy") if sys.modules.get(name))
+    libraries = {name: sys.modules[name].__version__ for name in loaded}
+    return {"gpu_ipga": __version__, "python": platform.python_version(), **libraries}
+
+
+def load_result(path: PathLike) -> Result:
+    """Open a saved result, given its folder or its `result.json`."""
+    from gpu_ipga.files.reading import read_network
+
+    path = Path(path).expanduser()
+    path = path / "result.json" if path.is_dir() else path
+    stored = read_versioned_json(path, FORMAT, "result")
+    try:
+        stored["removed"] = [_hashable(name) for name in stored["removed"]]
+        stored["nodes"] = [{**node, "name": _hashable(node["name"])} for node in stored["nodes"]]
+        stored |= {name: Change(**stored[name]) for name in ("links", "largest_component")}
+        stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
+        stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None
+        result = Result(**{f.name: stored[f.name] for f in fields(Result)})
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from None
+    if (graphml := path.with_name("network.graphml")).exists():
+        result.network = read_network(graphml)
+    return result
+
+
+def _read_history(path: Path) -> np.ndarray:
+    if not path.exists():
+        return np.zeros((0, 2))
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        rows = [(row["best"], row["mean"]) for row in csv.DictReader(file)]
+    return np.array(rows, float).reshape(-1, 2)
+
+
+def _hashable(name: Any) -> Hashable:
+    """JSON turns a tuple into a list."""
+    return tuple(map(_hashable, name)) if isinstance(name, list) else name

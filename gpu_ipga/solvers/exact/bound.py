@@ -1,0 +1,138 @@
+"""An upper bound on R when up to k more nodes may go, each of them a candidate.
+
+Links: a set ends at most the sum of the links through its nodes.
+
+Components: grow a core from a root that is no candidate, adding one neighbour at a time. A node's
+parents are its neighbours added before it. It stays joined to the root unless it is removed or all
+its j parents are lost, so lost(node) ≤ removed(node) + Σ lost(parent)/j. Passing those shares back
+gives each candidate a weight, and a set costs the root's component at most the sum of its weights.
+A node is safe, and passes nothing back, if k removals cannot take all its safe parents.
+"""
+
+import numpy as np
+
+from gpu_ipga.solvers.shared.pricing import Pricer
+from gpu_ipga.support.compiled import jit_inner
+
+PLACE, SUPPORT, SAFE, QUEUED = range(4)
+
+
+@jit_inner
+def component_weights(
+    pricer: Pricer,
+    alive: np.ndarray,
+    candidate: np.ndarray,
+    root: int,
+    k: int,
+    core: np.ndarray,
+    queues: np.ndarray,
+    weight: np.ndarray,
+) -> int:
+    """Fill `weight`, and return the size of the root's component."""
+    first, neighbours, order, size = pricer.first, pricer.neighbours, pricer.order, len(alive)
+    safe_queue, other_queue = queues[0], queues[1]
+    for node in range(size):
+        core[node, PLACE], core[node, SUPPORT], core[node, SAFE] = size, 0, 0
+        core[node, QUEUED], weight[node] = 0, 0
+    safe_queue[0], core[root, SAFE], core[root, QUEUED] = root, 1, 1
+    safe_head, safe_tail, other_head, other_tail, count = 0, 1, 0, 0, 0
+    while safe_head < safe_tail or other_head < other_tail:
+        if safe_head < safe_tail:
+            member = safe_queue[safe_head]
+            safe_head += 1
+        else:
+            member = other_queue[other_head]
+            other_head += 1
+            if core[member, PLACE] < size:
+                continue
+        core[member, PLACE], order[count], weight[member] = count, member, 1
+        count += 1
+        support = core[member, SAFE] * (1 if candidate[member] else k + 1)
+        for other in neighbours[first[member] : first[member + 1]]:
+            if alive[other] and core[other, PLACE] == size and not core[other, SAFE]:
+                core[other, SUPPORT] += support
+                if core[other, SUPPORT] > k:
+                    core[other, SAFE], safe_queue[safe_tail] = 1, other
+                    safe_tail += 1
+                elif not core[other, QUEUED]:
+                    core[other, QUEUED], other_queue[other_tail] = 1, other
+                    other_tail += 1
+    for place in range(count - 1, 0, -1):
+        member = order[place]
+        if core[member, SAFE]:
+            continue
+        around, parents = neighbours[first[member] : first[member + 1]], 0
+        for other in around:
+            parents += int(core[other, PLACE] < place)
+        for other in around:
+            if core[other, PLACE] < place:
+                weight[other] += weight[member] / parents
+    return count
+
+
+@jit_inner
+def best_sum(
+    gain: np.ndarray,
+    costs: np.ndarray,
+    nodes: np.ndarray,
+    k: int,
+    room: float,
+    enough: float,
+    top: np.ndarray,
+) -> tuple[float, int]:
+    """A bound on the total gain of at most k of `nodes` within `room`, and a node to branch on.
+
+    Any price on cost gives a bound. A few secant steps look for the best, or one under `enough`.
+    """
+    bound, spent, branch = _priced_sum(gain, costs, nodes, k, 0.0, top)
+    if spent <= room or bound <= enough:
+        return bound, branch
+    low_gain, low_spent, high_gain, high_spent = bound, spent, 0.0, 0.0
+    for _ in range(4):
+        rate = (low_gain - high_gain) / (low_spent - high_spent)
+        if not rate > 0:
+            break
+        total, spent, _ = _priced_sum(gain, costs, nodes, k, rate, top)
+        bound = min(bound, total + rate * (room - spent))
+        if bound <= enough:
+            break
+        if spent > room:
+            low_gain, low_spent = total, spent
+        else:
+            high_gain, high_spent = total, spent
+    return bound, branch
+
+
+@jit_inner
+def _priced_sum(
+    gain: np.ndarray, costs: np.ndarray, nodes: np.ndarray, k: int, rate: float, top: np.ndarray
+) -> tuple[float, float, int]:
+    """Gain and cost of the k nodes with the best positive gain − rate·cost, and the very best."""
+    held, best, best_net = 0, nodes[0], -np.inf
+    for node in nodes:
+        net = gain[node] - rate * costs[node]
+        if net > best_net:
+            best, best_net = node, net
+        if net <= 0 or (held == k and net <= top[0, 0]):
+            continue
+        # `top` is a min-heap of (net, cost).
+        if held < k:
+            at = held
+            held += 1
+            while at and top[(at - 1) // 2, 0] > net:
+                top[at, 0], top[at, 1] = top[(at - 1) // 2, 0], top[(at - 1) // 2, 1]
+                at = (at - 1) // 2
+        else:
+            at = 0
+            while 2 * at + 1 < held:
+                child = 2 * at + 1
+                child += int(child + 1 < held and top[child + 1, 0] < top[child, 0])
+                if top[child, 0] >= net:
+                    break
+                top[at, 0], top[at, 1] = top[child, 0], top[child, 1]
+                at = child
+        top[at, 0], top[at, 1] = net, costs[node]
+    total, spent = 0.0, 0.0
+    for at in range(held):
+        total, spent = total + top[at, 0] + rate * top[at, 1], spent + top[at, 1]
+    return total, spent, best

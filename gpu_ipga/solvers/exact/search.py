@@ -1,0 +1,200 @@
+"""Branch and bound. Each step removes the most promising candidate, or later keeps it for good."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.problem import compiled_damage_of
+from gpu_ipga.solvers.exact.bound import best_sum, component_weights
+from gpu_ipga.solvers.memetic.search import default_moves, run_memetic
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.link_tracker import links_through, recount
+from gpu_ipga.solvers.shared.options import MemeticOptions
+from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
+from gpu_ipga.solvers.shared.sets import Limits, survivors
+from gpu_ipga.support.compiled import jit, jit_inner
+
+_STEPS_PER_CALL = 4e6
+_TIE = 1e-12
+_WARM_UP_MOVES = 1_000_000
+_DEPTH, _KEPT, _BEST_COUNT, _VISITED = range(4)
+
+
+class Tree(NamedTuple):
+    """The open part of the search: one level per removed node, depth first."""
+
+    fewest: int
+    most: int
+    cheapest_first: np.ndarray
+    by_degree: np.ndarray
+    alive: np.ndarray
+    free: np.ndarray  # per node: neither removed, kept nor protected
+    chosen: np.ndarray  # per level, as are the next three
+    kept_before: np.ndarray
+    room: np.ndarray
+    bound: np.ndarray  # on all sets that are still open at this level or below
+    kept: np.ndarray
+    best: np.ndarray
+    best_damage: np.ndarray
+    tally: np.ndarray
+    candidate: np.ndarray  # scratch from here on
+    candidates: np.ndarray
+    core: np.ndarray
+    queues: np.ndarray
+    gain: np.ndarray
+    top: np.ndarray
+
+
+def run_exact(
+    evaluator: Evaluator, seed: int, control: Control, start: np.ndarray | None
+) -> Outcome:
+    problem = evaluator.problem
+    effort = min(1, _WARM_UP_MOVES / default_moves(problem))
+    first = run_memetic(evaluator, MemeticOptions(effort=effort), seed, control.portion(0.3), start)
+    outcome = branch_and_bound(evaluator, first.nodes, control)
+    outcome.evaluations += first.evaluations
+    return outcome
+
+
+def branch_and_bound(evaluator: Evaluator, incumbent: np.ndarray, control: Control) -> Outcome:
+    problem, pricer = evaluator.problem, new_pricer(evaluator.problem)
+    tree = _new_tree(evaluator, incumbent, price(pricer, survivors(problem, incumbent)))
+    per_call = max(1, int(_STEPS_PER_CALL / (len(problem.nodes) + len(pricer.neighbours))))
+    _search(pricer, tree, 1, False)
+    while tree.tally[_DEPTH] >= 0 and not control.expired():
+        _search(pricer, tree, per_call, False)
+        control.report(0, tree.best_damage[0])
+    proven = bool(tree.tally[_DEPTH] < 0)
+    open_bound = 0.0 if proven else _search(pricer, tree, per_call, True)
+    return Outcome(
+        nodes=tree.best[: tree.tally[_BEST_COUNT]].copy(),
+        evaluations=int(tree.tally[_VISITED]),
+        stopped="proved" if proven else control.stop_reason("time_limit"),
+        proven_optimal=proven,
+        upper_bound=max(open_bound, float(tree.best_damage[0])),
+    )
+
+
+def _new_tree(evaluator: Evaluator, incumbent: np.ndarray, damage: float) -> Tree:
+    problem, size = evaluator.problem, len(evaluator.problem.nodes)
+    limits = Limits.of(problem)
+    chosen, kept_before, kept, best, candidates = np.zeros((5, size + 1), np.int32)
+    best[: len(incumbent)] = incumbent
+    return Tree(
+        limits.fewest,
+        limits.most,
+        problem.cheapest_first,
+        by_degree=np.argsort(-problem.network.degrees, kind="stable"),
+        alive=np.ones(size, bool),
+        free=problem.removable.copy(),
+        chosen=chosen,
+        kept_before=kept_before,
+        room=np.full(size + 1, limits.cost),
+        bound=np.ones(size + 1),
+        kept=kept,
+        best=best,
+        best_damage=np.array([damage]),
+        tally=np.array([0, 0, len(incumbent), 0]),
+        candidate=np.zeros(size, bool),
+        candidates=candidates,
+        core=np.zeros((size, 4), np.int32),
+        queues=np.zeros((2, size + 1), np.uint32),
+        gain=np.zeros(size),
+        top=np.zeros((size + 1, 2)),
+    )
+
+
+@jit
+def _search(pricer: Pricer, tree: Tree, steps: int, closing: bool) -> float:
+    """Take some steps. If `closing`, unwind the tree instead, and return a bound on all of it."""
+    tally, open_bound = tree.tally, 0.0
+    for _ in range(steps):
+        depth = tally[_DEPTH]
+        if depth < 0:
+            break
+        tally[_VISITED] += 1
+        bound, node = _examine(pricer, tree, depth)
+        tree.bound[depth] = min(tree.bound[depth], bound)
+        if closing:
+            open_bound = max(open_bound, tree.bound[depth])
+        if not closing and tree.bound[depth] > tree.best_damage[0] + _TIE:
+            tree.chosen[depth], tree.alive[node], tree.free[node] = node, False, False
+            tree.room[depth + 1] = tree.room[depth] - pricer.costs[node]
+            tree.kept_before[depth + 1], tree.bound[depth + 1] = tally[_KEPT], tree.bound[depth]
+            tally[_DEPTH] += 1
+            continue
+        for kept in tree.kept[tree.kept_before[depth] : tally[_KEPT]]:
+            tree.free[kept] = True
+        tally[_DEPTH], tally[_KEPT] = depth - 1, tree.kept_before[depth]
+        if depth:
+            tree.alive[tree.chosen[depth - 1]] = True
+            tree.kept[tally[_KEPT]] = tree.chosen[depth - 1]
+            tally[_KEPT] += 1
+    return max(open_bound, tree.bound[0]) if tally[_DEPTH] >= 0 else open_bound
+
+
+@jit_inner
+def _examine(pricer: Pricer, tree: Tree, depth: int) -> tuple[float, int]:
+    """A bound on the sets that extend this one, and a node to branch on. −1 closes the level."""
+    count, k = _list_candidates(pricer.costs, tree, depth)
+    if depth + k < tree.fewest:
+        return -1.0, 0
+    candidates, objective, gain = tree.candidates[:count], pricer.objective, tree.gain
+    if k <= 1:  # The last level, priced in one pass.
+        now = price(pricer, tree.alive)
+        if depth >= tree.fewest:
+            _offer(tree, depth, now)
+        for node in candidates:
+            tree.chosen[depth] = node
+            _offer(tree, depth + 1, pricer.damage[node])
+        return -1.0, 0
+
+    links = recount(pricer.tracker, tree.alive)
+    links_through(pricer.tracker, pricer.slopes, pricer.through)
+    size = 0
+    gain[:] = 0
+    for root in tree.by_degree:
+        if tree.alive[root] and not tree.candidate[root]:
+            size = component_weights(
+                pricer, tree.alive, tree.candidate, root, k, tree.core, tree.queues, gain
+            )
+            break
+    for node in candidates:
+        gain[node] *= (1 - objective[0]) / objective[2]
+    # Cuts can end every link, and then sums of links through nodes overshoot by far.
+    base, room = compiled_damage_of(0, size, objective), tree.room[depth]
+    enough = tree.best_damage[0] - base
+    without_links = base + best_sum(gain, pricer.costs, candidates, k, room, enough, tree.top)[0]
+    for node in candidates:
+        gain[node] += pricer.through[node] * objective[0] / objective[1]
+        gain[node] += 1e-18 * (pricer.first[node + 1] - pricer.first[node])  # Hubs win ties.
+    base = compiled_damage_of(links, size, objective)
+    enough = tree.best_damage[0] - base
+    total, branch = best_sum(gain, pricer.costs, candidates, k, room, enough, tree.top)
+    return min(base + total, without_links), branch
+
+
+@jit_inner
+def _list_candidates(costs: np.ndarray, tree: Tree, depth: int) -> tuple[int, int]:
+    """List the free nodes that leave room for the rest. Returns their count, and how many fit."""
+    room, needed = tree.room[depth], max(tree.fewest - depth, 1)
+    count, k, spent, reserve = 0, 0, 0.0, 0.0
+    tree.candidate[:] = False
+    for node in tree.cheapest_first:
+        if tree.free[node]:
+            if costs[node] + reserve > room:
+                break
+            tree.candidate[node], tree.candidates[count] = True, node
+            count, spent = count + 1, spent + costs[node]
+            k += int(spent <= room)
+            reserve = spent if count < needed else reserve
+    return count, min(k, tree.most - depth)
+
+
+@jit_inner
+def _offer(tree: Tree, count: int, damage: float) -> None:
+    if damage > tree.best_damage[0]:
+        tree.best_damage[0], tree.tally[_BEST_COUNT] = damage, count
+        for k in range(count):
+            tree.best[k] = tree.chosen[k]

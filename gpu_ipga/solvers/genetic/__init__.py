@@ -1,0 +1,1 @@
+"""The paper's genetic algorithm, with and without priors."""

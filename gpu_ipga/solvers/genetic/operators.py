@@ -1,0 +1,237 @@
+"""The IPGA's operators (the paper's Section 3), compiled.
+
+A chromosome is a row of node indices and a size, so its cost does not grow with the network. The
+arrays hold the populations of one or more runs end to end. Each run has its own random state.
+A node is marked if its entry in `marks` equals the last entry, so a new stamp there clears all.
+"""
+
+import numpy as np
+
+from gpu_ipga.problem import PENALTY, compiled_damage_of
+from gpu_ipga.solvers.shared.randomness import below, random_bits, uniform
+from gpu_ipga.support.compiled import jit, jit_inner
+
+_MISSES_THAT_END_A_FILL = 6
+
+
+@jit
+def grade(
+    counts: np.ndarray,
+    spent: np.ndarray,
+    objectives: np.ndarray,
+    fitness: np.ndarray,
+    history: np.ndarray,
+    generation: int,
+) -> bool:
+    """Fill in `fitness` and a row of `history`. True if a run has a new best."""
+    population, improved = len(fitness) // len(objectives), generation == 0
+    for run in range(len(objectives)):
+        objective, low = objectives[run], run * population
+        for k in range(population):
+            row = np.uint64(low + k)
+            damage = compiled_damage_of(counts[0, row], counts[1, row], objective)
+            fitness[row] = damage if spent[row] <= objective[3] else PENALTY
+        best, total, affordable = PENALTY, 0.0, 0
+        for value in fitness[low : low + population]:
+            best, total = max(best, value), total + max(value, 0.0)
+            affordable += int(value != PENALTY)
+        history[generation, run, 0], history[generation, run, 1] = best, total / affordable
+        improved |= best > fitness[low]
+    return improved
+
+
+@jit
+def breed(
+    genes: np.ndarray,
+    sizes: np.ndarray,
+    spent: np.ndarray,
+    parents: int,
+    fitness: np.ndarray,
+    costs: np.ndarray,
+    objectives: np.ndarray,
+    candidates: np.ndarray,
+    states: np.ndarray,
+    marks: np.ndarray,
+    picks: np.ndarray,
+    crossover: float,
+    mutation: float,
+    free: bool,
+) -> None:
+    """The first three arrays have two halves. Fill the other one from the half `parents`."""
+    population, children = len(fitness) // len(states), 1 - parents
+    for run in range(len(states)):
+        state, low, cost_of = states[run : run + 1], run * population, costs[run]
+        elite = low + _roulette(fitness[low : low + population], state, picks[0], picks[1])
+        for k in range(population):
+            _copy(genes, sizes, spent, parents, low + picks[0, k], low + k)
+        for pair in range(low, low + population, 2):
+            both = min(2, low + population - pair)
+            crossed = False
+            if both == 2 and uniform(state) < crossover:
+                one = genes[children, pair, : sizes[children, pair]]
+                two = genes[children, pair + 1, : sizes[children, pair + 1]]
+                crossed = _cross(one, two, state, marks, picks)
+            for row in range(pair, pair + both):
+                chromosome, size = genes[children, row], sizes[children, row]
+                mutated = uniform(state) < mutation
+                if mutated or (crossed and free):
+                    _mark(chromosome[:size], marks)
+                if mutated:
+                    _mutate(chromosome[:size], candidates, state, marks)
+                if crossed or mutated:
+                    cost, limit = _total_cost(chromosome[:size], cost_of), objectives[run, 3]
+                    if free:
+                        sizes[children, row], cost = _fit_budget(
+                            chromosome, size, cost, cost_of, limit, candidates, state, marks
+                        )
+                    spent[children, row] = cost
+        _copy(genes, sizes, spent, parents, elite, low)
+
+
+@jit_inner
+def _copy(
+    genes: np.ndarray, sizes: np.ndarray, spent: np.ndarray, half: int, parent: int, child: int
+) -> None:
+    source, target = genes[half, parent], genes[1 - half, child]
+    sizes[1 - half, child], spent[1 - half, child] = sizes[half, parent], spent[half, parent]
+    for k in range(sizes[half, parent]):
+        target[k] = source[k]
+
+
+@jit_inner
+def _roulette(fitness: np.ndarray, state: np.ndarray, drawn: np.ndarray, wheel: np.ndarray) -> int:
+    """Draw a parent for each place, by fitness above the least affordable one. Returns the best."""
+    count, least, best = len(fitness), np.inf, 0
+    for k in range(count):
+        least = min(least, np.inf if fitness[k] == PENALTY else fitness[k])
+        best = k if fitness[k] > fitness[best] else best
+    if fitness[best] == least:  # Where all are equal, all are equally likely.
+        least -= 1
+    scale, total = 2.0**30 / (count * (fitness[best] - least)), 0
+    for k in range(count):
+        total += int(max(fitness[k] - least, 0.0) * scale)
+        wheel[k] = total
+    for k in range(count):
+        drawn[k] = 0
+        wheel[count + k] = below(state, total)
+    span = count
+    while span > 1:  # Bisect for all draws side by side, so that none waits for its last step.
+        half = span // 2
+        for k in range(count):
+            drawn[k] += half * int(wheel[np.uint64(drawn[k] + half - 1)] <= wheel[count + k])
+        span -= half
+    return best
+
+
+@jit_inner
+def _cross(
+    one: np.ndarray, two: np.ndarray, state: np.ndarray, marks: np.ndarray, picks: np.ndarray
+) -> bool:
+    """Symmetric crossover: of random positions that differ, trade as many 1-0 as 0-1 ones."""
+    differing, shorter, count = picks[1], min(len(one), len(two)), 0
+    for k in range(shorter):  # Relatives hold most nodes in the same places, and those are shared.
+        differing[np.uint64(count)] = k
+        count += int(one[k] != two[k])
+    if count == 0:
+        return False
+    for k in range(max(len(one), len(two)) - shorter):
+        differing[count + k] = shorter + k
+    in_one, in_two = (
+        differing[: count + len(one) - shorter],
+        differing[: count + len(two) - shorter],
+    )
+    count = min(
+        _pick_unshared(one, in_one, two, in_two, state, marks, picks[2]),
+        _pick_unshared(two, in_two, one, in_one, state, marks, picks[3]),
+    )
+    for k in range(count):
+        here, there = np.uint64(picks[2, k]), np.uint64(picks[3, k])
+        one[here], two[there] = two[there], one[here]
+    return count > 0
+
+
+@jit_inner
+def _pick_unshared(
+    own: np.ndarray,
+    own_places: np.ndarray,
+    other: np.ndarray,
+    other_places: np.ndarray,
+    state: np.ndarray,
+    marks: np.ndarray,
+    picked: np.ndarray,
+) -> int:
+    """List each of `own_places` whose node `other` lacks, with probability one half."""
+    marks[-1] += 1
+    stamp, count, bits = marks[-1], 0, np.int64(0)
+    for k in range(len(other_places)):
+        marks[np.uint64(other[np.uint64(other_places[k])])] = stamp
+    for k in range(len(own_places)):
+        bits = bits >> 1 if k & 31 else np.int64(random_bits(state) >> np.uint64(1))
+        place = picked[np.uint64(count)] = own_places[k]
+        count += int(bits & int(marks[np.uint64(own[np.uint64(place)])] != stamp))
+    return count
+
+
+@jit_inner
+def _total_cost(chromosome: np.ndarray, cost_of: np.ndarray) -> float:
+    """Two sums side by side, since each addition waits for the one before."""
+    size = len(chromosome)
+    even, odd = cost_of[chromosome[size - 1]] if size % 2 else 0.0, 0.0
+    for k in range(size // 2):
+        even += cost_of[np.uint64(chromosome[2 * k])]
+        odd += cost_of[np.uint64(chromosome[2 * k + 1])]
+    return even + odd
+
+
+@jit_inner
+def _mark(chromosome: np.ndarray, marks: np.ndarray) -> None:
+    marks[-1] += 1
+    stamp = marks[-1]
+    for k in range(len(chromosome)):
+        marks[np.uint64(chromosome[k])] = stamp
+
+
+@jit_inner
+def _mutate(
+    chromosome: np.ndarray, candidates: np.ndarray, state: np.ndarray, marks: np.ndarray
+) -> None:
+    """Symmetric mutation: one swap, and each further one, up to L − 1, with probability a half."""
+    size = len(chromosome)
+    if size == 0 or size == len(candidates):
+        return
+    for _ in range(max(1, size - 1)):
+        node = candidates[below(state, len(candidates))]
+        while marks[node] == marks[-1]:
+            node = candidates[below(state, len(candidates))]
+        place = below(state, size)
+        marks[chromosome[place]], marks[node], chromosome[place] = 0, marks[-1], node
+        if below(state, 2):
+            break
+
+
+@jit_inner
+def _fit_budget(
+    chromosome: np.ndarray,
+    size: int,
+    cost: float,
+    cost_of: np.ndarray,
+    limit: float,
+    candidates: np.ndarray,
+    state: np.ndarray,
+    marks: np.ndarray,
+) -> tuple[int, float]:
+    """With free L: drop random nodes until the set is affordable, then add random ones that fit."""
+    while cost > limit and size:
+        place = below(state, size)
+        size -= 1
+        cost = cost - cost_of[chromosome[place]] if size else 0.0
+        marks[chromosome[place]], chromosome[place] = 0, chromosome[size]
+    misses = 0
+    while misses < _MISSES_THAT_END_A_FILL and size < min(len(chromosome), len(candidates)):
+        node = candidates[below(state, len(candidates))]
+        if (cost + cost_of[node] > limit) | (marks[node] == marks[-1]):
+            misses += 1
+        else:
+            chromosome[size], marks[node] = node, marks[-1]
+            size, cost = size + 1, cost + cost_of[node]
+    return size, cost

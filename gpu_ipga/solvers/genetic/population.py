@@ -1,0 +1,140 @@
+"""The chromosomes of one or more IPGA runs on one network."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.genetic import operators
+from gpu_ipga.solvers.shared.centrality import PRIOR_STEPS, centrality
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.options import GaOptions
+from gpu_ipga.solvers.shared.randomness import new_state
+from gpu_ipga.solvers.shared.sets import Limits, repair, take_while_room
+from gpu_ipga.support.machine import require_memory
+
+PRIORS = ("degree", "betweenness", "potential")
+_CELLS_PER_DRAW = 1 << 20
+
+
+class Population:
+    """The problems share their network and protected nodes, and all or none have a free L."""
+
+    def __init__(self, problems: Sequence[Problem], options: GaOptions) -> None:
+        self._problems, self._options = problems, options
+        rows, width = len(problems) * options.population, max(Limits.of(p).most for p in problems)
+        require_memory(
+            f"A population of {rows:,} sets of {width:,} nodes",
+            rows * (8 * width + 100),
+            "Lower solver.population or L.",
+        )
+        self.generation = self.last_gain = 0
+        self._half = 0
+        self._genes = np.zeros((2, rows, max(width, 1)), np.int32)
+        self._sizes, self._spent = np.zeros((2, rows), np.int32), np.zeros((2, rows))
+        self._halves = list(zip(self._genes, self._sizes, self._spent, strict=True))
+        self._fitness, self._history = np.zeros(rows), np.zeros((512, len(problems), 2))
+        self._states = np.zeros(len(problems), np.uint64)
+        self._objectives = np.array([problem.objective for problem in problems])
+        self._rules = (
+            self._fitness,
+            np.array([problem.costs for problem in problems]),
+            self._objectives,
+            np.flatnonzero(problems[0].removable).astype(np.int32),
+            self._states,
+            np.zeros(len(problems[0].nodes) + 1, np.int64),
+            np.zeros((4, 2 * options.population + width + 1), np.int32),
+            float(options.crossover),
+            float(options.mutation),
+            problems[0].L is None,
+        )
+
+    def seed(
+        self, seeds: Sequence[int], control: Control, start: np.ndarray | None = None
+    ) -> "Population":
+        """Draw chromosomes by each prior, and the rest uniformly. All are affordable."""
+        network, count = self._problems[0].network, self._options.population
+        per_prior, for_priors = self._options.seeded_per_prior, control.portion(0.25)
+        names = PRIORS if per_prior else ()
+        groups = [(centrality(network, n, for_priors, PRIOR_STEPS), per_prior) for n in names]
+        groups.append((np.ones(len(network)), count - len(groups) * per_prior))
+        genes, sizes, spent = self._halves[0]
+        for run, (problem, seed) in enumerate(zip(self._problems, seeds, strict=True)):
+            rng, row = np.random.default_rng(seed), run * count
+            self._states[run] = new_state(rng)[0]
+            for weights, wanted in groups:
+                for drawn in _draw(problem, weights, wanted, rng, control):
+                    genes[row, : len(drawn)], sizes[row] = drawn, len(drawn)
+                    row += 1
+            if start is not None:
+                genes[row - 1, : len(start)], sizes[row - 1] = start, len(start)
+            rows = slice(run * count, row)
+            used = np.arange(genes.shape[1]) < sizes[rows, None]
+            spent[rows] = (problem.costs[genes[rows]] * used).sum(axis=1)
+        return self
+
+    def chromosomes(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._halves[self._half][:2]
+
+    def grade(self, counts: np.ndarray) -> None:
+        if self.generation == len(self._history):
+            self._history = np.concatenate([self._history, np.zeros_like(self._history)])
+        spent = self._halves[self._half][2]
+        if operators.grade(
+            counts, spent, self._objectives, self._fitness, self._history, self.generation
+        ):
+            self.last_gain = self.generation + 1
+        self.generation += 1
+
+    def breed(self) -> None:
+        operators.breed(self._genes, self._sizes, self._spent, self._half, *self._rules)
+        self._half = 1 - self._half
+
+    def best(self, run: int = 0) -> np.ndarray:
+        genes, sizes = self.chromosomes()
+        low = run * self._options.population
+        row = low + self._fitness[low : low + self._options.population].argmax()
+        return genes[row, : sizes[row]].copy()
+
+    def history(self, run: int = 0) -> np.ndarray:
+        return self._history[: self.generation, run]
+
+    def state(self) -> dict[str, np.ndarray]:
+        """All that decides the later generations, taken after `grade`."""
+        return {
+            **dict(zip(("genes", "sizes", "spent"), self._halves[self._half], strict=True)),
+            "fitness": self._fitness,
+            "states": self._states,
+            "history": self._history[: self.generation],
+            "last_gain": np.array(self.last_gain),
+        }
+
+    def restore(self, state: dict[str, np.ndarray]) -> "Population":
+        self._history, self.last_gain = state["history"], int(state["last_gain"])
+        self.generation = len(self._history)
+        for name, array in self.state().items():
+            array[...] = state[name]
+        return self
+
+
+def _draw(
+    problem: Problem, weights: np.ndarray, count: int, rng: np.random.Generator, control: Control
+) -> list[np.ndarray]:
+    """Weighted draws without replacement: the nodes with the least exponential keys."""
+    candidates = np.flatnonzero(problem.removable)
+    scale = 1 / (weights[candidates] + 1e-9 * (weights.max() or 1))  # Weight 0 comes last.
+    per_draw, drawn = max(1, _CELLS_PER_DRAW // len(weights)), list[np.ndarray]()
+    while len(drawn) < count:
+        if drawn and control.expired():
+            return drawn + drawn[:1] * (count - len(drawn))
+        keys = rng.standard_exponential((min(per_draw, count - len(drawn)), len(scale))) * scale
+        if problem.L is None:
+            orders = candidates[np.argsort(keys, axis=1)]
+            drawn += [take_while_room(problem, order, problem.cost_limit) for order in orders]
+            continue
+        # Sorted, since the order that a partition leaves differs between CPUs.
+        sets = candidates[np.sort(np.argpartition(keys, problem.L - 1, axis=1)[:, : problem.L])]
+        for row in np.flatnonzero(problem.costs[sets].sum(axis=1) > problem.cost_limit):
+            sets[row] = repair(problem, sets[row], problem.cost_limit, rng)
+        drawn += list(rng.permuted(sets, axis=1))
+    return drawn

@@ -1,0 +1,55 @@
+"""The improved genetic algorithm with prior information (IPGA).
+
+Yu, Xiao and Cui, "Damage Maximization for Combat Network with Limited Costs", Section 3.
+"""
+
+import math
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.solvers.genetic.population import Population
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.options import GaOptions
+from gpu_ipga.support.errors import InputError
+
+
+def evolve(
+    population: Population, evaluator: Evaluator, options: GaOptions, control: Control
+) -> str:
+    """The one host loop, for every back end. Returns why it stopped."""
+    generations, stall = options.generations or math.inf, options.stall or math.inf
+    count_sets, checkpoint = evaluator._count_sets, control.checkpoint
+    if population.generation == 0:
+        population.grade(count_sets(*population.chromosomes()))
+    while population.generation < generations:
+        if population.generation - population.last_gain >= stall:
+            return "stall"
+        if checkpoint and (checkpoint.due() or control.stop.is_set()):
+            checkpoint.save(seconds=control.elapsed(), **population.state())
+        if control.expired():
+            return control.stop_reason("time_limit")
+        if control.progress:
+            control.report(population.generation / generations, population.history()[-1, 0])
+        population.breed()
+        population.grade(count_sets(*population.chromosomes()))
+    return "generations"
+
+
+def run_ipga(
+    evaluator: Evaluator, options: GaOptions, seed: int, control: Control, start: np.ndarray | None
+) -> Outcome:
+    if not (options.generations or options.stall or control.timed):
+        raise InputError("solver.generations=null never ends. Add time_limit or solver.stall.")
+    population = Population([evaluator.problem], options)
+    if control.checkpoint and (state := control.checkpoint.load()):
+        population.restore(state)
+        control.add_elapsed(float(state["seconds"]))
+        control.notes.append(f"Resumed at generation {population.generation:,}.")
+    else:
+        population.seed([seed], control, start)
+        if control.stop.is_set():  # The first population is cut short, so is not worth resuming.
+            control.checkpoint = None
+    stopped = evolve(population, evaluator, options, control)
+    evaluations = population.generation * options.population
+    return Outcome(population.best(), evaluations, stopped, population.history().copy())

@@ -1,0 +1,1 @@
+"""The memetic solver. Start with `evolve` in `search.py`."""

@@ -1,0 +1,73 @@
+"""Threads that each own a local search."""
+
+import queue
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+import numpy as np
+
+from gpu_ipga.network.graph import build_network
+from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.memetic.local_search import LocalSearch, Temper
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.restoring import drop_idle
+from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.support.machine import require_memory
+
+T = TypeVar("T")
+Job = Callable[[LocalSearch], T]
+_compiled = threading.Event()
+
+
+class Workshop:
+    def __init__(self, problem: Problem, threads: int, control: Control) -> None:
+        size, arcs = len(problem.nodes), len(problem.network.neighbours)
+        require_memory(
+            f"Local search on {threads} threads",
+            threads * (400 * size + 30 * arcs),
+            "Lower threads.",
+        )
+        _compile()
+        self.problem, self.threads, self._control = problem, threads, control
+        self.moves_per_second = 2e5 * threads  # a cautious guess, until it has been measured
+        self._searches = [LocalSearch(problem) for _ in range(threads)]
+        self._idle: queue.SimpleQueue[LocalSearch] = queue.SimpleQueue()
+        for search in self._searches:
+            self._idle.put(search)
+        self._pool = ThreadPoolExecutor(threads)
+
+    def __enter__(self) -> "Workshop":
+        return self
+
+    def __exit__(self, failure: object, *_: object) -> None:
+        if failure:
+            self._control.stop.set()
+        self._pool.shutdown(cancel_futures=True)
+
+    @property
+    def evaluations(self) -> int:
+        return sum(search.evaluations for search in self._searches)
+
+    def run(self, jobs: Sequence[Job[T]]) -> list[T]:
+        """Results come in the order of the jobs, so the number of threads does not matter."""
+        return list(self._pool.map(self._run_one, jobs))
+
+    def _run_one(self, job: Job[T]) -> T:
+        search = self._idle.get()
+        try:
+            return job(search)
+        finally:
+            self._idle.put(search)
+
+
+def _compile() -> None:
+    """Run every kernel on a toy, so that none compiles in the middle of a timed search."""
+    if _compiled.is_set():
+        return
+    path = build_network(range(4), np.arange(4), np.array([[0, 1], [1, 2], [2, 3]]))
+    toy, rng, nodes = Problem(path, rho=1, L=1), np.random.default_rng(0), np.zeros(1, np.int32)
+    LocalSearch(toy).improve(nodes, Limits.of(toy), Temper.draw(rng), 1, rng, Control())
+    drop_idle(toy, nodes)
+    _compiled.set()

@@ -1,0 +1,175 @@
+"""The five centralities of the paper. All but the potential are scaled as in networkx."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from gpu_ipga.network.graph import Network
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.support.compiled import jit
+
+# Searches from all N nodes take N·(N + 2M) steps. Past these limits, sources are sampled.
+PRIOR_STEPS, BASELINE_STEPS = 2e8, 1e10
+_SAMPLE_STEPS, _FEWEST_SOURCES = 2e8, 16
+_STEPS_PER_CALL = 2e6
+_MOST_HOP_CELLS = 12_000_000
+_MOST_POWER_STEPS = 2e9
+
+
+def centrality(
+    network: Network, name: str, control: Control | None = None, most_steps: float = BASELINE_STEPS
+) -> np.ndarray:
+    """A score per node. If time runs out first, the score is an estimate and a note says so."""
+    control = control or Control()
+    if name == "degree":
+        return network.degrees.astype(float)
+    if name == "eigenvector":
+        return network.derived(name, lambda: _PowerIteration(network)).run(control)
+    size, steps = len(network), len(network) + len(network.neighbours)
+    sources = size
+    if size * steps > most_steps:
+        sources = min(size, max(_FEWEST_SOURCES, int(_SAMPLE_STEPS / steps)))
+    paths = network.derived(("paths", sources), lambda: _ShortestPaths(network, sources))
+    paths.search(control)
+    note = f"Estimated shortest-path centralities from {paths.done:,} of {size:,} source nodes."
+    if paths.done < size and note not in control.notes:
+        control.notes.append(note)
+    return getattr(paths, name)
+
+
+class _ShortestPaths:
+    """Breadth-first searches from sources in a fixed random order, so any prefix is a sample."""
+
+    def __init__(self, network: Network, sources: int) -> None:
+        size = len(network)
+        self._network, self.done = network, 0
+        self._sources = np.random.default_rng(0).permutation(size)[:sources]
+        self._dependency, self._hops, self._reached = self._sums = np.zeros((3, size))
+        farthest = min(2 * int(network.components.depth.max()), _MOST_HOP_CELLS // size)
+        self._at_distance = np.zeros((size, max(farthest, 2) + 1), np.int32)
+
+    def search(self, control: Control) -> None:
+        network, size, arcs = self._network, len(self._network), len(self._network.neighbours)
+        per_call = max(1, int(_STEPS_PER_CALL / (size + arcs)))
+        while self.done < len(self._sources) and not control.expired():
+            sources = self._sources[self.done : self.done + per_call]
+            _brandes(
+                network.first.view(np.uint32), network.neighbours.view(np.uint32), sources,
+                self._sums, self._at_distance, np.full(size, -1, np.int32), np.zeros((size, 2)),
+                np.empty(size + 1, np.uint32), np.empty((arcs + 1, 2), np.uint32),
+            )  # fmt: skip
+            self.done += len(sources)
+            vars(self).pop("potential", None)
+
+    @property
+    def betweenness(self) -> np.ndarray:
+        size = len(self._network)
+        return self._dependency * size / max(self.done * (size - 1) * (size - 2), 1)
+
+    @property
+    def closeness(self) -> np.ndarray:
+        """With Wasserman and Faust's factor for disconnected graphs."""
+        components = self._network.components
+        share = (components.sizes[components.label] - 1) / max(len(self._network) - 1, 1)
+        return share * self._reached / np.maximum(self._hops, 1)
+
+    @cached_property
+    def potential(self) -> np.ndarray:
+        """φ(v) = Σ exp(−(d/σ)²) within ⌊3σ/√2⌋ hops, at the σ of least entropy."""
+        network, size = self._network, len(self._network)
+        counts = self._at_distance * (size / max(self.done, 1))
+        if self.done < size:  # A sample misses near nodes. Count those by walks instead.
+            tails, heads = network.arcs()
+            counts[:, 0], counts[:, 1] = 1, network.degrees
+            counts[:, 2] = np.bincount(tails, network.degrees[heads] - 1, size)
+        sample = counts[:: -(-counts.size // 200_000)]
+        reaches = np.geomspace(1, counts.shape[1], 40)  # 3σ/√2
+        reaches = np.union1d(reaches, np.arange(1, min(counts.shape[1], 10)))
+        best = int(_entropy(sample @ _kernel(reaches, counts.shape[1])).argmin())
+        around = reaches[max(best - 1, 0) : best + 2]
+        reaches = np.append(np.linspace(around[0], around[-1], 20), reaches[best])
+        kernels = _kernel(reaches, counts.shape[1])
+        return counts @ kernels[:, _entropy(sample @ kernels).argmin()]
+
+
+def _kernel(reaches: np.ndarray, distances: int) -> np.ndarray:
+    distance, sigma = np.arange(distances)[:, None], reaches * math.sqrt(2) / 3
+    return np.exp(-((distance / sigma) ** 2)) * (distance <= reaches)
+
+
+def _entropy(potentials: np.ndarray) -> np.ndarray:
+    shares = potentials / potentials.sum(axis=0)
+    return -(shares * np.log(shares)).sum(axis=0)
+
+
+@jit
+def _brandes(
+    first: np.ndarray,
+    neighbours: np.ndarray,
+    sources: np.ndarray,
+    sums: np.ndarray,
+    at_distance: np.ndarray,
+    distance: np.ndarray,
+    flow: np.ndarray,
+    queue: np.ndarray,
+    steps: np.ndarray,
+) -> None:
+    """Brandes (2001). `flow` holds each node's count of shortest paths, and its dependency.
+
+    `steps` lists the arcs on shortest paths. Writing first and counting after avoids branches.
+    """
+    for source in sources:
+        distance[source], flow[source, 0], queue[0] = 0, 1, source
+        head, tail, count = 0, 1, 0
+        while head < tail:
+            node = queue[head]
+            head += 1
+            farther = distance[node] + 1
+            for arc in range(np.int64(first[node]), np.int64(first[node + 1])):
+                other = neighbours[np.uint64(arc)]
+                seen_at = distance[other]
+                queue[np.uint64(tail)] = other
+                steps[np.uint64(count), 0], steps[np.uint64(count), 1] = node, other
+                distance[other] = seen_at + int(seen_at < 0) * (farther + 1)
+                tail += int(seen_at < 0)
+                count += int((seen_at < 0) | (seen_at == farther))
+        for k in range(count):
+            flow[steps[k, 1], 0] += flow[steps[k, 0], 0]
+        for k in range(count - 1, -1, -1):
+            node, other = steps[k, 0], steps[k, 1]
+            # The counts can overflow on a huge lattice, and infinity over infinity is no share.
+            share = flow[node, 0] / flow[other, 0] if flow[other, 0] < np.inf else 0.5
+            flow[node, 1] += share * (1 + flow[other, 1])
+        for k in range(tail):
+            node = queue[k]
+            if k:
+                sums[0, node] += flow[node, 1]
+                sums[1, node] += distance[node]
+                sums[2, node] += 1
+            if distance[node] < at_distance.shape[1]:
+                at_distance[node, distance[node]] += 1
+            distance[node], flow[node, 0], flow[node, 1] = -1, 0, 0
+
+
+class _PowerIteration:
+    """On A + I from the uniform vector, which matches networkx on disconnected graphs too."""
+
+    def __init__(self, network: Network) -> None:
+        from scipy import sparse
+
+        size = len(network)
+        entries = np.ones(len(network.neighbours)), network.neighbours, network.first
+        self._adjacency = sparse.csr_array(entries, shape=(size, size))
+        self._vector, self._converged = np.full(size, size**-0.5), False
+        self._left = min(20_000, int(_MOST_POWER_STEPS / (size + self._adjacency.nnz)))
+
+    def run(self, control: Control) -> np.ndarray:
+        while self._left and not self._converged and not control.expired():
+            vector = self._adjacency @ self._vector + self._vector
+            vector /= np.linalg.norm(vector)
+            self._converged = np.abs(vector - self._vector).max() < 1e-12
+            self._vector, self._left = vector, self._left - 1
+        if not self._converged:
+            control.notes.append("Eigenvector centrality had not fully converged.")
+        return self._vector

@@ -1,0 +1,82 @@
+"""What a search is told from outside, and what it hands back."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpu_ipga.support.compiled import seconds_compiling
+from gpu_ipga.support.errors import require_number
+
+if TYPE_CHECKING:
+    from gpu_ipga.solvers.shared.checkpoint import Checkpoint
+
+Progress = Callable[[float, float], None]  # takes the share that is done, and the best R
+
+
+class Control:
+    """The clock, the stop signal, the progress callback and the checkpoint of one run."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        stop: threading.Event | None = None,
+        progress: Progress | None = None,
+        checkpoint: "Checkpoint | None" = None,
+    ) -> None:
+        if time_limit is not None:
+            require_number("time_limit", time_limit, 1e-6)
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.stop, self.progress, self.checkpoint = stop or threading.Event(), progress, checkpoint
+        self.notes: list[str] = []
+        self._start = _now()
+        self.reserved = 0.0  # seconds of the limit that are kept for work after the search
+
+    @property
+    def timed(self) -> bool:
+        return self.time_limit < math.inf
+
+    def elapsed(self) -> float:
+        return _now() - self._start
+
+    def remaining(self) -> float:
+        return self.time_limit - self.reserved - self.elapsed()
+
+    def expired(self) -> bool:
+        return self.stop.is_set() or self.remaining() <= 0
+
+    def add_elapsed(self, seconds: float) -> None:
+        self._start -= seconds
+
+    def portion(self, share: float) -> "Control":
+        """A silent control for a step that may take this share of the time left."""
+        part = Control(stop=self.stop)
+        part.time_limit, part.notes = max(share * self.remaining(), 1e-9), self.notes
+        return part
+
+    def report(self, done: float, best: float) -> None:
+        if self.progress:
+            self.progress(min(1, max(done, self.elapsed() / self.time_limit)), best)
+
+    def stop_reason(self, otherwise: str) -> str:
+        if self.stop.is_set():
+            return "interrupted"
+        return "time_limit" if self.expired() else otherwise
+
+
+@dataclass
+class Outcome:
+    nodes: np.ndarray
+    evaluations: int
+    stopped: str
+    history: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))  # best and mean R
+    proven_optimal: bool = False
+    upper_bound: float | None = None
+
+
+def _now() -> float:
+    return time.perf_counter() - seconds_compiling()

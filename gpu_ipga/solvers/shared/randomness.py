@@ -1,0 +1,28 @@
+"""Random numbers for compiled code (SplitMix64). The state is one uint64, so it is easy to save."""
+
+import numpy as np
+
+from gpu_ipga.support.compiled import jit_inner
+
+
+def new_state(rng: np.random.Generator) -> np.ndarray:
+    return rng.integers(0, 2**64, 1, dtype=np.uint64)
+
+
+@jit_inner
+def random_bits(state: np.ndarray) -> np.uint64:
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@jit_inner
+def uniform(state: np.ndarray) -> float:
+    return np.int64(random_bits(state) >> np.uint64(11)) * 2.0**-53  # type: ignore[return-value]
+
+
+@jit_inner
+def below(state: np.ndarray, limit: int) -> np.int64:
+    return np.int64((random_bits(state) >> np.uint64(32)) * np.uint64(limit) >> np.uint64(32))

@@ -1,0 +1,138 @@
+"""Numba compilation with an on-disk cache, and plain Python where Numba cannot run."""
+
+import functools
+import getpass
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+log = logging.getLogger(__name__)
+Kernel = Callable[..., Any]
+
+try:
+    import numba
+    from numba.core import event
+
+    NUMBA_FAULT = "NUMBA_DISABLE_JIT is set" if numba.config.DISABLE_JIT else None
+except (ImportError, OSError) as error:
+    NUMBA_FAULT = f"Numba does not load ({error})"
+
+
+def jit(function: Kernel) -> Kernel:
+    """Compile on first use. Kernels allocate nothing, so they skip reference counting.
+
+    They release the GIL, so plain threads run them in parallel.
+    """
+    if NUMBA_FAULT:
+        return np.errstate(over="ignore")(function)
+    kernel = numba.njit(
+        function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=False
+    )
+    if root := _cache_root():
+        chosen = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(root / _source_stamp(function.__module__))
+        try:
+            kernel.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = chosen
+        cache = kernel._cache
+        cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
+    return kernel
+
+
+def jit_inner(function: Kernel) -> Kernel:
+    """As `jit`, for code that only other kernels call. It is inlined into them."""
+    if NUMBA_FAULT:
+        return function
+    return numba.njit(
+        function, error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+    )  # fmt: skip
+
+
+def seconds_compiling() -> float:
+    """Time that this process has spent compiling. Time limits do not count it."""
+    return _Compiling.seconds
+
+
+def _save_in_turn(save: Callable[..., None], root: Path, *compiled: Any) -> None:
+    """Two processes that save different signatures at once can give both one file."""
+    from filelock import FileLock
+
+    with (
+        suppress(OSError),
+        FileLock(root / "lock", timeout=60),
+    ):  # A cache is not worth failing for.
+        save(*compiled)
+
+
+@functools.cache
+def _source_stamp(module_name: str) -> str:
+    """A hash of a module and of those whose kernels it uses. Numba watches the first only."""
+    module = sys.modules[module_name]
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    kernels = [v for v in vars(module).values() if type(v).__module__.startswith("numba")]
+    for name in sorted({kernel.__module__ for kernel in kernels} - {module_name}):
+        if name.startswith("gpu_ipga"):
+            digest.update(_source_stamp(name).encode())
+    return digest.hexdigest()[:12]
+
+
+@functools.cache
+def _cache_root() -> Path | None:
+    for folder in _cache_candidates():
+        try:
+            folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError:
+            continue
+        # The cache holds code, so a folder that someone else made is not trusted.
+        if not hasattr(os, "getuid") or folder.stat().st_uid == os.getuid():
+            return folder
+    return None
+
+
+def _cache_candidates() -> Iterator[Path]:
+    if numba.config.CACHE_DIR:
+        yield Path(numba.config.CACHE_DIR, "gpu_ipga")
+    yield Path(__file__).parents[1] / "__pycache__" / "kernels"
+    if cache_home := os.environ.get("XDG_CACHE_HOME"):
+        yield Path(cache_home, "gpu_ipga")
+    if home := os.environ.get("HOME") or os.environ.get("USERPROFILE"):
+        yield Path(home, ".cache", "gpu_ipga")
+    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    yield Path(tempfile.gettempdir(), f"gpu_ipga-{user}")
+
+
+class _Compiling:
+    """Hears Numba's compile events, which a cache hit does not raise."""
+
+    seconds = 0.0
+    depth = 0
+    since = 0.0
+    announced = False
+
+    @classmethod
+    def notify(cls, happening: Any) -> None:
+        cls.depth += 1 if happening.is_start else -1
+        if happening.is_start and cls.depth == 1:
+            cls.since = time.perf_counter()
+            if not cls.announced:
+                cls.announced = True
+                log.info("Compiling kernels for this machine. This happens once.")
+        elif cls.depth == 0:
+            cls.seconds += time.perf_counter() - cls.since
+
+
+if not NUMBA_FAULT:
+    event.Listener.register(_Compiling)
+    event.register("numba:compile", _Compiling())

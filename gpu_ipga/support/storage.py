@@ -1,0 +1,104 @@
+"""Writing files whole or not at all, and checking the version of stored ones."""
+
+import csv
+import json
+import os
+import re
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from gpu_ipga.support.errors import InputError
+
+PathLike = str | os.PathLike[str]
+_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
+_PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
+
+
+@contextmanager
+def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterator[IO[Any]]:
+    """A file that takes the place of `path` only once it is complete."""
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    text: dict[str, Any] = {"encoding": encoding, "newline": "", "errors": "backslashreplace"}
+    try:
+        with draft.open(mode, **({} if "b" in mode else text)) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def prepare_folder(folder: PathLike, must_be_absent: Iterable[str] = ()) -> Path:
+    """Make the folder, and refuse one that is unwritable or has any of the named files."""
+    folder = Path(folder).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError as error:
+        cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"Cannot write to {folder}: {cause}. Choose another out folder.") from None
+    for name in must_be_absent:
+        if (folder / name).exists():
+            raise InputError(
+                f"{folder} already has {name}. Choose another out folder, or set overwrite=true."
+            )
+    return folder
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomic_file(path) as file:
+        file.write(text)
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    """One top-level key per line, so that long lists stay out of a reader's way."""
+    lines = (
+        f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, default=_plain)}"
+        for key, value in content.items()
+    )
+    write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with atomic_file(path) as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows([_as_text(cell) for cell in row] for row in rows)
+
+
+def read_versioned_json(path: Path, newest: int, kind: str) -> dict[str, Any]:
+    try:
+        content = json.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}. Give the path of a {kind}.") from None
+    except (ValueError, RecursionError):
+        content = None
+    version = content.get("format") if isinstance(content, dict) else None
+    require_format(path, version, newest, kind)
+    return content
+
+
+def require_format(path: Path, version: object, newest: int, kind: str) -> None:
+    if not isinstance(version, int) or version < 1:
+        raise InputError(f"{path} is damaged or is not a {kind}. Move it away and run again.")
+    if version > newest:
+        raise InputError(
+            f"{path} is a {kind} of format {version}, and this release reads up to {newest}. "
+            "Upgrade gpu_ipga."
+        )
+
+
+def _as_text(cell: object) -> object:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    if isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
+        return "'" + cell
+    return cell
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else str(value)

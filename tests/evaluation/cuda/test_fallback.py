@@ -1,0 +1,107 @@
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from evaluation.cuda.stand_in import CompileException
+from evaluation.cuda.strict_arrays import DeviceArray
+from evaluation.cuda.test_same_scores import assert_same_as_cpu
+from gpu_ipga import Evaluator, InputError, Problem, generate_network
+from gpu_ipga.evaluation import automatic
+
+PROBLEM = Problem(generate_network())
+SHIM = pytest.mark.toolchain("the CUDA shim")
+
+
+def raising(error):
+    def fail(*_, **__):
+        raise error
+
+    return fail
+
+
+FAULTS = {
+    "CuPy is not installed": lambda cupy: sys.modules.update(cupy=None),
+    "driver": lambda cupy: setattr(
+        cupy.cuda.runtime, "getDeviceCount", raising(RuntimeError("35"))
+    ),
+    "NVRTC": lambda cupy: setattr(cupy.cuda.nvrtc, "getVersion", raising(RuntimeError("no lib"))),
+    "did not compile": lambda cupy: setattr(cupy, "RawModule", raising(CompileException("a\nb"))),
+}
+
+
+@pytest.mark.parametrize("cause", FAULTS)
+def test_auto_falls_back_with_one_line_and_cuda_fails_with_the_remedy(stand_in, cause, command):
+    FAULTS[cause](stand_in().cupy)
+    code, out, err = command("L=2")
+    assert (code, len(err.splitlines()), cause in err, "numba" in out) == (0, 1, True, True)
+    code, _, err = command("backend=cuda")
+    assert (code, len(err.splitlines()), cause in err, "pip install" in err) == (2, 1, True, True)
+
+
+def test_a_machine_without_a_gpu_is_silent(monkeypatch, caplog):
+    monkeypatch.setattr("gpu_ipga.evaluation.choice.machine_has_gpu", lambda: False)
+    assert Evaluator(PROBLEM).backend == "numba"
+    assert not caplog.records
+
+
+def test_a_gpu_with_wrong_scores_is_not_trusted(stand_in, caplog):
+    stand_in().emulator = SimpleNamespace(launch=lambda *launch: launch[-1][2].fill(0))
+    assert assert_same_as_cpu(PROBLEM, 9, "auto").backend == "numba"
+    assert "scores differ" in caplog.text
+
+
+def test_a_device_that_is_not_there_is_named(stand_in):
+    stand_in()
+    with pytest.raises(InputError, match="no device=2"):
+        Evaluator(PROBLEM, "cupy", device=2)
+
+
+@SHIM
+@pytest.mark.parametrize("winner", ["cuda", "numba"])
+def test_auto_takes_the_side_that_it_measures_as_faster(stand_in, winner, monkeypatch):
+    stand_in("address,undefined")
+    monkeypatch.setattr(automatic, "_least_seconds", lambda job, side: side.name != winner)
+    assert assert_same_as_cpu(PROBLEM, 40, "auto").backend == winner
+
+
+@SHIM
+def test_auto_times_each_batch_size_once_and_survives_a_later_failure(stand_in, caplog):
+    fake = stand_in("address,undefined")
+    evaluate, masks = assert_same_as_cpu(PROBLEM, 40, "auto"), np.zeros((40, 150), bool)
+    assert fake.events["upload"] > 2
+    fake.emulator = SimpleNamespace(launch=raising(RuntimeError("cudaErrorLaunchFailure")))
+    assert evaluate(np.tile(masks, (9, 1))).damage.max() == 0
+    assert "cudaErrorLaunchFailure" in caplog.text
+
+
+@SHIM
+def test_doctor_lists_and_checks_a_gpu(stand_in, command, monkeypatch):
+    stand_in("address,undefined")
+    monkeypatch.setattr("gpu_ipga.cli.tasks.doctor._CASES", ((1, 70),))
+    code, out, _ = command("task=doctor")
+    assert (code, "GPU 1: Stand-in, sm_80" in out, "numba, cupy, cuda." in out) == (0, True, True)
+
+
+def test_the_array_code_halves_its_batch_when_memory_runs_out(stand_in):
+    cupy = stand_in().cupy
+    usual = cupy.ascontiguousarray
+    cupy.ascontiguousarray = lambda a: raising(MemoryError())() if a.shape[1] > 5 else usual(a)
+    assert_same_as_cpu(PROBLEM, 30, "cupy")
+
+
+def test_the_stand_in_refuses_what_cupy_does(stand_in):
+    cupy, host = stand_in().cupy, np.arange(3, dtype=np.uint8)
+    array = DeviceArray(host)
+    for misuse in (
+        lambda: array + host,
+        lambda: host + array,
+        lambda: np.sum(array.sum() + np.asarray(array)),
+        lambda: cupy.maximum(array, host),
+        lambda: cupy.minimum.at(array, array, array),
+        lambda: cupy.minimum.reduceat,
+        lambda: cupy.errstate,
+    ):
+        with pytest.raises((TypeError, AttributeError)):
+            misuse()

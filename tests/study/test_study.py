@@ -1,0 +1,129 @@
+import csv
+import json
+import signal
+import subprocess
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from processes import started, wait_until
+from scipy import stats
+
+from gpu_ipga.cli.settings import load_settings
+from gpu_ipga.cli.tasks.study import _study
+from gpu_ipga.solvers.shared.options import BASELINES
+from gpu_ipga.study.claims import judge
+from gpu_ipga.study.data import Data, interval
+from gpu_ipga.study.plan import layer_sizes, plan_units
+
+MANY_UNITS = (
+    "task=study", "study.experiments=[solvers]", "study.models=[er]", "study.L=[2,9]",
+    "study.networks=40", "solver.generations=2000",
+)  # fmt: skip
+
+
+def rows(path):
+    with Path(path).open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def finished(folder):
+    return len(list(Path(folder).glob("units/*.json")))
+
+
+@pytest.fixture(scope="module")
+def unbroken(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("unbroken")
+    with started(*MANY_UNITS, "threads=1", f"out={folder}") as process:
+        assert process.wait() == 0
+    return rows(folder / "runs.csv")
+
+
+def test_a_tiny_study_runs_every_experiment(command):
+    code, out, _ = command(
+        "task=study", "study=quick", "study.networks=2", "study.L=[1,3,45]", "study.betas=[2.5,5]",
+        "study.gammas=[0,1,2]", "study.rhos=[0.1,0.5,0.9]", "study.runtime_generations=[5,20]",
+        "study.memetic=true", "study.memetic_effort=0.005", "study.exact_seconds=0.1",
+        "solver.generations=10", "threads=1", "out=out",
+    )  # fmt: skip
+    runs, page = rows("out/runs.csv"), Path("out/report.html").read_text(encoding="utf-8")
+    assert (code, len(runs)) == (0, 2 * (3 * 21 + 2 * 18 + 21 + 24 + 9 + 2 + 5))
+    assert len(list(Path("out/figures").glob("*.png"))) == 9
+    assert len(list(Path("out/figures").glob("*.pdf"))) == 9
+    infeasible = [run for run in runs if run["status"] == "infeasible"]
+    assert {run["L"] for run in infeasible} == {"45"}
+    assert f"{len(infeasible)} runs had no affordable set" in out
+    assert all(text in page for text in ("Infeasible grid points", "exact − ipga", "1.5224"))
+    for run in (run for run in runs if run["experiment"] == "law" and run["gamma"] == "0.0"):
+        assert 0 <= float(run["budget"]) * (1 + 1e-9) - float(run["cost"]) < 1.6  # the dearest node
+
+
+def test_the_full_grid_is_the_papers():
+    runs = [run for unit in plan_units(_study(load_settings({})[0])) for run in unit.runs]
+    assert sum(run.solver == "degree" for run in runs) == (3 + 6 + 2) * 20 * 100
+    assert sum(run.L is None for run in runs) == 11 * 9 * 100
+    assert (layer_sizes(70), layer_sizes(50)) == ([23, 19, 14, 14], [17, 13, 10, 10])
+
+
+def test_intervals_are_students():
+    values = np.random.default_rng(0).normal(size=9)
+    expected = stats.ttest_1samp(values, 0).confidence_interval(0.9)
+    assert interval(np.append(values, np.nan))[1:] == pytest.approx(tuple(expected))
+
+
+@pytest.mark.parametrize(
+    ("leads", "verdict"),
+    [((0.1, 0.1), "holds"), ((0.1, 0.01), "partly"), ((0, -0.1), "does not hold")],
+)
+def test_verdicts_come_from_paired_differences(leads, verdict):
+    grid = {"experiments": ["solvers"], "models": ["er", "ba"], "L": [1], "networks": 8}
+    study = _study(load_settings({f"study.{key}": value for key, value in grid.items()})[0])
+    table = [
+        {"experiment": "solvers", "family": model, "solver": solver, "L": 1, "network": network}
+        | {"damage": network / 10 + lead * (solver == "ipga")}  # Networks differ more than solvers.
+        for model, lead in zip(("er", "ba"), leads, strict=True)
+        for solver in ("ipga", *BASELINES)
+        for network in range(8)
+    ]
+    assert judge(Data(study, table, []))[0].verdict == verdict
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_study_goes_on_to_the_same_results(number, unbroken, command, tmp_path):
+    with started(*MANY_UNITS, "threads=2", f"out={tmp_path}/out") as process:
+        wait_until(lambda: finished(tmp_path / "out") >= 2)
+        workers = psutil.Process(process.pid).children()
+        process.send_signal(number)
+        assert "Traceback" not in process.communicate(timeout=60)[0]
+    wait_until(lambda: all(not w.is_running() or w.status() == "zombie" for w in workers))
+    assert finished("out") < 40
+    assert "seed was 0, and is now 1" in command(*MANY_UNITS, "seed=1", "out=out")[2]
+    assert command(*MANY_UNITS, "threads=1", "out=out")[0] == 0
+    assert rows("out/runs.csv") == unbroken
+
+
+@pytest.mark.toolchain("Dask")
+def test_dask_gives_the_same_results_though_a_worker_dies(unbroken, tmp_path):
+    record, local = tmp_path / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
+    local += ("--dashboard-address", "127.0.0.1:0")
+    dask = {"module": "dask", "stdout": subprocess.DEVNULL, "cwd": tmp_path}
+    with ExitStack() as stack:
+        stack.enter_context(
+            started("scheduler", *local, "--port", 0, "--scheduler-file", record, **dask)
+        )
+        wait_until(lambda: record.exists() and record.read_text().endswith("}"))
+        address = json.loads(record.read_text())["address"]
+        assert address.startswith("tcp://127.0.0.1:")
+        worker = "worker", address, *local, "--no-nanny", "--nthreads", 1
+        doomed, _ = (stack.enter_context(started(*worker, **dask)) for _ in range(2))
+        study = stack.enter_context(
+            started(*MANY_UNITS, f"study.scheduler={address}", f"out={tmp_path}/out")
+        )
+        wait_until(lambda: finished(tmp_path / "out") >= 6)
+        doomed.kill()
+        assert finished(tmp_path / "out") < 40
+        output = study.communicate(timeout=180)[0]
+        assert study.returncode == 0, output
+    assert rows(tmp_path / "out/runs.csv") == unbroken
