@@ -7,16 +7,19 @@ import importlib
 import logging
 from typing import TYPE_CHECKING, Any
 
+from gpu_ipga.support.former_homes import keep_former_homes_importable
 from gpu_ipga.version import __version__
 
 if TYPE_CHECKING:
-    from gpu_ipga.analyses.front import Front, find_front
-    from gpu_ipga.analyses.solve import score, solve
+    from gpu_ipga.analyses.front import find_front
+    from gpu_ipga.analyses.score import score
+    from gpu_ipga.analyses.solve import solve
     from gpu_ipga.evaluation.evaluator import Evaluator, Scores
     from gpu_ipga.files.reading import read_network
     from gpu_ipga.network.generators import generate_network
     from gpu_ipga.network.graph import Network
     from gpu_ipga.problem import Problem
+    from gpu_ipga.results.front import Front
     from gpu_ipga.results.result import Result, load_result
     from gpu_ipga.support.errors import InputError
 
@@ -39,7 +42,7 @@ __all__ = [
 
 _HOMES = {
     "Evaluator": "evaluation.evaluator",
-    "Front": "analyses.front",
+    "Front": "results.front",
     "InputError": "support.errors",
     "Network": "network.graph",
     "Problem": "problem",
@@ -49,11 +52,12 @@ _HOMES = {
     "generate_network": "network.generators",
     "load_result": "results.result",
     "read_network": "files.reading",
-    "score": "analyses.solve",
+    "score": "analyses.score",
     "solve": "analyses.solve",
 }
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
+keep_former_homes_importable()
 
 
 def __getattr__(name: str) -> Any:

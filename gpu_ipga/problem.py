@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpu_ipga.network.graph import TYPES, Network
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.compiled import jit_inner
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
@@ -62,7 +63,9 @@ class Problem:
         self.network = graph if isinstance(graph, Network) else Network.from_networkx(graph)
         self.nodes = self.network.names
         self.gamma, self.rho, self.L = float(gamma), float(rho), None if L is None else int(L)
-        self.alpha = float(0.5 * self.network.typed if alpha is None else alpha)
+        if alpha is None:
+            alpha = 0.5 if self.network.typed else 0
+        self.alpha = float(alpha)
         self.intact_links = self.network.circuit.intact_links
         self.intact_largest = self.network.components.largest
         if self.alpha > 0 and not self.intact_links:

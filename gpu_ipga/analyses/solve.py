@@ -1,4 +1,4 @@
-"""The one entry to all solvers."""
+"""Which affordable set does the most damage?"""
 
 import threading
 from collections.abc import Hashable, Iterable
@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.analyses.describe import make_result, seconds_to_finish
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
-from gpu_ipga.results.result import Result, make_result, seconds_to_finish
+from gpu_ipga.results.result import Result
+from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.checkpoint import Checkpoint
-from gpu_ipga.solvers.shared.control import Control, Outcome, Progress
+from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
@@ -63,61 +65,10 @@ def solve(
     if checkpoint is not None:
         control.checkpoint = Checkpoint(Path(checkpoint), checkpoint_seconds, problem, search)
 
-    outcome = _run(evaluator, solver, options, seed, control, first)
+    outcome = run_solver(evaluator, solver, options, seed, control, first)
     if problem.L is None and solver not in BASELINES:
         outcome.nodes = drop_idle(problem, outcome.nodes)
     return make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
-
-
-def score(
-    problem: Problem,
-    nodes: Iterable[Hashable],
-    *,
-    backend: str | Evaluator = "auto",
-    threads: int | None = None,
-) -> Result:
-    """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
-    control, indices = Control(), problem.network.indices_of(nodes, "The set")
-    if problem.costs[indices].sum() > problem.cost_limit:
-        control.notes.append("The set is over budget, so its fitness is −2.")
-    if not problem.removable[indices].all():
-        control.notes.append("The set has protected nodes.")
-    evaluator, outcome = evaluator_for(problem, backend, threads), Outcome(indices, 1, "finished")
-    return make_result(evaluator, outcome, control, {"solver": "given"})
-
-
-def evaluator_for(problem: Problem, backend: str | Evaluator, threads: int | None) -> Evaluator:
-    if not isinstance(backend, Evaluator):
-        return Evaluator(problem, backend, threads)
-    if backend.problem is not problem:
-        raise InputError("The Evaluator belongs to another Problem. Make one for this problem.")
-    return backend
-
-
-def _run(
-    evaluator: Evaluator,
-    solver: str,
-    options: Any,
-    seed: int,
-    control: Control,
-    start: np.ndarray | None,
-) -> Outcome:
-    # Each solver loads on demand: SciPy and unused kernels would slow every start.
-    if solver == "memetic":
-        from gpu_ipga.solvers.memetic.search import run_memetic
-
-        return run_memetic(evaluator, options, seed, control, start)
-    if solver == "exact":
-        from gpu_ipga.solvers.exact.search import run_exact
-
-        return run_exact(evaluator, seed, control, start)
-    if solver in BASELINES:
-        from gpu_ipga.solvers.baselines.search import run_baseline
-
-        return run_baseline(evaluator.problem, solver, control)
-    from gpu_ipga.solvers.genetic.search import run_ipga
-
-    return run_ipga(evaluator, options, seed, control, start)
 
 
 def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> np.ndarray:

@@ -39,7 +39,7 @@ def run(arguments: list[str]) -> int:
     with Interrupts() as interrupts:
         try:
             options = _parse(arguments)
-            from gpu_ipga.cli.jobs import run_jobs
+            from gpu_ipga.cli.sweep import run_jobs
 
             failures = run_jobs(options, interrupts)
         except InputError as error:

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, fields, make_dataclass
 from typing import Any
 
-from gpu_ipga.network.options import GeneratorOptions, ReadOptions
+from gpu_ipga.files.options import ReadOptions
+from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.study.options import StudyOptions
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number

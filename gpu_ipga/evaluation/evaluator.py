@@ -1,6 +1,6 @@
 """The public face of the back ends."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -48,7 +48,6 @@ class Evaluator:
         self.problem, self.threads = problem, thread_count(threads)
         self._backend = choose_backend(problem.network, backend, self.threads, device, literal)
         self._size = len(problem.nodes)
-        self._count_sets = self._backend.count_sets
 
     @property
     def backend(self) -> str:
@@ -76,4 +75,17 @@ def count_sets(evaluator: Evaluator, sets: Sequence[np.ndarray]) -> Counts:
     genes = np.zeros((len(sets), sizes.max(initial=1)), np.int32)
     for row, nodes in zip(genes, sets, strict=True):
         row[: len(nodes)] = nodes
-    return evaluator._count_sets(genes, sizes)
+    return set_counter(evaluator)(genes, sizes)
+
+
+def evaluator_for(problem: Problem, backend: str | Evaluator, threads: int | None) -> Evaluator:
+    if not isinstance(backend, Evaluator):
+        return Evaluator(problem, backend, threads)
+    if backend.problem is not problem:
+        raise InputError("The Evaluator belongs to another Problem. Make one for this problem.")
+    return backend
+
+
+def set_counter(evaluator: Evaluator) -> Callable[[np.ndarray, np.ndarray], Counts]:
+    """The back end's `count_sets`, for solvers. It checks nothing, so it is not public."""
+    return evaluator._backend.count_sets  # noqa: SLF001

@@ -17,7 +17,7 @@ from gpu_ipga.files.table import (
     tidy,
 )
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.graph import counted
+from gpu_ipga.support.text import counted
 
 
 def read_edge_table(table: Table, draft: Draft) -> None:

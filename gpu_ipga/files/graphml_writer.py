@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpu_ipga.network.graph import TYPES, Network
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.storage import atomic_file
 
 _BLOCK = 100_000

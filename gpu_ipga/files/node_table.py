@@ -4,9 +4,8 @@ from collections.abc import Hashable
 
 from gpu_ipga.files.table import Row, Table, is_number, key_of
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.graph import counted
 from gpu_ipga.support.errors import did_you_mean
-from gpu_ipga.support.text import composed
+from gpu_ipga.support.text import composed, counted
 
 _USUAL_HEADINGS = {
     "id_column": ("id", "nodeid", "node", "name", "nodename", "vertex", "label"),

@@ -13,8 +13,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.draft import fault
-from gpu_ipga.network.options import ReadOptions
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.storage import PathLike
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
+from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
 from gpu_ipga.network.draft import fault
-from gpu_ipga.network.options import ReadOptions
 from gpu_ipga.support.errors import InputError
 
 Row = tuple[int, list[str]]  # the line, and the cells

@@ -1,4 +1,4 @@
-"""Nodes and edges as a reader finds them, and the one place that turns them into a Network."""
+"""Nodes and edges as a reader finds them, and the one place that interprets types and costs."""
 
 import functools
 import itertools
@@ -6,21 +6,32 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.network.graph import TYPES, UNTYPED, Network, build_network, counted
 from gpu_ipga.network.name_cache import NameCache
-from gpu_ipga.network.options import ReadOptions
+from gpu_ipga.network.options import NodeOptions
+from gpu_ipga.network.types import TYPES, UNTYPED
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import require_memory
+from gpu_ipga.support.text import counted
 
 _TYPE_WORDS = ("obtain", "process", "decide", "act")
 _UNTYPED_HINT = "or set net.untyped=true to ignore types"
 _MANY_NODES, _NAMES_PER_BLOCK = 100_000, 4096
 Place = tuple[str, int | None]  # a file and a line in it
+
+
+class Parts(NamedTuple):
+    """The arguments of `build_network`."""
+
+    names: list[Hashable]
+    types: np.ndarray
+    edges: np.ndarray
+    own_costs: np.ndarray
+    notes: list[str]
 
 
 def fault(source: str, line: int | None, message: str) -> InputError:
@@ -34,7 +45,7 @@ def folded(word: object) -> str:
 class Draft:
     """Collects a graph. Nodes are numbered as they first appear, in `index`."""
 
-    def __init__(self, source: str, options: ReadOptions) -> None:
+    def __init__(self, source: str, options: NodeOptions) -> None:
         self.source, self.options = source, options
         self.index: defaultdict[Hashable, int] = defaultdict(itertools.count().__next__)
         self.labels: dict[int, str] = {}  # better names than the ids, if all nodes have one
@@ -124,7 +135,7 @@ class Draft:
             self.notes.append("Named the nodes by id, since their labels repeat or are missing.")
         return list(self.index)
 
-    def finish(self) -> Network:
+    def finish(self) -> Parts:
         if not self.index:
             raise self.fault(None, "there are no nodes in it. Give a network with at least one.")
         self.require_size(len(self.index))
@@ -134,7 +145,7 @@ class Draft:
         if self.weighted:
             self.notes.append("Ignored the weights of edges.")
         types, costs = self._node_types(names), self._node_costs(names)
-        return build_network(names, types, np.concatenate(self._edges), costs, self.notes)
+        return Parts(names, types, np.concatenate(self._edges), costs, self.notes)
 
     def _node_types(self, names: list[Hashable]) -> np.ndarray:
         types, options = np.full(len(names), UNTYPED, np.int8), self.options

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.network.graph import TYPES, Network, build_network
+from gpu_ipga.network.graph import Network, build_network
 from gpu_ipga.network.options import MODELS, GeneratorOptions
+from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.compiled import jit
 from gpu_ipga.support.errors import InputError, require_choice, require_integer
 from gpu_ipga.support.machine import require_memory

@@ -9,14 +9,13 @@ import numpy as np
 
 from gpu_ipga.network.links import LinkCircuit, build_circuit
 from gpu_ipga.network.traversal import Components, find_components
+from gpu_ipga.network.types import TYPES, UNTYPED
 from gpu_ipga.support.errors import InputError, did_you_mean
-from gpu_ipga.support.text import composed
+from gpu_ipga.support.text import composed, counted
 
 if TYPE_CHECKING:
     import networkx as nx
 
-TYPES = "OPDA"
-UNTYPED = -1
 T = TypeVar("T")
 
 
@@ -135,15 +134,15 @@ class Network:
     ) -> "Network":
         """Convert any networkx graph. `types` maps O, P, D and A to the graph's own words."""
         from gpu_ipga.network.draft import Draft
-        from gpu_ipga.network.options import ReadOptions
+        from gpu_ipga.network.options import NodeOptions
 
-        draft = Draft("the graph", ReadOptions(types=dict(types or {}), untyped=untyped))
+        draft = Draft("the graph", NodeOptions(types=dict(types or {}), untyped=untyped))
         for name, attributes in graph.nodes(data=True):
             draft.add_node(name, attributes)
         ends = draft.add_nodes(end for edge in graph.edges() for end in edge)
         draft.add_numbered_edges(ends.reshape(-1, 2))
         draft.directed = graph.is_directed()
-        return draft.finish()
+        return build_network(*draft.finish())
 
 
 def build_network(
@@ -177,7 +176,3 @@ def build_network(
         own_costs=np.full(size, np.nan) if own_costs is None else own_costs[order],
         notes=tuple(notes),
     )
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

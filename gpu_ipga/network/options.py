@@ -1,14 +1,10 @@
-"""The settings of the generators and the readers. Light, so that `--help` can load them."""
+"""The settings of the generators and of nodes. Light, so that `--cfg` can load them."""
 
-import codecs
 from dataclasses import dataclass, field
 
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 MODELS = ("goh", "er", "ba")
-FORMATS = (
-    "edges", "matrix", "graphml", "gml", "gexf", "pajek", "mtx", "konect", "json", "mat", "npz",
-)  # fmt: skip
 
 
 @dataclass
@@ -40,30 +36,17 @@ class GeneratorOptions:
 
 
 @dataclass
-class ReadOptions:
-    """How to read a file. None means: work it out from the file."""
+class NodeOptions:
+    """How to interpret the attributes of nodes, in a file or in another library's graph."""
 
-    format: str | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    header: bool | None = None
-    decimal: str | None = None
-    sheet: str | None = None
-    variable: str | None = None
-    source_column: str | None = None
-    target_column: str | None = None
-    id_column: str | None = None
     type_column: str | None = None
     cost_column: str | None = None
+    decimal: str | None = None
     types: dict[str, str] = field(default_factory=dict)
     untyped: bool = False
-    max_bytes: int = 2_000_000_000
     max_nodes: int = 20_000_000
-    max_depth: int = 100
 
     def __post_init__(self) -> None:
-        if self.format is not None:
-            require_choice("net.format", self.format, FORMATS)
         if self.decimal is not None:
             require_choice("net.decimal", self.decimal, ("point", "comma"))
         for kind in self.types:
@@ -72,11 +55,4 @@ class ReadOptions:
                     f"net.types has the key {kind!r}. Its keys are O, P, D and A, and its values "
                     "are your own words: net.types.O=sensor."
                 )
-        for name in ("max_bytes", "max_nodes", "max_depth"):
-            require_integer(f"net.{name}", getattr(self, name), 1)
-        try:
-            "a".encode(codecs.lookup(self.encoding or "utf-8").name)
-        except LookupError:
-            raise InputError(
-                f"net.encoding={self.encoding} is unknown: try utf-8, cp1252 or gb18030."
-            ) from None
+        require_integer("net.max_nodes", self.max_nodes, 1)

@@ -1,19 +1,18 @@
 """The HTML page of a result."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from gpu_ipga.network.graph import Network, counted
+from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import REMOVED, Components
 from gpu_ipga.pictures.geometry import Chart, chart, layout
+from gpu_ipga.results.front import Front
 from gpu_ipga.results.pages import write_page
-from gpu_ipga.results.result import Result
-
-if TYPE_CHECKING:
-    from gpu_ipga.analyses.front import Front
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.text import counted
 
 _MOST_DRAWN_NODES, _MOST_DRAWN_EDGES = 400, 2500
 _MOST_LABELS, _MOST_ROWS = 25, 100
@@ -22,15 +21,26 @@ _LARGEST, _ISOLATED, _GONE = "#0072B2", "#999999", "#D55E00"
 _OTHERS = ("#009E73", "#E69F00", "#CC79A7", "#56B4E9")
 
 
+class Reported(Protocol):
+    """What this module reads of a `Result`, which imports it. The template reads the rest."""
+
+    removed: list[Hashable]
+    notes: list[str]
+    settings: dict[str, Any]
+    history: np.ndarray
+    network: Network | None
+
+
 def write_report(
     path: Path,
     source: str,
-    result: Result,
-    comparison: Sequence[Result] = (),
-    front: "Front | None" = None,
+    result: Reported,
+    comparison: Sequence[Reported] = (),
+    front: Front | None = None,
 ) -> None:
     network, given = result.network, result.settings
-    assert network is not None
+    if network is None:
+        raise InputError("A report needs the network. Keep network.graphml beside result.json.")
     removed = network.indices_of(result.removed)
     small = len(network) <= _MOST_DRAWN_NODES and network.edge_count <= _MOST_DRAWN_EDGES
     places = layout(network) if small else None
@@ -53,7 +63,7 @@ def write_report(
     )
 
 
-def _front_charts(front: "Front") -> dict[str, Chart]:
+def _front_charts(front: Front) -> dict[str, Chart]:
     costs, damages, _ = zip(*front.points, strict=True)
     stairs = np.repeat([*costs, front.budget], 2)[1:-1], np.repeat(damages, 2)
     by_size = [0, *(point.damage for point in front.by_size.values())]
@@ -77,7 +87,9 @@ def _view(
         layers.append(
             {"name": name, "size": sum(counts), "in_largest": counts[0], "shares": shares}
         )
-    sizes = ", ".join(f"{size:,}" for size in state.sizes[:5]) + ", …" * (len(state.sizes) > 5)
+    sizes = ", ".join(f"{size:,}" for size in state.sizes[:5])
+    if len(state.sizes) > 5:
+        sizes += ", …"
     return {
         "title": title,
         "summary": counted(len(state.sizes), "component") + (f", of size {sizes}" if sizes else ""),

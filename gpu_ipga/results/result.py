@@ -1,9 +1,6 @@
 """What a run found, and its folder on disk."""
 
 import csv
-import platform
-import sys
-import time
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -11,14 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
 from gpu_ipga.files.graphml_writer import write_graphml
-from gpu_ipga.network.graph import Network, counted
-from gpu_ipga.network.links import links_by_chain
-from gpu_ipga.problem import Problem, damage_of
-from gpu_ipga.solvers.shared.control import Control, Outcome
-from gpu_ipga.solvers.shared.restoring import savings
-from gpu_ipga.solvers.shared.sets import survivors
+from gpu_ipga.network.graph import Network
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import (
     PathLike,
@@ -27,8 +18,7 @@ from gpu_ipga.support.storage import (
     write_csv,
     write_json,
 )
-from gpu_ipga.support.text import printable
-from gpu_ipga.version import __version__
+from gpu_ipga.support.text import counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,7 +26,6 @@ if TYPE_CHECKING:
 FORMAT = 1
 FILES = ("result.json", "nodes.csv", "history.csv", "network.graphml")
 _NAMES_IN_SUMMARY = 20
-_SEARCHES_TO_FINISH = 7
 
 
 class Change(NamedTuple):
@@ -70,7 +59,7 @@ class Result:
 
     def summary(self) -> str:
         names = ", ".join(printable(name) for name in self.removed[:_NAMES_IN_SUMMARY])
-        more = ", …" * (len(self.removed) > _NAMES_IN_SUMMARY)
+        more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{len(self.removed):,} nodes: {names}{more}"), *self.facts()]
         return "\n".join([*(f"{name:<19}{value}" for name, value in facts), *self.notes])
 
@@ -95,7 +84,16 @@ class Result:
         """A figure of the convergence and of what each node is worth. Saved if `path` is given."""
         from gpu_ipga.pictures.plots import plot_result
 
-        return plot_result(self, path)
+        savings = [node["saving"] for node in self.nodes]
+        return plot_result(self.removed, savings, self.damage, self.history, path)
+
+    def report(self, path: PathLike, title: str = "a network") -> Path:
+        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
+        from gpu_ipga.results.report import write_report
+
+        path = Path(path).expanduser()
+        write_report(prepare_folder(path.parent) / path.name, title, self)
+        return path
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the result's files. `result.json` comes first, so the answer is safe at once."""
@@ -113,62 +111,6 @@ class Result:
             removed = self.network.indices_of(self.removed)
             write_graphml(self.network, folder / "network.graphml", removed)
         return folder
-
-
-def make_result(
-    evaluator: Evaluator, outcome: Outcome, control: Control, search: dict[str, Any]
-) -> Result:
-    problem, network = evaluator.problem, evaluator.problem.network
-    nodes = np.sort(outcome.nodes).astype(np.int32)
-    links, largest = count_sets(evaluator, [nodes])[:, 0].tolist()
-    before = network.derived("chains", lambda: links_by_chain(network.types, *network.arcs()))
-    after = links_by_chain(network.types, *network.arcs(), survivors(problem, nodes))
-    saved = savings(problem, nodes)
-    details = [
-        {
-            "name": network.names[node],
-            "type": network.type_of(node),
-            "degree": int(network.degrees[node]),
-            "cost": float(problem.costs[node]),
-            "saving": round(saving, 12),
-        }
-        for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
-    ]
-    details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
-    return Result(
-        removed=[node["name"] for node in details],
-        damage=float(damage_of(links, largest, problem.objective)),
-        cost=float(np.cumsum(np.append(0, problem.costs[nodes]))[-1]),
-        budget=problem.budget,
-        links=Change(problem.intact_links, links),
-        largest_component=Change(problem.intact_largest, largest),
-        proven_optimal=outcome.proven_optimal,
-        upper_bound=outcome.upper_bound,
-        backend=evaluator.backend,
-        evaluations=outcome.evaluations,
-        seconds=control.elapsed(),
-        stopped=outcome.stopped,
-        notes=control.notes,
-        links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
-        nodes=details,
-        settings={**problem.settings(), **search},
-        versions=versions(),
-        history=outcome.history,
-        network=network,
-    )
-
-
-def seconds_to_finish(problem: Problem) -> float:
-    """About how long scoring and describing a set takes, so that a time limit can allow for it."""
-    start = time.perf_counter()
-    problem.network.components_without(np.zeros(0, np.int32))
-    return _SEARCHES_TO_FINISH * (time.perf_counter() - start)
-
-
-def versions() -> dict[str, str]:
-    loaded = (name for name in ("numpy", "numba", "scipy", "cupy") if sys.modules.get(name))
-    libraries = {name: sys.modules[name].__version__ for name in loaded}
-    return {"gpu_ipga": __version__, "python": platform.python_version(), **libraries}
 
 
 def load_result(path: PathLike) -> Result:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from gpu_ipga.results.result import versions
 from gpu_ipga.study.plan import Study, Unit
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json, write_json
+from gpu_ipga.support.versions import versions
 
 FORMAT = 1
 

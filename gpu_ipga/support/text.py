@@ -16,3 +16,7 @@ def printable(value: object, longest: int | None = None) -> str:
 def composed(name: object) -> str:
     """For matching names: some systems write é as one character, and others as two."""
     return unicodedata.normalize("NFC", str(name))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -14,7 +14,8 @@ import pytest
 from gpu_ipga.cli.run_folder import claimed_folder, new_folder
 from gpu_ipga.cli.schema import own_settings
 from gpu_ipga.cli.settings import load_settings
-from gpu_ipga.network.options import GeneratorOptions, ReadOptions
+from gpu_ipga.files.options import ReadOptions
+from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

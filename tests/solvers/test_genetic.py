@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 
 from gpu_ipga import Evaluator, InputError, Problem, generate_network, score, solve
+from gpu_ipga.evaluation.evaluator import set_counter
 from gpu_ipga.solvers.genetic.population import Population
 from gpu_ipga.solvers.genetic.search import evolve
 from gpu_ipga.solvers.shared.control import Control
@@ -22,7 +23,7 @@ def sets_of(population):
 def bred_once(problem, **settings):
     population = Population([problem], GaOptions(**settings)).seed([0], Control())
     parents = sets_of(population)
-    population.grade(Evaluator(problem)._count_sets(*population.chromosomes()))
+    population.grade(set_counter(Evaluator(problem))(*population.chromosomes()))
     population.breed()
     return parents, sets_of(population)
 

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.network.graph import TYPES, Network
+from gpu_ipga.network.graph import Network
 from gpu_ipga.network.links import CHAINS
+from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.machine import require_memory
 
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.evaluation.evaluator import Evaluator, set_counter
 from gpu_ipga.solvers.genetic.population import Population
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import GaOptions
@@ -19,7 +19,7 @@ def evolve(
 ) -> str:
     """The one host loop, for every back end. Returns why it stopped."""
     generations, stall = options.generations or math.inf, options.stall or math.inf
-    count_sets, checkpoint = evaluator._count_sets, control.checkpoint
+    count_sets, checkpoint = set_counter(evaluator), control.checkpoint
     if population.generation == 0:
         population.grade(count_sets(*population.chromosomes()))
     while population.generation < generations:

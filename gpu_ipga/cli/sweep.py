@@ -26,7 +26,8 @@ def run_jobs(options: argparse.Namespace, interrupts: Interrupts) -> int:
         )
         return 0
 
-    from gpu_ipga.cli.tasks.table import Job, run_task
+    from gpu_ipga.cli.job import Job
+    from gpu_ipga.cli.tasks.table import run_task
 
     jobs = [Job(settings, plain, interrupts) for settings, plain in loaded]
     with display.notices_shown():

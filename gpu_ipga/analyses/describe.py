@@ -1,0 +1,67 @@
+"""From the nodes that a search found to a Result."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
+from gpu_ipga.network.links import links_by_chain
+from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.results.result import Change, Result
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.restoring import savings
+from gpu_ipga.solvers.shared.sets import survivors
+from gpu_ipga.support.versions import versions
+
+_SEARCHES_TO_FINISH = 7
+
+
+def make_result(
+    evaluator: Evaluator, outcome: Outcome, control: Control, search: dict[str, Any]
+) -> Result:
+    problem, network = evaluator.problem, evaluator.problem.network
+    nodes = np.sort(outcome.nodes).astype(np.int32)
+    links, largest = count_sets(evaluator, [nodes])[:, 0].tolist()
+    before = network.derived("chains", lambda: links_by_chain(network.types, *network.arcs()))
+    after = links_by_chain(network.types, *network.arcs(), survivors(problem, nodes))
+    saved = savings(problem, nodes)
+    details = [
+        {
+            "name": network.names[node],
+            "type": network.type_of(node),
+            "degree": int(network.degrees[node]),
+            "cost": float(problem.costs[node]),
+            "saving": round(saving, 12),
+        }
+        for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
+    ]
+    details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
+    return Result(
+        removed=[node["name"] for node in details],
+        damage=float(damage_of(links, largest, problem.objective)),
+        cost=float(np.cumsum(np.append(0, problem.costs[nodes]))[-1]),
+        budget=problem.budget,
+        links=Change(problem.intact_links, links),
+        largest_component=Change(problem.intact_largest, largest),
+        proven_optimal=outcome.proven_optimal,
+        upper_bound=outcome.upper_bound,
+        backend=evaluator.backend,
+        evaluations=outcome.evaluations,
+        seconds=control.elapsed(),
+        stopped=outcome.stopped,
+        notes=control.notes,
+        links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
+        nodes=details,
+        settings={**problem.settings(), **search},
+        versions=versions(),
+        history=outcome.history,
+        network=network,
+    )
+
+
+def seconds_to_finish(problem: Problem) -> float:
+    """About how long scoring and describing a set takes, so that a time limit can allow for it."""
+    start = time.perf_counter()
+    problem.network.components_without(np.zeros(0, np.int32))
+    return _SEARCHES_TO_FINISH * (time.perf_counter() - start)

@@ -1,0 +1,26 @@
+"""What removing a given set does."""
+
+from collections.abc import Hashable, Iterable
+
+from gpu_ipga.analyses.describe import make_result
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
+from gpu_ipga.problem import Problem
+from gpu_ipga.results.result import Result
+from gpu_ipga.solvers.shared.control import Control, Outcome
+
+
+def score(
+    problem: Problem,
+    nodes: Iterable[Hashable],
+    *,
+    backend: str | Evaluator = "auto",
+    threads: int | None = None,
+) -> Result:
+    """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
+    control, indices = Control(), problem.network.indices_of(nodes, "The set")
+    if problem.costs[indices].sum() > problem.cost_limit:
+        control.notes.append("The set is over budget, so its fitness is −2.")
+    if not problem.removable[indices].all():
+        control.notes.append("The set has protected nodes.")
+    evaluator, outcome = evaluator_for(problem, backend, threads), Outcome(indices, 1, "finished")
+    return make_result(evaluator, outcome, control, {"solver": "given"})

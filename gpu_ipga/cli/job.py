@@ -1,0 +1,101 @@
+"""One run of the command line: its settings, and the steps that its tasks share."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from gpu_ipga.analyses.solve import solve
+from gpu_ipga.cli import display
+from gpu_ipga.cli.interrupts import Interrupts
+from gpu_ipga.cli.schema import Settings, own_settings
+from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.files.options import ReadOptions
+from gpu_ipga.network.generators import generate_network
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.options import GeneratorOptions
+from gpu_ipga.problem import Problem, check_settings
+from gpu_ipga.results.report import write_report
+from gpu_ipga.results.result import Result
+from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
+
+_UNBOUNDED_PROOF = "Proofs can take very long. Ctrl-C or time_limit gives the best set and a bound."
+_MOST_EDGES_AFTER_INTERRUPT = 200_000
+
+
+@dataclass
+class Job:
+    settings: Settings
+    plain: dict[str, Any]  # the same, to be stored with results
+    interrupts: Interrupts
+
+    def __post_init__(self) -> None:
+        given = self.settings
+        check_settings(given.gamma, given.rho, given.L, given.alpha, given.cost_factors)
+
+    @property
+    def source(self) -> str:
+        net = self.settings.net
+        return Path(net.path).name if net.name == "file" else f"a generated {net.name} network"
+
+    @cached_property
+    def network(self) -> Network:
+        net = self.settings.net
+        if net.name == "file":
+            from gpu_ipga.files.reading import read_network
+
+            network = read_network(net.path, net.nodes, **own_settings(net, ReadOptions))
+            display.say(f"Read {self.source}: {network.describe()}")
+        else:
+            seed = self.settings.seed if net.seed is None else net.seed
+            network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
+            display.say(f"Generated {net.name}: {network.describe()}")
+        for note in network.notes:
+            display.say(f"  {note}")
+        return network
+
+    def evaluator(self) -> Evaluator:
+        given = self.settings
+        problem = Problem(
+            self.network,
+            given.gamma,
+            given.rho,
+            given.L,
+            given.alpha,
+            cost_factors=given.cost_factors,
+            protected=given.protected,
+        )
+        return Evaluator(
+            problem, given.backend, given.threads, device=given.device, literal=given.literal
+        )
+
+    def search(self, evaluator: Evaluator, solver: str, checkpoint: Path | None = None) -> Result:
+        given, own = self.settings, {}
+        if solver == given.solver.name:
+            own = own_settings(given.solver, SOLVER_OPTIONS[solver])
+        if solver == "exact" and given.time_limit is None:
+            display.warn(_UNBOUNDED_PROOF)
+        with display.search_progress(solver) as progress:
+            return solve(
+                evaluator.problem,
+                solver,
+                given.seed,
+                given.time_limit,
+                backend=evaluator,
+                start=None if given.task == "compare" and solver in BASELINES else given.start,
+                checkpoint=checkpoint,
+                checkpoint_seconds=given.checkpoint_seconds,
+                progress=progress,
+                stop=self.interrupts.stop,
+                **own,
+            )
+
+    def keep(self, result: Result, out: Path, **report_extras: Any) -> None:
+        """After an interrupt, a large network's copy and report are left out, to end at once."""
+        result.settings["config"] = self.plain
+        if self.interrupts.signal and self.network.edge_count > _MOST_EDGES_AFTER_INTERRUPT:
+            result.network = None
+        (out / "report.html").unlink(missing_ok=True)
+        result.save(out, overwrite=True)
+        if self.settings.report and result.network and self.settings.task != "score":
+            write_report(out / "report.html", self.source, result, **report_extras)

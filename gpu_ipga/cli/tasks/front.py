@@ -1,0 +1,50 @@
+"""`task=front`."""
+
+from pathlib import Path
+
+from gpu_ipga.analyses.score import score
+from gpu_ipga.cli import display
+from gpu_ipga.cli.job import Job
+from gpu_ipga.results.front import Front
+
+_MOST_ROWS = 12
+
+
+def run_front(job: Job, out: Path) -> None:
+    from gpu_ipga.analyses.front import find_front  # It would slow the start of other tasks.
+
+    evaluator, given = job.evaluator(), job.settings
+    with job.interrupts.deferred():
+        with display.search_progress("front") as progress:
+            front = find_front(
+                evaluator.problem,
+                given.seed,
+                given.time_limit,
+                backend=evaluator,
+                effort=getattr(given.solver, "effort", None),
+                progress=progress,
+                stop=job.interrupts.stop,
+            )
+        front.save(out, overwrite=True)
+        knee = score(evaluator.problem, front.knee.removed, backend=evaluator)
+        knee.settings["solver"] = "front"
+        knee.seconds, knee.stopped = front.seconds, front.stopped
+        knee.evaluations = front.evaluations
+        job.keep(knee, out, front=front)
+    if not job.interrupts.signal:
+        front.plot(out / "front.png")
+    _show(front, given.L)
+
+
+def _show(front: Front, most_nodes: int | None) -> None:
+    step, knee = -(-len(front.points) // _MOST_ROWS), front.knee
+    shown = [p for k, p in enumerate(front.points[::-1]) if k % step == 0 or p is knee][::-1]
+    rows = [
+        ("knee" if p is knee else "", f"{p.cost:,.6g}", f"{p.damage:.4f}", len(p.removed))
+        for p in shown
+    ]
+    display.show_table(("", "Cost", "Damage R", "Nodes"), rows)
+    limit = "any number of nodes"
+    if most_nodes is not None:
+        limit = f"at most L={most_nodes} nodes (L=null lifts this)"
+    display.say(f"{len(front.points)} sets of {limit}, up to a budget of {front.budget:,.6g}.")

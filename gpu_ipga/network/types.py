@@ -1,0 +1,4 @@
+"""The paper's node types: obtain, process, decide and act."""
+
+TYPES = "OPDA"
+UNTYPED = -1

@@ -1,0 +1,35 @@
+"""From a solver's name to its search."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.options import BASELINES
+
+
+def run_solver(
+    evaluator: Evaluator,
+    solver: str,
+    options: Any,
+    seed: int,
+    control: Control,
+    start: np.ndarray | None,
+) -> Outcome:
+    # Each solver loads on demand: SciPy and unused kernels would slow every start.
+    if solver == "memetic":
+        from gpu_ipga.solvers.memetic.search import run_memetic
+
+        return run_memetic(evaluator, options, seed, control, start)
+    if solver == "exact":
+        from gpu_ipga.solvers.exact.search import run_exact
+
+        return run_exact(evaluator, seed, control, start)
+    if solver in BASELINES:
+        from gpu_ipga.solvers.baselines.search import run_baseline
+
+        return run_baseline(evaluator.problem, solver, control)
+    from gpu_ipga.solvers.genetic.search import run_ipga
+
+    return run_ipga(evaluator, options, seed, control, start)
