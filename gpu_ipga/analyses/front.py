@@ -10,14 +10,14 @@ from gpu_ipga.problem import Problem
 from gpu_ipga.results.front import Front, Point
 from gpu_ipga.solvers.memetic.archive import Archive, Entry
 from gpu_ipga.solvers.memetic.front_search import FrontSearch
-from gpu_ipga.solvers.memetic.pool import Workshop
+from gpu_ipga.solvers.memetic.parameters import FRONT
+from gpu_ipga.solvers.memetic.pool import SearchPool
 from gpu_ipga.solvers.memetic.search import default_moves
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import Limits
 from gpu_ipga.support.errors import require_integer, require_number
 
 _MOST_SIZES = 500
-_DEFAULT_EFFORT = 4  # in memetic runs
 
 
 def find_front(
@@ -38,17 +38,15 @@ def find_front(
     """
     require_integer("seed", seed, 0)
     control = Control(time_limit, stop, progress)
-    moves = math.inf if control.timed else _DEFAULT_EFFORT * default_moves(problem)
+    moves = math.inf if control.timed else FRONT.effort * default_moves(problem)
     if effort is not None:
         require_number("effort", effort, 0.001)
-        moves = effort * _DEFAULT_EFFORT * default_moves(problem)
+        moves = effort * FRONT.effort * default_moves(problem)
     evaluator = evaluator_for(problem, backend, threads)
     most = min(problem.L or len(problem.nodes), problem.most_affordable)
-    with Workshop(problem, evaluator.threads, control) as workshop:
-        search = FrontSearch(workshop, Archive(evaluator), most, seed, control)
-        search.ladder(0.45 * moves, control.portion(0.45), progress=(0, 0.45))
-        search.fill_in(0.15 * moves, control.portion(0.25))
-        search.ladder(0.85 * moves, control.portion(0.97), progress=(0.6, 0.4))
+    with SearchPool(problem, evaluator.threads, control) as pool:
+        search = FrontSearch(pool, Archive(evaluator), most, seed, control)
+        search.run(moves)
 
     def named(entry: Entry) -> Point:
         return Point(entry.cost, entry.damage, [problem.nodes[k] for k in np.sort(entry.nodes)])
@@ -60,7 +58,7 @@ def find_front(
         by_size={n: named(archive.best_within(Limits(0, n, problem.cost_limit))) for n in sizes},
         budget=problem.budget,
         backend=evaluator.backend,
-        evaluations=workshop.evaluations,
+        evaluations=pool.evaluations,
         seconds=control.elapsed(),
         stopped=control.stop_reason("effort" if moves < math.inf else "time_limit"),
         settings={**problem.settings(), "seed": seed, "time_limit": time_limit, "effort": effort},

@@ -56,7 +56,8 @@ def _compose(groups: dict[str, Any], config_dir: str | None, name: str) -> dict[
         raise InputError(f"There is no {name}.yaml in {folders[0]}. Check --config-dir.")
     others = json.dumps([f"file://{f}" for f in folders if f != primary], ensure_ascii=False)
     arguments = [f"{group}={choice}" for group, choice in groups.items()]
-    arguments += [f"hydra.searchpath={others}"] * bool(config_dir)
+    if config_dir:
+        arguments.append(f"hydra.searchpath={others}")
     try:
         with initialize_config_dir(str(primary), version_base="1.3"):
             plain: Any = OmegaConf.to_container(compose(name, arguments), resolve=True)

@@ -90,7 +90,9 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
         raise table.fault(start, "two rows of the matrix have one name. Give each its own.")
     elif labelled:
         columns = _column_order(table, start, labels, headings)[columns]
-    draft.notes.append("Read it as an adjacency matrix." + " Nodes count from 1." * (not named))
+    draft.notes.append(
+        "Read it as an adjacency matrix." + ("" if named else " Nodes count from 1.")
+    )
     add_matrix(draft, names, np.concatenate(tails), columns)
 
 

@@ -7,11 +7,25 @@ from dataclasses import dataclass
 from gpu_ipga.files.table import COMMENT_MARKS, SPACE, Row, Table, is_number, key_of
 
 _END_WORDS = (
-    ("source", "target"), ("source", "destination"), ("source", "dest"), ("source", "sink"),
-    ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("from", "to"),
-    ("origin", "destination"), ("start", "end"), ("head", "tail"), ("parent", "child"),
-    ("sender", "receiver"), ("sender", "recipient"), ("ego", "alter"), ("u", "v"), ("i", "j"),
-)  # fmt: skip
+    ("source", "target"),
+    ("source", "destination"),
+    ("source", "dest"),
+    ("source", "sink"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("src", "tgt"),
+    ("src", "trg"),
+    ("from", "to"),
+    ("origin", "destination"),
+    ("start", "end"),
+    ("head", "tail"),
+    ("parent", "child"),
+    ("sender", "receiver"),
+    ("sender", "recipient"),
+    ("ego", "alter"),
+    ("u", "v"),
+    ("i", "j"),
+)
 _NUMBERED = re.compile(r"(node|vertex|id|name|protein|gene|user|actor|interactor|person|unit).*")
 _MOST_TITLE_ROWS = 30
 

@@ -43,16 +43,17 @@ def read_node_table(table: Table, draft: Draft) -> None:
         earlier_line, earlier = listed.setdefault(name, (line, list(values.values())))
         if list(map(str.casefold, earlier)) != list(map(str.casefold, values.values())):
             raise table.fault(
-                line, f"node {cells[name_at]!r} is also on line {earlier_line}, with other values. "
+                line,
+                f"node {cells[name_at]!r} is also on line {earlier_line}, with other values. "
                 "Keep one row.",
-            )  # fmt: skip
+            )
         node = draft.add_node(name, values, (table.name, line))
         if draft.labels:
             draft.labels.setdefault(node, cells[name_at])
     if missing := [name for name in ids if name not in listed]:
         name = draft.labels.get(draft.index[missing[0]], missing[0])
         place = draft.line_of(name)
-        hint = " If this line is a header, set net.header=true." * (place == 1)
+        hint = " If this line is a header, set net.header=true." if place == 1 else ""
         raise draft.fault(
             place,
             f"node {name!r} is missing from the node table {table.name} "

@@ -164,7 +164,7 @@ class Draft:
         if len(unknown) == len(self._first_use) and not asked:
             self.notes.append(
                 f"Read as untyped: the node types ({', '.join(map(repr, unknown[:4]))}"
-                f"{', …' * (len(unknown) > 4)}) are not O, P, D or A. "
+                f"{', …' if len(unknown) > 4 else ''}) are not O, P, D or A. "
                 "To use them, map them: net.types.O=… net.types.P=… and so on."
             )
             return types

@@ -44,7 +44,7 @@ def jit(function: Kernel) -> Kernel:
             kernel.enable_caching()
         finally:
             numba.config.CACHE_DIR = chosen
-        cache = kernel._cache
+        cache = kernel._cache  # noqa: SLF001
         cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
     return kernel
 

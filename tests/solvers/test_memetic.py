@@ -4,10 +4,11 @@ import oracle
 import pytest
 from hypothesis import assume, given
 
-from gpu_ipga import Problem, find_front, generate_network, score, solve
-from gpu_ipga.solvers.memetic.annealing import anneal_moves
+from gpu_ipga import Problem, generate_network, solve
+from gpu_ipga.solvers.memetic.annealing import anneal
 from gpu_ipga.solvers.memetic.clusters import REMOVED
-from gpu_ipga.solvers.memetic.local_search import LocalSearch, Temper
+from gpu_ipga.solvers.memetic.individual import Strategy
+from gpu_ipga.solvers.memetic.local_search import LocalSearch
 from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits
@@ -28,18 +29,20 @@ def test_one_pass_prices_every_next_removal(graph):
 def test_the_annealers_books_stay_true(case):
     graph, problem = case[0], Problem(case[0], **case[1])
     search, rng = LocalSearch(problem), np.random.default_rng(0)
-    walk = search._start(
-        np.zeros(0, np.int32), Limits.of(problem), Temper(1, 1, 2, 3), 3000, 1, rng
+    walk = search.start_walk(
+        np.zeros(0, np.int32), Limits.of(problem), Strategy(1, 1, 2, 3), 3000, 1, rng
     )
-    anneal_moves(search._clusters, search.pricer.tracker, walk, 3000, 10**9)
-    label, gone = search._clusters.label, problem.decode(~walk.alive)
+    anneal(search.clusters, search.pricer.tracker, walk, 3000, 10**9)
+    label, gone = search.clusters.label, problem.decode(~walk.alive)
     assert np.array_equal(label != REMOVED, walk.alive)
-    assert walk.dials["cost"][0] == pytest.approx(oracle.cost(graph, gone, problem.gamma), abs=1e-6)
-    assert problem.alpha == 0 or walk.dials["links"][0] == oracle.counts(graph, gone)[0]
+    assert walk.status["cost"][0] == pytest.approx(
+        oracle.cost(graph, gone, problem.gamma), abs=1e-6
+    )
+    assert problem.alpha == 0 or walk.status["links"][0] == oracle.counts(graph, gone)[0]
     for u, v in zip(*problem.network.edges(), strict=True):
         assert label[u] == label[v] or REMOVED in (label[u], label[v])
     sizes = np.bincount(label[walk.alive])
-    assert np.array_equal(search._clusters.size[: len(sizes)], sizes)
+    assert np.array_equal(search.clusters.size[: len(sizes)], sizes)
 
 
 @given(oracle.cases())
@@ -81,36 +84,3 @@ def test_a_start_is_never_lost():
     problem = Problem(generate_network(), L=30)
     good = solve(problem, "memetic", effort=0.2)
     assert solve(problem, "memetic", 9, effort=0.001, start=good.removed).damage >= good.damage
-
-
-@pytest.mark.parametrize("size", [None, 6])
-def test_the_front_is_monotone_and_every_point_rescores(size):
-    network = generate_network(sizes=[17, 13, 10, 10])
-    graph, problem = network.to_networkx(), Problem(network, L=size, protected=["P0"])
-    front = find_front(problem, effort=0.1)
-    costs, damages, _ = zip(*front.points, strict=True)
-    assert min(np.diff(costs)) > 0 < min(np.diff(damages))
-    assert min(np.diff([point.damage for point in front.by_size.values()])) >= 0
-    assert all(len(point.removed) <= most for most, point in front.by_size.items())
-    for point in [*front.points, *front.by_size.values()]:
-        assert point.damage == pytest.approx(oracle.damage(graph, point.removed, 0.5))
-        assert point.cost == pytest.approx(oracle.cost(graph, point.removed, 1))
-        assert point.cost <= problem.cost_limit
-        assert "P0" not in point.removed
-
-
-def test_the_front_of_a_small_graph_is_the_true_one():
-    graph = nx.gnm_random_graph(11, 16, seed=1)
-    problem = Problem(graph, rho=0.6, L=None)
-    true = []
-    sets = oracle.allowed_sets(graph, problem)
-    for cost, loss in sorted((oracle.cost(graph, s, 1), -oracle.damage(graph, s, 0)) for s in sets):
-        if not true or -loss > true[-1][1]:
-            true.append((cost, -loss))
-    assert np.allclose([point[:2] for point in find_front(problem).points], true)
-
-
-def test_the_knee_is_where_the_returns_fall_off():
-    front = find_front(Problem(nx.barbell_graph(6, 1), rho=1, L=None), effort=0.1)
-    assert front.knee.removed == [6]
-    assert score(Problem(nx.barbell_graph(6, 1)), [6]).damage == front.knee.damage

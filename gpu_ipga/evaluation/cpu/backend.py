@@ -165,9 +165,14 @@ def _count_tiles(
     span = len(order) * WORD_BYTES
     alive, rest = octets[:span], octets[3 * span :]
     space = FloodSpace(
-        octets[span : 2 * span], octets[2 * span : 3 * span], integers,
-        rest[:WORD_BYTES], rest[WORD_BYTES : WORD_BYTES + TILE], totals[2], totals[3],
-    )  # fmt: skip
+        octets[span : 2 * span],
+        octets[2 * span : 3 * span],
+        integers,
+        rest[:WORD_BYTES],
+        rest[WORD_BYTES : WORD_BYTES + TILE],
+        totals[2],
+        totals[3],
+    )
     for low in range(start, stop, TILE):
         high = min(low + TILE, stop)
         if len(masks):

@@ -15,6 +15,7 @@ from gpu_ipga.solvers.shared.pricing import Pricer
 from gpu_ipga.support.compiled import jit_inner
 
 PLACE, SUPPORT, SAFE, QUEUED = range(4)
+_SECANT_STEPS = 4  # in search of the best price on cost
 
 
 @jit_inner
@@ -88,7 +89,7 @@ def best_sum(
     if spent <= room or bound <= enough:
         return bound, branch
     low_gain, low_spent, high_gain, high_spent = bound, spent, 0.0, 0.0
-    for _ in range(4):
+    for _ in range(_SECANT_STEPS):
         rate = (low_gain - high_gain) / (low_spent - high_spent)
         if not rate > 0:
             break

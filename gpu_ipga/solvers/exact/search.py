@@ -15,9 +15,10 @@ from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_STEPS_PER_CALL = 4e6
-_TIE = 1e-12
-_WARM_UP_MOVES = 1_000_000
+_STEPS_PER_CALL = 4e6  # graph steps between two looks at the clock
+_TIE = 1e-12  # a bound this near the best R cannot hide a better set
+_WARM_UP_MOVES = 1_000_000  # of the memetic search for a first set
+_WARM_UP_TIME_SHARE = 0.3
 _DEPTH, _KEPT, _BEST_COUNT, _VISITED = range(4)
 
 
@@ -51,7 +52,8 @@ def run_exact(
 ) -> Outcome:
     problem = evaluator.problem
     effort = min(1, _WARM_UP_MOVES / default_moves(problem))
-    first = run_memetic(evaluator, MemeticOptions(effort=effort), seed, control.portion(0.3), start)
+    portion = control.portion(_WARM_UP_TIME_SHARE)
+    first = run_memetic(evaluator, MemeticOptions(effort=effort), seed, portion, start)
     outcome = branch_and_bound(evaluator, first.nodes, control)
     outcome.evaluations += first.evaluations
     return outcome

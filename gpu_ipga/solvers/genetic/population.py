@@ -14,7 +14,8 @@ from gpu_ipga.solvers.shared.sets import Limits, repair, take_while_room
 from gpu_ipga.support.machine import require_memory
 
 PRIORS = ("degree", "betweenness", "potential")
-_CELLS_PER_DRAW = 1 << 20
+_PRIORS_TIME_SHARE = 0.25  # of a time limit
+_CELLS_PER_DRAW = 1 << 20  # random keys that are held at once
 
 
 class Population:
@@ -54,7 +55,7 @@ class Population:
     ) -> "Population":
         """Draw chromosomes by each prior, and the rest uniformly. All are affordable."""
         network, count = self._problems[0].network, self._options.population
-        per_prior, for_priors = self._options.seeded_per_prior, control.portion(0.25)
+        per_prior, for_priors = self._options.seeded_per_prior, control.portion(_PRIORS_TIME_SHARE)
         names = PRIORS if per_prior else ()
         groups = [(centrality(network, n, for_priors, PRIOR_STEPS), per_prior) for n in names]
         groups.append((np.ones(len(network)), count - len(groups) * per_prior))

@@ -1,4 +1,8 @@
-"""The inner loop of the annealer: moves on clusters, links and cost."""
+"""Simulated annealing on clusters, links and cost, with an augmented Lagrangian for the limits.
+
+The energy is the links, plus the nodes by which clusters outgrow a cap, plus the penalty. The cap
+stays just under the best largest component so far.
+"""
 
 from typing import NamedTuple
 
@@ -29,15 +33,49 @@ from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, recount
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
-DIALS = np.dtype(
-    [(name, np.int64) for name in ("fewest", "most", "reach", "moves", "links", "best_count")]
-    + [(name, np.float64) for name in ("cost_limit", "cost", "typical_cost", "best_damage")]
-    + [(name, np.float64) for name in ("temperature", "cooling", "stiffness", "play")]
-    + [(name, np.float64) for name in ("node_price", "cost_price")]
+
+class MoveParams(NamedTuple):
+    """A named tuple, so that Numba compiles its fields in as constants."""
+
+    restore_only_rate: float = 0.5  # of moves that put a node back
+    restore_rate: float = 0.85  # the same with swaps; the other moves only remove a node
+    adjacent_rate: float = 0.4  # of removals that take a neighbour of a removed node
+    adjacent_or_hub_rate: float = 0.7  # the same with those drawn by degree; the rest are uniform
+    largest_host_rate: float = 0.5  # of returning nodes that join their largest adjacent cluster
+    any_host_rate: float = 0.95  # the same with a random one; the rest start a new cluster
+    forced_merge_rate: float = 0.3  # of returning nodes that merge clusters even past the cap
+    easy_merge: int = 16  # a cluster of this size is cheap to relabel
+    most_changes: int = 16  # nodes that one move may remove or restore
+    hoped_split: int = 3  # nodes that an eviction may cut off, when a move is judged in advance
+    per_adjustment: int = 32  # moves between updates of the temperature and the multipliers
+    per_regrouping_and_node: int = 4  # moves until clusters are split into true components again
+    fewest_per_regrouping: int = 256  # added to those
+    small_set: int = 10  # a smaller set is penalised as one of this size
+    multiplier_step: float = 0.1  # its greatest size, as a share of the temperature
+    greatest_violation: float = 0.2  # that a step heeds: this share of the set, and two nodes
+
+
+MOVES = MoveParams()
+WALK_STATUS = np.dtype(
+    [
+        ("fewest", np.int64),  # the limits
+        ("most", np.int64),
+        ("cost_limit", np.float64),
+        ("typical_cost", np.float64),  # turns an excess of cost into one of nodes
+        ("moves", np.int64),  # tried so far
+        ("links", np.int64),  # of the set under way
+        ("cost", np.float64),
+        ("best_count", np.int64),  # of the best set within the limits, or −1 before the first
+        ("best_damage", np.float64),
+        ("temperature", np.float64),
+        ("cooling", np.float64),
+        ("split_reach", np.int64),  # from here on, as in `Strategy`
+        ("penalty_weight", np.float64),
+        ("slack", np.float64),
+        ("count_multiplier", np.float64),
+        ("cost_multiplier", np.float64),
+    ]
 )
-MOST_CHANGES = 16
-_MOVES_PER_ADJUSTMENT = 32
-_EASY_MERGE = 16
 
 
 class Walk(NamedTuple):
@@ -51,111 +89,129 @@ class Walk(NamedTuple):
     place: np.ndarray
     best: np.ndarray
     changed: np.ndarray  # the nodes that the current move removes or restores
-    state: np.ndarray
-    dials: np.ndarray
+    random_state: np.ndarray
+    status: np.ndarray
 
 
 @jit
-def anneal_moves(c: Clusters, tracker: LinkTracker, walk: Walk, moves: int, visits: int) -> None:
+def anneal(clusters: Clusters, tracker: LinkTracker, walk: Walk, moves: int, visits: int) -> None:
     """Try `moves` moves, or fewer if their searches visit too many nodes."""
-    dials, objective, state = walk.dials[0], walk.objective, walk.state
+    status, objective, random_state = walk.status[0], walk.objective, walk.random_state
     per_link, per_node = objective[0] / objective[1], (1 - objective[0]) / objective[2]
-    if dials.moves == 0:
-        dials.links = recount(tracker, walk.alive)
-    c.tally[VISITS], wall = 0, 0.0
+    regrouping_period = (
+        MOVES.per_regrouping_and_node * len(walk.alive) + MOVES.fewest_per_regrouping
+    )
+    if status.moves == 0:
+        status.links = recount(tracker, walk.alive)
+    clusters.tally[VISITS], weight = 0, 0.0
     for _ in range(moves):
-        if dials.moves % _MOVES_PER_ADJUSTMENT == 0 or wall == 0:
-            if dials.moves % _MOVES_PER_ADJUSTMENT == 0 and c.tally[VISITS] > visits:
+        if status.moves % MOVES.per_adjustment == 0 or weight == 0:
+            if status.moves % MOVES.per_adjustment == 0 and clusters.tally[VISITS] > visits:
                 return
-            wall = _adjust_prices(walk, c.tally[COUNT])
-        c.tally[LOGGED] = 0
-        if dials.moves % (4 * len(c.label) + 256) == 0 or not has_room(c):
-            regroup(c)
-            set_cap(c, c.tally[CAP])
-            _record_if_best(c, walk)
-        dials.moves += 1
+            weight = _adjust_multipliers(walk, clusters.tally[COUNT])
+        clusters.tally[LOGGED] = 0
+        if status.moves % regrouping_period == 0 or not has_room(clusters):
+            regroup(clusters)
+            set_cap(clusters, clusters.tally[CAP])
+            _record_if_best(clusters, walk)
+        status.moves += 1
 
-        count, excess, next_label = c.tally[COUNT], c.tally[EXCESS], c.tally[NEXT_LABEL]
-        allowed = _penalty(walk, count, dials.cost, wall)
-        allowed -= dials.temperature * np.log(1 - uniform(state))
-        changes = _move(c, walk, allowed + per_link * dials.links, per_node, wall)
-        cost, links = dials.cost, dials.links
+        count, excess, next_label = (
+            clusters.tally[COUNT],
+            clusters.tally[EXCESS],
+            clusters.tally[NEXT_LABEL],
+        )
+        # Metropolis's rule, with the threshold drawn first, so that a move can give up early.
+        allowed = _penalty(walk, count, status.cost, weight)
+        allowed -= status.temperature * np.log(1 - uniform(random_state))
+        changes = _move(clusters, walk, allowed + per_link * status.links, per_node, weight)
+        cost, links = status.cost, status.links
         for node in walk.changed[:changes]:
             cost += walk.costs[node] if walk.alive[node] else -walk.costs[node]
-        allowed -= _penalty(walk, c.tally[COUNT], cost, wall)
-        allowed -= per_node * (c.tally[EXCESS] - excess)
+        allowed -= _penalty(walk, clusters.tally[COUNT], cost, weight)
+        allowed -= per_node * (clusters.tally[EXCESS] - excess)
 
         # Removals come last in `changed`. They go first here, so that links can only rise after.
         flipped = 0
         if changes and per_link and allowed + per_link * links >= 0:
             for k in range(changes - 1, -1, -1):
-                if not walk.alive[walk.changed[k]] and per_link * (links - dials.links) > allowed:
+                if not walk.alive[walk.changed[k]] and per_link * (links - status.links) > allowed:
                     break
                 links += flip(tracker, walk.changed[k])
                 flipped += 1
-        if changes and per_link * (links - dials.links) <= allowed:
-            dials.links, dials.cost = links, cost
+        if changes and per_link * (links - status.links) <= allowed:
+            status.links, status.cost = links, cost
             _commit(walk, changes, count)
-            _record_if_best(c, walk)
+            _record_if_best(clusters, walk)
         else:
             for node in walk.changed[changes - flipped : changes]:
                 flip(tracker, node)
-            undo(c, next_label)
+            undo(clusters, next_label)
 
 
 @jit_inner
 def _overshoot(walk: Walk, count: int, cost: float) -> tuple[float, float]:
     """How far the set is past its most nodes and its budget, both in nodes."""
-    dials = walk.dials[0]
-    return float(count - dials.most), (cost - dials.cost_limit) / dials.typical_cost
+    status = walk.status[0]
+    return float(count - status.most), (cost - status.cost_limit) / status.typical_cost
 
 
 @jit_inner
-def _penalty(walk: Walk, count: int, cost: float, wall: float) -> float:
+def _penalty(walk: Walk, count: int, cost: float, weight: float) -> float:
     """An augmented Lagrangian. The walk may stray from the limits, which makes compound moves."""
-    dials = walk.dials[0]
+    status = walk.status[0]
     nodes, spending = _overshoot(walk, count, cost)
-    stray = max(max(nodes, dials.fewest - count) - dials.play, 0.0) ** 2
-    stray += max(spending - dials.play, 0.0) ** 2
-    return dials.node_price * nodes + dials.cost_price * spending + wall * stray
+    stray = max(max(nodes, status.fewest - count) - status.slack, 0.0) ** 2
+    stray += max(spending - status.slack, 0.0) ** 2
+    return status.count_multiplier * nodes + status.cost_multiplier * spending + weight * stray
 
 
 @jit_inner
-def _adjust_prices(walk: Walk, count: int) -> float:
-    """Cool, and move the two prices so that the walk hovers at its limits. Returns the wall."""
-    dials = walk.dials[0]
-    dials.temperature *= dials.cooling
-    level = abs(dials.node_price) + dials.cost_price + dials.temperature
-    wall = dials.stiffness * level / max(count, 10)
-    nodes, spending = _overshoot(walk, count, dials.cost)
-    step = min(level / max(count, 10), 0.1 * dials.temperature) * 2 / max(count, 20)
-    dials.node_price += step * min(max(nodes, -0.2 * count - 2), 0.2 * count + 2)
-    dials.cost_price += step * min(max(spending, -0.2 * count - 2), 0.2 * count + 2)
-    dials.cost_price = max(dials.cost_price, 0.0)
-    if dials.fewest < dials.most:
-        dials.node_price = max(dials.node_price, 0.0)
-    return wall
+def _adjust_multipliers(walk: Walk, count: int) -> float:
+    """Cool, and steer the walk to hover at its limits. Returns the quadratic penalty's weight."""
+    status = walk.status[0]
+    status.temperature *= status.cooling
+    level = abs(status.count_multiplier) + status.cost_multiplier + status.temperature
+    size = max(count, MOVES.small_set)
+    weight = status.penalty_weight * level / size
+    nodes, spending = _overshoot(walk, count, status.cost)
+    step = min(level / size, MOVES.multiplier_step * status.temperature)
+    step = step * 2 / max(count, 2 * MOVES.small_set)
+    heeded = MOVES.greatest_violation * count + 2
+    status.count_multiplier += step * min(max(nodes, -heeded), heeded)
+    status.cost_multiplier += step * min(max(spending, -heeded), heeded)
+    status.cost_multiplier = max(status.cost_multiplier, 0.0)
+    if status.fewest < status.most:
+        status.count_multiplier = max(status.count_multiplier, 0.0)
+    return weight
 
 
 @jit_inner
-def _move(c: Clusters, walk: Walk, allowed: float, per_node: float, wall: float) -> int:
+def _move(clusters: Clusters, walk: Walk, allowed: float, per_node: float, weight: float) -> int:
     """Restore a node, remove one, or both. Returns how many nodes changed, or 0 to give up."""
-    state, count, changes = walk.state, c.tally[COUNT], 0
-    kind = uniform(state)
-    near = walk.members[below(state, count)] if count else below(state, len(c.label))
-    if count and kind < 0.85:
-        changes = _restore(c, walk, near, allowed, per_node, wall)
-        if changes != 1 or kind < 0.5:
+    random_state, count, changes = walk.random_state, clusters.tally[COUNT], 0
+    draw = uniform(random_state)
+    near = (
+        walk.members[below(random_state, count)]
+        if count
+        else below(random_state, len(clusters.label))
+    )
+    if count and draw < MOVES.restore_rate:
+        changes = _restore(clusters, walk, near, allowed, per_node, weight)
+        if changes != 1 or draw < MOVES.restore_only_rate:
             return changes
-    kind, degree = uniform(state), np.int64(c.first[near + 1]) - np.int64(c.first[near])
-    if kind < 0.4 and degree:
-        node = np.int64(c.neighbours[c.first[near] + below(state, degree)])
-    elif kind < 0.7 and len(c.neighbours):
-        node = np.int64(c.neighbours[below(state, len(c.neighbours))])
+    draw, degree = (
+        uniform(random_state),
+        np.int64(clusters.first[near + 1]) - np.int64(clusters.first[near]),
+    )
+    if draw < MOVES.adjacent_rate and degree:
+        node = np.int64(clusters.neighbours[clusters.first[near] + below(random_state, degree)])
+    elif draw < MOVES.adjacent_or_hub_rate and len(clusters.neighbours):
+        node = np.int64(clusters.neighbours[below(random_state, len(clusters.neighbours))])
     else:
-        node = below(state, len(c.label))
-    if walk.alive[node] and walk.removable[node] and has_room(c):
-        remove(c, node, walk.dials[0].reach)
+        node = below(random_state, len(clusters.label))
+    if walk.alive[node] and walk.removable[node] and has_room(clusters):
+        remove(clusters, node, walk.status[0].split_reach)
         walk.changed[changes] = node
         changes += 1
     return changes
@@ -163,56 +219,64 @@ def _move(c: Clusters, walk: Walk, allowed: float, per_node: float, wall: float)
 
 @jit_inner
 def _restore(
-    c: Clusters, walk: Walk, node: int, allowed: float, per_node: float, wall: float
+    clusters: Clusters, walk: Walk, node: int, allowed: float, per_node: float, weight: float
 ) -> int:
     """Put a node back into one cluster. Its other neighbours join that cluster or are evicted."""
-    state, dials, cap = walk.state, walk.dials[0], c.tally[CAP]
-    around = c.neighbours[c.first[node] : c.first[node + 1]]
-    style, host = uniform(state), np.int64(REMOVED)
-    if style < 0.5:
+    random_state, status, cap = walk.random_state, walk.status[0], clusters.tally[CAP]
+    around = clusters.neighbours[clusters.first[node] : clusters.first[node + 1]]
+    draw, host = uniform(random_state), np.int64(REMOVED)
+    if draw < MOVES.largest_host_rate:
         for other in around:
-            label = c.label[other]
-            if label != REMOVED and (host == REMOVED or c.size[label] > c.size[host]):
+            label = clusters.label[other]
+            if label != REMOVED and (host == REMOVED or clusters.size[label] > clusters.size[host]):
                 host = label
-    elif style < 0.95 and len(around):
-        host = c.label[around[below(state, len(around))]]
+    elif draw < MOVES.any_host_rate and len(around):
+        host = clusters.label[around[below(random_state, len(around))]]
     if host == REMOVED:
-        host = new_label(c)
+        host = new_label(clusters)
     # Clusters up to this size merge even past the cap. Large ones seldom do, as that is slow.
-    forced = int(_EASY_MERGE * 0.3 / (style + 1e-9)) if style < 0.3 else 0
+    forced = 0
+    if draw < MOVES.forced_merge_rate:
+        forced = int(MOVES.easy_merge * MOVES.forced_merge_rate / (draw + 1e-9))
 
     # Plan first: most moves that evict much are hopeless.
-    c.tally[STAMP] += 1
-    changes, cost, size = 1, dials.cost - walk.costs[node], c.size[host] + 1
+    clusters.tally[STAMP] += 1
+    changes, cost, size = 1, status.cost - walk.costs[node], clusters.size[host] + 1
     walk.changed[0], last = node, host
     for other in around:
-        label = c.label[other]
+        label = clusters.label[other]
         if label in (REMOVED, host, last):
             continue
-        fits = size + c.size[label] <= cap and c.size[label] <= max(c.size[host], _EASY_MERGE)
-        if fits or c.size[label] <= forced:
-            size, last = size + c.size[label], label
-        elif changes == MOST_CHANGES or not walk.removable[other]:
+        fits = size + clusters.size[label] <= cap and clusters.size[label] <= max(
+            clusters.size[host], MOVES.easy_merge
+        )
+        if fits or clusters.size[label] <= forced:
+            size, last = size + clusters.size[label], label
+        elif changes == MOVES.most_changes or not walk.removable[other]:
             return 0
         else:
             walk.changed[changes] = other
             changes, cost = changes + 1, cost + walk.costs[other]
     if changes > 2:
-        hope = per_node * min(c.tally[EXCESS], (changes - 1) * 3)
-        if _penalty(walk, c.tally[COUNT] + changes - 2, cost, wall) > allowed + hope:
+        hope = per_node * min(clusters.tally[EXCESS], (changes - 1) * MOVES.hoped_split)
+        if _penalty(walk, clusters.tally[COUNT] + changes - 2, cost, weight) > allowed + hope:
             return 0
 
     for evicted in walk.changed[1:changes]:
-        if not has_room(c):
+        if not has_room(clusters):
             return 0
-        remove(c, evicted, dials.reach)
-    if not has_room(c):
+        remove(clusters, evicted, status.split_reach)
+    if not has_room(clusters):
         return 0
-    c.queue[0] = node
-    relabel(c, 1, host)
+    clusters.queue[0] = node
+    relabel(clusters, 1, host)
     for other in around:
-        if c.label[other] != REMOVED and c.label[other] != host:
-            relabel(c, gather(c, np.int64(other), len(c.label), c.tally[STAMP] + 1), host)
+        if clusters.label[other] != REMOVED and clusters.label[other] != host:
+            relabel(
+                clusters,
+                gather(clusters, np.int64(other), len(clusters.label), clusters.tally[STAMP] + 1),
+                host,
+            )
     return changes
 
 
@@ -230,19 +294,19 @@ def _commit(walk: Walk, changes: int, count: int) -> None:
 
 
 @jit_inner
-def _record_if_best(c: Clusters, walk: Walk) -> None:
-    dials, count = walk.dials[0], c.tally[COUNT]
-    if not dials.fewest <= count <= dials.most or dials.cost > dials.cost_limit:
+def _record_if_best(clusters: Clusters, walk: Walk) -> None:
+    status, count = walk.status[0], clusters.tally[COUNT]
+    if not status.fewest <= count <= status.most or status.cost > status.cost_limit:
         return
-    top = largest(c)
-    damage = compiled_damage_of(dials.links, top, walk.objective)
-    if damage <= dials.best_damage:
+    top = largest(clusters)
+    damage = compiled_damage_of(status.links, top, walk.objective)
+    if damage <= status.best_damage:
         return
-    dials.best_damage, dials.best_count = damage, count
+    status.best_damage, status.best_count = damage, count
     for k in range(count):
         walk.best[k] = walk.members[k]
-    if top <= c.tally[CAP]:  # Aim halfway to the second largest cluster.
-        second = top if c.of_size[top] > 1 else max(top - 1, 0)
-        while second and not c.of_size[second]:
+    if top <= clusters.tally[CAP]:  # Aim halfway to the second largest cluster.
+        second = top if clusters.of_size[top] > 1 else max(top - 1, 0)
+        while second and not clusters.of_size[second]:
             second -= 1
-        set_cap(c, max(min(top - 1, (top + second) // 2), 0))
+        set_cap(clusters, max(min(top - 1, (top + second) // 2), 0))

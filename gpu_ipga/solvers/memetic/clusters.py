@@ -45,121 +45,125 @@ def new_clusters(first: np.ndarray, neighbours: np.ndarray) -> Clusters:
 
 
 @jit_inner
-def has_room(c: Clusters) -> bool:
+def has_room(clusters: Clusters) -> bool:
     """Whether labels and log can take one more step, which changes each node at most once."""
-    spare = min(len(c.size) - c.tally[NEXT_LABEL], len(c.log) - c.tally[LOGGED])
-    return spare > len(c.label) + 2
+    spare = min(
+        len(clusters.size) - clusters.tally[NEXT_LABEL], len(clusters.log) - clusters.tally[LOGGED]
+    )
+    return spare > len(clusters.label) + 2
 
 
 @jit_inner
-def regroup(c: Clusters) -> None:
+def regroup(clusters: Clusters) -> None:
     """Make each component a cluster of its own."""
-    c.size[:] = 0
-    c.of_size[:] = 0
-    count, top, start = 0, 0, c.tally[STAMP] + 1
-    for root in range(len(c.label)):
-        if c.label[root] != REMOVED and c.marks[root] < start:
-            size = gather(c, root, len(c.label), start)
+    clusters.size[:] = 0
+    clusters.of_size[:] = 0
+    count, top, start = 0, 0, clusters.tally[STAMP] + 1
+    for root in range(len(clusters.label)):
+        if clusters.label[root] != REMOVED and clusters.marks[root] < start:
+            size = gather(clusters, root, len(clusters.label), start)
             for k in range(size):
-                c.label[c.queue[k]] = count
-            c.size[count] = size
-            c.of_size[size] += 1
+                clusters.label[clusters.queue[k]] = count
+            clusters.size[count] = size
+            clusters.of_size[size] += 1
             count, top = count + 1, max(top, size)
-    c.tally[NEXT_LABEL], c.tally[TOP] = count, top
+    clusters.tally[NEXT_LABEL], clusters.tally[TOP] = count, top
 
 
 @jit_inner
-def set_cap(c: Clusters, cap: int) -> None:
-    c.tally[CAP], c.tally[EXCESS] = cap, 0
-    for size in range(cap + 1, c.tally[TOP] + 1):
-        c.tally[EXCESS] += (size - cap) * c.of_size[size]
+def set_cap(clusters: Clusters, cap: int) -> None:
+    clusters.tally[CAP], clusters.tally[EXCESS] = cap, 0
+    for size in range(cap + 1, clusters.tally[TOP] + 1):
+        clusters.tally[EXCESS] += (size - cap) * clusters.of_size[size]
 
 
 @jit_inner
-def largest(c: Clusters) -> int:
-    top = c.tally[TOP]
-    while top and not c.of_size[top]:
+def largest(clusters: Clusters) -> int:
+    top = clusters.tally[TOP]
+    while top and not clusters.of_size[top]:
         top -= 1
-    c.tally[TOP] = top
+    clusters.tally[TOP] = top
     return top
 
 
 @jit_inner
-def gather(c: Clusters, root: int, reach: int, start: int) -> int:
+def gather(clusters: Clusters, root: int, reach: int, start: int) -> int:
     """Queue the root's piece of its cluster, and return its size.
 
     Returns 0 if the piece outgrows `reach`, or meets a search since the stamp `start` that did.
     """
-    c.tally[STAMP] += 1
-    stamp, label, head, tail = c.tally[STAMP], c.label[root], 0, 1
-    c.queue[0], c.marks[root] = root, stamp
+    clusters.tally[STAMP] += 1
+    stamp, label, head, tail = clusters.tally[STAMP], clusters.label[root], 0, 1
+    clusters.queue[0], clusters.marks[root] = root, stamp
     while head < tail:
-        node = c.queue[np.uint64(head)]
+        node = clusters.queue[np.uint64(head)]
         head += 1
-        for arc in range(np.int64(c.first[node]), np.int64(c.first[np.uint64(node + 1)])):
-            other = c.neighbours[np.uint64(arc)]
-            if c.label[other] == label and c.marks[other] != stamp:
-                if tail == reach or c.marks[other] >= start:
-                    c.tally[VISITS] += head
+        for arc in range(
+            np.int64(clusters.first[node]), np.int64(clusters.first[np.uint64(node + 1)])
+        ):
+            other = clusters.neighbours[np.uint64(arc)]
+            if clusters.label[other] == label and clusters.marks[other] != stamp:
+                if tail == reach or clusters.marks[other] >= start:
+                    clusters.tally[VISITS] += head
                     return 0
-                c.queue[np.uint64(tail)], c.marks[other] = other, stamp
+                clusters.queue[np.uint64(tail)], clusters.marks[other] = other, stamp
                 tail += 1
-    c.tally[VISITS] += head
+    clusters.tally[VISITS] += head
     return tail
 
 
 @jit_inner
-def _resize(c: Clusters, label: int, change: int) -> None:
+def _resize(clusters: Clusters, label: int, change: int) -> None:
     if label == REMOVED:
-        c.tally[COUNT] += change
+        clusters.tally[COUNT] += change
         return
-    old, cap = c.size[np.uint64(label)], c.tally[CAP]
+    old, cap = clusters.size[np.uint64(label)], clusters.tally[CAP]
     new = old + change
-    c.size[np.uint64(label)] = new
-    c.of_size[np.uint64(old)] -= 1
-    c.of_size[np.uint64(new)] += 1
-    c.tally[EXCESS] += max(new, cap) - max(old, cap)
-    c.tally[TOP] = max(c.tally[TOP], new)
+    clusters.size[np.uint64(label)] = new
+    clusters.of_size[np.uint64(old)] -= 1
+    clusters.of_size[np.uint64(new)] += 1
+    clusters.tally[EXCESS] += max(new, cap) - max(old, cap)
+    clusters.tally[TOP] = max(clusters.tally[TOP], new)
 
 
 @jit_inner
-def relabel(c: Clusters, count: int, label: int) -> None:
+def relabel(clusters: Clusters, count: int, label: int) -> None:
     """Give the first `count` queued nodes, all of one cluster, another label."""
-    old, logged = c.label[c.queue[0]], c.tally[LOGGED]
+    old, logged = clusters.label[clusters.queue[0]], clusters.tally[LOGGED]
     for k in range(count):
-        node = c.queue[k]
-        c.log[np.uint64(logged + k), 0], c.log[np.uint64(logged + k), 1] = node, old
-        c.label[node] = label
-    c.tally[LOGGED] += count
-    _resize(c, old, -count)
-    _resize(c, label, count)
+        node = clusters.queue[k]
+        clusters.log[np.uint64(logged + k), 0], clusters.log[np.uint64(logged + k), 1] = node, old
+        clusters.label[node] = label
+    clusters.tally[LOGGED] += count
+    _resize(clusters, old, -count)
+    _resize(clusters, label, count)
 
 
 @jit_inner
-def new_label(c: Clusters) -> int:
-    c.tally[NEXT_LABEL] += 1
-    return c.tally[NEXT_LABEL] - 1
+def new_label(clusters: Clusters) -> int:
+    clusters.tally[NEXT_LABEL] += 1
+    return clusters.tally[NEXT_LABEL] - 1
 
 
 @jit_inner
-def remove(c: Clusters, node: int, reach: int) -> None:
+def remove(clusters: Clusters, node: int, reach: int) -> None:
     """Pieces of up to `reach` nodes that this splits off become clusters of their own."""
-    label, start = c.label[node], c.tally[STAMP] + 1
-    c.queue[0] = node
-    relabel(c, 1, REMOVED)
-    for arc in range(np.int64(c.first[node]), np.int64(c.first[node + 1])):
-        other = c.neighbours[np.uint64(arc)]
-        if c.label[other] == label and c.marks[other] < start:
-            size = gather(c, np.int64(other), reach, start)
-            if 0 < size < c.size[label]:
-                relabel(c, size, new_label(c))
+    label, start = clusters.label[node], clusters.tally[STAMP] + 1
+    clusters.queue[0] = node
+    relabel(clusters, 1, REMOVED)
+    for arc in range(np.int64(clusters.first[node]), np.int64(clusters.first[node + 1])):
+        other = clusters.neighbours[np.uint64(arc)]
+        if clusters.label[other] == label and clusters.marks[other] < start:
+            size = gather(clusters, np.int64(other), reach, start)
+            if 0 < size < clusters.size[label]:
+                relabel(clusters, size, new_label(clusters))
 
 
 @jit_inner
-def undo(c: Clusters, next_label: int) -> None:
-    for k in range(c.tally[LOGGED] - 1, -1, -1):
-        node, old = np.uint64(c.log[k, 0]), c.log[k, 1]
-        _resize(c, c.label[node], -1)
-        _resize(c, old, 1)
-        c.label[node] = old
-    c.tally[NEXT_LABEL] = next_label
+def undo(clusters: Clusters, next_label: int) -> None:
+    for k in range(clusters.tally[LOGGED] - 1, -1, -1):
+        node, old = np.uint64(clusters.log[k, 0]), clusters.log[k, 1]
+        _resize(clusters, clusters.label[node], -1)
+        _resize(clusters, old, 1)
+        clusters.label[node] = old
+    clusters.tally[NEXT_LABEL] = next_label

@@ -1,25 +1,26 @@
 """Starting sets that use the problem's structure. They may break the limits."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse import csgraph
 
 from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.memetic.covers import lightest_cover
 from gpu_ipga.solvers.memetic.descent import grow
+from gpu_ipga.solvers.memetic.parameters import CONSTRUCTION
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, price
 from gpu_ipga.solvers.shared.restoring import new_forest, restore_under_cap
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 
 _NOTHING = np.zeros(0, np.int32)
-_GREEDY_STEPS = 1e8
-_MOST_FLOW_EDGES = 60_000  # A maximum flow cannot be interrupted, so it is kept short.
+_GAPS = range(3)  # between O and P, P and D, and D and A
 
 
-class Seeder:
+class Construction:
     def __init__(
         self,
         problem: Problem,
@@ -32,40 +33,48 @@ class Seeder:
         self._rng, self._control = rng, control
         self._steps = len(problem.nodes) + len(problem.network.neighbours)
 
-    def seed(self, number: int) -> np.ndarray:
-        """The kinds of seed take turns. Each draws its own parameters."""
-        kinds: list[Callable[[], np.ndarray]] = [self.greedy, self.dismantled]
+    def build(self, number: int) -> np.ndarray:
+        """The constructions take turns. Each draws its own parameters."""
+        kinds: list[Callable[[], np.ndarray]] = [self.greedy, self.reinsertion]
         if self._problem.network.typed:
             for count in (1, 2, 3):
-                for gaps in combinations(range(3), count):
-                    kinds.append(lambda gaps=gaps: self.layer_cut(gaps))  # type: ignore[misc]
-            kinds += [lambda gap=gap: self.link_cut(gap) for gap in range(3)]  # type: ignore[misc]
+                kinds += [partial(self.layer_cut, gaps) for gaps in combinations(_GAPS, count)]
+            kinds += [partial(self.link_cut, gap) for gap in _GAPS]
         kinds.append(self.separator)
         return kinds[number % len(kinds)]().astype(np.int32)
 
     def greedy(self, start: np.ndarray = _NOTHING) -> np.ndarray:
-        passes = min(max(int(_GREEDY_STEPS / self._steps), 8), 30)
-        arguments = self._limits, self._thrift(), passes, self._rng, self._control
+        passes = int(np.clip(CONSTRUCTION.greedy_steps // self._steps, *CONSTRUCTION.greedy_passes))
+        arguments = self._limits, self._cost_weight(), passes, self._rng, self._control
         return grow(self._problem, self._pricer, start, *arguments)
 
-    def dismantled(self, kept: np.ndarray = _NOTHING) -> np.ndarray:
+    def reinsertion(self, kept: np.ndarray = _NOTHING) -> np.ndarray:
         """Remove everything, then restore the least useful nodes under a cap on component size.
 
         Bisection finds the least cap at which what stays removed is within the limits.
         """
         problem, network, limits = self._problem, self._problem.network, self._limits
-        worth = network.degrees / self._weights() * self._rng.uniform(1, 1.3, len(network))
+        worth = network.degrees / self._weights()
+        worth *= self._rng.uniform(1, CONSTRUCTION.reinsertion_noise, len(network))
         order = np.argsort(worth + 1e-6 * worth.max() * network.degrees, kind="stable")
         order = order[(problem.removable & survivors(problem, kept))[order]].astype(np.int32)
         gone = np.append(order, kept)
         forest, best = new_forest(network.components_without(gone).label), kept
         low, high = 0, problem.intact_largest
-        while high - low > max(1, high // 30) and not self._control.expired():
+        while (
+            high - low > max(1, high // CONSTRUCTION.cap_precision) and not self._control.expired()
+        ):
             cap, alive = max(low + 1, int((max(low, 1) * high) ** 0.5)), survivors(problem, gone)
             restore_under_cap(
-                network.first, network.neighbours, self._pricer.tracker, False, order, cap, alive,
+                network.first,
+                network.neighbours,
+                self._pricer.tracker,
+                False,
+                order,
+                cap,
+                alive,
                 forest.copy(),
-            )  # fmt: skip
+            )
             nodes = np.flatnonzero(~alive)
             if len(nodes) <= limits.most and problem.costs[nodes].sum() <= limits.cost:
                 best, high = nodes, cap
@@ -95,11 +104,13 @@ class Seeder:
         tails, heads = network.arcs()
         height, degrees = self._rng.normal(size=len(network)), np.maximum(network.degrees, 1)
         walk = sparse.csr_array((1 / degrees[tails], heads, network.first), (len(network),) * 2)
-        for _ in range(min(max(int(_GREEDY_STEPS / 20 / self._steps), 3), 40 + len(network) // 4)):
+        fewest, most = CONSTRUCTION.smoothing_passes
+        passes = max(int(CONSTRUCTION.smoothing_steps / self._steps), fewest)
+        for _ in range(min(passes, most + len(network) // 4)):
             height += walk @ height
             height /= 2
         inside = network.components.label == 0
-        low = height < np.quantile(height[inside], self._rng.uniform(0.3, 0.7))
+        low = height < np.quantile(height[inside], self._rng.uniform(*CONSTRUCTION.split_quantiles))
         crossing = inside[tails] & low[tails] & ~low[heads]
         return self._fitted(self._cover(tails[crossing], heads[crossing]))
 
@@ -108,50 +119,30 @@ class Seeder:
         problem, limits = self._problem, self._limits
         spent = problem.costs[cut].sum()
         if len(cut) <= limits.most and spent <= limits.cost:
-            return self.greedy(self.dismantled(cut) if self._rng.random() < 0.5 else cut)
-        if len(cut) <= 1.3 * limits.most + 1 and spent <= 1.3 * limits.cost:
+            if self._rng.random() < CONSTRUCTION.reinsertion_rate:
+                cut = self.reinsertion(cut)
+            return self.greedy(cut)
+        excess = CONSTRUCTION.tolerated_excess
+        if len(cut) <= excess * limits.most + 1 and spent <= excess * limits.cost:
             return cut
         price(self._pricer, np.ones(len(problem.nodes), bool))
         cut = cut[np.argsort(-(self._pricer.damage / self._weights())[cut], kind="stable")]
         return cut[: limits.most][np.cumsum(problem.costs[cut[: limits.most]]) <= limits.cost]
 
-    def _thrift(self) -> float:
+    def _cost_weight(self) -> float:
         """How much cost should count beside the number of nodes, from 0 to 1."""
         problem, limits = self._problem, self._limits
         if limits.most >= problem.most_affordable:
             return 1
         if np.sort(problem.costs)[len(problem.costs) - limits.most :].sum() <= limits.cost:
             return 0
-        return float(np.clip(self._rng.uniform(-0.3, 1.3), 0, 1))
+        margin = CONSTRUCTION.cost_weight_margin
+        return float(np.clip(self._rng.uniform(-margin, 1 + margin), 0, 1))
 
     def _weights(self) -> np.ndarray:
-        costs, thrift, limits = self._problem.costs, self._thrift(), self._limits
+        costs, cost_weight, limits = self._problem.costs, self._cost_weight(), self._limits
         share_of_budget = costs / (limits.cost or 1)
-        return thrift * share_of_budget + (1 - thrift + 1e-6) / max(limits.most, 1)
+        return cost_weight * share_of_budget + (1 - cost_weight + 1e-6) / max(limits.most, 1)
 
     def _cover(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        """The lightest vertex cover of bipartite edges, by a minimum cut (König)."""
-        removable, weights = self._problem.removable, self._weights()
-        coverable = removable[left] | removable[right]
-        left, right = left[coverable], right[coverable]
-        if len(left) > _MOST_FLOW_EDGES or not len(left):
-            covered = np.bincount(np.append(left, right), minlength=len(weights))
-            worth = covered / weights * removable
-            return np.unique(np.where(worth[left] >= worth[right], left, right))
-        nodes, ends = np.unique([left, right], return_inverse=True)
-        (left, right), source, sink = ends.reshape(2, -1), len(nodes), len(nodes) + 1
-        weights = weights[nodes] * self._rng.uniform(1, 1.05, len(nodes))
-        endless = 2**29
-        capacity = np.minimum(1 + 200 * weights / np.median(weights), 2**14).astype(np.int32)
-        capacity[~removable[nodes]] = endless
-        lefts, rights = np.unique(left), np.unique(right)
-        tails = np.concatenate([np.full(len(lefts), source), left, rights])
-        heads = np.concatenate([lefts, right, np.full(len(rights), sink)])
-        room = np.concatenate([capacity[lefts], np.full(len(left), endless), capacity[rights]])
-        arcs = room.astype(np.int32), (tails.astype(np.int32), heads.astype(np.int32))
-        graph = sparse.csr_array(arcs, shape=(sink + 1, sink + 1))
-        residual = graph - csgraph.maximum_flow(graph, source, sink).flow > 0
-        reached = np.zeros(sink + 1, bool)
-        reached[csgraph.breadth_first_order(residual, source, return_predecessors=False)] = True
-        cover = nodes[np.append(lefts[~reached[lefts]], rights[reached[rights]])]
-        return cover[removable[cover]]
+        return lightest_cover(left, right, self._weights(), self._problem.removable, self._rng)

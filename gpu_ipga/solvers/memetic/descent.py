@@ -16,14 +16,14 @@ def grow(
     pricer: Pricer,
     nodes: np.ndarray,
     limits: Limits,
-    thrift: float,
+    cost_weight: float,
     passes: int,
     rng: np.random.Generator,
     control: Control,
 ) -> np.ndarray:
-    """Add the nodes with the best gain per cost^thrift, a batch per pass, up to the limits."""
+    """Add the nodes with the best gain per cost^cost_weight, a batch per pass, up to the limits."""
     alive, costs = survivors(problem, nodes), problem.costs
-    weight = (costs + 1e-9 * (costs.max() or 1)) ** -thrift
+    weight = (costs + 1e-9 * (costs.max() or 1)) ** -cost_weight
     by_degree = 1e-6 * problem.network.degrees / len(alive) ** 2  # only breaks ties
     padding = np.append(0, np.cumsum(costs[problem.cheapest_first[: limits.fewest]]))
     for left in range(passes, 0, -1):

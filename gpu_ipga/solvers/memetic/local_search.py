@@ -1,56 +1,19 @@
 """The memetic solver's local search: anneal a set, then polish it on exact prices."""
 
 import math
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.annealing import DIALS, MOST_CHANGES, Walk, anneal_moves
+from gpu_ipga.solvers.memetic.annealing import MOVES, WALK_STATUS, Walk, anneal
 from gpu_ipga.solvers.memetic.clusters import CAP, COUNT, REMOVED, new_clusters
 from gpu_ipga.solvers.memetic.descent import descend, grow
+from gpu_ipga.solvers.memetic.individual import Individual, Strategy
+from gpu_ipga.solvers.memetic.parameters import LOCAL_SEARCH
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import Limits, conform, survivors
-
-_MOVES_PER_CALL, _VISITS_PER_CALL = 32_768, 2_000_000
-_POLISH_STEPS_PER_MOVE = 4
-
-
-@dataclass(frozen=True)
-class Temper:
-    """How a set is annealed. A child inherits it with some noise, so what works spreads."""
-
-    heat: float  # the first temperature, as a share of what a removed node is worth
-    stiffness: float  # of the wall at the limits
-    play: float  # nodes by which the walk may pass the limits before it meets the wall
-    reach: float  # of the search for split-off pieces
-    node_price: float = math.nan  # the multipliers of L and of the budget, once known
-    cost_price: float = math.nan
-
-    @staticmethod
-    def draw(rng: np.random.Generator) -> "Temper":
-        heat, stiffness, reach = np.exp(rng.uniform(np.log([0.05, 1, 1]), np.log([0.5, 20, 16])))
-        return Temper(heat, stiffness, rng.uniform(0, 3), reach)
-
-    def varied(self, rng: np.random.Generator) -> "Temper":
-        if rng.random() < 0.3:
-            return replace(self.draw(rng), node_price=self.node_price, cost_price=self.cost_price)
-        heat, stiffness, reach = np.exp(rng.normal(0, [0.3, 0.4, 0.5]))
-        return replace(
-            self,
-            heat=min(max(self.heat * heat, 0.03), 1),
-            stiffness=min(max(self.stiffness * stiffness, 0.5), 40),
-            reach=min(max(self.reach * reach, 1), 64),
-        )
-
-
-@dataclass(frozen=True)
-class Member:
-    nodes: np.ndarray
-    damage: float
-    temper: Temper
 
 
 class LocalSearch:
@@ -58,102 +21,138 @@ class LocalSearch:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.pricer = problem, new_pricer(problem)
-        self._clusters = new_clusters(problem.network.first, problem.network.neighbours)
+        self.clusters = new_clusters(problem.network.first, problem.network.neighbours)
         self._steps = len(problem.nodes) + len(problem.network.neighbours)
+        self._gain_per_node = (1 - problem.alpha) / problem.intact_largest
+        self._least_gain = self._gain_per_node or 1 / problem.intact_links
         self.evaluations = 0
 
-    def member(self, nodes: np.ndarray, temper: Temper) -> Member:
-        return Member(np.sort(nodes), price(self.pricer, survivors(self.problem, nodes)), temper)
+    def evaluate(self, nodes: np.ndarray, strategy: Strategy) -> Individual:
+        damage = price(self.pricer, survivors(self.problem, nodes))
+        return Individual(np.sort(nodes), damage, strategy)
 
     def improve(
         self,
         nodes: np.ndarray,
         limits: Limits,
-        temper: Temper,
+        strategy: Strategy,
         moves: int,
         rng: np.random.Generator,
         control: Control,
-        squeeze: float = 1,
-    ) -> Member:
+        cap_share: float = 1,
+    ) -> Individual:
         """`nodes` may break the limits; the result keeps to them.
 
-        A `squeeze` under 1 aims at components that much smaller than the set's own.
+        A `cap_share` under 1 aims at components that much smaller than the set's own.
         """
-        problem, pricer = self.problem, self.pricer
         if control.expired():
-            return self.member(conform(problem, nodes, limits, rng), temper)
-        walk = self._start(nodes, limits, temper, moves, squeeze, rng)
-        dials = walk.dials[0]
-        while (left := int(moves - dials["moves"])) > 0:
-            calls = min(left, _MOVES_PER_CALL), _VISITS_PER_CALL
-            anneal_moves(self._clusters, pricer.tracker, walk, *calls)
+            return self.evaluate(conform(self.problem, nodes, limits, rng), strategy)
+        walk = self.start_walk(nodes, limits, strategy, moves, cap_share, rng)
+        nodes = self._anneal(walk, moves, control)
+        nodes = self._polish(nodes, limits, moves, rng, control)
+        status = walk.status[0]
+        multipliers = float(status["count_multiplier"]), float(status["cost_multiplier"])
+        return self.evaluate(nodes, strategy.with_multipliers(*multipliers))
+
+    def _anneal(self, walk: Walk, moves: int, control: Control) -> np.ndarray:
+        """The best set within the limits that the walk meets, or else its last one."""
+        status = walk.status[0]
+        while (left := int(moves - status["moves"])) > 0:
+            portion = min(left, LOCAL_SEARCH.moves_per_call), LOCAL_SEARCH.visits_per_call
+            anneal(self.clusters, self.pricer.tracker, walk, *portion)
             if control.expired():
                 break
-        self.evaluations += int(dials["moves"])
-        if dials["best_count"] >= 0:
-            nodes = walk.best[: dials["best_count"]]
-        else:
-            nodes = walk.members[: self._clusters.tally[COUNT]]
-        passes = 1 + _POLISH_STEPS_PER_MOVE * moves // self._steps
-        nodes = grow(problem, pricer, nodes, limits, 1, min(passes, 4), rng, control)
-        nodes, passes = descend(problem, pricer, nodes, limits, passes, control)
-        self.evaluations += passes * len(problem.nodes)
-        prices = {name: float(dials[name]) for name in ("node_price", "cost_price")}
-        return self.member(nodes, replace(temper, **prices))
+        self.evaluations += int(status["moves"])
+        if status["best_count"] >= 0:
+            return walk.best[: status["best_count"]]
+        return walk.members[: self.clusters.tally[COUNT]]
 
-    def _start(
+    def _polish(
         self,
         nodes: np.ndarray,
         limits: Limits,
-        temper: Temper,
         moves: int,
-        squeeze: float,
+        rng: np.random.Generator,
+        control: Control,
+    ) -> np.ndarray:
+        problem, pricer = self.problem, self.pricer
+        passes = 1 + LOCAL_SEARCH.polish_steps_per_move * moves // self._steps
+        growth_passes = min(passes, LOCAL_SEARCH.most_growth_passes)
+        nodes = grow(problem, pricer, nodes, limits, 1, growth_passes, rng, control)
+        nodes, passes = descend(problem, pricer, nodes, limits, passes, control)
+        self.evaluations += passes * len(problem.nodes)
+        return nodes
+
+    def start_walk(
+        self,
+        nodes: np.ndarray,
+        limits: Limits,
+        strategy: Strategy,
+        moves: int,
+        cap_share: float,
         rng: np.random.Generator,
     ) -> Walk:
-        problem, clusters, size = self.problem, self._clusters, len(self.problem.nodes)
+        problem, clusters = self.problem, self.clusters
         alive = survivors(problem, nodes)
-        members, place, best = np.zeros((3, size), np.int64)
+        members, place, best = np.zeros((3, len(alive)), np.int64)
         members[: len(nodes)], place[nodes] = nodes, np.arange(len(nodes))
         top, second = np.append(problem.network.components_without(nodes).sizes, [0, 0])[:2]
         clusters.label[:] = np.where(alive, 0, REMOVED)
         clusters.tally[COUNT] = len(nodes)
-        clusters.tally[CAP] = max(min(top - 1, (top + second) // 2, int(top * squeeze)), 0)
+        clusters.tally[CAP] = max(min(top - 1, (top + second) // 2, int(top * cap_share)), 0)
 
+        if math.isnan(strategy.count_multiplier):
+            strategy = strategy.with_multipliers(*self._first_multipliers(nodes, limits))
+        temperature, cooling = self._cooling_schedule(strategy, moves)
         cost = problem.costs[nodes].sum()
-        typical = min(cost or math.inf, limits.cost) / max(len(nodes), 1) or 1e-9
-        per_node = (1 - problem.alpha) / problem.intact_largest
-        finest = per_node or 1 / problem.intact_links
-        node_price, cost_price = temper.node_price, temper.cost_price
-        if math.isnan(node_price):  # Start from the gain of the next few removals.
-            gains = (self.pricer.damage - price(self.pricer, alive)) * alive
-            few = max(len(nodes) // 4, 1)
-            worth = max(np.sort(gains)[-few:].mean(), finest)
-            by_cost = cost >= 0.9 * limits.cost
-            by_count = not by_cost or len(nodes) >= 0.9 * limits.most
-            node_price, cost_price = worth * np.array([by_count, by_cost]) / (by_count + by_cost)
-        hot = temper.heat * max(node_price + cost_price, finest)
-        cold = min(hot / 2, max(0.1 * per_node, hot / 30))
-
-        dials = np.zeros(1, DIALS)
         settings = {
             "fewest": limits.fewest,
             "most": limits.most,
             "cost_limit": limits.cost * (1 - 1e-12),  # The running cost gathers rounding errors.
             "cost": cost,
-            "typical_cost": typical,
+            "typical_cost": min(cost or math.inf, limits.cost) / max(len(nodes), 1) or 1e-9,
             "best_count": -1,
             "best_damage": -1,
-            "temperature": hot,
-            "cooling": (cold / hot) ** (32 / max(moves, 32)),
-            "stiffness": temper.stiffness,
-            "play": int(temper.play),
-            "reach": int(temper.reach),
-            "node_price": node_price,
-            "cost_price": cost_price,
+            "temperature": temperature,
+            "cooling": cooling,
+            "penalty_weight": strategy.penalty_weight,
+            "slack": int(strategy.slack),
+            "split_reach": int(strategy.split_reach),
+            "count_multiplier": strategy.count_multiplier,
+            "cost_multiplier": strategy.cost_multiplier,
         }
+        status = np.zeros(1, WALK_STATUS)
         for name, value in settings.items():
-            dials[name] = value
+            status[name] = value
         return Walk(
-            problem.costs, problem.removable, problem.objective, alive, members, place, best,
-            np.zeros(MOST_CHANGES + 1, np.int64), new_state(rng), dials,
-        )  # fmt: skip
+            costs=problem.costs,
+            removable=problem.removable,
+            objective=problem.objective,
+            alive=alive,
+            members=members,
+            place=place,
+            best=best,
+            changed=np.zeros(MOVES.most_changes + 1, np.int64),
+            random_state=new_state(rng),
+            status=status,
+        )
+
+    def _first_multipliers(self, nodes: np.ndarray, limits: Limits) -> np.ndarray:
+        """The gain of the next few removals, for each limit that binds."""
+        alive = survivors(self.problem, nodes)
+        now = price(self.pricer, alive)
+        gains, few = (self.pricer.damage - now) * alive, max(len(nodes) // 4, 1)
+        worth = max(np.sort(gains)[-few:].mean(), self._least_gain)
+        by_cost = self.problem.costs[nodes].sum() >= LOCAL_SEARCH.binding_share * limits.cost
+        by_count = not by_cost or len(nodes) >= LOCAL_SEARCH.binding_share * limits.most
+        return worth * np.array([by_count, by_cost])
+
+    def _cooling_schedule(self, strategy: Strategy, moves: int) -> tuple[float, float]:
+        """The first temperature, and the factor on it at each adjustment."""
+        worth = max(strategy.count_multiplier + strategy.cost_multiplier, self._least_gain)
+        first = strategy.temperature * worth
+        last = LOCAL_SEARCH.last_temperature * self._gain_per_node
+        last = max(last, first / LOCAL_SEARCH.cooling_ratio)
+        last = min(last, first / LOCAL_SEARCH.least_cooling_ratio)
+        period = MOVES.per_adjustment
+        return first, (last / first) ** (period / max(moves, period))

@@ -10,7 +10,9 @@ import numpy as np
 
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.local_search import LocalSearch, Temper
+from gpu_ipga.solvers.memetic.individual import Strategy
+from gpu_ipga.solvers.memetic.local_search import LocalSearch
+from gpu_ipga.solvers.memetic.parameters import EFFORT
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import Limits
@@ -21,7 +23,7 @@ Job = Callable[[LocalSearch], T]
 _compiled = threading.Event()
 
 
-class Workshop:
+class SearchPool:
     def __init__(self, problem: Problem, threads: int, control: Control) -> None:
         size, arcs = len(problem.nodes), len(problem.network.neighbours)
         require_memory(
@@ -31,14 +33,14 @@ class Workshop:
         )
         _compile()
         self.problem, self.threads, self._control = problem, threads, control
-        self.moves_per_second = 2e5 * threads  # a cautious guess, until it has been measured
+        self.moves_per_second = EFFORT.guessed_moves_per_second * threads
         self._searches = [LocalSearch(problem) for _ in range(threads)]
         self._idle: queue.SimpleQueue[LocalSearch] = queue.SimpleQueue()
         for search in self._searches:
             self._idle.put(search)
         self._pool = ThreadPoolExecutor(threads)
 
-    def __enter__(self) -> "Workshop":
+    def __enter__(self) -> "SearchPool":
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
@@ -68,6 +70,6 @@ def _compile() -> None:
         return
     path = build_network(range(4), np.arange(4), np.array([[0, 1], [1, 2], [2, 3]]))
     toy, rng, nodes = Problem(path, rho=1, L=1), np.random.default_rng(0), np.zeros(1, np.int32)
-    LocalSearch(toy).improve(nodes, Limits.of(toy), Temper.draw(rng), 1, rng, Control())
+    LocalSearch(toy).improve(nodes, Limits.of(toy), Strategy.draw(rng), 1, rng, Control())
     drop_idle(toy, nodes)
     _compiled.set()

@@ -55,10 +55,16 @@ class _ShortestPaths:
         while self.done < len(self._sources) and not control.expired():
             sources = self._sources[self.done : self.done + per_call]
             _brandes(
-                network.first.view(np.uint32), network.neighbours.view(np.uint32), sources,
-                self._sums, self._at_distance, np.full(size, -1, np.int32), np.zeros((size, 2)),
-                np.empty(size + 1, np.uint32), np.empty((arcs + 1, 2), np.uint32),
-            )  # fmt: skip
+                network.first.view(np.uint32),
+                network.neighbours.view(np.uint32),
+                sources,
+                self._sums,
+                self._at_distance,
+                np.full(size, -1, np.int32),
+                np.zeros((size, 2)),
+                np.empty(size + 1, np.uint32),
+                np.empty((arcs + 1, 2), np.uint32),
+            )
             self.done += len(sources)
             vars(self).pop("potential", None)
 

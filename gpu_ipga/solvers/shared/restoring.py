@@ -16,9 +16,15 @@ def drop_idle(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     forest = new_forest(components.label)
     cap = components.largest if problem.alpha < 1 else len(network)
     restore_under_cap(
-        network.first, network.neighbours, new_tracker(network), problem.alpha > 0, nodes, cap,
-        alive, forest,
-    )  # fmt: skip
+        network.first,
+        network.neighbours,
+        new_tracker(network),
+        problem.alpha > 0,
+        nodes,
+        cap,
+        alive,
+        forest,
+    )
     return nodes[~alive[nodes]]
 
 

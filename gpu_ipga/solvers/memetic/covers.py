@@ -1,0 +1,42 @@
+"""The lightest vertex cover of bipartite edges, by a minimum cut (König's theorem)."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+_MOST_FLOW_EDGES = 60_000  # A maximum flow cannot be interrupted, so it is kept short.
+_NOISE = 1.05  # the greatest random factor on a weight, so that equal covers take turns
+_MEDIAN_CAPACITY, _MOST_CAPACITY, _UNCUTTABLE = 200, 2**14, 2**29  # SciPy's flows are integers.
+
+
+def lightest_cover(
+    left: np.ndarray,
+    right: np.ndarray,
+    weights: np.ndarray,
+    removable: np.ndarray,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Edge i joins `left[i]` and `right[i]`. Very many edges are covered greedily."""
+    coverable = removable[left] | removable[right]
+    left, right = left[coverable], right[coverable]
+    if len(left) > _MOST_FLOW_EDGES or not len(left):
+        covered = np.bincount(np.append(left, right), minlength=len(weights))
+        worth = covered / weights * removable
+        return np.unique(np.where(worth[left] >= worth[right], left, right))
+    nodes, ends = np.unique([left, right], return_inverse=True)
+    (left, right), source, sink = ends.reshape(2, -1), len(nodes), len(nodes) + 1
+    weights = weights[nodes] * rng.uniform(1, _NOISE, len(nodes))
+    capacity = 1 + _MEDIAN_CAPACITY * weights / np.median(weights)
+    capacity = np.minimum(capacity, _MOST_CAPACITY).astype(np.int32)
+    capacity[~removable[nodes]] = _UNCUTTABLE
+    lefts, rights = np.unique(left), np.unique(right)
+    tails = np.concatenate([np.full(len(lefts), source), left, rights])
+    heads = np.concatenate([lefts, right, np.full(len(rights), sink)])
+    room = np.concatenate([capacity[lefts], np.full(len(left), _UNCUTTABLE), capacity[rights]])
+    arcs = room.astype(np.int32), (tails.astype(np.int32), heads.astype(np.int32))
+    graph = sparse.csr_array(arcs, shape=(sink + 1, sink + 1))
+    residual = graph - csgraph.maximum_flow(graph, source, sink).flow > 0
+    reached = np.zeros(sink + 1, bool)
+    reached[csgraph.breadth_first_order(residual, source, return_predecessors=False)] = True
+    cover = nodes[np.append(lefts[~reached[lefts]], rights[reached[rights]])]
+    return cover[removable[cover]]
