@@ -15,7 +15,7 @@ from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.checkpoint import Checkpoint
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import BASELINES, RESUMABLE, SOLVER_OPTIONS
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
@@ -62,8 +62,9 @@ def solve(
     search = {"solver": solver, "seed": int(seed), **asdict(options)}
     if first is not None:
         search["start"] = [str(problem.nodes[node]) for node in first]
-    if checkpoint is not None:
-        control.checkpoint = Checkpoint(Path(checkpoint), checkpoint_seconds, problem, search)
+    if checkpoint is not None and solver in RESUMABLE:
+        path = Path(checkpoint).expanduser()
+        control.checkpoint = Checkpoint(path, checkpoint_seconds, problem, search)
 
     outcome = run_solver(evaluator, solver, options, seed, control, first)
     if problem.L is None and solver not in BASELINES:

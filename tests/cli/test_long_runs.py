@@ -1,12 +1,14 @@
+import shutil
 import signal
 import threading
+from functools import partial
 
 import numpy as np
 import oracle
 import pytest
 from processes import started, wait_until
 
-from gpu_ipga import InputError, Problem, generate_network, load_result, solve
+from gpu_ipga import InputError, Problem, find_front, generate_network, load_result, solve
 
 
 @pytest.mark.parametrize(
@@ -74,3 +76,35 @@ def test_a_damaged_checkpoint_is_explained(tmp_path):
     (tmp_path / "state.npz").write_bytes(b"PK\x03\x04 cut")
     with pytest.raises(InputError, match="damaged"):
         solve(Problem(generate_network()), checkpoint=tmp_path / "state.npz")
+
+
+@pytest.mark.parametrize("name", ["missing/x.npz", ".", "file/x.npz"])
+@pytest.mark.parametrize("solver", ["ipga", "memetic"])
+def test_an_unusable_checkpoint_path_is_refused_before_the_search(solver, name, tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="Name a file"):
+        solve(Problem(generate_network()), solver, checkpoint=tmp_path / name, progress=pytest.fail)
+
+
+@pytest.mark.parametrize(("solver", "settings"), [("ipga", {}), ("memetic", {"effort": 0.1})])
+def test_a_search_goes_on_when_saving_fails(solver, settings, tmp_path, caplog):
+    problem, folder = Problem(generate_network()), tmp_path / "gone"
+    folder.mkdir()
+    result = solve(
+        problem,
+        solver,
+        checkpoint=folder / "x.npz",
+        checkpoint_seconds=0,
+        progress=lambda *_: shutil.rmtree(folder, ignore_errors=True),
+        **settings,
+    )
+    assert result.removed == solve(problem, solver, **settings).removed
+    assert caplog.text.count("could not be saved") == len(result.notes) == 1
+
+
+@pytest.mark.parametrize("search", [partial(solve, solver="memetic"), solve, find_front])
+def test_a_failing_callback_leaves_the_callers_stop_event_alone(search):
+    stop = threading.Event()
+    with pytest.raises(ZeroDivisionError):
+        search(Problem(generate_network()), stop=stop, progress=lambda *_: 1 / 0)
+    assert not stop.is_set()

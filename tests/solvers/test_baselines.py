@@ -1,4 +1,5 @@
 import math
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
-from gpu_ipga import Network, Problem, generate_network, solve
+from gpu_ipga import InputError, Network, Problem, generate_network, solve
 from gpu_ipga.solvers.shared.centrality import centrality
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import BASELINES
@@ -72,3 +73,22 @@ def test_fixing_variables_keeps_the_optimum_of_the_whole_programme(name, gamma, 
         -1e4 * scores, constraints=rows, integrality=1, bounds=(0, 1), options={"mip_rel_gap": 0}
     )
     assert scores @ problem.encode(solve(problem, name).removed) == pytest.approx(-whole.fun / 1e4)
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_costs_of_very_different_sizes_keep_the_optimum(seed):
+    rng = np.random.default_rng(seed)
+    graph, name = nx.gnp_random_graph(10, 0.4, seed=seed), BASELINES[seed % len(BASELINES)]
+    costs = rng.integers(1, 10, 10) + rng.choice([0, 0, 1e9, 1e9, 1e5], 10)
+    nx.set_node_attributes(graph, dict(enumerate(costs)), "cost")
+    budget, size = rng.choice([1e9 + 10, 2e9 + 14, 20]), [None, 2, 3, 4][seed % 4]
+    problem, scores = Problem(graph, rho=min(budget / costs.sum(), 1), L=size), by_name(graph, name)
+    sets = (list(s) for k in ([size] if size else range(11)) for s in combinations(graph, k))
+    totals = [sum(scores[v] for v in s) for s in sets if costs[s].sum() <= problem.cost_limit]
+    if not totals:
+        with pytest.raises(InputError):
+            solve(problem, name)
+        return
+    result = solve(problem, name)
+    assert result.cost <= problem.cost_limit
+    assert sum(scores[v] for v in result.removed) == pytest.approx(max(totals), abs=1e-8)

@@ -1,103 +1,125 @@
 """The paper's baselines: the affordable set with the greatest total centrality (Equation 9)."""
 
-import threading
-import warnings
-from typing import Any
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.baselines.highs import propose
+from gpu_ipga.solvers.baselines.knapsack import Knapsack, Tier
+from gpu_ipga.solvers.baselines.relaxation import Relaxation, relax
 from gpu_ipga.solvers.shared.centrality import centrality
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
+_CENTRALITY_SHARE = 0.7  # of the time limit; the rest is for choosing the set
+_FIXING_MARGIN = 1e-9  # relative; an item that is this close to being fixed stays open
+_ROUNDING = 1e-14  # the relative error allowed for in a priced cost
+_SAME_TOTAL = 1e-11  # Totals that differ by less than this share count as equal.
+_MOST_BRANCHES = 5000  # Knapsacks are NP-hard. After this many, the best set so far must do.
+_UNPROVED = "The baseline stopped before it had proved the best total centrality."
+
 
 def run_baseline(problem: Problem, name: str, control: Control) -> Outcome:
-    scores = centrality(problem.network, name, control.portion(0.7))
+    scores = centrality(problem.network, name, control.portion(_CENTRALITY_SHARE))
     return Outcome(best_total(problem, scores, control), 1, control.stop_reason("finished"))
 
 
 def best_total(problem: Problem, scores: np.ndarray, control: Control) -> np.ndarray:
-    """Solve the 0-1 programme. A Lagrangian bound fixes most nodes, and HiGHS settles the rest."""
-    nodes, size, limit = problem.cheapest_first, problem.L, problem.cost_limit
-    scores, costs = scores[nodes], problem.costs[nodes]
-
-    def choose(price: float) -> tuple[np.ndarray, np.ndarray]:
-        """The best set if cost is priced and not limited, and each node's reduced score."""
-        net = scores - price * costs
-        if size is None:
-            return net > 0, net
-        net -= np.partition(net, -size)[-size]
-        chosen = net > 0
-        chosen[np.flatnonzero(net == 0)[: size - chosen.sum()]] = True  # ties go to the cheaper
-        return chosen, net
-
-    chosen, _ = choose(0)
-    if costs[chosen].sum() <= limit:
-        return nodes[chosen]
-    low, high = 0.0, max(scores.max(), 1e-300) / costs.max()
-    while costs[choose(high)[0]].sum() > limit:
-        low, high = high, 4 * high
-    for _ in range(20):
-        middle = (low + high) / 2
-        low, high = (middle, high) if costs[choose(middle)[0]].sum() > limit else (low, middle)
-    chosen, reduced = choose(high)
-    gap = high * (limit - costs[chosen].sum())
-    undecided = np.abs(reduced) <= gap + 1e-9 * (scores.max() + high * limit)
-    fixed = chosen & ~undecided
-    room, count = limit - costs[fixed].sum(), size and size - int(fixed.sum())
-    if undecided.any():
-        better = _integer_programme(scores[undecided], costs[undecided], room, count, control)
-        if better is not None and scores[undecided] @ better > scores[chosen & undecided].sum():
-            chosen[undecided] = better
-    return nodes[chosen]
-
-
-def _integer_programme(
-    scores: np.ndarray, costs: np.ndarray, room: float, count: int | None, control: Control
-) -> np.ndarray | None:
-    from scipy.optimize import Bounds, LinearConstraint
-
-    # Nodes that are alike share one integer variable, or HiGHS would branch among equals.
-    kinds, kind_of, supply = np.unique(scores + 1j * costs, return_inverse=True, return_counts=True)
-    by_kind = np.argsort(kind_of, kind="stable")
-    rank = np.argsort(by_kind) - (np.cumsum(supply) - supply)[kind_of]
-    # HiGHS's tolerances are absolute, so scale both rows. Whole scores help it more as they are.
-    whole = (scores == scores.round()).all()
-    values = kinds.real if whole else kinds.real * (1e6 / scores.max())
-    scale = 1 / max(costs.max(), 1e-300)
-    for margin in (0, 2e-6, 1e-4):
-        rows = [LinearConstraint(kinds.imag * scale, ub=room * scale - margin)]
-        if count is not None:
-            rows.append(LinearConstraint(np.ones(len(kinds)), count, count))
-        answer = _highs(control, c=-values, constraints=rows, bounds=Bounds(0, supply))
-        if answer is None or answer.status != 0:
-            control.notes.append("HiGHS stopped before it had proved the best total centrality.")
-        if answer is None or answer.x is None:
-            return None
-        chosen = rank < answer.x.round()[kind_of]
-        if costs[chosen].sum() <= room:
-            return chosen
-    return None
-
-
-def _highs(control: Control, **programme: Any) -> Any:
-    """HiGHS cannot be interrupted, so it runs on a thread that can be left behind."""
-    from scipy.optimize import milp
-
-    options = {
-        "mip_rel_gap": 0,
-        "presolve": False,
-        "time_limit": max(control.remaining(), 0.01),
-        "mip_heuristic_run_feasibility_jump": False,  # It takes longer than the whole proof.
-    }
-    answers = []
-    thread = threading.Thread(
-        target=lambda: answers.append(milp(**programme, integrality=1, options=options)),
-        daemon=True,
+    """The affordable nodes with the greatest total of `scores`, which are not negative."""
+    nodes = problem.cheapest_first
+    positions = np.arange(len(nodes))
+    knapsack = Knapsack(
+        items=positions,
+        scores=scores[nodes],
+        costs=problem.costs[nodes],
+        limit=problem.cost_limit,
+        tiers=[Tier(len(nodes), problem.L)],
+        taken=positions[:0],
     )
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on.
-        thread.start()
-        while thread.is_alive() and not control.stop.is_set():
-            thread.join(0.05)
-    return answers[0] if answers else None
+    return nodes[_BranchAndBound(knapsack, control).run()]
+
+
+class _BranchAndBound:
+    """A Lagrangian bound fixes most items, and HiGHS settles the rest. That is usually all.
+
+    But HiGHS sees costs only to about a millionth of the dearest, so its set may not fit. Then
+    the items are divided at the widest gap in cost, with a branch for each number of dear ones.
+    That number pays for what the dear items have in common, and brings smaller costs into view.
+    """
+
+    def __init__(self, whole: Knapsack, control: Control) -> None:
+        self.whole, self.control = whole, control
+        self.best, self.best_total = whole.whole_set(whole.cheapest()), -math.inf
+        self.whole_scores = bool((whole.scores == whole.scores.round()).all())
+        # A heap with the highest bound first, and the newest among equals.
+        self.branches: list[tuple[float, int, Callable[[], Knapsack]]] = []
+        self.order = itertools.count(0, -1)
+
+    def run(self) -> np.ndarray:
+        self._explore(self.whole, math.inf)
+        explored = 0
+        while self.branches and self._may_improve(-self.branches[0][0]):
+            if explored == _MOST_BRANCHES or self.control.expired():
+                self.control.notes.append(_UNPROVED)
+                break
+            negated_bound, _, branch = heapq.heappop(self.branches)
+            if knapsack := branch().simplified():
+                self._explore(knapsack, -negated_bound)
+                explored += 1
+        return self.best
+
+    def _explore(self, knapsack: Knapsack, bound: float) -> None:
+        relaxed = relax(knapsack)
+        if not self._offer(knapsack, relaxed.chosen) and not knapsack.items.size:
+            return
+        priced_limit = relaxed.price * knapsack.limit
+        relaxed_bound = knapsack.total(relaxed.chosen) + relaxed.gap + _ROUNDING * priced_limit
+        if not self._may_improve(min(bound, relaxed_bound)):
+            return
+
+        margin = _FIXING_MARGIN * (knapsack.scores.max() + priced_limit)
+        is_open = relaxed.regret <= relaxed_bound - self.best_total + margin
+        if not is_open.any():
+            return
+        core = knapsack.narrowed(keep=is_open, take=relaxed.chosen & ~is_open)
+        relaxed = relaxed._replace(chosen=relaxed.chosen[is_open], regret=relaxed.regret[is_open])
+        proposal, highs_bound = propose(core, self.control)
+        if proposal is not None:
+            self._offer(core, proposal)
+        bound = min(bound, highs_bound)
+        if self._may_improve(bound):
+            self._divide(core, relaxed, relaxed_bound, bound)
+
+    def _divide(
+        self, knapsack: Knapsack, relaxed: Relaxation, relaxed_bound: float, bound: float
+    ) -> None:
+        if not (gap := knapsack.widest_gap()):
+            return  # Every set costs the same, so the relaxation's is the best.
+        tier, dear = gap
+        chosen, regret = relaxed.chosen[dear], relaxed.regret[dear]
+        # The least regret with which each number of dear items can be taken, from none to all.
+        fewer, more = np.sort(regret[chosen]).cumsum(), np.sort(regret[~chosen]).cumsum()
+        bounds = np.minimum(relaxed_bound - np.concatenate([fewer[::-1], [0], more]), bound)
+        for count in knapsack.possible_counts(tier, dear):
+            if self._may_improve(bounds[count]):
+                branch: Callable[[], Knapsack] = partial(knapsack.divided, tier, dear, count)
+                heapq.heappush(self.branches, (-float(bounds[count]), next(self.order), branch))
+
+    def _offer(self, knapsack: Knapsack, chosen: np.ndarray) -> bool:
+        """Keep the set if it is the best so far. The original costs decide whether it fits."""
+        items = knapsack.whole_set(chosen)
+        total = self.whole.total(items)
+        if not self.whole.fits(items):
+            return False
+        if total > self.best_total:
+            self.best, self.best_total = items, total
+        return True
+
+    def _may_improve(self, bound: float) -> bool:
+        if self.whole_scores:
+            return bound * (1 + _FIXING_MARGIN) >= self.best_total + 1
+        return bound > self.best_total * (1 + _SAME_TOTAL)

@@ -19,14 +19,13 @@ def evolve(
 ) -> str:
     """The one host loop, for every back end. Returns why it stopped."""
     generations, stall = options.generations or math.inf, options.stall or math.inf
-    count_sets, checkpoint = set_counter(evaluator), control.checkpoint
+    count_sets = set_counter(evaluator)
     if population.generation == 0:
         population.grade(count_sets(*population.chromosomes()))
     while population.generation < generations:
         if population.generation - population.last_gain >= stall:
             return "stall"
-        if checkpoint and (checkpoint.due() or control.stop.is_set()):
-            checkpoint.save(seconds=control.elapsed(), **population.state())
+        control.save_if_due(population.state)
         if control.expired():
             return control.stop_reason("time_limit")
         if control.progress:
@@ -48,7 +47,7 @@ def run_ipga(
         control.notes.append(f"Resumed at generation {population.generation:,}.")
     else:
         population.seed([seed], control, start)
-        if control.stop.is_set():  # The first population is cut short, so is not worth resuming.
+        if control.interrupted:  # The first population is cut short, so is not worth resuming.
             control.checkpoint = None
     stopped = evolve(population, evaluator, options, control)
     evaluations = population.generation * options.population

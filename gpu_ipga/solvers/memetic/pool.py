@@ -45,7 +45,7 @@ class SearchPool:
 
     def __exit__(self, failure: object, *_: object) -> None:
         if failure:
-            self._control.stop.set()
+            self._control.cancel()
         self._pool.shutdown(cancel_futures=True)
 
     @property

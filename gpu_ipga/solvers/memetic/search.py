@@ -30,14 +30,13 @@ class MemeticSearch:
         self.moves = self.evaluations = self._born = 0
 
     def evolve(self, total_moves: float, control: Control) -> None:
-        population, checkpoint = self.population, control.checkpoint
+        population = self.population
         while self.moves < total_moves and population.best.damage < 1 and not control.expired():
             control.report(self.moves / total_moves, population.best.damage)
             for child in self._offspring(total_moves, control):
                 population.add(child)
             self.history.append((population.best.damage, population.mean_damage))
-            if checkpoint and (checkpoint.due() or control.stop.is_set()):
-                checkpoint.save(seconds=control.elapsed(), **self.state())
+            control.save_if_due(self.state)
 
     def _child(
         self, number: int, moves: int, progress: float, control: Control, search: LocalSearch

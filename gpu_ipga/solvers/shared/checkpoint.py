@@ -1,9 +1,10 @@
 """The state of a search, saved now and then so that it can go on after a crash."""
 
 import hashlib
+import io
 import json
+import tempfile
 import time
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -14,36 +15,53 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, require_format
 
 FORMAT = 1
-_MOST_TIME_SAVING = 0.02
+_MOST_TIME_SAVING = 0.02  # Slow saves are spaced out to take this share of the time,
+_MOST_DELAY = 30  # but to no more than this many of the intervals that were asked for.
 
 
 class Checkpoint:
     def __init__(self, path: Path, every: float, problem: Problem, search: dict[str, Any]) -> None:
         """`search` holds whatever else decides the result: the solver, its settings, the seed."""
+        _require_writable(path)
         self._path, self._every, self._problem, self._search = path, every, problem, search
         self._due = time.perf_counter() + every
 
     def due(self) -> bool:
         return time.perf_counter() >= self._due
 
-    def save(self, **state: Any) -> None:
-        start = time.perf_counter()
-        with atomic_file(self._path, "wb") as file:
-            np.savez(file, format=FORMAT, run=self._identity(), **state)
+    def save(self, state: dict[str, Any]) -> str | None:
+        """Returns a warning if it failed. The search is worth more than its checkpoint."""
+        start, warning = time.perf_counter(), None
+        try:
+            with atomic_file(self._path, "wb") as file:
+                np.savez(file, format=FORMAT, run=self._identity(), **state)
+        except OSError as error:
+            warning = (
+                f"The checkpoint {self._path} could not be saved: {error.strerror or error}. "
+                "The search was not affected. Check the folder's rights and free space."
+            )
         now = time.perf_counter()
-        self._due = now + max(self._every, min((now - start) / _MOST_TIME_SAVING, 30 * self._every))
+        pause = min((now - start) / _MOST_TIME_SAVING, _MOST_DELAY * self._every)
+        self._due = now + max(self._every, pause)
+        return warning
 
     def load(self) -> dict[str, np.ndarray] | None:
-        if not self._path.exists():
-            return None
         try:
-            with np.load(self._path, allow_pickle=False) as archive:
+            content = self._path.read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise InputError(
+                f"Cannot read the checkpoint {self._path}: {error.strerror}. Check its rights."
+            ) from None
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as archive:
                 state = dict(archive)
-            version = int(state.pop("format"))
-        except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
-            version = 0
+            version, run = int(state.pop("format")), str(state.pop("run"))
+        except Exception:  # What a damaged archive raises depends on which byte is wrong.
+            version, run = 0, ""
         require_format(self._path, version, FORMAT, "checkpoint")
-        if str(state.pop("run")) != self._identity():
+        if run != self._identity():
             raise InputError(
                 f"{self._path} belongs to a run with another network or other settings. "
                 "Repeat that run's command to resume it, or choose another out folder."
@@ -57,3 +75,17 @@ class Checkpoint:
         for array in (*graph, problem.costs, problem.objective, problem.removable):
             digest.update(array.tobytes())
         return digest.hexdigest()
+
+
+def _require_writable(path: Path) -> None:
+    try:
+        if path.is_dir():
+            raise InputError(
+                f"The checkpoint {path} is a folder. Name a file, such as {path / 'search.npz'}."
+            )
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write the checkpoint {path}: {error.strerror}. "
+            "Name a file in a folder that exists and is writable."
+        ) from None

@@ -1,11 +1,13 @@
 """What a search is told from outside, and what it hands back."""
 
+import copy
+import logging
 import math
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from gpu_ipga.support.errors import require_number
 if TYPE_CHECKING:
     from gpu_ipga.solvers.shared.checkpoint import Checkpoint
 
+log = logging.getLogger(__name__)
 Progress = Callable[[float, float], None]  # takes the share that is done, and the best R
 
 
@@ -31,7 +34,9 @@ class Control:
         if time_limit is not None:
             require_number("time_limit", time_limit, 1e-6)
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.stop, self.progress, self.checkpoint = stop or threading.Event(), progress, checkpoint
+        self.progress, self.checkpoint = progress, checkpoint
+        self._stop = stop  # The caller's, which other searches may share. It is only read.
+        self._cancelled = threading.Event()
         self.notes: list[str] = []
         self._start = _now()
         self.reserved = 0.0  # seconds of the limit that are kept for work after the search
@@ -40,6 +45,14 @@ class Control:
     def timed(self) -> bool:
         return self.time_limit < math.inf
 
+    @property
+    def interrupted(self) -> bool:
+        return self._cancelled.is_set() or (self._stop is not None and self._stop.is_set())
+
+    def cancel(self) -> None:
+        """End this run's other threads, after a failure in one."""
+        self._cancelled.set()
+
     def elapsed(self) -> float:
         return _now() - self._start
 
@@ -47,23 +60,33 @@ class Control:
         return self.time_limit - self.reserved - self.elapsed()
 
     def expired(self) -> bool:
-        return self.stop.is_set() or self.remaining() <= 0
+        return self.interrupted or self.remaining() <= 0
 
     def add_elapsed(self, seconds: float) -> None:
         self._start -= seconds
 
     def portion(self, share: float) -> "Control":
         """A silent control for a step that may take this share of the time left."""
-        part = Control(stop=self.stop)
-        part.time_limit, part.notes = max(share * self.remaining(), 1e-9), self.notes
+        part = copy.copy(self)
+        part.time_limit = max(share * self.remaining(), 1e-9)
+        part.progress = part.checkpoint = None
+        part.reserved = 0.0
+        part.add_elapsed(-self.elapsed())
         return part
+
+    def save_if_due(self, state: Callable[[], dict[str, Any]]) -> None:
+        if self.checkpoint and (self.checkpoint.due() or self.interrupted):
+            warning = self.checkpoint.save({"seconds": self.elapsed(), **state()})
+            if warning and warning not in self.notes:
+                log.warning(warning)
+                self.notes.append(warning)
 
     def report(self, done: float, best: float) -> None:
         if self.progress:
             self.progress(min(1, max(done, self.elapsed() / self.time_limit)), best)
 
     def stop_reason(self, otherwise: str) -> str:
-        if self.stop.is_set():
+        if self.interrupted:
             return "interrupted"
         return "time_limit" if self.expired() else otherwise
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from gpu_ipga.support.errors import InputError, require_integer, require_number
 
 BASELINES = ("degree", "betweenness", "eigenvector", "closeness", "potential")
+RESUMABLE = ("ipga", "ga", "memetic")  # the solvers that keep a checkpoint
 
 
 @dataclass
