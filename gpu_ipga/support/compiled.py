@@ -15,8 +15,11 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.support.locks import brief_lock
+
 log = logging.getLogger(__name__)
 Kernel = Callable[..., Any]
+_LOCK_SECONDS = 60
 
 try:
     import numba
@@ -45,6 +48,7 @@ def jit(function: Kernel) -> Kernel:
         finally:
             numba.config.CACHE_DIR = chosen
         cache = kernel._cache  # noqa: SLF001
+        cache.load_overload = functools.partial(_load_or_forget, cache.load_overload, cache.flush)
         cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
     return kernel
 
@@ -54,9 +58,13 @@ def jit_inner(function: Kernel) -> Kernel:
     if NUMBA_FAULT:
         return function
     return numba.njit(
-        function, error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True,
+        function,
+        error_model="numpy",
+        forceinline=True,
+        _nrt=False,
+        no_cpython_wrapper=True,
         no_cfunc_wrapper=True,
-    )  # fmt: skip
+    )
 
 
 def seconds_compiling() -> float:
@@ -64,14 +72,20 @@ def seconds_compiling() -> float:
     return _Compiling.seconds
 
 
+def _load_or_forget(load: Callable[..., Any], forget: Callable[[], None], *wanted: Any) -> Any:
+    """A damaged file counts as a miss, so the kernel is compiled and saved again."""
+    try:
+        return load(*wanted)
+    except Exception:  # Unpickling a damaged file can raise anything.
+        with suppress(OSError):
+            forget()
+        return None
+
+
 def _save_in_turn(save: Callable[..., None], root: Path, *compiled: Any) -> None:
     """Two processes that save different signatures at once can give both one file."""
-    from filelock import FileLock
-
-    with (
-        suppress(OSError),
-        FileLock(root / "lock", timeout=60),
-    ):  # A cache is not worth failing for.
+    # A cache is not worth failing for, and saving reads an index that may be damaged.
+    with suppress(Exception), brief_lock(root / "lock", _LOCK_SECONDS):
         save(*compiled)
 
 

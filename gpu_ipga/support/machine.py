@@ -1,11 +1,14 @@
 """What this machine offers: cores and memory."""
 
+import functools
+import math
 import os
-from pathlib import Path
 
+from gpu_ipga.support import cgroups
 from gpu_ipga.support.errors import InputError, require_integer
 
 _NEVER_TOO_MUCH = 64 << 20
+_cpu_quota = functools.cache(cgroups.cpu_quota)  # Every Evaluator asks.
 
 
 def thread_count(threads: int | None) -> int:
@@ -13,20 +16,14 @@ def thread_count(threads: int | None) -> int:
     if threads is not None:
         require_integer("threads", threads, 1, 4096)
         return threads
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, _cpu_quota()))
 
 
 def free_memory() -> int:
     import psutil
 
-    free = psutil.virtual_memory().available
-    try:  # A container's limit is not in what the system reports.
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
-    except (OSError, ValueError):
-        return free
-    return min(free, limit - psutil.Process().memory_info().rss)
+    return int(min(psutil.virtual_memory().available, cgroups.memory_room()))
 
 
 def require_memory(what: str, needed_bytes: float, remedy: str) -> None:

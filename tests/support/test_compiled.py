@@ -1,0 +1,42 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+PROGRAM = """
+import errno, fcntl, sys
+from gpu_ipga.support.compiled import jit, seconds_compiling
+
+def refuse(*_):
+    raise OSError(errno.ENOLCK, "No locks available")
+
+if sys.argv[1:]:
+    fcntl.flock = refuse
+
+@jit
+def double(x):
+    return 2 * x
+
+print(double(21), "compiled" if seconds_compiling() else "cached")
+"""
+
+
+@pytest.fixture
+def program(tmp_path):
+    (tmp_path / "program.py").write_text(PROGRAM)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    command = [sys.executable, tmp_path / "program.py"]
+    return lambda *more: subprocess.check_output([*command, *more], env=environment).split()
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_truncated_cache_file_is_compiled_again_once(program, tmp_path, suffix):
+    program()
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(file.read_bytes()[:40])
+    assert program() + program() == [b"42", b"compiled", b"42", b"cached"]
+
+
+def test_the_cache_works_without_locks(program):
+    assert program("no locks") + program("no locks") == [b"42", b"compiled", b"42", b"cached"]
