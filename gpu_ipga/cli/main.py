@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
+from gpu_ipga.cli.streams import forgiving_streams
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import printable
 from gpu_ipga.version import __version__
@@ -28,12 +29,24 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     code = run(sys.argv[1:])
     if code > _SIGNALLED:  # Do not wait for a thread that cannot be stopped, such as HiGHS's.
-        sys.stdout.flush()
         os._exit(code)
     sys.exit(code)
 
 
 def run(arguments: list[str]) -> int:
+    with forgiving_streams() as output:
+        code = _run(arguments)
+        output.flush()
+        if output.failure and not code:
+            cause = output.failure.strerror
+            return _fail(
+                f"The work is done, but printing failed: {cause}. Check where the output goes.",
+                _FAILED,
+            )
+        return code
+
+
+def _run(arguments: list[str]) -> int:
     from gpu_ipga.cli.interrupts import Interrupts
 
     with Interrupts() as interrupts:
@@ -46,9 +59,6 @@ def run(arguments: list[str]) -> int:
             return _fail(str(error), _BAD_INPUT)
         except MemoryError:
             return _fail("Out of memory. Use a smaller network, or fewer threads.", _FAILED)
-        except BrokenPipeError:  # The reader of our output has left, as `head` does.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 0
         except OSError as error:
             place = f" ({error.filename})" if error.filename else ""
             cause = error.strerror or error
@@ -56,7 +66,9 @@ def run(arguments: list[str]) -> int:
         except KeyboardInterrupt as interrupt:
             print("Interrupted.", *interrupt.args, file=sys.stderr)
             return _SIGNALLED + (interrupts.signal or signal.SIGINT)
-        return _SIGNALLED + interrupts.signal if interrupts.signal else _BAD_INPUT * bool(failures)
+        if interrupts.signal:
+            return _SIGNALLED + interrupts.signal
+        return _BAD_INPUT if failures else 0
 
 
 def _parse(arguments: list[str]) -> argparse.Namespace:

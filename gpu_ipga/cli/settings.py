@@ -5,6 +5,7 @@ plus sign, and gives two runs of one second the same folder.
 """
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -34,12 +35,14 @@ def load_settings(
     plain = _compose(groups, config_dir, config_name.removesuffix(".yaml"))
     for key, value in overrides.items():
         if key not in groups:
-            _assign(plain, key, value)
+            _assign(plain, key, _escaped(value) if is_literal(key) else value)
     try:
+        # Only now, so that an interpolation sees the overrides. Its result stays as it is.
+        plain = _escaped(OmegaConf.to_container(OmegaConf.create(plain), resolve=True))
         net, solver = net_schema(plain["net"]["name"]), solver_schema(plain["solver"]["name"])
         config = OmegaConf.structured(Settings)
         config.net, config.solver = OmegaConf.structured(net), OmegaConf.structured(solver)
-        config = OmegaConf.merge(config, _escaped(plain))
+        config = OmegaConf.merge(config, plain)
         settings: Any = OmegaConf.to_object(config)
     except (OmegaConfBaseException, TypeError) as error:
         raise _explained(error, overrides) from None
@@ -60,7 +63,7 @@ def _compose(groups: dict[str, Any], config_dir: str | None, name: str) -> dict[
         arguments.append(f"hydra.searchpath={others}")
     try:
         with initialize_config_dir(str(primary), version_base="1.3"):
-            plain: Any = OmegaConf.to_container(compose(name, arguments), resolve=True)
+            plain: Any = OmegaConf.to_container(compose(name, arguments))
     except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
         cause = " ".join(str(error).split())[:300]
         raise InputError(f"The config files do not load: {cause}") from None
@@ -82,7 +85,8 @@ def _assign(plain: dict[str, Any], key: str, value: Any) -> None:
         group = path[0] if path and path[0] in ("net", "solver") else None
         owner = f" for {group}={plain[group]['name']}" if group else ""
         raise InputError(f"There is no setting {key!r}{owner}.{hint}")
-    if isinstance(holder.get(last), list) and not isinstance(value, list):
+    is_interpolation = isinstance(value, str) and value.startswith("${")
+    if isinstance(holder.get(last), list) and not (isinstance(value, list) or is_interpolation):
         value = [] if value is None else [value]
     if isinstance(holder.get(last), dict) and isinstance(value, dict):
         value = holder[last] | value
@@ -99,13 +103,13 @@ def keys_of(plain: dict[str, Any], prefix: str = "") -> Iterator[str]:
             yield prefix + key
 
 
-def _escaped(value: Any, key: str = "") -> Any:
-    """Paths and names with "${" in them are no interpolations."""
+def _escaped(value: Any) -> Any:
+    """The same text, in which OmegaConf sees no interpolation."""
     if isinstance(value, dict):
-        return {k: _escaped(v, f"{key}.{k}".lstrip(".")) for k, v in value.items()}
+        return {key: _escaped(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_escaped(item, key) for item in value]
-    return value.replace("${", "\\${") if isinstance(value, str) and is_literal(key) else value
+        return [_escaped(item) for item in value]
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
 
 
 def _explained(error: Exception, overrides: dict[str, Any]) -> InputError:
