@@ -62,4 +62,5 @@ def find_front(
         seconds=control.elapsed(),
         stopped=control.stop_reason("effort" if moves < math.inf else "time_limit"),
         settings={**problem.settings(), "seed": seed, "time_limit": time_limit, "effort": effort},
+        sources=problem.network.sources,
     )

@@ -10,12 +10,13 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.schema import Settings, own_settings
 from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.files.inputs import located
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.problem import Problem, check_settings
-from gpu_ipga.results.report import write_report
+from gpu_ipga.results.report import is_report, write_report
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
 
@@ -37,6 +38,11 @@ class Job:
     def source(self) -> str:
         net = self.settings.net
         return Path(net.path).name if net.name == "file" else f"a generated {net.name} network"
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        net = self.settings.net
+        return located(net.path, net.nodes) if net.name == "file" else ()
 
     @cached_property
     def network(self) -> Network:
@@ -95,7 +101,8 @@ class Job:
         result.settings["config"] = self.plain
         if self.interrupts.signal and self.network.edge_count > _MOST_EDGES_AFTER_INTERRUPT:
             result.network = None
-        (out / "report.html").unlink(missing_ok=True)
+        if is_report(out / "report.html"):  # It tells of the result that is being replaced.
+            (out / "report.html").unlink()
         result.save(out, overwrite=True)
         if self.settings.report and result.network and self.settings.task != "score":
             write_report(out / "report.html", self.source, result, **report_extras)

@@ -2,16 +2,19 @@
 
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from gpu_ipga.cli import display
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.locks import has_locks
 from gpu_ipga.support.storage import prepare_folder
 
 _DEFAULT_PARENT = "outputs"
+_LOCK = ".gpu_ipga.lock"
 
 
 def new_folder(label: str) -> Path:
@@ -24,11 +27,26 @@ def new_folder(label: str) -> Path:
 
 
 @contextmanager
-def claimed_folder(out: str | None, label: str, must_be_absent: Iterable[str]) -> Iterator[Path]:
+def claimed_folder(out: str | None, label: str) -> Iterator[Path]:
     """A folder that the run made is removed again if it stays empty."""
     is_new = not out or not Path(out).expanduser().exists()
     folder = prepare_folder(out) if out else new_folder(label)
-    lock = FileLock(folder / ".lock")  # The system frees it even after kill -9.
+    try:
+        with _held(folder):
+            yield folder
+    finally:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
+@contextmanager
+def _held(folder: Path) -> Iterator[None]:
+    if not has_locks(folder):
+        display.warn(f"{folder} is on a file system without locks. Let no other run write to it.")
+        yield
+        return
+    lock = FileLock(folder / _LOCK)  # The system frees it even after kill -9.
     try:
         lock.acquire(timeout=0)
     except Timeout:
@@ -36,11 +54,8 @@ def claimed_folder(out: str | None, label: str, must_be_absent: Iterable[str]) -
             f"Another run is writing to {folder}. Wait for it, or choose another out folder."
         ) from None
     try:
-        yield prepare_folder(folder, must_be_absent)
+        yield
     finally:
         with suppress(OSError):
-            (folder / ".lock").unlink()
+            (folder / _LOCK).unlink()
         lock.release()
-        if is_new:
-            with suppress(OSError):
-                folder.rmdir()

@@ -34,15 +34,16 @@ def run_jobs(options: argparse.Namespace, interrupts: Interrupts) -> int:
         if not options.multirun:
             run_task(jobs[0])
             return 0
-        parent, failures = Path(jobs[0].settings.out or new_folder("multirun")), 0
+        default_parent = "" if all(job.settings.out for job in jobs) else new_folder("multirun")
+        inputs, failures = sorted({path for job in jobs for path in job.inputs}), 0
         swept = [key for key in every[0] if any(each[key] != every[0][key] for each in every)]
         for number, (job, overrides) in enumerate(zip(jobs, every, strict=True)):
             if interrupts.signal:
                 break
-            job.settings.out = str(parent / str(number))
+            job.settings.out = str(Path(job.settings.out or default_parent, str(number)))
             display.say(f"#{number}: " + " ".join(f"{key}={overrides[key]}" for key in swept))
             try:
-                run_task(job)
+                run_task(job, inputs)
             except InputError as error:
                 display.warn(f"Error in job {number}: {error}")
                 failures += 1

@@ -2,15 +2,11 @@
 
 import re
 from collections.abc import Callable
-from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 from gpu_ipga.files.array_files import read_mat, read_npz
 from gpu_ipga.files.edge_list import read_konect
 from gpu_ipga.files.gml import read_gml
-from gpu_ipga.files.graphml_writer import write_graphml
 from gpu_ipga.files.matrix_market import read_matrix_market
 from gpu_ipga.files.node_link import read_node_link
 from gpu_ipga.files.pajek import read_pajek
@@ -19,7 +15,6 @@ from gpu_ipga.files.tabular import read_edges, read_matrix
 from gpu_ipga.files.workbook import is_workbook
 from gpu_ipga.files.xml_graphs import read_xml
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.graph import Network
 
 
 class Format(NamedTuple):
@@ -27,7 +22,6 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...] = ()
     opening: str | None = None  # a pattern for the start of a text file
     magic: tuple[bytes, ...] = ()  # the first bytes of a binary file
-    write: Callable[[Network, Path, np.ndarray | None], None] | None = None
 
 
 # The keys are the values of `net.format`. Openings are tried in this order.
@@ -38,7 +32,6 @@ FORMATS = {
         read_xml,
         ("graphml", "xml"),
         r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)",
-        write=write_graphml,
     ),
     "gexf": Format(read_xml, ("gexf",)),
     "mtx": Format(read_matrix_market, ("mtx", "mm"), r"\s*%+\s*MatrixMarket"),

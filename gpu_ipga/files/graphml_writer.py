@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +12,25 @@ from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.storage import atomic_file
 
 _BLOCK = 100_000
+_MARKS = re.compile(
+    r'<key id="(removed|component)" .*\n|<data key="(removed|component)">[^<]*</data>'
+)
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 
 
 def write_graphml(network: Network, path: Path, removed: np.ndarray | None = None) -> None:
     """With `removed`, each node also gets `removed` and its `component` (0 is the largest)."""
+    with atomic_file(path) as file:
+        file.writelines(_blocks(network, removed))
+
+
+def loses_nothing(path: Path, network: Network, with_marks: bool) -> bool:
+    """Whether writing `network` gives this file again, but for the marks of another set."""
+    text = path.read_bytes().decode(errors="replace")
+    return (_MARKS.sub("", text) if with_marks else text) == "".join(_blocks(network, None))
+
+
+def _blocks(network: Network, removed: np.ndarray | None) -> Iterator[str]:
     ids = _ids(network)
     columns: dict[str, tuple[str, list[str]]] = {}
     if network.typed:
@@ -28,23 +43,22 @@ def write_graphml(network: Network, path: Path, removed: np.ndarray | None = Non
         columns["removed"] = "boolean", ["true" if label < 0 else "false" for label in labels]
         columns["component"] = "int", list(map(str, labels))
 
-    with atomic_file(path) as file:
-        file.write('<?xml version="1.0" encoding="UTF-8"?>\n<!-- gpu_ipga network, format 1 -->\n')
-        file.write('<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n')
-        for name, (kind, _) in columns.items():
-            file.write(f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n')
-        file.write('<graph edgedefault="undirected">\n')
-        for low in range(0, len(ids), _BLOCK):
-            parts = [[f'<node id="{name}">' for name in ids[low : low + _BLOCK]]]
-            for name, (_, values) in columns.items():
-                block = values[low : low + _BLOCK]
-                parts.append([value and f'<data key="{name}">{value}</data>' for value in block])
-            file.write("</node>\n".join(map("".join, zip(*parts, strict=True))) + "</node>\n")
-        tails, heads = network.edges()
-        for low in range(0, len(tails), _BLOCK):
-            ends = zip(*(end[low : low + _BLOCK].tolist() for end in (tails, heads)), strict=True)
-            file.write("".join([f'<edge source="{ids[u]}" target="{ids[v]}"/>\n' for u, v in ends]))
-        file.write("</graph>\n</graphml>\n")
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<!-- gpu_ipga network, format 1 -->\n'
+    yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
+    for name, (kind, _) in columns.items():
+        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n'
+    yield '<graph edgedefault="undirected">\n'
+    for low in range(0, len(ids), _BLOCK):
+        parts = [[f'<node id="{name}">' for name in ids[low : low + _BLOCK]]]
+        for name, (_, values) in columns.items():
+            block = values[low : low + _BLOCK]
+            parts.append([value and f'<data key="{name}">{value}</data>' for value in block])
+        yield "</node>\n".join(map("".join, zip(*parts, strict=True))) + "</node>\n"
+    tails, heads = network.edges()
+    for low in range(0, len(tails), _BLOCK):
+        ends = zip(*(end[low : low + _BLOCK].tolist() for end in (tails, heads)), strict=True)
+        yield "".join([f'<edge source="{ids[u]}" target="{ids[v]}"/>\n' for u, v in ends])
+    yield "</graph>\n</graphml>\n"
 
 
 def _ids(network: Network) -> list[str]:

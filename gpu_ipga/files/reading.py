@@ -1,9 +1,11 @@
 """Networks from files. docs/networks.md lists the formats and what is guessed."""
 
 import gc
+from dataclasses import replace
 from typing import Any
 
 from gpu_ipga.files.formats import FORMATS, format_of
+from gpu_ipga.files.inputs import located
 from gpu_ipga.files.node_table import read_node_table
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
@@ -29,10 +31,11 @@ def read_network(path: PathLike, nodes: PathLike | None = None, **settings: Any)
     collecting = gc.isenabled()
     gc.disable()  # Its passes over millions of names would take longer than the reading.
     try:
-        return build_network(*_read(path, nodes, options).finish())
+        network = build_network(*_read(path, nodes, options).finish())
     finally:
         if collecting:
             gc.enable()
+    return replace(network, sources=located(path, nodes))
 
 
 def _read(path: PathLike, nodes: PathLike | None, options: ReadOptions) -> Draft:

@@ -34,6 +34,7 @@ class Network:
     own_costs: np.ndarray  # NaN where a node has no cost of its own
     notes: tuple[str, ...] = ()
     _derived: dict[Hashable, Any] = field(default_factory=dict)
+    sources: tuple[str, ...] = field(default=(), kw_only=True)  # the files that it was read from
 
     def __len__(self) -> int:
         return len(self.names)
@@ -43,7 +44,7 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         arrays = self.types, self.first, self.neighbours, self.own_costs
-        return Network, (self.names, *arrays, self.notes)
+        return Network, (self.names, *arrays, self.notes), {"sources": self.sources}
 
     @property
     def typed(self) -> bool:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from gpu_ipga.support.storage import PathLike, prepare_folder, write_csv, write_json
+from gpu_ipga.files.inputs import protect_inputs
+from gpu_ipga.support.storage import PathLike, prepare_folder, require_absent, write_csv, write_json
 from gpu_ipga.support.versions import versions
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ class Front:
     seconds: float
     stopped: str
     settings: dict[str, Any] = field(repr=False)
+    sources: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
 
     @property
     def knee(self) -> Point:
@@ -50,13 +52,17 @@ class Front:
         return plot_front(points, self.knee[:2], self.budget, by_size, path)
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        folder, knee = prepare_folder(folder, () if overwrite else FILES), self.knee
+        folder, knee = prepare_folder(folder), self.knee
+        protect_inputs(folder, FILES, self.sources)
+        if not overwrite:
+            require_absent(folder, FILES)
         stored = vars(self) | {
             "points": [point._asdict() for point in self.points],
             "by_size": [{"L": size, **point._asdict()} for size, point in self.by_size.items()],
             "knee": knee._asdict(),
             "versions": versions(),
         }
+        stored.pop("sources", None)
         write_json(folder / "front.json", {"format": FORMAT, **stored})
         header = ("cost", "damage", "count", "removed")
         rows = ((*_cells(point), point is knee) for point in self.points)

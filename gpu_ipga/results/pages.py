@@ -20,3 +20,12 @@ def write_page(path: Path, template: str, **content: Any) -> None:
     )
     environment.filters |= {"printable": printable, "number": format}
     write_text(path, environment.get_template(template).render(version=__version__, **content))
+
+
+def is_our_page(path: Path, title: str) -> bool:
+    """Whether this is a page of ours, from any release, whose title begins with `title`."""
+    try:
+        text = path.read_bytes().decode(errors="replace")
+    except OSError:
+        return False
+    return f"<title>{title}" in text and "<footer>Made by gpu_ipga" in text

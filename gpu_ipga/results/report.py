@@ -10,7 +10,7 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import REMOVED, Components
 from gpu_ipga.pictures.geometry import Chart, chart, layout
 from gpu_ipga.results.front import Front
-from gpu_ipga.results.pages import write_page
+from gpu_ipga.results.pages import is_our_page, write_page
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import counted
 
@@ -61,6 +61,10 @@ def write_report(
         front=front and _front_charts(front),
         most_rows=_MOST_ROWS,
     )
+
+
+def is_report(path: Path) -> bool:
+    return is_our_page(path, "Critical nodes of")
 
 
 def _front_charts(front: Front) -> dict[str, Chart]:

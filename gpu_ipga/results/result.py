@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.files.graphml_writer import write_graphml
+from gpu_ipga.files.inputs import protect_inputs, protect_network_file
 from gpu_ipga.network.graph import Network
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import (
     PathLike,
     prepare_folder,
     read_versioned_json,
+    require_absent,
     write_csv,
     write_json,
 )
@@ -24,7 +26,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMAT = 1
-FILES = ("result.json", "nodes.csv", "history.csv", "network.graphml")
+TABLES = ("result.json", "nodes.csv", "history.csv")
+NETWORK_FILE = "network.graphml"
+FILES = (*TABLES, NETWORK_FILE)
 _NAMES_IN_SUMMARY = 20
 
 
@@ -92,12 +96,18 @@ class Result:
         from gpu_ipga.results.report import write_report
 
         path = Path(path).expanduser()
+        protect_inputs(path.parent, [path.name], self.network.sources if self.network else ())
         write_report(prepare_folder(path.parent) / path.name, title, self)
         return path
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the result's files. `result.json` comes first, so the answer is safe at once."""
-        folder = prepare_folder(folder, () if overwrite else FILES)
+        folder = prepare_folder(folder)
+        if self.network is not None:
+            protect_inputs(folder, TABLES, self.network.sources)
+            protect_network_file(folder / NETWORK_FILE, self.network, with_marks=True)
+        if not overwrite:
+            require_absent(folder, FILES)
         stored = {f.name: getattr(self, f.name) for f in fields(self)}
         del stored["history"], stored["network"]
         stored |= {name: stored[name]._asdict() for name in ("links", "largest_component")}
@@ -109,7 +119,7 @@ class Result:
         write_csv(folder / "history.csv", ("generation", "best", "mean"), rows)
         if self.network is not None:
             removed = self.network.indices_of(self.removed)
-            write_graphml(self.network, folder / "network.graphml", removed)
+            write_graphml(self.network, folder / NETWORK_FILE, removed)
         return folder
 
 
@@ -129,7 +139,7 @@ def load_result(path: PathLike) -> Result:
         result = Result(**{f.name: stored[f.name] for f in fields(Result)})
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from None
-    if (graphml := path.with_name("network.graphml")).exists():
+    if (graphml := path.with_name(NETWORK_FILE)).exists():
         result.network = read_network(graphml)
     return result
 

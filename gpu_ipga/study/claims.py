@@ -39,9 +39,13 @@ class Claim(NamedTuple):
 def judge(data: Data) -> list[Claim]:
     """A test for which the study has no data is left out, and so is a claim with no tests."""
     sections = {
-        "solvers": _solvers, "beta": _beta, "size": _size, "law": _law,
-        "convergence": _convergence, "runtime": _runtime,
-    }  # fmt: skip
+        "solvers": _solvers,
+        "beta": _beta,
+        "size": _size,
+        "law": _law,
+        "convergence": _convergence,
+        "runtime": _runtime,
+    }
     claims = (c for name, f in sections.items() if name in data.grid.experiments for c in f(data))
     tested = (Claim(c.text, [t for t in c.tests if "nan" not in t.figure]) for c in claims)
     return [claim for claim in tested if claim.tests]

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from gpu_ipga.pictures.style import save_figure
-from gpu_ipga.results.pages import write_page
+from gpu_ipga.results.pages import is_our_page, write_page
 from gpu_ipga.study.claims import PAPER_VARIANCE, Claim, judge, variance_of_size
 from gpu_ipga.study.data import Data, per_network
 from gpu_ipga.study.figures import draw_figures
 from gpu_ipga.study.unit import COLUMNS
 from gpu_ipga.support.storage import write_csv
 
+FILES = ("report.html", "runs.csv", "convergence.csv", "claims.csv", "figures")
 Table = tuple[str, list[str], list[list[object]]]  # a title, a header and rows
 
 
@@ -48,6 +49,10 @@ def publish(data: Data, folder: Path) -> list[Claim]:
         **counts,
     )
     return claims
+
+
+def is_study_page(path: Path) -> bool:
+    return is_our_page(path, "The paper")
 
 
 def _variance(data: Data) -> Iterator[Table]:

@@ -24,9 +24,20 @@ from gpu_ipga.study.plan import Run, Unit
 
 Row = dict[str, Any]
 COLUMNS = (
-    "experiment", "family", "network", *Run._fields, "seed", "status", "damage", "cost", "budget",
-    "count", "mean_degree", "evaluations", "seconds",
-)  # fmt: skip
+    "experiment",
+    "family",
+    "network",
+    *Run._fields,
+    "seed",
+    "status",
+    "damage",
+    "cost",
+    "budget",
+    "count",
+    "mean_degree",
+    "evaluations",
+    "seconds",
+)
 
 
 def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Units spread over local processes or a Dask cluster. Results come as they finish."""
+"""Units spread over local processes. Results come as they finish."""
 
 import multiprocessing
 import os
@@ -14,7 +14,6 @@ from gpu_ipga.support.errors import InputError
 
 Work = Callable[[Unit], dict[str, Any]]
 Finished = Generator[tuple[Unit, dict[str, Any]], None, None]
-_CONNECT_SECONDS = 10
 
 
 def run_locally(work: Work, units: list[Unit], workers: int) -> Finished:
@@ -50,32 +49,3 @@ def _follow_parent() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
-
-
-def run_on_dask(work: Work, units: list[Unit], address: str) -> Finished:
-    try:
-        import distributed
-    except ImportError:
-        raise InputError('study.scheduler needs Dask. Run pip install ".[dask]".') from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
-            "and give its address as tcp://HOST:PORT."
-        ) from None
-    with client:
-        futures = {client.submit(work, unit, pure=False): unit for unit in units}
-        try:
-            for future in distributed.as_completed(list(futures), loop=client.loop):
-                yield futures.pop(future), future.result()
-        except (
-            distributed.KilledWorker,
-            distributed.CancelledError,
-            OSError,
-            ImportError,
-        ) as error:
-            raise InputError(
-                f"The cluster failed ({type(error).__name__}). Check that every worker has this "
-                "release of gpu_ipga. Finished runs are saved: run the same command to go on."
-            ) from None

@@ -33,8 +33,8 @@ def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterato
         draft.unlink(missing_ok=True)
 
 
-def prepare_folder(folder: PathLike, must_be_absent: Iterable[str] = ()) -> Path:
-    """Make the folder, and refuse one that is unwritable or has any of the named files."""
+def prepare_folder(folder: PathLike) -> Path:
+    """Make the folder, and refuse one that is unwritable."""
     folder = Path(folder).expanduser()
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -42,12 +42,16 @@ def prepare_folder(folder: PathLike, must_be_absent: Iterable[str] = ()) -> Path
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"Cannot write to {folder}: {cause}. Choose another out folder.") from None
-    for name in must_be_absent:
-        if (folder / name).exists():
-            raise InputError(
-                f"{folder} already has {name}. Choose another out folder, or set overwrite=true."
-            )
     return folder
+
+
+def require_absent(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if os.path.lexists(folder / name):
+            raise InputError(
+                f"{folder} already has {name}. Choose another out folder, or set overwrite=true "
+                "to replace it."
+            )
 
 
 def write_text(path: Path, text: str) -> None:

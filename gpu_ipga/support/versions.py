@@ -1,7 +1,10 @@
 """The versions that a stored result records."""
 
+import functools
+import hashlib
 import platform
 import sys
+from pathlib import Path
 
 from gpu_ipga.version import __version__
 
@@ -10,3 +13,13 @@ def versions() -> dict[str, str]:
     loaded = (name for name in ("numpy", "numba", "scipy", "cupy") if sys.modules.get(name))
     libraries = {name: sys.modules[name].__version__ for name in loaded}
     return {"gpu_ipga": __version__, "python": platform.python_version(), **libraries}
+
+
+@functools.cache
+def release() -> str:
+    """The version and a hash of the source, since installs from two commits can share a version."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    files = [*package.rglob("*.py"), *package.rglob("*.cu")]
+    for name in sorted(file.relative_to(package).as_posix() for file in files):
+        digest.update(name.encode() + (package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return f"{__version__}+{digest.hexdigest()[:8]}"

@@ -162,7 +162,7 @@ def test_a_failed_save_keeps_an_input_that_is_in_the_out_folder(command, monkeyp
 
 def test_two_runs_never_share_a_folder(command):
     assert len({new_folder("solve") for _ in range(5)}) == 5
-    with claimed_folder("out", "solve", ()):
+    with claimed_folder("out", "solve"):
         assert "Another run" in command("out=out")[2]
 
 

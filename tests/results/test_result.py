@@ -80,3 +80,10 @@ def test_unreadable_results_are_explained(tmp_path, text, message):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(InputError, match=message):
         load_result(tmp_path)
+
+
+def test_a_loaded_result_writes_its_report(tmp_path):
+    result = load_result(score(Problem(nx.path_graph(AWKWARD)), AWKWARD[:1]).save(tmp_path))
+    page = result.report(tmp_path / "new/page.html", "<my> path").read_text(encoding="utf-8")
+    assert "Critical nodes of &lt;my&gt; path" in page
+    assert "&lt;b&gt;x" in page

@@ -1,8 +1,12 @@
 import csv
 import json
+import os
+import re
+import shutil
 import signal
 import subprocess
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +15,7 @@ import pytest
 from processes import started, wait_until
 from scipy import stats
 
+import gpu_ipga
 from gpu_ipga.cli.settings import load_settings
 from gpu_ipga.cli.tasks.study import _study
 from gpu_ipga.solvers.shared.options import BASELINES
@@ -104,26 +109,62 @@ def test_a_stopped_study_goes_on_to_the_same_results(number, unbroken, command, 
     assert rows("out/runs.csv") == unbroken
 
 
-@pytest.mark.toolchain("Dask")
-def test_dask_gives_the_same_results_though_a_worker_dies(unbroken, tmp_path):
-    record, local = tmp_path / "scheduler.json", ("--host", "127.0.0.1", "--no-dashboard")
-    local += ("--dashboard-address", "127.0.0.1:0")
-    dask = {"module": "dask", "stdout": subprocess.DEVNULL, "cwd": tmp_path}
+def test_a_size_that_cannot_be_generated_is_refused_with_advice_that_works(command):
+    job = "task=study", "study=quick", "study.experiments=[size]", "study.L=[1]", "threads=1"
+    code, _, err = command(*job, "study.sizes=[8]", "out=out")
+    assert (code, "study.sizes" in err, "net." in err, Path("out").exists()) == (
+        2,
+        True,
+        False,
+        False,
+    )
+    advised = re.search(r"Raise it to (\d+)", err)[1]
+    assert command(*job, f"study.sizes=[{advised}]", "out=out")[0] == 0
+    assert "study.sizes" in command(*job, "study.sizes=[1000000000]")[2]
+
+
+LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler's address, and a function that starts a worker."""
+    record = tmp_path / "scheduler.json"
     with ExitStack() as stack:
-        stack.enter_context(
-            started("scheduler", *local, "--port", 0, "--scheduler-file", record, **dask)
-        )
+
+        def dask(*arguments, **options):
+            options |= {"module": "dask", "stdout": subprocess.DEVNULL, "cwd": tmp_path}
+            return stack.enter_context(started(*arguments, *LOCAL, **options))
+
+        dask("scheduler", "--port", 0, "--scheduler-file", record)
         wait_until(lambda: record.exists() and record.read_text().endswith("}"))
         address = json.loads(record.read_text())["address"]
         assert address.startswith("tcp://127.0.0.1:")
-        worker = "worker", address, *local, "--no-nanny", "--nthreads", 1
-        doomed, _ = (stack.enter_context(started(*worker, **dask)) for _ in range(2))
-        study = stack.enter_context(
-            started(*MANY_UNITS, f"study.scheduler={address}", f"out={tmp_path}/out")
-        )
+        yield address, partial(dask, "worker", address, "--no-nanny", "--nthreads", 1)
+
+
+@pytest.mark.toolchain("Dask")
+def test_dask_gives_the_same_results_though_a_worker_dies(unbroken, cluster, tmp_path):
+    address, start_worker = cluster
+    doomed, _ = start_worker(), start_worker()
+    with started(*MANY_UNITS, f"study.scheduler={address}", f"out={tmp_path}/out") as study:
         wait_until(lambda: finished(tmp_path / "out") >= 6)
         doomed.kill()
         assert finished(tmp_path / "out") < 40
         output = study.communicate(timeout=180)[0]
         assert study.returncode == 0, output
     assert rows(tmp_path / "out/runs.csv") == unbroken
+
+
+@pytest.mark.toolchain("Dask")
+def test_dask_says_that_it_waits_and_refuses_another_release(cluster, tmp_path):
+    address, start_worker = cluster
+    other = tmp_path / "other/gpu_ipga"
+    shutil.copytree(Path(gpu_ipga.__file__).parent, other, ignore=shutil.ignore_patterns("__py*"))
+    (other / "problem.py").write_text((other / "problem.py").read_text() + "PENALTY = -3.0\n")
+    with started(*MANY_UNITS, f"study.scheduler={address}", f"out={tmp_path}/out") as study:
+        assert any("No worker is connected" in line for line in study.stdout)
+        start_worker(env=os.environ | {"PYTHONPATH": str(other.parent)})
+        output = study.communicate(timeout=180)[0]
+    assert (study.returncode, "were refused" in output) == (2, True), output
+    assert finished(tmp_path / "out") == 0

@@ -7,18 +7,21 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.run_folder import claimed_folder
 from gpu_ipga.cli.schema import GeneratedNet, Settings, own_settings
 from gpu_ipga.solvers.shared.options import IpgaOptions
+from gpu_ipga.study.checks import check_networks
 from gpu_ipga.study.plan import Study
-from gpu_ipga.study.publish import publish
+from gpu_ipga.study.publish import FILES, is_study_page, publish
 from gpu_ipga.study.runner import run_study
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import thread_count
+from gpu_ipga.support.storage import require_absent
 
 
 def run_study_task(settings: Settings) -> None:
     study, start = _study(settings), time.perf_counter()
-    resumed = settings.out and Path(settings.out, "study.json").expanduser().exists()
-    absent = () if resumed or settings.overwrite else ("report.html", "runs.csv", "figures")
-    with claimed_folder(settings.out, "study", absent) as out:
+    check_networks(study)
+    with claimed_folder(settings.out, "study") as out:
+        if not settings.overwrite:
+            require_absent(out, _files_of_others(out))
         display.say(f"Finished runs are saved in {out}")
         try:
             with display.progress_bar("study") as update:
@@ -45,6 +48,13 @@ def run_study_task(settings: Settings) -> None:
     display.say(f"Open {out / 'report.html'}")
 
 
+def _files_of_others(out: Path) -> tuple[str, ...]:
+    """A study that goes on writes its own files again, but not the report of another task."""
+    if not (out / "study.json").exists():
+        return FILES
+    return () if is_study_page(out / "report.html") else ("report.html",)
+
+
 def _study(settings: Settings) -> Study:
     unusable = {
         "net settings": settings.net != GeneratedNet(),
@@ -60,6 +70,12 @@ def _study(settings: Settings) -> Study:
         if given:
             raise InputError(f"A study cannot use {name}. Leave it out; study.* sets the grids.")
     return Study(
-        settings.study, IpgaOptions(**own_settings(settings.solver, IpgaOptions)), settings.gamma,
-        settings.rho, settings.L or 0, settings.alpha, settings.cost_factors, settings.seed,
-    )  # fmt: skip
+        settings.study,
+        IpgaOptions(**own_settings(settings.solver, IpgaOptions)),
+        settings.gamma,
+        settings.rho,
+        settings.L or 0,
+        settings.alpha,
+        settings.cost_factors,
+        settings.seed,
+    )

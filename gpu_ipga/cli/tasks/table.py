@@ -1,6 +1,6 @@
 """The table of tasks, and running one in its folder."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,8 +11,10 @@ from gpu_ipga.cli.tasks.compare import run_compare
 from gpu_ipga.cli.tasks.front import run_front
 from gpu_ipga.cli.tasks.generate import run_generate
 from gpu_ipga.cli.tasks.score import run_score
-from gpu_ipga.cli.tasks.solve import is_resumed, run_solve
+from gpu_ipga.cli.tasks.solve import resumes_own_result, run_solve
+from gpu_ipga.files.inputs import is_input, protect_inputs, protect_network_file
 from gpu_ipga.results import comparison, front, result
+from gpu_ipga.support.storage import require_absent
 
 
 class Task(NamedTuple):
@@ -31,7 +33,8 @@ _TASKS = {
 _ALL_FILES = tuple(dict.fromkeys(name for task in _TASKS.values() for name in task.files))
 
 
-def run_task(job: Job) -> None:
+def run_task(job: Job, other_inputs: Sequence[str] = ()) -> None:
+    """`other_inputs` are the files that the other jobs of a multirun read."""
     settings = job.settings
     # These two need no network. They load on demand, since they would slow every start.
     if settings.task == "doctor":
@@ -42,7 +45,20 @@ def run_task(job: Job) -> None:
         from gpu_ipga.cli.tasks.study import run_study_task
 
         return run_study_task(settings)
-    absent = () if settings.overwrite or is_resumed(job) else _ALL_FILES
-    with claimed_folder(settings.out, settings.task, absent) as out:
-        _TASKS[settings.task].run(job, out)
+    task = _TASKS[settings.task]
+    with claimed_folder(settings.out, settings.task) as out:
+        _protect_inputs(job, task, out, other_inputs)
+        if not (settings.overwrite or resumes_own_result(job, out)):
+            require_absent(out, _ALL_FILES)
+        task.run(job, out)
     display.say(f"Saved in {out}")
+
+
+def _protect_inputs(job: Job, task: Task, out: Path, other_inputs: Sequence[str]) -> None:
+    """Before the search, and before any advice to overwrite."""
+    names = set(task.files)
+    if is_input(out / result.NETWORK_FILE, job.inputs):
+        with_marks = job.settings.task != "generate"
+        protect_network_file(out / result.NETWORK_FILE, job.network, with_marks)
+        names.remove(result.NETWORK_FILE)
+    protect_inputs(out, sorted(names), [*job.inputs, *other_inputs])

@@ -1,0 +1,85 @@
+"""Units spread over a Dask cluster. Results come as they finish."""
+
+import logging
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from gpu_ipga.study.plan import Unit
+from gpu_ipga.study.workers import Finished, Work
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.versions import release
+
+log = logging.getLogger(__name__)
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.05
+_QUIET_SECONDS = 2  # After this long with no result, we ask whether there is any worker.
+_GO_ON = "Finished runs are saved: run the same command to go on."
+
+
+def run_on_dask(work: Work, units: list[Unit], address: str) -> Finished:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('study.scheduler needs Dask. Run pip install ".[dask]".') from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`, "
+            "and give its address as tcp://HOST:PORT."
+        ) from None
+    with client:
+        futures = {client.submit(_stamped, work, unit, pure=False): unit for unit in units}
+        finished = distributed.as_completed(list(futures), loop=client.loop)
+        try:
+            for future in _as_they_finish(finished, client, address):
+                stamp, result = future.result()
+                _require_same_release(stamp)
+                yield futures.pop(future), result
+        # A worker or a scheduler with another release may fail even to unpickle a task.
+        except (
+            distributed.KilledWorker,
+            distributed.CancelledError,
+            OSError,
+            ImportError,
+            AttributeError,
+            RuntimeError,
+        ) as error:
+            raise InputError(
+                f"The cluster failed ({type(error).__name__}). Check that the scheduler and every "
+                f"worker have this release of gpu_ipga, {release()}. {_GO_ON}"
+            ) from None
+
+
+def _stamped(work: Work, unit: Unit) -> tuple[str, dict[str, Any]]:
+    """Runs on a worker. Each result has its own stamp, as workers may join at any time."""
+    return release(), work(unit)
+
+
+def _require_same_release(stamp: str) -> None:
+    if stamp != release():
+        raise InputError(
+            f"A worker has release {stamp} of gpu_ipga and this is {release()}, so its results "
+            f"were refused. Install the same release everywhere, and restart the workers. {_GO_ON}"
+        )
+
+
+def _as_they_finish(finished: Any, client: Any, address: str) -> Iterator[Any]:
+    due, pauses, is_waiting = time.monotonic(), 0, False
+    while not finished.is_empty():
+        if finished.has_ready():
+            yield next(finished)
+            due, is_waiting = time.monotonic() + _QUIET_SECONDS, False
+        elif time.monotonic() < due:
+            time.sleep(_POLL_SECONDS)
+        else:
+            was_waiting, is_waiting = is_waiting, not client.nthreads()
+            if is_waiting and not was_waiting:
+                pauses += 1
+                log.warning(
+                    "No worker is connected%s. The study waits for one: run `dask worker %s`.",
+                    f" (pause {pauses})" if pauses > 1 else "",
+                    address,
+                )
+            due = time.monotonic() + _QUIET_SECONDS
