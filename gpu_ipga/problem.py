@@ -149,8 +149,8 @@ class Problem:
             costs = np.where(np.isnan(network.own_costs), by_degree, network.own_costs)
             if not costs.sum() < 1e150:  # Solvers square costs.
                 raise InputError(
-                    f"The costs are too large to add up. Lower gamma={self.gamma:g} "
-                    "or the nodes' own costs."
+                    f"The costs are too large to add up. Lower gamma={self.gamma:g}, cost_factors "
+                    "or any costs that the nodes have of their own."
                 )
         return costs
 

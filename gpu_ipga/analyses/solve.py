@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Hashable, Iterable
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +19,7 @@ from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 from gpu_ipga.support.options import make_options
-from gpu_ipga.support.storage import PathLike
+from gpu_ipga.support.storage import PathLike, user_path
 
 
 def solve(
@@ -63,7 +62,7 @@ def solve(
     if first is not None:
         search["start"] = [str(problem.nodes[node]) for node in first]
     if checkpoint is not None and solver in RESUMABLE:
-        path = Path(checkpoint).expanduser()
+        path = user_path(checkpoint)
         control.checkpoint = Checkpoint(path, checkpoint_seconds, problem, search)
 
     outcome = run_solver(evaluator, solver, options, seed, control, first)

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 from gpu_ipga.cli import display
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.locks import has_locks
-from gpu_ipga.support.storage import prepare_folder
+from gpu_ipga.support.storage import prepare_folder, user_path
 
 _DEFAULT_PARENT = "outputs"
 _LOCK = ".gpu_ipga.lock"
@@ -29,7 +29,7 @@ def new_folder(label: str) -> Path:
 @contextmanager
 def claimed_folder(out: str | None, label: str) -> Iterator[Path]:
     """A folder that the run made is removed again if it stays empty."""
-    is_new = not out or not Path(out).expanduser().exists()
+    is_new = not out or not user_path(out).exists()
     folder = prepare_folder(out) if out else new_folder(label)
     try:
         with _held(folder):

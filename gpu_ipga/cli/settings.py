@@ -19,6 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 from gpu_ipga.cli.overrides import is_literal
 from gpu_ipga.cli.schema import Settings, net_schema, solver_schema
 from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
+from gpu_ipga.support.storage import user_path
 
 _GROUPS = ("net", "solver", "study")
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -50,7 +51,7 @@ def load_settings(
 
 
 def _compose(groups: dict[str, Any], config_dir: str | None, name: str) -> dict[str, Any]:
-    folders = [Path(config_dir).expanduser().resolve(), CONF] if config_dir else [CONF]
+    folders = [user_path(config_dir).resolve(), CONF] if config_dir else [CONF]
     for group, choice in groups.items():
         known = sorted(file.stem for folder in folders for file in folder.glob(f"{group}/*.yaml"))
         require_choice(group, choice, known)

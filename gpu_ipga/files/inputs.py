@@ -7,12 +7,12 @@ from pathlib import Path
 from gpu_ipga.files.graphml_writer import loses_nothing
 from gpu_ipga.network.graph import Network
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.storage import PathLike
+from gpu_ipga.support.storage import PathLike, user_path
 
 
 def located(*paths: PathLike | None) -> tuple[str, ...]:
     """Paths that stay right when the working folder changes."""
-    return tuple(os.path.realpath(Path(path).expanduser()) for path in paths if path is not None)
+    return tuple(os.path.realpath(user_path(path)) for path in paths if path is not None)
 
 
 def is_input(path: Path, sources: Iterable[str]) -> bool:

@@ -16,7 +16,7 @@ from typing import Any
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.draft import fault
 from gpu_ipga.support.errors import InputError, did_you_mean
-from gpu_ipga.support.storage import PathLike
+from gpu_ipga.support.storage import PathLike, user_path
 
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -41,7 +41,7 @@ _CHUNK = 1 << 22
 class Source:
     def __init__(self, path: PathLike, options: ReadOptions, notes: list[str]) -> None:
         self.name, self.options, self.notes = str(path), options, notes
-        file = Path(path).expanduser()
+        file = user_path(path)
         self.suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", file.name.lower())).suffix[1:]
         self.data = self._read(file)
         if not self.data:

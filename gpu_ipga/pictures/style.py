@@ -1,12 +1,11 @@
 """The look of all figures, and saving them."""
 
 import warnings
-from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
 
-from gpu_ipga.support.storage import PathLike, atomic_file
+from gpu_ipga.support.storage import PathLike, atomic_file, user_path
 
 # Okabe and Ito's palette, which people with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
@@ -27,7 +26,7 @@ def save_figure(figure: Figure, path: PathLike | None) -> Figure:
     if path is not None:
         import matplotlib
 
-        path = Path(path).expanduser()
+        path = user_path(path)
         with (
             atomic_file(path, "wb") as file,
             warnings.catch_warnings(),

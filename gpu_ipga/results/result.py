@@ -17,6 +17,7 @@ from gpu_ipga.support.storage import (
     prepare_folder,
     read_versioned_json,
     require_absent,
+    user_path,
     write_csv,
     write_json,
 )
@@ -95,7 +96,7 @@ class Result:
         """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
         from gpu_ipga.results.report import write_report
 
-        path = Path(path).expanduser()
+        path = user_path(path)
         protect_inputs(path.parent, [path.name], self.network.sources if self.network else ())
         write_report(prepare_folder(path.parent) / path.name, title, self)
         return path
@@ -127,7 +128,7 @@ def load_result(path: PathLike) -> Result:
     """Open a saved result, given its folder or its `result.json`."""
     from gpu_ipga.files.reading import read_network
 
-    path = Path(path).expanduser()
+    path = user_path(path)
     path = path / "result.json" if path.is_dir() else path
     stored = read_versioned_json(path, FORMAT, "result")
     try:

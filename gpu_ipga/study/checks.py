@@ -1,16 +1,30 @@
-"""Finding out before the first run that a study's networks cannot be made."""
+"""Finding out before the first run that a study cannot be done."""
 
 from dataclasses import replace
 from itertools import count
 
 from gpu_ipga.network.generators import generate_network
+from gpu_ipga.problem import Problem
 from gpu_ipga.study.plan import Study, plan_units
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.machine import require_memory
 
+_BYTES_PER_GENE = 8
 _ALWAYS_LINKED = 100  # From this many nodes, nearly every draw has a link, so few are tried.
 
 
-def check_networks(study: Study) -> None:
+def check_study(study: Study) -> None:
+    _check_sizes(study)
+    for unit in plan_units(replace(study, grid=replace(study.grid, networks=2))):
+        network = generate_network(unit.model, unit.seed(), **unit.parameters)
+        steepest = max(run.gamma for run in unit.runs)
+        Problem(network, steepest, alpha=study.alpha, cost_factors=study.cost_factors)
+        genes = sum(min(run.L or len(network), len(network)) for run in unit.runs)
+        needed = study.ipga.population * _BYTES_PER_GENE * genes
+        require_memory("The genetic search on one network", needed, "Lower solver.population.")
+
+
+def _check_sizes(study: Study) -> None:
     """The generators' own advice names `net.*` keys, which a study does not take."""
     if "size" not in study.grid.experiments:
         return

@@ -18,10 +18,15 @@ _FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
+def user_path(path: PathLike) -> Path:
+    """With `~` expanded. As in a shell, the name of an unknown user stays as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
+
+
 @contextmanager
 def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterator[IO[Any]]:
     """A file that takes the place of `path` only once it is complete."""
-    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.part")
+    draft = path.with_name(f".{path.name[:50]}.{uuid.uuid4().hex[:8]}.part")
     text: dict[str, Any] = {"encoding": encoding, "newline": "", "errors": "backslashreplace"}
     try:
         with draft.open(mode, **({} if "b" in mode else text)) as file:
@@ -35,7 +40,7 @@ def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterato
 
 def prepare_folder(folder: PathLike) -> Path:
     """Make the folder, and refuse one that is unwritable."""
-    folder = Path(folder).expanduser()
+    folder = user_path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()

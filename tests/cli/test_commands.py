@@ -11,6 +11,7 @@ import networkx as nx
 import oracle
 import pytest
 
+from gpu_ipga import load_result
 from gpu_ipga.cli.run_folder import claimed_folder, new_folder
 from gpu_ipga.cli.schema import own_settings
 from gpu_ipga.cli.settings import load_settings
@@ -84,12 +85,14 @@ def test_multirun_runs_every_combination_and_reports_failures(command):
     assert not Path("out/1/report.html").exists()
 
 
-@pytest.mark.parametrize("name", ["my edges, v=2 [ü].csv", "${HOME}'s.csv", "~/e.csv"])
+@pytest.mark.parametrize(
+    "name", ["my edges, v=2 [ü].csv", "${HOME}'s.csv", "~/e.csv", "~nobody-at-all.csv"]
+)
 def test_paths_work_as_typed(command, name, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
-    shutil.copy(EXAMPLES / "edges.csv", Path(name).expanduser())
+    shutil.copy(EXAMPLES / "edges.csv", os.path.expanduser(name))  # noqa: PTH111
     assert command("net=file", f"net.path={name}", "L=2", f"out={name} out")[0] == 0
-    assert len(stored(Path(f"{name} out").expanduser())["removed"]) == 2
+    assert len(load_result(f"{name} out").removed) == 2
 
 
 def test_names_work_as_typed_and_stay_text(command):

@@ -2,6 +2,7 @@ import shutil
 import signal
 import threading
 from functools import partial
+from itertools import chain, repeat
 
 import numpy as np
 import oracle
@@ -108,3 +109,16 @@ def test_a_failing_callback_leaves_the_callers_stop_event_alone(search):
     with pytest.raises(ZeroDivisionError):
         search(Problem(generate_network()), stop=stop, progress=lambda *_: 1 / 0)
     assert not stop.is_set()
+
+
+@pytest.mark.parametrize("looks", range(40, 44))
+def test_a_stop_between_any_two_looks_leaves_a_checkpoint(looks, tmp_path):
+    class Late(threading.Event):
+        answers = chain(repeat(False, looks), repeat(True))
+
+        def is_set(self):
+            return next(self.answers)
+
+    path = tmp_path / ("x" * 250)
+    result = solve(Problem(generate_network()), checkpoint=path, stop=Late())
+    assert (result.stopped, path.exists()) == ("interrupted", True)

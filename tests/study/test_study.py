@@ -123,6 +123,13 @@ def test_a_size_that_cannot_be_generated_is_refused_with_advice_that_works(comma
     assert "study.sizes" in command(*job, "study.sizes=[1000000000]")[2]
 
 
+@pytest.mark.parametrize("setting", ["gamma=500", "cost_factors.O=1e308", "solver.population=1e11"])
+def test_other_hopeless_settings_are_refused_before_there_is_a_folder(command, setting):
+    code, _, err = command("task=study", "study=quick", setting, "out=out")
+    assert (code, Path("out").exists()) == (2, False)
+    assert setting.partition("=")[0].removesuffix(".O") in err
+
+
 LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 

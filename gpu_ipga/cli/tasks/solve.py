@@ -43,6 +43,7 @@ def resumes_own_result(job: Job, out: Path) -> bool:
     if differing:
         raise InputError(
             f"{out} has the result of a run with other settings ({', '.join(differing)}). "
-            "Choose another out folder, or set overwrite=true to replace it."
+            f"Choose another out folder. If {CHECKPOINT} there is from this very command, "
+            "overwrite=true goes on from it and replaces that result."
         )
     return bool(config) or stored.get("stopped") == "interrupted"

@@ -7,7 +7,7 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.run_folder import claimed_folder
 from gpu_ipga.cli.schema import GeneratedNet, Settings, own_settings
 from gpu_ipga.solvers.shared.options import IpgaOptions
-from gpu_ipga.study.checks import check_networks
+from gpu_ipga.study.checks import check_study
 from gpu_ipga.study.plan import Study
 from gpu_ipga.study.publish import FILES, is_study_page, publish
 from gpu_ipga.study.runner import run_study
@@ -18,7 +18,7 @@ from gpu_ipga.support.storage import require_absent
 
 def run_study_task(settings: Settings) -> None:
     study, start = _study(settings), time.perf_counter()
-    check_networks(study)
+    check_study(study)
     with claimed_folder(settings.out, "study") as out:
         if not settings.overwrite:
             require_absent(out, _files_of_others(out))

@@ -51,6 +51,10 @@ def run_task(job: Job, other_inputs: Sequence[str] = ()) -> None:
         if not (settings.overwrite or resumes_own_result(job, out)):
             require_absent(out, _ALL_FILES)
         task.run(job, out)
+        if stale := [
+            name for name in _ALL_FILES if name not in task.files and (out / name).exists()
+        ]:
+            display.warn(f"These files in {out} are not from this run: {', '.join(stale)}.")
     display.say(f"Saved in {out}")
 
 

@@ -25,8 +25,9 @@ def evolve(
     while population.generation < generations:
         if population.generation - population.last_gain >= stall:
             return "stall"
+        expired = control.expired()  # Asked first, or a signal could slip past the save.
         control.save_if_due(population.state)
-        if control.expired():
+        if expired:
             return control.stop_reason("time_limit")
         if control.progress:
             control.report(population.generation / generations, population.history()[-1, 0])

@@ -37,6 +37,8 @@ class MemeticSearch:
                 population.add(child)
             self.history.append((population.best.damage, population.mean_damage))
             control.save_if_due(self.state)
+        if control.interrupted and self.history:  # The signal may have come after the last save.
+            control.save_if_due(self.state)
 
     def _child(
         self, number: int, moves: int, progress: float, control: Control, search: LocalSearch

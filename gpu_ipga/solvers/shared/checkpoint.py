@@ -64,7 +64,7 @@ class Checkpoint:
         if run != self._identity():
             raise InputError(
                 f"{self._path} belongs to a run with another network or other settings. "
-                "Repeat that run's command to resume it, or choose another out folder."
+                "Repeat that run's command to resume it, delete it, or choose another out folder."
             )
         return state
 
