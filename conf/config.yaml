@@ -2,14 +2,16 @@
 defaults:
   - _self_
   - net: goh
-  - solver: ipga
+  - solver: auto
   - study: paper
 
 task: solve
 
 gamma: 1
 rho: 0.3
+budget: null
 L: 10
+at_most: false
 alpha: null
 cost_factors: {O: 1.0, P: 1.4, D: 1.6, A: 1.1}
 protected: []

@@ -10,7 +10,8 @@ import numpy as np
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.compiled import jit_inner
-from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.support.errors import InputError, require_choice, require_number
+from gpu_ipga.support.shares import count_of
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -18,6 +19,13 @@ if TYPE_CHECKING:
 COST_FACTORS = {"O": 1.0, "P": 1.4, "D": 1.6, "A": 1.1}
 PENALTY = -2.0
 BUDGET_TOLERANCE = 1e-9
+
+
+class _NotGiven(float):
+    """A default that can be told from the same number given by the caller."""
+
+
+DEFAULT_RHO = _NotGiven(0.3)
 
 
 def damage_of(links: Any, largest: Any, objective: np.ndarray) -> Any:
@@ -33,7 +41,9 @@ class Problem:
     """Remove `L` nodes, within a budget, for the greatest damage R.
 
     A node costs `λ · degree^gamma` unless it has a cost of its own; `cost_factors` gives λ per
-    type. The budget is `rho` times the cost of all nodes. `L=None` allows any number of nodes.
+    type. The budget is `rho` times the cost of all nodes, or else `budget` in the costs' own
+    unit. `L` is a number, a share of the nodes such as "5%", or None for any number. With
+    `at_most`, a set may have fewer than L nodes.
     `R = 1 − alpha · links/links₀ − (1 − alpha) · largest/largest₀`, and `alpha` defaults to 0.5,
     or to 0 for an untyped graph. Solvers never remove `protected` nodes.
 
@@ -42,19 +52,26 @@ class Problem:
     2.0
     """
 
+    # These serve problems that were pickled before the arguments existed.
+    at_most = False
+    _given_budget: float | None = None
+
     def __init__(
         self,
         graph: "Network | nx.Graph",
         gamma: float = 1,
-        rho: float = 0.3,
-        L: int | None = 10,
+        rho: float | None = DEFAULT_RHO,
+        L: int | str | None = 10,
         alpha: float | None = None,
         *,
         cost_factors: Mapping[str, float] | None = None,
         protected: Iterable[Hashable] | None = None,
+        budget: float | None = None,
+        at_most: bool = False,
     ) -> None:
         self.cost_factors = {**COST_FACTORS, **(cost_factors or {})}
-        check_settings(gamma, rho, L, alpha, self.cost_factors)
+        check_settings(gamma, rho, L, alpha, self.cost_factors, budget)
+        require_choice("at_most", at_most, (False, True))
         if not isinstance(graph, Network) and not hasattr(graph, "is_directed"):
             raise InputError(
                 f"A Problem needs a Network or a networkx graph, not {type(graph).__name__}. "
@@ -62,7 +79,8 @@ class Problem:
             )
         self.network = graph if isinstance(graph, Network) else Network.from_networkx(graph)
         self.nodes = self.network.names
-        self.gamma, self.rho, self.L = float(gamma), float(rho), None if L is None else int(L)
+        self.gamma, self.at_most = float(gamma), bool(at_most)
+        self.L = None if L is None else count_of("L", L, len(self.nodes))
         if alpha is None:
             alpha = 0.5 if self.network.typed else 0
         self.alpha = float(alpha)
@@ -75,7 +93,13 @@ class Problem:
                 "Set alpha=0 to judge by the largest component alone."
             )
         self.costs = self._node_costs()
-        self.budget = self.rho * float(self.costs.sum())
+        total_cost = float(self.costs.sum())
+        if budget is None:
+            self.rho = float(DEFAULT_RHO if rho is None else rho)
+            self.budget = self.rho * total_cost
+        else:
+            self.budget = self._given_budget = float(budget)
+            self.rho = self.budget / total_cost if self.budget < total_cost else 1.0
         self.cost_limit = self.budget * (1 + BUDGET_TOLERANCE)
         self.objective = np.array(
             [self.alpha, max(self.intact_links, 1), self.intact_largest, self.cost_limit]
@@ -87,6 +111,11 @@ class Problem:
     @property
     def protected(self) -> list[Hashable]:
         return self.decode(~self.removable)
+
+    @property
+    def exact_count(self) -> int | None:
+        """How many nodes a set must have, or None if it may have fewer than L."""
+        return None if self.at_most else self.L
 
     def encode(self, nodes: Iterable[Hashable]) -> np.ndarray:
         """The mask that removes these nodes."""
@@ -114,32 +143,43 @@ class Problem:
 
     def require_feasible(self) -> None:
         """Refuse a problem in which no set of L nodes is affordable."""
-        if self.L is None or self.most_affordable >= self.L:
+        if self.L is None or self.at_most or self.most_affordable >= self.L:
             return
         most = self.most_affordable
         fewer = f"lower L to {most} or less" if most else "set L=null"
+        fewer += ". With at_most=true, a set may have fewer than L nodes"
         if len(self.cheapest_first) < self.L:
             raise InputError(
                 f"L={self.L} is more than the {len(self.cheapest_first)} nodes that may be "
                 f"removed: {fewer}."
             )
         cheapest = self.costs[self.cheapest_first[: self.L]].sum()
-        least_rho = cheapest / self.costs.sum()
-        step = 10.0 ** (math.floor(math.log10(least_rho)) - 3)
+        key, least = "budget", cheapest
+        if self._given_budget is None:
+            key, least = "rho", cheapest / self.costs.sum()
+        step = 10.0 ** (math.floor(math.log10(least)) - 3)
         raise InputError(
             f"No set of L={self.L} nodes fits the budget of {self.budget:.6g}: the cheapest costs "
-            f"{cheapest:.6g}. Raise rho to {math.ceil(least_rho / step - 1e-7) * step:.4g} "
+            f"{cheapest:.6g}. Raise {key} to {math.ceil(least / step - 1e-7) * step:.10g} "
             f"or more, or {fewer}."
         )
 
     def settings(self) -> dict[str, Any]:
         """The arguments that make this problem again from its network."""
         names = ("gamma", "rho", "L", "alpha", "cost_factors", "protected")
-        return {name: getattr(self, name) for name in names}
+        settings = {name: getattr(self, name) for name in names}
+        if self._given_budget is not None:
+            settings |= {"rho": None, "budget": self._given_budget}
+        if self.at_most:
+            settings["at_most"] = True
+        return settings
 
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with some arguments changed."""
-        return Problem(self.network, **{**self.settings(), **changes})
+        """The same problem with some arguments changed. `rho` and `budget` replace each other."""
+        settings = self.settings()
+        if changes.get("rho") is not None or changes.get("budget") is not None:
+            settings |= {"rho": None, "budget": None}
+        return Problem(self.network, **settings | changes)
 
     def _node_costs(self) -> np.ndarray:
         network = self.network
@@ -156,12 +196,25 @@ class Problem:
 
 
 def check_settings(
-    gamma: float, rho: float, L: int | None, alpha: float | None, factors: Mapping[str, float]
+    gamma: float,
+    rho: float | None,
+    L: int | str | None,
+    alpha: float | None,
+    factors: Mapping[str, float],
+    budget: float | None,
 ) -> None:
     require_number("gamma", gamma, 0)
-    require_number("rho", rho, 0, 1)
+    if rho is not None:
+        require_number("rho", rho, 0, 1)
+    if budget is not None:
+        require_number("budget", budget, 0, 1e150)
+        if rho is not None and rho is not DEFAULT_RHO:
+            raise InputError(
+                f"Both rho={rho:g} and budget={budget:,.10g} set the budget. Give one of them, "
+                "and leave the other out or set it to null."
+            )
     if L is not None:
-        require_integer("L", L, 1)
+        count_of("L", L, 1)
     if alpha is not None:
         require_number("alpha", alpha, 0, 1)
     for kind, factor in factors.items():

@@ -8,7 +8,7 @@ import platform
 from collections.abc import Callable
 from pathlib import Path
 
-from bench import end_to_end, evaluators, limit, quality, whole_runs
+from bench import cuts, end_to_end, evaluators, limit, quality, whole_runs
 
 from gpu_ipga.support.machine import thread_count
 
@@ -23,6 +23,8 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
     "startup": lambda _: end_to_end.startup(),
     "million": lambda given: end_to_end.large(given.most_nodes),
     "gaps": lambda given: quality.gaps(given.instances, given.seeds, given.most_nodes),
+    "cuts": lambda given: cuts.against_references(given.instances, given.seeds),
+    "planted": lambda given: cuts.planted(given.most_nodes),
     "exact": lambda _: quality.exact_reach(),
     "front": lambda _: quality.front_against_separate_runs(),
 }
@@ -35,13 +37,15 @@ def main() -> None:
     )
     parser.add_argument("--most-nodes", type=int, default=1_000_000, help="skip larger networks")
     parser.add_argument("--plot", type=Path, help="save the scaling plot here")
-    parser.add_argument("--instances", type=Path, help="folder with best_known.json, for gaps")
-    parser.add_argument("--seeds", type=int, default=10, help="for gaps")
+    parser.add_argument(
+        "--instances", type=Path, help="folder with best_known.json for gaps, or cuts.json for cuts"
+    )
+    parser.add_argument("--seeds", type=int, default=10, help="for gaps and cuts")
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")
-    if "gaps" in given.sections and not given.instances:
-        parser.error("gaps needs --instances")
+    if {"gaps", "cuts"} & set(given.sections) and not given.instances:
+        parser.error("gaps and cuts need --instances")
     print(f"{platform.machine()}, {thread_count(None)} threads, Python {platform.python_version()}")
     for name in given.sections or SPEED:
         print(f"\n## {name}\n", flush=True)

@@ -39,7 +39,8 @@ def affordable(graph, problem, nodes):
 
 def allowed_sets(graph, problem):
     free = [v for v in graph if v not in problem.protected]
-    for size in range(len(free) + 1) if problem.L is None else [problem.L]:
+    is_exact = problem.L and not problem.at_most
+    for size in [problem.L] if is_exact else range((problem.L or len(free)) + 1):
         yield from (s for s in combinations(free, size) if affordable(graph, problem, s))
 
 
@@ -51,7 +52,8 @@ def optimum(graph, problem):
 
 def assert_valid(graph, problem, result):
     removed = result.removed
-    assert len(set(removed)) == len(removed) == (problem.L or len(removed))
+    assert len(set(removed)) == len(removed) <= (problem.L or len(removed))
+    assert problem.at_most or len(removed) == (problem.L or len(removed))
     assert affordable(graph, problem, removed)
     assert not set(removed) & set(problem.protected)
     assert abs(result.damage - damage(graph, removed, problem.alpha)) < 1e-12
@@ -107,4 +109,5 @@ def cases(draw, most=11):
         "L": draw(st.sampled_from([None, 1, 2, 3, 4])),
         "alpha": draw(st.sampled_from([0.5, 0, 0.9, 1])) if counts(graph)[0] else 0,
         "protected": list(graph)[: draw(st.integers(0, 2))],
+        "at_most": draw(st.sampled_from([False, False, True])),
     }

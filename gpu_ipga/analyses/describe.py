@@ -11,10 +11,11 @@ from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.restoring import savings
-from gpu_ipga.solvers.shared.sets import survivors
+from gpu_ipga.solvers.shared.sets import cheapest_outside, survivors
 from gpu_ipga.support.versions import versions
 
 _SEARCHES_TO_FINISH = 7
+_NEARLY_SPENT = 0.9  # A budget that is used this far has shaped the answer.
 
 
 def make_result(
@@ -57,7 +58,23 @@ def make_result(
         versions=versions(),
         history=outcome.history,
         network=network,
+        still_improving=outcome.still_improving,
+        costs_given=not np.isnan(network.own_costs).all(),
     )
+
+
+def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
+    """Which limit the set has reached: "count", "budget", "both" or "neither"."""
+    spent, others = problem.costs[nodes].sum(), cheapest_outside(problem, nodes)
+    by_count = len(nodes) == problem.L
+    if problem.cost_limit >= problem.costs[problem.cheapest_first[::-1][: problem.L]].sum():
+        by_budget = False  # It would pay for the dearest set.
+    else:
+        is_used_up = spent + problem.costs[others[:1]].sum() > problem.cost_limit
+        by_budget = is_used_up or spent >= _NEARLY_SPENT * problem.budget or problem.L is None
+    if by_count:
+        return "both" if by_budget else "count"
+    return "budget" if by_budget else "neither"
 
 
 def seconds_to_finish(problem: Problem) -> float:

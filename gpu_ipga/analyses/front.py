@@ -9,15 +9,16 @@ from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.front import Front, Point
 from gpu_ipga.solvers.memetic.archive import Archive, Entry
+from gpu_ipga.solvers.memetic.effort import default_moves
 from gpu_ipga.solvers.memetic.front_search import FrontSearch
 from gpu_ipga.solvers.memetic.parameters import FRONT
 from gpu_ipga.solvers.memetic.pool import SearchPool
-from gpu_ipga.solvers.memetic.search import default_moves
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import Limits
 from gpu_ipga.support.errors import require_integer, require_number
 
-_MOST_SIZES = 500
+_EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
+_SMALL_SIZES = 100  # and every size up to this one
 
 
 def find_front(
@@ -33,8 +34,8 @@ def find_front(
 ) -> Front:
     """The non-dominated sets over cost and R, up to the problem's budget and at most L nodes.
 
-    Memetic searches at ten budgets share their sets. Between their two rounds, shorter searches
-    fill in other budgets and sizes. The arguments are those of `solve`.
+    Memetic searches at ten budgets take turns with short searches at other budgets and sizes, most
+    of them on a geometric scale. All share their sets and cuts. The arguments are those of `solve`.
     """
     require_integer("seed", seed, 0)
     control = Control(time_limit, stop, progress)
@@ -43,19 +44,20 @@ def find_front(
         require_number("effort", effort, 0.001)
         moves = effort * FRONT.effort * default_moves(problem)
     evaluator = evaluator_for(problem, backend, threads)
-    most = min(problem.L or len(problem.nodes), problem.most_affordable)
+    most = Limits.up_to(problem).most
     with SearchPool(problem, evaluator.threads, control) as pool:
-        search = FrontSearch(pool, Archive(evaluator), most, seed, control)
+        search = FrontSearch(pool, Archive(evaluator), seed, control)
         search.run(moves)
 
     def named(entry: Entry) -> Point:
         return Point(entry.cost, entry.damage, [problem.nodes[k] for k in np.sort(entry.nodes)])
 
     archive = search.archive
-    sizes = np.unique(np.linspace(1, most, min(most, _MOST_SIZES)).round()).astype(int).tolist()
     return Front(
         points=[named(entry) for entry in archive.non_dominated()],
-        by_size={n: named(archive.best_within(Limits(0, n, problem.cost_limit))) for n in sizes},
+        by_size={
+            n: named(archive.best_within(Limits(0, n, problem.cost_limit))) for n in _sizes(most)
+        },
         budget=problem.budget,
         backend=evaluator.backend,
         evaluations=pool.evaluations,
@@ -64,3 +66,8 @@ def find_front(
         settings={**problem.settings(), "seed": seed, "time_limit": time_limit, "effort": effort},
         sources=problem.network.sources,
     )
+
+
+def _sizes(most: int) -> list[int]:
+    even = np.linspace(1, most, min(most, _EVEN_SIZES)).round().astype(int)
+    return np.union1d(even, np.arange(1, min(most, _SMALL_SIZES) + 1)).tolist()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.analyses.describe import make_result, seconds_to_finish
+from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
@@ -66,25 +66,27 @@ def solve(
         control.checkpoint = Checkpoint(path, checkpoint_seconds, problem, search)
 
     outcome = run_solver(evaluator, solver, options, seed, control, first)
-    if problem.L is None and solver not in BASELINES:
+    if problem.at_most or (problem.L is None and solver not in BASELINES):
         outcome.nodes = drop_idle(problem, outcome.nodes)
-    return make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
+    result = make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
+    result.binding_limit = binding_limit(problem, outcome.nodes)
+    return result
 
 
 def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> np.ndarray:
-    """The given set, made up to L with the cheapest nodes."""
+    """The given set, made up to an exact L with the cheapest nodes."""
     if solver in BASELINES:
         raise InputError(f"solver={solver} takes no start. Leave it out, or use solver=memetic.")
     nodes = problem.network.indices_of(names, "start")
     if len(barred := nodes[~problem.removable[nodes]]):
         raise InputError(f"start has the protected node {problem.nodes[barred[0]]!r}. Drop it.")
-    if problem.L is not None:
-        if len(nodes) > problem.L:
-            raise InputError(f"start has {len(nodes)} nodes and L={problem.L}. Raise L.")
-        nodes = np.append(nodes, cheapest_outside(problem, nodes)[: problem.L - len(nodes)])
+    if problem.L is not None and len(nodes) > problem.L:
+        raise InputError(f"start has {len(nodes)} nodes and L={problem.L}. Raise L.")
+    if count := problem.exact_count:
+        nodes = np.append(nodes, cheapest_outside(problem, nodes)[: count - len(nodes)])
     if (cost := problem.costs[nodes].sum()) > problem.cost_limit:
         raise InputError(
             f"With start, a set costs at least {cost:.6g} and the budget is {problem.budget:.6g}. "
-            "Raise rho, or start from cheaper nodes."
+            "Raise rho or budget, or start from cheaper nodes."
         )
     return nodes

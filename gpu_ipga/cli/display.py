@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from gpu_ipga.support.text import printable
+from gpu_ipga.support.text import amount, printable
 
 if TYPE_CHECKING:
     from gpu_ipga.results.result import Result
@@ -75,7 +75,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: in
 
 def show_result(result: "Result") -> None:
     rows = [
-        (n["name"], n["type"] or "-", f"{n['degree']:,}", f"{n['cost']:,.6g}", f"{n['saving']:.4f}")
+        (n["name"], n["type"] or "-", f"{n['degree']:,}", amount(n["cost"]), f"{n['saving']:.4f}")
         for n in result.nodes[:_MOST_ROWS]
     ]
     if len(result.nodes) > _MOST_ROWS:
@@ -83,7 +83,7 @@ def show_result(result: "Result") -> None:
     show_table(("Removed node", "Type", "Degree", "Cost", "Saving"), rows, left=2)
     for name, value in result.facts():
         say(f"{name:<19}{value}")
-    for note in result.notes:
+    for note in (*result.remarks(), *result.notes):
         say(note)
 
 

@@ -32,7 +32,9 @@ class Job:
 
     def __post_init__(self) -> None:
         given = self.settings
-        check_settings(given.gamma, given.rho, given.L, given.alpha, given.cost_factors)
+        check_settings(
+            given.gamma, given.rho, given.L, given.alpha, given.cost_factors, given.budget
+        )
 
     @property
     def source(self) -> str:
@@ -70,6 +72,8 @@ class Job:
             given.alpha,
             cost_factors=given.cost_factors,
             protected=given.protected,
+            budget=given.budget,
+            at_most=given.at_most,
         )
         return Evaluator(
             problem, given.backend, given.threads, device=given.device, literal=given.literal

@@ -13,6 +13,7 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.locks import has_locks
 from gpu_ipga.support.storage import prepare_folder, user_path
 
+CHECKPOINT = "checkpoint.npz"
 _DEFAULT_PARENT = "outputs"
 _LOCK = ".gpu_ipga.lock"
 

@@ -11,6 +11,9 @@ from gpu_ipga.support.errors import InputError, require_choice, require_integer,
 
 TASKS = ("solve", "score", "compare", "front", "study", "generate", "doctor")
 
+# A config that an earlier release stored lacks these keys.
+LATER_KEYS = {"budget": None, "at_most": False}
+
 
 @dataclass
 class GeneratedNet(GeneratorOptions):
@@ -32,8 +35,10 @@ class Settings:
     solver: Any
     study: StudyOptions
     gamma: float
-    rho: float
-    L: int | None
+    rho: float | None
+    budget: float | None
+    L: Any  # a whole number, a share such as "5%", or None
+    at_most: bool
     alpha: float | None
     cost_factors: dict[str, float]
     protected: list[str]
@@ -52,6 +57,12 @@ class Settings:
     report: bool
 
     def __post_init__(self) -> None:
+        if isinstance(self.L, str) and self.L.isdecimal():  # as from an environment variable
+            self.L = int(self.L)
+        if self.rho is None and self.budget is None:
+            raise InputError(
+                "rho=null leaves no budget. Give rho or budget; rho=1 pays for any set."
+            )
         require_choice("task", self.task, TASKS)
         require_choice("backend", self.backend, ("auto", "cuda", "cupy", "numba", "numpy"))
         require_integer("seed", self.seed, 0)

@@ -16,30 +16,55 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from gpu_ipga.cli import default_solver
 from gpu_ipga.cli.overrides import is_literal
-from gpu_ipga.cli.schema import Settings, net_schema, solver_schema
+from gpu_ipga.cli.schema import LATER_KEYS, Settings, net_schema, solver_schema
 from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
 from gpu_ipga.support.storage import user_path
 
 _GROUPS = ("net", "solver", "study")
+_RHO = 0.3
 _PACKAGE = Path(__file__).resolve().parent.parent
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 
 
 def load_settings(
-    overrides: dict[str, Any], config_dir: str | None = None, config_name: str = "config"
+    overrides: dict[str, Any],
+    config_dir: str | None = None,
+    config_name: str = "config",
+    subfolder: str = "",
 ) -> tuple[Settings, dict[str, Any]]:
-    """The typed settings, and the same as plain data with only the keys that apply."""
+    """The typed settings, and the same as plain data with only the keys that apply.
+
+    `subfolder` is where in `out` a job of a multirun writes.
+    """
     if overrides.get("net.path") and "net" not in overrides:
         overrides = {"net": "file", **overrides}
     groups = {key: overrides[key] for key in _GROUPS if key in overrides}
-    plain = _compose(groups, config_dir, config_name.removesuffix(".yaml"))
+    name = config_name.removesuffix(".yaml")
+    plain, solver_choice = _compose(groups, config_dir, name)
+    if solver_choice == "auto" and default_solver.command_suits_memetic(plain, overrides):
+        memetic, _ = _compose(groups | {"solver": "memetic"}, config_dir, name)
+        if not config_dir or default_solver.config_suits_memetic(memetic["solver"]):
+            settings, memetic = _overridden(memetic, overrides)
+            out = settings.out and user_path(settings.out) / subfolder
+            if not (out and default_solver.holds_ipga_checkpoint(out)):
+                return settings, memetic
+    return _overridden(plain, overrides)
+
+
+def _overridden(
+    plain: dict[str, Any], overrides: dict[str, Any]
+) -> tuple[Settings, dict[str, Any]]:
+    plain |= {key: value for key, value in LATER_KEYS.items() if key not in plain}
     for key, value in overrides.items():
-        if key not in groups:
+        if key not in _GROUPS:
             _assign(plain, key, _escaped(value) if is_literal(key) else value)
     try:
         # Only now, so that an interpolation sees the overrides. Its result stays as it is.
         plain = _escaped(OmegaConf.to_container(OmegaConf.create(plain), resolve=True))
+        if plain["budget"] is not None and "rho" not in overrides and plain.get("rho") == _RHO:
+            plain["rho"] = None  # It is only the default, which a budget replaces.
         net, solver = net_schema(plain["net"]["name"]), solver_schema(plain["solver"]["name"])
         config = OmegaConf.structured(Settings)
         config.net, config.solver = OmegaConf.structured(net), OmegaConf.structured(solver)
@@ -50,7 +75,10 @@ def load_settings(
     return settings, plain
 
 
-def _compose(groups: dict[str, Any], config_dir: str | None, name: str) -> dict[str, Any]:
+def _compose(
+    groups: dict[str, Any], config_dir: str | None, name: str
+) -> tuple[dict[str, Any], str | None]:
+    """The config with its interpolations unresolved, and its choice in the group `solver`."""
     folders = [user_path(config_dir).resolve(), CONF] if config_dir else [CONF]
     for group, choice in groups.items():
         known = sorted(file.stem for folder in folders for file in folder.glob(f"{group}/*.yaml"))
@@ -64,13 +92,13 @@ def _compose(groups: dict[str, Any], config_dir: str | None, name: str) -> dict[
         arguments.append(f"hydra.searchpath={others}")
     try:
         with initialize_config_dir(str(primary), version_base="1.3"):
-            plain: Any = OmegaConf.to_container(compose(name, arguments))
+            plain: Any = OmegaConf.to_container(compose(name, arguments, return_hydra_config=True))
     except (HydraException, OmegaConfBaseException, yaml.YAMLError) as error:
         cause = " ".join(str(error).split())[:300]
         raise InputError(f"The config files do not load: {cause}") from None
     if not all(isinstance(plain.get(group), dict) for group in _GROUPS):
         raise InputError(f"{name}.yaml lacks settings. Start it with: defaults: [config, _self_]")
-    return plain
+    return plain, plain.pop("hydra")["runtime"]["choices"].get("solver")
 
 
 def _assign(plain: dict[str, Any], key: str, value: Any) -> None:

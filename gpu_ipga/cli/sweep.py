@@ -16,7 +16,12 @@ from gpu_ipga.support.errors import InputError
 def run_jobs(options: argparse.Namespace, interrupts: Interrupts) -> int:
     """Returns how many jobs of a multirun failed. All settings are checked before any job runs."""
     every = combinations(options.overrides, options.multirun)
-    loaded = [load_settings(each, options.config_dir, options.config_name) for each in every]
+    loaded = [
+        load_settings(
+            each, options.config_dir, options.config_name, str(number) if options.multirun else ""
+        )
+        for number, each in enumerate(every)
+    ]
     if options.cfg:
         print(
             yaml.safe_dump_all(

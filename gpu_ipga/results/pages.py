@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 
 from gpu_ipga.support.storage import write_text
-from gpu_ipga.support.text import printable
+from gpu_ipga.support.text import amount, printable
 from gpu_ipga.version import __version__
 
 
@@ -18,7 +18,7 @@ def write_page(path: Path, template: str, **content: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"printable": printable, "number": format}
+    environment.filters |= {"printable": printable, "number": format, "amount": amount}
     write_text(path, environment.get_template(template).render(version=__version__, **content))
 
 

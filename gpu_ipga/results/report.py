@@ -12,7 +12,7 @@ from gpu_ipga.pictures.geometry import Chart, chart, layout
 from gpu_ipga.results.front import Front
 from gpu_ipga.results.pages import is_our_page, write_page
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.text import counted
+from gpu_ipga.support.text import amount, counted
 
 _MOST_DRAWN_NODES, _MOST_DRAWN_EDGES = 400, 2500
 _MOST_LABELS, _MOST_ROWS = 25, 100
@@ -53,14 +53,22 @@ def write_report(
         network=network,
         result=result,
         notes=[*network.notes, *result.notes],
-        settings=f"γ = {given['gamma']:g}, ρ = {given['rho']:g}, α = {given['alpha']:g}, "
-        f"L = {given['L'] or 'any'}, {counted(len(given['protected']), 'protected node')}",
+        settings=_settings_line(given),
         views=[_view(title, network, state, removed, places) for title, state in states.items()],
         convergence=len(generations) and chart(generations, list(result.history.T), "Generation"),
         comparison=comparison,
         front=front and _front_charts(front),
         most_rows=_MOST_ROWS,
     )
+
+
+def _settings_line(given: dict[str, Any]) -> str:
+    budget = f"budget {amount(given['budget'])}" if "budget" in given else f"ρ = {given['rho']:g}"
+    count = (
+        f"L ≤ {given['L']}" if given["L"] and given.get("at_most") else f"L = {given['L'] or 'any'}"
+    )
+    protected = counted(len(given["protected"]), "protected node")
+    return f"γ = {given['gamma']:g}, {budget}, α = {given['alpha']:g}, {count}, {protected}"
 
 
 def is_report(path: Path) -> bool:

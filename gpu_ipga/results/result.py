@@ -11,6 +11,7 @@ import numpy as np
 from gpu_ipga.files.graphml_writer import write_graphml
 from gpu_ipga.files.inputs import protect_inputs, protect_network_file
 from gpu_ipga.network.graph import Network
+from gpu_ipga.results import remarks
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import (
     PathLike,
@@ -21,7 +22,7 @@ from gpu_ipga.support.storage import (
     write_csv,
     write_json,
 )
-from gpu_ipga.support.text import counted, printable
+from gpu_ipga.support.text import amount, counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,6 +32,7 @@ TABLES = ("result.json", "nodes.csv", "history.csv")
 NETWORK_FILE = "network.graphml"
 FILES = (*TABLES, NETWORK_FILE)
 _NAMES_IN_SUMMARY = 20
+_TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
 
 
 class Change(NamedTuple):
@@ -61,12 +63,28 @@ class Result:
     versions: dict[str, str] = field(repr=False)
     history: np.ndarray = field(repr=False)
     network: Network | None = field(repr=False)
+    # The first release stored none of these.
+    still_improving: bool = field(default=False, repr=False, kw_only=True)
+    binding_limit: str | None = field(default=None, repr=False, kw_only=True)
+    costs_given: bool | None = field(default=None, repr=False, kw_only=True)
 
     def summary(self) -> str:
         names = ", ".join(printable(name) for name in self.removed[:_NAMES_IN_SUMMARY])
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{len(self.removed):,} nodes: {names}{more}"), *self.facts()]
-        return "\n".join([*(f"{name:<19}{value}" for name, value in facts), *self.notes])
+        return "\n".join(
+            [*(f"{name:<19}{value}" for name, value in facts), *self.remarks(), *self.notes]
+        )
+
+    def remarks(self) -> list[str]:
+        """Sentences on how sure the answer is, which limit binds, and what the costs are."""
+        said = []
+        if not self.proven_optimal and self.damage < 1:
+            said += remarks.on_certainty(self.settings, self.still_improving)
+        said += remarks.on_limits(self.settings, self.binding_limit)
+        if self.costs_given is False:
+            said += remarks.on_costs(self.settings, typed=any(node["type"] for node in self.nodes))
+        return said
 
     def facts(self) -> list[tuple[str, str]]:
         """The headline figures, as labels and text."""
@@ -74,11 +92,15 @@ class Result:
         if self.proven_optimal:
             damage += " (proved optimal)"
         elif self.upper_bound is not None:
-            damage += f" (not proved; no set beats {np.ceil(self.upper_bound * 1e4) / 1e4:.4f})"
+            bound = np.ceil(self.upper_bound * 1e4) / 1e4
+            says_something = 1 - bound > _TELLING_BOUND * (1 - self.damage)
+            damage += (
+                f" (not proved; no set beats {bound:.4f})" if says_something else " (not proved)"
+            )
         effort = counted(self.evaluations, "evaluation")
         return [
             ("Damage R", damage),
-            ("Cost", f"{self.cost:,.6g} of a budget of {self.budget:,.6g}"),
+            ("Cost", f"{amount(self.cost)} of a budget of {amount(self.budget)}"),
             ("Links", "{:,} → {:,}".format(*self.links)),
             ("Largest component", "{:,} → {:,}".format(*self.largest_component)),
             ("Solver", f"{self.settings['solver']}, {effort} in {self.seconds:.2f} s"),
@@ -137,7 +159,7 @@ def load_result(path: PathLike) -> Result:
         stored |= {name: Change(**stored[name]) for name in ("links", "largest_component")}
         stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
         stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None
-        result = Result(**{f.name: stored[f.name] for f in fields(Result)})
+        result = Result(**{f.name: stored[f.name] for f in fields(Result) if f.name in stored})
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from None
     if (graphml := path.with_name(NETWORK_FILE)).exists():

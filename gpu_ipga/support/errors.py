@@ -25,10 +25,10 @@ def require_integer(name: str, value: object, low: int, high: float = math.inf) 
         )
 
 
-def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
+def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
     choices = list(choices)
     if value not in choices:
-        raise InputError(f"{name}={value} is unknown: choose from {', '.join(choices)}.")
+        raise InputError(f"{name}={value} is unknown: choose from {', '.join(map(str, choices))}.")
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:

@@ -109,7 +109,7 @@ def test_names_work_as_typed_and_stay_text(command):
     [
         ("rho=2", "rho=2.0 is out of range"),
         ("L=0", "L=0 is out of range"),
-        ("L=2.5", "L=2.5 is not valid"),
+        ("L=2.5", "L=2.5 is out of range"),
         ("gamma=nan", "gamma=nan is out of range"),
         ("rho=lots", "rho=lots is not valid"),
         ("rho=null", "rho="),

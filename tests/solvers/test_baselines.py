@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, milp
 
 from gpu_ipga import InputError, Network, Problem, generate_network, solve
+from gpu_ipga.solvers.baselines.search import run_baseline
 from gpu_ipga.solvers.shared.centrality import centrality
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import BASELINES
@@ -57,9 +58,9 @@ def test_a_baseline_has_the_greatest_total_centrality(case, name):
     scores = by_name(graph, name)
     totals = [sum(scores[v] for v in nodes) for nodes in oracle.allowed_sets(graph, problem)]
     assume(totals)
-    result = solve(problem, name)
-    oracle.assert_valid(graph, problem, result)
-    assert sum(scores[v] for v in result.removed) == pytest.approx(max(totals), abs=1e-8)
+    oracle.assert_valid(graph, problem, solve(problem, name))
+    chosen = run_baseline(problem, name, Control()).nodes  # before idle nodes are dropped
+    assert sum(scores[problem.nodes[k]] for k in chosen) == pytest.approx(max(totals), abs=1e-8)
 
 
 @pytest.mark.parametrize("name", BASELINES)

@@ -25,7 +25,9 @@ class Steps(Control):
 def from_a_poor_start(problem, control):
     """The proof alone must find the optimum, with no help from the memetic solver."""
     evaluator = Evaluator(problem)
-    outcome = exact.branch_and_bound(evaluator, problem.cheapest_first[: problem.L or 0], control)
+    outcome = exact.branch_and_bound(
+        evaluator, problem.cheapest_first[: problem.exact_count or 0], control
+    )
     return outcome, [problem.nodes[node] for node in outcome.nodes]
 
 
@@ -37,7 +39,7 @@ def test_the_proof_and_every_earlier_bound_hold_against_brute_force(case):
     outcome, removed = from_a_poor_start(problem, Control())
     assert outcome.proven_optimal
     assert oracle.affordable(graph, problem, removed)
-    assert len(removed) == (problem.L or len(removed))
+    assert len(removed) == (problem.exact_count or len(removed)) <= (problem.L or len(graph))
     assert oracle.damage(graph, removed, problem.alpha) == pytest.approx(best, abs=1e-11)
     for steps_per_call in (1, 300):
         with pytest.MonkeyPatch.context() as patch:

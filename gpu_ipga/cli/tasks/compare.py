@@ -7,6 +7,7 @@ from gpu_ipga.analyses.compare import compare_searches
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
 from gpu_ipga.results.result import Result
+from gpu_ipga.support.text import amount
 
 
 def run_compare(job: Job, out: Path) -> None:
@@ -20,11 +21,12 @@ def run_compare(job: Job, out: Path) -> None:
         job.keep(comparison.best, out, comparison=comparison.results)
     header = ("Solver", "Damage R", "Cost", "Nodes", "Seconds")
     display.show_table(header, map(_row, comparison.results))
-    for note in dict.fromkeys(note for result in comparison.results for note in result.notes):
+    notes = (note for result in comparison.results for note in result.notes)
+    for note in dict.fromkeys([*comparison.best.remarks(), *notes]):
         display.say(note)
-    display.say(f"The budget is {comparison.best.budget:,.6g}. Back end: {evaluator.backend}.")
+    display.say(f"The budget is {amount(comparison.best.budget)}. Back end: {evaluator.backend}.")
 
 
 def _row(result: Result) -> tuple[object, ...]:
-    figures = f"{result.damage:.4f}", f"{result.cost:,.6g}", len(result.removed)
+    figures = f"{result.damage:.4f}", amount(result.cost), len(result.removed)
     return result.settings["solver"], *figures, f"{result.seconds:.2f}"

@@ -6,6 +6,7 @@ from gpu_ipga.analyses.score import score
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
 from gpu_ipga.results.front import Front
+from gpu_ipga.support.text import amount
 
 _MOST_ROWS = 12
 
@@ -33,18 +34,20 @@ def run_front(job: Job, out: Path) -> None:
         job.keep(knee, out, front=front)
     if not job.interrupts.signal:
         front.plot(out / "front.png")
-    _show(front, given.L)
+    _show(front, evaluator.problem.L)
+    for remark in knee.remarks():
+        display.say(remark)
 
 
 def _show(front: Front, most_nodes: int | None) -> None:
     step, knee = -(-len(front.points) // _MOST_ROWS), front.knee
     shown = [p for k, p in enumerate(front.points[::-1]) if k % step == 0 or p is knee][::-1]
     rows = [
-        ("knee" if p is knee else "", f"{p.cost:,.6g}", f"{p.damage:.4f}", len(p.removed))
+        ("knee" if p is knee else "", amount(p.cost), f"{p.damage:.4f}", len(p.removed))
         for p in shown
     ]
     display.show_table(("", "Cost", "Damage R", "Nodes"), rows)
     limit = "any number of nodes"
     if most_nodes is not None:
         limit = f"at most L={most_nodes} nodes (L=null lifts this)"
-    display.say(f"{len(front.points)} sets of {limit}, up to a budget of {front.budget:,.6g}.")
+    display.say(f"{len(front.points)} sets of {limit}, up to a budget of {amount(front.budget)}.")

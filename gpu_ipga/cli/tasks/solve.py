@@ -4,14 +4,14 @@ from pathlib import Path
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.run_folder import CHECKPOINT
 from gpu_ipga.results import result as result_files
 from gpu_ipga.solvers.shared.options import RESUMABLE
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json
 
-CHECKPOINT = "checkpoint.npz"
 # They tell whose result a folder has. The checkpoint itself compares the network and its costs.
-_DECIDING_KEYS = ("task", "solver", "seed", "gamma", "rho", "L", "alpha")
+_DECIDING_KEYS = ("task", "solver", "seed", "gamma", "rho", "budget", "L", "at_most", "alpha")
 
 
 def run_solve(job: Job, out: Path) -> None:
@@ -27,8 +27,6 @@ def run_solve(job: Job, out: Path) -> None:
     if result.stopped == "interrupted":
         resume = f" To go on, run it again with out={out}" if has_checkpoint else ""
         display.say(f"Interrupted: this is the best set so far.{resume}")
-    elif solver in ("ipga", "ga"):
-        display.say("solver=memetic usually finds a more damaging set.")
 
 
 def resumes_own_result(job: Job, out: Path) -> bool:

@@ -65,6 +65,9 @@ def _study(settings: Settings) -> Study:
         "solver.stall": settings.solver.stall,
         "solver.generations=null": settings.solver.generations is None,
         "L=null": settings.L is None,
+        "a share as L": isinstance(settings.L, str),
+        "budget": settings.budget is not None,
+        "at_most": settings.at_most,
     }
     for name, given in unusable.items():
         if given:
@@ -73,7 +76,7 @@ def _study(settings: Settings) -> Study:
         settings.study,
         IpgaOptions(**own_settings(settings.solver, IpgaOptions)),
         settings.gamma,
-        settings.rho,
+        settings.rho or 0.0,
         settings.L or 0,
         settings.alpha,
         settings.cost_factors,

@@ -30,17 +30,20 @@ def run_baseline(problem: Problem, name: str, control: Control) -> Outcome:
 
 def best_total(problem: Problem, scores: np.ndarray, control: Control) -> np.ndarray:
     """The affordable nodes with the greatest total of `scores`, which are not negative."""
-    nodes = problem.cheapest_first
-    positions = np.arange(len(nodes))
+    nodes, quota, blanks = problem.cheapest_first, problem.exact_count, 0
+    if problem.at_most and problem.L is not None and problem.most_affordable > problem.L:
+        quota = blanks = problem.L  # A set of fewer nodes is filled up with items that are free.
+    positions = np.arange(blanks + len(nodes))
     knapsack = Knapsack(
         items=positions,
-        scores=scores[nodes],
-        costs=problem.costs[nodes],
+        scores=np.pad(scores[nodes], (blanks, 0)),
+        costs=np.pad(problem.costs[nodes], (blanks, 0)),
         limit=problem.cost_limit,
-        tiers=[Tier(len(nodes), problem.L)],
+        tiers=[Tier(len(positions), quota)],
         taken=positions[:0],
     )
-    return nodes[_BranchAndBound(knapsack, control).run()]
+    chosen = _BranchAndBound(knapsack, control).run()
+    return nodes[chosen[chosen >= blanks] - blanks]
 
 
 class _BranchAndBound:

@@ -7,7 +7,8 @@ import numpy as np
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.problem import compiled_damage_of
 from gpu_ipga.solvers.exact.bound import best_sum, component_weights
-from gpu_ipga.solvers.memetic.search import default_moves, run_memetic
+from gpu_ipga.solvers.memetic.effort import default_moves
+from gpu_ipga.solvers.memetic.search import run_memetic
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.link_tracker import links_through, recount
 from gpu_ipga.solvers.shared.options import MemeticOptions
@@ -17,7 +18,8 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 _STEPS_PER_CALL = 4e6  # graph steps between two looks at the clock
 _TIE = 1e-12  # a bound this near the best R cannot hide a better set
-_WARM_UP_MOVES = 1_000_000  # of the memetic search for a first set
+_WARM_UP_MOVES = 1_000_000  # of the memetic search for a first set,
+_WARM_UP_MOVES_PER_NODE = 600  # and more on a large network, where that set may be the answer
 _WARM_UP_TIME_SHARE = 0.3
 _DEPTH, _KEPT, _BEST_COUNT, _VISITED = range(4)
 
@@ -51,7 +53,10 @@ def run_exact(
     evaluator: Evaluator, seed: int, control: Control, start: np.ndarray | None
 ) -> Outcome:
     problem = evaluator.problem
-    effort = min(1, _WARM_UP_MOVES / default_moves(problem))
+    effort = min(
+        1,
+        max(_WARM_UP_MOVES, _WARM_UP_MOVES_PER_NODE * len(problem.nodes)) / default_moves(problem),
+    )
     portion = control.portion(_WARM_UP_TIME_SHARE)
     first = run_memetic(evaluator, MemeticOptions(effort=effort), seed, portion, start)
     outcome = branch_and_bound(evaluator, first.nodes, control)

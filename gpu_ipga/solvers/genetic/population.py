@@ -47,7 +47,7 @@ class Population:
             np.zeros((4, 2 * options.population + width + 1), np.int32),
             float(options.crossover),
             float(options.mutation),
-            problems[0].L is None,
+            problems[0].exact_count is None,
         )
 
     def seed(
@@ -129,9 +129,11 @@ def _draw(
         if drawn and control.expired():
             return drawn + drawn[:1] * (count - len(drawn))
         keys = rng.standard_exponential((min(per_draw, count - len(drawn)), len(scale))) * scale
-        if problem.L is None:
+        if problem.L is None or problem.at_most:
             orders = candidates[np.argsort(keys, axis=1)]
-            drawn += [take_while_room(problem, order, problem.cost_limit) for order in orders]
+            drawn += [
+                take_while_room(problem, order, problem.cost_limit)[: problem.L] for order in orders
+            ]
             continue
         # Sorted, since the order that a partition leaves differs between CPUs.
         sets = candidates[np.sort(np.argpartition(keys, problem.L - 1, axis=1)[:, : problem.L])]

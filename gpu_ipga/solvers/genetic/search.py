@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator, set_counter
 from gpu_ipga.solvers.genetic.population import Population
-from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 from gpu_ipga.solvers.shared.options import GaOptions
 from gpu_ipga.support.errors import InputError
 
@@ -52,4 +52,6 @@ def run_ipga(
             control.checkpoint = None
     stopped = evolve(population, evaluator, options, control)
     evaluations = population.generation * options.population
-    return Outcome(population.best(), evaluations, stopped, population.history().copy())
+    improving = stopped != "stall" and population.last_gain >= NEAR_THE_END * population.generation
+    history = population.history().copy()
+    return Outcome(population.best(), evaluations, stopped, history, still_improving=improving)

@@ -10,6 +10,7 @@ from gpu_ipga.problem import damage_of
 from gpu_ipga.solvers.shared.sets import Limits
 
 _COST_STEPS = 1000
+_CHEAP_END = 0.1  # of the budget
 
 
 class Entry(NamedTuple):
@@ -19,12 +20,15 @@ class Entry(NamedTuple):
 
 
 class Archive:
-    """Keeps one set per number of nodes, and one per thousandth of the budget."""
+    """Keeps one set per number of nodes, and one per step in cost.
+
+    A step is a thousandth of the budget, and at the cheap end a hundredth of the cost itself.
+    """
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator = evaluator
-        self._by_cost: dict[int, Entry] = {}
-        self._by_size: dict[int, Entry] = {}
+        self._by_cost: dict[float, Entry] = {}
+        self._by_size: dict[float, Entry] = {}
         self.offer([np.zeros(0, np.int32)])
 
     def offer(self, sets: list[np.ndarray]) -> None:
@@ -32,35 +36,42 @@ class Archive:
         links, largest = count_sets(self._evaluator, sets)
         for nodes, damage in zip(sets, damage_of(links, largest, problem.objective), strict=True):
             entry = Entry(float(damage), float(problem.costs[nodes].sum()), nodes)
-            step = math.ceil(entry.cost / (problem.cost_limit or 1) * _COST_STEPS)
+            step = _cost_step(entry.cost / (problem.cost_limit or 1))
             for shelf, key in ((self._by_cost, step), (self._by_size, len(nodes))):
                 if key not in shelf or _merit(entry) > _merit(shelf[key]):
                     shelf[key] = entry
-
-    def entries(self) -> list[Entry]:
-        return [*self._by_cost.values(), *self._by_size.values()]
+        self._entries = sorted([*self._by_cost.values(), *self._by_size.values()], key=_merit)
+        self._costs = np.array([entry.cost for entry in self._entries])
+        self._sizes = np.array([len(entry.nodes) for entry in self._entries])
 
     def best_within(self, limits: Limits) -> Entry:
-        fitting = (
-            e for e in self.entries() if len(e.nodes) <= limits.most and e.cost <= limits.cost
-        )
-        return max(fitting, key=_merit)
+        return self._entries[self._place_of_best(limits)]
 
     def just_beyond(self, limits: Limits) -> Entry:
         """The better set that passes the limits by least, or else the best within them."""
-        within = self.best_within(limits)
-        return min(
-            (entry for entry in self.entries() if entry.damage > within.damage),
-            key=lambda e: max(len(e.nodes) / max(limits.most, 1), e.cost / (limits.cost or 1)),
-            default=within,
-        )
+        better = self._place_of_best(limits) + 1
+        if better == len(self._entries):
+            return self._entries[-1]
+        excess = np.maximum(self._sizes / max(limits.most, 1), self._costs / (limits.cost or 1))
+        return self._entries[better + int(excess[better:].argmin())]
+
+    def _place_of_best(self, limits: Limits) -> int:
+        return int(np.flatnonzero((self._sizes <= limits.most) & (self._costs <= limits.cost))[-1])
 
     def non_dominated(self) -> list[Entry]:
         front: list[Entry] = []
-        for entry in sorted(self.entries(), key=lambda e: (round(e.cost, 9), -e.damage)):
+        for entry in sorted(self._entries, key=lambda e: (round(e.cost, 9), -e.damage)):
             if not front or entry.damage > front[-1].damage + 1e-12:
                 front.append(entry)
         return front
+
+
+def _cost_step(share_of_budget: float) -> float:
+    if share_of_budget >= _CHEAP_END:
+        return math.ceil(share_of_budget * _COST_STEPS)
+    if share_of_budget == 0:
+        return -math.inf
+    return math.ceil(math.log(share_of_budget) * _CHEAP_END * _COST_STEPS)
 
 
 def _merit(entry: Entry) -> tuple[float, float]:

@@ -14,7 +14,7 @@ from gpu_ipga.solvers.memetic.parameters import CONSTRUCTION
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, price
 from gpu_ipga.solvers.shared.restoring import new_forest, restore_under_cap
-from gpu_ipga.solvers.shared.sets import Limits, survivors
+from gpu_ipga.solvers.shared.sets import Limits, blended_weights, draw_cost_weight, survivors
 
 _NOTHING = np.zeros(0, np.int32)
 _GAPS = range(3)  # between O and P, P and D, and D and A
@@ -45,7 +45,8 @@ class Construction:
 
     def greedy(self, start: np.ndarray = _NOTHING) -> np.ndarray:
         passes = int(np.clip(CONSTRUCTION.greedy_steps // self._steps, *CONSTRUCTION.greedy_passes))
-        arguments = self._limits, self._cost_weight(), passes, self._rng, self._control
+        cost_weight = draw_cost_weight(self._problem, self._limits, self._rng)
+        arguments = self._limits, cost_weight, passes, self._rng, self._control
         return grow(self._problem, self._pricer, start, *arguments)
 
     def reinsertion(self, kept: np.ndarray = _NOTHING) -> np.ndarray:
@@ -129,20 +130,8 @@ class Construction:
         cut = cut[np.argsort(-(self._pricer.damage / self._weights())[cut], kind="stable")]
         return cut[: limits.most][np.cumsum(problem.costs[cut[: limits.most]]) <= limits.cost]
 
-    def _cost_weight(self) -> float:
-        """How much cost should count beside the number of nodes, from 0 to 1."""
-        problem, limits = self._problem, self._limits
-        if limits.most >= problem.most_affordable:
-            return 1
-        if np.sort(problem.costs)[len(problem.costs) - limits.most :].sum() <= limits.cost:
-            return 0
-        margin = CONSTRUCTION.cost_weight_margin
-        return float(np.clip(self._rng.uniform(-margin, 1 + margin), 0, 1))
-
     def _weights(self) -> np.ndarray:
-        costs, cost_weight, limits = self._problem.costs, self._cost_weight(), self._limits
-        share_of_budget = costs / (limits.cost or 1)
-        return cost_weight * share_of_budget + (1 - cost_weight + 1e-6) / max(limits.most, 1)
+        return blended_weights(self._problem, self._limits, self._rng)
 
     def _cover(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
         return lightest_cover(left, right, self._weights(), self._problem.removable, self._rng)

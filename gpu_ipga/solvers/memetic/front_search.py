@@ -1,12 +1,20 @@
 """Memetic searches at many budgets, which share their sets."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_ipga.solvers.memetic.archive import Archive
-from gpu_ipga.solvers.memetic.individual import Strategy
+from gpu_ipga.solvers.memetic.cuts.stock import CutStock
+from gpu_ipga.solvers.memetic.effort import Effort
+from gpu_ipga.solvers.memetic.front_scale import Scale
+from gpu_ipga.solvers.memetic.individual import Individual, Strategy
 from gpu_ipga.solvers.memetic.local_search import LocalSearch
+from gpu_ipga.solvers.memetic.operator_choice import OperatorChoice
 from gpu_ipga.solvers.memetic.parameters import EFFORT, EVOLUTION, FRONT
 from gpu_ipga.solvers.memetic.pool import SearchPool
 from gpu_ipga.solvers.memetic.search import MemeticSearch
@@ -15,16 +23,24 @@ from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits, top_hubs
 
 
+class _Schedule(NamedTuple):
+    """Where short searches go next, and which operator has done well there."""
+
+    limits: Iterator[Limits]
+    choice: OperatorChoice
+
+
 class FrontSearch:
-    def __init__(
-        self, pool: SearchPool, archive: Archive, most: int, seed: int, control: Control
-    ) -> None:
+    """All budgets share their sets through the archive, and their cuts through the pool's stock."""
+
+    def __init__(self, pool: SearchPool, archive: Archive, seed: int, control: Control) -> None:
         self._pool, self._problem, self.archive = pool, pool.problem, archive
-        self._seed, self._control = seed, control
-        limit = self._problem.cost_limit
-        self._budgets = [
-            Limits(0, most, limit * (k + 1) / FRONT.budgets) for k in range(FRONT.budgets)
-        ]
+        self._control, self._rng = control, np.random.default_rng([seed, FRONT.budgets])
+        self._top = Limits.up_to(self._problem)
+        scale = Scale(self._problem)
+        self._budgets = scale.budgets()
+        self._ladder = _Schedule(scale.ladder(archive, self._rng), OperatorChoice(self._problem))
+        self._between = _Schedule(scale.between(archive, self._rng), OperatorChoice(self._problem))
         self._searches = [
             MemeticSearch(pool, limits, FRONT.population, seed * FRONT.budgets + k)
             for k, limits in enumerate(self._budgets)
@@ -32,53 +48,73 @@ class FrontSearch:
         archive.offer([top_hubs(self._problem, limits, seed) for limits in self._budgets])
 
     def run(self, moves: float) -> None:
-        control, first, between = self._control, FRONT.first_round, FRONT.filling
-        self._evolve_budgets(first * moves, control.portion(first), progress=(0, first))
-        self._fill_in(between * moves, control.portion(FRONT.filling_time))
-        rest = first + between, 1 - first - between
-        self._evolve_budgets((1 - between) * moves, control.portion(FRONT.last_round_time), rest)
+        """Short searches all along the front take turns with long ones at the budgets."""
+        done = evolved = 0.0
+        for number, (stage, _) in enumerate(FRONT.stages):
+            weight = self._weight_of_budgets()
+            shares = [s if name == "cheap end" else s * weight for name, s in FRONT.stages[number:]]
+            share_of_rest = shares[0] / sum(shares)
+            share = share_of_rest * (1 - done)
+            control = self._control.portion(FRONT.usable_time * share_of_rest)
+            if stage == "cheap end":
+                self._refine_at(self._ladder, FRONT.cheap_moves_per_node, share * moves, control)
+            elif stage == "between":
+                per_node = EFFORT.first_child_moves_per_node
+                self._refine_at(self._between, per_node, share * moves, control)
+            else:
+                evolved += share
+                self._evolve_budgets(evolved * moves, control)
+            done += share
+            self._control.report(done, self.archive.best_within(self._top).damage)
 
-    def _evolve_budgets(
-        self, moves: float, control: Control, progress: tuple[float, float]
-    ) -> None:
+    def _chances_to_gain(self) -> np.ndarray:
+        """Per budget. One at which little of the network is left has little to gain."""
+        left = [1 - self.archive.best_within(limits).damage for limits in self._budgets]
+        return np.array(left) ** FRONT.focus + 1e-9
+
+    def _weight_of_budgets(self) -> float:
+        return max(float(self._chances_to_gain().max()), FRONT.least_budget_weight)
+
+    def _evolve_budgets(self, moves: float, control: Control) -> None:
         """Evolve each budget's population in turn, from the largest down, to `moves` in all."""
-        for left in range(FRONT.budgets, 0, -1):
+        shares = self._chances_to_gain()
+        for k in reversed(range(FRONT.budgets)):
             if control.expired():
                 return
-            search, limits = self._searches[left - 1], self._budgets[left - 1]
-            search.add_sets([self.archive.best_within(limits).nodes])
-            search.evolve(moves / FRONT.budgets, control.portion(1 / left))
+            search, portion = self._searches[k], control.portion(shares[k] / shares[: k + 1].sum())
+            search.add_sets([self.archive.best_within(self._budgets[k]).nodes])
+            search.evolve(Effort.fixed(moves * shares[k] / shares.sum()), portion)
             self._offer_with_subsets(search.population.best.nodes, control)
-            done = progress[0] + progress[1] * (1 - (left - 1) / FRONT.budgets)
-            self._control.report(done, self.archive.best_within(self._budgets[-1]).damage)
 
-    def _fill_in(self, total_moves: float, control: Control) -> None:
-        """Short searches at other budgets and at each size, from the nearest sets known."""
-        pool, top = self._pool, self._budgets[-1]
-        rng = np.random.default_rng([self._seed, FRONT.budgets])
-        moves = min(
-            EFFORT.first_child_moves_per_node * len(self._problem.nodes)
-            + EFFORT.fewest_child_moves,
-            total_moves / EFFORT.fewest_children,
+    def _refine_at(
+        self, schedule: _Schedule, moves_per_node: int, total_moves: float, control: Control
+    ) -> None:
+        """Short searches, each from the best set within its limits or from one just beyond."""
+        pool, rng, choice = self._pool, self._rng, schedule.choice
+        most_moves = min(total_moves, pool.moves_per_second * control.time_limit)
+        wanted = moves_per_node * len(self._problem.nodes) + EFFORT.fewest_child_moves
+        moves, until = (
+            int(min(wanted, most_moves / FRONT.fewest_fillings)) + 1,
+            pool.work + total_moves,
         )
-        if control.timed:
-            moves = min(moves, pool.moves_per_second * control.time_limit / EFFORT.fewest_children)
-        sizes, turn = rng.permutation(top.most) + 1, 0
-        while top.most and turn * moves < total_moves and not control.expired():
-            jobs = []
-            for _ in range(EVOLUTION.offspring):
-                limits = Limits(0, top.most, top.cost * rng.random())
-                if turn % 2:
-                    limits = Limits(0, int(sizes[turn // 2 % top.most]), top.cost)
-                find = (
-                    self.archive.best_within
-                    if rng.random() < 1 - FRONT.shrink_rate
-                    else self.archive.just_beyond
-                )
-                arguments = find(limits).nodes, limits, int(moves) + 1, rng.spawn(1)[0], control
-                jobs.append(partial(_refine, *arguments))
-                turn += 1
-            self.archive.offer(pool.run(jobs))
+        while self._top.most and pool.work < until and not control.expired():
+            jobs, before, work = [], [], pool.work
+            for limits in islice(schedule.limits, EVOLUTION.offspring):
+                best = self.archive.best_within(limits)
+                nodes, stock = best.nodes, pool.stock if choice.uses_cuts else None
+                if stock is not None and (not len(stock) or rng.random() < FRONT.fresh_rate):
+                    nodes = nodes[:0]
+                elif rng.random() < FRONT.shrink_rate:
+                    nodes = self.archive.just_beyond(limits).nodes
+                jobs.append(partial(_refine, nodes, limits, moves, rng.spawn(1)[0], control, stock))
+                before.append(best.damage)
+            children = pool.run(jobs)
+            self.archive.offer([child.nodes for child in children])
+            pool.stock.add(cut for child in children for cut in child.cuts)
+            gains = (
+                max(child.damage - old, 0) for child, old in zip(children, before, strict=True)
+            )
+            choice.record(pool.work - work, sum(gains))
 
     def _offer_with_subsets(self, nodes: np.ndarray, control: Control) -> None:
         """The set, and what is left as its least valuable nodes go back."""
@@ -99,9 +135,14 @@ def _refine(
     moves: int,
     rng: np.random.Generator,
     control: Control,
+    stock: CutStock | None,
     search: LocalSearch,
-) -> np.ndarray:
+) -> Individual:
+    """With cuts if there is a `stock`, and else by annealing."""
+    arguments = nodes, limits, Strategy.draw(rng), moves, rng, control
     if control.expired():
-        return nodes
-    better = search.improve(nodes, limits, Strategy.draw(rng), moves, rng, control)
-    return drop_idle(search.problem, better.nodes)
+        return Individual(nodes[:0], 0, arguments[2])
+    child = (
+        search.improve(*arguments) if stock is None else search.improve_with_cuts(*arguments, stock)
+    )
+    return replace(child, nodes=drop_idle(search.problem, child.nodes))

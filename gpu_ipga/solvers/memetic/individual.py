@@ -1,10 +1,12 @@
 """A set with its damage, and the self-adaptive parameters of its local search."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpu_ipga.solvers.memetic.cuts.stock import Boundary
 from gpu_ipga.solvers.memetic.parameters import ADAPTATION
 
 _TRAITS = ADAPTATION.temperature, ADAPTATION.penalty_weight, ADAPTATION.split_reach
@@ -49,3 +51,4 @@ class Individual:
     nodes: np.ndarray  # sorted
     damage: float
     strategy: Strategy
+    cuts: Sequence[Boundary] = ()  # what its search found for the stock

@@ -1,15 +1,18 @@
 """The memetic solver's local search: anneal a set, then polish it on exact prices."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.memetic.annealing import MOVES, WALK_STATUS, Walk, anneal
 from gpu_ipga.solvers.memetic.clusters import CAP, COUNT, REMOVED, new_clusters
+from gpu_ipga.solvers.memetic.cuts.search import CutSearch, boundaries
+from gpu_ipga.solvers.memetic.cuts.stock import CutStock
 from gpu_ipga.solvers.memetic.descent import descend, grow
 from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.parameters import LOCAL_SEARCH
+from gpu_ipga.solvers.memetic.parameters import CUTS, LOCAL_SEARCH
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.randomness import new_state
@@ -26,6 +29,7 @@ class LocalSearch:
         self._gain_per_node = (1 - problem.alpha) / problem.intact_largest
         self._least_gain = self._gain_per_node or 1 / problem.intact_links
         self.evaluations = 0
+        self.work = 0  # in annealing moves, or what takes as long
 
     def evaluate(self, nodes: np.ndarray, strategy: Strategy) -> Individual:
         damage = price(self.pricer, survivors(self.problem, nodes))
@@ -54,6 +58,29 @@ class LocalSearch:
         multipliers = float(status["count_multiplier"]), float(status["cost_multiplier"])
         return self.evaluate(nodes, strategy.with_multipliers(*multipliers))
 
+    def improve_with_cuts(
+        self,
+        nodes: np.ndarray,
+        limits: Limits,
+        strategy: Strategy,
+        moves: int,
+        rng: np.random.Generator,
+        control: Control,
+        stock: CutStock,
+    ) -> Individual:
+        """Search with whole cuts for most of the moves, and then `improve` node by node."""
+        problem, pricer = self.problem, self.pricer
+        annealing = min(CUTS.annealing_share * moves, CUTS.annealing_moves_per_node * limits.most)
+        search = CutSearch(problem, pricer, limits, stock, rng, control)
+        nodes = search.run(nodes, (moves - annealing) * CUTS.steps_per_move)
+        self.evaluations += search.evaluations
+        self.work += search.steps // CUTS.steps_per_move
+        nodes = grow(
+            problem, pricer, nodes, limits, 1, LOCAL_SEARCH.most_growth_passes, rng, control
+        )
+        child = self.improve(nodes, limits, strategy, int(annealing) + 1, rng, control)
+        return replace(child, cuts=[*search.found, *boundaries(problem, child.nodes)])
+
     def _anneal(self, walk: Walk, moves: int, control: Control) -> np.ndarray:
         """The best set within the limits that the walk meets, or else its last one."""
         status = walk.status[0]
@@ -63,6 +90,7 @@ class LocalSearch:
             if control.expired():
                 break
         self.evaluations += int(status["moves"])
+        self.work += int(status["moves"])
         if status["best_count"] >= 0:
             return walk.best[: status["best_count"]]
         return walk.members[: self.clusters.tally[COUNT]]

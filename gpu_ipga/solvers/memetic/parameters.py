@@ -13,6 +13,8 @@ class EvolutionParams:
     founders: int = 6  # the first children, which are constructed and have no parents
     typed_founders: int = 26  # the same for typed networks, which have more constructions
     founding_progress: float = 0.4  # from here on, children are bred even if founders are left
+    cut_founders: int = 3  # the first children with cuts, which dissect the whole network
+    cut_immigration_rate: float = 0.2  # of later ones that do so too
     immigration_rate: float = 0.15  # of later constructed children; it falls to 0 with progress
     crossover_rate: float = 0.45  # of children with two parents, less the immigrants
     union_rate: float = 0.5  # of crossovers that keep all nodes of both parents
@@ -28,12 +30,26 @@ class EvolutionParams:
 
 
 @dataclass(frozen=True)
+class ChoiceParams:
+    """The share of the work that goes to the search with cuts."""
+
+    first_share: float = 0.5
+    typed_first_share: float = 0.15
+    share_bounds: tuple[float, float] = (0.08, 0.8)
+    memory: float = 0.8  # the factor on earlier gains and work at each new gain
+    gain_power: float = 0.5  # so that one great gain does not decide the rest of the search
+
+
+@dataclass(frozen=True)
 class EffortParams:
     """How many annealing moves a search and each of its children get."""
 
     moves_per_node: int = 20_000  # of a search with effort 1
     fewest_moves: int = 300_000  # of such a search
     most_moves: int = 40_000_000  # of such a search
+    patience: float = 2  # by default, a search goes on until this many times its last real gain,
+    stall_efforts: tuple[float, float] = (0.75, 2.5)  # but within these efforts
+    real_gain: float = 0.001  # as a share of R
     first_child_moves_per_node: int = 30  # early children are many and brief
     early_growth: int = 30  # a child then gets one move for this many spent so far
     late_child_moves_per_node: int = 300  # from about here on, children grow more slowly
@@ -86,7 +102,61 @@ class ConstructionParams:
     split_quantiles: tuple[float, float] = (0.3, 0.7)  # where that vector is cut
     reinsertion_rate: float = 0.5  # of affordable cuts that are completed by reinsertion
     tolerated_excess: float = 1.3  # annealing can bring a cut this far over back to the limits
-    cost_weight_margin: float = 0.3  # drawn this far past 0 and 1, so that both ends are likely
+
+
+@dataclass(frozen=True)
+class CutParams:
+    """The search with cuts. Work is counted in steps, and a pass looks at a whole graph once."""
+
+    # Terminals
+    pole_draws: tuple[int, ...] = (1, 2, 8, 64)  # the second pole is the farthest of so many nodes
+    single_terminal_rate: float = 0.5  # of sweeps that start from the poles alone
+    bulk_share: tuple[float, float] = (0.03, 0.7)  # of the nodes that start as terminals otherwise
+    bisection_rate: float = 0.6  # of sweeps that aim at equal sides
+    uneven_share: tuple[float, float] = (0.15, 0.5)  # of the smaller side, in the others
+    core_share: tuple[float, float] = (0.1, 0.9)  # of each side that stays put when a cut moves
+    # Flows
+    least_capacity: int = 4  # of the lightest node,
+    most_capacity: int = 16_384  # unless a whole set would then weigh more than this
+    rounding_margin: float = 1.05  # on what a cut may weigh
+    most_passes: int = 300  # of one sweep
+    tries: int = 3  # the most sweeps of one piece
+    second_sweep_rate: float = 0.3  # of pieces that are swept again though they have cuts
+    # Dissection
+    smallest_piece: int = 4  # that is cut
+    boldness: tuple[float, float] = (
+        1,
+        1.6,
+    )  # a cut's merit: what it cuts off to this power, per weight
+    kept_per_piece: int = 6  # of its cuts, as moves for the assembly
+    founding_passes: int = 300  # that a dissection may take, however short the child's share
+    # Regions
+    region_passes: int = 100  # after which a region is cut no further,
+    region_calls: int = 8  # plus Python's part of this many sweeps
+    regions: int = 2  # that a round cuts anew,
+    regions_per_piece: float = 0.3  # and more for each piece that is nearly the largest,
+    most_regions: int = 20  # up to this many more
+    size_preference: float = 2  # a piece's chance to start a region is its size to this power
+    merges: tuple[int, ...] = (0, 1, 1, 2, 2, 3)  # how often a region takes in its neighbours
+    moving_rate: float = 0.3  # of regions whose first cut is sought near the old one
+    respent_share: tuple[float, float] = (0.6, 1)  # of the old cuts' weight; the last cut passes it
+    # Assembly
+    singles: int = 12  # the best single nodes, as further moves
+    sampled: int = 40  # cuts from the stock, likewise
+    moves_per_cut: int = 4
+    squarings: tuple[int, ...] = (2, 3, 4, 5)  # the p of the norm is 2 to such a power
+    temperature: tuple[float, float] = (0.01, 0.3)  # see `Annealing`
+    stock_per_magnitude: int = 150  # cuts that are kept for each doubling of what they cut off
+    stock_preference: float = 1.5  # a cut's chance to be sampled is its merit to this power
+    stocked_per_set: int = 24  # the boundaries of so many of a child's largest pieces
+    annealing_share: float = 0.25  # of a child's moves, for the annealer after the cuts,
+    annealing_moves_per_node: int = 3000  # up to this many per removed node
+    # Counting work, so that one seed gives one result
+    steps_per_move: int = 30  # that take as long as one annealing move
+    steps_per_call: int = 30_000  # that take as long as Python's part of a sweep
+    passes_to_prepare: int = 4  # for a sweep
+    passes_per_round: int = 8  # for pricing and contracting
+    calls_per_round: int = 5
 
 
 @dataclass(frozen=True)
@@ -94,18 +164,40 @@ class FrontParams:
     budgets: int = 10  # that have a memetic search of their own
     population: int = 8  # of each of those
     effort: float = 4  # the default, in memetic runs
-    first_round: float = 0.45  # share of the moves or time, for the searches at those budgets
-    filling: float = 0.15  # share of the moves, for short searches between them
-    filling_time: float = 0.25  # the same as a share of the time that is then left
-    last_round_time: float = 0.97  # of what is left after that
+    stages: tuple[tuple[str, float], ...] = (  # in turn, each with its share of the work
+        ("cheap end", 0.15),
+        ("budgets", 0.25),
+        ("between", 0.1),
+        ("cheap end", 0.1),
+        ("budgets", 0.25),
+        ("between", 0.05),
+        ("cheap end", 0.1),
+    )
+    every_size: int = 40  # up to this one is a rung of the cheap end's ladder
+    rung_ratio: float = 1.1  # of one larger size to the next
+    cost_rung_ratio: float = 1.15  # the same for costs
+    most_cost_rungs: int = 50
+    cheap_end: int = 400  # the most nodes on that ladder
+    hard_size: int = 30  # a rung with a smaller set is soon settled, so is searched less often
+    least_budget_weight: float = 0.3  # on the shares of the other stages, however high their R
+    cheap_moves_per_node: int = 8  # of a search there
+    usable_time: float = 0.98  # of a stage's share, so that the last one ends in time
+    focus: float = 0.5  # a limit's share of the work goes with 1 − R to this power
+    least_chance: float = 0.02  # that a drawn limit is searched, however high its R
+    fewest_fillings: int = 32  # short searches that a stage must suffice for
+    geometric_rate: float = 0.5  # of limits between the budgets; the others are uniform
+    by_size_rate: float = 0.5  # of limits on the number of nodes; the others are on cost
+    fresh_rate: float = 0.2  # of those with cuts that dissect the whole network
     shrink_rate: float = 0.4  # of short searches that start from a set beyond their limits
     subsets: int = 5  # of each best set, that are offered with it
     subset_steps: int = 50  # each subset lacks one part in this many more of the set
 
 
 EVOLUTION = EvolutionParams()
+CHOICE = ChoiceParams()
 EFFORT = EffortParams()
 ADAPTATION = AdaptationParams()
 LOCAL_SEARCH = LocalSearchParams()
 CONSTRUCTION = ConstructionParams()
+CUTS = CutParams()
 FRONT = FrontParams()

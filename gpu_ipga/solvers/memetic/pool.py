@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.memetic.cuts.stock import CutStock
 from gpu_ipga.solvers.memetic.individual import Strategy
 from gpu_ipga.solvers.memetic.local_search import LocalSearch
 from gpu_ipga.solvers.memetic.parameters import EFFORT
@@ -28,11 +29,12 @@ class SearchPool:
         size, arcs = len(problem.nodes), len(problem.network.neighbours)
         require_memory(
             f"Local search on {threads} threads",
-            threads * (400 * size + 30 * arcs),
+            threads * (550 * size + 60 * arcs),
             "Lower threads.",
         )
         _compile()
         self.problem, self.threads, self._control = problem, threads, control
+        self.stock = CutStock(problem.costs)  # for all the searches that use this pool
         self.moves_per_second = EFFORT.guessed_moves_per_second * threads
         self._searches = [LocalSearch(problem) for _ in range(threads)]
         self._idle: queue.SimpleQueue[LocalSearch] = queue.SimpleQueue()
@@ -51,6 +53,10 @@ class SearchPool:
     @property
     def evaluations(self) -> int:
         return sum(search.evaluations for search in self._searches)
+
+    @property
+    def work(self) -> int:
+        return sum(search.work for search in self._searches)
 
     def run(self, jobs: Sequence[Job[T]]) -> list[T]:
         """Results come in the order of the jobs, so the number of threads does not matter."""
@@ -71,5 +77,8 @@ def _compile() -> None:
     path = build_network(range(4), np.arange(4), np.array([[0, 1], [1, 2], [2, 3]]))
     toy, rng, nodes = Problem(path, rho=1, L=1), np.random.default_rng(0), np.zeros(1, np.int32)
     LocalSearch(toy).improve(nodes, Limits.of(toy), Strategy.draw(rng), 1, rng, Control())
+    LocalSearch(toy).improve_with_cuts(
+        nodes[:0], Limits.of(toy), Strategy.draw(rng), 1, rng, Control(), CutStock(toy.costs)
+    )
     drop_idle(toy, nodes)
     _compiled.set()

@@ -1,21 +1,21 @@
 """The memetic algorithm: a small population of sets, each improved by local search."""
 
-import math
 from functools import partial
 
 import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator
-from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.genetic.search import run_ipga
 from gpu_ipga.solvers.memetic.construction import Construction
 from gpu_ipga.solvers.memetic.crossover import crossover
+from gpu_ipga.solvers.memetic.effort import Effort
 from gpu_ipga.solvers.memetic.individual import Individual, Strategy
 from gpu_ipga.solvers.memetic.local_search import LocalSearch
+from gpu_ipga.solvers.memetic.operator_choice import OperatorChoice
 from gpu_ipga.solvers.memetic.parameters import EFFORT, EVOLUTION
 from gpu_ipga.solvers.memetic.pool import SearchPool
 from gpu_ipga.solvers.memetic.population import Population
-from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 from gpu_ipga.solvers.shared.options import IpgaOptions, MemeticOptions
 from gpu_ipga.solvers.shared.sets import Limits, top_hubs
 
@@ -27,15 +27,25 @@ class MemeticSearch:
         self._pool, self._limits, self._seed = pool, limits, seed
         self.population = Population(population)
         self.history: list[tuple[float, float]] = []  # the best and the mean R per generation
-        self.moves = self.evaluations = self._born = 0
+        self.moves = self.evaluations = 0
+        self.last_gain = 0  # the moves that were spent when R last rose by a real amount
+        self._damage_at_gain = 0.0
+        self._born = self._born_by_cuts = 0
+        self._choice = OperatorChoice(pool.problem)
 
-    def evolve(self, total_moves: float, control: Control) -> None:
+    def evolve(self, effort: Effort, control: Control) -> None:
         population = self.population
-        while self.moves < total_moves and population.best.damage < 1 and not control.expired():
+        while population.best.damage < 1 and not control.expired():
+            total_moves = effort.moves_after_gain_at(self.last_gain)
+            if self.moves >= total_moves:
+                break
             control.report(self.moves / total_moves, population.best.damage)
+            record, work = population.best.damage, self._pool.work
             for child in self._offspring(total_moves, control):
                 population.add(child)
-            self.history.append((population.best.damage, population.mean_damage))
+                self._pool.stock.add(child.cuts)
+            self._choice.record(self._pool.work - work, population.best.damage - record)
+            self._record_generation()
             control.save_if_due(self.state)
         if control.interrupted and self.history:  # The signal may have come after the last save.
             control.save_if_due(self.state)
@@ -62,22 +72,49 @@ class MemeticSearch:
                 cap_share = rng.uniform(EVOLUTION.least_cap_share, 1)
         return search.improve(nodes, self._limits, strategy, moves, rng, control, cap_share)
 
+    def _cut_child(
+        self, number: int, moves: int, progress: float, control: Control, search: LocalSearch
+    ) -> Individual | None:
+        """Dissect the whole network, or cut parts of a selected parent anew."""
+        if control.expired():
+            return None
+        rng = np.random.default_rng([self._seed, number, 1])
+        parent, stock = self.population.select(rng, progress), self._pool.stock
+        nodes, strategy = parent.nodes, parent.strategy.mutated(rng)
+        if number < EVOLUTION.cut_founders or rng.random() < EVOLUTION.cut_immigration_rate:
+            nodes, strategy = nodes[:0], Strategy.draw(rng)
+        elif rng.random() < EVOLUTION.crossover_rate:
+            nodes = np.union1d(nodes, self.population.select(rng).nodes)
+        return search.improve_with_cuts(nodes, self._limits, strategy, moves, rng, control, stock)
+
     def _offspring(self, total_moves: float, control: Control) -> list[Individual]:
-        """One generation's children, made in parallel."""
+        """One generation's children, made in parallel and all by one operator."""
         pool, count = self._pool, EVOLUTION.offspring
         if control.timed:
             count = pool.threads * (2 if len(pool.problem.nodes) < EVOLUTION.small_network else 1)
         progress = max(self.moves / total_moves, control.elapsed() / control.time_limit)
         moves = self._moves_per_child(count, total_moves, control)
-        numbers = range(self._born, self._born + count)
-        evaluations, start = pool.evaluations, control.elapsed()
-        children = pool.run([partial(self._child, n, moves, progress, control) for n in numbers])
+        if self._choice.uses_cuts:
+            make, first = self._cut_child, self._born_by_cuts
+            self._born_by_cuts += count
+        else:
+            make, first = self._child, self._born
+            self._born += count
+        evaluations, work, start = pool.evaluations, pool.work, control.elapsed()
+        children = pool.run(
+            [partial(make, first + k, moves, progress, control) for k in range(count)]
+        )
         if not control.expired():
-            pool.moves_per_second = count * moves / (control.elapsed() - start)
-        self._born += count
+            pool.moves_per_second = (pool.work - work) / (control.elapsed() - start)
         self.moves += count * moves
         self.evaluations += pool.evaluations - evaluations
         return [child for child in children if child]
+
+    def _record_generation(self) -> None:
+        best = self.population.best.damage
+        self.history.append((best, self.population.mean_damage))
+        if best > self._damage_at_gain * (1 + EFFORT.real_gain):
+            self.last_gain, self._damage_at_gain = self.moves, best
 
     def _moves_per_child(self, children: int, total_moves: float, control: Control) -> int:
         """Early children are many and brief. Later ones anneal for longer."""
@@ -98,15 +135,23 @@ class MemeticSearch:
             self.population.add(individual)
 
     def state(self) -> dict[str, np.ndarray]:
-        return self.population.state() | {
+        return {
+            **self.population.state(),
+            **self._choice.state(),
+            **self._pool.stock.state(),
             "history": np.array(self.history),
             "counters": np.array([self.moves, self.evaluations, self._born]),
+            "progress": np.array([self._born_by_cuts, self.last_gain, self._damage_at_gain]),
         }
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
-        self.population.restore(state)
+        for part in (self.population, self._choice, self._pool.stock):
+            part.restore(state)
         self.history = [(best, mean) for best, mean in state["history"].tolist()]
         self.moves, self.evaluations, self._born = state["counters"].tolist()
+        if "progress" in state:  # The first release did not store it.
+            born_by_cuts, last_gain, self._damage_at_gain = state["progress"].tolist()
+            self._born_by_cuts, self.last_gain = int(born_by_cuts), int(last_gain)
 
 
 def run_memetic(
@@ -117,9 +162,7 @@ def run_memetic(
     start: np.ndarray | None,
 ) -> Outcome:
     problem = evaluator.problem
-    moves = math.inf if control.timed else default_moves(problem)
-    if options.effort is not None:
-        moves = options.effort * default_moves(problem)
+    effort = Effort.asked_for(problem, options.effort, control.timed)
     control.reserved *= EVOLUTION.finishing_margin
     with SearchPool(problem, evaluator.threads, control) as pool:
         search = MemeticSearch(pool, Limits.of(problem), options.population, seed)
@@ -129,14 +172,11 @@ def run_memetic(
             control.notes.append(f"Resumed at generation {len(search.history):,}.")
         else:
             search.add_sets(_first_sets(evaluator, seed, control, start))
-        search.evolve(moves, control)
+        search.evolve(effort, control)
     best, history = search.population.best, np.array(search.history).reshape(-1, 2)
-    return Outcome(best.nodes, search.evaluations, control.stop_reason("effort"), history)
-
-
-def default_moves(problem: Problem) -> int:
-    moves = EFFORT.moves_per_node * len(problem.nodes)
-    return min(max(moves, EFFORT.fewest_moves), EFFORT.most_moves)
+    stopped = control.stop_reason("stall" if effort.ends_by_stall(search.last_gain) else "effort")
+    improving = best.damage < 1 and search.last_gain >= NEAR_THE_END * search.moves
+    return Outcome(best.nodes, search.evaluations, stopped, history, still_improving=improving)
 
 
 def _first_sets(

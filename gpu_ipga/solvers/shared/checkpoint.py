@@ -71,6 +71,8 @@ class Checkpoint:
     def _identity(self) -> str:
         problem, network = self._problem, self._problem.network
         digest = hashlib.sha256(json.dumps([problem.L, self._search], sort_keys=True).encode())
+        if problem.at_most:
+            digest.update(b"at_most")
         graph = network.types, network.first, network.neighbours
         for array in (*graph, problem.costs, problem.objective, problem.removable):
             digest.update(array.tobytes())

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gpu_ipga.solvers.shared.checkpoint import Checkpoint
 
 log = logging.getLogger(__name__)
+NEAR_THE_END = 0.75  # A search that gained after this share of its work was still improving.
 Progress = Callable[[float, float], None]  # takes the share that is done, and the best R
 
 
@@ -99,6 +100,7 @@ class Outcome:
     history: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))  # best and mean R
     proven_optimal: bool = False
     upper_bound: float | None = None
+    still_improving: bool = False
 
 
 def _now() -> float:

@@ -31,8 +31,7 @@ def drop_idle(problem: Problem, nodes: np.ndarray) -> np.ndarray:
 def savings(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     """How far R falls if one node alone is put back, for each of `nodes`."""
     network, components = problem.network, problem.network.components_without(nodes)
-    links = np.zeros(len(nodes), np.int64)
-    _links_regained(new_tracker(network), components.label != REMOVED, nodes, links)
+    links = links_regained(new_tracker(network), components.label != REMOVED, nodes)
     starts, around = gather_rows(network.first, network.neighbours, nodes)
     owner, label = np.repeat(np.arange(len(nodes)), np.diff(starts)), components.label[around]
     owner, label = np.divmod(
@@ -40,6 +39,13 @@ def savings(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     )
     joined = 1 + np.bincount(owner, components.sizes[label], len(nodes))
     return 1 - damage_of(links, np.maximum(joined - components.largest, 0), problem.objective)
+
+
+def links_regained(tracker: LinkTracker, alive: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """The links that come back with one node alone, for each of `nodes`."""
+    links = np.zeros(len(nodes), np.int64)
+    _links_regained(tracker, alive, nodes.astype(np.int32), links)
+    return links
 
 
 def new_forest(label: np.ndarray) -> np.ndarray:

@@ -6,6 +6,8 @@ import numpy as np
 
 from gpu_ipga.problem import Problem
 
+_COST_WEIGHT_MARGIN = 0.3  # It is drawn this far past 0 and 1, so that both ends are likely.
+
 
 @dataclass(frozen=True)
 class Limits:
@@ -15,7 +17,15 @@ class Limits:
 
     @staticmethod
     def of(problem: Problem) -> "Limits":
-        return Limits(problem.L or 0, problem.L or problem.most_affordable, problem.cost_limit)
+        if count := problem.exact_count:
+            return Limits(count, count, problem.cost_limit)
+        return Limits.up_to(problem)
+
+    @staticmethod
+    def up_to(problem: Problem) -> "Limits":
+        """With L as a limit, whether or not the problem asks for exactly L nodes."""
+        most = min(problem.L or len(problem.nodes), problem.most_affordable)
+        return Limits(0, most, problem.cost_limit)
 
 
 def survivors(problem: Problem, nodes: np.ndarray) -> np.ndarray:
@@ -76,3 +86,21 @@ def take_while_room(problem: Problem, order: np.ndarray, room: float) -> np.ndar
         taken.append(order[:count])
         order, room = order[count:], room - spent[count - 1]
     return np.concatenate(taken)
+
+
+def draw_cost_weight(problem: Problem, limits: Limits, rng: np.random.Generator) -> float:
+    """How much cost should count beside the number of nodes, from 0 to 1."""
+    if limits.most >= problem.most_affordable:
+        return 1
+    if np.sort(problem.costs)[len(problem.costs) - limits.most :].sum() <= limits.cost:
+        return 0
+    return float(np.clip(rng.uniform(-_COST_WEIGHT_MARGIN, 1 + _COST_WEIGHT_MARGIN), 0, 1))
+
+
+def blended_weights(problem: Problem, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+    """Each node's share of the two limits, in a random blend. Within both, a set weighs up to 1."""
+    cost_weight, share_of_budget = (
+        draw_cost_weight(problem, limits, rng),
+        problem.costs / (limits.cost or 1),
+    )
+    return cost_weight * share_of_budget + (1 - cost_weight + 1e-6) / max(limits.most, 1)

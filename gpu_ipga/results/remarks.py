@@ -1,0 +1,62 @@
+"""What a result says in words: how sure it is, and what has shaped it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from gpu_ipga.support.text import counted
+
+UNPROVED = "This is the worst case that was found. It is not proved, and worse may exist."
+UNPROVED_FRONT = (
+    "These are the worst cases that were found. They are not proved, and worse may exist."
+)
+_NO_SEARCH = "given"
+_STRONG_SOLVERS = ("memetic", "exact", "front")
+
+
+def on_certainty(settings: Mapping[str, Any], still_improving: bool) -> list[str]:
+    """For an answer that is not proved."""
+    solver = settings["solver"]
+    if solver == _NO_SEARCH:
+        return []
+    remarks = [UNPROVED_FRONT if solver == "front" else UNPROVED]
+    if still_improving:
+        key = "time_limit"
+        if settings.get("generations") is not None:
+            key = "solver.generations"
+        elif settings.get("effort") is not None:
+            key = "solver.effort"
+        verb = "set" if settings.get(key.removeprefix("solver.")) is None else "raise"
+        remarks.append(
+            f"The search was still improving near its end, so more time may help: {verb} {key}."
+        )
+    if solver not in _STRONG_SOLVERS:
+        remarks.append("solver=memetic usually finds a more damaging set.")
+    return remarks
+
+
+def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[str]:
+    if binding_limit is None:
+        return []
+    count = f"the count of {counted(settings['L'] or 0, 'node')}"
+    other = "" if settings["L"] is None else f", not {count}"
+    remarks = {
+        "count": f"The limit that binds is {count}, not the budget.",
+        "budget": f"The limit that binds is the budget{other}.",
+        "both": f"Both limits bind: {count} and the budget.",
+        "neither": "Neither the count nor the budget is used up: no further node added damage.",
+    }
+    return [remarks[binding_limit]]
+
+
+def on_costs(settings: Mapping[str, Any], typed: bool) -> list[str]:
+    """For a network that has no costs of its own."""
+    gamma = settings["gamma"]
+    if gamma == 0:
+        return []
+    cost = "its degree" if gamma == 1 else f"its degree to the power {gamma:g}"
+    if typed:
+        return [
+            f"No costs were given, so a node costs {cost}, times its type's factor. "
+            "gamma=0 makes all nodes equal but for that factor."
+        ]
+    return [f"No costs were given, so a node costs {cost}. gamma=0 makes all nodes equal."]

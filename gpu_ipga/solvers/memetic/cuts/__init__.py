@@ -1,0 +1,1 @@
+"""Vertex separators by maximum flow, and sets that are assembled from them."""

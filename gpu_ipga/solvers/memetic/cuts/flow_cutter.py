@@ -1,0 +1,300 @@
+"""Vertex cuts of rising weight and balance, all from one incremental maximum flow.
+
+This is FlowCutter (Hamann and Strasser, "Graph Bisection with Pareto-Optimization"), with
+capacities on nodes. Two sides grow from their terminals. The smaller one takes in all that it can
+reach and then pierces its cut: one node of the cut becomes a terminal. If it can, it picks a node
+that lets no more flow through, which gains balance for nothing.
+
+Each node is two states. Seen from one side, 2v is the near end of node v and 2v + 1 its far end,
+so the other side's name for a state is `state ^ 1`. A cut costs O(its weight · M).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.support.compiled import jit, jit_inner
+
+UNCUTTABLE = 2**30
+_UNREACHED = _NONE = -1
+_STEPS_PER_CALL = 3_000_000  # between two looks at the clock
+_MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18  # that one sweep records
+# A sweep ends when even a bisection would cut off this many times less per weight than its best.
+_HOPELESS = 2
+
+_SIDE = np.dtype(
+    [
+        ("closed", np.int64),  # places in the queue: no residual arc leaves the states before it,
+        ("terminals", np.int64),  # those before this one are terminals,
+        ("head", np.int64),  # and those before this one have been expanded
+        ("tail", np.int64),
+        ("size", np.int64),  # nodes whose far end is reached
+        ("terminal_size", np.int64),
+        ("blocked", np.int64),  # entries of `frontier`
+        ("closed_blocked", np.int64),
+        ("target", np.float64),  # the share of the nodes that it aims at
+    ]
+)
+_STATUS = np.dtype(
+    [
+        ("flow", np.int64),
+        ("limit", np.int64),  # of the flow
+        ("augmenting", np.int64),  # the side that looks for paths, or _NONE at a maximum flow
+        ("cuts", np.int64),
+        ("steps", np.int64),
+    ]
+)
+
+
+class Terminals(NamedTuple):
+    """Where the two sides start. The first prefers to pierce low nodes, and the second high."""
+
+    sources: np.ndarray
+    sinks: np.ndarray
+    height: np.ndarray
+    source_share: float = 0.5
+
+
+class Cut(NamedTuple):
+    nodes: np.ndarray
+    weight: int
+    cut_off: int  # nodes on its smaller side
+
+
+class _Flow(NamedTuple):
+    first: np.ndarray
+    neighbours: np.ndarray
+    capacity: np.ndarray
+    height: np.ndarray
+    through: np.ndarray  # per node
+    arriving: np.ndarray  # per side and arc: what the arc's head sends to its tail
+    parent: np.ndarray  # per side and state; a terminal is its own
+    queue: np.ndarray
+    frontier: np.ndarray  # per side: saturated nodes whose near end it has reached
+    stuck: np.ndarray  # per side and node: piercing it would pass the limit
+    sides: np.ndarray
+    status: np.ndarray
+    cut_nodes: np.ndarray
+    cuts: np.ndarray  # per cut: its end in `cut_nodes`, its weight, and what it cuts off
+
+
+def sweep(
+    graph: Subgraph,
+    capacity: np.ndarray,
+    terminals: Terminals,
+    limit: int,
+    most_steps: float,
+    control: Control,
+) -> tuple[list[Cut], int]:
+    """Cuts of a connected graph that weigh up to `limit`, and the steps that they took."""
+    flow = _new_flow(graph, capacity, terminals, limit)
+    status = flow.status[0]
+    while _advance(flow, status["steps"] + _STEPS_PER_CALL):
+        if status["steps"] > most_steps or control.expired():
+            break
+    cuts, start = [], 0
+    for end, weight, cut_off in flow.cuts[1 : status["cuts"] + 1].tolist():
+        cuts.append(Cut(flow.cut_nodes[start:end].copy(), weight, cut_off))
+        start = end
+    return cuts, int(status["steps"])
+
+
+def _new_flow(graph: Subgraph, capacity: np.ndarray, terminals: Terminals, limit: int) -> _Flow:
+    size = len(graph.nodes)
+    flow = _Flow(
+        graph.first.view(np.uint32),
+        graph.neighbours.view(np.uint32),
+        capacity,
+        terminals.height,
+        through=np.zeros(size, np.int32),
+        arriving=np.zeros((2, len(graph.neighbours)), np.int32),
+        parent=np.full((2, 2 * size), _UNREACHED, np.int32),
+        queue=np.empty((2, 2 * size), np.uint32),
+        frontier=np.empty((2, size), np.uint32),
+        stuck=np.zeros((2, size), bool),
+        sides=np.zeros(2, _SIDE),
+        status=np.array([(0, limit, 0, 0, 0)], _STATUS),
+        cut_nodes=np.empty(_MOST_CUT_NODES, np.int32),
+        cuts=np.zeros((_MOST_CUTS + 1, 3), np.int32),
+    )
+    targets = terminals.source_share, 1 - terminals.source_share
+    for side, nodes in enumerate((terminals.sources, terminals.sinks)):
+        count, states = len(nodes), np.concatenate([2 * nodes, 2 * nodes + 1])
+        flow.parent[side, states] = flow.queue[side, : 2 * count] = states
+        # The near ends lead nowhere, so they are closed from the start.
+        flow.sides[side] = count, 2 * count, count, 2 * count, count, count, 0, 0, targets[side]
+    return flow
+
+
+@jit
+def _advance(flow: _Flow, until_steps: int) -> bool:
+    """Work for a while. False once there is no further cut."""
+    status, sides = flow.status[0], flow.sides
+    while status.steps < until_steps:
+        if status.augmenting != _NONE:
+            side = status.augmenting
+            _retreat(flow, side)
+            end = _grow(flow, side)
+            if end != _NONE:
+                if not _augment(flow, side, end):
+                    return False
+                continue
+            status.augmenting = _NONE
+        for side in range(2):
+            _grow(flow, side)
+        side = int(sides[0].size * sides[1].target > sides[1].size * sides[0].target)
+        _close(flow, side)
+        node = _node_to_pierce(flow, side)
+        opens_path = node != _NONE and flow.parent[1 - side, 2 * node] != _UNREACHED
+        if (node == _NONE or opens_path) and not _record_cut(flow, side):
+            return False
+        if node == _NONE:
+            return False
+        if opens_path:
+            if not _augment(flow, 1 - side, 2 * node):
+                flow.stuck[side, node] = True
+                continue
+            status.augmenting = 1 - side
+        own, far = sides[side], 2 * node + 1
+        flow.parent[side, far], flow.queue[side, own.tail] = far, far
+        own.tail, own.size = own.tail + 1, own.size + 1
+        own.terminals, own.terminal_size = own.tail, own.size
+    return True
+
+
+@jit_inner
+def _grow(flow: _Flow, side: int) -> np.int64:
+    """Search the residual graph breadth first. Stops at a terminal of the other side, if any."""
+    own, parent, queue = flow.sides[side], flow.parent[side], flow.queue[side]
+    opposite, arriving = flow.parent[1 - side], flow.arriving[side]
+    head, tail, size, arcs, end = own.head, own.tail, own.size, 0, np.int64(_NONE)
+    while head < tail:
+        state = np.int64(queue[np.uint64(head)])
+        if opposite[np.uint64(state ^ 1)] == state ^ 1:
+            end = state
+            break
+        head += 1
+        node, is_far = np.uint64(state >> 1), state & 1
+        through = flow.through[node]
+        if through > 0 if is_far else through < flow.capacity[node]:
+            if parent[np.uint64(state ^ 1)] == _UNREACHED:
+                parent[np.uint64(state ^ 1)], queue[np.uint64(tail)] = state, state ^ 1
+                tail, size = tail + 1, size + 1 - is_far
+        elif not is_far:
+            flow.frontier[side, own.blocked] = node
+            own.blocked += 1
+        if is_far or through > 0:  # From a near end, only back along an arc that carries flow.
+            for arc in range(flow.first[node], flow.first[node + np.uint64(1)]):
+                other = np.uint64(2 * np.int64(flow.neighbours[arc]) + 1 - is_far)
+                if parent[other] == _UNREACHED and (is_far or arriving[arc] > 0):
+                    parent[other], queue[np.uint64(tail)] = state, other
+                    tail, size = tail + 1, size + 1 - is_far
+                arcs += 1
+    flow.status[0].steps += 2 * (head - own.head) + arcs // 3
+    own.head, own.tail, own.size = head, tail, size
+    return end
+
+
+@jit_inner
+def _retreat(flow: _Flow, side: int) -> None:
+    """Forget what the side reached before the flow changed."""
+    own = flow.sides[side]
+    for state in flow.queue[side, own.terminals : own.tail]:
+        flow.parent[side, state] = _UNREACHED
+    own.head, own.tail = own.closed, own.terminals
+    own.size, own.blocked = own.terminal_size, own.closed_blocked
+
+
+@jit_inner
+def _close(flow: _Flow, side: int) -> None:
+    """Make terminals of all that the side reaches. Its frontier is then its cut."""
+    own, frontier, count = flow.sides[side], flow.frontier[side], 0
+    for state in flow.queue[side, own.terminals : own.tail]:
+        flow.parent[side, state] = state
+    for node in frontier[: own.blocked]:
+        if flow.parent[side, 2 * np.int64(node) + 1] == _UNREACHED:
+            frontier[count] = node
+            count += 1
+    flow.status[0].steps += own.blocked
+    own.closed = own.terminals = own.tail
+    own.blocked = own.closed_blocked = count
+    own.terminal_size = own.size
+
+
+@jit_inner
+def _node_to_pierce(flow: _Flow, side: int) -> np.int64:
+    best, best_rank = np.int64(_NONE), np.inf
+    for member in flow.frontier[side, : flow.sides[side].blocked]:
+        node = np.int64(member)
+        rank = float(-flow.height[node] if side else flow.height[node])
+        if flow.parent[1 - side, 2 * node] != _UNREACHED:
+            rank += UNCUTTABLE
+        if rank < best_rank and not flow.stuck[side, node]:
+            best, best_rank = node, rank
+    return best
+
+
+@jit_inner
+def _augment(flow: _Flow, side: int, end: np.int64) -> bool:
+    """Push flow along the side's path to `end`, unless that would pass the limit."""
+    status, amount = flow.status[0], _bottleneck(flow, side, end)
+    if status.flow + amount > status.limit:
+        return False
+    status.flow += amount
+    state, parent = end, flow.parent[side]
+    while parent[state] != state:
+        node, before = state >> 1, np.int64(parent[state]) >> 1
+        if node == before:
+            flow.through[node] += amount if state & 1 else -amount
+        elif state & 1:  # against the flow from `node` to `before`
+            flow.arriving[side, _arc(flow, before, node)] -= amount
+            flow.arriving[1 - side, _arc(flow, node, before)] -= amount
+        else:
+            flow.arriving[side, _arc(flow, node, before)] += amount
+            flow.arriving[1 - side, _arc(flow, before, node)] += amount
+        state = np.int64(parent[state])
+    return True
+
+
+@jit_inner
+def _bottleneck(flow: _Flow, side: int, end: np.int64) -> int:
+    state, parent, amount = end, flow.parent[side], UNCUTTABLE
+    while parent[state] != state:
+        node, before = state >> 1, np.int64(parent[state]) >> 1
+        if node == before and state & 1:
+            amount = min(amount, flow.capacity[node] - flow.through[node])
+        elif node == before:
+            amount = min(amount, flow.through[node])
+        elif state & 1:
+            amount = min(amount, flow.arriving[side, _arc(flow, before, node)])
+        state = np.int64(parent[state])
+    return amount
+
+
+@jit_inner
+def _arc(flow: _Flow, tail: np.int64, head: np.int64) -> np.int64:
+    arc = np.int64(flow.first[tail])
+    while flow.neighbours[arc] != head:
+        arc += 1
+    return arc
+
+
+@jit_inner
+def _record_cut(flow: _Flow, side: int) -> bool:
+    """Keep the side's cut if it is the most balanced so far. False if there is no room."""
+    status, own, size = flow.status[0], flow.sides[side], len(flow.through)
+    cut_off = min(own.size, size - own.size - own.blocked)
+    if cut_off <= flow.cuts[status.cuts, 2]:
+        return True
+    row = status.cuts + int(status.flow > flow.cuts[status.cuts, 1] or status.cuts == 0)
+    start = flow.cuts[row - 1, 0]
+    if row == len(flow.cuts) or start + own.blocked > len(flow.cut_nodes):
+        return False
+    for k in range(own.blocked):
+        flow.cut_nodes[start + k] = flow.frontier[side, k]
+    flow.cuts[row, 0], flow.cuts[row, 1] = start + own.blocked, status.flow
+    flow.cuts[row, 2], status.cuts = cut_off, row
+    status.limit = min(status.limit, _HOPELESS * status.flow * size // (2 * cut_off))
+    return True

@@ -1,0 +1,67 @@
+"""The cuts that a search has met, kept for its later children and for other budgets."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.solvers.memetic.parameters import CUTS
+
+
+class Boundary(NamedTuple):
+    """All the nodes around a piece, so it cuts that piece off in any set."""
+
+    nodes: np.ndarray
+    cut_off: int  # the piece's size, or that of the rest if it is smaller
+
+
+class CutStock:
+    """The latest cuts of each magnitude, so that many small ones drive out no large one."""
+
+    def __init__(self, costs: np.ndarray) -> None:
+        self._costs = costs
+        self._shelves: dict[int, dict[bytes, tuple[Boundary, float]]] = defaultdict(dict)
+        self._index()
+
+    def __len__(self) -> int:
+        return len(self._cuts)
+
+    def add(self, boundaries: Iterable[Boundary]) -> None:
+        for nodes, cut_off in boundaries:
+            nodes, shelf = np.sort(nodes).astype(np.int32), self._shelves[cut_off.bit_length()]
+            shelf.pop(nodes.tobytes(), None)
+            shelf[nodes.tobytes()] = Boundary(nodes, cut_off), self._costs[nodes].sum()
+            if len(shelf) > CUTS.stock_per_magnitude:
+                del shelf[next(iter(shelf))]
+        self._index()
+
+    def sample(
+        self, most: int, cost_limit: float, largest: int, rng: np.random.Generator
+    ) -> list[np.ndarray]:
+        """Cuts within the limits. Those are likeliest that cut off most for what they use up."""
+        fitting = np.flatnonzero((self._lengths <= most) & (self._prices <= cost_limit))
+        used = np.maximum(
+            self._lengths[fitting] / max(most, 1), self._prices[fitting] / (cost_limit or 1)
+        )
+        merit = (
+            np.clip(self._cut_offs[fitting], 1, max(largest, 1)) / used
+        ) ** CUTS.stock_preference
+        keys = rng.standard_exponential(len(fitting)) / merit
+        return [self._cuts[k] for k in fitting[np.argsort(keys, kind="stable")[: CUTS.sampled]]]
+
+    def state(self) -> dict[str, np.ndarray]:
+        nodes = np.concatenate([np.zeros(0, np.int32), *self._cuts])
+        return {"cut_nodes": nodes, "cut_lengths": self._lengths, "cut_offs": self._cut_offs}
+
+    def restore(self, state: dict[str, np.ndarray]) -> None:
+        if "cut_nodes" in state:
+            cuts = np.split(state["cut_nodes"], np.cumsum(state["cut_lengths"]))[:-1]
+            self.add(map(Boundary, cuts, state["cut_offs"].tolist()))
+
+    def _index(self) -> None:
+        entries = [entry for _, shelf in sorted(self._shelves.items()) for entry in shelf.values()]
+        self._cuts = [boundary.nodes for boundary, _ in entries]
+        self._cut_offs = np.array([boundary.cut_off for boundary, _ in entries], int)
+        self._lengths = np.array([len(cut) for cut in self._cuts], int)
+        self._prices = np.array([price for _, price in entries], float)

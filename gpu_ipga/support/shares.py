@@ -1,0 +1,25 @@
+"""Numbers of nodes that may be given as a share, such as "5%"."""
+
+import re
+from fractions import Fraction
+
+from gpu_ipga.support.errors import InputError, require_integer
+
+_PERCENT = re.compile(r"\s*(\d{1,9}(?:\.\d{0,30})?|\.\d{1,30})\s*%\s*")
+
+
+def count_of(name: str, value: int | str, total: int) -> int:
+    """A whole number as it is. A share of `total` is rounded down, but to at least 1."""
+    if not isinstance(value, str):
+        try:
+            require_integer(name, value, 1)
+        except InputError as error:
+            raise InputError(f"{error} For a share of the nodes, write {name}=5%.") from None
+        return int(value)
+    percent = _PERCENT.fullmatch(value)
+    if not (percent and 0 < Fraction(percent[1]) <= 100):
+        raise InputError(
+            f"{name}={value} is not valid: give a whole number, or a share of the nodes above 0 "
+            f"and up to 100%, such as {name}=5%."
+        )
+    return max(int(Fraction(percent[1]) * total / 100), 1)
