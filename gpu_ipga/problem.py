@@ -148,10 +148,11 @@ class Problem:
         most = self.most_affordable
         fewer = f"lower L to {most} or less" if most else "set L=null"
         fewer += ". With at_most=true, a set may have fewer than L nodes"
-        if len(self.cheapest_first) < self.L:
+        if (removable := len(self.cheapest_first)) < self.L:
+            afforded = f", of which the budget pays for {most}" if most < removable else ""
             raise InputError(
-                f"L={self.L} is more than the {len(self.cheapest_first)} nodes that may be "
-                f"removed: {fewer}."
+                f"L={self.L} is more than the {removable} nodes that may be "
+                f"removed{afforded}: {fewer}."
             )
         cheapest = self.costs[self.cheapest_first[: self.L]].sum()
         key, least = "budget", cheapest

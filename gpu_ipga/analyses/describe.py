@@ -15,7 +15,7 @@ from gpu_ipga.solvers.shared.sets import cheapest_outside, survivors
 from gpu_ipga.support.versions import versions
 
 _SEARCHES_TO_FINISH = 7
-_NEARLY_SPENT = 0.9  # A budget that is used this far has shaped the answer.
+_NEARLY_SPENT = 0.1  # A budget of which only this share is left has shaped the answer.
 
 
 def make_result(
@@ -64,17 +64,18 @@ def make_result(
 
 
 def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
-    """Which limit the set has reached: "count", "budget", "both" or "neither"."""
-    spent, others = problem.costs[nodes].sum(), cheapest_outside(problem, nodes)
-    by_count = len(nodes) == problem.L
-    if problem.cost_limit >= problem.costs[problem.cheapest_first[::-1][: problem.L]].sum():
-        by_budget = False  # It would pay for the dearest set.
-    else:
-        is_used_up = spent + problem.costs[others[:1]].sum() > problem.cost_limit
-        by_budget = is_used_up or spent >= _NEARLY_SPENT * problem.budget or problem.L is None
-    if by_count:
-        return "both" if by_budget else "count"
-    return "budget" if by_budget else "neither"
+    """Which limit holds the set back: "count", "budget", "both" or "neither"."""
+    costs, others = problem.costs, cheapest_outside(problem, nodes)
+    if not len(others):
+        return "neither"
+    if problem.cost_limit >= costs[problem.cheapest_first[::-1][: problem.L]].sum():
+        return "neither" if problem.L is None else "count"  # The budget pays for the dearest set.
+    room = problem.cost_limit - costs[nodes].sum()
+    if len(nodes) == problem.L:
+        bars_a_swap = costs[others[-1]] > room + costs[nodes].min()
+        return "both" if bars_a_swap or room <= _NEARLY_SPENT * problem.budget else "count"
+    is_tight = costs[others[-1]] > room or room <= _NEARLY_SPENT * problem.budget
+    return "budget" if is_tight or problem.L is None else "neither"
 
 
 def seconds_to_finish(problem: Problem) -> float:

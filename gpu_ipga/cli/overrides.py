@@ -50,6 +50,8 @@ def _values(key: str, text: str, multirun: bool) -> list[Any]:
         raise InputError(
             f"Cannot read {key}={text}. Write a number, a word, null or a list such as [1,2]."
         ) from None
+    if not multirun and re.fullmatch(r"\d{1,3}(,\d{3})+", text) and key in ("budget", "L"):
+        raise InputError(f"{key}={text} has commas. Write {key}={text.replace(',', '')}.")
     if values is not None and not multirun:
         raise InputError(
             f"{key}={text} has several values. Add --multirun to run each, or write a list as "

@@ -92,7 +92,7 @@ class Network:
         if self.typed:
             counts = np.bincount(self.types, minlength=4)
             kinds = ", ".join(f"{n:,} {kind}" for kind, n in zip(TYPES, counts, strict=True))
-        return f"{len(self):,} nodes ({kinds}), {self.edge_count:,} edges"
+        return f"{counted(len(self), 'node')} ({kinds}), {counted(self.edge_count, 'edge')}"
 
     def indices_of(self, names: Iterable[Hashable], setting: str = "nodes") -> np.ndarray:
         """The sorted positions of the named nodes. The number 7 also finds the name "7"."""

@@ -13,17 +13,19 @@ _NO_SEARCH = "given"
 _STRONG_SOLVERS = ("memetic", "exact", "front")
 
 
-def on_certainty(settings: Mapping[str, Any], still_improving: bool) -> list[str]:
+def on_certainty(settings: Mapping[str, Any], stopped: str, still_improving: bool) -> list[str]:
     """For an answer that is not proved."""
     solver = settings["solver"]
     if solver == _NO_SEARCH:
         return []
     remarks = [UNPROVED_FRONT if solver == "front" else UNPROVED]
-    if still_improving:
+    if stopped == "interrupted":
+        remarks.append("The search was interrupted, so more time may help.")
+    elif still_improving:
         key = "time_limit"
-        if settings.get("generations") is not None:
+        if stopped == "generations":
             key = "solver.generations"
-        elif settings.get("effort") is not None:
+        elif stopped == "effort" and settings.get("effort") is not None:
             key = "solver.effort"
         verb = "set" if settings.get(key.removeprefix("solver.")) is None else "raise"
         remarks.append(
@@ -38,13 +40,14 @@ def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[st
     if binding_limit is None:
         return []
     count = f"the count of {counted(settings['L'] or 0, 'node')}"
-    other = "" if settings["L"] is None else f", not {count}"
     remarks = {
         "count": f"The limit that binds is {count}, not the budget.",
-        "budget": f"The limit that binds is the budget{other}.",
-        "both": f"Both limits bind: {count} and the budget.",
-        "neither": "Neither the count nor the budget is used up: no further node added damage.",
+        "budget": f"The limit that binds is the budget, not {count}.",
+        "both": f"Both limits bind: {count}, and the budget, which rules out dearer sets.",
+        "neither": "The set uses up neither the count nor the budget.",
     }
+    if settings["L"] is None:
+        return ["The only limit is the budget."] if binding_limit == "budget" else []
     return [remarks[binding_limit]]
 
 

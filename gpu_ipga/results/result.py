@@ -80,8 +80,9 @@ class Result:
         """Sentences on how sure the answer is, which limit binds, and what the costs are."""
         said = []
         if not self.proven_optimal and self.damage < 1:
-            said += remarks.on_certainty(self.settings, self.still_improving)
-        said += remarks.on_limits(self.settings, self.binding_limit)
+            said += remarks.on_certainty(self.settings, self.stopped, self.still_improving)
+        if self.damage < 1:
+            said += remarks.on_limits(self.settings, self.binding_limit)
         if self.costs_given is False:
             said += remarks.on_costs(self.settings, typed=any(node["type"] for node in self.nodes))
         return said

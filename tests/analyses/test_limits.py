@@ -1,5 +1,7 @@
 """`budget`, `at_most` and a share as L, and what a result says about itself."""
 
+import threading
+
 import networkx as nx
 import oracle
 import pytest
@@ -79,6 +81,17 @@ def test_a_result_says_which_limit_binds(limits, binding, words):
     assert (result.binding_limit, words in result.summary()) == (binding, True)
 
 
+def test_a_hub_that_the_budget_bars_is_not_blamed_on_the_count():
+    assert solve(Problem(nx.star_graph(20)), "exact").binding_limit == "both"
+    assert solve(Problem(nx.star_graph(20), rho=1), "exact").binding_limit == "count"
+
+
+def test_an_interrupted_search_says_so():
+    stop = threading.Event()
+    stop.set()
+    assert "was interrupted" in solve(Problem(PATH, L=1), stop=stop).summary()
+
+
 def test_only_an_unproved_answer_says_that_worse_may_exist(tmp_path):
     problem = Problem(PATH, L=1)
     for solver in ("degree", "ipga", "memetic"):
@@ -95,6 +108,8 @@ def test_more_time_is_advised_only_if_the_search_was_still_improving():
     assert "more time" not in solve(Problem(PATH, L=1)).summary()
     brief = solve(Problem(generate_network(scale=10), L=100), generations=40)
     assert "more time may help: raise solver.generations" in brief.summary()
+    brief.stopped, brief.settings["time_limit"] = "time_limit", 2
+    assert "raise time_limit" in brief.summary()
 
 
 def test_a_bound_is_shown_only_if_it_says_something():

@@ -100,6 +100,7 @@ def test_limits_as_analysts_state_them(command):
 
 def test_rho_beside_a_budget_is_refused_wherever_it_was_given(command):
     assert "Both rho" in command("rho=0.3", "budget=60")[2]
+    assert "budget=250000" in command("budget=250,000")[2]
     config = own_config("rho: 0.5")
     assert "Both rho" in command(*config, "budget=60")[2]
     assert command(*config, "budget=60", "rho=null")[0] == 0

@@ -6,7 +6,7 @@ from gpu_ipga.analyses.score import score
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
 from gpu_ipga.results.front import Front
-from gpu_ipga.support.text import amount
+from gpu_ipga.support.text import amount, counted
 
 _MOST_ROWS = 12
 
@@ -50,4 +50,6 @@ def _show(front: Front, most_nodes: int | None) -> None:
     limit = "any number of nodes"
     if most_nodes is not None:
         limit = f"at most L={most_nodes} nodes (L=null lifts this)"
-    display.say(f"{len(front.points)} sets of {limit}, up to a budget of {amount(front.budget)}.")
+    display.say(
+        f"{counted(len(front.points), 'set')} of {limit}, up to a budget of {amount(front.budget)}."
+    )
