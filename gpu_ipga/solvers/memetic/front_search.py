@@ -51,8 +51,7 @@ class FrontSearch:
         """Short searches all along the front take turns with long ones at the budgets."""
         done = evolved = 0.0
         for number, (stage, _) in enumerate(FRONT.stages):
-            weight = self._weight_of_budgets()
-            shares = [s if name == "cheap end" else s * weight for name, s in FRONT.stages[number:]]
+            shares = [share * self._weight_of(name) for name, share in FRONT.stages[number:]]
             share_of_rest = shares[0] / sum(shares)
             share = share_of_rest * (1 - done)
             control = self._control.portion(FRONT.usable_time * share_of_rest)
@@ -72,8 +71,13 @@ class FrontSearch:
         left = [1 - self.archive.best_within(limits).damage for limits in self._budgets]
         return np.array(left) ** FRONT.focus + 1e-9
 
-    def _weight_of_budgets(self) -> float:
-        return max(float(self._chances_to_gain().max()), FRONT.least_budget_weight)
+    def _weight_of(self, stage: str) -> float:
+        """The cheap end counts as far as the rise of R lies below the lowest budget."""
+        weight = self._chances_to_gain().max()
+        if stage == "cheap end":
+            lowest, highest = (self.archive.best_within(self._budgets[k]).damage for k in (0, -1))
+            weight = (lowest / (highest or 1)) ** FRONT.cheap_end_power
+        return max(float(weight), FRONT.least_weights[stage == "cheap end"])
 
     def _evolve_budgets(self, moves: float, control: Control) -> None:
         """Evolve each budget's population in turn, from the largest down, to `moves` in all."""

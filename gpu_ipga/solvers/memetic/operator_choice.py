@@ -12,7 +12,7 @@ class OperatorChoice:
     def __init__(self, problem: Problem) -> None:
         self._has_pieces = problem.alpha < 1
         self._first_share = CHOICE.typed_first_share if problem.alpha else CHOICE.first_share
-        self._owed = -1.0 if problem.alpha else 0.0  # moves, to the cuts
+        self._owed = -float(CHOICE.typed_first_debt) if problem.alpha else 0.0  # moves, to the cuts
         self._gains, self._work = np.zeros(2), np.zeros(2)  # of annealing, and of cuts
 
     @property

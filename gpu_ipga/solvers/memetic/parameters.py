@@ -35,6 +35,7 @@ class ChoiceParams:
 
     first_share: float = 0.5
     typed_first_share: float = 0.15
+    typed_first_debt: int = 60_000  # moves by which the cuts start behind, where links count
     share_bounds: tuple[float, float] = (0.08, 0.8)
     memory: float = 0.8  # the factor on earlier gains and work at each new gain
     gain_power: float = 0.5  # so that one great gain does not decide the rest of the search
@@ -179,7 +180,8 @@ class FrontParams:
     most_cost_rungs: int = 50
     cheap_end: int = 400  # the most nodes on that ladder
     hard_size: int = 30  # a rung with a smaller set is soon settled, so is searched less often
-    least_budget_weight: float = 0.3  # on the shares of the other stages, however high their R
+    least_weights: tuple[float, float] = (0.3, 0.1)  # on other stages' shares, and the cheap end's
+    cheap_end_power: float = 3  # of the share of R that the lowest budget reaches
     cheap_moves_per_node: int = 8  # of a search there
     usable_time: float = 0.98  # of a stage's share, so that the last one ends in time
     focus: float = 0.5  # a limit's share of the work goes with 1 − R to this power
