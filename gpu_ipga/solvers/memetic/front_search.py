@@ -81,7 +81,7 @@ class FrontSearch:
 
     def _evolve_budgets(self, moves: float, control: Control) -> None:
         """Evolve each budget's population in turn, from the largest down, to `moves` in all."""
-        shares = self._chances_to_gain()
+        shares = self._chances_to_gain() ** FRONT.budget_focus
         for k in reversed(range(FRONT.budgets)):
             if control.expired():
                 return

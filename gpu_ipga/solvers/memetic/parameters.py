@@ -166,12 +166,12 @@ class FrontParams:
     population: int = 8  # of each of those
     effort: float = 4  # the default, in memetic runs
     stages: tuple[tuple[str, float], ...] = (  # in turn, each with its share of the work
-        ("cheap end", 0.15),
-        ("budgets", 0.25),
-        ("between", 0.1),
+        ("cheap end", 0.16),
+        ("budgets", 0.28),
+        ("between", 0.04),
         ("cheap end", 0.1),
-        ("budgets", 0.25),
-        ("between", 0.05),
+        ("budgets", 0.28),
+        ("between", 0.04),
         ("cheap end", 0.1),
     )
     every_size: int = 40  # up to this one is a rung of the cheap end's ladder
@@ -185,6 +185,7 @@ class FrontParams:
     cheap_moves_per_node: int = 8  # of a search there
     usable_time: float = 0.98  # of a stage's share, so that the last one ends in time
     focus: float = 0.5  # a limit's share of the work goes with 1 − R to this power
+    budget_focus: float = 0.2  # a further power on that among the budgets, which all need time
     least_chance: float = 0.02  # that a drawn limit is searched, however high its R
     fewest_fillings: int = 32  # short searches that a stage must suffice for
     geometric_rate: float = 0.5  # of limits between the budgets; the others are uniform
