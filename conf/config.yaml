@@ -15,6 +15,9 @@ at_most: false
 alpha: null
 cost_factors: {O: 1.0, P: 1.4, D: 1.6, A: 1.1}
 protected: []
+connectivity: largest
+links: null
+directed: false
 
 removed: null
 start: null

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gpu_ipga.network.graph import Network
-from gpu_ipga.network.types import TYPES
+from gpu_ipga.network.model import Model, connected_pairs
+from gpu_ipga.network.own_model import Values, make_model, type_number
+from gpu_ipga.network.types import folded
 from gpu_ipga.support.compiled import jit_inner
 from gpu_ipga.support.errors import InputError, require_choice, require_number
 from gpu_ipga.support.shares import count_of
@@ -28,13 +30,21 @@ class _NotGiven(float):
 DEFAULT_RHO = _NotGiven(0.3)
 
 
-def damage_of(links: Any, largest: Any, objective: np.ndarray) -> Any:
-    """R from exact counts, for numbers or arrays. `objective` is `Problem.objective`."""
+def damage_of(links: Any, connectivity: Any, objective: np.ndarray) -> Any:
+    """R from exact counts, for numbers or arrays. `objective` is `Problem.objective`.
+
+    `connectivity` is the size of the largest component, or else the connected pairs.
+    """
     alpha = objective[0]
-    return alpha * (1 - links / objective[1]) + (1 - alpha) * (1 - largest / objective[2])
+    return alpha * (1 - links / objective[1]) + (1 - alpha) * (1 - connectivity / objective[2])
 
 
 compiled_damage_of = jit_inner(damage_of)
+
+
+@jit_inner
+def pairs_in(size: int) -> int:
+    return size * (size - 1) >> 1
 
 
 class Problem:
@@ -46,6 +56,11 @@ class Problem:
     `at_most`, a set may have fewer than L nodes.
     `R = 1 − alpha · links/links₀ − (1 − alpha) · largest/largest₀`, and `alpha` defaults to 0.5,
     or to 0 for an untyped graph. Solvers never remove `protected` nodes.
+
+    `links` lists the chains of types whose walks count, such as "supplier>plant>store", in place of
+    the paper's. With `directed`, they follow the edges. `values` maps nodes to whole numbers or
+    names an attribute: a component's size is then their sum, and a link is worth its last node's.
+    `connectivity="pairs"` puts connected pairs in the place of the largest component.
 
     >>> import networkx as nx
     >>> Problem(nx.path_graph(5), rho=0.25, L=1).budget
@@ -68,30 +83,33 @@ class Problem:
         protected: Iterable[Hashable] | None = None,
         budget: float | None = None,
         at_most: bool = False,
+        connectivity: str = "largest",
+        links: Iterable[str] | None = None,
+        directed: bool = False,
+        values: Values | None = None,
     ) -> None:
-        self.cost_factors = {**COST_FACTORS, **(cost_factors or {})}
-        check_settings(gamma, rho, L, alpha, self.cost_factors, budget)
+        check_settings(gamma, rho, L, alpha, cost_factors or {}, budget)
         require_choice("at_most", at_most, (False, True))
         if not isinstance(graph, Network) and not hasattr(graph, "is_directed"):
             raise InputError(
                 f"A Problem needs a Network or a networkx graph, not {type(graph).__name__}. "
                 "Use read_network for a file."
             )
-        self.network = graph if isinstance(graph, Network) else Network.from_networkx(graph)
-        self.nodes = self.network.names
+        if not isinstance(graph, Network):
+            graph = Network.from_networkx(graph, own_types=links is not None)
+        self.model = make_model(graph, links, directed, values, connectivity)
+        self.network, self.nodes = self.model.network, graph.names
+        self.cost_factors = _cost_factors(graph, cost_factors or {})
         self.gamma, self.at_most = float(gamma), bool(at_most)
         self.L = None if L is None else count_of("L", L, len(self.nodes))
         if alpha is None:
-            alpha = 0.5 if self.network.typed else 0
+            alpha = 0.5 if self.model.has_links else 0
         self.alpha = float(alpha)
-        self.intact_links = self.network.circuit.intact_links
-        self.intact_largest = self.network.components.largest
-        if self.alpha > 0 and not self.intact_links:
-            cause = "no O-P-D-A link" if self.network.typed else "no node types, so no links"
-            raise InputError(
-                f"The network has {cause}, which leaves R undefined at alpha={self.alpha:g}. "
-                "Set alpha=0 to judge by the largest component alone."
-            )
+        self.intact_links = self.model.circuit.intact_links
+        sizes = self.model.sizes(self.network.components.label)
+        self.intact_largest = int(sizes.max())
+        connected = connected_pairs(sizes) if self.model.by_pairs else self.intact_largest
+        self._require_defined_damage(connected)
         self.costs = self._node_costs()
         total_cost = float(self.costs.sum())
         if budget is None:
@@ -102,11 +120,16 @@ class Problem:
             self.rho = self.budget / total_cost if self.budget < total_cost else 1.0
         self.cost_limit = self.budget * (1 + BUDGET_TOLERANCE)
         self.objective = np.array(
-            [self.alpha, max(self.intact_links, 1), self.intact_largest, self.cost_limit]
+            [self.alpha, max(self.intact_links, 1), max(connected, 1), self.cost_limit]
         )
         self.removable = np.ones(len(self.nodes), bool)
         if protected is not None:
             self.removable[self.network.indices_of(protected, "protected")] = False
+
+    @cached_property
+    def model(self) -> Model:
+        """Set by the constructor. A problem that was pickled without one has the paper's."""
+        return Model(self.network)
 
     @property
     def protected(self) -> list[Hashable]:
@@ -171,9 +194,15 @@ class Problem:
         settings = {name: getattr(self, name) for name in names}
         if self._given_budget is not None:
             settings |= {"rho": None, "budget": self._given_budget}
-        if self.at_most:
-            settings["at_most"] = True
-        return settings
+        model = self.model
+        later = {
+            "at_most": self.at_most,
+            "connectivity": model.by_pairs and "pairs",
+            "links": model.own_chains and model.chain_names,
+            "directed": model.directed,
+            "values": model.value_name,
+        }
+        return settings | {name: value for name, value in later.items() if value}
 
     def replace(self, **changes: Any) -> "Problem":
         """The same problem with some arguments changed. `rho` and `budget` replace each other."""
@@ -182,11 +211,32 @@ class Problem:
             settings |= {"rho": None, "budget": None}
         return Problem(self.network, **settings | changes)
 
+    def _require_defined_damage(self, connected: int) -> None:
+        model = self.model
+        if self.alpha > 0 and not self.intact_links:
+            cause = "no O-P-D-A link" if self.network.typed else "no node types, so no links"
+            if self.network.own_types:
+                cause = "types of its own and no links=[a>b>c] to say which walks count"
+            if model.own_chains or (model.has_links and model.value_name):
+                cause = "no link that ends at a node with a value"
+            elif model.has_links and model.directed:
+                cause += " in the direction of its edges"
+            raise InputError(
+                f"The network has {cause}, which leaves R undefined at alpha={self.alpha:g}. "
+                "Set alpha=0 to judge by the components alone."
+            )
+        if self.alpha < 1 and not connected:
+            raise InputError(
+                "The network has no connected pair, which leaves R undefined. "
+                "Use connectivity=largest, or check that its edges were read."
+            )
+
     def _node_costs(self) -> np.ndarray:
         network = self.network
-        factors = np.array([*(self.cost_factors[kind] for kind in TYPES), 1.0])  # UNTYPED is last
+        by_type = (self.cost_factors.get(name, 1) for name in network.type_names)
+        factors = np.array([*by_type, 1.0])  # UNTYPED is last
         with np.errstate(over="ignore", invalid="ignore"):
-            by_degree = factors[network.types] * network.degrees.astype(float) ** self.gamma
+            by_degree = factors[network.type_numbers] * network.degrees.astype(float) ** self.gamma
             costs = np.where(np.isnan(network.own_costs), by_degree, network.own_costs)
             if not costs.sum() < 1e150:  # Solvers square costs.
                 raise InputError(
@@ -194,6 +244,17 @@ class Problem:
                     "or any costs that the nodes have of their own."
                 )
         return costs
+
+
+def _cost_factors(network: Network, given: Mapping[str, float]) -> dict[str, float]:
+    """By the network's own spelling of its types. A factor for a type of the paper is no error."""
+    factors = {} if network.own_types else dict(COST_FACTORS)
+    for kind, factor in given.items():
+        if kind in COST_FACTORS and folded(kind) not in map(folded, network.type_names):
+            factors[kind] = factor
+        else:
+            factors[network.type_names[type_number(network, kind, "cost_factors")]] = factor
+    return factors
 
 
 def check_settings(
@@ -219,5 +280,4 @@ def check_settings(
     if alpha is not None:
         require_number("alpha", alpha, 0, 1)
     for kind, factor in factors.items():
-        require_choice("The key cost_factors", kind, TYPES)
         require_number(f"cost_factors.{kind}", factor, 0)

@@ -13,7 +13,9 @@ target_column: null
 id_column: null
 type_column: null
 cost_column: null
+value_column: null
 types: {}
+own_types: false
 untyped: false
 max_bytes: 2000000000
 max_nodes: 20000000

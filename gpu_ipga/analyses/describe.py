@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
-from gpu_ipga.network.links import links_by_chain
+from gpu_ipga.network.model import connected_pairs
+from gpu_ipga.network.own_model import dead_chains
 from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
@@ -14,7 +15,7 @@ from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.sets import cheapest_outside, survivors
 from gpu_ipga.support.versions import versions
 
-_SEARCHES_TO_FINISH = 7
+_SEARCHES_TO_FINISH = 8
 _NEARLY_SPENT = 0.1  # A budget of which only this share is left has shaped the answer.
 
 
@@ -23,9 +24,10 @@ def make_result(
 ) -> Result:
     problem, network = evaluator.problem, evaluator.problem.network
     nodes = np.sort(outcome.nodes).astype(np.int32)
-    links, largest = count_sets(evaluator, [nodes])[:, 0].tolist()
-    before = network.derived("chains", lambda: links_by_chain(network.types, *network.arcs()))
-    after = links_by_chain(network.types, *network.arcs(), survivors(problem, nodes))
+    model, counts = problem.model, count_sets(evaluator, [nodes])[:, 0].tolist()
+    before = model.derived("chains", lambda: model.links_by_chain(np.ones(len(network), bool)))
+    after = model.links_by_chain(survivors(problem, nodes))
+    states = network.components, network.components_without(nodes)
     saved = savings(problem, nodes)
     details = [
         {
@@ -35,23 +37,24 @@ def make_result(
             "cost": float(problem.costs[node]),
             "saving": round(saving, 12),
         }
+        | ({} if model.values is None else {"value": int(model.values[node])})
         for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
     ]
     details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
     return Result(
         removed=[node["name"] for node in details],
-        damage=float(damage_of(links, largest, problem.objective)),
+        damage=float(damage_of(counts[0], counts[1], problem.objective)),
         cost=float(np.cumsum(np.append(0, problem.costs[nodes]))[-1]),
         budget=problem.budget,
-        links=Change(problem.intact_links, links),
-        largest_component=Change(problem.intact_largest, largest),
+        links=Change(problem.intact_links, counts[0]),
+        largest_component=Change(problem.intact_largest, counts[-1]),
         proven_optimal=outcome.proven_optimal,
         upper_bound=outcome.upper_bound,
         backend=evaluator.backend,
         evaluations=outcome.evaluations,
         seconds=control.elapsed(),
         stopped=outcome.stopped,
-        notes=control.notes,
+        notes=[*control.notes, *dead_chains(model)],
         links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
         nodes=details,
         settings={**problem.settings(), **search},
@@ -59,6 +62,8 @@ def make_result(
         history=outcome.history,
         network=network,
         still_improving=outcome.still_improving,
+        connected_pairs=Change(*(connected_pairs(model.sizes(state.label)) for state in states)),
+        total_value=None if model.values is None else model.total,
         costs_given=not np.isnan(network.own_costs).all(),
     )
 

@@ -14,8 +14,11 @@ from gpu_ipga.files.inputs import located
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
+from gpu_ipga.network.notes import notes_in_force
 from gpu_ipga.network.options import GeneratorOptions
-from gpu_ipga.problem import Problem, check_settings
+from gpu_ipga.network.own_model import make_model
+from gpu_ipga.problem import COST_FACTORS, Problem, check_settings
 from gpu_ipga.results.report import is_report, write_report
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
@@ -52,28 +55,42 @@ class Job:
         if net.name == "file":
             from gpu_ipga.files.reading import read_network
 
-            network = read_network(net.path, net.nodes, **own_settings(net, ReadOptions))
+            options = own_settings(net, ReadOptions)
+            options["own_types"] |= bool(self.settings.links)
+            network = read_network(net.path, net.nodes, **options)
             display.say(f"Read {self.source}: {network.describe()}")
         else:
             seed = self.settings.seed if net.seed is None else net.seed
             network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
             display.say(f"Generated {net.name}: {network.describe()}")
-        for note in network.notes:
+        for note in notes_in_force(
+            network.notes, bool(self.settings.links), self.settings.directed
+        ):
             display.say(f"  {note}")
         return network
 
-    def evaluator(self) -> Evaluator:
+    @property
+    def model(self) -> Model:
         given = self.settings
+        return make_model(self.network, given.links, given.directed, None, given.connectivity)
+
+    def evaluator(self) -> Evaluator:
+        given, factors = self.settings, self.settings.cost_factors
+        if self.network.own_types:  # The config's defaults are not meant for an own type called A.
+            factors = {k: v for k, v in factors.items() if COST_FACTORS.get(k) != v}
         problem = Problem(
             self.network,
             given.gamma,
             given.rho,
             given.L,
             given.alpha,
-            cost_factors=given.cost_factors,
+            cost_factors=factors,
             protected=given.protected,
             budget=given.budget,
             at_most=given.at_most,
+            connectivity=given.connectivity,
+            links=given.links,
+            directed=given.directed,
         )
         return Evaluator(
             problem, given.backend, given.threads, device=given.device, literal=given.literal

@@ -14,7 +14,7 @@ from gpu_ipga.support.errors import InputError
 _TEXT_KEYS = re.compile(
     r"out|study\.scheduler|net\.(path|nodes|sheet|variable|delimiter|\w+_column|types\.\w+)"
 )
-_NAME_KEYS = ("protected", "removed", "start")
+_NAME_KEYS = ("protected", "removed", "start", "links")
 _NAME = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(?:,|\Z)""")
 
 

@@ -12,7 +12,13 @@ from gpu_ipga.support.errors import InputError, require_choice, require_integer,
 TASKS = ("solve", "score", "compare", "front", "study", "generate", "doctor")
 
 # A config that an earlier release stored lacks these keys.
-LATER_KEYS = {"budget": None, "at_most": False}
+LATER_KEYS = {
+    "budget": None,
+    "at_most": False,
+    "connectivity": "largest",
+    "links": None,
+    "directed": False,
+}
 
 
 @dataclass
@@ -42,6 +48,9 @@ class Settings:
     alpha: float | None
     cost_factors: dict[str, float]
     protected: list[str]
+    connectivity: str
+    links: list[str] | None
+    directed: bool
     removed: list[str] | None
     start: list[str] | None
     solvers: list[str]
@@ -65,6 +74,7 @@ class Settings:
             )
         require_choice("task", self.task, TASKS)
         require_choice("backend", self.backend, ("auto", "cuda", "cupy", "numba", "numpy"))
+        require_choice("connectivity", self.connectivity, ("largest", "pairs"))
         require_integer("seed", self.seed, 0)
         require_integer("device", self.device, 0)
         require_number("checkpoint_seconds", self.checkpoint_seconds, 0)

@@ -7,6 +7,7 @@ plus sign, and gives two runs of one second the same folder.
 import json
 import re
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from gpu_ipga.cli import default_solver
 from gpu_ipga.cli.overrides import is_literal
-from gpu_ipga.cli.schema import LATER_KEYS, Settings, net_schema, solver_schema
+from gpu_ipga.cli.schema import LATER_KEYS, FileNet, Settings, net_schema, solver_schema
 from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
 from gpu_ipga.support.storage import user_path
 
@@ -57,6 +58,8 @@ def _overridden(
     plain: dict[str, Any], overrides: dict[str, Any]
 ) -> tuple[Settings, dict[str, Any]]:
     plain |= {key: value for key, value in LATER_KEYS.items() if key not in plain}
+    if plain["net"].get("name") == "file":
+        plain["net"] |= {k: v for k, v in asdict(FileNet()).items() if k not in plain["net"]}
     for key, value in overrides.items():
         if key not in _GROUPS:
             _assign(plain, key, _escaped(value) if is_literal(key) else value)
@@ -106,7 +109,9 @@ def _assign(plain: dict[str, Any], key: str, value: Any) -> None:
     holder: Any = plain
     for step in path:
         holder = holder.get(step) if isinstance(holder, dict) else None
-    known = isinstance(holder, dict) and (last in holder or path == ["net", "types"])
+    known = isinstance(holder, dict) and (
+        last in holder or path in (["net", "types"], ["cost_factors"])
+    )
     if not known or last == "name":
         hint = did_you_mean(key, keys_of(plain)) or " --cfg lists the keys."
         if key.startswith("hydra."):

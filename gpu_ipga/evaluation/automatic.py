@@ -10,7 +10,7 @@ import numpy as np
 from gpu_ipga.evaluation.backend import Backend, Counts, Grades
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, open_gpu
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -21,7 +21,7 @@ _DECISIVE_SECONDS = 0.1
 class AutoBackend:
     """The first batch of each size (to a power of two) runs on both sides. The faster keeps it."""
 
-    def __init__(self, network: Network, cpu: Backend, device: int) -> None:
+    def __init__(self, model: Model, cpu: Backend, device: int) -> None:
         self._cpu = cpu
         self._gpu: Backend | None = None
         self._winners: dict[int, Backend] = {}
@@ -29,8 +29,8 @@ class AutoBackend:
         try:
             gpu = open_gpu(device)
             with gpu.failures_explained():
-                self._gpu = CudaBackend(network, gpu)
-            _require_agreement(self._gpu, cpu, len(network))
+                self._gpu = CudaBackend(model, gpu)
+            _require_agreement(self._gpu, cpu, len(model.network))
         except GpuUnavailable as error:
             self._give_up(error)
 

@@ -7,7 +7,7 @@ from gpu_ipga.evaluation.automatic import AutoBackend
 from gpu_ipga.evaluation.backend import Backend
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, cupy_module, machine_has_gpu, open_gpu
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.errors import InputError, require_choice, require_integer
 
@@ -15,38 +15,36 @@ log = logging.getLogger(__name__)
 BACKENDS = ("cuda", "cupy", "numba", "numpy")
 
 
-def choose_backend(
-    network: Network, name: str, threads: int, device: int, literal: bool
-) -> Backend:
+def choose_backend(model: Model, name: str, threads: int, device: int, literal: bool) -> Backend:
     require_choice("backend", name, ("auto", *BACKENDS))
     require_integer("device", device, 0)
     if literal and name in ("numba", "cuda"):
         raise InputError(f"backend={name} has no literal form. Use backend=numpy or backend=cupy.")
     if name in ("cuda", "cupy"):
-        return _gpu_backend(network, name, device, literal)
+        return _gpu_backend(model, name, device, literal)
     if name == "numpy" or literal:
-        return ArrayBackend(network, numpy_module(), literal)
+        return ArrayBackend(model, numpy_module(), literal)
     if NUMBA_FAULT and name == "numba":
         raise InputError(f"backend=numba cannot run: {NUMBA_FAULT}. Use backend=numpy.")
-    cpu = _fastest_on_cpu(network, threads)
-    return AutoBackend(network, cpu, device) if name == "auto" and machine_has_gpu() else cpu
+    cpu = _fastest_on_cpu(model, threads)
+    return AutoBackend(model, cpu, device) if name == "auto" and machine_has_gpu() else cpu
 
 
-def _fastest_on_cpu(network: Network, threads: int) -> Backend:
+def _fastest_on_cpu(model: Model, threads: int) -> Backend:
     if NUMBA_FAULT:
         log.warning("Using the slower NumPy back end: %s.", NUMBA_FAULT)
-        return ArrayBackend(network, numpy_module())
+        return ArrayBackend(model, numpy_module())
     from gpu_ipga.evaluation.cpu.backend import CpuBackend
 
-    return CpuBackend(network, threads)
+    return CpuBackend(model, threads)
 
 
-def _gpu_backend(network: Network, name: str, device: int, literal: bool) -> Backend:
+def _gpu_backend(model: Model, name: str, device: int, literal: bool) -> Backend:
     try:
         gpu = open_gpu(device)
         with gpu.failures_explained():
             if name == "cuda":
-                return CudaBackend(network, gpu)
-            return ArrayBackend(network, cupy_module(gpu), literal)
+                return CudaBackend(model, gpu)
+            return ArrayBackend(model, cupy_module(gpu), literal)
     except GpuUnavailable as error:
         raise InputError(f"backend={name} cannot run: {error}") from None

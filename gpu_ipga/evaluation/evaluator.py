@@ -13,14 +13,21 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import thread_count
 
 
-class Scores(NamedTuple):
-    """One entry per mask. `fitness` is `damage` for an affordable set, and −2 otherwise."""
-
+class _Fields(NamedTuple):
     links: np.ndarray
     largest_component: np.ndarray
     cost: np.ndarray
     damage: np.ndarray
     fitness: np.ndarray
+
+
+class Scores(_Fields):
+    """One entry per mask. `fitness` is `damage` for an affordable set, and −2 otherwise.
+
+    It unpacks into five arrays. `connected_pairs` is a sixth under `connectivity="pairs"`.
+    """
+
+    connected_pairs: np.ndarray | None = None
 
 
 class Evaluator:
@@ -46,7 +53,7 @@ class Evaluator:
         literal: bool = False,
     ) -> None:
         self.problem, self.threads = problem, thread_count(threads)
-        self._backend = choose_backend(problem.network, backend, self.threads, device, literal)
+        self._backend = choose_backend(problem.model, backend, self.threads, device, literal)
         self._size = len(problem.nodes)
 
     @property
@@ -66,11 +73,17 @@ class Evaluator:
                 raise InputError("masks holds values other than True and False, or 1 and 0.")
             masks = masks.astype(bool)
         problem = self.problem
-        return Scores(*self._backend.score_masks(masks, problem.costs, problem.objective))
+        counts, cost, damage, fitness = self._backend.score_masks(
+            masks, problem.costs, problem.objective
+        )
+        scores = Scores(counts[0], counts[-1], cost, damage, fitness)
+        if problem.model.by_pairs:
+            scores.connected_pairs = counts[1]
+        return scores
 
 
 def count_sets(evaluator: Evaluator, sets: Sequence[np.ndarray]) -> Counts:
-    """Links and largest components without each set of node indices."""
+    """The counts without each set of node indices."""
     sizes = np.array([len(nodes) for nodes in sets], np.int32)
     genes = np.zeros((len(sets), sizes.max(initial=1)), np.int32)
     for row, nodes in zip(genes, sets, strict=True):

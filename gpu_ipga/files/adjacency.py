@@ -21,9 +21,9 @@ def add_matrix(draft: Draft, names: Sequence[str], rows: np.ndarray, columns: np
     upper, lower = (rows * size + columns)[rows < columns], (columns * size + rows)[rows > columns]
     keep = np.ones(len(rows), bool)
     if np.array_equal(np.sort(upper), np.sort(lower)):
-        keep = rows <= columns
+        keep, draft.is_two_way = rows <= columns, True
     elif len(upper) and len(lower):
-        draft.directed = True
+        draft.directed = not draft.is_two_way
     draft.add_numbered_edges(np.column_stack([nodes[rows[keep]], nodes[columns[keep]]]))
 
 

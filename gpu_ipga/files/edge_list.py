@@ -44,7 +44,8 @@ def read_konect(source: Source, draft: Draft) -> None:
     table = text_table(source, SPACE)
     kind = re.match(r"\s*%\s*(\w+).*\n(?:%[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+))?", source.text)
     two_sides = bool(kind and kind[1].lower() == "bip")
-    draft.directed = bool(kind and kind[1].lower() == "asym")
+    if kind and kind[1].lower() in ("sym", "asym", "bip"):
+        draft.declare_direction(kind[1].lower() == "asym")
     layout, edges = EdgeLayout(0, [], 0, 1, len(table.sample[0][1])), 0
     draft.weighted = layout.width > 2
     for ends in _EdgeReader(table, layout, draft).blocks_of_ends():

@@ -14,6 +14,7 @@ _TOKEN = re.compile(
 def read_gml(source: Source, draft: Draft) -> None:
     text, path, fields, ends = source.text, list[str](), dict[str, str](), list[str]()
     line, counted_to, graphs = 1, 0, 0
+    draft.declare_direction(False)  # GML's default
     for token in _TOKEN.finditer(text):
         key, opens, quoted, bare, closes = token.groups()
         if opens:
@@ -26,7 +27,8 @@ def read_gml(source: Source, draft: Draft) -> None:
         elif key and len(path) == 2:
             fields[key.lower()] = html.unescape(quoted) if bare is None else bare
         elif key:
-            draft.directed |= len(path) == 1 and key == "directed" and bare == "1"
+            if len(path) == 1 and graphs == 1 and key == "directed":
+                draft.declare_direction(bare == "1")
         elif closes and path:
             if graphs == 1 and path in (["graph", "node"], ["graph", "edge"]):
                 ends += _add(source, draft, path[1], fields, line)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_ipga.network.graph import Network
-from gpu_ipga.network.types import TYPES
+from gpu_ipga.network.model import Model
 from gpu_ipga.support.storage import atomic_file
 
 _BLOCK = 100_000
@@ -18,23 +18,30 @@ _MARKS = re.compile(
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 
 
-def write_graphml(network: Network, path: Path, removed: np.ndarray | None = None) -> None:
+def write_graphml(model: Model, path: Path, removed: np.ndarray | None = None) -> None:
     """With `removed`, each node also gets `removed` and its `component` (0 is the largest)."""
     with atomic_file(path) as file:
-        file.writelines(_blocks(network, removed))
+        file.writelines(_blocks(model, removed))
 
 
-def loses_nothing(path: Path, network: Network, with_marks: bool) -> bool:
-    """Whether writing `network` gives this file again, but for the marks of another set."""
+def loses_nothing(path: Path, model: Model, with_marks: bool) -> bool:
+    """Whether writing `model` gives this file again, but for the marks of another set."""
     text = path.read_bytes().decode(errors="replace")
-    return (_MARKS.sub("", text) if with_marks else text) == "".join(_blocks(network, None))
+    return (_MARKS.sub("", text) if with_marks else text) == "".join(_blocks(model, None))
 
 
-def _blocks(network: Network, removed: np.ndarray | None) -> Iterator[str]:
-    ids = _ids(network)
+def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
+    network = model.network
+    ids, titles = _ids(network), {"value": _SPECIAL.sub(_escape, model.value_name or "")}
     columns: dict[str, tuple[str, list[str]]] = {}
-    if network.typed:
-        columns["type"] = "string", [TYPES[kind] for kind in network.types.tolist()]
+    if network.type_names:
+        words = [
+            *(_SPECIAL.sub(_escape, name) for name in network.type_names),
+            "",
+        ]  # UNTYPED is last
+        columns["type"] = "string", [words[kind] for kind in network.type_numbers.tolist()]
+    if model.values is not None and model.value_name != "cost":
+        columns["value"] = "long", list(map(str, model.values.tolist()))
     if not np.isnan(network.own_costs).all():
         costs = network.own_costs.tolist()
         columns["cost"] = "double", ["" if math.isnan(cost) else repr(cost) for cost in costs]
@@ -46,15 +53,16 @@ def _blocks(network: Network, removed: np.ndarray | None) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<!-- gpu_ipga network, format 1 -->\n'
     yield '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for name, (kind, _) in columns.items():
-        yield f'<key id="{name}" for="node" attr.name="{name}" attr.type="{kind}"/>\n'
-    yield '<graph edgedefault="undirected">\n'
+        title = titles.get(name, name)
+        yield f'<key id="{name}" for="node" attr.name="{title}" attr.type="{kind}"/>\n'
+    yield f'<graph edgedefault="{"directed" if model.directed else "undirected"}">\n'
     for low in range(0, len(ids), _BLOCK):
         parts = [[f'<node id="{name}">' for name in ids[low : low + _BLOCK]]]
         for name, (_, values) in columns.items():
             block = values[low : low + _BLOCK]
             parts.append([value and f'<data key="{name}">{value}</data>' for value in block])
         yield "</node>\n".join(map("".join, zip(*parts, strict=True))) + "</node>\n"
-    tails, heads = network.edges()
+    tails, heads = network.directed_arcs() if model.directed else network.edges()
     for low in range(0, len(tails), _BLOCK):
         ends = zip(*(end[low : low + _BLOCK].tolist() for end in (tails, heads)), strict=True)
         yield "".join([f'<edge source="{ids[u]}" target="{ids[v]}"/>\n' for u, v in ends])

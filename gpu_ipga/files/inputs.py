@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from gpu_ipga.files.graphml_writer import loses_nothing
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, user_path
 
@@ -20,10 +20,11 @@ def is_input(path: Path, sources: Iterable[str]) -> bool:
     return any(_is_same_file(path, source) for source in sources)
 
 
-def protect_network_file(path: Path, network: Network, with_marks: bool) -> None:
+def protect_network_file(path: Path, model: Model, with_marks: bool) -> None:
     """Our own copy of a network may be read and then written again, if it loses nothing."""
-    if is_input(path, network.sources) and not loses_nothing(path, network, with_marks):
-        protect_inputs(path.parent, [path.name], network.sources)
+    sources = model.network.sources
+    if is_input(path, sources) and not loses_nothing(path, model, with_marks):
+        protect_inputs(path.parent, [path.name], sources)
 
 
 def protect_inputs(folder: Path, names: Iterable[str], sources: Iterable[str]) -> None:

@@ -20,6 +20,8 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
         raise source.fault(None, "there is nothing after the comments. It may be truncated.")
     comments, line = text[: first.start()].lower(), source.line_at(first.start())
     banner = next(iter(re.findall(r"matrixmarket.*", comments)), "").split()
+    if {"symmetric", "skew-symmetric", "hermitian"} & set(banner):
+        draft.declare_direction(False)
     size, cells = re.match(_SIZE, first[0]), _numbers(source, first.end())
     if "array" in banner and size:
         return _read_dense(source, draft, int(size[1]), cells[:, 0], banner, line)

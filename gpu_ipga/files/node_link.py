@@ -36,13 +36,15 @@ def read_node_link(source: Source, draft: Draft) -> None:
         raise source.fault(None, 'some nodes have an "id" and some have none. Give each one.')
     names = [_name(node[key]) if key else str(place) for place, node in enumerate(nodes)]
     ends = [end for number, edge in enumerate(edges, 1) for end in _ends(source, edge, number)]
-    draft.directed = graph.get("directed") is True
+    if isinstance(graph.get("directed"), bool):
+        draft.declare_direction(graph["directed"])
     draft.weighted = any(isinstance(e, dict) and {"weight", "value"} & set(e) for e in edges[:100])
 
     by_position = _are_positions(ends, names, has_ids=key in ("id", "key"))
     for place, (name, node) in enumerate(zip(names, nodes, strict=True)):
-        if type(node.get(draft.cost_key)) is _Number:
-            node[draft.cost_key] = float(node[draft.cost_key])
+        for quantity in filter(None, (draft.cost_key, draft.value_key)):
+            if type(node.get(quantity)) is _Number:
+                node[quantity] = float(node[quantity])
         draft.add_node(str(place) if by_position else name, node)
         if by_position:
             draft.labels[place] = name

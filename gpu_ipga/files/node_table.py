@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from gpu_ipga.files.table import Row, Table, is_number, key_of
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.types import folded
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import composed, counted
 
@@ -11,6 +12,7 @@ _USUAL_HEADINGS = {
     "id_column": ("id", "nodeid", "node", "name", "nodename", "vertex", "label"),
     "type_column": ("type", "nodetype", "layer"),
     "cost_column": ("cost", "nodecost"),
+    "value_column": (),
 }
 
 
@@ -24,6 +26,7 @@ def read_node_table(table: Table, draft: Draft) -> None:
     id_of = {composed(name): name for name in ids if not str(name).isascii()}
     id_of |= {composed(label): ids[node] for node, label in draft.labels.items()}
     width = len(headings) or max(len(cells) for _, cells in table.sample)
+    roles = draft.type_key, draft.cost_key, draft.value_key
     listed: dict[Hashable, Row] = {}
     for line, cells in table.rows():
         if line <= header_line or cells == headings:
@@ -40,8 +43,9 @@ def read_node_table(table: Table, draft: Draft) -> None:
         name = id_of.get(composed(cells[name_at]), cells[name_at])
         name = cells[name_at] if cells[name_at] in draft.index and not draft.labels else name
         values = {key: cells[k] if k < len(cells) else "" for key, k in columns.items()}
-        earlier_line, earlier = listed.setdefault(name, (line, list(values.values())))
-        if list(map(str.casefold, earlier)) != list(map(str.casefold, values.values())):
+        used = [cell for key, cell in values.items() if key in roles]
+        earlier_line, earlier = listed.setdefault(name, (line, used))
+        if list(map(str.casefold, earlier)) != list(map(str.casefold, used)):
             raise table.fault(
                 line,
                 f"node {cells[name_at]!r} is also on line {earlier_line}, with other values. "
@@ -64,7 +68,7 @@ def read_node_table(table: Table, draft: Draft) -> None:
 
 def _header(table: Table) -> Row:
     options, rows = table.options, table.sample
-    chosen = (options.id_column, options.type_column, options.cost_column)
+    chosen = (options.id_column, options.type_column, options.cost_column, options.value_column)
     known = {key for usual in _USUAL_HEADINGS.values() for key in usual}
     known |= {key_of(name) for name in chosen if name and not name.isdecimal()}
     widest = max(len(cells) for _, cells in rows)
@@ -79,7 +83,7 @@ def _header(table: Table) -> Row:
 def _columns(
     table: Table, draft: Draft, line: int, headings: list[str]
 ) -> tuple[int, dict[str, int]]:
-    """The column of the names, and those of the type and the cost by the draft's keys."""
+    """The column of the names, and the others: by the draft's keys if they have a role."""
     options, keys = table.options, [key_of(heading) for heading in headings]
     guessed: dict[str, int] = {"id_column": 0}
     if headings:
@@ -92,10 +96,24 @@ def _columns(
     for setting in _USUAL_HEADINGS:
         if name := getattr(options, setting):
             guessed[setting] = table.column(headings, name, setting, line)
+    is_guess = not (headings or options.cost_column)
+    if (
+        is_guess
+        and "value_column" in guessed
+        and guessed.get("cost_column") == guessed["value_column"]
+    ):
+        del guessed["cost_column"]
     if ignored := [h for k, h in enumerate(headings) if h and k not in guessed.values()]:
         draft.notes.append(
             f"Ignored the node columns {', '.join(map(repr, ignored[:8]))}. "
-            "net.type_column and net.cost_column choose others."
+            "net.type_column, net.cost_column and net.value_column choose others."
         )
-    names = {"type_column": draft.type_key, "cost_column": draft.cost_key}
-    return guessed.pop("id_column"), {names[setting]: k for setting, k in guessed.items()}
+    names = {
+        "type_column": draft.type_key,
+        "cost_column": draft.cost_key,
+        "value_column": draft.value_key or "",
+    }
+    others = {
+        h: k for k, h in enumerate(headings) if h in ignored and folded(h) not in names.values()
+    }
+    return guessed.pop("id_column"), others | {names[setting]: k for setting, k in guessed.items()}

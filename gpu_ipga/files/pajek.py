@@ -23,7 +23,7 @@ def read_pajek(source: Source, draft: Draft) -> None:
         return abs(int(word)) - 1
 
     for line, text in enumerate(source.text.split("\n"), 1):
-        words = words_of(text)
+        words, earlier_edges = words_of(text), len(ends) // 2
         if not words or words[0].startswith(("%", "#")):
             continue
         if words[0].startswith("*"):
@@ -38,7 +38,8 @@ def read_pajek(source: Source, draft: Draft) -> None:
                 first_side = int(words[2]) if words[2:] and words[2].isdecimal() else 0
             elif section not in (*_EDGE_SECTIONS, "network"):
                 draft.notes.append(f"Ignored the section {words[0]} on line {line}.")
-            draft.directed |= section.startswith("arcs")
+            if section.startswith(("arcs", "edges")):
+                draft.directed = draft.directed or section.startswith("arcs")
         elif section == "vertices":
             node = vertex(words[0])
             draft.labels[node] = words[1] if len(words) > 1 else words[0]
@@ -58,6 +59,8 @@ def read_pajek(source: Source, draft: Draft) -> None:
             for column, word in enumerate(words, first_side):
                 ends += (matrix_row, column) if word.strip("0.,+-") else ()
             matrix_row += 1
+        if section.startswith("edges"):
+            draft.contrary_edges += range(earlier_edges, len(ends) // 2)
     if section == "vertices" and 0 < len(draft.labels) < size:
         raise source.fault(
             line, "it ends inside the vertices, so it is truncated. Export it again."

@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ipga.files.options import ReadOptions
-from gpu_ipga.network.draft import fault
-from gpu_ipga.support.errors import InputError, did_you_mean
+from gpu_ipga.support.errors import InputError, did_you_mean, fault
 from gpu_ipga.support.storage import PathLike, user_path
 
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {

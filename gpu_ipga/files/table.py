@@ -11,8 +11,7 @@ from itertools import islice
 
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
-from gpu_ipga.network.draft import fault
-from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.errors import InputError, fault
 
 Row = tuple[int, list[str]]  # the line, and the cells
 Block = tuple[Sequence[int], Iterable[list[str]]]

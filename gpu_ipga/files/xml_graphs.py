@@ -13,6 +13,10 @@ _BARE_EDGES = re.compile(
 _NAME_ATTRIBUTES = ("name", "label", "nodelabel")
 # Ids that a program made up, so that labels make better names.
 _MADE_UP_IDS = {"graphml": re.compile(r"n\d+(::n\d+)*"), "gexf": re.compile(r"n?\d+(\.0)?")}
+_IS_TWO_WAY: dict[str | None, bool] = {
+    **dict.fromkeys(("true", "1", "directed"), False),
+    **dict.fromkeys(("false", "0", "undirected", "mutual"), True),
+}
 
 
 def read_xml(source: Source, draft: Draft) -> None:
@@ -96,6 +100,7 @@ class _XmlReader:
         parent = self._path[depth - 2]
         try:
             if tag == "edge" and parent in ("graph", "edges"):
+                self._note_direction(attributes.get("directed") or attributes.get("type"))
                 self._ends += attributes["source"], attributes["target"]
                 self._draft.weighted |= "weight" in attributes
             elif tag == "node" and parent in ("graph", "nodes"):
@@ -105,6 +110,11 @@ class _XmlReader:
                 self._start_other(tag, parent, attributes)
         except KeyError as error:
             raise self._source.fault(line, f"this <{tag}> has no {error}. Add it.") from None
+
+    def _note_direction(self, word: str | None) -> None:
+        """An edge may differ from its graph's default."""
+        if _IS_TWO_WAY.get(word, self._draft.is_two_way) != self._draft.is_two_way:
+            self._draft.contrary_edges.append(self._draft.edge_count + len(self._ends) // 2)
 
     def _start_other(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
         if tag == "data" and parent == "node":
@@ -128,7 +138,8 @@ class _XmlReader:
             self._collect(self._defaults, self._declaring)
         elif tag == "graph":
             direction = attributes.get("edgedefault") or attributes.get("defaultedgetype")
-            self._draft.directed |= direction == "directed"
+            if len(self._path) == 2 and (direction or self._format == "gexf"):
+                self._draft.declare_direction(direction == "directed")
         elif tag == "hyperedge" and "Ignored the hyperedges." not in self._draft.notes:
             self._draft.notes.append("Ignored the hyperedges.")
 

@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
@@ -11,17 +10,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.network.name_cache import NameCache
+from gpu_ipga.network.notes import IGNORED_DIRECTION, on_unused_types
+from gpu_ipga.network.numbers import decimal_mark, number
 from gpu_ipga.network.options import NodeOptions
-from gpu_ipga.network.types import TYPES, UNTYPED
+from gpu_ipga.network.types import TYPE_WORDS, TYPES, UNNAMED_VALUES, UNTYPED, OwnTypes, folded
 from gpu_ipga.support.compiled import NUMBA_FAULT
-from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.errors import InputError, Place, did_you_mean, fault
 from gpu_ipga.support.machine import require_memory
 from gpu_ipga.support.text import counted
 
-_TYPE_WORDS = ("obtain", "process", "decide", "act")
 _UNTYPED_HINT = "or set net.untyped=true to ignore types"
 _MANY_NODES, _NAMES_PER_BLOCK = 100_000, 4096
-Place = tuple[str, int | None]  # a file and a line in it
+_MOST_ATTRIBUTES = 24
+_NO_QUANTITIES = ("id", "key", "label", "name")
 
 
 class Parts(NamedTuple):
@@ -32,14 +33,10 @@ class Parts(NamedTuple):
     edges: np.ndarray
     own_costs: np.ndarray
     notes: list[str]
-
-
-def fault(source: str, line: int | None, message: str) -> InputError:
-    return InputError(f"{source}{f', line {line}' if line else ''}: {message}")
-
-
-def folded(word: object) -> str:
-    return str(word).strip().casefold()
+    own_types: OwnTypes | None
+    is_two_way: np.ndarray | None
+    attributes: dict[str, np.ndarray]
+    value_name: str | None
 
 
 class Draft:
@@ -51,7 +48,10 @@ class Draft:
         self.labels: dict[int, str] = {}  # better names than the ids, if all nodes have one
         self.notes: list[str] = []
         self.line_of: Callable[[object], int | None] = lambda name: None
-        self.directed = False
+        self.directed: bool | None = None  # as the source declares it
+        self.is_two_way = False  # An edge is, unless its number is in `contrary_edges`.
+        self.contrary_edges: list[int] = []
+        self.edge_count = 0
         self.weighted = False
         self._cache = NameCache(self.index.__getitem__)
         self._edges = [np.zeros((0, 2), np.int32)]
@@ -61,6 +61,9 @@ class Draft:
         self._first_untyped: Place = (source, None)
         self.type_key = folded(options.type_column or "type")
         self.cost_key = folded(options.cost_column or "cost")
+        self.value_key = options.value_column and folded(options.value_column)
+        self._values: dict[int, tuple[Any, Place]] = {}
+        self._numbers: dict[str, dict[int, float] | None] = {}  # None once a text is met
         roles = {self.type_key: "type", self.cost_key: "cost"}
         self._role = functools.cache(lambda key: roles.get(folded(key)))
 
@@ -73,8 +76,11 @@ class Draft:
         node, place = self.index[name], place or (self.source, None)
         for key, value in attributes.items():
             role = self._role(key)
-            if not role or value is None or not (text := str(value).strip()):
+            if value is None or not (text := str(value).strip()):
                 continue
+            is_value = bool(self.value_key) and folded(key) == self.value_key
+            if is_value:
+                self._values[node] = value, place
             if role == "type":
                 if node in self._types and folded(self._types[node]) != folded(text):
                     raise fault(
@@ -84,11 +90,26 @@ class Draft:
                     )
                 self._types[node] = text
                 self._first_use.setdefault(text, place)
-            else:
+            elif role == "cost":
                 self._costs[node] = value, place
+            elif not is_value:
+                self._add_number(str(key), node, value)
         if node not in self._types and self._first_untyped[1] is None:
             self._first_untyped = place
         return node
+
+    def _add_number(self, key: str, node: int, value: Any) -> None:
+        """Other attributes are kept for as long as they hold only plain numbers."""
+        if key not in self._numbers and len(self._numbers) < _MOST_ATTRIBUTES:
+            self._numbers[key] = None if folded(key) in _NO_QUANTITIES else {}
+        if (column := self._numbers.get(key)) is not None:
+            try:
+                column[node] = float(value)
+            except (TypeError, ValueError, OverflowError):
+                self._numbers[key] = None
+
+    def declare_direction(self, directed: bool) -> None:
+        self.directed, self.is_two_way = directed, not directed
 
     def forget_types(self) -> None:
         self._types.clear()
@@ -112,6 +133,7 @@ class Draft:
 
     def add_numbered_edges(self, edges: np.ndarray) -> None:
         self._edges.append(edges.astype(np.int32, copy=False))
+        self.edge_count += len(edges)
 
     def note_undeclared(self, count: int) -> None:
         if count:
@@ -141,11 +163,71 @@ class Draft:
         self.require_size(len(self.index))
         names = self.names()
         if self.directed:
-            self.notes.append("Ignored the direction of edges.")
+            self.notes.append(IGNORED_DIRECTION)
         if self.weighted:
             self.notes.append("Ignored the weights of edges.")
-        types, costs = self._node_types(names), self._node_costs(names)
-        return Parts(names, types, np.concatenate(self._edges), costs, self.notes)
+        edges, own_types = np.concatenate(self._edges), self._own_types(len(names))
+        types = np.full(len(names), UNTYPED, np.int8) if own_types else self._node_types(names)
+        if own_types:
+            self.notes.append(on_unused_types(own_types, edges))
+        costs, attributes = self._node_costs(names), self._attributes(len(names))
+        if value_name := self.options.value_column:
+            value_name = UNNAMED_VALUES if value_name.isdecimal() else value_name
+            attributes[value_name] = self._node_values(names)
+        own = own_types, self._two_way_edges(), attributes, value_name
+        return Parts(names, types, edges, costs, self.notes, *own)
+
+    def _two_way_edges(self) -> np.ndarray | None:
+        is_two_way = np.full(self.edge_count, self.is_two_way)
+        is_two_way[self.contrary_edges] = not self.is_two_way
+        return None if self.directed is False and is_two_way.all() else is_two_way
+
+    def _paper_types(self) -> dict[str, int]:
+        code = {word: k for k in range(4) for word in (TYPES[k].lower(), TYPE_WORDS[k])}
+        mapped = self.options.types.items()
+        return code | {folded(word): TYPES.index(kind.upper()) for kind, word in mapped}
+
+    def _own_types(self, size: int) -> OwnTypes | None:
+        """Among mostly the paper's types, another is likelier to be a slip, unless asked for."""
+        spellings: dict[str, str] = {}
+        for word in self._first_use:
+            spellings.setdefault(folded(word), word)
+        unknown = len(spellings.keys() - self._paper_types().keys())
+        are_mostly_own = 2 * unknown > len(spellings) and not self.options.types
+        if self.options.untyped or not unknown or not (are_mostly_own or self.options.own_types):
+            return None
+        place = {word: k for k, word in enumerate(spellings)}
+        by_word = {word: place[folded(word)] for word in self._first_use}
+        numbers = np.full(size, UNTYPED, np.int32)
+        numbers[list(self._types)] = [by_word[word] for word in self._types.values()]
+        return OwnTypes(tuple(spellings.values()), numbers)
+
+    def _attributes(self, size: int) -> dict[str, np.ndarray]:
+        attributes = {}
+        for key, column in self._numbers.items():
+            if column:
+                attributes[key] = np.full(size, np.nan)
+                attributes[key][list(column)] = list(column.values())
+        return attributes
+
+    def _node_values(self, names: list[Hashable]) -> np.ndarray:
+        if not self._values:
+            hint = did_you_mean(str(self.options.value_column), self._numbers)
+            raise self.fault(
+                None, f"no node has a {self.options.value_column!r}. Check net.value_column.{hint}"
+            )
+        values = np.zeros(len(names))
+        decimal = self.options.decimal or decimal_mark(list(self._values.values()), "value")
+        for node, (cell, place) in self._values.items():
+            values[node] = value = number(cell, decimal)
+            if value < 0 or not value.is_integer():
+                cause = "negative" if value < 0 else "not a whole number"
+                raise fault(
+                    *place,
+                    f"the value {cell!r} of node {names[node]!r} is {cause}. Give a whole number "
+                    "from 0, in a smaller unit if need be, or leave it empty for 0.",
+                )
+        return values
 
     def _node_types(self, names: list[Hashable]) -> np.ndarray:
         types, options = np.full(len(names), UNTYPED, np.int8), self.options
@@ -158,21 +240,13 @@ class Draft:
                 f"no node has a {options.type_column or 'type'!r}. Name the column or attribute "
                 "with net.type_column, or give a node table with net.nodes.",
             )
-        code = {word: k for k in range(4) for word in (TYPES[k].lower(), _TYPE_WORDS[k])}
-        code |= {folded(word): TYPES.index(kind.upper()) for kind, word in options.types.items()}
+        code = self._paper_types()
         unknown = [word for word in self._first_use if folded(word) not in code]
-        if len(unknown) == len(self._first_use) and not asked:
-            self.notes.append(
-                f"Read as untyped: the node types ({', '.join(map(repr, unknown[:4]))}"
-                f"{', …' if len(unknown) > 4 else ''}) are not O, P, D or A. "
-                "To use them, map them: net.types.O=… net.types.P=… and so on."
-            )
-            return types
         if unknown:
             raise fault(
                 *self._first_use[unknown[0]],
                 f"unknown type {unknown[0]!r}. Use O, P, D or A, map your own words with "
-                f"net.types.O=… and so on, {_UNTYPED_HINT}.",
+                f"net.types.O=… and so on, keep them all with net.own_types=true, {_UNTYPED_HINT}.",
             )
         by_word = {word: code[folded(word)] for word in self._first_use}
         types[list(self._types)] = [by_word[word] for word in self._types.values()]
@@ -190,9 +264,9 @@ class Draft:
             raise self.fault(
                 None, f"no node has a {self.options.cost_column!r}. Check net.cost_column."
             )
-        decimal = self.options.decimal or _decimal_mark(list(self._costs.values()))
+        decimal = self.options.decimal or decimal_mark(list(self._costs.values()), "cost")
         for node, (value, place) in self._costs.items():
-            costs[node] = cost = _number(value, decimal)
+            costs[node] = cost = number(value, decimal)
             if not 0 <= cost < math.inf:
                 cause = "negative" if cost < 0 else "not a finite number"
                 raise fault(
@@ -203,39 +277,3 @@ class Draft:
         if self._costs:
             self.notes.append(f"Took the own cost of {counted(len(self._costs), 'node')}.")
         return costs
-
-
-def _decimal_mark(costs: list[tuple[Any, Place]]) -> str:
-    """Whether a comma in these numbers is the decimal mark or groups thousands."""
-    texts = [(value.strip(), place) for value, place in costs if isinstance(value, str)]
-    grouped = {mark: re.compile(rf"[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ",."}
-    unclear = None
-    for text, place in texts:
-        marks = re.findall("[.,]", text)
-        if grouped[","].fullmatch(text):
-            unclear = unclear or (text, place)
-        elif marks and not grouped["."].fullmatch(text):
-            repeated = marks.count(marks[-1]) > 1
-            return "comma" if (marks[-1] == ",") != repeated else "point"
-    if unclear:
-        raise fault(
-            *unclear[1],
-            f"the comma in the cost {unclear[0]!r} may mark decimals or thousands. "
-            "Set net.decimal=comma or net.decimal=point.",
-        )
-    return "point"
-
-
-def _number(value: Any, decimal: str) -> float:
-    if isinstance(value, str):
-        mark, group = (",", ".") if decimal == "comma" else (".", ",")
-        value = value.strip().replace("−", "-")
-        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([\s'\u2019{group}]\d{{3}})+(\{mark}\d*)?", value):
-            value = re.sub(rf"[\s'\u2019{group}]", "", value)
-        elif group in value or "_" in value:
-            return math.nan
-        value = value.replace(mark, ".")
-    try:
-        return float(value)
-    except (TypeError, ValueError, OverflowError):
-        return math.nan

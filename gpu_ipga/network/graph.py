@@ -1,15 +1,17 @@
 """A simple undirected graph as arrays."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from gpu_ipga.network.links import LinkCircuit, build_circuit
+from gpu_ipga.network.chains import compile_chains
+from gpu_ipga.network.links import PAPER_CHAINS, LinkCircuit, TypedArcs, build_circuit
+from gpu_ipga.network.notes import MERGED_EDGE
 from gpu_ipga.network.traversal import Components, find_components
-from gpu_ipga.network.types import TYPES, UNTYPED
+from gpu_ipga.network.types import TYPES, UNTYPED, OwnTypes
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.text import composed, counted
 
@@ -21,10 +23,12 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """A graph whose nodes all have a type (O, P, D or A), or none has.
+    """A simple graph, with its nodes' types and attributes and its edges' directions.
 
     Get one from `read_network`, `generate_network` or `Network.from_networkx`. `names` lists the
-    nodes, layer by layer, and `notes` says what was merged, dropped or ignored on the way in.
+    nodes, and `notes` says what was merged, dropped or ignored on the way in. It is `typed` if all
+    nodes have one of the paper's types, and they then come layer by layer. `type_names` lists
+    those, or else the network's own types.
     """
 
     names: Sequence[Hashable]
@@ -34,7 +38,12 @@ class Network:
     own_costs: np.ndarray  # NaN where a node has no cost of its own
     notes: tuple[str, ...] = ()
     _derived: dict[Hashable, Any] = field(default_factory=dict)
-    sources: tuple[str, ...] = field(default=(), kw_only=True)  # the files that it was read from
+    _: KW_ONLY
+    sources: tuple[str, ...] = ()  # the files that it was read from
+    own_types: OwnTypes | None = None  # if they are not the paper's
+    is_forward: np.ndarray | None = None  # per entry of `neighbours`; None if it is undirected
+    attributes: Mapping[str, np.ndarray] = field(default_factory=dict)  # NaN where one is missing
+    value_name: str | None = None  # the attribute that was read as the nodes' values
 
     def __len__(self) -> int:
         return len(self.names)
@@ -44,11 +53,23 @@ class Network:
 
     def __reduce__(self) -> tuple[Any, ...]:
         arrays = self.types, self.first, self.neighbours, self.own_costs
-        return Network, (self.names, *arrays, self.notes), {"sources": self.sources}
+        others = {f.name: getattr(self, f.name) for f in fields(self) if f.kw_only}
+        return Network, (self.names, *arrays, self.notes), others
 
     @property
     def typed(self) -> bool:
         return bool(self.types[0] != UNTYPED)
+
+    @property
+    def type_names(self) -> tuple[str, ...]:
+        if self.own_types:
+            return self.own_types.names
+        return tuple(TYPES) if self.typed else ()
+
+    @property
+    def type_numbers(self) -> np.ndarray:
+        """Per node: a position in `type_names`, or UNTYPED."""
+        return self.own_types.numbers if self.own_types else self.types
 
     @property
     def edge_count(self) -> int:
@@ -64,7 +85,7 @@ class Network:
 
     @cached_property
     def circuit(self) -> LinkCircuit:
-        return build_circuit(self.types, *self.arcs())
+        return build_circuit(TypedArcs(self.types, *self.arcs()), compile_chains(PAPER_CHAINS))
 
     def components_without(self, removed: np.ndarray) -> Components:
         return find_components(self.first, self.neighbours, removed)
@@ -79,34 +100,45 @@ class Network:
         """Both directions of every edge, sorted."""
         return np.repeat(np.arange(len(self), dtype=np.int32), self.degrees), self.neighbours
 
+    def directed_arcs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each edge from its source to its target. An edge both ways is two arcs."""
+        tails, heads = self.arcs()
+        if self.is_forward is None:
+            return tails, heads
+        return tails[self.is_forward], heads[self.is_forward]
+
     def edges(self) -> tuple[np.ndarray, np.ndarray]:
         """Each edge once, the lower index first."""
         tails, heads = self.arcs()
         return tails[tails < heads], heads[tails < heads]
 
     def type_of(self, node: int) -> str:
-        return TYPES[self.types[node]] if self.typed else ""
+        number = self.type_numbers[node]
+        return "" if number == UNTYPED else self.type_names[number]
 
     def describe(self) -> str:
         kinds = "untyped"
         if self.typed:
             counts = np.bincount(self.types, minlength=4)
             kinds = ", ".join(f"{n:,} {kind}" for kind, n in zip(TYPES, counts, strict=True))
+        elif self.own_types:
+            kinds = counted(len(self.type_names), "own type")
         return f"{counted(len(self), 'node')} ({kinds}), {counted(self.edge_count, 'edge')}"
 
     def indices_of(self, names: Iterable[Hashable], setting: str = "nodes") -> np.ndarray:
         """The sorted positions of the named nodes. The number 7 also finds the name "7"."""
-        found = set()
-        for name in [names] if isinstance(names, str | int) else names:
-            index = self._index.get(name)
-            if index is None and (index := self._index_by_text.get(composed(name))) is None:
-                hint = did_you_mean(str(name), map(str, self.names[:20_000]))
-                raise InputError(
-                    f"{setting} names {name!r}, which is not a node of the network."
-                    + (hint or f" Its nodes have names such as {self.names[0]!r}.")
-                )
-            found.add(index)
-        return np.array(sorted(found), np.int32)
+        names = [names] if isinstance(names, str | int) else names
+        return np.array(sorted({self.index_of(name, setting) for name in names}), np.int32)
+
+    def index_of(self, name: Hashable, setting: str = "nodes") -> int:
+        index = self._index.get(name)
+        if index is None and (index := self._index_by_text.get(composed(name))) is None:
+            hint = did_you_mean(str(name), map(str, self.names[:20_000]))
+            raise InputError(
+                f"{setting} names {name!r}, which is not a node of the network."
+                + (hint or f" Its nodes have names such as {self.names[0]!r}.")
+            )
+        return index
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:
@@ -116,33 +148,41 @@ class Network:
     def _index_by_text(self) -> dict[str, int]:
         return {composed(name): index for index, name in enumerate(self.names)}
 
-    def to_networkx(self) -> "nx.Graph":
-        """The same graph, with the node attributes `type` and `cost` where nodes have them."""
+    def to_networkx(self, *, directed: bool = False) -> "nx.Graph":
+        """The same graph, with `type`, `cost` and its numeric attributes where nodes have them."""
         import networkx as nx
 
-        graph = nx.Graph()
+        graph = nx.DiGraph() if directed else nx.Graph()
+        numbers = {**self.attributes, "cost": self.own_costs}
         for index, name in enumerate(self.names):
-            graph.add_node(name, **({"type": self.type_of(index)} if self.typed else {}))
-            if not np.isnan(self.own_costs[index]):
-                graph.nodes[name]["cost"] = float(self.own_costs[index])
-        ends = zip(*(side.tolist() for side in self.edges()), strict=True)
+            graph.add_node(name, **({"type": kind} if (kind := self.type_of(index)) else {}))
+            for key, column in numbers.items():
+                if not np.isnan(column[index]):
+                    graph.nodes[name][key] = float(column[index])
+        sides = self.directed_arcs() if directed else self.edges()
+        ends = zip(*(side.tolist() for side in sides), strict=True)
         graph.add_edges_from((self.names[u], self.names[v]) for u, v in ends)
         return graph
 
     @staticmethod
     def from_networkx(
-        graph: "nx.Graph", *, types: Mapping[str, str] | None = None, untyped: bool = False
+        graph: "nx.Graph",
+        *,
+        types: Mapping[str, str] | None = None,
+        untyped: bool = False,
+        own_types: bool = False,
     ) -> "Network":
-        """Convert any networkx graph. `types` maps O, P, D and A to the graph's own words."""
+        """Convert any networkx graph. The arguments are the `net.*` settings of those names."""
         from gpu_ipga.network.draft import Draft
         from gpu_ipga.network.options import NodeOptions
 
-        draft = Draft("the graph", NodeOptions(types=dict(types or {}), untyped=untyped))
+        options = NodeOptions(types=dict(types or {}), untyped=untyped, own_types=own_types)
+        draft = Draft("the graph", options)
         for name, attributes in graph.nodes(data=True):
             draft.add_node(name, attributes)
         ends = draft.add_nodes(end for edge in graph.edges() for end in edge)
         draft.add_numbered_edges(ends.reshape(-1, 2))
-        draft.directed = graph.is_directed()
+        draft.declare_direction(graph.is_directed())
         return build_network(*draft.finish())
 
 
@@ -152,23 +192,34 @@ def build_network(
     edges: np.ndarray,
     own_costs: np.ndarray | None = None,
     notes: Iterable[str] = (),
+    own_types: OwnTypes | None = None,
+    is_two_way: np.ndarray | None = None,
+    attributes: Mapping[str, np.ndarray] | None = None,
+    value_name: str | None = None,
 ) -> Network:
-    """Sort the nodes into layers, and make the edges (one row each) simple and undirected."""
+    """Sort the nodes into layers, and make the edges (one row each) simple.
+
+    `is_two_way` has an entry per edge. Without it, the network is undirected.
+    """
     size, notes = len(names), list(notes)
     order = np.argsort(types, kind="stable")
     place = np.argsort(order)
     u, v = place[edges[:, 0]], place[edges[:, 1]]
+    # The lowest bit marks an arc against its edge, so that of equal arcs a forward one sorts first.
+    against = 0 if is_two_way is None else ~is_two_way[u != v]
     if loops := int((u == v).sum()):
         notes.append(f"Dropped {counted(loops, 'self-loop')}.")
         u, v = u[u != v], v[u != v]
-    arcs = np.concatenate([u * size + v, v * size + u])
+    arcs = np.concatenate([2 * (u * size + v), 2 * (v * size + u) + against])
     del u, v
     arcs.sort()
+    is_forward = arcs & 1 == 0
+    arcs >>= 1
     fresh = np.ones(len(arcs), bool)
     fresh[1:] = arcs[1:] != arcs[:-1]
     if repeats := int((~fresh).sum()) // 2:
-        notes.append(f"Merged {counted(repeats, 'repeated or reversed edge')}.")
-        arcs = arcs[fresh]
+        notes.append(f"Merged {counted(repeats, MERGED_EDGE)}.")
+        arcs, is_forward = arcs[fresh], is_forward[fresh]
     return Network(
         names=[names[index] for index in order.tolist()],
         types=types[order].astype(np.int8),
@@ -176,4 +227,8 @@ def build_network(
         neighbours=(arcs % size).astype(np.int32),
         own_costs=np.full(size, np.nan) if own_costs is None else own_costs[order],
         notes=tuple(notes),
+        own_types=own_types and OwnTypes(own_types.names, own_types.numbers[order]),
+        is_forward=None if is_two_way is None else is_forward,
+        attributes={name: column[order] for name, column in (attributes or {}).items()},
+        value_name=value_name,
     )

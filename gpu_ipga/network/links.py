@@ -1,38 +1,53 @@
-"""The count of O-P-D-A links, as a small arithmetic circuit.
+"""The count of links, as a small arithmetic circuit.
 
 A walk from O to A proves that A is reachable, so the paper's traces (Equations 3 and 4) collapse
-into block products. With every product masked by the survivors:
-
-    p0 = S_PO 1    p1 = S_PO S_OO 1    q0 = S_PD S_DA 1    q1 = S_PD S_DD S_DA 1
-    links = (p0 + p1) · (q0 + q1 + S_PP q0) + p1 · (S_PP q1)
-
-Each entry of these vectors is a row of the circuit: a sum of earlier rows, or zero if its node is
-removed. Rows that lie on no link are left out. Every back end and solver runs this one circuit.
+into products of sparse blocks, as do the walks of any other chains; see `chains.py`. Each entry of
+each vector there is a row of the circuit: a sum of earlier rows, or zero if its node is removed.
+Rows that lie on no link are left out. Every back end and solver runs this one circuit.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.network.chains import Chain, Formula
+from gpu_ipga.network.types import TYPES
 from gpu_ipga.support.errors import InputError
 
 CHAINS = ("OPDA", "OOPDA", "OPPDA", "OPDDA", "OOPPDA", "OOPDDA", "OOPPDDA")
+PAPER_CHAINS = tuple(tuple(map(TYPES.index, chain)) for chain in CHAINS)
 
-# Per stage, vector: (its layer, vectors summed over neighbours, vectors added at the same node).
-_STAGES: tuple[dict[str, tuple[str, list[str], list[str]]], ...] = (
-    {"o0": ("O", [], []), "a0": ("A", [], [])},
-    {"o1": ("O", ["o0"], []), "d0": ("D", ["a0"], [])},
-    {"p1": ("P", ["o1"], []), "d1": ("D", ["d0"], []), "q0": ("P", ["d0"], [])},
-    {"p0+p1": ("P", ["o0"], ["p1"]), "q1": ("P", ["d1"], [])},
-    {"q0+q1+Sq0": ("P", ["q0"], ["q0", "q1"]), "Sq1": ("P", ["q1"], [])},
-)
-_PRODUCTS = (("p0+p1", "q0+q1+Sq0"), ("p1", "Sq1"))
+
+class TypedArcs(NamedTuple):
+    """The steps that a link may take, and what it is worth at its last node."""
+
+    types: np.ndarray
+    tails: np.ndarray
+    heads: np.ndarray
+    values: np.ndarray | None = None
+
+    def blocks(self) -> "_Blocks":
+        return _Blocks(self)
+
+
+class _Blocks(dict[tuple[int, int], tuple[np.ndarray, np.ndarray]]):
+    """The tails and heads of the arcs from one type to another, each found once."""
+
+    def __init__(self, arcs: TypedArcs) -> None:
+        self._arcs, self._ends = arcs, (arcs.types[arcs.tails], arcs.types[arcs.heads])
+
+    def __missing__(self, step: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
+        inside = np.flatnonzero((self._ends[0] == step[0]) & (self._ends[1] == step[1]))
+        self[step] = self._arcs.tails[inside], self._arcs.heads[inside]
+        return self[step]
 
 
 @dataclass(frozen=True, eq=False)
 class LinkCircuit:
-    """Rows of stage 0 are 1 if their node survives. Later rows sum rows of earlier stages."""
+    """A row of stage 0 is its seed if its node survives. Later rows sum rows of earlier stages."""
 
     stage_start: np.ndarray  # the first row of each stage, and the number of rows
     node: np.ndarray  # per row
@@ -41,19 +56,20 @@ class LinkCircuit:
     products: np.ndarray  # pairs of rows; their products add up to the links
     intact_links: int  # bounds every later count, since removal only takes links away
     largest_value: int  # bounds every row
+    seeds: np.ndarray  # per row of stage 0: 1, or at a link's end its node's value
 
 
-def build_circuit(types: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> LinkCircuit:
-    node, stage_start, sums, products = _full_circuit(types, tails, heads)
+def build_circuit(arcs: TypedArcs, formula: Formula) -> LinkCircuit:
+    node, stage_start, seeds, sums, products = _full_circuit(arcs, formula)
     value = np.zeros(len(node))  # Floats cannot wrap, so they show when integers would.
-    value[: stage_start[1]] = 1
+    value[: stage_start[1]] = seeds
     for rows, terms in sums:
         value += np.bincount(rows, value[terms], len(node))
     products = products[(value[products] > 0).all(axis=1)]
     if (estimate := value[products].prod(axis=1).sum()) >= 2**63 * (1 - 1e-9):
         raise InputError(
             f"The network has about {estimate:.1e} links, more than the 2^63 that can be counted "
-            "exactly. Thin its edges, or read it as untyped."
+            "exactly. Use shorter chains or smaller values, or read it as untyped."
         )
     needed = np.zeros(len(node), bool)
     needed[products] = True
@@ -71,58 +87,74 @@ def build_circuit(types: np.ndarray, tails: np.ndarray, heads: np.ndarray) -> Li
     renumbered[kept] = np.arange(len(kept))
     first = np.concatenate([[0], np.cumsum(lengths[order])]).astype(np.int32)
     terms = renumbered[terms][np.argsort(renumbered[rows], kind="stable")]
-    starts = np.searchsorted(stage_of, np.arange(len(_STAGES) + 1)).astype(np.int32)
+    starts = np.searchsorted(stage_of, np.arange(len(stage_start))).astype(np.int32)
     products = renumbered[products]
 
-    exact = np.ones(len(kept), np.int64)
+    seeds, exact = seeds[kept[: starts[1]]], np.zeros(len(kept), np.int64)
+    exact[: starts[1]] = seeds
     for low, high in pairwise(starts[1:]):
         if low < high:
             gathered = exact[terms[first[low] : first[high]]]
             exact[low:high] = np.add.reduceat(gathered, first[low:high] - first[low])
     links = int(exact[products].prod(axis=1).sum())
-    return LinkCircuit(starts, node[kept], first, terms, products, links, int(exact.max(initial=0)))
+    return LinkCircuit(
+        starts, node[kept], first, terms, products, links, int(exact.max(initial=0)), seeds
+    )
 
 
 def _full_circuit(
-    types: np.ndarray, tails: np.ndarray, heads: np.ndarray
-) -> tuple[np.ndarray, list[int], list[tuple[np.ndarray, np.ndarray]], np.ndarray]:
-    members = {kind: np.flatnonzero(types == k).astype(np.int32) for k, kind in enumerate("OPDA")}
-    block = types[tails] * 4 + types[heads]
-    layer: dict[str, str] = {}
-    shift: dict[str, int] = {}  # A vector's row for a node is the node's index plus this.
-    nodes: list[np.ndarray] = []
+    arcs: TypedArcs, formula: Formula
+) -> tuple[np.ndarray, list[int], np.ndarray, list[tuple[np.ndarray, np.ndarray]], np.ndarray]:
+    vectors, blocks = formula.vectors, arcs.blocks()
+    members, rank = {}, np.zeros(len(arcs.types), np.int32)  # a node's place among its type
+    for kind in {vector.kind for vector in vectors}:
+        members[kind] = np.flatnonzero(arcs.types == kind).astype(np.int32)
+        rank[members[kind]] = np.arange(len(members[kind]))
+    nodes, seeds, first_row = [], [], {}
     stage_start, sums = [0], []
-    for stage in _STAGES:
-        rows, terms = [], []
-        for name, (kind, over_neighbours, at_node) in stage.items():
-            layer[name] = kind
-            shift[name] = sum(map(len, nodes)) - int(members[kind][:1].sum())
-            nodes.append(members[kind])
-            for source in over_neighbours:
-                inside = block == "OPDA".index(kind) * 4 + "OPDA".index(layer[source])
-                rows.append(tails[inside] + shift[name])
-                terms.append(heads[inside] + shift[source])
-            for source in at_node:
-                rows.append(members[kind] + shift[name])
-                terms.append(members[kind] + shift[source])
-        stage_start.append(sum(map(len, nodes)))
+    for stage in range(1 + max(vector.stage for vector in vectors)):
+        rows, terms, count = [], [], stage_start[-1]
+        for place, vector in ((k, v) for k, v in enumerate(vectors) if v.stage == stage):
+            own, first_row[place] = members[vector.kind], count
+            nodes.append(own)
+            if stage == 0:
+                seeds.append(np.ones(len(own), np.int64))
+                if vector.is_backward and arcs.values is not None:
+                    seeds[-1] = arcs.values[own]
+            for source in vector.over_neighbours:
+                if vector.is_backward:
+                    here, there = blocks[vector.kind, vectors[source].kind]
+                else:
+                    there, here = blocks[vectors[source].kind, vector.kind]
+                rows.append(rank[here] + count)
+                terms.append(rank[there] + first_row[source])
+            for source in vector.at_node:
+                rows.append(rank[own] + count)
+                terms.append(rank[own] + first_row[source])
+            count += len(own)
+        stage_start.append(count)
         if rows:
             sums.append((np.concatenate(rows), np.concatenate(terms)))
-    products = [members["P"][:, None] + [shift[a], shift[b]] for a, b in _PRODUCTS]
-    return np.concatenate(nodes), stage_start, sums, np.concatenate(products)
+    products = [
+        rank[members[vectors[a].kind], None] + [first_row[a], first_row[b]]
+        for a, b in formula.products
+    ]
+    return np.concatenate(nodes), stage_start, np.concatenate(seeds), sums, np.concatenate(products)
 
 
-def links_by_chain(
-    types: np.ndarray, tails: np.ndarray, heads: np.ndarray, alive: np.ndarray | None = None
-) -> dict[str, int]:
-    """The links among the nodes `alive`, for each of the seven forms apart."""
-    alive = np.ones(len(types), bool) if alive is None else alive
-    block = np.where(alive[tails] & alive[heads], types[tails] * 4 + types[heads], -1)
-    walks = {"O": (alive & (types == 0)).astype(np.int64)}
-    for chain in CHAINS:
+def walks_by_step(
+    arcs: TypedArcs, chains: tuple[Chain, ...], alive: np.ndarray, kind: type = np.int64
+) -> Iterator[list[np.ndarray]]:
+    """For each chain and each place in it: how many walks among `alive` have come to each node.
+
+    With `kind=bool`, whether any has. That cannot overflow.
+    """
+    blocks, walks = arcs.blocks(), dict[Chain, np.ndarray]()
+    for chain in chains:
+        walks.setdefault(chain[:1], (alive & (arcs.types == chain[0])).astype(kind))
         for length in range(2, len(chain) + 1):
             if (prefix := chain[:length]) not in walks:
-                step = block == "OPDA".index(prefix[-2]) * 4 + "OPDA".index(prefix[-1])
-                walks[prefix] = np.zeros(len(types), np.int64)
-                np.add.at(walks[prefix], heads[step], walks[prefix[:-1]][tails[step]])
-    return {chain: int(walks[chain].sum()) for chain in CHAINS}
+                tails, heads = blocks[prefix[-2], prefix[-1]]
+                walks[prefix] = np.zeros(len(alive), kind)
+                np.add.at(walks[prefix], heads, walks[prefix[:-1]][tails] * alive[heads])
+        yield [walks[chain[: k + 1]] for k in range(len(chain))]

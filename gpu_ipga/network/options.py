@@ -45,6 +45,8 @@ class NodeOptions:
     types: dict[str, str] = field(default_factory=dict)
     untyped: bool = False
     max_nodes: int = 20_000_000
+    value_column: str | None = None
+    own_types: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal is not None:

@@ -1,4 +1,20 @@
-"""The paper's node types: obtain, process, decide and act."""
+"""Node types: the paper's four, or a network's own."""
+
+from typing import NamedTuple
+
+import numpy as np
 
 TYPES = "OPDA"
+TYPE_WORDS = ("obtain", "process", "decide", "act")
 UNTYPED = -1
+UNNAMED_VALUES = "value"  # the attribute for values that come without a name
+
+
+class OwnTypes(NamedTuple):
+    names: tuple[str, ...]
+    numbers: np.ndarray  # per node: a position in `names`, or UNTYPED
+
+
+def folded(word: object) -> str:
+    """Types and the names of attributes match in any letter case."""
+    return str(word).strip().casefold()

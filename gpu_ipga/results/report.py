@@ -7,7 +7,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
+from gpu_ipga.network.notes import notes_in_force
+from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.network.traversal import REMOVED, Components
+from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.pictures.geometry import Chart, chart, layout
 from gpu_ipga.results.front import Front
 from gpu_ipga.results.pages import is_our_page, write_page
@@ -15,7 +19,7 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import amount, counted
 
 _MOST_DRAWN_NODES, _MOST_DRAWN_EDGES = 400, 2500
-_MOST_LABELS, _MOST_ROWS = 25, 100
+_MOST_LABELS, _MOST_ROWS, _MOST_TYPES = 25, 100, 12
 _LAYERS = ("O: obtain", "P: process", "D: decide", "A: act")
 _LARGEST, _ISOLATED, _GONE = "#0072B2", "#999999", "#D55E00"
 _OTHERS = ("#009E73", "#E69F00", "#CC79A7", "#56B4E9")
@@ -44,7 +48,9 @@ def write_report(
     removed = network.indices_of(result.removed)
     small = len(network) <= _MOST_DRAWN_NODES and network.edge_count <= _MOST_DRAWN_EDGES
     places = layout(network) if small else None
-    states = {"Before": network.components, "After": network.components_without(removed)}
+    model = stored_model(network, given)
+    before, after = network.components, network.components_without(removed)
+    states = {"Before": _by_size(before, model), "After": _by_size(after, model)}
     generations = np.arange(1, len(result.history) + 1)
     write_page(
         path,
@@ -52,9 +58,9 @@ def write_report(
         source=source,
         network=network,
         result=result,
-        notes=[*network.notes, *result.notes],
+        notes=[*notes_in_force(network.notes, "links" in given, model.directed), *result.notes],
         settings=_settings_line(given),
-        views=[_view(title, network, state, removed, places) for title, state in states.items()],
+        views=[_view(title, model, state, removed, places) for title, state in states.items()],
         convergence=len(generations) and chart(generations, list(result.history.T), "Generation"),
         comparison=comparison,
         front=front and _front_charts(front),
@@ -67,8 +73,11 @@ def _settings_line(given: dict[str, Any]) -> str:
     count = (
         f"L ≤ {given['L']}" if given["L"] and given.get("at_most") else f"L = {given['L'] or 'any'}"
     )
+    own = ". R counts connected pairs" if given.get("connectivity") == "pairs" else ""
+    if given.get("directed"):
+        own += ". Links follow the edges' direction"
     protected = counted(len(given["protected"]), "protected node")
-    return f"γ = {given['gamma']:g}, {budget}, α = {given['alpha']:g}, {count}, {protected}"
+    return f"γ = {given['gamma']:g}, {budget}, α = {given['alpha']:g}, {count}, {protected}" + own
 
 
 def is_report(path: Path) -> bool:
@@ -85,16 +94,33 @@ def _front_charts(front: Front) -> dict[str, Chart]:
     }
 
 
+def _by_size(state: Components, model: Model) -> Components:
+    """With values, the largest component is the one that is worth most."""
+    sizes = model.sizes(state.label)
+    order = np.argsort(-sizes, kind="stable")
+    return state._replace(
+        label=np.append(np.argsort(order), REMOVED)[state.label], sizes=sizes[order]
+    )
+
+
+def _groups(network: Network) -> list[tuple[str, np.ndarray]]:
+    names = _LAYERS if network.typed else network.type_names
+    if not names or len(names) > _MOST_TYPES or (network.type_numbers == UNTYPED).any():
+        return [("All nodes", np.ones(len(network), bool))]
+    return [(name, network.type_numbers == kind) for kind, name in enumerate(names)]
+
+
 def _view(
-    title: str, network: Network, state: Components, removed: np.ndarray, places: np.ndarray | None
+    title: str, model: Model, state: Components, removed: np.ndarray, places: np.ndarray | None
 ) -> dict[str, Any]:
+    network, is_single = model.network, np.bincount(state.label[state.label != REMOVED]) == 1
     palette = np.array([_LARGEST, *_OTHERS, _ISOLATED, _GONE])
     shade = np.where(state.label == 0, 0, 1 + (state.label - 1) % len(_OTHERS))
-    shade[(state.label > 0) & (np.append(state.sizes, 0)[state.label] == 1)] = len(palette) - 2
+    shade[(state.label > 0) & np.append(is_single, False)[state.label]] = len(palette) - 2
     shade[state.label == REMOVED] = len(palette) - 1
     layers = []
-    for kind, name in enumerate(_LAYERS) if network.typed else [(-1, "All nodes")]:
-        counts = np.bincount(shade[network.types == kind], minlength=len(palette)).tolist()
+    for name, members in _groups(network):
+        counts = np.bincount(shade[members], model.mass[members], len(palette)).astype(int).tolist()
         shares = [(colour, n / sum(counts)) for colour, n in zip(palette, counts, strict=True) if n]
         layers.append(
             {"name": name, "size": sum(counts), "in_largest": counts[0], "shares": shares}

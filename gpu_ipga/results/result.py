@@ -11,6 +11,9 @@ import numpy as np
 from gpu_ipga.files.graphml_writer import write_graphml
 from gpu_ipga.files.inputs import protect_inputs, protect_network_file
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import connected_pairs
+from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import (
@@ -31,6 +34,7 @@ FORMAT = 1
 TABLES = ("result.json", "nodes.csv", "history.csv")
 NETWORK_FILE = "network.graphml"
 FILES = (*TABLES, NETWORK_FILE)
+_CHANGES = ("links", "largest_component", "connected_pairs")
 _NAMES_IN_SUMMARY = 20
 _TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
 
@@ -67,6 +71,8 @@ class Result:
     still_improving: bool = field(default=False, repr=False, kw_only=True)
     binding_limit: str | None = field(default=None, repr=False, kw_only=True)
     costs_given: bool | None = field(default=None, repr=False, kw_only=True)
+    connected_pairs: Change | None = field(default=None, repr=False, kw_only=True)
+    total_value: int | None = field(default=None, repr=False, kw_only=True)
 
     def summary(self) -> str:
         names = ", ".join(printable(name) for name in self.removed[:_NAMES_IN_SUMMARY])
@@ -84,7 +90,10 @@ class Result:
         if self.damage < 1:
             said += remarks.on_limits(self.settings, self.binding_limit)
         if self.costs_given is False:
-            said += remarks.on_costs(self.settings, typed=any(node["type"] for node in self.nodes))
+            said += remarks.on_costs(
+                self.settings,
+                self.network is not None and _has_factors(self.network, self.settings),
+            )
         return said
 
     def facts(self) -> list[tuple[str, str]]:
@@ -98,12 +107,17 @@ class Result:
             damage += (
                 f" (not proved; no set beats {bound:.4f})" if says_something else " (not proved)"
             )
+        largest, pairs = "{:,} → {:,}".format(*self.largest_component), self.connected_pairs
+        if self.total_value is not None:
+            unit = printable(self.settings["values"])
+            largest += f" of {self.total_value:,} {'in value' if unit == UNNAMED_VALUES else unit}"
         effort = counted(self.evaluations, "evaluation")
         return [
             ("Damage R", damage),
             ("Cost", f"{amount(self.cost)} of a budget of {amount(self.budget)}"),
             ("Links", "{:,} → {:,}".format(*self.links)),
-            ("Largest component", "{:,} → {:,}".format(*self.largest_component)),
+            ("Largest component", largest),
+            *([("Connected pairs", "{:,} → {:,}".format(*pairs))] if pairs else []),
             ("Solver", f"{self.settings['solver']}, {effort} in {self.seconds:.2f} s"),
             ("Back end", self.backend),
         ]
@@ -127,23 +141,24 @@ class Result:
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the result's files. `result.json` comes first, so the answer is safe at once."""
         folder = prepare_folder(folder)
-        if self.network is not None:
-            protect_inputs(folder, TABLES, self.network.sources)
-            protect_network_file(folder / NETWORK_FILE, self.network, with_marks=True)
+        model = None if self.network is None else stored_model(self.network, self.settings)
+        if model is not None:
+            protect_inputs(folder, TABLES, model.network.sources)
+            protect_network_file(folder / NETWORK_FILE, model, with_marks=True)
         if not overwrite:
             require_absent(folder, FILES)
         stored = {f.name: getattr(self, f.name) for f in fields(self)}
         del stored["history"], stored["network"]
-        stored |= {name: stored[name]._asdict() for name in ("links", "largest_component")}
+        stored |= {name: stored[name]._asdict() for name in _CHANGES if stored[name]}
         stored["links_by_chain"] = {k: v._asdict() for k, v in self.links_by_chain.items()}
         write_json(folder / "result.json", {"format": FORMAT, **stored})
         columns = ("name", "type", "degree", "cost", "saving")
         write_csv(folder / "nodes.csv", columns, ([n[c] for c in columns] for n in self.nodes))
         rows = ((k + 1, *row) for k, row in enumerate(self.history.tolist()))
         write_csv(folder / "history.csv", ("generation", "best", "mean"), rows)
-        if self.network is not None:
-            removed = self.network.indices_of(self.removed)
-            write_graphml(self.network, folder / NETWORK_FILE, removed)
+        if model is not None:
+            removed = model.network.indices_of(self.removed)
+            write_graphml(model, folder / NETWORK_FILE, removed)
         return folder
 
 
@@ -157,15 +172,31 @@ def load_result(path: PathLike) -> Result:
     try:
         stored["removed"] = [_hashable(name) for name in stored["removed"]]
         stored["nodes"] = [{**node, "name": _hashable(node["name"])} for node in stored["nodes"]]
-        stored |= {name: Change(**stored[name]) for name in ("links", "largest_component")}
+        stored |= {name: Change(**stored[name]) for name in _CHANGES if stored.get(name)}
         stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
         stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None
         result = Result(**{f.name: stored[f.name] for f in fields(Result) if f.name in stored})
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is damaged ({error!r}). Restore it, or run again.") from None
     if (graphml := path.with_name(NETWORK_FILE)).exists():
-        result.network = read_network(graphml)
+        values = result.settings.get("values")
+        result.network = read_network(graphml, own_types=True, value_column=values)
+        if result.connected_pairs is None:
+            result.connected_pairs = _count_pairs(result.network, result.removed)
     return result
+
+
+def _count_pairs(network: Network, removed: list[Hashable]) -> Change | None:
+    """For a result from the first release, which did not store them."""
+    try:
+        after = network.components_without(network.indices_of(removed))
+    except InputError:  # The network is one that an earlier run left in the folder.
+        return None
+    return Change(connected_pairs(network.components.sizes), connected_pairs(after.sizes))
+
+
+def _has_factors(network: Network, settings: dict[str, Any]) -> bool:
+    return any(settings["cost_factors"].get(kind, 1) != 1 for kind in network.type_names)
 
 
 def _read_history(path: Path) -> np.ndarray:

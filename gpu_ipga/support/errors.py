@@ -5,9 +5,15 @@ import math
 from collections.abc import Iterable
 from numbers import Integral, Real
 
+Place = tuple[str, int | None]  # a file and a line in it
+
 
 class InputError(ValueError):
     """A request that cannot be met. The message names the cause and the remedy."""
+
+
+def fault(source: str, line: int | None, message: str) -> InputError:
+    return InputError(f"{source}{f', line {line}' if line else ''}: {message}")
 
 
 def require_number(name: str, value: object, low: float, high: float = math.inf) -> None:

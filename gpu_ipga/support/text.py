@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 # Control characters, lone surrogates, and marks that reorder the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -25,3 +26,7 @@ def counted(count: int, noun: str) -> str:
 def amount(value: float) -> str:
     """A cost as people write it: 2,500,000 and not 2.5e+06."""
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
+
+
+def listed(words: Sequence[str], most: int = 8) -> str:
+    return ", ".join(map(repr, words[:most])) + (", …" if len(words) > most else "")

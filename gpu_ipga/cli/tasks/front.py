@@ -35,7 +35,7 @@ def run_front(job: Job, out: Path) -> None:
     if not job.interrupts.signal:
         front.plot(out / "front.png")
     _show(front, evaluator.problem.L)
-    for remark in knee.remarks():
+    for remark in (*knee.remarks(), *knee.notes):
         display.say(remark)
 
 

@@ -7,4 +7,4 @@ from gpu_ipga.files.graphml_writer import write_graphml
 
 
 def run_generate(job: Job, out: Path) -> None:
-    write_graphml(job.network, out / "network.graphml")
+    write_graphml(job.model, out / "network.graphml")

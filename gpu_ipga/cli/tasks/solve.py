@@ -11,7 +11,20 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json
 
 # They tell whose result a folder has. The checkpoint itself compares the network and its costs.
-_DECIDING_KEYS = ("task", "solver", "seed", "gamma", "rho", "budget", "L", "at_most", "alpha")
+_DECIDING_KEYS = (
+    "task",
+    "solver",
+    "seed",
+    "gamma",
+    "rho",
+    "budget",
+    "L",
+    "at_most",
+    "alpha",
+    "links",
+    "directed",
+    "connectivity",
+)
 
 
 def run_solve(job: Job, out: Path) -> None:

@@ -68,6 +68,9 @@ def _study(settings: Settings) -> Study:
         "a share as L": isinstance(settings.L, str),
         "budget": settings.budget is not None,
         "at_most": settings.at_most,
+        "links": settings.links,
+        "directed": settings.directed,
+        "connectivity=pairs": settings.connectivity == "pairs",
     }
     for name, given in unusable.items():
         if given:

@@ -63,6 +63,6 @@ def _protect_inputs(job: Job, task: Task, out: Path, other_inputs: Sequence[str]
     names = set(task.files)
     if is_input(out / result.NETWORK_FILE, job.inputs):
         with_marks = job.settings.task != "generate"
-        protect_network_file(out / result.NETWORK_FILE, job.network, with_marks)
+        protect_network_file(out / result.NETWORK_FILE, job.model, with_marks)
         names.remove(result.NETWORK_FILE)
     protect_inputs(out, sorted(names), [*job.inputs, *other_inputs])

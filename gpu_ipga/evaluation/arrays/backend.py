@@ -10,8 +10,8 @@ import numpy as np
 
 from gpu_ipga.evaluation.arrays.components import LabelPropagation
 from gpu_ipga.evaluation.arrays.literal import LiteralLinks
-from gpu_ipga.evaluation.backend import Counts, MaskBackend
-from gpu_ipga.network.graph import Network
+from gpu_ipga.evaluation.backend import Counts, MaskBackend, outputs_of
+from gpu_ipga.network.model import Model
 from gpu_ipga.support.errors import InputError
 
 
@@ -35,22 +35,29 @@ def numpy_module() -> ArrayModule:
 
 
 class ArrayBackend(MaskBackend):
-    def __init__(self, network: Network, module: ArrayModule, literal: bool = False) -> None:
-        self.name, self.size, self._module = module.name, len(network), module
-        links = network.circuit.intact_links
+    def __init__(self, model: Model, module: ArrayModule, literal: bool = False) -> None:
+        self.name, self.size, self._module = module.name, len(model.network), module
+        links, self.outputs = model.circuit.intact_links, outputs_of(model)
+        if literal and not model.has_papers_links:
+            raise InputError(
+                "literal=true is the paper's form, which has no own links, directions or values. "
+                "Leave it out."
+            )
         if (literal or module.count_type is np.float64) and links >= 2**53:
             raise InputError(
                 f"The network has {links:.1e} links, and CuPy's arrays and the literal form count "
                 "exactly only below 2^53. Use backend=numba or backend=cuda, with literal=false."
             )
         with module.on_device():
-            self._links = LiteralLinks(network, module.xp) if literal else _Blocks(network, module)
-            self._largest = LabelPropagation(network, module.xp)
-        per_mask = self._links.bytes_per_mask + self._largest.bytes_per_mask
+            self._links = (
+                LiteralLinks(model.network, module.xp) if literal else _Blocks(model, module)
+            )
+            self._pieces = LabelPropagation(model, module.xp)
+        per_mask = self._links.bytes_per_mask + self._pieces.bytes_per_mask
         self._chunk = max(1, module.chunk_bytes // per_mask)
 
     def count_masks(self, masks: np.ndarray) -> Counts:
-        counts, start = np.empty((2, len(masks)), np.int64), 0
+        counts, start = np.empty((self.outputs, len(masks)), np.int64), 0
         with self._module.on_device():
             while start < len(masks):
                 part = masks[start : start + self._chunk]
@@ -66,18 +73,21 @@ class ArrayBackend(MaskBackend):
     def _count(self, masks: np.ndarray) -> np.ndarray:
         xp = self._module.xp
         alive = xp.ascontiguousarray(~xp.asarray(masks).T)
-        counts = [part(alive).astype(np.int64) for part in (self._links, self._largest)]
+        counts = [row.astype(np.int64) for row in (self._links(alive), *self._pieces(alive))]
         return self._module.to_host(xp.stack(counts))
 
 
 class _Blocks:
     """Masked block products: one sparse product per stage of the link circuit."""
 
-    def __init__(self, network: Network, module: ArrayModule) -> None:
-        circuit, xp = network.circuit, module.xp
+    def __init__(self, model: Model, module: ArrayModule) -> None:
+        circuit, xp = model.circuit, module.xp
         self._xp, self._type = xp, module.count_type
         self._node = xp.asarray(circuit.node)
         self._left, self._right = (xp.asarray(side.copy()) for side in circuit.products.T)
+        self._seeds = None
+        if model.values is not None:
+            self._seeds = xp.asarray(circuit.seeds.astype(self._type)[:, None])
         self._stages = []
         for low, high in pairwise(circuit.stage_start[1:].tolist()):
             if low < high:
@@ -96,6 +106,8 @@ class _Blocks:
         if not self._stages:
             return self._xp.zeros(alive.shape[1], np.int64)
         values = alive[self._node].astype(self._type)
+        if self._seeds is not None:
+            values[: self._seeds.size] *= self._seeds
         for low, high, matrix in self._stages:
             values[low:high] *= matrix @ values[:low]
         return (values[self._left] * values[self._right]).sum(axis=0)

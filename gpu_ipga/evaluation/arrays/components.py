@@ -1,10 +1,10 @@
-"""Largest components of a batch by label propagation, on NumPy or CuPy."""
+"""The components of a batch by label propagation, on NumPy or CuPy."""
 
 from typing import Any
 
 import numpy as np
 
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 
 _PLAIN_ROUNDS = 5
 
@@ -16,13 +16,16 @@ class LabelPropagation:
     takes O(log N) rounds and not N.
     """
 
-    def __init__(self, network: Network, xp: Any) -> None:
-        self._xp, self._size = xp, len(network)
+    def __init__(self, model: Model, xp: Any) -> None:
+        network = model.network
+        self._xp, self._size, self._by_pairs = xp, len(network), model.by_pairs
         self._type = np.min_scalar_type(self._size)
         # Hubs get the least labels, which then spread in few rounds.
         order = np.argsort(-network.degrees, kind="stable")
         place, degrees = np.argsort(order), network.degrees[order]
-        self._order = xp.asarray(order)
+        self._order, self._values = xp.asarray(order), None
+        if model.values is not None:
+            self._values = xp.asarray(np.append(model.values[order], 0.0)[:, None])
         self._tails, self._heads = (xp.asarray(place[end]) for end in network.edges())
         # Nodes of about one degree share a rectangular table of neighbours, padded with repeats.
         self._tables = []
@@ -35,7 +38,8 @@ class LabelPropagation:
             low = high
         self.bytes_per_mask = 32 * self._size + 24 * network.edge_count
 
-    def __call__(self, alive: Any) -> Any:
+    def __call__(self, alive: Any) -> list[Any]:
+        """The connected pairs if they are wanted, and the largest components."""
         xp, size, count = self._xp, self._size, alive.shape[1]
         alive = alive[self._order]
         own = xp.arange(size, dtype=self._type)[:, None]
@@ -63,8 +67,15 @@ class LabelPropagation:
                 break
             xp.minimum.at(parent, xp.maximum(tails, heads), xp.minimum(tails, heads))
             parent = self._jump(parent)
-        sizes = xp.bincount(parent, minlength=parent.size)
-        return sizes.reshape(size + 1, count)[:size].max(axis=0)
+        if self._values is None:
+            sizes = xp.bincount(parent, minlength=parent.size)
+        else:  # Floats add exactly here, since the total is under 2^53.
+            weights = (self._values + xp.zeros(count)).ravel()
+            sizes = xp.bincount(parent, weights, minlength=parent.size).astype(np.int64)
+        sizes = sizes.reshape(size + 1, count)[:size]
+        if self._by_pairs:
+            return [(sizes * (sizes - 1) // 2).sum(axis=0), sizes.max(axis=0)]
+        return [sizes.max(axis=0)]
 
     def _jump(self, parent: Any) -> Any:
         while True:

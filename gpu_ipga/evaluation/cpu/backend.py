@@ -11,12 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.backend import Counts, Grades
+from gpu_ipga.evaluation.backend import Counts, Grades, outputs_of
 from gpu_ipga.evaluation.cpu.components import FloodSpace, find_largest
 from gpu_ipga.evaluation.cpu.lanes import ROW_BYTES, TILE, WORD_BYTES
 from gpu_ipga.evaluation.cpu.links import count_links
 from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, add_costs, pack_masks, pack_sets
-from gpu_ipga.network.graph import Network
+from gpu_ipga.evaluation.cpu.pieces import Weighing, measure_pieces, new_weighing
+from gpu_ipga.network.links import LinkCircuit
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.problem import PENALTY, compiled_damage_of
 from gpu_ipga.support.compiled import jit
@@ -41,20 +43,22 @@ class _Space(NamedTuple):
 class CpuBackend:
     name = "numba"
 
-    def __init__(self, network: Network, threads: int) -> None:
-        self._network, self._threads, self._size = network, threads, len(network)
-        self._plan = network.derived("cpu plan", lambda: _plan(network))
+    def __init__(self, model: Model, threads: int) -> None:
+        self._threads, self._size = threads, len(model.network)
+        self._circuit, self._worth = model.derived("cpu circuit", lambda: _circuit(model))
+        self._plan, self._weighing = model.derived("cpu plan", lambda: _plan(model, self._circuit))
+        self._outputs = outputs_of(model)
         self._idle = [self._new_space()]
 
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
         count, masks = len(masks), masks.view(np.uint8)
-        counts, reals = np.empty((2, count), np.int64), np.empty((3, count))
+        counts, reals = np.empty((self._outputs, count), np.int64), np.empty((3, count))
         self._run(count, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
         _grade(counts, objective, reals)
-        return counts[0], counts[1], reals[0], reals[1], reals[2]
+        return counts, reals[0], reals[1], reals[2]
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
-        counts = np.empty((2, len(sizes)), np.int64)
+        counts = np.empty((self._outputs, len(sizes)), np.int64)
         self._run(len(sizes), _NO_MASKS, genes, sizes, _NO_COSTS, counts, _NO_COSTS)
         return counts
 
@@ -69,7 +73,7 @@ class CpuBackend:
             space = self._idle.pop()
         except IndexError:
             space = self._new_space()
-        _count_tiles(self._plan, *space, start, stop, *batch)
+        _count_tiles(self._plan, self._worth, self._weighing, *space, start, stop, *batch)
         self._idle.append(space)
 
     def _share_out(self, count: int, run: Callable[[int, int], None]) -> None:
@@ -95,12 +99,13 @@ class CpuBackend:
                 future.result()
 
     def _new_space(self) -> _Space:
-        circuit, size = self._network.circuit, self._size
+        circuit, size = self._circuit, self._size
         # Products are twice as wide as the rows, up to 64 bits.
         bits = next(
             bits
             for bits in (16, 32, 64)
-            if circuit.largest_value < 2**bits and circuit.intact_links < 4**bits
+            if circuit.largest_value < 2**bits
+            and (self._worth is not None or circuit.intact_links < 4**bits)
         )
         value_bytes = (len(circuit.node) + 1) * ROW_BYTES
         require_memory("The CPU kernel", value_bytes + 56 * size, "Lower threads.")
@@ -109,7 +114,7 @@ class CpuBackend:
             values=aligned_bytes(value_bytes).view(f"uint{bits}"),
             octets=aligned_bytes((3 * size + 1 + staging) * WORD_BYTES + TILE),
             integers=np.zeros(2 * size + 2, np.uint32),
-            totals=np.zeros((4, TILE), np.int64),
+            totals=np.zeros((6, TILE), np.int64),
             reals=np.zeros(TILE),
         )
 
@@ -126,9 +131,17 @@ def aligned_bytes(size: int) -> np.ndarray:
     return raw[start : start + size]
 
 
-def _plan(network: Network) -> np.ndarray:
+def _circuit(model: Model) -> tuple[LinkCircuit, np.ndarray | None]:
+    if model.values is None:
+        return model.circuit, None
+    circuit, worth = model.circuit_to_ends()
+    # Products of 32-bit numbers are much the quicker.
+    return circuit, worth.astype(np.uint32 if worth.max(initial=0) < 2**32 else np.uint64)
+
+
+def _plan(model: Model, circuit: LinkCircuit) -> tuple[np.ndarray, Weighing | None]:
     """The graph and the circuit in one array, behind a table of where each part starts."""
-    components, circuit = network.components, network.circuit
+    network, components = model.network, model.network.components
     # Breadth first, so that one sweep floods far; then by degree, so that branches repeat.
     order = np.lexsort((-network.degrees, components.depth, components.label))
     first, neighbours = gather_rows(network.first, network.neighbours, order)
@@ -138,12 +151,15 @@ def _plan(network: Network) -> np.ndarray:
     parts = [circuit.node, circuit.first, circuit.terms, circuit.products.ravel()]
     parts += [order, first, neighbours]
     starts = np.cumsum([len(parts) + 1, *map(len, parts)])
-    return np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe")
+    plan = np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe")
+    return plan, None if model.has_papers_pieces else new_weighing(model, order)
 
 
 @jit
 def _count_tiles(
     plan: np.ndarray,
+    worth: np.ndarray | None,
+    weighing: Weighing | None,
     values: np.ndarray,
     octets: np.ndarray,
     integers: np.ndarray,
@@ -180,10 +196,18 @@ def _count_tiles(
             add_costs(alive, costs, reals, spent[low:high])
         else:
             pack_sets(genes[low:high], sizes[low:high], alive)
-        count_links(row_node, row_first, terms, products, alive, values, high - low, totals[0])
-        find_largest(order, first, neighbours, alive, space, totals[1])
+        count_links(
+            row_node, row_first, terms, products, worth, alive, values, high - low, totals[0]
+        )
+        if weighing is None:
+            find_largest(order, first, neighbours, alive, space, totals[1])
+        else:
+            measure_pieces(
+                order, first, neighbours, alive, space, weighing, totals[1], totals[4], totals[5]
+            )
         for lane in range(high - low):
-            counts[0, low + lane], counts[1, low + lane] = totals[0, lane], totals[1, lane]
+            counts[1, low + lane] = totals[4, lane]  # Without pairs, the last row is this one.
+            counts[0, low + lane], counts[-1, low + lane] = totals[0, lane], totals[1, lane]
 
 
 @jit

@@ -14,7 +14,7 @@ from gpu_ipga.evaluation.cpu.lanes import TILE, WORD_BYTES, any_set, filled, kee
 from gpu_ipga.support.compiled import jit_inner
 
 # Node visits that the flood may spend for each node that a plain search would have to visit.
-_FLOOD_ALLOWANCE = 0.75
+FLOOD_ALLOWANCE = 0.75
 
 
 class FloodSpace(NamedTuple):
@@ -40,24 +40,24 @@ def find_largest(
     size, unvisited, left = len(order), space.unvisited, space.left
     for place in range(size):
         store(unvisited, place * WORD_BYTES, load(alive, order[place] * WORD_BYTES, WORD_BYTES))
-    _count_bits(unvisited, space.byte_counts, left)
+    count_bits(unvisited, space.byte_counts, left)
     for lane in range(TILE):
         largest[lane] = 0
     spent = floods = 0
     while True:
-        allowance = _FLOOD_ALLOWANCE * _open_lanes(left, largest, space.open_lanes)
+        allowance = FLOOD_ALLOWANCE * mark_open_lanes(left, largest, space.open_lanes)
         if allowance == 0:
             return
         floods += 1
         if floods == 2:  # The graph may be in pieces, and then most of them are single nodes.
             _drop_isolated(first, neighbours, space, largest)
             continue
-        spent += _flood(first, neighbours, space, allowance - spent)
+        spent += flood(first, neighbours, space, allowance - spent)
         if spent > allowance:
             if floods > 1:
                 break
             continue
-        _count_bits(space.reached, space.byte_counts, space.counts)
+        count_bits(space.reached, space.byte_counts, space.counts)
         for lane in range(TILE):
             largest[lane] = max(largest[lane], space.counts[lane])
             left[lane] -= space.counts[lane]
@@ -84,11 +84,11 @@ def _drop_isolated(
         store(unvisited, node * WORD_BYTES, own & around)
     for lane in range(TILE):
         largest[lane] = max(largest[lane], min(space.left[lane], 1))
-    _count_bits(unvisited, space.byte_counts, space.left)
+    count_bits(unvisited, space.byte_counts, space.left)
 
 
 @jit_inner
-def _open_lanes(left: np.ndarray, largest: np.ndarray, word: np.ndarray) -> int:
+def mark_open_lanes(left: np.ndarray, largest: np.ndarray, word: np.ndarray) -> int:
     """Mark the lanes that may hold a larger component yet, and count their unvisited nodes."""
     total = 0
     for byte in range(WORD_BYTES):
@@ -103,7 +103,7 @@ def _open_lanes(left: np.ndarray, largest: np.ndarray, word: np.ndarray) -> int:
 
 
 @jit_inner
-def _count_bits(words: np.ndarray, byte_counts: np.ndarray, counts: np.ndarray) -> None:
+def count_bits(words: np.ndarray, byte_counts: np.ndarray, counts: np.ndarray) -> None:
     one = filled(load(byte_counts, 0, TILE), 1)
     for lane in range(TILE):
         counts[lane] = 0
@@ -117,7 +117,7 @@ def _count_bits(words: np.ndarray, byte_counts: np.ndarray, counts: np.ndarray) 
 
 
 @jit_inner
-def _flood(first: np.ndarray, neighbours: np.ndarray, space: FloodSpace, allowance: float) -> int:
+def flood(first: np.ndarray, neighbours: np.ndarray, space: FloodSpace, allowance: float) -> int:
     """Fill `reached` with one component per open lane. Gives up past the allowance of visits."""
     size, unvisited, reached, pending = (
         len(first) - 1,

@@ -27,12 +27,16 @@ def count_links(
     first: np.ndarray,
     terms: np.ndarray,
     products: np.ndarray,
+    worth: np.ndarray | None,
     alive: np.ndarray,
     values: np.ndarray,
     individuals: int,
     links: np.ndarray,
 ) -> None:
-    """A pass fills one row of `values` per row of the circuit: 64, 32 or 16 lanes wide."""
+    """A pass fills one row of `values` per row of the circuit: 64, 32 or 16 lanes wide.
+
+    With `worth`, it takes the place of each product's second factor.
+    """
     width = ROW_BYTES // values.itemsize
     zero = filled(load_row(values, 0), 0)
     far = len(row_node) > _CACHED_ROWS
@@ -54,8 +58,15 @@ def count_links(
                 start += 1
             word = load(alive, row_node[row] * WORD_BYTES, WORD_BYTES)
             store(values, row * width, keep(total, word, lane))
-        count = widen(zero)
-        for at in range(0, len(products), 2):
-            left = widen(load_row(values, products[at] * width))
-            count = count + left * widen(load_row(values, products[at + 1] * width))
-        store(links, lane, count)
+        if worth is None:
+            count = widen(zero)
+            for at in range(0, len(products), 2):
+                left = widen(load_row(values, products[at] * width))
+                count = count + left * widen(load_row(values, products[at + 1] * width))
+            store(links, lane, count)
+        else:
+            wide = widen(widen(zero))
+            for at in range(len(worth)):
+                walks = widen(widen(load_row(values, products[2 * at] * width)))
+                wide = wide + walks * filled(wide, worth[at])
+            store(links, lane, wide)

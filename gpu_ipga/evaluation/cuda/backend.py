@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.evaluation.backend import Counts, MaskBackend
+from gpu_ipga.evaluation.backend import Counts, MaskBackend, outputs_of
 from gpu_ipga.evaluation.cuda.device import Gpu
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 from gpu_ipga.support.compiled import jit
 
 SOURCE = Path(__file__).with_name("kernels.cu")
@@ -35,19 +35,21 @@ class CudaBackend(MaskBackend):
 
     name = "cuda"
 
-    def __init__(self, network: Network, gpu: Gpu) -> None:
-        circuit, cupy = network.circuit, gpu.cupy
+    def __init__(self, model: Model, gpu: Gpu) -> None:
+        network, circuit, cupy = model.network, model.circuit, gpu.cupy
+        self.outputs = outputs_of(model)
         self.size, self._gpu, self._lock = len(network), gpu, threading.Lock()
         self._stages = len(circuit.stage_start) - 1
-        self._plan = cupy.asarray(network.derived("cuda plan", lambda: _plan(network)))
+        self._plan = cupy.asarray(model.derived("cuda plan", lambda: _plan(model)))
         self._items = max(self.size, network.edge_count, len(circuit.node))
         self._threads = min(_BLOCK_THREADS, gpu.attribute("MaxThreadsPerBlock"))
         self._blocks = _BLOCKS_PER_PROCESSOR * gpu.attribute("MultiProcessorCount")
 
         value_bytes = 4 if circuit.largest_value < 2**32 else 8
-        self._shared_bytes = LANES * max(8 * self.size, value_bytes * len(circuit.node))
+        label_bytes = self.size * (8 if model.values is None else 12)  # Sums of values are wide.
+        self._shared_bytes = LANES * max(label_bytes, value_bytes * len(circuit.node))
         self.small = self._shared_bytes <= gpu.attribute("MaxSharedMemoryPerBlockOptin")
-        self._span = 0 if self.small else LANES * (1 + max(self.size, len(circuit.node)))
+        self._span = 0 if self.small else LANES * (1 + max(-(-label_bytes // 8), len(circuit.node)))
         module = cupy.RawModule(code=SOURCE.read_text(encoding="utf-8"), options=COMPILE_OPTIONS)
         name = f"score_small_{8 * value_bytes}" if self.small else "score_large"
         self._kernel = module.get_function(name)
@@ -56,7 +58,7 @@ class CudaBackend(MaskBackend):
 
         self.rounds = 0  # of label propagation, in the last batch of a large graph
         self._rounds_queued = math.ceil(math.log2(self.size)) + 4
-        tile_bytes = 4 * self.size + 8 * self._span + 16 * LANES
+        tile_bytes = 4 * self.size + 8 * self._span + 8 * self.outputs * LANES
         fitting = min(gpu.free_bytes() * 4 // 5 // tile_bytes, _MOST_UPLOAD_BYTES // 4 // self.size)
         self._most_tiles = max(1, min(fitting, _MOST_TILES))
         self._buffers: _Buffers | None = None
@@ -71,7 +73,7 @@ class CudaBackend(MaskBackend):
         return self._count(len(sizes), pack)
 
     def _count(self, total: int, pack: Packer) -> Counts:
-        counts, done = np.empty((2, total), np.int64), 0
+        counts, done = np.empty((self.outputs, total), np.int64), 0
         with self._lock, self._gpu.failures_explained():
             while done < total:
                 count = min(total - done, self._most_tiles * LANES)
@@ -86,19 +88,21 @@ class CudaBackend(MaskBackend):
                 words = buffers.host_alive[: tiles * self.size]
                 pack(done, done + count, words.reshape(tiles, self.size))
                 buffers.alive[: len(words)].set(words)
-                scores = self._score(buffers, tiles)[1:].reshape(tiles, 2, LANES)
-                counts[:, done : done + count] = scores.transpose(1, 0, 2).reshape(2, -1)[:, :count]
+                scores = self._score(buffers, tiles)[1:].reshape(tiles, self.outputs, LANES)
+                counts[:, done : done + count] = scores.transpose(1, 0, 2).reshape(
+                    self.outputs, -1
+                )[:, :count]
                 done += count
         return counts
 
     def _buffers_for(self, tiles: int) -> "_Buffers":
         if self._buffers is None or self._buffers.tiles < tiles:
             self._buffers = None  # Free the old ones first.
-            self._buffers = _Buffers(self._gpu.cupy, tiles, self.size, self._span)
+            self._buffers = _Buffers(self._gpu.cupy, tiles, self.size, self._span, self.outputs)
         return self._buffers
 
     def _score(self, buffers: "_Buffers", tiles: int) -> np.ndarray:
-        results = buffers.host_results[: 1 + 2 * LANES * tiles]
+        results = buffers.host_results[: 1 + self.outputs * LANES * tiles]
         while True:
             if self.small:
                 arguments = self._plan, buffers.alive, buffers.results
@@ -125,31 +129,36 @@ class CudaBackend(MaskBackend):
 
 
 class _Buffers:
-    def __init__(self, cupy: Any, tiles: int, size: int, span: int) -> None:
+    def __init__(self, cupy: Any, tiles: int, size: int, span: int, outputs: int) -> None:
         def pinned(like: Any) -> np.ndarray:
             return np.frombuffer(cupy.cuda.alloc_pinned_memory(like.nbytes), like.dtype, like.size)
 
         self.tiles = tiles
         self.memory = cupy.empty(tiles * span, np.uint64)
         self.alive = cupy.empty(tiles * size, np.uint32)
-        self.results = cupy.empty(1 + 2 * LANES * tiles, np.uint64)
+        self.results = cupy.empty(1 + outputs * LANES * tiles, np.uint64)
         self.host_alive, self.host_results = pinned(self.alive), pinned(self.results)
 
 
-def _plan(network: Network) -> np.ndarray:
+def _plan(model: Model) -> np.ndarray:
     """The array that `Graph` in kernels.cu reads."""
-    circuit = network.circuit
+    network, circuit = model.network, model.circuit
     per_row = np.maximum(1, -(-np.diff(circuit.first) // _PIECE_TERMS))
     row_start = np.concatenate([[0], np.cumsum(per_row)])
     row = np.repeat(np.arange(len(per_row)), per_row)
     low = circuit.first[row] + (np.arange(len(row)) - row_start[row]) * _PIECE_TERMS
     high = np.minimum(low + _PIECE_TERMS, circuit.first[row + 1])
+    sources = len(circuit.seeds)
+    high[:sources], low[:sources] = np.divmod(circuit.seeds, 2**32)
+    values = np.zeros(0, np.int64) if model.values is None else model.values
     parts = [
         np.array([len(network), network.edge_count, len(circuit.node), len(circuit.products)]),
+        np.array([len(circuit.stage_start) - 1, model.by_pairs, len(values)]),
         row_start[circuit.stage_start],
         np.column_stack(network.edges()),
         np.column_stack([row, circuit.node[row], low, high]),
         circuit.products,
+        np.column_stack(np.divmod(values, 2**32)[::-1]),
         circuit.terms,
     ]
     return np.concatenate([part.ravel() for part in parts], dtype=np.uint32, casting="unsafe")

@@ -6,7 +6,10 @@ Components: grow a core from a root that is no candidate, adding one neighbour a
 parents are its neighbours added before it. It stays joined to the root unless it is removed or all
 its j parents are lost, so lost(node) ≤ removed(node) + Σ lost(parent)/j. Passing those shares back
 gives each candidate a weight, and a set costs the root's component at most the sum of its weights.
+A node passes back its own value with them.
 A node is safe, and passes nothing back, if k removals cannot take all its safe parents.
+
+Pairs: those of the root's component are convex in its size, so they lie above their tangent.
 """
 
 import numpy as np
@@ -37,6 +40,7 @@ def component_weights(
         core[node, QUEUED], weight[node] = 0, 0
     safe_queue[0], core[root, SAFE], core[root, QUEUED] = root, 1, 1
     safe_head, safe_tail, other_head, other_tail, count = 0, 1, 0, 0, 0
+    total = 0
     while safe_head < safe_tail or other_head < other_tail:
         if safe_head < safe_tail:
             member = safe_queue[safe_head]
@@ -46,8 +50,8 @@ def component_weights(
             other_head += 1
             if core[member, PLACE] < size:
                 continue
-        core[member, PLACE], order[count], weight[member] = count, member, 1
-        count += 1
+        core[member, PLACE], order[count], weight[member] = count, member, pricer.mass[member]
+        count, total = count + 1, total + pricer.mass[member]
         support = core[member, SAFE] * (1 if candidate[member] else k + 1)
         for other in neighbours[first[member] : first[member + 1]]:
             if alive[other] and core[other, PLACE] == size and not core[other, SAFE]:
@@ -68,7 +72,7 @@ def component_weights(
         for other in around:
             if core[other, PLACE] < place:
                 weight[other] += weight[member] / parents
-    return count
+    return total
 
 
 @jit_inner

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator
-from gpu_ipga.problem import compiled_damage_of
+from gpu_ipga.problem import compiled_damage_of, pairs_in
 from gpu_ipga.solvers.exact.bound import best_sum, component_weights
 from gpu_ipga.solvers.memetic.effort import default_moves
 from gpu_ipga.solvers.memetic.search import run_memetic
@@ -167,8 +167,11 @@ def _examine(pricer: Pricer, tree: Tree, depth: int) -> tuple[float, int]:
                 pricer, tree.alive, tree.candidate, root, k, tree.core, tree.queues, gain
             )
             break
+    slope = 1.0
+    if pricer.by_pairs:
+        size, slope = pairs_in(size), max(size - 0.5, 0.0)
     for node in candidates:
-        gain[node] *= (1 - objective[0]) / objective[2]
+        gain[node] *= slope * (1 - objective[0]) / objective[2]
     # Cuts can end every link, and then sums of links through nodes overshoot by far.
     base, room = compiled_damage_of(0, size, objective), tree.room[depth]
     enough = tree.best_damage[0] - base

@@ -1,7 +1,8 @@
 """Simulated annealing on clusters, links and cost, with an augmented Lagrangian for the limits.
 
 The energy is the links, plus the nodes by which clusters outgrow a cap, plus the penalty. The cap
-stays just under the best largest component so far.
+stays just under the best largest component so far. Where R counts connected pairs, those take the
+place of the excess, and the cap only says which merges are worth trying.
 """
 
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 
 from gpu_ipga.problem import compiled_damage_of
 from gpu_ipga.solvers.memetic.clusters import (
+    BY_PAIRS,
     CAP,
     COUNT,
     EXCESS,
@@ -18,16 +20,18 @@ from gpu_ipga.solvers.memetic.clusters import (
     REMOVED,
     STAMP,
     VISITS,
+    WITNESS,
     Clusters,
     gather,
     has_room,
-    largest,
     new_label,
     regroup,
     relabel,
     remove,
     set_cap,
+    two_largest,
     undo,
+    value_of,
 )
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, recount
 from gpu_ipga.solvers.shared.randomness import below, uniform
@@ -47,6 +51,7 @@ class MoveParams(NamedTuple):
     easy_merge: int = 16  # a cluster of this size is cheap to relabel
     most_changes: int = 16  # nodes that one move may remove or restore
     hoped_split: int = 3  # nodes that an eviction may cut off, when a move is judged in advance
+    pairs_headroom: float = 1.5  # of the cap over the largest cluster, where R counts pairs
     per_adjustment: int = 32  # moves between updates of the temperature and the multipliers
     per_regrouping_and_node: int = 4  # moves until clusters are split into true components again
     fewest_per_regrouping: int = 256  # added to those
@@ -62,6 +67,7 @@ WALK_STATUS = np.dtype(
         ("most", np.int64),
         ("cost_limit", np.float64),
         ("typical_cost", np.float64),  # turns an excess of cost into one of nodes
+        ("typical_value", np.float64),  # of a node
         ("moves", np.int64),  # tried so far
         ("links", np.int64),  # of the set under way
         ("cost", np.float64),
@@ -235,20 +241,24 @@ def _restore(
     if host == REMOVED:
         host = new_label(clusters)
     # Clusters up to this size merge even past the cap. Large ones seldom do, as that is slow.
-    forced = 0
+    forced, easy_merge = 0.0, MOVES.easy_merge * status.typical_value
     if draw < MOVES.forced_merge_rate:
-        forced = int(MOVES.easy_merge * MOVES.forced_merge_rate / (draw + 1e-9))
+        forced = np.floor(easy_merge * MOVES.forced_merge_rate / (draw + 1e-9))
 
     # Plan first: most moves that evict much are hopeless.
     clusters.tally[STAMP] += 1
-    changes, cost, size = 1, status.cost - walk.costs[node], clusters.size[host] + 1
+    changes, cost, size = (
+        1,
+        status.cost - walk.costs[node],
+        clusters.size[host] + value_of(clusters, node),
+    )
     walk.changed[0], last = node, host
     for other in around:
         label = clusters.label[other]
         if label in (REMOVED, host, last):
             continue
         fits = size + clusters.size[label] <= cap and clusters.size[label] <= max(
-            clusters.size[host], MOVES.easy_merge
+            clusters.size[host], easy_merge
         )
         if fits or clusters.size[label] <= forced:
             size, last = size + clusters.size[label], label
@@ -258,7 +268,10 @@ def _restore(
             walk.changed[changes] = other
             changes, cost = changes + 1, cost + walk.costs[other]
     if changes > 2:
-        hope = per_node * min(clusters.tally[EXCESS], (changes - 1) * MOVES.hoped_split)
+        hope = (changes - 1) * MOVES.hoped_split * status.typical_value
+        hope = per_node * min(
+            clusters.tally[EXCESS], hope * cap if clusters.tally[BY_PAIRS] else hope
+        )
         if _penalty(walk, clusters.tally[COUNT] + changes - 2, cost, weight) > allowed + hope:
             return 0
 
@@ -298,15 +311,18 @@ def _record_if_best(clusters: Clusters, walk: Walk) -> None:
     status, count = walk.status[0], clusters.tally[COUNT]
     if not status.fewest <= count <= status.most or status.cost > status.cost_limit:
         return
-    top = largest(clusters)
-    damage = compiled_damage_of(status.links, top, walk.objective)
+    by_pairs, witness = clusters.tally[BY_PAIRS], clusters.size[clusters.tally[WITNESS]]
+    at_least = clusters.tally[EXCESS] if by_pairs else witness
+    if compiled_damage_of(status.links, at_least, walk.objective) <= status.best_damage:
+        return
+    top, second = two_largest(clusters)
+    damage = compiled_damage_of(status.links, at_least if by_pairs else top, walk.objective)
     if damage <= status.best_damage:
         return
     status.best_damage, status.best_count = damage, count
     for k in range(count):
         walk.best[k] = walk.members[k]
-    if top <= clusters.tally[CAP]:  # Aim halfway to the second largest cluster.
-        second = top if clusters.of_size[top] > 1 else max(top - 1, 0)
-        while second and not clusters.of_size[second]:
-            second -= 1
+    if by_pairs:
+        clusters.tally[CAP] = MOVES.pairs_headroom * top + status.typical_value
+    elif top <= clusters.tally[CAP]:  # Aim halfway to the second largest cluster.
         set_cap(clusters, max(min(top - 1, (top + second) // 2), 0))

@@ -33,7 +33,7 @@ class Archive:
 
     def offer(self, sets: list[np.ndarray]) -> None:
         problem = self._evaluator.problem
-        links, largest = count_sets(self._evaluator, sets)
+        links, largest = count_sets(self._evaluator, sets)[:2]
         for nodes, damage in zip(sets, damage_of(links, largest, problem.objective), strict=True):
             entry = Entry(float(damage), float(problem.costs[nodes].sum()), nodes)
             step = _cost_step(entry.cost / (problem.cost_limit or 1))

@@ -5,16 +5,19 @@ O(degree): a removal looks for split-off pieces only within a small reach, and a
 one side of a separator by evicting its neighbours on the other side.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_ipga.network.model import Model
+from gpu_ipga.problem import pairs_in
 from gpu_ipga.support.compiled import jit_inner
 
 REMOVED = -1
-# Places in `Clusters.tally`. EXCESS is the total by which clusters outgrow CAP. No cluster is
-# larger than TOP. Marks from the stamp STAMP on are from the current search.
-COUNT, EXCESS, CAP, TOP, NEXT_LABEL, LOGGED, STAMP, VISITS = range(8)
+# Places in `Clusters.tally`. EXCESS is the total by which clusters outgrow CAP, or with BY_PAIRS
+# their connected pairs. WITNESS is the label that was last found to be the largest. Marks from the
+# stamp STAMP on are from the current search.
+COUNT, EXCESS, CAP, WITNESS, NEXT_LABEL, LOGGED, STAMP, VISITS, BY_PAIRS = range(9)
 
 
 class Clusters(NamedTuple):
@@ -22,25 +25,26 @@ class Clusters(NamedTuple):
     neighbours: np.ndarray
     label: np.ndarray  # per node
     size: np.ndarray  # per label
-    of_size: np.ndarray  # how many clusters have each size
+    values: np.ndarray  # per node; empty if each has 1
     log: np.ndarray  # node and former label of each change in the current move
     marks: np.ndarray
     queue: np.ndarray
     tally: np.ndarray
 
 
-def new_clusters(first: np.ndarray, neighbours: np.ndarray) -> Clusters:
-    size = len(first) - 1
+def new_clusters(model: Model) -> Clusters:
+    size, tally = len(model.network), np.zeros(9, np.int64)
+    tally[BY_PAIRS] = model.by_pairs
     return Clusters(
-        first.view(np.uint32),
-        neighbours.view(np.uint32),
+        model.network.first.view(np.uint32),
+        model.network.neighbours.view(np.uint32),
         label=np.zeros(size, np.int32),
-        size=np.zeros(6 * size + 4096, np.int32),
-        of_size=np.zeros(size + 2, np.int32),
+        size=np.zeros(6 * size + 4096, np.int64),
+        values=np.zeros(0, np.int64) if model.values is None else model.values,
         log=np.zeros((4 * size + 1024, 2), np.int32),
         marks=np.zeros(size, np.int64),
         queue=np.zeros(size + 1, np.uint32),
-        tally=np.zeros(8, np.int64),
+        tally=tally,
     )
 
 
@@ -57,38 +61,60 @@ def has_room(clusters: Clusters) -> bool:
 def regroup(clusters: Clusters) -> None:
     """Make each component a cluster of its own."""
     clusters.size[:] = 0
-    clusters.of_size[:] = 0
-    count, top, start = 0, 0, clusters.tally[STAMP] + 1
+    count, start = 0, clusters.tally[STAMP] + 1
     for root in range(len(clusters.label)):
         if clusters.label[root] != REMOVED and clusters.marks[root] < start:
             size = gather(clusters, root, len(clusters.label), start)
             for k in range(size):
                 clusters.label[clusters.queue[k]] = count
-            clusters.size[count] = size
-            clusters.of_size[size] += 1
-            count, top = count + 1, max(top, size)
-    clusters.tally[NEXT_LABEL], clusters.tally[TOP] = count, top
+            clusters.size[count] = _queued_size(clusters, size)
+            count += 1
+    clusters.tally[NEXT_LABEL] = count
 
 
 @jit_inner
 def set_cap(clusters: Clusters, cap: int) -> None:
     clusters.tally[CAP], clusters.tally[EXCESS] = cap, 0
-    for size in range(cap + 1, clusters.tally[TOP] + 1):
-        clusters.tally[EXCESS] += (size - cap) * clusters.of_size[size]
+    for size in clusters.size[: clusters.tally[NEXT_LABEL]]:
+        clusters.tally[EXCESS] += _excess(clusters, size)
 
 
 @jit_inner
-def largest(clusters: Clusters) -> int:
-    top = clusters.tally[TOP]
-    while top and not clusters.of_size[top]:
-        top -= 1
-    clusters.tally[TOP] = top
-    return top
+def _excess(clusters: Clusters, size: int) -> int:
+    return pairs_in(size) if clusters.tally[BY_PAIRS] else max(size - clusters.tally[CAP], 0)
+
+
+@jit_inner
+def two_largest(clusters: Clusters) -> tuple[int, int]:
+    """It looks at every cluster, so ask first whether the witness is large enough to decide."""
+    top = second = 0
+    for label in range(clusters.tally[NEXT_LABEL]):
+        size = clusters.size[label]
+        if size > top:
+            top, second, clusters.tally[WITNESS] = size, top, label
+        else:
+            second = max(second, size)
+    return top, second
+
+
+@jit_inner
+def value_of(clusters: Clusters, node: Any) -> int:
+    return clusters.values[node] if len(clusters.values) else 1
+
+
+@jit_inner
+def _queued_size(clusters: Clusters, count: int) -> int:
+    if not len(clusters.values):
+        return count
+    size = 0
+    for node in clusters.queue[:count]:
+        size += clusters.values[node]
+    return size
 
 
 @jit_inner
 def gather(clusters: Clusters, root: int, reach: int, start: int) -> int:
-    """Queue the root's piece of its cluster, and return its size.
+    """Queue the root's piece of its cluster, and return its number of nodes.
 
     Returns 0 if the piece outgrows `reach`, or meets a search since the stamp `start` that did.
     """
@@ -113,17 +139,13 @@ def gather(clusters: Clusters, root: int, reach: int, start: int) -> int:
 
 
 @jit_inner
-def _resize(clusters: Clusters, label: int, change: int) -> None:
+def _resize(clusters: Clusters, label: int, nodes: int, size: int) -> None:
     if label == REMOVED:
-        clusters.tally[COUNT] += change
+        clusters.tally[COUNT] += nodes
         return
-    old, cap = clusters.size[np.uint64(label)], clusters.tally[CAP]
-    new = old + change
-    clusters.size[np.uint64(label)] = new
-    clusters.of_size[np.uint64(old)] -= 1
-    clusters.of_size[np.uint64(new)] += 1
-    clusters.tally[EXCESS] += max(new, cap) - max(old, cap)
-    clusters.tally[TOP] = max(clusters.tally[TOP], new)
+    old = clusters.size[np.uint64(label)]
+    clusters.size[np.uint64(label)] = old + size
+    clusters.tally[EXCESS] += _excess(clusters, old + size) - _excess(clusters, old)
 
 
 @jit_inner
@@ -135,8 +157,9 @@ def relabel(clusters: Clusters, count: int, label: int) -> None:
         clusters.log[np.uint64(logged + k), 0], clusters.log[np.uint64(logged + k), 1] = node, old
         clusters.label[node] = label
     clusters.tally[LOGGED] += count
-    _resize(clusters, old, -count)
-    _resize(clusters, label, count)
+    size = _queued_size(clusters, count)
+    _resize(clusters, old, -count, -size)
+    _resize(clusters, label, count, size)
 
 
 @jit_inner
@@ -154,16 +177,17 @@ def remove(clusters: Clusters, node: int, reach: int) -> None:
     for arc in range(np.int64(clusters.first[node]), np.int64(clusters.first[node + 1])):
         other = clusters.neighbours[np.uint64(arc)]
         if clusters.label[other] == label and clusters.marks[other] < start:
-            size = gather(clusters, np.int64(other), reach, start)
-            if 0 < size < clusters.size[label]:
-                relabel(clusters, size, new_label(clusters))
+            count = gather(clusters, np.int64(other), reach, start)
+            if count and _queued_size(clusters, count) < clusters.size[label]:
+                relabel(clusters, count, new_label(clusters))
 
 
 @jit_inner
 def undo(clusters: Clusters, next_label: int) -> None:
     for k in range(clusters.tally[LOGGED] - 1, -1, -1):
         node, old = np.uint64(clusters.log[k, 0]), clusters.log[k, 1]
-        _resize(clusters, clusters.label[node], -1)
-        _resize(clusters, old, 1)
+        size = value_of(clusters, node)
+        _resize(clusters, clusters.label[node], -1, -size)
+        _resize(clusters, old, 1, size)
         clusters.label[node] = old
     clusters.tally[NEXT_LABEL] = next_label

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 from scipy import sparse
@@ -36,10 +36,14 @@ class Construction:
     def build(self, number: int) -> np.ndarray:
         """The constructions take turns. Each draws its own parameters."""
         kinds: list[Callable[[], np.ndarray]] = [self.greedy, self.reinsertion]
-        if self._problem.network.typed:
+        model = self._problem.model
+        if model.own_chains:
+            steps = dict.fromkeys(step for chain in model.own_chains for step in pairwise(chain))
+            kinds += [partial(self.link_cut, *step) for step in steps if step[0] != step[1]]
+        elif model.has_links:
             for count in (1, 2, 3):
                 kinds += [partial(self.layer_cut, gaps) for gaps in combinations(_GAPS, count)]
-            kinds += [partial(self.link_cut, gap) for gap in _GAPS]
+            kinds += [partial(self.link_cut, gap, gap + 1) for gap in _GAPS]
         kinds.append(self.separator)
         return kinds[number % len(kinds)]().astype(np.int32)
 
@@ -60,7 +64,7 @@ class Construction:
         order = np.argsort(worth + 1e-6 * worth.max() * network.degrees, kind="stable")
         order = order[(problem.removable & survivors(problem, kept))[order]].astype(np.int32)
         gone = np.append(order, kept)
-        forest, best = new_forest(network.components_without(gone).label), kept
+        forest, best = new_forest(network.components_without(gone).label, problem.model.mass), kept
         low, high = 0, problem.intact_largest
         while (
             high - low > max(1, high // CONSTRUCTION.cap_precision) and not self._control.expired()
@@ -70,6 +74,7 @@ class Construction:
                 network.first,
                 network.neighbours,
                 self._pricer.tracker,
+                False,
                 False,
                 order,
                 cap,
@@ -91,12 +96,12 @@ class Construction:
         left, right = np.where(odd, heads, tails), np.where(odd, tails, heads)
         return self._fitted(self._cover(left[crossing], right[crossing]))
 
-    def link_cut(self, gap: int) -> np.ndarray:
-        """A cover of only those edges between two layers whose ends both lie on links."""
-        types, (tails, heads) = self._problem.network.types, self._problem.network.edges()
+    def link_cut(self, earlier: int, later: int) -> np.ndarray:
+        """A cover of only those edges between two types whose ends both lie on links."""
+        types, tails, heads, _ = self._problem.model.arcs()
         price(self._pricer, np.ones(len(types), bool))
         used = self._pricer.through > 0
-        crossing = (types[tails] == gap) & (types[heads] == gap + 1) & used[tails] & used[heads]
+        crossing = (types[tails] == earlier) & (types[heads] == later) & used[tails] & used[heads]
         return self._fitted(self._cover(tails[crossing], heads[crossing]))
 
     def separator(self) -> np.ndarray:
@@ -110,7 +115,8 @@ class Construction:
         for _ in range(min(passes, most + len(network) // 4)):
             height += walk @ height
             height /= 2
-        inside = network.components.label == 0
+        label = network.components.label
+        inside = label == self._problem.model.sizes(label).argmax()
         low = height < np.quantile(height[inside], self._rng.uniform(*CONSTRUCTION.split_quantiles))
         crossing = inside[tails] & low[tails] & ~low[heads]
         return self._fitted(self._cover(tails[crossing], heads[crossing]))

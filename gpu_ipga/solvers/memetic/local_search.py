@@ -14,6 +14,7 @@ from gpu_ipga.solvers.memetic.descent import descend, grow
 from gpu_ipga.solvers.memetic.individual import Individual, Strategy
 from gpu_ipga.solvers.memetic.parameters import CUTS, LOCAL_SEARCH
 from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.link_tracker import steps_per_flip
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import Limits, conform, survivors
@@ -24,10 +25,17 @@ class LocalSearch:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.pricer = problem, new_pricer(problem)
-        self.clusters = new_clusters(problem.network.first, problem.network.neighbours)
+        model, self.clusters = problem.model, new_clusters(problem.model)
         self._steps = len(problem.nodes) + len(problem.network.neighbours)
-        self._gain_per_node = (1 - problem.alpha) / problem.intact_largest
-        self._least_gain = self._gain_per_node or 1 / problem.intact_links
+        self._typical_value = model.total / len(problem.nodes)
+        least_change = self._typical_value ** (2 if model.by_pairs else 1)
+        self._gain_per_node = (1 - problem.alpha) * least_change / problem.objective[2]
+        flips = LOCAL_SEARCH.link_steps_per_call / (
+            1 + model.derived("flip", lambda: steps_per_flip(model))
+        )
+        periods = max(int(min(LOCAL_SEARCH.moves_per_call, flips)) // MOVES.per_adjustment, 1)
+        self._moves_per_call = periods * MOVES.per_adjustment
+        self._least_gain = self._gain_per_node or self._typical_value / problem.intact_links
         self.evaluations = 0
         self.work = 0  # in annealing moves, or what takes as long
 
@@ -85,7 +93,7 @@ class LocalSearch:
         """The best set within the limits that the walk meets, or else its last one."""
         status = walk.status[0]
         while (left := int(moves - status["moves"])) > 0:
-            portion = min(left, LOCAL_SEARCH.moves_per_call), LOCAL_SEARCH.visits_per_call
+            portion = min(left, self._moves_per_call), LOCAL_SEARCH.visits_per_call
             anneal(self.clusters, self.pricer.tracker, walk, *portion)
             if control.expired():
                 break
@@ -124,10 +132,13 @@ class LocalSearch:
         alive = survivors(problem, nodes)
         members, place, best = np.zeros((3, len(alive)), np.int64)
         members[: len(nodes)], place[nodes] = nodes, np.arange(len(nodes))
-        top, second = np.append(problem.network.components_without(nodes).sizes, [0, 0])[:2]
+        sizes = problem.model.sizes(problem.network.components_without(nodes).label)
+        second, top = np.sort(np.append(sizes, [0, 0]))[-2:]
         clusters.label[:] = np.where(alive, 0, REMOVED)
         clusters.tally[COUNT] = len(nodes)
         clusters.tally[CAP] = max(min(top - 1, (top + second) // 2, int(top * cap_share)), 0)
+        if problem.model.by_pairs:
+            clusters.tally[CAP] = MOVES.pairs_headroom * top + self._typical_value
 
         if math.isnan(strategy.count_multiplier):
             strategy = strategy.with_multipliers(*self._first_multipliers(nodes, limits))
@@ -139,6 +150,7 @@ class LocalSearch:
             "cost_limit": limits.cost * (1 - 1e-12),  # The running cost gathers rounding errors.
             "cost": cost,
             "typical_cost": min(cost or math.inf, limits.cost) / max(len(nodes), 1) or 1e-9,
+            "typical_value": self._typical_value,
             "best_count": -1,
             "best_damage": -1,
             "temperature": temperature,

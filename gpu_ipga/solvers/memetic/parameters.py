@@ -84,6 +84,7 @@ class AdaptationParams:
 class LocalSearchParams:
     moves_per_call: int = 32_768  # between two looks at the clock
     visits_per_call: int = 2_000_000  # the same, in nodes that the moves search
+    link_steps_per_call: float = 5e7  # the same, in rows of the link circuit
     polish_steps_per_move: int = 4  # graph steps of exact pricing, per annealing move
     most_growth_passes: int = 4  # of those pricing passes, to fill up a set that has room
     binding_share: float = 0.9  # a limit that is used this far gets a first multiplier

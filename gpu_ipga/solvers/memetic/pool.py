@@ -1,7 +1,7 @@
 """Threads that each own a local search."""
 
+import functools
 import queue
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
@@ -21,7 +21,6 @@ from gpu_ipga.support.machine import require_memory
 
 T = TypeVar("T")
 Job = Callable[[LocalSearch], T]
-_compiled = threading.Event()
 
 
 class SearchPool:
@@ -32,7 +31,7 @@ class SearchPool:
             threads * (550 * size + 60 * arcs),
             "Lower threads.",
         )
-        _compile()
+        _compile(problem.model.has_papers_pieces)
         self.problem, self.threads, self._control = problem, threads, control
         self.stock = CutStock(problem.costs)  # for all the searches that use this pool
         self.moves_per_second = EFFORT.guessed_moves_per_second * threads
@@ -70,15 +69,18 @@ class SearchPool:
             self._idle.put(search)
 
 
-def _compile() -> None:
+@functools.cache
+def _compile(has_papers_pieces: bool) -> None:
     """Run every kernel on a toy, so that none compiles in the middle of a timed search."""
-    if _compiled.is_set():
-        return
+    connectivity = "largest" if has_papers_pieces else "pairs"  # All others share the wide kernels.
     path = build_network(range(4), np.arange(4), np.array([[0, 1], [1, 2], [2, 3]]))
-    toy, rng, nodes = Problem(path, rho=1, L=1), np.random.default_rng(0), np.zeros(1, np.int32)
+    toy, rng, nodes = (
+        Problem(path, rho=1, L=1, connectivity=connectivity),
+        np.random.default_rng(0),
+        np.zeros(1, np.int32),
+    )
     LocalSearch(toy).improve(nodes, Limits.of(toy), Strategy.draw(rng), 1, rng, Control())
     LocalSearch(toy).improve_with_cuts(
         nodes[:0], Limits.of(toy), Strategy.draw(rng), 1, rng, Control(), CutStock(toy.costs)
     )
     drop_idle(toy, nodes)
-    _compiled.set()

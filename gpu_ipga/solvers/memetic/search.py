@@ -57,7 +57,7 @@ class MemeticSearch:
         if control.expired():
             return None
         rng, problem = np.random.default_rng([self._seed, number]), search.problem
-        founders = EVOLUTION.typed_founders if problem.network.typed else EVOLUTION.founders
+        founders = EVOLUTION.typed_founders if problem.model.has_links else EVOLUTION.founders
         is_founder = number < founders and progress < EVOLUTION.founding_progress
         cap_share, draw = 1.0, rng.random()
         if is_founder or draw < EVOLUTION.immigration_rate * (1 - progress):

@@ -73,6 +73,10 @@ class Checkpoint:
         digest = hashlib.sha256(json.dumps([problem.L, self._search], sort_keys=True).encode())
         if problem.at_most:
             digest.update(b"at_most")
+        if not ((model := problem.model).has_papers_links and model.has_papers_pieces):
+            digest.update(json.dumps([model.chain_names, model.by_pairs]).encode())
+            for part in (*model.arcs()[:3], model.mass):
+                digest.update(part.tobytes())
         graph = network.types, network.first, network.neighbours
         for array in (*graph, problem.costs, problem.objective, problem.removable):
             digest.update(array.tobytes())

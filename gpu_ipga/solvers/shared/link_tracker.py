@@ -1,10 +1,12 @@
 """The link count of one set, kept up to date as single nodes leave and return."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.chains import repeatable_types
+from gpu_ipga.network.model import Model
 from gpu_ipga.support.compiled import jit_inner
 
 
@@ -18,28 +20,41 @@ class LinkTracker(NamedTuple):
     node_rows: np.ndarray
     sums: np.ndarray  # per row: the sum of its terms, and 1 if its node survives
     stack: np.ndarray
+    repeatable: np.ndarray  # the nodes that one walk may meet twice
 
 
 NODE, FIRST_TERM, FIRST_USER, PARTNER = range(4)
 
 
-def new_tracker(network: Network) -> LinkTracker:
-    wiring = network.derived("link wiring", lambda: _wiring(network))
+def new_tracker(model: Model) -> LinkTracker:
+    wiring = model.derived("link wiring", lambda: _wiring(model))
     fan_out = int(np.diff(wiring[0][:, FIRST_USER].astype(int)).max(initial=0))
-    depth = len(network.circuit.stage_start)
-    sums = np.zeros((len(network.circuit.node), 2), np.int64)
-    return LinkTracker(*wiring, sums, np.zeros((depth * fan_out + 1, 2), np.int64))
+    depth = len(model.circuit.stage_start)
+    sums = np.zeros((len(model.circuit.node), 2), np.int64)
+    sums[: len(model.circuit.seeds), 0] = model.circuit.seeds
+    repeatable = np.flatnonzero(np.isin(model.types, list(repeatable_types(model.chains))))
+    return LinkTracker(*wiring, sums, np.zeros((depth * fan_out + 1, 2), np.int64), repeatable)
 
 
-def _wiring(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    circuit, count = network.circuit, len(network.circuit.node)
+def steps_per_flip(model: Model) -> float:
+    """About how many rows a flip visits. It follows each path, so long chains multiply them."""
+    circuit = model.circuit
+    owners = np.repeat(np.arange(len(circuit.node)), np.diff(circuit.first))
+    paths = np.ones(len(circuit.node))
+    for low, high in reversed(list(pairwise(circuit.first[circuit.stage_start]))):
+        paths += np.bincount(circuit.terms[low:high], paths[owners[low:high]], len(paths))
+    return float(paths.sum()) / len(model.network)
+
+
+def _wiring(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    circuit, count = model.circuit, len(model.circuit.node)
     rows = np.zeros((count + 1, 4), np.uint32)
     rows[:-1, NODE], rows[:, FIRST_TERM] = circuit.node, circuit.first
     rows[1:, FIRST_USER] = np.cumsum(np.bincount(circuit.terms, minlength=count))
     # Row 0 is a source and never a factor, so 0 can mean that a row has no partner.
     rows[circuit.products, PARTNER] = circuit.products[:, ::-1]
     owners = np.repeat(np.arange(count, dtype=np.uint32), np.diff(circuit.first))
-    node_first = np.cumsum(np.bincount(circuit.node + 1, minlength=len(network) + 1))
+    node_first = np.cumsum(np.bincount(circuit.node + 1, minlength=len(model.network) + 1))
     return (
         rows,
         circuit.terms.view(np.uint32),
@@ -55,7 +70,7 @@ def recount(tracker: LinkTracker, alive: np.ndarray) -> int:
     rows, sums, links = tracker.rows, tracker.sums, 0
     for row in range(len(sums)):
         start, stop = np.int64(rows[row, FIRST_TERM]), np.int64(rows[row + 1, FIRST_TERM])
-        total = int(start == stop)
+        total = sums[row, 0] if start == stop else 0  # A source keeps its seed.
         for k in range(start, stop):
             term = tracker.terms[np.uint64(k)]
             total += sums[term, 0] * sums[term, 1]
@@ -91,7 +106,7 @@ def flip(tracker: LinkTracker, node: int) -> int:
 
 @jit_inner
 def links_through(tracker: LinkTracker, slopes: np.ndarray, through: np.ndarray) -> None:
-    """The links through every survivor, by a backward pass: no link has a node twice."""
+    """The links through every survivor, by a backward pass."""
     rows, sums = tracker.rows, tracker.sums
     through[:] = 0
     for row in range(len(sums) - 1, -1, -1):
@@ -107,3 +122,7 @@ def links_through(tracker: LinkTracker, slopes: np.ndarray, through: np.ndarray)
             own += sums[term, 0] * int(rows[term, NODE] == rows[row, NODE])
         repeated = sums[partner, 0] * sums[row, 0] * sums[row, 1] if partner > row else 0
         through[rows[row, NODE]] += slopes[row] * (sums[row, 0] - own) - repeated
+    for node in tracker.repeatable:  # That pass counts a walk once for each time it meets a node.
+        if through[node]:
+            through[node] = -flip(tracker, node)
+            flip(tracker, node)

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import Problem, compiled_damage_of
+from gpu_ipga.problem import Problem, compiled_damage_of, pairs_in
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, links_through, new_tracker, recount
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_ENTERED, _LOW, _SIZE, _CUT_OFF, _LARGEST_PIECE, _NEXT_ARC = range(6)
+# `_PIECES` measures what a node cuts off: the largest piece, or the pairs within the pieces.
+_ENTERED, _LOW, _SIZE, _CUT_OFF, _PIECES, _NEXT_ARC = range(6)
+_ROOT = -1  # in place of the next arc, once a component is searched
 
 
 class Pricer(NamedTuple):
@@ -16,6 +18,8 @@ class Pricer(NamedTuple):
     neighbours: np.ndarray
     costs: np.ndarray
     objective: np.ndarray
+    mass: np.ndarray
+    by_pairs: bool
     tracker: LinkTracker
     slopes: np.ndarray
     through: np.ndarray  # per survivor: the links through it
@@ -26,17 +30,20 @@ class Pricer(NamedTuple):
 
 
 def new_pricer(problem: Problem) -> Pricer:
-    network, size = problem.network, len(problem.nodes)
+    network, model, size = problem.network, problem.model, len(problem.nodes)
+    narrowest = np.int32 if model.has_papers_pieces else np.int64
     return Pricer(
         network.first.view(np.uint32),
         network.neighbours.view(np.uint32),
         problem.costs,
         problem.objective,
-        new_tracker(network),
-        slopes=np.zeros(len(network.circuit.node), np.int64),
+        model.mass.astype(narrowest),
+        model.by_pairs,
+        new_tracker(model),
+        slopes=np.zeros(len(model.circuit.node), np.int64),
         through=np.zeros(size, np.int64),
         damage=np.zeros(size),
-        search=np.zeros((size, 6), np.int32),
+        search=np.zeros((size, 6), narrowest),
         order=np.zeros(size + 1, np.uint32),
         path=np.zeros(size + 1, np.uint32),
     )
@@ -49,35 +56,48 @@ def price(pricer: Pricer, alive: np.ndarray) -> float:
     links_through(pricer.tracker, pricer.slopes, pricer.through)
     for node in range(len(alive)):
         search[node, _ENTERED] = -1 if alive[node] else len(alive)
-    entered, largest, second, largest_start = 0, 0, 0, 0
+    entered = largest = second = pairs = size = 0
     for root in range(len(alive)):
         if search[root, _ENTERED] < 0:
-            size = _depth_first(pricer, root, entered)
-            second = max(second, min(size, largest))
-            if size > largest:
-                largest, largest_start = size, entered
-            entered += size
+            entered += _depth_first(pricer, root, entered)
+            size, search[root, _NEXT_ARC] = search[root, _SIZE], _ROOT
+            largest, second = max(largest, size), max(second, min(size, largest))
+            pairs += pairs_in(size)
     for k in range(entered):
-        member, after = pricer.order[k], largest
-        if largest_start <= k < largest_start + largest:
-            rest = largest - 1 - search[member, _CUT_OFF]
-            after = max(second, rest, search[member, _LARGEST_PIECE])
+        member = pricer.order[k]
+        if search[member, _NEXT_ARC] == _ROOT:  # The rest of its component follows it.
+            size = search[member, _SIZE]
+        rest = size - pricer.mass[member] - search[member, _CUT_OFF]
+        if pricer.by_pairs:
+            after = pairs - pairs_in(size) + pairs_in(rest) + search[member, _PIECES]
+        elif size == largest:
+            after = max(second, rest, search[member, _PIECES])
+        else:
+            after = largest
         left = links - pricer.through[member]
         pricer.damage[member] = compiled_damage_of(left, after, pricer.objective)
-    return compiled_damage_of(links, largest, pricer.objective)
+    return compiled_damage_of(links, pairs if pricer.by_pairs else largest, pricer.objective)
 
 
 @jit_inner
 def _depth_first(pricer: Pricer, root: int, start: int) -> int:
-    """Tarjan's articulation points, with the sizes of the pieces that each one cuts off."""
+    """Tarjan's articulation points, with the sizes of the pieces that each one cuts off.
+
+    Returns the number of nodes in the component.
+    """
     search, path, first = pricer.search, pricer.path, pricer.first
     path[0], height, entered = root, 0, start
     while height >= 0:
         node = path[np.uint64(height)]
         row = search[node]
         if row[_ENTERED] < 0:
-            row[_ENTERED], row[_LOW], row[_SIZE], row[_NEXT_ARC] = entered, entered, 1, first[node]
-            row[_CUT_OFF], row[_LARGEST_PIECE], pricer.order[entered] = 0, 0, node
+            row[_ENTERED], row[_LOW], row[_SIZE], row[_NEXT_ARC] = (
+                entered,
+                entered,
+                pricer.mass[node],
+                first[node],
+            )
+            row[_CUT_OFF], row[_PIECES], pricer.order[entered] = 0, 0, node
             entered += 1
         arc, stop, low = np.int64(row[_NEXT_ARC]), np.int64(first[node + 1]), row[_LOW]
         while arc < stop:
@@ -97,5 +117,8 @@ def _depth_first(pricer: Pricer, root: int, start: int) -> int:
             above[_SIZE] += row[_SIZE]
             above[_LOW] = min(above[_LOW], low)
             above[_CUT_OFF] += piece
-            above[_LARGEST_PIECE] = max(above[_LARGEST_PIECE], piece)
+            if pricer.by_pairs:
+                above[_PIECES] += pairs_in(piece)
+            else:
+                above[_PIECES] = max(above[_PIECES], piece)
     return entered - start

@@ -12,7 +12,7 @@ FUNCTIONS = (
 )  # fmt: skip
 METHODS = ("all", "astype", "max", "min", "ravel", "reshape", "sum", "transpose")
 ATTRIBUTES = ("T", "dtype", "nbytes", "shape", "size")
-OPERATORS = ("add", "mul", "floordiv", "mod", "and", "eq", "ne", "iadd", "imul", "invert")
+OPERATORS = ("add", "sub", "mul", "floordiv", "mod", "and", "eq", "ne", "iadd", "imul", "invert")
 
 
 def unwrapped(value):

@@ -5,6 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 import oracle
+import own_oracle
 import pytest
 
 from gpu_ipga import Evaluator, Problem, generate_network, solve
@@ -28,7 +29,8 @@ GRAPHS = {
 def assert_same_as_cpu(problem, count, *arguments, **options):
     masks = oracle.masks_of_all_weights(count, len(problem.nodes))
     evaluate = Evaluator(problem, *arguments, **options)
-    assert all(map(np.array_equal, evaluate(masks), Evaluator(problem, "numba")(masks)))
+    ours, cpu = evaluate(masks), Evaluator(problem, "numba")(masks)
+    assert all(map(np.array_equal, (*ours, ours.connected_pairs), (*cpu, cpu.connected_pairs)))
     return evaluate
 
 
@@ -93,3 +95,31 @@ def test_the_ipga_finds_the_same_set(device, backend):
 @pytest.mark.parametrize("device", ["real"], indirect=True)
 def test_a_million_nodes(device):
     assert_same_as_cpu(Problem(generate_network(scale=6667)), 100, "cuda")
+
+
+OWN_MODELS = [
+    (True, 0, "pairs"),
+    (False, 900, "largest"),
+    (True, 10**7, "pairs"),
+    (False, 10**11, "largest"),
+]
+
+
+def own_problem(number):
+    graph, model = own_oracle.random_model(number, 50, *OWN_MODELS[number])
+    return Problem(graph, **model)
+
+
+@pytest.mark.parametrize("device", RUNS_KERNELS, indirect=True)
+@pytest.mark.parametrize("small", [True, False], ids=["shared", "global"])
+@pytest.mark.parametrize("number", range(len(OWN_MODELS)))
+def test_the_kernels_equal_the_cpu_on_own_models(device, small, number, monkeypatch):
+    if not small:
+        force_large_regime(monkeypatch)
+    assert assert_same_as_cpu(own_problem(number), 33, "cuda")._backend.small == small
+
+
+@pytest.mark.parametrize("device", [None, REAL], indirect=True)
+@pytest.mark.parametrize("number", range(len(OWN_MODELS)))
+def test_the_array_code_equals_the_cpu_on_own_models(device, number):
+    assert_same_as_cpu(own_problem(number), 9, "cupy")

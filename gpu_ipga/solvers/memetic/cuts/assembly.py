@@ -6,7 +6,8 @@ adds a cut or two, and then restores the nodes that do least until the limits ho
 trades nodes between cuts, and moves a cut to where another one runs.
 
 The energy is a p-norm of the pieces' sizes, which unlike their maximum rewards cutting any large
-one. Links count to first order: each node has a fixed worth.
+one. Where R counts connected pairs, it is those. Links count to first order: each node has a fixed
+worth.
 """
 
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.network.traversal import REMOVED, gather_rows
-from gpu_ipga.problem import Problem
+from gpu_ipga.problem import Problem, pairs_in
 from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform
@@ -35,6 +36,7 @@ class TradeParams(NamedTuple):
 
 
 TRADE = TradeParams()
+_MOST_UNITS = 1e9  # Its 32nd power is still a float.
 _BUCKETS = 1021  # for the hashes of the pieces that a node touches
 _CURRENT, _TRIAL, _SMOOTHEST, _BEST = range(4)
 _STATUS = np.dtype(
@@ -42,7 +44,8 @@ _STATUS = np.dtype(
         ("fewest", np.int64),  # the limits
         ("most", np.int64),
         ("cost_limit", np.float64),
-        ("per_node", np.float64),  # R per node of the largest piece
+        ("per_node", np.float64),  # R per node of the largest piece, or per pair
+        ("by_pairs", np.int64),
         ("squarings", np.int64),  # the p of the norm is 2 to this power
         ("unit", np.float64),  # sizes are divided by this, so that their powers stay in range
         ("slope", np.float64),  # of the energy in the sum of the powers
@@ -103,13 +106,14 @@ def assemble(
 ) -> Assembled:
     """`start` may pass the limits. The results keep to them, but may have too few nodes."""
     candidates, places = np.unique(np.concatenate([start, *cuts]), return_inverse=True)
-    first, neighbours, mass = _contract(Subgraph.whole(problem.network), candidates)
+    first, neighbours, mass = _contract(Subgraph.whole(problem.model), candidates)
     status = np.zeros(1, _STATUS)
     settings = {
         "fewest": limits.fewest,
         "most": limits.most,
         "cost_limit": limits.cost * (1 - 1e-12),
-        "per_node": (1 - problem.alpha) / problem.intact_largest,
+        "per_node": (1 - problem.alpha) / problem.objective[2],
+        "by_pairs": problem.model.by_pairs,
         "squarings": annealing.squarings,
         "unit": problem.intact_largest,
         "temperature": annealing.temperature,
@@ -151,7 +155,7 @@ def assemble(
 
 
 def _contract(graph: Subgraph, candidates: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The candidates' rows of arcs, and the number of nodes in each candidate and fragment."""
+    """The candidates' rows of arcs, and the size of each candidate and fragment."""
     pieces, count = graph.pieces_without(candidates), len(candidates)
     starts, around = gather_rows(graph.first, graph.neighbours, candidates)
     label = pieces.label[around]
@@ -164,7 +168,7 @@ def _contract(graph: Subgraph, candidates: np.ndarray) -> tuple[np.ndarray, np.n
     size = count + len(fragments)
     arcs = np.unique(np.repeat(np.arange(count), np.diff(starts)) * size + heads)
     first = arcs.searchsorted(np.arange(count + 1) * size)
-    mass = np.append(np.ones(count, np.int64), pieces.sizes[fragments])
+    mass = np.append(graph.mass[candidates], pieces.sizes[fragments])
     return first.astype(np.uint32), (arcs % size).astype(np.uint32), mass
 
 
@@ -209,7 +213,9 @@ def _anneal(quotient: _Quotient, moves: int) -> None:
 def _rescale(quotient: _Quotient, unit: float) -> None:
     status = quotient.status[0]
     status.unit = max(unit, 1.0)
-    status.slope = status.per_node * status.unit / (1 << status.squarings)
+    status.slope = status.per_node * (
+        1 if status.by_pairs else status.unit / (1 << status.squarings)
+    )
 
 
 @jit_inner
@@ -335,14 +341,16 @@ def _least_loss(
 
 @jit_inner
 def _power(quotient: _Quotient, size: int) -> float:
-    power = size / quotient.status[0].unit
+    if quotient.status[0].by_pairs:
+        return float(pairs_in(size))
+    power = min(size / quotient.status[0].unit, _MOST_UNITS)
     for _ in range(quotient.status[0].squarings):
         power *= power
     return power
 
 
 @jit_inner
-def _measure(quotient: _Quotient) -> tuple[float, int, float]:
+def _measure(quotient: _Quotient) -> tuple[float, float, float]:
     """The trial's norm, its largest piece, and the worth of its nodes."""
     status, total, largest, worth = quotient.status[0], 0.0, 0, 0.0
     for size in quotient.size:
@@ -350,4 +358,6 @@ def _measure(quotient: _Quotient) -> tuple[float, int, float]:
             total, largest = total + _power(quotient, size), max(largest, size)
     for node in quotient.sets[_TRIAL, : quotient.counts[_TRIAL]]:
         worth += quotient.worth[node]
-    return status.unit * total ** (0.5**status.squarings), largest, worth
+    if status.by_pairs:
+        return total, total, worth
+    return status.unit * total ** (0.5**status.squarings), float(largest), worth

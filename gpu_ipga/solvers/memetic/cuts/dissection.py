@@ -28,9 +28,13 @@ class _Waiting:
         return len(self._heap)
 
     def add(self, outer: Subgraph, pieces: Pieces) -> None:
-        for piece in np.flatnonzero(pieces.sizes >= CUTS.smallest_piece).tolist():
+        for piece in np.flatnonzero(
+            (np.diff(pieces.starts) >= CUTS.smallest_piece) & (pieces.sizes > 0)
+        ).tolist():
             members = pieces.members(piece)
-            heapq.heappush(self._heap, (-len(members), next(self._ties), outer, members))
+            heapq.heappush(
+                self._heap, (-int(pieces.sizes[piece]), next(self._ties), outer, members)
+            )
 
     def pop_largest(self) -> Subgraph:
         _, _, outer, members = heapq.heappop(self._heap)

@@ -30,11 +30,11 @@ _SIDE = np.dtype(
         ("terminals", np.int64),  # those before this one are terminals,
         ("head", np.int64),  # and those before this one have been expanded
         ("tail", np.int64),
-        ("size", np.int64),  # nodes whose far end is reached
+        ("size", np.int64),  # of the nodes whose far end is reached
         ("terminal_size", np.int64),
         ("blocked", np.int64),  # entries of `frontier`
         ("closed_blocked", np.int64),
-        ("target", np.float64),  # the share of the nodes that it aims at
+        ("target", np.float64),  # the share of the size that it aims at
     ]
 )
 _STATUS = np.dtype(
@@ -42,6 +42,7 @@ _STATUS = np.dtype(
         ("flow", np.int64),
         ("limit", np.int64),  # of the flow
         ("augmenting", np.int64),  # the side that looks for paths, or _NONE at a maximum flow
+        ("size", np.int64),  # of the whole graph
         ("cuts", np.int64),
         ("steps", np.int64),
     ]
@@ -60,12 +61,13 @@ class Terminals(NamedTuple):
 class Cut(NamedTuple):
     nodes: np.ndarray
     weight: int
-    cut_off: int  # nodes on its smaller side
+    cut_off: int  # the size of its smaller side
 
 
 class _Flow(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
+    mass: np.ndarray
     capacity: np.ndarray
     height: np.ndarray
     through: np.ndarray  # per node
@@ -106,6 +108,7 @@ def _new_flow(graph: Subgraph, capacity: np.ndarray, terminals: Terminals, limit
     flow = _Flow(
         graph.first.view(np.uint32),
         graph.neighbours.view(np.uint32),
+        graph.mass,
         capacity,
         terminals.height,
         through=np.zeros(size, np.int32),
@@ -115,16 +118,17 @@ def _new_flow(graph: Subgraph, capacity: np.ndarray, terminals: Terminals, limit
         frontier=np.empty((2, size), np.uint32),
         stuck=np.zeros((2, size), bool),
         sides=np.zeros(2, _SIDE),
-        status=np.array([(0, limit, 0, 0, 0)], _STATUS),
+        status=np.array([(0, limit, 0, graph.mass.sum(), 0, 0)], _STATUS),
         cut_nodes=np.empty(_MOST_CUT_NODES, np.int32),
-        cuts=np.zeros((_MOST_CUTS + 1, 3), np.int32),
+        cuts=np.zeros((_MOST_CUTS + 1, 3), np.int64),
     )
     targets = terminals.source_share, 1 - terminals.source_share
     for side, nodes in enumerate((terminals.sources, terminals.sinks)):
         count, states = len(nodes), np.concatenate([2 * nodes, 2 * nodes + 1])
         flow.parent[side, states] = flow.queue[side, : 2 * count] = states
+        mass = graph.mass[nodes].sum()
         # The near ends lead nowhere, so they are closed from the start.
-        flow.sides[side] = count, 2 * count, count, 2 * count, count, count, 0, 0, targets[side]
+        flow.sides[side] = count, 2 * count, count, 2 * count, mass, mass, 0, 0, targets[side]
     return flow
 
 
@@ -159,7 +163,7 @@ def _advance(flow: _Flow, until_steps: int) -> bool:
             status.augmenting = 1 - side
         own, far = sides[side], 2 * node + 1
         flow.parent[side, far], flow.queue[side, own.tail] = far, far
-        own.tail, own.size = own.tail + 1, own.size + 1
+        own.tail, own.size = own.tail + 1, own.size + flow.mass[node]
         own.terminals, own.terminal_size = own.tail, own.size
     return True
 
@@ -181,7 +185,7 @@ def _grow(flow: _Flow, side: int) -> np.int64:
         if through > 0 if is_far else through < flow.capacity[node]:
             if parent[np.uint64(state ^ 1)] == _UNREACHED:
                 parent[np.uint64(state ^ 1)], queue[np.uint64(tail)] = state, state ^ 1
-                tail, size = tail + 1, size + 1 - is_far
+                tail, size = tail + 1, size + (0 if is_far else flow.mass[node])
         elif not is_far:
             flow.frontier[side, own.blocked] = node
             own.blocked += 1
@@ -190,7 +194,7 @@ def _grow(flow: _Flow, side: int) -> np.int64:
                 other = np.uint64(2 * np.int64(flow.neighbours[arc]) + 1 - is_far)
                 if parent[other] == _UNREACHED and (is_far or arriving[arc] > 0):
                     parent[other], queue[np.uint64(tail)] = state, other
-                    tail, size = tail + 1, size + 1 - is_far
+                    tail, size = tail + 1, size + (0 if is_far else flow.mass[flow.neighbours[arc]])
                 arcs += 1
     flow.status[0].steps += 2 * (head - own.head) + arcs // 3
     own.head, own.tail, own.size = head, tail, size
@@ -284,8 +288,11 @@ def _arc(flow: _Flow, tail: np.int64, head: np.int64) -> np.int64:
 @jit_inner
 def _record_cut(flow: _Flow, side: int) -> bool:
     """Keep the side's cut if it is the most balanced so far. False if there is no room."""
-    status, own, size = flow.status[0], flow.sides[side], len(flow.through)
-    cut_off = min(own.size, size - own.size - own.blocked)
+    status, own = flow.status[0], flow.sides[side]
+    beyond = status.size - own.size
+    for node in flow.frontier[side, : own.blocked]:
+        beyond -= flow.mass[node]
+    cut_off = min(own.size, beyond)
     if cut_off <= flow.cuts[status.cuts, 2]:
         return True
     row = status.cuts + int(status.flow > flow.cuts[status.cuts, 1] or status.cuts == 0)
@@ -296,5 +303,5 @@ def _record_cut(flow: _Flow, side: int) -> bool:
         flow.cut_nodes[start + k] = flow.frontier[side, k]
     flow.cuts[row, 0], flow.cuts[row, 1] = start + own.blocked, status.flow
     flow.cuts[row, 2], status.cuts = cut_off, row
-    status.limit = min(status.limit, _HOPELESS * status.flow * size // (2 * cut_off))
+    status.limit = min(status.limit, _HOPELESS * status.flow * (status.size / (2 * cut_off)))
     return True

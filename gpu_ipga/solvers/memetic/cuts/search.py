@@ -37,7 +37,7 @@ class Borders(NamedTuple):
 
 def boundaries(problem: Problem, nodes: np.ndarray) -> list[Boundary]:
     """The cuts of which a set consists: the nodes around each of its largest pieces."""
-    borders, found = Borders.of(Subgraph.whole(problem.network), nodes), []
+    borders, found = Borders.of(Subgraph.whole(problem.model), nodes), []
     for piece in np.argsort(-borders.pieces.sizes, kind="stable")[: CUTS.stocked_per_set]:
         start, end = borders.piece.searchsorted([piece, piece + 1])
         size = int(borders.pieces.sizes[piece])
@@ -62,7 +62,7 @@ class CutSearch:
     ) -> None:
         self._problem, self._pricer, self._limits = problem, pricer, limits
         self._stock, self._rng, self._control = stock, rng, control
-        self._graph = Subgraph.whole(problem.network)
+        self._graph = Subgraph.whole(problem.model)
         self._size = self._graph.steps_per_pass
         self._dissection = Dissection(*_capacities(problem, limits, rng), rng, control)
         self._squarings = int(rng.choice(CUTS.squarings))
@@ -113,7 +113,7 @@ class CutSearch:
     def _recut(self, borders: Borders, steps: float) -> list[np.ndarray]:
         """New cuts for a few regions. Large pieces are the likeliest to be in one."""
         sizes, rng, cuts = borders.pieces.sizes, self._rng, []
-        if not len(sizes):
+        if not sizes.any():
             return []
         chances = (sizes / sizes.max()) ** CUTS.size_preference
         regions = CUTS.regions + min(int(chances.sum() * CUTS.regions_per_piece), CUTS.most_regions)

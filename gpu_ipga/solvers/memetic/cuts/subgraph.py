@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.support.compiled import jit
 
@@ -15,7 +15,7 @@ class Pieces(NamedTuple):
     """Connected components. Each is a run of `order`, breadth first, which keeps memory local."""
 
     label: np.ndarray  # per node: its piece, or REMOVED
-    sizes: np.ndarray
+    sizes: np.ndarray  # sums of `mass`
     order: np.ndarray
     starts: np.ndarray
 
@@ -27,10 +27,14 @@ class Subgraph(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
     nodes: np.ndarray  # their numbers in the network
+    mass: np.ndarray  # what each adds to the size of a piece
 
     @staticmethod
-    def whole(network: Network) -> "Subgraph":
-        return Subgraph(network.first, network.neighbours, np.arange(len(network), dtype=np.int32))
+    def whole(model: Model) -> "Subgraph":
+        network = model.network
+        return Subgraph(
+            network.first, network.neighbours, np.arange(len(network), dtype=np.int32), model.mass
+        )
 
     @property
     def steps_per_pass(self) -> int:
@@ -43,7 +47,7 @@ class Subgraph(NamedTuple):
         first = np.empty(len(members) + 1, np.int32)
         neighbours = np.empty(len(self.neighbours), np.int32)
         _induce(self.first, self.neighbours, members, place, first, neighbours)
-        return Subgraph(first, neighbours[: first[-1]], self.nodes[members])
+        return Subgraph(first, neighbours[: first[-1]], self.nodes[members], self.mass[members])
 
     def pieces_without(self, removed: np.ndarray) -> Pieces:
         size = len(self.nodes)
@@ -51,7 +55,9 @@ class Subgraph(NamedTuple):
         label[removed] = REMOVED
         order, starts = np.empty(size, np.int32), np.empty(size + 1, np.int32)
         starts = starts[: _label_pieces(self.first, self.neighbours, label, order, starts) + 1]
-        return Pieces(label, starts[1:] - starts[:-1], order, starts)
+        return Pieces(
+            label, np.add.reduceat(self.mass[order[: starts[-1]]], starts[:-1]), order, starts
+        )
 
     def hops_from(self, sources: np.ndarray) -> np.ndarray:
         hops, queue = np.full(len(self.nodes), -1, np.int32), np.empty(len(self.nodes), np.int32)

@@ -1,0 +1,117 @@
+"""What is counted on a network: which walks are links, and how its pieces are measured."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from gpu_ipga.network.chains import Chain, compile_chains, compile_to_ends
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.links import (
+    CHAINS,
+    PAPER_CHAINS,
+    LinkCircuit,
+    TypedArcs,
+    build_circuit,
+    walks_by_step,
+)
+from gpu_ipga.network.traversal import REMOVED
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """With only a network, it is the paper's. "Size" means a sum of values where there are any."""
+
+    network: Network
+    own_chains: tuple[Chain, ...] | None = None
+    directed: bool = False
+    value_name: str | None = None  # one of the network's attributes
+    by_pairs: bool = False  # Connected pairs take the place of the largest component in R.
+
+    @property
+    def chains(self) -> tuple[Chain, ...]:
+        return self.own_chains or PAPER_CHAINS
+
+    @property
+    def has_links(self) -> bool:
+        return bool(self.own_chains) or self.network.typed
+
+    @property
+    def has_papers_links(self) -> bool:
+        return not (self.own_chains or self.directed or self.value_name)
+
+    @property
+    def has_papers_pieces(self) -> bool:
+        return not (self.value_name or self.by_pairs)
+
+    @property
+    def types(self) -> np.ndarray:
+        """As the chains number them."""
+        return self.network.type_numbers if self.own_chains else self.network.types
+
+    @property
+    def chain_names(self) -> list[str]:
+        if not self.own_chains:
+            return list(CHAINS)
+        return [">".join(self.network.type_names[k] for k in chain) for chain in self.own_chains]
+
+    @cached_property
+    def values(self) -> np.ndarray | None:
+        if self.value_name is None:
+            return None
+        return np.nan_to_num(self.network.attributes[self.value_name]).astype(np.int64)
+
+    @cached_property
+    def mass(self) -> np.ndarray:
+        """What each node adds to the size of its piece."""
+        return np.ones(len(self.network), np.int64) if self.values is None else self.values
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.mass.sum())
+
+    @cached_property
+    def circuit(self) -> LinkCircuit:
+        if self.has_papers_links:
+            return self.network.circuit
+        return self.derived(
+            "circuit", lambda: build_circuit(self.arcs(), compile_chains(self.chains))
+        )
+
+    def circuit_to_ends(self) -> tuple[LinkCircuit, np.ndarray]:
+        """A circuit that counts the walks to each last node, and the value of each product.
+
+        No value enters its rows, so they stay as narrow as the paper's.
+        """
+        arcs = self.arcs()._replace(values=np.sign(self.mass))
+        circuit = build_circuit(arcs, compile_to_ends(self.chains))
+        return circuit, self.mass[circuit.node[circuit.products[:, 0]]]
+
+    def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something once for all equal models of this network."""
+        own = self.own_chains, self.directed, self.value_name, self.by_pairs
+        return self.network.derived((key, *own), compute)
+
+    def arcs(self) -> TypedArcs:
+        ends = self.network.directed_arcs() if self.directed else self.network.arcs()
+        return TypedArcs(self.types, *ends, self.values)
+
+    def links_by_chain(self, alive: np.ndarray) -> dict[str, int]:
+        walks = walks_by_step(self.arcs(), self.chains, alive)
+        counts = (int(steps[-1] @ self.mass) for steps in walks)
+        return dict(zip(self.chain_names, counts, strict=True))
+
+    def sizes(self, label: np.ndarray) -> np.ndarray:
+        """Of the pieces with these labels. The total is under 2^53, so floats add exactly."""
+        alive = label != REMOVED
+        return np.bincount(label[alive], self.mass[alive]).astype(np.int64)
+
+
+def connected_pairs(sizes: np.ndarray) -> int:
+    """In Python's integers, since large values may pass 63 bits where pairs are only reported."""
+    distinct, counts = (array.tolist() for array in np.unique(sizes, return_counts=True))
+    return sum(n * size * (size - 1) // 2 for size, n in zip(distinct, counts, strict=True))

@@ -1,0 +1,43 @@
+"""Numbers as people write them in tables."""
+
+import math
+import re
+from typing import Any
+
+from gpu_ipga.support.errors import Place, fault
+
+
+def decimal_mark(cells: list[tuple[Any, Place]], what: str) -> str:
+    """Whether a comma in these numbers is the decimal mark or groups thousands."""
+    texts = [(value.strip(), place) for value, place in cells if isinstance(value, str)]
+    grouped = {mark: re.compile(rf"[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ",."}
+    unclear = None
+    for text, place in texts:
+        marks = re.findall("[.,]", text)
+        if grouped[","].fullmatch(text):
+            unclear = unclear or (text, place)
+        elif marks and not grouped["."].fullmatch(text):
+            repeated = marks.count(marks[-1]) > 1
+            return "comma" if (marks[-1] == ",") != repeated else "point"
+    if unclear:
+        raise fault(
+            *unclear[1],
+            f"the comma in the {what} {unclear[0]!r} may mark decimals or thousands. "
+            "Set net.decimal=comma or net.decimal=point.",
+        )
+    return "point"
+
+
+def number(value: Any, decimal: str) -> float:
+    if isinstance(value, str):
+        mark, group = (",", ".") if decimal == "comma" else (".", ",")
+        value = value.strip().replace("−", "-")
+        if re.fullmatch(rf"[+-]?[1-9]\d{{0,2}}([\s'\u2019{group}]\d{{3}})+(\{mark}\d*)?", value):
+            value = re.sub(rf"[\s'\u2019{group}]", "", value)
+        elif group in value or "_" in value:
+            return math.nan
+        value = value.replace(mark, ".")
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan

@@ -1,0 +1,186 @@
+"""A user's chains, direction and values, checked and turned into a `Model`."""
+
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.chains import Chain
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.links import TypedArcs, walks_by_step
+from gpu_ipga.network.model import Model
+from gpu_ipga.network.types import TYPE_WORDS, UNNAMED_VALUES, UNTYPED, folded
+from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
+from gpu_ipga.support.text import counted, listed
+
+MOST_CHAINS, LONGEST_CHAIN = 64, 10
+_MOST_VALUE = 2**53  # in all; floats hold whole numbers exactly up to here
+_MOST_VALUE_FOR_PAIRS = math.isqrt(2**63)
+Values = Mapping[Hashable, int] | str
+
+
+def make_model(
+    network: Network,
+    links: Iterable[str] | None,
+    directed: bool,
+    values: Values | None,
+    connectivity: str,
+) -> Model:
+    """Values given as a mapping become an attribute of the model's own copy of the network."""
+    require_choice("connectivity", connectivity, ("largest", "pairs"))
+    require_choice("directed", directed, (False, True))
+    if directed and network.is_forward is None:
+        raise InputError(
+            "directed=true needs directions, and this network declares itself undirected. Leave "
+            "it out, or give a directed file, an edge list or a networkx DiGraph."
+        )
+    if values is None:
+        name = network.value_name
+    elif isinstance(values, str):
+        name = _attribute_named(network, values)
+    else:
+        network, name = _with_values(network, values), UNNAMED_VALUES
+    model = Model(network, _chains(network, links), bool(directed), name, connectivity == "pairs")
+    if name is not None:
+        _check_values(model, name)
+    if model.own_chains and len(dead := dead_chains(model)) == len(model.own_chains):
+        raise InputError(dead[0])
+    return model
+
+
+def stored_model(network: Network, settings: Mapping[str, Any]) -> Model:
+    """As much of a result's model as its network's file and its picture need."""
+    return Model(network, None, settings.get("directed", False), settings.get("values"))
+
+
+def type_number(network: Network, word: str, setting: str) -> int:
+    numbers = {folded(name): k for k, name in enumerate(network.type_names)}
+    if network.typed:
+        numbers |= {name: k for k, name in enumerate(TYPE_WORDS)}
+    if folded(word) not in numbers:
+        hint = did_you_mean(word, network.type_names)
+        raise InputError(
+            f"{setting} names the type {word!r}, which no node has.{hint} "
+            f"The types are {listed(network.type_names) or 'none'}."
+        )
+    return numbers[folded(word)]
+
+
+def _chains(network: Network, links: Iterable[str] | None) -> tuple[Chain, ...] | None:
+    texts = [links] if isinstance(links, str) else list(links or ())
+    if not texts:
+        return None
+    if not network.type_names:
+        raise InputError(
+            "links needs node types, and the network has none. Give each node a `type`, in the "
+            "file or in a node table (net.nodes), or name their column with net.type_column."
+        )
+    if len(untyped := np.flatnonzero(network.type_numbers == UNTYPED)):
+        raise InputError(
+            f"Node {network.names[untyped[0]]!r} has no type, though others do "
+            f"({counted(len(untyped), 'node')} without). For links, type them all."
+        )
+    chains = tuple(dict.fromkeys(_chain(network, text) for text in texts))
+    if len(chains) > MOST_CHAINS:
+        raise InputError(
+            f"links has {len(chains)} chains, and the limit is {MOST_CHAINS}. Drop some."
+        )
+    return chains
+
+
+def _chain(network: Network, text: object) -> Chain:
+    words = [word.strip() for word in text.split(">")] if isinstance(text, str) else []
+    if len(words) < 2 or not all(words):
+        raise InputError(
+            f"links has {text!r}, which is no chain. Join two or more types with >, and quote it "
+            'in a shell: "links=[supplier>plant>store]".'
+        )
+    if len(words) > LONGEST_CHAIN:
+        raise InputError(
+            f"The chain {text} has {len(words)} types, and the limit is {LONGEST_CHAIN}. "
+            "Shorten it."
+        )
+    return tuple(type_number(network, word, "links") for word in words)
+
+
+def dead_chains(model: Model) -> list[str]:
+    """A sentence for each of a user's chains that has no walk. R stays defined if another has."""
+    return model.derived(
+        "dead chains", lambda: list(_dead_chains(model)) if model.own_chains else []
+    )
+
+
+def _dead_chains(model: Model) -> Iterator[str]:
+    arcs = model.arcs()
+    for chain, name in zip(model.chains, model.chain_names, strict=True):
+        if (step := _step_without_walks(arcs, chain)) is None:
+            continue
+        words, remedy = name.split(">"), "Correct the chain or the edges, or drop it."
+        if step == 0:
+            yield f"The chain {name} starts at a type that no node has. {remedy}"
+            continue
+        if model.directed:
+            either_way = TypedArcs(arcs.types, *model.network.arcs())
+            if _step_without_walks(arcs, chain[::-1]) is None:
+                remedy = (
+                    f"The edges run the other way: write {'>'.join(words[::-1])}, or swap the "
+                    "edges' sources and targets."
+                )
+            elif _step_without_walks(either_way, chain) is None:
+                remedy = "Reversing the direction does not help, but directed=false does."
+            else:
+                remedy = f"Neither reversing nor ignoring the direction helps. {remedy}"
+        yield (
+            f"The chain {name} has no walk in the intact network. It dies at step {step}, "
+            f"{words[step - 1]}>{words[step]}. {remedy}"
+        )
+
+
+def _step_without_walks(arcs: TypedArcs, chain: Chain) -> int | None:
+    (reached,) = walks_by_step(arcs, (chain,), np.ones(len(arcs.types), bool), bool)
+    return next((step for step, nodes in enumerate(reached) if not nodes.any()), None)
+
+
+def _attribute_named(network: Network, name: str) -> str:
+    for known in network.attributes:
+        if folded(known) == folded(name):
+            return known
+    hint = did_you_mean(name, network.attributes)
+    raise InputError(
+        f"values names {name!r}, which is no attribute of the nodes that holds only numbers.{hint} "
+        "For a file, net.value_column says which entry is wrong."
+    )
+
+
+def _with_values(network: Network, values: Mapping[Hashable, int]) -> Network:
+    if not hasattr(values, "items"):
+        raise InputError("values must map nodes to whole numbers, or name a node attribute.")
+    numbers = np.zeros(len(network))
+    for name, value in values.items():
+        if not isinstance(value, Real | np.bool_):
+            raise InputError(f"The value {value!r} of node {name!r} is not a number. Correct it.")
+        numbers[network.index_of(name, "values")] = min(value, _MOST_VALUE)
+    return replace(network, attributes={**network.attributes, UNNAMED_VALUES: numbers}, _derived={})
+
+
+def _check_values(model: Model, name: str) -> None:
+    network = model.network
+    values = np.nan_to_num(network.attributes[name])
+    if len(wrong := np.flatnonzero((values < 0) | (values != np.floor(values)))):
+        value = values[wrong[0]]
+        remedy = "Give 0 or more." if value < 0 else "Round it, or use a smaller unit."
+        raise InputError(
+            f"The value {value:.15g} of node {network.names[wrong[0]]!r} is "
+            f"{'negative' if value < 0 else 'not a whole number'}. {remedy}"
+        )
+    most = _MOST_VALUE_FOR_PAIRS if model.by_pairs else _MOST_VALUE
+    if not values.any():
+        raise InputError("All values are 0, which leaves R undefined. Give some node a value.")
+    if values.max() >= most or values.sum() >= most:
+        what = (
+            "their pairs could pass 63 bits" if model.by_pairs else "they cannot be counted exactly"
+        )
+        raise InputError(f"The values add up to {most:,} or more, so {what}. Use a larger unit.")
