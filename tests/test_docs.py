@@ -39,11 +39,10 @@ def test_the_docstring_examples_run(module):
     assert failed == 0 < tried
 
 
-def test_the_walk_through_shows_what_the_commands_print(beside_the_examples, command):
-    steps = re.findall(
-        r"```sh\nscripts/run (.*?)```\s+```text\n(.*?)```", page("walkthrough.md"), re.S
-    )
-    assert len(steps) == 2
+@pytest.mark.parametrize(("name", "count"), [("walkthrough.md", 2), ("own_model.md", 1)])
+def test_a_guide_shows_what_its_commands_print(name, count, beside_the_examples, command):
+    steps = re.findall(r"```sh\nscripts/run (.*?)```\s+```text\n(.*?)```", page(name), re.S)
+    assert len(steps) == count
     for arguments, shown in steps:
         code, out, _ = command(*shlex.split(arguments.replace("\\\n", "")))
         assert code == 0
