@@ -228,7 +228,7 @@ class Problem:
         if self.alpha < 1 and not connected:
             raise InputError(
                 "The network has no connected pair, which leaves R undefined. "
-                "Use connectivity=largest, or check that its edges were read."
+                "Use connectivity=largest, or check its edges and values."
             )
 
     def _node_costs(self) -> np.ndarray:
@@ -247,10 +247,11 @@ class Problem:
 
 
 def _cost_factors(network: Network, given: Mapping[str, float]) -> dict[str, float]:
-    """By the network's own spelling of its types. A factor for a type of the paper is no error."""
+    """By the network's own spelling of its types. The paper's own factors are never an error."""
     factors = {} if network.own_types else dict(COST_FACTORS)
     for kind, factor in given.items():
-        if kind in COST_FACTORS and folded(kind) not in map(folded, network.type_names):
+        is_usual = kind in COST_FACTORS and (not network.own_types or factor == COST_FACTORS[kind])
+        if is_usual and folded(kind) not in map(folded, network.type_names):
             factors[kind] = factor
         else:
             factors[network.type_names[type_number(network, kind, "cost_factors")]] = factor

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
 from gpu_ipga.network.model import connected_pairs
-from gpu_ipga.network.own_model import dead_chains
+from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
@@ -54,7 +54,7 @@ def make_result(
         evaluations=outcome.evaluations,
         seconds=control.elapsed(),
         stopped=outcome.stopped,
-        notes=[*control.notes, *dead_chains(model)],
+        notes=[*control.notes, *notes_on(model)],
         links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
         nodes=details,
         settings={**problem.settings(), **search},

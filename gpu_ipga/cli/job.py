@@ -63,9 +63,12 @@ class Job:
             seed = self.settings.seed if net.seed is None else net.seed
             network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
             display.say(f"Generated {net.name}: {network.describe()}")
-        for note in notes_in_force(
-            network.notes, bool(self.settings.links), self.settings.directed
-        ):
+        given = self.settings
+        is_own = (
+            bool(given.links or given.directed or network.value_name)
+            or given.connectivity == "pairs"
+        )
+        for note in notes_in_force(network.notes, bool(given.links), given.directed, is_own):
             display.say(f"  {note}")
         return network
 

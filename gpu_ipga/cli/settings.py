@@ -116,6 +116,8 @@ def _assign(plain: dict[str, Any], key: str, value: Any) -> None:
         hint = did_you_mean(key, keys_of(plain)) or " --cfg lists the keys."
         if key.startswith("hydra."):
             hint = " Use out=FOLDER to choose where results go."
+        if key == "values":
+            hint = " Name the column of the values with net.value_column."
         group = path[0] if path and path[0] in ("net", "solver") else None
         owner = f" for {group}={plain[group]['name']}" if group else ""
         raise InputError(f"There is no setting {key!r}{owner}.{hint}")

@@ -11,9 +11,12 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.support.storage import atomic_file
 
+MODEL_KEY = "gpu_ipga_model"
 _BLOCK = 100_000
+# What tells of one run, and not of the network
 _MARKS = re.compile(
-    r'<key id="(removed|component)" .*\n|<data key="(removed|component)">[^<]*</data>'
+    rf'<key id="(removed|component|{MODEL_KEY})" .*\n|<data key="(removed|component)">[^<]*</data>'
+    rf'|<data key="{MODEL_KEY}">.*\n'
 )
 _SPECIAL = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 
@@ -27,7 +30,8 @@ def write_graphml(model: Model, path: Path, removed: np.ndarray | None = None) -
 def loses_nothing(path: Path, model: Model, with_marks: bool) -> bool:
     """Whether writing `model` gives this file again, but for the marks of another set."""
     text = path.read_bytes().decode(errors="replace")
-    return (_MARKS.sub("", text) if with_marks else text) == "".join(_blocks(model, None))
+    new = "".join(_blocks(model, None))
+    return _MARKS.sub("", text) == _MARKS.sub("", new) if with_marks else text == new
 
 
 def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
@@ -55,7 +59,11 @@ def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
     for name, (kind, _) in columns.items():
         title = titles.get(name, name)
         yield f'<key id="{name}" for="node" attr.name="{title}" attr.type="{kind}"/>\n'
+    if settings := _SPECIAL.sub(_escape, model.as_settings()):
+        yield f'<key id="{MODEL_KEY}" for="graph" attr.name="{MODEL_KEY}" attr.type="string"/>\n'
     yield f'<graph edgedefault="{"directed" if model.directed else "undirected"}">\n'
+    if settings:
+        yield f'<data key="{MODEL_KEY}">{settings}</data>\n'
     for low in range(0, len(ids), _BLOCK):
         parts = [[f'<node id="{name}">' for name in ids[low : low + _BLOCK]]]
         for name, (_, values) in columns.items():

@@ -3,6 +3,7 @@
 import re
 from xml.parsers import expat
 
+from gpu_ipga.files.graphml_writer import MODEL_KEY
 from gpu_ipga.files.source import Source
 from gpu_ipga.network.draft import Draft
 
@@ -31,6 +32,7 @@ class _XmlReader:
         self._format = ""
         self._titles: dict[str, str] = {}  # of node attributes, by their key
         self._defaults: dict[str, str] = {}
+        self._of_graph: dict[str, str] = {}
         self._declaring: str | None = None
         self._for_nodes = False
         self._nodes: list[tuple[str, dict[str, str], int]] = []  # those open, as groups nest
@@ -63,6 +65,8 @@ class _XmlReader:
             ) from None
         draft.add_edges(self._ends)
         draft.note_undeclared(len(draft.index) - len(self._declared))
+        if MODEL_KEY in self._of_graph:
+            draft.note_saved_model(self._of_graph[MODEL_KEY])
         if self._graphs > 1:
             draft.notes.append(f"Read the first of {self._graphs} graphs.")
         if not all(_MADE_UP_IDS[self._format].fullmatch(str(name)) for name in draft.index):
@@ -120,6 +124,8 @@ class _XmlReader:
         if tag == "data" and parent == "node":
             key = attributes["key"]
             self._collect(self._nodes[-1][1], self._titles.get(key, key))
+        elif tag == "data" and attributes.get("key") == MODEL_KEY:
+            self._collect(self._of_graph, MODEL_KEY)
         elif tag == "attvalue" and self._path[-3:-2] == ["node"]:
             key = attributes.get("for") or attributes["id"]
             self._nodes[-1][1][self._titles.get(key, key)] = attributes["value"]

@@ -3,14 +3,16 @@
 import functools
 import itertools
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpu_ipga.network.name_cache import NameCache
-from gpu_ipga.network.notes import IGNORED_DIRECTION, on_unused_types
+from gpu_ipga.network.notes import IGNORED_DIRECTION, SAVED_MODEL, on_unused_types
 from gpu_ipga.network.numbers import decimal_mark, number
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.network.types import TYPE_WORDS, TYPES, UNNAMED_VALUES, UNTYPED, OwnTypes, folded
@@ -22,6 +24,7 @@ from gpu_ipga.support.text import counted
 _UNTYPED_HINT = "or set net.untyped=true to ignore types"
 _MANY_NODES, _NAMES_PER_BLOCK = 100_000, 4096
 _MOST_ATTRIBUTES = 24
+_MAY_BE_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}\.000\s*")
 _NO_QUANTITIES = ("id", "key", "label", "name")
 
 
@@ -104,9 +107,16 @@ class Draft:
             self._numbers[key] = None if folded(key) in _NO_QUANTITIES else {}
         if (column := self._numbers.get(key)) is not None:
             try:
+                if isinstance(value, str) and _MAY_BE_THOUSANDS.fullmatch(value):
+                    raise ValueError(value)
                 column[node] = float(value)
             except (TypeError, ValueError, OverflowError):
                 self._numbers[key] = None
+
+    def note_saved_model(self, settings: str) -> None:
+        """Of a file that a run of ours wrote, whose types are therefore no slips."""
+        self.options = replace(self.options, own_types=True)
+        self.notes.append(f"{SAVED_MODEL} {settings}")
 
     def declare_direction(self, directed: bool) -> None:
         self.directed, self.is_two_way = directed, not directed

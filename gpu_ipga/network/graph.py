@@ -149,11 +149,13 @@ class Network:
         return {composed(name): index for index, name in enumerate(self.names)}
 
     def to_networkx(self, *, directed: bool = False) -> "nx.Graph":
-        """The same graph, with `type`, `cost` and its numeric attributes where nodes have them."""
+        """The same graph, with `type`, `cost` and the values that were read, where nodes have them."""
         import networkx as nx
 
         graph = nx.DiGraph() if directed else nx.Graph()
-        numbers = {**self.attributes, "cost": self.own_costs}
+        numbers = {"cost": self.own_costs}
+        if self.value_name:
+            numbers[self.value_name] = self.attributes[self.value_name]
         for index, name in enumerate(self.names):
             graph.add_node(name, **({"type": kind} if (kind := self.type_of(index)) else {}))
             for key, column in numbers.items():

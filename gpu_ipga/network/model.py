@@ -96,6 +96,16 @@ class Model:
         own = self.own_chains, self.directed, self.value_name, self.by_pairs
         return self.network.derived((key, *own), compute)
 
+    def as_settings(self) -> str:
+        """How the command line asks for this model. Empty for the paper's."""
+        settings = [
+            self.own_chains and f'"links=[{",".join(self.chain_names)}]"',
+            self.directed and "directed=true",
+            self.value_name and f'"net.value_column={self.value_name}"',
+            self.by_pairs and "connectivity=pairs",
+        ]
+        return " ".join(setting for setting in settings if isinstance(setting, str))
+
     def arcs(self) -> TypedArcs:
         ends = self.network.directed_arcs() if self.directed else self.network.arcs()
         return TypedArcs(self.types, *ends, self.values)

@@ -1,4 +1,4 @@
-"""The notes from reading that hold only for as long as direction and own types go unused."""
+"""The notes from reading that hold only while direction, own types or a saved model go unused."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -9,6 +9,7 @@ from gpu_ipga.network.types import UNTYPED, OwnTypes
 from gpu_ipga.support.text import listed
 
 IGNORED_DIRECTION = "Ignored the direction of edges."
+SAVED_MODEL = "It was saved with a model of its own. To use that again, give:"
 MERGED_EDGE = "repeated or reversed edge"
 _UNUSED_TYPES = "Read as untyped:"
 _SUGGESTED_TYPES = 4
@@ -20,11 +21,14 @@ def on_unused_types(types: OwnTypes, edges: np.ndarray) -> str:
     return f"{_UNUSED_TYPES} the node types ({listed(types.names)}) are not O, P, D or A.{advice}"
 
 
-def notes_in_force(notes: Iterable[str], has_own_links: bool, directed: bool) -> list[str]:
+def notes_in_force(
+    notes: Iterable[str], has_own_links: bool, directed: bool, is_own_model: bool
+) -> list[str]:
     return [
         note
         for note in notes
-        if not (has_own_links and note.startswith(_UNUSED_TYPES))
+        if not (is_own_model and note.startswith(SAVED_MODEL))
+        and not (has_own_links and note.startswith(_UNUSED_TYPES))
         and not (directed and (note == IGNORED_DIRECTION or MERGED_EDGE in note))
     ]
 

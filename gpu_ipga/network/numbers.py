@@ -14,15 +14,17 @@ def decimal_mark(cells: list[tuple[Any, Place]], what: str) -> str:
     unclear = None
     for text, place in texts:
         marks = re.findall("[.,]", text)
-        if grouped[","].fullmatch(text):
+        # A cost of 1.250 is plain enough, but a whole number is not written so.
+        if grouped[","].fullmatch(text) or (what == "value" and grouped["."].fullmatch(text)):
             unclear = unclear or (text, place)
         elif marks and not grouped["."].fullmatch(text):
             repeated = marks.count(marks[-1]) > 1
             return "comma" if (marks[-1] == ",") != repeated else "point"
     if unclear:
+        mark = "comma" if "," in unclear[0] else "point"
         raise fault(
             *unclear[1],
-            f"the comma in the {what} {unclear[0]!r} may mark decimals or thousands. "
+            f"the {mark} in the {what} {unclear[0]!r} may mark decimals or thousands. "
             "Set net.decimal=comma or net.decimal=point.",
         )
     return "point"

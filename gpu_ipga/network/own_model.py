@@ -31,7 +31,8 @@ def make_model(
 ) -> Model:
     """Values given as a mapping become an attribute of the model's own copy of the network."""
     require_choice("connectivity", connectivity, ("largest", "pairs"))
-    require_choice("directed", directed, (False, True))
+    if directed not in (False, True):
+        raise InputError(f"directed={directed!r} is not valid: give True or False.")
     if directed and network.is_forward is None:
         raise InputError(
             "directed=true needs directions, and this network declares itself undirected. Leave "
@@ -52,8 +53,9 @@ def make_model(
 
 
 def stored_model(network: Network, settings: Mapping[str, Any]) -> Model:
-    """As much of a result's model as its network's file and its picture need."""
-    return Model(network, None, settings.get("directed", False), settings.get("values"))
+    """The model of a result, which has been checked before."""
+    chains, by_pairs = _chains(network, settings.get("links")), "connectivity" in settings
+    return Model(network, chains, settings.get("directed", False), settings.get("values"), by_pairs)
 
 
 def type_number(network: Network, word: str, setting: str) -> int:
@@ -70,8 +72,8 @@ def type_number(network: Network, word: str, setting: str) -> int:
 
 
 def _chains(network: Network, links: Iterable[str] | None) -> tuple[Chain, ...] | None:
-    texts = [links] if isinstance(links, str) else list(links or ())
-    if not texts:
+    texts = list(links) if isinstance(links, Iterable) and not isinstance(links, str) else [links]
+    if links is None or not texts:
         return None
     if not network.type_names:
         raise InputError(
@@ -104,6 +106,12 @@ def _chain(network: Network, text: object) -> Chain:
             "Shorten it."
         )
     return tuple(type_number(network, word, "links") for word in words)
+
+
+def notes_on(model: Model) -> list[str]:
+    if model.directed and not model.has_links:
+        return ["directed=true has no effect without links: components ignore direction."]
+    return dead_chains(model)
 
 
 def dead_chains(model: Model) -> list[str]:
@@ -150,8 +158,9 @@ def _attribute_named(network: Network, name: str) -> str:
             return known
     hint = did_you_mean(name, network.attributes)
     raise InputError(
-        f"values names {name!r}, which is no attribute of the nodes that holds only numbers.{hint} "
-        "For a file, net.value_column says which entry is wrong."
+        f"values names {name!r}, which is not among the nodes' plain numeric attributes "
+        f"({listed(list(network.attributes)) or 'there are none'}).{hint} Give a mapping from "
+        "nodes to values, or read the file with value_column, which takes any column."
     )
 
 
@@ -168,6 +177,8 @@ def _with_values(network: Network, values: Mapping[Hashable, int]) -> Network:
 
 def _check_values(model: Model, name: str) -> None:
     network = model.network
+    if folded(name) in ("removed", "component"):
+        raise InputError(f"Saved networks use the attribute {name!r} for the result. Rename it.")
     values = np.nan_to_num(network.attributes[name])
     if len(wrong := np.flatnonzero((values < 0) | (values != np.floor(values)))):
         value = values[wrong[0]]

@@ -31,9 +31,14 @@ def on_certainty(settings: Mapping[str, Any], stopped: str, still_improving: boo
         remarks.append(
             f"The search was still improving near its end, so more time may help: {verb} {key}."
         )
-    if solver not in _STRONG_SOLVERS:
+    if solver not in _STRONG_SOLVERS and not _was_compared_with_memetic(settings):
         remarks.append("solver=memetic usually finds a more damaging set.")
     return remarks
+
+
+def _was_compared_with_memetic(settings: Mapping[str, Any]) -> bool:
+    config = settings.get("config", {})
+    return config.get("task") == "compare" and "memetic" in config["solvers"]
 
 
 def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[str]:

@@ -58,7 +58,12 @@ def write_report(
         source=source,
         network=network,
         result=result,
-        notes=[*notes_in_force(network.notes, "links" in given, model.directed), *result.notes],
+        notes=[
+            *notes_in_force(
+                network.notes, "links" in given, model.directed, bool(model.as_settings())
+            ),
+            *result.notes,
+        ],
         settings=_settings_line(given),
         views=[_view(title, model, state, removed, places) for title, state in states.items()],
         convergence=len(generations) and chart(generations, list(result.history.T), "Generation"),

@@ -1,6 +1,7 @@
 """Reading, checking and storing own types, directions and values."""
 
 import pickle
+import shlex
 from pathlib import Path
 
 import networkx as nx
@@ -73,7 +74,9 @@ def test_readers_keep_direction_or_know_that_there_is_none(name, text, arcs, tmp
         ({"values": {0: "many"}}, "not a number"),
         ({"values": {9: 1}}, "not a node"),
         ({"values": {0: 0}}, "All values are 0"),
-        ({"values": "beds"}, "no attribute"),
+        ({"values": "beds"}, "there are none"),
+        ({"links": 5}, "no chain"),
+        ({"cost_factors": {"D": 3}}, "no node has"),
         ({"values": {0: 10**400}}, "cannot be counted exactly"),
         ({"values": {0: 4 * 10**9}, "connectivity": "pairs"}, "63 bits"),
         ({"connectivity": "pair"}, "largest, pairs"),
@@ -114,8 +117,8 @@ def test_unused_types_get_a_note_whose_chain_works():
 def test_values_come_from_a_mapping_an_attribute_or_a_column():
     paths = EXAMPLE / "routes.csv", EXAMPLE / "sites.csv"
     plain, valued = read_network(*paths), read_network(*paths, value_column="Customers")
-    graph = plain.to_networkx()
-    mapping = nx.get_node_attributes(graph, "customers")
+    graph = valued.to_networkx()
+    mapping = nx.get_node_attributes(graph, "Customers")
     problems = Problem(plain, values="customers"), Problem(valued), Problem(graph, values=mapping)
     assert {problem.replace(L=2).intact_largest for problem in problems} == {90_000}
     assert Problem(plain).intact_largest == 20
@@ -126,6 +129,19 @@ def test_a_wrong_value_in_a_table_is_placed(tmp_path):
     (tmp_path / "n.csv").write_text("id,beds\na,3\nb,2.5\n")
     with pytest.raises(InputError, match=r"line 3: the value '2\.5' of node 'b'"):
         read_network(tmp_path / "e.csv", tmp_path / "n.csv", value_column="beds")
+
+
+def test_a_point_that_may_mark_thousands_is_not_guessed(tmp_path):
+    (tmp_path / "e.csv").write_text("a;b\n")
+    (tmp_path / "n.csv").write_text("id;beds;cost\na;12.000;1\nb;500;1\n")
+    paths = tmp_path / "e.csv", tmp_path / "n.csv"
+    with pytest.raises(InputError, match=r"net\.decimal"):
+        read_network(*paths, value_column="beds")
+    with pytest.raises(InputError, match="value_column"):
+        Problem(read_network(*paths), values="beds")
+    assert (
+        Problem(read_network(*paths, value_column="beds", decimal="comma")).intact_largest == 12_500
+    )
 
 
 def test_a_saved_result_carries_its_model(command):
@@ -149,6 +165,12 @@ def test_a_saved_result_carries_its_model(command):
     )
     assert "supplier&gt;plant&gt;store" in Path("out/report.html").read_text(encoding="utf-8")
     result.save("out", overwrite=True)
+    advice = command("net.path=out/network.graphml", "task=generate")[1].partition("again, give:")[
+        2
+    ]
+    repeated = *shlex.split(advice.splitlines()[0]), "cost_factors.depot=2", "L=2", "solver=exact"
+    assert command("net.path=out/network.graphml", *repeated, "out=again")[0] == 0
+    assert load_result("again").damage == result.damage
 
 
 @pytest.mark.parametrize(
