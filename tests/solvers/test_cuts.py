@@ -8,7 +8,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from gpu_ipga import Network, Problem, find_front, solve
+from gpu_ipga import Problem, find_front, solve
 from gpu_ipga.solvers.memetic.cuts.assembly import Annealing, assemble
 from gpu_ipga.solvers.memetic.cuts.flow_cutter import UNCUTTABLE, Terminals, sweep
 from gpu_ipga.solvers.memetic.cuts.stock import Boundary, CutStock
@@ -52,7 +52,7 @@ def test_a_sweep_starts_at_the_minimum_cut_and_every_cut_is_as_it_says(seed, hea
     capacity[rng.random(40) < 0.1] = UNCUTTABLE
     assume(not graph.has_edge(0, 20))
     least = lightest_vertex_cut(graph, capacity, 0, 20)
-    whole, ends = Subgraph.whole(Network.from_networkx(graph)), np.array([[0], [20]])
+    whole, ends = Subgraph.whole(Problem(graph).model), np.array([[0], [20]])
     height = whole.hops_from(ends[0]) - whole.hops_from(ends[1])
     cuts, _ = sweep(whole, capacity, Terminals(*ends, height), 100, math.inf, Control())
     assert [cut.weight for cut in cuts[:1]] == ([least] if least <= 100 else [])

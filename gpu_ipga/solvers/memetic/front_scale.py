@@ -33,7 +33,7 @@ class Scale:
             dearest = min(most * typical, self._most_cost)
             costs = _geometric(self._least_cost, dearest, FRONT.cost_rung_ratio)
             rungs += map(self._of_cost, costs[:: 1 + len(costs) // FRONT.most_cost_rungs])
-        yield from (rungs[k] for k in rng.permutation(min(len(sizes), FRONT.every_size)))
+        yield from rungs[: min(len(sizes), FRONT.every_size)]  # Small cuts serve the larger sets.
         while True:
             for k in rng.permutation(len(rungs)):
                 best = archive.best_within(rungs[k])
