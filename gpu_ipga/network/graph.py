@@ -149,7 +149,7 @@ class Network:
         return {composed(name): index for index, name in enumerate(self.names)}
 
     def to_networkx(self, *, directed: bool = False) -> "nx.Graph":
-        """The same graph, with `type`, `cost` and the values that were read, where nodes have them."""
+        """The same graph, with `type`, `cost` and the values read, where nodes have them."""
         import networkx as nx
 
         graph = nx.DiGraph() if directed else nx.Graph()
