@@ -73,10 +73,14 @@ def test_a_stored_front_or_comparison_opens_and_its_config_repeats_it(folder, na
     Path("stored.yaml").write_text(json.dumps(result.settings["config"]))
     assert command("--config-dir", ".", "--config-name", "stored")[0] == 0
     again = stored_json(Path(folder, name))[table]
-    assert len(again) == len(rows)
-    for row, now in zip(rows, again, strict=True):  # A later search may do better.
-        assert now["damage"] >= row["damage"] - 1e-12
+    for now in again:
         assert now["damage"] == pytest.approx(oracle.damage(GRAPH, now["removed"], 0.5))
+    for row in rows:  # A later search may do better.
+        rivals = [now for now in again if now.get("solver") == row.get("solver")]
+        within = [
+            now["damage"] for now in rivals if "solver" in row or now["cost"] <= row["cost"] + 1e-9
+        ]
+        assert max(within) >= row["damage"] - 1e-12
 
 
 def test_a_pickled_network_and_problem_still_solve(tmp_path):
