@@ -7,6 +7,8 @@ defaults:
 
 task: solve
 
+# With assume=plain, those of gamma, rho, L, at_most and cost_factors that you leave alone change.
+assume: paper
 gamma: 1
 rho: 0.3
 budget: null
@@ -39,4 +41,5 @@ scheduler: null
 out: null
 overwrite: false
 report: true
+title: null
 checkpoint_seconds: 10

@@ -8,26 +8,38 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.network.costs import factors_by_type, node_costs, with_own_costs
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model, connected_pairs
-from gpu_ipga.network.own_model import Values, make_model, type_number
-from gpu_ipga.network.types import folded
+from gpu_ipga.network.own_model import Values, make_model
+from gpu_ipga.support.assumptions import (
+    AUTO,
+    DEFAULTS,
+    PAPER,
+    PLAIN,
+    NotGiven,
+    NotGivenFloat,
+    NotGivenInt,
+    has_budget,
+    plain_count,
+)
 from gpu_ipga.support.compiled import jit_inner
 from gpu_ipga.support.errors import InputError, require_choice, require_number
 from gpu_ipga.support.notebook import as_html
 from gpu_ipga.support.shares import count_of
 from gpu_ipga.support.text import amount, first_names
 
-COST_FACTORS = {"O": 1.0, "P": 1.4, "D": 1.6, "A": 1.1}
 PENALTY = -2.0
 BUDGET_TOLERANCE = 1e-9
-
-
-class _NotGiven(float):
-    """A default that can be told from the same number given by the caller."""
-
-
-DEFAULT_RHO = _NotGiven(0.3)
+_DEFAULT_GAMMA, _DEFAULT_L = (
+    NotGivenInt(DEFAULTS[PAPER]["gamma"]),
+    NotGivenInt(DEFAULTS[PAPER]["L"]),
+)
+_DEFAULT_RHO = NotGivenFloat(DEFAULTS[PAPER]["rho"])
+_ASSIGNABLE = ("assume", "gamma", "rho", "budget", "alpha", "cost_factors", "protected")
+# An Evaluator is built for these four, and could not follow a change of them.
+_OF_THE_MODEL = ("connectivity", "links", "directed", "values")
+_DERIVED = ("network", "nodes", "objective", "cost_limit", "intact_links", "intact_largest")
 
 
 def damage_of(links: Any, connectivity: Any, objective: Any) -> Any:
@@ -65,6 +77,9 @@ class Problem:
     names an attribute: a component's size is then their sum, and a link is worth its last node's.
     `connectivity="pairs"` puts connected pairs in the place of the largest component.
 
+    The defaults are those for the paper's model. For your own network, `Problem.plain` invents no
+    costs and no budget. Assigning to a limit, such as `problem.budget = 8`, is like `replace`.
+
     >>> import networkx as nx
     >>> Problem(nx.path_graph(5), rho=0.25, L=1).budget
     2.0
@@ -72,14 +87,17 @@ class Problem:
 
     # These serve problems that were pickled before the arguments existed.
     at_most = False
+    assume = PAPER
     _given_budget: float | None = None
+    _given_factors: dict[str, float] | None = None
+    _left_to_defaults: frozenset[str] = frozenset()
 
     def __init__(
         self,
         graph: Any,
-        gamma: float = 1,
-        rho: float | None = DEFAULT_RHO,
-        L: int | str | None = 10,
+        gamma: float = _DEFAULT_GAMMA,
+        rho: float | None = _DEFAULT_RHO,
+        L: int | str | None = _DEFAULT_L,
         alpha: float | None = None,
         *,
         cost_factors: Mapping[str, float] | None = None,
@@ -99,9 +117,18 @@ class Problem:
             graph = network_of(graph, own_types=links is not None)
         self.model = make_model(graph, links, directed, values, connectivity)
         self.network, self.nodes = self.model.network, graph.names
-        self.cost_factors = _cost_factors(graph, cost_factors or {})
-        self.gamma, self.at_most = float(gamma), bool(at_most)
-        self.L = None if L is None else count_of("L", L, len(self.nodes))
+        defaults = DEFAULTS[self.assume]
+        is_left = {
+            "gamma": isinstance(gamma, NotGiven),
+            "rho": budget is None and (rho is None or isinstance(rho, NotGiven)),
+        }
+        self._left_to_defaults = frozenset(name for name in is_left if is_left[name])
+        self._given_factors = dict(cost_factors or {})
+        self.cost_factors = factors_by_type(graph, self._given_factors, defaults["cost_factors"])
+        self.gamma = float(defaults["gamma"] if is_left["gamma"] else gamma)
+        self.at_most = bool(at_most)
+        self.L: int | None
+        self._set_count(L)
         if alpha is None:
             alpha = 0.5 if self.model.has_links else 0
         self.alpha = float(alpha)
@@ -110,10 +137,12 @@ class Problem:
         self.intact_largest = int(sizes.max())
         connected = connected_pairs(sizes) if self.model.by_pairs else self.intact_largest
         self._require_defined_damage(connected)
-        self.costs = self._node_costs()
+        self.costs = node_costs(self.network, self.gamma, self.cost_factors)
         total_cost = float(self.costs.sum())
+        self._given_budget = None
         if budget is None:
-            self.rho = float(DEFAULT_RHO if rho is None else rho)
+            # Where no budget applies, one that pays for all nodes serves the solvers.
+            self.rho = float((defaults["rho"] or 1) if is_left["rho"] or rho is None else rho)
             self.budget = self.rho * total_cost
         else:
             self.budget = self._given_budget = float(budget)
@@ -125,6 +154,82 @@ class Problem:
         self.removable = np.ones(len(self.nodes), bool)
         if protected is not None:
             self.removable[self.network.indices_of(protected, "protected")] = False
+
+    @classmethod
+    def plain(cls, graph: Any, *, at_most: bool = True, **arguments: Any) -> "Problem":
+        """A problem that invents nothing. It takes the arguments of `Problem`, by keyword.
+
+        A node costs 1 unless it has a cost of its own, and no budget applies unless `rho` or
+        `budget` gives one. L is a limit. It defaults to 5% of the nodes, from 1 to 10, and to no
+        limit for a front. `solve` runs the memetic solver on it, unless another is named.
+
+        >>> import networkx as nx
+        >>> star = Problem.plain(nx.star_graph(59))
+        >>> star.L, star.costs.max().item()
+        (3, 1.0)
+        """
+        problem = cls.__new__(cls)
+        problem.assume = PLAIN
+        Problem.__init__(problem, graph, at_most=at_most, **arguments)
+        return problem
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """An assignment to a finished problem takes full effect, or is refused."""
+        if "removable" not in vars(self):  # The constructor sets that last.
+            super().__setattr__(name, value)
+        elif name == "L":
+            self._set_count(value)
+        elif name == "at_most":
+            require_choice("at_most", value, (False, True))
+            super().__setattr__(name, bool(value))
+        elif name in _ASSIGNABLE:
+            self._become(self.replace(**{name: value}))
+        elif name == "removable":
+            self.protected = self.decode(~np.asarray(value, bool))  # type: ignore[misc]
+        elif name == "costs":
+            self._become(self._rebuilt(with_own_costs(self.network, value), {}))
+        elif name in _OF_THE_MODEL:
+            raise InputError(f"problem.{name} cannot be assigned. Use problem.replace({name}=…).")
+        elif name in _DERIVED or (hasattr(Problem, name) and not callable(getattr(Problem, name))):
+            raise InputError(
+                f"problem.{name} follows from the problem's arguments, and cannot be assigned. "
+                "Change those with problem.replace(…)."
+            )
+        else:
+            super().__setattr__(name, value)
+
+    def _set_count(self, L: int | str | None) -> None:
+        left = self._left_to_defaults - {"L"}
+        if isinstance(L, NotGiven) or (isinstance(L, str) and L == AUTO):
+            L = plain_count(len(self.nodes)) if self.assume == PLAIN else int(_DEFAULT_L)
+            left |= {"L"}
+        count = None if L is None else count_of("L", L, len(self.nodes))
+        vars(self).update(L=count, _left_to_defaults=left)
+
+    def _become(self, other: "Problem") -> None:
+        vars(self).update(vars(other), assume=other.assume)
+        forget_orderings(self)
+
+    @property
+    def assumed(self) -> list[str]:
+        """Which of "L", "budget" and "costs" were not given, and so come from the defaults."""
+        left, is_unpriced = self._left_to_defaults, np.isnan(self.network.own_costs)
+        if self.assume == PLAIN:
+            has_default_costs = is_unpriced.all() and (self.costs == 1).all()
+        else:
+            # Whoever gives a gamma above 0 has chosen the paper's costs, with their factors.
+            # Whoever gives 0 wants equal costs, which the default factors would still prevent.
+            plain = DEFAULTS[PLAIN]["cost_factors"]
+            chosen = factors_by_type(self.network, self._factors_as_given, plain)
+            has_default_factors = self.network.typed and self.cost_factors != chosen
+            is_default = "gamma" in left or (self.gamma == 0 and has_default_factors)
+            has_default_costs = is_unpriced.any() and is_default
+        found = {"L": "L" in left, "budget": "rho" in left, "costs": has_default_costs}
+        return [name for name in found if found[name]]
+
+    @property
+    def _factors_as_given(self) -> dict[str, float]:
+        return self.cost_factors if self._given_factors is None else self._given_factors
 
     @cached_property
     def model(self) -> Model:
@@ -171,6 +276,8 @@ class Problem:
         most = self.most_affordable
         fewer = f"lower L to {most} or less" if most else "set L=null"
         fewer += ". With at_most=true, a set may have fewer than L nodes"
+        if self.assume == PAPER and "budget" in self.assumed:
+            fewer += ". For your own network, assume=plain drops the default budget too"
         if (removable := len(self.cheapest_first)) < self.L:
             afforded = f", of which the budget pays for {most}" if most < removable else ""
             raise InputError(
@@ -192,6 +299,7 @@ class Problem:
         """The arguments that make this problem again from its network."""
         names = ("gamma", "rho", "L", "alpha", "cost_factors", "protected")
         settings = {name: getattr(self, name) for name in names}
+        settings["cost_factors"] = dict(self.cost_factors)
         if self._given_budget is not None:
             settings |= {"rho": None, "budget": self._given_budget}
         model = self.model
@@ -205,11 +313,21 @@ class Problem:
         return settings | {name: value for name, value in later.items() if value}
 
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with some arguments changed. `rho` and `budget` replace each other."""
-        settings = self.settings()
+        """The same problem with some arguments changed. `rho` and `budget` replace each other.
+
+        `assume="plain"` keeps the arguments that were given, and has plain defaults for the rest.
+        """
+        return self._rebuilt(self.network, changes)
+
+    def _rebuilt(self, network: Network, changes: dict[str, Any]) -> "Problem":
+        require_choice("assume", assume := changes.pop("assume", self.assume), DEFAULTS)
+        given = {k: v for k, v in self.settings().items() if k not in self._left_to_defaults}
+        given |= {"cost_factors": self._factors_as_given, "at_most": self.at_most}
+        if self.at_most == DEFAULTS[self.assume]["at_most"]:
+            del given["at_most"]
         if changes.get("rho") is not None or changes.get("budget") is not None:
-            settings |= {"rho": None, "budget": None}
-        return Problem(self.network, **settings | changes)
+            given |= {"rho": None, "budget": None}
+        return (Problem.plain if assume == PLAIN else Problem)(network, **given | changes)
 
     def to_pandas(self) -> Any:
         """The network's table of nodes, with each one's cost and whether it is protected."""
@@ -217,16 +335,21 @@ class Problem:
 
     def _repr_html_(self) -> str:
         model, count = self.model, f"{'at most' if self.at_most else 'exactly'} {self.L}"
+        budget = f"{amount(self.budget)} of {amount(self.costs.sum())} for all nodes"
+        if not has_budget(stored_settings(self)):
+            budget = "none"
+        elif "budget" in self.assumed:
+            budget += ", by default. Problem.plain has no budget."
         rows = [
             ("Nodes to remove, L", "any number" if self.L is None else count),
-            ("Budget", f"{amount(self.budget)} of {amount(self.costs.sum())} for all nodes"),
+            ("Budget", budget),
             ("Largest component", f"{self.intact_largest:,} {model.value_name or 'nodes'}"),
             (
                 "Links",
                 self.intact_links and f"{self.intact_links:,}, with weight {self.alpha:g} in R",
             ),
             ("Connectivity", model.by_pairs and "connected pairs"),
-            ("Protected", not self.removable.all() and first_names(self.protected, 8)),
+            ("Protected", self.protected and first_names(self.network.shown(self.protected), 8)),
         ]
         sentence = f"A problem on {self.network.describe()}."
         return as_html([sentence], ("", ""), [row for row in rows if row[1]], left=2)
@@ -251,41 +374,27 @@ class Problem:
                 "Use connectivity=largest, or check its edges and values."
             )
 
-    def _node_costs(self) -> np.ndarray:
-        network = self.network
-        by_type = (self.cost_factors.get(name, 1) for name in network.type_names)
-        factors = np.array([*by_type, 1.0])  # UNTYPED is last
-        with np.errstate(over="ignore", invalid="ignore"):
-            by_degree = factors[network.type_numbers] * network.degrees.astype(float) ** self.gamma
-            costs = np.where(np.isnan(network.own_costs), by_degree, network.own_costs)
-            if not costs.sum() < 1e150:  # Solvers square costs.
-                raise InputError(
-                    f"The costs are too large to add up. Lower gamma={self.gamma:g}, cost_factors "
-                    "or any costs that the nodes have of their own."
-                )
-        return costs
+
+def stored_settings(problem: Problem) -> dict[str, Any]:
+    """What an answer records of its problem: the arguments, and which of them were assumed."""
+    assume = {"assume": PLAIN} if problem.assume == PLAIN else {}
+    return {**problem.settings(), **assume, "assumed": problem.assumed}
+
+
+def forget_orderings(problem: Problem) -> None:
+    """Have them worked out anew, since `costs` or `removable` may have changed."""
+    for name in ("cheapest_first", "most_affordable"):
+        vars(problem).pop(name, None)
 
 
 def with_protected(problem: Problem, nodes: Iterable[int]) -> Problem:
     """The problem with these nodes protected too. Unlike `replace`, it shares all other arrays."""
-    guarded = copy.copy(problem)
-    guarded.removable = problem.removable.copy()
-    guarded.removable[list(nodes)] = False
-    guarded.cheapest_first = problem.cheapest_first[guarded.removable[problem.cheapest_first]]
-    vars(guarded).pop("most_affordable", None)
+    guarded, removable = copy.copy(problem), problem.removable.copy()
+    removable[list(nodes)] = False
+    forget_orderings(guarded)
+    cheapest_first = problem.cheapest_first[removable[problem.cheapest_first]]
+    vars(guarded).update(removable=removable, cheapest_first=cheapest_first)
     return guarded
-
-
-def _cost_factors(network: Network, given: Mapping[str, float]) -> dict[str, float]:
-    """By the network's own spelling of its types. The paper's own factors are never an error."""
-    factors = {} if network.own_types else dict(COST_FACTORS)
-    for kind, factor in given.items():
-        is_usual = kind in COST_FACTORS and (not network.own_types or factor == COST_FACTORS[kind])
-        if is_usual and folded(kind) not in map(folded, network.type_names):
-            factors[kind] = factor
-        else:
-            factors[network.type_names[type_number(network, kind, "cost_factors")]] = factor
-    return factors
 
 
 def check_settings(
@@ -301,12 +410,12 @@ def check_settings(
         require_number("rho", rho, 0, 1)
     if budget is not None:
         require_number("budget", budget, 0, 1e150)
-        if rho is not None and rho is not DEFAULT_RHO:
+        if rho is not None and not isinstance(rho, NotGiven):
             raise InputError(
                 f"Both rho={rho:g} and budget={budget:,.10g} set the budget. Give one of them, "
                 "and leave the other out or set it to null."
             )
-    if L is not None:
+    if L is not None and not (isinstance(L, str) and L == AUTO):
         count_of("L", L, 1)
     if alpha is not None:
         require_number("alpha", alpha, 0, 1)

@@ -111,3 +111,14 @@ def cases(draw, most=11):
         "protected": list(graph)[: draw(st.integers(0, 2))],
         "at_most": draw(st.sampled_from([False, False, True])),
     }
+
+
+def backbone():
+    """A hub with 14 neighbours, two of which begin a branch. Two towns share a label."""
+    graph = nx.star_graph(14)
+    nx.add_path(graph, [1, 15, 16])
+    nx.add_path(graph, [2, 17, 18])
+    labels = {0: "Central Hub", 5: "Springfield", 6: "Springfield", 7: "King's Cross St. Pancras"}
+    for node in graph:
+        graph.nodes[node]["label"] = labels.get(node, f"Town {chr(ord('A') + node)}")
+    return graph

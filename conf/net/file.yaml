@@ -14,6 +14,7 @@ id_column: null
 type_column: null
 cost_column: null
 value_column: null
+label_column: null
 types: {}
 own_types: false
 untyped: false

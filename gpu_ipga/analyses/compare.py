@@ -5,14 +5,15 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
+from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.own_solver import OwnSolver, RefusedError, StoppedError, run_own_solver
-from gpu_ipga.analyses.solve import solve
+from gpu_ipga.analyses.solve import search_for_set, solver_options
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.comparison import Comparison, Run
 from gpu_ipga.results.result import Result
-from gpu_ipga.solvers.shared.control import Progress
+from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 from gpu_ipga.support.progress import BEST_DAMAGE
@@ -59,17 +60,19 @@ def compare(
     def search(name: str, seed: int, progress: Progress) -> Result:
         if callable(solver := named[name]):
             return run_own_solver(evaluator, name, solver, seed, time_limit, progress, stop)
-        return solve(
-            problem, solver, seed, time_limit, backend=evaluator, progress=progress, stop=stop
-        )
+        control = Control(time_limit, stop, progress)
+        return search_for_set(evaluator, solver, solver_options(solver, {}), seed, control)
 
     searches = {name: partial(search, name) for name in named}
-    return compare_searches(searches, every_seed, progress if callable(progress) else None, stop)
+    report = progress if callable(progress) else None
+    return compare_searches(evaluator, searches, every_seed, time_limit, report, stop)
 
 
 def compare_searches(
+    evaluator: Evaluator,
     searches: Mapping[str, Search],
     seeds: Sequence[int],
+    time_limit: float | None,
     progress: Progress | None,
     stop: threading.Event,
 ) -> Comparison:
@@ -105,6 +108,9 @@ def compare_searches(
             refused[0] if refused else "It was stopped before any answer. Run it again."
         )
     best.settings["compared_with"] = list(searches)
+    control, solver = Control(time_limit, stop), best.settings["solver"]
+    blind_spots = BlindSpots(evaluator.problem, control, seeds[0], solver)
+    best.caveats = blind_spots.of_set(evaluator, best)
     return Comparison(runs, best, refused, list(dict.fromkeys(notes)))
 
 

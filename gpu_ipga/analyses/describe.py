@@ -8,7 +8,7 @@ import numpy as np
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
 from gpu_ipga.network.model import connected_pairs
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.problem import Problem, damage_of, stored_settings
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.restoring import savings
@@ -38,6 +38,7 @@ def make_result(
             "saving": round(saving, 12),
         }
         | ({} if model.values is None else {"value": int(model.values[node])})
+        | ({} if network.own_labels is None else {"label": network.shown_at(node)})
         for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
     ]
     details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
@@ -57,7 +58,7 @@ def make_result(
         notes=[*control.notes, *notes_on(model)],
         links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
         nodes=details,
-        settings={**problem.settings(), **search},
+        settings={**stored_settings(problem), **search},
         versions=versions(),
         history=outcome.history,
         network=network,

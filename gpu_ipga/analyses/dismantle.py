@@ -2,6 +2,7 @@
 
 import threading
 
+from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import make_result, seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
@@ -42,6 +43,7 @@ def dismantle(
     target = Target.of(problem, largest, damage)
     target.require_reachable()
     evaluator = evaluator_for(problem, backend, threads)
+    blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     control.reserved = seconds_to_finish(problem) if control.timed else 0
     outcome = run_dismantling(target, evaluator.threads, seed, control)
     search = {"solver": "dismantle", "seed": int(seed), "time_limit": time_limit}
@@ -50,4 +52,5 @@ def dismantle(
     result.budget = target.problem.budget
     for unused in ("budget", "at_most"):
         result.settings.pop(unused, None)
+    result.caveats = blind_spots.of_dismantling(evaluator, result, largest, damage)
     return result

@@ -5,10 +5,11 @@ import threading
 
 import numpy as np
 
+from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.score import score
-from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
-from gpu_ipga.problem import Problem
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, with_problem
+from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.front import Front, Point
 from gpu_ipga.solvers.memetic.archive import Archive, Entry
 from gpu_ipga.solvers.memetic.effort import default_moves
@@ -16,9 +17,11 @@ from gpu_ipga.solvers.memetic.front_search import FrontSearch
 from gpu_ipga.solvers.memetic.parameters import FRONT
 from gpu_ipga.solvers.memetic.pool import SearchPool
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside
+from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.errors import require_integer, require_number
 from gpu_ipga.support.progress import BEST_DAMAGE
+from gpu_ipga.support.text import amount
 
 _EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
 _SMALL_SIZES = 100  # and every size up to this one
@@ -38,6 +41,8 @@ def find_front(
 ) -> Front:
     """The non-dominated sets over cost and R, up to the problem's budget and at most L nodes.
 
+    A plain problem for which no L was given has no limit on the number here.
+
     Memetic searches at ten budgets take turns with short searches at other budgets and sizes, most
     of them on a geometric scale. All share their sets and cuts. The arguments are those of `solve`.
     """
@@ -48,6 +53,9 @@ def find_front(
         require_number("effort", effort, 0.001)
         moves = effort * FRONT.effort * default_moves(problem)
     evaluator = evaluator_for(problem, backend, threads)
+    if problem.assume == PLAIN and "L" in problem.assumed:
+        evaluator = with_problem(evaluator, problem := problem.replace(L=None))
+    blind_spots = BlindSpots(problem, control, seed, effort=effort)
     most = Limits.up_to(problem).most
     with SearchPool(problem, evaluator.threads, control) as pool:
         search = FrontSearch(pool, Archive(evaluator), seed, control)
@@ -67,13 +75,38 @@ def find_front(
         evaluations=pool.evaluations,
         seconds=control.elapsed(),
         stopped=control.stop_reason("effort" if moves < math.inf else "time_limit"),
-        settings={**problem.settings(), "seed": seed, "time_limit": time_limit, "effort": effort},
+        settings={
+            **stored_settings(problem),
+            "seed": seed,
+            "time_limit": time_limit,
+            "effort": effort,
+        },
         sources=problem.network.sources,
     )
     front.knee_result = knee = score(problem, front.knee.removed, backend=evaluator)
     knee.settings["solver"] = "front"
     knee.seconds, knee.stopped, knee.evaluations = front.seconds, front.stopped, front.evaluations
+    last = front.points[-1]
+    front.caveats = knee.caveats = (
+        *blind_spots.of_worst_case(evaluator, last.removed, last.damage),
+        *_on_cap(problem, last),
+    )
     return front
+
+
+def _on_cap(problem: Problem, last: Point) -> list[str]:
+    """Says so if the front ends because of L, while the budget would pay for more."""
+    if problem.L is None or problem.most_affordable <= problem.L or last.damage >= 1:
+        return []
+    cheapest = cheapest_outside(problem, problem.network.indices_of(last.removed))[0]
+    if last.cost + problem.costs[cheapest] > problem.cost_limit:
+        return []
+    budget = f", at a cost of {amount(last.cost)} of the budget of {amount(problem.budget)}"
+    return [
+        f"L={problem.L} caps this front: it stops at R = {last.damage:.4f}"
+        f"{budget if problem.rho < 1 else ''}, though more nodes may do more harm. "
+        "L=null lifts the cap."
+    ]
 
 
 def _sizes(most: int) -> list[int]:

@@ -75,7 +75,7 @@ def _with_own_limits(problem: Problem) -> Problem:
     """A solver that sorts the costs in place must not change what the others are judged by."""
     lent = copy.copy(problem)
     for name in ("costs", "removable", "objective", "cheapest_first", "nodes"):
-        setattr(lent, name, copy.copy(getattr(problem, name)))
+        vars(lent)[name] = copy.copy(getattr(problem, name))
     return lent
 
 

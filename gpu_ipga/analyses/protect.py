@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
+from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, evaluator_for, with_problem
@@ -23,9 +24,6 @@ from gpu_ipga.solvers.shared.sets import Limits, conform
 from gpu_ipga.support.errors import require_integer, require_number
 from gpu_ipga.support.progress import WORST_CASE
 from gpu_ipga.support.storage import PathLike, user_path
-from gpu_ipga.support.text import counted
-
-_NOTICEABLE = 1e-9  # in R
 
 
 @interactive(WORST_CASE)
@@ -70,6 +68,7 @@ def protect(
         )
         problem = problem.replace(at_most=True)
         evaluator = with_problem(evaluator, problem)
+    blind_spots = BlindSpots(problem, control, seed, effort=effort)
     control.reserved = 3 * seconds_to_finish(problem) if control.timed else 0
     settings = {"solver": "protect", "k": int(k), "seed": int(seed), "effort": effort}
     if checkpoint is not None:
@@ -84,21 +83,25 @@ def protect(
     stopped = control.stop_reason("effort" if work < math.inf else "stall")
     rows = _final_rows(search, attacker, most)
     best, proved = rows[-1], search.is_proved(most)
-    _note_attack_with_fewer_nodes(evaluator, best, seed, control)
 
     guarded, is_exact = with_protected(problem, best.nodes), best.scrutiny is Scrutiny.PROVED
     outcome = Outcome(_reply(problem, best), attacker.evaluations, "proved" if proved else stopped)
     outcome.proven_optimal, outcome.upper_bound = is_exact, best.damage if is_exact else None
     settings["time_limit"] = time_limit
-    worst = make_result(with_problem(evaluator, guarded), outcome, control, settings)
+    worst = make_result(guarding := with_problem(evaluator, guarded), outcome, control, settings)
     worst.binding_limit = binding_limit(guarded, outcome.nodes)
+    plans = [_plan(evaluator, row, n, search.is_proved(n)) for n, row in enumerate(rows)]
+    worst.caveats = blind_spots.of_set(guarding, worst, "against this plan, " * bool(best.nodes))
+    if best.nodes and not worst.caveats:  # The gain of the plan may still be understated.
+        bare, when = plans[0], "without protection, "
+        worst.caveats = blind_spots.of_worst_case(evaluator, bare.attack, bare.damage, when)
     return Protection(
         protected=_names(problem, best.nodes),
         worst=worst,
         proven_optimal=proved,
         lower_bound=min(float(search.lower_bounds[-1]), worst.damage),
         attacked_afresh=best.scrutiny >= Scrutiny.AUDITED,
-        plans=[_plan(evaluator, row, n, search.is_proved(n)) for n, row in enumerate(rows)],
+        plans=plans,
         rules_of_thumb={
             name: _plan(evaluator, rule, most, False)
             for name, rule in zip(RULES, search.rules, strict=False)
@@ -122,29 +125,6 @@ def _final_rows(search: ProtectionSearch, attacker: Attacker, k: int) -> list[Ca
         rows = [search.best(size) for size in range(k + 1)]
         if len(attacker.pool) == known:
             return rows
-
-
-def _note_attack_with_fewer_nodes(
-    evaluator: Evaluator, plan: Candidate, seed: int, control: Control
-) -> None:
-    """An exact count can force the attacker to spend on nodes that do nothing."""
-    problem = evaluator.problem
-    dearest = problem.costs[problem.cheapest_first[::-1][: problem.L]].sum()
-    if not problem.exact_count or dearest <= problem.cost_limit or control.interrupted:
-        return
-    loose, rival, brief = problem.replace(at_most=True), Candidate(plan.nodes), control.portion(1)
-    with SearchPool(loose, evaluator.threads, brief) as searches:
-        attacker = Attacker(with_problem(evaluator, loose), 0, searches, brief)
-        attacker.rng = np.random.default_rng(seed)
-        while rival.scrutiny < Scrutiny.SEARCHED and not brief.expired():
-            attacker.attack(rival)
-    nodes = drop_idle(loose, rival.reply)
-    if rival.damage > plan.damage + _NOTICEABLE and len(nodes) < problem.exact_count:
-        control.notes.append(
-            f"With only {counted(len(nodes), 'node')}, an attacker does more harm to this plan "
-            f"(R = {rival.damage:.4f}) than with exactly L={problem.L}. To plan against that, set "
-            "at_most=true."
-        )
 
 
 def _reply(problem: Problem, plan: Candidate) -> np.ndarray:

@@ -2,21 +2,22 @@
 
 import os
 import threading
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.own_order import OwnOrder, is_one_order, nodes_in_order
 from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.files.inputs import located
-from gpu_ipga.files.order_file import read_order
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.problem import Problem, require_problem
+from gpu_ipga.problem import Problem, require_problem, stored_settings
 from gpu_ipga.results import remarks
 from gpu_ipga.results.ranking import Outline, Ranking
 from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
@@ -26,14 +27,12 @@ from gpu_ipga.solvers.ranking.search import RankingSearch, compile_kernels
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Progress
 from gpu_ipga.solvers.shared.curve import measure_order
 from gpu_ipga.solvers.shared.sets import survivors
-from gpu_ipga.support.errors import InputError, require_choice, require_integer
+from gpu_ipga.support.errors import require_choice, require_integer
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.progress import LEAST_AREA
-from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import counted
 from gpu_ipga.support.versions import versions
 
-OwnOrder = Iterable[Hashable] | PathLike
 _OWN = "your order"
 
 
@@ -51,10 +50,13 @@ def rank(
 ) -> Ranking:
     """Search for the order of all removable nodes with the least area.
 
+    That is the order in which the network falls apart soonest. It is no list of the nodes by their
+    importance: its first nodes often do nothing until a later one completes their cut.
+
     The area is Σ (1 − R after a removal) · that node's share of all cost. L and the budget do not
-    apply. `order` is your own, or several by name, to be scored and drawn beside it; the search
-    does not see it. `progress` is called with the share done and the best area. It always runs on
-    the CPU. The other arguments are those of `solve`.
+    apply. `order` is your own, as for `score_order`, or several by name, to be scored and drawn
+    beside it; the search does not see it. `progress` is called with the share done and the best
+    area. It always runs on the CPU. The other arguments are those of `solve`.
 
     >>> import networkx as nx
     >>> ranking = rank(Problem(nx.path_graph(7), gamma=0))
@@ -63,7 +65,7 @@ def rank(
     """
     require_integer("seed", seed, 0)
     control, threads = Control(time_limit, stop, progress), _threads(problem, backend, threads)
-    given = order if isinstance(order, Mapping) else {} if order is None else {_OWN: order}
+    given: Any = {} if order is None else {_OWN: order} if is_one_order(order) else order
     own = {
         f"{name} (yours)" if name in (*BASELINE_ORDERS, "gpu_ipga") else str(name): _own_order(
             problem, each, control
@@ -71,6 +73,7 @@ def rank(
         for name, each in given.items()
     }
     compile_kernels()
+    blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     control.reserved = seconds_to_finish(problem) if control.timed else 0
     with ThreadPoolExecutor(threads) as executor:
         try:
@@ -86,14 +89,16 @@ def rank(
     ranking = _ranking(problem, best, baselines | own, control, settings, given.values())
     ranking.stopped = control.stop_reason("effort")
     ranking.still_improving = search.last_gain > NEAR_THE_END
+    ranking.caveats = blind_spots.of_order(problem, threads, best.nodes)
     return ranking
 
 
 def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     """The curve and the area of your own order, in about linear time.
 
-    `order` lists nodes, or is the path of a file that does. The removable nodes that it leaves out
-    follow by falling degree.
+    `order` lists nodes, or is the path of a file that does. It may also map nodes to numbers, such
+    as a centrality: the highest then goes first. The removable nodes that it leaves out follow by
+    falling degree.
 
     >>> import networkx as nx
     >>> score_order(Problem(nx.path_graph(4), gamma=0), [1, 2, 0, 3]).area
@@ -129,17 +134,7 @@ def _baselines(
 
 
 def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
-    if isinstance(order, str | os.PathLike):
-        order = read_order(order)
-    if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
-        raise InputError("order must be a list of nodes, or the path of a file that has one.")
-    nodes = np.array([problem.network.index_of(name, "order") for name in order], np.int32)
-    if not len(nodes):
-        raise InputError("The order has no nodes. List them, the first removal first.")
-    if len(repeated := np.flatnonzero(np.bincount(nodes) > 1)):
-        raise InputError(f"The order has {problem.nodes[repeated[0]]!r} twice. Keep one of them.")
-    if len(barred := nodes[~problem.removable[nodes]]):
-        raise InputError(f"The order has the protected node {problem.nodes[barred[0]]!r}. Drop it.")
+    nodes = nodes_in_order(problem, order)
     if missing := len(problem.cheapest_first) - len(nodes):
         control.notes.append(
             f"Your order leaves out {counted(missing, 'node')}, taken last by falling degree."
@@ -164,17 +159,18 @@ def _ranking(
 ) -> Ranking:
     costs, total = problem.costs, float(problem.costs.sum())
     unused = ("L", "rho", "budget", "at_most")
-    settings = {k: v for k, v in problem.settings().items() if k not in unused} | settings
+    settings = {k: v for k, v in stored_settings(problem).items() if k not in unused} | settings
     notes = [*control.notes, *notes_on(problem.model)]
     if not costs[best.nodes].any():
         notes.append(
             "No node that may be removed costs anything, so every order has the area 0. "
             "Give costs, set gamma=0, or protect fewer nodes."
         )
-    if np.isnan(problem.network.own_costs).all():
-        notes += remarks.on_costs(settings, problem.network)
+    notes += remarks.on_costs(settings, problem.network)
+    order = [problem.nodes[node] for node in best.nodes.tolist()]
     return Ranking(
-        order=[problem.nodes[node] for node in best.nodes.tolist()],
+        order=order,
+        labels=None if problem.network.own_labels is None else problem.network.shown(order),
         curve=1 - best.curve.damage[1:],
         area=best.area,
         cost=np.cumsum(costs[best.nodes]),

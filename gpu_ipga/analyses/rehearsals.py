@@ -16,6 +16,7 @@ from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.exact.search import branch_and_bound
 from gpu_ipga.solvers.memetic.borders.decycling import decycle
 from gpu_ipga.solvers.memetic.cuts.stock import CutStock
 from gpu_ipga.solvers.memetic.individual import Strategy
@@ -72,6 +73,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "borders": partial(_improve, Operator.BORDERS),
     "cuts": partial(_improve, Operator.CUTS),
     "founders": _found,
+    "proof": lambda: branch_and_bound(Evaluator(_ring(), **_ON_CPU), np.arange(3), Control()),
     "memetic": lambda: solve(_layers(), "memetic", effort=0.05, **_ON_CPU),
     "exact": lambda: solve(_layers(), "exact", **_ON_CPU),
     "front": lambda: find_front(_ring(), effort=0.01, **_ON_CPU),

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 
+from gpu_ipga.analyses.blind_spots import on_given_set
 from gpu_ipga.analyses.describe import make_result
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem, require_problem
@@ -19,9 +20,11 @@ def score(
     """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
     require_problem(problem)
     control, indices = Control(), problem.network.indices_of(nodes, "The set")
-    if problem.costs[indices].sum() > problem.cost_limit:
+    if is_too_dear := problem.costs[indices].sum() > problem.cost_limit:
         control.notes.append("The set is over budget, so its fitness is −2.")
     if not problem.removable[indices].all():
         control.notes.append("The set has protected nodes.")
     evaluator, outcome = evaluator_for(problem, backend, threads), Outcome(indices, 1, "finished")
-    return make_result(evaluator, outcome, control, {"solver": "given"})
+    result = make_result(evaluator, outcome, control, {"solver": "given"})
+    result.caveats = on_given_set(problem, result) if is_too_dear else ()
+    return result

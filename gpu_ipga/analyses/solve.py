@@ -1,12 +1,13 @@
 """Which affordable set does the most damage?"""
 
 import threading
-from collections.abc import Hashable, Iterable
-from dataclasses import asdict
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
@@ -15,19 +16,23 @@ from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.checkpoint import Checkpoint
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.options import BASELINES, RESUMABLE, SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import BASELINES, RESUMABLE, SOLVER_OPTIONS, MemeticOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
+from gpu_ipga.support.assumptions import PLAIN, NotGiven, NotGivenText
+from gpu_ipga.support.compiling import loading
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 from gpu_ipga.support.options import make_options
 from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike, user_path
 
+_DEFAULT_SOLVER = NotGivenText("ipga")
+
 
 @interactive(BEST_DAMAGE)
 def solve(
     problem: Problem,
-    solver: str = "ipga",
+    solver: str = _DEFAULT_SOLVER,
     seed: int = 0,
     time_limit: float | None = None,
     *,
@@ -42,8 +47,9 @@ def solve(
 ) -> Result:
     """Search for the most damaging affordable set.
 
-    `settings` are the solver's own, such as `generations`. `backend` is a name, or an `Evaluator`
-    of this problem. The result is never worse than `start`. A search saves its state in the file
+    `solver` defaults to the memetic one for a plain problem, and otherwise to the IPGA. `settings`
+    are the solver's own, such as `generations`. `backend` is a name, or an `Evaluator` of this
+    problem. The result is never worse than `start`. A search saves its state in the file
     `checkpoint`, and goes on from it if it exists. `progress` is True for a bar, or a
     function that is called with the share done and the best R. Setting `stop` ends the search with
     its best set so far, and so does an interrupt in a notebook or while the bar shows. Without
@@ -53,25 +59,56 @@ def solve(
     >>> solve(Problem(nx.path_graph(7), L=1), "exact").removed
     [3]
     """
-    require_choice("solver", solver, SOLVER_OPTIONS)
+    if isinstance(solver, NotGiven):
+        suits_memetic = settings.keys() <= {field.name for field in fields(MemeticOptions)}
+        solver = "memetic" if problem.assume == PLAIN and suits_memetic else "ipga"
+    options = solver_options(solver, settings)
     require_integer("seed", seed, 0)
     require_number("checkpoint_seconds", checkpoint_seconds, 0)
-    options: Any = make_options(SOLVER_OPTIONS[solver], settings, f"solver={solver}")
     control = Control(time_limit, stop, progress)
     problem.require_feasible()
-    first = None if start is None else _starting_set(problem, solver, start)
     evaluator = evaluator_for(problem, backend, threads)
+    blind_spots = BlindSpots(problem, control, seed, solver, effort=settings.get("effort"))
+    saving = None if checkpoint is None else (checkpoint, checkpoint_seconds)
+    result = search_for_set(evaluator, solver, options, seed, control, start, saving)
+    result.settings["time_limit"] = time_limit
+    result.caveats = blind_spots.of_set(evaluator, result)
+    return result
+
+
+def solver_options(solver: str, settings: Mapping[str, Any]) -> Any:
+    require_choice("solver", solver, SOLVER_OPTIONS)
+    return make_options(SOLVER_OPTIONS[solver], settings, f"solver={solver}")
+
+
+def search_for_set(
+    evaluator: Evaluator,
+    solver: str,
+    options: Any,
+    seed: int,
+    control: Control,
+    start: Iterable[Hashable] | None = None,
+    checkpoint: tuple[PathLike, float] | None = None,
+) -> Result:
+    """One run of one solver. `checkpoint` is a file, and the seconds between two saves."""
+    problem = evaluator.problem
+    first = None if start is None else _starting_set(problem, solver, start)
     control.reserved = seconds_to_finish(problem) if control.timed else 0
     search = {"solver": solver, "seed": int(seed), **asdict(options)}
     if first is not None:
         search["start"] = [str(problem.nodes[node]) for node in first]
     if checkpoint is not None and solver in RESUMABLE:
-        path = user_path(checkpoint)
-        control.checkpoint = Checkpoint(path, checkpoint_seconds, problem, search)
+        control.checkpoint = Checkpoint(user_path(checkpoint[0]), checkpoint[1], problem, search)
 
     outcome = run_solver(evaluator, solver, options, seed, control, first)
+    if problem.assume == PLAIN and solver == "memetic":
+        with loading():
+            from gpu_ipga.solvers.exact.search import proved_if_easy
+
+        outcome = proved_if_easy(evaluator, outcome, control)
     if problem.at_most or (problem.L is None and solver not in BASELINES):
         outcome.nodes = drop_idle(problem, outcome.nodes)
+    time_limit = control.time_limit if control.timed else None
     result = make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
     result.binding_limit = binding_limit(problem, outcome.nodes)
     return result
@@ -83,7 +120,8 @@ def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> n
         raise InputError(f"solver={solver} takes no start. Leave it out, or use solver=memetic.")
     nodes = problem.network.indices_of(names, "start")
     if len(barred := nodes[~problem.removable[nodes]]):
-        raise InputError(f"start has the protected node {problem.nodes[barred[0]]!r}. Drop it.")
+        name = problem.network.shown_at(barred[0])
+        raise InputError(f"start has the protected node {name!r}. Drop it.")
     if problem.L is not None and len(nodes) > problem.L:
         raise InputError(f"start has {len(nodes)} nodes and L={problem.L}. Raise L.")
     if count := problem.exact_count:

@@ -26,9 +26,11 @@ from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
 from gpu_ipga.cli import default_solver
-from gpu_ipga.cli.overrides import escaped, key_of
+from gpu_ipga.cli.given_keys import FileKeys, fill_in_defaults
+from gpu_ipga.cli.overrides import escaped, key_of, require_no_path
 from gpu_ipga.cli.schema import GROUPS, LATER_KEYS, FileNet, Settings
-from gpu_ipga.cli.settings import explained, fitted, require_known
+from gpu_ipga.cli.settings import GIVEN, explained, fitted, require_known
+from gpu_ipga.support.assumptions import DEFAULTS, PAPER
 from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.storage import user_path
 
@@ -55,7 +57,8 @@ class Loader(ConfigLoaderImpl):
         self.folder: Path | None = None  # of the run or the sweep, once it has one
         self.resolved_once: dict[str, Any] = {}  # so that ${now:…} is one time throughout
         self.output_subdir: str | None = None
-        self._composed: dict[tuple[Any, ...], DictConfig] = {}
+        self._composed: dict[tuple[Any, ...], tuple[DictConfig, FileKeys]] = {}
+        self._file_keys = FileKeys()  # of the config that is being composed
 
     def load_configuration(
         self,
@@ -70,8 +73,17 @@ class Loader(ConfigLoaderImpl):
         fixed = [override for override in parsed if not override.is_sweep_override()]
         values = {key_of(o): o.value() for o in fixed if not self._is_for_hydra(o)}
         choices = [override for override in fixed if self._is_for_hydra(override)]
-        config = copy.deepcopy(self._with_implied_groups(choices, values, run_mode))
+        composed, in_files = self._with_implied_groups(choices, values, run_mode)
+        config = copy.deepcopy(composed)
         _assign(config, values, is_whole_job=run_mode is RunMode.RUN)
+        groups = (
+            f"{key_of(o)}.name" for o in choices if key_of(o) in GROUPS and o.value() != "auto"
+        )
+        given = frozenset({*in_files.keys, *values, *groups})
+        fill_in_defaults(config, in_files.base, given)
+        _drop_default_rho(config, values)
+        with open_dict(config.hydra.runtime.choices) as record:
+            record[GIVEN] = sorted(given)
         _record(config, [override for override in parsed if not override.is_hydra_override()])
         self._direct_output(config, {key_of(override) for override in fixed}, run_mode)
         OmegaConf.set_cache(config, self.resolved_once or OmegaConf.get_cache(config))
@@ -85,27 +97,40 @@ class Loader(ConfigLoaderImpl):
 
     def _with_implied_groups(
         self, choices: list[Override], values: dict[str, Any], run_mode: RunMode
-    ) -> DictConfig:
+    ) -> tuple[DictConfig, FileKeys]:
         for choice in choices:
             if (group := choice.key_or_group) in GROUPS:
                 require_choice(group, choice.value(), self.get_group_options(group))
         lines = [str(choice.input_line) for choice in choices]
-        if values.get("net.path") and "net" not in map(key_of, choices):
-            lines.append("net=file")
-        config = self._compose(lines, run_mode)
+        config, in_files = self._compose(lines, run_mode)
+        net = _unresolved(config)["net"]
+        has_path = values.get("net.path") or net.get("path")
+        if has_path and net.get("name") != "file" and "net" not in map(key_of, choices):
+            config, in_files = self._compose(lines := [*lines, "net=file"], run_mode)
         is_open = config.hydra.runtime.choices.get("solver") == default_solver.AUTO
         if is_open and default_solver.command_suits_memetic(_unresolved(config), values):
-            memetic = self._compose([*lines, "solver=memetic"], run_mode)
-            if default_solver.config_suits_memetic(_unresolved(memetic)["solver"]):
+            memetic, _ = self._compose([*lines, "solver=memetic"], run_mode)
+            if default_solver.config_suits_memetic(_unresolved(memetic), values):
                 config = copy.deepcopy(memetic)
                 config.hydra.runtime.choices["solver"] = default_solver.AUTO
-        return config
+        return config, in_files
 
-    def _compose(self, lines: list[str], run_mode: RunMode) -> DictConfig:
+    def _load_single_config(self, default: Any, repo: Any) -> Any:
+        """Hydra loads each file through here, so this is where the user's own can be seen."""
+        loaded = super()._load_single_config(default, repo)
+        is_users = loaded.path.startswith("file://") and loaded.path != f"file://{CONF}"
+        if is_users and isinstance(loaded.config, DictConfig):
+            ours = yaml.safe_load((CONF / "config.yaml").read_text(encoding="utf-8"))
+            self._file_keys.add(_unresolved(loaded.config), ours)
+        return loaded
+
+    def _compose(self, lines: list[str], run_mode: RunMode) -> tuple[DictConfig, FileKeys]:
         """The jobs of a sweep mostly differ in values, and so share this work."""
         if (key := (run_mode, *lines)) not in self._composed:
+            self._file_keys = FileKeys()
             config = super().load_configuration(self.config_name, lines, run_mode)
             plain = _unresolved(config)
+            require_no_path(plain.get("net") if isinstance(plain.get("net"), str) else "")
             if not all(isinstance(plain.get(group), dict) for group in GROUPS):
                 raise InputError(
                     f"{self.config_name}.yaml lacks settings. "
@@ -116,7 +141,7 @@ class Loader(ConfigLoaderImpl):
                 if plain["net"].get("name") == "file":
                     later = asdict(FileNet()).items()
                     config.net.update({k: v for k, v in later if k not in plain["net"]})
-            self._composed[key] = config
+            self._composed[key] = config, self._file_keys
         return self._composed[key]
 
     def _direct_output(self, config: DictConfig, given: set[str], run_mode: RunMode) -> None:
@@ -178,12 +203,17 @@ def _assign(config: DictConfig, values: dict[str, Any], is_whole_job: bool) -> N
         if is_whole_job:
             require_known(plain, key)
         OmegaConf.update(config, key, fitted(plain, key, value), force_add=True)
-    with suppress(OmegaConfBaseException):  # A broken interpolation is explained later.
-        if config.budget is not None and "rho" not in values:
-            from gpu_ipga.problem import DEFAULT_RHO  # Numba would slow --cfg.
 
-            if config.rho == DEFAULT_RHO:  # It is only the default, which a budget replaces.
-                config.rho = None
+
+def _drop_default_rho(config: DictConfig, values: dict[str, Any]) -> None:
+    """A budget takes the place of a rho that is only the default."""
+    with suppress(OmegaConfBaseException):  # A broken interpolation is explained later.
+        if (
+            config.budget is not None
+            and "rho" not in values
+            and config.rho == DEFAULTS[PAPER]["rho"]
+        ):
+            config.rho = None
 
 
 def _record(config: DictConfig, overrides: list[Override]) -> None:

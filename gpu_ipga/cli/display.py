@@ -12,12 +12,12 @@ from rich.table import Table
 from rich.text import Text
 
 from gpu_ipga.support import progress
-from gpu_ipga.support.text import printable
+from gpu_ipga.support.text import first_names, printable
 
 if TYPE_CHECKING:
     from gpu_ipga.results.result import Result
 
-_MOST_ROWS = 25
+_MOST_ROWS, _MOST_NAMES = 25, 20
 _PIPED_WIDTH = 160
 
 
@@ -79,6 +79,15 @@ def show_result(result: "Result") -> None:
         say(f"{name:<19}{value}")
     for note in (*result.remarks(), *result.notes):
         say(note)
+
+
+def show_set(heading: str, result: "Result") -> None:
+    """For an answer in which the set is only one part."""
+    from gpu_ipga.results.result import route_facts, shown  # It would slow --cfg.
+
+    names = first_names(shown(result, result.removed), _MOST_NAMES)
+    for name, value in {heading: names, **route_facts(result)}.items():
+        say(f"{name:<19}{value}")
 
 
 def progress_bar(label: str) -> AbstractContextManager[progress.Update | None]:

@@ -5,24 +5,25 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Protocol
 
-from gpu_ipga.analyses.solve import solve
 from gpu_ipga.cli import display
+from gpu_ipga.cli.given_keys import is_given
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.schema import Settings, own_settings
+from gpu_ipga.cli.unused_keys import warn_of_keys_that_the_network_ignores
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.notes import notes_in_force
+from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.network.own_model import make_model
-from gpu_ipga.problem import COST_FACTORS, Problem, check_settings
+from gpu_ipga.problem import Problem, check_settings
 from gpu_ipga.results.reporting.pages import is_report
 from gpu_ipga.results.result import Result
-from gpu_ipga.solvers.shared.control import Progress
-from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
+from gpu_ipga.support.assumptions import COST_FACTORS, DEFAULTS, PLAIN
 
 _UNBOUNDED_PROOF = "Proofs can take very long. Ctrl-C or time_limit gives the best set and a bound."
 _MOST_EDGES_AFTER_INTERRUPT = 200_000
@@ -93,7 +94,10 @@ class Job:
             or given.connectivity == "pairs"
         )
         for note in notes_in_force(network.notes, bool(given.links), given.directed, is_own):
-            display.say(f"  {note}")
+            if note.startswith(UNUSED_KEY):
+                display.warn(note)
+            else:
+                display.say(f"  {note}")
         return network
 
     @property
@@ -102,15 +106,26 @@ class Job:
         return make_model(self.network, given.links, given.directed, None, given.connectivity)
 
     def problem(self) -> Problem:
-        given, factors = self.settings, self.settings.cost_factors
-        if self.network.own_types:  # The config's defaults are not meant for an own type called A.
+        """A default that the user has left alone is not passed on, so that the problem knows it."""
+        given, defaults = self.settings, DEFAULTS[self.settings.assume]
+        warn_of_keys_that_the_network_ignores(given, self.network)
+        limits = {
+            key: getattr(given, key)
+            for key in ("gamma", "rho", "L")
+            if key in given.given or getattr(given, key) != defaults[key]
+        }
+        factors = {
+            kind: factor
+            for kind, factor in given.cost_factors.items()
+            if is_given(f"cost_factors.{kind}", given.given)
+            or factor != defaults["cost_factors"].get(kind)
+        }
+        if self.network.own_types:  # The paper's factors are not meant for an own type called A.
             factors = {k: v for k, v in factors.items() if COST_FACTORS.get(k) != v}
-        return Problem(
+        return (Problem.plain if given.assume == PLAIN else Problem)(
             self.network,
-            given.gamma,
-            given.rho,
-            given.L,
-            given.alpha,
+            **limits,
+            alpha=given.alpha,
             cost_factors=factors,
             protected=given.protected,
             budget=given.budget,
@@ -130,32 +145,14 @@ class Job:
         given = self.settings
         return {"seed": given.seed, "time_limit": given.time_limit, "stop": self.interrupts.stop}
 
-    def search(
-        self,
-        evaluator: Evaluator,
-        solver: str,
-        seed: int,
-        progress: Progress | None,
-        checkpoint: Path | None = None,
-    ) -> Result:
-        given, own = self.settings, {}
-        if solver == given.solver.name:
-            own = own_settings(given.solver, SOLVER_OPTIONS[solver])
-        if solver == "exact" and given.time_limit is None and seed == given.seed:
+    def settings_of(self, solver: str) -> dict[str, Any]:
+        """The `solver.*` keys are those of the solver that `solver` names."""
+        chosen = self.settings.solver
+        return own_settings(chosen, SOLVER_OPTIONS[solver]) if solver == chosen.name else {}
+
+    def warn_of_long_proof(self, solvers: list[str]) -> None:
+        if "exact" in solvers and self.settings.time_limit is None:
             display.warn(_UNBOUNDED_PROOF)
-        return solve(
-            evaluator.problem,
-            solver,
-            backend=evaluator,
-            start=None if given.task == "compare" and solver in BASELINES else given.start,
-            checkpoint=checkpoint,
-            checkpoint_seconds=given.checkpoint_seconds,
-            progress=progress,
-            seed=seed,
-            time_limit=given.time_limit,
-            stop=self.interrupts.stop,
-            **own,
-        )
 
     @property
     def is_hurried(self) -> bool:
@@ -177,7 +174,7 @@ class Job:
         for each in (answer, *beside):
             each.save(out, overwrite=True)
         if self.settings.report and not self.is_hurried:
-            answer.report(out / "report.html", self.source)
+            answer.report(out / "report.html", self.settings.title or self.source)
 
     def drop_old_report(self, out: Path) -> None:
         """It tells of the result that is being replaced."""

@@ -1,6 +1,7 @@
 """What a job leaves beside its results: Hydra's record of it, and how far a sweep's job came."""
 
 import hashlib
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.schema import LATER_KEYS, FileNet
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json, write_json
 
@@ -52,10 +54,9 @@ class JobRecord:
 
     @property
     def is_own(self) -> bool:
-        """Keys that a later release has added do not count."""
         now, before = self._identity, self._stored
-        return before.get("inputs") == now["inputs"] and all(
-            now["settings"].get(key) == value for key, value in before["settings"].items()
+        return before.get("inputs") == now["inputs"] and _agrees(
+            now["settings"], before["settings"]
         )
 
     def finished(self) -> Figures | None:
@@ -77,6 +78,15 @@ class JobRecord:
         """Without figures, it says only that the job has begun."""
         ending = {"figures": figures and figures._asdict(), "files": files or []}
         write_json(self.path, {"format": FORMAT, **self._identity, **ending})
+
+
+def _agrees(now: dict[str, Any], before: dict[str, Any]) -> bool:
+    """A key that a later release has added must have its default."""
+    net = (
+        {**asdict(FileNet()), **before["net"]} if before["net"]["name"] == "file" else before["net"]
+    )
+    later = {key: value for key, value in LATER_KEYS.items() if key not in _NOT_DECIDING}
+    return all(now.get(key) == value for key, value in (later | before | {"net": net}).items())
 
 
 def _digest(path: str) -> str | None:

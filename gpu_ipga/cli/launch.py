@@ -13,7 +13,7 @@ from omegaconf import DictConfig
 from gpu_ipga.cli import display
 from gpu_ipga.cli.composing import Loader, chosen_folder, opened_hydra
 from gpu_ipga.cli.interrupts import Interrupts
-from gpu_ipga.cli.overrides import for_hydra
+from gpu_ipga.cli.overrides import for_hydra, with_file_spelt_out
 from gpu_ipga.cli.planning import PlannedJob, plan_run, plan_sweep
 from gpu_ipga.cli.run_folder import made_folder
 from gpu_ipga.support.errors import InputError
@@ -22,7 +22,9 @@ from gpu_ipga.support.errors import InputError
 def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
     """Returns how many jobs of a sweep failed."""
     is_sweep = options.multirun or "hydra.mode=MULTIRUN" in options.overrides
-    overrides = [for_hydra(argument, is_sweep) for argument in options.overrides]
+    overrides = [
+        for_hydra(argument, is_sweep) for argument in with_file_spelt_out(options.overrides)
+    ]
     loader = Loader(options.config_dir, options.config_name)
     with opened_hydra(loader) as hydra, display.notices_shown():
         mode = RunMode.MULTIRUN if is_sweep else RunMode.RUN
@@ -81,8 +83,10 @@ def _run_once(
     from gpu_ipga.cli.job_files import current_hydra_files
     from gpu_ipga.cli.precompiling import helped_to_compile
     from gpu_ipga.cli.tasks.table import run_task, run_without_folder
+    from gpu_ipga.cli.unused_keys import warn_of_keys_that_the_task_ignores
 
     job = Job(planned.settings, planned.plain, interrupts)
+    warn_of_keys_that_the_task_ignores(job.settings)
     if run_without_folder(job):
         return
     if job.settings.scheduler and job.settings.task != "study":

@@ -3,6 +3,7 @@
 import argparse
 import gc
 import os
+import re
 import signal
 import sys
 from collections.abc import Iterator
@@ -103,7 +104,7 @@ def _with_optional_words(arguments: list[str]) -> Iterator[str]:
     ):
         if now == "--cfg":
             yield "-c" if following in ("hydra", "all") else "--settings"
-        elif now in ("-i", "--info") and ("=" in following or not following[:1].isalpha()):
+        elif now in ("-i", "--info") and not re.fullmatch(r"[a-z][a-z-]*", following):
             yield "--info=all"
         elif (last, now) != ("--cfg", "job"):
             yield now

@@ -1,18 +1,21 @@
 """Arguments of the form key=value, rewritten so that Hydra reads them as they were meant."""
 
+import os
 import re
+from dataclasses import fields
 from pathlib import Path
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
-from gpu_ipga.cli.schema import GROUPS
-from gpu_ipga.support.errors import InputError
+from gpu_ipga.cli.schema import GROUPS, TASKS, Settings, takes_list
+from gpu_ipga.support.errors import InputError, did_you_mean
+from gpu_ipga.support.storage import user_path
 
 # Hydra's grammar refuses or alters many paths and names, so these values are taken as typed.
 _TEXT_KEYS = re.compile(
-    r"order|(study\.)?scheduler"
+    r"order|title|(study\.)?scheduler"
     r"|net\.(path|nodes|member|sheet|variable|delimiter|\w+_column|types\.\w+)"
 )
 _FOLDER_KEYS = ("out", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")  # but for ${…}
@@ -22,6 +25,62 @@ _NAME = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(?:,|\Z)""")
 # The grammar has only ASCII keys, and a cost factor is named after the user's own type.
 _OWN_TYPE_KEY = re.compile(r"cost_factors\.(?![A-Za-z_]\w*\Z)(.+)", re.ASCII)
 _ENCODED_TYPE = "encoded_"
+_TOP_KEYS = [field.name for field in fields(Settings)]
+
+
+def with_file_spelt_out(arguments: list[str]) -> list[str]:
+    """A bare FILE stands for `net.path=FILE assume=plain`."""
+    files = [argument for argument in arguments if _names_file(argument)]
+    others = [argument for argument in arguments if argument not in files]
+    keys = {argument.partition("=")[0].lstrip("+") for argument in others}
+    if not files:
+        return arguments
+    for file in files:
+        _require_file(file)
+    if files[1:] or "net.path" in keys:
+        raise InputError(
+            f"A run takes one network, and {files[-1]} is a second file. For a table of the nodes, "
+            f"write net.nodes={files[-1]}. For several networks, -m net.path=A,B assume=plain."
+        )
+    return [f"net.path={files[0]}", *["assume=plain"] * ("assume" not in keys), *others]
+
+
+def _names_file(argument: str) -> bool:
+    """A file's own name may have an equals sign, so what comes before that must be no key."""
+    key, equals, _ = argument.partition("=")
+    is_key = key.lstrip("+").partition(".")[0].partition("/")[0] in (*_TOP_KEYS, "hydra")
+    return not equals or (not is_key and os.path.isfile(user_path(argument)))  # noqa: PTH113
+
+
+def _require_file(argument: str) -> None:
+    if os.path.exists(path := user_path(argument)):  # noqa: PTH110
+        return
+    hint = " Check the path, or write a setting as key=value; see --help."
+    if argument in TASKS:
+        hint = f" Write task={argument}."
+    elif path.suffix:
+        hint = did_you_mean(path.name, (file.name for file in path.parent.glob("*"))) or hint
+    raise InputError(f"{argument!r} is neither a file nor a setting.{hint}")
+
+
+def require_no_path(net: object) -> None:
+    """`net` chooses a generator or `file`, and is often given the file itself."""
+    text = str(net)
+    if re.search(r"\.[A-Za-z]\w*\Z", text) and "${" not in text:
+        raise InputError(
+            f"net={text} names a file, where net chooses a generator. Write net.path={text}, or "
+            f"give just the file: gpu-ipga {text}"
+        )
+
+
+def several_values(key: str, text: str) -> InputError:
+    """The error for a key that was given several values, outside a sweep."""
+    remedy = f"To run each, write --multirun {key}={text}"
+    if takes_list(key) and key not in GROUPS:
+        remedy = f"Write a list as {key}=[{text}], or add --multirun to run each."
+    elif key == "solver":
+        remedy = f"To see them side by side, write task=compare solvers=[{text}]"
+    return InputError(f"{key}={text} has several values. {remedy}")
 
 
 def for_hydra(argument: str, multirun: bool) -> str:
@@ -29,6 +88,8 @@ def for_hydra(argument: str, multirun: bool) -> str:
     name = key.lstrip("+")
     if not equals or key.startswith("~"):
         raise InputError(f"{argument!r} is not a setting. Write key=value; see --help.")
+    if name == "net":
+        require_no_path(text)
     if name in GROUPS:
         key = name
     if own_type := _OWN_TYPE_KEY.fullmatch(name):
@@ -88,10 +149,7 @@ def _require_readable(override: str, key: str, text: str, multirun: bool) -> Non
     if not multirun:
         if re.fullmatch(r"\d{1,3}(,\d{3})+", text) and key in ("budget", "L", "largest"):
             raise InputError(f"{key}={text} has commas. Write {key}={text.replace(',', '')}.")
-        raise InputError(
-            f"{key}={text} has several values. Add --multirun to run each, or write a list as "
-            f"{key}=[{text}]."
-        )
+        raise several_values(key, text)
     if parsed.is_range_sweep() and next(iter(parsed.sweep_iterator()), None) is None:
         raise InputError(f"{key}={text} has no values. Give at least one.")
 

@@ -8,6 +8,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from gpu_ipga.cli.schema import Settings
+from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.compiling import COMPILING
 from gpu_ipga.support.machine import thread_count
 
@@ -79,8 +80,10 @@ def _needed_later(settings: Settings) -> tuple[str, ...]:
     solver = settings.solver.name
     if settings.task in ("generate", "score", "study") or settings.backend == "numpy":
         return ()
-    if settings.task == "rank":
+    if settings.task == "rank" and settings.assume == PLAIN:  # Otherwise a memetic search follows.
         return ("cuts", "borders")
+    if settings.task == "solve" and solver == "memetic" and settings.assume == PLAIN:
+        return ("proof", *_OF_MEMETIC)
     if settings.task != "solve" or solver in ("memetic", "exact"):
         return _OF_MEMETIC
     return ("genetic",) if solver in ("ipga", "ga") else ()

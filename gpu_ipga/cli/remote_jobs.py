@@ -19,6 +19,7 @@ from gpu_ipga.support.storage import atomic_file, user_path
 class Parcel(NamedTuple):
     place: int
     plain: dict[str, Any]
+    given: frozenset[str]
 
 
 def run_on_cluster(jobs: list[Job]) -> Iterator[tuple[int, Work]]:
@@ -27,14 +28,14 @@ def run_on_cluster(jobs: list[Job]) -> Iterator[tuple[int, Work]]:
         return
     paths = {path for job in jobs for path in job.input_paths if user_path(path).is_file()}
     inputs = {path: user_path(path).read_bytes() for path in paths}
-    parcels = [Parcel(place, job.plain) for place, job in enumerate(jobs)]
+    parcels = [Parcel(place, job.plain, job.settings.given) for place, job in enumerate(jobs)]
     address = str(jobs[0].settings.scheduler)
     for parcel, answer in run_on_dask(_run_on_worker, parcels, address, inputs):
         yield parcel.place, partial(_unpack, answer)
 
 
 def _run_on_worker(parcel: Parcel, inputs: dict[str, bytes]) -> dict[str, Any]:
-    job = Job(typed(parcel.plain), parcel.plain, Interrupts())
+    job = Job(typed(parcel.plain, parcel.given), parcel.plain, Interrupts())
     with tempfile.TemporaryDirectory() as folder:
         copies = {}
         for number, path in enumerate(job.input_paths):

@@ -13,6 +13,7 @@ from gpu_ipga.support.storage import read_versioned_json
 # They tell whose result a folder has. The checkpoint itself compares the network and its costs.
 _DECIDING_KEYS = (
     "task",
+    "assume",
     "solver",
     "seed",
     "gamma",

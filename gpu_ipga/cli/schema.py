@@ -8,6 +8,7 @@ from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.study.options import StudyOptions
+from gpu_ipga.support.assumptions import PAPER
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 TASKS = (
@@ -47,6 +48,8 @@ LATER_KEYS = {
     "k": None,
     "seeds": 1,
     "scheduler": None,
+    "assume": PAPER,
+    "title": None,
 }
 
 
@@ -69,10 +72,11 @@ class Settings:
     net: Any
     solver: Any
     study: StudyOptions
+    assume: str
     gamma: float
     rho: float | None
     budget: float | None
-    L: Any  # a whole number, a share such as "5%", or None
+    L: Any  # a whole number, a share such as "5%", "auto" or None
     at_most: bool
     alpha: float | None
     cost_factors: dict[str, float]
@@ -99,6 +103,10 @@ class Settings:
     out: str | None
     overwrite: bool
     report: bool
+    title: str | None
+
+    # The keys that the user has set. It is no key itself. A chosen group counts as `GROUP.name`.
+    given = frozenset[str]()
 
     def __post_init__(self) -> None:
         if isinstance(self.L, str) and self.L.isdecimal():  # as from an environment variable
@@ -107,9 +115,10 @@ class Settings:
             self.k = int(self.k)
         if isinstance(self.damage, str) and re.fullmatch(r"\d+(\.\d*)?%", self.damage):
             self.damage = float(self.damage[:-1]) / 100
-        if self.rho is None and self.budget is None:
+        if self.rho is None and self.budget is None and self.assume == PAPER:
             raise InputError(
-                "rho=null leaves no budget. Give rho or budget; rho=1 pays for any set."
+                "rho=null leaves no budget. Give rho or budget. rho=1 pays for any set, and "
+                "assume=plain needs no budget."
             )
         require_choice("task", self.task, TASKS)
         require_choice("backend", self.backend, ("auto", "cuda", "cupy", "numba", "numpy"))
@@ -145,6 +154,24 @@ class Settings:
             raise InputError(
                 "task=score needs either removed=[a,b] or order=FILE. Give one of them."
             )
+
+
+def takes_list(key: str) -> bool:
+    """A key that we do not know, such as Hydra's own, may take anything."""
+    group, _, name = key.rpartition(".")
+    owners: dict[str, list[type]] = {
+        "": [Settings],
+        "net": [GeneratedNet, FileNet],
+        "study": [StudyOptions],
+        "solver": list(SOLVER_OPTIONS.values()),
+    }
+    kinds = [
+        str(field.type)
+        for owner in owners.get(group, [])
+        for field in fields(owner)
+        if field.name == name
+    ]
+    return not kinds or key == "order" or any("list" in kind for kind in kinds)
 
 
 def net_schema(name: str) -> type:

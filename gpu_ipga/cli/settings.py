@@ -1,6 +1,6 @@
 """A composed config, checked against the schema."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,14 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from gpu_ipga.cli import default_solver
-from gpu_ipga.cli.overrides import escaped
-from gpu_ipga.cli.schema import Settings, net_schema, solver_schema
+from gpu_ipga.cli.overrides import escaped, several_values
+from gpu_ipga.cli.schema import Settings, net_schema, solver_schema, takes_list
 from gpu_ipga.support.errors import InputError, did_you_mean
 
+# Hydra's record of a job's choices travels to every launcher, so the given keys are kept there.
+GIVEN = "given keys"
 _OPEN_MAPPINGS = ("net.types", "cost_factors")  # whose keys are the user's
+_SHARES = ("rho", "alpha", "solver.crossover", "solver.mutation", "net.p_between")
 
 
 def job_settings(config: DictConfig, folder: Path | None) -> tuple[Settings, dict[str, Any]]:
@@ -26,7 +29,7 @@ def job_settings(config: DictConfig, folder: Path | None) -> tuple[Settings, dic
         plain = _escaped(resolved)
         if folder and hydra.runtime.choices.get("solver") == default_solver.AUTO:
             plain["solver"] = default_solver.for_folder(plain["solver"], folder)
-        return typed(plain), plain
+        return typed(plain, hydra.runtime.choices[GIVEN]), plain
     except (OmegaConfBaseException, TypeError) as error:
         raise explained(error, job_overrides()) from None
 
@@ -38,11 +41,12 @@ def job_overrides() -> dict[str, Any]:
     return {override.key_or_group: override.value() for override in parsed}
 
 
-def typed(plain: dict[str, Any]) -> Settings:
+def typed(plain: dict[str, Any], given: Iterable[str]) -> Settings:
     net, solver = net_schema(plain["net"]["name"]), solver_schema(plain["solver"]["name"])
     schema = OmegaConf.structured(Settings)
     schema.net, schema.solver = OmegaConf.structured(net), OmegaConf.structured(solver)
     settings: Any = OmegaConf.to_object(OmegaConf.merge(schema, plain))
+    settings.given = frozenset(given)
     return settings
 
 
@@ -61,6 +65,8 @@ def require_known(plain: dict[str, Any], key: str) -> None:
 
 def fitted(plain: dict[str, Any], key: str, value: Any) -> Any:
     """One value serves as a list of one, and 1e6 as a count."""
+    if isinstance(value, list) and not takes_list(key):
+        raise several_values(key, ",".join(map(str, value)))
     is_interpolation = isinstance(value, str) and value.startswith("${")
     if isinstance(value_at(plain, key), list) and not (isinstance(value, list) or is_interpolation):
         return [] if value is None else [value]
@@ -91,12 +97,25 @@ def _escaped(value: Any) -> Any:
     return escaped(value) if isinstance(value, str) else value
 
 
+def _as_share(key: str, percentage: str) -> str:
+    try:
+        share = float(percentage[:-1]) / 100
+    except ValueError:
+        return " Write a number."
+    key = "rho" if key == "budget" else key
+    if key not in _SHARES:
+        return " Write a number, without the per cent sign."
+    return f" Write the share as a number from 0 to 1: {key}={share:g}"
+
+
 def explained(error: Exception, overrides: dict[str, Any]) -> InputError:
     key = str(getattr(error, "full_key", None) or "").partition("[")[0]
     named = [k for k in overrides if k == key or k.endswith(f".{key}")]
     what = f"{named[0]}={overrides[named[0]]}" if named else key or "A setting"
     if key in ("hydra.run.dir", "hydra.sweep.dir"):
         what = f"The folder in out or {key}"
+    if named and str(overrides[named[0]]).endswith("%"):
+        return InputError(f"{what} is not valid.{_as_share(named[0], overrides[named[0]])}")
     if "'GeneratedNet'" in str(error):
         what += " of a generated network (for a file, choose net=file)"
     cause = str(error).split("\n")[0].rstrip(".")

@@ -26,6 +26,7 @@ from gpu_ipga.cli.run_folder import made_folder, remove_if_empty
 from gpu_ipga.cli.settings import job_settings
 from gpu_ipga.cli.sweep_table import SweepTable
 from gpu_ipga.cli.tasks.table import Work, run_task, run_without_folder
+from gpu_ipga.cli.unused_keys import warn_of_keys_that_the_task_ignores
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent
@@ -96,6 +97,7 @@ class JobRunner:
 
     def _finish(self, entry: SweepJob, work: Work | None) -> float:
         display.say(_heading(entry))
+        warn_of_keys_that_the_task_ignores(entry.job.settings)
         try:
             if run_without_folder(entry.job):
                 return self._enter(entry, Figures())

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,6 +30,30 @@ class Scores(_Fields):
     """
 
     connected_pairs: np.ndarray | None = None
+
+    def __new__(
+        cls,
+        links: np.ndarray,
+        largest_component: np.ndarray,
+        cost: np.ndarray,
+        damage: np.ndarray,
+        fitness: np.ndarray,
+        *,
+        connected_pairs: np.ndarray | None = None,
+    ) -> "Scores":
+        scores = tuple.__new__(cls, (links, largest_component, cost, damage, fitness))
+        if connected_pairs is not None:
+            scores.connected_pairs = connected_pairs
+        return scores
+
+    def _asdict(self) -> dict[str, Any]:
+        return super()._asdict() | vars(self)
+
+    def _replace(self, /, **changes: Any) -> "Scores":
+        pairs = changes.pop("connected_pairs", self.connected_pairs)
+        return Scores(*super()._replace(**changes), connected_pairs=pairs)
+
+    __replace__ = _replace  # This is what `copy.replace` calls.
 
 
 class Evaluator:
@@ -76,10 +100,8 @@ class Evaluator:
             masks = host_masks(masks, self._size)
             grades = backend.score_masks(masks, problem.costs, problem.objective)
         counts, cost, damage, fitness = grades
-        scores = Scores(counts[0], counts[-1], cost, damage, fitness)
-        if problem.model.by_pairs:
-            scores.connected_pairs = counts[1]
-        return scores
+        pairs = counts[1] if problem.model.by_pairs else None
+        return Scores(counts[0], counts[-1], cost, damage, fitness, connected_pairs=pairs)
 
 
 def count_sets(evaluator: Evaluator, sets: Sequence[np.ndarray]) -> Counts:

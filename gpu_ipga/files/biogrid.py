@@ -33,5 +33,7 @@ def read_biogrid(source: Source, draft: Draft) -> None:
         ends += (cells[k] for k in columns[kind])
         symbols += (cells[k] for k in columns.get("Official Symbol", columns[kind]))
     draft.add_edges(ends)
-    draft.labels = {draft.index[end]: symbol for end, symbol in zip(ends, symbols, strict=True)}
+    draft.better_names = {
+        draft.index[end]: symbol for end, symbol in zip(ends, symbols, strict=True)
+    }
     draft.layout = f"the ends in columns '{kind} Interactor A' and '{kind} Interactor B'"

@@ -29,37 +29,74 @@ class Format(NamedTuple):
     magic: tuple[bytes, ...] = ()  # the first bytes of a binary file
     recognises: Callable[[Source], bool] | None = None  # where neither of those is enough
     declares_nodes: bool = True  # Otherwise two spellings may be one node, and NA may be none.
+    options: tuple[
+        str, ...
+    ] = ()  # those that its reader uses, of the ones that some readers do not
 
+
+_OF_COLUMNS = ("header", "source_column", "target_column")
+_OF_TABLES = ("delimiter", *_OF_COLUMNS)
 
 # The keys are the values of `net.format`. Openings are tried in this order.
 FORMATS = {
-    "edges": Format("a table", read_edges, declares_nodes=False),
-    "matrix": Format("a table", read_matrix),
-    "gexf": Format("GEXF", read_xml, ("gexf",), r"(\s*+<[?!][^>]*+>)*+\s*+<gexf"),
+    "edges": Format("a table", read_edges, declares_nodes=False, options=_OF_TABLES),
+    "matrix": Format("a table", read_matrix, options=("delimiter",)),
+    "gexf": Format(
+        "GEXF", read_xml, ("gexf",), r"(\s*+<[?!][^>]*+>)*+\s*+<gexf", options=("max_depth",)
+    ),
     "graphml": Format(
-        "GraphML", read_xml, ("graphml", "xml"), r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)"
+        "GraphML",
+        read_xml,
+        ("graphml", "xml"),
+        r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
+        options=("max_depth",),
     ),
     "mtx": Format("Matrix Market", read_matrix_market, ("mtx", "mm"), r"\s*%+\s*MatrixMarket"),
-    "konect": Format("KONECT", read_konect, ("konect",), r"\s*%\s*(sym|asym|bip)\b"),
+    "konect": Format(
+        "KONECT", read_konect, ("konect",), r"\s*%\s*(sym|asym|bip)\b", options=("delimiter",)
+    ),
     "pajek": Format("Pajek", pajek.read_pajek, ("pajek", "paj"), pajek.OPENING),
-    "gml": Format("GML", read_gml, ("gml",), r"(\s*+(#|Creator\b|Version\b).*+)*+\s*+graph\s*\["),
-    "json": Format("JSON", read_node_link, ("json",), r'\s*((\[\s*)?\{\s*"|\[\s*\[)'),
+    "gml": Format(
+        "GML",
+        read_gml,
+        ("gml",),
+        r"(\s*+(#|Creator\b|Version\b).*+)*+\s*+graph\s*\[",
+        options=("max_depth",),
+    ),
+    "json": Format(
+        "JSON",
+        read_node_link,
+        ("json",),
+        r'\s*((\[\s*)?\{\s*"|\[\s*\[)',
+        options=("max_depth", *_OF_COLUMNS),
+    ),
     "dimacs": Format("DIMACS", dimacs.read_dimacs, (), dimacs.OPENING),
     "dl": Format("UCINET DL", ucinet.read_ucinet, ("dl",), ucinet.OPENING),
     "tntp": Format("TNTP", tntp.read_tntp, ("tntp",), tntp.OPENING),
-    "biogrid": Format("BioGRID", biogrid.read_biogrid, (), biogrid.OPENING),
+    "biogrid": Format("BioGRID", biogrid.read_biogrid, (), biogrid.OPENING, options=_OF_TABLES),
     "adjlist": Format(
         "an adjacency list",
         adjacency_list.read_adjacency_list,
         ("adjlist",),
         adjacency_list.OPENING,
         declares_nodes=False,
+        options=("delimiter",),
     ),
     "metis": Format("METIS", read_metis, ("metis",), recognises=is_metis),
-    "sif": Format("SIF", read_sif, ("sif",), declares_nodes=False),
-    "parquet": Format("Parquet", read_edges, ("parquet",), declares_nodes=False),
-    "mat": Format("MATLAB", read_mat, ("mat",), magic=(b"MATLAB 5", b"MATLAB 7")),
-    "npz": Format("NumPy", read_npz, ("npz", "npy"), magic=(b"PK\x03\x04", b"\x93NUMPY")),
+    "sif": Format("SIF", read_sif, ("sif",), declares_nodes=False, options=("delimiter",)),
+    "parquet": Format(
+        "Parquet", read_edges, ("parquet",), declares_nodes=False, options=_OF_COLUMNS[1:]
+    ),
+    "mat": Format(
+        "MATLAB", read_mat, ("mat",), magic=(b"MATLAB 5", b"MATLAB 7"), options=("variable",)
+    ),
+    "npz": Format(
+        "NumPy",
+        read_npz,
+        ("npz", "npy"),
+        magic=(b"PK\x03\x04", b"\x93NUMPY"),
+        options=("variable",),
+    ),
 }
 _OPENING_CHARACTERS = 100_000
 

@@ -62,5 +62,5 @@ def _add(source: Source, draft: Draft, kind: str, fields: dict[str, str], line: 
     drawn_at = from_screen(fields.pop("graphics x", None), fields.pop("graphics y", None))
     node = draft.add_node(name, {**drawn_at, **fields}, (source.name, line))
     if label:
-        draft.labels[node] = label
+        draft.better_names[node] = label
     return []

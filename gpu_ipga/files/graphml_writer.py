@@ -12,7 +12,7 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.support.storage import atomic_file
 
-MODEL_KEY = "gpu_ipga_model"
+MODEL_KEY, LABEL_KEY = "gpu_ipga_model", "gpu_ipga_label"
 _BLOCK = 100_000
 # What tells of one run, and not of the network
 _MARKS = re.compile(
@@ -39,6 +39,10 @@ def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
     network = model.network
     ids, titles = _ids(network), {"value": _SPECIAL.sub(_escape, model.value_name or "")}
     columns: dict[str, tuple[str, list[str]]] = {}
+    if network.own_labels is not None:
+        # This key tells our reader that the ids are the names, however made up they look.
+        titles[LABEL_KEY] = "label"
+        columns[LABEL_KEY] = "string", [_SPECIAL.sub(_escape, text) for text in network.own_labels]
     if network.type_names:
         words = [
             *(_SPECIAL.sub(_escape, name) for name in network.type_names),

@@ -43,7 +43,7 @@ def settle_names(source: Source, draft: Draft, listed: Callable[[], set[str] | N
 
 
 def note_letter_case(draft: Draft) -> None:
-    names = list(map(str, draft.labels.values() or draft.index))
+    names = list(map(str, draft.better_names.values() or draft.index))
     joined = "".join(names)
     if joined in (joined.lower(), joined.upper()) or len(set(map(str.lower, names))) == len(
         set(names)

@@ -61,7 +61,7 @@ def read_node_link(source: Source, draft: Draft) -> None:
                 node[quantity] = float(node[quantity])
         draft.add_node(str(place) if by_position else name, node)
         if by_position:
-            draft.labels[place] = name
+            draft.better_names[place] = name
     declared = len(draft.index)
     draft.add_edges(list(map(_name, ends)))
     if by_position and len(draft.index) > declared:

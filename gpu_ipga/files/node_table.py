@@ -1,5 +1,6 @@
-"""A table of nodes, with their types and costs."""
+"""A table of nodes, with their types, costs and labels."""
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from itertools import chain
 
@@ -9,13 +10,14 @@ from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded
 from gpu_ipga.support.errors import did_you_mean
-from gpu_ipga.support.text import counted
+from gpu_ipga.support.text import counted, listed
 
 _USUAL_HEADINGS = {
     "id_column": ("id", "nodeid", "node", "name", "nodename", "vertex", "label"),
     "type_column": ("type", "nodetype", "layer"),
     "cost_column": ("cost", "nodecost"),
     "value_column": (),
+    "label_column": (),
 }
 _PAPER_TYPES = {*TYPES.lower(), *TYPE_WORDS}
 _NAME_HEADINGS = (*_USUAL_HEADINGS["id_column"], "index")
@@ -44,33 +46,62 @@ class NodeTable:
         return set(self._cells(self._roles["id_column"]))
 
     def join(self) -> None:
-        table, draft = self._table, self._draft
+        draft = self._draft
         ids = list(draft.index)
         id_of = {matching_key(name): name for name in ids}
-        id_of |= {matching_key(label): ids[node] for node, label in draft.labels.items()}
+        id_of |= {matching_key(label): ids[node] for node, label in draft.better_names.items()}
 
         def node_of(cell: str) -> Hashable:
-            if cell in draft.index and not draft.labels:
+            if cell in draft.index and not draft.better_names:
                 return cell
             return id_of.get(matching_key(cell), cell)
 
-        name_at = self._joining_column(ids, node_of)
+        name_at, labels = self._joining_column(ids, node_of), dict[int, str]()
+        if not set(map(node_of, self._cells(name_at))).issuperset(ids):
+            # The table may speak of the nodes by their labels. Ids still come first.
+            labels, by_label = dict(draft.labels.best(ids, draft.better_names)), defaultdict(list)
+            for node, label in labels.items():
+                by_label[matching_key(label)].append(ids[node])
+            id_of |= {k: v[0] for k, v in by_label.items() if len(v) == 1 and k not in id_of}
+            name_at = self._joining_column(ids, node_of)
+            self._require_clear_labels(name_at, by_label, ids)
         columns = self._other_columns(name_at)
         if draft.type_key in columns:
             draft.forget_types()
-        listed = self._add_rows(name_at, columns, node_of)
-        if missing := [name for name in ids if name not in listed]:
-            name = draft.labels.get(draft.index[missing[0]], missing[0])
-            place = draft.line_of(name)
-            hint = " If this line is a header, set net.header=true." if place == 1 else ""
-            raise draft.fault(
-                place,
-                f"node {name!r} is missing from the node table {table.name} "
-                f"({counted(len(missing), 'node')} in all). Add it there."
-                + (did_you_mean(str(name), map(str, list(listed)[:20_000])) or hint),
-            )
+        self._require_all(ids, self._add_rows(name_at, columns, node_of), labels)
         heading = repr(self._headings[name_at]) if self._headings[name_at:] else name_at + 1
         draft.notes.append(f"Joined the node table on its column {heading}.")
+
+    def _require_all(
+        self, ids: list[Hashable], rows: dict[Hashable, Row], labels: dict[int, str]
+    ) -> None:
+        if not (missing := [name for name in ids if name not in rows]):
+            return
+        draft, known = self._draft, set(ids)
+        name = draft.better_names.get(node := draft.index[missing[0]], missing[0])
+        label, place = labels.get(node, str(name)), draft.line_of(name)
+        hint = " If this line is a header, set net.header=true." if place == 1 else ""
+        raise draft.fault(
+            place,
+            f"node {name!r}{f' ({label})' * (label != str(name))} is missing from the node table "
+            f"{self._table.name} ({counted(len(missing), 'node')} in all). Add it there."
+            + (did_you_mean(label, (str(other) for other in rows if other not in known)) or hint),
+        )
+
+    def _require_clear_labels(
+        self, name_at: int, ids_by_label: dict[str, list[Hashable]], ids: list[Hashable]
+    ) -> None:
+        taken = set(map(matching_key, ids))
+        for (line, _), cell in zip(self._rows, self._cells(name_at), strict=True):
+            if (
+                len(meant := ids_by_label.get(key := matching_key(cell), [])) > 1
+                and key not in taken
+            ):
+                raise self._table.fault(
+                    line,
+                    f"{cell!r} is the label of {len(meant):,} nodes. Give each a row with its id: "
+                    f"{listed(list(map(str, meant)))}.",
+                )
 
     def _cells(self, column: int) -> list[str]:
         return [cells[column] if column < len(cells) else "" for _, cells in self._rows]
@@ -82,7 +113,7 @@ class NodeTable:
             return usual
         if self._headings[0].startswith("#") and keys[0] == "index":  # as Netzschleuder has it
             return 0
-        taken = {column for role, column in self._roles.items() if role != "id_column"}
+        taken = {k for role, k in self._roles.items() if role not in ("id_column", "label_column")}
         named = [k for k, key in enumerate(keys) if key in _NAME_HEADINGS and k not in taken]
         for candidates in (named, [k for k in range(len(keys)) if k not in taken]):
             nodes = {k: list(map(node_of, self._cells(k))) for k in candidates}
@@ -112,15 +143,18 @@ class NodeTable:
         used = {name_at, *roles.values()}
         rest = [h for k, h in enumerate(self._headings) if h and k not in used]
         drawn = coordinates_in({heading: heading for heading in rest}).values()
-        if ignored := [h for h in rest if h not in drawn and not is_point(h)]:
+        unused = (h for h in rest if h not in drawn and not draft.labels.heading_of(h))
+        if ignored := [h for h in unused if not is_point(h)]:
             draft.notes.append(
                 f"Ignored the node columns {', '.join(map(repr, ignored[:8]))}. "
-                "net.type_column, net.cost_column and net.value_column choose others."
+                "net.label_column, net.type_column, net.cost_column and net.value_column choose "
+                "others."
             )
         keys = {
             "type_column": draft.type_key,
             "cost_column": draft.cost_key,
             "value_column": draft.value_key or "",
+            "label_column": draft.labels.chosen or "",
         }
         others = {
             h: k
@@ -135,7 +169,7 @@ class NodeTable:
         table, draft = self._table, self._draft
         width = len(self._headings) or max(len(cells) for _, cells in table.sample)
         roles = draft.type_key, draft.cost_key, draft.value_key
-        listed: dict[Hashable, Row] = {}
+        rows: dict[Hashable, Row] = {}
         for line, cells in self._rows:
             if len(cells) > width or len(cells) <= name_at or not cells[name_at]:
                 cause = "more cells than the header" if len(cells) > width else "no node name"
@@ -147,7 +181,7 @@ class NodeTable:
             name = node_of(cells[name_at])
             values = {key: cells[k] if k < len(cells) else "" for key, k in columns.items()}
             used = [cell for key, cell in values.items() if key in roles]
-            earlier_line, earlier = listed.setdefault(name, (line, used))
+            earlier_line, earlier = rows.setdefault(name, (line, used))
             if list(map(str.casefold, earlier)) != list(map(str.casefold, used)):
                 raise table.fault(
                     line,
@@ -155,14 +189,14 @@ class NodeTable:
                     "Keep one row.",
                 )
             node = draft.add_node(name, values, (table.name, line))
-            if draft.labels:
-                draft.labels.setdefault(node, cells[name_at])
-        return listed
+            if draft.better_names:
+                draft.better_names.setdefault(node, cells[name_at])
+        return rows
 
 
 def _header(table: Table) -> Row:
     options, rows = table.options, table.sample
-    chosen = (options.id_column, options.type_column, options.cost_column, options.value_column)
+    chosen = [getattr(options, setting) for setting in _USUAL_HEADINGS]
     known = {key for usual in _USUAL_HEADINGS.values() for key in usual}
     known |= {"index"} | {key_of(name) for name in chosen if name and not name.isdecimal()}
     widest = max(len(cells) for _, cells in rows)
@@ -181,7 +215,7 @@ def _is_above_the_nodes(table: Table, draft: Draft) -> bool:
         return False
     if len(first) == 1 and not all(is_number(cells[0]) for _, cells in rest):
         return False
-    used = map(matching_key, chain(draft.index, draft.labels.values()))
+    used = map(matching_key, chain(draft.index, draft.better_names.values()))
     below = (cell for _, cells in rest for cell in cells)
     return set(map(matching_key, first)).isdisjoint(used) and set(first).isdisjoint(below)
 
@@ -200,11 +234,9 @@ def _roles(table: Table, line: int, headings: list[str]) -> dict[str, int]:
     for setting in _USUAL_HEADINGS:
         if name := getattr(options, setting):
             guessed[setting] = table.column(headings, name, setting, line)
-    is_guess = not (headings or options.cost_column)
-    if (
-        is_guess
-        and "value_column" in guessed
-        and guessed.get("cost_column") == guessed["value_column"]
-    ):
-        del guessed["cost_column"]
+    # In a table without headings, a column that was chosen for one role is no guess for another.
+    chosen = {guessed[key] for key in ("value_column", "label_column") if key in guessed}
+    for setting in () if headings else ("type_column", "cost_column"):
+        if guessed.get(setting) in chosen and not getattr(options, setting):
+            del guessed[setting]
     return guessed

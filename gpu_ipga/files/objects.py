@@ -44,6 +44,7 @@ def _add_igraph(graph: Any, /, draft: Draft) -> None:
         if len(set(given) - {None}) == len(given):
             names = given
         else:
+            columns["name"] = given
             draft.notes.append(
                 "Named the nodes by number, since their names repeat or are missing."
             )

@@ -28,16 +28,18 @@ def read_pajek(source: Source, draft: Draft) -> None:
     draft.add_nodes(numbered(draft, size, 1))
     for line, words in vertices:
         node = edges.node(words[0], line)
-        draft.labels[node] = words[1] if len(words) > 1 else words[0]
+        draft.better_names[node] = words[1] if len(words) > 1 else words[0]
         fields = {key: value for key, value in pairwise(words[2:]) if not is_number(key)}
         drawn_at = from_screen(*words[2:4]) if words[3:] else {}
         draft.add_node(str(node + 1), {**drawn_at, **fields}, (source.name, line))
-    if not sections and 0 < len(draft.labels) < size:
+    if not sections and 0 < len(draft.better_names) < size:
         raise source.fault(
             line, "it ends inside the vertices, so it is truncated. Export it again."
         )
-    if draft.labels:
-        draft.labels = {node: draft.labels.get(node, str(node + 1)) for node in range(size)}
+    if draft.better_names:
+        draft.better_names = {
+            node: draft.better_names.get(node, str(node + 1)) for node in range(size)
+        }
     for (line, heading), rows in sections:
         kind, earlier = _kind(heading), len(edges)
         if kind == "matrix":

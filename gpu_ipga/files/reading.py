@@ -13,6 +13,7 @@ from gpu_ipga.files.node_table import NodeTable
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tabular import table_in
+from gpu_ipga.files.unused_options import notes_on_unused
 from gpu_ipga.files.workbook import has_node_sheet, is_workbook
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.graph import Network, build_network
@@ -22,7 +23,7 @@ from gpu_ipga.support.storage import PathLike
 
 
 def read_network(path: PathLike, nodes: PathLike | None = None, **settings: Any) -> Network:
-    """Read a network, and optionally a table of its nodes with their types and costs.
+    """Read a network, and optionally a table of its nodes with their types, costs and labels.
 
     The format is told from the content and the extension. `settings` are the `net.*` settings,
     such as `type_column`, `types`, `untyped` or `encoding`. Names are kept as text, and the
@@ -44,13 +45,14 @@ def read_network(path: PathLike, nodes: PathLike | None = None, **settings: Any)
 def _read(path: PathLike, nodes: PathLike | None, options: ReadOptions) -> Draft:
     draft = Draft(str(path), options)
     source, tables = Source(path, options, draft.notes), []
-    if is_archive(source):
+    if was_archive := is_archive(source):
         source, *tables = sources_in(source)
     if nodes is not None:
         tables = [Source(nodes, options, draft.notes)]
     elif is_workbook(source) and has_node_sheet(source):
         tables = [source]
     chosen = format_of(source)
+    draft.notes += notes_on_unused(chosen, source, tables, was_archive)
     chosen.read(source, draft)
     table = NodeTable(table_in(tables[0], "node"), draft) if tables else None
     if not chosen.declares_nodes and not draft.layout.startswith(AS_MATRIX):

@@ -167,4 +167,4 @@ def _name_nodes(draft: Draft, rows: _Side, columns: _Side) -> None:
         draft.add_nodes(names := [f"{prefix}{k + 1}" for k in range(side.size)])
         if side.labels:
             labels = [*side.labels, *names[len(side.labels) :]]
-            draft.labels |= dict(enumerate(labels, side.offset))
+            draft.better_names |= dict(enumerate(labels, side.offset))

@@ -3,7 +3,7 @@
 import re
 from xml.parsers import expat
 
-from gpu_ipga.files.graphml_writer import MODEL_KEY
+from gpu_ipga.files.graphml_writer import LABEL_KEY, MODEL_KEY
 from gpu_ipga.files.source import Source
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
@@ -70,8 +70,9 @@ class _XmlReader:
             draft.note_saved_model(self._of_graph[MODEL_KEY])
         if self._graphs > 1:
             draft.notes.append(f"Read the first of {self._graphs} graphs.")
-        if not all(_MADE_UP_IDS[self._format].fullmatch(str(name)) for name in draft.index):
-            draft.labels.clear()
+        made_up = _MADE_UP_IDS[self._format]
+        if LABEL_KEY in self._titles or not all(map(made_up.fullmatch, map(str, draft.index))):
+            draft.better_names.clear()
 
     def _parse(self, part: str, may_skim: bool) -> None:
         """A part with nothing but bare edges, as in most large files, needs no XML parser."""
@@ -145,6 +146,8 @@ class _XmlReader:
             self._declaring = None
             if in_graphml if tag == "key" else self._for_nodes:
                 self._declaring = self._titles[attributes["id"]] = title.strip().casefold()
+            if attributes["id"] == LABEL_KEY:
+                self._draft.labels.choose(title)
             self._draft.weighted |= title.casefold() == "weight" and not self._declaring
         elif tag == "default" and self._declaring:
             self._collect(self._defaults, self._declaring)
@@ -171,4 +174,4 @@ class _XmlReader:
             node = self._draft.add_node(name, fields, (self._source.name, line))
             for key in _NAME_ATTRIBUTES:
                 if label := fields.get(key, "").strip():
-                    self._draft.labels.setdefault(node, label)
+                    self._draft.better_names.setdefault(node, label)

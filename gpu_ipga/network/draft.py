@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.network.coordinates import axis_of, is_point, point_of
+from gpu_ipga.network.labels import LabelColumns
 from gpu_ipga.network.name_cache import NameCache
 from gpu_ipga.network.notes import IGNORED_DIRECTION, SAVED_MODEL, on_unused_types
 from gpu_ipga.network.numbers import MISSING, decimal_mark, number
@@ -42,6 +43,7 @@ class Parts(NamedTuple):
     is_two_way: np.ndarray | None
     attributes: dict[str, np.ndarray]
     value_name: str | None
+    labels: list[str] | None
 
 
 class Draft:
@@ -50,7 +52,9 @@ class Draft:
     def __init__(self, source: str, options: NodeOptions) -> None:
         self.source, self.options = source, options
         self.index: defaultdict[Hashable, int] = defaultdict(itertools.count().__next__)
-        self.labels: dict[int, str] = {}  # better names than the ids, if all nodes have one
+        # These replace the ids as names, if each node has one of its own.
+        self.better_names: dict[int, str] = {}
+        self.labels = LabelColumns(options.label_column)
         self.notes: list[str] = []
         self.line_of: Callable[[object], int | None] = lambda name: None
         self.directed: bool | None = None  # as the source declares it
@@ -87,6 +91,8 @@ class Draft:
             is_value = bool(self.value_key) and folded(key) == self.value_key
             if text in MISSING and role != "type":
                 continue
+            if heading := self.labels.heading_of(key):
+                self.labels.add(heading, node, text)
             if is_value:
                 self._values[node] = value, place
             if role == "type":
@@ -179,12 +185,25 @@ class Draft:
         require_memory(f"{self.source}, with {nodes:,} nodes,", 300 * more, "Use a smaller file.")
 
     def names(self) -> list[Hashable]:
-        labels = set(self.labels.values())
-        if len(labels) == len(self.index):
-            return [self.labels[node] for node in range(len(labels))]
-        if labels:
+        if len(set(self.better_names.values())) == len(self.index):
+            return [self.better_names[node] for node in range(len(self.index))]
+        if self.better_names:
             self.notes.append("Named the nodes by id, since their labels repeat or are missing.")
         return list(self.index)
+
+    def _node_labels(self, names: list[Hashable]) -> list[str] | None:
+        """A node without a label is called by its name."""
+        if self.options.label_column and not self.labels:
+            raise self.fault(
+                None, f"no node has a {self.options.label_column!r}. Check net.label_column."
+            )
+        if not (labels := self.labels.best(names, self.better_names)):
+            return None
+        node = next(node for node, label in labels.items() if label != str(names[node]))
+        self.notes.append(
+            f"Answers call the nodes by their labels, such as {labels[node]!r} for {names[node]!r}."
+        )
+        return [labels.get(node) or str(name) for node, name in enumerate(names)]
 
     def finish(self) -> Parts:
         if not self.index:
@@ -205,7 +224,7 @@ class Draft:
         if value_name := self.options.value_column:
             value_name = UNNAMED_VALUES if value_name.isdecimal() else value_name
             attributes[value_name] = self._node_values(names)
-        own = own_types, self._two_way_edges(), attributes, value_name
+        own = own_types, self._two_way_edges(), attributes, value_name, self._node_labels(names)
         return Parts(names, types, edges, costs, self.notes, *own)
 
     def _two_way_edges(self) -> np.ndarray | None:
@@ -254,7 +273,7 @@ class Draft:
                 raise fault(
                     *place,
                     f"the cost {value!r} of node {names[node]!r} is {cause}. Give 0 or more, "
-                    "or leave it empty to price the node by its degree.",
+                    "or leave it empty for the default cost.",
                 )
         if self._costs:
             self.notes.append(f"Took the own cost of {counted(len(self._costs), 'node')}.")

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from gpu_ipga.network.chains import compile_chains
+from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.links import PAPER_CHAINS, LinkCircuit, TypedArcs, build_circuit
 from gpu_ipga.network.notes import MERGED_EDGE
 from gpu_ipga.network.traversal import Components, find_components
 from gpu_ipga.network.types import TYPES, UNTYPED, OwnTypes
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.notebook import as_html, data_frame
-from gpu_ipga.support.text import composed, counted
+from gpu_ipga.support.text import composed, counted, listed
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,9 +28,9 @@ class Network:
     """A simple graph, with its nodes' types and attributes and its edges' directions.
 
     Get one from `read_network`, `generate_network` or `Network.from_networkx`. `names` lists the
-    nodes, and `notes` says what was merged, dropped or ignored on the way in. It is `typed` if all
-    nodes have one of the paper's types, and they then come layer by layer. `type_names` lists
-    those, or else the network's own types.
+    nodes, `labels` says what people call each, and `notes` says what was merged, dropped or ignored
+    on the way in. It is `typed` if all nodes have one of the paper's types, and they then come
+    layer by layer. `type_names` lists those, or else the network's own types.
     """
 
     names: Sequence[Hashable]
@@ -45,6 +46,7 @@ class Network:
     is_forward: np.ndarray | None = None  # per entry of `neighbours`; None if it is undirected
     attributes: Mapping[str, np.ndarray] = field(default_factory=dict)  # NaN where one is missing
     value_name: str | None = None  # the attribute that was read as the nodes' values
+    own_labels: Sequence[str] | None = None  # None if people call the nodes by their names
 
     def __len__(self) -> int:
         return len(self.names)
@@ -54,7 +56,9 @@ class Network:
 
     def _repr_html_(self) -> str:
         hubs, types = np.argsort(-self.degrees, kind="stable")[:5], int(bool(self.type_names))
-        rows = [(self.names[k], *[self.type_of(k)] * types, f"{self.degrees[k]:,}") for k in hubs]
+        rows = [
+            (self.shown_at(k), *[self.type_of(k)] * types, f"{self.degrees[k]:,}") for k in hubs
+        ]
         components = counted(len(self.components.sizes), "component")
         about = f"A network of {self.describe()}, in {components}."
         header = ("Best-connected nodes", *["Type"] * types, "Degree")
@@ -64,6 +68,11 @@ class Network:
         arrays = self.types, self.first, self.neighbours, self.own_costs
         others = {f.name: getattr(self, f.name) for f in fields(self) if f.kw_only}
         return Network, (self.names, *arrays, self.notes), others
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """What people call each of `names`: a label, or else the name as text. They may repeat."""
+        return list(map(str, self.names) if self.own_labels is None else self.own_labels)
 
     @property
     def typed(self) -> bool:
@@ -134,20 +143,58 @@ class Network:
             kinds = counted(len(self.type_names), "own type")
         return f"{counted(len(self), 'node')} ({kinds}), {counted(self.edge_count, 'edge')}"
 
+    def shown_at(self, node: int) -> Hashable:
+        """What answers call the node at this position. No other node is called so."""
+        return self.names[node] if self.own_labels is None else self._distinct_labels[node]
+
+    def shown(self, names: Iterable[Hashable]) -> list[Hashable]:
+        """What answers call the nodes of these names."""
+        if self.own_labels is None:
+            return list(names)
+        places = ((name, self._index_of_name(name)) for name in names)
+        return [name if node is None else self.shown_at(node) for name, node in places]
+
     def indices_of(self, names: Iterable[Hashable], setting: str = "nodes") -> np.ndarray:
-        """The sorted positions of the named nodes. The number 7 also finds the name "7"."""
+        """The sorted positions of these nodes, each found as by `index_of`."""
         names = [names] if isinstance(names, str | int) else names
         return np.array(sorted({self.index_of(name, setting) for name in names}), np.int32)
 
     def index_of(self, name: Hashable, setting: str = "nodes") -> int:
-        index = self._index.get(name)
-        if index is None and (index := self._index_by_text.get(composed(name))) is None:
-            hint = did_you_mean(str(name), map(str, self.names[:20_000]))
+        """By a node's name, or else by a label that only it has. The number 7 also finds "7"."""
+        if (index := self._index_of_name(name)) is not None:
+            return index
+        nodes = self._nodes_by_label.get(composed(name), [])
+        if len(nodes) == 1:
+            return nodes[0]
+        if nodes:
             raise InputError(
-                f"{setting} names {name!r}, which is not a node of the network."
-                + (hint or f" Its nodes have names such as {self.names[0]!r}.")
+                f"{setting} names {name!r}, which is the label of {len(nodes):,} nodes. "
+                f"Give one of their ids: {listed([str(self.names[node]) for node in nodes])}."
             )
-        return index
+        known = (str(self.shown_at(node)) for node in range(len(self)))
+        raise InputError(
+            f"{setting} names {name!r}, which is not a node of the network."
+            + (
+                did_you_mean(str(name), known)
+                or f" Its nodes have names such as {self.shown_at(0)!r}."
+            )
+        )
+
+    def _index_of_name(self, name: Hashable) -> int | None:
+        index = self._index.get(name)
+        return self._index_by_text.get(composed(name)) if index is None else index
+
+    @cached_property
+    def _distinct_labels(self) -> list[str]:
+        return told_apart(self.names, self.labels)
+
+    @cached_property
+    def _nodes_by_label(self) -> dict[str, list[int]]:
+        nodes: dict[str, list[int]] = {}
+        for node, label in enumerate(self.own_labels or ()):
+            for text in {label, self._distinct_labels[node]}:
+                nodes.setdefault(composed(text), []).append(node)
+        return nodes
 
     @cached_property
     def _index(self) -> dict[Hashable, int]:
@@ -158,17 +205,18 @@ class Network:
         return {composed(name): index for index, name in enumerate(self.names)}
 
     def to_pandas(self) -> Any:
-        """A row per node: its name, type, degree, own cost and numeric attributes."""
+        """A row per node: its name, type, degree, own cost, numeric attributes and label."""
         columns: dict[str, Any] = {"name": self.names}
         if self.type_names:
             columns["type"] = list(map(self.type_of, range(len(self))))
         columns["degree"] = self.degrees
         if not np.isnan(self.own_costs).all():
             columns["cost"] = self.own_costs
-        return data_frame(columns | {k: v for k, v in self.attributes.items() if k not in columns})
+        columns |= {k: v for k, v in self.attributes.items() if k not in columns}
+        return data_frame(columns | ({} if self.own_labels is None else {"label": self.labels}))
 
     def to_networkx(self, *, directed: bool = False) -> "nx.Graph":
-        """The same graph, with `type`, `cost` and the values read, where nodes have them."""
+        """The same graph, with any `type`, `label`, `cost` and values that the nodes have."""
         import networkx as nx
 
         graph = nx.DiGraph() if directed else nx.Graph()
@@ -177,6 +225,8 @@ class Network:
             numbers[self.value_name] = self.attributes[self.value_name]
         for index, name in enumerate(self.names):
             graph.add_node(name, **({"type": kind} if (kind := self.type_of(index)) else {}))
+            if self.own_labels is not None:
+                graph.nodes[name]["label"] = self.own_labels[index]
             for key, column in numbers.items():
                 if not np.isnan(column[index]):
                     graph.nodes[name][key] = float(column[index])
@@ -192,12 +242,15 @@ class Network:
         types: Mapping[str, str] | None = None,
         untyped: bool = False,
         own_types: bool = False,
+        label_column: str | None = None,
     ) -> "Network":
         """Convert any networkx graph. The arguments are the `net.*` settings of those names."""
         from gpu_ipga.network.draft import Draft
         from gpu_ipga.network.options import NodeOptions
 
-        options = NodeOptions(types=dict(types or {}), untyped=untyped, own_types=own_types)
+        options = NodeOptions(
+            types=dict(types or {}), untyped=untyped, own_types=own_types, label_column=label_column
+        )
         draft = Draft("the graph", options)
         for name, attributes in graph.nodes(data=True):
             draft.add_node(name, attributes)
@@ -217,6 +270,7 @@ def build_network(
     is_two_way: np.ndarray | None = None,
     attributes: Mapping[str, np.ndarray] | None = None,
     value_name: str | None = None,
+    labels: Sequence[str] | None = None,
 ) -> Network:
     """Sort the nodes into layers, and make the edges (one row each) simple.
 
@@ -252,4 +306,5 @@ def build_network(
         is_forward=None if is_two_way is None else is_forward,
         attributes={name: column[order] for name, column in (attributes or {}).items()},
         value_name=value_name,
+        own_labels=None if labels is None else [labels[index] for index in order.tolist()],
     )

@@ -126,6 +126,11 @@ class Model:
                 is_on |= to_here & from_here
         return is_on
 
+    def is_end_of_link(self, alive: np.ndarray) -> np.ndarray:
+        """Per node: whether some link ends at it."""
+        walks = walks_by_step(self.arcs(), self.chains, alive, bool)
+        return np.logical_or.reduce([steps[-1] for steps in walks])
+
     def sizes(self, label: np.ndarray) -> np.ndarray:
         """Of the pieces with these labels. The total is under 2^53, so floats add exactly."""
         alive = label != REMOVED

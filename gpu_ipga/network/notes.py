@@ -1,7 +1,9 @@
 """The notes from reading that hold only while direction, own types or a saved model go unused."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,13 +13,25 @@ from gpu_ipga.support.text import listed
 IGNORED_DIRECTION = "Ignored the direction of edges."
 SAVED_MODEL = "It was saved with a model of its own. To use that again, give:"
 MERGED_EDGE = "repeated or reversed edge"
+UNUSED_KEY = "Ignored net."
 _UNUSED_TYPES = "Read as untyped:"
 _SUGGESTED_TYPES = 4
+_LEAST_SHARE_ON_CHAIN = 0.6  # Types that are mixed at random give at most a half.
+# Drawing programs keep colours, shapes and the numbers of groups in an attribute called `type`.
+_LOOKS = re.compile(
+    r"#?[\da-f]{6}([\da-f]{2})?|#[\da-f]{3}|rgba?\(.*|[-\d.]+|(group|cluster|community|class)\W?\w?\d*"
+    r"|(light|dark)?\W?(red|green|blue|yellow|orange|purple|violet|pink|brown|black|white|gr[ae]y"
+    r"|cyan|magenta|gold|teal|navy)|circle|ellipse|oval|square|box|(round)?rect(angle)?|triangle"
+    r"|diamond|hexagon|octagon|star|dot",
+    re.IGNORECASE,
+)
 
 
 def on_unused_types(types: OwnTypes, edges: np.ndarray) -> str:
-    example = ">".join(types.names[kind] for kind in _likely_chain(types.numbers, edges))
-    advice = f' To count walks, say which, as in "links=[{example}]".' if example else ""
+    chain = _likely_chain(types.numbers, edges)
+    example, advice = ">".join(types.names[kind] for kind in chain), ""
+    if _are_stages(types, edges, chain):
+        advice = f' To count walks, say which, as in "links=[{example}]".'
     return f"{_UNUSED_TYPES} the node types ({listed(types.names)}) are not O, P, D or A.{advice}"
 
 
@@ -31,6 +45,16 @@ def notes_in_force(
         and not (has_own_links and note.startswith(_UNUSED_TYPES))
         and not (directed and (note == IGNORED_DIRECTION or MERGED_EDGE in note))
     ]
+
+
+def _are_stages(types: OwnTypes, edges: np.ndarray, chain: list[int]) -> bool:
+    """Whether things may flow from type to type, as most edges are steps of the chain."""
+    if 2 * sum(bool(_LOOKS.fullmatch(name)) for name in types.names) > len(types.names):
+        return False
+    ends = types.numbers[edges]
+    ends = ends[np.isin(ends, chain).all(axis=1)]
+    onward = sum(int((np.sort(ends) == sorted(step)).all(axis=1).sum()) for step in pairwise(chain))
+    return len(chain) > 1 and onward >= _LEAST_SHARE_ON_CHAIN * len(ends)
 
 
 def _likely_chain(types: np.ndarray, edges: np.ndarray) -> list[int]:
@@ -53,4 +77,4 @@ def _likely_chain(types: np.ndarray, edges: np.ndarray) -> list[int]:
             break
         chain.append(onward[0])
         reached = np.isin(np.arange(len(types)), heads) & (types == chain[-1])
-    return chain if len(chain) > 1 else chain * 2
+    return chain

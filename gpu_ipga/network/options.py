@@ -47,6 +47,7 @@ class NodeOptions:
     max_nodes: int = 20_000_000
     value_column: str | None = None
     own_types: bool = False
+    label_column: str | None = None
 
     def __post_init__(self) -> None:
         for name, column in list(vars(self).items()):

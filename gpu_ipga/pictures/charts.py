@@ -39,15 +39,22 @@ def convergence(history: np.ndarray, ax: Axes) -> None:
 
 
 def front_by_cost(
-    points: Sequence[tuple[float, float]], knee: tuple[float, float], budget: float, ax: Axes
+    points: Sequence[tuple[float, float]],
+    knee: tuple[float, float],
+    end: float,
+    is_priced: bool,
+    ax: Axes,
 ) -> None:
-    """A point is a cost and its R."""
+    """A point is a cost and its R. The line runs to the cost `end`. Unpriced nodes cost 1."""
     costs, damages = zip(*points, strict=True)
-    ax.step([*costs, budget], [*damages, damages[-1]], where="post", color=BLUE)
+    ax.step([*costs, end], [*damages, damages[-1]], where="post", color=BLUE)
     if len(costs) <= _MOST_DOTS:
         ax.plot(costs, damages, ".", color=BLUE, markersize=4)
     ax.plot(*knee, "D", color=VERMILION, label=f"knee: R = {knee[1]:.3f} for {knee[0]:,.6g}")
     ax.set(xlabel="Cost", ylabel="Damage R", title="Best R for each cost")
+    if not is_priced:
+        ax.set(xlabel="Nodes removed", title="Best R for each number of nodes")
+        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set_ylim(bottom=0)
     ax.legend(frameon=False, loc="lower right")
 
@@ -60,17 +67,17 @@ def front_by_size(damages: Mapping[int, float], ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
-def whole_orders(curves: Curves, ax: Axes) -> None:
+def whole_orders(curves: Curves, is_priced: bool, ax: Axes) -> None:
     """Each has its area, shares of all cost, and 1 − R. The first is the main one."""
-    _curves(curves, ax)
+    _curves(curves, is_priced, ax)
     ax.set(xlim=(0, 1), title="The whole order")
     legend = ax.legend(title="Area", fontsize="small", loc="upper right", framealpha=0.9)
     for text in legend.get_texts():
         text.set_parse_math(False)
 
 
-def beginning_of_orders(curves: Curves, ax: Axes) -> None:
-    _curves(curves, ax)
+def beginning_of_orders(curves: Curves, is_priced: bool, ax: Axes) -> None:
+    _curves(curves, is_priced, ax)
     _, spent, left = next(iter(curves.values()))
     fallen = int(np.argmax(np.array(left) <= left[-1] + 0.1 * (1 - left[-1])))
     ax.set(xlim=(0, min(2.5 * spent[fallen], 1) or 1), title="Its beginning")
@@ -99,13 +106,14 @@ def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
     ax.set(xlabel="Damage R")
 
 
-def _curves(curves: Curves, ax: Axes) -> None:
+def _curves(curves: Curves, is_priced: bool, ax: Axes) -> None:
     own_colours = itertools.cycle((VERMILION, BLACK, SKY))
     for number, (name, (area, spent, left)) in enumerate(curves.items()):
         colour, dashes = _BASELINE_LOOKS.get(name) or (next(own_colours) if number else BLUE, "-")
         label, width = f" {printable(name, 24)}: {area:.4f}", 2 if dashes == "-" else 1.3
         ax.step(spent, left, dashes, where="pre", label=label, color=colour, linewidth=width)
-    ax.set(xlabel="Share of all cost", ylabel="What is left, 1 − R", ylim=(0, 1.02))
+    ax.set(xlabel="Share of all cost" if is_priced else "Share of the nodes removed")
+    ax.set(ylabel="What is left, 1 − R", ylim=(0, 1.02))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
 
 

@@ -7,12 +7,18 @@ from pathlib import Path
 from statistics import mean, stdev
 from typing import TYPE_CHECKING, Any
 
-from gpu_ipga.results.result import Result, load_result, report_of, save_within
+from gpu_ipga.results.result import (
+    Result,
+    load_result,
+    report_of,
+    save_within,
+)
+from gpu_ipga.results.set_tables import with_labels, write_sets
+from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
     hashable,
-    names_cell,
     opened_record,
     write_csv,
     write_json,
@@ -97,7 +103,7 @@ class Comparison:
 
     def to_pandas(self) -> Any:
         """A row per solver and seed, as in `compare_runs.csv`."""
-        return data_frame(list(map(vars, self.runs)))
+        return data_frame(with_labels(list(map(vars, self.runs)), self.best.network))
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write its own files, and those of the best result."""
@@ -113,13 +119,18 @@ class Comparison:
         write_json(folder / "compare.json", {"format": FORMAT, **stored})
         rows = ([getattr(run, column) for column in _COLUMNS] for run in leaders)
         write_csv(folder / "compare.csv", _COLUMNS, rows)
-        runs = [vars(run) | {"removed": names_cell(run.removed)} for run in self.runs]
-        write_csv(folder / "compare_runs.csv", list(runs[0]), [list(run.values()) for run in runs])
+        write_sets(
+            folder / "compare_runs.csv",
+            list(map(vars, self.runs)),
+            self.best.network,
+            self.best.settings,
+        )
         return folder
 
     def _repr_html_(self) -> str:
         return as_html(
-            [self._finding(), *self._first_refusals(), *self.notes], *standing_table(self)
+            [self._finding(), *self.best.caveats, *self._first_refusals(), *self.notes],
+            *standing_table(self),
         )
 
     def _first_refusals(self) -> list[str]:
@@ -170,13 +181,14 @@ def standing_table(comparison: Comparison) -> TextTable:
                 for name, s in standings.items()
             ],
         )
+    costs = int(has_costs(comparison.best.settings))
     return TextTable(
-        ("Solver", "Damage R", "Cost", "Nodes", "Seconds"),
+        ("Solver", "Damage R", *["Cost"] * costs, "Nodes", "Seconds"),
         [
             (
                 run.solver,
                 f"{run.damage:.4f}",
-                amount(run.cost),
+                *[amount(run.cost)] * costs,
                 len(run.removed),
                 f"{run.seconds:.2f}",
             )

@@ -6,16 +6,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
+
 from gpu_ipga.files.inputs import protect_inputs
+from gpu_ipga.network.graph import Network
 from gpu_ipga.results import remarks
-from gpu_ipga.results.reporting.finding import meaning_of_harm, percent
+from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.result import Result, load_result, report_of
+from gpu_ipga.results.set_tables import with_labels, write_sets
+from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
     hashable,
-    names_cell,
     opened_record,
     prepare_folder,
     require_absent,
@@ -33,6 +37,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 FILES = ("front.json", "front.csv", "by_size.csv")
 _ROWS_IN_REPORT = 15
+_FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
 
 
 class Point(NamedTuple):
@@ -58,6 +63,7 @@ class Front:
     settings: dict[str, Any] = field(repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     knee_result: Result | None = field(default=None, repr=False, compare=False, kw_only=True)
+    caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     @property
     def knee(self) -> Point:
@@ -76,12 +82,15 @@ class Front:
         """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
         if self.knee_result and self.knee_result.network:
             report = report_of(self.knee_result)
-            report.finding[1:] = self._finding()
+            report.finding[-1:] = self._finding()
         else:
             settings = {**self.settings, "solver": "front"}
             content: dict[str, Any] = {"result": None, "links": []}
             report = Report("", self._finding(), settings, {}, [remarks.PROTECT], content=content)
-        knee = f"R = {self.knee.damage:.4f} for a cost of {amount(self.knee.cost)}"
+        knee = f"R = {self.knee.damage:.4f} for {counted(len(self.knee.removed), 'node')}"
+        if has_costs(self.settings):
+            knee = f"R = {self.knee.damage:.4f} for a cost of {amount(self.knee.cost)}"
+        report.caveats = self.caveats
         report.template, report.charts, report.sources = "front.html", self._charts(), self.sources
         report.facts = {**report.facts, "Knee": knee}
         report.content["levels"] = level_table(self, _ROWS_IN_REPORT)
@@ -89,36 +98,51 @@ class Front:
 
     def to_pandas(self) -> Any:
         """A row per point, as in `front.csv`."""
+        return data_frame(with_labels(self._rows(), self._network))
+
+    @property
+    def _network(self) -> Network | None:
+        return self.knee_result.network if self.knee_result else None
+
+    def _rows(self) -> list[dict[str, Any]]:
         knee = self.knee
-        return data_frame(
-            [
-                {"cost": cost, "damage": damage, "count": len(removed), "removed": removed}
-                | {"knee": removed is knee.removed}
-                for cost, damage, removed in self.points
-            ]
-        )
+        return [_cells(point) | {"knee": point is knee} for point in self.points]
 
     def _repr_html_(self) -> str:
-        return as_html(self._finding(), *level_table(self, MOST_ROWS))
+        return as_html([*self._finding(), *self.caveats], *level_table(self, MOST_ROWS))
 
     def _finding(self) -> list[str]:
-        knee, last = self.knee, self.points[-1]
+        knee, last, settings = self.knee, self.points[-1], self.settings
+        limits = attack_limits({**settings, "at_most": True}, self.budget)
         if not last.damage:
-            return [f"No loss within the budget of {amount(self.budget)} was found to do harm."]
+            return [f"No loss {limits} was found to do harm."]
+        spent, most = "", f"of the worst loss {limits} that was found"
+        if has_costs(settings):
+            spent = f" for a cost of {amount(knee.cost)}"
+        if self._reaches_budget:
+            spent += f", or {percent(knee.cost, self.budget)} of the budget,"
+            most = "that the whole budget buys"
+        elif settings["L"] is None:
+            most = f"of losing every {'unprotected ' * bool(settings['protected'])}node"
         sentence = (
-            f"Losing {counted(len(knee.removed), 'node')} for a cost of {amount(knee.cost)}, or "
-            f"{percent(knee.cost, self.budget)} of the budget, does "
-            f"{percent(knee.damage, last.damage)} of the harm that the whole budget buys."
+            f"Losing {counted(len(knee.removed), 'node')}{spent} does "
+            f"{percent(knee.damage, last.damage)} of the harm {most}."
         )
-        return [f"{sentence} {meaning_of_harm(self.settings)}", remarks.UNPROVED_FRONT]
+        return [f"{sentence} {meaning_of_harm(settings)}", remarks.UNPROVED_FRONT]
+
+    @property
+    def _reaches_budget(self) -> bool:
+        """With an L, the front says nothing of what the rest of the budget would buy."""
+        return self.settings["L"] is None and has_budget(self.settings)
 
     def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
-        points = [point[:2] for point in self.points]
-        by_size = {size: point.damage for size, point in self.by_size.items()}
+        points, is_priced = [point[:2] for point in self.points], has_costs(self.settings)
+        end = self.budget if self._reaches_budget else self.points[-1].cost
+        by_size = {n: p.damage for n, p in self.by_size.items() if is_priced or n <= _FIRST_SIZES}
         return {
-            "by_cost": partial(charts.front_by_cost, points, self.knee[:2], self.budget),
+            "by_cost": partial(charts.front_by_cost, points, self.knee[:2], end, is_priced),
             "by_size": partial(charts.front_by_size, by_size),
         }
 
@@ -133,14 +157,14 @@ class Front:
             "knee": knee._asdict(),
             "versions": versions(),
         }
-        for unstored in ("sources", "knee_result"):
+        for unstored in ("sources", "knee_result", *["caveats"] * (not self.caveats)):
             stored.pop(unstored, None)
         write_json(folder / "front.json", {"format": FORMAT, **stored})
-        header = ("cost", "damage", "count", "removed")
-        rows = ((*_cells(point), point is knee) for point in self.points)
-        write_csv(folder / "front.csv", (*header, "knee"), rows)
-        sized = ((size, *_cells(point)) for size, point in self.by_size.items())
-        write_csv(folder / "by_size.csv", ("L", *header), sized)
+        write_sets(folder / "front.csv", self._rows(), self._network, self.settings)
+        if sized := [{"L": size, **_cells(point)} for size, point in self.by_size.items()]:
+            write_sets(folder / "by_size.csv", sized, self._network, self.settings)
+        else:
+            write_csv(folder / "by_size.csv", ("L", *_cells(knee)), ())
         return folder
 
 
@@ -150,7 +174,7 @@ def load_front(path: PathLike) -> Front:
         stored["points"] = list(map(_point, stored["points"]))
         stored["by_size"] = {row["L"]: _point(row) for row in stored["by_size"]}
         front = Front(**{f.name: stored[f.name] for f in fields(Front) if not f.kw_only})
-        knee = front.knee
+        front.caveats, knee = tuple(stored.get("caveats", ())), front.knee
     if path.with_name("result.json").exists():
         beside = load_result(path.parent)
         if (set(beside.removed), beside.damage) == (set(knee.removed), knee.damage):
@@ -159,19 +183,21 @@ def load_front(path: PathLike) -> Front:
 
 
 def level_table(front: Front, most: int) -> TextTable:
-    """About `most` points at even steps, and the knee."""
-    step, knee = -(-len(front.points) // most), front.knee
-    shown = [p for k, p in enumerate(front.points[::-1]) if k % step == 0 or p is knee][::-1]
+    """About `most` points, and the knee. They crowd at the cheap end, where R changes most."""
+    points, knee, costs = front.points, front.knee, int(has_costs(front.settings))
+    places = np.unique(np.geomspace(1, len(points), most).round()).astype(int) - 1
+    shown = [p for k, p in enumerate(points) if k in places or len(points) <= most or p is knee]
     rows = [
-        ("knee" if p is knee else "", amount(p.cost), f"{p.damage:.4f}", f"{len(p.removed):,}")
+        ("knee" * (p is knee), *[amount(p.cost)] * costs, f"{p.damage:.4f}", f"{len(p.removed):,}")
         for p in shown
     ]
-    return TextTable(("", "Cost", "Damage R", "Nodes"), rows)
+    return TextTable(("", *["Cost"] * costs, "Damage R", "Nodes"), rows)
 
 
 def _point(stored: dict[str, Any]) -> Point:
     return Point(stored["cost"], stored["damage"], list(map(hashable, stored["removed"])))
 
 
-def _cells(point: Point) -> tuple[float, float, int, str]:
-    return point.cost, point.damage, len(point.removed), names_cell(point.removed)
+def _cells(point: Point) -> dict[str, Any]:
+    cost, damage, removed = point
+    return {"cost": cost, "damage": damage, "count": len(removed), "removed": removed}

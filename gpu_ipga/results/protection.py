@@ -7,15 +7,23 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting import finding
-from gpu_ipga.results.result import Result, load_result, report_of, save_within
+from gpu_ipga.results.result import (
+    Result,
+    load_result,
+    on_missing_costs,
+    report_of,
+    route_facts,
+    save_within,
+    shown,
+)
+from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
     hashable,
-    names_cell,
     opened_record,
-    write_csv,
     write_json,
 )
 from gpu_ipga.support.text import TextTable, counted, first_names
@@ -28,6 +36,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 FILES = ("protection.json", "protection.csv")
 OWN_PLAN = "best plan"
+_PROVED = "This is proved: no attack on this plan does more harm, and no plan does better."
 _NAMES_IN_SUMMARY, _ROWS_IN_REPORT = 20, 20
 _MOST_OF_THE_GAIN = 0.8
 
@@ -66,8 +75,13 @@ class Protection:
         return self.worst.stopped
 
     def remarks(self) -> list[str]:
-        """Sentences on how sure the answer is, and on how to read its plans."""
-        said, k = [self._certainty()], self.worst.settings["k"]
+        """Sentences on what the limits hide, how sure the answer is, and how to read its plans."""
+        worst = self.worst
+        defaults = [*remarks.on_default_count(worst.settings), *on_missing_costs(worst)]
+        return [*worst.caveats, self._certainty(), *self._on_plans(), *defaults]
+
+    def _on_plans(self) -> list[str]:
+        said, k = [], self.worst.settings["k"]
         if len(self.protected) < k and self.stopped not in ("interrupted", "time_limit"):
             gain = "lowers" if self.proven_optimal else "was found to lower"
             said.append(
@@ -83,11 +97,15 @@ class Protection:
         return said
 
     def _certainty(self) -> str:
-        if self.proven_optimal:
-            return "This is proved: no attack on this plan does more harm, and no plan does better."
-        if self.worst.proven_optimal:
-            return (
+        if (worst := self.worst).proven_optimal:
+            said = (
                 "No attack on this plan does more harm, which is proved. A better plan may exist."
+            )
+            if self.proven_optimal:
+                said = _PROVED
+            already = len(worst.settings["protected"]) - len(self.protected)
+            return (
+                f"{said} {remarks.on_proof(worst.settings, worst.budget, worst.network, already)}"
             )
         if self.attacked_afresh:
             check = "The plan was attacked afresh, with a new seed and the effort of a whole search"
@@ -105,10 +123,14 @@ class Protection:
         bare, best = self.plans[0], self.plans[-1]
         damage = f"{bare.damage:.4f} unprotected, {best.damage:.4f} with the plan"
         return [
-            ("Protect", first_names(self.protected, _NAMES_IN_SUMMARY)),
+            ("Protect", self._first(self.protected)),
             ("Worst case R", damage + " (proved optimal)" * self.proven_optimal),
-            ("Attack that remains", first_names(self.worst.removed, _NAMES_IN_SUMMARY)),
+            ("Attack that remains", self._first(self.worst.removed)),
+            *route_facts(self.worst).items(),
         ]
+
+    def _first(self, names: list[Hashable]) -> str:
+        return first_names(shown(self.worst, names), _NAMES_IN_SUMMARY)
 
     def summary(self) -> str:
         facts = (f"{name:<20}{value}" for name, value in self.facts())
@@ -122,25 +144,33 @@ class Protection:
 
     def report(self, path: PathLike, title: str = "a network") -> Path:
         """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
-        report, (certainty, *advice) = report_of(self.worst), self.remarks()
+        worst, report = self.worst, report_of(self.worst)
         assert report.cut is not None
-        remains = "No affordable attack then does any harm."
-        if self.worst.damage:
-            limits = finding.attack_limits(self.worst.settings, self.worst.budget)
-            remains = (
-                f"{'Against this plan, the' if self.protected else 'The'} worst loss {limits} "
-            )
-            remains += f"{finding.effect(report.cut, self.worst.links)}."
-        report.template, report.finding = "protection.html", [self._gain(), remains, certainty]
-        report.finding[-1] += f" {finding.meaning_of_harm(self.worst.settings)}"
-        report.next_steps = [*self._where_it_pays(), *advice]
+        limits = finding.attack_limits(worst.settings, worst.budget)
+        remains = [f"No loss {limits} was found to do any harm."]
+        if worst.damage:
+            the = "Against this plan, the" if self.protected else "The"
+            found = "" if worst.proven_optimal else " that was found"
+            remains = [
+                f"{the} worst loss {limits}{found} {finding.effect(report.cut, worst.links)}.",
+                *finding.on_routes(report.cut, worst.links),
+            ]
+        certainty = f"{self._certainty()} {finding.meaning_of_harm(worst.settings)}"
+        report.template, report.finding = "protection.html", [self._gain(), *remains, certainty]
+        report.next_steps = [
+            *self._where_it_pays(),
+            *self._on_plans(),
+            *remarks.on_default_count(worst.settings),
+            *remarks.on_giving_costs(worst.settings, worst.network),
+        ]
         report.charts = {"plans": self._chart()}
-        report.content |= {"protected": self.protected, "plans": plan_table(self, _ROWS_IN_REPORT)}
+        report.content["protected"] = shown(worst, self.protected)
+        report.content["plans"] = plan_table(self, _ROWS_IN_REPORT)
         return report.write(path, title)
 
     def to_pandas(self) -> Any:
         """A row per plan and per rule of thumb, as in `protection.csv`."""
-        return data_frame(self._records())
+        return data_frame(with_labels(self._records(), self.worst.network))
 
     def _repr_html_(self) -> str:
         return as_html([self._gain(), *self.remarks()], *plan_table(self, MOST_ROWS))
@@ -154,10 +184,11 @@ class Protection:
             if not settings["k"]:
                 return f"No node was to be protected. {harm}"
             return f"No plan of up to {counted(settings['k'], 'node')} was found to help. {harm}"
-        harm = (
-            f"Protecting {finding.named(self.protected)} lowers the worst harm from "
-            f"{finding.percent(bare.damage, 1)} to {finding.percent(best.damage, 1)}"
-        )
+        before, after = (finding.percent(plan.damage, 1) for plan in (bare, best))
+        if before == after:
+            before, after = f"{bare.damage:.2%}", f"{best.damage:.2%}"
+        plan = finding.named(shown(self.worst, self.protected))
+        harm = f"Protecting {plan} lowers the worst harm from {before} to {after}"
         if settings["alpha"] or "connectivity" in settings:  # Other attacks may leave less.
             return f"{harm}."
         return (
@@ -204,11 +235,9 @@ class Protection:
         }
         del stored["worst"]
         write_json(folder / "protection.json", {"format": FORMAT, **stored})
-        rows = [
-            row | {key: names_cell(row[key]) for key in ("protected", "attack")}
-            for row in self._records()
-        ]
-        write_csv(folder / "protection.csv", list(rows[0]), [list(row.values()) for row in rows])
+        write_sets(
+            folder / "protection.csv", self._records(), self.worst.network, self.worst.settings
+        )
         return folder
 
 
@@ -216,13 +245,13 @@ def plan_table(protection: Protection, most: int) -> TextTable:
     """Up to `most` plans that each gain on the one before, and then the rules of thumb."""
     plans, links = protection.plans, int(protection.worst.links.before > 0)
     gaining = [b for a, b in pairwise(plans) if b.protected != a.protected or len(plans) <= most]
-    shown = gaining
+    listed = gaining
     if len(gaining) > most:  # The first ones gain most, and the last is the answer.
         rest = gaining[most // 2 :]
-        shown = gaining[: most // 2] + rest[::-1][:: -(-2 * len(rest) // most)][::-1]
+        listed = gaining[: most // 2] + rest[::-1][:: -(-2 * len(rest) // most)][::-1]
     labelled = [
         ("no protection", plans[0]),
-        *((f"best {plan.k:,}", plan) for plan in shown),
+        *((f"best {plan.k:,}", plan) for plan in listed),
         *(
             (f"{len(plan.protected):,} {name}", plan)
             for name, plan in protection.rules_of_thumb.items()
@@ -231,7 +260,7 @@ def plan_table(protection: Protection, most: int) -> TextTable:
     rows = [
         (
             label,
-            first_names(plan.protected, 4),
+            first_names(shown(protection.worst, plan.protected), 4),
             f"{plan.damage:.4f}",
             f"{plan.largest_component:,}",
             *[f"{plan.links:,}"] * links,

@@ -15,6 +15,9 @@ from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.reporting.terms import over_all
+from gpu_ipga.results.set_tables import csv_has_labels
+from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
@@ -25,7 +28,7 @@ from gpu_ipga.support.storage import (
     write_csv,
     write_json,
 )
-from gpu_ipga.support.text import TextTable, amount, counted
+from gpu_ipga.support.text import TextTable, amount, counted, the_first
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -35,9 +38,12 @@ if TYPE_CHECKING:
 FORMAT = 1
 FILES = ("ranking.json", "order.csv")
 _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
-_STATE = ("Cost so far", "Largest component", "Damage R")
 _ROWS_IN_REPORT = 20
 _BESIDE_OURS = "See it beside our order and the usual baselines, with task=rank."
+_NO_LIST = (
+    "It is the order of the fastest collapse, and no list by importance: its first nodes may do "
+    "little alone."
+)
 _OUTLINE_POINTS = 300  # at even steps of 1 − R, and as many at even steps of cost
 
 
@@ -75,6 +81,8 @@ class Ranking:
     versions: dict[str, str] = field(repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
     network: Network | None = field(default=None, repr=False)  # It is not saved.
+    labels: list[Hashable] | None = field(default=None, repr=False, kw_only=True)  # of `order`
+    caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     def outlines(self) -> dict[str, Outline]:
         """Of this order first, and then of the others."""
@@ -83,8 +91,8 @@ class Ranking:
         return {name: own, **dict(sorted(self.others.items(), key=lambda other: other[1].area))}
 
     def remarks(self) -> list[str]:
-        area = "The area is the mean of 1 − R while all cost is spent. Lower is better."
-        return [area, *self._certainty(), *self.notes]
+        area = f"The area is the mean of 1 − R while {over_all(self.settings)}. Lower is better."
+        return [*self.caveats, area, *self._certainty(), *self.notes]
 
     def _certainty(self) -> list[str]:
         said = []
@@ -93,6 +101,7 @@ class Ranking:
                 f"This is the best order of {counted(len(self.order), 'node')} that was found in "
                 f"{self.seconds:.1f} s. It is not proved, and a better one may exist."
             )
+            said[0] += f" {_NO_LIST}"
         if self.stopped == "interrupted":
             said.append("The search was interrupted, so more time may help.")
         elif self.still_improving:
@@ -107,10 +116,10 @@ class Ranking:
 
     def report(self, path: PathLike, title: str = "a network") -> Path:
         """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
-        steps, cut = self._steps_to_half(), None
+        steps, cut, loss = self._steps_to_half(), None, []
         if self.network is not None:
             cut = Cut(stored_model(self.network, self.settings), self.order[:steps])
-        loss = [finding.loss(cut)] if cut else []
+            loss = [finding.loss(cut, links := cut.count_links()), *finding.on_routes(cut, links)]
         is_own = self.settings["solver"] != "given"
         return Report(
             template="ranking.html",
@@ -123,6 +132,7 @@ class Ranking:
             facts={"Area": f"{self.area:.5f}"},
             next_steps=[remarks.PROTECT if is_own else _BESIDE_OURS, *self._certainty()[1:]],
             notes=self.notes,
+            caveats=self.caveats,
             cut=cut,
             sources=self.sources,
             charts=self._charts(),
@@ -135,10 +145,10 @@ class Ranking:
 
     def to_pandas(self) -> Any:
         """A row per removal, as in `order.csv`."""
-        return data_frame(self._columns())
+        return data_frame(self._columns(with_labels=True))
 
     def _repr_html_(self) -> str:
-        return as_html([self._finding(), *self._certainty()], *area_table(self))
+        return as_html([self._finding(), *self.caveats, *self._certainty()], *area_table(self))
 
     def _steps_to_half(self) -> int:
         """Until half of the damage that the whole order does"""
@@ -148,29 +158,32 @@ class Ranking:
     def _finding(self) -> str:
         if not (steps := self._steps_to_half()):
             return "No node may be removed, so there is no order."
+        share = f"{finding.percent(self.cost[steps - 1], self.total_cost)} of"
+        share = f"for {share} the cost of all nodes" if has_costs(self.settings) else f"{share} all"
+        # Protected nodes can keep R from ever reaching 1.
+        harm = finding.percent(1 - self.curve[steps - 1], 1 - self.curve[-1])
         return (
-            f"Taking the first {counted(steps, 'node')} of the order, for "
-            f"{finding.percent(self.cost[steps - 1], self.total_cost)} of the cost of all nodes, "
-            f"does {finding.percent(1 - self.curve[steps - 1], 1)} of all possible harm."
+            f"Taking {the_first(steps, 'node')} of the order, {share}, does {harm} of all "
+            "possible harm."
         )
 
     def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
-        outlines = self.outlines()
+        outlines, is_priced = self.outlines(), has_costs(self.settings)
         return {
-            "whole": partial(charts.whole_orders, outlines),
-            "beginning": partial(charts.beginning_of_orders, outlines),
+            "whole": partial(charts.whole_orders, outlines, is_priced),
+            "beginning": partial(charts.beginning_of_orders, outlines, is_priced),
         }
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self, with_labels: bool) -> dict[str, Any]:
         return {
             "step": range(1, len(self.order) + 1),
             "node": self.order,
             "cost": self.cost.tolist(),
             "largest_component": self.largest_component.tolist(),
             "damage": (1 - self.curve).tolist(),
-        }
+        } | ({"label": self.labels} if with_labels and self.labels else {})
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         folder = prepare_folder(folder)
@@ -180,14 +193,15 @@ class Ranking:
         stored = vars(self) | {"others": {k: v._asdict() for k, v in self.others.items()}}
         del stored["sources"], stored["network"]
         write_json(folder / "ranking.json", {"format": FORMAT, **stored})
-        columns = self._columns()
+        columns = self._columns(with_labels=csv_has_labels(self.settings))
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
         return folder
 
 
 def step_table(ranking: Ranking, most: int) -> TextTable:
-    rows = [(name, k + 1, *_state_after(ranking, k)) for k, name in enumerate(ranking.order[:most])]
-    return TextTable(("First nodes", "Step", *_STATE), rows)
+    names = (ranking.labels or ranking.order)[:most]
+    rows = [(name, k + 1, *_state_after(ranking, k)) for k, name in enumerate(names)]
+    return TextTable(("First nodes", "Step", *_state_headings(ranking)), rows)
 
 
 def milestone_table(ranking: Ranking) -> TextTable:
@@ -195,7 +209,9 @@ def milestone_table(ranking: Ranking) -> TextTable:
     steps = np.unique((1 - ranking.curve + 1e-12).searchsorted(_MILESTONES))
     reached = steps[steps < len(ranking.order)].tolist()
     return TextTable(
-        ("Nodes", *_STATE), [(f"{k + 1:,}", *_state_after(ranking, k)) for k in reached], 0
+        ("Nodes", *_state_headings(ranking)),
+        [(f"{k + 1:,}", *_state_after(ranking, k)) for k in reached],
+        0,
     )
 
 
@@ -204,9 +220,14 @@ def area_table(ranking: Ranking) -> TextTable:
     return TextTable(("Order", "Area"), rows)
 
 
-def _state_after(ranking: Ranking, step: int) -> tuple[str, str, str]:
+def _state_headings(ranking: Ranking) -> list[str]:
+    return [*["Cost so far"] * has_costs(ranking.settings), "Largest component", "Damage R"]
+
+
+def _state_after(ranking: Ranking, step: int) -> list[str]:
     largest, damage = ranking.largest_component[step], 1 - ranking.curve[step]
-    return amount(ranking.cost[step]), f"{largest:,}", f"{damage:.4f}"
+    cost = [amount(ranking.cost[step])] * has_costs(ranking.settings)
+    return [*cost, f"{largest:,}", f"{damage:.4f}"]
 
 
 def load_ranking(path: PathLike) -> Ranking:
@@ -214,6 +235,7 @@ def load_ranking(path: PathLike) -> Ranking:
     with opened_record(path, "ranking", FORMAT) as (_, stored):
         stored["order"] = list(map(hashable, stored["order"]))
         stored["others"] = {name: Outline(**other) for name, other in stored["others"].items()}
+        stored["caveats"] = tuple(stored.get("caveats", ()))
         for name, kind in (("curve", float), ("cost", float), ("largest_component", np.int64)):
             stored[name] = np.array(stored[name], kind).reshape(len(stored["order"]))
         return Ranking(**{f.name: stored[f.name] for f in fields(Ranking) if f.name in stored})

@@ -3,31 +3,60 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from gpu_ipga.network.graph import Network
-from gpu_ipga.support.text import counted
+from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.support.assumptions import has_budget, has_costs, is_assumed, is_plain
+from gpu_ipga.support.text import amount, counted
 
 UNPROVED = "This is the worst case that was found. It is not proved, and worse may exist."
 UNPROVED_FRONT = (
     "These are the worst cases that were found. They are not proved, and worse may exist."
 )
 PROTECT = (
-    "Decide what to protect with task=protect. Guarding just these nodes may not suffice, since an "
-    "attacker would turn to others."
+    "Decide what to protect, as with task=protect k=3. Guarding just these nodes may not suffice, "
+    "since an attacker would turn to others."
 )
-_OPENINGS = {
-    "front": UNPROVED_FRONT,
-    "dismantle": "This is the cheapest set that was found. A cheaper one may exist.",
-}
 _NO_SEARCH = "given"
 _STRONG_SOLVERS = ("memetic", "exact", "front", "dismantle", "protect")
 
 
 def on_certainty(settings: Mapping[str, Any], stopped: str, still_improving: bool) -> list[str]:
     """For an answer that is not proved."""
-    solver = settings["solver"]
+    solver, (better, best) = settings["solver"], words_for_cheaper(settings)
     if solver == _NO_SEARCH:
         return []
-    return [_OPENINGS.get(solver, UNPROVED), *on_searching_more(settings, stopped, still_improving)]
+    openings = {
+        "front": UNPROVED_FRONT,
+        "dismantle": f"This is the {best} set that was found. A {better} one may exist.",
+    }
+    return [openings.get(solver, UNPROVED), *on_searching_more(settings, stopped, still_improving)]
+
+
+def words_for_cheaper(settings: Mapping[str, Any]) -> tuple[str, str]:
+    return ("cheaper", "cheapest") if has_costs(settings) else ("smaller", "smallest")
+
+
+def on_proof(
+    settings: Mapping[str, Any], budget: float, network: Network | None, protected: int
+) -> str:
+    """What a proof or a bound takes for granted. `protected` is a number of nodes."""
+    count = "any number of nodes may be lost"
+    if settings["L"]:
+        nodes = f"{counted(settings['L'], 'node')} {'is' if settings['L'] == 1 else 'are'}"
+        count = f"{'at most' if settings.get('at_most') else 'exactly'} {nodes} lost"
+    premises = [f"{count}, with no budget"]
+    if settings["rho"] != 1:
+        kind = "the default" if is_assumed(settings, "budget") else "a"
+        premises = [f"{count}, within {kind} budget of {amount(budget)}"]
+        if network is not None:
+            premises.append(
+                _cost_rule(settings, network) or "each node has the cost that was given"
+            )
+    if protected:
+        premises.append(f"{counted(protected, 'protected node')} cannot be lost")
+    return f"The proof assumes that {', and that '.join(premises)}."
 
 
 def on_searching_more(
@@ -58,7 +87,7 @@ def _was_compared_with_memetic(settings: Mapping[str, Any]) -> bool:
 
 
 def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[str]:
-    if binding_limit is None:
+    if binding_limit is None or not has_budget(settings):
         return []
     count = f"the count of {counted(settings['L'] or 0, 'node')}"
     remarks = {
@@ -72,20 +101,68 @@ def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[st
     return [remarks[binding_limit]]
 
 
-def on_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
-    """For a network that has no costs of its own."""
-    gamma = settings["gamma"]
-    if gamma == 0:
+def on_default_count(settings: Mapping[str, Any]) -> list[str]:
+    uses_count = settings["solver"] not in (_NO_SEARCH, "dismantle")
+    if not (uses_count and is_plain(settings) and is_assumed(settings, "L")):
         return []
-    cost = "its degree" if gamma == 1 else f"its degree to the power {gamma:g}"
-    if network and any(settings["cost_factors"].get(k, 1) != 1 for k in network.type_names):
-        return [
-            f"No costs were given, so a node costs {cost}, times its type's factor. "
-            "gamma=0 makes all nodes equal but for that factor."
-        ]
-    return [f"No costs were given, so a node costs {cost}. gamma=0 makes all nodes equal."]
+    return [
+        f"No L was given, so at most {counted(settings['L'], 'node')} may be lost: 5% of the "
+        "network, from 1 to 10. Set L to ask about another number."
+    ]
+
+
+def on_other_parts(
+    settings: Mapping[str, Any], network: Network | None, largest_after: int
+) -> list[str]:
+    """In a network that is in pieces, the second largest can keep R from showing a real loss."""
+    is_counted = settings["alpha"] < 1 and "connectivity" not in settings
+    if not is_counted or "largest" in settings or network is None:
+        return []
+    sizes = np.sort(stored_model(network, settings).sizes(network.components.label))
+    if len(sizes) < 2 or sizes[-2] < max(largest_after, 2):
+        return []
+    return [
+        "The network was in pieces to begin with, and R counts only the largest that is left. "
+        "connectivity=pairs counts the harm to every piece."
+    ]
+
+
+def on_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
+    """Says what stands in for the costs that the network lacks."""
+    rule = _cost_rule(settings, network)
+    if rule is None or not has_costs(settings):
+        return []
+    if network is not None and not np.isnan(network.own_costs).all():
+        return [f"Some costs are missing, so {rule}."]
+    if is_plain(settings) or (settings["gamma"] == 0 and not is_assumed(settings, "costs")):
+        return [f"No costs were given, so {rule}."] if is_assumed(settings, "costs") else []
+    exception = " but for that factor" if _has_factors(settings, network) else ""
+    remedies = [
+        f"gamma=0 makes all nodes equal{exception}." * (settings["gamma"] != 0),
+        "assume=plain invents no costs." * is_assumed(settings, "costs"),
+    ]
+    return [" ".join([f"No costs were given, so {rule}.", *filter(None, remedies)])]
 
 
 def on_giving_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
-    advice = "If you know what losing each node takes, add a cost column to a node table."
-    return [f"{advice} {remark}" for remark in on_costs(settings, network)]
+    advice = "If you know what losing each node takes, give that as a cost column in a node table."
+    return [f"{remark} {advice}" for remark in on_costs(settings, network)]
+
+
+def _cost_rule(settings: Mapping[str, Any], network: Network | None) -> str | None:
+    """As in "a node costs its degree". None if every node has a cost of its own."""
+    who, gamma = "a node", settings["gamma"]
+    if network is not None:
+        if not (unpriced := int(np.isnan(network.own_costs).sum())):
+            return None
+        if unpriced < len(network):
+            who = f"a node with no cost of its own ({unpriced:,} of {len(network):,})"
+    cost = {0: "1", 1: "its degree"}.get(gamma, f"its degree to the power {gamma:g}")
+    if _has_factors(settings, network):
+        cost = f"{cost}, times its type's factor" if gamma else "its type's factor"
+    return f"{who} costs {cost}"
+
+
+def _has_factors(settings: Mapping[str, Any], network: Network | None) -> bool:
+    kinds = () if network is None else network.type_names
+    return any(settings["cost_factors"].get(kind, 1) != 1 for kind in kinds)

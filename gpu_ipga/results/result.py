@@ -19,6 +19,8 @@ from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.set_tables import csv_has_labels
+from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
@@ -82,9 +84,10 @@ class Result:
     costs_given: bool | None = field(default=None, repr=False, kw_only=True)
     connected_pairs: Change | None = field(default=None, repr=False, kw_only=True)
     total_value: int | None = field(default=None, repr=False, kw_only=True)
+    caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     def summary(self) -> str:
-        names = ", ".join(printable(name) for name in self.removed[:_NAMES_IN_SUMMARY])
+        names = ", ".join(map(printable, _labels(self)[:_NAMES_IN_SUMMARY]))
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{counted(len(self.removed), 'node')}: {names}{more}")]
         facts += facts_that_apply(self).items()
@@ -93,33 +96,35 @@ class Result:
         )
 
     def remarks(self) -> list[str]:
-        """Sentences on how sure the answer is, which limit binds, and what the costs are."""
-        said = []
+        """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
+        said, settings = list(self.caveats), self.settings
         if not self.proven_optimal and (self.damage < 1 or self._target()):
-            said += remarks.on_certainty(self.settings, self.stopped, self.still_improving)
+            said += remarks.on_certainty(settings, self.stopped, self.still_improving)
+        if (self.proven_optimal or self._telling_bound()) and not self._target():
+            protected = len(settings["protected"])
+            said.append(remarks.on_proof(settings, self.budget, self.network, protected))
         if self.damage < 1:
-            said += remarks.on_limits(self.settings, self.binding_limit)
-        if self.costs_given is False:
-            said += remarks.on_costs(self.settings, self.network)
-        return said
+            said += remarks.on_limits(settings, self.binding_limit)
+        said += remarks.on_default_count(settings)
+        return [*said, *_on_other_parts(self), *on_missing_costs(self)]
 
     def facts(self) -> list[tuple[str, str]]:
         """The headline figures, as labels and text."""
         damage = f"{self.damage:.4f}"
         if self.proven_optimal:
             damage += " (proved optimal)"
+        elif bound := self._telling_bound():
+            damage += f" (not proved; no set beats {bound:.4f})"
         elif self.upper_bound is not None:
-            bound = np.ceil(self.upper_bound * 1e4) / 1e4
-            says_something = 1 - bound > _TELLING_BOUND * (1 - self.damage)
-            damage += (
-                f" (not proved; no set beats {bound:.4f})" if says_something else " (not proved)"
-            )
+            damage += " (not proved)"
         largest, pairs = "{:,} → {:,}".format(*self.largest_component), self.connected_pairs
         if self.total_value is not None:
             unit = printable(self.settings["values"])
             largest += f" of {self.total_value:,} {'in value' if unit == UNNAMED_VALUES else unit}"
         effort = counted(self.evaluations, "evaluation")
         cost, target = f"{amount(self.cost)} of a budget of {amount(self.budget)}", self._target()
+        if not has_budget(self.settings):
+            cost = amount(self.cost)
         if target:
             nodes = counted(len(self.removed), "node")
             cost = f"{amount(self.cost)} of {amount(self.budget)} in all, for {nodes}"
@@ -134,6 +139,12 @@ class Result:
             ("Solver", f"{self.settings['solver']}, {effort} in {self.seconds:.2f} s"),
             ("Back end", self.backend),
         ]
+
+    def _telling_bound(self) -> float | None:
+        if self.upper_bound is None:
+            return None
+        bound = float(np.ceil(self.upper_bound * 1e4) / 1e4)
+        return bound if 1 - bound > _TELLING_BOUND * (1 - self.damage) else None
 
     def _target(self) -> str | None:
         """Of a dismantling."""
@@ -150,7 +161,7 @@ class Result:
         from gpu_ipga.pictures.style import plot_charts
 
         saved = [node["saving"] for node in self.nodes]
-        bars = partial(charts.savings, self.removed, saved, self.damage)
+        bars = partial(charts.savings, _labels(self), saved, self.damage)
         return plot_charts([bars, *_charts_of_search(self).values()], path, ax)
 
     def report(self, path: PathLike, title: str = "a network") -> Path:
@@ -162,9 +173,12 @@ class Result:
         return data_frame(self.nodes, columns=None if self.nodes else _NODE_COLUMNS)
 
     def _repr_html_(self) -> str:
-        sentences = self.remarks() if self.network is None else report_of(self, False).finding
-        figures = f"Damage R {self.damage:.4f}, for a cost of {amount(self.cost)}."
-        return as_html([*sentences, figures], *node_table(self, MOST_ROWS))
+        sentences = self.remarks()
+        if self.network is not None:
+            sentences = [*_finding(self, cut_of(self)), *sentences]
+        cost = f", for a cost of {amount(self.cost)}" if has_costs(self.settings) else ""
+        figures = f"Damage R {self.damage:.4f}{' (proved optimal)' * self.proven_optimal}{cost}."
+        return as_html([figures, *sentences, *self.notes], *node_table(self, MOST_ROWS))
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the result's files. `result.json` comes first, so the answer is safe at once."""
@@ -180,8 +194,10 @@ class Result:
         stored |= {name: stored[name]._asdict() for name in _CHANGES if stored[name]}
         stored["links_by_chain"] = {k: v._asdict() for k, v in self.links_by_chain.items()}
         write_json(folder / "result.json", {"format": FORMAT, **stored})
-        cells = ([node[column] for column in _NODE_COLUMNS] for node in self.nodes)
-        write_csv(folder / "nodes.csv", _NODE_COLUMNS, cells)
+        has_labels = csv_has_labels(self.settings) and any("label" in node for node in self.nodes)
+        columns = [*_NODE_COLUMNS, *["label"] * has_labels]
+        cells = ([node[column] for column in columns] for node in self.nodes)
+        write_csv(folder / "nodes.csv", columns, cells)
         rows = ((k + 1, *row) for k, row in enumerate(self.history.tolist()))
         write_csv(folder / "history.csv", ("generation", "best", "mean"), rows)
         if model is not None:
@@ -190,10 +206,50 @@ class Result:
         return folder
 
 
-def facts_that_apply(result: Result) -> dict[str, str]:
-    facts, solver = dict(result.facts()), result.settings["solver"]
+def shown(result: Result, names: Sequence[Hashable]) -> list[Hashable]:
+    """What people call these nodes. Without the network, only those of the set are known."""
+    if result.network is not None:
+        return result.network.shown(names)
+    labels = {node["name"]: node.get("label", node["name"]) for node in result.nodes}
+    return [labels.get(name, name) for name in names]
+
+
+def _labels(result: Result) -> list[Hashable]:
+    return shown(result, result.removed)
+
+
+def cut_of(result: Result) -> Cut:
+    if result.network is None:
+        raise InputError("A report needs the network. Keep network.graphml beside result.json.")
+    return Cut(stored_model(result.network, result.settings), result.removed)
+
+
+def route_facts(result: Result, cut: Cut | None = None) -> dict[str, str]:
+    """What has lost its last link, under its heading. It is empty if nothing has."""
+    if result.network is None or result.links.after == result.links.before:
+        return {}
+    lost = finding.without_route(cut or cut_of(result))
+    return {"No route left": lost} if lost else {}
+
+
+def on_missing_costs(result: Result) -> list[str]:
+    if result.network is None and result.costs_given is not False:
+        return []
+    return remarks.on_costs(result.settings, result.network)
+
+
+def _on_other_parts(result: Result) -> list[str]:
+    return remarks.on_other_parts(result.settings, result.network, result.largest_component.after)
+
+
+def facts_that_apply(result: Result, cut: Cut | None = None) -> dict[str, str]:
+    facts, solver = dict[str, str](), result.settings["solver"]
+    for name, value in result.facts():
+        facts |= {name: value} | (route_facts(result, cut) if name == "Links" else {})
     if not result.links.before:
         del facts["Links"]
+    if not has_costs(result.settings):
+        del facts["Cost"]
     if result.settings.get("connectivity") != "pairs":
         facts.pop("Connected pairs", None)
     if solver not in _BATCH_SOLVERS and result.backend == "numba":
@@ -204,30 +260,30 @@ def facts_that_apply(result: Result) -> dict[str, str]:
 
 
 def node_table(result: Result, most: int) -> TextTable:
-    types = int(any(node["type"] for node in result.nodes))
+    types, costs = int(any(node["type"] for node in result.nodes)), int(has_costs(result.settings))
+    header = ("Removed node", *["Type"] * types, "Degree", *["Cost"] * costs, "Saving")
     rows = [
         (
-            n["name"],
-            *[n["type"]] * types,
-            f"{n['degree']:,}",
-            amount(n["cost"]),
-            f"{n['saving']:.4f}",
+            node.get("label", node["name"]),
+            *[node["type"]] * types,
+            f"{node['degree']:,}",
+            *[amount(node["cost"])] * costs,
+            f"{node['saving']:.4f}",
         )
-        for n in result.nodes[:most]
+        for node in result.nodes[:most]
     ]
     if len(result.nodes) > most:
-        rows.append((f"… and {len(result.nodes) - most:,} more", *[""] * (3 + types)))
-    return TextTable(
-        ("Removed node", *["Type"] * types, "Degree", "Cost", "Saving"), rows, 1 + types
-    )
+        rows.append((f"… and {len(result.nodes) - most:,} more", *[""] * (len(header) - 1)))
+    return TextTable(header, rows, 1 + types)
 
 
-def report_of(result: Result, with_charts: bool = True) -> Report:
-    """Answers that hold a result start from its report."""
-    if result.network is None:
-        raise InputError("A report needs the network. Keep network.graphml beside result.json.")
-    settings = result.settings
-    cut = Cut(stored_model(result.network, settings), result.removed)
+def _finding(result: Result, cut: Cut) -> list[str]:
+    return [finding.loss(cut, result.links), *finding.on_routes(cut, result.links)]
+
+
+def report_of(result: Result) -> Report:
+    """Answers that hold a result start from its report. Its finding ends with how sure it is."""
+    settings, cut = result.settings, cut_of(result)
     forms = [
         (
             form.replace(">", " → ") if "links" in settings else " → ".join(form),
@@ -239,30 +295,29 @@ def report_of(result: Result, with_charts: bool = True) -> Report:
     return Report(
         template="result.html",
         finding=[
-            finding.loss(cut, result.links),
-            finding.certainty(cut, settings, result.budget, result.proven_optimal),
+            *_finding(result, cut),
+            finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal),
         ],
+        caveats=result.caveats,
         settings=settings,
-        facts=facts_that_apply(result),
+        facts=facts_that_apply(result, cut),
         next_steps=_next_steps(result),
         notes=[*remarks.on_limits(settings, result.binding_limit), *result.notes],
         cut=cut,
-        charts=_charts_of_search(result) if with_charts else {},
+        charts=_charts_of_search(result),
         content={"result": result, "links": forms if result.links.before and forms[1:] else []},
     )
 
 
 def _next_steps(result: Result) -> list[str]:
-    settings, steps = result.settings, []
+    settings, steps = result.settings, remarks.on_default_count(result.settings)
     if settings["solver"] == "given":
         steps.append("Compare it with the worst case, which task=solve searches for.")
     elif result.damage:
         steps.append(remarks.PROTECT)
     if not result.proven_optimal and result.damage < 1:
         steps += remarks.on_searching_more(settings, result.stopped, result.still_improving)
-    if result.costs_given is False:
-        steps += remarks.on_giving_costs(settings, result.network)
-    return steps
+    return [*steps, *_on_other_parts(result), *remarks.on_giving_costs(settings, result.network)]
 
 
 def _charts_of_search(result: Result) -> dict[str, Any]:
@@ -291,6 +346,7 @@ def load_result(path: PathLike) -> Result:
         stored["nodes"] = [{**node, "name": hashable(node["name"])} for node in stored["nodes"]]
         stored |= {name: Change(**stored[name]) for name in _CHANGES if stored.get(name)}
         stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
+        stored["caveats"] = tuple(stored.get("caveats", ()))
         stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None
         result = Result(**{f.name: stored[f.name] for f in fields(Result) if f.name in stored})
     if (graphml := path.with_name(NETWORK_FILE)).exists():

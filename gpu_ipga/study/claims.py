@@ -10,6 +10,7 @@ from gpu_ipga.solvers.genetic.population import PRIORS
 from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.study.data import Data, Interval, interval, mean, per_network
 from gpu_ipga.study.plan import beta_family, size_family
+from gpu_ipga.support.text import counted
 
 PAPER_VARIANCE = dict(
     zip(
@@ -19,11 +20,15 @@ PAPER_VARIANCE = dict(
     )
 )
 LITTLE, LARGE = 0.02, 0.05  # differences in R
+_NETWORKS_OF_THE_PAPER = 100
 
 
 class Test(NamedTuple):
+    """A test whose interval includes both answers has neither passed nor failed."""
+
     figure: str
     passed: bool
+    failed: bool
 
 
 class Claim(NamedTuple):
@@ -32,8 +37,21 @@ class Claim(NamedTuple):
 
     @property
     def verdict(self) -> str:
-        passed = [test.passed for test in self.tests]
-        return "holds" if all(passed) else "partly" if any(passed) else "does not hold"
+        if all(test.passed for test in self.tests):
+            return "holds"
+        if not any(test.failed for test in self.tests):
+            return "undecided"
+        return "partly" if any(test.passed for test in self.tests) else "does not hold"
+
+
+def on_few_networks(networks: int) -> str | None:
+    if networks >= _NETWORKS_OF_THE_PAPER:
+        return None
+    return (
+        f"These verdicts rest on {counted(networks, 'network')} per setting, not the paper's "
+        f"{_NETWORKS_OF_THE_PAPER}. With so few, intervals are wide, and a claim may stay "
+        "undecided for want of data."
+    )
 
 
 def judge(data: Data) -> list[Claim]:
@@ -51,12 +69,18 @@ def judge(data: Data) -> list[Claim]:
     return [claim for claim in tested if claim.tests]
 
 
+def _between(label: str, found: Interval, low: float, high: float, form: str = "+.3f") -> Test:
+    """It passes if the whole interval lies between the two, and fails if none of it does."""
+    passed, failed = low < found.low and found.high < high, found.high <= low or high <= found.low
+    return Test(f"{label}: {found.text(form)}", bool(passed), bool(failed))
+
+
 def _above(label: str, found: Interval, bar: float = 0) -> Test:
-    return Test(f"{label}: {found.text()}", bool(found.low > bar))
+    return _between(label, found, bar, np.inf)
 
 
 def _within(label: str, found: Interval, margin: float = LITTLE) -> Test:
-    return Test(f"{label}: {found.text()}", bool(-margin < found.low and found.high < margin))
+    return _between(label, found, -margin, margin)
 
 
 def _lead(data: Data, experiment: str, family: str) -> np.ndarray:
@@ -160,10 +184,9 @@ def _rise_then_level(label: str, values: np.ndarray) -> list[Test]:
     middle = values.shape[1] // 2
     early, late = values[:, middle] - values[:, 0], values[:, -1] - values[:, middle]
     first, second = interval(early), interval(late)
-    level = max(abs(second.low), abs(second.high)) < abs(first.mean) / 2
     return [
         _above(f"{label} over the first half", first),
-        Test(f"{label} over the second half: {second.text()}", bool(level)),
+        _within(f"{label} over the second half", second, abs(first.mean) / 2),
     ]
 
 
@@ -171,6 +194,16 @@ def variance_of_size(data: Data) -> np.ndarray:
     """Per ρ: the variance across γ of the mean number of removed nodes."""
     sizes = mean(data.law("count"), 0)
     return sizes.var(axis=1, ddof=1) if sizes.shape[1] > 1 else np.full(len(sizes), np.nan)
+
+
+def _variance_per_network(counts: np.ndarray) -> np.ndarray:
+    """Var(L) is one figure for all networks. These are its jackknife values, a row per network.
+
+    Their mean and spread give it an interval, as the other figures have.
+    """
+    networks, whole = len(counts), mean(counts, 0).var(axis=1, ddof=1)
+    without = [mean(np.delete(counts, k, 0), 0).var(axis=1, ddof=1) for k in range(networks)]
+    return networks * whole - (networks - 1) * np.array(without)
 
 
 def _law(data: Data) -> Iterator[Claim]:
@@ -195,14 +228,16 @@ def _law(data: Data) -> Iterator[Claim]:
             _within(f"L at γ = {gammas[-1]:g} − at {gammas[0]:g}", drift, growth.mean / 10),
         ],
     )
-    variance = variance_of_size(data)
+    variance, values = variance_of_size(data), _variance_per_network(count)
+    steps, falls = interval(np.diff(values)), int((np.diff(variance) < 0).sum())
     yield Claim(
         "Var(L) across γ is small (under 2) and falls as ρ rises",
         [
-            Test(f"largest Var(L): {variance.max():.2f}", bool(variance.max() < 2)),
+            _between("largest Var(L)", interval(values[:, variance.argmax()]), -np.inf, 2, ".2f"),
             Test(
-                f"it falls at {(np.diff(variance) < 0).sum()} of {len(rhos) - 1} steps of ρ",
-                bool((np.diff(variance) < 0).all()),
+                f"it falls at {falls} of {len(rhos) - 1} steps of ρ",
+                bool((steps.high < 0).all()),
+                bool((steps.low >= 0).any()),
             ),
         ],
     )
@@ -234,13 +269,15 @@ def _runtime(data: Data) -> Iterator[Claim]:
     by_size, by_generations = data.seconds_by_size(), data.seconds_by_generations()
     if by_size.shape[1] > 1:
         sizes, ratio = sorted(data.grid.L), interval(by_size[:, -1] / by_size[:, 0])
-        figure = f"time at L = {sizes[-1]} over L = {sizes[0]}: {ratio.text('.2f')}"
+        label = f"time at L = {sizes[-1]} over L = {sizes[0]}"
         yield Claim(
             "Run time hardly depends on L (within a quarter)",
-            [Test(figure, bool(ratio.low > 0.8 and ratio.high < 1.25))],
+            [_between(label, ratio, 0.8, 1.25, ".2f")],
         )
     if by_generations.shape[1] > 1:
         counts = sorted(data.grid.runtime_generations)
         ratio = interval(by_generations[:, -1] / by_generations[:, 0])
-        figure = f"time at {counts[-1]} generations over {counts[0]}: {ratio.text('.2f')}"
-        yield Claim("Run time grows with the generations", [Test(figure, bool(ratio.low > 1))])
+        label = f"time at {counts[-1]} generations over {counts[0]}"
+        yield Claim(
+            "Run time grows with the generations", [_between(label, ratio, 1, np.inf, ".2f")]
+        )

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_ipga.pictures.style import save_figure
 from gpu_ipga.results.reporting.pages import is_our_page, write_page
-from gpu_ipga.study.claims import PAPER_VARIANCE, Claim, judge, variance_of_size
+from gpu_ipga.study.claims import PAPER_VARIANCE, Claim, judge, on_few_networks, variance_of_size
 from gpu_ipga.study.data import Data, per_network
 from gpu_ipga.study.figures import draw_figures
 from gpu_ipga.study.unit import COLUMNS
@@ -44,6 +44,7 @@ def publish(data: Data, folder: Path) -> list[Claim]:
         folder / "report.html",
         "study.html",
         claims=claims,
+        warning=on_few_networks(data.grid.networks),
         tables=tables,
         figures=figures,
         **counts,

@@ -1,11 +1,16 @@
 """The error that bad input raises, and the checks that raise it."""
 
 import difflib
+import itertools
 import math
+import re
+import unicodedata
 from collections.abc import Iterable
 from numbers import Integral, Real
 
 Place = tuple[str, int | None]  # a file and a line in it
+_MOST_SEARCHED, _MOST_COMPARED, _MOST_OFFERS = 200_000, 20_000, 3
+_SHORTEST_PART, _CLOSE_BEGINNING = 3, 0.8
 
 
 class InputError(ValueError):
@@ -38,9 +43,31 @@ def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence, with a leading space, that offers the nearest known word; or nothing."""
-    close = difflib.get_close_matches(word, list(known), n=1)
-    return f" Did you mean {close[0]!r}?" if close else ""
+    """A sentence, with a leading space, that offers the nearest known words; or nothing."""
+    offers = _nearest(word, list(itertools.islice(known, _MOST_SEARCHED)))
+    return f" Did you mean {' or '.join(map(repr, offers[:_MOST_OFFERS]))}?" if offers else ""
+
+
+def _nearest(word: str, known: list[str]) -> list[str]:
+    """People drop capitals, accents and punctuation, shorten long names, and mistype."""
+    wanted, letters = _letters(word), {each: _letters(each) for each in known}
+    if same := [each for each in known if letters[each] == wanted != ""]:
+        return same
+    if len(wanted) >= _SHORTEST_PART and (longer := [k for k in known if wanted in letters[k]]):
+        return sorted(longer, key=lambda each: (not letters[each].startswith(wanted), len(each)))
+    known = known[:_MOST_COMPARED]
+    beginnings = {letters[each][: len(wanted) + 1]: each for each in reversed(known)}
+    for found in (
+        difflib.get_close_matches(word, known, n=1, cutoff=_CLOSE_BEGINNING),
+        [beginnings[b] for b in difflib.get_close_matches(wanted, beginnings, 1, _CLOSE_BEGINNING)],
+    ):
+        if found and len(wanted) >= _SHORTEST_PART:
+            return found
+    return difflib.get_close_matches(word, known, n=1)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
 def _range(low: float, high: float) -> str:

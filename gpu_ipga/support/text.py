@@ -37,6 +37,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def the_first(count: int, noun: str) -> str:
+    return f"the first {noun if count == 1 else counted(count, noun)}"
+
+
 def amount(value: float) -> str:
     """A cost as people write it: 2,500,000 and not 2.5e+06."""
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"

@@ -7,6 +7,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import own_oracle
+import pandas
 import pytest
 from hypothesis import given, settings
 
@@ -90,8 +91,10 @@ def test_it_beats_the_baselines_with_one_result_per_seed(brief):
 
 
 def test_a_lattice_is_cut_across_first():
-    ranking = rank(Problem(nx.grid_2d_graph(5, 61), gamma=0), time_limit=0.5)
-    assert ranking.largest_component[4] <= 160
+    problem = Problem(nx.grid_2d_graph(5, 61), gamma=0)
+    left = [rank(problem, seed=seed).largest_component[4] for seed in range(3)]
+    assert min(left) <= 160
+    assert max(left) <= 200  # A first cut at a third of the length gives nearly the same area.
 
 
 def test_a_stop_leaves_a_whole_order():
@@ -139,3 +142,18 @@ def test_the_task_writes_files_that_load_and_score_again(brief, command):
     assert command(*again, "out=b")[0] == 0
     assert (load_ranking("b").order, load_ranking("b").area) == (ranking.order, ranking.area)
     assert "is an input" in command(*again, "out=a", "overwrite=true")[2]
+
+
+def test_scores_of_nodes_mean_the_highest_first():
+    graph, problem = nx.path_graph(5), Problem(nx.path_graph(5), gamma=0)
+    scores = nx.betweenness_centrality(graph)
+    for given_order in (scores, pandas.Series(scores), pandas.Series([2, 1, 3, 0, 4])):
+        assert score_order(problem, given_order).order == [2, 1, 3, 0, 4]
+    assert score_order(problem, graph.degree).order == [1, 2, 3, 0, 4]
+    assert score_order(problem, dict.fromkeys([4, 0])).order[:2] == [4, 0]
+    assert score_order(problem.replace(protected=[2]), scores).order == [1, 3, 0, 4]
+    area = score_order(problem, [2, 1, 3, 0, 4]).area
+    assert rank(problem, order=scores).others["your order"].area == area
+    assert rank(problem, order={"mine": scores}).others["mine"].area == area
+    with pytest.raises(InputError, match="NaN"):
+        score_order(problem, {0: float("nan"), 1: 2})

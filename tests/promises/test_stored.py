@@ -120,6 +120,16 @@ def test_a_stored_sweep_of_format_1_is_finished(command):
     assert Path("s/sweep.csv").read_text() == table
 
 
+def test_a_sweep_on_a_file_is_finished_though_later_keys_were_not_stored(command):
+    sweep = "-m", f"net.path={STORED}/result-1/network.graphml", "task=generate", "out=s"
+    command(*sweep)
+    record = stored_json(Path("s/0/.job.json"))
+    del record["settings"]["net"]["label_column"], record["settings"]["assume"]
+    Path("s/0/.job.json").write_text(json.dumps(record))
+    assert "finished already" in command(*sweep)[1]
+    assert "other settings" in command(*sweep, "net.label_column=type")[2]
+
+
 def test_a_pickled_network_and_problem_still_solve(tmp_path):
     assert set(unpickled("network").to_networkx().edges) == set(GRAPH.edges)
     problem = unpickled("problem")

@@ -75,20 +75,37 @@ def test_intervals_are_students():
 
 
 @pytest.mark.parametrize(
-    ("leads", "verdict"),
-    [((0.1, 0.1), "holds"), ((0.1, 0.01), "partly"), ((0, -0.1), "does not hold")],
+    ("leads", "noise", "verdict"),
+    [
+        ((0.1, 0.1), 0, "holds"),
+        ((0.1, 0.01), 0, "partly"),
+        ((0, -0.1), 0, "does not hold"),
+        # This noise makes each interval 0.072 wide on either side, and the bar is at 0.05.
+        ((0.04, 0.06), 0.1, "undecided"),
+        ((0.2, 0.06), 0.1, "undecided"),
+        ((-0.1, 0.06), 0.1, "does not hold"),
+    ],
 )
-def test_verdicts_come_from_paired_differences(leads, verdict):
+def test_verdicts_come_from_paired_differences(leads, noise, verdict):
     grid = {"experiments": ["solvers"], "models": ["er", "ba"], "L": [1], "networks": 8}
     study = _study(load_settings({f"study.{key}": value for key, value in grid.items()})[0])
     table = [
         {"experiment": "solvers", "family": model, "solver": solver, "L": 1, "network": network}
-        | {"damage": network / 10 + lead * (solver == "ipga")}  # Networks differ more than solvers.
+        # Networks differ more than solvers.
+        | {"damage": network / 10 + (lead + noise * (-1) ** network) * (solver == "ipga")}
         for model, lead in zip(("er", "ba"), leads, strict=True)
         for solver in ("ipga", *BASELINES)
         for network in range(8)
     ]
     assert judge(Data(study, table, []))[0].verdict == verdict
+
+
+def test_the_report_of_a_small_study_warns_of_its_few_networks(command):
+    grid = "study.experiments=[law]", "study.gammas=[0,2]", "study.rhos=[0.1,0.5]"
+    out = command("task=study", *grid, "study.networks=3", "threads=1", "out=out")[1]
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert all("rest on 3 networks per setting" in text for text in (out, page))
+    assert re.search(r"largest Var\(L\): [\d.]+ \[", page)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])

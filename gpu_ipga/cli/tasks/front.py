@@ -6,7 +6,8 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.job import Job
 from gpu_ipga.results.front import Front, level_table
-from gpu_ipga.support.text import amount, counted
+from gpu_ipga.results.reporting.finding import attack_limits
+from gpu_ipga.support.text import counted
 
 _MOST_ROWS = 12
 
@@ -29,17 +30,14 @@ def run_front(job: Job, out: Path) -> Figures:
         job.keep(knee, out, front, knee)
     if not job.interrupts.signal:
         front.plot(out / "front.png")
-    _show(front, evaluator.problem.L)
+    _show(front)
+    display.show_set("At the knee", knee)
     for remark in (*knee.remarks(), *knee.notes):
         display.say(remark)
     return Figures.of(knee)
 
 
-def _show(front: Front, most_nodes: int | None) -> None:
+def _show(front: Front) -> None:
     display.show_table(*level_table(front, _MOST_ROWS))
-    limit = "any number of nodes"
-    if most_nodes is not None:
-        limit = f"at most L={most_nodes} nodes (L=null lifts this)"
-    display.say(
-        f"{counted(len(front.points), 'set')} of {limit}, up to a budget of {amount(front.budget)}."
-    )
+    limits = attack_limits({**front.settings, "at_most": True}, front.budget)
+    display.say(f"The front has {counted(len(front.points), 'set')} {limits}.")

@@ -8,15 +8,14 @@ from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.schema import GeneratedNet, Settings, own_settings
 from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.study.checks import check_study
+from gpu_ipga.study.claims import on_few_networks
 from gpu_ipga.study.plan import Study
 from gpu_ipga.study.publish import FILES, is_study_page, publish
 from gpu_ipga.study.runner import run_study
+from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.storage import require_absent
-from gpu_ipga.support.text import counted
-
-_NETWORKS_OF_THE_PAPER = 100
 
 
 def run_study_task(settings: Settings, out: Path) -> Figures:
@@ -39,11 +38,8 @@ def run_study_task(settings: Settings, out: Path) -> Figures:
         raise KeyboardInterrupt(f"To go on, run the same command with out={out}") from None
     if claims:
         display.show_table(("Claim", "Verdict"), [(c.text, c.verdict) for c in claims], left=2)
-        if settings.study.networks < _NETWORKS_OF_THE_PAPER:
-            display.say(
-                f"These verdicts rest on {counted(settings.study.networks, 'network')} per "
-                f"setting, not {_NETWORKS_OF_THE_PAPER}. A claim may fail here for want of data."
-            )
+        if warning := on_few_networks(settings.study.networks):
+            display.say(warning)
     if infeasible := sum(row["status"] == "infeasible" for row in data.rows):
         display.say(f"{infeasible:,} runs had no affordable set. The report lists them.")
     backends = " and ".join(data.backends)
@@ -65,6 +61,7 @@ def _files_of_others(out: Path) -> tuple[str, ...]:
 
 def _study(settings: Settings) -> Study:
     unusable = {
+        "assume=plain": settings.assume == PLAIN,
         "net settings": settings.net != GeneratedNet(),
         "protected": settings.protected,
         "start": settings.start,

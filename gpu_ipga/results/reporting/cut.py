@@ -19,7 +19,7 @@ _MOST_ROWS, _MOST_NAMES, _MOST_TYPES = 10, 1000, 6  # the last two in one row
 
 @dataclass
 class PieceRow:
-    """One piece, or all that are left of one kind."""
+    """One piece, all that are left of one kind, or the nodes of one type that have no route."""
 
     title: str
     colour: str | None
@@ -68,12 +68,55 @@ class Cut:
 
     @cached_property
     def off_route(self) -> np.ndarray:
-        """The surviving nodes that were on a link, and are on none now."""
-        if not self.model.has_links:
+        """The surviving nodes that were on a link, and are on none now, by falling value."""
+        model, is_alive = self.model, self.label != REMOVED
+        if not model.has_links:
             return np.zeros(0, int)
-        is_alive = self.label != REMOVED
-        was_on = self.model.is_on_link(np.ones(len(is_alive), bool))
-        return np.flatnonzero(is_alive & was_on & ~self.model.is_on_link(is_alive))
+        was_on = model.derived("on link", lambda: model.is_on_link(np.ones_like(is_alive)))
+        nodes = np.flatnonzero(is_alive & was_on & ~model.is_on_link(is_alive))
+        return nodes[np.argsort(-model.mass[nodes], kind="stable")]
+
+    @cached_property
+    def unreached(self) -> np.ndarray:
+        """The nodes with a value at which links ended and none does now, lost ones included."""
+        model, is_alive = self.model, self.label != REMOVED
+        is_lost = self._was_reached & ~model.is_end_of_link(is_alive)
+        nodes = np.flatnonzero(is_lost & (model.mass > 0))
+        return nodes[np.argsort(-model.mass[nodes], kind="stable")]
+
+    @property
+    def unreached_value(self) -> int:
+        return int(self.model.mass[self.unreached].sum())
+
+    @property
+    def value_never_reached(self) -> int:
+        return int(self.model.mass[~self._was_reached].sum())
+
+    @cached_property
+    def _was_reached(self) -> np.ndarray:
+        return self.model.is_end_of_link(np.ones(len(self.network), bool))
+
+    def count_links(self) -> tuple[int, int]:
+        """Before and after the loss."""
+        model, is_alive = self.model, self.label != REMOVED
+        if not model.has_links:
+            return 0, 0
+        return model.circuit.intact_links, sum(model.links_by_chain(is_alive).values())
+
+    def off_route_rows(self) -> list[PieceRow]:
+        """What has lost its last link, type by type. Lost nodes are here if they have a value."""
+        nodes = np.union1d(self.off_route, self.unreached) if self.unit else self.off_route
+        nodes = nodes[np.argsort(-self.model.mass[nodes], kind="stable")]
+        numbers, words, rows = self.network.type_numbers[nodes], list(self.type_words.values()), []
+        for number in np.unique(numbers).tolist():
+            own = nodes[numbers == number]
+            value = self.model.mass[np.intersect1d(own, self.unreached)].sum() if self.unit else 0
+            names = [self.shown(own[:_MOST_NAMES])]
+            rows.append(PieceRow(words[number], None, len(own), int(value), "", names, None))
+        return sorted(rows, key=lambda row: -row.size)
+
+    def shown(self, nodes: np.ndarray) -> list[Hashable]:
+        return [self.network.shown_at(node) for node in nodes.tolist()]
 
     @cached_property
     def was_apart(self) -> np.ndarray:
@@ -146,6 +189,6 @@ class Cut:
             nodes=len(nodes),
             size=int(self.sizes[pieces].sum()),
             types=self.types_among(nodes),
-            names=[[self.network.names[k] for k in part] for part in np.split(listed, borders)],
+            names=[self.shown(part) for part in np.split(listed, borders)],
             piece=int(pieces[0]) if isinstance(pieces, list) else None,
         )

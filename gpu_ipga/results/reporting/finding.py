@@ -3,10 +3,11 @@
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting.cut import Cut
-from gpu_ipga.support.text import amount, counted, printable, separator_of
+from gpu_ipga.support.text import amount, counted, first_names, printable, separator_of
 
-_MOST_NAMES, _MOST_CHAINS = 4, 2
+_MOST_NAMES, _MOST_CHAINS, _MOST_OFF_ROUTE = 4, 2, 10
 
 
 def named(names: Sequence[Hashable]) -> str:
@@ -28,13 +29,13 @@ def percent(part: float, whole: float) -> str:
     return f"{share:.0%}" if 0.01 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
 
 
-def loss(cut: Cut, links: tuple[int, int] = (0, 0)) -> str:
+def loss(cut: Cut, links: tuple[int, int]) -> str:
     """What is lost, and what that cuts off. `links` are those before and after."""
     if not len(cut.removed):
         return "No node is lost, so the network stays as it is."
-    lost = named([cut.network.names[node] for node in cut.removed[: _MOST_NAMES + 1]])
-    if len(cut.removed) > _MOST_NAMES:
-        lost = f"{len(cut.removed):,} of the {len(cut.network):,} nodes"
+    lost = f"{len(cut.removed):,} of the {len(cut.network):,} nodes"
+    if len(cut.removed) <= _MOST_NAMES:
+        lost = named(cut.shown(cut.removed))
     return f"Losing {lost} {effect(cut, links)}."
 
 
@@ -42,27 +43,65 @@ def effect(cut: Cut, links: tuple[int, int]) -> str:
     """The greater harm comes first."""
     parts, (before, after) = _broken_parts(cut), links
     if not before:
-        return parts
+        return parts or f"cuts no {cut.unit or 'other node'} off"
     routes = _broken_routes(cut, before, after)
-    if 1 - after / before > cut.cut_off / cut.model.total:
+    if cut.unit and len(cut.unreached):
+        routes = (
+            f"takes the last route from {_share_of_value(cut, cut.unreached_value)}. It {routes}"
+        )
+    if not parts:
+        return routes
+    if 1 - after / before > cut.cut_off / cut.model.total or (cut.unit and len(cut.unreached)):
         return f"{routes}. It {parts}"
     return f"{parts}. It {routes}"
 
 
 def _broken_parts(cut: Cut) -> str:
+    """What happens to the connected parts. It is empty if that is nothing."""
     if not len(cut.sizes):
         return "leaves nothing"
-    share = percent(cut.cut_off, cut.model.total)
-    if not cut.cut_off:
-        parts = f"cuts no {cut.unit or 'other node'} off"
-    elif cut.unit:
-        parts = f"cuts off {cut.cut_off:,} of the {cut.model.total:,} {cut.unit} ({share})"
-    else:
-        parts = f"cuts off {counted(cut.cut_off, 'other node')} ({share} of the network)"
-    if cut.sizes[0] == cut.largest_before:
-        return parts
-    change = f"from {cut.largest_before:,} to {cut.sizes[0]:,}"
-    return f"{parts}, and shrinks the largest connected part {change}"
+    parts = []
+    if cut.cut_off and cut.unit:
+        parts.append(f"cuts off {_share_of_value(cut, cut.cut_off)}")
+    elif cut.cut_off and cut.sizes[0] == 1:
+        parts.append("leaves no two nodes connected")
+    elif cut.cut_off:
+        share = percent(cut.cut_off, cut.model.total)
+        parts.append(f"cuts off {counted(cut.cut_off, 'other node')} ({share} of the network)")
+    if cut.sizes[0] < cut.largest_before:
+        # Beside broken routes, "cuts nothing off" would be read as "everything is still reached".
+        if not parts and not cut.model.has_links:
+            parts.append("cuts no other node off")
+        change = f"from {cut.largest_before:,} to {cut.sizes[0]:,}"
+        parts.append(f"shrinks the largest connected part {change}")
+    return ", and ".join(parts)
+
+
+def _share_of_value(cut: Cut, value: int) -> str:
+    return f"{value:,} of the {cut.model.total:,} {cut.unit} ({percent(value, cut.model.total)})"
+
+
+def without_route(cut: Cut) -> str | None:
+    """What has lost its last link, as in "2 nodes: Leeds, York". None if nothing has."""
+    if cut.unit and len(cut.unreached):
+        places = first_names(cut.shown(cut.unreached), _MOST_OFF_ROUTE)
+        return f"{_share_of_value(cut, cut.unreached_value)}, at {places}"
+    if not len(cut.off_route):
+        return None
+    names = first_names(cut.shown(cut.off_route), _MOST_OFF_ROUTE)
+    return f"{counted(len(cut.off_route), 'other node')}: {names}"
+
+
+def on_routes(cut: Cut, links: tuple[int, int]) -> list[str]:
+    """The sentence that names what has lost its last link, for a network that has links."""
+    if not links[0] or not len(cut.removed):
+        return []
+    said = f"No route is left for {without_route(cut)}."
+    if without_route(cut) is None:
+        said = "Every other node that was on a route still is."
+    if cut.unit and cut.value_never_reached:
+        said += f" No route reached {_share_of_value(cut, cut.value_never_reached)} to begin with."
+    return [said]
 
 
 def routes_of(cut: Cut) -> str:
@@ -82,7 +121,11 @@ def _broken_routes(cut: Cut, before: int, after: int) -> str:
         share = percent(broken, before) if after else "all"
         return f"breaks {share} of the {routes}, weighted by {cut.unit}"
     if not after:
-        return f"breaks all {before:,} {routes}"
+        return (
+            f"breaks all {before:,} {routes}"
+            if before > 1
+            else f"breaks the only one of the {routes}"
+        )
     return f"breaks {broken:,} of the {before:,} {routes} ({percent(broken, before)})"
 
 
@@ -94,14 +137,12 @@ def meaning_of_harm(settings: Mapping[str, Any]) -> str:
 
 
 def attack_limits(settings: Mapping[str, Any], budget: float) -> str:
-    """As in "any loss of 3 nodes that costs at most 20"."""
-    count = settings["L"] and counted(settings["L"], "node")
-    size = f"of {'up to ' if settings.get('at_most') else ''}{count} " if count else ""
-    return (
-        size.rstrip()
-        if size and settings["rho"] == 1
-        else f"{size}within a budget of {amount(budget)}"
-    )
+    """As in "any loss of 3 nodes within a budget of 20"."""
+    noun = "unprotected node" if settings["protected"] else "node"
+    size = f"of any number of {noun}s"
+    if settings["L"]:
+        size = f"of {'up to ' if settings.get('at_most') else ''}{counted(settings['L'], noun)}"
+    return size if settings["rho"] == 1 else f"{size} within a budget of {amount(budget)}"
 
 
 def target_of(cut: Cut, settings: Mapping[str, Any]) -> str:
@@ -111,16 +152,22 @@ def target_of(cut: Cut, settings: Mapping[str, Any]) -> str:
     return f"leave no part above {f'{size:,} {cut.unit}' if cut.unit else counted(size, 'node')}"
 
 
-def certainty(cut: Cut, settings: Mapping[str, Any], budget: float, is_proved: bool) -> str:
+def certainty(
+    cut: Cut, settings: Mapping[str, Any], budget: float, damage: float, is_proved: bool
+) -> str:
     solver = settings["solver"]
+    if solver == "dismantle":
+        aim, (better, best) = target_of(cut, settings), remarks.words_for_cheaper(settings)
+        if is_proved:
+            costs = remarks.on_costs(settings, cut.network) if len(cut.removed) else []
+            return " ".join([f"It is proved that no {better} set would {aim}.", *costs[:1]])
+        return f"This is the {best} set that was found to {aim}. A {better} one may exist."
+    if damage >= 1:
+        return "That is all the harm that R can measure."
     if solver == "given":
         return "This set was given, not searched for, so others may do more harm."
-    if solver == "dismantle":
-        aim = target_of(cut, settings)
-        if is_proved:
-            return f"It is proved that there is no cheaper way to {aim}."
-        return f"This is the cheapest way that was found to {aim}. A cheaper one may exist."
     limits = attack_limits(settings, budget)
     if is_proved:
-        return f"It is proved that no loss {limits} does more harm."
+        premises = remarks.on_proof(settings, budget, cut.network, len(settings["protected"]))
+        return f"It is proved that no loss {limits} does more harm. {premises}"
     return f"This is the worst loss {limits} that was found. It is not proved, and worse may exist."

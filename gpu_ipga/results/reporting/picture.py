@@ -33,7 +33,7 @@ class Picture:
     def labels(self) -> list[Label]:
         nodes = self._drawn(self.cut.removed)[:_MOST_LABELS]
         return [
-            Label(x, y, printable(self.cut.network.names[node], _LONGEST_LABEL))
+            Label(x, y, printable(self.cut.network.shown_at(node), _LONGEST_LABEL))
             for node, (x, y) in zip(nodes, self.drawing.points[nodes].tolist(), strict=True)
         ]
 
@@ -43,7 +43,7 @@ class Picture:
         x, y = self.drawing.points[nodes].T.tolist()
         pieces = cut.label[nodes].max(initial=-1) + 1
         return {
-            "names": [printable(network.names[k], _LONGEST_NAME) for k in nodes.tolist()],
+            "names": [printable(network.shown_at(k), _LONGEST_NAME) for k in nodes.tolist()],
             "x": x,
             "y": y,
             "piece": cut.label[nodes].tolist(),

@@ -9,6 +9,7 @@ from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.notes import notes_in_force
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.terms import terms_of
+from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
 
 
@@ -22,6 +23,7 @@ class Report:
     facts: Mapping[str, str]
     next_steps: list[str]
     notes: Sequence[str] = ()
+    caveats: Sequence[str] = ()  # They stand out, right under the first sentence of the finding.
     cut: Cut | None = None  # None for an answer that was stored without its network
     sources: Sequence[str] = ()
     charts: dict[str, Callable[[Any], None]] = field(default_factory=dict)
@@ -41,7 +43,10 @@ class Report:
             self.template,
             source=title,
             finding=self.finding,
+            caveats=self.caveats,
+            has_costs=has_costs(self.settings),
             cut=cut,
+            off_route=cut.off_route_rows() if cut and cut.model.has_links else [],
             pieces=rows,
             picture=cut and Picture(cut, rows, self.settings["protected"]),
             next_steps=self.next_steps,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.network.model import Model
+from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
 from gpu_ipga.support.text import amount, first_names
 
 _MOST_NAMES = 20
@@ -26,7 +27,7 @@ def terms_of(
         facts = {"Damage R": "", **facts}
     return [
         *(Term(name, value, meanings.get(name, "")) for name, value in facts.items()),
-        *_settings(settings, is_priced_by_degree=model is None or _has_unpriced_nodes(model)),
+        *_settings(settings, model),
     ]
 
 
@@ -49,20 +50,27 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
         "Damage R": f"The harm. {lost}: 0 is none, and 1 is all.",
         "Cost": "What it takes to put the nodes out of action.",
         "Links": links,
-        "Largest component": f"The {unit} in the largest connected part, before and after.",
+        "No route left": "What was on a route in the intact network, and is on none now.",
+        "Largest component": f"The {unit} in the largest connected part, before and after."
+        + " It ignores the edges' direction." * bool(settings.get("directed")),
         "Connected pairs": f"The pairs of {unit} that can reach each other.",
         "Solver": "The search. An evaluation is one set that it tried.",
         "Back end": "The code that scored the sets.",
-        "Area": "The mean of 1 − R while all cost is spent. Lower means a faster collapse.",
+        "Area": f"The mean of 1 − R while {over_all(settings)}. Lower means a faster collapse.",
         "Knee": "The set that stands farthest above the line from the first set to the last.",
     }
 
 
-def _has_unpriced_nodes(model: Model) -> bool:
-    return bool(np.isnan(model.network.own_costs).any())
+def over_all(settings: Mapping[str, Any]) -> str:
+    """The span over which an order's area is taken."""
+    return "all cost is spent" if has_costs(settings) else "all nodes are lost"
 
 
-def _settings(settings: Mapping[str, Any], is_priced_by_degree: bool) -> Iterator[Term]:
+def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term]:
+    if is_plain(settings):
+        yield Term(
+            "Assumptions", "plain", "No costs and no budget apply but those that were given."
+        )
     is_limited = "L" in settings and settings["solver"] not in ("given", "dismantle")
     if is_limited and settings["L"]:
         is_most = settings.get("at_most") or settings["solver"] == "front"
@@ -70,15 +78,17 @@ def _settings(settings: Mapping[str, Any], is_priced_by_degree: bool) -> Iterato
         yield Term("L", count, "How many nodes are lost.")
     if is_limited and "budget" in settings:
         yield Term("Budget", amount(settings["budget"]), "What the lost nodes may cost together.")
-    elif is_limited:
+    elif is_limited and has_budget(settings):
         yield Term("ρ (rho)", f"{settings['rho']:g}", "The budget, as a share of all nodes' cost.")
-    if is_priced_by_degree:
+    has_unpriced_nodes = model is None or np.isnan(model.network.own_costs).any()
+    if has_unpriced_nodes and (settings["gamma"] or not is_plain(settings)):
         meaning = "A node with no cost of its own costs its number of neighbours to this power."
         yield Term("γ (gamma)", f"{settings['gamma']:g}", meaning)
     if settings["alpha"]:
         yield Term("α (alpha)", f"{settings['alpha']:g}", "The weight of the links in R.")
     if settings["protected"]:
-        names = first_names(settings["protected"], _MOST_NAMES)
+        protected = model.network.shown(settings["protected"]) if model else settings["protected"]
+        names = first_names(protected, _MOST_NAMES)
         yield Term("Protected", names, "Nodes that cannot be lost.")
     if "seed" in settings:
         yield Term("Seed", str(settings["seed"]), "Fixes the search's random choices.")

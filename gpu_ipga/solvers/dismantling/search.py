@@ -31,13 +31,15 @@ _FOUNDERS = (
 
 
 class DismantlingSearch:
-    def __init__(self, target: Target, pool: SearchPool, seed: int, control: Control) -> None:
+    def __init__(
+        self, target: Target, pool: SearchPool, seed: int, control: Control, effort: float | None
+    ) -> None:
         self._target, self._pool, self._control = target, pool, control
         self._rng, problem = np.random.default_rng(seed), target.problem
         self._moves = math.inf
-        if not control.timed:
+        if effort or not control.timed:
             least = DISMANTLING.least_moves_per_node * len(problem.nodes)
-            self._moves = max(default_moves(problem), least)
+            self._moves = (effort or 1) * max(default_moves(problem), least)
         self.population, self.last_gain = Population(DISMANTLING.population), 0.0
         self._plain = [
             as_individual(target, drop_idle(problem, nodes), Strategy.draw(self._rng))
@@ -123,16 +125,22 @@ class DismantlingSearch:
         return max(int(min(moves, left / children)), EFFORT.fewest_child_moves)
 
 
-def run_dismantling(target: Target, threads: int, seed: int, control: Control) -> Outcome:
+def run_dismantling(
+    target: Target, threads: int, seed: int, control: Control, effort: float | None = None
+) -> Outcome:
+    """`effort` is a share of the usual work. Without it, a search uses all of a time limit."""
     control.reserved *= EVOLUTION.finishing_margin
     with SearchPool(target.problem, threads, control) as pool:
-        search = DismantlingSearch(target, pool, seed, control)
+        search = DismantlingSearch(target, pool, seed, control, effort)
         search.run()
     nodes = drop_idle(target.problem, search.population.best.nodes)
+    costs = target.problem.costs
+    # If any node must go, then no set costs less than the cheapest node.
+    is_least = not len(nodes) or costs[nodes].sum() <= costs.min()
     return Outcome(
         nodes,
         pool.evaluations,
         control.stop_reason("effort" if len(nodes) else "finished"),
-        proven_optimal=not len(nodes),
+        proven_optimal=bool(is_least),
         still_improving=search.last_gain > NEAR_THE_END,
     )

@@ -1,6 +1,7 @@
 """Branch and bound. Each step removes the most promising candidate, or later keeps it for good."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from gpu_ipga.solvers.shared.sets import Limits, survivors
 from gpu_ipga.support.compiled import jit, jit_inner
 
 _STEPS_PER_CALL = 4e6  # graph steps between two looks at the clock
+_STEPS_OF_AN_EASY_PROOF = 20_000_000  # They take about a tenth of a second.
 _TIE = 1e-12  # a bound this near the best R cannot hide a better set
 _WARM_UP_MOVES = 1_000_000  # of the memetic search for a first set,
 _WARM_UP_MOVES_PER_NODE = 600  # and more on a large network, where that set may be the answer
@@ -63,6 +65,19 @@ def run_exact(
     outcome = branch_and_bound(evaluator, first.nodes, control)
     outcome.evaluations += first.evaluations
     return outcome
+
+
+def proved_if_easy(evaluator: Evaluator, found: Outcome, control: Control) -> Outcome:
+    """A heuristic's outcome, with a proof where a moment's branching gives one."""
+    problem = evaluator.problem
+    visits = _STEPS_OF_AN_EASY_PROOF // (len(problem.nodes) + len(problem.network.neighbours))
+    if control.interrupted or (visits < len(problem.nodes) and problem.L != 1):
+        return found
+    proof = branch_and_bound(evaluator, found.nodes, control.portion(1), visits)
+    found = replace(found, nodes=proof.nodes, evaluations=found.evaluations + proof.evaluations)
+    if not proof.proven_optimal:
+        return found
+    return replace(proof, evaluations=found.evaluations, history=found.history)
 
 
 def branch_and_bound(

@@ -1,0 +1,240 @@
+"""What an answer cannot show, because of a default budget, default costs or an exact L.
+
+After the main search, a brief one runs with such a limit lifted. If it finds a set that does more
+harm and that the limit rules out, the answer gets a caveat that names the set. So a caveat is
+always true, while its absence proves nothing.
+"""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, with_problem
+from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.results.result import Result
+from gpu_ipga.solvers.dispatch import run_solver
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.options import BASELINES, IpgaOptions, MemeticOptions, NoOptions
+from gpu_ipga.solvers.shared.restoring import drop_idle
+from gpu_ipga.solvers.shared.sets import Limits, top_hubs
+from gpu_ipga.support.assumptions import PAPER, PLAIN, plain_count
+from gpu_ipga.support.compiled import NUMBA_FAULT
+from gpu_ipga.support.text import amount, counted, first_names, the_first
+
+_TIME_SHARE = 0.06  # of a time limit, which the main search gives up for the brief ones
+_EFFORT = 0.1  # of a brief memetic search, as a share of the main search's
+_GENERATIONS = 100  # of a brief genetic search
+_NOTICEABLE = 1e-9  # in R
+_MOST_NAMES = 10
+_IN_PYTHON = "(Problem.plain in Python)"
+
+
+class _Found(NamedTuple):
+    nodes: np.ndarray
+    damage: float
+
+
+class BlindSpots:
+    """Make it before the main search, since it takes its time out of that search's limit.
+
+    `solver` is the main search's. A quick solver is checked by a search of its own kind, so that it
+    stays quick. `uses_limits` is false for the tasks to which L and the budget do not apply.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        control: Control,
+        seed: int,
+        solver: str = "memetic",
+        *,
+        effort: float | None = None,
+        uses_limits: bool = True,
+    ) -> None:
+        self._control, self._seed = control, seed
+        self._solver, self._options = _brief_solver(solver, effort)
+        will_search = _has_default_costs(problem)
+        if uses_limits:
+            may_hide = _has_paper_defaults(problem) or bool(problem.exact_count)
+            will_search = may_hide and _budget_can_bind(problem)
+        self._seconds = _TIME_SHARE * control.time_limit if will_search and control.timed else 0
+        control.time_limit -= self._seconds
+        self._brief: Control | None = None
+
+    def of_set(self, evaluator: Evaluator, result: Result, when: str = "") -> tuple[str, ...]:
+        """For the worst set within all limits. `when` is a phrase such as "against this plan, "."""
+        problem, control = evaluator.problem, self._own_control()
+        answer = _Found(problem.network.indices_of(result.removed), result.damage)
+        # The quick solvers are run by the thousand, so they are spared where the budget is slack.
+        is_worth_it = self._solver == "memetic" or result.binding_limit != "count"
+        beyond = fewer = None
+        if is_worth_it:
+            beyond = self._beyond_budget(evaluator, answer, when, control.portion(0.6))
+            fewer = self._with_fewer_nodes(evaluator, answer, when, control.portion(1))
+        return tuple(filter(None, [beyond, fewer or _on_idle_nodes(problem, result)]))
+
+    def of_worst_case(
+        self, evaluator: Evaluator, removed: list[Hashable], damage: float, when: str = ""
+    ) -> tuple[str, ...]:
+        """As `of_set`, for a set that is only one part of an answer."""
+        answer = _Found(evaluator.problem.network.indices_of(removed), damage)
+        beyond = self._beyond_budget(evaluator, answer, when, self._own_control())
+        return (beyond,) if beyond else ()
+
+    def of_dismantling(
+        self, evaluator: Evaluator, result: Result, largest: Any, damage: Any
+    ) -> tuple[str, ...]:
+        """Where a node costs its degree, many minor nodes are cheaper than a few hubs."""
+        from gpu_ipga.solvers.dismantling.search import run_dismantling
+        from gpu_ipga.solvers.dismantling.target import Target
+
+        problem, control = evaluator.problem, self._own_control()
+        if not _has_default_costs(problem) or len(result.removed) < 2 or control.interrupted:
+            return ()
+        target = Target.of(problem.replace(assume=PLAIN), largest, damage)
+        nodes = run_dismantling(target, evaluator.threads, self._seed, control, _EFFORT).nodes
+        if len(nodes) >= len(result.removed) or problem.costs[nodes].sum() <= result.cost:
+            return ()
+        return (
+            f"The default costs hide a smaller set: this answer has {len(result.removed):,} nodes, "
+            f"but losing {_named(problem, nodes)} also reaches the target, with R = "
+            f"{_scored(evaluator, nodes).damage:.4f}. assume=plain {_IN_PYTHON} invents no costs.",
+        )
+
+    def of_order(self, problem: Problem, threads: int, order: np.ndarray) -> tuple[str, ...]:
+        """Where a node costs its degree, an order tends to put the hubs late."""
+        if not _has_default_costs(problem) or not len(order):
+            return ()
+        evaluator = Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", threads)
+        first = _scored(evaluator, order[: plain_count(len(problem.nodes))])
+        plain = problem.replace(assume=PLAIN, L=len(first.nodes), at_most=True, rho=1)
+        found = self._search(with_problem(evaluator, plain), self._own_control())
+        is_dearer = problem.costs[found.nodes].sum() > problem.costs[first.nodes].sum()
+        if not (is_dearer and found.damage > first.damage + _NOTICEABLE):
+            return ()
+        return (
+            f"The default costs put dear nodes late: losing "
+            f"{the_first(len(first.nodes), 'node')} of this order gives R = {first.damage:.4f}, "
+            f"but losing {_named(problem, found.nodes)} gives R = {found.damage:.4f}. assume=plain "
+            f"{_IN_PYTHON} invents no costs.",
+        )
+
+    def _beyond_budget(
+        self, evaluator: Evaluator, answer: _Found, when: str, control: Control
+    ) -> str | None:
+        problem = evaluator.problem
+        if not (_has_paper_defaults(problem) and _budget_can_bind(problem)) or answer.damage >= 1:
+            return None
+        # With no limit on the count, the fair rival of a set is one that is no larger.
+        count = problem.L or max(len(answer.nodes), 1)
+        plain = problem.replace(assume=PLAIN, L=count, at_most=True)
+        found = self._search(with_problem(evaluator, plain), control)
+        cost = float(problem.costs[found.nodes].sum())
+        if found.damage <= answer.damage + _NOTICEABLE or cost <= problem.cost_limit:
+            return None
+        keeps_count = "L" not in problem.assumed or count == plain_count(len(problem.nodes))
+        cause, remedy = _blame(problem, "hide", "assume=plain" + f" L={count}" * (not keeps_count))
+        return (
+            f"{cause} a worse loss: {when}losing {_named(problem, found.nodes)} gives R = "
+            f"{found.damage:.4f}, not {answer.damage:.4f}, but costs {amount(cost)} where the "
+            f"budget is {amount(problem.budget)}. {remedy}"
+        )
+
+    def _with_fewer_nodes(
+        self, evaluator: Evaluator, answer: _Found, when: str, control: Control
+    ) -> str | None:
+        """An exact L can spread the budget over nodes that do little."""
+        problem = evaluator.problem
+        if (problem.exact_count or 0) < 2 or not _budget_can_bind(problem) or answer.damage >= 1:
+            return None
+        loose = with_problem(evaluator, problem.replace(at_most=True))
+        found = self._search(loose, control)
+        if found.damage <= answer.damage + _NOTICEABLE or len(found.nodes) >= len(answer.nodes):
+            return None
+        return (
+            f"Fewer nodes than exactly L={problem.L} do more harm within the budget: {when}losing "
+            f"{_named(problem, found.nodes)} gives R = {found.damage:.4f}, not "
+            f"{answer.damage:.4f}. at_most=true makes L a limit, as assume=plain does."
+        )
+
+    def _search(self, evaluator: Evaluator, control: Control) -> _Found:
+        """The hubs are tried even where no time is left."""
+        problem, seed = evaluator.problem, self._seed
+        sets = [hubs := top_hubs(problem, Limits.of(problem), seed)]
+        if not control.expired():
+            sets.append(
+                run_solver(evaluator, self._solver, self._options, seed, control, hubs).nodes
+            )
+        best = max((_scored(evaluator, nodes) for nodes in sets), key=lambda found: found.damage)
+        return _Found(drop_idle(problem, best.nodes), best.damage)
+
+    def _own_control(self) -> Control:
+        """It has the time that was set aside, and any that the main search has left."""
+        if self._brief is None:
+            self._brief = self._control.portion(1)
+            self._brief.time_limit += self._seconds
+            self._brief.notes = []  # How a brief search went says nothing about the answer.
+        return self._brief.portion(1)
+
+
+def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
+    """For a set that the user has given, and that is over the budget."""
+    if not _has_paper_defaults(problem):
+        return ()
+    cause, remedy = _blame(problem, "keep", "assume=plain")
+    return (f"{cause} this set, with its R = {result.damage:.4f}, out of every search. {remedy}",)
+
+
+def _blame(problem: Problem, verb: str, setting: str) -> tuple[str, str]:
+    """The start of a sentence on the defaults in force, and a sentence on how to drop them."""
+    assumed = [name for name in ("budget", "costs") if name in problem.assumed]
+    return (
+        f"The default {' and '.join(assumed)} {verb}{'s' * (assumed == ['budget'])}",
+        f"{setting} {_IN_PYTHON} invents no {' and no '.join(assumed)}.",
+    )
+
+
+def _brief_solver(solver: str, effort: float | None) -> tuple[str, Any]:
+    if solver in BASELINES:
+        return solver, NoOptions()
+    if solver in ("ipga", "ga"):
+        return "ipga", IpgaOptions(generations=_GENERATIONS)
+    return "memetic", MemeticOptions(effort=_EFFORT * min(max(effort or 1, 0.1), 1))
+
+
+def _has_paper_defaults(problem: Problem) -> bool:
+    return problem.assume == PAPER and not {"budget", "costs"}.isdisjoint(problem.assumed)
+
+
+def _has_default_costs(problem: Problem) -> bool:
+    return problem.assume == PAPER and "costs" in problem.assumed
+
+
+def _budget_can_bind(problem: Problem) -> bool:
+    return bool(problem.costs[problem.cheapest_first[::-1][: problem.L]].sum() > problem.cost_limit)
+
+
+def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
+    if not problem.exact_count or all(node["saving"] > 0 for node in result.nodes):
+        return None
+    nodes = problem.network.indices_of(result.removed)
+    if not len(idle := np.setdiff1d(nodes, drop_idle(problem, nodes))):
+        return None
+    return (
+        f"Exactly L={problem.L} forces in {_named(problem, idle)}, which "
+        f"{'add' if len(idle) > 1 else 'adds'} nothing to R. at_most=true makes L a limit, as "
+        "assume=plain does."
+    )
+
+
+def _scored(evaluator: Evaluator, nodes: np.ndarray) -> _Found:
+    links, connectivity = count_sets(evaluator, [nodes])[:2, 0].tolist()
+    return _Found(nodes, float(damage_of(links, connectivity, evaluator.problem.objective)))
+
+
+def _named(problem: Problem, nodes: np.ndarray) -> str:
+    """As in "2 nodes (Leeds, York)", the dearest first."""
+    dearest_first = nodes[np.argsort(-problem.costs[nodes], kind="stable")].tolist()
+    names = first_names([problem.network.shown_at(node) for node in dearest_first], _MOST_NAMES)
+    return f"{counted(len(nodes), 'node')} ({names})"

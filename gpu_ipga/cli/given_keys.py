@@ -1,0 +1,53 @@
+"""Which keys the user has set, as against those that only hold a default.
+
+A composed config has a value for every key, so it cannot tell. But `assume` changes only what was
+left to the defaults, and only a key that was given deserves a warning if it goes unused.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from omegaconf import DictConfig, OmegaConf
+
+from gpu_ipga.cli.schema import GROUPS
+from gpu_ipga.cli.settings import keys_of, value_at
+from gpu_ipga.support.assumptions import DEFAULTS, PAPER
+from gpu_ipga.support.errors import require_choice
+
+# A file with all of these is a whole config, such as a run stores, and not a user's few choices.
+_OF_A_WHOLE_CONFIG = {"task", "gamma", "rho", "L", "cost_factors", "backend", "overwrite"}
+
+
+@dataclass
+class FileKeys:
+    """What the user's own config files set."""
+
+    keys: set[str] = field(default_factory=set)
+    base: str = PAPER  # the assumptions whose defaults fill the other keys
+
+    def add(self, content: dict[str, Any], our_defaults: dict[str, Any]) -> None:
+        content = {key: value for key, value in content.items() if key not in ("hydra", "defaults")}
+        if not content.keys() >= _OF_A_WHOLE_CONFIG:
+            self.keys.update(keys_of(content))
+            return
+        self.base = content["assume"] if content.get("assume") in list(DEFAULTS) else PAPER
+        defaults = our_defaults | DEFAULTS[self.base]
+        self.keys.update(
+            key
+            for key in keys_of({k: v for k, v in content.items() if k not in GROUPS})
+            if value_at(content, key) != value_at(defaults, key)
+        )
+
+
+def is_given(key: str, given: frozenset[str]) -> bool:
+    """`cost_factors={O:2}` gives the keys inside it too."""
+    return key in given or key.partition(".")[0] in given
+
+
+def fill_in_defaults(config: DictConfig, base: str, given: frozenset[str]) -> None:
+    """Where the config still has a default of `base`, put that of its own assumptions."""
+    require_choice("assume", config.assume, DEFAULTS)
+    plain: Any = OmegaConf.to_container(config)
+    for key in keys_of(DEFAULTS[base]):
+        if not is_given(key, given) and value_at(plain, key) == value_at(DEFAULTS[base], key):
+            OmegaConf.update(config, key, value_at(DEFAULTS[config.assume], key), force_add=True)
