@@ -114,7 +114,7 @@ class BlindSpots:
         if not (is_dearer and found.damage > first.damage + _NOTICEABLE):
             return ()
         return (
-            f"The default costs put dear nodes late: losing "
+            f"The default costs favour cheap nodes: losing "
             f"{the_first(len(first.nodes), 'node')} of this order gives R = {first.damage:.4f}, "
             f"but losing {_named(problem, found.nodes)} gives R = {found.damage:.4f}. assume=plain "
             f"{_IN_PYTHON} invents no costs.",

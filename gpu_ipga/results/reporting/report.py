@@ -12,6 +12,10 @@ from gpu_ipga.results.reporting.terms import terms_of
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
 
+_HEED_CAVEATS = (
+    "Before you act on this answer, run it with the setting that the box at the top names."
+)
+
 
 @dataclass
 class Report:
@@ -49,7 +53,7 @@ class Report:
             off_route=cut.off_route_rows() if cut and cut.model.has_links else [],
             pieces=rows,
             picture=cut and Picture(cut, rows, self.settings["protected"]),
-            next_steps=self.next_steps,
+            next_steps=[*[_HEED_CAVEATS] * bool(self.caveats), *self.next_steps],
             terms=terms_of(self.settings, cut.model if cut else None, self.facts),
             notes=[*self._notes_from_reading(), *self.notes],
             charts=self._images(),
