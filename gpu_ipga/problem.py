@@ -183,11 +183,19 @@ class Problem:
             require_choice("at_most", value, (False, True))
             super().__setattr__(name, bool(value))
         elif name in _ASSIGNABLE:
-            self._become(self.replace(**{name: value}))
+            changed = self.replace(**{name: value})
+            if name in ("budget", "rho") and value is None and changed.rho < 1:
+                raise InputError(
+                    f"problem.{name} = None would leave a budget of {amount(changed.budget)} in "
+                    "force. For no budget, use problem.replace(rho=1)."
+                )
+            self._become(changed)
         elif name == "removable":
             self.protected = self.decode(~np.asarray(value, bool))  # type: ignore[misc]
         elif name == "costs":
             self._become(self._rebuilt(with_own_costs(self.network, value), {}))
+        elif name == "l":
+            raise InputError("A problem has no l. Assign problem.L, or use problem.replace(L=…).")
         elif name in _OF_THE_MODEL:
             raise InputError(f"problem.{name} cannot be assigned. Use problem.replace({name}=…).")
         elif name in _DERIVED or (hasattr(Problem, name) and not callable(getattr(Problem, name))):
@@ -208,7 +216,7 @@ class Problem:
 
     def _become(self, other: "Problem") -> None:
         vars(self).update(vars(other), assume=other.assume)
-        forget_orderings(self)
+        _forget_orderings(self)
 
     @property
     def assumed(self) -> list[str]:
@@ -381,7 +389,22 @@ def stored_settings(problem: Problem) -> dict[str, Any]:
     return {**problem.settings(), **assume, "assumed": problem.assumed}
 
 
-def forget_orderings(problem: Problem) -> None:
+def notice_edits(problem: Problem) -> None:
+    """Take in changes that were made in place, to `costs` or to `removable`.
+
+    Edited costs become the nodes' own, so that answers describe and save them. A budget stays.
+    """
+    costs, removable = problem.costs, problem.removable
+    priced = node_costs(problem.network, problem.gamma, problem.cost_factors)
+    if np.isfinite(costs).all() and not np.array_equal(costs, priced):
+        budget = problem.budget if has_budget(stored_settings(problem)) else None
+        problem.costs = costs
+        problem.budget = budget  # type: ignore[assignment]
+        vars(problem).update(costs=costs, removable=removable)  # The caller may still hold them.
+    _forget_orderings(problem)
+
+
+def _forget_orderings(problem: Problem) -> None:
     """Have them worked out anew, since `costs` or `removable` may have changed."""
     for name in ("cheapest_first", "most_affordable"):
         vars(problem).pop(name, None)
@@ -391,7 +414,7 @@ def with_protected(problem: Problem, nodes: Iterable[int]) -> Problem:
     """The problem with these nodes protected too. Unlike `replace`, it shares all other arrays."""
     guarded, removable = copy.copy(problem), problem.removable.copy()
     removable[list(nodes)] = False
-    forget_orderings(guarded)
+    _forget_orderings(guarded)
     cheapest_first = problem.cheapest_first[removable[problem.cheapest_first]]
     vars(guarded).update(removable=removable, cheapest_first=cheapest_first)
     return guarded

@@ -25,6 +25,7 @@ from gpu_ipga.support.text import amount, counted, first_names, the_first
 _TIME_SHARE = 0.06  # of a time limit, which the main search gives up for the brief ones
 _EFFORT = 0.1  # of a brief memetic search, as a share of the main search's
 _GENERATIONS = 100  # of a brief genetic search
+_MOST_NODES_FOR_A_QUICK_IPGA = 2000
 _NOTICEABLE = 1e-9  # in R
 _MOST_NAMES = 10
 _IN_PYTHON = "(Problem.plain in Python)"
@@ -38,7 +39,7 @@ class _Found(NamedTuple):
 class BlindSpots:
     """Make it before the main search, since it takes its time out of that search's limit.
 
-    `solver` is the main search's. A quick solver is checked by a search of its own kind, so that it
+    `solver` is the main search's. A quick solver is checked by a quick search, so that it
     stays quick. `uses_limits` is false for the tasks to which L and the budget do not apply.
     """
 
@@ -53,7 +54,7 @@ class BlindSpots:
         uses_limits: bool = True,
     ) -> None:
         self._control, self._seed = control, seed
-        self._solver, self._options = _brief_solver(solver, effort)
+        self._solver, self._options = _brief_solver(solver, effort, len(problem.nodes))
         will_search = _has_default_costs(problem)
         if uses_limits:
             may_hide = _has_paper_defaults(problem) or bool(problem.exact_count)
@@ -195,10 +196,10 @@ def _blame(problem: Problem, verb: str, setting: str) -> tuple[str, str]:
     )
 
 
-def _brief_solver(solver: str, effort: float | None) -> tuple[str, Any]:
-    if solver in BASELINES:
+def _brief_solver(solver: str, effort: float | None, nodes: int) -> tuple[str, Any]:
+    if solver in BASELINES and nodes > _MOST_NODES_FOR_A_QUICK_IPGA:
         return solver, NoOptions()
-    if solver in ("ipga", "ga"):
+    if solver in ("ipga", "ga", *BASELINES):
         return "ipga", IpgaOptions(generations=_GENERATIONS)
     return "memetic", MemeticOptions(effort=_EFFORT * min(max(effort or 1, 0.1), 1))
 

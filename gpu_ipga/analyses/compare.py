@@ -107,6 +107,8 @@ def compare_searches(
         raise InputError(
             refused[0] if refused else "It was stopped before any answer. Run it again."
         )
+    if any(run.proven_optimal for run in runs):  # The best set is at least as good as that one.
+        best.proven_optimal, best.upper_bound = True, best.damage
     best.settings["compared_with"] = list(searches)
     control, solver = Control(time_limit, stop), best.settings["solver"]
     blind_spots = BlindSpots(evaluator.problem, control, seeds[0], solver)

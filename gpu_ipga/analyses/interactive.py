@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, ParamSpec, TypeVar
 
-from gpu_ipga.problem import forget_orderings, require_problem
+from gpu_ipga.problem import notice_edits, require_problem
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.notebook import ipython_shell
 from gpu_ipga.support.progress import progress_bar
@@ -43,7 +43,7 @@ def interactive(
         def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Answer:
             problem: Any = arguments[0] if arguments else options.get("problem")
             require_problem(problem)
-            forget_orderings(problem)
+            notice_edits(problem)
             progress = options.get("progress")
             if not (progress is None or isinstance(progress, bool) or callable(progress)):
                 raise InputError(f"progress={progress!r} is neither True nor a function. Give one.")

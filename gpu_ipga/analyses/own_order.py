@@ -44,7 +44,8 @@ def nodes_in_order(problem: Problem, order: OwnOrder) -> np.ndarray:
         raise InputError("The order has no nodes. List them, the first removal first.")
     if len(repeated := np.flatnonzero(np.bincount(nodes) > 1)):
         raise InputError(
-            f"The order has {network.shown_at(repeated[0])!r} twice. Keep one of them."
+            f"The order has {network.shown_at(repeated[0])!r} twice. Keep one of them. "
+            "If these are scores, give a mapping from the nodes to them."
         )
     if len(barred := nodes[~problem.removable[nodes]]):
         raise InputError(

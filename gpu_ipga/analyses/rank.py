@@ -17,7 +17,7 @@ from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.files.inputs import located
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.problem import Problem, require_problem, stored_settings
+from gpu_ipga.problem import Problem, notice_edits, require_problem, stored_settings
 from gpu_ipga.results import remarks
 from gpu_ipga.results.ranking import Outline, Ranking
 from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
@@ -105,6 +105,7 @@ def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     0.25
     """
     require_problem(problem)
+    notice_edits(problem)
     control = Control()
     return _ranking(
         problem, _own_order(problem, order, control), {}, control, {"solver": "given"}, [order]

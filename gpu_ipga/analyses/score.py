@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from gpu_ipga.analyses.blind_spots import on_given_set
 from gpu_ipga.analyses.describe import make_result
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
-from gpu_ipga.problem import Problem, require_problem
+from gpu_ipga.problem import Problem, notice_edits, require_problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
@@ -19,9 +19,10 @@ def score(
 ) -> Result:
     """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
     require_problem(problem)
+    notice_edits(problem)
     control, indices = Control(), problem.network.indices_of(nodes, "The set")
     if is_too_dear := problem.costs[indices].sum() > problem.cost_limit:
-        control.notes.append("The set is over budget, so its fitness is −2.")
+        control.notes.append("The set is over budget, so no search would return it.")
     if not problem.removable[indices].all():
         control.notes.append("The set has protected nodes.")
     evaluator, outcome = evaluator_for(problem, backend, threads), Outcome(indices, 1, "finished")

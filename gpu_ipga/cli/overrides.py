@@ -53,11 +53,18 @@ def _names_file(argument: str) -> bool:
 
 
 def _require_file(argument: str) -> None:
-    if os.path.exists(path := user_path(argument)):  # noqa: PTH110
+    if (path := user_path(argument)).suffix.lower() in (".yaml", ".yml"):
+        raise InputError(
+            f"{argument} looks like a config file, not a network. "
+            f"Write --config-dir {path.parent} --config-name {path.stem}"
+        )
+    if os.path.exists(path):  # noqa: PTH110
         return
     hint = " Check the path, or write a setting as key=value; see --help."
     if argument in TASKS:
         hint = f" Write task={argument}."
+    elif "," in argument and all(map(os.path.exists, argument.split(","))):
+        hint = f" For a run on each, write --multirun net.path={argument} assume=plain"
     elif path.suffix:
         hint = did_you_mean(path.name, (file.name for file in path.parent.glob("*"))) or hint
     raise InputError(f"{argument!r} is neither a file nor a setting.{hint}")

@@ -1,6 +1,7 @@
 """A composed config, checked against the schema."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,14 @@ from omegaconf.errors import OmegaConfBaseException
 
 from gpu_ipga.cli import default_solver
 from gpu_ipga.cli.overrides import escaped, several_values
-from gpu_ipga.cli.schema import Settings, net_schema, solver_schema, takes_list
+from gpu_ipga.cli.schema import (
+    FileNet,
+    GeneratedNet,
+    Settings,
+    net_schema,
+    solver_schema,
+    takes_list,
+)
 from gpu_ipga.support.errors import InputError, did_you_mean
 
 # Hydra's record of a job's choices travels to every launcher, so the given keys are kept there.
@@ -58,9 +66,27 @@ def require_known(plain: dict[str, Any], key: str) -> None:
     hint = did_you_mean(key, keys_of(plain)) or " --cfg lists the keys."
     if key == "values":
         hint = " Name the column of the values with net.value_column."
+    elif path in ("", "net") and last != "name":
+        hint = _on_other_net(plain["net"].get("name"), key, last) or hint
     group = path.partition(".")[0]
     owner = f" for {group}={plain[group]['name']}" if group in ("net", "solver") else ""
     raise InputError(f"There is no setting {key!r}{owner}.{hint}")
+
+
+def _on_other_net(net: str, key: str, last: str) -> str:
+    """Advice for a key that another choice of `net` has."""
+    of_files, of_generators = ({f.name for f in fields(kind)} for kind in (FileNet, GeneratedNet))
+    if net == "file":
+        return (
+            " It is for generated networks."
+            if key == f"net.{last}" and last in of_generators
+            else ""
+        )
+    if key == "net.path":
+        return f" A file takes the place of a generator, so leave net={net} out."
+    if last == "path":
+        return " Give the file by itself, or as net.path=FILE."
+    return f" net.{last} is for a network from a file. Give one." if last in of_files else ""
 
 
 def fitted(plain: dict[str, Any], key: str, value: Any) -> Any:

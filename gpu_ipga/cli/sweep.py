@@ -141,6 +141,7 @@ def run_sweep(
             interrupts.signal = interrupts.signal or signal.SIGINT
         rows = [row for row in table.read() if not runner.is_grid or row["folder"] in own]
     sweep_table.show_rows(rows)
+    sweep_table.show_caveats(folder, rows)
     display.say(f"Saved in {folder / sweep_table.FILE}")
     if interrupts.signal:
         out = "" if chosen else f" with out={folder}"

@@ -1,7 +1,9 @@
 """`sweep.csv`: a row per job. Each job enters its own, so that a crash loses none."""
 
 import csv
+import json
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -77,6 +79,16 @@ def show_rows(rows: list[Row]) -> None:
     ]
     header = ["Job", *swept, "Ended", *(title for title, _ in shown.values())]
     display.show_table(header, lines, left=len(swept) + 2)
+
+
+def show_caveats(folder: Path, rows: list[Row]) -> None:
+    """The table has no column for them, and each job's own output has scrolled away."""
+    for row in rows:
+        has_answer = row["stopped"] != UNFINISHED and not row["error"]
+        record = folder / row["folder"] / ("ranking.json" if row["area"] else "result.json")
+        with suppress(OSError, ValueError):  # Some tasks have neither file.
+            for caveat in json.loads(record.read_bytes()).get("caveats", ()) if has_answer else ():
+                display.say(f"Job {row['job']}: {caveat}")
 
 
 def _swept_columns(rows: list[Row]) -> list[str]:

@@ -8,6 +8,7 @@ from gpu_ipga.files.names import matching_key
 from gpu_ipga.files.table import Row, Table, is_number, key_of
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import counted, listed
@@ -62,7 +63,8 @@ class NodeTable:
             labels, by_label = dict(draft.labels.best(ids, draft.better_names)), defaultdict(list)
             for node, label in labels.items():
                 by_label[matching_key(label)].append(ids[node])
-            id_of |= {k: v[0] for k, v in by_label.items() if len(v) == 1 and k not in id_of}
+            shown = told_apart(ids, [labels.get(k, str(name)) for k, name in enumerate(ids)])
+            id_of = dict(zip(map(matching_key, shown), ids, strict=True)) | id_of
             name_at = self._joining_column(ids, node_of)
             self._require_clear_labels(name_at, by_label, ids)
         columns = self._other_columns(name_at)

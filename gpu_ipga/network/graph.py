@@ -171,13 +171,12 @@ class Network:
                 f"{setting} names {name!r}, which is the label of {len(nodes):,} nodes. "
                 f"Give one of their ids: {listed([str(self.names[node]) for node in nodes])}."
             )
-        known = (str(self.shown_at(node)) for node in range(len(self)))
+        hint = did_you_mean(str(name), (str(self.shown_at(node)) for node in range(len(self))))
+        if "," in hint and "," not in str(name):
+            hint += " On the command line, a name with a comma needs quotes of its own."
         raise InputError(
             f"{setting} names {name!r}, which is not a node of the network."
-            + (
-                did_you_mean(str(name), known)
-                or f" Its nodes have names such as {self.shown_at(0)!r}."
-            )
+            + (hint or f" Its nodes have names such as {self.shown_at(0)!r}.")
         )
 
     def _index_of_name(self, name: Hashable) -> int | None:

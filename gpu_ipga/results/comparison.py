@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_ipga.results.result import (
     Result,
+    all_caveats,
     load_result,
     report_of,
     save_within,
@@ -86,6 +87,10 @@ class Comparison:
             for each in sorted(standings, key=lambda each: (-each.runs, -each.mean))
         }
 
+    def summary(self) -> str:
+        """Which solver did best, and the summary of its set."""
+        return "\n".join([self._finding(), *self._first_refusals(), self.best.summary()])
+
     def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
         """A figure of each solver's R, seed by seed. The arguments are those of `Result.plot`."""
         from gpu_ipga.pictures.style import plot_charts
@@ -129,7 +134,7 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return as_html(
-            [self._finding(), *self.best.caveats, *self._first_refusals(), *self.notes],
+            [self._finding(), *all_caveats(self.best), *self._first_refusals(), *self.notes],
             *standing_table(self),
         )
 

@@ -13,7 +13,7 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.result import Result, load_result, report_of
+from gpu_ipga.results.result import Result, all_caveats, load_result, report_of, shown
 from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
@@ -26,7 +26,7 @@ from gpu_ipga.support.storage import (
     write_csv,
     write_json,
 )
-from gpu_ipga.support.text import TextTable, amount, counted
+from gpu_ipga.support.text import TextTable, amount, counted, first_names
 from gpu_ipga.support.versions import versions
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 FILES = ("front.json", "front.csv", "by_size.csv")
-_ROWS_IN_REPORT = 15
+_ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
 _FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
 
 
@@ -72,6 +72,16 @@ class Front:
         slope = (last.damage - first.damage) / ((last.cost - first.cost) or 1)
         return max(self.points[1:] or self.points, key=lambda p: p.damage - slope * p.cost)
 
+    def summary(self) -> str:
+        """What the knee does, how sure that is, and what the limits hide."""
+        knee = shown(self.knee_result, self.knee.removed) if self.knee_result else self.knee.removed
+        names = f"At the knee, R = {self.knee.damage:.4f}: {first_names(knee, _NAMES_IN_SUMMARY)}"
+        return "\n".join([names, *self._finding(), *self._all_caveats()])
+
+    def _all_caveats(self) -> list[str]:
+        of_knee = all_caveats(self.knee_result) if self.knee_result else []
+        return list(dict.fromkeys([*self.caveats, *of_knee]))
+
     def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
         """A figure of R against cost and against L. The arguments are those of `Result.plot`."""
         from gpu_ipga.pictures.style import plot_charts
@@ -90,7 +100,7 @@ class Front:
         knee = f"R = {self.knee.damage:.4f} for {counted(len(self.knee.removed), 'node')}"
         if has_costs(self.settings):
             knee = f"R = {self.knee.damage:.4f} for a cost of {amount(self.knee.cost)}"
-        report.caveats = self.caveats
+        report.caveats = self._all_caveats()
         report.template, report.charts, report.sources = "front.html", self._charts(), self.sources
         report.facts = {**report.facts, "Knee": knee}
         report.content["levels"] = level_table(self, _ROWS_IN_REPORT)
@@ -109,7 +119,7 @@ class Front:
         return [_cells(point) | {"knee": point is knee} for point in self.points]
 
     def _repr_html_(self) -> str:
-        return as_html([*self._finding(), *self.caveats], *level_table(self, MOST_ROWS))
+        return as_html([*self._finding(), *self._all_caveats()], *level_table(self, MOST_ROWS))
 
     def _finding(self) -> list[str]:
         knee, last, settings = self.knee, self.points[-1], self.settings
@@ -185,12 +195,14 @@ def load_front(path: PathLike) -> Front:
 def level_table(front: Front, most: int) -> TextTable:
     """About `most` points, and the knee. They crowd at the cheap end, where R changes most."""
     points, knee, costs = front.points, front.knee, int(has_costs(front.settings))
-    places = np.unique(np.geomspace(1, len(points), most).round()).astype(int) - 1
-    shown = [p for k, p in enumerate(points) if k in places or len(points) <= most or p is knee]
+    later = np.geomspace(min(most // 2, len(points)), len(points), most // 2 + 1).round() - 1
+    listed = [p for k, p in enumerate(points) if k < most // 2 or k in later or p is knee]
     rows = [
         ("knee" * (p is knee), *[amount(p.cost)] * costs, f"{p.damage:.4f}", f"{len(p.removed):,}")
-        for p in shown
+        for p in (points if len(points) <= most else listed)
     ]
+    if len(rows) < len(points):
+        rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (costs + 2)))
     return TextTable(("", *["Cost"] * costs, "Damage R", "Nodes"), rows)
 
 

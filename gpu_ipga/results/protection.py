@@ -11,6 +11,7 @@ from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.result import (
     Result,
+    all_caveats,
     load_result,
     on_missing_costs,
     report_of,
@@ -78,7 +79,7 @@ class Protection:
         """Sentences on what the limits hide, how sure the answer is, and how to read its plans."""
         worst = self.worst
         defaults = [*remarks.on_default_count(worst.settings), *on_missing_costs(worst)]
-        return [*worst.caveats, self._certainty(), *self._on_plans(), *defaults]
+        return [*all_caveats(worst), self._certainty(), *self._on_plans(), *defaults]
 
     def _on_plans(self) -> list[str]:
         said, k = [], self.worst.settings["k"]

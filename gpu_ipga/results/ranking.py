@@ -28,7 +28,7 @@ from gpu_ipga.support.storage import (
     write_csv,
     write_json,
 )
-from gpu_ipga.support.text import TextTable, amount, counted, the_first
+from gpu_ipga.support.text import TextTable, amount, counted, first_names, the_first
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 FILES = ("ranking.json", "order.csv")
 _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
-_ROWS_IN_REPORT = 20
+_ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 20, 10
 _BESIDE_OURS = "See it beside our order and the usual baselines, with task=rank."
 _NO_LIST = (
     "It is the order of the fastest collapse, and no list by importance: its first nodes may do "
@@ -89,6 +89,13 @@ class Ranking:
         name = "given order" if self.settings["solver"] == "given" else "gpu_ipga"
         own = Outline.of(self.area, self.cost / (self.total_cost or 1), self.curve)
         return {name: own, **dict(sorted(self.others.items(), key=lambda other: other[1].area))}
+
+    def summary(self) -> str:
+        """The first nodes, the area and the `remarks`."""
+        return "\n".join([self._beginning(), f"Area: {self.area:.5f}", *self.remarks()])
+
+    def _beginning(self) -> str:
+        return f"Order: {first_names(self.labels or self.order, _NAMES_IN_SUMMARY)}"
 
     def remarks(self) -> list[str]:
         area = f"The area is the mean of 1 − R while {over_all(self.settings)}. Lower is better."
@@ -148,7 +155,10 @@ class Ranking:
         return data_frame(self._columns(with_labels=True))
 
     def _repr_html_(self) -> str:
-        return as_html([self._finding(), *self.caveats, *self._certainty()], *area_table(self))
+        return as_html(
+            [self._beginning(), self._finding(), *self.caveats, *self._certainty()],
+            *area_table(self),
+        )
 
     def _steps_to_half(self) -> int:
         """Until half of the damage that the whole order does"""

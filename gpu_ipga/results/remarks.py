@@ -1,6 +1,6 @@
 """What a result says in words: how sure it is, and what has shaped it."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.support.assumptions import has_budget, has_costs, is_assumed, is_plain
-from gpu_ipga.support.text import amount, counted
+from gpu_ipga.support.text import amount, counted, first_names
 
 UNPROVED = "This is the worst case that was found. It is not proved, and worse may exist."
 UNPROVED_FRONT = (
@@ -19,6 +19,8 @@ PROTECT = (
     "since an attacker would turn to others."
 )
 _NO_SEARCH = "given"
+_SIZEABLE_PIECE = 0.05  # as a share of the largest
+_MOST_NAMES = 10
 _STRONG_SOLVERS = ("memetic", "exact", "front", "dismantle", "protect")
 
 
@@ -114,16 +116,34 @@ def on_default_count(settings: Mapping[str, Any]) -> list[str]:
 def on_other_parts(
     settings: Mapping[str, Any], network: Network | None, largest_after: int
 ) -> list[str]:
-    """In a network that is in pieces, the second largest can keep R from showing a real loss."""
+    """In a network that is in pieces, R may not show a real loss in any but the largest."""
     is_counted = settings["alpha"] < 1 and "connectivity" not in settings
     if not is_counted or "largest" in settings or network is None:
         return []
-    sizes = np.sort(stored_model(network, settings).sizes(network.components.label))
-    if len(sizes) < 2 or sizes[-2] < max(largest_after, 2):
+    *others, largest = np.sort(stored_model(network, settings).sizes(network.components.label))
+    if not others or others[-1] < max(min(largest_after, _SIZEABLE_PIECE * largest), 2):
         return []
     return [
-        "The network was in pieces to begin with, and R counts only the largest that is left. "
-        "connectivity=pairs counts the harm to every piece."
+        f"The network is in {len(others) + 1:,} pieces to begin with, and R counts only the "
+        "largest that is left, so a loss in another may not show. "
+        "connectivity=pairs counts every piece."
+    ]
+
+
+def on_unpriced(
+    settings: Mapping[str, Any], network: Network | None, removed: Sequence[Hashable]
+) -> list[str]:
+    """Beside costs in a user's own unit, a default cost can make a node all but free."""
+    costs_count = settings["rho"] != 1 or settings["solver"] in ("dismantle", "front")
+    if not costs_count or network is None or np.isnan(network.own_costs).all():
+        return []
+    nodes = network.indices_of(removed)
+    if not (unpriced := nodes[np.isnan(network.own_costs[nodes])].tolist()):
+        return []
+    names = first_names(list(map(network.shown_at, unpriced)), _MOST_NAMES)
+    return [
+        f"This answer rests on the default cost of {counted(len(unpriced), 'node')} for which no "
+        f"cost was given ({names}). Give the missing costs, and run it again."
     ]
 
 

@@ -97,7 +97,7 @@ class Result:
 
     def remarks(self) -> list[str]:
         """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
-        said, settings = list(self.caveats), self.settings
+        said, settings = all_caveats(self), self.settings
         if not self.proven_optimal and (self.damage < 1 or self._target()):
             said += remarks.on_certainty(settings, self.stopped, self.still_improving)
         if (self.proven_optimal or self._telling_bound()) and not self._target():
@@ -106,7 +106,7 @@ class Result:
         if self.damage < 1:
             said += remarks.on_limits(settings, self.binding_limit)
         said += remarks.on_default_count(settings)
-        return [*said, *_on_other_parts(self), *on_missing_costs(self)]
+        return [*said, *on_missing_costs(self)]
 
     def facts(self) -> list[tuple[str, str]]:
         """The headline figures, as labels and text."""
@@ -225,11 +225,11 @@ def cut_of(result: Result) -> Cut:
 
 
 def route_facts(result: Result, cut: Cut | None = None) -> dict[str, str]:
-    """What has lost its last link, under its heading. It is empty if nothing has."""
-    if result.network is None or result.links.after == result.links.before:
+    """What has lost its last link and what never had one, each under its heading."""
+    has_values = result.total_value is not None
+    if result.network is None or not (result.links.before > result.links.after or has_values):
         return {}
-    lost = finding.without_route(cut or cut_of(result))
-    return {"No route left": lost} if lost else {}
+    return finding.route_facts(cut or cut_of(result)) if result.links.before else {}
 
 
 def on_missing_costs(result: Result) -> list[str]:
@@ -238,8 +238,14 @@ def on_missing_costs(result: Result) -> list[str]:
     return remarks.on_costs(result.settings, result.network)
 
 
-def _on_other_parts(result: Result) -> list[str]:
-    return remarks.on_other_parts(result.settings, result.network, result.largest_component.after)
+def all_caveats(result: Result) -> list[str]:
+    """Those that a search has found, and those that follow from the network itself."""
+    settings, network = result.settings, result.network
+    return [
+        *result.caveats,
+        *remarks.on_unpriced(settings, network, result.removed),
+        *remarks.on_other_parts(settings, network, result.largest_component.after),
+    ]
 
 
 def facts_that_apply(result: Result, cut: Cut | None = None) -> dict[str, str]:
@@ -298,7 +304,7 @@ def report_of(result: Result) -> Report:
             *_finding(result, cut),
             finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal),
         ],
-        caveats=result.caveats,
+        caveats=all_caveats(result),
         settings=settings,
         facts=facts_that_apply(result, cut),
         next_steps=_next_steps(result),
@@ -317,7 +323,7 @@ def _next_steps(result: Result) -> list[str]:
         steps.append(remarks.PROTECT)
     if not result.proven_optimal and result.damage < 1:
         steps += remarks.on_searching_more(settings, result.stopped, result.still_improving)
-    return [*steps, *_on_other_parts(result), *remarks.on_giving_costs(settings, result.network)]
+    return [*steps, *remarks.on_giving_costs(settings, result.network)]
 
 
 def _charts_of_search(result: Result) -> dict[str, Any]:

@@ -68,7 +68,7 @@ def test_every_answer_tells_of_the_hub_that_the_default_budget_bars(ask, load, t
     page = answer.report(tmp_path / "report.html").read_text(encoding="utf-8")
     texts = [re.search(r'(?s)id="finding".*?</section>', page)[0]]
     for each in (answer, load(answer.save(tmp_path))):
-        texts += [each._repr_html_(), *([each.summary()] if hasattr(each, "summary") else [])]
+        texts += [each._repr_html_(), each.summary()]
     for text in map(html.unescape, texts):
         assert all(words in text for words in ("default budget", OF_THE_HUB, "assume=plain"))
 
@@ -114,7 +114,7 @@ def test_an_order_tells_of_the_hubs_that_its_costs_put_late():
     club = nx.karate_club_graph()
     ranking = gpu_ipga.rank(Problem(club))
     assert f"gives R = {oracle.damage(club, ranking.order[:1], 0):.4f}, but" in ranking.remarks()[0]
-    assert claimed(ranking.remarks()[0]) == ([0], pytest.approx(7 / 34, abs=1e-4))
+    assert claimed(ranking.summary()) == ([0], pytest.approx(7 / 34, abs=1e-4))
 
 
 def test_ten_nodes_leave_routes_that_fewer_can_break():

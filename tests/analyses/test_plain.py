@@ -139,6 +139,12 @@ def test_costs_and_removable_can_be_assigned_or_edited():
     problem.removable = [True, False, True, True, True]
     problem.removable[0] = False
     assert solve(problem, generations=5).removed == [4]
+    for limits, damage in (({"rho": 0.6}, 0.4), ({}, 0.6)):
+        edited = Problem.plain(nx.path_graph(5), **limits)
+        edited.costs[2] = 50
+        result = solve(edited, "exact")
+        assert (result.damage, "costs 1" in result.summary()) == (pytest.approx(damage), False)
+        assert result.budget == (3 if limits else 54)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +160,7 @@ def test_any_other_assignment_is_refused(name):
 
 def test_a_bad_value_leaves_the_problem_as_it_was():
     problem = Problem(BACKBONE)
-    for name, value in (("rho", 2), ("L", 0), ("budget", -1), ("assume", "all")):
+    for name, value in (("rho", 2), ("L", 0), ("budget", None), ("assume", "all"), ("l", 2)):
         with pytest.raises(InputError, match=name):
             setattr(problem, name, value)
     assert problem.settings() == Problem(BACKBONE).settings()

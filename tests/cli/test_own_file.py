@@ -110,7 +110,8 @@ def test_a_default_budget_that_fits_no_set_points_to_plain_assumptions(command):
 
 
 def test_a_sweep_may_vary_the_assumptions(command):
-    assert command("-m", "net.graphml", "assume=paper,plain", "L=1", BRIEF, "out=s")[0] == 0
+    out = command("-m", "net.graphml", "assume=paper,plain", "L=1", BRIEF, "out=s")[1]
+    assert re.findall(r"Job (\d): The default budget", out) == ["0"]
     assert [load_result(f"s/{job}").removed == ["0"] for job in (0, 1)] == [False, True]
     assert Problem.plain(load_result("s/1").network).L == 1
 
@@ -163,6 +164,14 @@ def test_a_slip_gets_advice_that_works(command, slip, advice, rest):
 def test_other_slips_get_the_right_word(command):
     assert "Did you mean 'L'?" in command("l=3")[2]
     assert "King's Cross St. Pancras" in command("net.graphml", "protected=[Kings Cross]")[2]
+    for slip, advice in (
+        ("c/mine.yaml", "--config-dir c --config-name mine"),
+        ("net.graphml,net.graphml", "--multirun net.path=net.graphml,net.graphml"),
+        ("net.graphml net=goh", "leave net=goh out"),
+        ("net.graphml net.scale=3", "for generated networks"),
+        ("path=net.graphml", "net.path=FILE"),
+    ):
+        assert advice in command(*slip.split())[2]
     Path("nodes.csv").write_text("id\n")
     assert "net.nodes=nodes.csv" in command("net.graphml", "nodes.csv")[2]
     assert "net.path=net.graphml" in command(*own_config("net: net.graphml"))[2]

@@ -109,6 +109,9 @@ def test_a_node_table_may_speak_in_labels(read):
     rows = [f"{k if label == 'Springfield' else label},{k}\n" for k, label in enumerate(LABELS)]
     content, table = written(nx.write_graphml), "name,cost\n" + "".join(rows)
     assert read(content, "a.graphml", table).own_costs.tolist() == list(range(19))
+    told_apart = table.replace("5,5", "Springfield (id 5),5").replace("6,6", "Springfield (id 6),6")
+    for text, name in ((content, "a.graphml"), (gml(), "a.gml")):
+        assert read(text, name, told_apart).own_costs.tolist() == list(range(19))
     with pytest.raises(InputError, match="line 7: 'Springfield' is the label of 2 nodes"):
         read(content, "a.graphml", table.replace("5,5", "Springfield,5"))
     with pytest.raises(InputError, match=r"'0' \(Central Hub\) is missing.*'Central hub'"):

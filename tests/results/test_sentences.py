@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_ipga import Problem, read_network, score, solve
+from gpu_ipga import Problem, compare, dismantle, protect, read_network, score, solve
 
 CHAIN = Path(__file__).parents[2] / "examples/supply_chain"
 
@@ -33,14 +33,18 @@ def figure(pattern, text):
 @given(own_oracle.models(12), st.sets(st.integers(0, 3), min_size=1, max_size=2))
 def test_each_figure_of_the_finding_equals_a_recount(case, lost):
     graph, model = case
-    text = html.unescape(score(Problem.plain(graph, **model), lost)._repr_html_())
+    result = score(Problem.plain(graph, **model), lost)
+    text = html.unescape(result._repr_html_())
     rest, values = graph.subgraph(set(graph) - lost), model["values"]
     before, after = list(routes(graph, model)), list(routes(rest, model))
     if values:
         ends = {walk[-1] for walk in before} - {walk[-1] for walk in after}
         worth = sum(values.get(end, 0) for end in ends)
         assert figure(r"takes the last route from ([\d,]+)", text) == worth
-        assert figure(r"No route is left for ([\d,]+) of", text) == worth
+        never = sum(values.values()) - sum(values.get(end, 0) for end in {w[-1] for w in before})
+        assert figure(r"No route reached ([\d,]+) of", text) == never
+        assert figure(r"No route left +([\d,]+) of", result.summary()) == worth
+        assert figure(r"Never had a route +([\d,]+) of", result.summary()) == never
     else:
         stranded = set().union(*before) - set().union(*after) - lost
         assert figure(r"No route is left for (\d+) other", text) == len(stranded)
@@ -89,3 +93,24 @@ def test_a_proof_tells_of_protected_nodes_and_of_costs_that_are_missing():
         "The proof assumes that exactly 1 node is lost, within a budget of 2, and that a node with "
         "no cost of its own (4 of 5) costs its degree, and that 1 protected node cannot be lost."
     ) in said
+
+
+def test_every_answer_says_that_r_leaves_another_large_piece_out():
+    problem = Problem.plain(nx.disjoint_union(nx.cycle_graph(20), nx.star_graph(17)), L=1)
+    for answer in (solve(problem, effort=0.01), score(problem, [20]), protect(problem, 1)):
+        assert "connectivity=pairs counts every piece" in answer.summary()
+    stray = Problem.plain(nx.disjoint_union(nx.cycle_graph(99), nx.path_graph(2)))
+    assert "every piece" not in score(stray, [0]).summary()
+
+
+def test_an_answer_names_the_unpriced_nodes_that_it_rests_on():
+    graph = nx.path_graph(5)
+    nx.set_node_attributes(graph, dict.fromkeys([0, 2, 4], 20_000), "cost")
+    cheapest = dismantle(Problem.plain(graph), largest=2, time_limit=0.05)
+    assert "2 nodes for which no cost was given (1, 3)" in cheapest.remarks()[0]
+    assert "rests on" not in solve(Problem.plain(graph, L=2), effort=0.01).summary()
+
+
+def test_a_comparison_keeps_the_proof_of_a_solver_that_ties():
+    said = compare(Problem.plain(nx.path_graph(5)), ["ipga", "exact"]).summary()
+    assert ("proved optimal" in said, "worse may exist" in said) == (True, False)

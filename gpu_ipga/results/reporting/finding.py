@@ -3,10 +3,13 @@
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.support.text import amount, counted, first_names, printable, separator_of
 
+LOST_ROUTE, NEVER_ROUTED = "No route left", "Never had a route"
 _MOST_NAMES, _MOST_CHAINS, _MOST_OFF_ROUTE = 4, 2, 10
 
 
@@ -81,27 +84,36 @@ def _share_of_value(cut: Cut, value: int) -> str:
     return f"{value:,} of the {cut.model.total:,} {cut.unit} ({percent(value, cut.model.total)})"
 
 
-def without_route(cut: Cut) -> str | None:
-    """What has lost its last link, as in "2 nodes: Leeds, York". None if nothing has."""
+def route_facts(cut: Cut) -> dict[str, str]:
+    """What has no link, for a network that has links. It is empty if there is nothing to tell."""
+    facts = {}
     if cut.unit and len(cut.unreached):
-        places = first_names(cut.shown(cut.unreached), _MOST_OFF_ROUTE)
-        return f"{_share_of_value(cut, cut.unreached_value)}, at {places}"
-    if not len(cut.off_route):
-        return None
-    names = first_names(cut.shown(cut.off_route), _MOST_OFF_ROUTE)
-    return f"{counted(len(cut.off_route), 'other node')}: {names}"
+        lost = _share_of_value(cut, cut.unreached_value)
+        facts[LOST_ROUTE] = f"{lost}, at {_first_names(cut, cut.unreached)}"
+    elif len(cut.off_route):
+        lost = counted(len(cut.off_route), "other node")
+        facts[LOST_ROUTE] = f"{lost}: {_first_names(cut, cut.off_route)}"
+    if cut.unit and cut.value_never_reached:
+        facts[NEVER_ROUTED] = _share_of_value(cut, cut.value_never_reached)
+    return facts
 
 
 def on_routes(cut: Cut, links: tuple[int, int]) -> list[str]:
-    """The sentence that names what has lost its last link, for a network that has links."""
+    """It follows the `effect`, and names what has lost its last link."""
     if not links[0] or not len(cut.removed):
         return []
-    said = f"No route is left for {without_route(cut)}."
-    if without_route(cut) is None:
-        said = "Every other node that was on a route still is."
-    if cut.unit and cut.value_never_reached:
-        said += f" No route reached {_share_of_value(cut, cut.value_never_reached)} to begin with."
+    facts, said = route_facts(cut), "Every other node that was on a route still is."
+    if cut.unit and len(cut.unreached):
+        said = f"No route is left to {_first_names(cut, cut.unreached)}."
+    elif LOST_ROUTE in facts:
+        said = f"No route is left for {facts[LOST_ROUTE]}."
+    if NEVER_ROUTED in facts:
+        said += f" No route reached {facts[NEVER_ROUTED]} to begin with."
     return [said]
+
+
+def _first_names(cut: Cut, nodes: np.ndarray) -> str:
+    return first_names(cut.shown(nodes), _MOST_OFF_ROUTE)
 
 
 def routes_of(cut: Cut) -> str:
@@ -167,6 +179,8 @@ def certainty(
     if solver == "given":
         return "This set was given, not searched for, so others may do more harm."
     limits = attack_limits(settings, budget)
+    if is_proved and settings["rho"] == 1:
+        return f"It is proved that no loss {limits} does more harm. The proof assumes no budget."
     if is_proved:
         premises = remarks.on_proof(settings, budget, cut.network, len(settings["protected"]))
         return f"It is proved that no loss {limits} does more harm. {premises}"

@@ -12,9 +12,7 @@ from gpu_ipga.results.reporting.terms import terms_of
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
 
-_HEED_CAVEATS = (
-    "Before you act on this answer, run it with the setting that the box at the top names."
-)
+_HEED_CAVEATS = "Before you act on this answer, follow the advice that is marked at the top."
 
 
 @dataclass

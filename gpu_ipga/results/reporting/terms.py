@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.network.model import Model
+from gpu_ipga.results.reporting.finding import LOST_ROUTE, NEVER_ROUTED
 from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
 from gpu_ipga.support.text import amount, first_names
 
@@ -50,7 +51,8 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
         "Damage R": f"The harm. {lost}: 0 is none, and 1 is all.",
         "Cost": "What it takes to put the nodes out of action.",
         "Links": links,
-        "No route left": "What was on a route in the intact network, and is on none now.",
+        LOST_ROUTE: "What was on a route in the intact network, and is on none now.",
+        NEVER_ROUTED: "What no route reaches even in the intact network. A chain may be missing.",
         "Largest component": f"The {unit} in the largest connected part, before and after."
         + " It ignores the edges' direction." * bool(settings.get("directed")),
         "Connected pairs": f"The pairs of {unit} that can reach each other.",
