@@ -7,7 +7,7 @@ defaults:
 
 task: solve
 
-# With assume=plain, those of gamma, rho, L, at_most and cost_factors that you leave alone change.
+# assume=plain changes the defaults of gamma, rho, L, at_most and cost_factors.
 assume: paper
 gamma: 1
 rho: 0.3

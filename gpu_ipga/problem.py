@@ -405,7 +405,7 @@ def notice_edits(problem: Problem) -> None:
 
 
 def _forget_orderings(problem: Problem) -> None:
-    """Have them worked out anew, since `costs` or `removable` may have changed."""
+    """Drop what was cached from `costs` and `removable`, since those may have changed."""
     for name in ("cheapest_first", "most_affordable"):
         vars(problem).pop(name, None)
 

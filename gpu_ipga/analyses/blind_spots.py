@@ -17,7 +17,7 @@ from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import BASELINES, IpgaOptions, MemeticOptions, NoOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle
-from gpu_ipga.solvers.shared.sets import Limits, top_hubs
+from gpu_ipga.solvers.shared.sets import Limits, budget_can_bind, top_hubs
 from gpu_ipga.support.assumptions import PAPER, PLAIN, plain_count
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.text import amount, counted, first_names, the_first
@@ -37,10 +37,11 @@ class _Found(NamedTuple):
 
 
 class BlindSpots:
-    """Make it before the main search, since it takes its time out of that search's limit.
+    """The brief searches that follow one main search, and the caveats that they give.
 
-    `solver` is the main search's. A quick solver is checked by a quick search, so that it
-    stays quick. `uses_limits` is false for the tasks to which L and the budget do not apply.
+    Create this before the main search runs, since it shortens that search's time limit. `solver`
+    names the main search. A quick solver is checked by a quick search, so that it stays quick.
+    `uses_limits` is false for the tasks to which L and the budget do not apply.
     """
 
     def __init__(
@@ -58,13 +59,13 @@ class BlindSpots:
         will_search = _has_default_costs(problem)
         if uses_limits:
             may_hide = _has_paper_defaults(problem) or bool(problem.exact_count)
-            will_search = may_hide and _budget_can_bind(problem)
+            will_search = may_hide and budget_can_bind(problem)
         self._seconds = _TIME_SHARE * control.time_limit if will_search and control.timed else 0
         control.time_limit -= self._seconds
         self._brief: Control | None = None
 
     def of_set(self, evaluator: Evaluator, result: Result, when: str = "") -> tuple[str, ...]:
-        """For the worst set within all limits. `when` is a phrase such as "against this plan, "."""
+        """The caveats on a worst set. `when` is a phrase such as "against this plan, "."""
         problem, control = evaluator.problem, self._own_control()
         answer = _Found(problem.network.indices_of(result.removed), result.damage)
         # The quick solvers are run by the thousand, so they are spared where the budget is slack.
@@ -78,7 +79,7 @@ class BlindSpots:
     def of_worst_case(
         self, evaluator: Evaluator, removed: list[Hashable], damage: float, when: str = ""
     ) -> tuple[str, ...]:
-        """As `of_set`, for a set that is only one part of an answer."""
+        """The caveat on the default budget alone, for a set that is one part of an answer."""
         answer = _Found(evaluator.problem.network.indices_of(removed), damage)
         beyond = self._beyond_budget(evaluator, answer, when, self._own_control())
         return (beyond,) if beyond else ()
@@ -125,7 +126,7 @@ class BlindSpots:
         self, evaluator: Evaluator, answer: _Found, when: str, control: Control
     ) -> str | None:
         problem = evaluator.problem
-        if not (_has_paper_defaults(problem) and _budget_can_bind(problem)) or answer.damage >= 1:
+        if not (_has_paper_defaults(problem) and budget_can_bind(problem)) or answer.damage >= 1:
             return None
         # With no limit on the count, the fair rival of a set is one that is no larger.
         count = problem.L or max(len(answer.nodes), 1)
@@ -147,7 +148,7 @@ class BlindSpots:
     ) -> str | None:
         """An exact L can spread the budget over nodes that do little."""
         problem = evaluator.problem
-        if (problem.exact_count or 0) < 2 or not _budget_can_bind(problem) or answer.damage >= 1:
+        if (problem.exact_count or 0) < 2 or not budget_can_bind(problem) or answer.damage >= 1:
             return None
         loose = with_problem(evaluator, problem.replace(at_most=True))
         found = self._search(loose, control)
@@ -171,7 +172,7 @@ class BlindSpots:
         return _Found(drop_idle(problem, best.nodes), best.damage)
 
     def _own_control(self) -> Control:
-        """It has the time that was set aside, and any that the main search has left."""
+        """A brief search gets the time that was set aside, and any that the main one left."""
         if self._brief is None:
             self._brief = self._control.portion(1)
             self._brief.time_limit += self._seconds
@@ -180,7 +181,7 @@ class BlindSpots:
 
 
 def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
-    """For a set that the user has given, and that is over the budget."""
+    """The caveat on a set that the user has given, and that is over the budget."""
     if not _has_paper_defaults(problem):
         return ()
     cause, remedy = _blame(problem, "keep", "assume=plain")
@@ -210,10 +211,6 @@ def _has_paper_defaults(problem: Problem) -> bool:
 
 def _has_default_costs(problem: Problem) -> bool:
     return problem.assume == PAPER and "costs" in problem.assumed
-
-
-def _budget_can_bind(problem: Problem) -> bool:
-    return bool(problem.costs[problem.cheapest_first[::-1][: problem.L]].sum() > problem.cost_limit)
 
 
 def _on_idle_nodes(problem: Problem, result: Result) -> str | None:

@@ -12,7 +12,7 @@ from gpu_ipga.problem import Problem, damage_of, stored_settings
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.restoring import savings
-from gpu_ipga.solvers.shared.sets import cheapest_outside, survivors
+from gpu_ipga.solvers.shared.sets import budget_can_bind, cheapest_outside, survivors
 from gpu_ipga.support.versions import versions
 
 _SEARCHES_TO_FINISH = 8
@@ -74,8 +74,8 @@ def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
     costs, others = problem.costs, cheapest_outside(problem, nodes)
     if not len(others):
         return "neither"
-    if problem.cost_limit >= costs[problem.cheapest_first[::-1][: problem.L]].sum():
-        return "neither" if problem.L is None else "count"  # The budget pays for the dearest set.
+    if not budget_can_bind(problem):
+        return "neither" if problem.L is None else "count"
     room = problem.cost_limit - costs[nodes].sum()
     if len(nodes) == problem.L:
         bars_a_swap = costs[others[-1]] > room + costs[nodes].min()

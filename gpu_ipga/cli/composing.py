@@ -54,6 +54,7 @@ class Loader(ConfigLoaderImpl):
         for folder in set(folders) - {primary}:
             search_path.prepend("gpu_ipga", f"file://{folder}", SearchPathQuery(provider="schema"))
         super().__init__(search_path)
+        self._has_own_configs = bool(config_dir)
         self.folder: Path | None = None  # of the run or the sweep, once it has one
         self.resolved_once: dict[str, Any] = {}  # so that ${now:…} is one time throughout
         self.output_subdir: str | None = None
@@ -102,11 +103,9 @@ class Loader(ConfigLoaderImpl):
             if (group := choice.key_or_group) in GROUPS:
                 require_choice(group, choice.value(), self.get_group_options(group))
         lines = [str(choice.input_line) for choice in choices]
+        if "net" not in map(key_of, choices) and self._needs_file_net(lines, values, run_mode):
+            lines.append("net=file")
         config, in_files = self._compose(lines, run_mode)
-        net = _unresolved(config)["net"]
-        has_path = values.get("net.path") or net.get("path")
-        if has_path and net.get("name") != "file" and "net" not in map(key_of, choices):
-            config, in_files = self._compose(lines := [*lines, "net=file"], run_mode)
         is_open = config.hydra.runtime.choices.get("solver") == default_solver.AUTO
         if is_open and default_solver.command_suits_memetic(_unresolved(config), values):
             memetic, _ = self._compose([*lines, "solver=memetic"], run_mode)
@@ -114,6 +113,11 @@ class Loader(ConfigLoaderImpl):
                 config = copy.deepcopy(memetic)
                 config.hydra.runtime.choices["solver"] = default_solver.AUTO
         return config, in_files
+
+    def _needs_file_net(self, lines: list[str], values: dict[str, Any], run_mode: RunMode) -> bool:
+        """Composing is slow, and only a user's own config can set the path or be a stored one."""
+        net = _unresolved(self._compose(lines, run_mode)[0])["net"] if self._has_own_configs else {}
+        return bool(values.get("net.path") or net.get("path")) and net.get("name") != "file"
 
     def _load_single_config(self, default: Any, repo: Any) -> Any:
         """Hydra loads each file through here, so this is where the user's own can be seen."""
@@ -130,7 +134,8 @@ class Loader(ConfigLoaderImpl):
             self._file_keys = FileKeys()
             config = super().load_configuration(self.config_name, lines, run_mode)
             plain = _unresolved(config)
-            require_no_path(plain.get("net") if isinstance(plain.get("net"), str) else "")
+            if isinstance(plain.get("net"), str):
+                require_no_path(plain["net"])
             if not all(isinstance(plain.get(group), dict) for group in GROUPS):
                 raise InputError(
                     f"{self.config_name}.yaml lacks settings. "

@@ -15,7 +15,7 @@ _MEMETIC = {"name": "memetic", **asdict(MemeticOptions())}
 
 
 def command_suits_memetic(plain: dict[str, Any], overrides: dict[str, Any]) -> bool:
-    """For a file or a plain problem, unless a key of the IPGA is set.
+    """A file or a plain problem gets the memetic solver, unless a key of the IPGA is set.
 
     `plain` is the config with the IPGA's group.
     """

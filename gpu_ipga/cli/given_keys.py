@@ -4,6 +4,7 @@ A composed config has a value for every key, so it cannot tell. But `assume` cha
 left to the defaults, and only a key that was given deserves a warning if it goes unused.
 """
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -39,9 +40,9 @@ class FileKeys:
         )
 
 
-def is_given(key: str, given: frozenset[str]) -> bool:
-    """`cost_factors={O:2}` gives the keys inside it too."""
-    return key in given or key.partition(".")[0] in given
+def is_among(key: str, keys: Container[str]) -> bool:
+    """A group's name, such as `cost_factors`, stands for all the keys inside it."""
+    return key in keys or key.partition(".")[0] in keys
 
 
 def fill_in_defaults(config: DictConfig, base: str, given: frozenset[str]) -> None:
@@ -49,5 +50,5 @@ def fill_in_defaults(config: DictConfig, base: str, given: frozenset[str]) -> No
     require_choice("assume", config.assume, DEFAULTS)
     plain: Any = OmegaConf.to_container(config)
     for key in keys_of(DEFAULTS[base]):
-        if not is_given(key, given) and value_at(plain, key) == value_at(DEFAULTS[base], key):
+        if not is_among(key, given) and value_at(plain, key) == value_at(DEFAULTS[base], key):
             OmegaConf.update(config, key, value_at(DEFAULTS[config.assume], key), force_add=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.given_keys import is_given
+from gpu_ipga.cli.given_keys import is_among
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.schema import Settings, own_settings
 from gpu_ipga.cli.unused_keys import warn_of_keys_that_the_network_ignores
@@ -117,7 +117,7 @@ class Job:
         factors = {
             kind: factor
             for kind, factor in given.cost_factors.items()
-            if is_given(f"cost_factors.{kind}", given.given)
+            if is_among(f"cost_factors.{kind}", given.given)
             or factor != defaults["cost_factors"].get(kind)
         }
         if self.network.own_types:  # The paper's factors are not meant for an own type called A.

@@ -70,9 +70,8 @@ def _require_file(argument: str) -> None:
     raise InputError(f"{argument!r} is neither a file nor a setting.{hint}")
 
 
-def require_no_path(net: object) -> None:
+def require_no_path(text: str) -> None:
     """`net` chooses a generator or `file`, and is often given the file itself."""
-    text = str(net)
     if re.search(r"\.[A-Za-z]\w*\Z", text) and "${" not in text:
         raise InputError(
             f"net={text} names a file, where net chooses a generator. Write net.path={text}, or "
@@ -91,9 +90,9 @@ def several_values(key: str, text: str) -> InputError:
 
 
 def for_hydra(argument: str, multirun: bool) -> str:
-    key, equals, text = argument.partition("=")
+    key, _, text = argument.partition("=")
     name = key.lstrip("+")
-    if not equals or key.startswith("~"):
+    if key.startswith("~"):
         raise InputError(f"{argument!r} is not a setting. Write key=value; see --help.")
     if name == "net":
         require_no_path(text)

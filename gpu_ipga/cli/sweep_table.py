@@ -82,7 +82,7 @@ def show_rows(rows: list[Row]) -> None:
 
 
 def show_caveats(folder: Path, rows: list[Row]) -> None:
-    """The table has no column for them, and each job's own output has scrolled away."""
+    """Repeat each job's caveats, since the table has no column for them."""
     for row in rows:
         has_answer = row["stopped"] != UNFINISHED and not row["error"]
         record = folder / row["folder"] / ("ranking.json" if row["area"] else "result.json")

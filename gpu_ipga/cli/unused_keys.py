@@ -3,6 +3,7 @@
 import numpy as np
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.given_keys import is_among
 from gpu_ipga.cli.schema import Settings
 from gpu_ipga.network.graph import Network
 from gpu_ipga.solvers.shared.options import RESUMABLE
@@ -12,7 +13,6 @@ _ANSWER = (*_NETWORK, "gamma", "alpha", "cost_factors", "protected", "report", "
 _BUDGET, _SCORING = ("rho", "budget"), ("backend", "device", "literal", "threads")
 _SEARCH = (*_ANSWER, "seed", "time_limit")
 _WITHIN_LIMITS = (*_SEARCH, *_SCORING, *_BUDGET, "L", "at_most")
-# A group's name stands for all its keys.
 _KEYS_OF_TASK = {
     "solve": (*_WITHIN_LIMITS, "solver", "start"),
     "score": (*_ANSWER, "removed", "order"),
@@ -37,10 +37,8 @@ _OF_EVERY_TASK = ("task", "assume", "scheduler", "study.scheduler")
 
 def warn_of_keys_that_the_task_ignores(settings: Settings) -> None:
     used = _used_keys(settings)
-    if "solver.effort" in used and settings.solver.name == "memetic":
-        used.add("solver.name")
     for key in sorted(settings.given):
-        if key not in used and key.partition(".")[0] not in used:
+        if not is_among(key, used):
             reason = f"task={settings.task} does not use it{_condition(key, settings)}"
             display.warn(f"Ignored {key.removesuffix('.name')}: {reason}.")
 
@@ -65,6 +63,8 @@ def _used_keys(settings: Settings) -> set[str]:
         used.add("checkpoint_seconds")
     if task == "compare" and settings.solver.name in settings.solvers:
         used.add("solver")
+    if "solver.effort" in used and settings.solver.name == "memetic":
+        used.add("solver.name")  # On a generated network, this choice is what allows that key.
     if not settings.report:
         used.discard("title")
     return used

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from gpu_ipga.files.headings import named_ends
-from gpu_ipga.files.table import SPACE, Row, Table, is_number, key_of
+from gpu_ipga.files.table import SPACE, Row, Table, is_number
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.types import key_of
 
 AS_MATRIX = "an adjacency matrix"
 _BLANKS = {

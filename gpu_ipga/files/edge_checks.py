@@ -3,8 +3,9 @@
 import re
 
 from gpu_ipga.files.edge_layout import EdgeLayout
-from gpu_ipga.files.table import Table, key_of
+from gpu_ipga.files.table import Table
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.types import key_of
 
 _ZERO = re.compile(r"0+(\.0*)?|(?i:false)")
 _FEWEST_NODES_OF_ALL_PAIRS = 4

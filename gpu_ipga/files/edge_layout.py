@@ -16,8 +16,9 @@ from gpu_ipga.files.headings import (
     plain_ends,
     words_in,
 )
-from gpu_ipga.files.table import COMMENT_MARKS, SPACE, Row, Table, is_count, is_number, key_of
+from gpu_ipga.files.table import COMMENT_MARKS, SPACE, Row, Table, is_count, is_number
 from gpu_ipga.network.numbers import MISSING
+from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import printable
 

@@ -2,7 +2,7 @@
 
 import re
 
-from gpu_ipga.files.table import key_of
+from gpu_ipga.network.types import key_of
 
 Pair = tuple[int, int]
 _END_WORDS = (

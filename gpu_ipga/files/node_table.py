@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable
 from itertools import chain
 
 from gpu_ipga.files.names import matching_key
-from gpu_ipga.files.table import Row, Table, is_number, key_of
+from gpu_ipga.files.table import Row, Table, is_number
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.labels import told_apart
-from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded
+from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded, key_of
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import counted, listed
 
@@ -58,7 +58,8 @@ class NodeTable:
             return id_of.get(matching_key(cell), cell)
 
         name_at, labels = self._joining_column(ids, node_of), dict[int, str]()
-        if not set(map(node_of, self._cells(name_at))).issuperset(ids):
+        has_labels = bool(draft.labels or draft.better_names)
+        if has_labels and not set(map(node_of, self._cells(name_at))).issuperset(ids):
             # The table may speak of the nodes by their labels. Ids still come first.
             labels, by_label = dict(draft.labels.best(ids, draft.better_names)), defaultdict(list)
             for node, label in labels.items():

@@ -16,6 +16,7 @@ import numpy as np
 
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
+from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError, fault
 
 Row = tuple[int, list[str]]  # the line, and the cells
@@ -39,11 +40,6 @@ def is_number(cell: str) -> bool:
 
 def is_count(cell: str) -> bool:
     return cell.isascii() and cell.isdecimal() and len(cell) < 19
-
-
-def key_of(heading: str) -> str:
-    """A heading without case, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", heading.casefold())
 
 
 def words_of(line: str) -> list[str]:

@@ -15,7 +15,7 @@ def notes_on_unused(
     is_text = not (chosen.magic or _is_binary_table(source))
     has_text_table = not all(map(_is_binary_table, node_tables))
     of_format = f"it does not apply to {chosen.title}"
-    # Each key has whether it is used, and the reason if it is not.
+    # For each key, this holds whether it is used, and the reason to give if it is not.
     uses = {
         key: (key in chosen.options, of_format)
         for key in ("header", "source_column", "target_column", "variable", "max_depth")

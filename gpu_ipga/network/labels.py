@@ -5,7 +5,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 
-from gpu_ipga.network.types import folded
+from gpu_ipga.network.types import folded, key_of
 from gpu_ipga.support.text import composed
 
 _USUAL_HEADINGS = ("label", "name", "nodelabel", "nodename")  # The earlier one wins a tie.
@@ -30,7 +30,7 @@ class LabelColumns:
         """The heading under which an attribute is collected, or None if it holds no labels."""
         if self.chosen:
             return self.chosen if folded(key) == self.chosen else None
-        heading = re.sub(r"[\W_]", "", folded(key))
+        heading = key_of(str(key))
         return heading if heading in _USUAL_HEADINGS else None
 
     def add(self, heading: str, node: int, text: str) -> None:

@@ -1,5 +1,6 @@
 """Node types: the paper's four, or a network's own."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -18,3 +19,8 @@ class OwnTypes(NamedTuple):
 def folded(word: object) -> str:
     """Types and the names of attributes match in any letter case."""
     return str(word).strip().casefold()
+
+
+def key_of(heading: str) -> str:
+    """A heading without case, spaces or punctuation."""
+    return re.sub(r"[\W_]", "", heading.casefold())

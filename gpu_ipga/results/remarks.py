@@ -120,11 +120,11 @@ def on_other_parts(
     is_counted = settings["alpha"] < 1 and "connectivity" not in settings
     if not is_counted or "largest" in settings or network is None:
         return []
-    *others, largest = np.sort(stored_model(network, settings).sizes(network.components.label))
-    if not others or others[-1] < max(min(largest_after, _SIZEABLE_PIECE * largest), 2):
+    sizes = np.sort(stored_model(network, settings).sizes(network.components.label))
+    if len(sizes) < 2 or sizes[-2] < max(min(largest_after, _SIZEABLE_PIECE * sizes[-1]), 2):
         return []
     return [
-        f"The network is in {len(others) + 1:,} pieces to begin with, and R counts only the "
+        f"The network is in {len(sizes):,} pieces to begin with, and R counts only the "
         "largest that is left, so a loss in another may not show. "
         "connectivity=pairs counts every piece."
     ]

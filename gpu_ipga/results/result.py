@@ -87,7 +87,7 @@ class Result:
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
     def summary(self) -> str:
-        names = ", ".join(map(printable, _labels(self)[:_NAMES_IN_SUMMARY]))
+        names = ", ".join(map(printable, shown(self, self.removed[:_NAMES_IN_SUMMARY])))
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{counted(len(self.removed), 'node')}: {names}{more}")]
         facts += facts_that_apply(self).items()
@@ -161,7 +161,7 @@ class Result:
         from gpu_ipga.pictures.style import plot_charts
 
         saved = [node["saving"] for node in self.nodes]
-        bars = partial(charts.savings, _labels(self), saved, self.damage)
+        bars = partial(charts.savings, shown(self, self.removed), saved, self.damage)
         return plot_charts([bars, *_charts_of_search(self).values()], path, ax)
 
     def report(self, path: PathLike, title: str = "a network") -> Path:
@@ -214,10 +214,6 @@ def shown(result: Result, names: Sequence[Hashable]) -> list[Hashable]:
     return [labels.get(name, name) for name in names]
 
 
-def _labels(result: Result) -> list[Hashable]:
-    return shown(result, result.removed)
-
-
 def cut_of(result: Result) -> Cut:
     if result.network is None:
         raise InputError("A report needs the network. Keep network.graphml beside result.json.")
@@ -226,10 +222,11 @@ def cut_of(result: Result) -> Cut:
 
 def route_facts(result: Result, cut: Cut | None = None) -> dict[str, str]:
     """What has lost its last link and what never had one, each under its heading."""
-    has_values = result.total_value is not None
-    if result.network is None or not (result.links.before > result.links.after or has_values):
+    before, after = result.links
+    has_news = after < before or result.total_value is not None
+    if result.network is None or not before or not has_news:
         return {}
-    return finding.route_facts(cut or cut_of(result)) if result.links.before else {}
+    return finding.route_facts(cut or cut_of(result))
 
 
 def on_missing_costs(result: Result) -> list[str]:
@@ -239,7 +236,7 @@ def on_missing_costs(result: Result) -> list[str]:
 
 
 def all_caveats(result: Result) -> list[str]:
-    """Those that a search has found, and those that follow from the network itself."""
+    """The caveats that a search has found, and those that follow from the network itself."""
     settings, network = result.settings, result.network
     return [
         *result.caveats,

@@ -59,5 +59,5 @@ def has_budget(settings: Mapping[str, Any]) -> bool:
 
 
 def has_costs(settings: Mapping[str, Any]) -> bool:
-    """If not, a set's cost is just its number of nodes, and an answer does not speak of it."""
+    """Whether an answer speaks of costs. It does not where they only count the nodes."""
     return has_budget(settings) or not is_assumed(settings, "costs")

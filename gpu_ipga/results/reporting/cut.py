@@ -73,16 +73,18 @@ class Cut:
         if not model.has_links:
             return np.zeros(0, int)
         was_on = model.derived("on link", lambda: model.is_on_link(np.ones_like(is_alive)))
-        nodes = np.flatnonzero(is_alive & was_on & ~model.is_on_link(is_alive))
-        return nodes[np.argsort(-model.mass[nodes], kind="stable")]
+        is_off = is_alive & was_on & ~model.is_on_link(is_alive)
+        return self._by_falling_value(np.flatnonzero(is_off))
 
     @cached_property
     def unreached(self) -> np.ndarray:
         """The nodes with a value at which links ended and none does now, lost ones included."""
         model, is_alive = self.model, self.label != REMOVED
         is_lost = self._was_reached & ~model.is_end_of_link(is_alive)
-        nodes = np.flatnonzero(is_lost & (model.mass > 0))
-        return nodes[np.argsort(-model.mass[nodes], kind="stable")]
+        return self._by_falling_value(np.flatnonzero(is_lost & (model.mass > 0)))
+
+    def _by_falling_value(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes[np.argsort(-self.model.mass[nodes], kind="stable")]
 
     @property
     def unreached_value(self) -> int:
@@ -106,7 +108,7 @@ class Cut:
     def off_route_rows(self) -> list[PieceRow]:
         """What has lost its last link, type by type. Lost nodes are here if they have a value."""
         nodes = np.union1d(self.off_route, self.unreached) if self.unit else self.off_route
-        nodes = nodes[np.argsort(-self.model.mass[nodes], kind="stable")]
+        nodes = self._by_falling_value(nodes)
         numbers, words, rows = self.network.type_numbers[nodes], list(self.type_words.values()), []
         for number in np.unique(numbers).tolist():
             own = nodes[numbers == number]

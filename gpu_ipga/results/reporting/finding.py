@@ -99,7 +99,7 @@ def route_facts(cut: Cut) -> dict[str, str]:
 
 
 def on_routes(cut: Cut, links: tuple[int, int]) -> list[str]:
-    """It follows the `effect`, and names what has lost its last link."""
+    """The sentence that follows the `effect`, and names what has lost its last link."""
     if not links[0] or not len(cut.removed):
         return []
     facts, said = route_facts(cut), "Every other node that was on a route still is."

@@ -46,6 +46,11 @@ def plain_merits(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     return problem.network.degrees**2.0 / costs, problem.model.mass / costs
 
 
+def budget_can_bind(problem: Problem) -> bool:
+    """Whether the dearest set of L nodes is over the budget."""
+    return bool(problem.costs[problem.cheapest_first[::-1][: problem.L]].sum() > problem.cost_limit)
+
+
 def cheapest_outside(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     return problem.cheapest_first[survivors(problem, nodes)[problem.cheapest_first]]
 
