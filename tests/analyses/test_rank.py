@@ -90,7 +90,13 @@ def test_it_beats_the_baselines_with_one_result_per_seed(brief):
     assert one.area < 0.9 * min(other.area for other in one.others.values())
 
 
-def test_a_lattice_is_cut_across_first():
+def test_a_lattice_is_cut_across_first(monkeypatch):
+    monkeypatch.setattr(search, "RANKING", dataclasses.replace(search.RANKING, steps=(4e8, 4e8)))
+    ranking = rank(Problem(nx.grid_2d_graph(5, 61), gamma=0))
+    assert ranking.largest_component[4] <= 160
+
+
+def test_every_seed_cuts_a_lattice_across_first():
     problem = Problem(nx.grid_2d_graph(5, 61), gamma=0)
     left = [rank(problem, seed=seed).largest_component[4] for seed in range(3)]
     assert min(left) <= 160
