@@ -24,7 +24,7 @@ from gpu_ipga.support.text import amount, counted, first_names, the_first
 
 _TIME_SHARE = 0.06  # of a time limit, which the main search gives up for the brief ones
 _EFFORT = 0.1  # of a brief memetic search, as a share of the main search's
-_GENERATIONS = 100  # of a brief genetic search
+_GENERATIONS = 100  # of a brief genetic search, unless the main search had fewer
 _MOST_NODES_FOR_A_QUICK_IPGA = 2000
 _NOTICEABLE = 1e-9  # in R
 _MOST_NAMES = 10
@@ -52,10 +52,11 @@ class BlindSpots:
         solver: str = "memetic",
         *,
         effort: float | None = None,
+        generations: int | None = None,
         uses_limits: bool = True,
     ) -> None:
         self._control, self._seed = control, seed
-        self._solver, self._options = _brief_solver(solver, effort, len(problem.nodes))
+        self._solver, self._options = _brief_solver(solver, effort, generations, len(problem.nodes))
         will_search = _has_default_costs(problem)
         if uses_limits:
             may_hide = _has_paper_defaults(problem) or bool(problem.exact_count)
@@ -184,6 +185,9 @@ def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
     """The caveat on a set that the user has given, and that is over the budget."""
     if not _has_paper_defaults(problem):
         return ()
+    plain = problem.replace(assume=PLAIN)
+    if plain.costs[plain.encode(result.removed)].sum() > plain.cost_limit:
+        return ()  # The budget that the user gave bars the set, whatever the defaults are.
     cause, remedy = _blame(problem, "keep", "assume=plain")
     return (f"{cause} this set, with its R = {result.damage:.4f}, out of every search. {remedy}",)
 
@@ -197,11 +201,13 @@ def _blame(problem: Problem, verb: str, setting: str) -> tuple[str, str]:
     )
 
 
-def _brief_solver(solver: str, effort: float | None, nodes: int) -> tuple[str, Any]:
+def _brief_solver(
+    solver: str, effort: float | None, generations: int | None, nodes: int
+) -> tuple[str, Any]:
     if solver in BASELINES and nodes > _MOST_NODES_FOR_A_QUICK_IPGA:
         return solver, NoOptions()
     if solver in ("ipga", "ga", *BASELINES):
-        return "ipga", IpgaOptions(generations=_GENERATIONS)
+        return "ipga", IpgaOptions(generations=min(generations or _GENERATIONS, _GENERATIONS))
     return "memetic", MemeticOptions(effort=_EFFORT * min(max(effort or 1, 0.1), 1))
 
 

@@ -68,7 +68,8 @@ def solve(
     control = Control(time_limit, stop, progress)
     problem.require_feasible()
     evaluator = evaluator_for(problem, backend, threads)
-    blind_spots = BlindSpots(problem, control, seed, solver, effort=settings.get("effort"))
+    effort, generations = settings.get("effort"), settings.get("generations")
+    blind_spots = BlindSpots(problem, control, seed, solver, effort=effort, generations=generations)
     saving = None if checkpoint is None else (checkpoint, checkpoint_seconds)
     result = search_for_set(evaluator, solver, options, seed, control, start, saving)
     result.settings["time_limit"] = time_limit

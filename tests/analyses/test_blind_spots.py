@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 import gpu_ipga
 from gpu_ipga import Problem, find_front, protect, read_network, score, solve
+from gpu_ipga.analyses import blind_spots
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BACKBONE = oracle.backbone()
@@ -76,6 +77,25 @@ def test_every_answer_tells_of_the_hub_that_the_default_budget_bars(ask, load, t
 def test_default_costs_are_blamed_where_the_budget_was_given():
     (caveat,) = solve(Problem(BACKBONE, L=1, budget=3), "exact").caveats
     assert caveat.startswith("The default costs hide a worse loss: losing 1 node (Central Hub)")
+
+
+def test_default_costs_are_not_blamed_for_a_set_that_the_given_budget_bars_anyway():
+    problem = Problem(nx.path_graph(9), budget=2)
+    assert not score(problem, [1, 2, 3, 4]).caveats
+    assert score(problem, [1, 2]).caveats[0].startswith("The default costs keep this set")
+
+
+def test_a_brief_genetic_search_is_no_longer_than_the_main_one(monkeypatch):
+    lengths, run = [], blind_spots.run_solver
+
+    def counting(*arguments):
+        lengths.append(len((outcome := run(*arguments)).history))
+        return outcome
+
+    monkeypatch.setattr(blind_spots, "run_solver", counting)
+    for generations in (5, 500):
+        solve(Problem(BACKBONE, L=1), generations=generations)
+    assert lengths == [5, 100]
 
 
 def test_default_factors_are_blamed_where_equal_costs_were_asked_for():
