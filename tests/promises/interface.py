@@ -28,8 +28,22 @@ COMMANDS = {
     "score": "removed=[P0]",
     "compare": "solvers=[ipga,degree] solver.generations=3",
     "front": "solver=memetic solver.effort=0.002 L=3",
+    "dismantle": "largest=20% time_limit=0.05",
+    "rank": "time_limit=0.05",
+    "protect": "k=1 L=2 solver=memetic solver.effort=0.002",
     "generate": "",
     "study": "study.experiments=[convergence] study.networks=2 solver.generations=60 threads=1",
+}
+# These serve the package itself. They have no underscore only because its other modules use them.
+INTERNAL = {
+    "Network": {
+        *("arcs", "circuit", "components", "components_without", "derived", "directed_arcs"),
+        *("first", "is_forward", "neighbours", "shown_at", "type_numbers"),
+    },
+    "Problem": {
+        *("cheapest_first", "cost_limit", "exact_count", "instance", "model", "most_affordable"),
+        "objective",
+    },
 }
 
 
@@ -39,13 +53,22 @@ def samples():
     evaluator = gpu_ipga.Evaluator(problem)
     result, front = gpu_ipga.score(problem, ["P0"]), gpu_ipga.find_front(problem, effort=0.002)
     scores = evaluator([problem.encode([])])
-    things = problem.network, problem, evaluator, scores, result, result.links, front, front.knee
+    comparison = gpu_ipga.compare(problem, ["degree"])
+    ranking = gpu_ipga.rank(problem, time_limit=0.05)
+    protection = gpu_ipga.protect(problem, 1, effort=0.002)
+    things = [
+        *(problem.network, problem, evaluator, scores, result, result.links, front, front.knee),
+        *(comparison, comparison.runs[0], comparison.standings["degree"]),
+        *(ranking, protection, protection.plans[0]),
+        gpu_ipga.rank(gpu_ipga.Problem(nx.path_graph(3))).others["random"],
+    ]
     return {type(thing).__name__: thing for thing in things}
 
 
 def attributes(thing):
     inherited = dir(tuple) if isinstance(thing, tuple) else []
-    return [name for name in dir(thing) if not name.startswith("_") and name not in inherited]
+    hidden = {*inherited, *INTERNAL.get(type(thing).__name__, ())}
+    return [name for name in dir(thing) if not name.startswith("_") and name not in hidden]
 
 
 def signatures():

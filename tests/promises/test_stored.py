@@ -10,6 +10,7 @@ import oracle
 import pytest
 
 from gpu_ipga import (
+    Evaluator,
     Front,
     InputError,
     Problem,
@@ -21,7 +22,9 @@ from gpu_ipga import (
     load_protection,
     load_ranking,
     load_result,
+    protect,
     read_network,
+    score,
     solve,
 )
 
@@ -149,3 +152,52 @@ def test_pickled_answers_and_errors_load_as_todays_classes(tmp_path):
     assert front.points[1] == (1, pytest.approx(oracle.damage(GRAPH, ["O2"], 0.5)), ["O2"])
     assert len(stored_json(front.save(tmp_path) / "front.json")["points"]) == 9
     assert scores.links.tolist() == [oracle.counts(GRAPH, ["O1"])[0]]
+
+
+def later_pickle(name):
+    return pickle.loads((STORED / "pickles-2" / f"{name}.pickle").read_bytes())
+
+
+def valued_pairs():
+    """The problem of the later samples."""
+    values = {node: place % 3 + 1 for place, node in enumerate(GRAPH)}
+    return Problem.plain(GRAPH, L=3, connectivity="pairs", values=values)
+
+
+def test_a_pickled_problem_keeps_its_measure_and_values():
+    stored, fresh = later_pickle("problem"), valued_pairs()
+    assert stored.settings() == fresh.settings()
+    assert solve(stored).damage == solve(fresh).damage == later_pickle("result").damage
+    scores = Evaluator(stored)([stored.encode(["O1"])])
+    assert scores.connected_pairs.tolist() == later_pickle("scores").connected_pairs.tolist()
+
+
+@pytest.mark.parametrize(
+    "name", ["result", "front", "comparison", "ranking", "protection", "dismantling"]
+)
+def test_every_pickled_answer_speaks_saves_and_reports(name, tmp_path):
+    answer = later_pickle(name)
+    assert answer.summary()
+    assert list(answer.save(tmp_path / "saved").glob("*.json"))
+    assert 'id="finding"' in answer.report(tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_stored_dismantling_and_comparison_with_runs_open():
+    dismantling = load_result(STORED / "dismantling-1")
+    assert "no component above 4" in dismantling.summary()
+    assert score(valued_pairs(), dismantling.removed).largest_component.after <= 4
+    comparison = load_comparison(STORED / "comparison-1-with-runs")
+    for run in comparison.runs:
+        assert run.damage == score(valued_pairs(), run.removed).damage
+    assert [run.solver for run in comparison.runs] == ["degree", "memetic"]
+
+
+def test_stored_checkpoints_of_pairs_and_of_a_protection_resume(tmp_path):
+    checkpoint = shutil.copy(STORED / "checkpoint-memetic-pairs-1.npz", tmp_path)
+    result = solve(valued_pairs(), "memetic", checkpoint=checkpoint, population=6)
+    assert result.notes[0].startswith("Resumed at generation")
+    assert result.damage == later_pickle("result").damage
+    checkpoint = shutil.copy(STORED / "checkpoint-protect-1.npz", tmp_path)
+    protection = protect(Problem(GRAPH, L=3), 2, checkpoint=checkpoint)
+    assert protection.notes[0] == "Resumed with 7 known attacks."
+    assert protection.worst.damage == protect(Problem(GRAPH, L=3), 2).worst.damage
