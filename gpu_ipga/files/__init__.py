@@ -1,1 +1,1 @@
-"""Readers and writers of networks. `formats.py` lists them."""
+"""Readers and writers of networks. Start with `reading.py`."""

@@ -9,9 +9,9 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import IO
 
-from gpu_ipga.files.formats import FORMATS
+from gpu_ipga.files.formats.catalogue import FORMATS
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.workbook import is_workbook
+from gpu_ipga.files.tables.workbook import is_workbook
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import first_line, listed
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.files.adjacency import add_cells
-from gpu_ipga.files.edge_layout import EVIDENCE_ROWS, rival_of_plain_ends
-from gpu_ipga.files.headings import named_ends, numbers_rows, paired_headings, plain_ends
-from gpu_ipga.files.table import as_cell
+from gpu_ipga.files.tables.adjacency import add_cells
+from gpu_ipga.files.tables.edge_layout import EVIDENCE_ROWS, rival_of_plain_ends
+from gpu_ipga.files.tables.headings import named_ends, numbers_rows, paired_headings, plain_ends
+from gpu_ipga.files.tables.table import as_cell
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.graph import Network, build_network
 from gpu_ipga.network.options import NodeOptions

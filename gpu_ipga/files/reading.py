@@ -4,17 +4,17 @@ import gc
 from dataclasses import replace
 from typing import Any
 
-from gpu_ipga.files.adjacency import AS_MATRIX
 from gpu_ipga.files.archives import is_archive, sources_in
-from gpu_ipga.files.formats import FORMATS, format_of
+from gpu_ipga.files.formats.catalogue import FORMATS, format_of
 from gpu_ipga.files.inputs import located
-from gpu_ipga.files.names import note_letter_case, settle_names
-from gpu_ipga.files.node_table import NodeTable
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tabular import table_in
+from gpu_ipga.files.tables.adjacency import AS_MATRIX
+from gpu_ipga.files.tables.names import note_letter_case, settle_names
+from gpu_ipga.files.tables.node_table import NodeTable
+from gpu_ipga.files.tables.tabular import table_in
+from gpu_ipga.files.tables.workbook import has_node_sheet, is_workbook
 from gpu_ipga.files.unused_options import notes_on_unused
-from gpu_ipga.files.workbook import has_node_sheet, is_workbook
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.graph import Network, build_network
 from gpu_ipga.support.errors import require_choice

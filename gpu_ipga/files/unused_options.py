@@ -1,10 +1,10 @@
 """The `net.*` settings that were given, but mean nothing for the file at hand."""
 
-from gpu_ipga.files.formats import Format
+from gpu_ipga.files.formats.catalogue import Format
 from gpu_ipga.files.options import ReadOptions
-from gpu_ipga.files.parquet import is_parquet
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.workbook import is_workbook
+from gpu_ipga.files.tables.parquet import is_parquet
+from gpu_ipga.files.tables.workbook import is_workbook
 from gpu_ipga.network.notes import UNUSED_KEY
 
 

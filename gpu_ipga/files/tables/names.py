@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from decimal import Decimal
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import is_number
+from gpu_ipga.files.tables.table import is_number
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.numbers import MISSING
 from gpu_ipga.support.text import composed, counted

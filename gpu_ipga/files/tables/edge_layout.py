@@ -5,9 +5,9 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import islice, pairwise, takewhile
 
-from gpu_ipga.files.count_line import find_counts
-from gpu_ipga.files.evidence import MOST_COLUMNS, Evidence
-from gpu_ipga.files.headings import (
+from gpu_ipga.files.tables.count_line import find_counts
+from gpu_ipga.files.tables.evidence import MOST_COLUMNS, Evidence
+from gpu_ipga.files.tables.headings import (
     Pair,
     named_ends,
     names_no_nodes,
@@ -16,7 +16,7 @@ from gpu_ipga.files.headings import (
     plain_ends,
     words_in,
 )
-from gpu_ipga.files.table import COMMENT_MARKS, SPACE, Row, Table, is_count, is_number
+from gpu_ipga.files.tables.table import COMMENT_MARKS, SPACE, Row, Table, is_count, is_number
 from gpu_ipga.network.numbers import MISSING
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable
 from itertools import chain
 
-from gpu_ipga.files.names import matching_key
-from gpu_ipga.files.table import Row, Table, is_number
+from gpu_ipga.files.tables.names import matching_key
+from gpu_ipga.files.tables.table import Row, Table, is_number
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.labels import told_apart

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.files.numbered import add_arcs, require_count
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import is_count, is_number
+from gpu_ipga.files.tables.numbered import add_arcs, require_count
+from gpu_ipga.files.tables.table import is_count, is_number
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"\s*dl[\s,]+(n[rcm]?\s*[=\s]\s*\d|format\b)"

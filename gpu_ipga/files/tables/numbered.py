@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gpu_ipga.files.adjacency import numbered
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import is_count
+from gpu_ipga.files.tables.adjacency import numbered
+from gpu_ipga.files.tables.table import is_count
 from gpu_ipga.network.draft import Draft
 
 

@@ -1,7 +1,7 @@
 """Cytoscape's simple interaction format: a node, a relation, and one or more nodes."""
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import SPACE, text_table
+from gpu_ipga.files.tables.table import SPACE, text_table
 from gpu_ipga.network.draft import Draft
 
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from gpu_ipga.files.table import Row, Table, is_count
+from gpu_ipga.files.tables.table import Row, Table, is_count
 
 _LONG = 20  # From so many rows on, a first line that has the number of nodes is no accident.
 _OTHER_LINES = 100  # comments and empty ones, at most

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import Table, as_cell
+from gpu_ipga.files.tables.table import Table, as_cell
 from gpu_ipga.support.errors import InputError
 
 _MERGED_COLUMN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')

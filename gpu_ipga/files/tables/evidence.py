@@ -10,8 +10,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import combinations, pairwise
 
-from gpu_ipga.files.headings import Pair
-from gpu_ipga.files.table import is_count, is_number
+from gpu_ipga.files.tables.headings import Pair
+from gpu_ipga.files.tables.table import is_count, is_number
 
 _KEYWORDS = {"e", "a", "edge", "arc", "link"}
 _RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts with", "->", "--"}

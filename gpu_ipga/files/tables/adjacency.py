@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.files.headings import named_ends
-from gpu_ipga.files.table import SPACE, Row, Table, is_number
+from gpu_ipga.files.tables.headings import named_ends
+from gpu_ipga.files.tables.table import SPACE, Row, Table, is_number
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.types import key_of
 

@@ -2,8 +2,8 @@
 
 import re
 
-from gpu_ipga.files.edge_layout import EdgeLayout
-from gpu_ipga.files.table import Table
+from gpu_ipga.files.tables.edge_layout import EdgeLayout
+from gpu_ipga.files.tables.table import Table
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.types import key_of
 

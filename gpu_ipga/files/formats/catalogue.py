@@ -4,20 +4,21 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpu_ipga.files import adjacency_list, biogrid, dimacs, pajek, tntp, ucinet
-from gpu_ipga.files.array_files import read_mat, read_npz
-from gpu_ipga.files.edge_list import read_konect
-from gpu_ipga.files.gml import read_gml
-from gpu_ipga.files.matrix_market import read_matrix_market
-from gpu_ipga.files.metis import is_metis, read_metis
-from gpu_ipga.files.node_link import read_node_link
-from gpu_ipga.files.parquet import is_parquet
-from gpu_ipga.files.sif import read_sif
+from gpu_ipga.files.formats import biogrid, dimacs, pajek, tntp, ucinet
+from gpu_ipga.files.formats.array_files import read_mat, read_npz
+from gpu_ipga.files.formats.gml import read_gml
+from gpu_ipga.files.formats.matrix_market import read_matrix_market
+from gpu_ipga.files.formats.metis import is_metis, read_metis
+from gpu_ipga.files.formats.node_link import read_node_link
+from gpu_ipga.files.formats.sif import read_sif
+from gpu_ipga.files.formats.unread import refuse_by_content, refuse_by_suffix
+from gpu_ipga.files.formats.xml_graphs import read_xml
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tabular import read_edges, read_matrix
-from gpu_ipga.files.unread import refuse_by_content, refuse_by_suffix
-from gpu_ipga.files.workbook import is_workbook
-from gpu_ipga.files.xml_graphs import read_xml
+from gpu_ipga.files.tables import adjacency_list
+from gpu_ipga.files.tables.edge_list import read_konect
+from gpu_ipga.files.tables.parquet import is_parquet
+from gpu_ipga.files.tables.tabular import read_edges, read_matrix
+from gpu_ipga.files.tables.workbook import is_workbook
 from gpu_ipga.network.draft import Draft
 
 

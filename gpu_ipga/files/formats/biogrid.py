@@ -1,7 +1,7 @@
 """BioGRID's TAB 2 and TAB 3 tables, which name each interactor in several ways."""
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tabular import read_edges
+from gpu_ipga.files.tables.tabular import read_edges
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"#?BioGRID Interaction ID\t"

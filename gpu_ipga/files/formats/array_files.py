@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.files.adjacency import add_cells, numbered
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import as_cell
+from gpu_ipga.files.tables.adjacency import add_cells, numbered
+from gpu_ipga.files.tables.table import as_cell
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.support.errors import InputError
 

@@ -3,7 +3,7 @@
 import io
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import Table, as_cell, table_of
+from gpu_ipga.files.tables.table import Table, as_cell, table_of
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import first_line
 

@@ -1,8 +1,8 @@
 """DIMACS graphs: the edge form (`p edge`, `e u v`) and the shortest-path form (`a u v w`)."""
 
-from gpu_ipga.files.numbered import NumberedEdges, require_count
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import is_count, lines_of
+from gpu_ipga.files.tables.numbered import NumberedEdges, require_count
+from gpu_ipga.files.tables.table import is_count, lines_of
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"(\s*+c\b.*+)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s"

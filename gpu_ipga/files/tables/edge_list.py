@@ -4,12 +4,12 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from itertools import takewhile
 
-from gpu_ipga.files.edge_checks import check_reading
-from gpu_ipga.files.edge_layout import EdgeLayout, find_layout
-from gpu_ipga.files.headings import named_ends
-from gpu_ipga.files.numbered import add_declared_nodes
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import (
+from gpu_ipga.files.tables.edge_checks import check_reading
+from gpu_ipga.files.tables.edge_layout import EdgeLayout, find_layout
+from gpu_ipga.files.tables.headings import named_ends
+from gpu_ipga.files.tables.numbered import add_declared_nodes
+from gpu_ipga.files.tables.table import (
     COMMENT_MARKS,
     SPACE,
     Grid,

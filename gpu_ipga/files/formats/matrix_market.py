@@ -6,8 +6,8 @@ import warnings
 
 import numpy as np
 
-from gpu_ipga.files.adjacency import add_matrix, numbered
 from gpu_ipga.files.source import Source
+from gpu_ipga.files.tables.adjacency import add_matrix, numbered
 from gpu_ipga.network.draft import Draft
 
 _SIZE = r"[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*$"

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.files.headings import named_ends
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import Table, table_of
-from gpu_ipga.files.tabular import read_table
+from gpu_ipga.files.tables.headings import named_ends
+from gpu_ipga.files.tables.table import Table, table_of
+from gpu_ipga.files.tables.tabular import read_table
 from gpu_ipga.network.draft import Draft
 
 Record = dict[str, Any]

@@ -2,9 +2,9 @@
 
 import re
 
-from gpu_ipga.files.numbered import add_declared_nodes, require_count
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import is_count, lines_of
+from gpu_ipga.files.tables.numbered import add_declared_nodes, require_count
+from gpu_ipga.files.tables.table import is_count, lines_of
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"(\s*+~.*+)*+\s*+<(NUMBER OF|FIRST THRU)"

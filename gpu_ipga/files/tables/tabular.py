@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from gpu_ipga.files.adjacency import looks_like_matrix, read_matrix_table
-from gpu_ipga.files.adjacency_list import is_adjacency_table, read_adjacency_table
-from gpu_ipga.files.edge_list import read_edge_table
-from gpu_ipga.files.parquet import is_parquet, parquet_table
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import Table, is_number, text_table
-from gpu_ipga.files.workbook import is_workbook, sheet_table
+from gpu_ipga.files.tables.adjacency import looks_like_matrix, read_matrix_table
+from gpu_ipga.files.tables.adjacency_list import is_adjacency_table, read_adjacency_table
+from gpu_ipga.files.tables.edge_list import read_edge_table
+from gpu_ipga.files.tables.parquet import is_parquet, parquet_table
+from gpu_ipga.files.tables.table import Table, is_number, text_table
+from gpu_ipga.files.tables.workbook import is_workbook, sheet_table
 from gpu_ipga.network.draft import Draft
 
 _FEWEST_EDGES_IN_ROWS, _SURELY_EDGES_IN_ROWS = 5, 10

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpu_ipga.files.adjacency import numbered
-from gpu_ipga.files.numbered import NumberedEdges, require_count
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import Row, is_count, is_number, lines_of
+from gpu_ipga.files.tables.adjacency import numbered
+from gpu_ipga.files.tables.numbered import NumberedEdges, require_count
+from gpu_ipga.files.tables.table import Row, is_count, is_number, lines_of
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from gpu_ipga.files.numbered import NumberedEdges, is_symmetric, require_count
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.table import lines_of
+from gpu_ipga.files.tables.numbered import NumberedEdges, is_symmetric, require_count
+from gpu_ipga.files.tables.table import lines_of
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.support.errors import InputError
 
