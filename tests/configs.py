@@ -2,9 +2,9 @@
 
 from hydra.types import RunMode
 
-from gpu_ipga.cli.composing import Loader, opened_hydra
-from gpu_ipga.cli.overrides import for_hydra
 from gpu_ipga.cli.planning import plan_run
+from gpu_ipga.cli.settings.composing import Loader, opened_hydra
+from gpu_ipga.cli.settings.overrides import for_hydra
 
 
 def load_settings(overrides, config_dir=None, config_name="config"):

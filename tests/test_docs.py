@@ -9,9 +9,9 @@ import pytest
 from configs import load_settings
 
 import gpu_ipga
-from gpu_ipga.cli.composing import CONF
-from gpu_ipga.cli.schema import TASKS
-from gpu_ipga.cli.settings import keys_of
+from gpu_ipga.cli.settings.checking import keys_of
+from gpu_ipga.cli.settings.composing import CONF
+from gpu_ipga.cli.settings.schema import TASKS
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

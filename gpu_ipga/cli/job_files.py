@@ -10,7 +10,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.job import Job
-from gpu_ipga.cli.schema import LATER_KEYS, FileNet
+from gpu_ipga.cli.settings.schema import LATER_KEYS, FileNet
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json, write_json
 

@@ -11,11 +11,11 @@ from hydra.types import RunMode
 from omegaconf import DictConfig
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.composing import Loader, chosen_folder, opened_hydra
 from gpu_ipga.cli.interrupts import Interrupts
-from gpu_ipga.cli.overrides import for_hydra, with_file_spelt_out
 from gpu_ipga.cli.planning import PlannedJob, plan_run, plan_sweep
 from gpu_ipga.cli.run_folder import made_folder
+from gpu_ipga.cli.settings.composing import Loader, chosen_folder, opened_hydra
+from gpu_ipga.cli.settings.overrides import for_hydra, with_file_spelt_out
 from gpu_ipga.support.errors import InputError
 
 
@@ -39,7 +39,7 @@ def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
         if options.cfg or options.settings:
             _show_settings(hydra, loader, options, jobs)
         elif is_sweep:
-            from gpu_ipga.cli.sweep import run_sweep
+            from gpu_ipga.cli.sweeps.running import run_sweep
 
             return run_sweep(hydra, loader, config, overrides, jobs, interrupts)
         else:
@@ -82,8 +82,8 @@ def _run_once(
     from gpu_ipga.cli.job import Job
     from gpu_ipga.cli.job_files import current_hydra_files
     from gpu_ipga.cli.precompiling import helped_to_compile
+    from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
     from gpu_ipga.cli.tasks.table import run_task, run_without_folder
-    from gpu_ipga.cli.unused_keys import warn_of_keys_that_the_task_ignores
 
     job = Job(planned.settings, planned.plain, interrupts)
     warn_of_keys_that_the_task_ignores(job.settings)

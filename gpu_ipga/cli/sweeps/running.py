@@ -13,20 +13,21 @@ from hydra._internal.hydra import Hydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from gpu_ipga.cli import display, sweep_table
-from gpu_ipga.cli.composing import Loader
+from gpu_ipga.cli import display
 from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, current_hydra_files
-from gpu_ipga.cli.overrides import key_of, shown
 from gpu_ipga.cli.planning import PlannedJob, is_grid, plan_sweep, sweep_folder, sweep_overrides
-from gpu_ipga.cli.remote_jobs import run_on_cluster
 from gpu_ipga.cli.run_folder import made_folder, remove_if_empty
-from gpu_ipga.cli.settings import job_settings
-from gpu_ipga.cli.sweep_table import SweepTable
+from gpu_ipga.cli.settings.checking import job_settings
+from gpu_ipga.cli.settings.composing import Loader
+from gpu_ipga.cli.settings.overrides import key_of, shown
+from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
+from gpu_ipga.cli.sweeps import table as sweep_table
+from gpu_ipga.cli.sweeps.remote import run_on_cluster
+from gpu_ipga.cli.sweeps.table import SweepTable
 from gpu_ipga.cli.tasks.table import Work, run_task, run_without_folder
-from gpu_ipga.cli.unused_keys import warn_of_keys_that_the_task_ignores
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent

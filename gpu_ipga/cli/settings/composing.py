@@ -25,16 +25,16 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from gpu_ipga.cli import default_solver
-from gpu_ipga.cli.given_keys import FileKeys, fill_in_defaults
-from gpu_ipga.cli.overrides import escaped, key_of, require_no_path
-from gpu_ipga.cli.schema import GROUPS, LATER_KEYS, FileNet, Settings
-from gpu_ipga.cli.settings import GIVEN, explained, fitted, require_known
+from gpu_ipga.cli.settings import default_solver
+from gpu_ipga.cli.settings.checking import GIVEN, explained, fitted, require_known
+from gpu_ipga.cli.settings.given_keys import FileKeys, fill_in_defaults
+from gpu_ipga.cli.settings.overrides import escaped, key_of, require_no_path
+from gpu_ipga.cli.settings.schema import GROUPS, LATER_KEYS, FileNet, Settings
 from gpu_ipga.support.assumptions import DEFAULTS, PAPER
 from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.storage import user_path
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+_PACKAGE = Path(__file__).resolve().parents[2]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 _SETTINGS = {field.name for field in fields(Settings)}
 # Two runs of one second would share these.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.given_keys import is_among
-from gpu_ipga.cli.schema import Settings
+from gpu_ipga.cli.settings.given_keys import is_among
+from gpu_ipga.cli.settings.schema import Settings
 from gpu_ipga.network.graph import Network
 from gpu_ipga.solvers.shared.options import RESUMABLE
 

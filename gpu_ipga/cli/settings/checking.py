@@ -10,9 +10,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from gpu_ipga.cli import default_solver
-from gpu_ipga.cli.overrides import escaped, several_values
-from gpu_ipga.cli.schema import (
+from gpu_ipga.cli.settings import default_solver
+from gpu_ipga.cli.settings.overrides import escaped, several_values
+from gpu_ipga.cli.settings.schema import (
     FileNet,
     GeneratedNet,
     Settings,

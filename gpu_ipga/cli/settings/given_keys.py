@@ -10,8 +10,8 @@ from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
-from gpu_ipga.cli.schema import GROUPS
-from gpu_ipga.cli.settings import keys_of, value_at
+from gpu_ipga.cli.settings.checking import keys_of, value_at
+from gpu_ipga.cli.settings.schema import GROUPS
 from gpu_ipga.support.assumptions import DEFAULTS, PAPER
 from gpu_ipga.support.errors import require_choice
 

@@ -1,0 +1,1 @@
+"""Many jobs from one command: on this machine, side by side, or on a cluster."""
