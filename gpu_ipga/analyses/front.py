@@ -11,11 +11,11 @@ from gpu_ipga.analyses.score import score
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, with_problem
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.front import Front, Point
-from gpu_ipga.solvers.memetic.archive import Archive, Entry
-from gpu_ipga.solvers.memetic.effort import default_moves
-from gpu_ipga.solvers.memetic.front_search import FrontSearch
-from gpu_ipga.solvers.memetic.parameters import FRONT
-from gpu_ipga.solvers.memetic.pool import SearchPool
+from gpu_ipga.solvers.engine.effort import default_moves
+from gpu_ipga.solvers.engine.parameters import FRONT
+from gpu_ipga.solvers.engine.pool import SearchPool
+from gpu_ipga.solvers.pareto.archive import Archive, Entry
+from gpu_ipga.solvers.pareto.search import FrontSearch
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside
 from gpu_ipga.support.assumptions import PLAIN

@@ -12,7 +12,7 @@ from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, evaluator_for, with_problem
 from gpu_ipga.problem import Problem, damage_of, with_protected
 from gpu_ipga.results.protection import Plan, Protection
-from gpu_ipga.solvers.memetic.pool import SearchPool
+from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny
 from gpu_ipga.solvers.protection.parameters import DEFENCE

@@ -16,12 +16,12 @@ from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.problem import Problem
+from gpu_ipga.solvers.engine.borders.decycling import decycle
+from gpu_ipga.solvers.engine.cuts.stock import CutStock
+from gpu_ipga.solvers.engine.individual import Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.operators import Operator
 from gpu_ipga.solvers.exact.search import branch_and_bound
-from gpu_ipga.solvers.memetic.borders.decycling import decycle
-from gpu_ipga.solvers.memetic.cuts.stock import CutStock
-from gpu_ipga.solvers.memetic.individual import Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
-from gpu_ipga.solvers.memetic.operators import Operator
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.forest import new_forest
 from gpu_ipga.solvers.shared.restoring import drop_idle, restore_under_cap

@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 
 from gpu_ipga import Problem, solve
-from gpu_ipga.solvers.memetic.borders.search import BorderSearch
-from gpu_ipga.solvers.memetic.clusters import EXCESS, REMOVED, new_clusters
-from gpu_ipga.solvers.memetic.individual import Strategy
-from gpu_ipga.solvers.memetic.partition_crossover import fewest_pairs
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.clusters import EXCESS, REMOVED, new_clusters
+from gpu_ipga.solvers.engine.individual import Strategy
+from gpu_ipga.solvers.engine.partition_crossover import fewest_pairs
 from gpu_ipga.solvers.shared.control import Control
 
 

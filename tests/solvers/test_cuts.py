@@ -9,10 +9,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from gpu_ipga import Problem, find_front, solve
-from gpu_ipga.solvers.memetic.cuts.assembly import Annealing, assemble
-from gpu_ipga.solvers.memetic.cuts.flow_cutter import UNCUTTABLE, Terminals, sweep
-from gpu_ipga.solvers.memetic.cuts.stock import Boundary, CutStock
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.cuts.assembly import Annealing, assemble
+from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE, Terminals, sweep
+from gpu_ipga.solvers.engine.cuts.stock import Boundary, CutStock
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.sets import Limits
 

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import assume, given
 
 from gpu_ipga import Problem, generate_network, solve
-from gpu_ipga.solvers.memetic.annealing import anneal
-from gpu_ipga.solvers.memetic.clusters import REMOVED
-from gpu_ipga.solvers.memetic.individual import Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
+from gpu_ipga.solvers.engine.annealing import anneal
+from gpu_ipga.solvers.engine.clusters import REMOVED
+from gpu_ipga.solvers.engine.individual import Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
 from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits

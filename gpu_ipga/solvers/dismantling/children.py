@@ -8,16 +8,16 @@ import numpy as np
 
 from gpu_ipga.solvers.dismantling.parameters import DISMANTLING
 from gpu_ipga.solvers.dismantling.target import Target
-from gpu_ipga.solvers.memetic.borders.search import BorderSearch
-from gpu_ipga.solvers.memetic.construction import Construction
-from gpu_ipga.solvers.memetic.cuts.search import cut_to_cap, merge_regions
-from gpu_ipga.solvers.memetic.cuts.stock import Boundary, CutStock
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
-from gpu_ipga.solvers.memetic.operators import Operator
-from gpu_ipga.solvers.memetic.parameters import BORDERS, CUTS
-from gpu_ipga.solvers.memetic.partition_crossover import cheapest_parts
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.construction import Construction
+from gpu_ipga.solvers.engine.cuts.search import cut_to_cap, merge_regions
+from gpu_ipga.solvers.engine.cuts.stock import Boundary, CutStock
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.operators import Operator
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
+from gpu_ipga.solvers.engine.partition_crossover import cheapest_parts
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.sets import Limits

@@ -8,13 +8,13 @@ import numpy as np
 from gpu_ipga.solvers.dismantling.children import CapOperator, Child, as_individual
 from gpu_ipga.solvers.dismantling.parameters import DISMANTLING
 from gpu_ipga.solvers.dismantling.target import Target
-from gpu_ipga.solvers.memetic.effort import default_moves
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.operators import Operator, priors_for
-from gpu_ipga.solvers.memetic.parameters import EFFORT, EVOLUTION
-from gpu_ipga.solvers.memetic.partition_crossover import cheapest_parts
-from gpu_ipga.solvers.memetic.pool import SearchPool
-from gpu_ipga.solvers.memetic.population import Population
+from gpu_ipga.solvers.engine.effort import default_moves
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.parameters import EFFORT, EVOLUTION
+from gpu_ipga.solvers.engine.partition_crossover import cheapest_parts
+from gpu_ipga.solvers.engine.pool import SearchPool
+from gpu_ipga.solvers.engine.population import Population
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 from gpu_ipga.solvers.shared.operator_choice import OperatorChoice, Prior
 from gpu_ipga.solvers.shared.randomness import log_uniform

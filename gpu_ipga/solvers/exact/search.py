@@ -8,8 +8,8 @@ import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.problem import compiled_damage_of, pairs_in
+from gpu_ipga.solvers.engine.effort import default_moves
 from gpu_ipga.solvers.exact.bound import best_sum, component_weights
-from gpu_ipga.solvers.memetic.effort import default_moves
 from gpu_ipga.solvers.memetic.search import run_memetic
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.link_tracker import links_through, recount

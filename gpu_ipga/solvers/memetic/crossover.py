@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.parameters import EVOLUTION
+from gpu_ipga.solvers.engine.parameters import EVOLUTION
 
 
 def crossover(one: np.ndarray, two: np.ndarray, rng: np.random.Generator) -> np.ndarray:

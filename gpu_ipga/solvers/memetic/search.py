@@ -5,16 +5,16 @@ from functools import partial
 import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.solvers.engine.construction import Construction
+from gpu_ipga.solvers.engine.effort import Effort
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.parameters import BORDERS, EFFORT, EVOLUTION
+from gpu_ipga.solvers.engine.pool import SearchPool
+from gpu_ipga.solvers.engine.population import Population
 from gpu_ipga.solvers.genetic.search import run_ipga
-from gpu_ipga.solvers.memetic.construction import Construction
 from gpu_ipga.solvers.memetic.crossover import crossover
-from gpu_ipga.solvers.memetic.effort import Effort
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
-from gpu_ipga.solvers.memetic.operators import Operator, priors_for
-from gpu_ipga.solvers.memetic.parameters import BORDERS, EFFORT, EVOLUTION
-from gpu_ipga.solvers.memetic.pool import SearchPool
-from gpu_ipga.solvers.memetic.population import Population
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 from gpu_ipga.solvers.shared.operator_choice import OperatorChoice
 from gpu_ipga.solvers.shared.options import IpgaOptions, MemeticOptions

@@ -7,13 +7,13 @@ import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, with_problem
 from gpu_ipga.problem import damage_of, with_protected
+from gpu_ipga.solvers.engine.descent import descend, grow
+from gpu_ipga.solvers.engine.effort import Effort, default_moves
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.exact.search import branch_and_bound
-from gpu_ipga.solvers.memetic.descent import descend, grow
-from gpu_ipga.solvers.memetic.effort import Effort, default_moves
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
-from gpu_ipga.solvers.memetic.operators import Operator, priors_for
-from gpu_ipga.solvers.memetic.pool import SearchPool
 from gpu_ipga.solvers.memetic.search import MemeticSearch, run_memetic
 from gpu_ipga.solvers.protection.attack_pool import AttackPool
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny

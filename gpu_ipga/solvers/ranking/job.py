@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.borders.search import BorderSearch
-from gpu_ipga.solvers.memetic.clusters import new_clusters
-from gpu_ipga.solvers.memetic.cuts.search import cut_to_cap
-from gpu_ipga.solvers.memetic.individual import Strategy
-from gpu_ipga.solvers.memetic.parameters import BORDERS, CUTS
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.clusters import new_clusters
+from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
+from gpu_ipga.solvers.engine.individual import Strategy
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
 from gpu_ipga.solvers.ranking.parameters import RANKING
 from gpu_ipga.solvers.ranking.reordering import reorder
 from gpu_ipga.solvers.ranking.window import new_window

@@ -10,12 +10,12 @@ import numpy as np
 
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.borders.search import BorderSearch
-from gpu_ipga.solvers.memetic.cuts.stock import CutStock
-from gpu_ipga.solvers.memetic.individual import Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
-from gpu_ipga.solvers.memetic.operators import Operator, priors_for
-from gpu_ipga.solvers.memetic.parameters import EFFORT
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.cuts.stock import CutStock
+from gpu_ipga.solvers.engine.individual import Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.parameters import EFFORT
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import Limits

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.covers import lightest_cover
-from gpu_ipga.solvers.memetic.descent import grow
-from gpu_ipga.solvers.memetic.parameters import CONSTRUCTION
+from gpu_ipga.solvers.engine.covers import lightest_cover
+from gpu_ipga.solvers.engine.descent import grow
+from gpu_ipga.solvers.engine.parameters import CONSTRUCTION
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.forest import new_forest
 from gpu_ipga.solvers.shared.pricing import Pricer, price

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.clusters import (
+from gpu_ipga.solvers.engine.clusters import (
     CAP,
     LOGGED,
     REMOVED,

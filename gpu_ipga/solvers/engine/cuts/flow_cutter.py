@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiled import jit, jit_inner
 

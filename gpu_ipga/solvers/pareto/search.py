@@ -8,16 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.archive import Archive
-from gpu_ipga.solvers.memetic.cuts.stock import CutStock
-from gpu_ipga.solvers.memetic.effort import Effort
-from gpu_ipga.solvers.memetic.front_scale import Scale
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.local_search import LocalSearch
-from gpu_ipga.solvers.memetic.operators import Operator, priors_for
-from gpu_ipga.solvers.memetic.parameters import EFFORT, EVOLUTION, FRONT
-from gpu_ipga.solvers.memetic.pool import SearchPool
+from gpu_ipga.solvers.engine.cuts.stock import CutStock
+from gpu_ipga.solvers.engine.effort import Effort
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.parameters import EFFORT, EVOLUTION, FRONT
+from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.memetic.search import MemeticSearch
+from gpu_ipga.solvers.pareto.archive import Archive
+from gpu_ipga.solvers.pareto.scale import Scale
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.operator_choice import OperatorChoice
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.network.model import Model
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 
 _MOST_CELLS = 5_000_000  # of the knapsack's table
 _UNITS_PER_NODE = 16  # of a typical weight, where weights differ

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.problem import compiled_damage_of
-from gpu_ipga.solvers.memetic.clusters import (
+from gpu_ipga.solvers.engine.clusters import (
     BY_PAIRS,
     CAP,
     COUNT,

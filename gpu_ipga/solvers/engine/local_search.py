@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.annealing import MOVES, WALK_STATUS, Walk, anneal
-from gpu_ipga.solvers.memetic.borders.search import BorderSearch
-from gpu_ipga.solvers.memetic.clusters import CAP, COUNT, REMOVED, VISITS, new_clusters
-from gpu_ipga.solvers.memetic.cuts.search import CutSearch, boundaries
-from gpu_ipga.solvers.memetic.cuts.stock import CutStock
-from gpu_ipga.solvers.memetic.descent import descend, grow
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.operators import Operator
-from gpu_ipga.solvers.memetic.parameters import BORDERS, CUTS, LOCAL_SEARCH
-from gpu_ipga.solvers.memetic.partition_crossover import fewest_pairs
+from gpu_ipga.solvers.engine.annealing import MOVES, WALK_STATUS, Walk, anneal
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.clusters import CAP, COUNT, REMOVED, VISITS, new_clusters
+from gpu_ipga.solvers.engine.cuts.search import CutSearch, boundaries
+from gpu_ipga.solvers.engine.cuts.stock import CutStock
+from gpu_ipga.solvers.engine.descent import descend, grow
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.operators import Operator
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS, LOCAL_SEARCH
+from gpu_ipga.solvers.engine.partition_crossover import fewest_pairs
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.link_tracker import steps_per_flip
 from gpu_ipga.solvers.shared.pricing import new_pricer, price

@@ -6,12 +6,12 @@ import numpy as np
 
 from gpu_ipga.network.traversal import REMOVED, gather_rows
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.cuts.assembly import Annealing, assemble
-from gpu_ipga.solvers.memetic.cuts.dissection import Dissection
-from gpu_ipga.solvers.memetic.cuts.flow_cutter import UNCUTTABLE
-from gpu_ipga.solvers.memetic.cuts.stock import Boundary, CutStock
-from gpu_ipga.solvers.memetic.cuts.subgraph import Pieces, Subgraph
-from gpu_ipga.solvers.memetic.parameters import CUTS
+from gpu_ipga.solvers.engine.cuts.assembly import Annealing, assemble
+from gpu_ipga.solvers.engine.cuts.dissection import Dissection
+from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE
+from gpu_ipga.solvers.engine.cuts.stock import Boundary, CutStock
+from gpu_ipga.solvers.engine.cuts.subgraph import Pieces, Subgraph
+from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, price
 from gpu_ipga.solvers.shared.randomness import log_uniform

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.problem import pairs_in
-from gpu_ipga.solvers.memetic.borders.walk import (
+from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,
     Annealed,
@@ -21,7 +21,7 @@ from gpu_ipga.solvers.memetic.borders.walk import (
     start_walk,
     steps_per_stage,
 )
-from gpu_ipga.solvers.memetic.clusters import (
+from gpu_ipga.solvers.engine.clusters import (
     EXCESS,
     LOGGED,
     NEXT_LABEL,

@@ -4,8 +4,8 @@ from dataclasses import astuple
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.individual import Individual, Strategy
-from gpu_ipga.solvers.memetic.parameters import EVOLUTION
+from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.parameters import EVOLUTION
 
 
 class Population:

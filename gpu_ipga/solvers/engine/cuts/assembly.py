@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.cuts.quotient import (
+from gpu_ipga.solvers.engine.cuts.quotient import (
     BEST,
     CURRENT,
     SMOOTHEST,
@@ -23,7 +23,7 @@ from gpu_ipga.solvers.memetic.cuts.quotient import (
     power_of,
     rescale,
 )
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.forest import root_in
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform

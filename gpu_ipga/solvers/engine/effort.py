@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.parameters import EFFORT
+from gpu_ipga.solvers.engine.parameters import EFFORT
 
 
 class Effort(NamedTuple):

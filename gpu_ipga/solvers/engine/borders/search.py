@@ -4,15 +4,15 @@ import numpy as np
 
 from gpu_ipga.network.model import connected_pairs
 from gpu_ipga.problem import Problem
-from gpu_ipga.solvers.memetic.borders.by_pairs import PairsSchedule, anneal_pairs
-from gpu_ipga.solvers.memetic.borders.decycling import decycle
-from gpu_ipga.solvers.memetic.borders.regions import ROUNDS, region_borders
-from gpu_ipga.solvers.memetic.borders.under_cap import CapSchedule, anneal_under_cap
-from gpu_ipga.solvers.memetic.borders.walk import Annealed
-from gpu_ipga.solvers.memetic.clusters import Clusters
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
-from gpu_ipga.solvers.memetic.individual import Strategy
-from gpu_ipga.solvers.memetic.parameters import BORDERS
+from gpu_ipga.solvers.engine.borders.by_pairs import PairsSchedule, anneal_pairs
+from gpu_ipga.solvers.engine.borders.decycling import decycle
+from gpu_ipga.solvers.engine.borders.regions import ROUNDS, region_borders
+from gpu_ipga.solvers.engine.borders.under_cap import CapSchedule, anneal_under_cap
+from gpu_ipga.solvers.engine.borders.walk import Annealed
+from gpu_ipga.solvers.engine.clusters import Clusters
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.individual import Strategy
+from gpu_ipga.solvers.engine.parameters import BORDERS
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.forest import new_forest
 from gpu_ipga.solvers.shared.randomness import log_uniform

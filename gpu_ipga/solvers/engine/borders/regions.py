@@ -6,7 +6,7 @@ On a grid or a road map that is too large for many flows, their borders are a go
 import numpy as np
 
 from gpu_ipga.network.model import Model
-from gpu_ipga.solvers.memetic.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiled import jit
 

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gpu_ipga.problem import BUDGET_TOLERANCE, Problem
-from gpu_ipga.solvers.memetic.archive import Archive
-from gpu_ipga.solvers.memetic.parameters import FRONT
+from gpu_ipga.solvers.engine.parameters import FRONT
+from gpu_ipga.solvers.pareto.archive import Archive
 from gpu_ipga.solvers.shared.sets import Limits
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.cuts.flow_cutter import Cut, Terminals, sweep
-from gpu_ipga.solvers.memetic.cuts.stock import Boundary
-from gpu_ipga.solvers.memetic.cuts.subgraph import Pieces, Subgraph
-from gpu_ipga.solvers.memetic.parameters import CUTS
+from gpu_ipga.solvers.engine.cuts.flow_cutter import Cut, Terminals, sweep
+from gpu_ipga.solvers.engine.cuts.stock import Boundary
+from gpu_ipga.solvers.engine.cuts.subgraph import Pieces, Subgraph
+from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.shared.control import Control
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.borders.walk import (
+from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,
     Annealed,
@@ -20,7 +20,7 @@ from gpu_ipga.solvers.memetic.borders.walk import (
     start_walk,
     steps_per_stage,
 )
-from gpu_ipga.solvers.memetic.clusters import Clusters, value_of
+from gpu_ipga.solvers.engine.clusters import Clusters, value_of
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner

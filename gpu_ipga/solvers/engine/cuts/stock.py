@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.parameters import CUTS
+from gpu_ipga.solvers.engine.parameters import CUTS
 
 
 class Boundary(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gpu_ipga.solvers.memetic.cuts.stock import Boundary
-from gpu_ipga.solvers.memetic.parameters import ADAPTATION
+from gpu_ipga.solvers.engine.cuts.stock import Boundary
+from gpu_ipga.solvers.engine.parameters import ADAPTATION
 
 _TRAITS = ADAPTATION.temperature, ADAPTATION.penalty_weight, ADAPTATION.split_reach
 

@@ -1,0 +1,1 @@
+"""The local search, cuts and borders on which the searches are built."""
