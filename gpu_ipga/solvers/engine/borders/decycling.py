@@ -17,6 +17,8 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 _INVERSE_TEMPERATURE = 8, 20  # per typical cost
 _MOST_EXPONENT = 200
+# Along a ring lattice, each message is a multiple of the one before. Unbounded, it would overflow.
+_MOST_MESSAGE = 1e100
 _STEP = 0.7  # of a message towards its new value
 _SWEEPS, _FIRST_SWEEPS = 3, 12  # before a round of removals
 _ROUND_SHARE = 0.001, 0.3  # of the nodes that are left, which a round removes
@@ -95,7 +97,8 @@ def _sweep(core: _Core, nodes: np.ndarray) -> int:
                 root, back = as_root / messages[arc, _FREE], core.reverse[arc]
                 alive = root * max(parents - messages[arc, _PARENT], 1.0)
                 messages[back, _FREE] += _STEP * ((1 + root) / (1 + alive) - messages[back, _FREE])
-                messages[back, _PARENT] += _STEP * (alive / (1 + root) - messages[back, _PARENT])
+                as_parent = min(alive / (1 + root), _MOST_MESSAGE)
+                messages[back, _PARENT] += _STEP * (as_parent - messages[back, _PARENT])
     return arcs
 
 
