@@ -1,16 +1,19 @@
-"""Costs, budget and damage: the paper's Equations 5 to 7."""
+"""The user's question: what can fail, how the damage is measured, and the limits on a set."""
 
-import copy
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.reduction import Reduction
+from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.costs import factors_by_type, node_costs, with_own_costs
 from gpu_ipga.network.graph import Network
-from gpu_ipga.network.model import Model, connected_pairs
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import Values, make_model
 from gpu_ipga.support.assumptions import (
     AUTO,
@@ -23,40 +26,18 @@ from gpu_ipga.support.assumptions import (
     has_budget,
     plain_count,
 )
-from gpu_ipga.support.compiled import jit_inner
 from gpu_ipga.support.errors import InputError, require_choice, require_number
 from gpu_ipga.support.notebook import as_html
 from gpu_ipga.support.shares import count_of
 from gpu_ipga.support.text import amount, first_names
 
-PENALTY = -2.0
-BUDGET_TOLERANCE = 1e-9
-_DEFAULT_GAMMA, _DEFAULT_L = (
-    NotGivenInt(DEFAULTS[PAPER]["gamma"]),
-    NotGivenInt(DEFAULTS[PAPER]["L"]),
-)
+_DEFAULT_GAMMA = NotGivenInt(DEFAULTS[PAPER]["gamma"])
+_DEFAULT_L = NotGivenInt(DEFAULTS[PAPER]["L"])
 _DEFAULT_RHO = NotGivenFloat(DEFAULTS[PAPER]["rho"])
 _ASSIGNABLE = ("assume", "gamma", "rho", "budget", "alpha", "cost_factors", "protected")
 # An Evaluator is built for these four, and could not follow a change of them.
 _OF_THE_MODEL = ("connectivity", "links", "directed", "values")
-_DERIVED = ("network", "nodes", "objective", "cost_limit", "intact_links", "intact_largest")
-
-
-def damage_of(links: Any, connectivity: Any, objective: Any) -> Any:
-    """R from exact counts, for numbers or arrays. `objective` is `Problem.objective`.
-
-    `connectivity` is the size of the largest component, or else the connected pairs.
-    """
-    alpha = objective[0]
-    return alpha * (1 - links / objective[1]) + (1 - alpha) * (1 - connectivity / objective[2])
-
-
-compiled_damage_of = jit_inner(damage_of)
-
-
-@jit_inner
-def pairs_in(size: int) -> int:
-    return size * (size - 1) >> 1
+_DERIVED = ("network", "nodes", "intact_links", "intact_largest")
 
 
 class Problem:
@@ -91,6 +72,12 @@ class Problem:
     _given_budget: float | None = None
     _given_factors: dict[str, float] | None = None
     _left_to_defaults: frozenset[str] = frozenset()
+    # Earlier releases had these parts of the instance here, and users' solvers may read them.
+    cost_limit, exact_count, cheapest_first, most_affordable = (
+        property(attrgetter(f"instance.{name}"))
+        for name in ("cost_limit", "exact_count", "cheapest_first", "most_affordable")
+    )
+    objective = property(lambda self: np.array(self.instance.objective[:4]))
 
     def __init__(
         self,
@@ -133,10 +120,8 @@ class Problem:
             alpha = 0.5 if self.model.has_links else 0
         self.alpha = float(alpha)
         self.intact_links = self.model.circuit.intact_links
-        sizes = self.model.sizes(self.network.components.label)
-        self.intact_largest = int(sizes.max())
-        connected = connected_pairs(sizes) if self.model.by_pairs else self.intact_largest
-        self._require_defined_damage(connected)
+        self.intact_largest = self.model.intact_largest
+        self._require_defined_damage()
         self.costs = node_costs(self.network, self.gamma, self.cost_factors)
         total_cost = float(self.costs.sum())
         self._given_budget = None
@@ -147,10 +132,6 @@ class Problem:
         else:
             self.budget = self._given_budget = float(budget)
             self.rho = self.budget / total_cost if self.budget < total_cost else 1.0
-        self.cost_limit = self.budget * (1 + BUDGET_TOLERANCE)
-        self.objective = np.array(
-            [self.alpha, max(self.intact_links, 1), max(connected, 1), self.cost_limit]
-        )
         self.removable = np.ones(len(self.nodes), bool)
         if protected is not None:
             self.removable[self.network.indices_of(protected, "protected")] = False
@@ -177,7 +158,9 @@ class Problem:
         """An assignment to a finished problem takes full effect, or is refused."""
         if "removable" not in vars(self):  # The constructor sets that last.
             super().__setattr__(name, value)
-        elif name == "L":
+            return
+        _forget_reduction(self)
+        if name == "L":
             self._set_count(value)
         elif name == "at_most":
             require_choice("at_most", value, (False, True))
@@ -216,7 +199,11 @@ class Problem:
 
     def _become(self, other: "Problem") -> None:
         vars(self).update(vars(other), assume=other.assume)
-        _forget_orderings(self)
+        _forget_reduction(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle makes its own reduction."""
+        return {name: value for name, value in vars(self).items() if name != "reduction"}
 
     @property
     def assumed(self) -> list[str]:
@@ -248,10 +235,14 @@ class Problem:
     def protected(self) -> list[Hashable]:
         return self.decode(~self.removable)
 
+    @cached_property
+    def reduction(self) -> Reduction:
+        limits = self.budget, self.L, self.at_most
+        return Reduction(self.model, self.costs, self.removable, self.alpha, *limits)
+
     @property
-    def exact_count(self) -> int | None:
-        """How many nodes a set must have, or None if it may have fewer than L."""
-        return None if self.at_most else self.L
+    def instance(self) -> Instance:
+        return self.reduction.instance
 
     def encode(self, nodes: Iterable[Hashable]) -> np.ndarray:
         """The mask that removes these nodes."""
@@ -265,34 +256,22 @@ class Problem:
             raise InputError(f"A mask needs one entry for each of the {len(self.nodes)} nodes.")
         return [self.nodes[index] for index in np.flatnonzero(mask).tolist()]
 
-    @cached_property
-    def cheapest_first(self) -> np.ndarray:
-        """The removable nodes by rising cost."""
-        candidates = np.flatnonzero(self.removable).astype(np.int32)
-        return candidates[np.argsort(self.costs[candidates], kind="stable")]
-
-    @cached_property
-    def most_affordable(self) -> int:
-        """The size of the largest affordable set."""
-        spent = np.cumsum(self.costs[self.cheapest_first])
-        return int(np.searchsorted(spent, self.cost_limit, side="right"))
-
     def require_feasible(self) -> None:
         """Refuse a problem in which no set of L nodes is affordable."""
-        if self.L is None or self.at_most or self.most_affordable >= self.L:
+        most, cheapest_first = self.instance.most_affordable, self.instance.cheapest_first
+        if self.L is None or self.at_most or most >= self.L:
             return
-        most = self.most_affordable
         fewer = f"lower L to {most} or less" if most else "set L=null"
         fewer += ". With at_most=true, a set may have fewer than L nodes"
         if self.assume == PAPER and "budget" in self.assumed:
             fewer += ". For your own network, assume=plain drops the default budget too"
-        if (removable := len(self.cheapest_first)) < self.L:
+        if (removable := len(cheapest_first)) < self.L:
             afforded = f", of which the budget pays for {most}" if most < removable else ""
             raise InputError(
                 f"L={self.L} is more than the {removable} nodes that may be "
                 f"removed{afforded}: {fewer}."
             )
-        cheapest = self.costs[self.cheapest_first[: self.L]].sum()
+        cheapest = self.costs[cheapest_first[: self.L]].sum()
         key, least = "budget", cheapest
         if self._given_budget is None:
             key, least = "rho", cheapest / self.costs.sum()
@@ -313,7 +292,7 @@ class Problem:
         model = self.model
         later = {
             "at_most": self.at_most,
-            "connectivity": model.by_pairs and "pairs",
+            "connectivity": model.measure is not LARGEST and model.measure_name,
             "links": model.own_chains and model.chain_names,
             "directed": model.directed,
             "values": model.value_name,
@@ -356,13 +335,13 @@ class Problem:
                 "Links",
                 self.intact_links and f"{self.intact_links:,}, with weight {self.alpha:g} in R",
             ),
-            ("Connectivity", model.by_pairs and "connected pairs"),
+            ("Connectivity", model.measure is not LARGEST and model.measure.words),
             ("Protected", self.protected and first_names(self.network.shown(self.protected), 8)),
         ]
         sentence = f"A problem on {self.network.describe()}."
         return as_html([sentence], ("", ""), [row for row in rows if row[1]], left=2)
 
-    def _require_defined_damage(self, connected: int) -> None:
+    def _require_defined_damage(self) -> None:
         model = self.model
         if self.alpha > 0 and not self.intact_links:
             cause = "no O-P-D-A link" if self.network.typed else "no node types, so no links"
@@ -376,9 +355,9 @@ class Problem:
                 f"The network has {cause}, which leaves R undefined at alpha={self.alpha:g}. "
                 "Set alpha=0 to judge by the components alone."
             )
-        if self.alpha < 1 and not connected:
+        if self.alpha < 1 and not model.intact_connectivity:
             raise InputError(
-                "The network has no connected pair, which leaves R undefined. "
+                f"The network has no {model.measure.words}, which leaves R undefined. "
                 "Use connectivity=largest, or check its edges and values."
             )
 
@@ -401,23 +380,12 @@ def notice_edits(problem: Problem) -> None:
         problem.costs = costs
         problem.budget = budget  # type: ignore[assignment]
         vars(problem).update(costs=costs, removable=removable)  # The caller may still hold them.
-    _forget_orderings(problem)
+    _forget_reduction(problem)
 
 
-def _forget_orderings(problem: Problem) -> None:
-    """Drop what was cached from `costs` and `removable`, since those may have changed."""
-    for name in ("cheapest_first", "most_affordable"):
-        vars(problem).pop(name, None)
-
-
-def with_protected(problem: Problem, nodes: Iterable[int]) -> Problem:
-    """The problem with these nodes protected too. Unlike `replace`, it shares all other arrays."""
-    guarded, removable = copy.copy(problem), problem.removable.copy()
-    removable[list(nodes)] = False
-    _forget_orderings(guarded)
-    cheapest_first = problem.cheapest_first[removable[problem.cheapest_first]]
-    vars(guarded).update(removable=removable, cheapest_first=cheapest_first)
-    return guarded
+def _forget_reduction(problem: Problem) -> None:
+    """It is made again when it is next needed, from the problem as that is by then."""
+    vars(problem).pop("reduction", None)
 
 
 def check_settings(

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, with_problem
-from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of, with_problem
+from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.control import Control
@@ -59,8 +59,8 @@ class BlindSpots:
         self._solver, self._options = _brief_solver(solver, effort, generations, len(problem.nodes))
         will_search = _has_default_costs(problem)
         if uses_limits:
-            may_hide = _has_paper_defaults(problem) or bool(problem.exact_count)
-            will_search = may_hide and budget_can_bind(problem)
+            may_hide = _has_paper_defaults(problem) or bool(problem.instance.exact_count)
+            will_search = may_hide and budget_can_bind(problem.instance)
         self._seconds = _TIME_SHARE * control.time_limit if will_search and control.timed else 0
         control.time_limit -= self._seconds
         self._brief: Control | None = None
@@ -68,7 +68,7 @@ class BlindSpots:
     def of_set(self, evaluator: Evaluator, result: Result, when: str = "") -> tuple[str, ...]:
         """The caveats on a worst set. `when` is a phrase such as "against this plan, "."""
         problem, control = evaluator.problem, self._own_control()
-        answer = _Found(problem.network.indices_of(result.removed), result.damage)
+        answer = _Found(problem.reduction.nodes_of(result.removed), result.damage)
         # The quick solvers are run by the thousand, so they are spared where the budget is slack.
         is_worth_it = self._solver == "memetic" or result.binding_limit != "count"
         beyond = fewer = None
@@ -81,7 +81,7 @@ class BlindSpots:
         self, evaluator: Evaluator, removed: list[Hashable], damage: float, when: str = ""
     ) -> tuple[str, ...]:
         """The caveat on the default budget alone, for a set that is one part of an answer."""
-        answer = _Found(evaluator.problem.network.indices_of(removed), damage)
+        answer = _Found(evaluator.problem.reduction.nodes_of(removed), damage)
         beyond = self._beyond_budget(evaluator, answer, when, self._own_control())
         return (beyond,) if beyond else ()
 
@@ -95,7 +95,7 @@ class BlindSpots:
         problem, control = evaluator.problem, self._own_control()
         if not _has_default_costs(problem) or len(result.removed) < 2 or control.interrupted:
             return ()
-        target = Target.of(problem.replace(assume=PLAIN), largest, damage)
+        target = Target.of(problem.replace(assume=PLAIN).instance, largest, damage)
         nodes = run_dismantling(target, evaluator.threads, self._seed, control, _EFFORT).nodes
         if len(nodes) >= len(result.removed) or problem.costs[nodes].sum() <= result.cost:
             return ()
@@ -127,14 +127,17 @@ class BlindSpots:
         self, evaluator: Evaluator, answer: _Found, when: str, control: Control
     ) -> str | None:
         problem = evaluator.problem
-        if not (_has_paper_defaults(problem) and budget_can_bind(problem)) or answer.damage >= 1:
+        if (
+            not (_has_paper_defaults(problem) and budget_can_bind(problem.instance))
+            or answer.damage >= 1
+        ):
             return None
         # With no limit on the count, the fair rival of a set is one that is no larger.
         count = problem.L or max(len(answer.nodes), 1)
         plain = problem.replace(assume=PLAIN, L=count, at_most=True)
         found = self._search(with_problem(evaluator, plain), control)
         cost = float(problem.costs[found.nodes].sum())
-        if found.damage <= answer.damage + _NOTICEABLE or cost <= problem.cost_limit:
+        if found.damage <= answer.damage + _NOTICEABLE or cost <= problem.instance.cost_limit:
             return None
         keeps_count = "L" not in problem.assumed or count == plain_count(len(problem.nodes))
         cause, remedy = _blame(problem, "hide", "assume=plain" + f" L={count}" * (not keeps_count))
@@ -149,7 +152,11 @@ class BlindSpots:
     ) -> str | None:
         """An exact L can spread the budget over nodes that do little."""
         problem = evaluator.problem
-        if (problem.exact_count or 0) < 2 or not budget_can_bind(problem) or answer.damage >= 1:
+        if (
+            (problem.instance.exact_count or 0) < 2
+            or not budget_can_bind(problem.instance)
+            or answer.damage >= 1
+        ):
             return None
         loose = with_problem(evaluator, problem.replace(at_most=True))
         found = self._search(loose, control)
@@ -164,13 +171,15 @@ class BlindSpots:
     def _search(self, evaluator: Evaluator, control: Control) -> _Found:
         """The hubs are tried even where no time is left."""
         problem, seed = evaluator.problem, self._seed
-        sets = [hubs := top_hubs(problem, Limits.of(problem), seed)]
+        sets = [hubs := top_hubs(problem.instance, Limits.of(problem.instance), seed)]
         if not control.expired():
             sets.append(
-                run_solver(evaluator, self._solver, self._options, seed, control, hubs).nodes
+                run_solver(
+                    scorer_of(evaluator), self._solver, self._options, seed, control, hubs
+                ).nodes
             )
         best = max((_scored(evaluator, nodes) for nodes in sets), key=lambda found: found.damage)
-        return _Found(drop_idle(problem, best.nodes), best.damage)
+        return _Found(drop_idle(problem.instance, best.nodes), best.damage)
 
     def _own_control(self) -> Control:
         """A brief search gets the time that was set aside, and any that the main one left."""
@@ -186,7 +195,7 @@ def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
     if not _has_paper_defaults(problem):
         return ()
     plain = problem.replace(assume=PLAIN)
-    if plain.costs[plain.encode(result.removed)].sum() > plain.cost_limit:
+    if plain.costs[plain.encode(result.removed)].sum() > plain.instance.cost_limit:
         return ()  # The budget that the user gave bars the set, whatever the defaults are.
     cause, remedy = _blame(problem, "keep", "assume=plain")
     return (f"{cause} this set, with its R = {result.damage:.4f}, out of every search. {remedy}",)
@@ -220,10 +229,10 @@ def _has_default_costs(problem: Problem) -> bool:
 
 
 def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
-    if not problem.exact_count or all(node["saving"] > 0 for node in result.nodes):
+    if not problem.instance.exact_count or all(node["saving"] > 0 for node in result.nodes):
         return None
-    nodes = problem.network.indices_of(result.removed)
-    if not len(idle := np.setdiff1d(nodes, drop_idle(problem, nodes))):
+    nodes = problem.reduction.nodes_of(result.removed)
+    if not len(idle := np.setdiff1d(nodes, drop_idle(problem.instance, nodes))):
         return None
     return (
         f"Exactly L={problem.L} forces in {_named(problem, idle)}, which "
@@ -233,8 +242,7 @@ def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
 
 
 def _scored(evaluator: Evaluator, nodes: np.ndarray) -> _Found:
-    links, connectivity = count_sets(evaluator, [nodes])[:2, 0].tolist()
-    return _Found(nodes, float(damage_of(links, connectivity, evaluator.problem.objective)))
+    return _Found(nodes, scorer_of(evaluator).damage(nodes))
 
 
 def _named(problem: Problem, nodes: np.ndarray) -> str:

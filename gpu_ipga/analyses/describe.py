@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
-from gpu_ipga.network.model import connected_pairs
+from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of
+from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.problem import Problem, damage_of, stored_settings
+from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.restoring import savings
@@ -24,11 +24,11 @@ def make_result(
 ) -> Result:
     problem, network = evaluator.problem, evaluator.problem.network
     nodes = np.sort(outcome.nodes).astype(np.int32)
-    model, counts = problem.model, count_sets(evaluator, [nodes])[:, 0].tolist()
+    model, counts = problem.model, scorer_of(evaluator).counts([nodes])
     before = model.derived("chains", lambda: model.links_by_chain(np.ones(len(network), bool)))
-    after = model.links_by_chain(survivors(problem, nodes))
+    after = model.links_by_chain(survivors(problem.instance, nodes))
     states = network.components, network.components_without(nodes)
-    saved = savings(problem, nodes)
+    saved = savings(problem.instance, nodes)
     details = [
         {
             "name": network.names[node],
@@ -44,11 +44,11 @@ def make_result(
     details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
     return Result(
         removed=[node["name"] for node in details],
-        damage=float(damage_of(counts[0], counts[1], problem.objective)),
+        damage=float(counts.damage[0]),
         cost=float(np.cumsum(np.append(0, problem.costs[nodes]))[-1]),
         budget=problem.budget,
-        links=Change(problem.intact_links, counts[0]),
-        largest_component=Change(problem.intact_largest, counts[-1]),
+        links=Change(problem.intact_links, int(counts.links[0])),
+        largest_component=Change(problem.intact_largest, int(counts.largest[0])),
         proven_optimal=outcome.proven_optimal,
         upper_bound=outcome.upper_bound,
         backend=evaluator.backend,
@@ -63,7 +63,7 @@ def make_result(
         history=outcome.history,
         network=network,
         still_improving=outcome.still_improving,
-        connected_pairs=Change(*(connected_pairs(model.sizes(state.label)) for state in states)),
+        connected_pairs=Change(*(PAIRS.value(model.sizes(state.label)) for state in states)),
         total_value=None if model.values is None else model.total,
         costs_given=not np.isnan(network.own_costs).all(),
     )
@@ -71,12 +71,12 @@ def make_result(
 
 def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
     """Which limit holds the set back: "count", "budget", "both" or "neither"."""
-    costs, others = problem.costs, cheapest_outside(problem, nodes)
+    costs, others = problem.costs, cheapest_outside(problem.instance, nodes)
     if not len(others):
         return "neither"
-    if not budget_can_bind(problem):
+    if not budget_can_bind(problem.instance):
         return "neither" if problem.L is None else "count"
-    room = problem.cost_limit - costs[nodes].sum()
+    room = problem.instance.cost_limit - costs[nodes].sum()
     if len(nodes) == problem.L:
         bars_a_swap = costs[others[-1]] > room + costs[nodes].min()
         return "both" if bars_a_swap or room <= _NEARLY_SPENT * problem.budget else "count"

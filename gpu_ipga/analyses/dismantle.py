@@ -40,7 +40,7 @@ def dismantle(
     """
     require_integer("seed", seed, 0)
     control = Control(time_limit, stop, progress)
-    target = Target.of(problem, largest, damage)
+    target = Target.of(problem.instance, largest, damage)
     target.require_reachable()
     evaluator = evaluator_for(problem, backend, threads)
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
@@ -49,7 +49,7 @@ def dismantle(
     search = {"solver": "dismantle", "seed": int(seed), "time_limit": time_limit}
     aim = {"damage": damage} if largest is None else {"largest": target.cap}
     result = make_result(evaluator, outcome, control, search | aim | {"L": None, "rho": 1.0})
-    result.budget = target.problem.budget
+    result.budget = float(problem.costs.sum())
     for unused in ("budget", "at_most"):
         result.settings.pop(unused, None)
     result.caveats = blind_spots.of_dismantling(evaluator, result, largest, damage)

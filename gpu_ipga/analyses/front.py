@@ -8,7 +8,7 @@ import numpy as np
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.score import score
-from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, with_problem
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of, with_problem
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.front import Front, Point
 from gpu_ipga.solvers.engine.effort import default_moves
@@ -48,27 +48,28 @@ def find_front(
     """
     require_integer("seed", seed, 0)
     control = Control(time_limit, stop, progress)
-    moves = math.inf if control.timed else FRONT.effort * default_moves(problem)
+    moves = math.inf if control.timed else FRONT.effort * default_moves(problem.instance)
     if effort is not None:
         require_number("effort", effort, 0.001)
-        moves = effort * FRONT.effort * default_moves(problem)
+        moves = effort * FRONT.effort * default_moves(problem.instance)
     evaluator = evaluator_for(problem, backend, threads)
     if problem.assume == PLAIN and "L" in problem.assumed:
         evaluator = with_problem(evaluator, problem := problem.replace(L=None))
     blind_spots = BlindSpots(problem, control, seed, effort=effort)
-    most = Limits.up_to(problem).most
-    with SearchPool(problem, evaluator.threads, control) as pool:
-        search = FrontSearch(pool, Archive(evaluator), seed, control)
+    most = Limits.up_to(problem.instance).most
+    with SearchPool(problem.instance, evaluator.threads, control) as pool:
+        search = FrontSearch(pool, Archive(scorer_of(evaluator)), seed, control)
         search.run(moves)
 
     def named(entry: Entry) -> Point:
-        return Point(entry.cost, entry.damage, [problem.nodes[k] for k in np.sort(entry.nodes)])
+        return Point(entry.cost, entry.damage, problem.reduction.elements_of(np.sort(entry.nodes)))
 
     archive = search.archive
     front = Front(
         points=[named(entry) for entry in archive.non_dominated()],
         by_size={
-            n: named(archive.best_within(Limits(0, n, problem.cost_limit))) for n in _sizes(most)
+            n: named(archive.best_within(Limits(0, n, problem.instance.cost_limit)))
+            for n in _sizes(most)
         },
         budget=problem.budget,
         backend=evaluator.backend,
@@ -96,10 +97,10 @@ def find_front(
 
 def _on_cap(problem: Problem, last: Point) -> list[str]:
     """Says so if the front ends because of L, while the budget would pay for more."""
-    if problem.L is None or problem.most_affordable <= problem.L or last.damage >= 1:
+    if problem.L is None or problem.instance.most_affordable <= problem.L or last.damage >= 1:
         return []
-    cheapest = cheapest_outside(problem, problem.network.indices_of(last.removed))[0]
-    if last.cost + problem.costs[cheapest] > problem.cost_limit:
+    cheapest = cheapest_outside(problem.instance, problem.reduction.nodes_of(last.removed))[0]
+    if last.cost + problem.costs[cheapest] > problem.instance.cost_limit:
         return []
     budget = f", at a cost of {amount(last.cost)} of the budget of {amount(problem.budget)}"
     return [

@@ -74,7 +74,7 @@ def run_own_solver(
 def _with_own_limits(problem: Problem) -> Problem:
     """A solver that sorts the costs in place must not change what the others are judged by."""
     lent = copy.copy(problem)
-    for name in ("costs", "removable", "objective", "cheapest_first", "nodes"):
+    for name in ("costs", "removable", "nodes"):
         vars(lent)[name] = copy.copy(getattr(problem, name))
     return lent
 
@@ -109,7 +109,7 @@ def _nodes_of(problem: Problem, answer: Any) -> np.ndarray:
     if is_mask:
         return np.flatnonzero(items).astype(np.int32)
     try:
-        return problem.network.indices_of(items, "it")
+        return problem.reduction.nodes_of(items, "it")
     except InputError as error:
         raise RefusedError(str(error)) from None
 
@@ -117,10 +117,10 @@ def _nodes_of(problem: Problem, answer: Any) -> np.ndarray:
 def _require_allowed(problem: Problem, nodes: np.ndarray) -> None:
     if len(barred := nodes[~problem.removable[nodes]]):
         raise RefusedError(f"it has the protected node {problem.nodes[barred[0]]!r}. Drop it.")
-    if len(nodes) > (problem.L or len(nodes)) or len(nodes) < (problem.exact_count or 0):
+    if len(nodes) > (problem.L or len(nodes)) or len(nodes) < (problem.instance.exact_count or 0):
         limit = f"{'at most' if problem.at_most else 'exactly'} L={problem.L}"
         raise RefusedError(f"it has {counted(len(nodes), 'distinct node')}. Return {limit}.")
-    if (cost := problem.costs[nodes].sum()) > problem.cost_limit:
+    if (cost := problem.costs[nodes].sum()) > problem.instance.cost_limit:
         raise RefusedError(
             f"it costs {amount(cost)}. Keep to the budget of {amount(problem.budget)}."
         )

@@ -9,8 +9,8 @@ import numpy as np
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, evaluator_for, with_problem
-from gpu_ipga.problem import Problem, damage_of, with_protected
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of, with_problem
+from gpu_ipga.problem import Problem
 from gpu_ipga.results.protection import Plan, Protection
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.protection.attacker import Attacker
@@ -59,7 +59,10 @@ def protect(
         require_number("effort", effort, 0.001)
         work = effort * DEFENCE.work
     problem.require_feasible()
-    evaluator, most = evaluator_for(problem, backend, threads), min(k, len(problem.cheapest_first))
+    evaluator, most = (
+        evaluator_for(problem, backend, threads),
+        min(k, len(problem.instance.cheapest_first)),
+    )
     if _can_be_starved(problem, most):
         control.notes.append(
             f"Protecting the cheapest nodes could leave no affordable set of exactly L={problem.L} "
@@ -73,18 +76,21 @@ def protect(
     settings = {"solver": "protect", "k": int(k), "seed": int(seed), "effort": effort}
     if checkpoint is not None:
         control.checkpoint = Checkpoint(
-            user_path(checkpoint), checkpoint_seconds, problem, settings
+            user_path(checkpoint), checkpoint_seconds, problem.instance, settings
         )
 
-    with SearchPool(problem, evaluator.threads, control) as searches:
-        attacker = Attacker(evaluator, most, searches, control)
-        search = ProtectionSearch(problem, attacker, most, work, seed, control)
+    with SearchPool(problem.instance, evaluator.threads, control) as searches:
+        attacker = Attacker(scorer_of(evaluator), most, searches, control)
+        search = ProtectionSearch(problem.instance, attacker, most, work, seed, control)
         search.run()
     stopped = control.stop_reason("effort" if work < math.inf else "stall")
     rows = _final_rows(search, attacker, most)
     best, proved = rows[-1], search.is_proved(most)
 
-    guarded, is_exact = with_protected(problem, best.nodes), best.scrutiny is Scrutiny.PROVED
+    guarded, is_exact = (
+        problem.replace(protected=[*problem.protected, *_names(problem, best.nodes)]),
+        best.scrutiny is Scrutiny.PROVED,
+    )
     outcome = Outcome(_reply(problem, best), attacker.evaluations, "proved" if proved else stopped)
     outcome.proven_optimal, outcome.upper_bound = is_exact, best.damage if is_exact else None
     settings["time_limit"] = time_limit
@@ -112,8 +118,8 @@ def protect(
 
 def _can_be_starved(problem: Problem, k: int) -> bool:
     """Whether some plan leaves no affordable set of exactly L nodes."""
-    guarded = with_protected(problem, problem.cheapest_first[:k])
-    return guarded.most_affordable < (problem.exact_count or 0)
+    guarded = problem.instance.with_protected(problem.instance.cheapest_first[:k])
+    return guarded.most_affordable < (problem.instance.exact_count or 0)
 
 
 def _final_rows(search: ProtectionSearch, attacker: Attacker, k: int) -> list[Candidate]:
@@ -128,26 +134,26 @@ def _final_rows(search: ProtectionSearch, attacker: Attacker, k: int) -> list[Ca
 
 
 def _reply(problem: Problem, plan: Candidate) -> np.ndarray:
-    if not problem.exact_count:
-        return drop_idle(problem, plan.reply)
-    guarded = with_protected(problem, plan.nodes)
+    if not problem.instance.exact_count:
+        return drop_idle(problem.instance, plan.reply)
+    guarded = problem.instance.with_protected(plan.nodes)
     return conform(guarded, plan.reply, Limits.of(guarded), np.random.default_rng(0))
 
 
 def _plan(evaluator: Evaluator, candidate: Candidate, k: int, proved: bool) -> Plan:
     problem = evaluator.problem
     reply = np.sort(_reply(problem, candidate))
-    counts = count_sets(evaluator, [reply])[:, 0].tolist()
+    counts = scorer_of(evaluator).counts([reply])
     return Plan(
         k=k,
         protected=_names(problem, candidate.nodes),
-        damage=float(damage_of(counts[0], counts[1], problem.objective)),
-        largest_component=counts[-1],
-        links=counts[0],
+        damage=float(counts.damage[0]),
+        largest_component=int(counts.largest[0]),
+        links=int(counts.links[0]),
         attack=_names(problem, reply),
         proven_optimal=proved,
     )
 
 
 def _names(problem: Problem, nodes: Iterable[int]) -> list[Hashable]:
-    return [problem.nodes[node] for node in nodes]
+    return problem.reduction.elements_of(nodes)

@@ -78,9 +78,9 @@ def rank(
     with ThreadPoolExecutor(threads) as executor:
         try:
             baselines = _baselines(problem, seed, executor, control)
-            search = RankingSearch(problem, executor, threads, seed, control)
+            search = RankingSearch(problem.instance, executor, threads, seed, control)
             best = search.run(
-                [_completed(problem, problem.cheapest_first[:0]), *baselines.values()]
+                [_completed(problem, problem.instance.cheapest_first[:0]), *baselines.values()]
             )
         except BaseException:
             control.cancel()
@@ -125,8 +125,8 @@ def _baselines(
     portion = control.portion(RANKING.baseline_time_share)
 
     def measured(name: str) -> Order | None:
-        nodes = None if portion.expired() else baseline_order(problem, name, seed, portion)
-        return None if nodes is None else Order(nodes, measure_order(problem, nodes))
+        nodes = None if portion.expired() else baseline_order(problem.instance, name, seed, portion)
+        return None if nodes is None else Order(nodes, measure_order(problem.instance, nodes))
 
     orders = dict(zip(BASELINE_ORDERS, executor.map(measured, BASELINE_ORDERS), strict=True))
     if late := [name for name, order in orders.items() if order is None]:
@@ -136,7 +136,7 @@ def _baselines(
 
 def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
     nodes = nodes_in_order(problem, order)
-    if missing := len(problem.cheapest_first) - len(nodes):
+    if missing := len(problem.instance.cheapest_first) - len(nodes):
         control.notes.append(
             f"Your order leaves out {counted(missing, 'node')}, taken last by falling degree."
         )
@@ -144,10 +144,10 @@ def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
 
 
 def _completed(problem: Problem, nodes: np.ndarray) -> Order:
-    rest = np.flatnonzero(survivors(problem, nodes) & problem.removable)
+    rest = np.flatnonzero(survivors(problem.instance, nodes) & problem.removable)
     rest = rest[np.argsort(-problem.network.degrees[rest], kind="stable")]
     nodes = np.append(nodes, rest).astype(np.int32)
-    return Order(nodes, measure_order(problem, nodes))
+    return Order(nodes, measure_order(problem.instance, nodes))
 
 
 def _ranking(
@@ -168,7 +168,7 @@ def _ranking(
             "Give costs, set gamma=0, or protect fewer nodes."
         )
     notes += remarks.on_costs(settings, problem.network)
-    order = [problem.nodes[node] for node in best.nodes.tolist()]
+    order = problem.reduction.elements_of(best.nodes)
     return Ranking(
         order=order,
         labels=None if problem.network.own_labels is None else problem.network.shown(order),

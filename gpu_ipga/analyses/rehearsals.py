@@ -11,7 +11,7 @@ from gpu_ipga.analyses.front import find_front
 from gpu_ipga.analyses.protect import protect
 from gpu_ipga.analyses.rank import rank
 from gpu_ipga.analyses.solve import solve
-from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.network.types import UNTYPED
@@ -43,7 +43,7 @@ def _ring(size: int = 40, **options: Any) -> Problem:
 
 
 def _improve(operator: Operator, **options: Any) -> None:
-    problem, rng = _ring(**options), np.random.default_rng(0)
+    problem, rng = _ring(**options).instance, np.random.default_rng(0)
     nodes, limits, strategy = problem.cheapest_first[:0], Limits.of(problem), Strategy.draw(rng)
     LocalSearch(problem).improve_by(
         operator, nodes, limits, strategy, _MOVES, rng, Control(), CutStock(problem.costs)
@@ -51,8 +51,8 @@ def _improve(operator: Operator, **options: Any) -> None:
 
 
 def _found() -> None:
-    problem, rng = _ring(), np.random.default_rng(0)
-    decycle(problem.network, np.ones(len(problem.nodes)), _MOVES, rng, Control())
+    problem, rng = _ring().instance, np.random.default_rng(0)
+    decycle(problem.network, np.ones(problem.size), _MOVES, rng, Control())
     nodes = problem.cheapest_first[:3].astype(np.int32)
     label = problem.network.components_without(nodes).label
     restore_under_cap(new_forest(problem.model, label), nodes, 1)
@@ -73,7 +73,9 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "borders": partial(_improve, Operator.BORDERS),
     "cuts": partial(_improve, Operator.CUTS),
     "founders": _found,
-    "proof": lambda: branch_and_bound(Evaluator(_ring(), **_ON_CPU), np.arange(3), Control()),
+    "proof": lambda: branch_and_bound(
+        scorer_of(Evaluator(_ring(), **_ON_CPU)), np.arange(3), Control()
+    ),
     "memetic": lambda: solve(_layers(), "memetic", effort=0.05, **_ON_CPU),
     "exact": lambda: solve(_layers(), "exact", **_ON_CPU),
     "front": lambda: find_front(_ring(), effort=0.01, **_ON_CPU),

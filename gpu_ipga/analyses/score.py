@@ -20,8 +20,8 @@ def score(
     """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
     require_problem(problem)
     notice_edits(problem)
-    control, indices = Control(), problem.network.indices_of(nodes, "The set")
-    if is_too_dear := problem.costs[indices].sum() > problem.cost_limit:
+    control, indices = Control(), problem.reduction.nodes_of(nodes)
+    if is_too_dear := problem.costs[indices].sum() > problem.instance.cost_limit:
         control.notes.append("The set is over budget, so no search would return it.")
     if not problem.removable[indices].all():
         control.notes.append("The set has protected nodes.")

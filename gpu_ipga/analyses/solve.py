@@ -10,7 +10,7 @@ import numpy as np
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
-from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
@@ -99,16 +99,18 @@ def search_for_set(
     if first is not None:
         search["start"] = [str(problem.nodes[node]) for node in first]
     if checkpoint is not None and solver in RESUMABLE:
-        control.checkpoint = Checkpoint(user_path(checkpoint[0]), checkpoint[1], problem, search)
+        control.checkpoint = Checkpoint(
+            user_path(checkpoint[0]), checkpoint[1], problem.instance, search
+        )
 
-    outcome = run_solver(evaluator, solver, options, seed, control, first)
+    outcome = run_solver(scorer_of(evaluator), solver, options, seed, control, first)
     if problem.assume == PLAIN and solver == "memetic":
         with loading():
             from gpu_ipga.solvers.exact.search import proved_if_easy
 
-        outcome = proved_if_easy(evaluator, outcome, control)
+        outcome = proved_if_easy(scorer_of(evaluator), outcome, control)
     if problem.at_most or (problem.L is None and solver not in BASELINES):
-        outcome.nodes = drop_idle(problem, outcome.nodes)
+        outcome.nodes = drop_idle(problem.instance, outcome.nodes)
     time_limit = control.time_limit if control.timed else None
     result = make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
     result.binding_limit = binding_limit(problem, outcome.nodes)
@@ -119,15 +121,15 @@ def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> n
     """The given set, made up to an exact L with the cheapest nodes."""
     if solver in BASELINES:
         raise InputError(f"solver={solver} takes no start. Leave it out, or use solver=memetic.")
-    nodes = problem.network.indices_of(names, "start")
+    nodes = problem.reduction.nodes_of(names, "start")
     if len(barred := nodes[~problem.removable[nodes]]):
         name = problem.network.shown_at(barred[0])
         raise InputError(f"start has the protected node {name!r}. Drop it.")
     if problem.L is not None and len(nodes) > problem.L:
         raise InputError(f"start has {len(nodes)} nodes and L={problem.L}. Raise L.")
-    if count := problem.exact_count:
-        nodes = np.append(nodes, cheapest_outside(problem, nodes)[: count - len(nodes)])
-    if (cost := problem.costs[nodes].sum()) > problem.cost_limit:
+    if count := problem.instance.exact_count:
+        nodes = np.append(nodes, cheapest_outside(problem.instance, nodes)[: count - len(nodes)])
+    if (cost := problem.costs[nodes].sum()) > problem.instance.cost_limit:
         raise InputError(
             f"With start, a set costs at least {cost:.6g} and the budget is {problem.budget:.6g}. "
             "Raise rho or budget, or start from cheaper nodes."

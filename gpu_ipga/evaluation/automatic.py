@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from gpu_ipga.evaluation.backend import Backend, Counts, Grades, members
+from gpu_ipga.evaluation.backend import Backend, Grades, Rows, members
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, open_gpu
+from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.model import Model
 
 log = logging.getLogger(__name__)
@@ -33,7 +34,7 @@ class AutoBackend:
             gpu = open_gpu(device)
             with gpu.failures_explained():
                 self._gpu = CudaBackend(model, gpu)
-            _require_agreement(self._gpu, cpu, len(model.network))
+            _require_agreement(self._gpu, cpu, model)
         except GpuUnavailable as error:
             self._give_up(error)
 
@@ -42,10 +43,10 @@ class AutoBackend:
         """The side that has scored the most individuals."""
         return max(self._scored, key=self._scored.__getitem__)
 
-    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
         return self._run(len(masks), lambda side: side.score_masks(masks, costs, objective))
 
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
         """Masks that are on the GPU are scored there, untimed."""
         if self._gpu is None:
             raise GpuUnavailable(
@@ -55,7 +56,7 @@ class AutoBackend:
         self._scored[self._gpu.name] += len(grades[1])
         return grades
 
-    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         return self._run(len(sizes), lambda side: side.count_sets(genes, sizes))
 
     def _run(self, count: int, job: Callable[[Backend], T]) -> T:
@@ -91,14 +92,15 @@ def _least_seconds(job: Callable[[Backend], object], side: Backend) -> float:
     return min(times)
 
 
-def _require_agreement(gpu: Backend, cpu: Backend, size: int) -> None:
+def _require_agreement(gpu: Backend, cpu: Backend, model: Model) -> None:
+    size = len(model.network)
     sizes = (size * np.array([0, 0.01, 0.05, 0.1, 0.3, 0.6, 0.9, 1])).astype(np.int32)
     order = np.tile(np.arange(size, dtype=np.int32), (len(sizes), 1))
     genes = np.random.default_rng(0).permuted(order, axis=1)
     masks = np.zeros((len(sizes), size), bool)
     masks[members(genes, sizes)] = True
     # Any prices will do whose sums and quotients are rounded.
-    prices = np.sqrt(np.arange(size)), np.array([0.3, 7.0, 11.0, size])
+    prices = np.sqrt(np.arange(size)), Objective.of(model.measure, 0.3, 7, 11, size)
     answers = [
         (side.count_sets(genes, sizes), *side.score_masks(masks, *prices)) for side in (gpu, cpu)
     ]

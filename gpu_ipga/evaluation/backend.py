@@ -4,12 +4,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from gpu_ipga.instance.objective import Objective
+from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.measures.measure import Measure
 from gpu_ipga.network.model import Model
 
-# int64: a row of links, and one of the connectivity in R. If that is pairs, a third row follows.
-# So the last row is always the largest component.
-Counts = np.ndarray
-Grades = tuple[Counts, np.ndarray, np.ndarray, np.ndarray]  # then cost, damage and fitness
+# Back ends count into int64 rows, with a column per individual: the links, and then each of
+# `counted_measures`. Outside the back ends, `Counts` gives the rows names.
+Rows = np.ndarray
+Grades = tuple[Rows, np.ndarray, np.ndarray, np.ndarray]  # then cost, damage and fitness
 
 
 class Backend(Protocol):
@@ -20,21 +23,24 @@ class Backend(Protocol):
     def takes_device_masks(self) -> bool:
         """Whether it is a `DeviceBackend` whose GPU works."""
 
-    def score_masks(
-        self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray
-    ) -> Grades: ...
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades: ...
 
-    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         """Individual i removes the nodes `genes[i, :sizes[i]]`. Both arrays are int32."""
 
 
 class DeviceBackend(Backend, Protocol):
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
         """From any DLPack array on the GPU to CuPy arrays."""
 
 
+def counted_measures(model: Model) -> list[Measure]:
+    """The model's own measure comes first. The largest component is always counted, and last."""
+    return list(dict.fromkeys([model.measure, LARGEST]))
+
+
 def outputs_of(model: Model) -> int:
-    return 3 if model.by_pairs else 2
+    return 1 + len(counted_measures(model))
 
 
 def members(genes: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,15 +1,15 @@
 """The public face of the back ends."""
 
 import copy
-from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpu_ipga.evaluation.backend import Counts, DeviceBackend
+from gpu_ipga.evaluation.backend import DeviceBackend
 from gpu_ipga.evaluation.choice import choose_backend
 from gpu_ipga.evaluation.masks import host_masks, is_on_gpu
+from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.problem import Problem, require_problem
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import thread_count
@@ -84,7 +84,7 @@ class Evaluator:
         require_problem(problem)
         self.problem, self.threads = problem, thread_count(threads)
         self._backend = choose_backend(problem.model, backend, self.threads, device, literal)
-        self._size = len(problem.nodes)
+        self._size, self._field = len(problem.nodes), problem.model.measure.field
 
     @property
     def backend(self) -> str:
@@ -92,25 +92,16 @@ class Evaluator:
         return self._backend.name
 
     def __call__(self, masks: ArrayLike) -> Scores:
-        problem, backend = self.problem, self._backend
+        instance, backend = self.problem.instance, self._backend
         if is_on_gpu(masks) and backend.takes_device_masks:
             on_device = cast(DeviceBackend, backend)
-            grades = on_device.score_device_masks(masks, problem.costs, problem.objective)
+            grades = on_device.score_device_masks(masks, instance.costs, instance.objective)
         else:
             masks = host_masks(masks, self._size)
-            grades = backend.score_masks(masks, problem.costs, problem.objective)
-        counts, cost, damage, fitness = grades
-        pairs = counts[1] if problem.model.by_pairs else None
-        return Scores(counts[0], counts[-1], cost, damage, fitness, connected_pairs=pairs)
-
-
-def count_sets(evaluator: Evaluator, sets: Sequence[np.ndarray]) -> Counts:
-    """The counts without each set of node indices."""
-    sizes = np.array([len(nodes) for nodes in sets], np.int32)
-    genes = np.zeros((len(sets), sizes.max(initial=1)), np.int32)
-    for row, nodes in zip(genes, sets, strict=True):
-        row[: len(nodes)] = nodes
-    return set_counter(evaluator)(genes, sizes)
+            grades = backend.score_masks(masks, instance.costs, instance.objective)
+        rows, cost, damage, fitness = grades
+        own = {self._field: rows[1]} | {"largest_component": rows[-1]}
+        return Scores(links=rows[0], cost=cost, damage=damage, fitness=fitness, **own)
 
 
 def evaluator_for(problem: Problem, backend: str | Evaluator, threads: int | None) -> Evaluator:
@@ -122,12 +113,12 @@ def evaluator_for(problem: Problem, backend: str | Evaluator, threads: int | Non
 
 
 def with_problem(evaluator: Evaluator, problem: Problem) -> Evaluator:
-    """The same back end, for a problem that differs only in its limits or protected nodes."""
+    """The same back end, for a problem that differs only in its costs and limits."""
     other = copy.copy(evaluator)
     other.problem = problem
     return other
 
 
-def set_counter(evaluator: Evaluator) -> Callable[[np.ndarray, np.ndarray], Counts]:
-    """The back end's `count_sets`, for solvers. It checks nothing, so it is not public."""
-    return evaluator._backend.count_sets  # noqa: SLF001
+def scorer_of(evaluator: Evaluator) -> Scorer:
+    """The evaluator's back end, for solvers. It checks nothing, so it is not public."""
+    return Scorer(evaluator.problem.instance, evaluator._backend, evaluator.threads)  # noqa: SLF001

@@ -3,10 +3,14 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
+from gpu_ipga.measures.catalogue import MEASURES
+from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.measures.measure import Measure
+from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.chains import Chain, compile_chains, compile_to_ends
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.links import (
@@ -30,7 +34,16 @@ class Model:
     own_chains: tuple[Chain, ...] | None = None
     directed: bool = False
     value_name: str | None = None  # one of the network's attributes
-    by_pairs: bool = False  # Connected pairs take the place of the largest component in R.
+    measure_name: str = LARGEST.name
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled a flag in place of the measure's name."""
+        name = PAIRS.name if state.pop("by_pairs", False) else LARGEST.name
+        vars(self).update({"measure_name": name} | state)
+
+    @property
+    def measure(self) -> Measure:
+        return MEASURES[self.measure_name]
 
     @property
     def chains(self) -> tuple[Chain, ...]:
@@ -46,7 +59,7 @@ class Model:
 
     @property
     def has_papers_pieces(self) -> bool:
-        return not (self.value_name or self.by_pairs)
+        return self.measure is LARGEST and not self.value_name
 
     @property
     def types(self) -> np.ndarray:
@@ -75,6 +88,14 @@ class Model:
         return int(self.mass.sum())
 
     @cached_property
+    def intact_largest(self) -> int:
+        return LARGEST.value(self.sizes(self.network.components.label))
+
+    @cached_property
+    def intact_connectivity(self) -> int:
+        return self.measure.value(self.sizes(self.network.components.label))
+
+    @cached_property
     def circuit(self) -> LinkCircuit:
         if self.has_papers_links:
             return self.network.circuit
@@ -93,7 +114,7 @@ class Model:
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute something once for all equal models of this network."""
-        own = self.own_chains, self.directed, self.value_name, self.by_pairs
+        own = self.own_chains, self.directed, self.value_name, self.measure_name
         return self.network.derived((key, *own), compute)
 
     def as_settings(self) -> str:
@@ -102,7 +123,7 @@ class Model:
             self.own_chains and f'"links=[{",".join(self.chain_names)}]"',
             self.directed and "directed=true",
             self.value_name and f'"net.value_column={self.value_name}"',
-            self.by_pairs and "connectivity=pairs",
+            self.measure is not LARGEST and f"connectivity={self.measure_name}",
         ]
         return " ".join(setting for setting in settings if isinstance(setting, str))
 
@@ -135,9 +156,3 @@ class Model:
         """Of the pieces with these labels. The total is under 2^53, so floats add exactly."""
         alive = label != REMOVED
         return np.bincount(label[alive], self.mass[alive]).astype(np.int64)
-
-
-def connected_pairs(sizes: np.ndarray) -> int:
-    """In Python's integers, since large values may pass 63 bits where pairs are only reported."""
-    distinct, counts = (array.tolist() for array in np.unique(sizes, return_counts=True))
-    return sum(n * size * (size - 1) // 2 for size, n in zip(distinct, counts, strict=True))

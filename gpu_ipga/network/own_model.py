@@ -1,6 +1,5 @@
 """A user's chains, direction and values, checked and turned into a `Model`."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from numbers import Real
@@ -8,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.measures.catalogue import MEASURES, measure_of
+from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.chains import Chain
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.links import TypedArcs, walks_by_step
@@ -17,8 +18,6 @@ from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
 from gpu_ipga.support.text import counted, listed
 
 MOST_CHAINS, LONGEST_CHAIN = 64, 10
-_MOST_VALUE = 2**53  # in all; floats hold whole numbers exactly up to here
-_MOST_VALUE_FOR_PAIRS = math.isqrt(2**63)
 Values = Mapping[Hashable, int] | str
 
 
@@ -30,7 +29,7 @@ def make_model(
     connectivity: str,
 ) -> Model:
     """Values given as a mapping become an attribute of the model's own copy of the network."""
-    require_choice("connectivity", connectivity, ("largest", "pairs"))
+    require_choice("connectivity", connectivity, MEASURES)
     if directed not in (False, True):
         raise InputError(f"directed={directed!r} is not valid: give True or False.")
     if directed and network.is_forward is None:
@@ -44,7 +43,7 @@ def make_model(
         name = _attribute_named(network, values)
     else:
         network, name = _with_values(network, values), UNNAMED_VALUES
-    model = Model(network, _chains(network, links), bool(directed), name, connectivity == "pairs")
+    model = Model(network, _chains(network, links), bool(directed), name, connectivity)
     if name is not None:
         _check_values(model, name)
     if model.own_chains and len(dead := dead_chains(model)) == len(model.own_chains):
@@ -54,8 +53,8 @@ def make_model(
 
 def stored_model(network: Network, settings: Mapping[str, Any]) -> Model:
     """The model of a result, which has been checked before."""
-    chains, by_pairs = _chains(network, settings.get("links")), "connectivity" in settings
-    return Model(network, chains, settings.get("directed", False), settings.get("values"), by_pairs)
+    chains, directed = _chains(network, settings.get("links")), settings.get("directed", False)
+    return Model(network, chains, directed, settings.get("values"), measure_of(settings).name)
 
 
 def type_number(network: Network, word: str, setting: str) -> int:
@@ -171,7 +170,7 @@ def _with_values(network: Network, values: Mapping[Hashable, int]) -> Network:
     for name, value in values.items():
         if not isinstance(value, Real | np.bool_):
             raise InputError(f"The value {value!r} of node {name!r} is not a number. Correct it.")
-        numbers[network.index_of(name, "values")] = min(value, _MOST_VALUE)
+        numbers[network.index_of(name, "values")] = min(value, LARGEST.most_total)
     return replace(network, attributes={**network.attributes, UNNAMED_VALUES: numbers}, _derived={})
 
 
@@ -187,11 +186,10 @@ def _check_values(model: Model, name: str) -> None:
             f"The value {value:.15g} of node {network.names[wrong[0]]!r} is "
             f"{'negative' if value < 0 else 'not a whole number'}. {remedy}"
         )
-    most = _MOST_VALUE_FOR_PAIRS if model.by_pairs else _MOST_VALUE
     if not values.any():
         raise InputError("All values are 0, which leaves R undefined. Give some node a value.")
-    if values.max() >= most or values.sum() >= most:
-        what = (
-            "their pairs could pass 63 bits" if model.by_pairs else "they cannot be counted exactly"
+    if values.max() >= (most := model.measure.most_total) or values.sum() >= most:
+        raise InputError(
+            f"The values add up to {most:,} or more, so the {model.measure.words} cannot be "
+            "counted exactly. Use a larger unit."
         )
-        raise InputError(f"The values add up to {most:,} or more, so {what}. Use a larger unit.")

@@ -11,8 +11,8 @@ import numpy as np
 
 from gpu_ipga.files.graphml_writer import write_graphml
 from gpu_ipga.files.inputs import protect_inputs, protect_network_file
+from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.graph import Network
-from gpu_ipga.network.model import connected_pairs
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
@@ -366,7 +366,7 @@ def _count_pairs(network: Network, removed: list[Hashable]) -> Change | None:
         after = network.components_without(network.indices_of(removed))
     except InputError:  # The network is one that an earlier run left in the folder.
         return None
-    return Change(connected_pairs(network.components.sizes), connected_pairs(after.sizes))
+    return Change(PAIRS.value(network.components.sizes), PAIRS.value(after.sizes))
 
 
 def _read_history(path: Path) -> np.ndarray:

@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.support.compiling import loading
 
 
 def run_solver(
-    evaluator: Evaluator,
+    scorer: Scorer,
     solver: str,
     options: Any,
     seed: int,
@@ -23,18 +23,18 @@ def run_solver(
         with loading():
             from gpu_ipga.solvers.memetic.search import run_memetic
 
-        return run_memetic(evaluator, options, seed, control, start)
+        return run_memetic(scorer, options, seed, control, start)
     if solver == "exact":
         with loading():
             from gpu_ipga.solvers.exact.search import run_exact
 
-        return run_exact(evaluator, seed, control, start)
+        return run_exact(scorer, seed, control, start)
     if solver in BASELINES:
         with loading():
             from gpu_ipga.solvers.baselines.search import run_baseline
 
-        return run_baseline(evaluator.problem, solver, control)
+        return run_baseline(scorer.instance, solver, control)
     with loading():
         from gpu_ipga.solvers.genetic.search import run_ipga
 
-    return run_ipga(evaluator, options, seed, control, start)
+    return run_ipga(scorer, options, seed, control, start)

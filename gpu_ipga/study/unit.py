@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
+from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of
+from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.generators import generate_network
-from gpu_ipga.problem import Problem, damage_of
+from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.baselines.search import run_baseline
 from gpu_ipga.solvers.exact.search import run_exact
 from gpu_ipga.solvers.genetic.population import Population
@@ -46,7 +48,7 @@ def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:
     study, device = unit.study, device or own_device(backend)
     network = generate_network(unit.model, unit.seed(), **unit.parameters)
     base = Problem(network, alpha=study.alpha, cost_factors=study.cost_factors)
-    evaluator = Evaluator(base, backend, threads=1, device=device)
+    scorer = scorer_of(Evaluator(base, backend, threads=1, device=device))
     problems = {run: base.replace(gamma=run.gamma, rho=run.rho, L=run.L) for run in unit.runs}
     rows = {
         run: {"experiment": unit.experiment, "family": unit.family, "network": unit.number}
@@ -54,16 +56,16 @@ def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:
         | {"seed": unit.seed(*run), "status": "infeasible", "budget": problems[run].budget}
         for run in unit.runs
     }
-    feasible = {run: p for run, p in problems.items() if p.most_affordable >= (p.L or 0)}
-    for run, outcome, seconds in _outcomes(unit, feasible, evaluator, backend, device):
-        problem, nodes = problems[run], outcome.nodes
+    instances = {run: problem.instance for run, problem in problems.items()}
+    feasible = {run: i for run, i in instances.items() if i.most_affordable >= (i.L or 0)}
+    for run, outcome, seconds in _outcomes(unit, feasible, scorer):
+        instance, nodes = instances[run], outcome.nodes
         if run.L is None:
-            nodes = _fill_budget(problem, nodes, unit.seed(*run))
-        links, largest = count_sets(evaluator, [nodes])[:, 0]
+            nodes = _fill_budget(instance, nodes, unit.seed(*run))
         rows[run] |= {
             "status": "proved" if outcome.proven_optimal else "ok",
-            "damage": float(damage_of(links, largest, problem.objective)),
-            "cost": float(problem.costs[nodes].sum()),
+            "damage": scorer.on(instance).damage(nodes),
+            "cost": float(instance.costs[nodes].sum()),
             "count": len(nodes),
             "mean_degree": float(network.degrees[nodes].mean()) if len(nodes) else None,
             "evaluations": outcome.evaluations,
@@ -71,21 +73,21 @@ def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:
         }
         if unit.experiment == "convergence":
             rows[run]["history"] = outcome.history[:, 0].tolist()
-    return {"rows": list(rows.values()), "backend": evaluator.backend}
+    return {"rows": list(rows.values()), "backend": scorer.backend.name}
 
 
 def _outcomes(
-    unit: Unit, problems: dict[Run, Problem], evaluator: Evaluator, backend: str, device: int
+    unit: Unit, instances: dict[Run, Instance], scorer: Scorer
 ) -> Iterator[tuple[Run, Outcome, float | None]]:
     grid, batches = unit.study.grid, defaultdict[object, list[Run]](list)
-    for run, problem in problems.items():
+    for run, instance in instances.items():
         if run.solver in BASELINES:
-            yield run, run_baseline(problem, run.solver, Control()), None
+            yield run, run_baseline(instance, run.solver, Control()), None
         elif run.solver in ("ipga", "ga"):
             # Runs share launches, unless each is to be timed.
             batches[run if unit.experiment == "runtime" else run.solver].append(run)
         else:
-            own, seed = Evaluator(problem, backend, threads=1, device=device), unit.seed(*run)
+            own, seed = scorer.on(instance), unit.seed(*run)
             if run.solver == "exact":
                 yield run, run_exact(own, seed, Control(grid.exact_seconds), None), None
             else:
@@ -93,15 +95,15 @@ def _outcomes(
                 yield run, run_memetic(own, effort, seed, Control(), None), None
 
     if unit.experiment == "runtime":  # Or the first run would pay for the priors of all.
-        centrality(evaluator.problem.network, "potential", most_steps=PRIOR_STEPS)
+        centrality(scorer.instance.network, "potential", most_steps=PRIOR_STEPS)
     for runs in batches.values():
         options = replace(unit.study.ipga, generations=runs[0].generations, stall=None)
         if runs[0].solver == "ga":
             options = replace(options, per_prior=0)
         start, control = time.perf_counter(), Control()
-        population = Population([problems[run] for run in runs], options)
+        population = Population([instances[run] for run in runs], options)
         population.seed([unit.seed(*run) for run in runs], control)
-        evolve(population, evaluator, options, control)
+        evolve(population, scorer, options, control)
         seconds, evaluations = (
             time.perf_counter() - start,
             population.generation * options.population,
@@ -110,7 +112,7 @@ def _outcomes(
             yield run, Outcome(population.best(k), evaluations, "", population.history(k)), seconds
 
 
-def _fill_budget(problem: Problem, nodes: np.ndarray, seed: int) -> np.ndarray:
-    others = np.random.default_rng(seed).permutation(np.setdiff1d(problem.cheapest_first, nodes))
-    room = problem.cost_limit - problem.costs[nodes].sum()
-    return np.append(nodes, take_while_room(problem, others, room))
+def _fill_budget(instance: Instance, nodes: np.ndarray, seed: int) -> np.ndarray:
+    others = np.random.default_rng(seed).permutation(np.setdiff1d(instance.cheapest_first, nodes))
+    room = instance.cost_limit - instance.costs[nodes].sum()
+    return np.append(nodes, take_while_room(instance, others, room))

@@ -9,7 +9,7 @@ from bench.measuring import figure, goh_problem, least_seconds, print_row
 from bench.pymoo_ga import run_pymoo
 from gpu_ipga import Evaluator, Problem, solve
 from gpu_ipga.evaluation.backend import members
-from gpu_ipga.problem import damage_of
+from gpu_ipga.instance.objective import damage_of
 from gpu_ipga.solvers.genetic.population import Population
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import IpgaOptions
@@ -22,7 +22,7 @@ def compare() -> None:
 
     def igraph_damage(masks: np.ndarray) -> np.ndarray:
         counts = np.array([(links(mask), components.largest(mask)) for mask in masks])
-        return damage_of(counts[:, 0], counts[:, 1], problem.objective)
+        return damage_of(counts[:, 0], counts[:, 1], problem.instance.objective)
 
     def whole_run() -> None:  # on a fresh copy of the network, so that it pays for its priors
         solve(Problem(replace(problem.network, _derived={})), backend="numba", threads=1)
@@ -43,7 +43,7 @@ def compare() -> None:
 
 def _populations(problem: Problem) -> list[np.ndarray]:
     """The very populations that the default run scores, as masks."""
-    population, populations = Population([problem], IpgaOptions()).seed([0], Control()), []
+    population, populations = Population([problem.instance], IpgaOptions()).seed([0], Control()), []
     evaluate = Evaluator(problem, "numba", 1)
     for _ in range(500):
         populations.append(masks := np.zeros((100, len(problem.nodes)), bool))

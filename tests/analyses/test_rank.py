@@ -52,7 +52,7 @@ def test_it_finds_the_least_area_of_small_problems(brief, case):
 @given(own_oracle.models(60))
 def test_windows_never_make_an_order_worse(case):
     problem, rng = Problem(case[0], **case[1]), np.random.default_rng(0)
-    job = RankingJob(problem, 2e4, rng, Control())
+    job = RankingJob(problem.instance, 2e4, rng, Control())
     order = job.measured(rng.permutation(problem.cheapest_first))
     for start in (0, len(order.nodes) // 3, 0, 0):
         nodes = np.append(order.nodes[:start], job.stretch(order, start, len(order.nodes)))
@@ -68,7 +68,7 @@ def influence(graph, node):
 @pytest.mark.parametrize("name", BASELINE_ORDERS[1:])
 def test_a_baseline_follows_its_rule_at_every_step(name):
     graph, problem = CLUSTERED.copy(), Problem(CLUSTERED)
-    for node in (problem.nodes[k] for k in baseline_order(problem, name, 0, Control())):
+    for node in (problem.nodes[k] for k in baseline_order(problem.instance, name, 0, Control())):
         core = nx.k_core(graph, 2)
         if name == "CoreHD" and not core:
             tree = nx.node_connected_component(graph, node)

@@ -14,7 +14,7 @@ import pytest
 from hypothesis import given
 
 from gpu_ipga import Evaluator, InputError, Problem, generate_network, solve
-from gpu_ipga.evaluation.evaluator import count_sets
+from gpu_ipga.evaluation.evaluator import scorer_of
 from gpu_ipga.network.graph import build_network
 
 FORMS = {
@@ -52,7 +52,7 @@ def test_sets_and_masks_agree(backend):
     evaluate = Evaluator(Problem(generate_network()), backend)
     masks = oracle.masks_of_all_weights(150, 150)
     assert np.array_equal(
-        count_sets(evaluate, list(map(np.flatnonzero, masks))), evaluate(masks)[:2]
+        scorer_of(evaluate).counts(list(map(np.flatnonzero, masks)))[:2], evaluate(masks)[:2]
     )
 
 

@@ -78,7 +78,7 @@ def test_readers_keep_direction_or_know_that_there_is_none(name, text, arcs, tmp
         ({"links": 5}, "no chain"),
         ({"cost_factors": {"D": 3}}, "no node has"),
         ({"values": {0: 10**400}}, "cannot be counted exactly"),
-        ({"values": {0: 4 * 10**9}, "connectivity": "pairs"}, "63 bits"),
+        ({"values": {0: 4 * 10**9}, "connectivity": "pairs"}, "connected pairs cannot be counted"),
         ({"connectivity": "pair"}, "largest, pairs"),
         ({"cost_factors": {"shp": 2}}, "Did you mean 'shop'"),
         ({"alpha": 0.5}, "no links="),

@@ -42,7 +42,7 @@ INTERNAL = {
     },
     "Problem": {
         *("cheapest_first", "cost_limit", "exact_count", "instance", "model", "most_affordable"),
-        "objective",
+        *("objective", "reduction"),
     },
 }
 

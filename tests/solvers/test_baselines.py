@@ -59,7 +59,7 @@ def test_a_baseline_has_the_greatest_total_centrality(case, name):
     totals = [sum(scores[v] for v in nodes) for nodes in oracle.allowed_sets(graph, problem)]
     assume(totals)
     oracle.assert_valid(graph, problem, solve(problem, name))
-    chosen = run_baseline(problem, name, Control()).nodes  # before idle nodes are dropped
+    chosen = run_baseline(problem.instance, name, Control()).nodes  # before idle nodes are dropped
     assert sum(scores[problem.nodes[k]] for k in chosen) == pytest.approx(max(totals), abs=1e-8)
 
 

@@ -16,7 +16,9 @@ from gpu_ipga.solvers.shared.control import Control
 
 def searching(problem, weights):
     clusters, rng = new_clusters(problem.model), np.random.default_rng(0)
-    return BorderSearch(problem, clusters, weights, Strategy.draw(rng), rng, Control()), clusters
+    return BorderSearch(
+        problem.instance, clusters, weights, Strategy.draw(rng), rng, Control()
+    ), clusters
 
 
 @settings(max_examples=30)
@@ -35,7 +37,10 @@ def test_the_walks_keep_true_books(case):
         assert label[u] == label[v] or REMOVED in (label[u], label[v])
     sizes = problem.model.sizes(label)
     assert np.array_equal(clusters.size[: len(sizes)], sizes)
-    assert not problem.model.by_pairs or clusters.tally[EXCESS] == (sizes * (sizes - 1) // 2).sum()
+    assert (
+        not problem.model.measure.sums_pairs
+        or clusters.tally[EXCESS] == (sizes * (sizes - 1) // 2).sum()
+    )
 
 
 def test_decycling_is_near_the_bound_on_a_cubic_graph():

@@ -70,8 +70,8 @@ def test_assembly_from_single_nodes_finds_the_smallest_largest_piece(case):
     problem = Problem(graph, **case[1] | {"alpha": 0, "at_most": True})
     start, rng = problem.cheapest_first, np.random.default_rng(0)
     worth, annealing = np.zeros(len(graph)), Annealing(3000, 3, 1)
-    arguments = list(start[:, None]), worth, Limits.of(problem), annealing, rng, Control()
-    removed = [problem.nodes[k] for k in assemble(problem, start, *arguments).best]
+    arguments = list(start[:, None]), worth, Limits.of(problem.instance), annealing, rng, Control()
+    removed = [problem.nodes[k] for k in assemble(problem.instance, start, *arguments).best]
     assert oracle.affordable(graph, problem, removed)
     assert len(removed) <= (problem.L or len(graph))
     assert oracle.damage(graph, removed, 0) == pytest.approx(oracle.optimum(graph, problem))

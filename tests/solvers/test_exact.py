@@ -6,6 +6,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 from gpu_ipga import Evaluator, Problem, generate_network, solve
+from gpu_ipga.evaluation.evaluator import scorer_of
 from gpu_ipga.solvers.exact import search as exact
 from gpu_ipga.solvers.shared.control import Control
 
@@ -24,7 +25,7 @@ class Steps(Control):
 
 def from_a_poor_start(problem, control):
     """The proof alone must find the optimum, with no help from the memetic solver."""
-    evaluator = Evaluator(problem)
+    evaluator = scorer_of(Evaluator(problem))
     outcome = exact.branch_and_bound(
         evaluator, problem.cheapest_first[: problem.exact_count or 0], control
     )

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from gpu_ipga import Evaluator, InputError, Problem, generate_network, score, solve
-from gpu_ipga.evaluation.evaluator import set_counter
+from gpu_ipga.evaluation.evaluator import scorer_of
 from gpu_ipga.solvers.genetic.population import Population
 from gpu_ipga.solvers.genetic.search import evolve
 from gpu_ipga.solvers.shared.control import Control
@@ -21,9 +21,9 @@ def sets_of(population):
 
 
 def bred_once(problem, **settings):
-    population = Population([problem], GaOptions(**settings)).seed([0], Control())
+    population = Population([problem.instance], GaOptions(**settings)).seed([0], Control())
     parents = sets_of(population)
-    population.grade(set_counter(Evaluator(problem))(*population.chromosomes()))
+    population.grade(scorer_of(Evaluator(problem)).backend.count_sets(*population.chromosomes()))
     population.breed()
     return parents, sets_of(population)
 
@@ -61,8 +61,8 @@ def test_a_seed_gives_one_result_on_every_back_end(size):
 def test_runs_that_share_launches_end_as_they_would_alone():
     problems = [Problem(NETWORK, L=3), Problem(NETWORK, L=12, gamma=2, rho=0.1)]
     options = IpgaOptions(generations=30)
-    population = Population(problems, options).seed([5, 6], Control())
-    evolve(population, Evaluator(problems[0]), options, Control())
+    population = Population([p.instance for p in problems], options).seed([5, 6], Control())
+    evolve(population, scorer_of(Evaluator(problems[0])), options, Control())
     for run, problem in enumerate(problems):
         alone = solve(problem, seed=5 + run, generations=30)
         assert np.array_equal(population.history(run), alone.history)
@@ -98,7 +98,7 @@ def test_roulette_draws_by_fitness_above_the_lowest():
 
 def test_priors_favour_central_nodes():
     problem = Problem(NETWORK, rho=1)
-    sets = sets_of(Population([problem], IpgaOptions()).seed([0], Control()))
+    sets = sets_of(Population([problem.instance], IpgaOptions()).seed([0], Control()))
     degrees = np.array([NETWORK.degrees[list(nodes)].mean() for nodes in sets]).reshape(5, 20)
     assert degrees[:2].mean(axis=1).min() > 1.2 * degrees[3:].mean()
     assert degrees[2].mean() > degrees[3:].mean()

@@ -17,7 +17,7 @@ from gpu_ipga.solvers.shared.sets import Limits
 @given(oracle.graphs(22))
 def test_one_pass_prices_every_next_removal(graph):
     problem = Problem(graph, alpha=0.5 * bool(oracle.counts(graph)[0]))
-    pricer, alive = new_pricer(problem), np.random.default_rng(0).random(len(graph)) < 0.85
+    pricer, alive = new_pricer(problem.instance), np.random.default_rng(0).random(len(graph)) < 0.85
     gone = problem.decode(~alive)
     assert price(pricer, alive) == pytest.approx(oracle.damage(graph, gone, problem.alpha))
     for node in np.flatnonzero(alive):
@@ -28,9 +28,9 @@ def test_one_pass_prices_every_next_removal(graph):
 @given(oracle.cases(60))
 def test_the_annealers_books_stay_true(case):
     graph, problem = case[0], Problem(case[0], **case[1])
-    search, rng = LocalSearch(problem), np.random.default_rng(0)
+    search, rng = LocalSearch(problem.instance), np.random.default_rng(0)
     walk = search.start_walk(
-        np.zeros(0, np.int32), Limits.of(problem), Strategy(1, 1, 2, 3), 3000, 1, rng
+        np.zeros(0, np.int32), Limits.of(problem.instance), Strategy(1, 1, 2, 3), 3000, 1, rng
     )
     anneal(search.clusters, search.pricer.tracker, walk, 3000, 10**9)
     label, gone = search.clusters.label, problem.decode(~walk.alive)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpu_ipga import Evaluator, Problem, find_front, score, solve
+from gpu_ipga.evaluation.evaluator import scorer_of
 from gpu_ipga.solvers.exact import search as exact
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
@@ -41,7 +42,7 @@ def combinations_within(graph, problem):
 def test_prices_and_savings_match_rescoring(case):
     graph, model = case
     problem = Problem(graph, **model)
-    pricer, alive = new_pricer(problem), np.random.default_rng(0).random(len(graph)) < 0.8
+    pricer, alive = new_pricer(problem.instance), np.random.default_rng(0).random(len(graph)) < 0.8
     gone = problem.decode(~alive)
     assert price(pricer, alive) == pytest.approx(own_oracle.damage(graph, gone, model))
     for node in np.flatnonzero(alive):
@@ -61,14 +62,14 @@ def test_the_proof_and_every_earlier_bound_hold_against_brute_force(case, limits
     graph, model = case
     problem = Problem(graph, **model, **limits)
     best, evaluator, nothing = optimum(graph, problem, model), Evaluator(problem), np.zeros(0, int)
-    outcome = exact.branch_and_bound(evaluator, nothing, Control())
+    outcome = exact.branch_and_bound(scorer_of(evaluator), nothing, Control())
     removed = [problem.nodes[node] for node in outcome.nodes]
     assert outcome.proven_optimal
     assert own_oracle.damage(graph, removed, model) == pytest.approx(best, abs=1e-11)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exact, "_STEPS_PER_CALL", 1)
         for count in (0, 1, 3, 8):
-            stopped = exact.branch_and_bound(evaluator, nothing, Steps(count))
+            stopped = exact.branch_and_bound(scorer_of(evaluator), nothing, Steps(count))
             assert stopped.upper_bound >= best - 1e-11
 
 
@@ -83,7 +84,10 @@ def test_every_solver_gives_a_true_answer_with_no_idle_node(case, limits, solver
         assert result.damage == pytest.approx(optimum(graph, problem, model), abs=1e-11)
     counted = [
         k
-        for k, weight in ((0, model["alpha"]), (1 + problem.model.by_pairs, 1 - model["alpha"]))
+        for k, weight in (
+            (0, model["alpha"]),
+            (1 + problem.model.measure.sums_pairs, 1 - model["alpha"]),
+        )
         if weight
     ]
     now = own_oracle.counts(graph, result.removed, model)

@@ -78,7 +78,10 @@ def _show_gpu_parts(settings: Settings) -> None:
         masks = np.random.default_rng(0).integers(10, size=shape, dtype=np.uint8) == 0
         with gpu.failures_explained():
             backend = CudaBackend(problem.model, gpu)
-        runs = [backend.time_parts(masks, problem.costs, problem.objective) for _ in range(_RUNS)]
+        runs = [
+            backend.time_parts(masks, problem.costs, problem.instance.objective)
+            for _ in range(_RUNS)
+        ]
         rates = [
             _rate(Evaluator(problem, "cuda", device=gpu.number), masks),
             _rate(Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", 1), masks),

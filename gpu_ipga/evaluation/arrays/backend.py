@@ -11,10 +11,10 @@ import numpy as np
 
 from gpu_ipga.evaluation.arrays.components import LabelPropagation
 from gpu_ipga.evaluation.arrays.literal import LiteralLinks
-from gpu_ipga.evaluation.backend import Counts, Grades, members, outputs_of
+from gpu_ipga.evaluation.backend import Grades, Rows, members, outputs_of
 from gpu_ipga.evaluation.masks import device_masks
+from gpu_ipga.instance.objective import PENALTY, Objective, damage_of
 from gpu_ipga.network.model import Model
-from gpu_ipga.problem import PENALTY, damage_of
 from gpu_ipga.support.errors import InputError
 
 
@@ -65,7 +65,7 @@ class ArrayBackend:
         self._chunk = max(1, min(module.chunk_bytes // per_mask, module.most_masks))
         self.takes_device_masks = module.device is not None
 
-    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
         counts, spent = np.empty((self.outputs, len(masks)), np.int64), np.empty(len(masks))
 
         def score(part: slice) -> None:
@@ -77,7 +77,7 @@ class ArrayBackend:
         self._in_chunks(len(masks), score)
         return _graded(np, counts, spent, objective)
 
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
         xp = self._module.xp
         with self._module.on_device():
             masks = device_masks(masks, self.size, xp, self._module.device or 0)
@@ -93,7 +93,7 @@ class ArrayBackend:
             xp.cuda.get_current_stream().synchronize()  # The masks' owner may now change them.
             return grades
 
-    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         counts = np.empty((self.outputs, len(sizes)), np.int64)
 
         def count(part: slice) -> None:
@@ -118,7 +118,7 @@ class ArrayBackend:
                         raise
                     self._chunk = (stop - start) // 2
 
-    def _count_from_host(self, masks: np.ndarray) -> Counts:
+    def _count_from_host(self, masks: np.ndarray) -> Rows:
         return self._module.to_host(self._count(self._module.xp.asarray(masks)))
 
     def _count(self, masks: Any) -> Any:
@@ -129,9 +129,9 @@ class ArrayBackend:
         )
 
 
-def _graded(xp: Any, counts: Any, spent: Any, objective: np.ndarray) -> Grades:
-    damage = damage_of(counts[0], counts[1], objective.tolist())
-    return counts, spent, damage, xp.where(spent <= float(objective[3]), damage, PENALTY)
+def _graded(xp: Any, counts: Any, spent: Any, objective: Objective) -> Grades:
+    damage = damage_of(counts[0], counts[1], objective)
+    return counts, spent, damage, xp.where(spent <= objective.cost_limit, damage, PENALTY)
 
 
 def _costs_in_node_order(xp: Any, masks: Any, costs: Any) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.evaluation.backend import counted_measures
 from gpu_ipga.network.model import Model
 
 _PLAIN_ROUNDS = 5
@@ -18,7 +19,7 @@ class LabelPropagation:
 
     def __init__(self, model: Model, xp: Any) -> None:
         network = model.network
-        self._xp, self._size, self._by_pairs = xp, len(network), model.by_pairs
+        self._xp, self._size, self._measures = xp, len(network), counted_measures(model)
         self._type = np.min_scalar_type(self._size)
         # Hubs get the least labels, which then spread in few rounds.
         order = np.argsort(-network.degrees, kind="stable")
@@ -39,7 +40,7 @@ class LabelPropagation:
         self.bytes_per_mask = 48 * self._size + 24 * network.edge_count
 
     def __call__(self, alive: Any) -> list[Any]:
-        """The connected pairs if they are wanted, and the largest components."""
+        """A row of values for each of the counted measures."""
         xp, size, count = self._xp, self._size, alive.shape[1]
         alive = alive[self._order]
         own = xp.arange(size, dtype=self._type)[:, None]
@@ -75,9 +76,7 @@ class LabelPropagation:
             sizes = xp.zeros(parent.size)
             xp.add.at(sizes, parent, (self._values + xp.zeros(count)).ravel())
         sizes = sizes.reshape(size + 1, count)[:size].astype(np.int64)
-        if self._by_pairs:
-            return [(sizes * (sizes - 1) // 2).sum(axis=0), sizes.max(axis=0)]
-        return [sizes.max(axis=0)]
+        return [measure.values(sizes) for measure in self._measures]
 
     def _jump(self, parent: Any) -> Any:
         while True:

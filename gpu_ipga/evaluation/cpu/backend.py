@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.backend import Counts, Grades, outputs_of
+from gpu_ipga.evaluation.backend import Grades, Rows, outputs_of
 from gpu_ipga.evaluation.cpu.components import find_largest
 from gpu_ipga.evaluation.cpu.costs import (
     add_costs,
@@ -34,9 +34,9 @@ from gpu_ipga.evaluation.cpu.packing import (
     pack_sets,
 )
 from gpu_ipga.evaluation.cpu.pieces import Weighing, measure_pieces, new_weighing
+from gpu_ipga.instance.objective import PENALTY, Objective, compiled_damage_of
 from gpu_ipga.network.links import LinkCircuit
 from gpu_ipga.network.model import Model
-from gpu_ipga.problem import PENALTY, compiled_damage_of
 from gpu_ipga.support.compiled import jit_unrolled
 from gpu_ipga.support.machine import require_memory
 
@@ -76,14 +76,14 @@ class CpuBackend:
         self._outputs = outputs_of(model)
         self._idle = [self._new_space()]
 
-    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
         count, masks = len(masks), masks.view(np.uint8)
         counts, reals = np.empty((self._outputs, count), np.int64), np.empty((3, count))
         self._run(count, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
         _grade(counts, objective, reals)
         return counts, reals[0], reals[1], reals[2]
 
-    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         counts = np.empty((self._outputs, len(sizes)), np.int64)
         self._run(len(sizes), _NO_MASKS, genes, sizes, _NO_COSTS, counts, _NO_COSTS)
         return counts
@@ -274,8 +274,11 @@ def _count_tiles(
 
 
 @jit_unrolled
-def _grade(counts: np.ndarray, objective: np.ndarray, reals: np.ndarray) -> None:
+def _grade(counts: np.ndarray, objective: Objective, reals: np.ndarray) -> None:
     """Fill in damage and fitness, under the costs in the first row of `reals`."""
     for k in range(counts.shape[1]):
         damage = compiled_damage_of(counts[0, k], counts[1, k], objective)
-        reals[1, k], reals[2, k] = damage, damage if reals[0, k] <= objective[3] else PENALTY
+        reals[1, k], reals[2, k] = (
+            damage,
+            damage if reals[0, k] <= objective.cost_limit else PENALTY,
+        )

@@ -31,8 +31,8 @@ from gpu_ipga.evaluation.cpu.lanes import (
     load_row,
     store,
 )
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.model import Model
-from gpu_ipga.problem import pairs_in
 from gpu_ipga.support.compiled import jit_inner
 
 _SHORTEST_RUN = 16  # of nodes whose values fit a lane together
@@ -54,7 +54,7 @@ def new_weighing(model: Model, order: np.ndarray) -> Weighing:
         run=min((2**bits - 1) // top, len(order)),
         heaviest=np.append(0, np.cumsum(np.sort(model.mass)[::-1])),
         has_values=model.values is not None,
-        by_pairs=model.by_pairs,
+        by_pairs=model.measure.sums_pairs,
     )
 
 

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.backend import Counts, Grades, outputs_of
+from gpu_ipga.evaluation.backend import Grades, Rows, outputs_of
 from gpu_ipga.evaluation.cuda.channel import Channel
 from gpu_ipga.evaluation.cuda.device import Gpu, memory_errors_named
 from gpu_ipga.evaluation.cuda.launcher import Batch, Form, Launcher
 from gpu_ipga.evaluation.cuda.layout import LANES
 from gpu_ipga.evaluation.cuda.removals import MaskBits, NodeSets, Removals
 from gpu_ipga.evaluation.masks import device_masks
+from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.model import Model
 
 _REAL_ROWS = 3  # cost, damage and fitness
@@ -43,16 +44,16 @@ class CudaBackend:
         self._channel_bytes = int(_CHANNEL_SHARE * gpu.free_bytes())
         self._most_tiles = _WAVES * self.launcher.layout.resident_blocks
 
-    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
         with self._lock, self._gpu.failures_explained():
             self.launcher.set_prices(costs, objective)
             return self._as_grades(self._run(MaskBits(masks), self._outputs + _REAL_ROWS))
 
-    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Counts:
+    def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         with self._lock, self._gpu.failures_explained():
             return self._run(NodeSets(genes, sizes), self._outputs)
 
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: np.ndarray) -> Grades:
+    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
         """On CuPy's current stream, which DLPack has made to wait for the masks."""
         cupy = self._gpu.cupy
         with self._lock, self._gpu.failures_explained():
@@ -72,7 +73,7 @@ class CudaBackend:
                 cupy.cuda.get_current_stream().synchronize()
             return self._as_grades(results)
 
-    def time_parts(self, masks: np.ndarray, costs: np.ndarray, objective: np.ndarray) -> Seconds:
+    def time_parts(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Seconds:
         """What scoring these masks takes when nothing overlaps. CUDA's events time the device."""
         cuda, channel, removals = self._gpu.cupy.cuda, self._channels[0], MaskBits(masks)
         results = np.empty((self._outputs + _REAL_ROWS, len(masks)), np.int64)

@@ -11,8 +11,8 @@ import numpy as np
 from gpu_ipga.evaluation.cuda.device import Gpu
 from gpu_ipga.evaluation.cuda.layout import LANES, choose_layout
 from gpu_ipga.evaluation.cuda.plan import make_plan
+from gpu_ipga.instance.objective import PENALTY, Objective
 from gpu_ipga.network.model import Model
-from gpu_ipga.problem import PENALTY
 
 COMPILE_OPTIONS = ("--std=c++17",)
 _KERNELS = Path(__file__).with_name("kernels")
@@ -66,7 +66,7 @@ class Launcher:
         self.layout, self._gpu, self._header = choose_layout(plan, gpu), gpu, plan.header
         self._shape = _by_value(*plan.header, *self.layout.passes)
         self._plan, self._prices = gpu.upload(plan.words), gpu.upload(np.zeros(1))
-        self._priced_with = b"", b""
+        self._priced_with: tuple[bytes, Objective] | None = None
         self._processors = gpu.attribute("MultiProcessorCount")
         self._items = max(len(model.network), plan.header.edges, plan.rows)
         module = gpu.cupy.RawModule(code=kernel_source(), options=COMPILE_OPTIONS)
@@ -82,9 +82,11 @@ class Launcher:
     def global_bytes_per_tile(self) -> int:
         return 0 if self.layout.in_block else self.layout.tile_bytes
 
-    def set_prices(self, costs: np.ndarray, objective: np.ndarray) -> None:
-        if (given := (costs.tobytes(), objective.tobytes())) != self._priced_with:
-            self._prices = self._gpu.upload(np.concatenate([objective, [PENALTY], costs]))
+    def set_prices(self, costs: np.ndarray, objective: Objective) -> None:
+        if (given := (costs.tobytes(), objective)) != self._priced_with:
+            intact = objective.intact_links, objective.intact_connectivity
+            head = objective.alpha, *intact, objective.cost_limit, PENALTY
+            self._prices = self._gpu.upload(np.concatenate([head, costs]))
             self._priced_with = given
 
     def launch(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> None:

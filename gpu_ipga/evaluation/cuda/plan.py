@@ -72,7 +72,7 @@ def make_plan(model: Model) -> Plan:
         len(products),
         len(seeds),
         next(bits for bits in (8, 16, 32, 64) if circuit.largest_value < 2**bits),
-        model.by_pairs,
+        model.measure.sums_pairs,
         model.values is not None,
         model.total >= 2**31,
         *np.cumsum([0, *map(len, padded[:-1])]).tolist(),

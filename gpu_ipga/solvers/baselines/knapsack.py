@@ -18,7 +18,7 @@ class Tier(NamedTuple):
 class Knapsack:
     """Choose items for the greatest total score, within `limit` and the quota of each tier.
 
-    Costs rise within a tier. `items` and `taken` are positions in the whole problem: those that
+    Costs rise within a tier. `items` and `taken` are positions in the whole instance: those that
     are still open, and those that are already in the set.
     """
 

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.baselines.highs import propose
 from gpu_ipga.solvers.baselines.knapsack import Knapsack, Tier
 from gpu_ipga.solvers.baselines.relaxation import Relaxation, relax
@@ -23,22 +23,22 @@ _MOST_BRANCHES = 5000  # Knapsacks are NP-hard. After this many, the best set so
 _UNPROVED = "The baseline stopped before it had proved the best total centrality."
 
 
-def run_baseline(problem: Problem, name: str, control: Control) -> Outcome:
-    scores = centrality(problem.network, name, control.portion(_CENTRALITY_SHARE))
-    return Outcome(best_total(problem, scores, control), 1, control.stop_reason("finished"))
+def run_baseline(instance: Instance, name: str, control: Control) -> Outcome:
+    scores = centrality(instance.network, name, control.portion(_CENTRALITY_SHARE))
+    return Outcome(best_total(instance, scores, control), 1, control.stop_reason("finished"))
 
 
-def best_total(problem: Problem, scores: np.ndarray, control: Control) -> np.ndarray:
+def best_total(instance: Instance, scores: np.ndarray, control: Control) -> np.ndarray:
     """The affordable nodes with the greatest total of `scores`, which are not negative."""
-    nodes, quota, blanks = problem.cheapest_first, problem.exact_count, 0
-    if problem.at_most and problem.L is not None and problem.most_affordable > problem.L:
-        quota = blanks = problem.L  # A set of fewer nodes is filled up with items that are free.
+    nodes, quota, blanks = instance.cheapest_first, instance.exact_count, 0
+    if instance.at_most and instance.L is not None and instance.most_affordable > instance.L:
+        quota = blanks = instance.L  # A set of fewer nodes is filled up with items that are free.
     positions = np.arange(blanks + len(nodes))
     knapsack = Knapsack(
         items=positions,
         scores=np.pad(scores[nodes], (blanks, 0)),
-        costs=np.pad(problem.costs[nodes], (blanks, 0)),
-        limit=problem.cost_limit,
+        costs=np.pad(instance.costs[nodes], (blanks, 0)),
+        limit=instance.cost_limit,
         tiers=[Tier(len(positions), quota)],
         taken=positions[:0],
     )

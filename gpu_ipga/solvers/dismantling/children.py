@@ -63,40 +63,40 @@ class Child:
             nodes = target.reached(nodes, search.pricer, self.rng, self.control)
         else:
             arguments = search.clusters, target.weights, strategy, self.rng, self.control
-            borders = BorderSearch(target.problem, *arguments)
+            borders = BorderSearch(target.instance, *arguments)
             if isinstance(self.operator, Operator):
                 nodes = self._mended(borders, nodes, target.cap, DISMANTLING.mending_share)
             else:
                 nodes = self._under_cap(borders, target.cap)
             search.count(borders)
             if parent:
-                nodes = cheapest_parts(target.problem.model, target.weights, parent.nodes, nodes)
+                nodes = cheapest_parts(target.instance.model, target.weights, parent.nodes, nodes)
         return replace(as_individual(target, nodes, strategy), cuts=cuts)
 
     def _within_less(
         self, operator: Operator, search: LocalSearch, strategy: Strategy
     ) -> Individual:
         """The memetic solver's child, with a budget under the best cost so far."""
-        problem, rng = self.target.problem, self.rng
-        budget = problem.costs[self.best.nodes].sum() * (1 - log_uniform(rng, *DISMANTLING.saving))
-        most = np.searchsorted(np.cumsum(problem.costs[problem.cheapest_first]), budget, "right")
+        instance, rng = self.target.instance, self.rng
+        budget = instance.costs[self.best.nodes].sum() * (1 - log_uniform(rng, *DISMANTLING.saving))
+        most = np.searchsorted(np.cumsum(instance.costs[instance.cheapest_first]), budget, "right")
         limits, nodes = Limits(0, int(most), budget), self.best.nodes[:0]
         if self.parent:
             nodes = self.parent.nodes
         elif operator is Operator.ANNEALING:
-            construction = Construction(problem, search.pricer, limits, rng, self.control)
+            construction = Construction(instance, search.pricer, limits, rng, self.control)
             nodes = construction.build(int(rng.integers(2**30)))
         arguments = strategy, self.moves, rng, self.control, self.stock
         return search.improve_by(operator, nodes, limits, *arguments)
 
     def _under_cap(self, borders: BorderSearch, cap: int) -> np.ndarray:
-        problem, rng, steps = self.target.problem, self.rng, self.moves * BORDERS.steps_per_move
+        instance, rng, steps = self.target.instance, self.rng, self.moves * BORDERS.steps_per_move
         if self.operator is CapOperator.DECYCLING:
             nodes = borders.decycled(BORDERS.decycling_share * steps)
             return self._mended(borders, nodes, cap, 1 - BORDERS.decycling_share)
         if self.operator is CapOperator.DISSECTION:
             return self._dissected(borders, cap)
-        nodes, first_cap = problem.cheapest_first, cap
+        nodes, first_cap = instance.cheapest_first, cap
         if rng.random() < DISMANTLING.ramp_rate:
             first_cap = int(cap * rng.uniform(*DISMANTLING.first_cap_share)) if self.parent else 0
         if self.parent:
@@ -104,22 +104,22 @@ class Child:
         return borders.under_cap(nodes, first_cap, cap, borders.temperature, steps)
 
     def _dissected(self, borders: BorderSearch, cap: int) -> np.ndarray:
-        problem, rng, nodes = self.target.problem, self.rng, self.best.nodes[:0]
+        instance, rng, nodes = self.target.instance, self.rng, self.best.nodes[:0]
         passes = (
             self.moves
             * DISMANTLING.cut_steps_per_move
-            / Subgraph.whole(problem.model).steps_per_pass
+            / Subgraph.whole(instance.model).steps_per_pass
         )
         if not self.parent and passes < DISMANTLING.passes_to_dissect:
             steps = self.moves * BORDERS.steps_per_move
             return borders.under_cap(borders.in_regions(cap), cap, cap, borders.temperature, steps)
         if self.parent:
-            pieces = problem.intact_largest / max(cap, 1)
+            pieces = instance.model.intact_largest / max(cap, 1)
             regions = min(pieces * DISMANTLING.regions_per_piece, CUTS.most_regions)
-            nodes = merge_regions(problem, self.parent.nodes, 1 + int(regions * rng.random()), rng)
+            nodes = merge_regions(instance, self.parent.nodes, 1 + int(regions * rng.random()), rng)
         budget = DISMANTLING.cut_budget * -self.best.damage
         steps, control = self.moves * DISMANTLING.cut_steps_per_move, self.control.portion(0.7)
-        cuts, taken = cut_to_cap(problem, nodes, cap, budget, steps, rng, control)
+        cuts, taken = cut_to_cap(instance, nodes, cap, budget, steps, rng, control)
         borders.steps += taken * BORDERS.steps_per_move // CUTS.steps_per_move
         return self._mended(borders, np.append(nodes, cuts), cap, DISMANTLING.mending_share)
 

@@ -35,17 +35,17 @@ class DismantlingSearch:
         self, target: Target, pool: SearchPool, seed: int, control: Control, effort: float | None
     ) -> None:
         self._target, self._pool, self._control = target, pool, control
-        self._rng, problem = np.random.default_rng(seed), target.problem
+        self._rng, instance = np.random.default_rng(seed), target.instance
         self._moves = math.inf
         if effort or not control.timed:
-            least = DISMANTLING.least_moves_per_node * len(problem.nodes)
-            self._moves = (effort or 1) * max(default_moves(problem), least)
+            least = DISMANTLING.least_moves_per_node * instance.size
+            self._moves = (effort or 1) * max(default_moves(instance), least)
         self.population, self.last_gain = Population(DISMANTLING.population), 0.0
         self._plain = [
-            as_individual(target, drop_idle(problem, nodes), Strategy.draw(self._rng))
+            as_individual(target, drop_idle(instance, nodes), Strategy.draw(self._rng))
             for nodes in (
-                target.completed(problem.cheapest_first[:0], merit)
-                for merit in plain_merits(problem)
+                target.completed(instance.cheapest_first[:0], merit)
+                for merit in plain_merits(instance)
             )
         ]
         for individual in self._plain:
@@ -64,7 +64,7 @@ class DismantlingSearch:
         choice = OperatorChoice(self._founded())
         while pool.work < self._moves and not control.expired():
             best, work = self.population.best, pool.work
-            control.report(self.done, float(self._target.problem.costs[best.nodes].sum()))
+            control.report(self.done, float(self._target.instance.costs[best.nodes].sum()))
             self._breed([choice.next] * (pool.threads if control.timed else DISMANTLING.offspring))
             gain = 1 - self.population.best.damage / best.damage
             choice.record(pool.work - work, gain)
@@ -74,7 +74,7 @@ class DismantlingSearch:
     def _founded(self) -> dict[AnyOperator, Prior]:
         """Under a cap, each kind of set is built once, and the best one's operator goes first."""
         if self._target.cap is None:
-            return dict(priors_for(self._target.problem).items())
+            return dict(priors_for(self._target.instance).items())
         founders = self._breed(_FOUNDERS, are_founders=True)
         winner = _FOUNDERS[int(np.argmax([founder.damage for founder in founders]))]
         priors: dict[AnyOperator, Prior] = {}
@@ -107,14 +107,14 @@ class DismantlingSearch:
             self.population.add(child)
             if target.cap is not None and not control.expired():
                 mixed = cheapest_parts(
-                    target.problem.model, target.weights, best.nodes, child.nodes
+                    target.instance.model, target.weights, best.nodes, child.nodes
                 )
                 self.population.add(as_individual(target, mixed, best.strategy))
         return children
 
     def _moves_per_child(self, children: int) -> int:
         pool, control = self._pool, self._control
-        first = DISMANTLING.first_child_moves_per_node * len(self._target.problem.nodes)
+        first = DISMANTLING.first_child_moves_per_node * self._target.instance.size
         moves = max(
             first, pool.work / DISMANTLING.growth * log_uniform(self._rng, *DISMANTLING.length)
         )
@@ -130,11 +130,11 @@ def run_dismantling(
 ) -> Outcome:
     """`effort` is a share of the usual work. Without it, a search uses all of a time limit."""
     control.reserved *= EVOLUTION.finishing_margin
-    with SearchPool(target.problem, threads, control) as pool:
+    with SearchPool(target.instance, threads, control) as pool:
         search = DismantlingSearch(target, pool, seed, control, effort)
         search.run()
-    nodes = drop_idle(target.problem, search.population.best.nodes)
-    costs = target.problem.costs
+    nodes = drop_idle(target.instance, search.population.best.nodes)
+    costs = target.instance.costs
     # If any node must go, then no set costs less than the cheapest node.
     is_least = not len(nodes) or costs[nodes].sum() <= costs.min()
     return Outcome(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import compiled_damage_of
+from gpu_ipga.instance.objective import Objective, compiled_damage_of
 from gpu_ipga.solvers.engine.clusters import (
     BY_PAIRS,
     CAP,
@@ -89,7 +89,7 @@ class Walk(NamedTuple):
 
     costs: np.ndarray
     removable: np.ndarray
-    objective: np.ndarray
+    objective: Objective
     alive: np.ndarray
     members: np.ndarray
     place: np.ndarray
@@ -103,7 +103,7 @@ class Walk(NamedTuple):
 def anneal(clusters: Clusters, tracker: LinkTracker, walk: Walk, moves: int, visits: int) -> None:
     """Try `moves` moves, or fewer if their searches visit too many nodes."""
     status, objective, random_state = walk.status[0], walk.objective, walk.random_state
-    per_link, per_node = objective[0] / objective[1], (1 - objective[0]) / objective[2]
+    per_link, per_node = objective.per_link, objective.per_largest + objective.per_pair
     regrouping_period = (
         MOVES.per_regrouping_and_node * len(walk.alive) + MOVES.fewest_per_regrouping
     )

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.model import Model
-from gpu_ipga.problem import pairs_in
 from gpu_ipga.support.compiled import jit_inner
 
 REMOVED = -1
@@ -34,7 +34,7 @@ class Clusters(NamedTuple):
 
 def new_clusters(model: Model) -> Clusters:
     size, tally = len(model.network), np.zeros(9, np.int64)
-    tally[BY_PAIRS] = model.by_pairs
+    tally[BY_PAIRS] = model.measure.sums_pairs
     return Clusters(
         model.network.first.view(np.uint32),
         model.network.neighbours.view(np.uint32),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, conform, survivors, take_while_room
@@ -12,7 +12,7 @@ _STEPS_PER_CALL = 3e6
 
 
 def grow(
-    problem: Problem,
+    instance: Instance,
     pricer: Pricer,
     nodes: np.ndarray,
     limits: Limits,
@@ -22,14 +22,14 @@ def grow(
     control: Control,
 ) -> np.ndarray:
     """Add the nodes with the best gain per cost^cost_weight, a batch per pass, up to the limits."""
-    alive, costs = survivors(problem, nodes), problem.costs
+    alive, costs = survivors(instance, nodes), instance.costs
     weight = (costs + 1e-9 * (costs.max() or 1)) ** -cost_weight
-    by_degree = 1e-6 * problem.network.degrees / len(alive) ** 2  # only breaks ties
-    padding = np.append(0, np.cumsum(costs[problem.cheapest_first[: limits.fewest]]))
+    by_degree = 1e-6 * instance.network.degrees / len(alive) ** 2  # only breaks ties
+    padding = np.append(0, np.cumsum(costs[instance.cheapest_first[: limits.fewest]]))
     for left in range(passes, 0, -1):
         room = limits.cost - costs[nodes].sum()
         reserve = padding[max(limits.fewest - len(nodes) - 1, 0)]
-        open_nodes = np.flatnonzero(alive & problem.removable & (costs <= room - reserve))
+        open_nodes = np.flatnonzero(alive & instance.removable & (costs <= room - reserve))
         if len(nodes) >= limits.most or not len(open_nodes) or control.expired():
             break
         now = price(pricer, alive)
@@ -38,13 +38,13 @@ def grow(
         best = np.flatnonzero(worth >= np.partition(worth, -count)[-count])
         best = open_nodes[best[np.argsort(-worth[best], kind="stable")[:count]]]
         share = max((room - reserve) / left, costs[best[0]])
-        batch = take_while_room(problem, best, share)
+        batch = take_while_room(instance, best, share)
         alive[batch], nodes = False, np.append(nodes, batch)
-    return conform(problem, nodes, limits, rng)
+    return conform(instance, nodes, limits, rng)
 
 
 def descend(
-    problem: Problem,
+    instance: Instance,
     pricer: Pricer,
     nodes: np.ndarray,
     limits: Limits,
@@ -52,13 +52,13 @@ def descend(
     control: Control,
 ) -> tuple[np.ndarray, int]:
     """Swap one node at a time while R rises. Returns the set and the pricing passes used."""
-    nodes, alive = nodes.astype(np.int32), survivors(problem, nodes)
+    nodes, alive = nodes.astype(np.int32), survivors(instance, nodes)
     per_call = max(1, int(_STEPS_PER_CALL / (len(alive) + len(pricer.neighbours))))
     used = quiet = 0
     while used < passes and quiet < len(nodes) and not control.expired():
         count = min(per_call, passes - used)
         used, quiet = _swap(
-            pricer, problem.removable, alive, nodes, limits.cost, used, quiet, count
+            pricer, instance.removable, alive, nodes, limits.cost, used, quiet, count
         )
     return nodes, used
 

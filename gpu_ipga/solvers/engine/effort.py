@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.engine.parameters import EFFORT
 
 
@@ -18,12 +18,12 @@ class Effort(NamedTuple):
         return Effort(moves, moves)
 
     @staticmethod
-    def asked_for(problem: Problem, effort: float | None, is_timed: bool) -> "Effort":
+    def asked_for(instance: Instance, effort: float | None, is_timed: bool) -> "Effort":
         if effort is not None:
-            return Effort.fixed(effort * default_moves(problem))
+            return Effort.fixed(effort * default_moves(instance))
         if is_timed:
             return Effort.fixed(math.inf)
-        return Effort(*(share * default_moves(problem) for share in EFFORT.stall_efforts))
+        return Effort(*(share * default_moves(instance) for share in EFFORT.stall_efforts))
 
     def moves_after_gain_at(self, last_gain: int) -> float:
         return min(max(self.least, EFFORT.patience * last_gain), self.most)
@@ -32,7 +32,7 @@ class Effort(NamedTuple):
         return self.moves_after_gain_at(last_gain) < self.most
 
 
-def default_moves(problem: Problem) -> int:
+def default_moves(instance: Instance) -> int:
     """Those of `effort=1`."""
-    moves = EFFORT.moves_per_node * len(problem.nodes)
+    moves = EFFORT.moves_per_node * instance.size
     return min(max(moves, EFFORT.fewest_moves), EFFORT.most_moves)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.engine.annealing import MOVES, WALK_STATUS, Walk, anneal
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.clusters import CAP, COUNT, REMOVED, VISITS, new_clusters
@@ -27,24 +27,24 @@ from gpu_ipga.solvers.shared.sets import Limits, blended_weights, conform, survi
 class LocalSearch:
     """One thread's memory for improving sets of one problem."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.pricer = problem, new_pricer(problem)
-        model, self.clusters = problem.model, new_clusters(problem.model)
-        self._steps = len(problem.nodes) + len(problem.network.neighbours)
-        self._typical_value = model.total / len(problem.nodes)
-        least_change = self._typical_value ** (2 if model.by_pairs else 1)
-        self._gain_per_node = (1 - problem.alpha) * least_change / problem.objective[2]
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.pricer = instance, new_pricer(instance)
+        model, self.clusters = instance.model, new_clusters(instance.model)
+        self._steps = instance.steps_per_pass
+        self._typical_value = model.total / instance.size
+        per_unit = instance.objective.per_largest + instance.objective.per_pair
+        self._gain_per_node = per_unit * self._typical_value**model.measure.power
         flips = LOCAL_SEARCH.link_steps_per_call / (
             1 + model.derived("flip", lambda: steps_per_flip(model))
         )
         periods = max(int(min(LOCAL_SEARCH.moves_per_call, flips)) // MOVES.per_adjustment, 1)
         self._moves_per_call = periods * MOVES.per_adjustment
-        self._least_gain = self._gain_per_node or self._typical_value / problem.intact_links
+        self._least_gain = self._gain_per_node or self._typical_value * instance.objective.per_link
         self.evaluations = 0
         self.work = 0  # in annealing moves, or what takes as long
 
     def evaluate(self, nodes: np.ndarray, strategy: Strategy) -> Individual:
-        damage = price(self.pricer, survivors(self.problem, nodes))
+        damage = price(self.pricer, survivors(self.instance, nodes))
         return Individual(np.sort(nodes), damage, strategy)
 
     def improve(
@@ -62,7 +62,7 @@ class LocalSearch:
         A `cap_share` under 1 aims at components that much smaller than the set's own.
         """
         if control.expired():
-            return self.evaluate(conform(self.problem, nodes, limits, rng), strategy)
+            return self.evaluate(conform(self.instance, nodes, limits, rng), strategy)
         walk = self.start_walk(nodes, limits, strategy, moves, cap_share, rng)
         nodes = self._anneal(walk, moves, control)
         nodes = self._polish(nodes, limits, moves, rng, control)
@@ -101,19 +101,19 @@ class LocalSearch:
         rng: np.random.Generator,
         control: Control,
     ) -> Individual:
-        problem, finishing = self.problem, int(BORDERS.finishing_share * moves) + 1
-        weights = blended_weights(problem, limits, rng)
+        instance, finishing = self.instance, int(BORDERS.finishing_share * moves) + 1
+        weights = blended_weights(instance, limits, rng)
         weights /= 1 + 2e-6  # Exactly L nodes must weigh under 1.
-        search = BorderSearch(problem, self.clusters, weights, strategy, rng, control)
+        search = BorderSearch(instance, self.clusters, weights, strategy, rng, control)
         nodes = search.within_limit(parent, (moves - finishing + 1) * BORDERS.steps_per_move)
         self.count(search)
-        is_within = len(nodes) <= limits.most and problem.costs[nodes].sum() <= limits.cost
+        is_within = len(nodes) <= limits.most and instance.costs[nodes].sum() <= limits.cost
         if not is_within:  # Should it be cut short, the nodes that do least go first.
-            nodes = nodes[np.argsort(-savings(problem, nodes) / weights[nodes], kind="stable")]
-        if not (is_within and problem.model.by_pairs):
+            nodes = nodes[np.argsort(-savings(instance, nodes) / weights[nodes], kind="stable")]
+        if not (is_within and instance.model.measure.sums_pairs):
             return self.improve(nodes, limits, strategy, finishing, rng, control)
         if len(parent):
-            nodes = fewest_pairs(problem.model, weights, nodes, parent)
+            nodes = fewest_pairs(instance.model, weights, nodes, parent)
         return self.evaluate(self._polish(nodes, limits, finishing, rng, control), strategy)
 
     def _improve_with_cuts(
@@ -127,22 +127,22 @@ class LocalSearch:
         stock: CutStock,
     ) -> Individual:
         """Search with whole cuts for most of the moves, and then `improve` node by node."""
-        problem, pricer = self.problem, self.pricer
+        instance, pricer = self.instance, self.pricer
         annealing = min(CUTS.annealing_share * moves, CUTS.annealing_moves_per_node * limits.most)
-        search = CutSearch(problem, pricer, limits, stock, rng, control)
+        search = CutSearch(instance, pricer, limits, stock, rng, control)
         nodes = search.run(nodes, (moves - annealing) * CUTS.steps_per_move)
         self.evaluations += search.evaluations
         self.work += search.steps // CUTS.steps_per_move
         nodes = grow(
-            problem, pricer, nodes, limits, 1, LOCAL_SEARCH.most_growth_passes, rng, control
+            instance, pricer, nodes, limits, 1, LOCAL_SEARCH.most_growth_passes, rng, control
         )
         child = self.improve(nodes, limits, strategy, int(annealing) + 1, rng, control)
-        return replace(child, cuts=[*search.found, *boundaries(problem, child.nodes)])
+        return replace(child, cuts=[*search.found, *boundaries(instance, child.nodes)])
 
     def _anneal(self, walk: Walk, moves: int, control: Control) -> np.ndarray:
         """The best set within the limits that the walk meets, or else its last one."""
         status, skipped = walk.status[0], 0
-        steps_per_visit = self._steps / len(self.problem.nodes)
+        steps_per_visit = self._steps / self.instance.size
         while (left := int(moves - skipped - status["moves"])) > 0:
             before = int(status["moves"])
             portion = min(left, self._moves_per_call), LOCAL_SEARCH.visits_per_call
@@ -168,12 +168,12 @@ class LocalSearch:
         rng: np.random.Generator,
         control: Control,
     ) -> np.ndarray:
-        problem, pricer = self.problem, self.pricer
+        instance, pricer = self.instance, self.pricer
         passes = 1 + LOCAL_SEARCH.polish_steps_per_move * moves // self._steps
         growth_passes = min(passes, LOCAL_SEARCH.most_growth_passes)
-        nodes = grow(problem, pricer, nodes, limits, 1, growth_passes, rng, control)
-        nodes, passes = descend(problem, pricer, nodes, limits, passes, control)
-        self.evaluations += passes * len(problem.nodes)
+        nodes = grow(instance, pricer, nodes, limits, 1, growth_passes, rng, control)
+        nodes, passes = descend(instance, pricer, nodes, limits, passes, control)
+        self.evaluations += passes * instance.size
         return nodes
 
     def start_walk(
@@ -185,22 +185,22 @@ class LocalSearch:
         cap_share: float,
         rng: np.random.Generator,
     ) -> Walk:
-        problem, clusters = self.problem, self.clusters
-        alive = survivors(problem, nodes)
+        instance, clusters = self.instance, self.clusters
+        alive = survivors(instance, nodes)
         members, place, best = np.zeros((3, len(alive)), np.int64)
         members[: len(nodes)], place[nodes] = nodes, np.arange(len(nodes))
-        sizes = problem.model.sizes(problem.network.components_without(nodes).label)
+        sizes = instance.model.sizes(instance.network.components_without(nodes).label)
         second, top = np.sort(np.append(sizes, [0, 0]))[-2:]
         clusters.label[:] = np.where(alive, 0, REMOVED)
         clusters.tally[COUNT] = len(nodes)
         clusters.tally[CAP] = max(min(top - 1, (top + second) // 2, int(top * cap_share)), 0)
-        if problem.model.by_pairs:
+        if instance.model.measure.sums_pairs:
             clusters.tally[CAP] = MOVES.pairs_headroom * top + self._typical_value
 
         if math.isnan(strategy.count_multiplier):
             strategy = strategy.with_multipliers(*self._first_multipliers(nodes, limits))
         temperature, cooling = self._cooling_schedule(strategy, moves)
-        cost = problem.costs[nodes].sum()
+        cost = instance.costs[nodes].sum()
         settings = {
             "fewest": limits.fewest,
             "most": limits.most,
@@ -222,9 +222,9 @@ class LocalSearch:
         for name, value in settings.items():
             status[name] = value
         return Walk(
-            costs=problem.costs,
-            removable=problem.removable,
-            objective=problem.objective,
+            costs=instance.costs,
+            removable=instance.removable,
+            objective=instance.objective,
             alive=alive,
             members=members,
             place=place,
@@ -236,11 +236,11 @@ class LocalSearch:
 
     def _first_multipliers(self, nodes: np.ndarray, limits: Limits) -> np.ndarray:
         """The gain of the next few removals, for each limit that binds."""
-        alive = survivors(self.problem, nodes)
+        alive = survivors(self.instance, nodes)
         now = price(self.pricer, alive)
         gains, few = (self.pricer.damage - now) * alive, max(len(nodes) // 4, 1)
         worth = max(np.sort(gains)[-few:].mean(), self._least_gain)
-        by_cost = self.problem.costs[nodes].sum() >= LOCAL_SEARCH.binding_share * limits.cost
+        by_cost = self.instance.costs[nodes].sum() >= LOCAL_SEARCH.binding_share * limits.cost
         by_count = not by_cost or len(nodes) >= LOCAL_SEARCH.binding_share * limits.most
         return worth * np.array([by_count, by_cost])
 

@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.shared.operator_choice import Prior
 
 
@@ -12,13 +12,13 @@ class Operator(Enum):
     BORDERS = auto()  # fast annealing of many clusters, which is blind to links
 
 
-def priors_for(problem: Problem) -> dict[Operator, Prior]:
+def priors_for(instance: Instance) -> dict[Operator, Prior]:
     """Debts are in annealing moves. Among equals, the first operator goes first."""
-    if problem.alpha == 1:
+    if instance.alpha == 1:
         return {Operator.ANNEALING: Prior(1, 1)}
-    if problem.alpha:
+    if instance.alpha:
         return {Operator.CUTS: Prior(0.15, 0.08, 120_000), Operator.ANNEALING: Prior(0.85, 0.25)}
-    if problem.model.by_pairs:
+    if instance.model.measure.sums_pairs:
         return {
             Operator.BORDERS: Prior(0.6, 0.6),
             Operator.CUTS: Prior(0.2, 0.05),

@@ -8,8 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.graph import build_network
-from gpu_ipga.problem import Problem
+from gpu_ipga.network.model import Model
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.cuts.stock import CutStock
 from gpu_ipga.solvers.engine.individual import Strategy
@@ -26,18 +27,18 @@ Job = Callable[[LocalSearch], T]
 
 
 class SearchPool:
-    def __init__(self, problem: Problem, threads: int, control: Control) -> None:
-        size, arcs = len(problem.nodes), len(problem.network.neighbours)
+    def __init__(self, instance: Instance, threads: int, control: Control) -> None:
+        size, arcs = instance.size, len(instance.network.neighbours)
         require_memory(
             f"Local search on {threads} threads",
             threads * (550 * size + 60 * arcs),
             "Lower threads.",
         )
-        _compile(problem.model.has_papers_pieces, tuple(priors_for(problem)))
-        self.problem, self.threads, self._control = problem, threads, control
-        self.stock = CutStock(problem.costs)  # for all the searches that use this pool
+        _compile(instance.model.has_papers_pieces, tuple(priors_for(instance)))
+        self.instance, self.threads, self._control = instance, threads, control
+        self.stock = CutStock(instance.costs)  # for all the searches that use this pool
         self.moves_per_second = EFFORT.guessed_moves_per_second * threads
-        self._searches = [LocalSearch(problem) for _ in range(threads)]
+        self._searches = [LocalSearch(instance) for _ in range(threads)]
         self._idle: queue.SimpleQueue[LocalSearch] = queue.SimpleQueue()
         for search in self._searches:
             self._idle.put(search)
@@ -59,11 +60,11 @@ class SearchPool:
     def work(self) -> int:
         return sum(search.work for search in self._searches)
 
-    def turn_to(self, problem: Problem) -> None:
+    def turn_to(self, instance: Instance) -> None:
         """Serve a problem that differs only in its protected nodes. The stock of cuts stays."""
-        self.problem = problem
+        self.instance = instance
         for search in self._searches:
-            search.problem = problem
+            search.instance = instance
 
     def run(self, jobs: Sequence[Job[T]]) -> list[T]:
         """Results come in the order of the jobs, so the number of threads does not matter."""
@@ -83,7 +84,9 @@ def _compile(has_papers_pieces: bool, operators: tuple[Operator, ...]) -> None:
     connectivity = "largest" if has_papers_pieces else "pairs"  # All others share the wide kernels.
     ring = build_network(range(4), np.arange(4), np.array([[0, 1], [1, 2], [2, 3], [3, 0]]))
     toy, rng, nodes = (
-        Problem(ring, rho=1, L=1, connectivity=connectivity),
+        Instance(
+            Model(ring, measure_name=connectivity), np.ones(4), np.ones(4, bool), 0.5, 4, 1, False
+        ),
         np.random.default_rng(0),
         np.zeros(1, np.int32),
     )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator
-from gpu_ipga.problem import compiled_damage_of, pairs_in
+from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.engine.effort import default_moves
 from gpu_ipga.solvers.exact.bound import best_sum, component_weights
 from gpu_ipga.solvers.memetic.search import run_memetic
@@ -52,28 +52,26 @@ class Tree(NamedTuple):
     top: np.ndarray
 
 
-def run_exact(
-    evaluator: Evaluator, seed: int, control: Control, start: np.ndarray | None
-) -> Outcome:
-    problem = evaluator.problem
+def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | None) -> Outcome:
+    instance = scorer.instance
     effort = min(
         1,
-        max(_WARM_UP_MOVES, _WARM_UP_MOVES_PER_NODE * len(problem.nodes)) / default_moves(problem),
+        max(_WARM_UP_MOVES, _WARM_UP_MOVES_PER_NODE * instance.size) / default_moves(instance),
     )
     portion = control.portion(_WARM_UP_TIME_SHARE)
-    first = run_memetic(evaluator, MemeticOptions(effort=effort), seed, portion, start)
-    outcome = branch_and_bound(evaluator, first.nodes, control)
+    first = run_memetic(scorer, MemeticOptions(effort=effort), seed, portion, start)
+    outcome = branch_and_bound(scorer, first.nodes, control)
     outcome.evaluations += first.evaluations
     return outcome
 
 
-def proved_if_easy(evaluator: Evaluator, found: Outcome, control: Control) -> Outcome:
+def proved_if_easy(scorer: Scorer, found: Outcome, control: Control) -> Outcome:
     """A heuristic's outcome, with a proof where a moment's branching gives one."""
-    problem = evaluator.problem
-    visits = _STEPS_OF_AN_EASY_PROOF // (len(problem.nodes) + len(problem.network.neighbours))
-    if control.interrupted or (visits < len(problem.nodes) and problem.L != 1):
+    instance = scorer.instance
+    visits = _STEPS_OF_AN_EASY_PROOF // (instance.steps_per_pass)
+    if control.interrupted or (visits < instance.size and instance.L != 1):
         return found
-    proof = branch_and_bound(evaluator, found.nodes, control.portion(1), visits)
+    proof = branch_and_bound(scorer, found.nodes, control.portion(1), visits)
     found = replace(found, nodes=proof.nodes, evaluations=found.evaluations + proof.evaluations)
     if not proof.proven_optimal:
         return found
@@ -81,11 +79,11 @@ def proved_if_easy(evaluator: Evaluator, found: Outcome, control: Control) -> Ou
 
 
 def branch_and_bound(
-    evaluator: Evaluator, incumbent: np.ndarray, control: Control, most_visits: float = math.inf
+    scorer: Scorer, incumbent: np.ndarray, control: Control, most_visits: float = math.inf
 ) -> Outcome:
-    problem, pricer = evaluator.problem, new_pricer(evaluator.problem)
-    tree = _new_tree(evaluator, incumbent, price(pricer, survivors(problem, incumbent)))
-    per_call = max(1, int(_STEPS_PER_CALL / (len(problem.nodes) + len(pricer.neighbours))))
+    instance, pricer = scorer.instance, new_pricer(scorer.instance)
+    tree = _new_tree(scorer, incumbent, price(pricer, survivors(instance, incumbent)))
+    per_call = max(1, int(_STEPS_PER_CALL / (instance.size + len(pricer.neighbours))))
     _search(pricer, tree, 1, False)
     while tree.tally[_DEPTH] >= 0 and tree.tally[_VISITED] < most_visits and not control.expired():
         _search(pricer, tree, per_call, False)
@@ -101,18 +99,18 @@ def branch_and_bound(
     )
 
 
-def _new_tree(evaluator: Evaluator, incumbent: np.ndarray, damage: float) -> Tree:
-    problem, size = evaluator.problem, len(evaluator.problem.nodes)
-    limits = Limits.of(problem)
+def _new_tree(scorer: Scorer, incumbent: np.ndarray, damage: float) -> Tree:
+    instance, size = scorer.instance, scorer.instance.size
+    limits = Limits.of(instance)
     chosen, kept_before, kept, best, candidates = np.zeros((5, size + 1), np.int32)
     best[: len(incumbent)] = incumbent
     return Tree(
         limits.fewest,
         limits.most,
-        problem.cheapest_first,
-        by_degree=np.argsort(-problem.network.degrees, kind="stable"),
+        instance.cheapest_first,
+        by_degree=np.argsort(-instance.network.degrees, kind="stable"),
         alive=np.ones(size, bool),
-        free=problem.removable.copy(),
+        free=instance.removable.copy(),
         chosen=chosen,
         kept_before=kept_before,
         room=np.full(size + 1, limits.cost),
@@ -185,19 +183,19 @@ def _examine(pricer: Pricer, tree: Tree, depth: int) -> tuple[float, int]:
                 pricer, tree.alive, tree.candidate, root, k, tree.core, tree.queues, gain
             )
             break
-    slope = 1.0
-    if pricer.by_pairs:
-        size, slope = pairs_in(size), max(size - 0.5, 0.0)
+    # The measure is convex in the size of the root's component, so it lies above this tangent.
+    left = objective.per_largest * size + objective.per_pair * pairs_in(size)
+    slope = objective.per_largest + objective.per_pair * max(size - 0.5, 0.0)
     for node in candidates:
-        gain[node] *= slope * (1 - objective[0]) / objective[2]
+        gain[node] *= slope
     # Cuts can end every link, and then sums of links through nodes overshoot by far.
-    base, room = compiled_damage_of(0, size, objective), tree.room[depth]
+    base, room = 1 - left, tree.room[depth]
     enough = tree.best_damage[0] - base
     without_links = base + best_sum(gain, pricer.costs, candidates, k, room, enough, tree.top)[0]
     for node in candidates:
-        gain[node] += pricer.through[node] * objective[0] / objective[1]
+        gain[node] += pricer.through[node] * objective.per_link
         gain[node] += 1e-18 * (pricer.first[node + 1] - pricer.first[node])  # Hubs win ties.
-    base = compiled_damage_of(links, size, objective)
+    base -= objective.per_link * links
     enough = tree.best_damage[0] - base
     total, branch = best_sum(gain, pricer.costs, candidates, k, room, enough, tree.top)
     return min(base + total, without_links), branch

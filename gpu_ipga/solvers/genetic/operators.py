@@ -7,7 +7,7 @@ A node is marked if its entry in `marks` equals the last entry, so a new stamp t
 
 import numpy as np
 
-from gpu_ipga.problem import PENALTY, compiled_damage_of
+from gpu_ipga.instance.objective import PENALTY, compiled_damage_of
 from gpu_ipga.solvers.shared.randomness import below, random_bits, uniform
 from gpu_ipga.support.compiled import jit_inner, jit_unrolled
 
@@ -30,7 +30,7 @@ def grade(
         for k in range(population):
             row = np.uint64(low + k)
             damage = compiled_damage_of(counts[0, row], counts[1, row], objective)
-            fitness[row] = damage if spent[row] <= objective[3] else PENALTY
+            fitness[row] = damage if spent[row] <= objective.cost_limit else PENALTY
         best, total, affordable = PENALTY, 0.0, 0
         for value in fitness[low : low + population]:
             best, total = max(best, value), total + max(value, 0.0)
@@ -48,7 +48,7 @@ def breed(
     parents: int,
     fitness: np.ndarray,
     costs: np.ndarray,
-    objectives: np.ndarray,
+    cost_limits: np.ndarray,
     candidates: np.ndarray,
     states: np.ndarray,
     marks: np.ndarray,
@@ -79,7 +79,7 @@ def breed(
                 if mutated:
                     _mutate(chromosome[:size], candidates, state, marks)
                 if crossed or mutated:
-                    cost, limit = _total_cost(chromosome[:size], cost_of), objectives[run, 3]
+                    cost, limit = _total_cost(chromosome[:size], cost_of), cost_limits[run]
                     if free:
                         sizes[children, row], cost = _fit_budget(
                             chromosome, size, cost, cost_of, limit, candidates, state, marks

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.objective import Objective
 from gpu_ipga.solvers.genetic import operators
 from gpu_ipga.solvers.shared.centrality import PRIOR_STEPS, centrality
 from gpu_ipga.solvers.shared.control import Control
@@ -16,14 +17,16 @@ from gpu_ipga.support.machine import require_memory
 PRIORS = ("degree", "betweenness", "potential")
 _PRIORS_TIME_SHARE = 0.25  # of a time limit
 _CELLS_PER_DRAW = 1 << 20  # random keys that are held at once
+# Compiled code reads a row of this type as it does an `Objective`.
+_OBJECTIVE = np.dtype((np.record, [(name, float) for name in Objective._fields]))
 
 
 class Population:
-    """The problems share their network and protected nodes, and all or none have a free L."""
+    """The instances share their network and protected nodes, and all or none have a free L."""
 
-    def __init__(self, problems: Sequence[Problem], options: GaOptions) -> None:
-        self._problems, self._options = problems, options
-        rows, width = len(problems) * options.population, max(Limits.of(p).most for p in problems)
+    def __init__(self, instances: Sequence[Instance], options: GaOptions) -> None:
+        self._instances, self._options = instances, options
+        rows, width = len(instances) * options.population, max(Limits.of(p).most for p in instances)
         require_memory(
             f"A population of {rows:,} sets of {width:,} nodes",
             rows * (8 * width + 100),
@@ -34,44 +37,44 @@ class Population:
         self._genes = np.zeros((2, rows, max(width, 1)), np.int32)
         self._sizes, self._spent = np.zeros((2, rows), np.int32), np.zeros((2, rows))
         self._halves = list(zip(self._genes, self._sizes, self._spent, strict=True))
-        self._fitness, self._history = np.zeros(rows), np.zeros((512, len(problems), 2))
-        self._states = np.zeros(len(problems), np.uint64)
-        self._objectives = np.array([problem.objective for problem in problems])
+        self._fitness, self._history = np.zeros(rows), np.zeros((512, len(instances), 2))
+        self._states = np.zeros(len(instances), np.uint64)
+        self._objectives = np.array([instance.objective for instance in instances], _OBJECTIVE)
         self._rules = (
             self._fitness,
-            np.array([problem.costs for problem in problems]),
-            self._objectives,
-            np.flatnonzero(problems[0].removable).astype(np.int32),
+            np.array([instance.costs for instance in instances]),
+            np.array([instance.cost_limit for instance in instances]),
+            np.flatnonzero(instances[0].removable).astype(np.int32),
             self._states,
-            np.zeros(len(problems[0].nodes) + 1, np.int64),
+            np.zeros(instances[0].size + 1, np.int64),
             np.zeros((4, 2 * options.population + width + 1), np.int32),
             float(options.crossover),
             float(options.mutation),
-            problems[0].exact_count is None,
+            instances[0].exact_count is None,
         )
 
     def seed(
         self, seeds: Sequence[int], control: Control, start: np.ndarray | None = None
     ) -> "Population":
         """Draw chromosomes by each prior, and the rest uniformly. All are affordable."""
-        network, count = self._problems[0].network, self._options.population
+        network, count = self._instances[0].network, self._options.population
         per_prior, for_priors = self._options.seeded_per_prior, control.portion(_PRIORS_TIME_SHARE)
         names = PRIORS if per_prior else ()
         groups = [(centrality(network, n, for_priors, PRIOR_STEPS), per_prior) for n in names]
         groups.append((np.ones(len(network)), count - len(groups) * per_prior))
         genes, sizes, spent = self._halves[0]
-        for run, (problem, seed) in enumerate(zip(self._problems, seeds, strict=True)):
+        for run, (instance, seed) in enumerate(zip(self._instances, seeds, strict=True)):
             rng, row = np.random.default_rng(seed), run * count
             self._states[run] = new_state(rng)[0]
             for weights, wanted in groups:
-                for drawn in _draw(problem, weights, wanted, rng, control):
+                for drawn in _draw(instance, weights, wanted, rng, control):
                     genes[row, : len(drawn)], sizes[row] = drawn, len(drawn)
                     row += 1
             if start is not None:
                 genes[row - 1, : len(start)], sizes[row - 1] = start, len(start)
             rows = slice(run * count, row)
             used = np.arange(genes.shape[1]) < sizes[rows, None]
-            spent[rows] = (problem.costs[genes[rows]] * used).sum(axis=1)
+            spent[rows] = (instance.costs[genes[rows]] * used).sum(axis=1)
         return self
 
     def chromosomes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -119,25 +122,26 @@ class Population:
 
 
 def _draw(
-    problem: Problem, weights: np.ndarray, count: int, rng: np.random.Generator, control: Control
+    instance: Instance, weights: np.ndarray, count: int, rng: np.random.Generator, control: Control
 ) -> list[np.ndarray]:
     """Weighted draws without replacement: the nodes with the least exponential keys."""
-    candidates = np.flatnonzero(problem.removable)
+    candidates = np.flatnonzero(instance.removable)
     scale = 1 / (weights[candidates] + 1e-9 * (weights.max() or 1))  # Weight 0 comes last.
     per_draw, drawn = max(1, _CELLS_PER_DRAW // len(weights)), list[np.ndarray]()
     while len(drawn) < count:
         if drawn and control.expired():
             return drawn + drawn[:1] * (count - len(drawn))
         keys = rng.standard_exponential((min(per_draw, count - len(drawn)), len(scale))) * scale
-        if problem.L is None or problem.at_most:
+        if instance.L is None or instance.at_most:
             orders = candidates[np.argsort(keys, axis=1)]
             drawn += [
-                take_while_room(problem, order, problem.cost_limit)[: problem.L] for order in orders
+                take_while_room(instance, order, instance.cost_limit)[: instance.L]
+                for order in orders
             ]
             continue
         # Sorted, since the order that a partition leaves differs between CPUs.
-        sets = candidates[np.sort(np.argpartition(keys, problem.L - 1, axis=1)[:, : problem.L])]
-        for row in np.flatnonzero(problem.costs[sets].sum(axis=1) > problem.cost_limit):
-            sets[row] = repair(problem, sets[row], problem.cost_limit, rng)
+        sets = candidates[np.sort(np.argpartition(keys, instance.L - 1, axis=1)[:, : instance.L])]
+        for row in np.flatnonzero(instance.costs[sets].sum(axis=1) > instance.cost_limit):
+            sets[row] = repair(instance, sets[row], instance.cost_limit, rng)
         drawn += list(rng.permuted(sets, axis=1))
     return drawn

@@ -7,19 +7,17 @@ import math
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, set_counter
+from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.genetic.population import Population
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 from gpu_ipga.solvers.shared.options import GaOptions
 from gpu_ipga.support.errors import InputError
 
 
-def evolve(
-    population: Population, evaluator: Evaluator, options: GaOptions, control: Control
-) -> str:
+def evolve(population: Population, scorer: Scorer, options: GaOptions, control: Control) -> str:
     """The one host loop, for every back end. Returns why it stopped."""
     generations, stall = options.generations or math.inf, options.stall or math.inf
-    count_sets = set_counter(evaluator)
+    count_sets = scorer.backend.count_sets
     if population.generation == 0:
         population.grade(count_sets(*population.chromosomes()))
     while population.generation < generations:
@@ -37,11 +35,11 @@ def evolve(
 
 
 def run_ipga(
-    evaluator: Evaluator, options: GaOptions, seed: int, control: Control, start: np.ndarray | None
+    scorer: Scorer, options: GaOptions, seed: int, control: Control, start: np.ndarray | None
 ) -> Outcome:
     if not (options.generations or options.stall or control.timed):
         raise InputError("solver.generations=null never ends. Add time_limit or solver.stall.")
-    population = Population([evaluator.problem], options)
+    population = Population([scorer.instance], options)
     if control.checkpoint and (state := control.checkpoint.load()):
         population.restore(state)
         control.add_elapsed(float(state["seconds"]))
@@ -50,7 +48,7 @@ def run_ipga(
         population.seed([seed], control, start)
         if control.interrupted:  # The first population is cut short, so is not worth resuming.
             control.checkpoint = None
-    stopped = evolve(population, evaluator, options, control)
+    stopped = evolve(population, scorer, options, control)
     evaluations = population.generation * options.population
     improving = stopped != "stall" and population.last_gain >= NEAR_THE_END * population.generation
     history = population.history().copy()

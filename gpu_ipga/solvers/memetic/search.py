@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.engine.construction import Construction
 from gpu_ipga.solvers.engine.effort import Effort
 from gpu_ipga.solvers.engine.individual import Individual, Strategy
@@ -33,7 +33,7 @@ class MemeticSearch:
         self.last_gain = 0  # the moves that were spent when R last rose by a real amount
         self._damage_at_gain = 0.0
         self._born = dict.fromkeys(Operator, 0)
-        self._choice = OperatorChoice(priors_for(pool.problem))
+        self._choice = OperatorChoice(priors_for(pool.instance))
 
     def evolve(self, effort: Effort, control: Control) -> None:
         population = self.population
@@ -59,12 +59,12 @@ class MemeticSearch:
         """Construct a set, or vary a selected parent. Then improve it by local search."""
         if control.expired():
             return None
-        rng, problem = np.random.default_rng([self._seed, number]), search.problem
-        founders = EVOLUTION.typed_founders if problem.model.has_links else EVOLUTION.founders
+        rng, instance = np.random.default_rng([self._seed, number]), search.instance
+        founders = EVOLUTION.typed_founders if instance.model.has_links else EVOLUTION.founders
         is_founder = number < founders and progress < EVOLUTION.founding_progress
         cap_share, draw = 1.0, rng.random()
         if is_founder or draw < EVOLUTION.immigration_rate * (1 - progress):
-            nodes = Construction(problem, search.pricer, self._limits, rng, control).build(number)
+            nodes = Construction(instance, search.pricer, self._limits, rng, control).build(number)
             strategy = Strategy.draw(rng)
         else:
             parent = self.population.select(rng, progress)
@@ -102,7 +102,7 @@ class MemeticSearch:
         """One generation's children, made in parallel and all by one operator."""
         pool, count = self._pool, EVOLUTION.offspring
         if control.timed:
-            count = pool.threads * (2 if len(pool.problem.nodes) < EVOLUTION.small_network else 1)
+            count = pool.threads * (2 if pool.instance.size < EVOLUTION.small_network else 1)
         progress = max(self.moves / total_moves, control.elapsed() / control.time_limit)
         operator, make, length = self._choice.next, self._child, 1.0
         first = self._born[operator]
@@ -124,12 +124,12 @@ class MemeticSearch:
 
     def _gain_since(self, record: float) -> float:
         gain = self.population.best.damage - record
-        return gain / (gain + self._scale()) if self._pool.problem.model.by_pairs else gain
+        return (
+            gain / (gain + self._scale()) if self._pool.instance.model.measure.sums_pairs else gain
+        )
 
     def _scale(self) -> float:
-        """Pairs fall by orders of magnitude, so a gain in them is judged by what is left."""
-        by_pairs = self._pool.problem.model.by_pairs
-        return 1 - self.population.best.damage + 1e-18 if by_pairs else 1
+        return self._pool.instance.model.measure.gain_scale(1 - self.population.best.damage)
 
     def _record_generation(self) -> None:
         best = self.population.best.damage
@@ -142,7 +142,7 @@ class MemeticSearch:
         self, children: int, length: float, total_moves: float, control: Control
     ) -> int:
         """Early children are many and brief. Later ones anneal for longer."""
-        size = len(self._pool.problem.nodes)
+        size = self._pool.instance.size
         early = max(EFFORT.first_child_moves_per_node * size, self.moves / EFFORT.early_growth)
         late = EFFORT.late_child_moves_per_node * size + self.moves / EFFORT.late_growth
         moves = min(length * min(early, late), total_moves / EFFORT.fewest_children)
@@ -182,24 +182,24 @@ class MemeticSearch:
 
 
 def run_memetic(
-    evaluator: Evaluator,
+    scorer: Scorer,
     options: MemeticOptions,
     seed: int,
     control: Control,
     start: np.ndarray | None,
     effort: Effort | None = None,
 ) -> Outcome:
-    problem = evaluator.problem
-    effort = effort or Effort.asked_for(problem, options.effort, control.timed)
+    instance = scorer.instance
+    effort = effort or Effort.asked_for(instance, options.effort, control.timed)
     control.reserved *= EVOLUTION.finishing_margin
-    with SearchPool(problem, evaluator.threads, control) as pool:
-        search = MemeticSearch(pool, Limits.of(problem), options.population, seed)
+    with SearchPool(instance, scorer.threads, control) as pool:
+        search = MemeticSearch(pool, Limits.of(instance), options.population, seed)
         if control.checkpoint and (state := control.checkpoint.load()):
             search.restore(state)
             control.add_elapsed(float(state["seconds"]))
             control.notes.append(f"Resumed at generation {len(search.history):,}.")
         else:
-            search.add_sets(_first_sets(evaluator, seed, control, start))
+            search.add_sets(_first_sets(scorer, seed, control, start))
         search.evolve(effort, control)
     best, history = search.population.best, np.array(search.history).reshape(-1, 2)
     stopped = control.stop_reason("stall" if effort.ends_by_stall(search.last_gain) else "effort")
@@ -208,14 +208,14 @@ def run_memetic(
 
 
 def _first_sets(
-    evaluator: Evaluator, seed: int, control: Control, start: np.ndarray | None
+    scorer: Scorer, seed: int, control: Control, start: np.ndarray | None
 ) -> list[np.ndarray]:
     """Affordable sets that come quickly, so that there is an answer however short the time."""
-    problem = evaluator.problem
-    sets = [top_hubs(problem, Limits.of(problem), seed)]
-    if len(problem.nodes) <= EVOLUTION.ipga_most_nodes:
+    instance = scorer.instance
+    sets = [top_hubs(instance, Limits.of(instance), seed)]
+    if instance.size <= EVOLUTION.ipga_most_nodes:
         brief = IpgaOptions(generations=EVOLUTION.ipga_generations)
         portion = control.portion(EVOLUTION.ipga_time_share)
         portion.notes = []  # How its priors were estimated says nothing about the answer.
-        sets.append(run_ipga(evaluator, brief, seed, portion, None).nodes)
+        sets.append(run_ipga(scorer, brief, seed, portion, None).nodes)
     return sets if start is None else [start, *sets]

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets
-from gpu_ipga.problem import damage_of
+from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.shared.sets import Limits
 
 _COST_STEPS = 1000
@@ -25,18 +24,17 @@ class Archive:
     A step is a thousandth of the budget, and at the cheap end a hundredth of the cost itself.
     """
 
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator = evaluator
+    def __init__(self, scorer: Scorer) -> None:
+        self._scorer = scorer
         self._by_cost: dict[float, Entry] = {}
         self._by_size: dict[float, Entry] = {}
         self.offer([np.zeros(0, np.int32)])
 
     def offer(self, sets: list[np.ndarray]) -> None:
-        problem = self._evaluator.problem
-        links, largest = count_sets(self._evaluator, sets)[:2]
-        for nodes, damage in zip(sets, damage_of(links, largest, problem.objective), strict=True):
-            entry = Entry(float(damage), float(problem.costs[nodes].sum()), nodes)
-            step = _cost_step(entry.cost / (problem.cost_limit or 1))
+        instance = self._scorer.instance
+        for nodes, damage in zip(sets, self._scorer.counts(sets).damage, strict=True):
+            entry = Entry(float(damage), float(instance.costs[nodes].sum()), nodes)
+            step = _cost_step(entry.cost / (instance.cost_limit or 1))
             for shelf, key in ((self._by_cost, step), (self._by_size, len(nodes))):
                 if key not in shelf or _merit(entry) > _merit(shelf[key]):
                     shelf[key] = entry

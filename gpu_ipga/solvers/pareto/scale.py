@@ -4,16 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpu_ipga.problem import BUDGET_TOLERANCE, Problem
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
 from gpu_ipga.solvers.engine.parameters import FRONT
 from gpu_ipga.solvers.pareto.archive import Archive
 from gpu_ipga.solvers.shared.sets import Limits
 
 
 class Scale:
-    def __init__(self, problem: Problem) -> None:
-        self._top = top = Limits.up_to(problem)
-        self._costs = costs = problem.costs[problem.cheapest_first]
+    def __init__(self, instance: Instance) -> None:
+        self._top = top = Limits.up_to(instance)
+        self._costs = costs = instance.costs[instance.cheapest_first]
         # Money beyond the dearest set of L nodes buys nothing.
         self._most_cost = min(top.cost, costs[::-1][: top.most].sum() * (1 + BUDGET_TOLERANCE))
         self._least_cost = min(costs[costs > 0].min(initial=np.inf), self._most_cost)

@@ -35,10 +35,10 @@ class FrontSearch:
     """All budgets share their sets through the archive, and their cuts through the pool's stock."""
 
     def __init__(self, pool: SearchPool, archive: Archive, seed: int, control: Control) -> None:
-        self._pool, self._problem, self.archive = pool, pool.problem, archive
+        self._pool, self._instance, self.archive = pool, pool.instance, archive
         self._control, self._rng = control, np.random.default_rng([seed, FRONT.budgets])
-        self._top = Limits.up_to(self._problem)
-        scale, priors = Scale(self._problem), priors_for(self._problem)
+        self._top = Limits.up_to(self._instance)
+        scale, priors = Scale(self._instance), priors_for(self._instance)
         self._budgets = scale.budgets()
         self._ladder = _Schedule(scale.ladder(archive, self._rng), OperatorChoice(priors))
         self._between = _Schedule(scale.between(archive, self._rng), OperatorChoice(priors))
@@ -46,7 +46,7 @@ class FrontSearch:
             MemeticSearch(pool, limits, FRONT.population, seed * FRONT.budgets + k)
             for k, limits in enumerate(self._budgets)
         ]
-        archive.offer([top_hubs(self._problem, limits, seed) for limits in self._budgets])
+        archive.offer([top_hubs(self._instance, limits, seed) for limits in self._budgets])
 
     def run(self, moves: float) -> None:
         """Short searches all along the front take turns with long ones at the budgets."""
@@ -97,7 +97,7 @@ class FrontSearch:
         """Short searches, each from the best set within its limits or from one just beyond."""
         pool, rng, choice = self._pool, self._rng, schedule.choice
         most_moves = min(total_moves, pool.moves_per_second * control.time_limit)
-        wanted = moves_per_node * len(self._problem.nodes) + EFFORT.fewest_child_moves
+        wanted = moves_per_node * self._instance.size + EFFORT.fewest_child_moves
         moves, until = (
             int(min(wanted, most_moves / FRONT.fewest_fillings)) + 1,
             pool.work + total_moves,
@@ -129,13 +129,13 @@ class FrontSearch:
 
     def _offer_with_subsets(self, nodes: np.ndarray, control: Control) -> None:
         """The set, and what is left as its least valuable nodes go back."""
-        problem = self._problem
-        sets = [nodes := drop_idle(problem, nodes)]
+        instance = self._instance
+        sets = [nodes := drop_idle(instance, nodes)]
         step = -(-len(nodes) // FRONT.subset_steps)
         for _ in range(FRONT.subsets):
             if len(nodes) <= 1 or control.expired():
                 break
-            value = savings(problem, nodes) / (problem.costs[nodes] + 1e-12)
+            value = savings(instance, nodes) / (instance.costs[nodes] + 1e-12)
             sets.append(nodes := nodes[np.argsort(value, kind="stable")[step:]])
         self.archive.offer(sets)
 
@@ -154,4 +154,4 @@ def _refine(
     if control.expired():
         return Individual(nodes[:0], 0, strategy)
     child = search.improve_by(operator, nodes, limits, strategy, moves, rng, control, stock)
-    return replace(child, nodes=drop_idle(search.problem, child.nodes))
+    return replace(child, nodes=drop_idle(search.instance, child.nodes))

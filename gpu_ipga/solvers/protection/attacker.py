@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, count_sets, with_problem
-from gpu_ipga.problem import damage_of, with_protected
+from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.engine.descent import descend, grow
 from gpu_ipga.solvers.engine.effort import Effort, default_moves
 from gpu_ipga.solvers.engine.individual import Individual, Strategy
@@ -29,16 +28,14 @@ from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside, conform, surv
 class Attacker:
     """Raises the damage of plans, and keeps each attack that does so in `pool`."""
 
-    def __init__(
-        self, evaluator: Evaluator, k: int, searches: SearchPool, control: Control
-    ) -> None:
-        problem = self._unprotected = self._problem = evaluator.problem
-        self._evaluator, self._k, self._searches, self._control = evaluator, k, searches, control
-        self._pricer, self._limits = new_pricer(problem), Limits.of(problem)
-        self._choice = OperatorChoice(priors_for(problem))
-        steps = len(problem.nodes) + len(problem.network.neighbours)
+    def __init__(self, scorer: Scorer, k: int, searches: SearchPool, control: Control) -> None:
+        instance = self._unprotected = self._instance = scorer.instance
+        self._scorer, self._k, self._searches, self._control = scorer, k, searches, control
+        self._pricer, self._limits = new_pricer(instance), Limits.of(instance)
+        self._choice = OperatorChoice(priors_for(instance))
+        steps = instance.steps_per_pass
         self._work_per_pass = steps / ATTACK.steps_per_move
-        moves = ATTACK.probe_moves_per_node * len(problem.nodes)
+        moves = ATTACK.probe_moves_per_node * instance.size
         self._probe_moves = int(np.clip(moves, *ATTACK.probe_moves))
         self._plan, self._level = Candidate(()), math.inf
         self.pool, self.rng = AttackPool(), np.random.default_rng(0)
@@ -90,17 +87,17 @@ class Attacker:
 
     def _aim_at(self, plan: Candidate, level: float) -> None:
         if plan.nodes != self._plan.nodes:
-            self._problem = with_protected(self._unprotected, plan.nodes)
-            self._limits = Limits.of(self._problem)
-            self._searches.turn_to(self._problem)
+            self._instance = self._unprotected.with_protected(plan.nodes)
+            self._limits = Limits.of(self._instance)
+            self._searches.turn_to(self._instance)
         self._plan, self._level = plan, level
 
     def _is_over(self) -> bool:
         return self._plan.damage >= self._level or self._control.expired()
 
     def _reuse(self, first: int) -> None:
-        problem, pool, plan = self._problem, self.pool, self._plan
-        lost, bound = pool.against(problem.removable, first)
+        instance, pool, plan = self._instance, self.pool, self._plan
+        lost, bound = pool.against(instance.removable, first)
         hopeful = np.flatnonzero(bound > plan.damage + TIE)
         if not len(hopeful):
             return
@@ -109,21 +106,20 @@ class Attacker:
             hopeful = hopeful[bound[hopeful] > plan.damage + TIE]
         hopeful = hopeful[np.argsort(-bound[hopeful], kind="stable")[: ATTACK.priced]]
         sets = [
-            nodes[problem.removable[nodes]]
+            nodes[instance.removable[nodes]]
             for nodes in map(pool.nodes_of, (first + hopeful).tolist())
         ]
         if not sets:
             return
-        counts = count_sets(self._evaluator, sets)
         self._count(1 + len(sets) / 16, len(sets))
-        damages = damage_of(counts[0], counts[1], problem.objective)
+        damages = self._scorer.counts(sets).damage
         for best in np.argsort(-damages, kind="stable")[: ATTACK.regrown]:
             if plan.damage < self._level:
                 self._offer(self._grown(sets[best]))
 
     def _mend(self) -> Scrutiny:
         if not len(self.pool):
-            self._offer(self._grown(top_hubs(self._problem, self._limits, 0)))
+            self._offer(self._grown(top_hubs(self._instance, self._limits, 0)))
             return Scrutiny.MENDED
         for nodes in self._substitutes():
             if not self._is_over():
@@ -140,7 +136,7 @@ class Attacker:
         pool = self.pool
         if not len(pool):
             return []
-        lost, _ = pool.against(self._problem.removable, 0)
+        lost, _ = pool.against(self._instance.removable, 0)
         aim = self._level if self._level < math.inf else self._plan.damage
         keys = 3.0**lost * self.rng.standard_exponential(len(lost))
         order = np.lexsort((keys, np.maximum(aim - pool.damages, 0)))
@@ -148,35 +144,37 @@ class Attacker:
 
     def _substituted(self, nodes: np.ndarray) -> np.ndarray:
         """Each protected node gives way to the best other one, while the rest of its cut stands."""
-        problem, nodes, pricer = self._problem, nodes.copy(), self._pricer
-        for place in np.flatnonzero(~problem.removable[nodes])[: ATTACK.most_passes]:
+        instance, nodes, pricer = self._instance, nodes.copy(), self._pricer
+        for place in np.flatnonzero(~instance.removable[nodes])[: ATTACK.most_passes]:
             others = np.delete(nodes, place)
             alive, room = (
-                survivors(problem, others),
-                problem.cost_limit - problem.costs[others].sum(),
+                survivors(instance, others),
+                instance.cost_limit - instance.costs[others].sum(),
             )
             price(pricer, alive)
             self._count(1, len(alive))
-            worth = np.where(alive & problem.removable & (problem.costs <= room), pricer.damage, -1)
+            worth = np.where(
+                alive & instance.removable & (instance.costs <= room), pricer.damage, -1
+            )
             if worth.max() >= 0:
                 nodes[place] = worth.argmax()
-        return self._grown(nodes[problem.removable[nodes]])
+        return self._grown(nodes[instance.removable[nodes]])
 
     def _grown(self, nodes: np.ndarray) -> np.ndarray:
         """A set within the limits, with any room used up."""
         passes = min(max(self._limits.most - len(nodes), 0), ATTACK.most_passes // 4)
-        self._count(passes, passes * len(self._problem.nodes))
+        self._count(passes, passes * self._instance.size)
         arguments = self._limits, int(self.rng.integers(2)), passes, self.rng, self._control
-        return grow(self._problem, self._pricer, nodes, *arguments)
+        return grow(self._instance, self._pricer, nodes, *arguments)
 
     def _descended(self, nodes: np.ndarray) -> np.ndarray:
         arguments = self._limits, ATTACK.most_passes, self._control
-        nodes, passes = descend(self._problem, self._pricer, nodes, *arguments)
-        self._count(passes, passes * len(self._problem.nodes))
+        nodes, passes = descend(self._instance, self._pricer, nodes, *arguments)
+        self._count(passes, passes * self._instance.size)
         return nodes
 
     def _probe(self) -> Scrutiny:
-        searches, removable = self._searches, self._problem.removable
+        searches, removable = self._searches, self._instance.removable
         for _ in range(ATTACK.probe_rounds):
             if self._is_over():
                 break
@@ -203,8 +201,10 @@ class Attacker:
     def _search(self) -> Scrutiny:
         search = MemeticSearch(self._searches, self._limits, ATTACK.population, self._new_seed())
         starts = [self._substituted(nodes) for nodes in self._substitutes()]
-        search.add_sets([conform(self._problem, self._plan.reply, self._limits, self.rng), *starts])
-        moves = ATTACK.search_effort * default_moves(self._problem)
+        search.add_sets(
+            [conform(self._instance, self._plan.reply, self._limits, self.rng), *starts]
+        )
+        moves = ATTACK.search_effort * default_moves(self._instance)
         search.evolve(Effort.fixed(moves), self._control.portion(1))
         self.work += search.moves / ATTACK.probes_per_round
         self.evaluations += search.evaluations
@@ -214,9 +214,9 @@ class Attacker:
     def _audit(self, control: Control) -> Scrutiny:
         if self.proof_work != math.inf and self._prove(control):
             return Scrutiny.PROVED
-        evaluator = with_problem(self._evaluator, self._problem)
-        effort = Effort.asked_for(self._problem, None, is_timed=False)
-        found = run_memetic(evaluator, MemeticOptions(), self._new_seed(), control, None, effort)
+        scorer = self._scorer.on(self._instance)
+        effort = Effort.asked_for(self._instance, None, is_timed=False)
+        found = run_memetic(scorer, MemeticOptions(), self._new_seed(), control, None, effort)
         self.evaluations += found.evaluations
         self._offer(found.nodes)
         return Scrutiny.HURRIED if control.expired() else Scrutiny.AUDITED
@@ -224,9 +224,9 @@ class Attacker:
     def _prove(self, control: Control) -> bool:
         is_first = math.isnan(self.proof_work)
         work = ATTACK.proof_work * (1 if is_first else ATTACK.later_proof_factor)
-        incumbent = conform(self._problem, self._plan.reply, self._limits, self.rng)
-        evaluator, visits = with_problem(self._evaluator, self._problem), work / self._work_per_pass
-        found = branch_and_bound(evaluator, incumbent, control.portion(0.5), visits)
+        incumbent = conform(self._instance, self._plan.reply, self._limits, self.rng)
+        scorer, visits = self._scorer.on(self._instance), work / self._work_per_pass
+        found = branch_and_bound(scorer, incumbent, control.portion(0.5), visits)
         spent = found.evaluations * self._work_per_pass
         self.work += spent + ATTACK.work_per_call
         self.evaluations += found.evaluations
@@ -237,16 +237,16 @@ class Attacker:
 
     def _offer(self, nodes: np.ndarray) -> None:
         """Take a set within the limits as the plan's reply, if it is the best so far."""
-        problem, plan = self._problem, self._plan
+        instance, plan = self._instance, self._plan
         damage = self._damage(nodes)
         if damage <= plan.damage + TIE / 2:
             return
         plan.damage, plan.reply = damage, nodes.astype(np.int32)
-        core = drop_idle(problem, nodes)
+        core = drop_idle(instance, nodes)
         worth = self._keep(core if self._can_be_filled(core) else nodes, damage)
         # A shorter attack that still reaches the level rules out more plans.
         if worth is not None and damage - worth.min() > self._level and len(worth) == len(core):
-            core = trim(problem, core[np.argsort(worth, kind="stable")], damage - self._level)
+            core = trim(instance, core[np.argsort(worth, kind="stable")], damage - self._level)
             if len(core) and self._can_be_filled(core):
                 self._keep(core, self._damage(core))
 
@@ -254,24 +254,24 @@ class Attacker:
         """Returns the nodes' savings, unless the attack is known."""
         if nodes in self.pool:
             return None
-        worth = savings(self._problem, nodes)
+        worth = savings(self._instance, nodes)
         self._count(4, len(nodes))
         self.pool.add(nodes.astype(np.int32), worth, damage)
         return worth
 
     def _can_be_filled(self, core: np.ndarray) -> bool:
         """Whether cheap nodes make it up to an exact count, whichever k of them are protected."""
-        problem = self._unprotected
-        missing = (problem.exact_count or 0) - len(core)
+        instance = self._unprotected
+        missing = (instance.exact_count or 0) - len(core)
         if missing <= 0:
             return True
-        padding = cheapest_outside(problem, core)[self._k : self._k + missing]
-        cost = problem.costs[core].sum() + problem.costs[padding].sum()
-        return len(padding) == missing and cost <= problem.budget
+        padding = cheapest_outside(instance, core)[self._k : self._k + missing]
+        cost = instance.costs[core].sum() + instance.costs[padding].sum()
+        return len(padding) == missing and cost <= instance.cost_limit
 
     def _damage(self, nodes: np.ndarray) -> float:
         self._count(1, 1)
-        return price(self._pricer, survivors(self._problem, nodes))
+        return price(self._pricer, survivors(self._instance, nodes))
 
     def _count(self, passes: float, evaluations: int) -> None:
         self.work += passes * (self._work_per_pass + ATTACK.work_per_call)

@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny, pack, unpack
 from gpu_ipga.solvers.protection.hitting import HittingSearch
@@ -28,9 +28,15 @@ class ProtectionSearch:
     """Each stage draws from a seed of its own, and a checkpoint lies between two stages."""
 
     def __init__(
-        self, problem: Problem, attacker: Attacker, k: int, work: float, seed: int, control: Control
+        self,
+        instance: Instance,
+        attacker: Attacker,
+        k: int,
+        work: float,
+        seed: int,
+        control: Control,
     ) -> None:
-        self._problem, self._attacker, self._k = problem, attacker, k
+        self._instance, self._attacker, self._k = instance, attacker, k
         self._work, self._seed, self._control = work, seed, control
         self._plans: dict[tuple[int, ...], Candidate] = {}
         self._stage, self._reserved, self._done = 0, 0.0, 0.0
@@ -89,9 +95,9 @@ class ProtectionSearch:
             self._reserved = min(max(needed, least), most)
 
     def _try_rules(self) -> None:
-        problem = self._problem
-        hubs = np.argsort(-problem.network.degrees, kind="stable")
-        orders = self._by_saving(self._candidate(())), hubs[problem.removable[hubs]].tolist()
+        instance = self._instance
+        hubs = np.argsort(-instance.network.degrees, kind="stable")
+        orders = self._by_saving(self._candidate(())), hubs[instance.removable[hubs]].tolist()
         self.rules = [self._candidate(order[: self._k]) for order in orders]
         for rule in self.rules:
             self._settled([rule], Scrutiny.PROBED)
@@ -212,7 +218,7 @@ class ProtectionSearch:
         return self._plans.setdefault(key, Candidate(key))
 
     def _by_saving(self, plan: Candidate) -> list[int]:
-        return plan.reply[np.argsort(-savings(self._problem, plan.reply), kind="stable")].tolist()
+        return plan.reply[np.argsort(-savings(self._instance, plan.reply), kind="stable")].tolist()
 
     def _is_late(self) -> bool:
         return self._control.remaining() <= self._reserved

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.graph import Network
-from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiled import jit, jit_inner
 
@@ -38,13 +38,13 @@ class _Attack(NamedTuple):
     tally: np.ndarray
 
 
-def baseline_order(problem: Problem, name: str, seed: int, control: Control) -> np.ndarray | None:
+def baseline_order(instance: Instance, name: str, seed: int, control: Control) -> np.ndarray | None:
     """None if the time runs out. The order is made for all nodes, and skips the protected ones."""
-    rng, network = np.random.default_rng([seed, BASELINE_ORDERS.index(name)]), problem.network
+    rng, network = np.random.default_rng([seed, BASELINE_ORDERS.index(name)]), instance.network
     order: np.ndarray | None = rng.permutation(len(network))
     if name != "random":
         order = _attack(network, BASELINE_ORDERS.index(name) - 1, rng, control)
-    return None if order is None else order[problem.removable[order]].astype(np.int32)
+    return None if order is None else order[instance.removable[order]].astype(np.int32)
 
 
 def _attack(

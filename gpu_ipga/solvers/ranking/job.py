@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.clusters import new_clusters
 from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
@@ -43,33 +43,33 @@ class Order(NamedTuple):
         return np.append(0, weights / weights[-1])
 
 
-def steps_per_pass(problem: Problem) -> int:
-    return 8 * len(problem.nodes) + len(problem.network.neighbours)
+def steps_per_pass(instance: Instance) -> int:
+    return 8 * instance.size + len(instance.network.neighbours)
 
 
 class RankingJob:
     def __init__(
-        self, problem: Problem, steps: float, rng: np.random.Generator, control: Control
+        self, instance: Instance, steps: float, rng: np.random.Generator, control: Control
     ) -> None:
-        self._problem, self._allowed, self._rng, self._control = problem, steps, rng, control
+        self._instance, self._allowed, self._rng, self._control = instance, steps, rng, control
         self.steps = 0
 
     def measured(self, nodes: np.ndarray) -> Order:
         """The better of this order, and of the same one with the largest component always first."""
-        problem = self._problem
-        order = Order(nodes, measure_order(problem, nodes))
-        self.steps += RANKING.passes_per_measure * steps_per_pass(problem)
-        if problem.alpha or (np.diff(order.curve.broken) <= 0).all():
+        instance = self._instance
+        order = Order(nodes, measure_order(instance, nodes))
+        self.steps += RANKING.passes_per_measure * steps_per_pass(instance)
+        if instance.alpha or (np.diff(order.curve.broken) <= 0).all():
             return order
         nodes = nodes[np.argsort(-order.curve.broken, kind="stable")]
-        return min(Order(nodes, measure_order(problem, nodes)), order, key=lambda each: each.area)
+        return min(Order(nodes, measure_order(instance, nodes)), order, key=lambda each: each.area)
 
     def stretch(self, order: Order, start: int, stop: int) -> np.ndarray:
         """The nodes from `start` to `stop`, in an order that is no worse."""
         return self._swept(order, start, stop, self._allowed)
 
     def polished(self, order: Order) -> Order:
-        is_brief = self._allowed < RANKING.few_passes * steps_per_pass(self._problem)
+        is_brief = self._allowed < RANKING.few_passes * steps_per_pass(self._instance)
         for rounds_left in (1,) if is_brief else (3, 2, 1):
             if self._control.expired():
                 break
@@ -89,39 +89,39 @@ class RankingJob:
         return self.polished(order)
 
     def by_merit(self, merit: np.ndarray) -> Order:
-        nodes = self._problem.cheapest_first
+        nodes = self._instance.cheapest_first
         return self.polished(self.measured(nodes[np.argsort(-merit[nodes], kind="stable")]))
 
     def with_cuts(self, order: Order, is_founder: bool = False) -> Order:
         """Nested cuts of what is left at some place come next."""
-        rng, problem, place = self._rng, self._problem, 0
+        rng, instance, place = self._rng, self._instance, 0
         if not is_founder and rng.random() > RANKING.first_place_rate:
             place = int(order.attention().searchsorted(rng.random(), "right")) - 1
         share = RANKING.cap_share[0] if is_founder else log_uniform(rng, *RANKING.cap_share)
         cap, before = int(order.curve.largest[place] * share) + 1, order.nodes[:place]
         budget = (
             2
-            * positive_costs(problem)[order.nodes[place : self._place_under(order, cap) + 1]].sum()
+            * positive_costs(instance)[order.nodes[place : self._place_under(order, cap) + 1]].sum()
         )
         per_step = BORDERS.steps_per_move / CUTS.steps_per_move
         steps = (1 if is_founder else RANKING.new_set_share / per_step) * self._allowed
         cuts, taken = cut_to_cap(
-            problem, before, cap, budget, steps, rng, self._control.portion(0.5)
+            instance, before, cap, budget, steps, rng, self._control.portion(0.5)
         )
         self.steps += int(taken * per_step)
         return self._beginning_with(np.append(before, cuts), order)
 
     def with_borders(self, order: Order, start: Start | None = None) -> Order:
         """A cheap set that keeps to some cap comes first. Only a founder is told its `start`."""
-        rng, problem, steps = self._rng, self._problem, RANKING.new_set_share * self._allowed
+        rng, instance, steps = self._rng, self._instance, RANKING.new_set_share * self._allowed
         share = log_uniform(rng, *RANKING.cap_share)
         if start is None:
             start = list(Start)[rng.choice(len(Start), p=RANKING.start_rates)]
         else:
             share = RANKING.region_share if start is Start.REGIONS else RANKING.cap_share[0]
-        cap, strategy = int(problem.intact_largest * share) + 1, Strategy.draw(rng)
-        arguments = positive_costs(problem), strategy, rng, self._control.portion(0.5)
-        search = BorderSearch(problem, new_clusters(problem.model), *arguments)
+        cap, strategy = int(instance.model.intact_largest * share) + 1, Strategy.draw(rng)
+        arguments = positive_costs(instance), strategy, rng, self._control.portion(0.5)
+        search = BorderSearch(instance, new_clusters(instance.model), *arguments)
         if start is Start.FOREST:
             nodes = search.break_up(search.decycled(BORDERS.decycling_share * steps), cap)
             nodes = search.under_cap(nodes, cap, cap, BORDERS.cold, steps - search.steps)
@@ -133,23 +133,23 @@ class RankingJob:
             nodes = order.nodes[: self._place_under(order, cap)]
             nodes = search.under_cap(nodes, cap, cap, search.temperature, steps)
         self.steps += search.steps
-        return self._beginning_with(order.nodes[~survivors(problem, nodes)[order.nodes]], order)
+        return self._beginning_with(order.nodes[~survivors(instance, nodes)[order.nodes]], order)
 
     def _place_under(self, order: Order, cap: int) -> int:
         return int(np.count_nonzero(order.curve.largest > cap))
 
     def _beginning_with(self, nodes: np.ndarray, order: Order) -> Order:
-        rest = order.nodes[survivors(self._problem, nodes)[order.nodes]]
+        rest = order.nodes[survivors(self._instance, nodes)[order.nodes]]
         return self.polished(self.measured(np.append(nodes, rest).astype(np.int32)))
 
     def _swept(
         self, order: Order, start: int, stop: int, steps: float, temperature: float = 0
     ) -> np.ndarray:
         """Sweeps with windows of random widths."""
-        problem, rng, attention = self._problem, self._rng, order.attention()[start : stop + 1]
-        returning, window = order.nodes[start:stop][::-1].copy(), new_window(problem, rng)
-        base, status = forest_without(problem, order.nodes[:stop]), window.status[0]
-        per_sweep = len(problem.nodes) + (problem.network.degrees[returning] + 8).sum()
+        instance, rng, attention = self._instance, self._rng, order.attention()[start : stop + 1]
+        returning, window = order.nodes[start:stop][::-1].copy(), new_window(instance, rng)
+        base, status = forest_without(instance, order.nodes[:stop]), window.status[0]
+        per_sweep = instance.size + (instance.network.degrees[returning] + 8).sum()
         sweeps = int(np.clip(steps / (RANKING.sweep_passes * per_sweep), 1, RANKING.most_sweeps))
         effort = (attention[-1] - attention[::-1]) * (steps / sweeps / (np.ptp(attention) or 1))
         widest = max(
@@ -164,5 +164,5 @@ class RankingJob:
             width = int(log_uniform(rng, RANKING.narrowest, widest))
             while done < len(returning) and not self._control.expired():
                 done = reorder(window, forest, returning, effort, left, done, width)
-        self.steps += int(status["steps"]) + 2 * steps_per_pass(problem)
+        self.steps += int(status["steps"]) + 2 * steps_per_pass(instance)
         return returning[::-1].copy()

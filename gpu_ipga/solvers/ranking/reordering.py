@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import pairs_in
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.ranking.window import Window, bring_back, open_window, reset
 from gpu_ipga.solvers.shared.forest import Forest, rejoin, root_in
 from gpu_ipga.solvers.shared.link_tracker import flip, recount

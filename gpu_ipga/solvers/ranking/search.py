@@ -11,9 +11,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.graph import build_network
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.types import UNTYPED
-from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
 from gpu_ipga.solvers.ranking.job import Order, RankingJob, Start, steps_per_pass
 from gpu_ipga.solvers.ranking.parameters import RANKING
@@ -36,10 +37,10 @@ class RankingSearch:
     """Each job draws from a seed of its own, so the number of threads changes nothing."""
 
     def __init__(
-        self, problem: Problem, executor: Executor, threads: int, seed: int, control: Control
+        self, instance: Instance, executor: Executor, threads: int, seed: int, control: Control
     ) -> None:
-        self._problem, self._executor, self._control = problem, executor, control
-        self._rng, self._pass = np.random.default_rng(seed), steps_per_pass(problem)
+        self._instance, self._executor, self._control = instance, executor, control
+        self._rng, self._pass = np.random.default_rng(seed), steps_per_pass(instance)
         self._jobs = threads if control.timed else RANKING.jobs
         self._speed = RANKING.guessed_steps_per_second * threads
         usual = float(np.clip(RANKING.passes * self._pass, *RANKING.steps))
@@ -58,9 +59,9 @@ class RankingSearch:
         priors = {Operator.WINDOWS: Prior(0.3, 0.15)}
         if self._is_ample():
             priors[Operator.ANNEALING] = Prior(0.2, 0.1)
-        if self._problem.alpha < 1:
+        if self._instance.alpha < 1:
             rivals = self._founded(rivals[0])
-        if self._problem.alpha < 1 and self._is_ample():
+        if self._instance.alpha < 1 and self._is_ample():
             priors |= {Operator.CUTS: Prior(0.2, 0.1), Operator.BORDERS: Prior(0.3, 0.2)}
         choice = OperatorChoice(priors)
         while True:
@@ -84,7 +85,7 @@ class RankingSearch:
         )
 
     def _founded(self, start: Order) -> list[Order]:
-        by_hubs, by_cheapness = plain_merits(self._problem)
+        by_hubs, by_cheapness = plain_merits(self._instance)
         tasks = [
             partial(RankingJob.polished, order=start),
             partial(RankingJob.by_merit, merit=by_cheapness),
@@ -124,7 +125,7 @@ class RankingSearch:
             Operator.BORDERS: RankingJob.with_borders,
         }
         orders = self._run([partial(methods[operator], order=best)] * self._jobs)
-        return functools.reduce(partial(_best_stretches, self._problem), orders, best)
+        return functools.reduce(partial(_best_stretches, self._instance), orders, best)
 
     def _run(
         self, tasks: Sequence[Callable[[RankingJob], T]], share: float = 1 / RANKING.fewest_rounds
@@ -135,7 +136,7 @@ class RankingSearch:
         seconds = min(share * control.time_limit, control.remaining())
         steps = min(wanted, min(share * self._total, self._speed * seconds) / len(tasks))
         jobs = [
-            RankingJob(self._problem, max(steps, 1), rng, control)
+            RankingJob(self._instance, max(steps, 1), rng, control)
             for rng in self._rng.spawn(len(tasks))
         ]
         results = list(self._executor.map(lambda task, job: task(job), tasks, jobs))
@@ -150,24 +151,35 @@ def _area(order: Order) -> float:
     return order.area
 
 
-def _best_stretches(problem: Problem, one: Order, two: Order) -> Order:
+def _best_stretches(instance: Instance, one: Order, two: Order) -> Order:
     """Between two places at which both orders have removed the same set, take the better one."""
-    place = np.empty(len(problem.nodes), np.int64)
+    place = np.empty(instance.size, np.int64)
     place[one.nodes] = places = np.arange(len(one.nodes))
     stretch = np.cumsum(np.append(0, np.maximum.accumulate(place[two.nodes]) == places))[:-1]
     first, second = (
-        np.bincount(stretch, (1 - order.curve.damage[1:]) * problem.costs[order.nodes])
+        np.bincount(stretch, (1 - order.curve.damage[1:]) * instance.costs[order.nodes])
         for order in (one, two)
     )
     nodes = np.where((second <= first)[stretch], two.nodes, one.nodes)
-    return Order(nodes, measure_order(problem, nodes))
+    return Order(nodes, measure_order(instance, nodes))
 
 
 @functools.cache
 def compile_kernels() -> None:
     """Run every kernel on a toy, so that none compiles in the middle of a timed search."""
     ends = np.column_stack([np.arange(12), np.roll(np.arange(12), 1)])
-    toy, control = Problem(build_network(range(12), np.full(12, UNTYPED), ends)), Control()
+    toy, control = (
+        Instance(
+            Model(build_network(range(12), np.full(12, UNTYPED), ends)),
+            np.ones(12),
+            np.ones(12, bool),
+            0,
+            12,
+            3,
+            False,
+        ),
+        Control(),
+    )
     job = RankingJob(toy, 1e5, np.random.default_rng(0), control)
     for name in BASELINE_ORDERS:
         baseline_order(toy, name, 0, control)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import Problem, pairs_in
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.shared.forest import SIZE, Forest, root_in, root_of
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, new_tracker
 from gpu_ipga.solvers.shared.randomness import new_state
@@ -53,18 +54,16 @@ class Window(NamedTuple):
     status: np.ndarray
 
 
-def new_window(problem: Problem, rng: np.random.Generator) -> Window:
-    size, status = len(problem.nodes), np.zeros(1, _STATUS)
-    status["per_link"] = problem.alpha / problem.objective[1]
-    status["per_pair" if problem.model.by_pairs else "per_largest"] = (
-        1 - problem.alpha
-    ) / problem.objective[2]
+def new_window(instance: Instance, rng: np.random.Generator) -> Window:
+    size, status = instance.size, np.zeros(1, _STATUS)
+    for slope in ("per_link", "per_largest", "per_pair"):
+        status[slope] = getattr(instance.objective, slope)
     return Window(
-        problem.costs,
+        instance.costs,
         vertex=np.full(size, _OUTSIDE, np.int32),
         node=np.empty(size, np.int32),
         first=np.empty(size + 1, np.uint32),
-        arcs=np.empty(len(problem.network.neighbours), np.uint32),
+        arcs=np.empty(len(instance.network.neighbours), np.uint32),
         mass=np.empty(size, np.int64),
         own_pairs=np.empty(size, np.int64),
         cost=np.empty(size),
@@ -74,7 +73,7 @@ def new_window(problem: Problem, rng: np.random.Generator) -> Window:
         best=np.empty(size, np.uint32),
         trial=np.empty(size, np.uint32),
         by_place=np.empty(size),
-        tracker=new_tracker(problem.model),
+        tracker=new_tracker(instance.model),
         random_state=new_state(rng),
         status=status,
     )

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, require_format
 
@@ -20,10 +20,12 @@ _MOST_DELAY = 30  # but to no more than this many of the intervals that were ask
 
 
 class Checkpoint:
-    def __init__(self, path: Path, every: float, problem: Problem, search: dict[str, Any]) -> None:
+    def __init__(
+        self, path: Path, every: float, instance: Instance, search: dict[str, Any]
+    ) -> None:
         """`search` holds whatever else decides the result: the solver, its settings, the seed."""
         _require_writable(path)
-        self._path, self._every, self._problem, self._search = path, every, problem, search
+        self._path, self._every, self._instance, self._search = path, every, instance, search
         self._due = time.perf_counter() + every
 
     def due(self) -> bool:
@@ -69,16 +71,16 @@ class Checkpoint:
         return state
 
     def _identity(self) -> str:
-        problem, network = self._problem, self._problem.network
-        digest = hashlib.sha256(json.dumps([problem.L, self._search], sort_keys=True).encode())
-        if problem.at_most:
+        instance, network = self._instance, self._instance.network
+        digest = hashlib.sha256(json.dumps([instance.L, self._search], sort_keys=True).encode())
+        if instance.at_most:
             digest.update(b"at_most")
-        if not ((model := problem.model).has_papers_links and model.has_papers_pieces):
-            digest.update(json.dumps([model.chain_names, model.by_pairs]).encode())
+        if not ((model := instance.model).has_papers_links and model.has_papers_pieces):
+            digest.update(json.dumps([model.chain_names, model.measure.sums_pairs]).encode())
             for part in (*model.arcs()[:3], model.mass):
                 digest.update(part.tobytes())
         graph = network.types, network.first, network.neighbours
-        for array in (*graph, problem.costs, problem.objective, problem.removable):
+        for array in (*graph, instance.costs, np.array(instance.objective[:4]), instance.removable):
             digest.update(array.tobytes())
         return digest.hexdigest()
 

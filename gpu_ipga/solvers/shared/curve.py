@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.network.model import connected_pairs
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.objective import damage_of
 from gpu_ipga.network.traversal import REMOVED
-from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.solvers.shared.forest import PARENT, SIZE, Forest, new_forest, rejoin
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, new_tracker, recount
 from gpu_ipga.support.compiled import jit
@@ -21,30 +21,30 @@ class Curve(NamedTuple):
     area: float  # Σ (1 − R after a removal) · its share of all cost
 
 
-def forest_without(problem: Problem, nodes: np.ndarray) -> Forest:
-    if len(nodes) < len(problem.cheapest_first):
-        return new_forest(problem.model, problem.network.components_without(nodes).label)
-    label = np.full(len(problem.nodes), REMOVED, np.int32)
-    if not problem.removable.all():
-        label = problem.network.components_without(nodes).label
-    return new_forest(problem.model, label)
+def forest_without(instance: Instance, nodes: np.ndarray) -> Forest:
+    if len(nodes) < len(instance.cheapest_first):
+        return new_forest(instance.model, instance.network.components_without(nodes).label)
+    label = np.full(instance.size, REMOVED, np.int32)
+    if not instance.removable.all():
+        label = instance.network.components_without(nodes).label
+    return new_forest(instance.model, label)
 
 
 def piece_sizes(forest: Forest) -> np.ndarray:
     return forest.rows[forest.rows[:, PARENT] == np.arange(len(forest.rows)), SIZE]
 
 
-def measure_order(problem: Problem, order: np.ndarray) -> Curve:
+def measure_order(instance: Instance, order: np.ndarray) -> Curve:
     """`order` may leave nodes out, which then stay."""
-    forest, tracker = forest_without(problem, order), new_tracker(problem.model)
+    forest, tracker = forest_without(instance, order), new_tracker(instance.model)
     sizes, (links, broken, pairs) = piece_sizes(forest), np.zeros((3, len(order) + 1), np.int64)
-    _return_all(forest, tracker, problem.alpha > 0, order.astype(np.int32), links, broken, pairs)
+    _return_all(forest, tracker, instance.alpha > 0, order.astype(np.int32), links, broken, pairs)
     broken[-1] = sizes.max(initial=0)
-    connected = largest = np.maximum.accumulate(broken[::-1])[::-1]
-    if problem.model.by_pairs:
-        connected = np.cumsum(pairs[::-1])[::-1] + connected_pairs(sizes)
-    damage = damage_of(links, connected, problem.objective)
-    area = ((1 - damage[1:]) * problem.costs[order]).sum() / (problem.costs.sum() or 1)
+    largest, measure = np.maximum.accumulate(broken[::-1])[::-1], instance.model.measure
+    # Each return adds its pairs to those of the nodes that never go.
+    connected = measure.from_totals(largest, np.cumsum(pairs[::-1])[::-1] + measure.value(sizes))
+    damage = damage_of(links, connected, instance.objective)
+    area = ((1 - damage[1:]) * instance.costs[order]).sum() / (instance.costs.sum() or 1)
     return Curve(damage, largest, broken[:-1], float(area))
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import REMOVED
-from gpu_ipga.problem import pairs_in
 from gpu_ipga.support.compiled import jit_inner
 
 PARENT, SIZE, _MARK = range(3)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import Problem, compiled_damage_of, pairs_in
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.objective import Objective, compiled_damage_of, pairs_in
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, links_through, new_tracker, recount
 from gpu_ipga.support.compiled import jit, jit_inner
 
@@ -17,7 +18,7 @@ class Pricer(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
     costs: np.ndarray
-    objective: np.ndarray
+    objective: Objective
     mass: np.ndarray
     by_pairs: bool
     tracker: LinkTracker
@@ -29,16 +30,16 @@ class Pricer(NamedTuple):
     path: np.ndarray
 
 
-def new_pricer(problem: Problem) -> Pricer:
-    network, model, size = problem.network, problem.model, len(problem.nodes)
+def new_pricer(instance: Instance) -> Pricer:
+    network, model, size = instance.network, instance.model, instance.size
     narrowest = np.int32 if model.has_papers_pieces else np.int64
     return Pricer(
         network.first.view(np.uint32),
         network.neighbours.view(np.uint32),
-        problem.costs,
-        problem.objective,
+        instance.costs,
+        instance.objective,
         model.mass.astype(narrowest),
-        model.by_pairs,
+        model.measure.sums_pairs,
         new_tracker(model),
         slopes=np.zeros(len(model.circuit.node), np.int64),
         through=np.zeros(size, np.int64),

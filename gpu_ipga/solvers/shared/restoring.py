@@ -2,32 +2,31 @@
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.instance.objective import Objective, damage_of
 from gpu_ipga.network.traversal import REMOVED, gather_rows
-from gpu_ipga.problem import Problem, damage_of
 from gpu_ipga.solvers.shared.forest import Forest, new_forest, rejoin, weigh_return
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, new_tracker, recount
 from gpu_ipga.support.compiled import jit
 
 
-def drop_idle(problem: Problem, nodes: np.ndarray) -> np.ndarray:
+def drop_idle(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     """The set without the nodes that add nothing to R. The dearest are tried first."""
-    return trim(problem, nodes[np.argsort(-problem.costs[nodes], kind="stable")], 0)
+    return trim(instance, nodes[np.argsort(-instance.costs[nodes], kind="stable")], 0)
 
 
-def trim(problem: Problem, nodes: np.ndarray, slack: float) -> np.ndarray:
+def trim(instance: Instance, nodes: np.ndarray, slack: float) -> np.ndarray:
     """Put back each node in turn, as long as R falls by at most `slack` in all."""
-    model, label = problem.model, problem.network.components_without(nodes).label
+    model, label = instance.model, instance.network.components_without(nodes).label
     forest, nodes = new_forest(model, label), nodes.astype(np.int32)
-    per_link, per_size = np.array([problem.alpha, 1 - problem.alpha]) / problem.objective[1:3]
-    prices = (per_link, 0.0, per_size) if model.by_pairs else (per_link, per_size, 0.0)
     largest = int(model.sizes(label).max(initial=0))
-    _trim(forest, new_tracker(model), nodes, largest, prices, float(slack))
+    _trim(forest, new_tracker(model), nodes, largest, instance.objective, float(slack))
     return nodes[~forest.alive[nodes]]
 
 
-def savings(problem: Problem, nodes: np.ndarray) -> np.ndarray:
+def savings(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     """How far R falls if one node alone is put back, for each of `nodes`."""
-    network, model = problem.network, problem.model
+    network, model = instance.network, instance.model
     label = network.components_without(nodes).label
     sizes, links = model.sizes(label), links_regained(new_tracker(model), label != REMOVED, nodes)
     starts, around = gather_rows(network.first, network.neighbours, nodes)
@@ -37,11 +36,10 @@ def savings(problem: Problem, nodes: np.ndarray) -> np.ndarray:
     )
     joined = model.mass[nodes].copy()
     np.add.at(joined, owner, sizes[label])
-    gained = np.maximum(joined - sizes.max(initial=0), 0)
-    if model.by_pairs:
-        gained = joined * (joined - 1) // 2
-        np.subtract.at(gained, owner, sizes[label] * (sizes[label] - 1) // 2)
-    return 1 - damage_of(links, gained, problem.objective)
+    pairs = joined * (joined - 1) // 2
+    np.subtract.at(pairs, owner, sizes[label] * (sizes[label] - 1) // 2)
+    gained = model.measure.from_totals(np.maximum(joined - sizes.max(initial=0), 0), pairs)
+    return 1 - damage_of(links, gained, instance.objective)
 
 
 def links_regained(tracker: LinkTracker, alive: np.ndarray, nodes: np.ndarray) -> np.ndarray:
@@ -65,15 +63,15 @@ def _trim(
     tracker: LinkTracker,
     nodes: np.ndarray,
     largest: int,
-    prices: tuple[float, float, float],
+    objective: Objective,
     slack: float,
 ) -> None:
-    per_link, per_largest, per_pair = prices
+    per_link = objective.per_link
     if per_link:
         recount(tracker, forest.alive)
     for node in nodes:
         size, pairs = weigh_return(forest, node)
-        loss = per_largest * max(size - largest, 0) + per_pair * pairs
+        loss = objective.per_largest * max(size - largest, 0) + objective.per_pair * pairs
         if per_link and loss <= slack:
             loss += per_link * flip(tracker, node)
             if loss > slack:

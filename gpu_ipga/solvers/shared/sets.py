@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 
 _COST_WEIGHT_MARGIN = 0.3  # It is drawn this far past 0 and 1, so that both ends are likely.
 
@@ -16,56 +16,58 @@ class Limits:
     cost: float
 
     @staticmethod
-    def of(problem: Problem) -> "Limits":
-        if count := problem.exact_count:
-            return Limits(count, count, problem.cost_limit)
-        return Limits.up_to(problem)
+    def of(instance: Instance) -> "Limits":
+        if count := instance.exact_count:
+            return Limits(count, count, instance.cost_limit)
+        return Limits.up_to(instance)
 
     @staticmethod
-    def up_to(problem: Problem) -> "Limits":
+    def up_to(instance: Instance) -> "Limits":
         """With L as a limit, whether or not the problem asks for exactly L nodes."""
-        most = min(problem.L or len(problem.nodes), problem.most_affordable)
-        return Limits(0, most, problem.cost_limit)
+        most = min(instance.L or instance.size, instance.most_affordable)
+        return Limits(0, most, instance.cost_limit)
 
 
-def survivors(problem: Problem, nodes: np.ndarray) -> np.ndarray:
-    alive = np.ones(len(problem.nodes), bool)
+def survivors(instance: Instance, nodes: np.ndarray) -> np.ndarray:
+    alive = np.ones(instance.size, bool)
     alive[nodes] = False
     return alive
 
 
-def positive_costs(problem: Problem) -> np.ndarray:
+def positive_costs(instance: Instance) -> np.ndarray:
     """The costs, but never 0: of two sets that cost the same, the smaller is then cheaper."""
-    costs = problem.costs
+    costs = instance.costs
     return costs + 1e-7 * (costs[costs > 0].min() if costs.any() else 1)
 
 
-def plain_merits(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+def plain_merits(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
     """Two ways to begin: split the network at its hubs, or take its cheapest nodes away."""
-    costs = positive_costs(problem)
-    return problem.network.degrees**2.0 / costs, problem.model.mass / costs
+    costs = positive_costs(instance)
+    return instance.network.degrees**2.0 / costs, instance.model.mass / costs
 
 
-def budget_can_bind(problem: Problem) -> bool:
+def budget_can_bind(instance: Instance) -> bool:
     """Whether the dearest set of L nodes is over the budget."""
-    return bool(problem.costs[problem.cheapest_first[::-1][: problem.L]].sum() > problem.cost_limit)
+    return bool(
+        instance.costs[instance.cheapest_first[::-1][: instance.L]].sum() > instance.cost_limit
+    )
 
 
-def cheapest_outside(problem: Problem, nodes: np.ndarray) -> np.ndarray:
-    return problem.cheapest_first[survivors(problem, nodes)[problem.cheapest_first]]
+def cheapest_outside(instance: Instance, nodes: np.ndarray) -> np.ndarray:
+    return instance.cheapest_first[survivors(instance, nodes)[instance.cheapest_first]]
 
 
 def repair(
-    problem: Problem, nodes: np.ndarray, cost_limit: float, rng: np.random.Generator
+    instance: Instance, nodes: np.ndarray, cost_limit: float, rng: np.random.Generator
 ) -> np.ndarray:
     """Swap the dearest nodes for cheap ones until the set is affordable, if its size allows."""
-    costs = problem.costs
+    costs = instance.costs
     excess = costs[nodes].sum() - cost_limit
     if excess <= 0:
         return nodes
     nodes, outside = (
         nodes[np.argsort(-costs[nodes], kind="stable")],
-        cheapest_outside(problem, nodes),
+        cheapest_outside(instance, nodes),
     )
     # Random cheap nodes keep a population varied. The very cheapest are the last resort.
     cheap = outside[: np.searchsorted(costs[outside], cost_limit / len(nodes), side="right")]
@@ -75,49 +77,49 @@ def repair(
         if swaps and saved.max() >= excess:
             swaps = int((saved >= excess).argmax()) + 1
             return np.concatenate([entering[:swaps], nodes[swaps:]])
-    return problem.cheapest_first[: len(nodes)]
+    return instance.cheapest_first[: len(nodes)]
 
 
 def conform(
-    problem: Problem, nodes: np.ndarray, limits: Limits, rng: np.random.Generator
+    instance: Instance, nodes: np.ndarray, limits: Limits, rng: np.random.Generator
 ) -> np.ndarray:
     """A set within the limits. `nodes` lists the most valuable first."""
-    fitting = np.searchsorted(np.cumsum(problem.costs[nodes]), limits.cost, side="right")
+    fitting = np.searchsorted(np.cumsum(instance.costs[nodes]), limits.cost, side="right")
     nodes = nodes[: min(limits.most, max(int(fitting), limits.fewest))]
     if len(nodes) < limits.fewest:
-        nodes = np.append(nodes, cheapest_outside(problem, nodes)[: limits.fewest - len(nodes)])
-    return repair(problem, nodes, limits.cost, rng).astype(np.int32)
+        nodes = np.append(nodes, cheapest_outside(instance, nodes)[: limits.fewest - len(nodes)])
+    return repair(instance, nodes, limits.cost, rng).astype(np.int32)
 
 
-def top_hubs(problem: Problem, limits: Limits, seed: int) -> np.ndarray:
-    hubs = np.argsort(-problem.network.degrees, kind="stable")
-    return conform(problem, hubs[problem.removable[hubs]], limits, np.random.default_rng(seed))
+def top_hubs(instance: Instance, limits: Limits, seed: int) -> np.ndarray:
+    hubs = np.argsort(-instance.network.degrees, kind="stable")
+    return conform(instance, hubs[instance.removable[hubs]], limits, np.random.default_rng(seed))
 
 
-def take_while_room(problem: Problem, order: np.ndarray, room: float) -> np.ndarray:
+def take_while_room(instance: Instance, order: np.ndarray, room: float) -> np.ndarray:
     """Each node in turn that still fits in `room`."""
     taken = [order[:0]]
-    while len(order := order[problem.costs[order] <= room]):
-        spent = np.cumsum(problem.costs[order])
+    while len(order := order[instance.costs[order] <= room]):
+        spent = np.cumsum(instance.costs[order])
         count = int(np.searchsorted(spent, room, side="right"))
         taken.append(order[:count])
         order, room = order[count:], room - spent[count - 1]
     return np.concatenate(taken)
 
 
-def draw_cost_weight(problem: Problem, limits: Limits, rng: np.random.Generator) -> float:
+def draw_cost_weight(instance: Instance, limits: Limits, rng: np.random.Generator) -> float:
     """How much cost should count beside the number of nodes, from 0 to 1."""
-    if limits.most >= problem.most_affordable:
+    if limits.most >= instance.most_affordable:
         return 1
-    if np.sort(problem.costs)[len(problem.costs) - limits.most :].sum() <= limits.cost:
+    if np.sort(instance.costs)[len(instance.costs) - limits.most :].sum() <= limits.cost:
         return 0
     return float(np.clip(rng.uniform(-_COST_WEIGHT_MARGIN, 1 + _COST_WEIGHT_MARGIN), 0, 1))
 
 
-def blended_weights(problem: Problem, limits: Limits, rng: np.random.Generator) -> np.ndarray:
+def blended_weights(instance: Instance, limits: Limits, rng: np.random.Generator) -> np.ndarray:
     """Each node's share of the two limits, in a random blend. Within both, a set weighs up to 1."""
     cost_weight, share_of_budget = (
-        draw_cost_weight(problem, limits, rng),
-        problem.costs / (limits.cost or 1),
+        draw_cost_weight(instance, limits, rng),
+        instance.costs / (limits.cost or 1),
     )
     return cost_weight * share_of_budget + (1 - cost_weight + 1e-6) / max(limits.most, 1)

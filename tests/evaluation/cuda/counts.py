@@ -34,7 +34,9 @@ def count_kernels(emulator, problem, masks):
     fake.attributes["MaxThreadsPerBlock"] = 1024
     emulator.counts[:] = 0
     backend = CudaBackend(problem.model, Gpu(fake.cupy, 0))
-    _require_right(backend.score_masks(masks, problem.costs, problem.objective)[0], problem, masks)
+    _require_right(
+        backend.score_masks(masks, problem.costs, problem.instance.objective)[0], problem, masks
+    )
     return emulator.counts / len(masks)
 
 

@@ -9,7 +9,7 @@ from evaluation.cuda import counts
 from evaluation.cuda.emulator import ACCESSES, KernelFault
 from gpu_ipga import Evaluator, Problem, generate_network
 from gpu_ipga.evaluation.cuda.launcher import kernel_source
-from gpu_ipga.evaluation.evaluator import count_sets
+from gpu_ipga.evaluation.evaluator import scorer_of
 
 pytestmark = pytest.mark.toolchain("the CUDA shim")
 PROBLEM = Problem(generate_network(), links=["O>P>D>A", "P>D"])
@@ -36,7 +36,7 @@ def races(fake, problem, line):
     fake.emulator.skipped_barrier = line
     masks = oracle.masks_of_all_weights(32, len(problem.nodes))
     try:
-        count_sets(Evaluator(problem, "cuda"), [np.flatnonzero(mask) for mask in masks])
+        scorer_of(Evaluator(problem, "cuda")).counts([np.flatnonzero(mask) for mask in masks])
     except KernelFault as fault:
         return "data race" in str(fault) or "never ends" in str(fault)
     return False

@@ -7,7 +7,7 @@ from evaluation.cuda.stand_in.gpu import CUDARuntimeError
 from evaluation.cuda.stand_in.streams import Stream
 from evaluation.cuda.test_same_scores import REGIMES, assert_same_as_cpu, force_large_regime
 from gpu_ipga import Evaluator, InputError, Problem, generate_network, solve
-from gpu_ipga.evaluation.evaluator import count_sets
+from gpu_ipga.evaluation.evaluator import scorer_of
 
 pytestmark = pytest.mark.toolchain("the CUDA shim")
 CHECKED = "address,undefined"
@@ -62,7 +62,7 @@ def test_a_large_graphs_steps_are_recorded_once_and_serve_other_batches(stand_in
     evaluate, cpu = assert_same_as_cpu(PROBLEM, 40, "cuda"), Evaluator(PROBLEM, "numba")
     fake.calls.clear()
     sets = [np.arange(k, 3 * k) for k in range(50)]
-    assert np.array_equal(count_sets(evaluate, sets), count_sets(cpu, sets))
+    assert np.array_equal(scorer_of(evaluate).counts(sets), scorer_of(cpu).counts(sets))
     assert fake.calls["score_step"] == 4
 
 
@@ -73,7 +73,7 @@ def test_no_masks_and_empty_sets(stand_in, in_block, monkeypatch):
         force_large_regime(monkeypatch)
     evaluate = Evaluator(PROBLEM, "cuda")
     assert [len(field) for field in evaluate(np.zeros((0, 150), bool))] == [0] * 5
-    assert count_sets(evaluate, [[]]).tolist() == [[PROBLEM.intact_links], [PROBLEM.intact_largest]]
+    assert scorer_of(evaluate).counts([[]])[:2] == (PROBLEM.intact_links, PROBLEM.intact_largest)
 
 
 def test_changed_costs_reach_the_device(stand_in):

@@ -1,6 +1,6 @@
 // A tile's results. Costs and R round as on the CPU: in the same order, and never by a fused step.
 
-// `prices` is Problem.objective, the penalty, and then each node's cost.
+// `prices` has alpha, the two intact counts, the cost limit, the penalty, and then each node's cost.
 enum Price : u32 { ALPHA, INTACT_LINKS, INTACT_CONNECTIVITY, COST_LIMIT, PENALTY, FIRST_COST };
 
 __device__ double own_cost(const Tile &t, const double *costs) {

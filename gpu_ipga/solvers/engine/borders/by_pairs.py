@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import pairs_in
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.engine.cuts.quotient import (
     BEST,
     CURRENT,
@@ -60,7 +60,7 @@ class Assembled(NamedTuple):
 
 
 def assemble(
-    problem: Problem,
+    instance: Instance,
     start: np.ndarray,
     cuts: list[np.ndarray],
     worth: np.ndarray,
@@ -71,16 +71,16 @@ def assemble(
 ) -> Assembled:
     """`start` may pass the limits. The results keep to them, but may have too few nodes."""
     candidates, places = np.unique(np.concatenate([start, *cuts]), return_inverse=True)
-    first, neighbours, mass = contract(Subgraph.whole(problem.model), candidates)
+    first, neighbours, mass = contract(Subgraph.whole(instance.model), candidates)
     status = np.zeros(1, STATUS)
     settings = {
         "fewest": limits.fewest,
         "most": limits.most,
         "cost_limit": limits.cost * (1 - 1e-12),
-        "per_node": (1 - problem.alpha) / problem.objective[2],
-        "by_pairs": problem.model.by_pairs,
+        "per_node": instance.objective.per_largest + instance.objective.per_pair,
+        "by_pairs": instance.model.measure.sums_pairs,
         "squarings": annealing.squarings,
-        "unit": problem.intact_largest,
+        "unit": instance.model.intact_largest,
         "temperature": annealing.temperature,
         "cooling": TRADE.cooling_ratio ** (-1 / annealing.moves),
     }
@@ -90,9 +90,9 @@ def assemble(
         first,
         neighbours,
         mass,
-        problem.costs[candidates],
+        instance.costs[candidates],
         worth[candidates],
-        padding=np.append(0, np.cumsum(problem.costs[problem.cheapest_first[: limits.fewest]])),
+        padding=np.append(0, np.cumsum(instance.costs[instance.cheapest_first[: limits.fewest]])),
         cut_first=np.cumsum([0, *map(len, cuts)]),
         cut_nodes=places[len(start) :],
         sets=np.zeros((4, len(candidates)), np.int64),

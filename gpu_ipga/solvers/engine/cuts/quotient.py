@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.traversal import REMOVED, gather_rows
-from gpu_ipga.problem import pairs_in
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.forest import root_in
 from gpu_ipga.support.compiled import jit_inner

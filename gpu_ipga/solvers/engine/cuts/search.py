@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.traversal import REMOVED, gather_rows
-from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.engine.cuts.assembly import Annealing, assemble
 from gpu_ipga.solvers.engine.cuts.dissection import Dissection
 from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE
@@ -36,15 +36,15 @@ class Borders(NamedTuple):
         return Borders(pieces, node.astype(np.int32), piece)
 
 
-def boundaries(problem: Problem, nodes: np.ndarray) -> list[Boundary]:
+def boundaries(instance: Instance, nodes: np.ndarray) -> list[Boundary]:
     """The cuts of which a set consists: the nodes around each of its largest pieces."""
-    borders, found = Borders.of(Subgraph.whole(problem.model), nodes), []
+    borders, found = Borders.of(Subgraph.whole(instance.model), nodes), []
     for piece in np.argsort(-borders.pieces.sizes, kind="stable")[: CUTS.stocked_per_set]:
         start, end = borders.piece.searchsorted([piece, piece + 1])
         size = int(borders.pieces.sizes[piece])
         if start < end:
             found.append(
-                Boundary(borders.node[start:end], min(size, problem.intact_largest - size))
+                Boundary(borders.node[start:end], min(size, instance.model.intact_largest - size))
             )
     return found
 
@@ -54,18 +54,18 @@ class CutSearch:
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         pricer: Pricer,
         limits: Limits,
         stock: CutStock,
         rng: np.random.Generator,
         control: Control,
     ) -> None:
-        self._problem, self._pricer, self._limits = problem, pricer, limits
+        self._instance, self._pricer, self._limits = instance, pricer, limits
         self._stock, self._rng, self._control = stock, rng, control
-        self._graph = Subgraph.whole(problem.model)
+        self._graph = Subgraph.whole(instance.model)
         self._size = self._graph.steps_per_pass
-        self._dissection = Dissection(*_capacities(problem, limits, rng), rng, control)
+        self._dissection = Dissection(*_capacities(instance, limits, rng), rng, control)
         self._squarings = int(rng.choice(CUTS.squarings))
         self.evaluations = 0
 
@@ -89,15 +89,15 @@ class CutSearch:
             worth, singles = self._price_nodes(nodes)
             largest, limits = borders.pieces.sizes.max(initial=0), self._limits
             stocked = self._stock.sample(limits.most, limits.cost, largest, self._rng)
-            cuts += singles + [cut for cut in stocked if self._problem.removable[cut].all()]
+            cuts += singles + [cut for cut in stocked if self._instance.removable[cut].all()]
             temperature = log_uniform(self._rng, *CUTS.temperature)
             annealing = Annealing(1 + CUTS.moves_per_cut * len(cuts), self._squarings, temperature)
             arguments = self._limits, annealing, self._rng, self._control
-            assembled = assemble(self._problem, nodes, cuts, worth, *arguments)
+            assembled = assemble(self._instance, nodes, cuts, worth, *arguments)
             self._dissection.steps += assembled.steps + CUTS.passes_per_round * self._size
             self._dissection.steps += CUTS.calls_per_round * CUTS.steps_per_call
             self.evaluations += annealing.moves
-            damage = price(self._pricer, survivors(self._problem, assembled.best))
+            damage = price(self._pricer, survivors(self._instance, assembled.best))
             if damage >= best_damage:
                 best, best_damage = assembled.best, damage
             nodes = assembled.smoothest
@@ -145,8 +145,8 @@ class CutSearch:
 
     def _price_nodes(self, nodes: np.ndarray) -> tuple[np.ndarray, list[np.ndarray]]:
         """What each node's links are worth in R, and the best single nodes as cuts of one."""
-        problem, pricer, capacity = self._problem, self._pricer, self._dissection.capacity
-        alive = survivors(problem, nodes)
+        instance, pricer, capacity = self._instance, self._pricer, self._dissection.capacity
+        alive = survivors(instance, nodes)
         now = price(pricer, alive)
         gains = (pricer.damage - now) / capacity
         others = np.flatnonzero(alive & (capacity <= self._dissection.limit) & (gains > 0))
@@ -156,15 +156,15 @@ class CutSearch:
             ]
             others = others[np.argsort(-gains[others], kind="stable")[: CUTS.singles]]
         worth = np.zeros(len(alive))
-        if problem.alpha:
+        if instance.alpha:
             worth[alive] = pricer.through[alive]
             worth[nodes] = links_regained(pricer.tracker, alive, nodes)
-            worth *= problem.alpha / problem.intact_links
+            worth *= instance.objective.per_link
         return worth, list(others[:, None])
 
 
 def cut_to_cap(
-    problem: Problem,
+    instance: Instance,
     nodes: np.ndarray,
     cap: int,
     budget: float,
@@ -176,17 +176,17 @@ def cut_to_cap(
 
     Returns the further nodes, outer cuts first, and the steps taken.
     """
-    graph, limits = Subgraph.whole(problem.model), Limits(0, len(problem.nodes), budget)
-    dissection = Dissection(*_capacities(problem, limits, rng), rng, control, cap)
+    graph, limits = Subgraph.whole(instance.model), Limits(0, instance.size, budget)
+    dissection = Dissection(*_capacities(instance, limits, rng), rng, control, cap)
     taken, _ = dissection.dissect(graph, graph.pieces_without(nodes), dissection.limit, steps)
     return taken, dissection.steps + CUTS.passes_per_round * graph.steps_per_pass
 
 
 def merge_regions(
-    problem: Problem, nodes: np.ndarray, regions: int, rng: np.random.Generator
+    instance: Instance, nodes: np.ndarray, regions: int, rng: np.random.Generator
 ) -> np.ndarray:
     """The set without the borders inside some regions. Large pieces are likeliest to be in one."""
-    borders = Borders.of(Subgraph.whole(problem.model), nodes)
+    borders = Borders.of(Subgraph.whole(instance.model), nodes)
     sizes = borders.pieces.sizes + 1e-9
     for piece in rng.choice(len(sizes), regions, p=sizes / sizes.sum()) if len(sizes) else ():
         nodes = np.setdiff1d(nodes, _merge(borders, piece, rng.choice(CUTS.merges) + 1, rng)[1])
@@ -212,11 +212,11 @@ def _merge(
 
 
 def _capacities(
-    problem: Problem, limits: Limits, rng: np.random.Generator
+    instance: Instance, limits: Limits, rng: np.random.Generator
 ) -> tuple[np.ndarray, int]:
     """Whole weights for the flow, and what a set may weigh. Coarse ones need fewer paths."""
-    weights = blended_weights(problem, limits, rng)
-    usable = problem.removable & (problem.costs <= limits.cost)
+    weights = blended_weights(instance, limits, rng)
+    usable = instance.removable & (instance.costs <= limits.cost)
     unit = max(weights[usable].min(initial=1) / CUTS.least_capacity, 1 / CUTS.most_capacity)
     capacity = np.where(usable, np.maximum(np.round(weights / unit), 1), UNCUTTABLE)
     return capacity.astype(np.int32), int(CUTS.rounding_margin / unit)

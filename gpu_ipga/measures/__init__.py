@@ -1,0 +1,1 @@
+"""How connected a network still is, one measure to a file. `catalogue.py` lists them."""
