@@ -1,27 +1,32 @@
 """Which solver does best on one problem?"""
 
 import logging
+import math
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import islice
+from typing import Any
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
+from gpu_ipga.analyses.finished_runs import FinishedRuns
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.own_solver import OwnSolver, RefusedError, StoppedError, run_own_solver
+from gpu_ipga.analyses.searching import started
 from gpu_ipga.analyses.solve import search_for_set, solver_options
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
-from gpu_ipga.results.comparison import Comparison, Run
+from gpu_ipga.results.comparison import Comparison
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
-from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
+from gpu_ipga.support.errors import InputError, require_choice, require_integer
 from gpu_ipga.support.progress import BEST_DAMAGE
+from gpu_ipga.support.storage import PathLike
 
 log = logging.getLogger(__name__)
 _OUR_NAMES = (*SOLVER_OPTIONS, "given", "front", "dismantle", "protect")  # Remarks go by them.
 Solver = str | OwnSolver
-Search = Callable[[int, Progress], Result]  # takes a seed
+_MOST_SEEDS = 100_000
 
 
 @interactive(BEST_DAMAGE)
@@ -34,6 +39,8 @@ def compare(
     time_limit: float | None = None,
     backend: str | Evaluator = "auto",
     threads: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float = 10,
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Comparison:
@@ -52,68 +59,64 @@ def compare(
     [('exact', [2]), ('first_node', [0])]
     """
     named, every_seed = _named(solvers), _seeds(seed, seeds)
-    if time_limit is not None:
-        require_number("time_limit", time_limit, 1e-6)
-    problem.require_feasible()
-    evaluator, stop = evaluator_for(problem, backend, threads), stop or threading.Event()
-
-    def search(name: str, seed: int, progress: Progress) -> Result:
-        if callable(solver := named[name]):
-            return run_own_solver(evaluator, name, solver, seed, time_limit, progress, stop)
-        control = Control(time_limit, stop, progress)
-        return search_for_set(evaluator, solver, solver_options(solver, {}), seed, control)
-
-    searches = {name: partial(search, name) for name in named}
-    report = progress if callable(progress) else None
-    return compare_searches(evaluator, searches, every_seed, time_limit, report, stop)
+    control = started(0, time_limit, None, checkpoint, checkpoint_seconds, progress, stop)
+    return compare_solvers(evaluator_for(problem, backend, threads), named, every_seed, control)
 
 
-def compare_searches(
+def compare_solvers(
     evaluator: Evaluator,
-    searches: Mapping[str, Search],
+    solvers: Mapping[str, Solver],
     seeds: Sequence[int],
-    time_limit: float | None,
-    progress: Progress | None,
-    stop: threading.Event,
+    control: Control,
+    settings: Mapping[str, Mapping[str, Any]] | None = None,
+    start: list[str] | None = None,
 ) -> Comparison:
-    """Seed by seed, so that the solvers are level if `stop` leaves some runs out."""
-    plan = [(name, seed) for seed in seeds for name in searches]
-    runs, refused, notes, best = list[Run](), list[str](), list[str](), None
+    """Each run has the control's time limit. `settings` has some of the solvers' own, by name."""
+    problem, runs = evaluator.problem, FinishedRuns(evaluator)
+    problem.require_feasible()
+    seconds, control.time_limit = control.time_limit, math.inf
 
-    def report(finished: int, done: float, damage: float) -> None:
-        if progress:
-            progress((finished + done) / len(plan), max([damage, *(run.damage for run in runs)]))
+    def search(name: str, seed: int, own: Control) -> Result:
+        if callable(solver := solvers[name]):
+            return run_own_solver(evaluator, name, solver, seed, own)
+        options = solver_options(solver, (settings or {}).get(name, {}))
+        first = None if solver in BASELINES else start
+        return search_for_set(evaluator, solver, options, seed, own, first)
 
-    for number, (name, seed) in enumerate(plan):
-        try:
-            result = searches[name](seed, partial(report, number))
-        except RefusedError as error:
-            refused.append(f"Refused the answer of {name} with seed {seed}: {error}")
-            log.warning(refused[-1])
-        except StoppedError:
-            pass
-        else:
-            figures = result.damage, result.cost, result.seconds, result.evaluations
-            runs.append(
-                Run(name, seed, *figures, result.proven_optimal, result.stopped, result.removed)
-            )
-            notes += result.notes
-            best = result if best is None or result.damage > best.damage else best
-        report(number, 1, 0)
-        if stop.is_set():
-            notes.append(f"It was interrupted in run {number + 1} of {len(plan)}.")
-            break
-    if best is None:
-        raise InputError(
-            refused[0] if refused else "It was stopped before any answer. Run it again."
-        )
-    if any(run.proven_optimal for run in runs):  # The best set is at least as good as that one.
+    def report(done: float, damage: float) -> None:
+        control.report((runs.count + done) / len(plan), max(damage, runs.best_damage))
+
+    # Seed by seed, so that the solvers are level if a stop leaves some runs out.
+    plan = [(name, seed) for seed in seeds for name in solvers]
+    kinds = {name: str(solver) * isinstance(solver, str) for name, solver in solvers.items()}
+    identity = {"solvers": list(kinds.items()), "seeds": list(seeds), "settings": settings}
+    with control.checkpointed(problem.instance, identity | {"start": start}):
+        control.resume(runs.restore)
+        for name, seed in plan[runs.count :]:
+            control.mark(runs.state)
+            own = control.within(seconds, f"run {runs.count}")
+            own.progress, own.notes = report, []
+            try:
+                runs.add(name, seed, search(name, seed, own))
+            except RefusedError as error:
+                runs.refused.append(f"Refused the answer of {name} with seed {seed}: {error}")
+                log.warning(runs.refused[-1])
+            except StoppedError:
+                pass
+            report(1, 0)
+            runs.count += 1
+            if control.interrupted:
+                runs.notes.append(f"It was interrupted in run {runs.count} of {len(plan)}.")
+                break
+    if (best := runs.best) is None:
+        raise InputError([*runs.refused, "It was stopped before any answer. Run it again."][0])
+    if any(run.proven_optimal for run in runs.runs):  # The best set is at least as good.
         best.proven_optimal, best.upper_bound = True, best.damage
-    best.settings["compared_with"] = list(searches)
-    control, solver = Control(time_limit, stop), best.settings["solver"]
-    blind_spots = BlindSpots(evaluator.problem, control, seeds[0], solver)
+    best.settings["compared_with"] = list(solvers)
+    blind_spots = BlindSpots(problem, control.within(seconds), seeds[0], best.settings["solver"])
     best.caveats = blind_spots.of_set(evaluator, best)
-    return Comparison(runs, best, refused, list(dict.fromkeys(notes)))
+    notes = list(dict.fromkeys([*control.notes, *runs.notes]))
+    return Comparison(runs.runs, best, runs.refused, notes)
 
 
 def _named(solvers: Iterable[Solver] | Mapping[str, Solver]) -> dict[str, Solver]:
@@ -144,16 +147,14 @@ def _name_of(solver: Solver) -> str:
 def _seeds(seed: int | Iterable[int], seeds: int | Iterable[int]) -> list[int]:
     if isinstance(seeds, Iterable) or isinstance(seed, Iterable):
         if not all(isinstance(x, Iterable) or x == usual for x, usual in ((seed, 0), (seeds, 1))):
-            raise InputError(
-                "A list of seeds leaves no room for the other of seed and seeds. Drop it."
-            )
-        chosen = list(dict.fromkeys(seeds if isinstance(seeds, Iterable) else seed))  # type: ignore[arg-type]
+            raise InputError("Both seed and seeds are given, and one is a list. Give only that.")
+        chosen = list(islice(seeds if isinstance(seeds, Iterable) else seed, _MOST_SEEDS + 1))  # type: ignore[arg-type]
     else:
         require_integer("seed", seed, 0)
-        require_integer("seeds", seeds, 1)
+        require_integer("seeds", seeds, 1, _MOST_SEEDS)
         chosen = list(range(seed, seed + seeds))
-    if not chosen:
-        raise InputError("The list of seeds is empty. Give at least one.")
+    if not 0 < len(chosen) <= _MOST_SEEDS:
+        raise InputError(f"The list of seeds is empty or too long. Give 1 to {_MOST_SEEDS:,}.")
     for each in chosen:
         require_integer("seed", each, 0)
-    return list(map(int, chosen))
+    return list(dict.fromkeys(map(int, chosen)))

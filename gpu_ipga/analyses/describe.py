@@ -1,6 +1,5 @@
 """From the nodes that a search found to a Result."""
 
-import time
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.sets import budget_can_bind, cheapest_outside, survivors
 from gpu_ipga.support.versions import versions
 
-_SEARCHES_TO_FINISH = 8
 _NEARLY_SPENT = 0.1  # A budget of which only this share is left has shaped the answer.
 
 
@@ -82,10 +80,3 @@ def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
         return "both" if bars_a_swap or room <= _NEARLY_SPENT * problem.budget else "count"
     is_tight = costs[others[-1]] > room or room <= _NEARLY_SPENT * problem.budget
     return "budget" if is_tight or problem.L is None else "neither"
-
-
-def seconds_to_finish(problem: Problem) -> float:
-    """About how long scoring and describing a set takes, so that a time limit can allow for it."""
-    start = time.perf_counter()
-    problem.network.components_without(np.zeros(0, np.int32))
-    return _SEARCHES_TO_FINISH * (time.perf_counter() - start)

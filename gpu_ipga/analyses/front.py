@@ -2,25 +2,27 @@
 
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.score import score
+from gpu_ipga.analyses.searching import started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of, with_problem
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.front import Front, Point
-from gpu_ipga.solvers.engine.effort import default_moves
-from gpu_ipga.solvers.engine.parameters import FRONT
+from gpu_ipga.solvers.engine.effort import default_moves, moves_for
 from gpu_ipga.solvers.engine.pool import SearchPool
-from gpu_ipga.solvers.pareto.archive import Archive, Entry
-from gpu_ipga.solvers.pareto.search import FrontSearch
-from gpu_ipga.solvers.shared.control import Control, Progress
+from gpu_ipga.solvers.pareto.archive import Entry
+from gpu_ipga.solvers.pareto.search import USUAL_EFFORT, FrontSearch
+from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
+from gpu_ipga.solvers.shared.control import Progress
 from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside
 from gpu_ipga.support.assumptions import PLAIN
-from gpu_ipga.support.errors import require_integer, require_number
 from gpu_ipga.support.progress import BEST_DAMAGE
+from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import amount
 
 _EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
@@ -36,6 +38,8 @@ def find_front(
     effort: float | None = None,
     backend: str | Evaluator = "auto",
     threads: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float = 10,
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Front:
@@ -43,49 +47,41 @@ def find_front(
 
     A plain problem for which no L was given has no limit on the number here.
 
-    Memetic searches at ten budgets take turns with short searches at other budgets and sizes, most
-    of them on a geometric scale. All share their sets and cuts. The arguments are those of `solve`.
+    Memetic searches at ten budgets take turns with short searches at other budgets and sizes.
+    `effort` scales the usual work. The other arguments are those of `solve`.
     """
-    require_integer("seed", seed, 0)
-    control = Control(time_limit, stop, progress)
-    moves = math.inf if control.timed else FRONT.effort * default_moves(problem.instance)
-    if effort is not None:
-        require_number("effort", effort, 0.001)
-        moves = effort * FRONT.effort * default_moves(problem.instance)
+    control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
+    moves = moves_for(effort, USUAL_EFFORT * default_moves(problem.instance), control.timed)
     evaluator = evaluator_for(problem, backend, threads)
     if problem.assume == PLAIN and "L" in problem.assumed:
         evaluator = with_problem(evaluator, problem := problem.replace(L=None))
     blind_spots = BlindSpots(problem, control, seed, effort=effort)
-    most = Limits.up_to(problem.instance).most
-    with SearchPool(problem.instance, evaluator.threads, control) as pool:
-        search = FrontSearch(pool, Archive(scorer_of(evaluator)), seed, control)
-        search.run(moves)
+    instance, settings = problem.instance, {"seed": int(seed), "effort": effort}
+    rehearse(engine_rehearsals(instance))
+    with (
+        control.checkpointed(instance, {"solver": "front", **settings}),
+        SearchPool(instance, evaluator.threads, control) as pool,
+    ):
+        search = FrontSearch(pool, scorer_of(evaluator), seed)
+        search.run(moves, control)
 
     def named(entry: Entry) -> Point:
         return Point(entry.cost, entry.damage, problem.reduction.elements_of(np.sort(entry.nodes)))
 
-    archive = search.archive
+    archive, top = search.archive, Limits.up_to(instance)
     front = Front(
         points=[named(entry) for entry in archive.non_dominated()],
-        by_size={
-            n: named(archive.best_within(Limits(0, n, problem.instance.cost_limit)))
-            for n in _sizes(most)
-        },
+        by_size={n: named(archive.best_within(replace(top, most=n))) for n in _sizes(top.most)},
         budget=problem.budget,
         backend=evaluator.backend,
-        evaluations=pool.evaluations,
+        evaluations=search.evaluations,
         seconds=control.elapsed(),
         stopped=control.stop_reason("effort" if moves < math.inf else "time_limit"),
-        settings={
-            **stored_settings(problem),
-            "seed": seed,
-            "time_limit": time_limit,
-            "effort": effort,
-        },
+        settings={**stored_settings(problem), **settings, "time_limit": time_limit},
         sources=problem.network.sources,
     )
     front.knee_result = knee = score(problem, front.knee.removed, backend=evaluator)
-    knee.settings["solver"] = "front"
+    knee.settings["solver"], knee.notes = "front", [*control.notes, *knee.notes]
     knee.seconds, knee.stopped, knee.evaluations = front.seconds, front.stopped, front.evaluations
     last = front.points[-1]
     front.caveats = knee.caveats = (

@@ -2,7 +2,6 @@
 
 import copy
 import inspect
-import threading
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -13,7 +12,7 @@ from gpu_ipga.analyses.describe import binding_limit, make_result
 from gpu_ipga.evaluation.evaluator import Evaluator, Scores
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
-from gpu_ipga.solvers.shared.control import Control, Outcome, Progress
+from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import amount, counted
 
@@ -43,20 +42,15 @@ class _LentEvaluator(Evaluator):
         scores = super().__call__(masks)
         self.evaluations += len(scores.damage)
         self._control.report(0, 0)
+        self._control.save_if_due()
         return scores
 
 
 def run_own_solver(
-    evaluator: Evaluator,
-    name: str,
-    solver: OwnSolver,
-    seed: int,
-    time_limit: float | None,
-    progress: Progress,
-    stop: threading.Event,
+    evaluator: Evaluator, name: str, solver: OwnSolver, seed: int, control: Control
 ) -> Result:
     _require_three_arguments(name, solver)
-    control, problem = Control(time_limit, stop, progress), evaluator.problem
+    problem, time_limit = evaluator.problem, control.time_limit if control.timed else None
     lent = _LentEvaluator(evaluator, control)
     answer = solver(lent, seed, time_limit)
     seconds, nodes = control.elapsed(), _nodes_of(problem, answer)

@@ -7,23 +7,25 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
-from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
+from gpu_ipga.analyses.describe import binding_limit, make_result
 from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of, with_problem
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.protection import Plan, Protection
+from gpu_ipga.solvers.engine.effort import moves_for
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny
 from gpu_ipga.solvers.protection.parameters import DEFENCE
 from gpu_ipga.solvers.protection.search import RULES, ProtectionSearch
-from gpu_ipga.solvers.shared.checkpoint import Checkpoint
-from gpu_ipga.solvers.shared.control import Control, Outcome, Progress
+from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
+from gpu_ipga.solvers.shared.control import Outcome, Progress
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import Limits, conform
-from gpu_ipga.support.errors import require_integer, require_number
+from gpu_ipga.support.errors import require_integer
 from gpu_ipga.support.progress import WORST_CASE
-from gpu_ipga.support.storage import PathLike, user_path
+from gpu_ipga.support.storage import PathLike
 
 
 @interactive(WORST_CASE)
@@ -51,18 +53,11 @@ def protect(
     [2, 3, 4]
     """
     require_integer("k", k, 0)
-    require_integer("seed", seed, 0)
-    require_number("checkpoint_seconds", checkpoint_seconds, 0)
-    control = Control(time_limit, stop, progress)
-    work = math.inf if control.timed else DEFENCE.work
-    if effort is not None:
-        require_number("effort", effort, 0.001)
-        work = effort * DEFENCE.work
+    control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
+    work = moves_for(effort, DEFENCE.work, control.timed)
     problem.require_feasible()
-    evaluator, most = (
-        evaluator_for(problem, backend, threads),
-        min(k, len(problem.instance.cheapest_first)),
-    )
+    evaluator = evaluator_for(problem, backend, threads)
+    most = min(k, len(problem.instance.cheapest_first))
     if _can_be_starved(problem, most):
         control.notes.append(
             f"Protecting the cheapest nodes could leave no affordable set of exactly L={problem.L} "
@@ -72,25 +67,22 @@ def protect(
         problem = problem.replace(at_most=True)
         evaluator = with_problem(evaluator, problem)
     blind_spots = BlindSpots(problem, control, seed, effort=effort)
-    control.reserved = 3 * seconds_to_finish(problem) if control.timed else 0
+    reserve_time_to_finish(problem, control, sets=2)
     settings = {"solver": "protect", "k": int(k), "seed": int(seed), "effort": effort}
-    if checkpoint is not None:
-        control.checkpoint = Checkpoint(
-            user_path(checkpoint), checkpoint_seconds, problem.instance, settings
-        )
-
-    with SearchPool(problem.instance, evaluator.threads, control) as searches:
-        attacker = Attacker(scorer_of(evaluator), most, searches, control)
-        search = ProtectionSearch(problem.instance, attacker, most, work, seed, control)
+    rehearse(engine_rehearsals(problem.instance))
+    with (
+        control.checkpointed(problem.instance, settings),
+        SearchPool(problem.instance, evaluator.threads, control) as searches,
+    ):
+        attacker = Attacker(scorer_of(evaluator), most, searches, seed, control)
+        search = ProtectionSearch(attacker, most, work, seed, control)
         search.run()
     stopped = control.stop_reason("effort" if work < math.inf else "stall")
     rows = _final_rows(search, attacker, most)
     best, proved = rows[-1], search.is_proved(most)
 
-    guarded, is_exact = (
-        problem.replace(protected=[*problem.protected, *_names(problem, best.nodes)]),
-        best.scrutiny is Scrutiny.PROVED,
-    )
+    protected, is_exact = _names(problem, best.nodes), best.scrutiny is Scrutiny.PROVED
+    guarded = problem.replace(protected=[*problem.protected, *protected])
     outcome = Outcome(_reply(problem, best), attacker.evaluations, "proved" if proved else stopped)
     outcome.proven_optimal, outcome.upper_bound = is_exact, best.damage if is_exact else None
     settings["time_limit"] = time_limit
@@ -102,7 +94,7 @@ def protect(
         bare, when = plans[0], "without protection, "
         worst.caveats = blind_spots.of_worst_case(evaluator, bare.attack, bare.damage, when)
     return Protection(
-        protected=_names(problem, best.nodes),
+        protected=protected,
         worst=worst,
         proven_optimal=proved,
         lower_bound=min(float(search.lower_bounds[-1]), worst.damage),

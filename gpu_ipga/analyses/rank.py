@@ -3,37 +3,42 @@
 import os
 import threading
 from collections.abc import Iterable, Mapping
-from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
-from gpu_ipga.analyses.describe import seconds_to_finish
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.own_order import OwnOrder, is_one_order, nodes_in_order
+from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.files.inputs import located
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem, notice_edits, require_problem, stored_settings
 from gpu_ipga.results import remarks
 from gpu_ipga.results.ranking import Outline, Ranking
+from gpu_ipga.solvers.engine.effort import Effort, moves_for
+from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
-from gpu_ipga.solvers.ranking.job import Order
-from gpu_ipga.solvers.ranking.parameters import RANKING
-from gpu_ipga.solvers.ranking.search import RankingSearch, compile_kernels
-from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Progress
-from gpu_ipga.solvers.shared.curve import measure_order
-from gpu_ipga.solvers.shared.sets import survivors
-from gpu_ipga.support.errors import require_choice, require_integer
+from gpu_ipga.solvers.ranking.orders import Order
+from gpu_ipga.solvers.ranking.search import RankingSearch, usual_moves
+from gpu_ipga.solvers.rehearsals import rehearse
+from gpu_ipga.solvers.shared.control import Control, Progress
+from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
+from gpu_ipga.support.errors import require_choice
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.progress import LEAST_AREA
+from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import counted
 from gpu_ipga.support.versions import versions
 
 _OWN = "your order"
+_BASELINES_TIME_SHARE = 0.3  # They take at most this share of a time limit.
 
 
 @interactive(LEAST_AREA)
@@ -43,8 +48,11 @@ def rank(
     seed: int = 0,
     time_limit: float | None = None,
     order: OwnOrder | Mapping[str, OwnOrder] | None = None,
+    effort: float | None = None,
     backend: str | Evaluator = "auto",
     threads: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float = 10,
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Ranking:
@@ -55,41 +63,35 @@ def rank(
 
     The area is Σ (1 − R after a removal) · that node's share of all cost. L and the budget do not
     apply. `order` is your own, as for `score_order`, or several by name, to be scored and drawn
-    beside it; the search does not see it. `progress` is called with the share done and the best
-    area. It always runs on the CPU. The other arguments are those of `solve`.
+    beside it; the search does not see it. `effort` scales the usual work. `progress` is called with
+    the share done and the best area. It runs on the CPU. The other arguments are those of `solve`.
 
     >>> import networkx as nx
     >>> ranking = rank(Problem(nx.path_graph(7), gamma=0))
     >>> ranking.order[0], ranking.largest_component.tolist()
     (3, [3, 3, 1, 1, 1, 1, 0])
     """
-    require_integer("seed", seed, 0)
-    control, threads = Control(time_limit, stop, progress), _threads(problem, backend, threads)
+    control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
+    instance, threads = problem.instance, _threads(problem, backend, threads)
     given: Any = {} if order is None else {_OWN: order} if is_one_order(order) else order
-    own = {
-        f"{name} (yours)" if name in (*BASELINE_ORDERS, "gpu_ipga") else str(name): _own_order(
-            problem, each, control
-        )
-        for name, each in given.items()
-    }
-    compile_kernels()
+    own = {_own_name(name): _own_order(problem, each, control) for name, each in given.items()}
+    rehearse(["curve", "orders", "cuts", "starts"])
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
-    control.reserved = seconds_to_finish(problem) if control.timed else 0
-    with ThreadPoolExecutor(threads) as executor:
-        try:
-            baselines = _baselines(problem, seed, executor, control)
-            search = RankingSearch(problem.instance, executor, threads, seed, control)
-            best = search.run(
-                [_completed(problem, problem.instance.cheapest_first[:0]), *baselines.values()]
-            )
-        except BaseException:
-            control.cancel()
-            raise
-    settings = {"solver": "rank", "seed": int(seed), "time_limit": time_limit}
-    ranking = _ranking(problem, best, baselines | own, control, settings, given.values())
-    ranking.stopped = control.stop_reason("effort")
-    ranking.still_improving = search.last_gain > NEAR_THE_END
-    ranking.caveats = blind_spots.of_order(problem, threads, best.nodes)
+    reserve_time_to_finish(problem, control)
+    settings = {"solver": "rank", "seed": int(seed), "effort": effort}
+    with (
+        control.checkpointed(replace(instance, L=None, at_most=False, cost_limit=0), settings),
+        SearchPool(instance, threads, control) as pool,
+    ):
+        baselines = _baselines(pool, seed, control)
+        starts = [_completed(instance, NO_NODES), *baselines.values()]
+        search = RankingSearch(pool, min(starts, key=lambda each: each.area), seed)
+        search.run(Effort.fixed(moves_for(effort, usual_moves(instance), control.timed)), control)
+    outcome = search.outcome(search.best.nodes, control.stop_reason("effort"))
+    settings["time_limit"] = time_limit
+    ranking = _ranking(problem, search.best, baselines | own, control, settings, given.values())
+    ranking.stopped, ranking.still_improving = outcome.stopped, outcome.still_improving
+    ranking.caveats = blind_spots.of_order(problem, threads, outcome.nodes)
     return ranking
 
 
@@ -106,10 +108,8 @@ def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     """
     require_problem(problem)
     notice_edits(problem)
-    control = Control()
-    return _ranking(
-        problem, _own_order(problem, order, control), {}, control, {"solver": "given"}, [order]
-    )
+    own = _own_order(problem, order, control := Control())
+    return _ranking(problem, own, {}, control, {"solver": "given"}, [order])
 
 
 def _threads(problem: Problem, backend: str | Evaluator, threads: int | None) -> int:
@@ -119,16 +119,20 @@ def _threads(problem: Problem, backend: str | Evaluator, threads: int | None) ->
     return thread_count(threads)
 
 
-def _baselines(
-    problem: Problem, seed: int, executor: ThreadPoolExecutor, control: Control
-) -> dict[str, Order]:
-    portion = control.portion(RANKING.baseline_time_share)
+def _own_name(name: object) -> str:
+    return f"{name} (yours)" if name in (*BASELINE_ORDERS, "gpu_ipga") else str(name)
 
-    def measured(name: str) -> Order | None:
-        nodes = None if portion.expired() else baseline_order(problem.instance, name, seed, portion)
-        return None if nodes is None else Order(nodes, measure_order(problem.instance, nodes))
 
-    orders = dict(zip(BASELINE_ORDERS, executor.map(measured, BASELINE_ORDERS), strict=True))
+def _baselines(pool: SearchPool, seed: int, control: Control) -> dict[str, Order]:
+    instance, portion = pool.instance, control.portion(_BASELINES_TIME_SHARE)
+
+    def measured(name: str, _: object) -> Order | None:
+        nodes = None if portion.expired() else baseline_order(instance, name, seed, portion)
+        return None if nodes is None else Order.of(instance, nodes)
+
+    tasks = [partial(measured, name) for name in BASELINE_ORDERS]
+    found = pool.run(tasks, 0, np.random.default_rng(seed), portion)
+    orders = {name: order for name, (order, _) in zip(BASELINE_ORDERS, found, strict=True)}
     if late := [name for name, order in orders.items() if order is None]:
         control.notes.append(f"The time did not suffice for these baselines: {', '.join(late)}.")
     return {name: order for name, order in orders.items() if order is not None}
@@ -140,14 +144,13 @@ def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
         control.notes.append(
             f"Your order leaves out {counted(missing, 'node')}, taken last by falling degree."
         )
-    return _completed(problem, nodes)
+    return _completed(problem.instance, nodes)
 
 
-def _completed(problem: Problem, nodes: np.ndarray) -> Order:
-    rest = np.flatnonzero(survivors(problem.instance, nodes) & problem.removable)
-    rest = rest[np.argsort(-problem.network.degrees[rest], kind="stable")]
-    nodes = np.append(nodes, rest).astype(np.int32)
-    return Order(nodes, measure_order(problem.instance, nodes))
+def _completed(instance: Instance, nodes: np.ndarray) -> Order:
+    rest = np.flatnonzero(survivors(instance, nodes) & instance.removable)
+    rest = rest[np.argsort(-instance.network.degrees[rest], kind="stable")]
+    return Order.of(instance, np.append(nodes, rest))
 
 
 def _ranking(

@@ -2,29 +2,30 @@
 
 import threading
 from collections.abc import Hashable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import asdict, fields
 from typing import Any
 
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
-from gpu_ipga.analyses.describe import binding_limit, make_result, seconds_to_finish
+from gpu_ipga.analyses.describe import binding_limit, make_result
 from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
-from gpu_ipga.solvers.shared.checkpoint import Checkpoint
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.options import BASELINES, RESUMABLE, SOLVER_OPTIONS, MemeticOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
 from gpu_ipga.support.assumptions import PLAIN, NotGiven, NotGivenText
 from gpu_ipga.support.compiling import loading
-from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
+from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.options import make_options
 from gpu_ipga.support.progress import BEST_DAMAGE
-from gpu_ipga.support.storage import PathLike, user_path
+from gpu_ipga.support.storage import PathLike
 
 _DEFAULT_SOLVER = NotGivenText("ipga")
 
@@ -63,15 +64,12 @@ def solve(
         suits_memetic = settings.keys() <= {field.name for field in fields(MemeticOptions)}
         solver = "memetic" if problem.assume == PLAIN and suits_memetic else "ipga"
     options = solver_options(solver, settings)
-    require_integer("seed", seed, 0)
-    require_number("checkpoint_seconds", checkpoint_seconds, 0)
-    control = Control(time_limit, stop, progress)
+    control = started(seed, time_limit, None, checkpoint, checkpoint_seconds, progress, stop)
     problem.require_feasible()
     evaluator = evaluator_for(problem, backend, threads)
     effort, generations = settings.get("effort"), settings.get("generations")
     blind_spots = BlindSpots(problem, control, seed, solver, effort=effort, generations=generations)
-    saving = None if checkpoint is None else (checkpoint, checkpoint_seconds)
-    result = search_for_set(evaluator, solver, options, seed, control, start, saving)
+    result = search_for_set(evaluator, solver, options, seed, control, start, is_whole_run=True)
     result.settings["time_limit"] = time_limit
     result.caveats = blind_spots.of_set(evaluator, result)
     return result
@@ -89,26 +87,23 @@ def search_for_set(
     seed: int,
     control: Control,
     start: Iterable[Hashable] | None = None,
-    checkpoint: tuple[PathLike, float] | None = None,
+    is_whole_run: bool = False,
 ) -> Result:
-    """One run of one solver. `checkpoint` is a file, and the seconds between two saves."""
+    """One run of one solver. Unless that is the whole run, the caller opens the checkpoint."""
     problem = evaluator.problem
     first = None if start is None else _starting_set(problem, solver, start)
-    control.reserved = seconds_to_finish(problem) if control.timed else 0
+    reserve_time_to_finish(problem, control)
     search = {"solver": solver, "seed": int(seed), **asdict(options)}
     if first is not None:
-        search["start"] = [str(problem.nodes[node]) for node in first]
-    if checkpoint is not None and solver in RESUMABLE:
-        control.checkpoint = Checkpoint(
-            user_path(checkpoint[0]), checkpoint[1], problem.instance, search
-        )
-
-    outcome = run_solver(scorer_of(evaluator), solver, options, seed, control, first)
+        search["start"] = list(map(str, problem.reduction.elements_of(first)))
+    is_kept = is_whole_run and solver in RESUMABLE
+    with control.checkpointed(problem.instance, search) if is_kept else nullcontext():
+        outcome = run_solver(scorer_of(evaluator), solver, options, seed, control, first)
     if problem.assume == PLAIN and solver == "memetic":
         with loading():
             from gpu_ipga.solvers.exact.search import proved_if_easy
 
-        outcome = proved_if_easy(scorer_of(evaluator), outcome, control)
+        outcome = proved_if_easy(problem.instance, outcome, control)
     if problem.at_most or (problem.L is None and solver not in BASELINES):
         outcome.nodes = drop_idle(problem.instance, outcome.nodes)
     time_limit = control.time_limit if control.timed else None

@@ -71,7 +71,7 @@ def helpers(rehearsals: Sequence[str], threads: int | None) -> Iterator[None]:
 def serve(rehearsals: list[str]) -> None:
     if hasattr(os, "nice"):
         os.nice(10)  # The run's own search comes first.
-    from gpu_ipga.analyses.rehearsals import rehearse_beside_others
+    from gpu_ipga.solvers.rehearsals import rehearse_beside_others
 
     rehearse_beside_others(rehearsals)
 

@@ -19,12 +19,14 @@ def run_solver(
     start: np.ndarray | None,
 ) -> Outcome:
     # Each solver loads on demand: SciPy and unused kernels would slow every start.
-    if solver == "memetic":
+    if solver in ("memetic", "exact"):
         with loading():
             from gpu_ipga.solvers.memetic.search import run_memetic
+            from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
 
-        return run_memetic(scorer, options, seed, control, start)
-    if solver == "exact":
+        rehearse(engine_rehearsals(scorer.instance))
+        if solver == "memetic":
+            return run_memetic(scorer, options, seed, control, start)
         with loading():
             from gpu_ipga.solvers.exact.search import run_exact
 

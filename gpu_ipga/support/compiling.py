@@ -45,6 +45,11 @@ class _Compiling:
                     if self._collects:
                         gc.enable()
 
+    def working_seconds(self) -> float:
+        """The clock stands still in every thread while one of them compiles."""
+        with self._counting:
+            return (self._since if self._depth else time.perf_counter()) - self.seconds
+
     def note_miss(self) -> None:
         self.kernels, self.is_under_way = self.kernels + 1, True
         if self.kernels == 1:
@@ -59,4 +64,4 @@ loading = COMPILING.timed  # for an import during a search, which time limits mu
 
 def working_clock() -> float:
     """Seconds, less those spent on compiling and loading. Time limits and bars go by it."""
-    return time.perf_counter() - COMPILING.seconds
+    return COMPILING.working_seconds()

@@ -11,11 +11,6 @@ from hypothesis import strategies as st
 from gpu_ipga import InputError, Problem, dismantle, generate_network, load_result
 
 
-@pytest.fixture
-def brief(monkeypatch):
-    monkeypatch.setattr("gpu_ipga.solvers.dismantling.search.default_moves", lambda _: 40_000)
-
-
 @st.composite
 def small_cases(draw):
     """A graph with costs, types, values and protected nodes, its model, and its problem."""
@@ -32,7 +27,7 @@ def cost_of(graph, nodes):
 
 @settings(max_examples=40)
 @given(small_cases(), st.floats(0, 1), st.booleans())
-def test_it_finds_the_cheapest_set_of_small_problems(brief, case, share, by_size):
+def test_it_finds_the_cheapest_set_of_small_problems(case, share, by_size):
     graph, model, problem = case
     intact, free = own_oracle.counts(graph, (), model), set(graph) - set(problem.protected)
     target = {"largest": int(share * intact[1])} if by_size else {"damage": round(share, 2)}
@@ -48,7 +43,7 @@ def test_it_finds_the_cheapest_set_of_small_problems(brief, case, share, by_size
         return
     sets = (nodes for k in range(len(free) + 1) for nodes in itertools.combinations(free, k))
     best = next(filter(reaches, sorted(sets, key=lambda nodes: cost_of(graph, nodes))))
-    result = dismantle(problem, **target)
+    result = dismantle(problem, **target, effort=0.13)
     assert reaches(result.removed) and set(result.removed) <= free
     assert result.cost == cost_of(graph, result.removed) == cost_of(graph, best)
 
@@ -63,7 +58,7 @@ def test_it_finds_the_cheapest_set_of_small_problems(brief, case, share, by_size
     ids=["ring", "lattice", "tree"],
 )
 def test_known_optima(graph, largest, fewest):
-    result = dismantle(Problem(graph, gamma=0), largest=largest, time_limit=0.7)
+    result = dismantle(Problem(graph, gamma=0), largest=largest, effort=0.3)
     assert len(result.removed) == fewest
 
 
@@ -71,15 +66,15 @@ def test_cheap_leaves_go_where_splitting_would_cost_more():
     graph = nx.complete_graph(30)
     graph.add_edges_from((hub, (hub, k)) for hub in range(30) for k in range(10))
     graph.add_edges_from(((hub, k), (hub + 1) % 30) for hub in range(30) for k in range(10))
-    result = dismantle(Problem(graph), largest=230, time_limit=0.3)
+    result = dismantle(Problem(graph), largest=230, effort=0.1)
     assert result.cost == 2 * 100
 
 
 @pytest.mark.parametrize(
     ("largest", "cap"), [(7, 7), ("7%", 7), (0.07, 7), ("0.29", 29), (1.0, 1), (0, 0)]
 )
-def test_the_target_is_a_size_or_a_share(brief, largest, cap):
-    result = dismantle(Problem(nx.path_graph(100), gamma=0), largest=largest)
+def test_the_target_is_a_size_or_a_share(largest, cap):
+    result = dismantle(Problem(nx.path_graph(100), gamma=0), largest=largest, effort=0.02)
     assert (result.settings["largest"], len(result.removed)) == (cap, 100 // (cap + 1))
 
 
@@ -101,9 +96,9 @@ def test_a_bad_target_is_explained(target, message):
 
 
 @pytest.mark.parametrize("target", [{"largest": 20}, {"damage": 0.7}])
-def test_a_seed_gives_one_result_and_a_stop_a_valid_one(brief, target):
+def test_a_seed_gives_one_result_and_a_stop_a_valid_one(target):
     problem, stop = Problem(generate_network()), threading.Event()
-    one, two = (dismantle(problem, **target, threads=threads) for threads in (1, 2))
+    one, two = (dismantle(problem, **target, effort=0.02, threads=threads) for threads in (1, 2))
     assert one.removed == two.removed
     early = dismantle(problem, **target, progress=lambda *_: stop.set(), stop=stop)
     assert early.stopped == "interrupted"
@@ -111,11 +106,11 @@ def test_a_seed_gives_one_result_and_a_stop_a_valid_one(brief, target):
     assert early.damage >= target.get("damage", 0)
 
 
-def test_the_task_saves_a_result_that_loads(brief, command):
-    code, out, _ = command("task=dismantle", "largest=10%", "out=out")
+def test_the_task_saves_a_result_that_loads(command):
+    code, out, _ = command("task=dismantle", "largest=10%", "time_limit=0.2", "out=out")
     result = load_result("out")
     assert (code, result.largest_component.after <= 15) == (0, True)
     assert "no component above 15" in out and "cheapest set" in result.summary()
     assert "no component above 15" in result.report("again.html").read_text(encoding="utf-8")
-    assert "R of at least 0.25" in command("task=dismantle", "damage=25%")[1]
+    assert "R of at least 0.25" in command("task=dismantle", "damage=25%", "time_limit=0.2")[1]
     assert "goes with task=dismantle" in command("largest=5")[2]

@@ -86,7 +86,9 @@ def test_a_bad_k_is_explained(k):
 def unproved(monkeypatch):
     """A problem on which no proof is tried, with brief audits."""
     monkeypatch.setattr(attacker.Attacker, "_prove", lambda self, _: False)
-    monkeypatch.setattr(attacker.Effort, "asked_for", lambda *_, **__: attacker.Effort.fixed(2e4))
+    monkeypatch.setattr(
+        attacker.Effort, "until_stalled", lambda *_, **__: attacker.Effort.fixed(2e4)
+    )
     return Problem(nx.connected_watts_strogatz_graph(60, 4, 0.05, seed=1), gamma=0, L=5)
 
 

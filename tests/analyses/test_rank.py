@@ -1,5 +1,4 @@
 import csv
-import dataclasses
 import functools
 import threading
 from pathlib import Path
@@ -9,26 +8,21 @@ import numpy as np
 import own_oracle
 import pandas
 import pytest
+from engine import attempt_on
 from hypothesis import given, settings
 
 from analyses.test_dismantle import cost_of, small_cases
 from gpu_ipga import InputError, Problem, generate_network, load_ranking, rank, score_order
-from gpu_ipga.solvers.ranking import search
 from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
-from gpu_ipga.solvers.ranking.job import RankingJob
+from gpu_ipga.solvers.ranking.orders import Order, polished
 from gpu_ipga.solvers.shared.control import Control
 
 CLUSTERED = nx.powerlaw_cluster_graph(70, 2, 0.3, seed=1)
 
 
-@pytest.fixture
-def brief(monkeypatch):
-    monkeypatch.setattr(search, "RANKING", dataclasses.replace(search.RANKING, steps=(6e6, 6e6)))
-
-
 @settings(max_examples=30)
 @given(small_cases())
-def test_it_finds_the_least_area_of_small_problems(brief, case):
+def test_it_finds_the_least_area_of_small_problems(case):
     graph, model, problem = case
     intact, free = own_oracle.counts(graph, (), model), frozenset(graph) - set(problem.protected)
     left = functools.cache(lambda gone: 1 - own_oracle.damage(graph, gone, model, intact))
@@ -38,7 +32,7 @@ def test_it_finds_the_least_area_of_small_problems(brief, case):
         areas = (least(gone - {last}) + left(gone) * cost_of(graph, [last]) for last in gone)
         return min(areas, default=0)
 
-    ranking = rank(problem)
+    ranking = rank(problem, effort=0.2)
     assert sorted(ranking.order) == sorted(free)
     prefixes = [frozenset(ranking.order[: k + 1]) for k in range(len(free))]
     assert ranking.curve == pytest.approx(list(map(left, prefixes)))
@@ -51,13 +45,11 @@ def test_it_finds_the_least_area_of_small_problems(brief, case):
 @settings(max_examples=25)
 @given(own_oracle.models(60))
 def test_windows_never_make_an_order_worse(case):
-    problem, rng = Problem(case[0], **case[1]), np.random.default_rng(0)
-    job = RankingJob(problem.instance, 2e4, rng, Control())
-    order = job.measured(rng.permutation(problem.cheapest_first))
-    for start in (0, len(order.nodes) // 3, 0, 0):
-        nodes = np.append(order.nodes[:start], job.stretch(order, start, len(order.nodes)))
-        before, order = order, job.measured(nodes)
-        assert sorted(nodes) == sorted(before.nodes) and order.area <= before.area + 1e-12
+    problem = Problem(case[0], **case[1])
+    order = Order.of(problem.instance, np.random.default_rng(0).permutation(problem.cheapest_first))
+    for seed in range(4):
+        before, order = order, polished(order, attempt_on(problem, 250, seed))
+        assert sorted(order.nodes) == sorted(before.nodes) and order.area <= before.area + 1e-12
 
 
 def influence(graph, node):
@@ -84,15 +76,16 @@ def test_a_baseline_follows_its_rule_at_every_step(name):
     assert not graph
 
 
-def test_it_beats_the_baselines_with_one_result_per_seed(brief):
-    one, two = (rank(Problem(generate_network()), threads=threads) for threads in (1, 2))
+def test_it_beats_the_baselines_with_one_result_per_seed():
+    one, two = (
+        rank(Problem(generate_network()), effort=0.05, threads=threads) for threads in (1, 2)
+    )
     assert (one.order, list(one.others)) == (two.order, list(BASELINE_ORDERS))
     assert one.area < 0.9 * min(other.area for other in one.others.values())
 
 
-def test_a_lattice_is_cut_across_first(monkeypatch):
-    monkeypatch.setattr(search, "RANKING", dataclasses.replace(search.RANKING, steps=(4e8, 4e8)))
-    ranking = rank(Problem(nx.grid_2d_graph(5, 61), gamma=0))
+def test_a_lattice_is_cut_across_first():
+    ranking = rank(Problem(nx.grid_2d_graph(5, 61), gamma=0), effort=1.9)
     assert ranking.largest_component[4] <= 160
 
 
@@ -132,7 +125,7 @@ def test_a_bad_order_is_explained(order, message):
         score_order(Problem(nx.path_graph(5), protected=[0]), order)
 
 
-def test_the_task_writes_files_that_load_and_score_again(brief, command):
+def test_the_task_writes_files_that_load_and_score_again(command):
     Path("net.csv").write_text('source,target\n=1+1,<b>\n<b>,"a,b"\n"a,b",$x$\n$x$,node\n')
     code, out, _ = command("task=rank", "net.path=net.csv", "order=[node,<b>]", "out=a")
     ranking = load_ranking("a")

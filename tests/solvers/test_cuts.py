@@ -5,14 +5,15 @@ import networkx as nx
 import numpy as np
 import oracle
 import pytest
+from engine import attempt_on
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from gpu_ipga import Problem, find_front, solve
 from gpu_ipga.solvers.engine.cuts.assembly import Annealing, assemble
 from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE, Terminals, sweep
-from gpu_ipga.solvers.engine.cuts.stock import Boundary, CutStock
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.stock import Boundary, CutStock
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.sets import Limits
 
@@ -68,10 +69,9 @@ def test_a_sweep_starts_at_the_minimum_cut_and_every_cut_is_as_it_says(seed, hea
 def test_assembly_from_single_nodes_finds_the_smallest_largest_piece(case):
     graph = case[0]
     problem = Problem(graph, **case[1] | {"alpha": 0, "at_most": True})
-    start, rng = problem.cheapest_first, np.random.default_rng(0)
-    worth, annealing = np.zeros(len(graph)), Annealing(3000, 3, 1)
-    arguments = list(start[:, None]), worth, Limits.of(problem.instance), annealing, rng, Control()
-    removed = [problem.nodes[k] for k in assemble(problem.instance, start, *arguments).best]
+    start, limits = problem.cheapest_first, Limits.of(problem.instance)
+    arguments = start, list(start[:, None]), np.zeros(len(graph)), Annealing(3000, 3, 1)
+    removed = [problem.nodes[k] for k in assemble(attempt_on(problem), limits, *arguments).best]
     assert oracle.affordable(graph, problem, removed)
     assert len(removed) <= (problem.L or len(graph))
     assert oracle.damage(graph, removed, 0) == pytest.approx(oracle.optimum(graph, problem))

@@ -6,9 +6,8 @@ import pytest
 from hypothesis import assume, given, settings
 
 from gpu_ipga import Evaluator, Problem, generate_network, solve
-from gpu_ipga.evaluation.evaluator import scorer_of
 from gpu_ipga.solvers.exact import search as exact
-from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.control import Control, Outcome
 
 
 class Steps(Control):
@@ -25,10 +24,8 @@ class Steps(Control):
 
 def from_a_poor_start(problem, control):
     """The proof alone must find the optimum, with no help from the memetic solver."""
-    evaluator = scorer_of(Evaluator(problem))
-    outcome = exact.branch_and_bound(
-        evaluator, problem.cheapest_first[: problem.exact_count or 0], control
-    )
+    cheapest = Outcome(problem.cheapest_first[: problem.exact_count or 0], 0, "")
+    outcome = exact.branch_and_bound(problem.instance, lambda: cheapest, control)
     return outcome, [problem.nodes[node] for node in outcome.nodes]
 
 

@@ -2,16 +2,18 @@ import networkx as nx
 import numpy as np
 import oracle
 import pytest
+from engine import attempt_on
 from hypothesis import assume, given
 
 from gpu_ipga import Problem, generate_network, solve
 from gpu_ipga.solvers.engine.annealing import anneal
 from gpu_ipga.solvers.engine.clusters import REMOVED
-from gpu_ipga.solvers.engine.individual import Strategy
-from gpu_ipga.solvers.engine.local_search import LocalSearch
+from gpu_ipga.solvers.engine.local_search import start_walk
+from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.engine.strategy import Strategy
 from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
-from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
 
 
 @given(oracle.graphs(22))
@@ -28,12 +30,10 @@ def test_one_pass_prices_every_next_removal(graph):
 @given(oracle.cases(60))
 def test_the_annealers_books_stay_true(case):
     graph, problem = case[0], Problem(case[0], **case[1])
-    search, rng = LocalSearch(problem.instance), np.random.default_rng(0)
-    walk = search.start_walk(
-        np.zeros(0, np.int32), Limits.of(problem.instance), Strategy(1, 1, 2, 3), 3000, 1, rng
-    )
-    anneal(search.clusters, search.pricer.tracker, walk, 3000, 10**9)
-    label, gone = search.clusters.label, problem.decode(~walk.alive)
+    attempt, limits = attempt_on(problem), Limits.of(problem.instance)
+    walk = start_walk(attempt, limits, Individual(NO_NODES), Strategy(1, 1, 2, 3), 3000)
+    anneal(clusters := attempt.workspace.clusters, attempt.pricer.tracker, walk, 3000, 10**9)
+    label, gone = clusters.label, problem.decode(~walk.alive)
     assert np.array_equal(label != REMOVED, walk.alive)
     assert walk.status["cost"][0] == pytest.approx(
         oracle.cost(graph, gone, problem.gamma), abs=1e-6
@@ -42,7 +42,7 @@ def test_the_annealers_books_stay_true(case):
     for u, v in zip(*problem.network.edges(), strict=True):
         assert label[u] == label[v] or REMOVED in (label[u], label[v])
     sizes = np.bincount(label[walk.alive])
-    assert np.array_equal(search.clusters.size[: len(sizes)], sizes)
+    assert np.array_equal(clusters.size[: len(sizes)], sizes)
 
 
 @given(oracle.cases())

@@ -6,10 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gpu_ipga import Evaluator, Problem, find_front, score, solve
-from gpu_ipga.evaluation.evaluator import scorer_of
+from gpu_ipga import Problem, find_front, score, solve
 from gpu_ipga.solvers.exact import search as exact
-from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from solvers.test_cuts import districts
@@ -61,15 +60,15 @@ def test_prices_and_savings_match_rescoring(case):
 def test_the_proof_and_every_earlier_bound_hold_against_brute_force(case, limits):
     graph, model = case
     problem = Problem(graph, **model, **limits)
-    best, evaluator, nothing = optimum(graph, problem, model), Evaluator(problem), np.zeros(0, int)
-    outcome = exact.branch_and_bound(scorer_of(evaluator), nothing, Control())
+    best, nothing = optimum(graph, problem, model), Outcome(np.zeros(0, int), 0, "")
+    outcome = exact.branch_and_bound(problem.instance, lambda: nothing, Control())
     removed = [problem.nodes[node] for node in outcome.nodes]
     assert outcome.proven_optimal
     assert own_oracle.damage(graph, removed, model) == pytest.approx(best, abs=1e-11)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(exact, "_STEPS_PER_CALL", 1)
         for count in (0, 1, 3, 8):
-            stopped = exact.branch_and_bound(scorer_of(evaluator), nothing, Steps(count))
+            stopped = exact.branch_and_bound(problem.instance, lambda: nothing, Steps(count))
             assert stopped.upper_bound >= best - 1e-11
 
 

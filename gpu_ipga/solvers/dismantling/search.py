@@ -1,146 +1,165 @@
 """A population of sets that all reach the target. What has lowered the cost gets more work."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
-from gpu_ipga.solvers.dismantling.children import CapOperator, Child, as_individual
-from gpu_ipga.solvers.dismantling.parameters import DISMANTLING
 from gpu_ipga.solvers.dismantling.target import Target
-from gpu_ipga.solvers.engine.effort import default_moves
-from gpu_ipga.solvers.engine.individual import Individual, Strategy
+from gpu_ipga.solvers.engine.attempt import Attempt
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.cuts.search import cut_to_cap, merge_regions
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.effort import Effort, default_moves, moves_for
+from gpu_ipga.solvers.engine.operator_choice import Prior
 from gpu_ipga.solvers.engine.operators import Operator, priors_for
-from gpu_ipga.solvers.engine.parameters import EFFORT, EVOLUTION
-from gpu_ipga.solvers.engine.partition_crossover import cheapest_parts
+from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.engine.pool import SearchPool
-from gpu_ipga.solvers.engine.population import Population
-from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
-from gpu_ipga.solvers.shared.operator_choice import OperatorChoice, Prior
+from gpu_ipga.solvers.engine.population import Individual, Population
+from gpu_ipga.solvers.engine.rounds import Pace, Rounds
+from gpu_ipga.solvers.shared.checkpoint import State
+from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import drop_idle
-from gpu_ipga.solvers.shared.sets import plain_merits
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, plain_merits
 
-AnyOperator = CapOperator | Operator
-_FOUNDERS = (
-    CapOperator.BORDERS,
-    CapOperator.DECYCLING,
-    CapOperator.DISSECTION,
-    CapOperator.BORDERS,
-)
+# It is given a parent or None, and the least cost so far. Its set reaches the target.
+Way = Callable[[Target, Individual | None, float, Attempt], Individual]
+
+_POPULATION = 8
+_LEAST_MOVES_PER_NODE = 80  # A whole search gets these, if that is more than a memetic one gets.
+_FIRST_MOVES_PER_NODE, _GROWTH = 30, 16  # A later child gets one move for 16 spent so far,
+_LENGTH = 0.3, 3  # times a factor from this range.
+_FRESH_RATE = 0.25  # This share of the children has no parent.
+_RAMP_RATE = 0.4  # This share of the fresh walks begins under a cap of 0.
+_SAVING = 0.001, 0.25  # Without a cap, a child's budget is this share under the least cost.
+_REGIONS_PER_PIECE = 0.2  # A child cuts up to so many regions anew.
+_CUT_BUDGET, _CUT_SHARE = 1.5, 2  # Its cuts may take these multiples of the least cost and moves.
+_PASSES_TO_DISSECT = 500  # With moves for fewer passes, a fresh set starts from round regions.
+_MENDING_SHARE, _MENDING_TEMPERATURE = 0.2, (0.1, 0.25)  # A cold walk follows the cuts.
 
 
-class DismantlingSearch:
-    def __init__(
-        self, target: Target, pool: SearchPool, seed: int, control: Control, effort: float | None
-    ) -> None:
-        self._target, self._pool, self._control = target, pool, control
-        self._rng, instance = np.random.default_rng(seed), target.instance
-        self._moves = math.inf
-        if effort or not control.timed:
-            least = DISMANTLING.least_moves_per_node * instance.size
-            self._moves = (effort or 1) * max(default_moves(instance), least)
-        self.population, self.last_gain = Population(DISMANTLING.population), 0.0
-        self._plain = [
-            as_individual(target, drop_idle(instance, nodes), Strategy.draw(self._rng))
-            for nodes in (
-                target.completed(instance.cheapest_first[:0], merit)
-                for merit in plain_merits(instance)
-            )
-        ]
-        for individual in self._plain:
-            self.population.add(individual)
+def _by_borders(
+    target: Target, parent: Individual | None, _: float, attempt: Attempt
+) -> Individual:
+    borders = BorderSearch(attempt, target.weights)
+    if parent is None and attempt.rng.random() < _RAMP_RATE:
+        return Individual(borders.from_nothing(target.cap, 1))
+    nodes = parent.nodes if parent else target.instance.cheapest_first
+    return Individual(borders.under_cap(nodes, target.cap, 1))
 
-    @property
-    def done(self) -> float:
-        return max(
-            self._pool.work / self._moves, self._control.elapsed() / self._control.time_limit
-        )
 
-    def run(self) -> None:
-        pool, control = self._pool, self._control
-        if not len(self.population.best.nodes):
-            return
-        choice = OperatorChoice(self._founded())
-        while pool.work < self._moves and not control.expired():
-            best, work = self.population.best, pool.work
-            control.report(self.done, float(self._target.instance.costs[best.nodes].sum()))
-            self._breed([choice.next] * (pool.threads if control.timed else DISMANTLING.offspring))
-            gain = 1 - self.population.best.damage / best.damage
-            choice.record(pool.work - work, gain)
-            if gain > 1e-9:
-                self.last_gain = self.done
+def _by_forest(target: Target, _: Individual | None, __: float, attempt: Attempt) -> Individual:
+    return Individual(BorderSearch(attempt, target.weights).from_forest(target.cap, 1))
 
-    def _founded(self) -> dict[AnyOperator, Prior]:
-        """Under a cap, each kind of set is built once, and the best one's operator goes first."""
-        if self._target.cap is None:
-            return dict(priors_for(self._target.instance).items())
-        founders = self._breed(_FOUNDERS, are_founders=True)
-        winner = _FOUNDERS[int(np.argmax([founder.damage for founder in founders]))]
-        priors: dict[AnyOperator, Prior] = {}
-        for operator in (winner, *CapOperator, Operator.CUTS):
-            is_borders = operator is CapOperator.BORDERS
-            first = DISMANTLING.winners_weight if is_borders or operator is winner else 1
-            least = DISMANTLING.least_border_share if is_borders else DISMANTLING.least_share
-            priors[operator] = Prior(first, least)
-        return priors
 
-    def _breed(
-        self, operators: Sequence[AnyOperator], are_founders: bool = False
-    ) -> list[Individual]:
-        pool, control, rng, target = self._pool, self._control, self._rng, self._target
-        moves, jobs = self._moves_per_child(len(operators)), []
-        for number, operator in enumerate(operators):
-            is_fresh = are_founders or operator is CapOperator.DECYCLING
-            is_fresh |= rng.random() < DISMANTLING.fresh_rate
-            parent = None if is_fresh else self.population.select(rng, self.done)
-            if are_founders and number == len(operators) - 1:
-                parent = max(self._plain, key=lambda individual: individual.damage)
-            arguments = self.population.best, moves, pool.stock, rng.spawn(1)[0], control
-            jobs.append(Child(target, operator, parent, *arguments).make)
-        work, start = pool.work, control.elapsed()
-        children = pool.run(jobs)
-        pool.moves_per_second = (pool.work - work) / max(control.elapsed() - start, 1e-9)
-        pool.stock.add(cut for child in children for cut in child.cuts)
-        for child in children:
-            best = self.population.best
-            self.population.add(child)
-            if target.cap is not None and not control.expired():
-                mixed = cheapest_parts(
-                    target.instance.model, target.weights, best.nodes, child.nodes
-                )
-                self.population.add(as_individual(target, mixed, best.strategy))
-        return children
+def _by_cuts(
+    target: Target, parent: Individual | None, least: float, attempt: Attempt
+) -> Individual:
+    instance, rng, cap, nodes = target.instance, attempt.rng, target.cap, NO_NODES
+    borders = BorderSearch(attempt, target.weights)
+    steps_per_pass = Subgraph.whole(instance.model).steps_per_pass
+    if parent:
+        pieces = instance.model.intact_largest / max(cap, 1)
+        regions = min(pieces * _REGIONS_PER_PIECE, CUTS.most_regions)
+        nodes = merge_regions(instance, parent.nodes, 1 + int(regions * rng.random()), rng)
+    elif attempt.moves * CUTS.steps_per_move < _PASSES_TO_DISSECT * steps_per_pass:
+        return Individual(borders.from_regions(cap, 1))
+    nodes = np.append(nodes, cut_to_cap(attempt, nodes, cap, _CUT_BUDGET * least, _CUT_SHARE))
+    temperature = log_uniform(rng, *_MENDING_TEMPERATURE)
+    return Individual(borders.under_cap(nodes, cap, _MENDING_SHARE, temperature))
 
-    def _moves_per_child(self, children: int) -> int:
-        pool, control = self._pool, self._control
-        first = DISMANTLING.first_child_moves_per_node * self._target.instance.size
-        moves = max(
-            first, pool.work / DISMANTLING.growth * log_uniform(self._rng, *DISMANTLING.length)
-        )
-        left = min(self._moves / DISMANTLING.fewest_generations, self._moves - pool.work)
-        if control.timed:
-            seconds = control.time_limit / DISMANTLING.fewest_timed_generations
-            left = pool.moves_per_second * min(control.remaining(), seconds)
-        return max(int(min(moves, left / children)), EFFORT.fewest_child_moves)
+
+def _within_less(
+    operator: Operator, target: Target, parent: Individual | None, least: float, attempt: Attempt
+) -> Individual:
+    """The engine's child for a budget under the least cost, with nodes added until it is enough."""
+    instance, rng = target.instance, attempt.rng
+    budget = least * (1 - log_uniform(rng, *_SAVING))
+    most = np.searchsorted(np.cumsum(instance.costs[instance.cheapest_first]), budget, "right")
+    child = operator.child(
+        Limits(0, int(most), budget), parent or int(rng.integers(2**30)), attempt
+    )
+    return child._replace(nodes=target.reached(child.nodes, attempt))
+
+
+UNDER_CAP: dict[Way, Prior] = {
+    _by_borders: Prior(3, 0.3),
+    _by_forest: Prior(1, 0.05),
+    _by_cuts: Prior(1, 0.05),
+}
+
+
+class DismantlingSearch(Rounds[Way]):
+    pace = Pace(attempts=4, work_share=1 / 2, time_share=1 / 5)
+
+    def __init__(self, target: Target, pool: SearchPool, seed: int) -> None:
+        instance, priors = target.instance, UNDER_CAP
+        if not target.is_cap:
+            priors = {
+                partial(_within_less, op): prior for op, prior in priors_for(instance).items()
+            }
+        super().__init__(pool, priors, [seed])
+        self._target, self.population = target, Population(_POPULATION)
+        for merit in plain_merits(instance):
+            self._keep(Individual(drop_idle(instance, target.completed(NO_NODES, merit))))
+
+    def best_value(self) -> float | None:
+        nodes = self.population.best.nodes
+        return float(self._target.instance.costs[nodes].sum()) if len(nodes) else None
+
+    def found(self) -> None:
+        """Under a cap, each kind of set is built once, and the best one's way goes first."""
+        if self._target.is_cap:
+            ways = [*UNDER_CAP, _by_borders]
+            merits = self._breed(ways, [*[None] * len(UNDER_CAP), self.population.best])
+            winner = ways[int(np.argmax(merits))]
+            self.choice.set_prior(winner, Prior(3, UNDER_CAP[winner].least, debt=-1))
+
+    def play(self, way: Way) -> float:
+        before, are_fresh = self.population.best.merit, self.rng.random(self.attempts) < _FRESH_RATE
+        parents = [None if is_fresh else self.population.select(self.rng) for is_fresh in are_fresh]
+        self._breed([way] * len(parents), parents)
+        if (gain := 1 - self.population.best.merit / before) > 1e-9:
+            self.last_gain = self.spent
+        return gain
+
+    def _breed(self, ways: list[Way], parents: list[Individual | None]) -> list[float]:
+        best, least = self.population.best, self.best_value() or 0
+
+        def child(way: Way, parent: Individual | None, attempt: Attempt) -> Individual:
+            return best if attempt.control.expired() else way(self._target, parent, least, attempt)
+
+        first = _FIRST_MOVES_PER_NODE * self._target.instance.size
+        wanted = max(first, self.spent / _GROWTH * log_uniform(self.rng, *_LENGTH))
+        tasks = [partial(child, *pair) for pair in zip(ways, parents, strict=True)]
+        return list(map(self._keep, self.attempt(tasks, wanted)))
+
+    def _keep(self, child: Individual) -> float:
+        merit = -float(self._target.weights[child.nodes].sum())
+        self.population.add(child._replace(merit=merit))
+        return merit
+
+    def state(self) -> State:
+        return super().state() | self.population.state()
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self.population.restore(state)
 
 
 def run_dismantling(
     target: Target, threads: int, seed: int, control: Control, effort: float | None = None
 ) -> Outcome:
-    """`effort` is a share of the usual work. Without it, a search uses all of a time limit."""
-    control.reserved *= EVOLUTION.finishing_margin
-    with SearchPool(target.instance, threads, control) as pool:
-        search = DismantlingSearch(target, pool, seed, control, effort)
-        search.run()
-    nodes = drop_idle(target.instance, search.population.best.nodes)
-    costs = target.instance.costs
+    instance = target.instance
+    usual = max(default_moves(instance), _LEAST_MOVES_PER_NODE * instance.size)
+    with SearchPool(instance, threads, control) as pool:
+        search = DismantlingSearch(target, pool, seed)
+        search.run(Effort.fixed(moves_for(effort, usual, control.timed)), control)
+    nodes = drop_idle(instance, search.population.best.nodes)
+    outcome = search.outcome(nodes, control.stop_reason("effort" if len(nodes) else "finished"))
     # If any node must go, then no set costs less than the cheapest node.
-    is_least = not len(nodes) or costs[nodes].sum() <= costs.min()
-    return Outcome(
-        nodes,
-        pool.evaluations,
-        control.stop_reason("effort" if len(nodes) else "finished"),
-        proven_optimal=bool(is_least),
-        still_improving=search.last_gain > NEAR_THE_END,
+    outcome.proven_optimal = bool(
+        not len(nodes) or instance.costs[nodes].sum() <= instance.costs.min()
     )
+    return outcome

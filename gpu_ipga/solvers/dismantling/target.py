@@ -9,28 +9,28 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
 from gpu_ipga.measures.largest import LARGEST
-from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.shared.curve import measure_order
-from gpu_ipga.solvers.shared.pricing import Pricer, price
 from gpu_ipga.solvers.shared.restoring import savings, trim
 from gpu_ipga.solvers.shared.sets import positive_costs, survivors
 from gpu_ipga.support.errors import InputError, require_number
 from gpu_ipga.support.shares import size_of
 from gpu_ipga.support.text import counted
 
-_ROUNDING = 1e-12  # by which R may fall short: 1 − 0.9 is under 0.1 in floats
+_ROUNDING = 1e-12  # R may fall short by this, since 1 − 0.9 is under 0.1 in floats
 _GREEDY_PASSES = 12
 _TRIMMING_NOISE = 1.5
 
 
 @dataclass(frozen=True)
 class Target:
-    """R must reach `damage` on an instance without limits. `cap` is set if only sizes count."""
+    """R must reach `damage` on an instance without limits. With `is_cap`, only sizes count."""
 
     instance: Instance
     damage: float
-    cap: int | None
-    key: str  # by which it was asked for
+    key: str  # The user asked for it by this key.
+    is_cap: bool = False
+    cap: int = 0  # No component may be larger.
 
     @staticmethod
     def of(instance: Instance, largest: float | str | None, damage: float | None) -> "Target":
@@ -50,11 +50,11 @@ class Target:
             require_number("damage", damage, 0, 1)
             size = model.measure.size_bound((1 - damage + _ROUNDING) * model.intact_connectivity)
             if instance.alpha or size is None:
-                return Target(free, damage - _ROUNDING, None, "damage")
+                return Target(free, damage - _ROUNDING, "damage")
             cap = size
         by_size = replace(free, model=replace(model, measure_name=LARGEST.name), alpha=0)
         cap, key = min(cap, model.intact_largest), "largest" if damage is None else "damage"
-        return Target(by_size, 1 - (cap + 0.5) / model.intact_largest, cap, key)
+        return Target(by_size, 1 - (cap + 0.5) / model.intact_largest, key, True, cap)
 
     @cached_property
     def weights(self) -> np.ndarray:
@@ -80,29 +80,22 @@ class Target:
         order = np.append(nodes, others[np.argsort(-worth[others], kind="stable")]).astype(np.int32)
         return order[: np.argmax(measure_order(instance, order).damage >= self.damage)]
 
-    def reached(
-        self, nodes: np.ndarray, pricer: Pricer, rng: np.random.Generator, control: Control
-    ) -> np.ndarray:
+    def reached(self, nodes: np.ndarray, attempt: Attempt) -> np.ndarray:
         """Add the nodes that gain most for their cost, and then drop those that can be spared."""
-        instance, alive = self.instance, survivors(self.instance, nodes)
-        tie = 1e-9 * instance.network.degrees / len(alive) ** 2
+        instance = self.instance
+        tie = 1e-9 * instance.network.degrees / instance.size**2
         for done in range(_GREEDY_PASSES):
-            now = price(pricer, alive)
-            if now >= self.damage:
+            if (now := attempt.price(nodes)) >= self.damage:
                 break
             # No gain counts past the target, so a cheap node that suffices comes first.
-            worth = (np.minimum(pricer.damage, self.damage) - now + tie) / self.weights
-            if done == _GREEDY_PASSES - 1 or control.expired():
+            worth = (np.minimum(attempt.pricer.damage, self.damage) - now + tie) / self.weights
+            if done == _GREEDY_PASSES - 1 or attempt.control.expired():
                 nodes = self.completed(nodes, worth)
                 break
-            others = np.flatnonzero(alive & instance.removable)
+            others = np.flatnonzero(survivors(instance, nodes) & instance.removable)
             best = others[np.argsort(-worth[others], kind="stable")[: 1 + done * len(nodes) // 200]]
-            alive[best], nodes = False, np.append(nodes, best)
-        return self.trimmed(nodes, price(pricer, survivors(instance, nodes)), rng)
-
-    def trimmed(self, nodes: np.ndarray, damage: float, rng: np.random.Generator) -> np.ndarray:
-        """`damage` is the R of `nodes`."""
-        loss = (savings(self.instance, nodes) + _ROUNDING) / self.weights[nodes]
-        loss *= rng.uniform(1, _TRIMMING_NOISE, len(nodes))
-        slack = max(damage - self.damage - _ROUNDING / 2, 0)
-        return trim(self.instance, nodes[np.argsort(loss, kind="stable")], slack)
+            nodes = np.append(nodes, best)
+        loss = (savings(instance, nodes) + _ROUNDING) / self.weights[nodes]
+        loss *= attempt.rng.uniform(1, _TRIMMING_NOISE, len(nodes))
+        slack = max(attempt.price(nodes) - self.damage - _ROUNDING / 2, 0)
+        return trim(instance, nodes[np.argsort(loss, kind="stable")], slack)

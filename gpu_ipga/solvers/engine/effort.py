@@ -1,10 +1,13 @@
-"""How long a memetic search goes on. It counts moves, not seconds, so a seed decides the result."""
+"""How long a search goes on. It counts moves and not seconds, so a seed decides the result."""
 
 import math
 from typing import NamedTuple
 
 from gpu_ipga.instance.arrays import Instance
-from gpu_ipga.solvers.engine.parameters import EFFORT
+
+_MOVES_PER_NODE, _FEWEST_MOVES, _MOST_MOVES = 20_000, 300_000, 40_000_000
+_PATIENCE = 2  # A search has stalled at this many times the moves of its last real gain.
+_UNTIL_STALLED = 0.75, 2.5  # A search that ends so spends between these efforts.
 
 
 class Effort(NamedTuple):
@@ -18,21 +21,21 @@ class Effort(NamedTuple):
         return Effort(moves, moves)
 
     @staticmethod
-    def asked_for(instance: Instance, effort: float | None, is_timed: bool) -> "Effort":
-        if effort is not None:
-            return Effort.fixed(effort * default_moves(instance))
-        if is_timed:
-            return Effort.fixed(math.inf)
-        return Effort(*(share * default_moves(instance) for share in EFFORT.stall_efforts))
+    def until_stalled(instance: Instance) -> "Effort":
+        return Effort(*(share * default_moves(instance) for share in _UNTIL_STALLED))
 
-    def moves_after_gain_at(self, last_gain: int) -> float:
-        return min(max(self.least, EFFORT.patience * last_gain), self.most)
+    def moves_after_gain_at(self, last_gain: float) -> float:
+        return min(max(self.least, _PATIENCE * last_gain), self.most)
 
-    def ends_by_stall(self, last_gain: int) -> bool:
+    def ends_by_stall(self, last_gain: float) -> bool:
         return self.moves_after_gain_at(last_gain) < self.most
 
 
 def default_moves(instance: Instance) -> int:
-    """Those of `effort=1`."""
-    moves = EFFORT.moves_per_node * instance.size
-    return min(max(moves, EFFORT.fewest_moves), EFFORT.most_moves)
+    """Those of a memetic search with `effort=1`."""
+    return min(max(_MOVES_PER_NODE * instance.size, _FEWEST_MOVES), _MOST_MOVES)
+
+
+def moves_for(effort: float | None, usual: float, is_timed: bool) -> float:
+    """`effort` scales a task's usual moves. Without it, a search uses all of a time limit."""
+    return math.inf if effort is None and is_timed else (effort or 1) * usual

@@ -1,31 +1,94 @@
-"""The ways to improve a set, and which of them can serve a problem."""
+"""The ways to improve a set within limits. Each says which instances it serves."""
 
-from enum import Enum, auto
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
-from gpu_ipga.solvers.shared.operator_choice import Prior
+from gpu_ipga.solvers.engine.attempt import Attempt
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.construction import Construction, constructions
+from gpu_ipga.solvers.engine.cuts.search import CutSearch, boundaries
+from gpu_ipga.solvers.engine.local_search import annealed, filled
+from gpu_ipga.solvers.engine.operator_choice import Prior
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
+from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.shared.restoring import savings
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights
+
+_MIXED, _LINKS = "links and a measure", "links alone"
 
 
-class Operator(Enum):
-    CUTS = auto()  # flow cuts, traded against each other
-    ANNEALING = auto()  # node by node, on R itself
-    BORDERS = auto()  # fast annealing of many clusters, which is blind to links
+@dataclass(frozen=True, eq=False)
+class Operator:
+    improve: Callable[[Attempt, Limits, Individual], Individual]
+    # It serves the instances that it has a prior for. Without links, the key is the measure's name.
+    priors: Mapping[str, Prior]
+    fresh_rate: float  # This share of its later children has no parent.
+    # A child without a parent starts from one of these sets.
+    starts: Callable[[Instance], list[Construction]] = lambda _: [lambda *_: NO_NODES]
+
+    def child(self, limits: Limits, parent: Individual | int, attempt: Attempt) -> Individual:
+        """A number in place of a parent tells which of `starts` has its turn."""
+        if isinstance(parent, int):
+            starts = self.starts(attempt.instance)
+            parent = Individual(starts[parent % len(starts)](attempt, limits).astype(np.int32))
+        return self.improve(attempt, limits, parent)
+
+
+def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
+    """Trade whole cuts for most of the moves, and then anneal node by node."""
+    share = min(CUTS.annealing_share, CUTS.annealing_moves_per_node * limits.most / attempt.moves)
+    nodes = CutSearch(attempt, limits).run(parent.nodes, 1 - share)
+    child = annealed(attempt, limits, filled(attempt, limits, parent._replace(nodes=nodes)), share)
+    attempt.cuts += boundaries(attempt.instance, child.nodes)
+    return child
+
+
+def _by_borders(
+    walk: Callable[[BorderSearch, np.ndarray, float], np.ndarray], anneals: bool
+) -> Callable[[Attempt, Limits, Individual], Individual]:
+    def improve(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
+        instance, share = attempt.instance, BORDERS.finishing_share
+        if not limits.most:
+            return filled(attempt, limits, parent)
+        # The divisor makes a set of exactly L nodes weigh just under 1.
+        weights = blended_weights(instance, limits, attempt.rng) / (1 + 2e-6)
+        nodes = walk(BorderSearch(attempt, weights), parent.nodes, 1 - share)
+        if len(nodes) > limits.most or instance.costs[nodes].sum() > limits.cost:
+            # If the annealer has no time to mend the set, the nodes that do least go first.
+            nodes = nodes[np.argsort(-savings(instance, nodes) / weights[nodes], kind="stable")]
+        elif not anneals:
+            return filled(attempt, limits, parent._replace(nodes=nodes))
+        return annealed(attempt, limits, parent._replace(nodes=nodes), share)
+
+    return improve
+
+
+# Borders are fast because they are blind to links. Among equals, the first operator goes first.
+OPERATORS = {
+    "borders by pairs": Operator(
+        _by_borders(BorderSearch.fewest_pairs, anneals=False), {"pairs": Prior(0.6, 0.6)}, 0.2
+    ),
+    "cuts": Operator(
+        _by_cuts,
+        {"largest": Prior(0.45, 0.08), "pairs": Prior(0.2, 0.05), _MIXED: Prior(0.15, 0.08, 1.2e5)},
+        0.2,
+    ),
+    "borders": Operator(
+        _by_borders(BorderSearch.least_cap, anneals=True), {"largest": Prior(0.2, 0.06)}, 0.2
+    ),
+    "annealing": Operator(
+        annealed,
+        {"largest": Prior(0.35, 0.15), "pairs": Prior(0.2, 0.05)}
+        | {_MIXED: Prior(0.85, 0.25), _LINKS: Prior(1)},
+        0,
+        constructions,
+    ),
+}
 
 
 def priors_for(instance: Instance) -> dict[Operator, Prior]:
-    """Debts are in annealing moves. Among equals, the first operator goes first."""
-    if instance.alpha == 1:
-        return {Operator.ANNEALING: Prior(1, 1)}
-    if instance.alpha:
-        return {Operator.CUTS: Prior(0.15, 0.08, 120_000), Operator.ANNEALING: Prior(0.85, 0.25)}
-    if instance.model.measure.sums_pairs:
-        return {
-            Operator.BORDERS: Prior(0.6, 0.6),
-            Operator.CUTS: Prior(0.2, 0.05),
-            Operator.ANNEALING: Prior(0.2, 0.05),
-        }
-    return {
-        Operator.CUTS: Prior(0.45, 0.08),
-        Operator.BORDERS: Prior(0.2, 0.06),
-        Operator.ANNEALING: Prior(0.35, 0.15),
-    }
+    kind = {0: instance.model.measure_name, 1: _LINKS}.get(instance.alpha, _MIXED)  # type: ignore[call-overload]
+    return {each: each.priors[kind] for each in OPERATORS.values() if kind in each.priors}

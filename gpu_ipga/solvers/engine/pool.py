@@ -1,48 +1,35 @@
-"""Threads that each own a local search."""
+"""Threads that make attempts side by side, and what their searches share."""
 
-import functools
 import queue
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
-from gpu_ipga.network.graph import build_network
-from gpu_ipga.network.model import Model
-from gpu_ipga.solvers.engine.borders.search import BorderSearch
-from gpu_ipga.solvers.engine.cuts.stock import CutStock
-from gpu_ipga.solvers.engine.individual import Strategy
-from gpu_ipga.solvers.engine.local_search import LocalSearch
-from gpu_ipga.solvers.engine.operators import Operator, priors_for
-from gpu_ipga.solvers.engine.parameters import EFFORT
+from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
+from gpu_ipga.solvers.engine.stock import CutStock
 from gpu_ipga.solvers.shared.control import Control
-from gpu_ipga.solvers.shared.restoring import drop_idle
-from gpu_ipga.solvers.shared.sets import Limits
 from gpu_ipga.support.machine import require_memory
 
-T = TypeVar("T")
-Job = Callable[[LocalSearch], T]
+Found = TypeVar("Found")
+Task = Callable[[Attempt], Found]
+_GUESSED_MOVES_PER_SECOND = 2e5  # A thread is taken to be this fast until it has been measured.
+_SECONDS_PER_LOOK = 0.1  # So often the waiting thread looks whether a checkpoint is due.
 
 
 class SearchPool:
     def __init__(self, instance: Instance, threads: int, control: Control) -> None:
-        size, arcs = instance.size, len(instance.network.neighbours)
-        require_memory(
-            f"Local search on {threads} threads",
-            threads * (550 * size + 60 * arcs),
-            "Lower threads.",
-        )
-        _compile(instance.model.has_papers_pieces, tuple(priors_for(instance)))
+        needed = threads * (550 * instance.size + 60 * len(instance.network.neighbours))
+        require_memory(f"Local search on {threads} threads", needed, "Lower threads.")
         self.instance, self.threads, self._control = instance, threads, control
-        self.stock = CutStock(instance.costs)  # for all the searches that use this pool
-        self.moves_per_second = EFFORT.guessed_moves_per_second * threads
-        self._searches = [LocalSearch(instance) for _ in range(threads)]
-        self._idle: queue.SimpleQueue[LocalSearch] = queue.SimpleQueue()
-        for search in self._searches:
-            self._idle.put(search)
-        self._pool = ThreadPoolExecutor(threads)
+        self.stock = CutStock(instance.costs)
+        self.moves_per_second = _GUESSED_MOVES_PER_SECOND * threads
+        self._idle = queue.LifoQueue[Workspace]()
+        for _ in range(threads):
+            self._idle.put(Workspace(instance))
+        self._executor = ThreadPoolExecutor(threads)
 
     def __enter__(self) -> "SearchPool":
         return self
@@ -50,54 +37,24 @@ class SearchPool:
     def __exit__(self, failure: object, *_: object) -> None:
         if failure:
             self._control.cancel()
-        self._pool.shutdown(cancel_futures=True)
+        self._executor.shutdown(cancel_futures=True)
 
-    @property
-    def evaluations(self) -> int:
-        return sum(search.evaluations for search in self._searches)
+    def run(
+        self, tasks: Sequence[Task[Found]], moves: int, rng: np.random.Generator, control: Control
+    ) -> list[tuple[Found, Attempt]]:
+        """Each task has its own seed and keeps its place, so the threads change nothing."""
 
-    @property
-    def work(self) -> int:
-        return sum(search.work for search in self._searches)
+        def attempted(task: Task[Found], rng: np.random.Generator) -> tuple[Found, Attempt]:
+            attempt = Attempt(self.instance, self._idle.get(), self.stock, moves, rng, control)
+            try:
+                return task(attempt), attempt
+            finally:
+                self._idle.put(attempt.workspace)
 
-    def turn_to(self, instance: Instance) -> None:
-        """Serve a problem that differs only in its protected nodes. The stock of cuts stays."""
-        self.instance = instance
-        for search in self._searches:
-            search.instance = instance
-
-    def run(self, jobs: Sequence[Job[T]]) -> list[T]:
-        """Results come in the order of the jobs, so the number of threads does not matter."""
-        return list(self._pool.map(self._run_one, jobs))
-
-    def _run_one(self, job: Job[T]) -> T:
-        search = self._idle.get()
-        try:
-            return job(search)
-        finally:
-            self._idle.put(search)
-
-
-@functools.cache
-def _compile(has_papers_pieces: bool, operators: tuple[Operator, ...]) -> None:
-    """Run these operators on a toy, so that they do not compile in the middle of a timed search."""
-    connectivity = "largest" if has_papers_pieces else "pairs"  # All others share the wide kernels.
-    ring = build_network(range(4), np.arange(4), np.array([[0, 1], [1, 2], [2, 3], [3, 0]]))
-    toy, rng, nodes = (
-        Instance(
-            Model(ring, measure_name=connectivity), np.ones(4), np.ones(4, bool), 0.5, 4, 1, False
-        ),
-        np.random.default_rng(0),
-        np.zeros(1, np.int32),
-    )
-    search, limits, strategy = LocalSearch(toy), Limits.of(toy), Strategy.draw(rng)
-    search.evaluate(nodes, strategy)
-    drop_idle(toy, nodes)
-    if Operator.BORDERS in operators:
-        borders = BorderSearch(toy, search.clusters, toy.costs, strategy, rng, Control())
-        borders.under_cap(borders.break_up(borders.decycled(1), 1), 1, 1, 1, 1)
-        borders.in_regions(1)
-    # These come last: all end in plain annealing, which a helper process may meanwhile compile.
-    for operator in operators:
-        stock = CutStock(toy.costs)
-        search.improve_by(operator, nodes[:0], limits, strategy, 1, rng, Control(), stock)
+        seeds = rng.spawn(len(tasks))
+        futures = [self._executor.submit(attempted, *job) for job in zip(tasks, seeds, strict=True)]
+        while (waited := wait(futures, _SECONDS_PER_LOOK, FIRST_EXCEPTION)).not_done:
+            for future in waited.done:
+                future.result()
+            control.save_if_due()
+        return [future.result() for future in futures]

@@ -1,56 +1,47 @@
-"""The individuals of a memetic search: rank selection, and replacement by crowding."""
+"""The best sets that a search has made, from which it draws its parents."""
 
-from dataclasses import astuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.engine.individual import Individual, Strategy
-from gpu_ipga.solvers.engine.parameters import EVOLUTION
+from gpu_ipga.solvers.shared.checkpoint import State, packed, unpacked
+
+_SELECTION_PRESSURE = 3  # A parent's rank is a uniform number to this power.
+
+
+class Individual(NamedTuple):
+    nodes: np.ndarray
+    merit: float = 0  # More is better. It is the set's R, or in a dismantling its cost below 0.
+    # These are the annealer's prices on passing L and the budget, which a child starts from.
+    multipliers: tuple[float, ...] = (np.nan, np.nan)
 
 
 class Population:
     def __init__(self, size: int) -> None:
-        self._size = size
-        self._ranked: list[Individual] = []  # the best first
+        self._size, self._ranked = size, list[Individual]()
 
     @property
     def best(self) -> Individual:
         return self._ranked[0]
 
     @property
-    def mean_damage(self) -> float:
-        return float(np.mean([individual.damage for individual in self._ranked]))
+    def mean_merit(self) -> float:
+        return float(np.mean([individual.merit for individual in self._ranked]))
 
-    def select(self, rng: np.random.Generator, progress: float = 0) -> Individual:
-        """A parent, by rank. The best grow likelier as the search nears its end."""
-        pressure = EVOLUTION.selection_pressure + EVOLUTION.pressure_growth * progress
-        return self._ranked[int(len(self._ranked) * rng.random() ** pressure)]
+    def select(self, rng: np.random.Generator) -> Individual:
+        return self._ranked[int(len(self._ranked) * rng.random() ** _SELECTION_PRESSURE)]
 
     def add(self, child: Individual) -> None:
-        """A child competes with the individuals that are like it, which keeps the rest varied."""
-        others = []
-        for individual in self._ranked:
-            if _jaccard(individual.nodes, child.nodes) < EVOLUTION.crowding_similarity:
-                others.append(individual)
-            elif individual.damage > child.damage:
-                return
-        self._ranked = sorted([child, *others], key=lambda each: -each.damage)[: self._size]
+        """A child goes before its equals, so that the search drifts across plateaus."""
+        child = child._replace(nodes=np.sort(child.nodes))
+        others = [each for each in self._ranked if not np.array_equal(each.nodes, child.nodes)]
+        self._ranked = sorted([child, *others], key=lambda each: -each.merit)[: self._size]
 
-    def state(self) -> dict[str, np.ndarray]:
-        return {
-            "nodes": np.concatenate([each.nodes for each in self._ranked]),
-            "sizes": np.array([len(each.nodes) for each in self._ranked]),
-            "traits": np.array([(each.damage, *astuple(each.strategy)) for each in self._ranked]),
-        }
+    def state(self) -> State:
+        traits = [(each.merit, *each.multipliers) for each in self._ranked]
+        return {**packed("", [each.nodes for each in self._ranked]), "traits": np.array(traits)}
 
-    def restore(self, state: dict[str, np.ndarray]) -> None:
-        sets = np.split(state["nodes"], np.cumsum(state["sizes"])[:-1])
-        self._ranked = [
-            Individual(nodes, damage, Strategy(*strategy))
-            for nodes, (damage, *strategy) in zip(sets, state["traits"].tolist(), strict=True)
-        ]
-
-
-def _jaccard(one: np.ndarray, two: np.ndarray) -> float:
-    shared = len(np.intersect1d(one, two, assume_unique=True))
-    return (shared + 1e-9) / (len(one) + len(two) - shared + 1e-9)  # Two empty sets are alike.
+    def restore(self, state: State) -> None:
+        """Format 1 has further traits between the merit and the multipliers."""
+        pairs = zip(unpacked("", state), state["traits"].tolist(), strict=True)
+        self._ranked = [Individual(nodes, row[0], tuple(row[-2:])) for nodes, row in pairs]

@@ -1,30 +1,34 @@
 """Branch and bound. Each step removes the most promising candidate, or later keeps it for good."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.engine.effort import default_moves
 from gpu_ipga.solvers.exact.bound import best_sum, component_weights
 from gpu_ipga.solvers.memetic.search import run_memetic
+from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.link_tracker import links_through, recount
 from gpu_ipga.solvers.shared.options import MemeticOptions
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 from gpu_ipga.support.compiled import jit, jit_inner
+from gpu_ipga.support.text import counted
 
-_STEPS_PER_CALL = 4e6  # graph steps between two looks at the clock
+_STEPS_PER_CALL = 4e6  # The clock is looked at after so many graph steps.
 _STEPS_OF_AN_EASY_PROOF = 20_000_000  # They take about a tenth of a second.
-_TIE = 1e-12  # a bound this near the best R cannot hide a better set
-_WARM_UP_MOVES = 1_000_000  # of the memetic search for a first set,
-_WARM_UP_MOVES_PER_NODE = 600  # and more on a large network, where that set may be the answer
-_WARM_UP_TIME_SHARE = 0.3
-_DEPTH, _KEPT, _BEST_COUNT, _VISITED = range(4)
+_TIE = 1e-12  # A bound that is this near the best R cannot hide a better set.
+# The memetic search for a first set gets more moves on a large network, where no proof may follow.
+_FIRST_MOVES, _FIRST_MOVES_PER_NODE, _FIRST_TIME_SHARE = 1_000_000, 600, 0.3
+# These are the places in `Tree.tally`. The last counts the evaluations that led to the first set.
+_DEPTH, _KEPT, _BEST_COUNT, _VISITED, _EARLIER = range(5)
 
 
 class Tree(NamedTuple):
@@ -44,7 +48,7 @@ class Tree(NamedTuple):
     best: np.ndarray
     best_damage: np.ndarray
     tally: np.ndarray
-    candidate: np.ndarray  # scratch from here on
+    candidate: np.ndarray  # From here on the arrays are scratch, which no checkpoint needs.
     candidates: np.ndarray
     core: np.ndarray
     queues: np.ndarray
@@ -52,58 +56,75 @@ class Tree(NamedTuple):
     top: np.ndarray
 
 
+_LASTING = Tree._fields[Tree._fields.index("alive") : Tree._fields.index("candidate")]
+
+
 def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | None) -> Outcome:
     instance = scorer.instance
-    effort = min(
-        1,
-        max(_WARM_UP_MOVES, _WARM_UP_MOVES_PER_NODE * instance.size) / default_moves(instance),
-    )
-    portion = control.portion(_WARM_UP_TIME_SHARE)
-    first = run_memetic(scorer, MemeticOptions(effort=effort), seed, portion, start)
-    outcome = branch_and_bound(scorer, first.nodes, control)
-    outcome.evaluations += first.evaluations
-    return outcome
+    moves = max(_FIRST_MOVES, _FIRST_MOVES_PER_NODE * instance.size)
+    options = MemeticOptions(effort=min(1, moves / default_moves(instance)))
+
+    def first_set() -> Outcome:
+        control.mark(dict)  # This keeps the time spent, while the first search keeps its own state.
+        return run_memetic(
+            scorer, options, seed, control.portion(_FIRST_TIME_SHARE, "first"), start
+        )
+
+    return branch_and_bound(instance, first_set, control)
 
 
-def proved_if_easy(scorer: Scorer, found: Outcome, control: Control) -> Outcome:
+def proved_if_easy(instance: Instance, found: Outcome, control: Control) -> Outcome:
     """A heuristic's outcome, with a proof where a moment's branching gives one."""
-    instance = scorer.instance
-    visits = _STEPS_OF_AN_EASY_PROOF // (instance.steps_per_pass)
+    visits = _STEPS_OF_AN_EASY_PROOF // instance.steps_per_pass
     if control.interrupted or (visits < instance.size and instance.L != 1):
         return found
-    proof = branch_and_bound(scorer, found.nodes, control.portion(1), visits)
-    found = replace(found, nodes=proof.nodes, evaluations=found.evaluations + proof.evaluations)
-    if not proof.proven_optimal:
-        return found
-    return replace(proof, evaluations=found.evaluations, history=found.history)
+    proof = branch_and_bound(instance, lambda: found, control.portion(1), visits)
+    if proof.proven_optimal:
+        return replace(proof, history=found.history)
+    return replace(found, nodes=proof.nodes, evaluations=proof.evaluations)
 
 
 def branch_and_bound(
-    scorer: Scorer, incumbent: np.ndarray, control: Control, most_visits: float = math.inf
+    instance: Instance,
+    incumbent: Callable[[], Outcome],
+    control: Control,
+    most_visits: float = math.inf,
 ) -> Outcome:
-    instance, pricer = scorer.instance, new_pricer(scorer.instance)
-    tree = _new_tree(scorer, incumbent, price(pricer, survivors(instance, incumbent)))
-    per_call = max(1, int(_STEPS_PER_CALL / (instance.size + len(pricer.neighbours))))
-    _search(pricer, tree, 1, False)
-    while tree.tally[_DEPTH] >= 0 and tree.tally[_VISITED] < most_visits and not control.expired():
+    """`incumbent` gives the set to beat. It is not called if the checkpoint has a tree."""
+    pricer, tree = new_pricer(instance), _new_tree(instance)
+    tally, lasting = tree.tally, {name: getattr(tree, name) for name in _LASTING}
+
+    def restore(state: State) -> str:
+        for name in lasting.keys() & state.keys():
+            lasting[name][:] = state[name]
+        return f"Resumed after {counted(tally[_VISITED], 'step')} of the proof."
+
+    control.resume(restore)
+    if not tally[_VISITED]:
+        first = incumbent()
+        tree.best[: len(first.nodes)] = first.nodes
+        tally[_BEST_COUNT], tally[_EARLIER] = len(first.nodes), first.evaluations
+        tree.best_damage[0] = price(pricer, survivors(instance, first.nodes))
+        _search(pricer, tree, 1, False)
+    per_call = max(1, int(_STEPS_PER_CALL / instance.steps_per_pass))
+    while tally[_DEPTH] >= 0 and tally[_VISITED] < most_visits and not control.expired():
         _search(pricer, tree, per_call, False)
+        control.mark(lasting.copy)
         control.report(0, tree.best_damage[0])
-    proven = bool(tree.tally[_DEPTH] < 0)
+    proven = bool(tally[_DEPTH] < 0)
     open_bound = 0.0 if proven else _search(pricer, tree, per_call, True)
     return Outcome(
-        nodes=tree.best[: tree.tally[_BEST_COUNT]].copy(),
-        evaluations=int(tree.tally[_VISITED]),
+        nodes=tree.best[: tally[_BEST_COUNT]].copy(),
+        evaluations=int(tally[_VISITED] + tally[_EARLIER]),
         stopped="proved" if proven else control.stop_reason("time_limit"),
         proven_optimal=proven,
         upper_bound=max(open_bound, float(tree.best_damage[0])),
     )
 
 
-def _new_tree(scorer: Scorer, incumbent: np.ndarray, damage: float) -> Tree:
-    instance, size = scorer.instance, scorer.instance.size
-    limits = Limits.of(instance)
+def _new_tree(instance: Instance) -> Tree:
+    size, limits = instance.size, Limits.of(instance)
     chosen, kept_before, kept, best, candidates = np.zeros((5, size + 1), np.int32)
-    best[: len(incumbent)] = incumbent
     return Tree(
         limits.fewest,
         limits.most,
@@ -117,8 +138,8 @@ def _new_tree(scorer: Scorer, incumbent: np.ndarray, damage: float) -> Tree:
         bound=np.ones(size + 1),
         kept=kept,
         best=best,
-        best_damage=np.array([damage]),
-        tally=np.array([0, 0, len(incumbent), 0]),
+        best_damage=np.zeros(1),
+        tally=np.zeros(5, np.int64),
         candidate=np.zeros(size, bool),
         candidates=candidates,
         core=np.zeros((size, 4), np.int32),

@@ -34,6 +34,7 @@ class Population:
         )
         self.generation = self.last_gain = 0
         self._half = 0
+        self.is_whole = True  # A first population that was cut short is not worth resuming.
         self._genes = np.zeros((2, rows, max(width, 1)), np.int32)
         self._sizes, self._spent = np.zeros((2, rows), np.int32), np.zeros((2, rows))
         self._halves = list(zip(self._genes, self._sizes, self._spent, strict=True))
@@ -75,6 +76,7 @@ class Population:
             rows = slice(run * count, row)
             used = np.arange(genes.shape[1]) < sizes[rows, None]
             spent[rows] = (instance.costs[genes[rows]] * used).sum(axis=1)
+        self.is_whole = not control.interrupted
         return self
 
     def chromosomes(self) -> tuple[np.ndarray, np.ndarray]:
@@ -113,12 +115,12 @@ class Population:
             "last_gain": np.array(self.last_gain),
         }
 
-    def restore(self, state: dict[str, np.ndarray]) -> "Population":
+    def restore(self, state: dict[str, np.ndarray]) -> str:
         self._history, self.last_gain = state["history"], int(state["last_gain"])
         self.generation = len(self._history)
         for name, array in self.state().items():
             array[...] = state[name]
-        return self
+        return f"Resumed at generation {self.generation:,}."
 
 
 def _draw(

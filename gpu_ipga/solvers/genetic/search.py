@@ -23,8 +23,9 @@ def evolve(population: Population, scorer: Scorer, options: GaOptions, control: 
     while population.generation < generations:
         if population.generation - population.last_gain >= stall:
             return "stall"
-        expired = control.expired()  # Asked first, or a signal could slip past the save.
-        control.save_if_due(population.state)
+        expired = control.expired()  # If this came after the mark, a signal could slip past it.
+        if not expired or population.is_whole:
+            control.mark(population.state)
         if expired:
             return control.stop_reason("time_limit")
         if control.progress:
@@ -40,14 +41,8 @@ def run_ipga(
     if not (options.generations or options.stall or control.timed):
         raise InputError("solver.generations=null never ends. Add time_limit or solver.stall.")
     population = Population([scorer.instance], options)
-    if control.checkpoint and (state := control.checkpoint.load()):
-        population.restore(state)
-        control.add_elapsed(float(state["seconds"]))
-        control.notes.append(f"Resumed at generation {population.generation:,}.")
-    else:
+    if not control.resume(population.restore):
         population.seed([seed], control, start)
-        if control.interrupted:  # The first population is cut short, so is not worth resuming.
-            control.checkpoint = None
     stopped = evolve(population, scorer, options, control)
     evaluations = population.generation * options.population
     improving = stopped != "stall" and population.last_gain >= NEAR_THE_END * population.generation

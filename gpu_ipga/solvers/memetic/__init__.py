@@ -1,1 +1,1 @@
-"""The memetic solver. Start with `evolve` in `search.py`."""
+"""The memetic solver, which is built on the engine."""

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.solvers.shared.checkpoint import State, packed, unpacked
 from gpu_ipga.solvers.shared.sets import Limits
 
 _COST_STEPS = 1000
-_CHEAP_END = 0.1  # of the budget
+_CHEAP_END = 0.1  # Below this share of the budget, the steps in cost are geometric.
 
 
 class Entry(NamedTuple):
@@ -33,7 +34,7 @@ class Archive:
     def offer(self, sets: list[np.ndarray]) -> None:
         instance = self._scorer.instance
         for nodes, damage in zip(sets, self._scorer.counts(sets).damage, strict=True):
-            entry = Entry(float(damage), float(instance.costs[nodes].sum()), nodes)
+            entry = Entry(float(damage), float(instance.costs[nodes].sum()), nodes.astype(np.int32))
             step = _cost_step(entry.cost / (instance.cost_limit or 1))
             for shelf, key in ((self._by_cost, step), (self._by_size, len(nodes))):
                 if key not in shelf or _merit(entry) > _merit(shelf[key]):
@@ -47,9 +48,7 @@ class Archive:
 
     def just_beyond(self, limits: Limits) -> Entry:
         """The better set that passes the limits by least, or else the best within them."""
-        better = self._place_of_best(limits) + 1
-        if better == len(self._entries):
-            return self._entries[-1]
+        better = min(self._place_of_best(limits) + 1, len(self._entries) - 1)
         excess = np.maximum(self._sizes / max(limits.most, 1), self._costs / (limits.cost or 1))
         return self._entries[better + int(excess[better:].argmin())]
 
@@ -57,11 +56,19 @@ class Archive:
         return int(np.flatnonzero((self._sizes <= limits.most) & (self._costs <= limits.cost))[-1])
 
     def non_dominated(self) -> list[Entry]:
+        """Two costs that differ only by rounding count as one, whatever their unit."""
         front: list[Entry] = []
-        for entry in sorted(self._entries, key=lambda e: (round(e.cost, 9), -e.damage)):
+        for entry in sorted(self._entries, key=lambda e: (float(f"{e.cost:.12g}"), -e.damage)):
             if not front or entry.damage > front[-1].damage + 1e-12:
                 front.append(entry)
         return front
+
+    def state(self) -> State:
+        return packed("archive ", [entry.nodes for entry in self._entries])
+
+    def restore(self, state: State) -> None:
+        self._by_cost, self._by_size = {}, {}
+        self.offer(unpacked("archive ", state))
 
 
 def _cost_step(share_of_budget: float) -> float:
@@ -72,5 +79,6 @@ def _cost_step(share_of_budget: float) -> float:
     return math.ceil(math.log(share_of_budget) * _CHEAP_END * _COST_STEPS)
 
 
-def _merit(entry: Entry) -> tuple[float, float]:
-    return entry.damage, -entry.cost
+def _merit(entry: Entry) -> tuple[float, float, bytes]:
+    """The nodes break ties, so that the order in which sets are offered does not matter."""
+    return entry.damage, -entry.cost, entry.nodes.tobytes()

@@ -1,157 +1,185 @@
-"""Memetic searches at many budgets, which share their sets."""
+"""Memetic searches at ten budgets take turns with short searches all along the front.
 
-from collections.abc import Iterator
-from dataclasses import replace
+They share their sets through the archive, and their cuts through the pool's stock.
+"""
+
 from functools import partial
-from itertools import islice
-from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.solvers.engine.cuts.stock import CutStock
+from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.effort import Effort
-from gpu_ipga.solvers.engine.individual import Individual, Strategy
-from gpu_ipga.solvers.engine.local_search import LocalSearch
 from gpu_ipga.solvers.engine.operators import Operator, priors_for
-from gpu_ipga.solvers.engine.parameters import EFFORT, EVOLUTION, FRONT
 from gpu_ipga.solvers.engine.pool import SearchPool
+from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.engine.rounds import Pace, Rounds
 from gpu_ipga.solvers.memetic.search import MemeticSearch
 from gpu_ipga.solvers.pareto.archive import Archive
-from gpu_ipga.solvers.pareto.scale import Scale
+from gpu_ipga.solvers.shared.checkpoint import State, as_part, part_of
 from gpu_ipga.solvers.shared.control import Control
-from gpu_ipga.solvers.shared.operator_choice import OperatorChoice
+from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
-from gpu_ipga.solvers.shared.sets import Limits, top_hubs
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, positive_costs, top_hubs
+from gpu_ipga.support.text import counted
+
+USUAL_EFFORT = 4  # A front takes as many moves as this many memetic searches.
+_BUDGETS, _POPULATION = 10, 8
+_FILLING_WEIGHT = 5  # A leg of short searches weighs up to as much as this many budgets' legs.
+_LEAST_WEIGHT = 0.25  # Each leg keeps this share of its weight, however little it can gain.
+_EVERY_SIZE = 40  # The first short searches take each size up to this in turn.
+_GEOMETRIC_RATE = 0.8  # So many of the later limits are drawn on a logarithmic scale.
+_LEAST_CHANCE = 0.02  # A drawn limit is searched with at least this chance, however high its R.
+_SHRINK_RATE = 0.4  # This share of them starts from a set beyond its limits, and shrinks it.
+_MOVES_PER_NODE = 10  # A short search gets these.
+_SUBSETS, _SUBSET_STEPS = 5, 50  # Each subset of a best set lacks one more part in 50 of it.
 
 
-class _Schedule(NamedTuple):
-    """Where short searches go next, and which operator has done well there."""
+class _Filling(Rounds[Operator]):
+    """Short searches at drawn limits, mostly from the best set that is known there."""
 
-    limits: Iterator[Limits]
-    choice: OperatorChoice[Operator]
+    pace = Pace(attempts=8, work_share=1 / 4, time_share=1 / 8)
+
+    def __init__(self, pool: SearchPool, archive: Archive, seed: int) -> None:
+        super().__init__(pool, priors_for(pool.instance), [seed, _BUDGETS])
+        self._archive, self.top, self._drawn = archive, Limits.up_to(pool.instance), 0
+        costs = pool.instance.costs[pool.instance.cheapest_first]
+        # Money beyond the dearest set of L nodes buys nothing.
+        self.most_cost = min(self.top.cost, costs[::-1][: self.top.most].sum())
+        self._least_cost = min(costs[costs > 0].min(initial=np.inf), self.most_cost)
+
+    def of_cost(self, cost: float) -> Limits:
+        return Limits(0, self.top.most, min(float(cost) * (1 + BUDGET_TOLERANCE), self.top.cost))
+
+    def best_value(self) -> float | None:
+        return self._archive.best_within(self.top).damage if self.top.most else None
+
+    def play(self, operator: Operator) -> float:
+        limits = [self._next_limits() for _ in range(self.pace.attempts)]
+        known = [self._archive.best_within(each) for each in limits]
+        tasks = [
+            partial(_lean_child, operator, each, self._parent(operator, each)) for each in limits
+        ]
+        children = self.attempt(tasks, _MOVES_PER_NODE * self.pool.instance.size)
+        self._archive.offer([child.nodes for child in children])
+        return sum(max(new.merit - old.damage, 0) for new, old in zip(children, known, strict=True))
+
+    def _parent(self, operator: Operator, limits: Limits) -> Individual | int:
+        """While the stock has no cuts, an operator that can start afresh always does."""
+        if operator.fresh_rate and (
+            not len(self.pool.stock) or self.rng.random() < operator.fresh_rate
+        ):
+            return 0
+        is_shrunk = self.rng.random() < _SHRINK_RATE
+        entry = (self._archive.just_beyond if is_shrunk else self._archive.best_within)(limits)
+        return Individual(entry.nodes)
+
+    def _next_limits(self) -> Limits:
+        """Small cuts serve the larger sets, so they come first."""
+        rng, top, self._drawn = self.rng, self.top, self._drawn + 1
+        if self._drawn <= min(top.most, _EVERY_SIZE):
+            return Limits(0, self._drawn, top.cost)
+        while True:
+            by_size = rng.random() < 0.5 or not self._least_cost
+            ends = (1, top.most + 1) if by_size else (self._least_cost, self.most_cost)
+            value = (
+                log_uniform(rng, *ends) if rng.random() < _GEOMETRIC_RATE else rng.uniform(*ends)
+            )
+            limits = (
+                Limits(0, min(int(value), top.most), top.cost) if by_size else self.of_cost(value)
+            )
+            if rng.random() < max(_chance_to_gain(self._archive, limits), _LEAST_CHANCE):
+                return limits
+
+    def state(self) -> State:
+        return super().state() | self._archive.state() | {"drawn": np.array(self._drawn)}
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        self._archive.restore(state)
+        self._drawn = int(state["drawn"])
 
 
 class FrontSearch:
-    """All budgets share their sets through the archive, and their cuts through the pool's stock."""
+    """The work is done in legs, each by one of the searches."""
 
-    def __init__(self, pool: SearchPool, archive: Archive, seed: int, control: Control) -> None:
-        self._pool, self._instance, self.archive = pool, pool.instance, archive
-        self._control, self._rng = control, np.random.default_rng([seed, FRONT.budgets])
-        self._top = Limits.up_to(self._instance)
-        scale, priors = Scale(self._instance), priors_for(self._instance)
-        self._budgets = scale.budgets()
-        self._ladder = _Schedule(scale.ladder(archive, self._rng), OperatorChoice(priors))
-        self._between = _Schedule(scale.between(archive, self._rng), OperatorChoice(priors))
-        self._searches = [
-            MemeticSearch(pool, limits, FRONT.population, seed * FRONT.budgets + k)
-            for k, limits in enumerate(self._budgets)
+    def __init__(self, pool: SearchPool, scorer: Scorer, seed: int) -> None:
+        self._pool, self._scorer, self.archive = pool, scorer, Archive(scorer)
+        self._leg, self._left = 0, 1.0  # This share of the moves is left for the later legs.
+        self._filling = filling = _Filling(pool, self.archive, seed)
+        budgets = [
+            filling.of_cost(filling.most_cost * k / _BUDGETS) for k in range(_BUDGETS, 0, -1)
         ]
-        archive.offer([top_hubs(self._instance, limits, seed) for limits in self._budgets])
+        self._evolving = [
+            MemeticSearch(pool, limits, _POPULATION, [seed, k]) for k, limits in enumerate(budgets)
+        ]
+        self._searches: list[Rounds[Operator]] = [filling, *self._evolving]
+        hubs = [top_hubs(pool.instance, limits, seed) for limits in budgets]
+        self.archive.offer(hubs)
+        for search, nodes in zip(self._evolving, hubs, strict=True):
+            search.add_sets(scorer, [nodes])
 
-    def run(self, moves: float) -> None:
-        """Short searches all along the front take turns with long ones at the budgets."""
-        done = evolved = 0.0
-        for number, (stage, _) in enumerate(FRONT.stages):
-            shares = [share * self._weight_of(name) for name, share in FRONT.stages[number:]]
-            share_of_rest = shares[0] / sum(shares)
-            share = share_of_rest * (1 - done)
-            control = self._control.portion(FRONT.usable_time * share_of_rest)
-            if stage == "cheap end":
-                self._refine_at(self._ladder, FRONT.cheap_moves_per_node, share * moves, control)
-            elif stage == "between":
-                per_node = EFFORT.first_child_moves_per_node
-                self._refine_at(self._between, per_node, share * moves, control)
-            else:
-                evolved += share
-                self._evolve_budgets(evolved * moves, control)
-            done += share
-            self._control.report(done, self.archive.best_within(self._top).damage)
+    @property
+    def evaluations(self) -> int:
+        return sum(search.evaluations for search in self._searches)
 
-    def _chances_to_gain(self) -> np.ndarray:
-        """Per budget. One at which little of the network is left has little to gain."""
-        left = [1 - self.archive.best_within(limits).damage for limits in self._budgets]
-        return np.array(left) ** FRONT.focus + 1e-9
+    def run(self, moves: float, control: Control) -> None:
+        legs = [*self._searches, *self._searches, self._filling]
+        control.resume(self._restore)
+        while self._leg < len(legs) and not control.expired():
+            control.mark(self._state)
+            search, weights = legs[self._leg], list(map(self._weight, legs[self._leg :]))
+            share = weights[0] / sum(weights)
+            control.report(1 - self._left, self.archive.best_within(self._filling.top).damage)
+            effort = Effort.fixed(search.spent + share * self._left * moves)
+            if isinstance(search, MemeticSearch):
+                search.add_sets(self._scorer, [self.archive.best_within(search.limits).nodes])
+            search.run(effort, control.portion(share, f"leg {self._leg}"))
+            if isinstance(search, MemeticSearch):
+                self._offer_with_subsets(search.population.best.nodes, control)
+            self._leg, self._left = self._leg + 1, self._left * (1 - share)
 
-    def _weight_of(self, stage: str) -> float:
-        """The cheap end counts as far as the rise of R lies below the lowest budget."""
-        weight = self._chances_to_gain().max()
-        if stage == "cheap end":
-            lowest, highest = (self.archive.best_within(self._budgets[k]).damage for k in (0, -1))
-            weight = (lowest / (highest or 1)) ** FRONT.cheap_end_power
-        return max(float(weight), FRONT.least_weights[stage == "cheap end"])
-
-    def _evolve_budgets(self, moves: float, control: Control) -> None:
-        """Evolve each budget's population in turn, from the largest down, to `moves` in all."""
-        shares = self._chances_to_gain() ** FRONT.budget_focus
-        for k in reversed(range(FRONT.budgets)):
-            if control.expired():
-                return
-            search, portion = self._searches[k], control.portion(shares[k] / shares[: k + 1].sum())
-            search.add_sets([self.archive.best_within(self._budgets[k]).nodes])
-            search.evolve(Effort.fixed(moves * shares[k] / shares.sum()), portion)
-            self._offer_with_subsets(search.population.best.nodes, control)
-
-    def _refine_at(
-        self, schedule: _Schedule, moves_per_node: int, total_moves: float, control: Control
-    ) -> None:
-        """Short searches, each from the best set within its limits or from one just beyond."""
-        pool, rng, choice = self._pool, self._rng, schedule.choice
-        most_moves = min(total_moves, pool.moves_per_second * control.time_limit)
-        wanted = moves_per_node * self._instance.size + EFFORT.fewest_child_moves
-        moves, until = (
-            int(min(wanted, most_moves / FRONT.fewest_fillings)) + 1,
-            pool.work + total_moves,
-        )
-        while self._top.most and pool.work < until and not control.expired():
-            jobs, before, work = [], [], pool.work
-            for limits in islice(schedule.limits, EVOLUTION.offspring):
-                best = self.archive.best_within(limits)
-                nodes, operator, stock = best.nodes, choice.next, pool.stock
-                lacks_cuts = operator is Operator.CUTS and not len(stock)
-                can_build = operator is not Operator.ANNEALING
-                if lacks_cuts or (can_build and rng.random() < FRONT.fresh_rate):
-                    nodes = nodes[:0]
-                elif rng.random() < FRONT.shrink_rate:
-                    nodes = self.archive.just_beyond(limits).nodes
-                jobs.append(
-                    partial(
-                        _refine, operator, nodes, limits, moves, rng.spawn(1)[0], control, stock
-                    )
-                )
-                before.append(best.damage)
-            children = pool.run(jobs)
-            self.archive.offer([child.nodes for child in children])
-            pool.stock.add(cut for child in children for cut in child.cuts)
-            gains = (
-                max(child.damage - old, 0) for child, old in zip(children, before, strict=True)
-            )
-            choice.record(pool.work - work, sum(gains))
+    def _weight(self, search: Rounds[Operator]) -> float:
+        """Short searches count as far as the rise of R lies below the lowest budget."""
+        if isinstance(search, MemeticSearch):
+            return max(_chance_to_gain(self.archive, search.limits), _LEAST_WEIGHT)
+        highest, lowest = (self.archive.best_within(self._evolving[k].limits) for k in (0, -1))
+        return _FILLING_WEIGHT * max((lowest.damage / (highest.damage or 1)) ** 3, _LEAST_WEIGHT)
 
     def _offer_with_subsets(self, nodes: np.ndarray, control: Control) -> None:
         """The set, and what is left as its least valuable nodes go back."""
-        instance = self._instance
+        instance = self._pool.instance
         sets = [nodes := drop_idle(instance, nodes)]
-        step = -(-len(nodes) // FRONT.subset_steps)
-        for _ in range(FRONT.subsets):
-            if len(nodes) <= 1 or control.expired():
-                break
-            value = savings(instance, nodes) / (instance.costs[nodes] + 1e-12)
+        step = -(-len(nodes) // _SUBSET_STEPS)
+        while len(sets) <= _SUBSETS and len(nodes) > 1 and not control.expired():
+            value = savings(instance, nodes) / positive_costs(instance)[nodes]
             sets.append(nodes := nodes[np.argsort(value, kind="stable")[step:]])
         self.archive.offer(sets)
 
+    def _state(self) -> State:
+        state = {"leg": np.array([self._leg, self._left]), **self._pool.stock.state()}
+        for place, search in enumerate(self._searches):
+            state |= as_part(search.state(), f"search {place}/")
+        return state
 
-def _refine(
-    operator: Operator,
-    nodes: np.ndarray,
-    limits: Limits,
-    moves: int,
-    rng: np.random.Generator,
-    control: Control,
-    stock: CutStock,
-    search: LocalSearch,
+    def _restore(self, state: State) -> str:
+        self._leg, self._left = int(state["leg"][0]), float(state["leg"][1])
+        self._pool.stock.restore(state)
+        for place, search in enumerate(self._searches):
+            search.restore(part_of(state, f"search {place}/"))
+        return f"Resumed with {counted(len(self.archive.non_dominated()), 'set')} on the front."
+
+
+def _chance_to_gain(archive: Archive, limits: Limits) -> float:
+    """A limit at which little of the network is left has little to gain."""
+    return float(np.sqrt(max(1 - archive.best_within(limits).damage, 0)))
+
+
+def _lean_child(
+    operator: Operator, limits: Limits, parent: Individual | int, attempt: Attempt
 ) -> Individual:
-    strategy = Strategy.draw(rng)
-    if control.expired():
-        return Individual(nodes[:0], 0, strategy)
-    child = search.improve_by(operator, nodes, limits, strategy, moves, rng, control, stock)
-    return replace(child, nodes=drop_idle(search.instance, child.nodes))
+    if attempt.control.expired():
+        return Individual(NO_NODES)
+    child = operator.child(limits, parent, attempt)
+    return child._replace(nodes=drop_idle(attempt.instance, child.nodes))

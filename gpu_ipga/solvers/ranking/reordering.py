@@ -30,18 +30,12 @@ _NO_MARK = -1
 
 @jit
 def reorder(
-    window: Window,
-    forest: Forest,
-    returning: np.ndarray,
-    effort: np.ndarray,
-    left: np.ndarray,
-    done: int,
-    width: int,
+    window: Window, forest: Forest, returning: np.ndarray, effort: np.ndarray, done: int, width: int
 ) -> int:
     """Improve `returning` from the place `done` on, for a while, and return the next place.
 
     The nodes before that place are back in `forest`. `effort` is the running sum of the steps that
-    the places deserve, and `left` their 1 − R.
+    the places deserve.
     """
     status = window.status[0]
     until = status.steps + REORDERING.steps_per_call
@@ -53,7 +47,6 @@ def reorder(
         steps = effort[done + len(nodes)] - effort[done]
         least = 4 * REORDERING.steps_per_node * len(nodes)
         if len(nodes) > 1 and steps > least * uniform(window.random_state):
-            status.level = left[done + len(nodes) // 2]
             open_window(window, forest, nodes)
             _improve(window, status.steps + steps)
             for k in range(len(nodes)):
@@ -72,8 +65,6 @@ def reorder(
 def _improve(window: Window, until_steps: float) -> None:
     status, area = window.status[0], _move_one(window)
     moving_rate = (1 - REORDERING.rebuild_rate) / (1 + status.width / REORDERING.rebuilt_width)
-    if status.temperature:
-        moving_rate = 1
     while True:
         status.steps += status.width * REORDERING.steps_per_node
         if uniform(window.random_state) < moving_rate:
@@ -143,9 +134,6 @@ def _move_one(window: Window) -> float:
         size, added, more_near, more_pairs = bring_back(window, best[k], status.stamp)
         largest, pairs, links = max(largest, size), pairs + added, links + _flipped(window, best[k])
         near, near_pairs = near + more_near, near_pairs + more_pairs
-    if status.temperature:  # Any place will do that is not much worse than the old one.
-        scale = status.temperature * window.cost[moved] * status.level
-        least = window.by_place[place] - scale * np.log(1 - uniform(window.random_state))
     place = _any_place_within(window, least)
     for k in range(last - 1, -1, -1):
         _flipped(window, best[k])

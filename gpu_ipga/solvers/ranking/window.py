@@ -22,8 +22,6 @@ _STATUS = np.dtype(
         ("per_largest", np.float64),
         ("per_pair", np.float64),
         ("largest", np.int64),  # before any node of the window is back
-        ("temperature", np.float64),  # in a moved node's cost times the level
-        ("level", np.float64),  # about the 1 − R in the window
         ("width", np.int64),
         ("vertices", np.int64),
         ("stamp", np.int64),

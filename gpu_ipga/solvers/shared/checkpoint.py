@@ -1,12 +1,18 @@
-"""The state of a search, saved now and then so that it can go on after a crash."""
+"""The state of a search, saved now and then so that it can go on after a crash.
+
+A search marks the points from which it could go on, and the latest mark is what is saved. A search
+that runs inside another marks a part of its own, whose name goes before its keys in the file.
+"""
 
 import hashlib
 import io
 import json
+import math
 import tempfile
 import time
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,29 +20,76 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, require_format
 
-FORMAT = 1
-_MOST_TIME_SAVING = 0.02  # Slow saves are spaced out to take this share of the time,
-_MOST_DELAY = 30  # but to no more than this many of the intervals that were asked for.
+FORMAT = 2  # Format 1 has no parts, and the searches read its keys too.
+_MOST_TIME_SAVING = 0.02  # Slow saves are spaced out so that they take this share of the time.
+_MOST_DELAY = 30  # Even so, at most this many of the intervals that were asked for go by.
+_SECONDS_PER_MARK = 0.2  # Copying the state more often than this would slow a quick search.
+
+State = dict[str, np.ndarray]
+
+
+class _Mark(NamedTuple):
+    state: State
+    elapsed: Callable[[], float]  # The search's clock runs on after the mark.
+    made_at: float
 
 
 class Checkpoint:
-    def __init__(
-        self, path: Path, every: float, instance: Instance, search: dict[str, Any]
-    ) -> None:
-        """`search` holds whatever else decides the result: the solver, its settings, the seed."""
+    def __init__(self, path: Path, every: float) -> None:
         _require_writable(path)
-        self._path, self._every, self._instance, self._search = path, every, instance, search
-        self._due = time.perf_counter() + every
+        self._path, self._every, self._due = path, every, math.inf
+        self._run, self._stored, self._marks = "", State(), dict[str, _Mark]()
 
-    def due(self) -> bool:
+    def open(self, instance: Instance, search: Mapping[str, Any]) -> None:
+        """`search` holds whatever else decides the result: the solver, its settings, the seed."""
+        self._run, self._due = _identity(instance, search), time.perf_counter() + self._every
+        try:
+            content = self._path.read_bytes()
+        except FileNotFoundError:
+            return
+        except OSError as error:
+            raise InputError(
+                f"Cannot read the checkpoint {self._path}: {error.strerror}. Check its rights."
+            ) from None
+        try:
+            with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+                self._stored = dict(archive)
+            version, run = int(self._stored.pop("format")), str(self._stored.pop("run"))
+        except Exception:  # What a damaged archive raises depends on which byte is wrong.
+            version, run = 0, ""
+        require_format(self._path, version, FORMAT, "checkpoint")
+        if run != self._run:
+            raise InputError(
+                f"{self._path} belongs to a run with another network or other settings. "
+                "Repeat that run's command to resume it, delete it, or choose another out folder."
+            )
+
+    @property
+    def is_due(self) -> bool:
         return time.perf_counter() >= self._due
 
-    def save(self, state: dict[str, Any]) -> str | None:
+    def stored(self, part: str) -> State:
+        return part_of(self._stored, part)
+
+    def mark(
+        self, part: str, state: Callable[[], State], elapsed: Callable[[], float], is_urgent: bool
+    ) -> None:
+        """The marks of the parts inside this one are then out of date."""
+        now, last = time.perf_counter(), self._marks.get(part)
+        if is_urgent or self.is_due or not last or now > last.made_at + _SECONDS_PER_MARK:
+            self._marks = {k: mark for k, mark in self._marks.items() if not k.startswith(part)}
+            self._marks[part] = _Mark({k: np.array(v) for k, v in state().items()}, elapsed, now)
+
+    def save(self) -> str | None:
         """Returns a warning if it failed. The search is worth more than its checkpoint."""
         start, warning = time.perf_counter(), None
+        arrays: dict[str, Any] = {}
+        for part, mark in self._marks.items():
+            arrays |= as_part({**mark.state, "seconds": np.array(mark.elapsed())}, part)
         try:
-            with atomic_file(self._path, "wb") as file:
-                np.savez(file, format=FORMAT, run=self._identity(), **state)
+            if arrays:
+                with atomic_file(self._path, "wb") as file:
+                    np.savez(file, format=FORMAT, run=self._run, **arrays)
         except OSError as error:
             warning = (
                 f"The checkpoint {self._path} could not be saved: {error.strerror or error}. "
@@ -47,42 +100,40 @@ class Checkpoint:
         self._due = now + max(self._every, pause)
         return warning
 
-    def load(self) -> dict[str, np.ndarray] | None:
-        try:
-            content = self._path.read_bytes()
-        except FileNotFoundError:
-            return None
-        except OSError as error:
-            raise InputError(
-                f"Cannot read the checkpoint {self._path}: {error.strerror}. Check its rights."
-            ) from None
-        try:
-            with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-                state = dict(archive)
-            version, run = int(state.pop("format")), str(state.pop("run"))
-        except Exception:  # What a damaged archive raises depends on which byte is wrong.
-            version, run = 0, ""
-        require_format(self._path, version, FORMAT, "checkpoint")
-        if run != self._identity():
-            raise InputError(
-                f"{self._path} belongs to a run with another network or other settings. "
-                "Repeat that run's command to resume it, delete it, or choose another out folder."
-            )
-        return state
 
-    def _identity(self) -> str:
-        instance, network = self._instance, self._instance.network
-        digest = hashlib.sha256(json.dumps([instance.L, self._search], sort_keys=True).encode())
-        if instance.at_most:
-            digest.update(b"at_most")
-        if not ((model := instance.model).has_papers_links and model.has_papers_pieces):
-            digest.update(json.dumps([model.chain_names, model.measure.sums_pairs]).encode())
-            for part in (*model.arcs()[:3], model.mass):
-                digest.update(part.tobytes())
-        graph = network.types, network.first, network.neighbours
-        for array in (*graph, instance.costs, np.array(instance.objective[:4]), instance.removable):
-            digest.update(array.tobytes())
-        return digest.hexdigest()
+def as_part(state: State, part: str) -> State:
+    return {part + key: array for key, array in state.items()}
+
+
+def part_of(state: State, part: str) -> State:
+    return {key.removeprefix(part): array for key, array in state.items() if key.startswith(part)}
+
+
+def packed(name: str, sets: list[np.ndarray]) -> State:
+    """A file holds only arrays, so the sets stand end to end."""
+    nodes = np.concatenate([np.zeros(0, np.int32), *sets])
+    return {f"{name}nodes": nodes, f"{name}sizes": np.array(list(map(len, sets)), int)}
+
+
+def unpacked(name: str, state: State) -> list[np.ndarray]:
+    return np.split(state[f"{name}nodes"], np.cumsum(state[f"{name}sizes"]))[:-1]
+
+
+def _identity(instance: Instance, search: Mapping[str, Any]) -> str:
+    """Stored checkpoints hold this hash, so what goes into it must stay as it is."""
+    model, network = instance.model, instance.network
+    digest = hashlib.sha256(json.dumps([instance.L, search], sort_keys=True).encode())
+    if instance.at_most:
+        digest.update(b"at_most")
+    if not (model.has_papers_links and model.has_papers_pieces):
+        measure = {"largest": False, "pairs": True}.get(model.measure_name, model.measure_name)
+        digest.update(json.dumps([model.chain_names, measure]).encode())
+        for part in (*model.arcs()[:3], model.mass):
+            digest.update(part.tobytes())
+    graph = network.types, network.first, network.neighbours
+    for array in (*graph, instance.costs, np.array(instance.objective[:4]), instance.removable):
+        digest.update(array.tobytes())
+    return digest.hexdigest()
 
 
 def _require_writable(path: Path) -> None:

@@ -5,21 +5,21 @@ import itertools
 import logging
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.shared.checkpoint import Checkpoint, State
 from gpu_ipga.support.compiling import working_clock
 from gpu_ipga.support.errors import require_number
 
-if TYPE_CHECKING:
-    from gpu_ipga.solvers.shared.checkpoint import Checkpoint
-
 log = logging.getLogger(__name__)
 NEAR_THE_END = 0.75  # A search that gained after this share of its work was still improving.
-Progress = Callable[[float, float], None]  # takes the share that is done, and the best R
+Progress = Callable[[float, float], None]  # It takes the share that is done and the best value.
 
 
 class Control:
@@ -30,17 +30,17 @@ class Control:
         time_limit: float | None = None,
         stop: threading.Event | None = None,
         progress: Progress | bool | None = None,
-        checkpoint: "Checkpoint | None" = None,
+        checkpoint: Checkpoint | None = None,
     ) -> None:
         if time_limit is not None:
             require_number("time_limit", time_limit, 1e-6)
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.progress, self.checkpoint = progress if callable(progress) else None, checkpoint
-        self._stop = stop  # The caller's, which other searches may share. It is only read.
-        self._cancelled = threading.Event()
+        self.progress = progress if callable(progress) else None
         self.notes: list[str] = []
-        self._start = working_clock()
-        self.reserved = 0.0  # seconds of the limit that are kept for work after the search
+        self.reserved = 0.0  # So many seconds of the limit are kept for work after the search.
+        self._stop = stop  # Other searches may share the caller's event, so it is only read.
+        self._cancelled, self._start = threading.Event(), working_clock()
+        self._checkpoint, self._part, self._has_own_part = checkpoint, "", True
 
     @property
     def timed(self) -> bool:
@@ -63,17 +63,19 @@ class Control:
     def expired(self) -> bool:
         return self.interrupted or self.remaining() <= 0
 
-    def add_elapsed(self, seconds: float) -> None:
-        self._start -= seconds
+    def portion(self, share: float, part: str | None = None) -> "Control":
+        """A silent control for a step that may take this share of the time left.
 
-    def portion(self, share: float) -> "Control":
-        """A silent control for a step that may take this share of the time left."""
-        part = copy.copy(self)
-        part.time_limit = max(share * self.remaining(), 1e-9)
-        part.progress = part.checkpoint = None
-        part.reserved = 0.0
-        part.add_elapsed(-self.elapsed())
-        return part
+        A long step can resume too, if it has a `part` of the checkpoint that no other step names.
+        """
+        return self.within(max(share * self.remaining(), 1e-9), part)
+
+    def within(self, seconds: float, part: str | None = None) -> "Control":
+        """As `portion`, for a step with a time limit of its own."""
+        inner = copy.copy(self)
+        vars(inner).update(time_limit=seconds, progress=None, reserved=0.0, _start=working_clock())
+        vars(inner).update(_part=f"{self._part}{part}/", _has_own_part=part is not None)
+        return inner
 
     def schedule(self, stages: float) -> Iterator[float]:
         """The share that is done, up to 1, before each stage. The clock may skip stages."""
@@ -84,9 +86,34 @@ class Control:
             if done == 1 or self.interrupted:
                 return
 
-    def save_if_due(self, state: Callable[[], dict[str, Any]]) -> None:
-        if self.checkpoint and (self.checkpoint.due() or self.interrupted):
-            warning = self.checkpoint.save({"seconds": self.elapsed(), **state()})
+    @contextmanager
+    def checkpointed(self, instance: Instance, search: Mapping[str, Any]) -> Iterator[None]:
+        """Refuse another run's checkpoint before the search, and save after an interrupt."""
+        if self._checkpoint:
+            self._checkpoint.open(instance, search)
+        yield
+        self.save_if_due(self.interrupted)
+
+    def resume(self, restore: Callable[[State], str]) -> bool:
+        """Go on from the checkpoint, if there is one. `restore` returns a note that says so."""
+        stored = self._checkpoint.stored(self._part) if self._checkpoint else {}
+        if not (self._has_own_part and "seconds" in stored):
+            return False
+        self._start -= float(stored["seconds"])
+        note = restore(stored)
+        if not self._part:
+            self.notes.append(note)
+        return True
+
+    def mark(self, state: Callable[[], State]) -> None:
+        """Say that the search could go on from here, exactly as it will."""
+        if self._checkpoint and self._has_own_part:
+            self._checkpoint.mark(self._part, state, self.elapsed, self.interrupted)
+            self.save_if_due()
+
+    def save_if_due(self, is_urgent: bool = False) -> None:
+        if self._checkpoint and (is_urgent or self._checkpoint.is_due):
+            warning = self._checkpoint.save()
             if warning and warning not in self.notes:
                 log.warning(warning)
                 self.notes.append(warning)

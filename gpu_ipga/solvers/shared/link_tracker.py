@@ -38,6 +38,10 @@ def new_tracker(model: Model) -> LinkTracker:
 
 def steps_per_flip(model: Model) -> float:
     """About how many rows a flip visits. It follows each path, so long chains multiply them."""
+    return model.derived("steps per flip", lambda: _mean_paths(model))
+
+
+def _mean_paths(model: Model) -> float:
     circuit = model.circuit
     owners = np.repeat(np.arange(len(circuit.node)), np.diff(circuit.first))
     paths = np.ones(len(circuit.node))

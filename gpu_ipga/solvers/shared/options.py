@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from gpu_ipga.support.errors import InputError, require_integer, require_number
 
 BASELINES = ("degree", "betweenness", "eigenvector", "closeness", "potential")
-RESUMABLE = ("ipga", "ga", "memetic")  # the solvers that keep a checkpoint
+RESUMABLE = ("ipga", "ga", "memetic", "exact")  # These solvers keep a checkpoint.
+_MOST_INDIVIDUALS = 1_000_000  # No memetic search makes more children than this.
 
 
 @dataclass
@@ -53,7 +54,7 @@ class MemeticOptions:
     effort: float | None = None  # 1 without a time limit, and all of the time with one
 
     def __post_init__(self) -> None:
-        require_integer("solver.population", self.population, 2)
+        require_integer("solver.population", self.population, 2, _MOST_INDIVIDUALS)
         if self.effort is not None:
             require_number("solver.effort", self.effort, 0.001)
 

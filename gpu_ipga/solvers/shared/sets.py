@@ -6,6 +6,7 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 
+NO_NODES = np.zeros(0, np.int32)
 _COST_WEIGHT_MARGIN = 0.3  # It is drawn this far past 0 and 1, so that both ends are likely.
 
 
@@ -65,10 +66,8 @@ def repair(
     excess = costs[nodes].sum() - cost_limit
     if excess <= 0:
         return nodes
-    nodes, outside = (
-        nodes[np.argsort(-costs[nodes], kind="stable")],
-        cheapest_outside(instance, nodes),
-    )
+    nodes = nodes[np.argsort(-costs[nodes], kind="stable")]
+    outside = cheapest_outside(instance, nodes)
     # Random cheap nodes keep a population varied. The very cheapest are the last resort.
     cheap = outside[: np.searchsorted(costs[outside], cost_limit / len(nodes), side="right")]
     for entering in (rng.choice(cheap, min(len(cheap), len(nodes)), replace=False), outside):
@@ -118,8 +117,6 @@ def draw_cost_weight(instance: Instance, limits: Limits, rng: np.random.Generato
 
 def blended_weights(instance: Instance, limits: Limits, rng: np.random.Generator) -> np.ndarray:
     """Each node's share of the two limits, in a random blend. Within both, a set weighs up to 1."""
-    cost_weight, share_of_budget = (
-        draw_cost_weight(instance, limits, rng),
-        instance.costs / (limits.cost or 1),
-    )
+    cost_weight = draw_cost_weight(instance, limits, rng)
+    share_of_budget = instance.costs / (limits.cost or 1)
     return cost_weight * share_of_budget + (1 - cost_weight + 1e-6) / max(limits.most, 1)

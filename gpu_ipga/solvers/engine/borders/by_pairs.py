@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.instance.objective import pairs_in
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,
@@ -31,7 +32,6 @@ from gpu_ipga.solvers.engine.clusters import (
     undo,
     value_of,
 )
-from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
@@ -67,15 +67,10 @@ class _Stage(NamedTuple):
 
 
 def anneal_pairs(
-    clusters: Clusters,
-    costs: np.ndarray,
-    nodes: np.ndarray,
-    pairs: int,
-    schedule: PairsSchedule,
-    rng: np.random.Generator,
-    control: Control,
+    attempt: Attempt, costs: np.ndarray, nodes: np.ndarray, pairs: int, schedule: PairsSchedule
 ) -> Annealed:
     """The best set met that costs at most 1, or else the last. `nodes` leave `pairs` connected."""
+    clusters, rng, control = attempt.workspace.clusters, attempt.rng, attempt.control
     limit = 1 / (costs[nodes].mean() if len(nodes) else costs.min())
     walk = start_walk(clusters, costs * limit, nodes, schedule.split_reach, rng)
     status, portion = walk.status[0], steps_per_stage(schedule.steps)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,
@@ -21,7 +22,6 @@ from gpu_ipga.solvers.engine.borders.walk import (
     steps_per_stage,
 )
 from gpu_ipga.solvers.engine.clusters import Clusters, value_of
-from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
@@ -49,14 +49,10 @@ class _Stage(NamedTuple):
 
 
 def anneal_under_cap(
-    clusters: Clusters,
-    costs: np.ndarray,
-    nodes: np.ndarray,
-    schedule: CapSchedule,
-    rng: np.random.Generator,
-    control: Control,
+    attempt: Attempt, costs: np.ndarray, nodes: np.ndarray, schedule: CapSchedule
 ) -> Annealed:
     """The cheapest set met. `nodes` must keep to the last cap. Costs are as in `BorderWalk`."""
+    clusters, rng, control = attempt.workspace.clusters, attempt.rng, attempt.control
     walk = start_walk(clusters, costs, nodes, schedule.split_reach, rng)
     status, portion = walk.status[0], steps_per_stage(schedule.steps)
     status["best_energy"], cap = status["cost"], schedule.first_cap
@@ -67,12 +63,8 @@ def anneal_under_cap(
         sample = walk.members[: status["count"] : 1 + status["count"] // 1000]
         temperature = _between(schedule.temperature, _LAST_TEMPERATURE, done)
         temperature *= float(np.median(costs[sample])) if len(sample) else 0
-        _anneal(
-            clusters,
-            walk,
-            _Stage(cap, temperature, schedule.shedding_rate),
-            status["steps"] + portion,
-        )
+        stage = _Stage(cap, temperature, schedule.shedding_rate)
+        _anneal(clusters, walk, stage, status["steps"] + portion)
     if status["cost"] < status["best_energy"]:
         status["best_energy"] = np.inf
     return best_of(walk)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.cuts.quotient import (
     BEST,
     CURRENT,
@@ -24,7 +24,6 @@ from gpu_ipga.solvers.engine.cuts.quotient import (
     rescale,
 )
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
-from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.forest import root_in
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform
 from gpu_ipga.solvers.shared.sets import Limits
@@ -60,16 +59,15 @@ class Assembled(NamedTuple):
 
 
 def assemble(
-    instance: Instance,
+    attempt: Attempt,
+    limits: Limits,
     start: np.ndarray,
     cuts: list[np.ndarray],
     worth: np.ndarray,
-    limits: Limits,
     annealing: Annealing,
-    rng: np.random.Generator,
-    control: Control,
 ) -> Assembled:
     """`start` may pass the limits. The results keep to them, but may have too few nodes."""
+    instance = attempt.instance
     candidates, places = np.unique(np.concatenate([start, *cuts]), return_inverse=True)
     first, neighbours, mass = contract(Subgraph.whole(instance.model), candidates)
     status = np.zeros(1, STATUS)
@@ -105,13 +103,13 @@ def assemble(
         loss=np.zeros(TRADE.most_compared),
         bucket=np.zeros(TRADE.most_compared, np.int64),
         freed=np.zeros(_BUCKETS),
-        random_state=new_state(rng),
+        random_state=new_state(attempt.rng),
         status=status,
     )
     quotient.sets[CURRENT, : len(start)] = places[: len(start)]
     moves = annealing.moves if cuts else 1
     _anneal(quotient, moves)
-    while status["moves"] < moves and not control.expired():
+    while status["moves"] < moves and not attempt.control.expired():
         _anneal(quotient, moves)
     best, smoothest = (
         candidates[quotient.sets[row, : quotient.counts[row]]] for row in (BEST, SMOOTHEST)

@@ -34,7 +34,6 @@ _SIDE = np.dtype(
         ("terminal_size", np.int64),
         ("blocked", np.int64),  # entries of `frontier`
         ("closed_blocked", np.int64),
-        ("target", np.float64),  # the share of the size that it aims at
     ]
 )
 _STATUS = np.dtype(
@@ -55,7 +54,6 @@ class Terminals(NamedTuple):
     sources: np.ndarray
     sinks: np.ndarray
     height: np.ndarray
-    source_share: float = 0.5
 
 
 class Cut(NamedTuple):
@@ -122,13 +120,12 @@ def _new_flow(graph: Subgraph, capacity: np.ndarray, terminals: Terminals, limit
         cut_nodes=np.empty(_MOST_CUT_NODES, np.int32),
         cuts=np.zeros((_MOST_CUTS + 1, 3), np.int64),
     )
-    targets = terminals.source_share, 1 - terminals.source_share
     for side, nodes in enumerate((terminals.sources, terminals.sinks)):
         count, states = len(nodes), np.concatenate([2 * nodes, 2 * nodes + 1])
         flow.parent[side, states] = flow.queue[side, : 2 * count] = states
         mass = graph.mass[nodes].sum()
         # The near ends lead nowhere, so they are closed from the start.
-        flow.sides[side] = count, 2 * count, count, 2 * count, mass, mass, 0, 0, targets[side]
+        flow.sides[side] = count, 2 * count, count, 2 * count, mass, mass, 0, 0
     return flow
 
 
@@ -148,7 +145,7 @@ def _advance(flow: _Flow, until_steps: int) -> bool:
             status.augmenting = _NONE
         for side in range(2):
             _grow(flow, side)
-        side = int(sides[0].size * sides[1].target > sides[1].size * sides[0].target)
+        side = int(sides[0].size > sides[1].size)
         _close(flow, side)
         node = _node_to_pierce(flow, side)
         opens_path = node != _NONE and flow.parent[1 - side, 2 * node] != _UNREACHED

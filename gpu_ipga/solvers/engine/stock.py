@@ -1,7 +1,6 @@
 """The cuts that a search has met, kept for its later children and for other budgets."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,14 +26,15 @@ class CutStock:
     def __len__(self) -> int:
         return len(self._cuts)
 
-    def add(self, boundaries: Iterable[Boundary]) -> None:
+    def add(self, boundaries: list[Boundary]) -> None:
         for nodes, cut_off in boundaries:
             nodes, shelf = np.sort(nodes).astype(np.int32), self._shelves[cut_off.bit_length()]
             shelf.pop(nodes.tobytes(), None)
             shelf[nodes.tobytes()] = Boundary(nodes, cut_off), self._costs[nodes].sum()
             if len(shelf) > CUTS.stock_per_magnitude:
                 del shelf[next(iter(shelf))]
-        self._index()
+        if boundaries:
+            self._index()
 
     def sample(
         self, most: int, cost_limit: float, largest: int, rng: np.random.Generator
@@ -44,10 +44,8 @@ class CutStock:
         used = np.maximum(
             self._lengths[fitting] / max(most, 1), self._prices[fitting] / (cost_limit or 1)
         )
-        merit = (
-            np.clip(self._cut_offs[fitting], 1, max(largest, 1)) / used
-        ) ** CUTS.stock_preference
-        keys = rng.standard_exponential(len(fitting)) / merit
+        merit = np.clip(self._cut_offs[fitting], 1, max(largest, 1)) / used
+        keys = rng.standard_exponential(len(fitting)) / merit**CUTS.stock_preference
         return [self._cuts[k] for k in fitting[np.argsort(keys, kind="stable")[: CUTS.sampled]]]
 
     def state(self) -> dict[str, np.ndarray]:
@@ -55,9 +53,10 @@ class CutStock:
         return {"cut_nodes": nodes, "cut_lengths": self._lengths, "cut_offs": self._cut_offs}
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
-        if "cut_nodes" in state:
+        if "cut_nodes" in state:  # The first release had no stock.
+            self._shelves.clear()
             cuts = np.split(state["cut_nodes"], np.cumsum(state["cut_lengths"]))[:-1]
-            self.add(map(Boundary, cuts, state["cut_offs"].tolist()))
+            self.add(list(map(Boundary, cuts, state["cut_offs"].tolist())))
 
     def _index(self) -> None:
         entries = [entry for _, shelf in sorted(self._shelves.items()) for entry in shelf.values()]

@@ -1,0 +1,60 @@
+"""One thread's bounded try at a better answer, and the memory that it works in."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.engine.clusters import Clusters, new_clusters
+from gpu_ipga.solvers.engine.stock import Boundary, CutStock
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
+from gpu_ipga.solvers.shared.sets import survivors
+
+
+@dataclass
+class Workspace:
+    """Arrays that attempts reuse, one at a time. They do not depend on what is protected."""
+
+    instance: Instance
+
+    @cached_property
+    def pricer(self) -> Pricer:
+        return new_pricer(self.instance)
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        return new_clusters(self.instance.model)
+
+
+@dataclass
+class Attempt:
+    """Work is counted in annealing moves and not in seconds, so that a seed decides the result."""
+
+    instance: Instance
+    workspace: Workspace
+    stock: CutStock  # Attempts only read it, since they run side by side.
+    moves: int  # This is about how much work it should take.
+    rng: np.random.Generator
+    control: Control
+    work: float = 0
+    evaluations: int = 0
+    cuts: list[Boundary] = field(default_factory=list)  # These go into the stock afterwards.
+
+    @property
+    def pricer(self) -> Pricer:
+        return self.workspace.pricer
+
+    @contextmanager
+    def portion(self, share: float) -> Iterator[None]:
+        """Within this, the attempt has only a share of the time that is left."""
+        whole, self.control = self.control, self.control.portion(share)
+        yield
+        self.control = whole
+
+    def price(self, nodes: np.ndarray) -> float:
+        """The set's R. The pricer then also holds the R after each further removal."""
+        return price(self.pricer, survivors(self.instance, nodes))

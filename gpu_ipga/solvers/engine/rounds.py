@@ -1,0 +1,124 @@
+"""The loop of every local search: choose an operator, size its work, run it and keep accounts."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from gpu_ipga.solvers.engine.effort import Effort
+from gpu_ipga.solvers.engine.operator_choice import Choice, OperatorChoice, Prior
+from gpu_ipga.solvers.engine.pool import Found, SearchPool, Task
+from gpu_ipga.solvers.shared.checkpoint import State
+from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
+
+_FEWEST_MOVES = 500  # An attempt gets this many, however little is left.
+_MOVES_PER_ATTEMPT = 1250  # Python's part of an attempt takes as long as this many.
+
+
+class Pace(NamedTuple):
+    """How a kind of search divides its work into rounds."""
+
+    attempts: int  # A round has this many if there is no time limit, whatever the threads.
+    work_share: float  # A round takes at most this share of all the work,
+    time_share: float  # and at most this share of a time limit.
+    counts_overruns: bool = True  # If false, an attempt counts as what it was allowed.
+
+
+class Rounds(ABC, Generic[Choice]):
+    """A search that goes in rounds. A subclass says what one round tries, and what it keeps.
+
+    Each round draws from a seed of its own, and a checkpoint lies between two rounds. So neither
+    the number of threads nor resuming changes the result.
+    """
+
+    pace: Pace
+
+    def __init__(
+        self, pool: SearchPool, priors: Mapping[Choice, Prior], seed: Sequence[int]
+    ) -> None:
+        self.pool, self.choice, self._seed = pool, OperatorChoice(priors), seed
+        self.rounds = self.evaluations = 0
+        self.spent = 0.0  # These moves count against the effort.
+        self.work = 0.0  # These moves were really made.
+        self.last_gain = 0.0  # This much was spent when the answer last got really better.
+        self.rng = np.random.default_rng(seed)
+        self.control, self.total = Control(), 0.0  # `run` sets these.
+
+    @abstractmethod
+    def play(self, operator: Choice) -> float:
+        """Make a round's attempts and keep what is good. Returns the gain in the best answer."""
+
+    @abstractmethod
+    def best_value(self) -> float | None:
+        """What a progress bar shows, or None if the answer cannot get any better."""
+
+    def found(self) -> None:
+        """Make the first answers, before any operator is chosen."""
+
+    def run(self, effort: Effort, control: Control) -> None:
+        self.control = control
+        control.resume(self._resume)
+        while not control.expired() and (best := self.best_value()) is not None:
+            self.total = effort.moves_after_gain_at(self.last_gain)
+            if self.spent >= self.total:
+                break
+            control.mark(lambda: self.state() | self.pool.stock.state())
+            control.report(self.done, best)
+            self.rng, work = np.random.default_rng([*self._seed, self.rounds]), self.work
+            if not self.rounds:
+                self.found()
+            if self.work == work:  # Founders take a round of their own.
+                gain = self.play(self.choice.next)
+                self.choice.record(self.work - work, gain)
+            self.rounds += 1
+
+    @property
+    def done(self) -> float:
+        """The share of the moves or of the time that is spent."""
+        return max(self.spent / self.total, self.control.elapsed() / self.control.time_limit)
+
+    @property
+    def attempts(self) -> int:
+        """Under a time limit, short rounds let the search react sooner."""
+        return self.pool.threads if self.control.timed else self.pace.attempts
+
+    def attempt(
+        self, tasks: Sequence[Task[Found]], wanted: float, pace: Pace | None = None
+    ) -> list[Found]:
+        """Give each task the `wanted` moves, or fewer if the round would be too long."""
+        pool, control, pace = self.pool, self.control, pace or self.pace
+        seconds = min(pace.time_share * control.time_limit, control.remaining())
+        most = min(pace.work_share * self.total, pool.moves_per_second * seconds) / len(tasks)
+        moves, begun = max(int(min(wanted, most)), _FEWEST_MOVES), control.elapsed()
+        results, attempts = zip(*pool.run(tasks, moves, self.rng, control), strict=True)
+        work = float(sum(attempt.work + _MOVES_PER_ATTEMPT for attempt in attempts))
+        if len(tasks) >= pool.threads and not control.expired():
+            pool.moves_per_second = work / max(control.elapsed() - begun, 1e-6)
+        self.work += work
+        self.spent += work if pace.counts_overruns else moves * len(tasks)
+        self.evaluations += sum(attempt.evaluations for attempt in attempts)
+        pool.stock.add([cut for attempt in attempts for cut in attempt.cuts])
+        return list(results)
+
+    def outcome(self, nodes: np.ndarray, stopped: str) -> Outcome:
+        outcome = Outcome(nodes, self.evaluations, stopped)
+        is_open = self.best_value() is not None
+        outcome.still_improving = is_open and self.last_gain >= NEAR_THE_END * self.spent
+        return outcome
+
+    def state(self) -> State:
+        accounts = self.spent, self.evaluations, self.rounds, self.work, self.last_gain
+        return {"counters": np.array(accounts), **self.choice.state()}
+
+    def restore(self, state: State) -> None:
+        """Format 1 has three counters. Its third counts children, which serves as well."""
+        spent, evaluations, rounds, *later = state["counters"].tolist()
+        self.spent, self.evaluations, self.rounds = spent, int(evaluations), int(rounds)
+        self.work, self.last_gain = later or (spent, spent)
+        self.choice.restore(state)
+
+    def _resume(self, state: State) -> str:
+        self.restore(state)
+        self.pool.stock.restore(state)
+        return f"Resumed at generation {self.rounds:,}."

@@ -1,0 +1,145 @@
+"""The ways in which one attempt makes a better order from another."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.engine.attempt import Attempt
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
+from gpu_ipga.solvers.engine.parameters import BORDERS
+from gpu_ipga.solvers.ranking.reordering import reorder
+from gpu_ipga.solvers.ranking.window import new_window
+from gpu_ipga.solvers.shared.curve import Curve, forest_without, measure_order, piece_sizes
+from gpu_ipga.solvers.shared.randomness import log_uniform
+from gpu_ipga.solvers.shared.sets import positive_costs, survivors
+
+Start = Callable[[BorderSearch, int, float], np.ndarray]  # It builds a set under a cap afresh.
+FEW_PASSES = 50  # An attempt with moves for fewer passes polishes only once.
+_FOCUS = 0.7  # A place's share of the work goes with its 1 − R to this power.
+_PASSES_PER_MEASURE = 6
+_NARROWEST = 6  # No window has fewer places.
+_SWEEP_PASSES, _MOST_SWEEPS = 12, 40  # Each sweep of windows should take the work of 12 passes.
+_NEW_SET_SHARE = 0.35  # This share of an attempt's moves goes into a set that is to come first.
+_CAP_SHARE = 0.01, 0.9  # Such a set leaves this share of the largest component.
+_FIRST_PLACE_RATE = 0.3  # This share of the nested cuts goes to the very front.
+_STARTS: dict[Start | None, float] = {  # With None, the set starts as the order's own beginning.
+    None: 0.55,
+    BorderSearch.from_nothing: 0.27,
+    BorderSearch.from_forest: 0.1,
+    BorderSearch.from_regions: 0.08,
+}
+
+
+class Order(NamedTuple):
+    nodes: np.ndarray
+    curve: Curve
+
+    @staticmethod
+    def of(instance: Instance, nodes: np.ndarray) -> "Order":
+        return Order(nodes.astype(np.int32), measure_order(instance, nodes))
+
+    @property
+    def area(self) -> float:
+        return self.curve.area
+
+    def attention(self) -> np.ndarray:
+        """The running sum, up to 1, of the work that each place deserves."""
+        weights = np.cumsum(np.maximum(1 - self.curve.damage[:-1], 1e-12) ** _FOCUS)
+        return np.append(0, weights / weights[-1])
+
+    def place_under(self, cap: int) -> int:
+        return int(np.count_nonzero(self.curve.largest > cap))
+
+
+def moves_per_pass(instance: Instance) -> float:
+    """The work of looking at the whole network once."""
+    return (8 * instance.size + len(instance.network.neighbours)) / BORDERS.steps_per_move
+
+
+def polished(order: Order, attempt: Attempt) -> Order:
+    """An order that is no worse, by sweeps of windows."""
+    is_brief = attempt.moves < FEW_PASSES * moves_per_pass(attempt.instance)
+    for rounds_left in (1,) if is_brief else (3, 2, 1):
+        if not attempt.control.expired():
+            moves = max(attempt.moves - attempt.work, attempt.moves / 5) / rounds_left
+            order = _measured(_swept(order, moves * BORDERS.steps_per_move, attempt), attempt)
+    return order
+
+
+def by_merit(merit: np.ndarray, order: Order, attempt: Attempt) -> Order:
+    nodes = attempt.instance.cheapest_first
+    return _beginning_with(nodes[np.argsort(-merit[nodes], kind="stable")], order, attempt)
+
+
+def with_cuts(order: Order, attempt: Attempt, is_founder: bool = False) -> Order:
+    """Nested cuts of what is left at some place come next."""
+    rng, place = attempt.rng, 0
+    if not is_founder and rng.random() > _FIRST_PLACE_RATE:
+        place = int(order.attention().searchsorted(rng.random(), "right")) - 1
+    cap_share = _CAP_SHARE[0] if is_founder else log_uniform(rng, *_CAP_SHARE)
+    cap, before = int(order.curve.largest[place] * cap_share) + 1, order.nodes[:place]
+    replaced = positive_costs(attempt.instance)[order.nodes[place : order.place_under(cap) + 1]]
+    cuts = cut_to_cap(
+        attempt, before, cap, 2 * replaced.sum(), 2.5 if is_founder else _NEW_SET_SHARE
+    )
+    return _beginning_with(np.append(before, cuts), order, attempt)
+
+
+def with_borders(order: Order, attempt: Attempt) -> Order:
+    start = list(_STARTS)[attempt.rng.choice(len(_STARTS), p=list(_STARTS.values()))]
+    return with_set(start, log_uniform(attempt.rng, *_CAP_SHARE), order, attempt)
+
+
+def with_set(start: Start | None, cap_share: float, order: Order, attempt: Attempt) -> Order:
+    """A cheap set that leaves this share of the largest component comes first."""
+    if attempt.control.expired():
+        return order
+    instance = attempt.instance
+    cap = int(instance.model.intact_largest * cap_share) + 1
+    with attempt.portion(0.5):
+        borders = BorderSearch(attempt, positive_costs(instance))
+        if start:
+            nodes = start(borders, cap, _NEW_SET_SHARE)
+        else:
+            nodes = borders.under_cap(order.nodes[: order.place_under(cap)], cap, _NEW_SET_SHARE)
+    return _beginning_with(order.nodes[~survivors(instance, nodes)[order.nodes]], order, attempt)
+
+
+def _beginning_with(nodes: np.ndarray, order: Order, attempt: Attempt) -> Order:
+    if attempt.control.expired():
+        return order
+    rest = order.nodes[survivors(attempt.instance, nodes)[order.nodes]]
+    return polished(_measured(np.append(nodes, rest), attempt), attempt)
+
+
+def _measured(nodes: np.ndarray, attempt: Attempt) -> Order:
+    """The better of this order, and of the same one with the largest component always first."""
+    order = Order.of(attempt.instance, nodes)
+    attempt.work += _PASSES_PER_MEASURE * moves_per_pass(attempt.instance)
+    if attempt.instance.alpha or (np.diff(order.curve.broken) <= 0).all():
+        return order
+    other = Order.of(attempt.instance, nodes[np.argsort(-order.curve.broken, kind="stable")])
+    return other if other.area <= order.area else order
+
+
+def _swept(order: Order, steps: float, attempt: Attempt) -> np.ndarray:
+    """Sweeps with windows of random widths, from the last removal to the first."""
+    instance, rng, attention = attempt.instance, attempt.rng, order.attention()
+    returning, window = order.nodes[::-1].copy(), new_window(instance, rng)
+    base, status = forest_without(instance, order.nodes), window.status[0]
+    per_sweep = instance.size + (instance.network.degrees[returning] + 8).sum()
+    sweeps = int(np.clip(steps / (_SWEEP_PASSES * per_sweep), 1, _MOST_SWEEPS))
+    effort = (1 - attention[::-1]) * (steps / sweeps)
+    # A window may be twice as wide as the places that get the last four fifths of the effort.
+    widest = max(2 * np.ptp(effort.searchsorted([0.2 * effort[-1], effort[-1]])), _NARROWEST)
+    largest = piece_sizes(base).max(initial=0)
+    for _ in range(sweeps):
+        forest, done, status["largest"] = base.copy(), 0, largest
+        width = int(log_uniform(rng, _NARROWEST, widest))
+        while done < len(returning) and not attempt.control.expired():
+            done = reorder(window, forest, returning, effort, done, width)
+    attempt.work += status["steps"] / BORDERS.steps_per_move + 2 * moves_per_pass(instance)
+    return returning[::-1].copy()

@@ -1,0 +1,150 @@
+"""Tiny runs whose only use is that they compile or load their kernels.
+
+A search rehearses what it may need before it starts, so that none of its rounds waits for the
+compiler. In a first run, other processes rehearse too, and `task=compile` rehearses all.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from gpu_ipga.evaluation.choice import choose_backend
+from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.network.generators import generate_network
+from gpu_ipga.network.graph import build_network
+from gpu_ipga.network.model import Model
+from gpu_ipga.network.types import UNTYPED
+from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
+from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.operators import OPERATORS, priors_for
+from gpu_ipga.solvers.engine.stock import CutStock
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.curve import measure_order
+from gpu_ipga.solvers.shared.options import IpgaOptions
+from gpu_ipga.solvers.shared.restoring import drop_idle, savings
+from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.support.compiling import COMPILING, KernelBusyError, loading
+
+_SOME_NODES = np.arange(3, dtype=np.int32)
+
+
+def _instance(model: Model) -> Instance:
+    size, alpha = len(model.network), 0.5 * model.has_links
+    return Instance(model, np.ones(size), np.ones(size, bool), alpha, size, L=3, at_most=False)
+
+
+def _layers() -> Instance:
+    return _instance(Model(generate_network(scale=0.3)))
+
+
+def _ring(measure: str = "largest", size: int = 12, value_name: str | None = None) -> Instance:
+    edges = np.column_stack([np.arange(size), np.roll(np.arange(size), 1)])
+    ring = build_network(range(size), np.full(size, UNTYPED), edges)
+    ring = replace(ring, attributes={"value": np.arange(size, dtype=float)})
+    return _instance(Model(ring, value_name=value_name, measure_name=measure))
+
+
+def _attempt(instance: Instance) -> Attempt:
+    rng = np.random.default_rng(0)
+    return Attempt(instance, Workspace(instance), CutStock(instance.costs), 50, rng, Control())
+
+
+def _score(instance: Instance, share: float = 0, count: int = 1) -> None:
+    masks = np.random.default_rng(0).random((count, instance.size)) < share
+    backend = choose_backend(instance.model, "numba", threads=1, device=0, literal=False)
+    for _ in range(2):  # A slow first call has the kernel for sparse networks take over.
+        backend.score_masks(masks, instance.costs, instance.objective)
+
+
+def _price(measure: str) -> None:
+    _attempt(instance := _ring(measure)).price(_SOME_NODES)
+    savings(instance, drop_idle(instance, _SOME_NODES))
+
+
+def _improve(operator: str, measure: str = "largest") -> None:
+    OPERATORS[operator].child(Limits.of(instance := _ring(measure)), 0, _attempt(instance))
+
+
+def _start_borders() -> None:
+    borders = BorderSearch(_attempt(instance := _ring()), instance.costs)
+    borders.from_forest(2, 1)
+    borders.from_regions(2, 1)
+
+
+# The next three load their solvers on demand, since most runs need none of them.
+def _evolve() -> None:
+    from gpu_ipga.solvers.genetic.search import run_ipga
+
+    backend = choose_backend((instance := _layers()).model, "numpy", 1, device=0, literal=False)
+    run_ipga(Scorer(instance, backend, 1), IpgaOptions(generations=2), 0, Control(), None)
+
+
+def _prove(measure: str) -> None:
+    from gpu_ipga.solvers.exact.search import branch_and_bound
+
+    branch_and_bound(_ring(measure), lambda: Outcome(_SOME_NODES, 0, ""), Control())
+
+
+def _order() -> None:
+    from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
+    from gpu_ipga.solvers.ranking.orders import Order, polished
+
+    instance = _ring()
+    for name in BASELINE_ORDERS:
+        baseline_order(instance, name, 0, Control())
+    polished(Order.of(instance, instance.cheapest_first), _attempt(instance))
+
+
+REHEARSALS: dict[str, Callable[[], object]] = {
+    "evaluator": lambda: _score(_layers()),
+    "genetic": _evolve,
+    "pricing": partial(_price, "largest"),
+    "annealing": partial(_improve, "annealing"),
+    "starts": _start_borders,
+    "borders": partial(_improve, "borders"),
+    "cuts": partial(_improve, "cuts"),
+    "proof": partial(_prove, "largest"),
+    "curve": lambda: measure_order(_ring(), _SOME_NODES),
+    "orders": _order,
+    "sparse": lambda: _score(_ring(size=3000), 0.2, 512),
+    # All measures but the paper's, and all networks with values, share the wide kernels.
+    "wide pricing": partial(_price, "pairs"),
+    "wide proof": partial(_prove, "pairs"),
+    "borders by pairs": partial(_improve, "borders by pairs", "pairs"),
+    "values": lambda: _score(_ring(value_name="value")),
+    "generators": partial(generate_network, "ba"),
+}
+
+
+def engine_rehearsals(instance: Instance) -> list[str]:
+    """Operators end in plain annealing, so they come last: a helper may meanwhile compile that."""
+    names = [name for name, operator in OPERATORS.items() if operator in priors_for(instance)]
+    starts = ["starts"] * any(name.startswith("borders") for name in names)
+    return ["pricing" if instance.model.has_papers_pieces else "wide pricing", *starts, *names]
+
+
+def rehearse(names: Iterable[str]) -> None:
+    """Each runs once in a process, and off the clock."""
+    with loading():
+        for name in names:
+            _rehearse_once(name)
+
+
+@cache
+def _rehearse_once(name: str) -> None:
+    REHEARSALS[name]()
+
+
+def rehearse_beside_others(names: Iterable[str]) -> None:
+    """One whose kernel another process is compiling waits until the rest are done."""
+    later, COMPILING.waits = [], False
+    for name in names:
+        try:
+            rehearse([name])
+        except KernelBusyError:
+            later.append(name)
+    COMPILING.waits = True
+    rehearse(later)
