@@ -72,7 +72,7 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: in
 
 
 def show_result(result: "Result") -> None:
-    from gpu_ipga.results.result import facts_that_apply, node_table  # It would slow --cfg.
+    from gpu_ipga.results.set_words import facts_that_apply, node_table
 
     show_table(*node_table(result, _MOST_ROWS))
     for name, value in facts_that_apply(result).items():
@@ -83,7 +83,8 @@ def show_result(result: "Result") -> None:
 
 def show_set(heading: str, result: "Result") -> None:
     """For an answer in which the set is only one part."""
-    from gpu_ipga.results.result import route_facts, shown  # It would slow --cfg.
+    from gpu_ipga.results.scored_set import shown
+    from gpu_ipga.results.set_words import route_facts
 
     names = first_names(shown(result, result.removed), _MOST_NAMES)
     for name, value in {heading: names, **route_facts(result)}.items():

@@ -5,7 +5,7 @@ from pathlib import Path
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.run_folder import CHECKPOINT
-from gpu_ipga.results import result as result_files
+from gpu_ipga.results import set_files
 from gpu_ipga.solvers.shared.options import RESUMABLE
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json
@@ -37,7 +37,7 @@ def resumes_own_result(job: Job, out: Path) -> bool:
     )
     if not (is_resumable and (out / CHECKPOINT).exists() and record.exists()):
         return False
-    stored = read_versioned_json(record, result_files.FORMAT, "result")
+    stored = read_versioned_json(record, set_files.FORMAT, "result")
     config = stored.get("settings", {}).get("config", {})
     differing = [key for key in _DECIDING_KEYS if key in config and config[key] != job.plain[key]]
     if differing:

@@ -7,14 +7,10 @@ from pathlib import Path
 from statistics import mean, stdev
 from typing import TYPE_CHECKING, Any
 
-from gpu_ipga.results.result import (
-    Result,
-    all_caveats,
-    load_result,
-    report_of,
-    save_within,
-)
+from gpu_ipga.results.result import Result, load_result
+from gpu_ipga.results.set_files import save_within
 from gpu_ipga.results.set_tables import with_labels, write_sets
+from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import (

@@ -13,8 +13,10 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.result import Result, all_caveats, load_result, report_of, shown
+from gpu_ipga.results.result import Result, load_result
+from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_tables import with_labels, write_sets
+from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (

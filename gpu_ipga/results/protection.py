@@ -9,17 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 from gpu_ipga.results import remarks
 from gpu_ipga.results.reporting import finding
-from gpu_ipga.results.result import (
-    Result,
-    all_caveats,
-    load_result,
-    on_missing_costs,
-    report_of,
-    route_facts,
-    save_within,
-    shown,
-)
+from gpu_ipga.results.result import Result, load_result
+from gpu_ipga.results.scored_set import shown
+from gpu_ipga.results.set_files import save_within
 from gpu_ipga.results.set_tables import with_labels, write_sets
+from gpu_ipga.results.set_words import all_caveats, on_missing_costs, report_of, route_facts
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,

@@ -158,7 +158,7 @@ def test_a_failed_save_keeps_an_input_that_is_in_the_out_folder(command, monkeyp
 
     command("task=generate", "out=out")
     before = Path("out/network.graphml").read_bytes()
-    monkeypatch.setattr("gpu_ipga.results.result.write_graphml", full_disk)
+    monkeypatch.setattr("gpu_ipga.results.set_files.write_graphml", full_disk)
     assert command("net.path=out/network.graphml", "out=out", "overwrite=true")[0] == 1
     assert Path("out/network.graphml").read_bytes() == before
 

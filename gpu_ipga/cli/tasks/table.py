@@ -19,7 +19,7 @@ from gpu_ipga.cli.tasks.rank import run_rank
 from gpu_ipga.cli.tasks.score import run_score
 from gpu_ipga.cli.tasks.solve import run_solve
 from gpu_ipga.files.inputs import is_input, protect_inputs, protect_network_file
-from gpu_ipga.results import comparison, front, protection, ranking, result
+from gpu_ipga.results import comparison, front, protection, ranking, set_files
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent, write_text
 
@@ -31,7 +31,7 @@ class Task(NamedTuple):
     files: tuple[str, ...]  # all that it may write or delete in its folder
 
 
-_RESULT = (*result.FILES, "report.html")
+_RESULT = (*set_files.FILES, "report.html")
 _TASKS = {
     "solve": Task(run_solve, _RESULT),
     "score": Task(run_score, _RESULT),
@@ -112,8 +112,8 @@ def _present(out: Path, names: Sequence[str]) -> list[str]:
 def _protect_inputs(job: Job, task: Task, out: Path) -> None:
     """Before the search, and before any advice to overwrite."""
     names = set(task.files)
-    if result.NETWORK_FILE in names and is_input(out / result.NETWORK_FILE, job.inputs):
+    if set_files.NETWORK_FILE in names and is_input(out / set_files.NETWORK_FILE, job.inputs):
         with_marks = job.settings.task != "generate"
-        protect_network_file(out / result.NETWORK_FILE, job.model, with_marks)
-        names.remove(result.NETWORK_FILE)
+        protect_network_file(out / set_files.NETWORK_FILE, job.model, with_marks)
+        names.remove(set_files.NETWORK_FILE)
     protect_inputs(out, sorted(names), [*job.inputs, *job.other_inputs])

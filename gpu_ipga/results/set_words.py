@@ -1,0 +1,190 @@
+"""A scored set in words and tables, for the terminal, a notebook and the report."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.types import UNNAMED_VALUES
+from gpu_ipga.results import remarks
+from gpu_ipga.results.reporting import finding
+from gpu_ipga.results.reporting.cut import Cut
+from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.scored_set import ScoredSet, cut_of
+from gpu_ipga.support.assumptions import has_budget, has_costs
+from gpu_ipga.support.text import TextTable, amount, counted, printable
+
+_BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
+_TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
+
+
+def remarks_on(result: ScoredSet) -> list[str]:
+    """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
+    said, settings = all_caveats(result), result.settings
+    if not result.proven_optimal and (result.damage < 1 or _target(result)):
+        said += remarks.on_certainty(settings, result.stopped, result.still_improving)
+    if (result.proven_optimal or _telling_bound(result)) and not _target(result):
+        protected = len(settings["protected"])
+        said.append(remarks.on_proof(settings, result.budget, result.network, protected))
+    if result.damage < 1:
+        said += remarks.on_limits(settings, result.binding_limit)
+    said += remarks.on_default_count(settings)
+    return [*said, *on_missing_costs(result)]
+
+
+def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
+    """The headline figures, as labels and text."""
+    damage = f"{result.damage:.4f}"
+    if result.proven_optimal:
+        damage += " (proved optimal)"
+    elif bound := _telling_bound(result):
+        damage += f" (not proved; no set beats {bound:.4f})"
+    elif result.upper_bound is not None:
+        damage += " (not proved)"
+    largest, pairs = "{:,} → {:,}".format(*result.largest_component), result.connected_pairs
+    if result.total_value is not None:
+        unit = printable(result.settings["values"])
+        largest += f" of {result.total_value:,} {'in value' if unit == UNNAMED_VALUES else unit}"
+    effort = counted(result.evaluations, "evaluation")
+    cost, target = f"{amount(result.cost)} of a budget of {amount(result.budget)}", _target(result)
+    if not has_budget(result.settings):
+        cost = amount(result.cost)
+    if target:
+        nodes = counted(len(result.removed), "node")
+        cost = f"{amount(result.cost)} of {amount(result.budget)} in all, for {nodes}"
+        damage = f"{result.damage:.4f}"
+    return [
+        *([("Target", target)] if target else []),
+        ("Damage R", damage),
+        ("Cost", cost),
+        ("Links", "{:,} → {:,}".format(*result.links)),
+        ("Largest component", largest),
+        *([("Connected pairs", "{:,} → {:,}".format(*pairs))] if pairs else []),
+        ("Solver", f"{result.settings['solver']}, {effort} in {result.seconds:.2f} s"),
+        ("Back end", result.backend),
+    ]
+
+
+def _telling_bound(result: ScoredSet) -> float | None:
+    if result.upper_bound is None:
+        return None
+    bound = float(np.ceil(result.upper_bound * 1e4) / 1e4)
+    return bound if 1 - bound > _TELLING_BOUND * (1 - result.damage) else None
+
+
+def _target(result: ScoredSet) -> str | None:
+    """Of a dismantling."""
+    if "largest" in result.settings:
+        return f"no component above {result.settings['largest']:,}"
+    return f"R of at least {result.settings['damage']:g}" if "damage" in result.settings else None
+
+
+def route_facts(result: ScoredSet, cut: Cut | None = None) -> dict[str, str]:
+    """What has lost its last link and what never had one, each under its heading."""
+    before, after = result.links
+    has_news = after < before or result.total_value is not None
+    if result.network is None or not before or not has_news:
+        return {}
+    return finding.route_facts(cut or cut_of(result))
+
+
+def on_missing_costs(result: ScoredSet) -> list[str]:
+    if result.network is None and result.costs_given is not False:
+        return []
+    return remarks.on_costs(result.settings, result.network)
+
+
+def all_caveats(result: ScoredSet) -> list[str]:
+    """The caveats that a search has found, and those that follow from the network itself."""
+    settings, network = result.settings, result.network
+    return [
+        *result.caveats,
+        *remarks.on_unpriced(settings, network, result.removed),
+        *remarks.on_other_parts(settings, network, result.largest_component.after),
+    ]
+
+
+def facts_that_apply(result: ScoredSet, cut: Cut | None = None) -> dict[str, str]:
+    facts, solver = dict[str, str](), result.settings["solver"]
+    for name, value in facts_of(result):
+        facts |= {name: value} | (route_facts(result, cut) if name == "Links" else {})
+    if not result.links.before:
+        del facts["Links"]
+    if not has_costs(result.settings):
+        del facts["Cost"]
+    if result.settings.get("connectivity") != "pairs":
+        facts.pop("Connected pairs", None)
+    if solver not in _BATCH_SOLVERS and result.backend == "numba":
+        del facts["Back end"]
+    if solver == "given":
+        del facts["Solver"]
+    return facts
+
+
+def node_table(result: ScoredSet, most: int) -> TextTable:
+    types, costs = int(any(node["type"] for node in result.nodes)), int(has_costs(result.settings))
+    header = ("Removed node", *["Type"] * types, "Degree", *["Cost"] * costs, "Saving")
+    rows = [
+        (
+            node.get("label", node["name"]),
+            *[node["type"]] * types,
+            f"{node['degree']:,}",
+            *[amount(node["cost"])] * costs,
+            f"{node['saving']:.4f}",
+        )
+        for node in result.nodes[:most]
+    ]
+    if len(result.nodes) > most:
+        rows.append((f"… and {len(result.nodes) - most:,} more", *[""] * (len(header) - 1)))
+    return TextTable(header, rows, 1 + types)
+
+
+def finding_of(result: ScoredSet, cut: Cut) -> list[str]:
+    return [finding.loss(cut, result.links), *finding.on_routes(cut, result.links)]
+
+
+def report_of(result: ScoredSet) -> Report:
+    """Answers that hold a result start from its report. Its finding ends with how sure it is."""
+    settings, cut = result.settings, cut_of(result)
+    forms = [
+        (
+            form.replace(">", " → ") if "links" in settings else " → ".join(form),
+            f"{c.before:,}",
+            f"{c.after:,}",
+        )
+        for form, c in result.links_by_chain.items()
+    ]
+    return Report(
+        template="result.html",
+        finding=[
+            *finding_of(result, cut),
+            finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal),
+        ],
+        caveats=all_caveats(result),
+        settings=settings,
+        facts=facts_that_apply(result, cut),
+        next_steps=_next_steps(result),
+        notes=[*remarks.on_limits(settings, result.binding_limit), *result.notes],
+        cut=cut,
+        charts=charts_of_search(result),
+        content={"result": result, "links": forms if result.links.before and forms[1:] else []},
+    )
+
+
+def _next_steps(result: ScoredSet) -> list[str]:
+    settings, steps = result.settings, remarks.on_default_count(result.settings)
+    if settings["solver"] == "given":
+        steps.append("Compare it with the worst case, which task=solve searches for.")
+    elif result.damage:
+        steps.append(remarks.PROTECT)
+    if not result.proven_optimal and result.damage < 1:
+        steps += remarks.on_searching_more(settings, result.stopped, result.still_improving)
+    return [*steps, *remarks.on_giving_costs(settings, result.network)]
+
+
+def charts_of_search(result: ScoredSet) -> dict[str, Any]:
+    if len(result.history) < 2:
+        return {}
+    from gpu_ipga.pictures import charts
+
+    return {"convergence": partial(charts.convergence, result.history)}
