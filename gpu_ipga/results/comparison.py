@@ -12,6 +12,7 @@ from gpu_ipga.results.set_files import save_within
 from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_costs
+from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
@@ -85,7 +86,7 @@ class Comparison:
 
     def summary(self) -> str:
         """Which solver did best, and the summary of its set."""
-        return "\n".join([self._finding(), *self._first_refusals(), self.best.summary()])
+        return for_any_console([self._finding(), *self._first_refusals(), self.best.summary()])
 
     def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
         """A figure of each solver's R, seed by seed. The arguments are those of `Result.plot`."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.graph import Network
-from gpu_ipga.results import remarks
+from gpu_ipga.results import kinds, remarks
 from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.result import Result, load_result
@@ -18,6 +18,7 @@ from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
+from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
@@ -78,7 +79,7 @@ class Front:
         """What the knee does, how sure that is, and what the limits hide."""
         knee = shown(self.knee_result, self.knee.removed) if self.knee_result else self.knee.removed
         names = f"At the knee, R = {self.knee.damage:.4f}: {first_names(knee, _NAMES_IN_SUMMARY)}"
-        return "\n".join([names, *self._finding(), *self._all_caveats()])
+        return for_any_console([names, *self._finding(), *self._all_caveats()])
 
     def _all_caveats(self) -> list[str]:
         of_knee = all_caveats(self.knee_result) if self.knee_result else []
@@ -140,7 +141,7 @@ class Front:
             f"Losing {counted(len(knee.removed), 'node')}{spent} does "
             f"{percent(knee.damage, last.damage)} of the harm {most}."
         )
-        return [f"{sentence} {meaning_of_harm(settings)}", remarks.UNPROVED_FRONT]
+        return [f"{sentence} {meaning_of_harm(settings)}", kinds.FRONT.unproved]
 
     @property
     def _reaches_budget(self) -> bool:

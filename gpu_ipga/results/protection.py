@@ -14,6 +14,7 @@ from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_files import save_within
 from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import all_caveats, on_missing_costs, report_of, route_facts
+from gpu_ipga.support.console import fact_lines, for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
@@ -128,8 +129,7 @@ class Protection:
         return first_names(shown(self.worst, names), _NAMES_IN_SUMMARY)
 
     def summary(self) -> str:
-        facts = (f"{name:<20}{value}" for name, value in self.facts())
-        return "\n".join([*facts, *self.remarks(), *self.notes])
+        return for_any_console([*fact_lines(self.facts()), *self.remarks(), *self.notes])
 
     def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
         """A figure of the worst case for each number of protected nodes, as with `Result.plot`."""

@@ -12,12 +12,14 @@ from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results import remarks
+from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.terms import over_all
 from gpu_ipga.results.set_tables import csv_has_labels
 from gpu_ipga.support.assumptions import has_costs
+from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
@@ -84,15 +86,19 @@ class Ranking:
     labels: list[Hashable] | None = field(default=None, repr=False, kw_only=True)  # of `order`
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
+    @property
+    def _is_searched(self) -> bool:
+        return kind_of(self.settings).is_searched
+
     def outlines(self) -> dict[str, Outline]:
         """Of this order first, and then of the others."""
-        name = "given order" if self.settings["solver"] == "given" else "gpu_ipga"
+        name = "gpu_ipga" if self._is_searched else "given order"
         own = Outline.of(self.area, self.cost / (self.total_cost or 1), self.curve)
         return {name: own, **dict(sorted(self.others.items(), key=lambda other: other[1].area))}
 
     def summary(self) -> str:
         """The first nodes, the area and the `remarks`."""
-        return "\n".join([self._beginning(), f"Area: {self.area:.5f}", *self.remarks()])
+        return for_any_console([self._beginning(), f"Area: {self.area:.5f}", *self.remarks()])
 
     def _beginning(self) -> str:
         return f"Order: {first_names(self.labels or self.order, _NAMES_IN_SUMMARY)}"
@@ -103,7 +109,7 @@ class Ranking:
 
     def _certainty(self) -> list[str]:
         said = []
-        if self.settings["solver"] != "given":
+        if self._is_searched:
             said.append(
                 f"This is the best order of {counted(len(self.order), 'node')} that was found in "
                 f"{self.seconds:.1f} s. It is not proved, and a better one may exist."
@@ -127,7 +133,7 @@ class Ranking:
         if self.network is not None:
             cut = Cut(stored_model(self.network, self.settings), self.order[:steps])
             loss = [finding.loss(cut, links := cut.count_links()), *finding.on_routes(cut, links)]
-        is_own = self.settings["solver"] != "given"
+        step = remarks.PROTECT if self._is_searched else _BESIDE_OURS
         return Report(
             template="ranking.html",
             finding=[
@@ -137,7 +143,7 @@ class Ranking:
             ],
             settings=self.settings,
             facts={"Area": f"{self.area:.5f}"},
-            next_steps=[remarks.PROTECT if is_own else _BESIDE_OURS, *self._certainty()[1:]],
+            next_steps=[step, *self._certainty()[1:]],
             notes=self.notes,
             caveats=self.caveats,
             cut=cut,
@@ -161,7 +167,7 @@ class Ranking:
         )
 
     def _steps_to_half(self) -> int:
-        """Until half of the damage that the whole order does"""
+        """How many removals do half of the damage that the whole order does."""
         damage = 1 - self.curve
         return int(np.argmax(damage >= damage[-1] / 2 - 1e-12)) + 1 if len(damage) else 0
 

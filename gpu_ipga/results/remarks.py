@@ -7,33 +7,26 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.support.assumptions import has_budget, has_costs, is_assumed, is_plain
 from gpu_ipga.support.text import amount, counted, first_names
 
-UNPROVED = "This is the worst case that was found. It is not proved, and worse may exist."
-UNPROVED_FRONT = (
-    "These are the worst cases that were found. They are not proved, and worse may exist."
-)
 PROTECT = (
     "Decide what to protect, as with task=protect k=3. Guarding just these nodes may not suffice, "
     "since an attacker would turn to others."
 )
-_NO_SEARCH = "given"
 _SIZEABLE_PIECE = 0.05  # as a share of the largest
 _MOST_NAMES = 10
-_STRONG_SOLVERS = ("memetic", "exact", "front", "dismantle", "protect")
+_STRONG_SOLVERS = ("memetic", "exact")
 
 
 def on_certainty(settings: Mapping[str, Any], stopped: str, still_improving: bool) -> list[str]:
     """For an answer that is not proved."""
-    solver, (better, best) = settings["solver"], words_for_cheaper(settings)
-    if solver == _NO_SEARCH:
+    kind, (better, best) = kind_of(settings), words_for_cheaper(settings)
+    if not kind.is_searched:
         return []
-    openings = {
-        "front": UNPROVED_FRONT,
-        "dismantle": f"This is the {best} set that was found. A {better} one may exist.",
-    }
-    return [openings.get(solver, UNPROVED), *on_searching_more(settings, stopped, still_improving)]
+    opening = kind.unproved.format(better=better, best=best)
+    return [opening, *on_searching_more(settings, stopped, still_improving)]
 
 
 def words_for_cheaper(settings: Mapping[str, Any]) -> tuple[str, str]:
@@ -64,7 +57,7 @@ def on_proof(
 def on_searching_more(
     settings: Mapping[str, Any], stopped: str, still_improving: bool
 ) -> list[str]:
-    solver, remarks = settings["solver"], []
+    remarks = []
     if stopped == "interrupted":
         remarks.append("The search was interrupted, so more time may help.")
     elif still_improving:
@@ -77,7 +70,8 @@ def on_searching_more(
         remarks.append(
             f"The search was still improving near its end, so more time may help: {verb} {key}."
         )
-    if solver not in (*_STRONG_SOLVERS, _NO_SEARCH) and not _was_compared_with_memetic(settings):
+    is_weak = kind_of(settings).has_solver and settings["solver"] not in _STRONG_SOLVERS
+    if is_weak and not _was_compared_with_memetic(settings):
         remarks.append("solver=memetic usually finds a more damaging set.")
     return remarks
 
@@ -104,8 +98,7 @@ def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[st
 
 
 def on_default_count(settings: Mapping[str, Any]) -> list[str]:
-    uses_count = settings["solver"] not in (_NO_SEARCH, "dismantle")
-    if not (uses_count and is_plain(settings) and is_assumed(settings, "L")):
+    if not (kind_of(settings).obeys_limits and is_plain(settings) and is_assumed(settings, "L")):
         return []
     return [
         f"No L was given, so at most {counted(settings['L'], 'node')} may be lost: 5% of the "
@@ -134,7 +127,7 @@ def on_unpriced(
     settings: Mapping[str, Any], network: Network | None, removed: Sequence[Hashable]
 ) -> list[str]:
     """Beside costs in a user's own unit, a default cost can make a node all but free."""
-    costs_count = settings["rho"] != 1 or settings["solver"] in ("dismantle", "front")
+    costs_count = settings["rho"] != 1 or kind_of(settings).weighs_costs
     if not costs_count or network is None or np.isnan(network.own_costs).all():
         return []
     nodes = network.indices_of(removed)

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpu_ipga.results.scored_set import Change, ScoredSet, cut_of, shown
+from gpu_ipga.results.scored_set import Change, ScoredSet, shown
 from gpu_ipga.results.set_files import NODE_COLUMNS, read_set, save_set
 from gpu_ipga.results.set_words import (
     charts_of_search,
@@ -17,6 +17,7 @@ from gpu_ipga.results.set_words import (
     report_of,
 )
 from gpu_ipga.support.assumptions import has_costs
+from gpu_ipga.support.console import fact_lines, for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import (
     PathLike,
@@ -41,9 +42,7 @@ class Result(ScoredSet):
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{counted(len(self.removed), 'node')}: {names}{more}")]
         facts += facts_that_apply(self).items()
-        return "\n".join(
-            [*(f"{name:<19}{value}" for name, value in facts), *self.remarks(), *self.notes]
-        )
+        return for_any_console([*fact_lines(facts), *self.remarks(), *self.notes])
 
     def remarks(self) -> list[str]:
         """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
@@ -76,7 +75,7 @@ class Result(ScoredSet):
     def _repr_html_(self) -> str:
         sentences = self.remarks()
         if self.network is not None:
-            sentences = [*finding_of(self, cut_of(self)), *sentences]
+            sentences = [*finding_of(self), *sentences]
         cost = f", for a cost of {amount(self.cost)}" if has_costs(self.settings) else ""
         figures = f"Damage R {self.damage:.4f}{' (proved optimal)' * self.proven_optimal}{cost}."
         return as_html([figures, *sentences, *self.notes], *node_table(self, MOST_ROWS))

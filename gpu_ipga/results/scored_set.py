@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -49,6 +50,9 @@ class ScoredSet:
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
 
+_CUTS = WeakKeyDictionary[ScoredSet, tuple[object, Cut]]()
+
+
 def shown(result: ScoredSet, names: Sequence[Hashable]) -> list[Hashable]:
     """What people call these nodes. Without the network, only those of the set are known."""
     if result.network is not None:
@@ -58,6 +62,10 @@ def shown(result: ScoredSet, names: Sequence[Hashable]) -> list[Hashable]:
 
 
 def cut_of(result: ScoredSet) -> Cut:
+    """It takes seconds on a large network, so the terminal and the report share it."""
     if result.network is None:
         raise InputError("A report needs the network. Keep network.graphml beside result.json.")
-    return Cut(stored_model(result.network, result.settings), result.removed)
+    basis = result.network, list(result.removed), dict(result.settings)  # A caller may edit these.
+    if result not in _CUTS or _CUTS[result][0] != basis:
+        _CUTS[result] = basis, Cut(stored_model(result.network, result.settings), result.removed)
+    return _CUTS[result][1]

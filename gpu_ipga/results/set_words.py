@@ -7,8 +7,8 @@ import numpy as np
 
 from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
+from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting import finding
-from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.scored_set import ScoredSet, cut_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
@@ -73,19 +73,21 @@ def _telling_bound(result: ScoredSet) -> float | None:
 
 
 def _target(result: ScoredSet) -> str | None:
-    """Of a dismantling."""
-    if "largest" in result.settings:
-        return f"no component above {result.settings['largest']:,}"
-    return f"R of at least {result.settings['damage']:g}" if "damage" in result.settings else None
+    settings = result.settings
+    if not kind_of(settings).has_target:
+        return None
+    if "largest" in settings:
+        return f"no component above {settings['largest']:,}"
+    return f"R of at least {settings['damage']:g}"
 
 
-def route_facts(result: ScoredSet, cut: Cut | None = None) -> dict[str, str]:
+def route_facts(result: ScoredSet) -> dict[str, str]:
     """What has lost its last link and what never had one, each under its heading."""
     before, after = result.links
     has_news = after < before or result.total_value is not None
     if result.network is None or not before or not has_news:
         return {}
-    return finding.route_facts(cut or cut_of(result))
+    return finding.route_facts(cut_of(result))
 
 
 def on_missing_costs(result: ScoredSet) -> list[str]:
@@ -104,10 +106,10 @@ def all_caveats(result: ScoredSet) -> list[str]:
     ]
 
 
-def facts_that_apply(result: ScoredSet, cut: Cut | None = None) -> dict[str, str]:
+def facts_that_apply(result: ScoredSet) -> dict[str, str]:
     facts, solver = dict[str, str](), result.settings["solver"]
     for name, value in facts_of(result):
-        facts |= {name: value} | (route_facts(result, cut) if name == "Links" else {})
+        facts |= {name: value} | (route_facts(result) if name == "Links" else {})
     if not result.links.before:
         del facts["Links"]
     if not has_costs(result.settings):
@@ -116,7 +118,7 @@ def facts_that_apply(result: ScoredSet, cut: Cut | None = None) -> dict[str, str
         facts.pop("Connected pairs", None)
     if solver not in _BATCH_SOLVERS and result.backend == "numba":
         del facts["Back end"]
-    if solver == "given":
+    if not kind_of(result.settings).is_searched:
         del facts["Solver"]
     return facts
 
@@ -139,7 +141,8 @@ def node_table(result: ScoredSet, most: int) -> TextTable:
     return TextTable(header, rows, 1 + types)
 
 
-def finding_of(result: ScoredSet, cut: Cut) -> list[str]:
+def finding_of(result: ScoredSet) -> list[str]:
+    cut = cut_of(result)
     return [finding.loss(cut, result.links), *finding.on_routes(cut, result.links)]
 
 
@@ -157,12 +160,12 @@ def report_of(result: ScoredSet) -> Report:
     return Report(
         template="result.html",
         finding=[
-            *finding_of(result, cut),
+            *finding_of(result),
             finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal),
         ],
         caveats=all_caveats(result),
         settings=settings,
-        facts=facts_that_apply(result, cut),
+        facts=facts_that_apply(result),
         next_steps=_next_steps(result),
         notes=[*remarks.on_limits(settings, result.binding_limit), *result.notes],
         cut=cut,
@@ -173,7 +176,7 @@ def report_of(result: ScoredSet) -> Report:
 
 def _next_steps(result: ScoredSet) -> list[str]:
     settings, steps = result.settings, remarks.on_default_count(result.settings)
-    if settings["solver"] == "given":
+    if not kind_of(settings).is_searched:
         steps.append("Compare it with the worst case, which task=solve searches for.")
     elif result.damage:
         steps.append(remarks.PROTECT)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpu_ipga.results import remarks
+from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.support.text import amount, counted, first_names, printable, separator_of
 
@@ -167,8 +168,8 @@ def target_of(cut: Cut, settings: Mapping[str, Any]) -> str:
 def certainty(
     cut: Cut, settings: Mapping[str, Any], budget: float, damage: float, is_proved: bool
 ) -> str:
-    solver = settings["solver"]
-    if solver == "dismantle":
+    kind = kind_of(settings)
+    if kind.has_target:
         aim, (better, best) = target_of(cut, settings), remarks.words_for_cheaper(settings)
         if is_proved:
             costs = remarks.on_costs(settings, cut.network) if len(cut.removed) else []
@@ -176,7 +177,7 @@ def certainty(
         return f"This is the {best} set that was found to {aim}. A {better} one may exist."
     if damage >= 1:
         return "That is all the harm that R can measure."
-    if solver == "given":
+    if not kind.is_searched:
         return "This set was given, not searched for, so others may do more harm."
     limits = attack_limits(settings, budget)
     if is_proved and settings["rho"] == 1:

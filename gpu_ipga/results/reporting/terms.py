@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.network.model import Model
+from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting.finding import LOST_ROUTE, NEVER_ROUTED
 from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
 from gpu_ipga.support.text import amount, first_names
@@ -73,9 +74,9 @@ def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term
         yield Term(
             "Assumptions", "plain", "No costs and no budget apply but those that were given."
         )
-    is_limited = "L" in settings and settings["solver"] not in ("given", "dismantle")
+    is_limited = "L" in settings and kind_of(settings).obeys_limits
     if is_limited and settings["L"]:
-        is_most = settings.get("at_most") or settings["solver"] == "front"
+        is_most = settings.get("at_most") or kind_of(settings).covers_smaller_sets
         count = f"{'at most ' if is_most else ''}{settings['L']:,}"
         yield Term("L", count, "How many nodes are lost.")
     if is_limited and "budget" in settings:
