@@ -1,7 +1,7 @@
 """Keeping what a run writes away from what it has read."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gpu_ipga.files.graphml_writer import loses_nothing
@@ -20,21 +20,24 @@ def is_input(path: Path, sources: Iterable[str]) -> bool:
     return any(_is_same_file(path, source) for source in sources)
 
 
-def protect_network_file(path: Path, model: Model, with_marks: bool) -> None:
-    """Our own copy of a network may be read and then written again, if it loses nothing."""
-    sources = model.network.sources
-    if is_input(path, sources) and not loses_nothing(path, model, with_marks):
-        protect_inputs(path.parent, [path.name], sources)
+def protect_inputs(
+    folder: Path,
+    names: Iterable[str],
+    sources: Sequence[str],
+    model: Model | None = None,
+    with_marks: bool = True,
+) -> None:
+    """Refuse to write files of these names where one of them is among the `sources`.
 
-
-def protect_inputs(folder: Path, names: Iterable[str], sources: Iterable[str]) -> None:
-    """Refuse to write files of these names where one of them is among the `sources`."""
-    sources = list(sources)
-    for name in names:
-        if is_input(folder / name, sources):
+    Our own GraphML of `model` may be read and then written again, if that loses nothing.
+    `with_marks` says that the new file marks a set, so that the old file's marks may go.
+    """
+    for path in (folder / name for name in names):
+        if is_input(path, sources) and not (
+            model and path.suffix == ".graphml" and loses_nothing(path, model, with_marks)
+        ):
             raise InputError(
-                f"{folder / name} is an input, and the results would replace it. "
-                "Choose another out folder."
+                f"{path} is an input, and the results would replace it. Choose another out folder."
             )
 
 

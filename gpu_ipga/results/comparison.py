@@ -7,8 +7,9 @@ from pathlib import Path
 from statistics import mean, stdev
 from typing import TYPE_CHECKING, Any
 
+from gpu_ipga.results.file_sets import COMPARISON
 from gpu_ipga.results.result import Result, load_result
-from gpu_ipga.results.set_files import save_within
+from gpu_ipga.results.set_files import save_with_set
 from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_costs
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 FORMAT = 1
-FILES = ("compare.json", "compare.csv", "compare_runs.csv")
 _COLUMNS = ("solver", "damage", "cost", "seconds", "evaluations", "proven_optimal", "stopped")
 
 
@@ -109,25 +109,22 @@ class Comparison:
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write its own files, and those of the best result."""
-        folder = save_within(self.best, folder, FILES, overwrite)
+        return save_with_set(self.best, folder, overwrite, COMPARISON, self._write)
+
+    def _write(self, folder: Path) -> None:
+        runs = list(map(vars, self.runs))
         leaders = sorted(self._leaders().values(), key=lambda run: -run.damage)
         stored = {
             "solvers": list(map(vars, leaders)),
             "standings": list(map(asdict, self.standings.values())),
-            "runs": list(map(vars, self.runs)),
+            "runs": runs,
             "refused": self.refused,
             "notes": self.notes,
         }
         write_json(folder / "compare.json", {"format": FORMAT, **stored})
         rows = ([getattr(run, column) for column in _COLUMNS] for run in leaders)
         write_csv(folder / "compare.csv", _COLUMNS, rows)
-        write_sets(
-            folder / "compare_runs.csv",
-            list(map(vars, self.runs)),
-            self.best.network,
-            self.best.settings,
-        )
-        return folder
+        write_sets(folder / "compare_runs.csv", runs, self.best.network, self.best.settings)
 
     def _repr_html_(self) -> str:
         return as_html(

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.graph import Network
 from gpu_ipga.results import kinds, remarks
+from gpu_ipga.results.file_sets import FRONT
+from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.result import Result, load_result
@@ -24,8 +25,6 @@ from gpu_ipga.support.storage import (
     PathLike,
     hashable,
     opened_record,
-    prepare_folder,
-    require_absent,
     write_csv,
     write_json,
 )
@@ -38,7 +37,6 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 FORMAT = 1
-FILES = ("front.json", "front.csv", "by_size.csv")
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
 _FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
 
@@ -160,10 +158,11 @@ class Front:
         }
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        folder, knee = prepare_folder(folder), self.knee
-        protect_inputs(folder, FILES, self.sources)
-        if not overwrite:
-            require_absent(folder, FILES)
+        """Write its files, as `Result.save` does."""
+        return save_answer(self._write, FRONT, folder, overwrite, self.sources)
+
+    def _write(self, folder: Path) -> None:
+        knee = self.knee
         stored = vars(self) | {
             "points": [point._asdict() for point in self.points],
             "by_size": [{"L": size, **point._asdict()} for size, point in self.by_size.items()],
@@ -178,7 +177,6 @@ class Front:
             write_sets(folder / "by_size.csv", sized, self._network, self.settings)
         else:
             write_csv(folder / "by_size.csv", ("L", *_cells(knee)), ())
-        return folder
 
 
 def load_front(path: PathLike) -> Front:

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpu_ipga.results import remarks
+from gpu_ipga.results.file_sets import PROTECTION
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.scored_set import shown
-from gpu_ipga.results.set_files import save_within
+from gpu_ipga.results.set_files import save_with_set
 from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import all_caveats, on_missing_costs, report_of, route_facts
 from gpu_ipga.support.console import fact_lines, for_any_console
@@ -30,7 +31,6 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 FORMAT = 1
-FILES = ("protection.json", "protection.csv")
 OWN_PLAN = "best plan"
 _PROVED = "This is proved: no attack on this plan does more harm, and no plan does better."
 _NAMES_IN_SUMMARY, _ROWS_IN_REPORT = 20, 20
@@ -223,7 +223,9 @@ class Protection:
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write its own files, and those of the attack that remains."""
-        folder = save_within(self.worst, folder, FILES, overwrite)
+        return save_with_set(self.worst, folder, overwrite, PROTECTION, self._write)
+
+    def _write(self, folder: Path) -> None:
         stored = vars(self) | {
             "plans": [asdict(plan) for plan in self.plans],
             "rules_of_thumb": {name: asdict(plan) for name, plan in self.rules_of_thumb.items()},
@@ -233,7 +235,6 @@ class Protection:
         write_sets(
             folder / "protection.csv", self._records(), self.worst.network, self.worst.settings
         )
-        return folder
 
 
 def plan_table(protection: Protection, most: int) -> TextTable:

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results import remarks
+from gpu_ipga.results.file_sets import RANKING
+from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.reporting.cut import Cut
@@ -25,8 +26,6 @@ from gpu_ipga.support.storage import (
     PathLike,
     hashable,
     opened_record,
-    prepare_folder,
-    require_absent,
     write_csv,
     write_json,
 )
@@ -38,7 +37,6 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 FORMAT = 1
-FILES = ("ranking.json", "order.csv")
 _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 20, 10
 _BESIDE_OURS = "See it beside our order and the usual baselines, with task=rank."
@@ -202,16 +200,15 @@ class Ranking:
         } | ({"label": self.labels} if with_labels and self.labels else {})
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        folder = prepare_folder(folder)
-        protect_inputs(folder, FILES, self.sources)
-        if not overwrite:
-            require_absent(folder, FILES)
+        """Write its files, as `Result.save` does."""
+        return save_answer(self._write, RANKING, folder, overwrite, self.sources)
+
+    def _write(self, folder: Path) -> None:
         stored = vars(self) | {"others": {k: v._asdict() for k, v in self.others.items()}}
         del stored["sources"], stored["network"]
         write_json(folder / "ranking.json", {"format": FORMAT, **stored})
         columns = self._columns(with_labels=csv_has_labels(self.settings))
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
-        return folder
 
 
 def step_table(ranking: Ranking, most: int) -> TextTable:

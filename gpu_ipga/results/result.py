@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpu_ipga.results.scored_set import Change, ScoredSet, shown
-from gpu_ipga.results.set_files import NODE_COLUMNS, read_set, save_set
+from gpu_ipga.results.set_files import NODE_COLUMNS, read_set, save_with_set
 from gpu_ipga.results.set_words import (
     charts_of_search,
     facts_of,
@@ -81,8 +81,8 @@ class Result(ScoredSet):
         return as_html([figures, *sentences, *self.notes], *node_table(self, MOST_ROWS))
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        """Write the result's files. `result.json` comes first, so the answer is safe at once."""
-        return save_set(self, folder, overwrite)
+        """Write the result's files, all or none. Without `overwrite`, none may exist yet."""
+        return save_with_set(self, folder, overwrite)
 
 
 def load_result(path: PathLike) -> Result:

@@ -1,17 +1,19 @@
 """The files of a scored set: `result.json`, its tables and its network."""
 
 import csv
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable
 from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 
 from gpu_ipga.files.graphml_writer import write_graphml
-from gpu_ipga.files.inputs import protect_inputs, protect_network_file
 from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.results.file_sets import NETWORK_FILE, RESULT, FileSet
+from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.scored_set import Change, ScoredSet
 from gpu_ipga.results.set_tables import csv_has_labels
 from gpu_ipga.support.errors import InputError
@@ -19,34 +21,41 @@ from gpu_ipga.support.storage import (
     PathLike,
     hashable,
     opened_record,
-    prepare_folder,
-    require_absent,
     write_csv,
     write_json,
 )
 
 FORMAT = 1
-TABLES = ("result.json", "nodes.csv", "history.csv")
-NETWORK_FILE = "network.graphml"
-FILES = (*TABLES, NETWORK_FILE)
 _CHANGES = ("links", "largest_component", "connected_pairs")
 NODE_COLUMNS = ("name", "type", "degree", "cost", "saving")
 
 
-def save_set(result: ScoredSet, folder: PathLike, overwrite: bool = False) -> Path:
-    """Write the result's files. `result.json` comes first, so the answer is safe at once."""
-    folder = prepare_folder(folder)
+def save_with_set(
+    result: ScoredSet,
+    folder: PathLike,
+    overwrite: bool,
+    own: FileSet = RESULT,
+    write_own: Callable[[Path], None] | None = None,
+) -> Path:
+    """Save the set, and with it the `own` files of an answer that holds it."""
     model = None if result.network is None else stored_model(result.network, result.settings)
-    if model is not None:
-        protect_inputs(folder, TABLES, model.network.sources)
-        protect_network_file(folder / NETWORK_FILE, model, with_marks=True)
-    if not overwrite:
-        require_absent(folder, FILES)
+
+    def write(staging: Path) -> None:
+        _write_set(result, model, staging)
+        if write_own:
+            write_own(staging)
+
+    return save_answer(write, own, folder, overwrite, model.network.sources if model else (), model)
+
+
+def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
     stored = {f.name: getattr(result, f.name) for f in fields(result)}
     del stored["history"], stored["network"]
     stored |= {name: stored[name]._asdict() for name in _CHANGES if stored[name]}
     stored["links_by_chain"] = {k: v._asdict() for k, v in result.links_by_chain.items()}
-    write_json(folder / "result.json", {"format": FORMAT, **stored})
+    if model is None:  # Whatever GraphML the folder has is then not to be loaded with this set.
+        stored["has_network"] = False
+    write_json(folder / RESULT.record, {"format": FORMAT, **stored})
     has_labels = csv_has_labels(result.settings) and any("label" in node for node in result.nodes)
     columns = [*NODE_COLUMNS, *["label"] * has_labels]
     cells = ([node[column] for column in columns] for node in result.nodes)
@@ -56,18 +65,6 @@ def save_set(result: ScoredSet, folder: PathLike, overwrite: bool = False) -> Pa
     if model is not None:
         removed = model.network.indices_of(result.removed)
         write_graphml(model, folder / NETWORK_FILE, removed)
-    return folder
-
-
-def save_within(
-    result: ScoredSet, folder: PathLike, others: Sequence[str], overwrite: bool
-) -> Path:
-    """For an answer that holds this result, once its own files `others` may be written too."""
-    folder = prepare_folder(folder)
-    protect_inputs(folder, others, result.network.sources if result.network else ())
-    if not overwrite:
-        require_absent(folder, (*others, *FILES))
-    return save_set(result, folder, overwrite=True)
 
 
 def read_set(path: PathLike) -> ScoredSet:
@@ -84,7 +81,7 @@ def read_set(path: PathLike) -> ScoredSet:
         result = ScoredSet(
             **{f.name: stored[f.name] for f in fields(ScoredSet) if f.name in stored}
         )
-    if (graphml := path.with_name(NETWORK_FILE)).exists():
+    if (graphml := path.with_name(NETWORK_FILE)).exists() and stored.get("has_network", True):
         values = result.settings.get("values")
         result.network = read_network(graphml, own_types=True, value_column=values)
         if result.connected_pairs is None:

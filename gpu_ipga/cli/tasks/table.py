@@ -18,8 +18,8 @@ from gpu_ipga.cli.tasks.protect import run_protect
 from gpu_ipga.cli.tasks.rank import run_rank
 from gpu_ipga.cli.tasks.score import run_score
 from gpu_ipga.cli.tasks.solve import run_solve
-from gpu_ipga.files.inputs import is_input, protect_inputs, protect_network_file
-from gpu_ipga.results import comparison, front, protection, ranking, set_files
+from gpu_ipga.files.inputs import is_input, protect_inputs
+from gpu_ipga.results import file_sets
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent, write_text
 
@@ -31,15 +31,15 @@ class Task(NamedTuple):
     files: tuple[str, ...]  # all that it may write or delete in its folder
 
 
-_RESULT = (*set_files.FILES, "report.html")
+_RESULT = (*file_sets.RESULT.saved, "report.html")
 _TASKS = {
     "solve": Task(run_solve, _RESULT),
     "score": Task(run_score, _RESULT),
-    "compare": Task(run_compare, (*_RESULT, *comparison.FILES)),
-    "front": Task(run_front, (*_RESULT, *front.FILES, "front.png")),
+    "compare": Task(run_compare, (*_RESULT, *file_sets.COMPARISON.saved)),
+    "front": Task(run_front, (*_RESULT, *file_sets.FRONT.saved, "front.png")),
     "dismantle": Task(run_dismantle, _RESULT),
-    "rank": Task(run_rank, (*ranking.FILES, "order.png", "report.html")),
-    "protect": Task(run_protect, (*_RESULT, *protection.FILES, "protection.png")),
+    "rank": Task(run_rank, (*file_sets.RANKING.saved, "order.png", "report.html")),
+    "protect": Task(run_protect, (*_RESULT, *file_sets.PROTECTION.saved, "protection.png")),
     "generate": Task(run_generate, ("network.graphml",)),
 }
 _ALL_FILES = tuple(dict.fromkeys(name for task in _TASKS.values() for name in task.files))
@@ -112,8 +112,8 @@ def _present(out: Path, names: Sequence[str]) -> list[str]:
 def _protect_inputs(job: Job, task: Task, out: Path) -> None:
     """Before the search, and before any advice to overwrite."""
     names = set(task.files)
-    if set_files.NETWORK_FILE in names and is_input(out / set_files.NETWORK_FILE, job.inputs):
+    if file_sets.NETWORK_FILE in names and is_input(out / file_sets.NETWORK_FILE, job.inputs):
         with_marks = job.settings.task != "generate"
-        protect_network_file(out / set_files.NETWORK_FILE, job.model, with_marks)
-        names.remove(set_files.NETWORK_FILE)
+        protect_inputs(out, [file_sets.NETWORK_FILE], job.inputs, job.model, with_marks)
+        names.remove(file_sets.NETWORK_FILE)
     protect_inputs(out, sorted(names), [*job.inputs, *job.other_inputs])

@@ -1,0 +1,33 @@
+"""The files of each kind of answer. This is light, so that a task's declaration can name them."""
+
+from typing import NamedTuple
+
+NETWORK_FILE, REPORT_FILE = "network.graphml", "report.html"
+
+
+class FileSet(NamedTuple):
+    record: str  # The answer is loaded from this file, so it vouches for the others.
+    tables: tuple[str, ...] = ()
+    picture: str | None = None  # The command line draws it, and `save` does not.
+    holds: "FileSet | None" = None  # Loading takes these files beside the record as its own.
+
+    @property
+    def saved(self) -> tuple[str, ...]:
+        return self.record, *self.tables
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that a run with this answer may write."""
+        drawn = [self.picture, REPORT_FILE] if self is not NETWORK else []
+        return *self.saved, *filter(None, drawn)
+
+
+NETWORK = FileSet(NETWORK_FILE)
+RESULT = FileSet("result.json", ("nodes.csv", "history.csv", NETWORK_FILE))
+COMPARISON = FileSet("compare.json", ("compare.csv", "compare_runs.csv"), holds=RESULT)
+FRONT = FileSet("front.json", ("front.csv", "by_size.csv"), "front.png")
+RANKING = FileSet("ranking.json", ("order.csv",), "order.png")
+PROTECTION = FileSet("protection.json", ("protection.csv",), "protection.png", holds=RESULT)
+
+# An answer comes after the one that it holds.
+ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION]
