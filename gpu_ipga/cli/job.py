@@ -6,9 +6,8 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.common_settings import Settings, is_among, own_settings
 from gpu_ipga.cli.interrupts import Interrupts
-from gpu_ipga.cli.settings.given_keys import is_among
-from gpu_ipga.cli.settings.schema import Settings, own_settings
 from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_network_ignores
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located

@@ -8,9 +8,10 @@ from typing import Any
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from gpu_ipga.cli.common_settings import FileNet
 from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.job import Job
-from gpu_ipga.cli.settings.schema import LATER_KEYS, FileNet
+from gpu_ipga.cli.settings.schema import LATER_KEYS
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json, write_json
 

@@ -82,8 +82,8 @@ def _run_once(
     from gpu_ipga.cli.job import Job
     from gpu_ipga.cli.job_files import current_hydra_files
     from gpu_ipga.cli.precompiling import helped_to_compile
+    from gpu_ipga.cli.runner import run_task, run_without_folder
     from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
-    from gpu_ipga.cli.tasks.table import run_task, run_without_folder
 
     job = Job(planned.settings, planned.plain, interrupts)
     warn_of_keys_that_the_task_ignores(job.settings)

@@ -10,9 +10,9 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
 
+from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.cli.settings.checking import job_settings
 from gpu_ipga.cli.settings.composing import Loader, chosen_folder
-from gpu_ipga.cli.settings.schema import Settings
 from gpu_ipga.support.storage import user_path
 
 

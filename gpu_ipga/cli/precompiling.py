@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from gpu_ipga.cli.settings.schema import Settings
+from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.compiling import COMPILING
 from gpu_ipga.support.machine import thread_count

@@ -13,8 +13,8 @@ import pytest
 from configs import load_settings
 
 from gpu_ipga import load_result
+from gpu_ipga.cli.common_settings import own_settings
 from gpu_ipga.cli.run_folder import held, new_folder
-from gpu_ipga.cli.settings.schema import own_settings
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS

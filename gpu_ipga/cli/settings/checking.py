@@ -10,16 +10,10 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from gpu_ipga.cli.common_settings import FileNet, GeneratedNet, Settings
 from gpu_ipga.cli.settings import default_solver
 from gpu_ipga.cli.settings.overrides import escaped, several_values
-from gpu_ipga.cli.settings.schema import (
-    FileNet,
-    GeneratedNet,
-    Settings,
-    net_schema,
-    solver_schema,
-    takes_list,
-)
+from gpu_ipga.cli.settings.schema import net_schema, solver_schema, takes_list
 from gpu_ipga.support.errors import InputError, did_you_mean
 
 # Hydra's record of a job's choices travels to every launcher, so the given keys are kept there.

@@ -25,11 +25,12 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
+from gpu_ipga.cli.common_settings import FileNet, Settings
 from gpu_ipga.cli.settings import default_solver
 from gpu_ipga.cli.settings.checking import GIVEN, explained, fitted, require_known
 from gpu_ipga.cli.settings.given_keys import FileKeys, fill_in_defaults
 from gpu_ipga.cli.settings.overrides import escaped, key_of, require_no_path
-from gpu_ipga.cli.settings.schema import GROUPS, LATER_KEYS, FileNet, Settings
+from gpu_ipga.cli.settings.schema import GROUPS, LATER_KEYS
 from gpu_ipga.support.assumptions import DEFAULTS, PAPER
 from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.storage import user_path

@@ -4,12 +4,12 @@ A composed config has a value for every key, so it cannot tell. But `assume` cha
 left to the defaults, and only a key that was given deserves a warning if it goes unused.
 """
 
-from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any
 
 from omegaconf import DictConfig, OmegaConf
 
+from gpu_ipga.cli.common_settings import is_among
 from gpu_ipga.cli.settings.checking import keys_of, value_at
 from gpu_ipga.cli.settings.schema import GROUPS
 from gpu_ipga.support.assumptions import DEFAULTS, PAPER
@@ -38,11 +38,6 @@ class FileKeys:
             for key in keys_of({k: v for k, v in content.items() if k not in GROUPS})
             if value_at(content, key) != value_at(defaults, key)
         )
-
-
-def is_among(key: str, keys: Container[str]) -> bool:
-    """A group's name, such as `cost_factors`, stands for all the keys inside it."""
-    return key in keys or key.partition(".")[0] in keys
 
 
 def fill_in_defaults(config: DictConfig, base: str, given: frozenset[str]) -> None:

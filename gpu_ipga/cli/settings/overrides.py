@@ -9,7 +9,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
-from gpu_ipga.cli.settings.schema import GROUPS, TASKS, Settings, takes_list
+from gpu_ipga.cli.common_settings import Settings
+from gpu_ipga.cli.settings.schema import GROUPS, TASKS, takes_list
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.storage import user_path
 

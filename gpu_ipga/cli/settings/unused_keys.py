@@ -3,8 +3,7 @@
 import numpy as np
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.settings.given_keys import is_among
-from gpu_ipga.cli.settings.schema import Settings
+from gpu_ipga.cli.common_settings import Settings, is_among
 from gpu_ipga.network.graph import Network
 from gpu_ipga.solvers.shared.options import RESUMABLE
 

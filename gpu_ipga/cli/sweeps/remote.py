@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.runner import Work, task_of
 from gpu_ipga.cli.settings.checking import typed
-from gpu_ipga.cli.tasks.table import Work, task_of
 from gpu_ipga.support.cluster import run_on_dask
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, user_path

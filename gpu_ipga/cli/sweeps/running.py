@@ -20,6 +20,7 @@ from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, current_hydra_files
 from gpu_ipga.cli.planning import PlannedJob, is_grid, plan_sweep, sweep_folder, sweep_overrides
 from gpu_ipga.cli.run_folder import made_folder, remove_if_empty
+from gpu_ipga.cli.runner import Work, run_task, run_without_folder
 from gpu_ipga.cli.settings.checking import job_settings
 from gpu_ipga.cli.settings.composing import Loader
 from gpu_ipga.cli.settings.overrides import key_of, shown
@@ -27,7 +28,6 @@ from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
 from gpu_ipga.cli.sweeps import table as sweep_table
 from gpu_ipga.cli.sweeps.remote import run_on_cluster
 from gpu_ipga.cli.sweeps.table import SweepTable
-from gpu_ipga.cli.tasks.table import Work, run_task, run_without_folder
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent

@@ -3,8 +3,8 @@
 import time
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.cli.precompiling import helpers
-from gpu_ipga.cli.settings.schema import Settings
 from gpu_ipga.solvers.rehearsals import REHEARSALS
 from gpu_ipga.support.compiled import NUMBA_FAULT, cache_folder
 from gpu_ipga.support.errors import InputError

@@ -7,7 +7,7 @@ from importlib import metadata
 import numpy as np
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.settings.schema import Settings
+from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, count_gpus, open_gpu

@@ -4,8 +4,8 @@ import time
 from pathlib import Path
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.common_settings import GeneratedNet, Settings, own_settings
 from gpu_ipga.cli.figures import Figures
-from gpu_ipga.cli.settings.schema import GeneratedNet, Settings, own_settings
 from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.study.checks import check_study
 from gpu_ipga.study.claims import on_few_networks
