@@ -1,4 +1,5 @@
-# docs/settings.md describes every key.
+# docs/settings.md describes every key. Those that belong to one task have their defaults in its
+# declaration, in gpu_ipga/cli/tasks.
 defaults:
   - _self_
   - net: goh
@@ -21,14 +22,8 @@ connectivity: largest
 links: null
 directed: false
 
-removed: null
-largest: null
-damage: null
-order: null
-k: null
 start: null
 solvers: [ipga, memetic, degree, betweenness, eigenvector, closeness, potential]
-seeds: 1
 
 backend: auto
 device: 0

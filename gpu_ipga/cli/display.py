@@ -4,34 +4,52 @@ import logging
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from typing import TYPE_CHECKING
-
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from contextvars import ContextVar
+from itertools import groupby
+from typing import NamedTuple
 
 from gpu_ipga.support import progress
-from gpu_ipga.support.text import first_names, printable
+from gpu_ipga.support.text import printable
 
-if TYPE_CHECKING:
-    from gpu_ipga.results.result import Result
-
-_MOST_ROWS, _MOST_NAMES = 25, 20
 _PIPED_WIDTH = 160
 
 
-def _console() -> Console:
-    width = None if sys.stdout.isatty() else _PIPED_WIDTH
-    return Console(markup=False, highlight=False, emoji=False, width=width)
+class Line(NamedTuple):
+    text: str
+    is_warning: bool
+
+
+_COLLECTED = ContextVar[list[Line] | None]("collected", default=None)
 
 
 def say(text: str = "") -> None:
-    print(printable(text), flush=True)
+    _print(printable(text))
 
 
 def warn(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
+    _print(printable(text), is_warning=True)
+
+
+def _print(text: str, is_warning: bool = False) -> None:
+    if (lines := _COLLECTED.get()) is not None:
+        lines.append(Line(text, is_warning))
+    else:
+        print(text, file=sys.stderr if is_warning else sys.stdout, flush=True)
+
+
+@contextmanager
+def collected(lines: list[Line]) -> Iterator[None]:
+    """Put this thread's output in `lines`, so that jobs side by side can print in turn."""
+    token = _COLLECTED.set(lines)
+    try:
+        yield
+    finally:
+        _COLLECTED.reset(token)
+
+
+def replay(lines: list[Line]) -> None:
+    for is_warning, group in groupby(lines, lambda line: line.is_warning):
+        _print("\n".join(line.text for line in group), is_warning)
 
 
 class _Notices(logging.Handler):
@@ -60,46 +78,34 @@ def notices_shown() -> Iterator[None]:
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
     """The first `left` columns are text, and the others are figures."""
+    from rich import box  # These would slow --cfg.
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for k, title in enumerate(header):
         table.add_column(Text(title), justify="left" if k < left else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell, 200)) for cell in row))
-    console = _console()
+    width = None if _is_terminal() else _PIPED_WIDTH
+    console = Console(markup=False, highlight=False, emoji=False, width=width)
     with console.capture() as captured:
         console.print(table)
-    print("", *(line.rstrip() for line in captured.get().splitlines()), "", sep="\n", flush=True)
+    _print("\n".join(["", *(line.rstrip() for line in captured.get().splitlines()), ""]))
 
 
-def show_result(result: "Result") -> None:
-    from gpu_ipga.results.set_words import facts_that_apply, node_table
-
-    show_table(*node_table(result, _MOST_ROWS))
-    for name, value in facts_that_apply(result).items():
-        say(f"{name:<19}{value}")
-    for note in (*result.remarks(), *result.notes):
-        say(note)
-
-
-def show_set(heading: str, result: "Result") -> None:
-    """For an answer in which the set is only one part."""
-    from gpu_ipga.results.scored_set import shown
-    from gpu_ipga.results.set_words import route_facts
-
-    names = first_names(shown(result, result.removed), _MOST_NAMES)
-    for name, value in {heading: names, **route_facts(result)}.items():
-        say(f"{name:<19}{value}")
+def _is_terminal() -> bool:
+    return _COLLECTED.get() is None and sys.stdout.isatty()
 
 
 def progress_bar(label: str) -> AbstractContextManager[progress.Update | None]:
     """None unless both streams are a terminal."""
-    is_watched = sys.stdout.isatty() and sys.stderr.isatty()
+    is_watched = _is_terminal() and sys.stderr.isatty()
     return progress.progress_bar(label) if is_watched else nullcontext()
 
 
 @contextmanager
-def search_progress(
-    label: str, status: str = progress.BEST_DAMAGE
-) -> Iterator[Callable[[float, float], None] | None]:
+def search_progress(label: str, status: str) -> Iterator[Callable[[float, float], None] | None]:
     with progress_bar(label) as update:
         yield update and (lambda done, best: update(done, status.format(best)))

@@ -1,44 +1,106 @@
-"""Ctrl-C and SIGTERM."""
+"""Ctrl-C, SIGTERM and SIGHUP. The first ends a search with its best answer, the second the run."""
 
+import os
 import signal
+import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
 from typing import Any
+
+SIGNALLED = 128  # A process that a signal ends has this exit code, plus the signal's number.
+_URGENT = (signal.SIGINT, signal.SIGTERM)
+_ECHO_SECONDS = 0.1  # Wrappers such as `timeout` deliver one signal twice within this time.
+_SHOW_CURSOR = b"\x1b[?25h\n"
 
 
 class Interrupts:
-    """A signal raises KeyboardInterrupt, except that the first one in a search sets `stop`."""
+    """The first signal sets `stop`. Unless it is deferred, it also raises KeyboardInterrupt."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_deferred: bool = False) -> None:
         self.stop = threading.Event()
         self.signal = 0
-        self._searching = False
-        self._former: dict[int, Any] = {}
+        self._is_deferred = is_deferred
 
-    def __reduce__(self) -> tuple[type["Interrupts"], tuple[()]]:
-        return Interrupts, ()  # Another process has signals of its own.
+    def __reduce__(self) -> tuple[Callable[[], "Interrupts"], tuple[()]]:
+        return interrupts_of_worker, ()  # Another process has signals of its own.
 
-    def __enter__(self) -> "Interrupts":
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                self._former[number] = signal.signal(number, self._receive)
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for number, handler in self._former.items():
-            signal.signal(number, handler)
+    def listen(self) -> dict[int, Any]:
+        """Returns the former handlers."""
+        if threading.current_thread() is not threading.main_thread():
+            return {}
+        numbers = list(_URGENT)
+        # Windows has no SIGHUP, and `nohup` asks us to go on ignoring it.
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+            numbers.append(signal.SIGHUP)
+        return {number: signal.signal(number, self._receive) for number in numbers}
 
     @contextmanager
-    def deferred(self) -> Iterator[None]:
-        self._searching = True
+    def listening(self) -> Iterator[None]:
+        former = self.listen()
         try:
             yield
         finally:
-            self._searching = False
+            for number, handler in former.items():
+                signal.signal(number, handler)
+
+    @contextmanager
+    def deferred(self, is_deferred: bool = True) -> Iterator[None]:
+        former, self._is_deferred = self._is_deferred, is_deferred
+        try:
+            yield
+        finally:
+            self._is_deferred = former
 
     def _receive(self, number: int, _: object) -> None:
-        repeated, self.signal = bool(self.signal), number
-        self.stop.set()
-        if repeated or not self._searching:
-            raise KeyboardInterrupt
+        if not self.signal:
+            self.signal = number
+            self.stop.set()
+            if not self._is_deferred:
+                raise KeyboardInterrupt
+
+
+@cache
+def interrupts_of_worker() -> Interrupts:
+    """Between two jobs a signal must raise nothing, or the launcher would kill all its workers."""
+    return Interrupts(is_deferred=True)
+
+
+@contextmanager
+def ending_at_second_signal() -> Iterator[None]:
+    """Python runs no handler while the main thread is in a kernel. So a thread counts the signals.
+
+    A SIGHUP is never the second, since a terminal that closes may send several.
+    """
+    import socket  # It would slow --help.
+
+    def watch() -> None:
+        first_time = None
+        while received := reader.recv(1):
+            if (
+                received[0] in _URGENT
+                and first_time
+                and time.monotonic() > first_time + _ECHO_SECONDS
+            ):
+                if sys.stderr.isatty():  # The progress bar has hidden the cursor.
+                    with suppress(OSError):
+                        os.write(sys.stderr.fileno(), _SHOW_CURSOR)
+                os._exit(SIGNALLED + received[0])
+            if received[0] in (*_URGENT, getattr(signal, "SIGHUP", None)):
+                first_time = first_time or time.monotonic()
+        reader.close()
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    reader, writer = socket.socketpair()
+    with writer:
+        writer.setblocking(False)
+        threading.Thread(target=watch, daemon=True).start()
+        former = signal.set_wakeup_fd(writer.fileno())
+        try:
+            yield
+        finally:
+            signal.set_wakeup_fd(former)

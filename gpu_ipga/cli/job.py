@@ -1,14 +1,16 @@
-"""One run of the command line: its settings, and the steps that its tasks share."""
+"""One run of the command line: its settings, and the network and problem that they give."""
 
+import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any
+
+import numpy as np
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.common_settings import Settings, is_among, own_settings
 from gpu_ipga.cli.interrupts import Interrupts
-from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_network_ignores
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located
 from gpu_ipga.files.options import ReadOptions
@@ -19,29 +21,21 @@ from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.network.own_model import make_model
 from gpu_ipga.problem import Problem, check_settings
-from gpu_ipga.results.reporting.pages import is_report
-from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.support.assumptions import COST_FACTORS, DEFAULTS, PLAIN
 
 _UNBOUNDED_PROOF = "Proofs can take very long. Ctrl-C or time_limit gives the best set and a bound."
-_MOST_EDGES_AFTER_INTERRUPT = 200_000
-
-
-class Answer(Protocol):
-    def save(self, folder: Path, overwrite: bool) -> Path: ...
-
-    def report(self, path: Path, title: str) -> Path: ...
 
 
 @dataclass
 class Job:
     settings: Settings
-    plain: dict[str, Any]  # the same, to be stored with results
+    plain: dict[str, Any]  # These are the same settings, to be stored with results.
     interrupts: Interrupts
-    hydra_files: dict[str, str] = field(default_factory=dict)  # to be saved in its folder
+    out: Path = Path()
+    hydra_files: dict[str, str] = field(default_factory=dict)  # Each text is saved in `out`.
     is_swept: bool = False
-    other_inputs: list[str] = field(default_factory=list)  # of the other jobs of its sweep
+    other_inputs: list[str] = field(default_factory=list)  # Its sweep's other jobs read these.
 
     def __post_init__(self) -> None:
         given = self.settings
@@ -57,21 +51,30 @@ class Job:
     @property
     def input_paths(self) -> list[str]:
         """As they were typed."""
-        paths = (getattr(holder, key, None) for holder, key in self._input_keys())
-        return [path for path in paths if isinstance(path, str)]
+        return [holder[key] for holder, key in self._input_keys()]
 
     @property
     def inputs(self) -> tuple[str, ...]:
         return located(*self.input_paths)
 
+    @property
+    def protected_files(self) -> list[str]:
+        return [*self.inputs, *self.other_inputs]
+
+    @cached_property
+    def digests(self) -> list[str | None]:
+        """Those of its inputs, which are read for this only once."""
+        return list(map(_digest, self.inputs))
+
     def read_from(self, copies: dict[str, str]) -> None:
         """Read these files in place of the inputs. The stored settings keep the user's paths."""
         for holder, key in self._input_keys():
-            if isinstance(path := getattr(holder, key, None), str):
-                setattr(holder, key, copies[path])
+            holder[key] = copies[holder[key]]
 
-    def _input_keys(self) -> list[tuple[Any, str]]:
-        return [(self.settings.net, "path"), (self.settings.net, "nodes"), (self.settings, "order")]
+    def _input_keys(self) -> list[tuple[dict[str, Any], str]]:
+        net, own = vars(self.settings.net), self.settings.own
+        keys = [(net, "path"), (net, "nodes"), *((own, key) for key in self.settings.own_files)]
+        return [(holder, key) for holder, key in keys if isinstance(holder.get(key), str)]
 
     @cached_property
     def network(self) -> Network:
@@ -104,10 +107,11 @@ class Job:
         given = self.settings
         return make_model(self.network, given.links, given.directed, None, given.connectivity)
 
+    @cached_property
     def problem(self) -> Problem:
         """A default that the user has left alone is not passed on, so that the problem knows it."""
         given, defaults = self.settings, DEFAULTS[self.settings.assume]
-        warn_of_keys_that_the_network_ignores(given, self.network)
+        _warn_of_keys_that_the_network_ignores(given, self.network)
         limits = {
             key: getattr(given, key)
             for key in ("gamma", "rho", "L")
@@ -134,15 +138,12 @@ class Job:
             directed=given.directed,
         )
 
+    @cached_property
     def evaluator(self) -> Evaluator:
         given = self.settings
         return Evaluator(
-            self.problem(), given.backend, given.threads, device=given.device, literal=given.literal
+            self.problem, given.backend, given.threads, device=given.device, literal=given.literal
         )
-
-    def search_arguments(self) -> dict[str, Any]:
-        given = self.settings
-        return {"seed": given.seed, "time_limit": given.time_limit, "stop": self.interrupts.stop}
 
     def settings_of(self, solver: str) -> dict[str, Any]:
         """The `solver.*` keys are those of the solver that `solver` names."""
@@ -153,29 +154,19 @@ class Job:
         if "exact" in solvers and self.settings.time_limit is None:
             display.warn(_UNBOUNDED_PROOF)
 
-    @property
-    def is_hurried(self) -> bool:
-        """After an interrupt, a large network's copy and report are left out, to end at once."""
-        return (
-            bool(self.interrupts.signal) and self.network.edge_count > _MOST_EDGES_AFTER_INTERRUPT
-        )
 
-    def keep(self, result: Result, out: Path, *answers: Answer) -> None:
-        """`answers` are saved in place of the result, which they hold."""
-        result.settings["config"] = self.plain
-        if self.is_hurried:
-            result.network = None
-        self.save(out, *answers or [result])
+def _digest(path: str) -> str | None:
+    if not Path(path).is_file():  # Reading would drain a pipe.
+        return None
+    with Path(path).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
-    def save(self, out: Path, answer: Answer, *beside: Answer) -> None:
-        """The report comes last, since it takes longest and can be made again."""
-        self.drop_old_report(out)
-        for each in (answer, *beside):
-            each.save(out, overwrite=True)
-        if self.settings.report and not self.is_hurried:
-            answer.report(out / "report.html", self.settings.title or self.source)
 
-    def drop_old_report(self, out: Path) -> None:
-        """It tells of the result that is being replaced."""
-        if is_report(out / "report.html"):
-            (out / "report.html").unlink()
+def _warn_of_keys_that_the_network_ignores(settings: Settings, network: Network) -> None:
+    has_all_costs = not np.isnan(network.own_costs).any()
+    for key in sorted(settings.given):
+        is_factor = key.startswith("cost_factors")
+        if has_all_costs and (is_factor or key == "gamma"):
+            display.warn(f"Ignored {key}: every node has a cost of its own.")
+        elif is_factor and not network.type_names:
+            display.warn(f"Ignored {key}: the nodes have no types.")

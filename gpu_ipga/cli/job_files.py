@@ -1,23 +1,20 @@
 """What a job leaves beside its results: Hydra's record of it, and how far a sweep's job came."""
 
-import hashlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from gpu_ipga.cli.common_settings import FileNet
-from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.job import Job
-from gpu_ipga.cli.settings.schema import LATER_KEYS
+from gpu_ipga.cli.settings.schema import completed
+from gpu_ipga.cli.tasks.declaration import Figures
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.storage import read_versioned_json, write_json
+from gpu_ipga.support.storage import read_versioned_json, write_json, write_text
 
 FORMAT = 1
 RECORD = ".job.json"
-_NOT_DECIDING = (
+_NOT_DECIDING = {
     "out",
     "overwrite",
     "scheduler",
@@ -25,7 +22,7 @@ _NOT_DECIDING = (
     "device",
     "checkpoint_seconds",
     "study",
-)
+}
 
 
 def current_hydra_files(config: DictConfig, subdir: str | None) -> dict[str, str]:
@@ -41,32 +38,32 @@ def current_hydra_files(config: DictConfig, subdir: str | None) -> dict[str, str
     return {f"{subdir}/{name}.yaml": OmegaConf.to_yaml(part) for name, part in parts.items()}
 
 
+def write_hydra_files(job: Job) -> None:
+    for name, text in job.hydra_files.items():
+        (job.out / name).parent.mkdir(parents=True, exist_ok=True)
+        write_text(job.out / name, text)
+
+
 class JobRecord:
     """In the folder of a sweep's job. It tells whether the files there are this very job's."""
 
-    def __init__(self, job: Job, folder: Path) -> None:
-        self.path = folder / RECORD
-        settings = {key: value for key, value in job.plain.items() if key not in _NOT_DECIDING}
-        self._identity: dict[str, Any] = {
-            "settings": settings,
-            "inputs": list(map(_digest, job.inputs)),
-        }
+    def __init__(self, job: Job) -> None:
+        self.path = job.out / RECORD
+        self._identity = {"format": FORMAT, "settings": _deciding(job.plain), "inputs": job.digests}
         self._stored = read_versioned_json(self.path, FORMAT, "job") if self.path.exists() else {}
 
     @property
     def is_own(self) -> bool:
-        now, before = self._identity, self._stored
-        return before.get("inputs") == now["inputs"] and _agrees(
-            now["settings"], before["settings"]
-        )
+        if self._stored.get("inputs") != self._identity["inputs"]:
+            return False
+        return _deciding(self._stored["settings"]) == self._identity["settings"]
 
     def finished(self) -> Figures | None:
         """Its figures, if the job ran to its end and its files are still there."""
         if not (self.is_own and self._stored.get("figures")):
             return None
-        if not all((self.path.parent / name).exists() for name in self._stored["files"]):
-            return None
-        return Figures(**self._stored["figures"])
+        is_whole = all((self.path.parent / name).exists() for name in self._stored["files"])
+        return self._stored["figures"] if is_whole else None
 
     def require_no_other(self) -> None:
         if self._stored.get("figures") and not self.is_own:
@@ -75,23 +72,13 @@ class JobRecord:
                 "Choose another out folder, or set overwrite=true to replace them."
             )
 
-    def write(self, figures: Figures | None = None, files: list[str] | None = None) -> None:
-        """Without figures, it says only that the job has begun."""
-        ending = {"figures": figures and figures._asdict(), "files": files or []}
-        write_json(self.path, {"format": FORMAT, **self._identity, **ending})
+    def begin(self, folder: Path) -> None:
+        """Say that the files in `folder` are this job's, though it may not be finished."""
+        write_json(folder / RECORD, self._identity | {"figures": None, "files": []})
+
+    def finish(self, figures: Figures, files: list[str]) -> None:
+        write_json(self.path, self._identity | {"figures": figures, "files": files})
 
 
-def _agrees(now: dict[str, Any], before: dict[str, Any]) -> bool:
-    """A key that a later release has added must have its default."""
-    net = (
-        {**asdict(FileNet()), **before["net"]} if before["net"]["name"] == "file" else before["net"]
-    )
-    later = {key: value for key, value in LATER_KEYS.items() if key not in _NOT_DECIDING}
-    return all(now.get(key) == value for key, value in (later | before | {"net": net}).items())
-
-
-def _digest(path: str) -> str | None:
-    if not Path(path).is_file():  # Reading would drain a pipe.
-        return None
-    with Path(path).open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _deciding(plain: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in completed(plain).items() if key not in _NOT_DECIDING}

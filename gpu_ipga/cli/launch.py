@@ -16,6 +16,8 @@ from gpu_ipga.cli.planning import PlannedJob, plan_run, plan_sweep
 from gpu_ipga.cli.run_folder import made_folder
 from gpu_ipga.cli.settings.composing import Loader, chosen_folder, opened_hydra
 from gpu_ipga.cli.settings.overrides import for_hydra, with_file_spelt_out
+from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
+from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.support.errors import InputError
 
 
@@ -82,27 +84,28 @@ def _run_once(
     from gpu_ipga.cli.job import Job
     from gpu_ipga.cli.job_files import current_hydra_files
     from gpu_ipga.cli.precompiling import helped_to_compile
-    from gpu_ipga.cli.runner import run_task, run_without_folder
-    from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
+    from gpu_ipga.cli.runner import run_job
 
     job = Job(planned.settings, planned.plain, interrupts)
     warn_of_keys_that_the_task_ignores(job.settings)
-    if run_without_folder(job):
+    if not (task := task_of(job.settings)).has_folder:
+        run_job(job)
         return
-    if job.settings.scheduler and job.settings.task != "study":
+    if job.settings.scheduler and task.files:
         display.warn("Only a sweep or a study uses the scheduler, so this runs here.")
 
     def run(task_config: DictConfig) -> Any:
         job.hydra_files = current_hydra_files(task_config, loader.output_subdir)
         try:
-            return run_task(job, folder).value
+            return run_job(job).get(task.objective)
         except (InputError, OSError, MemoryError) as error:
             return error  # Hydra would print a line of its own above the message.
 
     HydraConfig.instance().set_config(config)
     out = planned.folder if chosen_folder(config, "run") else None
-    with made_folder(out, job.settings.task) as folder, helped_to_compile(job.settings):
-        loader.folder = folder
+    kernels = () if job.settings.backend == "numpy" else task.kernels
+    with made_folder(out, task.name) as folder, helped_to_compile(kernels, job.settings.threads):
+        loader.folder = job.out = folder
         outcome = hydra.run(loader.config_name, run, overrides).return_value
     if isinstance(outcome, Exception):
         raise outcome

@@ -10,12 +10,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
+from gpu_ipga.cli.failures import message_of
+from gpu_ipga.cli.interrupts import SIGNALLED, Interrupts, ending_at_second_signal
 from gpu_ipga.cli.streams import forgiving_streams
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import printable
 from gpu_ipga.version import __version__
 
-_BAD_INPUT, _FAILED, _SIGNALLED = 2, 1, 128
+_BAD_INPUT, _FAILED = 2, 1
 _OBJECTS_PER_COLLECTION = 100_000  # Imports make many objects, and no garbage.
 _INFO_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
@@ -25,7 +27,10 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. Settings have the form key=value; see --help.")
 
     def format_help(self) -> str:
-        return Path(__file__).with_name("help.txt").read_text(encoding="utf-8")
+        from gpu_ipga.cli.tasks.table import help_on_tasks
+
+        text = Path(__file__).with_name("help.txt").read_text(encoding="utf-8")
+        return text.replace("{tasks}", help_on_tasks())
 
 
 def main() -> NoReturn:
@@ -33,9 +38,11 @@ def main() -> NoReturn:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    code = run(sys.argv[1:])
-    gc.freeze()  # Or Python would go through all the libraries' objects several times as it exits.
-    if code > _SIGNALLED:  # Do not wait for a thread that cannot be stopped, such as HiGHS's.
+    try:
+        code = run(sys.argv[1:])
+    finally:
+        gc.freeze()  # Or Python would go through all objects several times as it exits.
+    if code > SIGNALLED:  # Do not wait for a thread that cannot be stopped, such as HiGHS's.
         os._exit(code)
     sys.exit(code)
 
@@ -54,27 +61,23 @@ def run(arguments: list[str]) -> int:
 
 
 def _run(arguments: list[str]) -> int:
-    from gpu_ipga.cli.interrupts import Interrupts
-
-    with Interrupts() as interrupts:
+    interrupts = Interrupts()
+    with interrupts.listening():
         try:
             options = _parse(arguments)
-            from gpu_ipga.cli.launch import launch
+            with ending_at_second_signal():
+                from gpu_ipga.cli.launch import launch
 
-            failures = launch(options, interrupts)
-        except InputError as error:
-            return _fail(str(error), _BAD_INPUT)
-        except MemoryError:
-            return _fail("Out of memory. Use a smaller network, or fewer threads.", _FAILED)
-        except OSError as error:
-            place = f" ({error.filename})" if error.filename else ""
-            cause = error.strerror or error
-            return _fail(f"{cause}{place}. Check the path, its rights and free space.", _FAILED)
+                failures = launch(options, interrupts)
+        except (InputError, MemoryError, OSError) as error:
+            return _fail(
+                message_of(error), _BAD_INPUT if isinstance(error, InputError) else _FAILED
+            )
         except KeyboardInterrupt as interrupt:
             print("Interrupted.", *interrupt.args, file=sys.stderr)
-            return _SIGNALLED + (interrupts.signal or signal.SIGINT)
+            return SIGNALLED + (interrupts.signal or signal.SIGINT)
         if interrupts.signal:
-            return _SIGNALLED + interrupts.signal
+            return SIGNALLED + interrupts.signal
         return _BAD_INPUT if failures else 0
 
 

@@ -1,5 +1,6 @@
 """The jobs that a command will run, each checked before any of them starts."""
 
+import math
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +14,12 @@ from omegaconf import DictConfig, OmegaConf
 from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.cli.settings.checking import job_settings
 from gpu_ipga.cli.settings.composing import Loader, chosen_folder
+from gpu_ipga.cli.settings.overrides import count_of
+from gpu_ipga.support.errors import InputError, require_integer
 from gpu_ipga.support.storage import user_path
+from gpu_ipga.support.text import printable
+
+_MOST_JOBS, _MOST_WORKERS = 100_000, 4096
 
 
 class PlannedJob(NamedTuple):
@@ -31,6 +37,7 @@ def plan_run(config: DictConfig) -> PlannedJob:
 def plan_sweep(loader: Loader, sweep: DictConfig) -> list[PlannedJob]:
     """All jobs of a grid. A sweeper plug-in chooses its jobs as it goes, so one stands for them."""
     overrides = sweep_overrides(loader, sweep)
+    _require_sane_counts(sweep, overrides)
     if is_grid(sweep):
         (every,) = BasicSweeper.split_arguments(overrides, None)
     else:
@@ -73,6 +80,19 @@ def sweep_folder(sweep: DictConfig, jobs: list[PlannedJob]) -> Path | None:
     if len({parent.is_absolute() for parent in parents}) > 1:
         parents = [parent.absolute() for parent in parents]
     return Path(os.path.commonpath(parents))
+
+
+def _require_sane_counts(sweep: DictConfig, overrides: list[Override]) -> None:
+    """Hydra lists all jobs of a grid, and all values of a shuffled range, before it runs any."""
+    listed = [o for o in overrides if is_grid(sweep) or getattr(o.value(), "shuffle", False)]
+    if math.prod(float(count_of(override)) for override in listed) > _MOST_JOBS:
+        swept = " ".join(str(o.input_line) for o in listed if o.is_sweep_override())
+        raise InputError(
+            f"{printable(swept, 200)} makes more than {_MOST_JOBS:,} jobs. "
+            "Give fewer values, or split the sweep."
+        )
+    if (workers := sweep.hydra.launcher.get("n_jobs", -1)) >= 0:  # A negative one counts the cores.
+        require_integer("hydra.launcher.n_jobs", workers, 1, _MOST_WORKERS)
 
 
 def _planned(config: DictConfig, folder: Path) -> PlannedJob:

@@ -1,36 +1,31 @@
 """Other processes that compile what a run will need, while it compiles what it needs first."""
 
 import os
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 
-from gpu_ipga.cli.common_settings import Settings
-from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.compiling import COMPILING
 from gpu_ipga.support.machine import thread_count
+from gpu_ipga.support.orphans import end_with
 
 _MOST_HELPERS = 3
-# What the run needs last comes first.
-_OF_MEMETIC = ("evaluator", "genetic", "annealing", "founders", "borders", "cuts")
 _PROGRAM = """
 import sys
 if sys.argv[1] not in sys.path:  # as in a checkout that is not installed
     sys.path.insert(0, sys.argv[1])
 from gpu_ipga.cli.precompiling import serve
-serve(sys.argv[2:])
+serve(int(sys.argv[2]), sys.argv[3:])
 """
 
 
 @contextmanager
-def helped_to_compile(settings: Settings) -> Iterator[None]:
+def helped_to_compile(rehearsals: Sequence[str], threads: int | None) -> Iterator[None]:
     """Helpers start only if a kernel is missing from the cache, and end with the run."""
     with ExitStack() as stack:
-        COMPILING.on_first_miss = lambda: stack.enter_context(
-            helpers(_needed_later(settings), settings.threads)
-        )
+        COMPILING.on_first_miss = lambda: stack.enter_context(helpers(rehearsals, threads))
         stack.callback(setattr, COMPILING, "on_first_miss", None)
         yield
 
@@ -43,24 +38,10 @@ def helpers(rehearsals: Sequence[str], threads: int | None) -> Iterator[None]:
     try:
         # One for each core, since the run leaves its own idle while it waits for a kernel.
         for first in range(min(cores * (cores > 1), len(rehearsals), _MOST_HELPERS)):
-            command = [
-                sys.executable,
-                "-P",
-                "-c",
-                _PROGRAM,
-                package,
-                *rehearsals[first:],
-                *rehearsals[:first],
-            ]
+            in_turn = [*rehearsals[first:], *rehearsals[:first]]
+            command = [sys.executable, "-P", "-c", _PROGRAM, package, str(os.getpid()), *in_turn]
             with suppress(OSError):
-                processes.append(
-                    subprocess.Popen(
-                        command,
-                        stdin=subprocess.DEVNULL,
-                        stdout=subprocess.DEVNULL,
-                        stderr=subprocess.DEVNULL,
-                    )
-                )
+                processes.append(Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL))
         yield
     finally:
         for process in processes:
@@ -68,22 +49,10 @@ def helpers(rehearsals: Sequence[str], threads: int | None) -> Iterator[None]:
             process.wait()
 
 
-def serve(rehearsals: list[str]) -> None:
+def serve(parent: int, rehearsals: list[str]) -> None:
+    end_with(parent)
     if hasattr(os, "nice"):
         os.nice(10)  # The run's own search comes first.
     from gpu_ipga.solvers.rehearsals import rehearse_beside_others
 
     rehearse_beside_others(rehearsals)
-
-
-def _needed_later(settings: Settings) -> tuple[str, ...]:
-    solver = settings.solver.name
-    if settings.task in ("generate", "score", "study") or settings.backend == "numpy":
-        return ()
-    if settings.task == "rank" and settings.assume == PLAIN:  # Otherwise a memetic search follows.
-        return ("cuts", "borders")
-    if settings.task == "solve" and solver == "memetic" and settings.assume == PLAIN:
-        return ("proof", *_OF_MEMETIC)
-    if settings.task != "solve" or solver in ("memetic", "exact"):
-        return _OF_MEMETIC
-    return ("genetic",) if solver in ("ipga", "ga") else ()

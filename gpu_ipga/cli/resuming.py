@@ -1,60 +1,53 @@
 """The checkpoint in a run's folder: whether it is this run's, and what becomes of it."""
 
-from pathlib import Path
-
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.run_folder import CHECKPOINT
-from gpu_ipga.results import set_files
-from gpu_ipga.solvers.shared.options import RESUMABLE
+from gpu_ipga.cli.settings.checking import value_at
+from gpu_ipga.cli.tasks.declaration import EVALUATOR_KEYS, Task
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import read_versioned_json
 
-# They tell whose result a folder has. The checkpoint itself compares the network and its costs.
-_DECIDING_KEYS = (
-    "task",
-    "assume",
-    "solver",
-    "seed",
-    "gamma",
-    "rho",
-    "budget",
-    "L",
-    "at_most",
-    "alpha",
-    "links",
-    "directed",
-    "connectivity",
-    "k",
+# A run may go on with other values of these. The checkpoint itself compares the networks.
+_FREE_KEYS = (
+    *("net", "out", "overwrite", "report", "title", "time_limit", "checkpoint_seconds"),
+    *EVALUATOR_KEYS,
 )
 
 
-def resumes_own_result(job: Job, out: Path) -> bool:
-    """Whether the folder has a checkpoint to go on from, and the result of that same run."""
-    given, record = job.settings, out / "result.json"
-    is_resumable = given.task == "protect" or (
-        given.task == "solve" and given.solver.name in RESUMABLE
-    )
-    if not (is_resumable and (out / CHECKPOINT).exists() and record.exists()):
+def resumes_own_result(job: Job, task: Task) -> bool:
+    """Whether the folder has a checkpoint to go on from, and the answer of that same run."""
+    record = job.out / task.files[0].record
+    if not (task.keeps_checkpoint and (job.out / CHECKPOINT).exists() and record.exists()):
         return False
-    stored = read_versioned_json(record, set_files.FORMAT, "result")
+    stored = read_versioned_json(record, task.files[0].format, record.stem)
     config = stored.get("settings", {}).get("config", {})
-    differing = [key for key in _DECIDING_KEYS if key in config and config[key] != job.plain[key]]
+    differing = [
+        key
+        for key in task.used_keys
+        if key not in _FREE_KEYS
+        and key.partition(".")[0] in config
+        and value_at(config, key) != value_at(job.plain, key)
+    ]
     if differing:
         raise InputError(
-            f"{out} has the result of a run with other settings ({', '.join(differing)}). "
+            f"{job.out} has the result of a run with other settings ({', '.join(differing)}). "
             f"Choose another out folder. If {CHECKPOINT} there is from this very command, "
             "overwrite=true goes on from it and replaces that result."
         )
     return bool(config) or stored.get("stopped") == "interrupted"
 
 
-def close_checkpoint(out: Path, stopped: str, answer: str, is_own: bool = True) -> None:
+def advice_on_resuming(job: Job, task: Task) -> str:
+    """A sentence with a leading space, or nothing if the run has no checkpoint."""
+    has_checkpoint = task.keeps_checkpoint and (job.out / CHECKPOINT).exists()
+    return f" To go on, run it again with out={job.out}" * has_checkpoint
+
+
+def close_checkpoint(job: Job, task: Task, is_finished: bool) -> None:
     """Delete it after a finished search, or say how to go on. Another run's is left alone."""
-    checkpoint = out / CHECKPOINT
-    has_checkpoint = is_own and checkpoint.exists()
-    if stopped == "interrupted":
-        resume = f" To go on, run it again with out={out}" if has_checkpoint else ""
-        display.say(f"Interrupted: this is the best {answer} so far.{resume}")
-    elif has_checkpoint:
-        checkpoint.unlink(missing_ok=True)
+    if not is_finished:
+        advice = advice_on_resuming(job, task)
+        display.say(f"Interrupted: this is the best {task.finds} so far.{advice}")
+    elif task.keeps_checkpoint:
+        (job.out / CHECKPOINT).unlink(missing_ok=True)

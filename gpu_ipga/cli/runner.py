@@ -1,119 +1,117 @@
-"""The table of tasks, and running one in its folder."""
+"""The one way to run a task: compute the answer, print it, save it, and only then draw it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
 from gpu_ipga.cli.job import Job
-from gpu_ipga.cli.job_files import RECORD, JobRecord
-from gpu_ipga.cli.resuming import resumes_own_result
-from gpu_ipga.cli.run_folder import held
-from gpu_ipga.cli.tasks.compare import run_compare
-from gpu_ipga.cli.tasks.dismantle import run_dismantle
-from gpu_ipga.cli.tasks.front import run_front
-from gpu_ipga.cli.tasks.generate import run_generate
-from gpu_ipga.cli.tasks.protect import run_protect
-from gpu_ipga.cli.tasks.rank import run_rank
-from gpu_ipga.cli.tasks.score import run_score
-from gpu_ipga.cli.tasks.solve import run_solve
-from gpu_ipga.files.inputs import is_input, protect_inputs
-from gpu_ipga.results import file_sets
-from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.storage import prepare_folder, require_absent, write_text
+from gpu_ipga.cli.job_files import JobRecord, write_hydra_files
+from gpu_ipga.cli.resuming import close_checkpoint
+from gpu_ipga.cli.run_folder import CHECKPOINT, held
+from gpu_ipga.cli.saving import require_room, save_run
+from gpu_ipga.cli.tasks.declaration import Figures, Task
+from gpu_ipga.cli.tasks.table import task_of
+from gpu_ipga.files.inputs import protect_inputs
+from gpu_ipga.results.file_sets import REPORT_FILE
+from gpu_ipga.support.text import first_line
 
-Work = Callable[[Job, Path], Figures]
+Work = Callable[[Job, Task], Figures]
+_FINISHED = {"stopped": "finished"}
+# After an interrupt, a larger network's copy and pictures are left out, so that the run ends soon.
+_MOST_EDGES_AFTER_INTERRUPT = 200_000
 
 
-class Task(NamedTuple):
-    run: Work
-    files: tuple[str, ...]  # all that it may write or delete in its folder
-
-
-_RESULT = (*file_sets.RESULT.saved, "report.html")
-_TASKS = {
-    "solve": Task(run_solve, _RESULT),
-    "score": Task(run_score, _RESULT),
-    "compare": Task(run_compare, (*_RESULT, *file_sets.COMPARISON.saved)),
-    "front": Task(run_front, (*_RESULT, *file_sets.FRONT.saved, "front.png")),
-    "dismantle": Task(run_dismantle, _RESULT),
-    "rank": Task(run_rank, (*file_sets.RANKING.saved, "order.png", "report.html")),
-    "protect": Task(run_protect, (*_RESULT, *file_sets.PROTECTION.saved, "protection.png")),
-    "generate": Task(run_generate, ("network.graphml",)),
-}
-_ALL_FILES = tuple(dict.fromkeys(name for task in _TASKS.values() for name in task.files))
-
-
-def task_of(job: Job) -> Task:
-    return _TASKS[job.settings.task if job.settings.order is None else "rank"]
-
-
-def run_without_folder(job: Job) -> bool:
-    """Run the job if it writes nothing, and say whether it did."""
-    if job.settings.task == "doctor":
-        from gpu_ipga.cli.tasks.doctor import run_doctor  # It would slow every start.
-
-        run_doctor(job.settings)
-    elif job.settings.task == "compile":
-        from gpu_ipga.cli.tasks.compile import run_compile
-
-        run_compile(job.settings)
-    return job.settings.task in ("doctor", "compile")
-
-
-def run_task(job: Job, out: Path, work: Work | None = None) -> Figures:
-    """`work` takes the place of the task's own, where that was done elsewhere."""
-    with held(out):
-        protect_inputs(out, job.hydra_files, [*job.inputs, *job.other_inputs])
-        if job.settings.task == "study":
-            from gpu_ipga.cli.tasks.study import run_study_task  # It would slow every start.
-
-            figures = run_study_task(job.settings, out)
-        else:
-            figures = _run_on_network(job, out, work)
-            if job.settings.report and not job.is_swept and "report.html" in task_of(job).files:
-                display.say("Open report.html for the answer in words, and its picture.")
-            display.say(f"Saved in {out}")
-        for name, text in job.hydra_files.items():
-            prepare_folder((out / name).parent)
-            write_text(out / name, text)
+def run_job(job: Job, work: Work | None = None) -> Figures:
+    """`work` takes the place of `answer_and_save`, where that was done on another machine."""
+    task = task_of(job.settings)
+    if not task.has_folder:
+        return _FINISHED | task.figures(task.compute(job))
+    with held(job.out):
+        protect_inputs(job.out, job.hydra_files, job.protected_files)
+        if not task.files:
+            figures = _FINISHED | task.figures(task.compute(job))
+            write_hydra_files(job)
+            return figures
+        record = JobRecord(job) if job.is_swept else None
+        require_room(job, task, record)
+        figures = (work or answer_and_save)(job, task)
+        if record and not job.interrupts.signal:
+            record.finish(figures, [name for name in task.file_names if (job.out / name).exists()])
+        display.say(f"Saved in {job.out}")
     return figures
 
 
-def _run_on_network(job: Job, out: Path, work: Work | None) -> Figures:
-    task, record = task_of(job), JobRecord(job, out) if job.is_swept else None
-    _protect_inputs(job, task, out)
-    if not (job.settings.overwrite or (record and record.is_own) or resumes_own_result(job, out)):
-        require_absent(out, _ALL_FILES)
-    if record and not _present(out, _ALL_FILES):
-        record.write()  # Whatever a crash leaves from here on is this job's.
-    try:
-        figures = (work or task.run)(job, out)
-    except InputError:
-        if not _present(out, _ALL_FILES):
-            (out / RECORD).unlink(missing_ok=True)
-        raise
-    if record is None:
-        (out / RECORD).unlink(missing_ok=True)
-    elif job.interrupts.signal:
-        record.write()
-    else:
-        record.write(figures, _present(out, task.files))
-    if stale := [name for name in _present(out, _ALL_FILES) if name not in task.files]:
-        display.warn(f"These files in {out} are not from this run: {', '.join(stale)}.")
+def answer_and_save(job: Job, task: Task) -> Figures:
+    # A signal ends these first steps at once, since there is no answer to save yet.
+    network, arguments = job.network, _arguments(job, task)
+    with job.interrupts.deferred():
+        with ExitStack() as stack:
+            if task.status:
+                bar = display.search_progress(task.name, task.status)
+                arguments["progress"] = stack.enter_context(bar)
+            answer = task.compute(job, **arguments)
+        figures = _FINISHED | task.figures(answer)
+        if job.interrupts.signal and task.status:
+            figures["stopped"] = "interrupted"
+        is_hurried = job.interrupts.signal and network.edge_count > _MOST_EDGES_AFTER_INTERRUPT
+        if (main_part := task.main_part(answer)) is not None:
+            main_part.settings["config"] = job.plain
+            if is_hurried:
+                main_part.network = None
+        try:
+            for part in task.show(answer):
+                if isinstance(part, str):
+                    display.say(part)
+                else:
+                    display.show_table(*part)
+        finally:  # A fault in showing the answer must not lose it.
+            save_run(job, task, partial(task.save, answer))
+        close_checkpoint(job, task, is_finished=figures["stopped"] != "interrupted")
+        if not is_hurried:
+            _draw(job, task, answer)
     return figures
 
 
-def _present(out: Path, names: Sequence[str]) -> list[str]:
-    return [name for name in names if (out / name).exists()]
+def _arguments(job: Job, task: Task) -> dict[str, Any]:
+    """The keyword arguments of an analysis that follow from the task's declaration."""
+    given, arguments = job.settings, dict(job.settings.own)
+    if "gamma" in task.uses:
+        arguments["problem"] = job.problem
+    if "backend" in task.uses:
+        arguments["backend"] = job.evaluator
+    elif "threads" in task.uses:
+        arguments["threads"] = given.threads
+    if "solver.effort" in task.uses:
+        arguments["effort"] = getattr(given.solver, "effort", None)
+    if task.status:
+        arguments |= {"seed": given.seed, "time_limit": given.time_limit}
+        arguments["stop"] = job.interrupts.stop
+    if task.keeps_checkpoint:
+        arguments["checkpoint"] = job.out / CHECKPOINT
+        arguments["checkpoint_seconds"] = given.checkpoint_seconds
+    return arguments
 
 
-def _protect_inputs(job: Job, task: Task, out: Path) -> None:
-    """Before the search, and before any advice to overwrite."""
-    names = set(task.files)
-    if file_sets.NETWORK_FILE in names and is_input(out / file_sets.NETWORK_FILE, job.inputs):
-        with_marks = job.settings.task != "generate"
-        protect_inputs(out, [file_sets.NETWORK_FILE], job.inputs, job.model, with_marks)
-        names.remove(file_sets.NETWORK_FILE)
-    protect_inputs(out, sorted(names), [*job.inputs, *job.other_inputs])
+def _draw(job: Job, task: Task, answer: Any) -> None:
+    drawings: dict[str, Callable[[Path], object]] = {
+        files.picture: answer.plot for files in task.files if files.picture
+    }
+    if job.settings.report and REPORT_FILE in task.file_names:
+        drawings[REPORT_FILE] = partial(answer.report, title=job.settings.title or job.source)
+    failures = {}
+    for name, draw in drawings.items():
+        try:
+            draw(job.out / name)
+        except Exception as error:  # Graphviz and matplotlib fail in many ways.
+            failures[name] = first_line(error).rstrip(".")
+    if failures:
+        display.warn(
+            f"The answer is saved, but {' and '.join(failures)} could not be made: "
+            f"{'; '.join(dict.fromkeys(failures.values()))}. "
+            "Check the free space, and that matplotlib and pygraphviz work."
+        )
+    elif REPORT_FILE in drawings and not job.is_swept:
+        display.say(f"Open {REPORT_FILE} for the answer in words, and its picture.")

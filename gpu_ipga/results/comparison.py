@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 
     from gpu_ipga.pictures.style import Panels
 
-FORMAT = 1
 _COLUMNS = ("solver", "damage", "cost", "seconds", "evaluations", "proven_optimal", "stopped")
 
 
@@ -121,7 +120,7 @@ class Comparison:
             "refused": self.refused,
             "notes": self.notes,
         }
-        write_json(folder / "compare.json", {"format": FORMAT, **stored})
+        write_json(folder / "compare.json", {"format": COMPARISON.format, **stored})
         rows = ([getattr(run, column) for column in _COLUMNS] for run in leaders)
         write_csv(folder / "compare.csv", _COLUMNS, rows)
         write_sets(folder / "compare_runs.csv", runs, self.best.network, self.best.settings)
@@ -198,7 +197,7 @@ def standing_table(comparison: Comparison) -> TextTable:
 
 def load_comparison(path: PathLike) -> Comparison:
     """Open a saved comparison, given its folder or its `compare.json`."""
-    with opened_record(path, "comparison", FORMAT, "compare.json") as (path, stored):
+    with opened_record(path, "comparison", COMPARISON.format, "compare.json") as (path, stored):
         best = load_result(path.parent)
         runs = [  # The first release had one seed, which only the result records.
             Run(

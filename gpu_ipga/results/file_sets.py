@@ -10,6 +10,7 @@ class FileSet(NamedTuple):
     tables: tuple[str, ...] = ()
     picture: str | None = None  # The command line draws it, and `save` does not.
     holds: "FileSet | None" = None  # Loading takes these files beside the record as its own.
+    format: int = 1  # A release opens records up to this one.
 
     @property
     def saved(self) -> tuple[str, ...]:

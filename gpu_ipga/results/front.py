@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 
     from gpu_ipga.pictures.style import Panels
 
-FORMAT = 1
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
 _FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
 
@@ -171,7 +170,7 @@ class Front:
         }
         for unstored in ("sources", "knee_result", *["caveats"] * (not self.caveats)):
             stored.pop(unstored, None)
-        write_json(folder / "front.json", {"format": FORMAT, **stored})
+        write_json(folder / "front.json", {"format": FRONT.format, **stored})
         write_sets(folder / "front.csv", self._rows(), self._network, self.settings)
         if sized := [{"L": size, **_cells(point)} for size, point in self.by_size.items()]:
             write_sets(folder / "by_size.csv", sized, self._network, self.settings)
@@ -181,7 +180,7 @@ class Front:
 
 def load_front(path: PathLike) -> Front:
     """Open a saved front, given its folder or its `front.json`."""
-    with opened_record(path, "front", FORMAT) as (path, stored):
+    with opened_record(path, "front", FRONT.format) as (path, stored):
         stored["points"] = list(map(_point, stored["points"]))
         stored["by_size"] = {row["L"]: _point(row) for row in stored["by_size"]}
         front = Front(**{f.name: stored[f.name] for f in fields(Front) if not f.kw_only})

@@ -30,7 +30,6 @@ if TYPE_CHECKING:
 
     from gpu_ipga.pictures.style import Panels
 
-FORMAT = 1
 OWN_PLAN = "best plan"
 _PROVED = "This is proved: no attack on this plan does more harm, and no plan does better."
 _NAMES_IN_SUMMARY, _ROWS_IN_REPORT = 20, 20
@@ -231,7 +230,7 @@ class Protection:
             "rules_of_thumb": {name: asdict(plan) for name, plan in self.rules_of_thumb.items()},
         }
         del stored["worst"]
-        write_json(folder / "protection.json", {"format": FORMAT, **stored})
+        write_json(folder / "protection.json", {"format": PROTECTION.format, **stored})
         write_sets(
             folder / "protection.csv", self._records(), self.worst.network, self.worst.settings
         )
@@ -269,7 +268,7 @@ def plan_table(protection: Protection, most: int) -> TextTable:
 
 def load_protection(path: PathLike) -> Protection:
     """Open a saved protection, given its folder or its `protection.json`."""
-    with opened_record(path, "protection", FORMAT) as (path, stored):
+    with opened_record(path, "protection", PROTECTION.format) as (path, stored):
         return Protection(
             protected=list(map(hashable, stored["protected"])),
             worst=load_result(path.parent),

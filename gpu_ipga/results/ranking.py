@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 
     from gpu_ipga.pictures.style import Panels
 
-FORMAT = 1
 _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 20, 10
 _BESIDE_OURS = "See it beside our order and the usual baselines, with task=rank."
@@ -206,7 +205,7 @@ class Ranking:
     def _write(self, folder: Path) -> None:
         stored = vars(self) | {"others": {k: v._asdict() for k, v in self.others.items()}}
         del stored["sources"], stored["network"]
-        write_json(folder / "ranking.json", {"format": FORMAT, **stored})
+        write_json(folder / "ranking.json", {"format": RANKING.format, **stored})
         columns = self._columns(with_labels=csv_has_labels(self.settings))
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
 
@@ -245,7 +244,7 @@ def _state_after(ranking: Ranking, step: int) -> list[str]:
 
 def load_ranking(path: PathLike) -> Ranking:
     """Open a saved ranking, given its folder or its `ranking.json`."""
-    with opened_record(path, "ranking", FORMAT) as (_, stored):
+    with opened_record(path, "ranking", RANKING.format) as (_, stored):
         stored["order"] = list(map(hashable, stored["order"]))
         stored["others"] = {name: Outline(**other) for name, other in stored["others"].items()}
         stored["caveats"] = tuple(stored.get("caveats", ()))

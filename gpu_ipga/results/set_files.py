@@ -25,7 +25,6 @@ from gpu_ipga.support.storage import (
     write_json,
 )
 
-FORMAT = 1
 _CHANGES = ("links", "largest_component", "connected_pairs")
 NODE_COLUMNS = ("name", "type", "degree", "cost", "saving")
 
@@ -55,7 +54,7 @@ def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
     stored["links_by_chain"] = {k: v._asdict() for k, v in result.links_by_chain.items()}
     if model is None:  # Whatever GraphML the folder has is then not to be loaded with this set.
         stored["has_network"] = False
-    write_json(folder / RESULT.record, {"format": FORMAT, **stored})
+    write_json(folder / RESULT.record, {"format": RESULT.format, **stored})
     has_labels = csv_has_labels(result.settings) and any("label" in node for node in result.nodes)
     columns = [*NODE_COLUMNS, *["label"] * has_labels]
     cells = ([node[column] for column in columns] for node in result.nodes)
@@ -71,7 +70,7 @@ def read_set(path: PathLike) -> ScoredSet:
     """Open a saved result, given its folder or its `result.json`."""
     from gpu_ipga.files.reading import read_network
 
-    with opened_record(path, "result", FORMAT) as (path, stored):
+    with opened_record(path, "result", RESULT.format) as (path, stored):
         stored["removed"] = [hashable(name) for name in stored["removed"]]
         stored["nodes"] = [{**node, "name": hashable(node["name"])} for node in stored["nodes"]]
         stored |= {name: Change(**stored[name]) for name in _CHANGES if stored.get(name)}

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Generator, Iterator
+from functools import partial
 from typing import Any, TypeVar
 
 from gpu_ipga.support.errors import InputError
@@ -13,7 +14,17 @@ log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
 _QUIET_SECONDS = 2  # After this long with no result, we ask whether there is any worker.
+# A worker or a scheduler with another release may fail even to unpickle a task.
+_FAILURES = (OSError, ImportError, AttributeError, RuntimeError)
 _GO_ON = "Finished runs are saved: run the same command to go on."
+WORKER_DIED = (
+    "A Dask worker died each time that it was given this work, perhaps for lack of memory. "
+    "See the workers' logs, and give them more memory or fewer threads."
+)
+
+
+class DeadWorkerError(InputError):
+    """Some units killed their workers. It is raised once all the other units are done."""
 
 
 def run_on_dask(
@@ -33,26 +44,32 @@ def run_on_dask(
         ) from None
     with client:
         common = client.submit(_held, shared, pure=False)
-        futures = {client.submit(_stamped, work, unit, common, pure=False): unit for unit in units}
-        finished = distributed.as_completed(list(futures), loop=client.loop)
+        batches, fatal = [units], 0
         try:
-            for future in _as_they_finish(finished, client, address):
-                stamp, result = future.result()
-                _require_same_release(stamp)
-                yield futures.pop(future), result
-        # A worker or a scheduler with another release may fail even to unpickle a task.
-        except (
-            distributed.KilledWorker,
-            distributed.CancelledError,
-            OSError,
-            ImportError,
-            AttributeError,
-            RuntimeError,
-        ) as error:
+            while batches:
+                submit = partial(client.submit, _stamped, work, pure=False)
+                futures = {submit(unit, common): unit for unit in batches.pop()}
+                finished, killed = distributed.as_completed(list(futures), loop=client.loop), []
+                for future in _as_they_finish(finished, client, address):
+                    unit = futures.pop(future)
+                    try:
+                        stamp, result = future.result()
+                    except distributed.KilledWorker:
+                        killed.append(unit)
+                    else:
+                        _require_same_release(stamp)
+                        yield unit, result
+                # Dask blames all the units that a dead worker held, so each is tried again alone.
+                if len(killed) > 1:
+                    batches += [[unit] for unit in killed]
+                fatal += len(killed) == 1
+        except (distributed.CancelledError, *_FAILURES) as error:
             raise InputError(
-                f"The cluster failed ({type(error).__name__}). Check that the scheduler and every "
-                f"worker have this release of gpu_ipga, {release()}. {_GO_ON}"
+                f"The cluster failed ({type(error).__name__}). Check that the scheduler runs, and "
+                f"that it and every worker have this release of gpu_ipga, {release()}. {_GO_ON}"
             ) from None
+    if fatal:
+        raise DeadWorkerError(f"{WORKER_DIED} {_GO_ON}")
 
 
 def _held(shared: tuple[object, ...]) -> tuple[object, ...]:

@@ -31,6 +31,7 @@ def swap_in(staging: Path, names: Sequence[str], never_absent: Collection[str]) 
     Files that must be `never_absent` are replaced in one step, which is not undone.
     """
     folder, aside = staging.parent, staging.with_name(f"{staging.name}.old")
+    staged = {file.name for file in staging.iterdir()}
     aside.mkdir()
     undoing: list[Callable[[], object]] = [aside.rmdir]
     try:
@@ -40,7 +41,7 @@ def swap_in(staging: Path, names: Sequence[str], never_absent: Collection[str]) 
             if name not in never_absent and os.path.lexists(folder / name):
                 undoing.append(partial(_move_if_there, aside / str(number), folder / name))
                 (folder / name).rename(aside / str(number))
-        for name in (name for name in names if (staging / name).exists()):
+        for name in (name for name in names if name in staged):
             if name not in never_absent:
                 undoing.append(partial((folder / name).unlink, missing_ok=True))
             (staging / name).replace(folder / name)

@@ -1,11 +1,19 @@
 import csv
 import json
+import os
 import shutil
+import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
+import psutil
 import pytest
+from processes import started, wait_until
+
+from gpu_ipga import load_result
+from gpu_ipga.analyses.solve import run_solver
 
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 SWEEP = "-m", "solver=degree", "report=false", "out=s"
@@ -95,3 +103,69 @@ def test_a_sweep_runs_on_dask_and_its_files_come_back(command, cluster):
     assert command(*arguments, f"scheduler={scheduler}")[0] == 2
     assert [(row["damage"], row["error"]) for row in rows()] == here
     assert float(rows()[1]["damage"]) == stored_damage(rows()[1])
+
+
+@pytest.mark.parametrize("error", [MemoryError, OSError, ZeroDivisionError])
+def test_any_failure_fails_only_its_own_job(command, monkeypatch, error):
+    def run(evaluator, *arguments):
+        if evaluator.problem.L == 1:
+            raise error
+        return run_solver(evaluator, *arguments)
+
+    monkeypatch.setattr("gpu_ipga.analyses.solve.run_solver", run)
+    assert command(*SWEEP, "L=1,2")[0] == 2
+    assert [row["stopped"] for row in rows()] == ["failed", "finished"]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
+@pytest.mark.parametrize(
+    ("name", "send"), [("SIGHUP", "killpg"), ("SIGTERM", "kill"), ("SIGKILL", "kill")]
+)
+def test_joblibs_workers_save_at_a_signal_and_never_outlive_the_sweep(command, name, send):
+    endless = "solver.generations=1e9", "checkpoint_seconds=0.05", "report=false", "out=s"
+    launcher = "hydra/launcher=joblib", "hydra.launcher.n_jobs=2"
+    session = {
+        "start_new_session": True,
+        "preexec_fn": partial(signal.signal, signal.SIGHUP, signal.SIG_DFL),
+    }
+    with started("-m", "seed=0,1,2", *endless, *launcher, **session) as sweep:
+        wait_until(lambda: len(list(Path("s").glob("*/checkpoint.npz"))) == 2)
+        workers = psutil.Process(sweep.pid).children()
+        try:
+            getattr(os, send)(sweep.pid, getattr(signal, name))
+            output = sweep.communicate(timeout=120)[0]  # The pipe is open while any worker lives.
+        except subprocess.TimeoutExpired:
+            for worker in workers:
+                worker.kill()
+            raise
+    if name != "SIGKILL":
+        assert (sweep.returncode - 128, "Traceback" in output) == (getattr(signal, name), False)
+        assert [row["stopped"] for row in rows()] == ["interrupted", "interrupted", "unfinished"]
+        assert load_result("s/0").removed
+
+
+FAULTY_WORKER = """
+import os
+from gpu_ipga.analyses import solve
+def run(evaluator, *arguments, real=solve.run_solver):
+    if evaluator.problem.L == 1:
+        os._exit(1)
+    if evaluator.problem.L == 2:
+        raise MemoryError
+    return real(evaluator, *arguments)
+solve.run_solver = run
+"""
+
+
+@pytest.mark.toolchain("Dask")
+def test_on_dask_a_job_that_kills_its_worker_or_runs_out_of_memory_fails_alone(
+    command, monkeypatch, request
+):
+    monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "0")
+    scheduler, start_worker = request.getfixturevalue("cluster")
+    Path("faulty.py").write_text(FAULTY_WORKER)
+    for _ in range(3):
+        start_worker("--preload", "faulty.py")
+    code, out, err = command(*SWEEP, "L=1,2,3,4", f"scheduler={scheduler}")
+    assert (code, out.count("Removed node"), "release" in err) == (2, 2, False)
+    assert [row["error"][:13] for row in rows()] == ["A Dask worker", "Out of memory", "", ""]

@@ -12,8 +12,8 @@ from omegaconf.errors import OmegaConfBaseException
 
 from gpu_ipga.cli.common_settings import FileNet, GeneratedNet, Settings
 from gpu_ipga.cli.settings import default_solver
-from gpu_ipga.cli.settings.overrides import escaped, several_values
-from gpu_ipga.cli.settings.schema import net_schema, solver_schema, takes_list
+from gpu_ipga.cli.settings.overrides import as_typed, escaped, several_values
+from gpu_ipga.cli.settings.schema import schemas, settle_own_keys, takes_list
 from gpu_ipga.support.errors import InputError, did_you_mean
 
 # Hydra's record of a job's choices travels to every launcher, so the given keys are kept there.
@@ -44,11 +44,11 @@ def job_overrides() -> dict[str, Any]:
 
 
 def typed(plain: dict[str, Any], given: Iterable[str]) -> Settings:
-    net, solver = net_schema(plain["net"]["name"]), solver_schema(plain["solver"]["name"])
-    schema = OmegaConf.structured(Settings)
-    schema.net, schema.solver = OmegaConf.structured(net), OmegaConf.structured(solver)
-    settings: Any = OmegaConf.to_object(OmegaConf.merge(schema, plain))
+    schema, net, solver = map(OmegaConf.structured, schemas(plain))
+    schema.net, schema.solver = net, solver
+    settings: Any = as_typed(OmegaConf.to_object(OmegaConf.merge(schema, plain)))
     settings.given = frozenset(given)
+    settle_own_keys(settings)
     return settings
 
 

@@ -7,7 +7,6 @@ Hydra's output to `out`. Launchers and sweepers compose each job through it.
 import copy
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
@@ -25,19 +24,15 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 
-from gpu_ipga.cli.common_settings import FileNet, Settings
 from gpu_ipga.cli.settings import default_solver
 from gpu_ipga.cli.settings.checking import GIVEN, explained, fitted, require_known
 from gpu_ipga.cli.settings.given_keys import FileKeys, fill_in_defaults
-from gpu_ipga.cli.settings.overrides import escaped, key_of, require_no_path
-from gpu_ipga.cli.settings.schema import GROUPS, LATER_KEYS
+from gpu_ipga.cli.settings.overrides import escaped_folder, key_of, require_no_path
+from gpu_ipga.cli.settings.schema import CONF, GROUPS, completed, is_top_key
 from gpu_ipga.support.assumptions import DEFAULTS, PAPER
 from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.storage import user_path
 
-_PACKAGE = Path(__file__).resolve().parents[2]
-CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
-_SETTINGS = {field.name for field in fields(Settings)}
 # Two runs of one second would share these.
 _HYDRAS_FOLDERS = [f"{top}/${{now:%Y-%m-%d}}/${{now:%H-%M-%S}}" for top in ("outputs", "multirun")]
 
@@ -93,7 +88,7 @@ class Loader(ConfigLoaderImpl):
 
     def _is_for_hydra(self, override: Override) -> bool:
         key = override.key_or_group
-        if key in _SETTINGS:  # Any folder beside a config, such as `out`, counts as a group.
+        if is_top_key(key):  # Any folder beside a config, such as `out`, counts as a group.
             return key in GROUPS
         return override.is_hydra_override() or self.repository.group_exists(key)
 
@@ -125,8 +120,7 @@ class Loader(ConfigLoaderImpl):
         loaded = super()._load_single_config(default, repo)
         is_users = loaded.path.startswith("file://") and loaded.path != f"file://{CONF}"
         if is_users and isinstance(loaded.config, DictConfig):
-            ours = yaml.safe_load((CONF / "config.yaml").read_text(encoding="utf-8"))
-            self._file_keys.add(_unresolved(loaded.config), ours)
+            self._file_keys.add(_unresolved(loaded.config))
         return loaded
 
     def _compose(self, lines: list[str], run_mode: RunMode) -> tuple[DictConfig, FileKeys]:
@@ -143,10 +137,9 @@ class Loader(ConfigLoaderImpl):
                     "Start it with: defaults: [config, _self_]"
                 )
             with open_dict(config):
-                config.update({k: v for k, v in LATER_KEYS.items() if k not in plain})
-                if plain["net"].get("name") == "file":
-                    later = asdict(FileNet()).items()
-                    config.net.update({k: v for k, v in later if k not in plain["net"]})
+                whole = completed(plain)
+                config.update({k: v for k, v in whole.items() if k not in plain})
+                config.net.update({k: v for k, v in whole["net"].items() if k not in plain["net"]})
             self._composed[key] = config, self._file_keys
         return self._composed[key]
 
@@ -160,7 +153,7 @@ class Loader(ConfigLoaderImpl):
                 folder = str(out) if str(out).startswith("~") else "${out}"
             is_settled = mode == "run" or run_mode is RunMode.MULTIRUN
             if self.folder and (is_settled or folder in _HYDRAS_FOLDERS):
-                folder = escaped(str(self.folder))
+                folder = escaped_folder(str(self.folder))
             hydra[mode].dir = str(user_path(folder)) if str(folder).startswith("~") else folder
         # Hydra would write there before we know that the folder is this run's to write in.
         self.output_subdir, hydra.output_subdir = hydra.output_subdir, None

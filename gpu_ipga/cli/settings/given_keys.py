@@ -11,7 +11,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from gpu_ipga.cli.common_settings import is_among
 from gpu_ipga.cli.settings.checking import keys_of, value_at
-from gpu_ipga.cli.settings.schema import GROUPS
+from gpu_ipga.cli.settings.schema import GROUPS, defaults
 from gpu_ipga.support.assumptions import DEFAULTS, PAPER
 from gpu_ipga.support.errors import require_choice
 
@@ -26,17 +26,17 @@ class FileKeys:
     keys: set[str] = field(default_factory=set)
     base: str = PAPER  # the assumptions whose defaults fill the other keys
 
-    def add(self, content: dict[str, Any], our_defaults: dict[str, Any]) -> None:
+    def add(self, content: dict[str, Any]) -> None:
         content = {key: value for key, value in content.items() if key not in ("hydra", "defaults")}
         if not content.keys() >= _OF_A_WHOLE_CONFIG:
             self.keys.update(keys_of(content))
             return
         self.base = content["assume"] if content.get("assume") in list(DEFAULTS) else PAPER
-        defaults = our_defaults | DEFAULTS[self.base]
+        ours = defaults() | DEFAULTS[self.base]
         self.keys.update(
             key
             for key in keys_of({k: v for k, v in content.items() if k not in GROUPS})
-            if value_at(content, key) != value_at(defaults, key)
+            if value_at(content, key) != value_at(ours, key)
         )
 
 

@@ -1,32 +1,37 @@
 """Arguments of the form key=value, rewritten so that Hydra reads them as they were meant."""
 
+import math
 import os
 import re
-from dataclasses import fields
+from dataclasses import is_dataclass
 from pathlib import Path
+from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
-from gpu_ipga.cli.common_settings import Settings
-from gpu_ipga.cli.settings.schema import GROUPS, TASKS, takes_list
+from gpu_ipga.cli.settings.schema import GROUPS, is_top_key, takes_list
+from gpu_ipga.cli.tasks.table import TASKS, own_keys
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.storage import user_path
 
 # Hydra's grammar refuses or alters many paths and names, so these values are taken as typed.
 _TEXT_KEYS = re.compile(
-    r"order|title|(study\.)?scheduler"
+    r"title|(study\.)?scheduler"
     r"|net\.(path|nodes|member|sheet|variable|delimiter|\w+_column|types\.\w+)"
 )
-_FOLDER_KEYS = ("out", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")  # but for ${…}
-_INTERPOLATION = re.compile(r"\$\{(L\}|[a-z_.][\w.]*[}:])")  # as against ${HOME}
-_NAME_KEYS = ("protected", "removed", "start", "links", "net.missing")
-_NAME = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]*?))\s*(?:,|\Z)""")
+# So are these, but for their interpolations.
+_FOLDER_KEYS = ("out", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
+_INTERPOLATION = re.compile(r"\$\{(L\}|[a-z_.][\w.]*[}:])")  # ${HOME} is none.
+_NAME_KEYS = ("protected", "start", "links", "net.missing")
+_BLANKS = r"(?:[ \t]|\r?\n)*"  # Any other control character is a part of the name beside it.
+_NAME = re.compile(rf"""{_BLANKS}(?:"([^"]*)"|'([^']*)'|([^,]*?)){_BLANKS}(?:,|\Z)""")
+# OmegaConf takes ??? for a missing value. So that text is kept with one more backslash before it.
+_QUESTION_MARKS = re.compile(r"\\*\?\?\?")
 # The grammar has only ASCII keys, and a cost factor is named after the user's own type.
-_OWN_TYPE_KEY = re.compile(r"cost_factors\.(?![A-Za-z_]\w*\Z)(.+)", re.ASCII)
+_OWN_TYPE_KEY = re.compile(r"cost_factors\.(?![A-Za-z_]\w*\Z)(.+)", re.ASCII | re.DOTALL)
 _ENCODED_TYPE = "encoded_"
-_TOP_KEYS = [field.name for field in fields(Settings)]
 
 
 def with_file_spelt_out(arguments: list[str]) -> list[str]:
@@ -49,7 +54,8 @@ def with_file_spelt_out(arguments: list[str]) -> list[str]:
 def _names_file(argument: str) -> bool:
     """A file's own name may have an equals sign, so what comes before that must be no key."""
     key, equals, _ = argument.partition("=")
-    is_key = key.lstrip("+").partition(".")[0].partition("/")[0] in (*_TOP_KEYS, "hydra")
+    top = key.lstrip("+").partition(".")[0].partition("/")[0]
+    is_key = top == "hydra" or is_top_key(top)
     return not equals or (not is_key and os.path.isfile(user_path(argument)))  # noqa: PTH113
 
 
@@ -114,7 +120,7 @@ def key_of(override: Override) -> str:
 def shown(line: str) -> tuple[str, str]:
     """The key of one of Hydra's overrides, and its value as a user would type it."""
     override = OverridesParser.create().parse_override(line)
-    value = override.value()
+    value = as_typed(override.value())
     if isinstance(value, list):
         return key_of(override), f"[{','.join(map(str, value))}]"
     is_text = isinstance(value, str)
@@ -126,19 +132,50 @@ def escaped(text: str) -> str:
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
+def escaped_folder(folder: str) -> str:
+    """Hydra itself reads a folder's name, so `as_typed` cannot restore its question marks."""
+    return escaped(f"./{folder}" if _QUESTION_MARKS.fullmatch(folder) else folder)
+
+
+def as_typed(value: Any) -> Any:
+    """Settings, or any part of them, without the backslash that guards three question marks."""
+    if isinstance(value, str):
+        return value.removeprefix("\\") if _QUESTION_MARKS.fullmatch(value) else value
+    if isinstance(value, list):
+        return list(map(as_typed, value))
+    if isinstance(value, dict):
+        return {key: as_typed(item) for key, item in value.items()}
+    if is_dataclass(value):
+        vars(value).update(as_typed(vars(value)))
+    return value
+
+
+def count_of(override: Override) -> float:
+    """How many values a grid would take from it. A range is not listed for this."""
+    if not override.is_discrete_sweep():
+        return 1
+    if not override.is_range_sweep():
+        return len(list(override.sweep_iterator()))
+    sweep: Any = override.value()
+    try:
+        return max(math.ceil((sweep.stop - sweep.start) / sweep.step), 0)
+    except (ArithmeticError, ValueError):  # The step is 0, or a bound is not finite.
+        return math.inf
+
+
 def _value(key: str, text: str, multirun: bool) -> str:
     if text == "null":
         return text
     if key in _FOLDER_KEYS:
         folder = _unquoted(text)
-        if not _INTERPOLATION.search(folder):
-            return _literal(folder)
+        folder = folder if _INTERPOLATION.search(folder) else escaped_folder(folder)
         return QuotedString(folder, Quote.single).with_quotes()
-    if key in _NAME_KEYS or (key == "order" and text.startswith("[")):
+    form = own.form if (own := own_keys().get(key)) else "value"
+    if key in _NAME_KEYS or form == "names" or (form == "file" and text.startswith("[")):
         lists = re.findall(r"\[[^][]*\]", text)
         several = multirun and ",".join(lists) == text
         return ",".join(f"[{_names(part)}]" for part in (lists if several else [text]))
-    if _TEXT_KEYS.fullmatch(key):
+    if _TEXT_KEYS.fullmatch(key) or form != "value":
         several = multirun and key in ("net.path", "net.nodes") and not Path(text).exists()
         return _names(f"[{text}]") if several else _literal(_unquoted(text))
     return text
@@ -157,7 +194,7 @@ def _require_readable(override: str, key: str, text: str, multirun: bool) -> Non
         if re.fullmatch(r"\d{1,3}(,\d{3})+", text) and key in ("budget", "L", "largest"):
             raise InputError(f"{key}={text} has commas. Write {key}={text.replace(',', '')}.")
         raise several_values(key, text)
-    if parsed.is_range_sweep() and next(iter(parsed.sweep_iterator()), None) is None:
+    if parsed.is_range_sweep() and not count_of(parsed):
         raise InputError(f"{key}={text} has no values. Give at least one.")
 
 
@@ -168,6 +205,7 @@ def _names(text: str) -> str:
 
 
 def _literal(text: str) -> str:
+    text = f"\\{text}" if _QUESTION_MARKS.fullmatch(text) else text
     return QuotedString(escaped(text), Quote.single).with_quotes()
 
 

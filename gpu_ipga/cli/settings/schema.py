@@ -1,36 +1,74 @@
-"""The types of the settings. Their defaults are in `conf/`."""
+"""The keys and their types: those that tasks share, and those that each task declares."""
 
-from dataclasses import fields, make_dataclass
+from dataclasses import asdict, fields, make_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
 
-from gpu_ipga.cli.common_settings import TASKS as TASKS
+import yaml  # type: ignore[import-untyped]
+
 from gpu_ipga.cli.common_settings import FileNet, GeneratedNet, Settings
+from gpu_ipga.cli.tasks.table import TASKS, own_keys
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.study.options import StudyOptions
-from gpu_ipga.support.assumptions import PAPER
-from gpu_ipga.support.errors import require_choice
+from gpu_ipga.support.errors import InputError, require_choice
 
+_PACKAGE = Path(__file__).resolve().parents[2]
+CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 GROUPS = ("net", "solver", "study")
 
-# A config that an earlier release stored lacks these keys.
-LATER_KEYS = {
-    "budget": None,
-    "at_most": False,
-    "connectivity": "largest",
-    "links": None,
-    "directed": False,
-    "largest": None,
-    "damage": None,
-    "order": None,
-    "k": None,
-    "seeds": 1,
-    "scheduler": None,
-    "assume": PAPER,
-    "title": None,
-}
+
+def defaults() -> dict[str, Any]:
+    """Those of all keys outside the groups."""
+    return _shared_defaults() | {name: key.default for name, key in own_keys().items()}
+
+
+@cache
+def _shared_defaults() -> dict[str, Any]:
+    content = yaml.safe_load((CONF / "config.yaml").read_text(encoding="utf-8"))
+    return {key: value for key, value in content.items() if key != "defaults"}
+
+
+def is_top_key(key: str) -> bool:
+    return key in GROUPS or key in defaults()
+
+
+def completed(plain: dict[str, Any]) -> dict[str, Any]:
+    """With the default of each key that it lacks, as a config of an earlier release does."""
+    net = asdict(FileNet()) if plain["net"].get("name") == "file" else {}
+    return defaults() | plain | {"net": net | plain["net"]}
+
+
+def schemas(plain: dict[str, Any]) -> tuple[type, type, type]:
+    """The dataclasses of these settings, of their `net` and of their `solver`."""
+    require_choice("solver", solver := plain["solver"]["name"], SOLVER_OPTIONS)
+    own = [(name, key.kind) for name, key in own_keys().items()]
+    return (
+        make_dataclass("Settings", own, bases=(Settings,)),
+        FileNet if plain["net"]["name"] == "file" else GeneratedNet,
+        make_dataclass("Solver", [("name", str, solver)], bases=(SOLVER_OPTIONS[solver],)),
+    )
+
+
+def settle_own_keys(settings: Settings) -> None:
+    """Check the keys that tasks declare, and put the values of this task's in `settings.own`."""
+    require_choice("task", settings.task, TASKS)
+    task = TASKS[settings.task]
+    for name, key in own_keys().items():
+        value = getattr(settings, name)
+        if key in task.own_keys:
+            settings.own[name] = None if value is None else key.checked(value)
+        elif value != key.default:
+            owners = " or ".join(f"task={t.name}" for t in TASKS.values() if key in t.own_keys)
+            raise InputError(f"{name} goes with {owners}. {key.advice}")
+    settings.own_files = [key.name for key in task.own_keys if key.form == "file"]
+    task.check(settings)
 
 
 def takes_list(key: str) -> bool:
     """A key that we do not know, such as Hydra's own, may take anything."""
+    if own := own_keys().get(key):
+        return own.form == "file" or "list" in str(own.kind)
     group, _, name = key.rpartition(".")
     owners: dict[str, list[type]] = {
         "": [Settings],
@@ -44,13 +82,4 @@ def takes_list(key: str) -> bool:
         for field in fields(owner)
         if field.name == name
     ]
-    return not kinds or key == "order" or any("list" in kind for kind in kinds)
-
-
-def net_schema(name: str) -> type:
-    return FileNet if name == "file" else GeneratedNet
-
-
-def solver_schema(name: str) -> type:
-    require_choice("solver", name, SOLVER_OPTIONS)
-    return make_dataclass("Solver", [("name", str, name)], bases=(SOLVER_OPTIONS[name],))
+    return not kinds or any("list" in kind for kind in kinds)

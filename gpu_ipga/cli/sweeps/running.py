@@ -1,10 +1,9 @@
 """A sweep: Hydra's sweeper and launcher run the jobs, and each enters its row in the table."""
 
-import io
 import math
 import os
 import signal
-from contextlib import redirect_stdout
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,13 +13,13 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
+from gpu_ipga.cli.failures import message_of
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, current_hydra_files
 from gpu_ipga.cli.planning import PlannedJob, is_grid, plan_sweep, sweep_folder, sweep_overrides
 from gpu_ipga.cli.run_folder import made_folder, remove_if_empty
-from gpu_ipga.cli.runner import Work, run_task, run_without_folder
+from gpu_ipga.cli.runner import Work, run_job
 from gpu_ipga.cli.settings.checking import job_settings
 from gpu_ipga.cli.settings.composing import Loader
 from gpu_ipga.cli.settings.overrides import key_of, shown
@@ -28,6 +27,9 @@ from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
 from gpu_ipga.cli.sweeps import table as sweep_table
 from gpu_ipga.cli.sweeps.remote import run_on_cluster
 from gpu_ipga.cli.sweeps.table import SweepTable
+from gpu_ipga.cli.sweeps.workers import job_in_worker, supervised_workers
+from gpu_ipga.cli.tasks.declaration import Figures
+from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent
@@ -39,7 +41,6 @@ class SweepJob(NamedTuple):
     number: int
     swept: dict[str, str]
     job: Job
-    folder: Path
 
 
 @dataclass
@@ -48,31 +49,30 @@ class JobRunner:
 
     table: SweepTable
     swept_keys: list[str]
-    inputs: list[str]  # of all jobs
+    inputs: list[str]  # These are the inputs of all jobs.
     output_subdir: str | None
     is_grid: bool  # Then no sweeper waits for a job's value.
-    worst_value: float  # for a job that fails, since NaN would end a sweeper
+    worst_value: float  # A job that fails has this value, since NaN would end a sweeper.
     interrupts: Interrupts
     process: int = field(default_factory=os.getpid)
     for_cluster: list[SweepJob] = field(default_factory=list)
 
     def __call__(self, config: DictConfig) -> float:
-        if self.interrupts.signal:
-            raise KeyboardInterrupt
         hydra = HydraConfig.get()
         folder = Path(str(hydra.sweep.dir), str(hydra.sweep.subdir))
-        job = Job(*job_settings(config, folder), self.interrupts)
+        job = Job(*job_settings(config, folder), self.interrupts, folder)
         job.hydra_files = current_hydra_files(config, self.output_subdir)
         job.other_inputs, job.is_swept = self.inputs, True
         lines: Any = OmegaConf.to_container(hydra.overrides.task)
-        entry = SweepJob(int(hydra.job.num), self.swept(lines), job, folder)
-        if os.getpid() == self.process:
-            return self._run(entry)
-        # Jobs that run side by side print one after the other.
-        with self.interrupts, display.notices_shown(), redirect_stdout(io.StringIO()) as output:
-            value = self._run(entry)
-        print(output.getvalue(), end="", flush=True)
-        return value
+        entry = SweepJob(int(hydra.job.num), self.swept(lines), job)
+        try:
+            if os.getpid() == self.process:
+                return self._run(entry, may_wait=self.is_grid)
+            with suppress(KeyboardInterrupt), job_in_worker(self.interrupts):
+                return self._run(entry, may_wait=False)
+            return self.worst_value
+        finally:
+            remove_if_empty(folder)  # Hydra has made it.
 
     def swept(self, overrides: list[str]) -> dict[str, str]:
         values = dict(map(shown, overrides))
@@ -81,38 +81,40 @@ class JobRunner:
     def empty_queue(self) -> float:
         """Run the jobs that wait for the cluster. Returns the value of the last to finish."""
         waiting, self.for_cluster, value = self.for_cluster, [], math.nan
-        for place, keep in run_on_cluster([entry.job for entry in waiting]):
-            value = self._finish(waiting[place], keep)
+        for place, work in run_on_cluster([entry.job for entry in waiting]):
+            value = self._finish(waiting[place], work)
         return value
 
-    def _run(self, entry: SweepJob) -> float:
+    def _run(self, entry: SweepJob, may_wait: bool) -> float:
+        """If it `may_wait`, a job for the cluster is sent later, together with the others."""
+        if self.interrupts.signal:
+            raise KeyboardInterrupt
         given = entry.job.settings
-        if not given.overwrite and (figures := JobRecord(entry.job, entry.folder).finished()):
+        if not given.overwrite and (figures := JobRecord(entry.job).finished()):
             display.say(f"{_heading(entry)} is finished already.")
             return self._enter(entry, figures)
-        if given.scheduler and given.task not in ("study", "doctor", "compile"):
+        if given.scheduler and task_of(given).files:
             self.for_cluster.append(entry)
-            remove_if_empty(entry.folder)
-            return math.nan if self.is_grid else self.empty_queue()
+            return math.nan if may_wait else self.empty_queue()
         return self._finish(entry, None)
 
     def _finish(self, entry: SweepJob, work: Work | None) -> float:
         display.say(_heading(entry))
         warn_of_keys_that_the_task_ignores(entry.job.settings)
         try:
-            if run_without_folder(entry.job):
-                return self._enter(entry, Figures())
-            return self._enter(entry, run_task(entry.job, prepare_folder(entry.folder), work))
-        except InputError as error:
-            display.warn(f"Error in job {entry.number}: {error}")
-            return self._enter(entry, Figures(stopped="failed"), str(error))
-        finally:
-            remove_if_empty(entry.folder)
-            display.say()
+            prepare_folder(entry.job.out)
+            figures = run_job(entry.job, work)
+        except Exception as error:  # Whatever fails in one job, the others go on.
+            figures = {"stopped": "failed", "error": message_of(error)}
+            display.warn(f"Error in job {entry.number}: {figures['error']}")
+        remove_if_empty(entry.job.out)
+        display.say()
+        return self._enter(entry, figures)
 
-    def _enter(self, entry: SweepJob, figures: Figures, error: str = "") -> float:
-        self.table.enter([self.table.row(entry.number, entry.swept, entry.folder, figures, error)])
-        return self.worst_value if figures.value is None else figures.value
+    def _enter(self, entry: SweepJob, figures: Figures) -> float:
+        self.table.enter([self.table.row(*entry, figures)])
+        value = figures.get(task_of(entry.job.settings).objective)
+        return self.worst_value if value is None else value
 
 
 def run_sweep(
@@ -134,9 +136,10 @@ def run_sweep(
         protect_inputs(folder, (sweep_table.FILE, _HYDRAS_FILE), inputs)
         subdir, worst = loader.output_subdir, _worst_value(config)
         runner = JobRunner(table, swept, inputs, subdir, is_grid(config), worst, interrupts)
-        own = _enter_plan(runner, planned, jobs)
+        own = _enter_plan(runner, planned)
         try:
-            hydra.multirun(loader.config_name, runner, overrides)
+            with supervised_workers(config.hydra.launcher["_target_"]):
+                hydra.multirun(loader.config_name, runner, overrides)
             runner.empty_queue()
         except KeyboardInterrupt:
             interrupts.signal = interrupts.signal or signal.SIGINT
@@ -161,25 +164,25 @@ def _worst_value(config: DictConfig) -> float:
     return -math.inf if maximises else math.inf
 
 
-def _enter_plan(runner: JobRunner, planned: list[PlannedJob], jobs: list[Job]) -> set[str]:
+def _enter_plan(runner: JobRunner, planned: list[PlannedJob]) -> set[str]:
     """Refuse a folder that another sweep has used, and list the jobs. Returns their folders."""
     table, rows = runner.table, []
     if not runner.is_grid:
-        if table.read() and not jobs[0].settings.overwrite:
+        if table.read() and not planned[0].settings.overwrite:
             require_absent(table.folder, [sweep_table.FILE])  # Its jobs depend on chance.
         return set()
     if len({job.folder for job in planned}) < len(planned):
         raise InputError(
             "Several jobs would share a folder. Put ${hydra.job.num} in hydra.sweep.subdir."
         )
-    for number, (plan, job) in enumerate(zip(planned, jobs, strict=True)):
-        figures = None
+    for number, plan in enumerate(planned):
+        job, figures = Job(plan.settings, plan.plain, runner.interrupts, plan.folder), None
         if not job.settings.overwrite:
-            record = JobRecord(job, plan.folder)
+            record = JobRecord(job)
             record.require_no_other()
             figures = record.finished()
-        figures = figures or Figures(stopped=sweep_table.UNFINISHED)
-        rows.append(table.row(number, runner.swept(plan.overrides), plan.folder, figures))
+        figures = figures or {"stopped": sweep_table.UNFINISHED}
+        rows.append(table.row(number, runner.swept(plan.overrides), job, figures))
     table.enter(rows)
     return {row["folder"] for row in rows}
 

@@ -2,13 +2,16 @@
 
 import csv
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
+from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.tasks.declaration import Column, Figures
+from gpu_ipga.cli.tasks.table import TASKS, task_of
+from gpu_ipga.results.file_sets import ANSWERS
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.locks import brief_lock
 from gpu_ipga.support.storage import cell_text, write_csv
@@ -17,16 +20,17 @@ from gpu_ipga.support.text import amount
 FILE = "sweep.csv"
 UNFINISHED = "unfinished"
 _LOCK, _LOCK_SECONDS = ".sweep.lock", 60
-_OWN_COLUMNS = (*Figures._fields, "folder", "error")
-_SHOWN: dict[str, tuple[str, Callable[[float], str]]] = {
-    "damage": ("Damage R", "{:.4f}".format),
-    "cost": ("Cost", amount),
-    "nodes": ("Nodes", "{:,.0f}".format),
-    "largest_component": ("Largest component", "{:,.0f}".format),
-    "links": ("Links", "{:,.0f}".format),
-    "area": ("Area", "{:.5f}".format),
-    "seconds": ("Seconds", "{:.2f}".format),
-}
+_USUAL_COLUMNS = (
+    Column("damage", "Damage R"),
+    Column("cost", "Cost", amount),
+    Column("nodes", "Nodes", "{:,.0f}".format),
+    Column("largest_component", "Largest component", "{:,.0f}".format),
+    Column("links", "Links", "{:,.0f}".format),
+    Column("area", "Area", "{:.5f}".format),
+    Column("proven_optimal"),
+    Column("seconds", "Seconds", "{:.2f}".format),
+    *map(Column, ("stopped", "folder", "error")),
+)
 
 Row = dict[str, str]
 
@@ -37,13 +41,12 @@ class SweepTable:
 
     folder: Path
 
-    def row(
-        self, number: int, swept: Mapping[str, str], out: Path, figures: Figures, error: str = ""
-    ) -> Row:
-        keys = {key + " (setting)" * (key in _OWN_COLUMNS): text for key, text in swept.items()}
-        cells = {key: "" if cell is None else str(cell) for key, cell in figures._asdict().items()}
-        place = out.absolute().relative_to(self.folder.absolute()).as_posix()
-        return {"job": str(number), **keys, **cells, "folder": place, "error": error}
+    def row(self, number: int, swept: Mapping[str, str], job: Job, figures: Figures) -> Row:
+        keys = {key + " (setting)" * (key in _columns()): text for key, text in swept.items()}
+        place = job.out.absolute().relative_to(self.folder.absolute()).as_posix()
+        names = (column.name for column in (*_USUAL_COLUMNS, *task_of(job.settings).columns))
+        cells = {name: "" if figures.get(name) is None else str(figures[name]) for name in names}
+        return {"job": str(number), **keys, **cells, "folder": place}
 
     def read(self) -> list[Row]:
         path = self.folder / FILE
@@ -59,7 +62,8 @@ class SweepTable:
         with brief_lock(self.folder / _LOCK, _LOCK_SECONDS):
             merged = list({row["folder"]: row for row in (*self.read(), *rows)}.values())
             merged.sort(key=lambda row: (len(row["job"]), row["job"]))
-            header = ["job", *_swept_columns(merged), *_OWN_COLUMNS]
+            own = [name for name in _columns() if any(name in row for row in merged)]
+            header = ["job", *_swept_columns(merged), *own]
             cells = ([row.get(column, "") for column in header] for row in merged)
             write_csv(self.folder / FILE, header, cells)
 
@@ -67,30 +71,40 @@ class SweepTable:
 def show_rows(rows: list[Row]) -> None:
     """Without the columns that no job fills."""
     swept = [key for key in _swept_columns(rows) if any(row[key] for row in rows)]
-    shown = {key: look for key, look in _SHOWN.items() if any(row[key] for row in rows)}
+    shown = [c for c in _columns().values() if c.title and any(row.get(c.name) for row in rows)]
     lines = [
         [
             row["job"],
             *(row[key] for key in swept),
             "error" if row["error"] else row["stopped"],
-            *(row[key] and form(float(row[key])) for key, (_, form) in shown.items()),
+            *(row[name] and form(float(row[name])) for name, _, form in shown),
         ]
         for row in rows
     ]
-    header = ["Job", *swept, "Ended", *(title for title, _ in shown.values())]
+    header = ["Job", *swept, "Ended", *(str(column.title) for column in shown)]
     display.show_table(header, lines, left=len(swept) + 2)
 
 
 def show_caveats(folder: Path, rows: list[Row]) -> None:
     """Repeat each job's caveats, since the table has no column for them."""
     for row in rows:
-        has_answer = row["stopped"] != UNFINISHED and not row["error"]
-        record = folder / row["folder"] / ("ranking.json" if row["area"] else "result.json")
-        with suppress(OSError, ValueError):  # Some tasks have neither file.
-            for caveat in json.loads(record.read_bytes()).get("caveats", ()) if has_answer else ():
-                display.say(f"Job {row['job']}: {caveat}")
+        if row["stopped"] == UNFINISHED or row["error"]:
+            continue
+        caveats = []
+        for files in ANSWERS:
+            with suppress(OSError, ValueError):  # Each task writes only some of these records.
+                record = json.loads((folder / row["folder"] / files.record).read_bytes())
+                caveats += record.get("caveats", ())
+        for caveat in dict.fromkeys(caveats):
+            display.say(f"Job {row['job']}: {caveat}")
+
+
+def _columns() -> dict[str, Column]:
+    """All that any task's figures may fill."""
+    declared = (column for task in TASKS.values() for column in task.columns)
+    return {column.name: column for column in (*_USUAL_COLUMNS, *declared)}
 
 
 def _swept_columns(rows: list[Row]) -> list[str]:
-    keys = dict.fromkeys(key for row in rows for key in row)
-    return [key for key in keys if key not in ("job", *_OWN_COLUMNS)]
+    keys, others = dict.fromkeys(key for row in rows for key in row), {"job", *_columns()}
+    return [key for key in keys if key not in others]

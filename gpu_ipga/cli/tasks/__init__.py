@@ -1,1 +1,4 @@
-"""What each `task` does, one to a file. `table.py` lists them."""
+"""Each task's declaration, one to a file, and `table.py`, which lists them.
+
+`--help` loads them all. So they import an analysis or a result only inside a function.
+"""

@@ -3,21 +3,21 @@
 import time
 
 from gpu_ipga.cli import display
-from gpu_ipga.cli.common_settings import Settings
+from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.precompiling import helpers
 from gpu_ipga.solvers.rehearsals import REHEARSALS
 from gpu_ipga.support.compiled import NUMBA_FAULT, cache_folder
 from gpu_ipga.support.errors import InputError
 
 
-def run_compile(settings: Settings) -> None:
+def run(job: Job) -> None:
     if NUMBA_FAULT:
         raise InputError(f"Nothing can be compiled: {NUMBA_FAULT}. task=doctor has the remedy.")
     if cache_folder() is None:
         raise InputError("No folder for compiled code is writable. Name one in NUMBA_CACHE_DIR.")
     start = time.perf_counter()
     with (
-        helpers(list(REHEARSALS)[::-1], settings.threads),
+        helpers(list(REHEARSALS)[::-1], job.settings.threads),
         display.progress_bar("compile") as update,
     ):
         for number, (name, rehearse) in enumerate(REHEARSALS.items()):

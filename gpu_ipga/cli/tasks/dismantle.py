@@ -1,27 +1,34 @@
 """`task=dismantle`."""
 
-from pathlib import Path
+import re
+from typing import Any
 
-from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
-from gpu_ipga.cli.job import Job
-from gpu_ipga.support.progress import LEAST_COST
+from gpu_ipga.cli.tasks.declaration import (
+    EVALUATOR_KEYS,
+    MEMETIC_KERNELS,
+    SEARCH_KEYS,
+    Key,
+    Task,
+    analysis,
+)
+from gpu_ipga.cli.tasks.sets import set_figures, show_result
+from gpu_ipga.results.file_sets import RESULT
 
 
-def run_dismantle(job: Job, out: Path) -> Figures:
-    from gpu_ipga.analyses.dismantle import dismantle  # It would slow the start of other tasks.
+def _without_percent(damage: Any) -> Any:
+    is_percentage = isinstance(damage, str) and re.fullmatch(r"\d+(\.\d*)?%", damage)
+    return float(damage[:-1]) / 100 if is_percentage else damage
 
-    evaluator, given = job.evaluator(), job.settings
-    with job.interrupts.deferred():
-        with display.search_progress("dismantle", LEAST_COST) as progress:
-            result = dismantle(
-                evaluator.problem,
-                largest=given.largest,
-                damage=given.damage,
-                backend=evaluator,
-                progress=progress,
-                **job.search_arguments(),
-            )
-        job.keep(result, out)
-    display.show_result(result)
-    return Figures.of(result)
+
+TASK = Task(
+    "dismantle",
+    "find the cheapest set that reaches largest=1% or damage=0.8",
+    analysis("dismantle"),
+    uses=(*SEARCH_KEYS, *EVALUATOR_KEYS),
+    own_keys=(Key("largest"), Key("damage", checked=_without_percent)),
+    files=(RESULT,),
+    show=show_result,
+    figures=set_figures,
+    status="least cost {:,.6g}",
+    kernels=MEMETIC_KERNELS,
+)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.common_settings import Settings
+from gpu_ipga.cli.job import Job
 from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, count_gpus, open_gpu
@@ -28,8 +29,8 @@ _TIMING_SECONDS = 0.2
 _RUNS = 5
 
 
-def run_doctor(settings: Settings) -> None:
-    _describe_machine(settings)
+def run(job: Job) -> None:
+    _describe_machine(settings := job.settings)
     rates: dict[str, list[str]] = {name: [] for name in reversed(BACKENDS)}
     missing, wrong, header = {}, set(), ["Masks per second"]
     for scale, count in _CASES:

@@ -1,43 +1,49 @@
 """`task=front`."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
-from gpu_ipga.cli.job import Job
-from gpu_ipga.results.front import Front, level_table
-from gpu_ipga.results.reporting.finding import attack_limits
+from gpu_ipga.cli.tasks.declaration import (
+    BUDGET_KEYS,
+    EVALUATOR_KEYS,
+    MEMETIC_KERNELS,
+    SEARCH_KEYS,
+    Shown,
+    Task,
+    analysis,
+)
+from gpu_ipga.cli.tasks.sets import set_figures, show_set
+from gpu_ipga.results.file_sets import FRONT, RESULT
 from gpu_ipga.support.text import counted
+
+if TYPE_CHECKING:
+    from gpu_ipga.results.front import Front
 
 _MOST_ROWS = 12
 
 
-def run_front(job: Job, out: Path) -> Figures:
-    from gpu_ipga.analyses.front import find_front  # It would slow the start of other tasks.
+def _show(front: "Front") -> Shown:
+    from gpu_ipga.results.front import level_table
+    from gpu_ipga.results.reporting.finding import attack_limits
 
-    evaluator, given = job.evaluator(), job.settings
-    with job.interrupts.deferred():
-        with display.search_progress("front") as progress:
-            front = find_front(
-                evaluator.problem,
-                backend=evaluator,
-                effort=getattr(given.solver, "effort", None),
-                progress=progress,
-                **job.search_arguments(),
-            )
-        knee = front.knee_result
-        assert knee is not None
-        job.keep(knee, out, front, knee)
-    if not job.interrupts.signal:
-        front.plot(out / "front.png")
-    _show(front)
-    display.show_set("At the knee", knee)
-    for remark in (*knee.remarks(), *knee.notes):
-        display.say(remark)
-    return Figures.of(knee)
-
-
-def _show(front: Front) -> None:
-    display.show_table(*level_table(front, _MOST_ROWS))
+    knee = front.knee_result
     limits = attack_limits({**front.settings, "at_most": True}, front.budget)
-    display.say(f"The front has {counted(len(front.points), 'set')} {limits}.")
+    assert knee is not None
+    yield level_table(front, _MOST_ROWS)
+    yield f"The front has {counted(len(front.points), 'set')} {limits}."
+    yield from (*show_set("At the knee", knee), *knee.remarks(), *knee.notes)
+
+
+TASK = Task(
+    "front",
+    "find the best R for each cost and each L",
+    analysis("find_front"),
+    uses=(*SEARCH_KEYS, *EVALUATOR_KEYS, *BUDGET_KEYS, "L", "solver.effort"),
+    files=(RESULT, FRONT),
+    show=_show,
+    save=lambda front, folder: (front.save(folder), front.knee_result.save(folder)),
+    main_part=lambda front: front.knee_result,
+    figures=lambda front: set_figures(front.knee_result),
+    status="best R {:.4f}",
+    finds="front",
+    kernels=MEMETIC_KERNELS,
+)

@@ -1,45 +1,53 @@
 """`task=protect`."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
-from gpu_ipga.cli.job import Job
-from gpu_ipga.cli.resuming import close_checkpoint
-from gpu_ipga.cli.run_folder import CHECKPOINT
-from gpu_ipga.results.protection import Protection, plan_table
-from gpu_ipga.support.progress import WORST_CASE
+from gpu_ipga.cli.tasks.declaration import (
+    ATTACK_KEYS,
+    MEMETIC_KERNELS,
+    Key,
+    Shown,
+    Task,
+    analysis,
+    whole_number,
+)
+from gpu_ipga.cli.tasks.sets import set_figures
+from gpu_ipga.results.file_sets import PROTECTION, RESULT
+from gpu_ipga.support.console import fact_lines
+from gpu_ipga.support.errors import InputError
+
+if TYPE_CHECKING:
+    from gpu_ipga.cli.common_settings import Settings
+    from gpu_ipga.results.protection import Protection
 
 _MOST_ROWS = 15
 
 
-def run_protect(job: Job, out: Path) -> Figures:
-    from gpu_ipga.analyses.protect import protect  # It would slow the start of other tasks.
-
-    evaluator, given = job.evaluator(), job.settings
-    assert given.k is not None
-    with job.interrupts.deferred():
-        with display.search_progress("protect", WORST_CASE) as progress:
-            protection = protect(
-                evaluator.problem,
-                given.k,
-                backend=evaluator,
-                effort=getattr(given.solver, "effort", None),
-                checkpoint=out / CHECKPOINT,
-                checkpoint_seconds=given.checkpoint_seconds,
-                progress=progress,
-                **job.search_arguments(),
-            )
-        job.keep(protection.worst, out, protection)
-        protection.plot(out / "protection.png")
-    _show(protection)
-    close_checkpoint(out, protection.stopped, "plan")
-    return Figures.of(protection.worst)._replace(proven_optimal=protection.proven_optimal)
+def _require_k(settings: "Settings") -> None:
+    if settings.own["k"] is None:
+        raise InputError("task=protect needs the most nodes to protect. Add k=3, say.")
 
 
-def _show(protection: Protection) -> None:
-    display.show_table(*plan_table(protection, _MOST_ROWS))
-    for name, value in protection.facts():
-        display.say(f"{name:<20}{value}")
-    for remark in (*protection.remarks(), *protection.notes):
-        display.say(remark)
+def _show(protection: "Protection") -> Shown:
+    from gpu_ipga.results.protection import plan_table
+
+    yield plan_table(protection, _MOST_ROWS)
+    yield from (*fact_lines(protection.facts()), *protection.remarks(), *protection.notes)
+
+
+TASK = Task(
+    "protect",
+    "find the k=3 nodes to protect, against an attacker who adapts",
+    analysis("protect"),
+    uses=(*ATTACK_KEYS, "solver.effort"),
+    own_keys=(Key("k", checked=whole_number("k", 0)),),
+    check=_require_k,
+    files=(RESULT, PROTECTION),
+    show=_show,
+    main_part=lambda protection: protection.worst,
+    figures=lambda plan: set_figures(plan.worst) | {"proven_optimal": plan.proven_optimal},
+    status="worst case R {:.4f}",
+    finds="plan",
+    keeps_checkpoint=True,
+    kernels=MEMETIC_KERNELS,
+)

@@ -1,37 +1,44 @@
-"""`task=rank`, and `task=score` for an order."""
+"""`task=rank`."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
-from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
-from gpu_ipga.cli.job import Job
-from gpu_ipga.results.ranking import area_table, milestone_table, step_table
-from gpu_ipga.support.progress import LEAST_AREA
+from gpu_ipga.cli.tasks.declaration import MEMETIC_KERNELS, SEARCH_KEYS, Key, Shown, Task, analysis
+from gpu_ipga.results.file_sets import RANKING
+from gpu_ipga.support.assumptions import PLAIN
 
+if TYPE_CHECKING:
+    from gpu_ipga.cli.common_settings import Settings
+    from gpu_ipga.results.ranking import Ranking
+
+ORDER = Key("order", form="file")
 _MOST_ROWS = 10
 
 
-def run_rank(job: Job, out: Path) -> Figures:
-    from gpu_ipga.analyses.rank import rank, score_order  # They would slow other tasks' start.
+def _show(ranking: "Ranking") -> Shown:
+    from gpu_ipga.results.ranking import area_table, milestone_table, step_table
 
-    problem, given = job.problem(), job.settings
-    with job.interrupts.deferred():
-        if given.task == "score":
-            ranking = score_order(problem, given.order)
-        else:
-            with display.search_progress("rank", LEAST_AREA) as progress:
-                ranking = rank(
-                    problem,
-                    order=given.order,
-                    threads=given.threads,
-                    progress=progress,
-                    **job.search_arguments(),
-                )
-        ranking.settings["config"] = job.plain
-        job.save(out, ranking)
-        ranking.plot(out / "order.png")
-    for table in (step_table(ranking, _MOST_ROWS), milestone_table(ranking), area_table(ranking)):
-        display.show_table(*table)
-    for remark in ranking.remarks():
-        display.say(remark)
-    return Figures(area=ranking.area, seconds=ranking.seconds, stopped=ranking.stopped)
+    yield from (step_table(ranking, _MOST_ROWS), milestone_table(ranking), area_table(ranking))
+    yield from ranking.remarks()
+
+
+def _for_assumptions(task: Task, settings: "Settings") -> Task:
+    """Only under the paper's assumptions does a memetic search check the order's default costs."""
+    return task._replace(kernels=("cuts", "borders")) if settings.assume == PLAIN else task
+
+
+TASK = Task(
+    "rank",
+    "order all nodes for the fastest collapse; the first often do little alone.\n"
+    "order=FILE draws your order too",
+    analysis("rank"),
+    uses=(*SEARCH_KEYS, "threads"),
+    own_keys=(ORDER,),
+    files=(RANKING,),
+    show=_show,
+    figures=lambda ranking: {key: getattr(ranking, key) for key in ("area", "seconds", "stopped")},
+    objective="area",
+    status="least area {:.5f}",
+    finds="order",
+    kernels=MEMETIC_KERNELS,
+    adapted=_for_assumptions,
+)

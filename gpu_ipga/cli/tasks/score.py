@@ -1,16 +1,59 @@
 """`task=score`."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from gpu_ipga.analyses.score import score
-from gpu_ipga.cli import display
-from gpu_ipga.cli.figures import Figures
-from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.tasks import rank
+from gpu_ipga.cli.tasks.declaration import BUDGET_KEYS, EVALUATOR_KEYS, PROBLEM_KEYS, Key, Task
+from gpu_ipga.cli.tasks.sets import set_figures, show_result
+from gpu_ipga.results.file_sets import RESULT
+from gpu_ipga.support.errors import InputError
+
+if TYPE_CHECKING:
+    from gpu_ipga.cli.common_settings import Settings
+    from gpu_ipga.cli.job import Job
+    from gpu_ipga.results.ranking import Ranking
+    from gpu_ipga.results.result import Result
 
 
-def run_score(job: Job, out: Path) -> Figures:
-    evaluator = job.evaluator()
-    result = score(evaluator.problem, job.settings.removed or [], backend=evaluator)
-    job.keep(result, out)
-    display.show_result(result)
-    return Figures.of(result)
+def _score(job: "Job", removed: list[str], order: None, **arguments: Any) -> "Result":
+    from gpu_ipga.analyses.score import score
+
+    return score(nodes=removed, **arguments)
+
+
+def _score_order(job: "Job", removed: None, **arguments: Any) -> "Ranking":
+    from gpu_ipga.analyses.rank import score_order
+
+    return score_order(**arguments)
+
+
+def _require_set_or_order(settings: "Settings") -> None:
+    if (settings.own["removed"] is None) == (settings.own["order"] is None):
+        raise InputError("task=score needs either removed=[a,b] or order=FILE. Give one of them.")
+
+
+def _for_set_or_order(task: Task, settings: "Settings") -> Task:
+    if settings.own["order"] is None:
+        return task
+    return task._replace(
+        compute=_score_order,
+        uses=PROBLEM_KEYS,
+        files=rank.TASK.files,
+        show=rank.TASK.show,
+        figures=rank.TASK.figures,
+        objective=rank.TASK.objective,
+    )
+
+
+TASK = Task(
+    "score",
+    "score the set given as removed=[a,b], or the order in order=FILE",
+    _score,
+    uses=(*PROBLEM_KEYS, *BUDGET_KEYS, *EVALUATOR_KEYS),
+    own_keys=(Key("removed", list[str] | None, form="names"), rank.ORDER),
+    check=_require_set_or_order,
+    files=(RESULT,),
+    show=show_result,
+    figures=set_figures,
+    adapted=_for_set_or_order,
+)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.common_settings import GeneratedNet, Settings, own_settings
-from gpu_ipga.cli.figures import Figures
+from gpu_ipga.cli.job import Job
 from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.study.checks import check_study
 from gpu_ipga.study.claims import on_few_networks
@@ -18,7 +18,9 @@ from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.storage import require_absent
 
 
-def run_study_task(settings: Settings, out: Path) -> Figures:
+def run(job: Job) -> float:
+    """Returns the seconds that it took."""
+    settings, out = job.settings, job.out
     study, start = _study(settings), time.perf_counter()
     check_study(study)
     if not settings.overwrite:
@@ -49,7 +51,7 @@ def run_study_task(settings: Settings, out: Path) -> Figures:
         f"This command took {time.perf_counter() - start:.0f} s."
     )
     display.say(f"Open {out / 'report.html'}")
-    return Figures(seconds=time.perf_counter() - start)
+    return time.perf_counter() - start
 
 
 def _files_of_others(out: Path) -> tuple[str, ...]:

@@ -1,0 +1,41 @@
+"""What the tasks share whose answer is a set, or holds one."""
+
+from typing import TYPE_CHECKING
+
+from gpu_ipga.cli.tasks.declaration import Figures, Shown
+from gpu_ipga.support.console import fact_lines
+from gpu_ipga.support.text import first_names
+
+if TYPE_CHECKING:
+    from gpu_ipga.results.result import Result
+
+_MOST_ROWS, _MOST_NAMES = 25, 20
+
+
+def show_result(result: "Result") -> Shown:
+    from gpu_ipga.results.set_words import facts_that_apply, node_table
+
+    yield node_table(result, _MOST_ROWS)
+    yield from (*fact_lines(facts_that_apply(result).items()), *result.remarks(), *result.notes)
+
+
+def show_set(heading: str, result: "Result") -> Shown:
+    """For an answer in which the set is only one part."""
+    from gpu_ipga.results.scored_set import shown
+    from gpu_ipga.results.set_words import route_facts
+
+    names = first_names(shown(result, result.removed), _MOST_NAMES)
+    return fact_lines({heading: names, **route_facts(result)}.items())
+
+
+def set_figures(result: "Result") -> Figures:
+    return {
+        "damage": result.damage,
+        "cost": result.cost,
+        "nodes": len(result.removed),
+        "largest_component": result.largest_component.after,
+        "links": result.links.after if result.links.before else None,
+        "proven_optimal": result.proven_optimal,
+        "seconds": result.seconds,
+        "stopped": result.stopped,
+    }

@@ -1,0 +1,36 @@
+"""The table of tasks, in the order of the help."""
+
+from textwrap import indent
+from typing import TYPE_CHECKING
+
+from gpu_ipga.cli.tasks import compare, dismantle, front, protect, rank, score, solve, tools
+from gpu_ipga.cli.tasks.declaration import Key, Task
+
+if TYPE_CHECKING:
+    from gpu_ipga.cli.common_settings import Settings
+
+TASKS = {
+    task.name: task
+    for task in (
+        *(solve.TASK, score.TASK, compare.TASK, front.TASK, dismantle.TASK, rank.TASK),
+        *(protect.TASK, tools.STUDY, tools.GENERATE, tools.DOCTOR, tools.COMPILE),
+    )
+}
+
+
+def task_of(settings: "Settings") -> Task:
+    task = TASKS[settings.task]
+    return task.adapted(task, settings)
+
+
+def own_keys() -> dict[str, Key]:
+    """Those of all tasks."""
+    return {key.name: key for task in TASKS.values() for key in task.own_keys}
+
+
+def help_on_tasks() -> str:
+    entries = (
+        f"  {'' if number else 'task=':<5}{name:<11}{indent(task.help, ' ' * 18).lstrip()}"
+        for number, (name, task) in enumerate(TASKS.items())
+    )
+    return "\n".join(entries)
