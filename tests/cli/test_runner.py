@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -79,6 +80,38 @@ def test_an_overwrite_removes_the_earlier_run_but_no_input_and_no_file_of_the_us
         *("ranking.json", "order.csv", "order.png", ".hydra"),
         *("network.graphml", "front.csv", "protection.png", "protection.json"),
     }
+
+
+@pytest.mark.parametrize(
+    "task",
+    [
+        "solver=memetic solver.effort=0.05",
+        "solver=exact L=4",
+        "task=compare solvers=[degree,ipga] seeds=2",
+        "task=front solver=memetic solver.effort=0.05",
+        "task=dismantle largest=9",
+        "task=rank",
+        "task=protect k=2 L=3 solver=memetic solver.effort=0.05",
+    ],
+)
+def test_every_long_task_goes_on_after_an_interrupt(command, monkeypatch, task):
+    job = "net.scale=0.3", *task.split(), "checkpoint_seconds=0", "report=false", "out=o"
+    checkpoint, sent = Path("o/checkpoint.npz"), []
+
+    def interrupt_once(*_):
+        if checkpoint.exists() and not sent:
+            sent.append(signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(
+        "gpu_ipga.cli.display.search_progress", lambda *_: nullcontext(interrupt_once)
+    )
+    code, out, _ = command(*job)
+    assert (code, "To go on" in out) == (130, True)
+    assert "other settings (seed)" in command(*job, "seed=1", "net.seed=0")[2]
+    assert "belongs to a run" in command(*job, "net.seed=1", "overwrite=true")[2]
+    assert (command(*job)[0], checkpoint.exists()) == (0, False)
+    assert "already has" in command(*job)[2]
 
 
 @pytest.fixture

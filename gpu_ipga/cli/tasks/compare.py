@@ -49,8 +49,9 @@ def _compare(job: "Job", **arguments: Any) -> "Comparison":
 
     searches = {name: partial(search, name) for name in given.solvers}
     seeds = range(given.seed, given.seed + arguments["seeds"])
+    saving = {key: arguments[key] for key in ("checkpoint", "checkpoint_seconds")}
     return compare_searches(
-        evaluator, searches, seeds, given.time_limit, arguments["progress"], stop
+        evaluator, searches, seeds, given.time_limit, arguments["progress"], stop, **saving
     )
 
 
@@ -82,6 +83,7 @@ TASK = Task(
     main_part=lambda comparison: comparison.best,
     figures=lambda comparison: set_figures(comparison.best),
     status="best R {:.4f}",
+    keeps_checkpoint=True,
     kernels=MEMETIC_KERNELS,
     adapted=_for_solvers,
 )

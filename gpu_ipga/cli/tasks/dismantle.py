@@ -30,5 +30,6 @@ TASK = Task(
     show=show_result,
     figures=set_figures,
     status="least cost {:,.6g}",
+    keeps_checkpoint=True,
     kernels=MEMETIC_KERNELS,
 )

@@ -45,5 +45,6 @@ TASK = Task(
     figures=lambda front: set_figures(front.knee_result),
     status="best R {:.4f}",
     finds="front",
+    keeps_checkpoint=True,
     kernels=MEMETIC_KERNELS,
 )

@@ -39,6 +39,7 @@ TASK = Task(
     objective="area",
     status="least area {:.5f}",
     finds="order",
+    keeps_checkpoint=True,
     kernels=MEMETIC_KERNELS,
     adapted=_for_assumptions,
 )
