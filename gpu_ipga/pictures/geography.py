@@ -1,11 +1,10 @@
 """Nodes at their own coordinates. Places are complex numbers."""
 
 import numpy as np
-from scipy.sparse import csgraph
 
 from gpu_ipga.network.coordinates import LONGITUDE, coordinates_in
 from gpu_ipga.network.graph import Network
-from gpu_ipga.pictures.springs import adjacency
+from gpu_ipga.pictures.springs import adjacency, nearest_of
 
 _LEAST_SHARE = 0.5  # of the nodes, that must have a place of their own
 _MOST_NODES_PER_PLACE = 10  # on average. Beyond it, they are codes or a country's middle.
@@ -44,9 +43,7 @@ def _with_guesses(network: Network, places: np.ndarray, is_known: np.ndarray) ->
     if is_known.all():
         return places
     graph, known = adjacency(len(network), np.column_stack(network.edges())), places[is_known]
-    *_, nearest = csgraph.dijkstra(
-        graph, indices=np.flatnonzero(is_known), min_only=True, return_predecessors=True
-    )
+    nearest = nearest_of(np.flatnonzero(is_known), graph)
     width = max(np.ptp(known.real), np.ptp(known.imag))
     aside = 0.015 * width * np.exp(2.4j * np.arange(len(places)))
     places = np.where(is_known, places, places[nearest.clip(0)] + aside)

@@ -1,4 +1,7 @@
-"""A force-directed layout by Graphviz's sfdp (Hu, 2005). Places are complex numbers."""
+"""A force-directed layout by Graphviz's sfdp (Hu, 2005). Places are complex numbers.
+
+Where Graphviz is missing or fails, pivot MDS (Brandes and Pich, 2006) gives a rougher layout.
+"""
 
 import os
 import threading
@@ -6,28 +9,34 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
 import numpy as np
-import pygraphviz
 from scipy import sparse
 from scipy.sparse import csgraph
 
 # sfdp takes about two seconds at these sizes. A larger graph is contracted and thinned first.
 _MOST_NODES, _MOST_EDGES = 6000, 25_000
-_MOST_NODES_EXACT = 1000  # up to which repulsion is not approximated so coarsely
+_MOST_GROUPS = 2000  # So many groups, the largest, are each sure of a node when it is contracted.
+_PIVOTS = 30
+_MOST_NODES_EXACT = 1000  # Above this size, sfdp approximates repulsion more coarsely.
 _SMOOTHING_STEPS = 3
 _GRAPHVIZ = threading.Lock()  # It keeps its state in globals.
 
 
 def spring_layout(edges: np.ndarray, group: np.ndarray) -> np.ndarray:
-    """A place per node. Only nodes of one `group` are ever contracted into one."""
+    """A place per node. Nodes of different groups are contracted only if there are too many."""
     rng, size = np.random.default_rng(0), len(group)
     if size <= _MOST_NODES:
-        return _sfdp(size, edges, rng)
+        return _small_layout(size, edges, rng)
     inner = adjacency(size, edges[group[edges[:, 0]] == group[edges[:, 1]]])
-    _, one_of_each = np.unique(group, return_index=True)
+    _, one_of_each, sizes = np.unique(group, return_index=True, return_counts=True)
+    one_of_each = one_of_each[np.argsort(-sizes, kind="stable")[:_MOST_GROUPS]]
     seeds = np.union1d(one_of_each, rng.choice(size, _MOST_NODES, replace=False))
-    *_, nearest = csgraph.dijkstra(inner, indices=seeds, min_only=True, return_predecessors=True)
+    nearest = nearest_of(seeds, inner)
+    if (is_left := nearest < 0).any():
+        # A group without a seed joins the nearest in the whole graph, or else any.
+        nearest[is_left] = nearest_of(seeds, adjacency(size, edges))[is_left]
+        nearest[nearest < 0] = rng.choice(seeds, (nearest < 0).sum())
     cluster = seeds.searchsorted(nearest)
-    start = places = _sfdp(len(seeds), cluster[edges], rng)[cluster]
+    start = places = _small_layout(len(seeds), cluster[edges], rng)[cluster]
     for _ in range(_SMOOTHING_STEPS):  # Each node leans towards its own neighbours.
         places = (2 * start + inner @ places / np.maximum(inner.sum(axis=1), 1)) / 3
         places = np.where(inner.sum(axis=1) > 0, places, start)
@@ -41,10 +50,35 @@ def adjacency(size: int, edges: np.ndarray) -> sparse.csr_array:
     return one_way + one_way.T
 
 
-def _sfdp(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def nearest_of(sources: np.ndarray, graph: sparse.csr_array) -> np.ndarray:
+    """Per node, the nearest of `sources`, or a negative number if it reaches none."""
+    return csgraph.dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)[2]
+
+
+def _small_layout(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     if size < 3:
         return np.arange(size, dtype=complex)
     edges = _connected(size, _thinned(size, edges, rng))
+    try:
+        return _sfdp(size, edges)
+    except Exception:  # Loading or running a C library can fail in many ways.
+        return _pivot_mds(size, edges, rng)
+
+
+def _pivot_mds(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """The two main axes of the nodes' distances from a few pivots."""
+    pivots = rng.permutation(size)[:_PIVOTS]
+    squares = csgraph.dijkstra(adjacency(size, edges), indices=pivots).T ** 2
+    squares -= squares.mean(axis=0)
+    axes, lengths, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
+    places = (axes[:, :2] * np.sqrt(lengths[:2])) @ [1, 1j]
+    # Nodes with the same neighbours would hide each other.
+    return places + rng.normal(0, places.std() / np.sqrt(size), (size, 2)) @ [1, 1j]
+
+
+def _sfdp(size: int, edges: np.ndarray) -> np.ndarray:
+    import pygraphviz
+
     quadtree = "normal" if size <= _MOST_NODES_EXACT else "fast"
     statements = [
         f"overlap=true; splines=none; start=1; quadtree={quadtree}",

@@ -1,3 +1,5 @@
+import sys
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -5,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gpu_ipga import Network
+from gpu_ipga.pictures import springs
 from gpu_ipga.pictures.drawing import WIDTH, Drawing
 from gpu_ipga.pictures.geography import own_places
 from gpu_ipga.pictures.layout import area_layout, cut_layout
@@ -38,6 +41,39 @@ def test_so_they_do_when_there_are_many_and_the_graph_is_contracted(monkeypatch,
     network = Network.from_networkx(nx.barabasi_albert_graph(1500, 2, seed=1))
     assert_cut_is_plain(network, network.components_without(np.arange(200)).label)
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("graph", "lost"),
+    [
+        (nx.Graph((3 * k, 3 * k + j) for k in range(400) for j in (1, 2)), 1),
+        (nx.gnm_random_graph(1200, 2000, seed=1), 700),
+        (nx.empty_graph(1200), 600),
+        (nx.star_graph(1200), 1201),
+    ],
+    ids=["many pieces", "many lost", "isolated", "star"],
+)
+def test_graphviz_gets_a_bounded_graph_whatever_the_shape(monkeypatch, graph, lost):
+    sizes, sfdp = [], springs._sfdp
+    monkeypatch.setattr(springs, "_MOST_NODES", 100)
+    monkeypatch.setattr(springs, "_MOST_GROUPS", 50)
+    monkeypatch.setattr(springs, "_sfdp", lambda n, edges: sizes.append(n) or sfdp(n, edges))
+    network = Network.from_networkx(graph)
+    assert_cut_is_plain(network, network.components_without(np.arange(lost)).label)
+    assert 100 <= max(sizes) <= 150
+
+
+@pytest.mark.parametrize("is_missing", [True, False])
+def test_without_graphviz_neighbours_still_lie_close(monkeypatch, is_missing):
+    if is_missing:
+        monkeypatch.setitem(sys.modules, "pygraphviz", None)
+    else:
+        monkeypatch.setattr("pygraphviz.AGraph.layout", lambda *_: None)  # It gives no places.
+    network = Network.from_networkx(nx.grid_2d_graph(20, 20))
+    label = network.components_without(np.arange(200, 220)).label
+    assert_cut_is_plain(network, label)
+    places, (tails, heads) = cut_layout(network, label).places, network.edges()
+    assert np.median(abs(places[tails] - places[heads])) < 0.2 * places.std()
 
 
 def with_places(**columns):
