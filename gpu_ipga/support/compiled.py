@@ -1,7 +1,12 @@
-"""Numba compilation with an on-disk cache, and plain Python where Numba cannot run."""
+"""Numba compilation with an on-disk cache, and plain Python where Numba cannot run.
+
+Shortcuts through Numba's private names save time, and a later Numba may break any of them. One
+whose name is gone is left out. If a compilation fails, all are undone and it is tried again.
+"""
 
 import functools
 import hashlib
+import logging
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -13,18 +18,26 @@ import numpy as np
 from gpu_ipga.support.caches import cache_root
 from gpu_ipga.support.compiling import COMPILING, KernelBusyError
 from gpu_ipga.support.locks import brief_lock, has_locks
+from gpu_ipga.support.text import first_line
 
+log = logging.getLogger(__name__)
 Kernel = Callable[..., Any]
 _LOCK_SECONDS, _TURN_SECONDS = 60, 120
+_replaced: list[tuple[Any, str, Any]] = []  # Each shortcut's object, name and original method.
 
 try:
     import numba
 
-    from gpu_ipga.support.pipeline import LeanCompiler, UnrollingCompiler
-
-    NUMBA_FAULT = "NUMBA_DISABLE_JIT is set" if numba.config.DISABLE_JIT else None
+    NUMBA_FAULT = "NUMBA_DISABLE_JIT is set" if getattr(numba.config, "DISABLE_JIT", 0) else None
 except (ImportError, OSError) as error:
     NUMBA_FAULT = f"Numba does not load ({error})"
+
+try:
+    from gpu_ipga.support.pipeline import LEAN_OPTIONS, Compiler, LeanCompiler
+
+    _replaced.append((LeanCompiler, "compile_extra", Compiler.compile_extra))
+except Exception:  # Numba's internals can change in any way. Its public options then have to do.
+    LEAN_OPTIONS = {}
 
 
 def jit(function: Kernel, unrolls: bool = False) -> Kernel:
@@ -34,25 +47,17 @@ def jit(function: Kernel, unrolls: bool = False) -> Kernel:
     """
     if NUMBA_FAULT:
         return np.errstate(over="ignore")(function)
-    kernel = numba.njit(
-        function,
-        pipeline_class=UnrollingCompiler if unrolls else LeanCompiler,
-        nogil=True,
-        error_model="numpy",
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
-    if root := cache_folder():
-        chosen = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(root / _source_stamp(function.__module__))
-        try:
-            kernel.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = chosen
-        cache = kernel._cache  # noqa: SLF001
-        cache.save_overload = functools.partial(_save_in_turn, cache.save_overload, root)
-    _Turns(kernel, root and root / f"{function.__module__}.{function.__name__}.lock")
-    return _for_any_constant(kernel)
+    root, options = cache_folder(), LEAN_OPTIONS.get("unrolled" if unrolls else "rolled", {})
+    with ExitStack() as afterwards:
+        if root:
+            afterwards.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
+            # Kernels that count references must never call cached ones that do not.
+            folder = _source_stamp(function.__module__) + ("" if options else "-public")
+            numba.config.CACHE_DIR = str(root / folder)
+        kernel = _dispatcher(function, nogil=True, cache=bool(root), **options)
+    with suppress(AttributeError):
+        _Turns(kernel, root and root / f"{function.__module__}.{function.__name__}.lock")
+    return kernel
 
 
 def jit_unrolled(function: Kernel) -> Kernel:
@@ -62,22 +67,25 @@ def jit_unrolled(function: Kernel) -> Kernel:
 
 def jit_inner(function: Kernel) -> Kernel:
     """As `jit`, for code that only other kernels call. It is inlined into them."""
-    if NUMBA_FAULT:
-        return function
-    kernel = numba.njit(
-        function,
-        pipeline_class=LeanCompiler,
-        error_model="numpy",
-        forceinline=True,
-        _nrt=False,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-    )
-    return _for_any_constant(kernel)
+    return function if NUMBA_FAULT else _dispatcher(function, **LEAN_OPTIONS.get("inner", {}))
 
 
 def cache_folder() -> Path | None:
-    return cache_root(numba.config.CACHE_DIR)
+    """None if no folder is writable, or if Numba cannot be told which to use."""
+    return cache_root(numba.config.CACHE_DIR) if hasattr(numba.config, "CACHE_DIR") else None
+
+
+def _dispatcher(function: Kernel, **options: Any) -> Any:
+    kernel = numba.njit(function, error_model="numpy", **options)
+    _add_shortcut(kernel, "get_call_template", _for_any_constant)
+    return kernel
+
+
+def _add_shortcut(owner: Any, name: str, shortcut: Callable[..., Any]) -> None:
+    """Replace a method, if Numba still has it. `shortcut` gets the original as first argument."""
+    if method := getattr(owner, name, None):
+        setattr(owner, name, functools.partial(shortcut, method))
+        _replaced.append((owner, name, method))
 
 
 class _WithoutRegistries:
@@ -101,19 +109,27 @@ class _Turns:
     """Processes that miss one kernel take turns, so that only the first compiles it."""
 
     def __init__(self, kernel: Any, lock: Path | None) -> None:
-        cache = kernel._cache  # noqa: SLF001
-        self._compile, self._load, self._forget = kernel.compile, cache.load_overload, cache.flush
         self._lock, self._held = lock, ExitStack()
-        kernel.compile, cache.load_overload = self.compile, self.load
+        kernel.compile = functools.partial(self.compile, kernel.compile)
+        self._cache = kernel._cache  # noqa: SLF001
+        _add_shortcut(self._cache, "load_overload", self.load)
+        _add_shortcut(self._cache, "save_overload", self.save)
 
-    def compile(self, signature: Any) -> Any:
+    def compile(self, compile_kernel: Callable[..., Any], *arguments: Any) -> Any:
         with COMPILING.timed(), self._held:
-            return self._compile(signature)
+            try:
+                return compile_kernel(*arguments)
+            except Exception as error:
+                if isinstance(error, KernelBusyError) or not _replaced:
+                    raise
+                log.warning("Compiling again with no shortcuts, after: %s", first_line(error))
+                while _replaced:
+                    setattr(*_replaced.pop())
+            return compile_kernel(*arguments)
 
-    def load(self, signature: Any, context: Any) -> Any:
+    def load(self, load_kernel: Callable[..., Any], signature: Any, context: Any) -> Any:
         """Numba calls it within `compile`, and holds its own lock meanwhile."""
-        wanted = signature, _WithoutRegistries(context)
-        if (found := self._load_or_forget(*wanted)) is not None:
+        if (found := self._load_or_forget(load_kernel, signature, context)) is not None:
             return found
         COMPILING.note_miss()
         if self._lock is None:
@@ -124,32 +140,28 @@ class _Turns:
         except OSError as error:  # A timeout is one too.
             if isinstance(error, TimeoutError) and not COMPILING.waits:
                 raise KernelBusyError from None
-        return self._load_or_forget(*wanted)
+        return self._load_or_forget(load_kernel, signature, context)
 
-    def _load_or_forget(self, *wanted: Any) -> Any:
+    def _load_or_forget(self, load_kernel: Callable[..., Any], signature: Any, context: Any) -> Any:
         """A damaged file counts as a miss, so the kernel is compiled and saved again."""
-        try:
-            return self._load(*wanted)
-        except Exception:  # Unpickling a damaged file can raise anything.
-            with suppress(OSError):
-                self._forget()
-            return None
+        for attempt in (_WithoutRegistries(context), context):
+            with suppress(Exception):  # Unpickling a damaged file can raise anything.
+                return load_kernel(signature, attempt)
+        with suppress(OSError):
+            self._cache.flush()
+        return None
+
+    def save(self, save_kernel: Callable[..., None], *compiled: Any) -> None:
+        """Two processes that save different signatures at once can give both one file."""
+        if self._lock:
+            # A cache is not worth failing for, and saving reads an index that may be damaged.
+            with suppress(Exception), brief_lock(self._lock.with_name("lock"), _LOCK_SECONDS):
+                save_kernel(*compiled)
 
 
-def _for_any_constant(kernel: Any) -> Any:
-    """Numba would compile it anew for each constant argument. Inlining folds those anyway."""
-    template = kernel.get_call_template
-    kernel.get_call_template = lambda arguments, keywords: template(
-        tuple(map(numba.types.unliteral, arguments)), keywords
-    )
-    return kernel
-
-
-def _save_in_turn(save: Callable[..., None], root: Path, *compiled: Any) -> None:
-    """Two processes that save different signatures at once can give both one file."""
-    # A cache is not worth failing for, and saving reads an index that may be damaged.
-    with suppress(Exception), brief_lock(root / "lock", _LOCK_SECONDS):
-        save(*compiled)
+def _for_any_constant(template: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
+    """Numba would compile a kernel anew for each constant argument. Inlining folds those anyway."""
+    return template(tuple(map(numba.types.unliteral, arguments)), keywords)
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """Numba's compiler, without work that our kernels do not need.
 
 Numba would optimise each inner function, and make machine code of it, before it is inlined and
-optimised again. If a later Numba renames the methods replaced here, it only does that again.
+optimised again. Little here is public in Numba, so `compiled.py` can do without this module.
 """
 
 from functools import cache, partial
@@ -9,6 +9,7 @@ from typing import Any
 
 from llvmlite.binding import Linkage, parse_assembly
 from numba.core.compiler import Compiler, Flags
+from numba.core.cpu import CPUTargetOptions
 
 
 class _QuickFlags(Flags):
@@ -38,6 +39,17 @@ class LeanCompiler(Compiler):
 
 class UnrollingCompiler(LeanCompiler):
     unrolls = True
+
+
+_OUTER = {"_nrt": False, "no_cfunc_wrapper": True}
+_INNER = _OUTER | {"forceinline": True, "no_cpython_wrapper": True}
+# Numba would refuse an unknown option only when it compiles. This makes the import fail instead.
+CPUTargetOptions.parse_as_flags(Flags(), _INNER)
+LEAN_OPTIONS: dict[str, dict[str, Any]] = {
+    "rolled": _OUTER | {"pipeline_class": LeanCompiler},
+    "unrolled": _OUTER | {"pipeline_class": UnrollingCompiler},
+    "inner": _INNER | {"pipeline_class": LeanCompiler},
+}
 
 
 def _keep_loops_rolled(module: Any) -> None:
