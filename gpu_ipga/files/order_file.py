@@ -2,12 +2,9 @@
 
 import csv
 import io
-import re
 
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.storage import PathLike, user_path
-
-_SPREADSHEET_GUARD = re.compile(r"^'(?='*\s*[=+\-@])")  # what `write_csv` puts before a formula
+from gpu_ipga.support.storage import PathLike, cell_text, user_path
 
 
 def read_order(path: PathLike) -> list[str]:
@@ -18,7 +15,7 @@ def read_order(path: PathLike) -> list[str]:
         if "node" not in header:
             return [line.strip() for line in text.splitlines() if line.strip()]
         rows, column = list(csv.reader(io.StringIO(text, newline="")))[1:], header.index("node")
-        return [_SPREADSHEET_GUARD.sub("", row[column]) for row in rows if row]
+        return [cell_text(row[column]) for row in rows if row]
     except OSError as error:
         cause = error.strerror
     except (UnicodeError, csv.Error, IndexError):

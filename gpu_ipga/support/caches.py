@@ -5,7 +5,10 @@ import getpass
 import os
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+
+from gpu_ipga.support.storage import probe_folder
 
 
 @functools.cache
@@ -23,7 +26,7 @@ def is_writable(folder: Path) -> bool:
     """Makes the folder if it is missing."""
     try:
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe_folder(folder)
     except OSError:
         return False
     return True
@@ -38,4 +41,5 @@ def _candidates(preferred: str) -> Iterator[Path]:
     if home := os.environ.get("HOME") or os.environ.get("USERPROFILE"):
         yield Path(home, ".cache", "gpu_ipga")
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    yield Path(tempfile.gettempdir(), f"gpu_ipga-{user}")
+    with suppress(FileNotFoundError):  # A read-only container may have no temporary folder.
+        yield Path(tempfile.gettempdir(), f"gpu_ipga-{user}")

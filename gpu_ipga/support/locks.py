@@ -2,11 +2,12 @@
 
 import errno
 import sys
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from gpu_ipga.support.storage import probe_file
 
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
 
@@ -17,7 +18,7 @@ def has_locks(folder: Path) -> bool:
         return True
     import fcntl
 
-    with tempfile.TemporaryFile(dir=folder) as probe:
+    with probe_file(folder) as probe:
         try:
             fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:

@@ -4,17 +4,17 @@ import csv
 import json
 import os
 import re
-import tempfile
 import uuid
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 from typing import IO, Any
 
 from gpu_ipga.support.errors import InputError
 
 PathLike = str | os.PathLike[str]
-_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
@@ -33,9 +33,34 @@ def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterato
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        try:
+            draft.replace(path)
+        except PermissionError as error:  # Windows does not replace a file that is open.
+            cause = "The file is read-only, or open in a program such as Excel, which must close it"
+            raise PermissionError(error.errno, cause, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def probe_file(folder: Path) -> Iterator[IO[bytes]]:
+    """A new file that is deleted after use.
+
+    It stands in for `tempfile`, which retries a denied folder for hours on Windows before
+    Python 3.13.
+    """
+    path = folder / f".{uuid.uuid4().hex}.probe"
+    try:
+        with path.open("xb") as file:
+            yield file
+    finally:
+        path.unlink(missing_ok=True)
+
+
+def probe_folder(folder: Path) -> None:
+    """Raise OSError at once if no file can be made in the folder."""
+    with probe_file(folder):
+        pass
 
 
 def prepare_folder(folder: PathLike) -> Path:
@@ -43,7 +68,7 @@ def prepare_folder(folder: PathLike) -> Path:
     folder = user_path(folder)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        probe_folder(folder)
     except OSError as error:
         cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"Cannot write to {folder}: {cause}. Choose another out folder.") from None
@@ -75,7 +100,8 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     with atomic_file(path) as file:
-        writer = csv.writer(file, lineterminator="\n")
+        # `csv` quotes a bare carriage return only if it ends rows with one, which we then drop.
+        writer = csv.writer(SimpleNamespace(write=lambda row: file.write(row[:-2] + "\n")))
         writer.writerow(header)
         writer.writerows([_as_text(cell) for cell in row] for row in rows)
 

@@ -27,10 +27,13 @@ def printable(value: object, longest: int | None = None) -> str:
 def composed(name: object) -> str:
     """For matching names: some systems write é as one character, and others as two.
 
-    No-break and other special spaces become plain ones.
+    No-break and other special spaces become plain ones. A lone surrogate, which UTF-8 cannot hold,
+    becomes the escape that a CSV file has in its place.
     """
-    text = str(name)
-    return text if text.isascii() else _SPACES.sub(" ", unicodedata.normalize("NFC", text))
+    if (text := str(name)).isascii():
+        return text
+    text = text.encode(errors="backslashreplace").decode()
+    return _SPACES.sub(" ", unicodedata.normalize("NFC", text))
 
 
 def counted(count: int, noun: str) -> str:

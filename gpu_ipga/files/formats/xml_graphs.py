@@ -3,7 +3,7 @@
 import re
 from xml.parsers import expat
 
-from gpu_ipga.files.graphml_writer import LABEL_KEY, MODEL_KEY
+from gpu_ipga.files.graphml_writer import ESCAPED_KEY, LABEL_KEY, MODEL_KEY, unescaped
 from gpu_ipga.files.source import Source
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
@@ -37,10 +37,12 @@ class _XmlReader:
         self._declaring: str | None = None
         self._for_nodes = False
         self._nodes: list[tuple[str, dict[str, str], int]] = []  # those open, as groups nest
-        self._text_depth = 0  # of the element whose text is being collected
+        # These are of the element whose text is being collected.
+        self._text_depth, self._text_place, self._text = 0, (self._of_graph, ""), list[str]()
         self._ends: list[str] = []
         self._declared: set[int] = set()
         self._graphs = 0
+        self._is_escaped = False
 
     def read(self) -> None:
         parser, text, draft = self._parser, self._source.text, self._draft
@@ -77,7 +79,7 @@ class _XmlReader:
     def _parse(self, part: str, may_skim: bool) -> None:
         """A part with nothing but bare edges, as in most large files, needs no XML parser."""
         in_graph = self._graphs == 1 and self._path[1:] == ["graph"]
-        if may_skim and in_graph and _BARE_EDGES.fullmatch(part):
+        if may_skim and in_graph and not self._is_escaped and _BARE_EDGES.fullmatch(part):
             self._ends += part.split('"')[1::2]
             part = "\n" * part.count("\n")
         self._parser.Parse(part)
@@ -93,6 +95,8 @@ class _XmlReader:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         tag = tag.rpartition(":")[2].lower()
         self._path.append(tag)
+        if self._is_escaped:
+            attributes = {key: unescaped(text) for key, text in attributes.items()}
         depth, line = len(self._path), self._parser.CurrentLineNumber
         if depth > self._source.options.max_depth:
             self._source.require_depth(depth, line)
@@ -146,6 +150,7 @@ class _XmlReader:
             self._declaring = None
             if in_graphml if tag == "key" else self._for_nodes:
                 self._declaring = self._titles[attributes["id"]] = title.strip().casefold()
+            self._is_escaped |= attributes["id"] == ESCAPED_KEY
             if attributes["id"] == LABEL_KEY:
                 self._draft.labels.choose(title)
             self._draft.weighted |= title.casefold() == "weight" and not self._declaring
@@ -159,14 +164,14 @@ class _XmlReader:
             self._draft.notes.append("Ignored the hyperedges.")
 
     def _collect(self, fields: dict[str, str], name: str) -> None:
-        def add_text(text: str) -> None:
-            fields[name] += text
-
-        fields[name] = ""
-        self._text_depth, self._parser.CharacterDataHandler = len(self._path), add_text
+        """Until this element ends, its text goes to `fields[name]`."""
+        self._text_depth, self._text_place, self._text = len(self._path), (fields, name), []
+        self._parser.CharacterDataHandler = self._text.append
 
     def _end(self, _: str) -> None:
         if self._text_depth == len(self._path):
+            (fields, name), text = self._text_place, "".join(self._text)
+            fields[name] = unescaped(text) if self._is_escaped else text
             self._text_depth, self._parser.CharacterDataHandler = 0, None
         tag = self._path.pop()
         if tag == "node" and self._graphs <= 1 and self._path[-1] in ("graph", "nodes"):
