@@ -9,11 +9,12 @@ from gpu_ipga.study.plan import Study, plan_units
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import require_memory
 
-_BYTES_PER_GENE = 8
+_BYTES_PER_GENE, _BYTES_PER_RUN, _BYTES_PER_GENERATION = 8, 1500, 50
 _ALWAYS_LINKED = 100  # From this many nodes, nearly every draw has a link, so few are tried.
 
 
 def check_study(study: Study) -> None:
+    _check_counts(study)
     _check_sizes(study)
     for unit in plan_units(replace(study, grid=replace(study.grid, networks=2))):
         network = generate_network(unit.model, unit.seed(), **unit.parameters)
@@ -22,6 +23,26 @@ def check_study(study: Study) -> None:
         genes = sum(min(run.L or len(network), len(network)) for run in unit.runs)
         needed = study.ipga.population * _BYTES_PER_GENE * genes
         require_memory("The genetic search on one network", needed, "Lower solver.population.")
+
+
+def _check_counts(study: Study) -> None:
+    """Counts the runs from the grids' lengths, since planning them could itself fill the memory."""
+    grid = study.grid
+    per_family = len(grid.solvers) * len(grid.L)
+    runs_per_network = {
+        "solvers": len(grid.models) * per_family,
+        "beta": len(grid.betas) * per_family,
+        "size": len(grid.sizes) * per_family,
+        "law": len(grid.gammas) * len(grid.rhos),
+        "convergence": 2,
+        "runtime": len(grid.L) + len(grid.runtime_generations),
+    }
+    runs = grid.networks * sum(runs_per_network[name] for name in grid.experiments)
+    remedy = "Lower study.networks, or shorten the lists in study.*."
+    require_memory(f"A study of {runs:,} runs", runs * _BYTES_PER_RUN, remedy)
+    if "convergence" in grid.experiments:
+        needed = 2 * grid.networks * (study.ipga.generations or 0) * _BYTES_PER_GENERATION
+        require_memory("Keeping the curves", needed, "Lower solver.generations or study.networks.")
 
 
 def _check_sizes(study: Study) -> None:

@@ -7,6 +7,7 @@ from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 EXPERIMENTS = ("solvers", "beta", "size", "law", "convergence", "runtime")
+_LARGEST_COUNT = 10**8
 
 
 @dataclass
@@ -37,11 +38,11 @@ class StudyOptions:
                 require_choice(f"study.{name}", value, allowed)
         for name, low in (("L", 1), ("sizes", 8), ("runtime_generations", 1)):
             for value in getattr(self, name):
-                require_integer(f"study.{name}", value, low)
+                require_integer(f"study.{name}", value, low, _LARGEST_COUNT)
         for name, low, high in (("betas", 2, 1e3), ("gammas", 0, 20), ("rhos", 0, 1)):
             for value in getattr(self, name):
                 require_number(f"study.{name}", value, low, high)
-        require_integer("study.networks", self.networks, 2)
-        require_integer("study.convergence_L", self.convergence_L, 1)
+        require_integer("study.networks", self.networks, 2, _LARGEST_COUNT)
+        require_integer("study.convergence_L", self.convergence_L, 1, _LARGEST_COUNT)
         require_number("study.memetic_effort", self.memetic_effort, 0.001)
         require_number("study.exact_seconds", self.exact_seconds, 0.001)

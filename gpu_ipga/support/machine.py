@@ -21,9 +21,17 @@ def thread_count(threads: int | None) -> int:
 
 
 def free_memory() -> int:
+    """The bytes that the machine, a container and `ulimit` all leave to this process."""
     import psutil
 
-    return int(min(psutil.virtual_memory().available, cgroups.memory_room()))
+    rooms = [psutil.virtual_memory().available, cgroups.memory_room()]
+    if hasattr(psutil, "RLIMIT_AS"):  # Windows has no such limits, and macOS enforces none.
+        process = psutil.Process()
+        mapped = process.memory_info()
+        for kind, used in ((psutil.RLIMIT_AS, mapped.vms), (psutil.RLIMIT_DATA, mapped.data)):
+            if (limit := process.rlimit(kind)[0]) != psutil.RLIM_INFINITY:
+                rooms.append(max(limit - used, 0))
+    return int(min(rooms))
 
 
 def require_memory(what: str, needed_bytes: float, remedy: str) -> None:

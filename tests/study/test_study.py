@@ -143,6 +143,30 @@ def test_other_hopeless_settings_are_refused_before_there_is_a_folder(command, s
     assert setting.partition("=")[0].removesuffix(".O") in err
 
 
+LONG_LIST = str([k / 500 for k in range(500)]).replace(" ", "")
+
+
+@pytest.mark.parametrize(
+    ("settings", "remedy"),
+    [
+        ("study.networks=1000000000", "study.networks"),
+        ("study.networks=90000000", "study.networks"),
+        (f"study.networks=99999 study.gammas={LONG_LIST} study.rhos={LONG_LIST}", "the lists"),
+        (f"study.sizes=[{10**400}]", "study.sizes"),
+        ("study.runtime_generations=[10000000000]", "study.runtime_generations"),
+        ("solver.generations=1000000000000", "solver.generations"),
+    ],
+    ids=lambda text: text[:40],
+)
+def test_counts_that_cannot_be_meant_are_refused_before_runs_are_planned(
+    command, monkeypatch, settings, remedy
+):
+    monkeypatch.setattr("gpu_ipga.study.checks.plan_units", lambda _: pytest.fail("It planned."))
+    code, _, err = command("task=study", "study=quick", *settings.split(), "out=out")
+    assert (code, Path("out").exists()) == (2, False)
+    assert remedy in err
+
+
 @pytest.mark.toolchain("Dask")
 def test_dask_gives_the_same_results_though_a_worker_dies(unbroken, cluster, tmp_path):
     address, start_worker = cluster
