@@ -10,6 +10,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 ROOT = Path(__file__).parent.parent
 pytestmark = pytest.mark.toolchain("packaging and the benchmark")
@@ -19,6 +20,11 @@ def run(*arguments, **options):
     done = subprocess.run(list(map(str, arguments)), capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout + done.stderr
+
+
+def dependencies():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return project["dependencies"]
 
 
 @pytest.fixture
@@ -76,14 +82,34 @@ def test_a_git_url_installs(source, tmp_path):
 
 @pytest.mark.skipif(sys.version_info >= (3, 12), reason="the oldest have no wheels for this Python")
 def test_the_oldest_dependencies_that_we_allow_work(tmp_path):
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    oldest = [re.sub(r">=([\d.]+).*", r"==\1.*", name) for name in project["dependencies"]]
+    oldest = [re.sub(r">=([\d.]+).*", r"==\1.*", name) for name in dependencies()]
     run(sys.executable, "-m", "pip", "install", "--no-compile", "--target", tmp_path, *oldest)
     paths = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT}", "NUMBA_CACHE_DIR": str(tmp_path)}
     run(sys.executable, "-m", "gpu_ipga", "out=run", cwd=tmp_path, env=os.environ | paths)
     stored = json.loads((tmp_path / "run/result.json").read_text(encoding="utf-8"))
     assert f"numba=={stored['versions']['numba'].rpartition('.')[0]}.*" in oldest
     assert stored["backend"] == "numba"
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "numbas", "has_graphviz"),
+    [
+        ("linux", "x86_64", "3.14", ["0.62", "0.63"], True),
+        ("darwin", "arm64", "3.13", ["0.62", "0.63"], True),
+        ("darwin", "x86_64", "3.13", ["0.62"], True),
+        ("darwin", "x86_64", "3.14", [], True),
+        ("win32", "AMD64", "3.13", ["0.62", "0.63"], True),
+        ("win32", "ARM64", "3.13", ["0.62", "0.63"], False),
+    ],
+)
+def test_no_platform_asks_for_what_has_no_wheel_there(
+    system, machine, python, numbas, has_graphviz
+):
+    platform = {"sys_platform": system, "platform_machine": machine, "python_version": python}
+    rules = map(Requirement, dependencies())
+    needed = {r.name: r.specifier for r in rules if not r.marker or r.marker.evaluate(platform)}
+    assert [version for version in ("0.62", "0.63") if version in needed.get("numba", ())] == numbas
+    assert ("pygraphviz" in needed) == has_graphviz
 
 
 def test_the_dockerfile_passes_hadolint():
