@@ -113,7 +113,7 @@ class _Turns:
         kernel.compile = functools.partial(self.compile, kernel.compile)
         self._cache = kernel._cache  # noqa: SLF001
         _add_shortcut(self._cache, "load_overload", self.load)
-        _add_shortcut(self._cache, "save_overload", self.save)
+        self._cache.save_overload = functools.partial(self.save, self._cache.save_overload)
 
     def compile(self, compile_kernel: Callable[..., Any], *arguments: Any) -> Any:
         with COMPILING.timed(), self._held:

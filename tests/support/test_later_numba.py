@@ -60,4 +60,4 @@ def test_kernels_compile_and_are_cached_though_a_private_name_has_changed(tmp_pa
 def test_this_numba_takes_every_shortcut():
     assert compiled.jit(lambda value: value + 1)(1) == 2
     names = {name for _, name, _ in compiled._replaced}
-    assert names == {"compile_extra", "get_call_template", "load_overload", "save_overload"}
+    assert names == {"compile_extra", "get_call_template", "load_overload"}
