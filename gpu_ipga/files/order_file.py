@@ -11,11 +11,12 @@ def read_order(path: PathLike) -> list[str]:
     try:
         data = user_path(path).read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        header = [cell.strip().lower() for cell in next(csv.reader(text.splitlines()[:1]), [])]
-        if "node" not in header:
-            return [line.strip() for line in text.splitlines() if line.strip()]
-        rows, column = list(csv.reader(io.StringIO(text, newline="")))[1:], header.index("node")
-        return [cell_text(row[column]) for row in rows if row]
+        for delimiter in ",;\t":  # A spreadsheet may have saved it with any of these.
+            rows = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter)
+            if "node" in (header := [cell.strip().lower() for cell in next(rows, [])]):
+                column = header.index("node")
+                return [cell_text(row[column]) for row in rows if "".join(row).strip()]
+        return [line.strip() for line in text.splitlines() if line.strip()]
     except OSError as error:
         cause = error.strerror
     except (UnicodeError, csv.Error, IndexError):

@@ -14,7 +14,7 @@ from scipy.sparse import csgraph
 
 # sfdp takes about two seconds at these sizes. A larger graph is contracted and thinned first.
 _MOST_NODES, _MOST_EDGES = 6000, 25_000
-_MOST_GROUPS = 2000  # So many groups, the largest, are each sure of a node when it is contracted.
+_MOST_GROUPS = 2000  # Of more groups than this, only the largest are sure to keep a node.
 _PIVOTS = 30
 _MOST_NODES_EXACT = 1000  # Above this size, sfdp approximates repulsion more coarsely.
 _SMOOTHING_STEPS = 3

@@ -74,3 +74,10 @@ def test_escapes_are_undone_in_the_edges_of_a_large_file(tmp_path):
 def test_other_files_keep_their_backslashes(tmp_path, name):
     nx.write_graphml(nx.path_graph([name, "b"]), tmp_path / "a.graphml")
     assert read_network(tmp_path / "a.graphml").names[0] == name
+
+
+@pytest.mark.parametrize("mark", ",;\t")
+def test_an_order_is_read_after_a_spreadsheet_has_saved_it(tmp_path, mark):
+    text = "step,node\r\n1,a b\r\n,\r\n2,'=c\r\n \r\n".replace(",", mark)
+    (tmp_path / "order.csv").write_bytes(text.encode("utf-8-sig"))
+    assert read_order(tmp_path / "order.csv") == ["a b", "=c"]

@@ -37,7 +37,7 @@ class _XmlReader:
         self._declaring: str | None = None
         self._for_nodes = False
         self._nodes: list[tuple[str, dict[str, str], int]] = []  # those open, as groups nest
-        # These are of the element whose text is being collected.
+        # The element whose text is being collected has a depth, a place for it and parts so far.
         self._text_depth, self._text_place, self._text = 0, (self._of_graph, ""), list[str]()
         self._ends: list[str] = []
         self._declared: set[int] = set()
