@@ -8,84 +8,56 @@ import logging
 from typing import TYPE_CHECKING, Any
 
 from gpu_ipga.support.former_homes import keep_former_homes_importable
-from gpu_ipga.version import __version__
+from gpu_ipga.version import __version__ as __version__
 
-if TYPE_CHECKING:
-    from gpu_ipga.analyses.compare import compare
-    from gpu_ipga.analyses.dismantle import dismantle
-    from gpu_ipga.analyses.front import find_front
-    from gpu_ipga.analyses.protect import protect
-    from gpu_ipga.analyses.rank import rank, score_order
-    from gpu_ipga.analyses.score import score
-    from gpu_ipga.analyses.solve import solve
-    from gpu_ipga.evaluation.evaluator import Evaluator, Scores
-    from gpu_ipga.files.reading import read_network
-    from gpu_ipga.network.generators import generate_network
-    from gpu_ipga.network.graph import Network
-    from gpu_ipga.problem import Problem
-    from gpu_ipga.results.comparison import Comparison, load_comparison
-    from gpu_ipga.results.front import Front, load_front
-    from gpu_ipga.results.protection import Protection, load_protection
-    from gpu_ipga.results.ranking import Ranking, load_ranking
-    from gpu_ipga.results.result import Result, load_result
-    from gpu_ipga.support.errors import InputError
+if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is exported.
+    from gpu_ipga.analyses.compare import compare as compare
+    from gpu_ipga.analyses.dismantle import dismantle as dismantle
+    from gpu_ipga.analyses.front import find_front as find_front
+    from gpu_ipga.analyses.protect import protect as protect
+    from gpu_ipga.analyses.rank import rank as rank
+    from gpu_ipga.analyses.rank import score_order as score_order
+    from gpu_ipga.analyses.score import score as score
+    from gpu_ipga.analyses.solve import solve as solve
+    from gpu_ipga.evaluation.evaluator import Evaluator as Evaluator
+    from gpu_ipga.evaluation.evaluator import Scores as Scores
+    from gpu_ipga.files.reading import read_network as read_network
+    from gpu_ipga.network.generators import generate_network as generate_network
+    from gpu_ipga.network.graph import Network as Network
+    from gpu_ipga.problem import Problem as Problem
+    from gpu_ipga.results.comparison import Comparison as Comparison
+    from gpu_ipga.results.comparison import load_comparison as load_comparison
+    from gpu_ipga.results.front import Front as Front
+    from gpu_ipga.results.front import load_front as load_front
+    from gpu_ipga.results.protection import Protection as Protection
+    from gpu_ipga.results.protection import load_protection as load_protection
+    from gpu_ipga.results.ranking import Ranking as Ranking
+    from gpu_ipga.results.ranking import load_ranking as load_ranking
+    from gpu_ipga.results.result import Result as Result
+    from gpu_ipga.results.result import load_result as load_result
+    from gpu_ipga.support.errors import InputError as InputError
 
-__all__ = [
-    "Comparison",
-    "Evaluator",
-    "Front",
-    "InputError",
-    "Network",
-    "Problem",
-    "Protection",
-    "Ranking",
-    "Result",
-    "Scores",
-    "__version__",
-    "compare",
-    "dismantle",
-    "find_front",
-    "generate_network",
-    "load_comparison",
-    "load_front",
-    "load_protection",
-    "load_ranking",
-    "load_result",
-    "protect",
-    "rank",
-    "read_network",
-    "score",
-    "score_order",
-    "solve",
-]
-
-_HOMES = {
-    "Comparison": "results.comparison",
-    "Evaluator": "evaluation.evaluator",
-    "Front": "results.front",
-    "InputError": "support.errors",
-    "Network": "network.graph",
-    "Problem": "problem",
-    "Protection": "results.protection",
-    "Ranking": "results.ranking",
-    "Result": "results.result",
-    "Scores": "evaluation.evaluator",
-    "compare": "analyses.compare",
-    "dismantle": "analyses.dismantle",
-    "find_front": "analyses.front",
-    "generate_network": "network.generators",
-    "load_comparison": "results.comparison",
-    "load_front": "results.front",
-    "load_protection": "results.protection",
-    "load_ranking": "results.ranking",
-    "load_result": "results.result",
-    "protect": "analyses.protect",
-    "rank": "analyses.rank",
-    "read_network": "files.reading",
-    "score": "analyses.score",
-    "score_order": "analyses.rank",
-    "solve": "analyses.solve",
+_NAMES_BY_MODULE = {
+    "analyses.compare": ["compare"],
+    "analyses.dismantle": ["dismantle"],
+    "analyses.front": ["find_front"],
+    "analyses.protect": ["protect"],
+    "analyses.rank": ["rank", "score_order"],
+    "analyses.score": ["score"],
+    "analyses.solve": ["solve"],
+    "evaluation.evaluator": ["Evaluator", "Scores"],
+    "files.reading": ["read_network"],
+    "network.generators": ["generate_network"],
+    "network.graph": ["Network"],
+    "problem": ["Problem"],
+    "results.comparison": ["Comparison", "load_comparison"],
+    "results.front": ["Front", "load_front"],
+    "results.protection": ["Protection", "load_protection"],
+    "results.ranking": ["Ranking", "load_ranking"],
+    "results.result": ["Result", "load_result"],
+    "support.errors": ["InputError"],
 }
+_HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
 
 logging.getLogger(__name__).addHandler(logging.NullHandler())
 keep_former_homes_importable()
@@ -99,4 +71,8 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted([*_HOMES, "__version__"])
+
+
+if not TYPE_CHECKING:  # A type checker would take a computed list for an empty one.
+    __all__ = __dir__()
