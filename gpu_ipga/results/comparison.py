@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 from statistics import mean, stdev
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import COMPARISON
+from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.set_files import save_with_set
 from gpu_ipga.results.set_tables import with_labels, write_sets
@@ -15,19 +17,8 @@ from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
-from gpu_ipga.support.storage import (
-    PathLike,
-    hashable,
-    opened_record,
-    write_csv,
-    write_json,
-)
+from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
 from gpu_ipga.support.text import TextTable, amount, counted, first_names
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from gpu_ipga.pictures.style import Panels
 
 _COLUMNS = ("solver", "damage", "cost", "seconds", "evaluations", "proven_optimal", "stopped")
 
@@ -60,8 +51,11 @@ class Standing:
 
 
 @dataclass(eq=False)
-class Comparison:
-    """`best` is the `Result` of the most damaging run. `refused` tells of invalid answers."""
+class Comparison(Answer):
+    """`best` is the `Result` of the most damaging run. `refused` tells of invalid answers.
+
+    `plot` draws each solver's R, seed by seed.
+    """
 
     runs: list[Run] = field(repr=False)
     best: Result
@@ -78,29 +72,20 @@ class Comparison:
             standings.append(
                 Standing(solver, mean(damages), spread, max(damages), seconds, len(runs))
             )
-        return {
-            each.solver: each
-            for each in sorted(standings, key=lambda each: (-each.runs, -each.mean))
-        }
+        standings.sort(key=lambda each: (-each.runs, -each.mean))
+        return {each.solver: each for each in standings}
 
     def summary(self) -> str:
         """Which solver did best, and the summary of its set."""
         return for_any_console([self._finding(), *self._first_refusals(), self.best.summary()])
 
-    def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
-        """A figure of each solver's R, seed by seed. The arguments are those of `Result.plot`."""
-        from gpu_ipga.pictures.style import plot_charts
-
-        return plot_charts([self._chart()], path, ax)
-
-    def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
+    def _report(self) -> Report:
         report = report_of(self.best)
-        report.template, report.charts["solvers"] = "comparison.html", self._chart()
+        report.template, report.charts = "comparison.html", report.charts | self._charts()
         report.finding += [self._finding(), *self._first_refusals()]
         report.notes = list(dict.fromkeys([*report.notes, *self.notes]))
         report.content["standings"] = standing_table(self)
-        return report.write(path, title)
+        return report
 
     def to_pandas(self) -> Any:
         """A row per solver and seed, as in `compare_runs.csv`."""
@@ -126,10 +111,8 @@ class Comparison:
         write_sets(folder / "compare_runs.csv", runs, self.best.network, self.best.settings)
 
     def _repr_html_(self) -> str:
-        return as_html(
-            [self._finding(), *all_caveats(self.best), *self._first_refusals(), *self.notes],
-            *standing_table(self),
-        )
+        said = [self._finding(), *all_caveats(self.best), *self._first_refusals(), *self.notes]
+        return as_html(said, *standing_table(self))
 
     def _first_refusals(self) -> list[str]:
         more = len(self.refused) - 1
@@ -157,56 +140,33 @@ class Comparison:
             said += f" With fewer valid runs, and so ranked last: {first_names(short, 5)}."
         return said
 
-    def _chart(self) -> Any:
+    def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
         runs = self._by_solver()
-        return partial(charts.solvers, {s: [run.damage for run in runs[s]] for s in self.standings})
+        damages = {solver: [run.damage for run in runs[solver]] for solver in self.standings}
+        return {"solvers": partial(charts.solvers, damages)}
 
 
 def standing_table(comparison: Comparison) -> TextTable:
-    standings = comparison.standings
+    standings, rows = comparison.standings, list[tuple[object, ...]]()
     if len(comparison.runs) > len(standings):
-        return TextTable(
-            ("Solver", "Mean R", "Spread", "Best R", "Runs", "Seconds"),
-            [
-                (
-                    name,
-                    *(f"{r:.4f}" for r in (s.mean, s.spread, s.best)),
-                    s.runs,
-                    f"{s.seconds:.2f}",
-                )
-                for name, s in standings.items()
-            ],
-        )
+        for name, each in standings.items():
+            damages = (f"{damage:.4f}" for damage in (each.mean, each.spread, each.best))
+            rows.append((name, *damages, each.runs, f"{each.seconds:.2f}"))
+        return TextTable(("Solver", "Mean R", "Spread", "Best R", "Runs", "Seconds"), rows)
     costs = int(has_costs(comparison.best.settings))
-    return TextTable(
-        ("Solver", "Damage R", *["Cost"] * costs, "Nodes", "Seconds"),
-        [
-            (
-                run.solver,
-                f"{run.damage:.4f}",
-                *[amount(run.cost)] * costs,
-                len(run.removed),
-                f"{run.seconds:.2f}",
-            )
-            for run in sorted(comparison.runs, key=lambda run: -run.damage)
-        ],
-    )
+    for run in sorted(comparison.runs, key=lambda run: -run.damage):
+        cost, seconds = [amount(run.cost)] * costs, f"{run.seconds:.2f}"
+        rows.append((run.solver, f"{run.damage:.4f}", *cost, len(run.removed), seconds))
+    return TextTable(("Solver", "Damage R", *["Cost"] * costs, "Nodes", "Seconds"), rows)
 
 
 def load_comparison(path: PathLike) -> Comparison:
     """Open a saved comparison, given its folder or its `compare.json`."""
     with opened_record(path, "comparison", COMPARISON.format, "compare.json") as (path, stored):
         best = load_result(path.parent)
-        runs = [  # The first release had one seed, which only the result records.
-            Run(
-                **{
-                    "seed": best.settings.get("seed"),
-                    **row,
-                    "removed": list(map(hashable, row["removed"])),
-                }
-            )
-            for row in stored.get("runs", stored["solvers"])
-        ]
+        # The first release had one seed, which only the result records.
+        seed = {"seed": best.settings.get("seed")}
+        runs = [restored(Run, seed | row) for row in stored.get("runs", stored["solvers"])]
         return Comparison(runs, best, stored.get("refused", []), stored.get("notes", []))

@@ -1,15 +1,16 @@
 """The front of cost against damage, and its files."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.results import kinds, remarks
+from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import FRONT
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
@@ -21,20 +22,9 @@ from gpu_ipga.results.set_words import all_caveats, report_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
-from gpu_ipga.support.storage import (
-    PathLike,
-    hashable,
-    opened_record,
-    write_csv,
-    write_json,
-)
+from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
 from gpu_ipga.support.text import TextTable, amount, counted, first_names
 from gpu_ipga.support.versions import versions
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from gpu_ipga.pictures.style import Panels
 
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
 _FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
@@ -47,10 +37,11 @@ class Point(NamedTuple):
 
 
 @dataclass
-class Front:
+class Front(Answer):
     """`points` rise in cost and in R. `by_size[L]` is the best set of at most L nodes.
 
     `knee_result` is the `Result` of the knee. A loaded front has it if it was saved beside it.
+    `plot` draws R against cost and against L.
     """
 
     points: list[Point] = field(repr=False)
@@ -82,14 +73,7 @@ class Front:
         of_knee = all_caveats(self.knee_result) if self.knee_result else []
         return list(dict.fromkeys([*self.caveats, *of_knee]))
 
-    def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
-        """A figure of R against cost and against L. The arguments are those of `Result.plot`."""
-        from gpu_ipga.pictures.style import plot_charts
-
-        return plot_charts(list(self._charts().values()), path, ax)
-
-    def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
+    def _report(self) -> Report:
         if self.knee_result and self.knee_result.network:
             report = report_of(self.knee_result)
             report.finding[-1:] = self._finding()
@@ -104,7 +88,7 @@ class Front:
         report.template, report.charts, report.sources = "front.html", self._charts(), self.sources
         report.facts = {**report.facts, "Knee": knee}
         report.content["levels"] = level_table(self, _ROWS_IN_REPORT)
-        return report.write(path, title)
+        return report
 
     def to_pandas(self) -> Any:
         """A row per point, as in `front.csv`."""
@@ -181,10 +165,10 @@ class Front:
 def load_front(path: PathLike) -> Front:
     """Open a saved front, given its folder or its `front.json`."""
     with opened_record(path, "front", FRONT.format) as (path, stored):
-        stored["points"] = list(map(_point, stored["points"]))
-        stored["by_size"] = {row["L"]: _point(row) for row in stored["by_size"]}
-        front = Front(**{f.name: stored[f.name] for f in fields(Front) if not f.kw_only})
-        front.caveats, knee = tuple(stored.get("caveats", ())), front.knee
+        stored["points"] = [restored(Point, row) for row in stored["points"]]
+        stored["by_size"] = {row["L"]: restored(Point, row) for row in stored["by_size"]}
+        front = restored(Front, stored)
+        knee = front.knee
     if path.with_name("result.json").exists():
         beside = load_result(path.parent)
         if (set(beside.removed), beside.damage) == (set(knee.removed), knee.damage):
@@ -204,10 +188,6 @@ def level_table(front: Front, most: int) -> TextTable:
     if len(rows) < len(points):
         rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (costs + 2)))
     return TextTable(("", *["Cost"] * costs, "Damage R", "Nodes"), rows)
-
-
-def _point(stored: dict[str, Any]) -> Point:
-    return Point(stored["cost"], stored["damage"], list(map(hashable, stored["removed"])))
 
 
 def _cells(point: Point) -> dict[str, Any]:

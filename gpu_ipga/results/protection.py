@@ -5,11 +5,13 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gpu_ipga.results import remarks
+from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import PROTECTION
 from gpu_ipga.results.reporting import finding
+from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_files import save_with_set
@@ -17,21 +19,12 @@ from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import all_caveats, on_missing_costs, report_of, route_facts
 from gpu_ipga.support.console import fact_lines, for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
-from gpu_ipga.support.storage import (
-    PathLike,
-    hashable,
-    opened_record,
-    write_json,
-)
+from gpu_ipga.support.storage import PathLike, opened_record, write_json
 from gpu_ipga.support.text import TextTable, counted, first_names
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from gpu_ipga.pictures.style import Panels
 
 OWN_PLAN = "best plan"
 _PROVED = "This is proved: no attack on this plan does more harm, and no plan does better."
+_ATTACK_PROVED = "No attack on this plan does more harm, which is proved. A better plan may exist."
 _NAMES_IN_SUMMARY, _ROWS_IN_REPORT = 20, 20
 _MOST_OF_THE_GAIN = 0.8
 
@@ -50,8 +43,11 @@ class Plan:
 
 
 @dataclass(eq=False)
-class Protection:
-    """`plans[n]` is the best plan of at most n nodes. docs/formats.md describes each field."""
+class Protection(Answer):
+    """`plans[n]` is the best plan of at most n nodes. docs/formats.md describes each field.
+
+    `plot` draws the worst case for each number of protected nodes.
+    """
 
     protected: list[Hashable]
     worst: Result = field(repr=False)
@@ -93,15 +89,9 @@ class Protection:
 
     def _certainty(self) -> str:
         if (worst := self.worst).proven_optimal:
-            said = (
-                "No attack on this plan does more harm, which is proved. A better plan may exist."
-            )
-            if self.proven_optimal:
-                said = _PROVED
             already = len(worst.settings["protected"]) - len(self.protected)
-            return (
-                f"{said} {remarks.on_proof(worst.settings, worst.budget, worst.network, already)}"
-            )
+            premises = remarks.on_proof(worst.settings, worst.budget, worst.network, already)
+            return f"{_PROVED if self.proven_optimal else _ATTACK_PROVED} {premises}"
         if self.attacked_afresh:
             check = "The plan was attacked afresh, with a new seed and the effort of a whole search"
         elif self.stopped == "interrupted":
@@ -130,14 +120,7 @@ class Protection:
     def summary(self) -> str:
         return for_any_console([*fact_lines(self.facts()), *self.remarks(), *self.notes])
 
-    def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
-        """A figure of the worst case for each number of protected nodes, as with `Result.plot`."""
-        from gpu_ipga.pictures.style import plot_charts
-
-        return plot_charts([self._chart()], path, ax)
-
-    def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
+    def _report(self) -> Report:
         worst, report = self.worst, report_of(self.worst)
         assert report.cut is not None
         limits = finding.attack_limits(worst.settings, worst.budget)
@@ -157,10 +140,10 @@ class Protection:
             *remarks.on_default_count(worst.settings),
             *remarks.on_giving_costs(worst.settings, worst.network),
         ]
-        report.charts = {"plans": self._chart()}
+        report.charts = self._charts()
         report.content["protected"] = shown(worst, self.protected)
         report.content["plans"] = plan_table(self, _ROWS_IN_REPORT)
-        return report.write(path, title)
+        return report
 
     def to_pandas(self) -> Any:
         """A row per plan and per rule of thumb, as in `protection.csv`."""
@@ -210,11 +193,11 @@ class Protection:
             return ["The last nodes of the plan still pay, so see what a larger k buys."]
         return []
 
-    def _chart(self) -> Any:
+    def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
         rules = {name: (plan.k, plan.damage) for name, plan in self.rules_of_thumb.items()}
-        return partial(charts.protection, [plan.damage for plan in self.plans], rules)
+        return {"plans": partial(charts.protection, [plan.damage for plan in self.plans], rules)}
 
     def _records(self) -> list[dict[str, Any]]:
         named = [*((OWN_PLAN, plan) for plan in self.plans), *self.rules_of_thumb.items()]
@@ -225,15 +208,12 @@ class Protection:
         return save_with_set(self.worst, folder, overwrite, PROTECTION, self._write)
 
     def _write(self, folder: Path) -> None:
-        stored = vars(self) | {
-            "plans": [asdict(plan) for plan in self.plans],
-            "rules_of_thumb": {name: asdict(plan) for name, plan in self.rules_of_thumb.items()},
-        }
+        stored = vars(self) | {"plans": list(map(asdict, self.plans))}
+        stored["rules_of_thumb"] = {k: asdict(plan) for k, plan in self.rules_of_thumb.items()}
         del stored["worst"]
         write_json(folder / "protection.json", {"format": PROTECTION.format, **stored})
-        write_sets(
-            folder / "protection.csv", self._records(), self.worst.network, self.worst.settings
-        )
+        worst = self.worst
+        write_sets(folder / "protection.csv", self._records(), worst.network, worst.settings)
 
 
 def plan_table(protection: Protection, most: int) -> TextTable:
@@ -244,24 +224,13 @@ def plan_table(protection: Protection, most: int) -> TextTable:
     if len(gaining) > most:  # The first ones gain most, and the last is the answer.
         rest = gaining[most // 2 :]
         listed = gaining[: most // 2] + rest[::-1][:: -(-2 * len(rest) // most)][::-1]
-    labelled = [
-        ("no protection", plans[0]),
-        *((f"best {plan.k:,}", plan) for plan in listed),
-        *(
-            (f"{len(plan.protected):,} {name}", plan)
-            for name, plan in protection.rules_of_thumb.items()
-        ),
-    ]
-    rows = [
-        (
-            label,
-            first_names(shown(protection.worst, plan.protected), 4),
-            f"{plan.damage:.4f}",
-            f"{plan.largest_component:,}",
-            *[f"{plan.links:,}"] * links,
-        )
-        for label, plan in labelled
-    ]
+    labelled = [("no protection", plans[0]), *((f"best {plan.k:,}", plan) for plan in listed)]
+    rules, rows = protection.rules_of_thumb, []
+    labelled += [(f"{len(plan.protected):,} {name}", plan) for name, plan in rules.items()]
+    for label, plan in labelled:
+        names = first_names(shown(protection.worst, plan.protected), 4)
+        counts = [f"{plan.largest_component:,}", *[f"{plan.links:,}"] * links]
+        rows.append((label, names, f"{plan.damage:.4f}", *counts))
     header = ("Plan", "Protects", "Worst case R", "Largest component", *["Links"] * links)
     return TextTable(header, rows, left=2)
 
@@ -269,19 +238,7 @@ def plan_table(protection: Protection, most: int) -> TextTable:
 def load_protection(path: PathLike) -> Protection:
     """Open a saved protection, given its folder or its `protection.json`."""
     with opened_record(path, "protection", PROTECTION.format) as (path, stored):
-        return Protection(
-            protected=list(map(hashable, stored["protected"])),
-            worst=load_result(path.parent),
-            proven_optimal=stored["proven_optimal"],
-            lower_bound=stored["lower_bound"],
-            attacked_afresh=stored["attacked_afresh"],
-            plans=list(map(_plan, stored["plans"])),
-            rules_of_thumb={name: _plan(plan) for name, plan in stored["rules_of_thumb"].items()},
-        )
-
-
-def _plan(stored: dict[str, Any]) -> Plan:
-    names: dict[str, Any] = {
-        key: list(map(hashable, stored[key])) for key in ("protected", "attack")
-    }
-    return Plan(**stored | names)
+        stored["plans"] = [restored(Plan, plan) for plan in stored["plans"]]
+        rules = {name: restored(Plan, plan) for name, plan in stored["rules_of_thumb"].items()}
+        worst = load_result(path.parent)
+        return restored(Protection, stored | {"worst": worst, "rules_of_thumb": rules})

@@ -1,16 +1,17 @@
 """An order of removals, what is left after each, and its files."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results import remarks
+from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import RANKING
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.kinds import kind_of
@@ -22,19 +23,8 @@ from gpu_ipga.results.set_tables import csv_has_labels
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
-from gpu_ipga.support.storage import (
-    PathLike,
-    hashable,
-    opened_record,
-    write_csv,
-    write_json,
-)
+from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
 from gpu_ipga.support.text import TextTable, amount, counted, first_names, the_first
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from gpu_ipga.pictures.style import Panels
 
 _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 20, 10
@@ -62,8 +52,11 @@ class Outline(NamedTuple):
 
 
 @dataclass(eq=False)
-class Ranking:
-    """The arrays have an entry per removal. docs/formats.md describes each field."""
+class Ranking(Answer):
+    """The arrays have an entry per removal. docs/formats.md describes each field.
+
+    `plot` draws this curve beside the others.
+    """
 
     order: list[Hashable] = field(repr=False)
     curve: np.ndarray = field(repr=False)  # 1 − R
@@ -109,35 +102,24 @@ class Ranking:
         if self._is_searched:
             said.append(
                 f"This is the best order of {counted(len(self.order), 'node')} that was found in "
-                f"{self.seconds:.1f} s. It is not proved, and a better one may exist."
+                f"{self.seconds:.1f} s. It is not proved, and a better one may exist. {_NO_LIST}"
             )
-            said[0] += f" {_NO_LIST}"
         if self.stopped == "interrupted":
             said.append("The search was interrupted, so more time may help.")
         elif self.still_improving:
             said.append("It was still improving near its end, so set or raise time_limit.")
         return said
 
-    def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
-        """A figure of this curve beside the others. The arguments are those of `Result.plot`."""
-        from gpu_ipga.pictures.style import plot_charts
-
-        return plot_charts(list(self._charts().values()), path, ax)
-
-    def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
+    def _report(self) -> Report:
         steps, cut, loss = self._steps_to_half(), None, []
         if self.network is not None:
             cut = Cut(stored_model(self.network, self.settings), self.order[:steps])
             loss = [finding.loss(cut, links := cut.count_links()), *finding.on_routes(cut, links)]
         step = remarks.PROTECT if self._is_searched else _BESIDE_OURS
+        harm = f"{self._finding()} {finding.meaning_of_harm(self.settings)}"
         return Report(
             template="ranking.html",
-            finding=[
-                *loss,
-                f"{self._finding()} {finding.meaning_of_harm(self.settings)}",
-                *self._certainty()[:1],
-            ],
+            finding=[*loss, harm, *self._certainty()[:1]],
             settings=self.settings,
             facts={"Area": f"{self.area:.5f}"},
             next_steps=[step, *self._certainty()[1:]],
@@ -151,17 +133,15 @@ class Ranking:
                 "areas": area_table(self),
                 "milestones": milestone_table(self),
             },
-        ).write(path, title)
+        )
 
     def to_pandas(self) -> Any:
         """A row per removal, as in `order.csv`."""
         return data_frame(self._columns(with_labels=True))
 
     def _repr_html_(self) -> str:
-        return as_html(
-            [self._beginning(), self._finding(), *self.caveats, *self._certainty()],
-            *area_table(self),
-        )
+        said = [self._beginning(), self._finding(), *self.caveats, *self._certainty()]
+        return as_html(said, *area_table(self))
 
     def _steps_to_half(self) -> int:
         """How many removals do half of the damage that the whole order does."""
@@ -220,11 +200,8 @@ def milestone_table(ranking: Ranking) -> TextTable:
     """The steps at which R reaches some round values."""
     steps = np.unique((1 - ranking.curve + 1e-12).searchsorted(_MILESTONES))
     reached = steps[steps < len(ranking.order)].tolist()
-    return TextTable(
-        ("Nodes", *_state_headings(ranking)),
-        [(f"{k + 1:,}", *_state_after(ranking, k)) for k in reached],
-        0,
-    )
+    rows = [(f"{k + 1:,}", *_state_after(ranking, k)) for k in reached]
+    return TextTable(("Nodes", *_state_headings(ranking)), rows, left=0)
 
 
 def area_table(ranking: Ranking) -> TextTable:
@@ -245,9 +222,7 @@ def _state_after(ranking: Ranking, step: int) -> list[str]:
 def load_ranking(path: PathLike) -> Ranking:
     """Open a saved ranking, given its folder or its `ranking.json`."""
     with opened_record(path, "ranking", RANKING.format) as (_, stored):
-        stored["order"] = list(map(hashable, stored["order"]))
         stored["others"] = {name: Outline(**other) for name, other in stored["others"].items()}
-        stored["caveats"] = tuple(stored.get("caveats", ()))
         for name, kind in (("curve", float), ("cost", float), ("largest_component", np.int64)):
             stored[name] = np.array(stored[name], kind).reshape(len(stored["order"]))
-        return Ranking(**{f.name: stored[f.name] for f in fields(Ranking) if f.name in stored})
+        return restored(Ranking, stored)

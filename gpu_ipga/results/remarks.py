@@ -46,9 +46,8 @@ def on_proof(
         kind = "the default" if is_assumed(settings, "budget") else "a"
         premises = [f"{count}, within {kind} budget of {amount(budget)}"]
         if network is not None:
-            premises.append(
-                _cost_rule(settings, network) or "each node has the cost that was given"
-            )
+            rule = _cost_rule(settings, network)
+            premises.append(rule or "each node has the cost that was given")
     if protected:
         premises.append(f"{counted(protected, 'protected node')} cannot be lost")
     return f"The proof assumes that {', and that '.join(premises)}."

@@ -3,70 +3,54 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from gpu_ipga.results import set_words
+from gpu_ipga.results.answer import Answer
+from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.scored_set import Change, ScoredSet, shown
 from gpu_ipga.results.set_files import NODE_COLUMNS, read_set, save_with_set
-from gpu_ipga.results.set_words import (
-    charts_of_search,
-    facts_of,
-    facts_that_apply,
-    finding_of,
-    node_table,
-    remarks_on,
-    report_of,
-)
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import fact_lines, for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
-from gpu_ipga.support.storage import (
-    PathLike,
-)
+from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import amount, counted, printable
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from gpu_ipga.pictures.style import Panels
 
 __all__ = ["Change", "Result", "load_result"]  # Pickles look for `Change` here.
 _NAMES_IN_SUMMARY = 20
 
 
 @dataclass(eq=False)
-class Result(ScoredSet):
-    """A set and its scores. docs/formats.md describes each field."""
+class Result(ScoredSet, Answer):
+    """A set and its scores. docs/formats.md describes each field.
+
+    `plot` draws what each node is worth, and the convergence.
+    """
 
     def summary(self) -> str:
         names = ", ".join(map(printable, shown(self, self.removed[:_NAMES_IN_SUMMARY])))
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{counted(len(self.removed), 'node')}: {names}{more}")]
-        facts += facts_that_apply(self).items()
+        facts += set_words.facts_that_apply(self).items()
         return for_any_console([*fact_lines(facts), *self.remarks(), *self.notes])
 
     def remarks(self) -> list[str]:
         """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
-        return remarks_on(self)
+        return set_words.remarks_on(self)
 
     def facts(self) -> list[tuple[str, str]]:
         """The headline figures, as labels and text."""
-        return facts_of(self)
+        return set_words.facts_of(self)
 
-    def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
-        """A figure of what each node is worth, and of the convergence. Saved if `path` is given.
-
-        `ax` is matplotlib axes for the first chart, or a list with some for each.
-        """
+    def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
-        from gpu_ipga.pictures.style import plot_charts
 
         saved = [node["saving"] for node in self.nodes]
         bars = partial(charts.savings, shown(self, self.removed), saved, self.damage)
-        return plot_charts([bars, *charts_of_search(self).values()], path, ax)
+        return {"savings": bars, **set_words.charts_of_search(self)}
 
-    def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
-        return report_of(self).write(path, title)
+    def _report(self) -> Report:
+        return set_words.report_of(self)
 
     def to_pandas(self) -> Any:
         """A row per removed node, as in `nodes.csv`."""
@@ -75,10 +59,11 @@ class Result(ScoredSet):
     def _repr_html_(self) -> str:
         sentences = self.remarks()
         if self.network is not None:
-            sentences = [*finding_of(self), *sentences]
+            sentences = [*set_words.finding_of(self), *sentences]
         cost = f", for a cost of {amount(self.cost)}" if has_costs(self.settings) else ""
         figures = f"Damage R {self.damage:.4f}{' (proved optimal)' * self.proven_optimal}{cost}."
-        return as_html([figures, *sentences, *self.notes], *node_table(self, MOST_ROWS))
+        table = set_words.node_table(self, MOST_ROWS)
+        return as_html([figures, *sentences, *self.notes], *table)
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the result's files, all or none. Without `overwrite`, none may exist yet."""

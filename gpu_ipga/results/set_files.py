@@ -12,18 +12,13 @@ from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.results.answer import restored
 from gpu_ipga.results.file_sets import NETWORK_FILE, RESULT, FileSet
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.scored_set import Change, ScoredSet
 from gpu_ipga.results.set_tables import csv_has_labels
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.storage import (
-    PathLike,
-    hashable,
-    opened_record,
-    write_csv,
-    write_json,
-)
+from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
 
 _CHANGES = ("links", "largest_component", "connected_pairs")
 NODE_COLUMNS = ("name", "type", "degree", "cost", "saving")
@@ -71,15 +66,11 @@ def read_set(path: PathLike) -> ScoredSet:
     from gpu_ipga.files.reading import read_network
 
     with opened_record(path, "result", RESULT.format) as (path, stored):
-        stored["removed"] = [hashable(name) for name in stored["removed"]]
         stored["nodes"] = [{**node, "name": hashable(node["name"])} for node in stored["nodes"]]
         stored |= {name: Change(**stored[name]) for name in _CHANGES if stored.get(name)}
         stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
-        stored["caveats"] = tuple(stored.get("caveats", ()))
         stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None
-        result = ScoredSet(
-            **{f.name: stored[f.name] for f in fields(ScoredSet) if f.name in stored}
-        )
+        result = restored(ScoredSet, stored)
     if (graphml := path.with_name(NETWORK_FILE)).exists() and stored.get("has_network", True):
         values = result.settings.get("values")
         result.network = read_network(graphml, own_types=True, value_column=values)

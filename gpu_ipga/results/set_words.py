@@ -126,16 +126,11 @@ def facts_that_apply(result: ScoredSet) -> dict[str, str]:
 def node_table(result: ScoredSet, most: int) -> TextTable:
     types, costs = int(any(node["type"] for node in result.nodes)), int(has_costs(result.settings))
     header = ("Removed node", *["Type"] * types, "Degree", *["Cost"] * costs, "Saving")
-    rows = [
-        (
-            node.get("label", node["name"]),
-            *[node["type"]] * types,
-            f"{node['degree']:,}",
-            *[amount(node["cost"])] * costs,
-            f"{node['saving']:.4f}",
-        )
-        for node in result.nodes[:most]
-    ]
+    rows = []
+    for node in result.nodes[:most]:
+        texts = node.get("label", node["name"]), *[node["type"]] * types
+        cost = [amount(node["cost"])] * costs
+        rows.append((*texts, f"{node['degree']:,}", *cost, f"{node['saving']:.4f}"))
     if len(result.nodes) > most:
         rows.append((f"… and {len(result.nodes) - most:,} more", *[""] * (len(header) - 1)))
     return TextTable(header, rows, 1 + types)
@@ -149,20 +144,14 @@ def finding_of(result: ScoredSet) -> list[str]:
 def report_of(result: ScoredSet) -> Report:
     """Answers that hold a result start from its report. Its finding ends with how sure it is."""
     settings, cut = result.settings, cut_of(result)
-    forms = [
-        (
-            form.replace(">", " → ") if "links" in settings else " → ".join(form),
-            f"{c.before:,}",
-            f"{c.after:,}",
-        )
-        for form, c in result.links_by_chain.items()
-    ]
+    forms = []
+    for chain, (before, after) in result.links_by_chain.items():
+        form = chain.replace(">", " → ") if "links" in settings else " → ".join(chain)
+        forms.append((form, f"{before:,}", f"{after:,}"))
+    sure = finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal)
     return Report(
         template="result.html",
-        finding=[
-            *finding_of(result),
-            finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal),
-        ],
+        finding=[*finding_of(result), sure],
         caveats=all_caveats(result),
         settings=settings,
         facts=facts_that_apply(result),

@@ -50,9 +50,8 @@ def effect(cut: Cut, links: tuple[int, int]) -> str:
         return parts or f"cuts no {cut.unit or 'other node'} off"
     routes = _broken_routes(cut, before, after)
     if cut.unit and len(cut.unreached):
-        routes = (
-            f"takes the last route from {_share_of_value(cut, cut.unreached_value)}. It {routes}"
-        )
+        unreached = _share_of_value(cut, cut.unreached_value)
+        routes = f"takes the last route from {unreached}. It {routes}"
     if not parts:
         return routes
     if 1 - after / before > cut.cut_off / cut.model.total or (cut.unit and len(cut.unreached)):
@@ -134,11 +133,8 @@ def _broken_routes(cut: Cut, before: int, after: int) -> str:
         share = percent(broken, before) if after else "all"
         return f"breaks {share} of the {routes}, weighted by {cut.unit}"
     if not after:
-        return (
-            f"breaks all {before:,} {routes}"
-            if before > 1
-            else f"breaks the only one of the {routes}"
-        )
+        every = f"all {before:,}" if before > 1 else "the only one of the"
+        return f"breaks {every} {routes}"
     return f"breaks {broken:,} of the {before:,} {routes} ({percent(broken, before)})"
 
 

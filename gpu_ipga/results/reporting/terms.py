@@ -27,10 +27,8 @@ def terms_of(
     meanings = _meanings(settings)
     if "Damage R" not in facts:
         facts = {"Damage R": "", **facts}
-    return [
-        *(Term(name, value, meanings.get(name, "")) for name, value in facts.items()),
-        *_settings(settings, model),
-    ]
+    figures = [Term(name, value, meanings.get(name, "")) for name, value in facts.items()]
+    return [*figures, *_settings(settings, model)]
 
 
 def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
@@ -71,9 +69,8 @@ def over_all(settings: Mapping[str, Any]) -> str:
 
 def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term]:
     if is_plain(settings):
-        yield Term(
-            "Assumptions", "plain", "No costs and no budget apply but those that were given."
-        )
+        meaning = "No costs and no budget apply but those that were given."
+        yield Term("Assumptions", "plain", meaning)
     is_limited = "L" in settings and kind_of(settings).obeys_limits
     if is_limited and settings["L"]:
         is_most = settings.get("at_most") or kind_of(settings).covers_smaller_sets
