@@ -11,7 +11,7 @@ from configs import load_settings
 import gpu_ipga
 from gpu_ipga.cli.settings.checking import keys_of
 from gpu_ipga.cli.settings.composing import CONF
-from gpu_ipga.cli.settings.schema import TASKS
+from gpu_ipga.cli.tasks.table import TASKS, help_on_tasks
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -71,7 +71,8 @@ def test_every_setting_and_task_is_in_the_reference_and_the_help():
     keys = {key for choice in given for key in keys_of(load_settings(choice)[1])}
     assert not [key for key in keys if f"`{key}`" not in page("settings.md")]
     assert not [task for task in TASKS if f"`{task}`" not in page("settings.md")]
-    words = set(re.findall(r"[\w.]+", (ROOT / "gpu_ipga/cli/help.txt").read_text(encoding="utf-8")))
+    text = (ROOT / "gpu_ipga/cli/help.txt").read_text(encoding="utf-8") + help_on_tasks()
+    words = set(re.findall(r"[\w.]+", text))
     named = {re.sub(r"^(cost_factors)\..*", r"\1.TYPE", key) for key in keys}
     assert not (named | set(TASKS)) - words
 
