@@ -14,6 +14,7 @@ from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located
 from gpu_ipga.files.options import ReadOptions
+from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
@@ -91,10 +92,8 @@ class Job:
             network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
             display.say(f"Generated {net.name}: {network.describe()}")
         given = self.settings
-        is_own = (
-            bool(given.links or given.directed or network.value_name)
-            or given.connectivity == "pairs"
-        )
+        has_own_measure = given.connectivity != LARGEST.name
+        is_own = bool(given.links or given.directed or network.value_name or has_own_measure)
         for note in notes_in_force(network.notes, bool(given.links), given.directed, is_own):
             if note.startswith(UNUSED_KEY):
                 display.warn(note)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gpu_ipga.files.graphml_writer import write_graphml
+from gpu_ipga.measures.catalogue import MEASURES
 from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
@@ -20,7 +21,7 @@ from gpu_ipga.results.set_tables import csv_has_labels
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
 
-_CHANGES = ("links", "largest_component", "connected_pairs")
+_CHANGES = ("links", *(measure.field for measure in MEASURES.values()))
 NODE_COLUMNS = ("name", "type", "degree", "cost", "saving")
 
 

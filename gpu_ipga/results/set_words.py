@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.measures.catalogue import MEASURES, measure_of
+from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
 from gpu_ipga.results.kinds import kind_of
@@ -16,6 +18,7 @@ from gpu_ipga.support.text import TextTable, amount, counted, printable
 
 _BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
 _TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
+_OTHER_MEASURES = {m.words.capitalize(): m for m in MEASURES.values() if m is not LARGEST}
 
 
 def remarks_on(result: ScoredSet) -> list[str]:
@@ -41,7 +44,7 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
         damage += f" (not proved; no set beats {bound:.4f})"
     elif result.upper_bound is not None:
         damage += " (not proved)"
-    largest, pairs = "{:,} → {:,}".format(*result.largest_component), result.connected_pairs
+    largest = "{:,} → {:,}".format(*result.largest_component)
     if result.total_value is not None:
         unit = printable(result.settings["values"])
         largest += f" of {result.total_value:,} {'in value' if unit == UNNAMED_VALUES else unit}"
@@ -53,13 +56,14 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
         nodes = counted(len(result.removed), "node")
         cost = f"{amount(result.cost)} of {amount(result.budget)} in all, for {nodes}"
         damage = f"{result.damage:.4f}"
+    others = {label: getattr(result, m.field) for label, m in _OTHER_MEASURES.items()}
     return [
         *([("Target", target)] if target else []),
         ("Damage R", damage),
         ("Cost", cost),
         ("Links", "{:,} → {:,}".format(*result.links)),
         ("Largest component", largest),
-        *([("Connected pairs", "{:,} → {:,}".format(*pairs))] if pairs else []),
+        *((label, "{:,} → {:,}".format(*change)) for label, change in others.items() if change),
         ("Solver", f"{result.settings['solver']}, {effort} in {result.seconds:.2f} s"),
         ("Back end", result.backend),
     ]
@@ -114,8 +118,9 @@ def facts_that_apply(result: ScoredSet) -> dict[str, str]:
         del facts["Links"]
     if not has_costs(result.settings):
         del facts["Cost"]
-    if result.settings.get("connectivity") != "pairs":
-        facts.pop("Connected pairs", None)
+    for label, measure in _OTHER_MEASURES.items():
+        if measure is not measure_of(result.settings):
+            facts.pop(label, None)
     if solver not in _BATCH_SOLVERS and result.backend == "numba":
         del facts["Back end"]
     if not kind_of(result.settings).is_searched:

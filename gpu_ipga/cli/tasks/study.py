@@ -6,6 +6,7 @@ from pathlib import Path
 from gpu_ipga.cli import display
 from gpu_ipga.cli.common_settings import GeneratedNet, Settings, own_settings
 from gpu_ipga.cli.job import Job
+from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.study.checks import check_study
 from gpu_ipga.study.claims import on_few_networks
@@ -77,7 +78,7 @@ def _study(settings: Settings) -> Study:
         "at_most": settings.at_most,
         "links": settings.links,
         "directed": settings.directed,
-        "connectivity=pairs": settings.connectivity == "pairs",
+        f"connectivity={settings.connectivity}": settings.connectivity != LARGEST.name,
     }
     for name, given in unusable.items():
         if given:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.measures.catalogue import measure_of
+from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.results import remarks
 from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting.cut import Cut
@@ -139,7 +141,8 @@ def _broken_routes(cut: Cut, before: int, after: int) -> str:
 
 
 def meaning_of_harm(settings: Mapping[str, Any]) -> str:
-    parts = "connected pairs" if "connectivity" in settings else "largest connected part"
+    measure = measure_of(settings)
+    parts = "largest connected part" if measure is LARGEST else measure.words
     if 0 < settings["alpha"] < 1:
         return f"Harm mixes the lost shares of the routes and of the {parts}."
     return f"Harm is the lost share of the {'routes' if settings['alpha'] else parts}."

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_ipga.measures.catalogue import measure_of
 from gpu_ipga.network.model import Model
 from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.reporting.finding import LOST_ROUTE, NEVER_ROUTED
@@ -32,8 +33,7 @@ def terms_of(
 
 
 def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
-    unit = settings.get("values") or "nodes"
-    parts = "connected pairs" if settings.get("connectivity") == "pairs" else "largest component"
+    unit, parts = settings.get("values") or "nodes", measure_of(settings).words
     lost = f"The share of the {parts} that is lost"
     if settings["alpha"]:
         lost = f"The share of the links that is lost, mixed with that of the {parts}"
