@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from itertools import groupby
@@ -103,9 +103,3 @@ def progress_bar(label: str) -> AbstractContextManager[progress.Update | None]:
     """None unless both streams are a terminal."""
     is_watched = _is_terminal() and sys.stderr.isatty()
     return progress.progress_bar(label) if is_watched else nullcontext()
-
-
-@contextmanager
-def search_progress(label: str, status: str) -> Iterator[Callable[[float, float], None] | None]:
-    with progress_bar(label) as update:
-        yield update and (lambda done, best: update(done, status.format(best)))

@@ -79,11 +79,8 @@ def ending_at_second_signal() -> Iterator[None]:
     def watch() -> None:
         first_time = None
         while received := reader.recv(1):
-            if (
-                received[0] in _URGENT
-                and first_time
-                and time.monotonic() > first_time + _ECHO_SECONDS
-            ):
+            is_second = first_time and time.monotonic() > first_time + _ECHO_SECONDS
+            if is_second and received[0] in _URGENT:
                 if sys.stderr.isatty():  # The progress bar has hidden the cursor.
                     with suppress(OSError):
                         os.write(sys.stderr.fileno(), _SHOW_CURSOR)

@@ -14,15 +14,7 @@ from gpu_ipga.support.storage import read_versioned_json, write_json, write_text
 
 FORMAT = 1
 RECORD = ".job.json"
-_NOT_DECIDING = {
-    "out",
-    "overwrite",
-    "scheduler",
-    "threads",
-    "device",
-    "checkpoint_seconds",
-    "study",
-}
+_INCIDENTAL = {"out", "overwrite", "scheduler", "threads", "device", "checkpoint_seconds", "study"}
 
 
 def current_hydra_files(config: DictConfig, subdir: str | None) -> dict[str, str]:
@@ -81,4 +73,4 @@ class JobRecord:
 
 
 def _deciding(plain: dict[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in completed(plain).items() if key not in _NOT_DECIDING}
+    return {key: value for key, value in completed(plain).items() if key not in _INCIDENTAL}

@@ -24,9 +24,7 @@ from gpu_ipga.support.errors import InputError
 def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
     """Returns how many jobs of a sweep failed."""
     is_sweep = options.multirun or "hydra.mode=MULTIRUN" in options.overrides
-    overrides = [
-        for_hydra(argument, is_sweep) for argument in with_file_spelt_out(options.overrides)
-    ]
+    overrides = [for_hydra(each, is_sweep) for each in with_file_spelt_out(options.overrides)]
     loader = Loader(options.config_dir, options.config_name)
     with opened_hydra(loader) as hydra, display.notices_shown():
         mode = RunMode.MULTIRUN if is_sweep else RunMode.RUN

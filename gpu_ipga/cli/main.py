@@ -52,11 +52,8 @@ def run(arguments: list[str]) -> int:
         code = _run(arguments)
         output.flush()
         if output.failure and not code:
-            cause = output.failure.strerror
-            return _fail(
-                f"The work is done, but printing failed: {cause}. Check where the output goes.",
-                _FAILED,
-            )
+            cause = f"The work is done, but printing failed: {output.failure.strerror}"
+            return _fail(f"{cause}. Check where the output goes.", _FAILED)
         return code
 
 
@@ -70,9 +67,8 @@ def _run(arguments: list[str]) -> int:
 
                 failures = launch(options, interrupts)
         except (InputError, MemoryError, OSError) as error:
-            return _fail(
-                message_of(error), _BAD_INPUT if isinstance(error, InputError) else _FAILED
-            )
+            code = _BAD_INPUT if isinstance(error, InputError) else _FAILED
+            return _fail(message_of(error), code)
         except KeyboardInterrupt as interrupt:
             print("Interrupted.", *interrupt.args, file=sys.stderr)
             return SIGNALLED + (interrupts.signal or signal.SIGINT)
@@ -102,9 +98,8 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
 
 def _with_optional_words(arguments: list[str]) -> Iterator[str]:
     """`--cfg` and `--info` may stand bare before a setting, which argparse would swallow."""
-    for last, now, following in zip(
-        ["", *arguments], arguments, [*arguments[1:], ""], strict=False
-    ):
+    padded = ["", *arguments, ""]
+    for last, now, following in zip(padded, arguments, padded[2:], strict=False):
         if now == "--cfg":
             yield "-c" if following in ("hydra", "all") else "--settings"
         elif now in ("-i", "--info") and not re.fullmatch(r"[a-z][a-z-]*", following):

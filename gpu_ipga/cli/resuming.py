@@ -22,13 +22,8 @@ def resumes_own_result(job: Job, task: Task) -> bool:
         return False
     stored = read_versioned_json(record, task.files[0].format, record.stem)
     config = stored.get("settings", {}).get("config", {})
-    differing = [
-        key
-        for key in task.used_keys
-        if key not in _FREE_KEYS
-        and key.partition(".")[0] in config
-        and value_at(config, key) != value_at(job.plain, key)
-    ]
+    keys = (k for k in task.used_keys if k not in _FREE_KEYS and k.partition(".")[0] in config)
+    differing = [key for key in keys if value_at(config, key) != value_at(job.plain, key)]
     if differing:
         raise InputError(
             f"{job.out} has the result of a run with other settings ({', '.join(differing)}). "

@@ -1,7 +1,7 @@
 """The one way to run a task: compute the answer, print it, save it, and only then draw it."""
 
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,10 +48,9 @@ def answer_and_save(job: Job, task: Task) -> Figures:
     # A signal ends these first steps at once, since there is no answer to save yet.
     network, arguments = job.network, _arguments(job, task)
     with job.interrupts.deferred():
-        with ExitStack() as stack:
-            if task.status:
-                bar = display.search_progress(task.name, task.status)
-                arguments["progress"] = stack.enter_context(bar)
+        with display.progress_bar(task.name) if (status := task.status) else nullcontext() as bar:
+            if status:
+                arguments["progress"] = bar and (lambda done, best: bar(done, status.format(best)))
             answer = task.compute(job, **arguments)
         figures = _FINISHED | task.figures(answer)
         if job.interrupts.signal and task.status:

@@ -33,14 +33,9 @@ def job_settings(config: DictConfig, folder: Path | None) -> tuple[Settings, dic
             plain["solver"] = default_solver.for_folder(plain["solver"], folder)
         return typed(plain, hydra.runtime.choices[GIVEN]), plain
     except (OmegaConfBaseException, TypeError) as error:
-        raise explained(error, job_overrides()) from None
-
-
-def job_overrides() -> dict[str, Any]:
-    """Of Hydra's current job."""
-    lines: Any = OmegaConf.to_container(HydraConfig.get().overrides.task)
-    parsed = OverridesParser.create().parse_overrides(lines)
-    return {override.key_or_group: override.value() for override in parsed}
+        lines: Any = OmegaConf.to_container(hydra.overrides.task)
+        parsed = OverridesParser.create().parse_overrides(lines)
+        raise explained(error, {each.key_or_group: each.value() for each in parsed}) from None
 
 
 def typed(plain: dict[str, Any], given: Iterable[str]) -> Settings:
@@ -71,11 +66,8 @@ def _on_other_net(net: str, key: str, last: str) -> str:
     """Advice for a key that another choice of `net` has."""
     of_files, of_generators = ({f.name for f in fields(kind)} for kind in (FileNet, GeneratedNet))
     if net == "file":
-        return (
-            " It is for generated networks."
-            if key == f"net.{last}" and last in of_generators
-            else ""
-        )
+        is_theirs = key == f"net.{last}" and last in of_generators
+        return " It is for generated networks." if is_theirs else ""
     if key == "net.path":
         return f" A file takes the place of a generator, so leave net={net} out."
     if last == "path":

@@ -73,10 +73,8 @@ class Loader(ConfigLoaderImpl):
         composed, in_files = self._with_implied_groups(choices, values, run_mode)
         config = copy.deepcopy(composed)
         _assign(config, values, is_whole_job=run_mode is RunMode.RUN)
-        groups = (
-            f"{key_of(o)}.name" for o in choices if key_of(o) in GROUPS and o.value() != "auto"
-        )
-        given = frozenset({*in_files.keys, *values, *groups})
+        groups = (key_of(o) for o in choices if key_of(o) in GROUPS and o.value() != "auto")
+        given = frozenset({*in_files.keys, *values, *(f"{group}.name" for group in groups)})
         fill_in_defaults(config, in_files.base, given)
         _drop_default_rho(config, values)
         with open_dict(config.hydra.runtime.choices) as record:
@@ -207,21 +205,16 @@ def _assign(config: DictConfig, values: dict[str, Any], is_whole_job: bool) -> N
 def _drop_default_rho(config: DictConfig, values: dict[str, Any]) -> None:
     """A budget takes the place of a rho that is only the default."""
     with suppress(OmegaConfBaseException):  # A broken interpolation is explained later.
-        if (
-            config.budget is not None
-            and "rho" not in values
-            and config.rho == DEFAULTS[PAPER]["rho"]
-        ):
+        has_budget_alone = config.budget is not None and "rho" not in values
+        if has_budget_alone and config.rho == DEFAULTS[PAPER]["rho"]:
             config.rho = None
 
 
 def _record(config: DictConfig, overrides: list[Override]) -> None:
     job = config.hydra.job
     config.hydra.overrides.task = [override.input_line for override in overrides]
-    job.override_dirname = get_overrides_dirname(
-        [override for override in overrides if override.key_or_group != "out"],
-        **job.config.override_dirname,
-    )
+    named = [override for override in overrides if override.key_or_group != "out"]
+    job.override_dirname = get_overrides_dirname(named, **job.config.override_dirname)
 
 
 def _unresolved(config: DictConfig) -> dict[str, Any]:

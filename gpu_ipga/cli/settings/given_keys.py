@@ -33,11 +33,8 @@ class FileKeys:
             return
         self.base = content["assume"] if content.get("assume") in list(DEFAULTS) else PAPER
         ours = defaults() | DEFAULTS[self.base]
-        self.keys.update(
-            key
-            for key in keys_of({k: v for k, v in content.items() if k not in GROUPS})
-            if value_at(content, key) != value_at(ours, key)
-        )
+        keys = keys_of({key: value for key, value in content.items() if key not in GROUPS})
+        self.keys.update(key for key in keys if value_at(content, key) != value_at(ours, key))
 
 
 def fill_in_defaults(config: DictConfig, base: str, given: frozenset[str]) -> None:

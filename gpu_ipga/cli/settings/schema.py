@@ -76,10 +76,5 @@ def takes_list(key: str) -> bool:
         "study": [StudyOptions],
         "solver": list(SOLVER_OPTIONS.values()),
     }
-    kinds = [
-        str(field.type)
-        for owner in owners.get(group, [])
-        for field in fields(owner)
-        if field.name == name
-    ]
+    kinds = [str(f.type) for each in owners.get(group, []) for f in fields(each) if f.name == name]
     return not kinds or any("list" in kind for kind in kinds)

@@ -72,15 +72,11 @@ def show_rows(rows: list[Row]) -> None:
     """Without the columns that no job fills."""
     swept = [key for key in _swept_columns(rows) if any(row[key] for row in rows)]
     shown = [c for c in _columns().values() if c.title and any(row.get(c.name) for row in rows)]
-    lines = [
-        [
-            row["job"],
-            *(row[key] for key in swept),
-            "error" if row["error"] else row["stopped"],
-            *(row[name] and form(float(row[name])) for name, _, form in shown),
-        ]
-        for row in rows
-    ]
+    lines = []
+    for row in rows:
+        ended = "error" if row["error"] else row["stopped"]
+        figures = (row[name] and form(float(row[name])) for name, _, form in shown)
+        lines.append([row["job"], *(row[key] for key in swept), ended, *figures])
     header = ["Job", *swept, "Ended", *(str(column.title) for column in shown)]
     display.show_table(header, lines, left=len(swept) + 2)
 

@@ -15,11 +15,8 @@ def run(job: Job) -> None:
         raise InputError(f"Nothing can be compiled: {NUMBA_FAULT}. task=doctor has the remedy.")
     if cache_folder() is None:
         raise InputError("No folder for compiled code is writable. Name one in NUMBA_CACHE_DIR.")
-    start = time.perf_counter()
-    with (
-        helpers(list(REHEARSALS)[::-1], job.settings.threads),
-        display.progress_bar("compile") as update,
-    ):
+    start, backwards = time.perf_counter(), list(REHEARSALS)[::-1]
+    with helpers(backwards, job.settings.threads), display.progress_bar("compile") as update:
         for number, (name, rehearse) in enumerate(REHEARSALS.items()):
             if update:
                 update(number / len(REHEARSALS), name)

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
+import gpu_ipga
 from gpu_ipga.results.file_sets import FileSet
 from gpu_ipga.support.errors import require_integer
 from gpu_ipga.support.text import TextTable
@@ -93,7 +93,7 @@ class Task(NamedTuple):
 
 def analysis(name: str) -> Callable[..., Any]:
     """A `compute` that calls this function of the package, and loads it only then."""
-    return lambda job, **arguments: getattr(import_module("gpu_ipga"), name)(**arguments)
+    return lambda job, **arguments: getattr(gpu_ipga, name)(**arguments)
 
 
 def whole_number(name: str, low: int, high: float = math.inf) -> Callable[[Any], int]:

@@ -31,6 +31,7 @@ _RUNS = 5
 
 def run(job: Job) -> None:
     _describe_machine(settings := job.settings)
+    threads, device = settings.threads, settings.device
     rates: dict[str, list[str]] = {name: [] for name in reversed(BACKENDS)}
     missing, wrong, header = {}, set(), ["Masks per second"]
     for scale, count in _CASES:
@@ -43,13 +44,7 @@ def run(job: Job) -> None:
             try:
                 forms = (False, True) if scale == 1 and name in ("numpy", "cupy") else (False,)
                 for literal in reversed(forms):
-                    evaluate = Evaluator(
-                        problem,
-                        name,
-                        settings.threads,
-                        device=settings.device,
-                        literal=literal,
-                    )
+                    evaluate = Evaluator(problem, name, threads, device=device, literal=literal)
                     if not all(map(np.array_equal, evaluate(checked), expected)):
                         wrong.add(name)
                 rates[name].append(f"{_rate(evaluate, draws < 0.1):,.0f}")
@@ -79,10 +74,8 @@ def _show_gpu_parts(settings: Settings) -> None:
         masks = np.random.default_rng(0).integers(10, size=shape, dtype=np.uint8) == 0
         with gpu.failures_explained():
             backend = CudaBackend(problem.model, gpu)
-        runs = [
-            backend.time_parts(masks, problem.costs, problem.instance.objective)
-            for _ in range(_RUNS)
-        ]
+        prices = problem.costs, problem.instance.objective
+        runs = [backend.time_parts(masks, *prices) for _ in range(_RUNS)]
         rates = [
             _rate(Evaluator(problem, "cuda", device=gpu.number), masks),
             _rate(Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", 1), masks),
@@ -105,9 +98,8 @@ def _rate(evaluate: Evaluator, masks: np.ndarray) -> float:
 
 
 def _describe_machine(settings: Settings) -> None:
-    display.say(
-        f"gpu_ipga {__version__}, Python {platform.python_version()}, {platform.platform()}"
-    )
+    python = f"Python {platform.python_version()}"
+    display.say(f"gpu_ipga {__version__}, {python}, {platform.platform()}")
     found = ((name, next(iter(metadata.distributions(name=name)), None)) for name in _PACKAGES)
     display.say(", ".join(f"{name} {package.version}" for name, package in found if package))
     processor = platform.machine()

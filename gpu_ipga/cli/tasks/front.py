@@ -1,7 +1,6 @@
 """`task=front`."""
 
-from typing import TYPE_CHECKING
-
+import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import (
     BUDGET_KEYS,
     EVALUATOR_KEYS,
@@ -15,13 +14,10 @@ from gpu_ipga.cli.tasks.sets import set_figures, show_set
 from gpu_ipga.results.file_sets import FRONT, RESULT
 from gpu_ipga.support.text import counted
 
-if TYPE_CHECKING:
-    from gpu_ipga.results.front import Front
-
 _MOST_ROWS = 12
 
 
-def _show(front: "Front") -> Shown:
+def _show(front: "gpu_ipga.Front") -> Shown:
     from gpu_ipga.results.front import level_table
     from gpu_ipga.results.reporting.finding import attack_limits
 

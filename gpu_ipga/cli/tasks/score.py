@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import gpu_ipga
 from gpu_ipga.cli.tasks import rank
 from gpu_ipga.cli.tasks.declaration import BUDGET_KEYS, EVALUATOR_KEYS, PROBLEM_KEYS, Key, Task
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
@@ -11,20 +12,14 @@ from gpu_ipga.support.errors import InputError
 if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
     from gpu_ipga.cli.job import Job
-    from gpu_ipga.results.ranking import Ranking
-    from gpu_ipga.results.result import Result
 
 
-def _score(job: "Job", removed: list[str], order: None, **arguments: Any) -> "Result":
-    from gpu_ipga.analyses.score import score
-
-    return score(nodes=removed, **arguments)
+def _score(job: "Job", removed: list[str], order: None, **arguments: Any) -> "gpu_ipga.Result":
+    return gpu_ipga.score(nodes=removed, **arguments)
 
 
-def _score_order(job: "Job", removed: None, **arguments: Any) -> "Ranking":
-    from gpu_ipga.analyses.rank import score_order
-
-    return score_order(**arguments)
+def _score_order(job: "Job", removed: None, **arguments: Any) -> "gpu_ipga.Ranking":
+    return gpu_ipga.score_order(**arguments)
 
 
 def _require_set_or_order(settings: "Settings") -> None:

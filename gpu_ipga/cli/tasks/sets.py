@@ -1,25 +1,21 @@
 """What the tasks share whose answer is a set, or holds one."""
 
-from typing import TYPE_CHECKING
-
+import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import Figures, Shown
 from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.text import first_names
 
-if TYPE_CHECKING:
-    from gpu_ipga.results.result import Result
-
 _MOST_ROWS, _MOST_NAMES = 25, 20
 
 
-def show_result(result: "Result") -> Shown:
+def show_result(result: "gpu_ipga.Result") -> Shown:
     from gpu_ipga.results.set_words import facts_that_apply, node_table
 
     yield node_table(result, _MOST_ROWS)
     yield from (*fact_lines(facts_that_apply(result).items()), *result.remarks(), *result.notes)
 
 
-def show_set(heading: str, result: "Result") -> Shown:
+def show_set(heading: str, result: "gpu_ipga.Result") -> Shown:
     """For an answer in which the set is only one part."""
     from gpu_ipga.results.scored_set import shown
     from gpu_ipga.results.set_words import route_facts
@@ -28,7 +24,7 @@ def show_set(heading: str, result: "Result") -> Shown:
     return fact_lines({heading: names, **route_facts(result)}.items())
 
 
-def set_figures(result: "Result") -> Figures:
+def set_figures(result: "gpu_ipga.Result") -> Figures:
     return {
         "damage": result.damage,
         "cost": result.cost,

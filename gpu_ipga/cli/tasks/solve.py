@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, MEMETIC_KERNELS, Task
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
 from gpu_ipga.results.file_sets import RESULT
@@ -10,15 +11,13 @@ from gpu_ipga.support.assumptions import PLAIN
 if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
     from gpu_ipga.cli.job import Job
-    from gpu_ipga.results.result import Result
 
 
-def _solve(job: "Job", **arguments: Any) -> "Result":
-    from gpu_ipga.analyses.solve import solve
-
+def _solve(job: "Job", **arguments: Any) -> "gpu_ipga.Result":
     solver = job.settings.solver.name
     job.warn_of_long_proof([solver])
-    return solve(solver=solver, start=job.settings.start, **arguments, **job.settings_of(solver))
+    options = job.settings_of(solver)
+    return gpu_ipga.solve(solver=solver, start=job.settings.start, **arguments, **options)
 
 
 def _for_solver(task: Task, settings: "Settings") -> Task:

@@ -5,10 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpu_ipga.cli.tasks.declaration import (
-    NETWORK_KEYS,
-    Task,
-)
+from gpu_ipga.cli.tasks.declaration import NETWORK_KEYS, Task
 from gpu_ipga.results.file_sets import NETWORK
 from gpu_ipga.support.errors import InputError
 
