@@ -12,13 +12,8 @@ from gpu_ipga.study.data import Data, Interval, interval, mean, per_network
 from gpu_ipga.study.plan import beta_family, size_family
 from gpu_ipga.support.text import counted
 
-PAPER_VARIANCE = dict(
-    zip(
-        (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
-        (1.5224, 0.8269, 0.3921, 0.1846, 0.1223, 0.0791, 0.0555, 0.0305, 0.0101),
-        strict=True,
-    )
-)
+_VARIANCES = (1.5224, 0.8269, 0.3921, 0.1846, 0.1223, 0.0791, 0.0555, 0.0305, 0.0101)
+PAPER_VARIANCE = {tenths / 10: variance for tenths, variance in enumerate(_VARIANCES, 1)}  # by ρ
 LITTLE, LARGE = 0.02, 0.05  # differences in R
 _NETWORKS_OF_THE_PAPER = 100
 
@@ -135,20 +130,15 @@ def _solvers(data: Data) -> Iterator[Claim]:
         model: min(rivals, key=lambda s: np.nan_to_num(mean(gap(model, s, "eigenvector")), nan=9))
         for model in models
     }
-    yield Claim(
-        "Eigenvector is the worst", [beats(m, s, "eigenvector") for m, s in weakest.items()]
-    )
+    tests = [beats(model, solver, "eigenvector") for model, solver in weakest.items()]
+    yield Claim("Eigenvector is the worst", tests)
 
 
 def _beta(data: Data) -> Iterator[Claim]:
     betas = sorted(data.grid.betas)
-    yield Claim(
-        "The IPGA stays the best for every β",
-        [
-            _above(f"β = {b:g}, IPGA − best baseline", per_network(_lead(data, "beta", family)))
-            for b, family in zip(betas, map(beta_family, betas), strict=True)
-        ],
-    )
+    leads = {beta: per_network(_lead(data, "beta", beta_family(beta))) for beta in betas}
+    tests = [_above(f"β = {beta:g}, IPGA − best baseline", lead) for beta, lead in leads.items()]
+    yield Claim("The IPGA stays the best for every β", tests)
     damage = {beta: data.damage("beta", beta_family(beta), "ipga") for beta in betas}
     turn, tests = min(betas, key=lambda beta: abs(beta - 4)), []
     if betas[0] < turn:
@@ -171,10 +161,8 @@ def _size(data: Data) -> Iterator[Claim]:
         [_above(f"lead at {a} nodes − at {b}", per_network(leads[a] - leads[b])) for a, b in steps],
     )
     ipga, rival = (data.damage("size", size_family(50), s) for s in ("ipga", "betweenness"))
-    yield Claim(
-        f"At 50 nodes, betweenness equals the IPGA (within {LITTLE})",
-        [_within("IPGA − betweenness", per_network(ipga - rival))],
-    )
+    tests = [_within("IPGA − betweenness", per_network(ipga - rival))]
+    yield Claim(f"At 50 nodes, betweenness equals the IPGA (within {LITTLE})", tests)
 
 
 def _rise_then_level(label: str, values: np.ndarray) -> list[Test]:
@@ -209,10 +197,8 @@ def _variance_per_network(counts: np.ndarray) -> np.ndarray:
 def _law(data: Data) -> Iterator[Claim]:
     degree, count = data.law("mean_degree"), data.law("count")
     rhos, gammas = sorted(data.grid.rhos), np.array(sorted(data.grid.gammas))
-    yield Claim(
-        "The removed nodes' mean degree falls as γ rises, then levels",
-        _rise_then_level("fall", -mean(degree, 1)),
-    )
+    tests = _rise_then_level("fall", -mean(degree, 1))
+    yield Claim("The removed nodes' mean degree falls as γ rises, then levels", tests)
     tests = _rise_then_level("γ > 0, rise", mean(degree[:, :, gammas > 0], 2))
     if len(rhos) > 1 and gammas[0] == 0:
         tests.append(_above("γ = 0, fall", interval(degree[:, 0, 0] - degree[:, -1, 0])))
@@ -221,26 +207,15 @@ def _law(data: Data) -> Iterator[Claim]:
         return
     growth = per_network(count[:, -1] - count[:, 0])
     drift = per_network(count[:, :, -1] - count[:, :, 0])
-    yield Claim(
-        "L grows with ρ and hardly depends on γ (under a tenth as much)",
-        [
-            _above(f"L at ρ = {rhos[-1]:g} − at {rhos[0]:g}", growth),
-            _within(f"L at γ = {gammas[-1]:g} − at {gammas[0]:g}", drift, growth.mean / 10),
-        ],
-    )
+    grows = _above(f"L at ρ = {rhos[-1]:g} − at {rhos[0]:g}", growth)
+    stays = _within(f"L at γ = {gammas[-1]:g} − at {gammas[0]:g}", drift, growth.mean / 10)
+    yield Claim("L grows with ρ and hardly depends on γ (under a tenth as much)", [grows, stays])
     variance, values = variance_of_size(data), _variance_per_network(count)
     steps, falls = interval(np.diff(values)), int((np.diff(variance) < 0).sum())
-    yield Claim(
-        "Var(L) across γ is small (under 2) and falls as ρ rises",
-        [
-            _between("largest Var(L)", interval(values[:, variance.argmax()]), -np.inf, 2, ".2f"),
-            Test(
-                f"it falls at {falls} of {len(rhos) - 1} steps of ρ",
-                bool((steps.high < 0).all()),
-                bool((steps.low >= 0).any()),
-            ),
-        ],
-    )
+    small = _between("largest Var(L)", interval(values[:, variance.argmax()]), -np.inf, 2, ".2f")
+    figure = f"it falls at {falls} of {len(rhos) - 1} steps of ρ"
+    falling = Test(figure, bool((steps.high < 0).all()), bool((steps.low >= 0).any()))
+    yield Claim("Var(L) across γ is small (under 2) and falls as ρ rises", [small, falling])
 
 
 def _convergence(data: Data) -> Iterator[Claim]:
@@ -256,13 +231,9 @@ def _convergence(data: Data) -> Iterator[Claim]:
         [_within("shortfall to the better of the IPGA's and the GA's run", shortfall, 0.005)],
     )
     early = max(ipga.shape[1] // 10, 1)
-    yield Claim(
-        "The priors speed up convergence",
-        [
-            _above(f"IPGA − GA over generations 1 to {n}", per_network((ipga - plain)[:, :n]))
-            for n in (early, ipga.shape[1])
-        ],
-    )
+    leads = ((n, per_network((ipga - plain)[:, :n])) for n in (early, ipga.shape[1]))
+    tests = [_above(f"IPGA − GA over generations 1 to {n}", lead) for n, lead in leads]
+    yield Claim("The priors speed up convergence", tests)
 
 
 def _runtime(data: Data) -> Iterator[Claim]:
@@ -270,14 +241,11 @@ def _runtime(data: Data) -> Iterator[Claim]:
     if by_size.shape[1] > 1:
         sizes, ratio = sorted(data.grid.L), interval(by_size[:, -1] / by_size[:, 0])
         label = f"time at L = {sizes[-1]} over L = {sizes[0]}"
-        yield Claim(
-            "Run time hardly depends on L (within a quarter)",
-            [_between(label, ratio, 0.8, 1.25, ".2f")],
-        )
+        test = _between(label, ratio, 0.8, 1.25, ".2f")
+        yield Claim("Run time hardly depends on L (within a quarter)", [test])
     if by_generations.shape[1] > 1:
         counts = sorted(data.grid.runtime_generations)
         ratio = interval(by_generations[:, -1] / by_generations[:, 0])
         label = f"time at {counts[-1]} generations over {counts[0]}"
-        yield Claim(
-            "Run time grows with the generations", [_between(label, ratio, 1, np.inf, ".2f")]
-        )
+        test = _between(label, ratio, 1, np.inf, ".2f")
+        yield Claim("Run time grows with the generations", [test])

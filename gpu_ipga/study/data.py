@@ -55,10 +55,8 @@ class Data:
         return self.table(group, "seconds", "L", sorted(self.grid.L), generations=usual)
 
     def seconds_by_generations(self) -> np.ndarray:
-        counts = sorted(self.grid.runtime_generations)
-        return self.table(
-            ("runtime", "goh", "ipga"), "seconds", "generations", counts, L=self.study.L
-        )
+        group, counts = ("runtime", "goh", "ipga"), sorted(self.grid.runtime_generations)
+        return self.table(group, "seconds", "generations", counts, L=self.study.L)
 
 
 class Interval(NamedTuple):

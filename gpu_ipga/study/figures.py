@@ -87,9 +87,8 @@ def _damage_panels(data: Data, experiment: str) -> Figure:
 
 def _all_betas(data: Data) -> Figure:
     figure, (panel,) = new_figure()
-    curves = {
-        f"{b:g}": data.damage("beta", beta_family(b), "ipga") for b in sorted(data.grid.betas)
-    }
+    betas = sorted(data.grid.betas)
+    curves = {f"{beta:g}": data.damage("beta", beta_family(beta), "ipga") for beta in betas}
     _bands(panel, sorted(data.grid.L), curves, "β")
     panel.set(xlabel=_SIZE_LABEL, ylabel="Damage R of the IPGA")
     panel.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

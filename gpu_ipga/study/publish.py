@@ -39,16 +39,9 @@ def publish(data: Data, folder: Path) -> list[Claim]:
         save_figure(save_figure(figure, image), image.with_suffix(".pdf"))
         figures.append((caption, base64.b64encode(image.read_bytes()).decode()))
     tables = [*_variance(data), *_gaps(data), *_infeasible(data)]
-    counts = {"runs": len(data.rows), "networks": data.grid.networks}
-    write_page(
-        folder / "report.html",
-        "study.html",
-        claims=claims,
-        warning=on_few_networks(data.grid.networks),
-        tables=tables,
-        figures=figures,
-        **counts,
-    )
+    page = {"claims": claims, "tables": tables, "figures": figures, "runs": len(data.rows)}
+    page |= {"networks": data.grid.networks, "warning": on_few_networks(data.grid.networks)}
+    write_page(folder / "report.html", "study.html", **page)
     return claims
 
 
@@ -70,11 +63,10 @@ def _gaps(data: Data) -> Iterator[Table]:
     for experiment in ("solvers", "beta", "size"):
         for family in data.families(experiment):
             solvers = data.solvers(experiment, family)
+            damage = {solver: data.damage(experiment, family, solver) for solver in solvers}
             for one, two in (("memetic", "ipga"), ("exact", "ipga"), ("exact", "memetic")):
-                if one in solvers and two in solvers:
-                    gap = data.damage(experiment, family, one) - data.damage(
-                        experiment, family, two
-                    )
+                if one in damage and two in damage:
+                    gap = damage[one] - damage[two]
                     runs = int(np.isfinite(gap).sum())
                     level = f"{int((gap < 1e-9).sum()):,} of {runs:,}"
                     proofs = f"{proved[family]:,} of {runs:,}" if one == "exact" else ""

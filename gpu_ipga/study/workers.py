@@ -3,7 +3,6 @@
 import multiprocessing
 import os
 import signal
-import threading
 from collections.abc import Callable, Generator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
@@ -11,6 +10,7 @@ from typing import Any
 
 from gpu_ipga.study.plan import Unit
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.orphans import end_with
 
 Work = Callable[[Unit], dict[str, Any]]
 Finished = Generator[tuple[Unit, dict[str, Any]], None, None]
@@ -22,8 +22,8 @@ def run_locally(work: Work, units: list[Unit], workers: int) -> Finished:
         return
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
-    others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _follow_parent)
+    others, spawning = set(multiprocessing.active_children()), multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, spawning, _follow, (os.getpid(),))
     try:
         futures = {pool.submit(work, unit): unit for unit in units}
         for future in as_completed(futures):
@@ -39,13 +39,7 @@ def run_locally(work: Work, units: list[Unit], workers: int) -> Finished:
         pool.shutdown()
 
 
-def _follow_parent() -> None:
+def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+    end_with(parent)

@@ -21,12 +21,9 @@ def cpu_quota() -> float:
     """How many cores' worth of time the process may use. Infinite without a quota."""
     least = math.inf
     for group in _groups("cpu"):
-        fields = _words(group / "cpu.max") or [
-            *_words(group / "cpu.cfs_quota_us"),
-            *_words(group / "cpu.cfs_period_us"),
-        ]
+        older = _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
         with suppress(ValueError):  # No quota is "max", or no file.
-            quota, period = map(int, fields)
+            quota, period = map(int, _words(group / "cpu.max") or older)
             if quota > 0 and period > 0:
                 least = min(least, quota / period)
     return least
