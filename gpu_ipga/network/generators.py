@@ -59,7 +59,7 @@ def _draw(
     model: str, sizes: list[int], options: GeneratorOptions, rng: np.random.Generator
 ) -> Network:
     starts = np.cumsum([0, *sizes])
-    parts = []
+    parts, between = [], options.p_between / options.scale
     for layer, size in enumerate(sizes):
         if model == "er":
             edges = _erdos_renyi(size, options.p_within[layer] / options.scale, rng)
@@ -69,9 +69,7 @@ def _draw(
             edges = _goh(size, options.beta, options.mean_degree, rng)
         parts.append(edges + starts[layer])
     for layer in range(3):
-        pairs = _random_pairs(
-            sizes[layer], sizes[layer + 1], options.p_between / options.scale, rng
-        )
+        pairs = _random_pairs(sizes[layer], sizes[layer + 1], between, rng)
         parts.append(pairs + starts[layer : layer + 2])
     names = [f"{kind}{i}" for kind, size in zip(TYPES, sizes, strict=True) for i in range(size)]
     return build_network(names, np.repeat(np.arange(4), sizes), np.concatenate(parts))

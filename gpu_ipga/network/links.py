@@ -6,8 +6,9 @@ each vector there is a row of the circuit: a sum of earlier rows, or zero if its
 Rows that lie on no link are left out.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -29,20 +30,16 @@ class TypedArcs(NamedTuple):
     heads: np.ndarray
     values: np.ndarray | None = None
 
-    def blocks(self) -> "_Blocks":
-        return _Blocks(self)
+    def blocks(self) -> Callable[[int, int], tuple[np.ndarray, np.ndarray]]:
+        """Gives the tails and heads of the arcs from one type to another, each found once."""
+        tail_types, head_types = self.types[self.tails], self.types[self.heads]
 
+        @cache
+        def between(tail_type: int, head_type: int) -> tuple[np.ndarray, np.ndarray]:
+            inside = np.flatnonzero((tail_types == tail_type) & (head_types == head_type))
+            return self.tails[inside], self.heads[inside]
 
-class _Blocks(dict[tuple[int, int], tuple[np.ndarray, np.ndarray]]):
-    """The tails and heads of the arcs from one type to another, each found once."""
-
-    def __init__(self, arcs: TypedArcs) -> None:
-        self._arcs, self._ends = arcs, (arcs.types[arcs.tails], arcs.types[arcs.heads])
-
-    def __missing__(self, step: tuple[int, int]) -> tuple[np.ndarray, np.ndarray]:
-        inside = np.flatnonzero((self._ends[0] == step[0]) & (self._ends[1] == step[1]))
-        self[step] = self._arcs.tails[inside], self._arcs.heads[inside]
-        return self[step]
+        return between
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +94,8 @@ def build_circuit(arcs: TypedArcs, formula: Formula) -> LinkCircuit:
     seeds = seeds[kept[: starts[1]]]
     exact = _run_intact(starts, first, terms, seeds)
     links = int(exact[products].prod(axis=1).sum())
-    return LinkCircuit(
-        starts, node[kept], first, terms, products, links, int(exact.max(initial=0)), seeds
-    )
+    largest = int(exact.max(initial=0))
+    return LinkCircuit(starts, node[kept], first, terms, products, links, largest, seeds)
 
 
 def _run_intact(
@@ -135,9 +131,9 @@ def _full_circuit(
                     seeds[-1] = arcs.values[own]
             for source in vector.over_neighbours:
                 if vector.is_backward:
-                    here, there = blocks[vector.kind, vectors[source].kind]
+                    here, there = blocks(vector.kind, vectors[source].kind)
                 else:
-                    there, here = blocks[vectors[source].kind, vector.kind]
+                    there, here = blocks(vectors[source].kind, vector.kind)
                 rows.append(rank[here] + count)
                 terms.append(rank[there] + first_row[source])
             for source in vector.at_node:
@@ -166,7 +162,7 @@ def walks_by_step(
         walks.setdefault(chain[:1], (alive & (arcs.types == chain[0])).astype(kind))
         for length in range(2, len(chain) + 1):
             if (prefix := chain[:length]) not in walks:
-                tails, heads = blocks[prefix[-2], prefix[-1]]
+                tails, heads = blocks(prefix[-2], prefix[-1])
                 walks[prefix] = np.zeros(len(alive), kind)
                 np.add.at(walks[prefix], heads, walks[prefix[:-1]][tails] * alive[heads])
         yield [walks[chain[: k + 1]] for k in range(len(chain))]

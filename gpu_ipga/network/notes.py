@@ -70,10 +70,8 @@ def _likely_chain(types: np.ndarray, edges: np.ndarray) -> list[int]:
     reached = types == chain[0]
     while len(chain) < _SUGGESTED_TYPES:
         heads = edges[reached[edges[:, 0]], 1]
-        onward = [
-            kind for kind, _ in Counter(types[heads].tolist()).most_common() if kind not in chain
-        ]
-        if not onward:
+        by_use = Counter(types[heads].tolist()).most_common()
+        if not (onward := [kind for kind, _ in by_use if kind not in chain]):
             break
         chain.append(onward[0])
         reached = np.isin(np.arange(len(types)), heads) & (types == chain[-1])

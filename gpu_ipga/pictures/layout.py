@@ -94,9 +94,8 @@ def _springs_without_single_nodes(
 def _spread_in_discs(offsets: np.ndarray, piece: np.ndarray) -> np.ndarray:
     """Each piece fills a disc of radius 1: its crowded middle widens, and its order stays."""
     sizes, distance = np.bincount(piece), np.abs(offsets)
-    stretch = _means(piece, offsets**2, len(sizes)) / _nonzero(
-        _means(piece, distance**2, len(sizes))
-    )
+    spread = _nonzero(_means(piece, distance**2, len(sizes)))
+    stretch = _means(piece, offsets**2, len(sizes)) / spread
     offsets = offsets - 0.4 * stretch[piece] * offsets.conj()  # A long piece becomes rounder.
     distance = np.abs(offsets)
     order, rank = np.lexsort([distance, piece]), np.zeros(len(piece))
@@ -146,9 +145,8 @@ def _between_pieces(
 ) -> np.ndarray:
     """For each removed node, the mean of its ends in large pieces. Small discs pull harder."""
     removed, piece, offset = (column[is_large[contacts.piece]] for column in contacts)
-    _, pair, repeats = np.unique(
-        removed.astype(np.int64) * len(radii) + piece, return_inverse=True, return_counts=True
-    )
+    keys = removed.astype(np.int64) * len(radii) + piece
+    _, pair, repeats = np.unique(keys, return_inverse=True, return_counts=True)
     weight, count = 1 / (repeats[pair] * radii[piece]), len(otherwise)
     pull = _means(removed, weight, count)
     ends = _means(removed, weight * (centres[piece] + offset * radii[piece]), count)

@@ -124,9 +124,8 @@ class ArrayBackend:
     def _count(self, masks: Any) -> Any:
         xp = self._module.xp
         alive = xp.ascontiguousarray(~masks.T)
-        return xp.stack(
-            [row.astype(np.int64) for row in (self._links(alive), *self._pieces(alive))]
-        )
+        rows = self._links(alive), *self._pieces(alive)
+        return xp.stack([row.astype(np.int64) for row in rows])
 
 
 def _graded(xp: Any, counts: Any, spent: Any, objective: Objective) -> Grades:

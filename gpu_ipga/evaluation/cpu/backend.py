@@ -19,20 +19,11 @@ from gpu_ipga.evaluation.cpu.costs import (
     are_small_and_whole,
     new_cost_space,
 )
-from gpu_ipga.evaluation.cpu.flood import (
-    UNFINISHED,
-    FloodGraph,
-    FloodSpace,
-    flood_graph,
-)
+from gpu_ipga.evaluation.cpu.flood import UNFINISHED, FloodGraph, FloodSpace, flood_graph
 from gpu_ipga.evaluation.cpu.lanes import ROW_BYTES, TILE, WORD_BYTES, aligned_bytes
 from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
-from gpu_ipga.evaluation.cpu.packing import (
-    STAGING_COLUMNS,
-    pack_masks,
-    pack_sets,
-)
+from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, pack_masks, pack_sets
 from gpu_ipga.evaluation.cpu.pieces import Weighing, measure_pieces, new_weighing
 from gpu_ipga.instance.objective import PENALTY, Objective, compiled_damage_of
 from gpu_ipga.network.links import LinkCircuit
@@ -100,17 +91,9 @@ class CpuBackend:
         except IndexError:
             space = self._new_space()
         plan, method, counts = self._plan, self._method, batch[-2]
+        tables = plan.arrays, plan.worth, plan.weighing
         while start < stop:
-            reached, visits = _count_tiles(
-                plan.arrays,
-                plan.worth,
-                plan.weighing,
-                *space,
-                start,
-                stop,
-                method.allowance,
-                *batch,
-            )
+            reached, visits = _count_tiles(*tables, *space, start, stop, method.allowance, *batch)
             if visits > method.unremarkable:
                 method.note_floods(-(-(reached - start) // TILE), visits)
             if reached < stop:

@@ -82,17 +82,15 @@ class CudaBackend:
         def time_chunk(start: int, stop: int) -> None:
             events = [cuda.Event() for _ in range(4)]
             unrecorded, begun = iter(events), time.perf_counter()
-            channel.submit(
-                removals, start, results[:, start:stop], lambda: next(unrecorded).record()
-            )
+            own = results[:, start:stop]
+            channel.submit(removals, start, own, lambda: next(unrecorded).record())
             queued = time.perf_counter()
             channel.stream.synchronize()
             finished = time.perf_counter()
             channel.collect()
             host = time.perf_counter() - finished + queued - begun
-            up, kernels, down = (
-                cuda.get_elapsed_time(*pair) / 1000 for pair in itertools.pairwise(events)
-            )
+            spans = itertools.pairwise(events)
+            up, kernels, down = (cuda.get_elapsed_time(*span) / 1000 for span in spans)
             chunks.append(Seconds(kernels, up + down, host))
 
         with self._lock, self._gpu.failures_explained():

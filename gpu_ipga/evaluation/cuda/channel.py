@@ -95,8 +95,7 @@ class Channel:
     def _new_route(self, removals: Removals, rows: int, count: int) -> _Route:
         workspace = self.workspace(count)
         packed, uploaded = self._removals.first(removals.words_for(count))
-        downloaded, scored = (
-            side.reshape(rows, count) for side in self._results.first(rows * count)
-        )
+        sides = self._results.first(rows * count)
+        downloaded, scored = (side.reshape(rows, count) for side in sides)
         batch = Batch(count, removals.form, removals.set_width, 0, count)
         return _Route(batch, workspace, packed, uploaded, scored, downloaded)

@@ -70,9 +70,8 @@ class Launcher:
         self._processors = gpu.attribute("MultiProcessorCount")
         self._items = max(len(model.network), plan.header.edges, plan.rows)
         module = gpu.cupy.RawModule(code=kernel_source(), options=COMPILE_OPTIONS)
-        self._kernel = module.get_function(
-            "score_in_block" if self.layout.in_block else "score_step"
-        )
+        name = "score_in_block" if self.layout.in_block else "score_step"
+        self._kernel = module.get_function(name)
         if self.layout.in_block:
             # All evaluators on a device share the kernel, so each asks for the same: everything.
             limit = gpu.attribute("MaxSharedMemoryPerBlockOptin")

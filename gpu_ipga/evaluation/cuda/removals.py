@@ -1,7 +1,5 @@
 """The two forms in which the host sends removals to the device."""
 
-from typing import Protocol
-
 import numpy as np
 
 from gpu_ipga.evaluation.cuda.launcher import Form
@@ -14,16 +12,6 @@ if NUMBA_FAULT:
         words.view(np.uint8)[: len(packed)] = packed
 else:
     from gpu_ipga.evaluation.cpu.packing import pack_bits
-
-
-class Removals(Protocol):
-    form: Form
-    individuals: int
-    set_width: int
-
-    def words_for(self, individuals: int) -> int: ...
-
-    def pack(self, start: int, stop: int, words: np.ndarray) -> None: ...
 
 
 class MaskBits:
@@ -57,3 +45,6 @@ class NodeSets:
     def pack(self, start: int, stop: int, words: np.ndarray) -> None:
         rows = words.view(np.int32).reshape(stop - start, -1)
         rows[:, 0], rows[:, 1:] = self._sizes[start:stop], self._genes[start:stop, : self.set_width]
+
+
+Removals = MaskBits | NodeSets
