@@ -66,9 +66,7 @@ def _tar_members(archive: Source) -> _Members:
 
 def _chosen(archive: Source, names: list[str]) -> list[str]:
     def named(pattern: str) -> list[str]:
-        return [
-            name for name in found if re.search(pattern, PurePosixPath(name).name, re.IGNORECASE)
-        ]
+        return [n for n in found if re.search(pattern, PurePosixPath(n).name, re.IGNORECASE)]
 
     found = [name for name in names if not _ASIDE.search(name)]
     if wanted := archive.options.member:

@@ -68,9 +68,7 @@ def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
         columns["value"] = "long", list(map(str, model.values.tolist()))
     if not np.isnan(network.own_costs).all():
         columns["cost"] = "double", _cells(network.own_costs)
-    others = {
-        name: column for name, column in network.attributes.items() if name != model.value_name
-    }
+    others = {name: each for name, each in network.attributes.items() if name != model.value_name}
     for axis, column in coordinates_in(others).items():
         columns[axis] = "double", _cells(column)
     if removed is not None:

@@ -109,10 +109,8 @@ class Source:
             with member or path.open("rb") as file:
                 self.require_bytes(0 if member else path.stat().st_size)
                 start = file.peek(8)
-                unpack = next(
-                    (u for magic, u in _UNPACKERS.items() if start.startswith(magic)), None
-                )
-                stream, data = unpack(file) if unpack else file, io.BytesIO()
+                unpackers = [u for magic, u in _UNPACKERS.items() if start.startswith(magic)]
+                stream, data = unpackers[0](file) if unpackers else file, io.BytesIO()
                 while chunk := stream.read(_CHUNK):
                     data.write(chunk)
                     self.require_bytes(data.tell())

@@ -191,12 +191,14 @@ class Draft:
             self.notes.append("Named the nodes by id, since their labels repeat or are missing.")
         return list(self.index)
 
+    def _lack_of(self, setting: str, hint: str = "") -> InputError:
+        column = getattr(self.options, setting)
+        return self.fault(None, f"no node has a {column!r}. Check net.{setting}.{hint}")
+
     def _node_labels(self, names: list[Hashable]) -> list[str] | None:
         """A node without a label is called by its name."""
         if self.options.label_column and not self.labels:
-            raise self.fault(
-                None, f"no node has a {self.options.label_column!r}. Check net.label_column."
-            )
+            raise self._lack_of("label_column")
         if not (labels := self.labels.best(names, self.better_names)):
             return None
         node = next(node for node, label in labels.items() if label != str(names[node]))
@@ -243,9 +245,7 @@ class Draft:
     def _node_values(self, names: list[Hashable]) -> np.ndarray:
         if not self._values:
             hint = did_you_mean(str(self.options.value_column), self._numbers)
-            raise self.fault(
-                None, f"no node has a {self.options.value_column!r}. Check net.value_column.{hint}"
-            )
+            raise self._lack_of("value_column", hint)
         values = np.zeros(len(names))
         decimal = self.options.decimal or decimal_mark(list(self._values.values()), "value")
         for node, (cell, place) in self._values.items():
@@ -262,9 +262,7 @@ class Draft:
     def _node_costs(self, names: list[Hashable]) -> np.ndarray:
         costs = np.full(len(names), np.nan)
         if self.options.cost_column and not self._costs:
-            raise self.fault(
-                None, f"no node has a {self.options.cost_column!r}. Check net.cost_column."
-            )
+            raise self._lack_of("cost_column")
         decimal = self.options.decimal or decimal_mark(list(self._costs.values()), "cost")
         for node, (value, place) in self._costs.items():
             costs[node] = cost = number(value, decimal)

@@ -5,11 +5,8 @@ from gpu_ipga.files.tables.tabular import read_edges
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"#?BioGRID Interaction ID\t"
-_KINDS = (
-    "BioGRID ID",
-    "Official Symbol",
-    "Entrez Gene",
-)  # Only the first is unique and always there.
+# Only the first of these is unique and always there.
+_KINDS = ("BioGRID ID", "Official Symbol", "Entrez Gene")
 
 
 def read_biogrid(source: Source, draft: Draft) -> None:
@@ -33,7 +30,5 @@ def read_biogrid(source: Source, draft: Draft) -> None:
         ends += (cells[k] for k in columns[kind])
         symbols += (cells[k] for k in columns.get("Official Symbol", columns[kind]))
     draft.add_edges(ends)
-    draft.better_names = {
-        draft.index[end]: symbol for end, symbol in zip(ends, symbols, strict=True)
-    }
+    draft.better_names = {draft.index[end]: name for end, name in zip(ends, symbols, strict=True)}
     draft.layout = f"the ends in columns '{kind} Interactor A' and '{kind} Interactor B'"

@@ -30,9 +30,7 @@ class Format(NamedTuple):
     magic: tuple[bytes, ...] = ()  # the first bytes of a binary file
     recognises: Callable[[Source], bool] | None = None  # where neither of those is enough
     declares_nodes: bool = True  # Otherwise two spellings may be one node, and NA may be none.
-    options: tuple[
-        str, ...
-    ] = ()  # those that its reader uses, of the ones that some readers do not
+    options: tuple[str, ...] = ()  # Its reader uses these, of the options that some readers do not.
 
 
 _OF_COLUMNS = ("header", "source_column", "target_column")
@@ -108,22 +106,18 @@ def format_of(source: Source) -> Format:
         return FORMATS[source.options.format]
     if is_workbook(source) or is_parquet(source):
         return FORMATS["parquet" if is_parquet(source) else "edges"]
-    for candidate in FORMATS.values():
-        if source.data.startswith(candidate.magic):
-            return candidate
+    for each in FORMATS.values():
+        if source.data.startswith(each.magic):
+            return each
     refuse_by_content(source)
     by_suffix = next((f for f in FORMATS.values() if source.suffix in f.suffixes), FORMATS["edges"])
     if not (by_suffix.magic and source.is_binary):
         data, start = source.data, source.text[:_OPENING_CHARACTERS]
-        for candidate in FORMATS.values():
-            if candidate.opening and re.match(candidate.opening, start, re.IGNORECASE):
-                return candidate
-            if (
-                candidate.recognises
-                and source.options.header is None
-                and candidate.recognises(source)
-            ):
-                return candidate
+        for each in FORMATS.values():
+            if each.opening and re.match(each.opening, start, re.IGNORECASE):
+                return each
+            if source.options.header is None and each.recognises and each.recognises(source):
+                return each
         if by_suffix.magic:
             source.data = data
     refuse_by_suffix(source)

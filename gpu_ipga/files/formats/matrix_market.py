@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.adjacency import add_matrix, numbered
+from gpu_ipga.files.tables.numbered import require_count
 from gpu_ipga.network.draft import Draft
 
 _SIZE = r"[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*$"
@@ -34,12 +35,7 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
             "the line with rows, columns and entries is missing. Add it, or set net.format=edges.",
         )
     height, width, count = map(int, size.groups())
-    if count != len(cells):
-        raise source.fault(
-            line,
-            f"{count:,} entries are declared and {len(cells):,} follow, so the file may be "
-            "truncated. Fetch it again, or correct the count.",
-        )
+    require_count(source, line, "entries", count, len(cells))
     draft.require_size(height if height == width else height + width, line)
     cells = cells if count else np.zeros((0, 2))
     places = cells[:, :2]
@@ -75,9 +71,8 @@ def _numbers(source: Source, start: int) -> np.ndarray:
     for line, text in enumerate(source.text[start:].split("\n"), source.line_at(start)):
         words = re.split("[%#]", text)[0].split()
         width = width or len(words)
-        if words and (
-            len(words) != width or not all(re.fullmatch(r"[-+\d.eE]+", w) for w in words)
-        ):
+        are_numbers = all(re.fullmatch(r"[-+\d.eE]+", word) for word in words)
+        if words and (len(words) != width or not are_numbers):
             raise source.fault(
                 line, f"{text[:60]!r} is not an entry of {width} numbers. It may be truncated."
             )

@@ -20,12 +20,8 @@ def is_metis(source: Source) -> bool:
     """Its first line looks like an edge, so the rest must bear it out."""
     if not (header := _HEADER.match(source.text)):
         return False
-    widths = {
-        len(line.split())
-        for line in source.text[header.end() : header.end() + 20_000]
-        .rpartition("\n")[0]
-        .split("\n")
-    }
+    sample = source.text[header.end() : header.end() + 20_000].rpartition("\n")[0]
+    widths = {len(line.split()) for line in sample.split("\n")}
     if source.suffix in ("graph", "chaco") and len(widths - {0}) > 1:
         return True  # A damaged one is then refused for what it is.
     most_lines = source.text.count("\n", header.end()) + 1

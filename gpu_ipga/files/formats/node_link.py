@@ -40,10 +40,7 @@ def read_node_link(source: Source, draft: Draft) -> None:
             None, 'it has no list called "links" or "edges". Export it as node-link JSON.'
         )
     if not any(isinstance(end, list) for edge in edges[:1] for end in _ends(source, edge, 1)):
-        listed = [
-            _from_array(node) if isinstance(node, list) and node and edges else node
-            for node in listed
-        ]
+        listed = [_from_array(n) if isinstance(n, list) and n and edges else n for n in listed]
     nodes = [_record(node, "id") for node in listed]
     key = next((k for k in ("id", "key", "name", "label") if all(k in n for n in nodes)), None)
     if key is None and any("id" in node for node in nodes):
@@ -76,7 +73,7 @@ def read_node_link(source: Source, draft: Draft) -> None:
 def _as_table(source: Source, content: Any) -> Table | None:
     """Arrays of ends with no list of nodes, and the forms of a data frame."""
     headings = None
-    if isinstance(content, list) and content and all(isinstance(row, dict) for row in content):
+    if _is_list_of(dict, content):
         if any(_end_keys(_record(row, "id")) for row in content):
             return None
         headings = list(content[0])  # records whose ends have other names
@@ -90,20 +87,15 @@ def _as_table(source: Source, content: Any) -> Table | None:
     if isinstance(content, dict) and "nodes" not in content:
         if isinstance(content.get("columns"), list) and "data" in content:
             headings, content = list(map(_cell, content["columns"])), content["data"]
-        elif named_ends(list(content)) and all(
-            isinstance(v, list | dict) for v in content.values()
-        ):
+        elif named_ends(list(content)) and _is_list_of(list | dict, list(content.values())):
             columns = [list(v.values()) if isinstance(v, dict) else v for v in content.values()]
             if len(set(map(len, columns))) > 1:
                 raise source.fault(None, "its arrays of ends differ in length. Export it again.")
             headings, content = list(content), list(map(list, zip(*columns, strict=True)))
         else:
-            content = next(
-                (content[k] for k in ("links", "edges", "edge_index") if k in content), None
-            )
-    if not (
-        isinstance(content, list) and content and all(isinstance(row, list) for row in content)
-    ):
+            keys = ("links", "edges", "edge_index")
+            content = next((content[key] for key in keys if key in content), None)
+    if not _is_list_of(list, content):
         return None
     if headings is None and len(content) == 2 and len(content[0]) == len(content[1]) > 3:
         content = list(zip(*content, strict=True))  # all sources, and then all targets
@@ -116,6 +108,10 @@ def _as_table(source: Source, content: Any) -> Table | None:
     if headings is None:
         table.options = replace(table.options, header=False)
     return table
+
+
+def _is_list_of(kind: Any, items: Any) -> bool:
+    return isinstance(items, list) and bool(items) and all(isinstance(i, kind) for i in items)
 
 
 def _cell(value: Any) -> str:
@@ -133,25 +129,23 @@ def _parse(source: Source) -> Any:
     depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
     source.require_depth(int(depths.max(initial=0)), None)
     try:
-        content = json.loads(source.text, parse_int=_Number, parse_float=_Number, strict=False)
+        return json.loads(source.text, parse_int=_Number, parse_float=_Number, strict=False)
     except (json.JSONDecodeError, RecursionError) as error:
         cause = getattr(error, "msg", "too deep")
         raise source.fault(
             getattr(error, "lineno", None),
             f"the JSON is truncated or malformed ({cause}). Export it again.",
         ) from None
-    return content
 
 
 def _as_graph(content: Any) -> Record:
     if not isinstance(content, list):
         return _record(content, "value")
-    is_node = [isinstance(item, dict) and not _end_keys(_record(item, "id")) for item in content]
-    pairs = list(zip(content, is_node, strict=True))
-    return {
-        "nodes": [i for i, node in pairs if node],
-        "edges": [i for i, node in pairs if not node],
-    }
+    graph: Record = {"nodes": [], "edges": []}
+    for item in content:
+        is_node = isinstance(item, dict) and not _end_keys(_record(item, "id"))
+        graph["nodes" if is_node else "edges"].append(item)
+    return graph
 
 
 def _record(item: Any, key_if_plain: str) -> Record:

@@ -20,10 +20,8 @@ def read_pajek(source: Source, draft: Draft) -> None:
     ((line, heading), vertices), *sections = _first_network(source, draft)
     if len(heading) < 2 or not is_count(heading[1]):
         raise source.fault(line, "*Vertices has no count. Add the number of nodes.")
-    size, first_side = (
-        int(heading[1]),
-        int(heading[2]) if heading[2:] and is_count(heading[2]) else 0,
-    )
+    size = int(heading[1])
+    first_side = int(heading[2]) if heading[2:] and is_count(heading[2]) else 0
     edges = NumberedEdges(source, draft, size, line)
     draft.add_nodes(numbered(draft, size, 1))
     for line, words in vertices:
@@ -37,9 +35,7 @@ def read_pajek(source: Source, draft: Draft) -> None:
             line, "it ends inside the vertices, so it is truncated. Export it again."
         )
     if draft.better_names:
-        draft.better_names = {
-            node: draft.better_names.get(node, str(node + 1)) for node in range(size)
-        }
+        draft.better_names = {k: draft.better_names.get(k, str(k + 1)) for k in range(size)}
     for (line, heading), rows in sections:
         kind, earlier = _kind(heading), len(edges)
         if kind == "matrix":
@@ -85,10 +81,8 @@ def _add_lines(draft: Draft, edges: NumberedEdges, rows: list[Row], are_lists: b
         if ":" in "".join(words[:2]):  # the number of a relation
             words = re.sub(r"^\d+ ?:", "", " ".join(words)).split()
         for other in words[1:] if are_lists else words[1:2] or [""]:
-            edges.add(
-                [word.removeprefix("-") for word in (words[0], other) if word] if words else [],
-                line,
-            )
+            ends = (words[0], other) if words else ()
+            edges.add([end.removeprefix("-") for end in ends if end], line)
         draft.weighted |= not are_lists and len(words) > 2 and words[2] not in ("1", "1.0")
 
 
@@ -96,14 +90,8 @@ def _add_matrix(
     source: Source, edges: NumberedEdges, heading: Row, rows: list[Row], size: int, first_side: int
 ) -> None:
     """A row may run over several lines."""
-    width, place = size - first_side, 0
-    require_count(
-        source,
-        heading[0],
-        "entries",
-        (first_side or size) * width,
-        sum(len(words) for _, words in rows),
-    )
+    width, place, entries = size - first_side, 0, sum(len(words) for _, words in rows)
+    require_count(source, heading[0], "entries", (first_side or size) * width, entries)
     for line, words in rows:
         for word in words:
             if not is_number(word):

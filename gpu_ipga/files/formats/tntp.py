@@ -11,25 +11,23 @@ OPENING = r"(\s*+~.*+)*+\s*+<(NUMBER OF|FIRST THRU)"
 
 
 def read_tntp(source: Source, draft: Draft) -> None:
-    declared = {
-        what: re.search(
-            rf"<NUMBER OF {what}>[ \t]*(\d{{1,18}})\s", source.text[:100_000], re.IGNORECASE
-        )
+    nodes, links = (
+        re.search(rf"(?i)<NUMBER OF {what}>[ \t]*(\d{{1,18}})\s", source.text[:100_000])
         for what in ("NODES", "LINKS")
-    }
-    if not (declared["NODES"] and declared["LINKS"]):
+    )
+    if not (nodes and links):
         raise source.fault(
             None, "it declares no <NUMBER OF NODES> and <NUMBER OF LINKS>. Give the _net.tntp file."
         )
-    size, ends = int(declared["NODES"][1]), list[str]()
+    size, ends = int(nodes[1]), list[str]()
     draft.require_size(size)
     for line, words in lines_of(source, ("<", "~", ";")):
         if words:
             ends += (word.rstrip(";") for word in words[:2])
             if len(words) < 2 or not all(map(is_count, ends[-2:])):
                 raise source.fault(line, "a link needs two nodes' numbers. It may be truncated.")
-    first = source.line_at(declared["LINKS"].start())
-    require_count(source, first, "links", int(declared["LINKS"][1]), len(ends) // 2)
+    first = source.line_at(links.start())
+    require_count(source, first, "links", int(links[1]), len(ends) // 2)
     draft.declare_direction(True)
     draft.add_edges(ends)
     if len(draft.index) > size:

@@ -61,11 +61,9 @@ def read_ucinet(source: Source, draft: Draft) -> None:
     marks = [(found[1] or "").lower()[:3] for found in _EMBEDDED.finditer(head)]
     embedded = "" in marks or "row" in marks, "" in marks or "col" in marks
     settings, *sections = _SECTION.split(_EMBEDDED.sub(" ", head))
-    counts = {
-        key.lower(): int(n)
-        for key, n in re.findall(r"(?i)\b(n[rcm]?)\s*[=\s]\s*(\d{1,18})", settings)
-    }
-    rows, columns = _sides(source, draft, counts)
+    declared = re.findall(r"(?i)\b(n[rcm]?)\s*[=\s]\s*(\d{1,18})", settings)
+    counts = {key.lower(): int(count) for key, count in declared}
+    (rows, columns), relations = _sides(source, draft, counts), counts.get("nm", 1)
     for kind, text in zip(sections[::3], sections[2::3], strict=True):
         if side := {"": rows, "row": rows, "col": columns}.get((kind or "").lower()[:3]):
             for label in (labels := _words(text)):
@@ -83,17 +81,14 @@ def read_ucinet(source: Source, draft: Draft) -> None:
         has_diagonal = not re.search(r"(?i)diagonal\s*=?\s*absent", settings)
         shape = _Shape(name, has_diagonal, embedded)
         words = iter(_words(body.replace("!", " ")))
-        arcs = [
-            arc
-            for _ in range(counts.get("nm", 1))
-            for arc in _matrix(source, words, shape, rows, columns)
-        ]
+        matrices = (_matrix(source, words, shape, rows, columns) for _ in range(relations))
+        arcs = [arc for matrix in matrices for arc in matrix]
         if next(words, None) is not None:
             raise source.fault(
                 None, "the matrix has more entries than are declared. Correct N or NM."
             )
-    if counts.get("nm", 1) > 1:
-        draft.notes.append(f"Joined its {counts['nm']} relations into one network.")
+    if relations > 1:
+        draft.notes.append(f"Joined its {relations} relations into one network.")
     _name_nodes(draft, rows, columns)
     draft.is_two_way = name.endswith("half")
     add_arcs(draft, np.array(arcs, np.int64).reshape(-1, 2))
@@ -128,9 +123,8 @@ def _listed(
                     None, f"{' '.join(words)[:60]!r} is no edge. Put quotes round names."
                 )
             tail = rows.node(words[0], are_labels)
-            heads = [
-                columns.node(word, are_labels) for word in words[1 : None if is_node_list else 2]
-            ]
+            others = words[1:] if is_node_list else words[1:2]
+            heads = [columns.node(word, are_labels) for word in others]
             if is_node_list or len(words) < 3 or words[2].strip("0.+-"):
                 yield from ((tail, head) for head in heads)
 

@@ -13,22 +13,8 @@ from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.types import key_of
 
 AS_MATRIX = "an adjacency matrix"
-_BLANKS = {
-    "inf",
-    "Inf",
-    "INF",
-    "∞",
-    "",
-    "0",
-    "0.0",
-    "-",
-    "NA",
-    "NaN",
-    "nan",
-    "FALSE",
-    "False",
-    "false",
-}
+_INFINITIES, _MISSING = ("inf", "Inf", "INF", "∞"), ("", "-", "NA", "NaN", "nan")
+_BLANKS = {"0", "0.0", "FALSE", "False", "false", *_INFINITIES, *_MISSING}
 _MARKS = {"1", "x", "X", "TRUE", "True", "true"}
 _MOST_LIST_COLUMNS = 8
 
@@ -61,10 +47,8 @@ def numbered(draft: Draft, size: int, first: int, line: int | None = None) -> li
 
 
 def looks_like_matrix(table: Table) -> bool:
-    options = table.options
-    if options.source_column or any(
-        _names_ends(table.sample[k:]) for k in range(min(len(table.sample), 5))
-    ):
+    tops = range(min(len(table.sample), 5))
+    if table.options.source_column or any(_names_ends(table.sample[k:]) for k in tops):
         return False
     (_, top), *body = rows = _below_title(table)
     if not body or not all(_is_entry(cell) for _, cells in body[:20] for cell in cells[1:50]):
@@ -77,11 +61,7 @@ def looks_like_matrix(table: Table) -> bool:
         if len(set(labels)) == len(labels) > 1 and set(labels) <= set(headings):
             _require_no_indexed_list(table, top, body)
             return True
-        if (
-            len(top) == len(body) == 3
-            and top[0]
-            and all(c in ("0", "1") for _, row in body for c in row)
-        ):
+        if len(top) == len(body) == 3 and top[0] and _is_binary(body):
             return True
         is_indexed_list = len(body) != len(top) - 1 and not _all_marks(body)  # as pandas writes one
         return len(top) > 3 and (
@@ -89,9 +69,8 @@ def looks_like_matrix(table: Table) -> bool:
         )
     if len(rows) == len(top) and all(len(cells) == len(top) for _, cells in rows):
         cells = np.array([[_is_edge(cell) for cell in row] for _, row in rows])
-        binary = all(cell in ("0", "1") for _, row in rows for cell in row)
         mirrored = not cells.diagonal().any() and (cells == cells.T).all()
-        if len(top) > 4 or binary or mirrored:
+        if len(top) > 4 or _is_binary(rows) or mirrored:
             return len(top) > 2
     starts = {cell for _, cells in rows for cell in cells[:2]}  # An edge list has more names.
     return len(top) > 4 and (
@@ -108,21 +87,22 @@ def _names_ends(rows: list[Row]) -> bool:
     return len(top) < 30 and bool(named_ends(top)) and not is_matrix
 
 
+def _is_binary(rows: list[Row]) -> bool:
+    return all(cell in ("0", "1") for _, cells in rows for cell in cells)
+
+
 def _all_marks(body: list[Row]) -> bool:
     """Whether the entries are those of a matrix, of which some rows may be missing."""
     entries = [cell for _, cells in body for cell in cells[1:]]
-    return (
-        2 * sum(not _is_edge(cell) for cell in entries) > len(entries)
-        or set(entries) <= _BLANKS | _MARKS
-    )
+    zeros = sum(not _is_edge(cell) for cell in entries)
+    return 2 * zeros > len(entries) or set(entries) <= _BLANKS | _MARKS
 
 
 def _require_no_indexed_list(table: Table, top: list[str], body: list[Row]) -> None:
     """pandas writes two edges, or three with weights, just as it writes a matrix."""
     is_numbered = len(top) <= 4 and top == ["", *map(str, range(len(top) - 1))]
-    if is_numbered and any(
-        len(cells) > k + 1 and _is_edge(cells[k + 1]) for k, (_, cells) in enumerate(body)
-    ):
+    diagonal = (cells[k] for k, (_, cells) in enumerate(body, 1) if len(cells) > k)
+    if is_numbered and any(map(_is_edge, diagonal)):
         raise table.fault(
             None,
             "it may be a matrix, or edges after a column of row numbers. Set net.format=matrix, or "

@@ -44,20 +44,12 @@ def read_adjacency_list(source: Source, draft: Draft) -> None:
 
 def is_adjacency_table(table: Table) -> bool:
     """Whether rows that might be edges list neighbours. If both may be so, it is refused."""
-    options, rows = (
-        table.options,
-        [cells for _, cells in table.sample if not cells[0].startswith(COMMENT_MARKS)],
-    )
-    if (
-        options.source_column
-        or options.header
-        or table.has_header
-        or max(map(len, rows), default=0) < 3
-    ):
+    rows = [cells for _, cells in table.sample if not cells[0].startswith(COMMENT_MARKS)]
+    has_columns = table.options.source_column or table.options.header or table.has_header
+    if has_columns or max(map(len, rows), default=0) < 3:
         return False
-    if len({cells[0] for cells in rows}) < len(rows) or any(
-        named_ends(cells) or not cells[0] for cells in rows[:5]
-    ):
+    has_repeats = len({cells[0] for cells in rows}) < len(rows)
+    if has_repeats or any(named_ends(cells) or not cells[0] for cells in rows[:5]):
         return False
     if any(cell[:1] in "{#" for cells in rows for cell in cells[2:3]):
         return False
@@ -69,17 +61,14 @@ def is_adjacency_table(table: Table) -> bool:
     place = {cells[0]: k for k, cells in enumerate(rows)}
     if len(place) < len(rows):
         return False
-    arcs = np.array(
-        [(k, place.get(name, -1)) for k, cells in enumerate(rows) for name in cells[1:]]
-    )
+    arcs = np.array([(k, place.get(name, -1)) for k, row in enumerate(rows) for name in row[1:]])
     if (arcs >= 0).all() and (is_symmetric(arcs) or any(len(cells) == 1 for cells in rows)):
         return True
     names = {name for cells in rows for name in cells[:2]}
     further = [name for cells in rows for name in cells[2:]]
     has_many_widths = len(widths) > 2 and all(map(is_count, further))
-    if is_ragged and (
-        has_many_widths or 2 * sum(name in names for name in further) > max(len(further), 2)
-    ):
+    are_mostly_nodes = 2 * sum(name in names for name in further) > max(len(further), 2)
+    if is_ragged and (has_many_widths or are_mostly_nodes):
         raise table.fault(
             None,
             f"its rows differ in length: {shown_rows(table)}. If each lists a node's neighbours, "

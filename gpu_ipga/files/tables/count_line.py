@@ -75,11 +75,8 @@ def _judge(table: Table, row: Row, found: _Found, is_apart: bool) -> Counts | No
             )
     nodes, edges = numbers
     looks_cut = edges > max(found.edges, greatest + 1) and nodes >= greatest
-    if (
-        looks_cut
-        and not table.options.header
-        and (is_apart or (found.edges >= _LONG and nodes in sizes))
-    ):
+    is_telling = is_apart or (found.edges >= _LONG and nodes in sizes)
+    if looks_cut and is_telling and not table.options.header:
         raise table.fault(
             line,
             f"the first line seems to declare {edges:,} edges, and {found.edges:,} follow, so the "

@@ -49,27 +49,22 @@ class EdgeLayout:
 
 def find_layout(table: Table, notes: list[str]) -> EdgeLayout:
     options, rows, declared = table.options, table.sample, None
-    header = (
-        rows[0] if table.has_header else None if options.header is False else _named_header(table)
-    )
+    header = rows[0] if table.has_header else None
+    if header is None and options.header is not False:
+        header = _named_header(table)
     if header is None:
         plain = [row for row in rows if not row[1][0].startswith(COMMENT_MARKS)] or rows
         width = Counter(len(cells) for _, cells in reversed(plain)).most_common(1)[0][0]
         if counts := find_counts(table, plain):
             notes.append(f"Took line {counts.line} as counts, and not as an edge.")
-            rows, plain, declared = (
-                [row for row in rows if row[0] > counts.line],
-                plain[1:],
-                counts.nodes,
-            )
+            rows = [row for row in rows if row[0] > counts.line]
+            plain, declared = plain[1:], counts.nodes
         while options.header is not False and _is_title(table, plain, width):
             plain = plain[1:]
         if not counts and (options.header or (options.header is None and _stands_out(plain))):
             header = plain[0]
-        last_title = max(
-            (n for n, c in rows if n < plain[0][0] and c[0][:1] not in "#%"),
-            default=counts.line if counts else 0,
-        )
+        above = (n for n, cells in rows if n < plain[0][0] and cells[0][:1] not in "#%")
+        last_title = max(above, default=counts.line if counts else 0)
     line, headings = header or (last_title, [])
     titles = [cells for n, cells in rows if n < line + (not header) and cells[0][:1] not in "#%"]
     if titles:
@@ -104,9 +99,7 @@ def _ends(table: Table, line: int, headings: list[str], width: int) -> Pair:
     plain = plain_ends(headings)
     if width <= 2 and headings[:1] != [""]:
         return plain or (0, 1)
-    body = (
-        cells for n, cells in table.content() if n > line and not cells[0].startswith(COMMENT_MARKS)
-    )
+    body = (row for n, row in table.content() if n > line and not row[0].startswith(COMMENT_MARKS))
     rows = [
         list(takewhile(lambda cell: cell[:1] != "{" and cell != "#", cells))
         for cells in islice(body, EVIDENCE_ROWS)
@@ -224,11 +217,8 @@ def _named_header(table: Table) -> Row | None:
 
 def _shape(name: str) -> str:
     """Without its number or its letter."""
-    return re.sub(
-        r"\d+|(?<![A-Za-z])[A-Za-z]$|(?<=[a-z])[A-Z]$",
-        lambda mark: "0" if mark[0].isdigit() else "A",
-        name,
-    )
+    marks = r"\d+|(?<![A-Za-z])[A-Za-z]$|(?<=[a-z])[A-Z]$"
+    return re.sub(marks, lambda mark: "0" if mark[0].isdigit() else "A", name)
 
 
 def _is_title(table: Table, rows: list[Row], width: int) -> bool:
@@ -262,8 +252,5 @@ def _stands_out(rows: list[Row]) -> bool:
         )
     if any(map(is_number, first)) or any(set(first[:2]) & set(row) for row in rest):
         return False
-    numeric = [
-        bool(column) and all(is_number(cell) or cell in MISSING for cell in column)
-        for column in below
-    ]
+    numeric = [bool(cells) and all(is_number(c) or c in MISSING for c in cells) for cells in below]
     return all(numeric[:2]) or any(numeric[2:]) or (numeric[0] and numbers_rows(first[0]))

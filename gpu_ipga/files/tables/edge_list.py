@@ -1,7 +1,8 @@
 """Edge lists: text, CSV, TSV, a sheet, and KONECT's form of them."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import takewhile
 
 from gpu_ipga.files.source import Source
@@ -24,16 +25,15 @@ from gpu_ipga.support.text import counted
 
 
 def read_edge_table(table: Table, draft: Draft) -> None:
-    layout, edges = find_layout(table, draft.notes), 0
+    layout = find_layout(table, draft.notes)
     for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
         draft.add_edges(ends)
-        edges += len(ends) // 2
-    if draft.index and not edges:
+    if draft.index and not draft.edge_count:
         raise table.fault(
             None, "no row has both ends of an edge. Set net.source_column and net.target_column."
         )
     check_reading(table, layout, draft)
-    draft.line_of = _line_finder(table, layout)
+    draft.line_of = partial(_first_line_with, table, layout)
     draft.layout = f"the ends in {layout.column_names()}"
     if layout.declared_nodes:
         add_declared_nodes(draft, layout.declared_nodes)
@@ -53,17 +53,16 @@ def read_konect(source: Source, draft: Draft) -> None:
     two_sides = bool(kind and kind[1].lower() == "bip")
     if kind and kind[1].lower() in ("sym", "asym", "bip"):
         draft.declare_direction(kind[1].lower() == "asym")
-    layout, edges = EdgeLayout(0, [], 0, 1, len(table.sample[0][1])), 0
+    layout = EdgeLayout(0, [], 0, 1, len(table.sample[0][1]))
     draft.weighted = layout.width > 2
     for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
         if two_sides:
             ends = ["LR"[k % 2] + name for k, name in enumerate(ends)]
         draft.add_edges(ends)
-        edges += len(ends) // 2
     if two_sides:
         draft.notes.append("Named the two sides L1, L2, … and R1, R2, …, as each has its own ids.")
     if kind and kind[2]:
-        if edges < int(kind[2]):
+        if (edges := draft.edge_count) < int(kind[2]):
             raise source.fault(
                 2, f"{int(kind[2]):,} edges are declared and {edges:,} follow. Fetch it again."
             )
@@ -140,7 +139,8 @@ class _EdgeReader:
             )
         if len(ends) == 2:
             return ends
-        if cells_written == 1 and (table.delimiter != SPACE or max(self._widths()) == 1):
+        widths = (len(row) for _, row in table.sample)
+        if cells_written == 1 and (table.delimiter != SPACE or max(widths) == 1):
             raise table.fault(
                 line,
                 f"an edge needs two names, and this row has only {cells[0][:60]!r}. Set "
@@ -150,14 +150,9 @@ class _EdgeReader:
         self._alone += 1
         return []
 
-    def _widths(self) -> list[int]:
-        return [len(cells) for _, cells in self._table.sample]
-
     def _require_no_split_names(self, line: int, cells: list[str]) -> None:
-        options = self._table.options
-        if len(cells) > 2 and not (
-            is_number(cells[2]) or options.delimiter or options.source_column
-        ):
+        is_settled = self._table.options.delimiter or self._table.options.source_column
+        if len(cells) > 2 and not (is_number(cells[2]) or is_settled):
             raise self._table.fault(
                 line,
                 f"{' '.join(cells)[:60]!r} has more than two words, so its names are unclear. Put "
@@ -188,24 +183,18 @@ class _EdgeReader:
         return edges
 
 
-def _line_finder(table: Table, layout: EdgeLayout) -> Callable[[object], int | None]:
-    def line_of(name: object) -> int | None:
-        rows = (row for row in table.rows() if row[0] > layout.last_skipped)
-        return next((line for line, cells in rows if name in cells), None)
-
-    return line_of
+def _first_line_with(table: Table, layout: EdgeLayout, name: object) -> int | None:
+    rows = (row for row in table.rows() if row[0] > layout.last_skipped)
+    return next((line for line, cells in rows if name in cells), None)
 
 
 def _doubt_first_row(table: Table, layout: EdgeLayout, draft: Draft) -> None:
-    (line, first), *rest = [
-        row for row in table.sample if row[0] > layout.last_skipped
-    ] or table.sample
+    rows = [row for row in table.sample if row[0] > layout.last_skipped]
+    (line, first), *rest = rows or table.sample
     pair = {cell for k, cell in enumerate(first) if k in (layout.source, layout.target)}
-    if first[:2] == ["0", "1"] and table.delimiter == ",":
-        draft.notes.append(
-            f"Took line {line} (0, 1) as an edge. If it is a header, set net.header=true."
-        )
-    if len(rest) > 2 and not any(map(is_number, pair)) and not any(pair & set(c) for _, c in rest):
+    is_numbered = first[:2] == ["0", "1"] and table.delimiter == ","
+    is_apart = not any(map(is_number, pair)) and not any(pair & set(c) for _, c in rest)
+    if is_numbered or (is_apart and len(rest) > 2):
         draft.notes.append(
             f"Took line {line} ({', '.join(first[:2])}) as an edge. "
             "If it is a header, set net.header=true."

@@ -82,11 +82,8 @@ class Evidence:
             return [following]
         if second.names and second.names <= _RELATIONS:
             return [(usual[0], following[1])]
-        rivals = [
-            pair
-            for pair in combinations(self._places, 2)
-            if pair != usual and self._is_rival(pair, usual)
-        ]
+        pairs = combinations(self._places, 2)
+        rivals = [pair for pair in pairs if pair != usual and self._is_rival(pair, usual)]
         if first.kind != second.kind and "fraction" in (first.kind, second.kind):
             return rivals or [usual, following]
         if rivals:
@@ -146,10 +143,7 @@ class Evidence:
 
     def _is_keyword(self, following: Pair) -> bool:
         """The first column has one word such as "e". That may also be the hub of a star."""
-        first, (second, third) = (
-            self._columns[self._places[0]],
-            (self._columns[k] for k in following),
-        )
+        first, second, third = (self._columns[k] for k in (self._places[0], *following))
         if len(first.names) != 1 or second.kind != third.kind or third.kind == "fraction":
             return False
         return second.kind == "whole" or self._shared(following) > 0
@@ -165,18 +159,14 @@ class Evidence:
             return True
         if not self._shared(pair):
             return False
-        return (
-            self._rivals_in_words(pair, usual)
-            if one.kind == "text"
-            else self._rivals_in_numbers(pair, usual)
-        )
+        rivals = self._rivals_in_words if one.kind == "text" else self._rivals_in_numbers
+        return rivals(pair, usual)
 
     def _is_star(self, pair: Pair, usual: Pair) -> bool:
         """After row numbers. It might also be leaves, their hub and their weights or labels."""
         hub, leaves = (self._columns[k] for k in pair)
-        are_names = (
-            leaves.kind == "text" or leaves.is_counter or self._columns[usual[0]].cells[0] == "0"
-        )
+        counts_from_0 = self._columns[usual[0]].cells[0] == "0"
+        are_names = leaves.kind == "text" or leaves.is_counter or counts_from_0
         return hub.is_constant and leaves.is_unique and are_names
 
     def _rivals_in_words(self, pair: Pair, usual: Pair) -> bool:
@@ -193,16 +183,12 @@ class Evidence:
         first, second = (self._columns[k] for k in usual)
         likeness, flaws = self._shared(pair) / len(self._names(pair)), self._flaws(usual)
         if pair == (usual[0], self._places[2]):  # with a relation or a layer between them
-            is_between = (second.kind == "text" and self._is_flawed(usual)) or self._has_layers(
-                pair
-            )
-            return is_between and likeness >= _LIKE
+            is_relation = second.kind == "text" and self._is_flawed(usual)
+            return (is_relation or self._has_layers(pair)) and likeness >= _LIKE
         is_star = first.is_constant and second.is_unique
-        if (
-            pair[1] != pair[0] + 1
-            or is_star
-            or (self._is_chain(usual) and not self._is_chain(pair))
-        ):
+        if pair[1] != pair[0] + 1 or is_star:
+            return False
+        if self._is_chain(usual) and not self._is_chain(pair):
             return False
         if first.is_counter and (not self._shared(usual) or flaws > self._flaws(pair) == 0):
             return pair[0] == usual[1] or likeness >= _LIKE

@@ -79,17 +79,13 @@ def paired_headings(cells: list[str], only_known: bool = False) -> list[Pair]:
             continue
         for k, word in enumerate(words):
             stem = " ".join(words[:k] + words[k + 1 :])
+            if not stem or _ATTRIBUTE_WORDS.search(stem):
+                continue
             is_known = bool(_NODE_WORDS.search(stem))
             for one, two in (*_END_WORDS, *_MARKS):
                 other = place.get((*words[:k], two, *words[k + 1 :]))
                 is_telling = len(one) > 1 or is_known or not only_known
-                if (
-                    word == one
-                    and other is not None
-                    and stem
-                    and is_telling
-                    and not _ATTRIBUTE_WORDS.search(stem)
-                ):
+                if word == one and other is not None and is_telling:
                     pairs.append((column, other))
     return list(dict.fromkeys(pairs))
 

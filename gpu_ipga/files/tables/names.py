@@ -45,9 +45,8 @@ def settle_names(source: Source, draft: Draft, listed: Callable[[], set[str] | N
 def note_letter_case(draft: Draft) -> None:
     names = list(map(str, draft.better_names.values() or draft.index))
     joined = "".join(names)
-    if joined in (joined.lower(), joined.upper()) or len(set(map(str.lower, names))) == len(
-        set(names)
-    ):
+    has_one_case = joined in (joined.lower(), joined.upper())
+    if has_one_case or len(set(map(str.lower, names))) == len(set(names)):
         return
     spellings = defaultdict(list)
     for name in dict.fromkeys(names):

@@ -96,10 +96,8 @@ class NodeTable:
     ) -> None:
         taken = set(map(matching_key, ids))
         for (line, _), cell in zip(self._rows, self._cells(name_at), strict=True):
-            if (
-                len(meant := ids_by_label.get(key := matching_key(cell), [])) > 1
-                and key not in taken
-            ):
+            meant = ids_by_label.get(key := matching_key(cell), [])
+            if len(meant) > 1 and key not in taken:
                 raise self._table.fault(
                     line,
                     f"{cell!r} is the label of {len(meant):,} nodes. Give each a row with its id: "
@@ -122,12 +120,8 @@ class NodeTable:
             nodes = {k: list(map(node_of, self._cells(k))) for k in candidates}
             fitting = [k for k in candidates if set(nodes[k]).issuperset(ids)]
             used = set(ids)
-            joins = (
-                {tuple(node if node in used else None for node in nodes[k]) for k in fitting}
-                if fitting[1:]
-                else ()
-            )
-            if len(joins) > 1:
+            joins = (tuple(node if node in used else None for node in nodes[k]) for k in fitting)
+            if fitting[1:] and len(set(joins)) > 1:
                 settings = (f"net.id_column={self._headings[k] or k + 1}" for k in fitting)
                 raise self._table.fault(
                     self._line,
@@ -139,10 +133,8 @@ class NodeTable:
 
     def _other_columns(self, name_at: int) -> dict[str, int]:
         """By the draft's keys if they have a role."""
-        draft, roles = (
-            self._draft,
-            {role: k for role, k in self._roles.items() if role != "id_column"},
-        )
+        draft = self._draft
+        roles = {role: k for role, k in self._roles.items() if role != "id_column"}
         used = {name_at, *roles.values()}
         rest = [h for k, h in enumerate(self._headings) if h and k not in used]
         drawn = coordinates_in({heading: heading for heading in rest}).values()
@@ -159,11 +151,8 @@ class NodeTable:
             "value_column": draft.value_key or "",
             "label_column": draft.labels.chosen or "",
         }
-        others = {
-            h: k
-            for k, h in enumerate(self._headings)
-            if h in rest and folded(h) not in keys.values()
-        }
+        free = {heading for heading in rest if folded(heading) not in keys.values()}
+        others = {heading: k for k, heading in enumerate(self._headings) if heading in free}
         return others | {keys[role]: k for role, k in roles.items()}
 
     def _add_rows(

@@ -25,13 +25,10 @@ def parquet_table(source: Source) -> Table:
     try:
         file = parquet.ParquetFile(io.BytesIO(source.data))
         about = file.metadata
-        source.require_bytes(
-            sum(about.row_group(k).total_byte_size for k in range(about.num_row_groups))
-        )
+        groups = map(about.row_group, range(about.num_row_groups))
+        source.require_bytes(sum(group.total_byte_size for group in groups))
         source.require_bytes(_BYTES_PER_CELL * about.num_rows * about.num_columns)
-        headings = [
-            name for name in file.schema_arrow.names if not name.startswith("__index_level_")
-        ]
+        headings = [h for h in file.schema_arrow.names if not h.startswith("__index_level_")]
         rows, size = list[list[str]](), 0
         for batch in file.iter_batches(4096, columns=headings):
             source.require_bytes(size := size + batch.nbytes)

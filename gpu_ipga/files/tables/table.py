@@ -9,7 +9,7 @@ import string
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 
 import numpy as np
@@ -138,18 +138,15 @@ def text_table(source: Source, delimiter: str | None = None) -> Table:
     mark = delimiter or _guess_delimiter(text[: 1 << 20], source.suffix)
     lines = text.count("\n")
     last = None if text.endswith("\n") else lines + 1
-    return Table(
-        source.name, source.options, lambda: _blocks(source, mark, start), mark, last, lines
-    )
+    blocks = partial(_blocks, source, mark, start)
+    return Table(source.name, source.options, blocks, mark, last, lines)
 
 
 def table_of(source: Source, headings: list[str] | None, rows: list[list[str]]) -> Table:
     """For formats that are no text, but hold a table."""
     rows = rows if headings is None else [headings, *rows]
-    block = range(1, len(rows) + 1), rows
-    return Table(
-        source.name, source.options, lambda: iter([block]), has_header=headings is not None
-    )
+    block, has_header = (range(1, len(rows) + 1), rows), headings is not None
+    return Table(source.name, source.options, lambda: iter([block]), has_header=has_header)
 
 
 def lines_of(source: Source, comments: tuple[str, ...]) -> Iterator[Row]:
