@@ -12,10 +12,10 @@ from typing import IO
 from gpu_ipga.files.formats.catalogue import FORMATS
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.workbook import is_workbook
-from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.text import first_line, listed
+from gpu_ipga.support.text import listed
 
 _Members = dict[str, Callable[[], IO[bytes] | None]]
+_DAMAGED = "the archive is truncated, damaged or locked"
 _ASIDE = re.compile(
     r"(^|/)(\.[^/.]|__MACOSX|read_?me|licen[cs]e|copying|citation|meta\.|ent\.|gprops\.)"
     r"|\.(md|html?|pdf|png|jpe?g|bib|docx?|py|r|m)$",
@@ -32,21 +32,14 @@ def is_archive(source: Source) -> bool:
 
 def sources_in(archive: Source) -> list[Source]:
     """The network, and then its node table if there is one."""
-    try:
+    with archive.blamed_for_errors(_DAMAGED, "Fetch it again."):
         members = _zip_members(archive) if archive.archive_members else _tar_members(archive)
         sources = [
             Source(f"{archive.name}/{name}", archive.options, archive.notes, members[name]())
             for name in _chosen(archive, list(members))
         ]
-    except InputError:
-        raise
-    except Exception as error:  # zipfile and tarfile pass on whatever a damaged file causes.
-        raise archive.fault(
-            None,
-            f"the archive is truncated, damaged or locked ({first_line(error)}). Fetch it again.",
-        ) from None
     if any(map(is_archive, sources)):
-        raise archive.fault(None, "it holds another archive. Unpack it, and give the one inside.")
+        raise archive.fault("it holds another archive. Unpack it, and give the one inside.")
     names = (source.name.removeprefix(f"{archive.name}/") for source in sources)
     archive.notes.append(f"Took {' and '.join(map(repr, names))} from the archive.")
     return sources
@@ -83,8 +76,7 @@ def _chosen(archive: Source, names: list[str]) -> list[str]:
         found = plain if len(plain) + len(named(r"\.txt$")) == len(found) and plain else found
     if len(found) != 1:
         raise archive.fault(
-            None,
             f"it is unclear which file is the network, among {listed(names)}. "
-            "Name it with net.member.",
+            "Name it with net.member."
         )
     return found

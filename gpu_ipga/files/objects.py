@@ -58,7 +58,7 @@ def _add_igraph(graph: Any, /, draft: Draft) -> None:
 def _add_sparse_matrix(matrix: Any, /, draft: Draft) -> None:
     """Nodes are named by their row, from 0."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise draft.fault(None, f"its shape is {matrix.shape}. Give a square adjacency matrix.")
+        raise draft.fault(f"its shape is {matrix.shape}. Give a square adjacency matrix.")
     draft.require_size(matrix.shape[0])
     cells = matrix.tocoo(copy=True)
     cells.sum_duplicates()
@@ -69,18 +69,17 @@ def _add_data_frame(frame: Any, /, draft: Draft) -> None:
     """Of pandas or Polars, with a row per edge. Names keep their type."""
     headings = list(frame.columns)
     if len(set(headings)) < len(headings):
-        raise draft.fault(None, f"its columns' names repeat. {_TWO_COLUMNS}")
+        raise draft.fault(f"its columns' names repeat. {_TWO_COLUMNS}")
     chosen = [headings[column] for column in _end_columns(frame, draft)]
     ends = [list(map(_name, frame[heading].to_list())) for heading in chosen]
     for heading, names in zip(chosen, ends, strict=True):
         if None in names:
             raise draft.fault(
-                None,
-                f"row {names.index(None)} has no {heading!r}. Drop such rows, as with dropna().",
+                f"row {names.index(None)} has no {heading!r}. Drop such rows, as with dropna()."
             )
     nodes = draft.add_nodes(end for edge in zip(*ends, strict=True) for end in edge)
     if len(set(map(str, draft.index))) < len(draft.index):
-        raise draft.fault(None, "a name is both a number and text. Convert them with astype(str).")
+        raise draft.fault("a name is both a number and text. Convert them with astype(str).")
     draft.add_numbered_edges(nodes.reshape(-1, 2))
     draft.weighted = "weight" in map(str.casefold, map(str, headings))
     draft.notes.append(f"Read the edges from the columns {chosen[0]!r} and {chosen[1]!r}.")
@@ -102,7 +101,7 @@ def _end_columns(frame: Any, draft: Draft) -> tuple[int, int]:
     remedy = _TWO_COLUMNS
     if len(frame) == len(headings):
         remedy += " For an adjacency matrix, use networkx.from_pandas_adjacency."
-    raise draft.fault(None, f"it is unclear which of {listed(headings)} are the ends. {remedy}")
+    raise draft.fault(f"it is unclear which of {listed(headings)} are the ends. {remedy}")
 
 
 def _name(cell: Any) -> Hashable:

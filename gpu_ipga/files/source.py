@@ -8,7 +8,8 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
@@ -16,6 +17,7 @@ from typing import IO, Any
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.support.errors import InputError, did_you_mean, fault
 from gpu_ipga.support.storage import PathLike, user_path
+from gpu_ipga.support.text import first_line
 
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -52,25 +54,34 @@ class Source:
         self.data = self._read(file, stream)
         self.is_binary = b"\0" in self.data[:4096] and not _is_wide_text(self.data[:2000])
         if not self.data:
-            raise self.fault(None, "the file is empty. Give a file with a network in it.")
+            raise self.fault("the file is empty. Give a file with a network in it.")
 
-    def fault(self, line: int | None, message: str) -> InputError:
+    def fault(self, message: str, line: int | None = None) -> InputError:
         return fault(self.name, line, message)
+
+    @contextmanager
+    def blamed_for_errors(self, finding: str, remedy: str) -> Iterator[None]:
+        """Other libraries' readers pass on whatever error a damaged file causes."""
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.fault(f"{finding} ({first_line(error)}). {remedy}") from None
 
     def require_bytes(self, size: int) -> None:
         if size > self.options.max_bytes:
             raise self.fault(
-                None,
                 f"it holds more than the limit of {self.options.max_bytes:,} bytes. "
-                "Raise net.max_bytes if that is right.",
+                "Raise net.max_bytes if that is right."
             )
 
     def require_depth(self, depth: int, line: int | None) -> None:
         if depth > self.options.max_depth:
             raise self.fault(
-                line,
                 f"it is nested deeper than the limit of {self.options.max_depth}. "
                 "Raise net.max_depth if that is right.",
+                line,
             )
 
     @cached_property
@@ -81,7 +92,7 @@ class Source:
         try:
             members = zipfile.ZipFile(io.BytesIO(self.data)).infolist()
         except (zipfile.BadZipFile, ValueError, NotImplementedError):
-            raise self.fault(None, "it is truncated or damaged. Save it again.") from None
+            raise self.fault("it is truncated or damaged. Save it again.") from None
         self.require_bytes(sum(member.file_size for member in members))
         return [member.filename for member in members]
 
@@ -94,11 +105,11 @@ class Source:
             text = text.replace("\r\n", "\n").replace("\r", "\n")
         if (at := text.find("\0")) >= 0:
             raise self.fault(
-                text.count("\n", 0, at) + 1,
                 "this is not text. Give a file in a format that is read, or set net.encoding.",
+                text.count("\n", 0, at) + 1,
             )
         if not text or text.isspace():
-            raise self.fault(None, "the file is empty. Give a file with a network in it.")
+            raise self.fault("the file is empty. Give a file with a network in it.")
         return text
 
     def line_at(self, offset: int) -> int:
@@ -118,11 +129,11 @@ class Source:
         except FileNotFoundError:
             beside = [file.name for file in path.parent.glob("*")]
             hint = did_you_mean(path.name, beside) or " Check the path."
-            raise self.fault(None, f"there is no such file.{hint}") from None
+            raise self.fault(f"there is no such file.{hint}") from None
         except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
             if reason := getattr(error, "strerror", None):
-                raise self.fault(None, f"{reason.lower()}. Give a readable file.") from None
-            raise self.fault(None, "the archive is truncated or damaged. Fetch it again.") from None
+                raise self.fault(f"{reason.lower()}. Give a readable file.") from None
+            raise self.fault("the archive is truncated or damaged. Fetch it again.") from None
 
     def _decode(self) -> str:
         data = self.data
@@ -142,9 +153,9 @@ class Source:
             )
             return text
         raise self.fault(
-            line,
             f"{cause}. Save it as UTF-8, or name its code page with net.encoding "
             "(such as cp1252, cp1250, cp1251, gb18030 or shift_jis).",
+            line,
         )
 
 

@@ -77,7 +77,7 @@ class Draft:
             lambda key: roles.get(folded(key)) or ("point" if is_point(key) else axis_of(key))
         )
 
-    def fault(self, line: int | None, message: str) -> InputError:
+    def fault(self, message: str, line: int | None = None) -> InputError:
         return fault(self.source, line, message)
 
     def add_node(
@@ -177,9 +177,9 @@ class Draft:
     def require_size(self, nodes: int, line: int | None = None) -> None:
         if nodes > self.options.max_nodes:
             raise self.fault(
-                line,
                 f"{nodes:,} nodes are more than the limit of {self.options.max_nodes:,}. "
                 "Raise net.max_nodes if that is right.",
+                line,
             )
         more = nodes - len(self.index)
         require_memory(f"{self.source}, with {nodes:,} nodes,", 300 * more, "Use a smaller file.")
@@ -193,7 +193,7 @@ class Draft:
 
     def _lack_of(self, setting: str, hint: str = "") -> InputError:
         column = getattr(self.options, setting)
-        return self.fault(None, f"no node has a {column!r}. Check net.{setting}.{hint}")
+        return self.fault(f"no node has a {column!r}. Check net.{setting}.{hint}")
 
     def _node_labels(self, names: list[Hashable]) -> list[str] | None:
         """A node without a label is called by its name."""
@@ -209,7 +209,7 @@ class Draft:
 
     def finish(self) -> Parts:
         if not self.index:
-            raise self.fault(None, "there are no nodes in it. Give a network with at least one.")
+            raise self.fault("there are no nodes in it. Give a network with at least one.")
         self.require_size(len(self.index))
         names = self.names()
         if self.directed:

@@ -22,7 +22,7 @@ _MAT_HEADER_BYTES, _MAT_COMPRESSED = 128, 15
 
 def read_mat(source: Source, draft: Draft) -> None:
     if source.data.startswith(b"MATLAB 7.3"):
-        raise source.fault(None, "MATLAB 7.3 files are not read. Save it with save(..., '-v7').")
+        raise source.fault("MATLAB 7.3 files are not read. Save it with save(..., '-v7').")
     _read(source, draft, _mat_variables, first_name=1)
 
 
@@ -36,8 +36,7 @@ def _read(
     from scipy import sparse
 
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with warnings.catch_warnings(action="ignore"):
             matrix = _choose(source, load(source))
             if _holds_ends(matrix):
                 return _add_ends(source, draft, matrix)
@@ -50,7 +49,7 @@ def _read(
     except Exception as error:  # These loaders pass on whatever a damaged file causes.
         cause = "it holds pickled objects" if "pickle" in str(error) else str(error)[:100]
         raise source.fault(
-            None, f"it is damaged, or is not a plain matrix ({cause}). Save the matrix again."
+            f"it is damaged, or is not a plain matrix ({cause}). Save the matrix again."
         ) from None
     draft.notes.append(f"Nodes are named by their row, from {first_name}.")
     add_cells(draft, names, cells)
@@ -80,9 +79,8 @@ def _choose(source: Source, variables: dict[str, Any]) -> Any:
             remedy = "Save just the two columns of the edges' ends as an array, or as CSV"
             remedy += ", or correct net.variable" if wanted and wanted not in variables else ""
         raise source.fault(
-            None,
             f"{'several' if names else 'no'} square matrices or arrays of two ends fit, among: "
-            f"{listed[:300]}. {remedy}.",
+            f"{listed[:300]}. {remedy}."
         )
     if len(variables) > 1:
         source.notes.append(f"Read the variable {names[0]!r}, and ignored the others.")
@@ -103,8 +101,7 @@ def _add_ends(source: Source, draft: Draft, array: np.ndarray) -> None:
     edges = array if array.shape[1] == 2 else array.T
     if array.shape == (2, 2) and array[0, 1] != array[1, 0]:
         raise source.fault(
-            None,
-            "a 2 × 2 array may be a matrix or two edges. Save it as CSV with a header.",
+            "a 2 × 2 array may be a matrix or two edges. Save it as CSV with a header."
         )
     names, numbers = np.unique(edges, return_inverse=True)
     draft.require_size(len(names))

@@ -26,7 +26,7 @@ def read_biogrid(source: Source, draft: Draft) -> None:
             continue
         cells = text.split("\t")
         if len(cells) != len(headings) or "-" in (cells[k] for k in columns[kind]):
-            raise source.fault(line, f"this row lacks cells, or its {kind}. It may be truncated.")
+            raise source.fault(f"this row lacks cells, or its {kind}. It may be truncated.", line)
         ends += (cells[k] for k in columns[kind])
         symbols += (cells[k] for k in columns.get("Official Symbol", columns[kind]))
     draft.add_edges(ends)

@@ -4,15 +4,13 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from gpu_ipga.files.formats import biogrid, dimacs, pajek, tntp, ucinet
+from gpu_ipga.files.formats import biogrid, dimacs, gml, node_link, pajek, tntp, ucinet
 from gpu_ipga.files.formats.array_files import read_mat, read_npz
-from gpu_ipga.files.formats.gml import read_gml
 from gpu_ipga.files.formats.matrix_market import read_matrix_market
 from gpu_ipga.files.formats.metis import is_metis, read_metis
-from gpu_ipga.files.formats.node_link import read_node_link
 from gpu_ipga.files.formats.sif import read_sif
 from gpu_ipga.files.formats.unread import refuse_by_content, refuse_by_suffix
-from gpu_ipga.files.formats.xml_graphs import read_xml
+from gpu_ipga.files.formats.xml_graphs import GEXF_OPENING, GRAPHML_OPENING, read_xml
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables import adjacency_list
 from gpu_ipga.files.tables.edge_list import read_konect
@@ -34,40 +32,26 @@ class Format(NamedTuple):
 
 
 _OF_COLUMNS = ("header", "source_column", "target_column")
-_OF_TABLES = ("delimiter", *_OF_COLUMNS)
+_OF_TABLES, _OF_TREES = ("delimiter", *_OF_COLUMNS), ("max_depth",)
 
 # The keys are the values of `net.format`. Openings are tried in this order.
 FORMATS = {
     "edges": Format("a table", read_edges, declares_nodes=False, options=_OF_TABLES),
     "matrix": Format("a table", read_matrix, options=("delimiter",)),
-    "gexf": Format(
-        "GEXF", read_xml, ("gexf",), r"(\s*+<[?!][^>]*+>)*+\s*+<gexf", options=("max_depth",)
-    ),
-    "graphml": Format(
-        "GraphML",
-        read_xml,
-        ("graphml", "xml"),
-        r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
-        options=("max_depth",),
-    ),
+    "gexf": Format("GEXF", read_xml, ("gexf",), GEXF_OPENING, options=_OF_TREES),
+    "graphml": Format("GraphML", read_xml, ("graphml", "xml"), GRAPHML_OPENING, options=_OF_TREES),
     "mtx": Format("Matrix Market", read_matrix_market, ("mtx", "mm"), r"\s*%+\s*MatrixMarket"),
     "konect": Format(
         "KONECT", read_konect, ("konect",), r"\s*%\s*(sym|asym|bip)\b", options=("delimiter",)
     ),
     "pajek": Format("Pajek", pajek.read_pajek, ("pajek", "paj"), pajek.OPENING),
-    "gml": Format(
-        "GML",
-        read_gml,
-        ("gml",),
-        r"(\s*+(#|Creator\b|Version\b).*+)*+\s*+graph\s*\[",
-        options=("max_depth",),
-    ),
+    "gml": Format("GML", gml.read_gml, ("gml",), gml.OPENING, options=_OF_TREES),
     "json": Format(
         "JSON",
-        read_node_link,
+        node_link.read_node_link,
         ("json",),
-        r'\s*((\[\s*)?\{\s*"|\[\s*\[)',
-        options=("max_depth", *_OF_COLUMNS),
+        node_link.OPENING,
+        options=_OF_TREES + _OF_COLUMNS,
     ),
     "dimacs": Format("DIMACS", dimacs.read_dimacs, (), dimacs.OPENING),
     "dl": Format("UCINET DL", ucinet.read_ucinet, ("dl",), ucinet.OPENING),

@@ -12,9 +12,9 @@ def read_dimacs(source: Source, draft: Draft) -> None:
     rows = (row for row in lines_of(source, ("c", "C", "%", "#")) if row[1])
     first, problem = next(rows, (1, []))
     if len(problem) < 4 or problem[0].lower() != "p" or not all(map(is_count, problem[2:4])):
-        raise source.fault(first, "a line such as 'p edge 8 12' must come first. Add it.")
+        raise source.fault("a line such as 'p edge 8 12' must come first. Add it.", first)
     if problem[1] == "cnf":
-        raise source.fault(first, "this is a formula, and no graph. Give a file with a network.")
+        raise source.fault("this is a formula, and no graph. Give a file with a network.", first)
     edges, has_arcs = NumberedEdges(source, draft, int(problem[2]), first), False
     for line, words in rows:
         kind = words[0].lower()
@@ -23,7 +23,7 @@ def read_dimacs(source: Source, draft: Draft) -> None:
             has_arcs |= kind == "a"
             draft.weighted |= len(words) > 3
         elif kind not in ("n", "v", "d", "x"):
-            raise source.fault(line, f"{kind[:40]!r} begins no line of DIMACS. Correct the line.")
+            raise source.fault(f"{kind[:40]!r} begins no line of DIMACS. Correct the line.", line)
     if len(edges) != 2 * int(problem[3]):  # Some list each edge both ways, and count it once.
         require_count(source, first, "edges", int(problem[3]), len(edges))
     draft.declare_direction(has_arcs)

@@ -7,6 +7,7 @@ from gpu_ipga.files.source import Source
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
 
+OPENING = r"(\s*+(#|Creator\b|Version\b).*+)*+\s*+graph\s*\["
 _TOKEN = re.compile(
     r'#.*|(\w+)\s*+(?:(\[)|"((?:\\"(?![ \t]*[\n\]])|[^"])*+)"|([^\s\[\]"]+))|(\])|\S'
 )
@@ -38,11 +39,11 @@ def read_gml(source: Source, draft: Draft) -> None:
             path.pop()
         elif not token[0].startswith("#"):
             raise source.fault(
-                source.line_at(token.start()),
                 f"{text[token.start() :][:20]!r} is not GML. The file may be truncated.",
+                source.line_at(token.start()),
             )
     if path:
-        raise source.fault(line, "a bracket never closes, so the file is truncated. Save it again.")
+        raise source.fault("a bracket never closes, so the file is truncated. Save it again.", line)
     if graphs > 1:
         draft.notes.append(f"Read the first of {graphs} graphs.")
     declared = len(draft.index)
@@ -53,12 +54,12 @@ def read_gml(source: Source, draft: Draft) -> None:
 def _add(source: Source, draft: Draft, kind: str, fields: dict[str, str], line: int) -> list[str]:
     if kind == "edge":
         if "source" not in fields or "target" not in fields:
-            raise source.fault(line, "an edge lacks its source or target. Add it.")
+            raise source.fault("an edge lacks its source or target. Add it.", line)
         draft.weighted |= "weight" in fields or "value" in fields
         return [fields["source"], fields["target"]]
     label = fields.get("label") or fields.get("name")
     if (name := fields.get("id", label)) is None:
-        raise source.fault(line, "a node has no id. Add one.")
+        raise source.fault("a node has no id. Add one.", line)
     drawn_at = from_screen(fields.pop("graphics x", None), fields.pop("graphics y", None))
     node = draft.add_node(name, {**drawn_at, **fields}, (source.name, line))
     if label:

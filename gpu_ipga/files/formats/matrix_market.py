@@ -18,7 +18,7 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
     text = source.text
     first = re.search(r"(?m)^[ \t]*[^%#\s].*", text)
     if not first:
-        raise source.fault(None, "there is nothing after the comments. It may be truncated.")
+        raise source.fault("there is nothing after the comments. It may be truncated.")
     comments, line = text[: first.start()].lower(), source.line_at(first.start())
     banner = next(iter(re.findall(r"matrixmarket.*", comments)), "").split()
     if {"symmetric", "skew-symmetric", "hermitian"} & set(banner):
@@ -31,8 +31,8 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
         size, cells = commented[-1], _numbers(source, first.start())
     if not (size and size[3]):
         raise source.fault(
-            line,
             "the line with rows, columns and entries is missing. Add it, or set net.format=edges.",
+            line,
         )
     height, width, count = map(int, size.groups())
     require_count(source, line, "entries", count, len(cells))
@@ -45,8 +45,8 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
         pattern = r"(?m)^[ \t]*" + r"[ \t]+".join(map(re.escape, entry.split())) + r"\b"
         found = re.compile(pattern).search(text, first.end())
         raise source.fault(
-            found and source.line_at(found.end()),
             f"the entry {entry} is outside the {height} × {width} matrix. Entries count from 1.",
+            found and source.line_at(found.end()),
         )
     if cells.shape[1] > 2:
         draft.weighted = bool((cells[:, 2] != 1).any())
@@ -61,8 +61,7 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
 
 def _numbers(source: Source, start: int) -> np.ndarray:
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about an empty matrix
+        with warnings.catch_warnings(action="ignore"):  # about an empty matrix
             rest = source.text[start:].replace("#", "%").replace(",", ".").encode()
             return np.loadtxt(io.BytesIO(rest), comments="%", ndmin=2)
     except ValueError:
@@ -74,9 +73,9 @@ def _numbers(source: Source, start: int) -> np.ndarray:
         are_numbers = all(re.fullmatch(r"[-+\d.eE]+", word) for word in words)
         if words and (len(words) != width or not are_numbers):
             raise source.fault(
-                line, f"{text[:60]!r} is not an entry of {width} numbers. It may be truncated."
+                f"{text[:60]!r} is not an entry of {width} numbers. It may be truncated.", line
             )
-    raise source.fault(None, "its entries are not all numbers. Export it again.")
+    raise source.fault("its entries are not all numbers. Export it again.")
 
 
 def _read_dense(
@@ -86,9 +85,9 @@ def _read_dense(
     expected = size * size if offset < 0 else (size - offset) * (size - offset + 1) // 2
     if len(values) != expected:
         raise source.fault(
-            line,
             f"a square matrix of this size has {expected:,} values and {len(values):,} follow. "
             "It may be truncated.",
+            line,
         )
     columns, rows = np.triu_indices(size, offset)
     draft.weighted = not np.isin(values, (0, 1)).all()

@@ -42,7 +42,7 @@ def read_metis(source: Source, draft: Draft) -> None:
 
 def _edges(source: Source, draft: Draft) -> NumberedEdges:
     if not (header := _HEADER.match(source.text)):
-        raise source.fault(1, "the numbers of nodes and edges must come first. Add them.")
+        raise source.fault("the numbers of nodes and edges must come first. Add them.", 1)
     first, size = source.line_at(header.end() - 1), int(header[1])
     has_size, has_weights, has_edge_weights = map(int, (header[3] or "").zfill(3))
     skipped = has_size + has_weights * int(header[4] or 1)
@@ -51,7 +51,7 @@ def _edges(source: Source, draft: Draft) -> NumberedEdges:
         if node >= size and not words:
             continue
         if len(words) < skipped or (has_edge_weights and (len(words) - skipped) % 2):
-            raise source.fault(line, "this line lacks a weight that the flags declare. Add it.")
+            raise source.fault("this line lacks a weight that the flags declare. Add it.", line)
         for word in words[skipped :: 1 + has_edge_weights]:
             edges.ends += node, edges.node(word, line)
         node += 1
@@ -59,7 +59,7 @@ def _edges(source: Source, draft: Draft) -> NumberedEdges:
         require_count(source, first, "nodes", size, node)
     require_count(source, first, "ends of edges", 2 * int(header[2]), len(edges))
     if not is_symmetric(np.array(edges.ends).reshape(-1, 2)):
-        raise source.fault(first, "some edge is listed at only one of its ends. Export it again.")
+        raise source.fault("some edge is listed at only one of its ends. Export it again.", first)
     draft.weighted = bool(has_edge_weights)
     if skipped:
         draft.notes.append("Ignored the weights of nodes. A node table can give costs or values.")

@@ -2,7 +2,6 @@
 
 import json
 import re
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from gpu_ipga.files.tables.table import Table, table_of
 from gpu_ipga.files.tables.tabular import read_table
 from gpu_ipga.network.draft import Draft
 
+OPENING = r'\s*((\[\s*)?\{\s*"|\[\s*\[)'
 Record = dict[str, Any]
 
 
@@ -36,15 +36,13 @@ def read_node_link(source: Source, draft: Draft) -> None:
         listed = [{**_record(fields, "label"), "id": key} for key, fields in listed.items()]
     edges = next((graph[key] for key in ("links", "edges") if key in graph), None)
     if not isinstance(edges, list) or not isinstance(listed, list):
-        raise source.fault(
-            None, 'it has no list called "links" or "edges". Export it as node-link JSON.'
-        )
+        raise source.fault('it has no list called "links" or "edges". Export it as node-link JSON.')
     if not any(isinstance(end, list) for edge in edges[:1] for end in _ends(source, edge, 1)):
         listed = [_from_array(n) if isinstance(n, list) and n and edges else n for n in listed]
     nodes = [_record(node, "id") for node in listed]
     key = next((k for k in ("id", "key", "name", "label") if all(k in n for n in nodes)), None)
     if key is None and any("id" in node for node in nodes):
-        raise source.fault(None, 'some nodes have an "id" and some have none. Give each one.')
+        raise source.fault('some nodes have an "id" and some have none. Give each one.')
     names = [_name(node[key]) if key else str(place) for place, node in enumerate(nodes)]
     ends = [end for number, edge in enumerate(edges, 1) for end in _ends(source, edge, number)]
     if isinstance(graph.get("directed"), bool):
@@ -63,9 +61,8 @@ def read_node_link(source: Source, draft: Draft) -> None:
     draft.add_edges(list(map(_name, ends)))
     if by_position and len(draft.index) > declared:
         raise source.fault(
-            None,
             f"a link names position {list(draft.index)[declared]}, and the nodes run from 0 to "
-            f"{declared - 1}. Correct the link.",
+            f"{declared - 1}. Correct the link."
         )
     draft.note_undeclared((len(draft.index) - declared) * bool(nodes))
 
@@ -79,9 +76,8 @@ def _as_table(source: Source, content: Any) -> Table | None:
         headings = list(content[0])  # records whose ends have other names
         if not named_ends(headings) and not source.options.source_column:
             raise source.fault(
-                None,
                 'no record has a "source" and a "target". Name its ends with '
-                "net.source_column and net.target_column.",
+                "net.source_column and net.target_column."
             )
         content = [[row.get(key) for key in headings] for row in content]
     if isinstance(content, dict) and "nodes" not in content:
@@ -90,7 +86,7 @@ def _as_table(source: Source, content: Any) -> Table | None:
         elif named_ends(list(content)) and _is_list_of(list | dict, list(content.values())):
             columns = [list(v.values()) if isinstance(v, dict) else v for v in content.values()]
             if len(set(map(len, columns))) > 1:
-                raise source.fault(None, "its arrays of ends differ in length. Export it again.")
+                raise source.fault("its arrays of ends differ in length. Export it again.")
             headings, content = list(content), list(map(list, zip(*columns, strict=True)))
         else:
             keys = ("links", "edges", "edge_index")
@@ -101,13 +97,8 @@ def _as_table(source: Source, content: Any) -> Table | None:
         content = list(zip(*content, strict=True))  # all sources, and then all targets
     rows = [list(map(_cell, row)) for row in content]
     if headings is None and len(set(map(len, rows))) > 1 and min(map(len, rows)) < 2:
-        raise source.fault(
-            None, "its arrays are not all pairs of ends. Export it as node-link JSON."
-        )
-    table = table_of(source, headings, rows)
-    if headings is None:
-        table.options = replace(table.options, header=False)
-    return table
+        raise source.fault("its arrays are not all pairs of ends. Export it as node-link JSON.")
+    return table_of(source, headings, rows)
 
 
 def _is_list_of(kind: Any, items: Any) -> bool:
@@ -133,8 +124,8 @@ def _parse(source: Source) -> Any:
     except (json.JSONDecodeError, RecursionError) as error:
         cause = getattr(error, "msg", "too deep")
         raise source.fault(
-            getattr(error, "lineno", None),
             f"the JSON is truncated or malformed ({cause}). Export it again.",
+            getattr(error, "lineno", None),
         ) from None
 
 
@@ -169,7 +160,7 @@ def _ends(source: Source, edge: Any, number: int) -> list[Any]:
         return edge[:2]
     fields = _record(edge, "value")
     if not (keys := _end_keys(fields)):
-        raise source.fault(None, f'link {number} lacks its "source" or "target". Add it.')
+        raise source.fault(f'link {number} lacks its "source" or "target". Add it.')
     ends = [fields[key] for key in keys]
     # After a layout, d3 holds the nodes themselves in their links.
     return [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends]

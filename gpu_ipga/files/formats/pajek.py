@@ -19,7 +19,7 @@ OPENING = rf"(\s*+%.*+)*+\s*+\*(vertices|network|{'|'.join(_OTHER_OBJECTS)})\b"
 def read_pajek(source: Source, draft: Draft) -> None:
     ((line, heading), vertices), *sections = _first_network(source, draft)
     if len(heading) < 2 or not is_count(heading[1]):
-        raise source.fault(line, "*Vertices has no count. Add the number of nodes.")
+        raise source.fault("*Vertices has no count. Add the number of nodes.", line)
     size = int(heading[1])
     first_side = int(heading[2]) if heading[2:] and is_count(heading[2]) else 0
     edges = NumberedEdges(source, draft, size, line)
@@ -32,7 +32,7 @@ def read_pajek(source: Source, draft: Draft) -> None:
         draft.add_node(str(node + 1), {**drawn_at, **fields}, (source.name, line))
     if not sections and 0 < len(draft.better_names) < size:
         raise source.fault(
-            line, "it ends inside the vertices, so it is truncated. Export it again."
+            "it ends inside the vertices, so it is truncated. Export it again.", line
         )
     if draft.better_names:
         draft.better_names = {k: draft.better_names.get(k, str(k + 1)) for k in range(size)}
@@ -70,9 +70,7 @@ def _first_network(source: Source, draft: Draft) -> list[tuple[Row, list[Row]]]:
         elif words and sections:
             sections[-1][1].append((line, words))
     if not sections:
-        raise source.fault(
-            None, "it has no network, which begins with *Vertices. Give a .net file."
-        )
+        raise source.fault("it has no network, which begins with *Vertices. Give a .net file.")
     return sections
 
 
@@ -96,7 +94,7 @@ def _add_matrix(
         for word in words:
             if not is_number(word):
                 raise source.fault(
-                    line, f"the entry {word[:40]!r} is no number. Use 0 for no edge."
+                    f"the entry {word[:40]!r} is no number. Use 0 for no edge.", line
                 )
             if re.match(r"[^eE]*[1-9]", word):
                 edges.ends += place // width, first_side + place % width

@@ -11,9 +11,9 @@ def read_sif(source: Source, draft: Draft) -> None:
     for line, cells in text_table(source, "\t" if "\t" in source.text else SPACE).content():
         if len(cells) == 2 or not cells[0]:
             raise source.fault(
-                line,
                 "this row is not a node, a relation and further nodes, so the file may be "
                 "truncated. If it is a plain edge list, set net.format=edges.",
+                line,
             )
         draft.add_nodes(cells[:1] * (len(cells) == 1))
         ends += (name for other in cells[2:] if other for name in (cells[0], other))

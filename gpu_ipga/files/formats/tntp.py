@@ -17,7 +17,7 @@ def read_tntp(source: Source, draft: Draft) -> None:
     )
     if not (nodes and links):
         raise source.fault(
-            None, "it declares no <NUMBER OF NODES> and <NUMBER OF LINKS>. Give the _net.tntp file."
+            "it declares no <NUMBER OF NODES> and <NUMBER OF LINKS>. Give the _net.tntp file."
         )
     size, ends = int(nodes[1]), list[str]()
     draft.require_size(size)
@@ -25,7 +25,7 @@ def read_tntp(source: Source, draft: Draft) -> None:
         if words:
             ends += (word.rstrip(";") for word in words[:2])
             if len(words) < 2 or not all(map(is_count, ends[-2:])):
-                raise source.fault(line, "a link needs two nodes' numbers. It may be truncated.")
+                raise source.fault("a link needs two nodes' numbers. It may be truncated.", line)
     first = source.line_at(links.start())
     require_count(source, first, "links", int(links[1]), len(ends) // 2)
     draft.declare_direction(True)

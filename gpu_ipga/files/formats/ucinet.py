@@ -45,8 +45,7 @@ class _Side:
             place = int(word) - 1 if is_count(word) else -1
         if not 0 <= place < self.size:
             raise self.source.fault(
-                None,
-                f"{word[:40]!r} is not among the {self.size:,} declared nodes. Correct it.",
+                f"{word[:40]!r} is not among the {self.size:,} declared nodes. Correct it."
             )
         return self.offset + place
 
@@ -54,9 +53,7 @@ class _Side:
 def read_ucinet(source: Source, draft: Draft) -> None:
     data = re.search(r"(?i)\bdata\s*:", source.text)
     if not data:
-        raise source.fault(
-            None, "it has no 'data:' section, so it may be truncated. Export it again."
-        )
+        raise source.fault("it has no 'data:' section, so it may be truncated. Export it again.")
     head, body = source.text[: data.start()], source.text[data.end() :]
     marks = [(found[1] or "").lower()[:3] for found in _EMBEDDED.finditer(head)]
     embedded = "" in marks or "row" in marks, "" in marks or "col" in marks
@@ -73,7 +70,7 @@ def read_ucinet(source: Source, draft: Draft) -> None:
     name = _FORMS.get(form[1].lower(), form[1].lower()) if form else "fullmatrix"
     if name not in _FORMS.values():
         raise source.fault(
-            None, f"the DL format {name!r} is not read. Export it as fullmatrix or edgelist1."
+            f"the DL format {name!r} is not read. Export it as fullmatrix or edgelist1."
         )
     if name.endswith("list"):
         arcs = list(_listed(source, body, name == "nodelist", rows, columns, any(embedded)))
@@ -84,9 +81,7 @@ def read_ucinet(source: Source, draft: Draft) -> None:
         matrices = (_matrix(source, words, shape, rows, columns) for _ in range(relations))
         arcs = [arc for matrix in matrices for arc in matrix]
         if next(words, None) is not None:
-            raise source.fault(
-                None, "the matrix has more entries than are declared. Correct N or NM."
-            )
+            raise source.fault("the matrix has more entries than are declared. Correct N or NM.")
     if relations > 1:
         draft.notes.append(f"Joined its {relations} relations into one network.")
     _name_nodes(draft, rows, columns)
@@ -107,7 +102,7 @@ def _words(text: str) -> list[str]:
 def _sides(source: Source, draft: Draft, counts: dict[str, int]) -> tuple[_Side, _Side]:
     height, width = counts.get("nr", counts.get("n")), counts.get("nc")
     if not height:
-        raise source.fault(1, "it declares no number of nodes. Add N=, or NR= and NC=.")
+        raise source.fault("it declares no number of nodes. Add N=, or NR= and NC=.", 1)
     draft.require_size(height + (width or 0), 1)
     rows = _Side(source, height, 0)
     return rows, _Side(source, width, height) if width else rows
@@ -119,9 +114,7 @@ def _listed(
     for words in map(_words, body.split("\n")):
         if words and words != ["!"]:
             if len(words) > 3 and not is_node_list:
-                raise source.fault(
-                    None, f"{' '.join(words)[:60]!r} is no edge. Put quotes round names."
-                )
+                raise source.fault(f"{' '.join(words)[:60]!r} is no edge. Put quotes round names.")
             tail = rows.node(words[0], are_labels)
             others = words[1:] if is_node_list else words[1:2]
             heads = [columns.node(word, are_labels) for word in others]
@@ -134,9 +127,7 @@ def _matrix(
 ) -> Iterator[tuple[int, int]]:
     def word() -> str:
         if (found := next(words, None)) is None:
-            raise source.fault(
-                None, "the matrix lacks entries, so it may be truncated. Export it again."
-            )
+            raise source.fault("the matrix lacks entries, so it may be truncated. Export it again.")
         return found
 
     heads: Sequence[int] = range(columns.offset, columns.offset + columns.size)
@@ -148,9 +139,7 @@ def _matrix(
         for column in range(first, row + 1 if shape.form == "lowerhalf" else columns.size):
             if shape.has_diagonal or column != row:
                 if not is_number(entry := word()):
-                    raise source.fault(
-                        None, f"the entry {entry[:40]!r} is no number. Use 0 for no edge."
-                    )
+                    raise source.fault(f"the entry {entry[:40]!r} is no number. Use 0 for no edge.")
                 if re.match(r"[^eE]*[1-9]", entry):
                     yield tail, heads[column]
 

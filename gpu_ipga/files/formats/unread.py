@@ -65,7 +65,7 @@ _START_BYTES = 20_000
 def refuse_by_content(source: Source) -> None:
     for unread in _UNREAD:
         if re.match(unread.start, source.data[:_START_BYTES]):
-            raise source.fault(None, unread.message)
+            raise source.fault(unread.message)
     if source.is_binary:
         refuse_by_suffix(source)
 
@@ -73,4 +73,4 @@ def refuse_by_content(source: Source) -> None:
 def refuse_by_suffix(source: Source) -> None:
     for unread in _UNREAD:
         if source.suffix in unread.suffixes:
-            raise source.fault(None, unread.message)
+            raise source.fault(unread.message)

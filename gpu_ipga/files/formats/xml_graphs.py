@@ -8,6 +8,8 @@ from gpu_ipga.files.source import Source
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
 
+GEXF_OPENING = r"(\s*+<[?!][^>]*+>)*+\s*+<gexf"
+GRAPHML_OPENING = r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)"
 _CHUNK = 1 << 16
 _BARE_EDGES = re.compile(
     r'(?:\s*+<edge source="[^"&<\x00-\x1f]*+" target="[^"&<\x00-\x1f]*+" ?/>)*+\s*'
@@ -62,9 +64,9 @@ class _XmlReader:
             parser.Parse("", True)
         except expat.ExpatError as error:
             raise self._source.fault(
-                error.lineno,
                 f"the XML is truncated or malformed ({expat.ErrorString(error.code)}). "
                 "Export it again.",
+                error.lineno,
             ) from None
         draft.add_edges(self._ends)
         draft.note_undeclared(len(draft.index) - len(self._declared))
@@ -88,8 +90,8 @@ class _XmlReader:
 
     def _refuse_entity(self, name: str, *_: object) -> None:
         raise self._source.fault(
-            self._parser.CurrentLineNumber,
             f"the XML entity {name!r} is not expanded, for safety. Write its text out.",
+            self._parser.CurrentLineNumber,
         )
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -102,7 +104,7 @@ class _XmlReader:
             self._source.require_depth(depth, line)
         if depth == 1:
             if tag not in _MADE_UP_IDS:
-                raise self._source.fault(line, f"<{tag}> is neither GraphML nor GEXF. Export one.")
+                raise self._source.fault(f"<{tag}> is neither GraphML nor GEXF. Export one.", line)
             self._format = tag
         self._graphs += tag == "graph" and depth == 2
         if self._graphs > 1:
@@ -119,7 +121,7 @@ class _XmlReader:
             else:
                 self._start_other(tag, parent, attributes)
         except KeyError as error:
-            raise self._source.fault(line, f"this <{tag}> has no {error}. Add it.") from None
+            raise self._source.fault(f"this <{tag}> has no {error}. Add it.", line) from None
 
     def _note_direction(self, word: str | None) -> None:
         """An edge may differ from its graph's default."""

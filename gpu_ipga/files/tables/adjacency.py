@@ -104,9 +104,8 @@ def _require_no_indexed_list(table: Table, top: list[str], body: list[Row]) -> N
     diagonal = (cells[k] for k, (_, cells) in enumerate(body, 1) if len(cells) > k)
     if is_numbered and any(map(_is_edge, diagonal)):
         raise table.fault(
-            None,
             "it may be a matrix, or edges after a column of row numbers. Set net.format=matrix, or "
-            "net.format=edges.",
+            "net.format=edges."
         )
 
 
@@ -121,7 +120,7 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
         entries = cells[labelled:]
         found = [k for k, cell in enumerate(entries) if cell not in _BLANKS]
         if bad := next((entries[k] for k in found if not _is_entry(entries[k])), None):
-            raise table.fault(line, f"the matrix entry {bad!r} is not a number. Use 0 for no edge.")
+            raise table.fault(f"the matrix entry {bad!r} is not a number. Use 0 for no edge.", line)
         found = [k for k in found if _is_edge(entries[k])]
         draft.weighted |= any(entries[k] not in _MARKS and entries[k] != "1.0" for k in found)
         tails.append(np.full(len(found), len(labels)))
@@ -133,16 +132,16 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
     cut_short = line == table.unfinished_line and size > 1 and min(widths[:-1]) > widths[-1]
     if len(headings) != size or width > size or cut_short:
         raise table.fault(
-            line,
             f"the matrix has {size} rows and {max(width, len(top) - labelled)} columns, or a short "
             "last row, so the file may be truncated. If it is an edge list, set net.format=edges. "
             "If rows and columns are different nodes, save its nonzero cells as an edge list.",
+            line,
         )
     names, columns = labels if labelled else headings, np.concatenate(heads)
     if not named:
         names = numbered(draft, size, 1)
     elif len(set(names)) < size:
-        raise table.fault(start, "two rows of the matrix have one name. Give each its own.")
+        raise table.fault("two rows of the matrix have one name. Give each its own.", start)
     elif labelled:
         columns = _column_order(table, start, labels, headings)[columns]
     draft.layout = AS_MATRIX + ("" if named else " whose nodes count from 1")
@@ -157,7 +156,7 @@ def _column_order(table: Table, line: int, labels: list[str], headings: list[str
     if all(re.fullmatch(r"[VX]?\d+", heading) for heading in headings):
         return np.arange(len(labels))
     odd = next((heading for heading in headings if heading not in labels), headings[0])
-    raise table.fault(line, f"the column {odd!r} matches no one row. Name rows and columns alike.")
+    raise table.fault(f"the column {odd!r} matches no one row. Name rows and columns alike.", line)
 
 
 def _below_title(table: Table) -> list[Row]:

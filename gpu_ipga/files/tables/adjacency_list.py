@@ -39,7 +39,7 @@ def read_adjacency_list(source: Source, draft: Draft) -> None:
         require_count(source, declared[0], "nodes", int(declared[1][0]), len(rows))
     _add(draft, [cells for _, cells in rows])
     if declared and len(draft.index) > len(rows):
-        raise source.fault(None, f"the node {list(draft.index)[-1]!r} has no line. Add one.")
+        raise source.fault(f"the node {list(draft.index)[-1]!r} has no line. Add one.")
 
 
 def is_adjacency_table(table: Table) -> bool:
@@ -70,9 +70,8 @@ def is_adjacency_table(table: Table) -> bool:
     are_mostly_nodes = 2 * sum(name in names for name in further) > max(len(further), 2)
     if is_ragged and (has_many_widths or are_mostly_nodes):
         raise table.fault(
-            None,
             f"its rows differ in length: {shown_rows(table)}. If each lists a node's neighbours, "
-            "set net.format=adjlist. For an edge each, set net.format=edges.",
+            "set net.format=adjlist. For an edge each, set net.format=edges."
         )
     return False
 
@@ -105,7 +104,7 @@ def _read_multiline(table: Table, draft: Draft) -> None:
         others = [other[0] for _, other in islice(rows, max(count, 0))]
         if len(others) != count:
             raise table.fault(
-                line, "a node and its number of neighbours are due here. The file may be truncated."
+                "a node and its number of neighbours are due here. The file may be truncated.", line
             )
         lists.append([cells[0], *others])
     _add(draft, lists)

@@ -69,18 +69,18 @@ def _judge(table: Table, row: Row, found: _Found, is_apart: bool) -> Counts | No
             if nodes in sizes and nodes == numbers[0]:
                 return Counts(line, nodes)
             raise table.fault(
-                line,
                 f"the first line, {' '.join(row[1])!r}, may be an edge, or the numbers of nodes "
                 "and edges. Set net.header=true for counts, or net.header=false for an edge.",
+                line,
             )
     nodes, edges = numbers
     looks_cut = edges > max(found.edges, greatest + 1) and nodes >= greatest
     is_telling = is_apart or (found.edges >= _LONG and nodes in sizes)
     if looks_cut and is_telling and not table.options.header:
         raise table.fault(
-            line,
             f"the first line seems to declare {edges:,} edges, and {found.edges:,} follow, so the "
             "file may be truncated. Fetch it again, or set net.header=true to skip that line, or "
             "net.header=false if it is an edge.",
+            line,
         )
     return None

@@ -19,9 +19,8 @@ def check_reading(table: Table, layout: EdgeLayout, draft: Draft) -> None:
     sources, targets = ([row[k] for row in rows] for k in (layout.source, layout.target))
     if not any(map(_is_list, sources)) and 2 * sum(map(_is_list, targets)) > len(rows):
         raise table.fault(
-            None,
             "its targets are lists. Give a row per edge, as pandas' explode() does. If they are "
-            "names, set net.format=edges.",
+            "names, set net.format=edges."
         )
     for name in targets:
         if (parts := re.split(r"\s*[;|]\s*", name))[1:] and all(p in draft.index for p in parts):
@@ -43,9 +42,8 @@ def _check_zeros(table: Table, layout: EdgeLayout, draft: Draft, rows: list[list
         return
     if size >= _FEWEST_NODES_OF_ALL_PAIRS and draft.edge_count == size * size:
         raise table.fault(
-            None,
             "it has a row for every pair of nodes, and some end in 0. Drop those if they are no "
-            "edges. To keep them, set net.format=edges.",
+            "edges. To keep them, set net.format=edges."
         )
     if layout.headings and key_of(layout.headings[last]) == "weight":
         draft.notes.append("Took the rows of weight 0 as edges too.")

@@ -75,7 +75,7 @@ def find_layout(table: Table, notes: list[str]) -> EdgeLayout:
         width = len(headings)
     source, target = _ends(table, line, headings, width)
     if source == target:
-        raise table.fault(line, "both ends are in one column. Set net.target_column too.")
+        raise table.fault("both ends are in one column. Set net.target_column too.", line)
     return EdgeLayout(line, headings, source, target, max(width, source + 1, target + 1), declared)
 
 
@@ -113,9 +113,9 @@ def _ends(table: Table, line: int, headings: list[str], width: int) -> Pair:
         del columns[0]
     if headings[:1] == [""] and columns[0] == 0:
         raise table.fault(
-            line,
             f"beside the row numbers there is only one column: {shown_rows(table, line)}. "
             "If both hold nodes, set net.source_column=1 net.target_column=2.",
+            line,
         )
     evidence = Evidence(rows, columns)
     readings = [pair for pair in paired_headings(headings) if evidence.could_be_ends(pair)]
@@ -125,9 +125,9 @@ def _ends(table: Table, line: int, headings: list[str], width: int) -> Pair:
         raise _doubt(table, line, headings, readings)
     if odd := [headings[k] for k in readings[0] if headings and names_no_nodes(headings[k])]:
         raise table.fault(
-            line,
             f"its column {odd[0]!r} would be an end of the edges: {shown_rows(table, line)}. Give "
             "a table with a row per edge, or set net.source_column and net.target_column.",
+            line,
         )
     return readings[0]
 
@@ -175,9 +175,8 @@ def _doubt(table: Table, line: int, headings: list[str], readings: list[Pair]) -
         for one, two in readings[:_SHOWN_READINGS]
     )
     return table.fault(
-        None,
         "it is unclear which columns are the ends of the edges. The first rows are "
-        f"{shown_rows(table, line)}. Set {', or '.join(settings)}.",
+        f"{shown_rows(table, line)}. Set {', or '.join(settings)}."
     )
 
 

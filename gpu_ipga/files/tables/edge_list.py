@@ -30,7 +30,7 @@ def read_edge_table(table: Table, draft: Draft) -> None:
         draft.add_edges(ends)
     if draft.index and not draft.edge_count:
         raise table.fault(
-            None, "no row has both ends of an edge. Set net.source_column and net.target_column."
+            "no row has both ends of an edge. Set net.source_column and net.target_column."
         )
     check_reading(table, layout, draft)
     draft.line_of = partial(_first_line_with, table, layout)
@@ -64,7 +64,7 @@ def read_konect(source: Source, draft: Draft) -> None:
     if kind and kind[2]:
         if (edges := draft.edge_count) < int(kind[2]):
             raise source.fault(
-                2, f"{int(kind[2]):,} edges are declared and {edges:,} follow. Fetch it again."
+                f"{int(kind[2]):,} edges are declared and {edges:,} follow. Fetch it again.", 2
             )
         sides = {"L": int(kind[3]), "R": int(kind[4])} if two_sides else {"": int(kind[3])}
         draft.require_size(sum(sides.values()), 2)
@@ -126,25 +126,25 @@ class _EdgeReader:
         optional_weight = not layout.headings and len(cells) == 3 and is_number(cells[2])
         if len(cells) > layout.width and not optional_weight:
             raise table.fault(
-                line,
                 f"this row has {len(cells)} cells and the others {layout.width}. Put quotes round "
                 "names that hold the delimiter, or set net.delimiter. If each row lists a node's "
                 "neighbours, set net.format=adjlist, or with a relation between, net.format=sif.",
+                line,
             )
         ends = [cells[k] for k in (layout.source, layout.target) if k < len(cells) and cells[k]]
         short = len(ends) < 2 or (bool(layout.headings) and cells_written < layout.width)
         if (short and line == table.unfinished_line) or not ends:
             raise table.fault(
-                line, "the row is incomplete, so the file may be truncated. Complete or delete it."
+                "the row is incomplete, so the file may be truncated. Complete or delete it.", line
             )
         if len(ends) == 2:
             return ends
         widths = (len(row) for _, row in table.sample)
         if cells_written == 1 and (table.delimiter != SPACE or max(widths) == 1):
             raise table.fault(
-                line,
                 f"an edge needs two names, and this row has only {cells[0][:60]!r}. Set "
                 "net.delimiter if it was missed. For a node alone, end the row with the delimiter.",
+                line,
             )
         self._draft.add_nodes(ends)
         self._alone += 1
@@ -154,9 +154,9 @@ class _EdgeReader:
         is_settled = self._table.options.delimiter or self._table.options.source_column
         if len(cells) > 2 and not (is_number(cells[2]) or is_settled):
             raise self._table.fault(
-                line,
                 f"{' '.join(cells)[:60]!r} has more than two words, so its names are unclear. Put "
                 "quotes round names with spaces, or set net.delimiter=space to take the first two.",
+                line,
             )
 
     def _marked_edges(self) -> list[Row]:

@@ -5,28 +5,21 @@ import re
 from gpu_ipga.network.types import key_of
 
 Pair = tuple[int, int]
-_END_WORDS = (
-    ("source", "target"),
-    ("source", "destination"),
-    ("source", "dest"),
-    ("source", "sink"),
-    ("src", "dst"),
-    ("src", "dest"),
-    ("src", "tgt"),
-    ("src", "trg"),
-    ("from", "to"),
-    ("origin", "destination"),
-    ("origin", "dest"),
-    ("start", "end"),
-    ("init", "term"),
-    ("head", "tail"),
-    ("parent", "child"),
-    ("sender", "receiver"),
-    ("sender", "recipient"),
-    ("ego", "alter"),
-    ("u", "v"),
-    ("i", "j"),
-)
+_TARGETS_BY_SOURCE = {
+    "source": ("target", "destination", "dest", "sink"),
+    "src": ("dst", "dest", "tgt", "trg"),
+    "from": ("to",),
+    "origin": ("destination", "dest"),
+    "start": ("end",),
+    "init": ("term",),
+    "head": ("tail",),
+    "parent": ("child",),
+    "sender": ("receiver", "recipient"),
+    "ego": ("alter",),
+    "u": ("v",),
+    "i": ("j",),
+}
+_END_WORDS = [(one, two) for one, targets in _TARGETS_BY_SOURCE.items() for two in targets]
 _MARKS = (("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"))  # as in bus0, V1, gene_a and f_bus
 _NODE_WORDS = re.compile(
     r"node|vertex|id|name|protein|gene|user|actor|interactor|person|unit|bus|station|stop|junction"

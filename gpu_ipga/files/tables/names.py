@@ -108,8 +108,8 @@ def _merge_numbers(draft: Draft, names: list[str]) -> None:
         return
     if rounded := [name for name, whole in odd.items() if abs(int(whole)) >= 2**53]:
         raise draft.fault(
-            draft.line_of(rounded[0]),
             f"the id {rounded[0]} was saved as a float, and has lost digits. Export ids as text.",
+            draft.line_of(rounded[0]),
         )
     draft.rename(dict(odd.items()))
     name, whole = next(iter(odd.items()))

@@ -85,10 +85,10 @@ class NodeTable:
         label, place = labels.get(node, str(name)), draft.line_of(name)
         hint = " If this line is a header, set net.header=true." if place == 1 else ""
         raise draft.fault(
-            place,
             f"node {name!r}{f' ({label})' * (label != str(name))} is missing from the node table "
             f"{self._table.name} ({counted(len(missing), 'node')} in all). Add it there."
             + (did_you_mean(label, (str(other) for other in rows if other not in known)) or hint),
+            place,
         )
 
     def _require_clear_labels(
@@ -99,9 +99,9 @@ class NodeTable:
             meant = ids_by_label.get(key := matching_key(cell), [])
             if len(meant) > 1 and key not in taken:
                 raise self._table.fault(
-                    line,
                     f"{cell!r} is the label of {len(meant):,} nodes. Give each a row with its id: "
                     f"{listed(list(map(str, meant)))}.",
+                    line,
                 )
 
     def _cells(self, column: int) -> list[str]:
@@ -124,8 +124,8 @@ class NodeTable:
             if fitting[1:] and len(set(joins)) > 1:
                 settings = (f"net.id_column={self._headings[k] or k + 1}" for k in fitting)
                 raise self._table.fault(
-                    self._line,
                     f"the edges' names fit several of its columns. Set {' or '.join(settings)}.",
+                    self._line,
                 )
             if fitting:
                 return usual if usual in fitting else fitting[0]
@@ -166,9 +166,9 @@ class NodeTable:
             if len(cells) > width or len(cells) <= name_at or not cells[name_at]:
                 cause = "more cells than the header" if len(cells) > width else "no node name"
                 raise table.fault(
-                    line,
                     f"this row has {cause}. Give one node per row, with quotes round cells that "
                     "hold the delimiter.",
+                    line,
                 )
             name = node_of(cells[name_at])
             values = {key: cells[k] if k < len(cells) else "" for key, k in columns.items()}
@@ -176,9 +176,9 @@ class NodeTable:
             earlier_line, earlier = rows.setdefault(name, (line, used))
             if list(map(str.casefold, earlier)) != list(map(str.casefold, used)):
                 raise table.fault(
-                    line,
                     f"node {cells[name_at]!r} is also on line {earlier_line}, with other values. "
                     "Keep one row.",
+                    line,
                 )
             node = draft.add_node(name, values, (table.name, line))
             if draft.better_names:

@@ -22,15 +22,15 @@ class NumberedEdges:
     def node(self, word: str, line: int) -> int:
         if not (is_count(word) and 1 <= int(word) <= self._size):
             raise self._source.fault(
-                line,
                 f"{word[:40]!r} is not a node's number from 1 to {self._size:,}. Correct it, or "
                 "the declared number of nodes.",
+                line,
             )
         return int(word) - 1
 
     def add(self, words: list[str], line: int) -> None:
         if len(words) < 2:
-            raise self._source.fault(line, "an edge needs two nodes. The file may be truncated.")
+            raise self._source.fault("an edge needs two nodes. The file may be truncated.", line)
         self.ends += self.node(words[0], line), self.node(words[1], line)
 
     def finish(self) -> None:
@@ -54,9 +54,9 @@ def is_symmetric(arcs: np.ndarray) -> bool:
 def require_count(source: Source, line: int, what: str, declared: int, found: int) -> None:
     if declared != found:
         raise source.fault(
-            line,
             f"{declared:,} {what} are declared and {found:,} follow, so the file may be truncated. "
             "Fetch it again, or correct the count.",
+            line,
         )
 
 

@@ -4,8 +4,6 @@ import io
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.table import Table, as_cell, table_of
-from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.text import first_line
 
 MAGIC = b"PAR1"
 _BYTES_PER_CELL = 4  # at least, as text. A long run of one value takes almost none in the file.
@@ -20,9 +18,9 @@ def parquet_table(source: Source) -> Table:
         from pyarrow import parquet
     except ImportError:
         raise source.fault(
-            None, 'Parquet needs pyarrow. In the checkout, run pip install ".[parquet]".'
+            'Parquet needs pyarrow. In the checkout, run pip install ".[parquet]".'
         ) from None
-    try:
+    with source.blamed_for_errors("it is truncated or damaged", "Save it again."):
         file = parquet.ParquetFile(io.BytesIO(source.data))
         about = file.metadata
         groups = map(about.row_group, range(about.num_row_groups))
@@ -34,10 +32,4 @@ def parquet_table(source: Source) -> Table:
             source.require_bytes(size := size + batch.nbytes)
             columns = (map(as_cell, column.to_pylist()) for column in batch.columns)
             rows += map(list, zip(*columns, strict=True))
-    except InputError:
-        raise
-    except Exception as error:  # pyarrow passes on whatever a damaged file causes.
-        raise source.fault(
-            None, f"it is truncated or damaged ({first_line(error)}). Save it again."
-        ) from None
     return table_of(source, headings, rows)

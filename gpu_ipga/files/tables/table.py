@@ -8,7 +8,7 @@ import re
 import string
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import islice
 
@@ -84,7 +84,7 @@ class Table:
     line_count: int | None = None  # of a text
     has_header: bool = False  # for certain, as in formats that name their columns
 
-    def fault(self, line: int | None, message: str) -> InputError:
+    def fault(self, message: str, line: int | None = None) -> InputError:
         return fault(self.name, line, message)
 
     def rows(self) -> Iterator[Row]:
@@ -107,7 +107,7 @@ class Table:
     def sample(self) -> list[Row]:
         rows = list(islice(self.content(), _SAMPLE_ROWS))
         if not rows:
-            raise self.fault(None, "it has no rows of data. Give a file with a network in it.")
+            raise self.fault("it has no rows of data. Give a file with a network in it.")
         return rows
 
     def column(self, headings: list[str], name: str, setting: str, line: int) -> int:
@@ -119,7 +119,7 @@ class Table:
         if name.isdecimal() and int(name) >= 1:
             return int(name) - 1
         listed = ", ".join(map(repr, headings[:12])) or "no headings; give a number from 1"
-        raise self.fault(line, f"there is no column {name!r} for net.{setting}. It has {listed}.")
+        raise self.fault(f"there is no column {name!r} for net.{setting}. It has {listed}.", line)
 
 
 def text_table(source: Source, delimiter: str | None = None) -> Table:
@@ -142,11 +142,12 @@ def text_table(source: Source, delimiter: str | None = None) -> Table:
     return Table(source.name, source.options, blocks, mark, last, lines)
 
 
-def table_of(source: Source, headings: list[str] | None, rows: list[list[str]]) -> Table:
-    """For formats that are no text, but hold a table."""
+def table_of(origin: Source | Table, headings: list[str] | None, rows: list[list[str]]) -> Table:
+    """For formats that are no text, but hold a table. Without `headings`, no row is a header."""
+    options = replace(origin.options, header=False) if headings is None else origin.options
     rows = rows if headings is None else [headings, *rows]
-    block, has_header = (range(1, len(rows) + 1), rows), headings is not None
-    return Table(source.name, source.options, lambda: iter([block]), has_header=has_header)
+    block = range(1, len(rows) + 1), rows
+    return Table(origin.name, options, lambda: iter([block]), has_header=headings is not None)
 
 
 def lines_of(source: Source, comments: tuple[str, ...]) -> Iterator[Row]:
@@ -247,8 +248,8 @@ def _parse_delimited(source: Source, part: str, delimiter: str, line: int) -> Bl
             done = reader.line_num
     except csv.Error:
         raise source.fault(
-            line + done,
             'a quote (") does not close at the end of its cell. The file may be truncated; '
             "a quote inside a quoted cell is written twice.",
+            line + done,
         ) from None
     return lines, rows

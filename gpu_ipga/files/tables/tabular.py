@@ -1,13 +1,11 @@
 """Edge lists, adjacency lists and matrices, in a text file, a workbook's sheet or Parquet."""
 
-from dataclasses import replace
-
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.adjacency import looks_like_matrix, read_matrix_table
 from gpu_ipga.files.tables.adjacency_list import is_adjacency_table, read_adjacency_table
 from gpu_ipga.files.tables.edge_list import read_edge_table
 from gpu_ipga.files.tables.parquet import is_parquet, parquet_table
-from gpu_ipga.files.tables.table import Table, is_number, text_table
+from gpu_ipga.files.tables.table import Table, is_number, table_of, text_table
 from gpu_ipga.files.tables.workbook import is_workbook, sheet_table
 from gpu_ipga.network.draft import Draft
 
@@ -30,9 +28,7 @@ def read_table(table: Table, draft: Draft) -> None:
     is_open = table.options.format != "edges"
     if is_open and _has_ends_in_two_rows(table):
         edges = list(map(list, zip(*(cells for _, cells in table.sample), strict=True)))
-        blocks = [(range(1, len(edges) + 1), edges)]
-        options = replace(table.options, header=False)
-        read_edge_table(Table(table.name, options, lambda: iter(blocks)), draft)
+        read_edge_table(table_of(table, None, edges), draft)
         draft.layout = "an edge in each column"
     elif is_open and looks_like_matrix(table):
         read_matrix_table(table, draft)
@@ -60,8 +56,7 @@ def _has_ends_in_two_rows(table: Table) -> bool:
         return False
     if len(rows[0]) < _SURELY_EDGES_IN_ROWS:
         raise table.fault(
-            None,
             "its two rows may be two edges, or all sources and then all targets. For two edges, "
-            "set net.format=edges. Otherwise save it transposed, with a row per edge.",
+            "set net.format=edges. Otherwise save it transposed, with a row per edge."
         )
     return True

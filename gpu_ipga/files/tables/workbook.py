@@ -10,7 +10,6 @@ from typing import Any
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.table import Table, as_cell
-from gpu_ipga.support.errors import InputError
 
 _MERGED_COLUMN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 _SHEET_WORDS = {"edge": ("edge", "link", "adjacency", "matrix"), "node": ("node", "vert")}
@@ -36,11 +35,11 @@ def sheet_table(source: Source, content: str) -> Table:
             names = [name for name in sheets if name.casefold() == wanted.casefold()]
         tables = {name: rows for name in names or sheets if (rows := _rows(source, sheets[name]))}
         if not tables:
-            raise source.fault(None, "the workbook is empty. Give one with a network in it.")
+            raise source.fault("the workbook is empty. Give one with a network in it.")
         if len(tables) > 1 or (wanted is not None and not names):
             remedy = "Choose one with net.sheet" if content == "edge" else "Name one of them Nodes"
             listed = ", ".join(map(repr, sheets))
-            raise source.fault(None, f"the {content}s may be on the sheets {listed}. {remedy}.")
+            raise source.fault(f"the {content}s may be on the sheets {listed}. {remedy}.")
     ((name, rows),) = tables.items()
     if len(sheets) > 1:
         source.notes.append(f"Read the {content}s from the sheet {name!r}.")
@@ -56,16 +55,10 @@ def _named_for(content: str, names: list[str]) -> list[str]:
 def _opened(source: Source) -> Iterator[dict[str, Any]]:
     import openpyxl
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
-            yield {sheet.title: sheet for sheet in book.worksheets}
-    except InputError:
-        raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise.
-        cause = str(error).strip().split("\n")[0][:100]
-        raise source.fault(None, f"the workbook is damaged ({cause}). Save it again.") from None
+    blamed = source.blamed_for_errors("the workbook is damaged", "Save it again.")
+    with blamed, warnings.catch_warnings(action="ignore"):  # It warns of styles, which we ignore.
+        book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
+        yield {sheet.title: sheet for sheet in book.worksheets}
 
 
 def _rows(source: Source, sheet: Any) -> dict[int, list[str]]:
