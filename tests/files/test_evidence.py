@@ -140,6 +140,11 @@ def test_a_table_whose_rows_are_no_edges_is_refused(read, text, words):
         read(text, "edges.txt")
 
 
+def test_two_long_rows_of_dotted_names_are_not_taken_for_numbers(read):
+    rows = "1.0.1 1.0.2 1.0.3 1.0.4 1.0.5\n1.0.2 1.0.1 1.0.3 1.0.4 1.0.6\n"
+    assert edges(read(rows, "edges.txt")) == ["1.0.1-1.0.2"]
+
+
 def test_other_ways_to_write_a_network(read, tmp_path):
     assert edges(read(",a,b,c\na,0,5,inf\nb,5,0,2\nc,inf,2,0\n")) == ["a-b", "b-c"]
     assert edges(read("7,1,2\n7,2,3\n7,3,1\n", source_column=2, target_column=3)) == NUMBERED

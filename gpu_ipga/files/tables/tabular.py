@@ -8,6 +8,7 @@ from gpu_ipga.files.tables.parquet import is_parquet, parquet_table
 from gpu_ipga.files.tables.table import Table, is_number, table_of, text_table
 from gpu_ipga.files.tables.workbook import is_workbook, sheet_table
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.numbers import number
 
 _FEWEST_EDGES_IN_ROWS, _SURELY_EDGES_IN_ROWS = 5, 10
 
@@ -49,10 +50,7 @@ def _has_ends_in_two_rows(table: Table) -> bool:
         return False
     if not len(rows[0]) == len(rows[1]) >= _FEWEST_EDGES_IN_ROWS:
         return False
-    if not all(
-        is_number(cell) and "," not in cell and float(cell).is_integer()
-        for cell in rows[0] + rows[1]
-    ):
+    if not all(map(_is_whole, rows[0] + rows[1])):
         return False
     if len(rows[0]) < _SURELY_EDGES_IN_ROWS:
         raise table.fault(
@@ -60,3 +58,7 @@ def _has_ends_in_two_rows(table: Table) -> bool:
             "set net.format=edges. Otherwise save it transposed, with a row per edge."
         )
     return True
+
+
+def _is_whole(cell: str) -> bool:
+    return is_number(cell) and "," not in cell and number(cell, "point").is_integer()
