@@ -107,10 +107,10 @@ def test_a_sweep_runs_on_dask_and_its_files_come_back(command, cluster):
 
 @pytest.mark.parametrize("error", [MemoryError, OSError, ZeroDivisionError])
 def test_any_failure_fails_only_its_own_job(command, monkeypatch, error):
-    def run(evaluator, *arguments):
-        if evaluator.problem.L == 1:
+    def run(scorer, *arguments):
+        if scorer.instance.L == 1:
             raise error
-        return run_solver(evaluator, *arguments)
+        return run_solver(scorer, *arguments)
 
     monkeypatch.setattr("gpu_ipga.analyses.solve.run_solver", run)
     assert command(*SWEEP, "L=1,2")[0] == 2
