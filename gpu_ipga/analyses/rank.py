@@ -75,7 +75,7 @@ def rank(
     instance, threads = problem.instance, _threads(problem, backend, threads)
     given: Any = {} if order is None else {_OWN: order} if is_one_order(order) else order
     own = {_own_name(name): _own_order(problem, each, control) for name, each in given.items()}
-    rehearse(["curve", "orders", "cuts", "starts"])
+    rehearse(["curve", "orders", "flows", "starts"])
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     reserve_time_to_finish(problem, control)
     settings = {"solver": "rank", "seed": int(seed), "effort": effort}

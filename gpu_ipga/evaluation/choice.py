@@ -26,21 +26,24 @@ def choose_backend(model: Model, name: str, threads: int, device: int, literal: 
         return _gpu_backend(model, name, device, literal)
     if name == "numpy" or literal:
         return ArrayBackend(model, numpy_module(), literal)
-    if NUMBA_FAULT and name == "numba":
-        raise InputError(f"backend=numba cannot run: {NUMBA_FAULT}. Use backend=numpy.")
-    cpu = _fastest_on_cpu(model, threads)
+    cpu = _fastest_on_cpu(model, threads, is_required=name == "numba")
     wants_gpu = name == "auto" and (device > 0 or machine_has_gpu())  # It says why if it has none.
     return AutoBackend(model, cpu, device) if wants_gpu else cpu
 
 
-def _fastest_on_cpu(model: Model, threads: int) -> Backend:
-    if NUMBA_FAULT:
-        log.warning("Using the slower NumPy back end: %s.", NUMBA_FAULT)
-        return ArrayBackend(model, numpy_module())
-    with loading():
-        from gpu_ipga.evaluation.cpu.backend import CpuBackend
-
-    return CpuBackend(model, threads)
+def _fastest_on_cpu(model: Model, threads: int, is_required: bool) -> Backend:
+    if not (fault := NUMBA_FAULT):
+        try:
+            with loading():
+                from gpu_ipga.evaluation.cpu.backend import CpuBackend
+        except (ImportError, AttributeError) as error:  # The kernel's vectors extend Numba.
+            fault = f"this release of Numba cannot load the CPU kernel ({error})"
+        else:
+            return CpuBackend(model, threads)
+    if is_required:
+        raise InputError(f"backend=numba cannot run: {fault}. Use backend=numpy.")
+    log.warning("Using the slower NumPy back end: %s.", fault)
+    return ArrayBackend(model, numpy_module())
 
 
 def _gpu_backend(model: Model, name: str, device: int, literal: bool) -> Backend:

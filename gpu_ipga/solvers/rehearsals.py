@@ -19,6 +19,7 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
+from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
 from gpu_ipga.solvers.engine.operators import OPERATORS, priors_for
 from gpu_ipga.solvers.engine.stock import CutStock
 from gpu_ipga.solvers.shared.control import Control, Outcome
@@ -105,6 +106,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "annealing": partial(_improve, "annealing"),
     "starts": _start_borders,
     "borders": partial(_improve, "borders"),
+    "flows": lambda: cut_to_cap(_attempt(_ring()), _SOME_NODES[:0], cap=2, budget=6, share=1),
     "cuts": partial(_improve, "cuts"),
     "proof": partial(_prove, "largest"),
     "curve": lambda: measure_order(_ring(), _SOME_NODES),

@@ -1,6 +1,5 @@
 """`task=compare`."""
 
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gpu_ipga.cli.tasks.declaration import (
@@ -20,7 +19,6 @@ if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
     from gpu_ipga.cli.job import Job
     from gpu_ipga.results.comparison import Comparison
-    from gpu_ipga.results.result import Result
 
 _SEEDS = Key(
     "seeds",
@@ -31,28 +29,18 @@ _SEEDS = Key(
 )
 
 
-def _compare(job: "Job", **arguments: Any) -> "Comparison":
-    from gpu_ipga.analyses.compare import compare_searches
-    from gpu_ipga.analyses.solve import search_for_set, solver_options
-    from gpu_ipga.solvers.shared.control import Control, Progress
-    from gpu_ipga.solvers.shared.options import BASELINES
+def _compare(job: "Job", problem: Any, backend: Any, seeds: int, **arguments: Any) -> "Comparison":
+    from gpu_ipga.analyses.compare import compare_solvers
+    from gpu_ipga.analyses.searching import started
 
-    evaluator, given, stop = job.evaluator, job.settings, arguments["stop"]
-    evaluator.problem.require_feasible()
+    given, control = job.settings, started(effort=None, **arguments)
     job.warn_of_long_proof(given.solvers)
-
-    def search(solver: str, seed: int, progress: Progress) -> "Result":
-        options = solver_options(solver, job.settings_of(solver))
-        control = Control(given.time_limit, stop, progress)
-        start = None if solver in BASELINES else given.start
-        return search_for_set(evaluator, solver, options, seed, control, start)
-
-    searches = {name: partial(search, name) for name in given.solvers}
-    seeds = range(given.seed, given.seed + arguments["seeds"])
-    saving = {key: arguments[key] for key in ("checkpoint", "checkpoint_seconds")}
-    return compare_searches(
-        evaluator, searches, seeds, given.time_limit, arguments["progress"], stop, **saving
+    solvers, each_seed = (
+        {name: name for name in given.solvers},
+        range(given.seed, given.seed + seeds),
     )
+    settings = {name: job.settings_of(name) for name in solvers}
+    return compare_solvers(backend, solvers, each_seed, control, settings, given.start)
 
 
 def _show(comparison: "Comparison") -> Shown:
@@ -84,6 +72,6 @@ TASK = Task(
     figures=lambda comparison: set_figures(comparison.best),
     status="best R {:.4f}",
     keeps_checkpoint=True,
-    kernels=MEMETIC_KERNELS,
+    kernels=(*MEMETIC_KERNELS, "genetic"),
     adapted=_for_solvers,
 )

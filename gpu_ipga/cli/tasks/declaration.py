@@ -24,7 +24,7 @@ EVALUATOR_KEYS = ("backend", "device", "literal", "threads")
 BUDGET_KEYS = ("rho", "budget")
 ATTACK_KEYS = (*SEARCH_KEYS, *EVALUATOR_KEYS, *BUDGET_KEYS, "L", "at_most")
 
-MEMETIC_KERNELS = ("evaluator", "genetic", "annealing", "founders", "borders", "cuts")
+MEMETIC_KERNELS = ("evaluator", "annealing", "borders", "cuts", "flows", "starts")
 
 
 class Key(NamedTuple):

@@ -24,7 +24,7 @@ TASK = Task(
     "dismantle",
     "find the cheapest set that reaches largest=1% or damage=0.8",
     analysis("dismantle"),
-    uses=(*SEARCH_KEYS, *EVALUATOR_KEYS),
+    uses=(*SEARCH_KEYS, *EVALUATOR_KEYS, "solver.effort"),
     own_keys=(Key("largest"), Key("damage", checked=_without_percent)),
     files=(RESULT,),
     show=show_result,

@@ -23,7 +23,7 @@ def _show(ranking: "Ranking") -> Shown:
 
 def _for_assumptions(task: Task, settings: "Settings") -> Task:
     """Only under the paper's assumptions does a memetic search check the order's default costs."""
-    return task._replace(kernels=("cuts", "borders")) if settings.assume == PLAIN else task
+    return task._replace(kernels=("starts", "flows")) if settings.assume == PLAIN else task
 
 
 TASK = Task(
@@ -31,7 +31,7 @@ TASK = Task(
     "order all nodes for the fastest collapse; the first often do little alone.\n"
     "order=FILE draws your order too",
     analysis("rank"),
-    uses=(*SEARCH_KEYS, "threads"),
+    uses=(*SEARCH_KEYS, "threads", "solver.effort"),
     own_keys=(ORDER,),
     files=(RANKING,),
     show=_show,

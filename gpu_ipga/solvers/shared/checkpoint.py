@@ -8,7 +8,6 @@ import hashlib
 import io
 import json
 import math
-import tempfile
 import time
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -18,7 +17,7 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.storage import atomic_file, require_format
+from gpu_ipga.support.storage import atomic_file, probe_folder, require_format
 
 FORMAT = 2  # Format 1 has no parts, and the searches read its keys too.
 _MOST_TIME_SAVING = 0.02  # Slow saves are spaced out so that they take this share of the time.
@@ -142,7 +141,7 @@ def _require_writable(path: Path) -> None:
             raise InputError(
                 f"The checkpoint {path} is a folder. Name a file, such as {path / 'search.npz'}."
             )
-        tempfile.TemporaryFile(dir=path.parent).close()
+        probe_folder(path.parent)
     except OSError as error:
         raise InputError(
             f"Cannot write the checkpoint {path}: {error.strerror}. "
