@@ -9,6 +9,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bench import (
+    ablation,
     cuts,
     end_to_end,
     evaluators,
@@ -23,6 +24,7 @@ from bench import (
     sparse,
     whole_runs,
 )
+from bench.mechanisms import MECHANISMS
 
 from gpu_ipga.support.machine import thread_count
 
@@ -41,12 +43,13 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
     "startup": lambda _: end_to_end.startup(),
     "million": lambda given: end_to_end.large(given.most_nodes),
     "gaps": lambda given: quality.gaps(given.most_nodes),
-    "cuts": lambda given: cuts.against_references(given.instances, given.seeds),
+    "cuts": lambda given: cuts.against_references(given.instances, given.seeds or 2),
     "planted": lambda given: cuts.planted(given.most_nodes),
     "published": lambda given: published.compare(given.instances, given.tables),
     "large_tasks": lambda given: large_tasks.measure(given.most_nodes),
     "protection": lambda given: protection.compare(given.instances),
     "reports": lambda given: reports.measure(given.instances),
+    "ablation": lambda given: ablation.compare(given.seeds or 8, given.mechanisms),
     "exact": lambda _: quality.exact_reach(),
     "front": lambda _: quality.front_against_separate_runs(),
 }
@@ -62,7 +65,8 @@ def main() -> None:
     parser.add_argument(
         "--instances", type=Path, help=f"folder of networks, for sparse, {', '.join(WITH_CASES)}"
     )
-    parser.add_argument("--seeds", type=int, default=2, help="for cuts")
+    parser.add_argument("--seeds", type=int, help="for cuts (2) and ablation (8)")
+    parser.add_argument("--mechanisms", nargs="+", choices=list(MECHANISMS), help="for ablation")
     parser.add_argument("--tables", nargs="+", choices=["dismantling", "orders", "pairs"])
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):

@@ -9,7 +9,7 @@ import numpy as np
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.score import score
-from gpu_ipga.analyses.searching import started
+from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of, with_problem
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.front import Front, Point
@@ -47,7 +47,6 @@ def find_front(
 
     A plain problem for which no L was given has no limit on the number here.
 
-    Memetic searches at ten budgets take turns with short searches at other budgets and sizes.
     `effort` scales the usual work. The other arguments are those of `solve`.
     """
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
@@ -56,6 +55,7 @@ def find_front(
     if problem.assume == PLAIN and "L" in problem.assumed:
         evaluator = with_problem(evaluator, problem := problem.replace(L=None))
     blind_spots = BlindSpots(problem, control, seed, effort=effort)
+    reserve_time_to_finish(problem, control, sets=3)
     instance, settings = problem.instance, {"seed": int(seed), "effort": effort}
     rehearse(engine_rehearsals(instance))
     with (

@@ -20,7 +20,8 @@ from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
-from gpu_ipga.solvers.engine.operators import OPERATORS, priors_for
+from gpu_ipga.solvers.engine.descent import descend
+from gpu_ipga.solvers.engine.operators import OPERATORS, shares_for
 from gpu_ipga.solvers.engine.stock import CutStock
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.curve import measure_order
@@ -34,7 +35,9 @@ _SOME_NODES = np.arange(3, dtype=np.int32)
 
 def _instance(model: Model) -> Instance:
     size, alpha = len(model.network), 0.5 * model.has_links
-    return Instance(model, np.ones(size), np.ones(size, bool), alpha, size, L=3, at_most=False)
+    return Instance(
+        model, np.ones(size), np.ones(size, bool), alpha, float(size), L=3, at_most=False
+    )
 
 
 def _layers() -> Instance:
@@ -61,7 +64,8 @@ def _score(instance: Instance, share: float = 0, count: int = 1) -> None:
 
 
 def _price(measure: str) -> None:
-    _attempt(instance := _ring(measure)).price(_SOME_NODES)
+    attempt = _attempt(instance := _ring(measure))
+    attempt.price(descend(attempt, Limits.of(instance), _SOME_NODES, passes=1))
     savings(instance, drop_idle(instance, _SOME_NODES))
 
 
@@ -123,7 +127,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
 
 def engine_rehearsals(instance: Instance) -> list[str]:
     """Operators end in plain annealing, so they come last: a helper may meanwhile compile that."""
-    names = [name for name, operator in OPERATORS.items() if operator in priors_for(instance)]
+    names = [name for name, operator in OPERATORS.items() if operator in shares_for(instance)]
     starts = ["starts"] * any(name.startswith("borders") for name in names)
     return ["pricing" if instance.model.has_papers_pieces else "wide pricing", *starts, *names]
 

@@ -117,3 +117,9 @@ def test_a_solver_with_refused_runs_does_not_win_on_the_others():
 def test_a_bare_graph_is_refused_with_the_remedy():
     with pytest.raises(InputError, match=r"Problem\(graph\)"):
         compare(CLUB, ["degree"])
+
+
+@pytest.mark.parametrize("seeds", [10**10, range(10**10), []])
+def test_a_count_of_seeds_that_cannot_be_meant_is_refused(seeds):
+    with pytest.raises(InputError, match=r"100,?000"):
+        compare(Problem(nx.path_graph(5), L=1), ["degree"], seeds=seeds)

@@ -37,3 +37,11 @@ def test_the_knee_is_where_the_returns_fall_off():
     front = find_front(Problem(nx.barbell_graph(6, 1), rho=1, L=None), effort=0.1)
     assert front.knee.removed == [6]
     assert score(Problem(nx.barbell_graph(6, 1)), [6]).damage == front.knee.damage
+
+
+@pytest.mark.parametrize("unit", [1e-30, 1e-11, 0.1, 1e20])
+def test_the_unit_of_the_costs_does_not_matter(unit):
+    graph = nx.path_graph(7)
+    nx.set_node_attributes(graph, unit, "cost")
+    points = find_front(Problem(graph, L=None, rho=0.5), effort=0.02).points
+    assert [round(7 * (1 - point.damage)) for point in points] == [7, 3, 2, 1]

@@ -10,6 +10,7 @@ from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.solvers.engine.borders.decycling import decycle
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.clusters import EXCESS, REMOVED
+from gpu_ipga.solvers.engine.parameters import BORDERS
 from gpu_ipga.solvers.shared.control import Control
 
 
@@ -57,3 +58,12 @@ def test_decycling_ends_on_a_ring_lattice(seed):
 def test_pairs_on_a_ring_are_cut_evenly():
     problem = Problem(nx.cycle_graph(200), gamma=0, L=20, connectivity="pairs")
     assert solve(problem, "memetic", effort=0.05).connected_pairs.after == 20 * 36
+
+
+def test_a_hubs_return_counts_the_clusters_that_it_compares():
+    """The hub costs more than all the leaves that must go in its place."""
+    problem = Problem(nx.star_graph(3000))
+    attempt = attempt_on(problem, moves=1)
+    nodes = BorderSearch(attempt, problem.costs).under_cap(np.zeros(1, np.int32), 500, 1)
+    assert len(nodes) == 2501
+    assert 2501 * 100 < attempt.work * BORDERS.steps_per_move < 2501 * 500

@@ -5,12 +5,14 @@ import pytest
 from engine import attempt_on
 from hypothesis import assume, given
 
-from gpu_ipga import Problem, generate_network, solve
+from gpu_ipga import Evaluator, Problem, generate_network, solve
 from gpu_ipga.solvers.engine.annealing import anneal
 from gpu_ipga.solvers.engine.clusters import REMOVED
 from gpu_ipga.solvers.engine.local_search import start_walk
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.strategy import Strategy
+from gpu_ipga.solvers.shared.curve import measure_order
+from gpu_ipga.solvers.shared.link_tracker import new_tracker, steps_per_flip
 from gpu_ipga.solvers.shared.options import BASELINES
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
@@ -84,3 +86,15 @@ def test_a_start_is_never_lost():
     problem = Problem(generate_network(), L=30)
     good = solve(problem, "memetic", effort=0.2)
     assert solve(problem, "memetic", 9, effort=0.001, start=good.removed).damage >= good.damage
+
+
+def test_flips_in_a_dense_network_go_row_by_row_and_count_rightly():
+    graph, rng = nx.gnp_random_graph(80, 0.7, seed=0), np.random.default_rng(0)
+    nx.set_node_attributes(graph, {node: "OPDA"[node % 4] for node in graph}, "type")
+    problem = Problem(graph)
+    assert len(new_tracker(problem.model).pending)
+    assert steps_per_flip(problem.model) < len(problem.model.circuit.terms)
+    order = rng.permutation(80)
+    damages = measure_order(problem.instance, order).damage
+    masks = np.argsort(order) < np.arange(81)[:, None]
+    assert damages.tolist() == Evaluator(problem, "numpy")(masks).damage.tolist()

@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from gpu_ipga.support.compiling import loading, working_clock
+
 PROGRAM = """
 import errno, fcntl, sys
 from gpu_ipga.support.compiled import jit
@@ -47,3 +49,8 @@ def test_of_two_processes_that_miss_a_kernel_only_one_compiles_it(program):
     with ThreadPoolExecutor(2) as threads:
         outputs = list(threads.map(lambda _: program(), range(2)))
     assert sorted(outputs) == [[b"42", b"cached"], [b"42", b"compiled"]]
+
+
+def test_the_working_clock_stands_still_in_every_thread_while_one_compiles():
+    with loading(), ThreadPoolExecutor(1) as other:
+        assert other.submit(working_clock).result() == working_clock()

@@ -1,4 +1,4 @@
-"""A population of sets that all reach the target. What has lowered the cost gets more work."""
+"""A population of sets that all reach the target."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,8 +11,7 @@ from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.cuts.search import cut_to_cap, merge_regions
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.engine.effort import Effort, default_moves, moves_for
-from gpu_ipga.solvers.engine.operator_choice import Prior
-from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.operators import Operator, shares_for
 from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual, Population
@@ -21,7 +20,7 @@ from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import drop_idle
-from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, plain_merits
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
 
 # It is given a parent or None, and the least cost so far. Its set reaches the target.
 Way = Callable[[Target, Individual | None, float, Attempt], Individual]
@@ -31,7 +30,6 @@ _LEAST_MOVES_PER_NODE = 80  # A whole search gets these, if that is more than a 
 _FIRST_MOVES_PER_NODE, _GROWTH = 30, 16  # A later child gets one move for 16 spent so far,
 _LENGTH = 0.3, 3  # times a factor from this range.
 _FRESH_RATE = 0.25  # This share of the children has no parent.
-_RAMP_RATE = 0.4  # This share of the fresh walks begins under a cap of 0.
 _SAVING = 0.001, 0.25  # Without a cap, a child's budget is this share under the least cost.
 _REGIONS_PER_PIECE = 0.2  # A child cuts up to so many regions anew.
 _CUT_BUDGET, _CUT_SHARE = 1.5, 2  # Its cuts may take these multiples of the least cost and moves.
@@ -42,11 +40,8 @@ _MENDING_SHARE, _MENDING_TEMPERATURE = 0.2, (0.1, 0.25)  # A cold walk follows t
 def _by_borders(
     target: Target, parent: Individual | None, _: float, attempt: Attempt
 ) -> Individual:
-    borders = BorderSearch(attempt, target.weights)
-    if parent is None and attempt.rng.random() < _RAMP_RATE:
-        return Individual(borders.from_nothing(target.cap, 1))
     nodes = parent.nodes if parent else target.instance.cheapest_first
-    return Individual(borders.under_cap(nodes, target.cap, 1))
+    return Individual(BorderSearch(attempt, target.weights).under_cap(nodes, target.cap, 1))
 
 
 def _by_forest(target: Target, _: Individual | None, __: float, attempt: Attempt) -> Individual:
@@ -83,46 +78,44 @@ def _within_less(
     return child._replace(nodes=target.reached(child.nodes, attempt))
 
 
-UNDER_CAP: dict[Way, Prior] = {
-    _by_borders: Prior(3, 0.3),
-    _by_forest: Prior(1, 0.05),
-    _by_cuts: Prior(1, 0.05),
-}
+UNDER_CAP: dict[Way, float] = {_by_borders: 3, _by_forest: 1, _by_cuts: 1}
+_WINNERS_FACTOR = 4  # This multiplies the share of the way whose founder is the best.
 
 
 class DismantlingSearch(Rounds[Way]):
     pace = Pace(attempts=4, work_share=1 / 2, time_share=1 / 5)
 
     def __init__(self, target: Target, pool: SearchPool, seed: int) -> None:
-        instance, priors = target.instance, UNDER_CAP
+        instance, shares = target.instance, UNDER_CAP
         if not target.is_cap:
-            priors = {
-                partial(_within_less, op): prior for op, prior in priors_for(instance).items()
+            shares = {
+                partial(_within_less, op): share for op, share in shares_for(instance).items()
             }
-        super().__init__(pool, priors, [seed])
+        super().__init__(pool, shares, [seed])
         self._target, self.population = target, Population(_POPULATION)
-        for merit in plain_merits(instance):
-            self._keep(Individual(drop_idle(instance, target.completed(NO_NODES, merit))))
+        # Splitting the network at its hubs, or taking its cheapest nodes away, gives a first set.
+        for worth in (instance.network.degrees**2.0, instance.model.mass):
+            nodes = target.completed(NO_NODES, worth / target.weights)
+            self._keep(Individual(drop_idle(instance, nodes)))
 
     def best_value(self) -> float | None:
         nodes = self.population.best.nodes
         return float(self._target.instance.costs[nodes].sum()) if len(nodes) else None
 
     def found(self) -> None:
-        """Under a cap, each kind of set is built once, and the best one's way goes first."""
+        """Under a cap, each kind of set is built once, and the best one's way gets more work."""
         if self._target.is_cap:
             ways = [*UNDER_CAP, _by_borders]
             merits = self._breed(ways, [*[None] * len(UNDER_CAP), self.population.best])
             winner = ways[int(np.argmax(merits))]
-            self.choice.set_prior(winner, Prior(3, UNDER_CAP[winner].least, debt=-1))
+            self.choice.set_share(winner, _WINNERS_FACTOR * UNDER_CAP[winner])
 
-    def play(self, way: Way) -> float:
+    def play(self, way: Way) -> None:
         before, are_fresh = self.population.best.merit, self.rng.random(self.attempts) < _FRESH_RATE
         parents = [None if is_fresh else self.population.select(self.rng) for is_fresh in are_fresh]
         self._breed([way] * len(parents), parents)
-        if (gain := 1 - self.population.best.merit / before) > 1e-9:
+        if self.population.best.merit > before * (1 - 1e-9):
             self.last_gain = self.spent
-        return gain
 
     def _breed(self, ways: list[Way], parents: list[Individual | None]) -> list[float]:
         best, least = self.population.best, self.best_value() or 0

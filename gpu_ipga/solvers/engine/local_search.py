@@ -8,6 +8,7 @@ from gpu_ipga.solvers.engine.annealing import MOVES, WALK_STATUS, Walk, anneal
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.clusters import CAP, COUNT, REMOVED, VISITS
 from gpu_ipga.solvers.engine.construction import grow
+from gpu_ipga.solvers.engine.descent import descend
 from gpu_ipga.solvers.engine.parameters import LOCAL_SEARCH
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.strategy import Strategy
@@ -19,17 +20,21 @@ from gpu_ipga.solvers.shared.sets import Limits, survivors
 def annealed(attempt: Attempt, limits: Limits, parent: Individual, share: float = 1) -> Individual:
     """Spend this share of the attempt's moves. Only the parent may break the limits."""
     if attempt.control.expired():
-        return filled(attempt, limits, parent)
+        return polished(attempt, limits, parent)
     moves = int(share * attempt.moves) + 1
     walk = start_walk(attempt, limits, parent, Strategy.draw(attempt.rng), moves)
     nodes, status = _walked(attempt, walk, moves), walk.status[0]
     multipliers = float(status["count_multiplier"]), float(status["cost_multiplier"])
-    return filled(attempt, limits, Individual(nodes, 0, multipliers))
+    return polished(attempt, limits, Individual(nodes, 0, multipliers), share)
 
 
-def filled(attempt: Attempt, limits: Limits, individual: Individual) -> Individual:
-    """The set within the limits and with any room used up, and its true R."""
+def polished(
+    attempt: Attempt, limits: Limits, individual: Individual, share: float = 0
+) -> Individual:
+    """The set within the limits, with any room used up, and with the swaps that this share buys."""
     nodes = grow(attempt, limits, individual.nodes, LOCAL_SEARCH.growth_passes)
+    steps = LOCAL_SEARCH.polish_steps_per_move * share * attempt.moves
+    nodes = descend(attempt, limits, nodes, math.ceil(steps / attempt.instance.steps_per_pass))
     return Individual(nodes, attempt.price(nodes), individual.multipliers)
 
 

@@ -10,8 +10,7 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.construction import Construction, constructions
 from gpu_ipga.solvers.engine.cuts.search import CutSearch, boundaries
-from gpu_ipga.solvers.engine.local_search import annealed, filled
-from gpu_ipga.solvers.engine.operator_choice import Prior
+from gpu_ipga.solvers.engine.local_search import annealed, polished
 from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.shared.restoring import savings
@@ -23,9 +22,10 @@ _MIXED, _LINKS = "links and a measure", "links alone"
 @dataclass(frozen=True, eq=False)
 class Operator:
     improve: Callable[[Attempt, Limits, Individual], Individual]
-    # It serves the instances that it has a prior for. Without links, the key is the measure's name.
-    priors: Mapping[str, Prior]
-    fresh_rate: float  # This share of its later children has no parent.
+    # It gets these shares of the work, and serves no other instances than these. Where links do
+    # not count, the key is the measure's name.
+    shares: Mapping[str, float]
+    fresh_rate: float = 0.2  # This share of its later children has no parent.
     # A child without a parent starts from one of these sets.
     starts: Callable[[Instance], list[Construction]] = lambda _: [lambda *_: NO_NODES]
 
@@ -41,7 +41,9 @@ def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual
     """Trade whole cuts for most of the moves, and then anneal node by node."""
     share = min(CUTS.annealing_share, CUTS.annealing_moves_per_node * limits.most / attempt.moves)
     nodes = CutSearch(attempt, limits).run(parent.nodes, 1 - share)
-    child = annealed(attempt, limits, filled(attempt, limits, parent._replace(nodes=nodes)), share)
+    child = annealed(
+        attempt, limits, polished(attempt, limits, parent._replace(nodes=nodes)), share
+    )
     attempt.cuts += boundaries(attempt.instance, child.nodes)
     return child
 
@@ -49,10 +51,12 @@ def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual
 def _by_borders(
     walk: Callable[[BorderSearch, np.ndarray, float], np.ndarray], anneals: bool
 ) -> Callable[[Attempt, Limits, Individual], Individual]:
+    """With `anneals`, the other annealer follows the walk even if that has kept to the limits."""
+
     def improve(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
         instance, share = attempt.instance, BORDERS.finishing_share
         if not limits.most:
-            return filled(attempt, limits, parent)
+            return polished(attempt, limits, parent)
         # The divisor makes a set of exactly L nodes weigh just under 1.
         weights = blended_weights(instance, limits, attempt.rng) / (1 + 2e-6)
         nodes = walk(BorderSearch(attempt, weights), parent.nodes, 1 - share)
@@ -60,35 +64,25 @@ def _by_borders(
             # If the annealer has no time to mend the set, the nodes that do least go first.
             nodes = nodes[np.argsort(-savings(instance, nodes) / weights[nodes], kind="stable")]
         elif not anneals:
-            return filled(attempt, limits, parent._replace(nodes=nodes))
+            return polished(attempt, limits, parent._replace(nodes=nodes), share)
         return annealed(attempt, limits, parent._replace(nodes=nodes), share)
 
     return improve
 
 
-# Borders are fast because they are blind to links. Among equals, the first operator goes first.
+# Borders are fast because they are blind to links.
 OPERATORS = {
-    "borders by pairs": Operator(
-        _by_borders(BorderSearch.fewest_pairs, anneals=False), {"pairs": Prior(0.6, 0.6)}, 0.2
-    ),
-    "cuts": Operator(
-        _by_cuts,
-        {"largest": Prior(0.45, 0.08), "pairs": Prior(0.2, 0.05), _MIXED: Prior(0.15, 0.08, 1.2e5)},
-        0.2,
-    ),
-    "borders": Operator(
-        _by_borders(BorderSearch.least_cap, anneals=True), {"largest": Prior(0.2, 0.06)}, 0.2
-    ),
+    "borders by pairs": Operator(_by_borders(BorderSearch.fewest_pairs, False), {"pairs": 0.76}),
+    "cuts": Operator(_by_cuts, {"largest": 0.4, "pairs": 0.14, _MIXED: 0.12}),
+    "borders": Operator(_by_borders(BorderSearch.least_cap, True), {"largest": 0.3}),
     "annealing": Operator(
-        annealed,
-        {"largest": Prior(0.35, 0.15), "pairs": Prior(0.2, 0.05)}
-        | {_MIXED: Prior(0.85, 0.25), _LINKS: Prior(1)},
-        0,
-        constructions,
+        annealed, {"largest": 0.3, "pairs": 0.1, _MIXED: 0.88, _LINKS: 1}, 0, constructions
     ),
 }
 
 
-def priors_for(instance: Instance) -> dict[Operator, Prior]:
-    kind = {0: instance.model.measure_name, 1: _LINKS}.get(instance.alpha, _MIXED)  # type: ignore[call-overload]
-    return {each: each.priors[kind] for each in OPERATORS.values() if kind in each.priors}
+def shares_for(instance: Instance) -> dict[Operator, float]:
+    kind = (
+        _LINKS if instance.alpha == 1 else _MIXED if instance.alpha else instance.model.measure_name
+    )
+    return {each: each.shares[kind] for each in OPERATORS.values() if kind in each.shares}

@@ -15,6 +15,7 @@ class LocalSearchParams:
     free_steps_per_move: int = 100  # A move's searches beyond this count as further moves,
     steps_per_move: int = 150  # at this rate.
     growth_passes: int = 4  # So many pricing passes may fill up a set that has room.
+    polish_steps_per_move: int = 4  # The descent gets so many graph steps per annealing move.
     binding_share: float = 0.9  # A limit that is used this far gets a first multiplier.
     last_temperature: float = 0.1  # The walk ends at this share of what one node adds to R,
     cooling_ratios: tuple[float, float] = (30, 2)  # but between these fractions of its start.
@@ -26,15 +27,12 @@ class BorderParams:
     heat: tuple[float, float] = (1.5, 5)  # This multiplies a strategy's temperature,
     reach: float = 4  # and this its split reach.
     finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealer.
-    decycling_rate: float = 0.3  # This share of fresh sets starts from a forest,
-    decycling_share: float = 0.4  # and spends this share of its moves on finding that.
+    decycling_share: float = 0.4  # A set from a forest spends this share on finding the forest.
     region_fill: tuple[float, float] = (
         0.6,
         0.85,
     )  # A region fills so much of the cap, evenly drawn.
     coarsening_share: float = 0.25  # A fresh set under pairs grows its clusters for so long.
-    loosening: tuple[float, float] = (1.05, 1.5)  # A walk begins this far over its limit,
-    loosening_rate: float = 0.4  # always if it is fresh, and else at this rate.
     last_temperature: tuple[float, float] = (0.04, 0.2)  # Under pairs, a walk ends at this.
     removal_rate: tuple[float, float] = (0.05, 0.5)  # `PairsSchedule` explains these two.
     probe_rate: tuple[float, float] = (0.02, 0.6)

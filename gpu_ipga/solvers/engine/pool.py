@@ -15,7 +15,7 @@ from gpu_ipga.support.machine import require_memory
 
 Found = TypeVar("Found")
 Task = Callable[[Attempt], Found]
-_GUESSED_MOVES_PER_SECOND = 2e5  # A thread is taken to be this fast until it has been measured.
+_GUESSED_MOVES_PER_SECOND = 3e5  # A thread is taken to be this fast until it has been measured.
 _SECONDS_PER_LOOK = 0.1  # So often the waiting thread looks whether a checkpoint is due.
 
 

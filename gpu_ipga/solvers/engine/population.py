@@ -7,6 +7,7 @@ import numpy as np
 from gpu_ipga.solvers.shared.checkpoint import State, packed, unpacked
 
 _SELECTION_PRESSURE = 3  # A parent's rank is a uniform number to this power.
+_CROWDING = 0.75  # Two sets are alike if they share this much of their union.
 
 
 class Individual(NamedTuple):
@@ -32,9 +33,14 @@ class Population:
         return self._ranked[int(len(self._ranked) * rng.random() ** _SELECTION_PRESSURE)]
 
     def add(self, child: Individual) -> None:
-        """A child goes before its equals, so that the search drifts across plateaus."""
-        child = child._replace(nodes=np.sort(child.nodes))
-        others = [each for each in self._ranked if not np.array_equal(each.nodes, child.nodes)]
+        """A child competes with the sets that are like it, which keeps other basins alive."""
+        others = []
+        for other in self._ranked:
+            shared = len(np.intersect1d(other.nodes, child.nodes, assume_unique=True))
+            if shared < _CROWDING * (len(other.nodes) + len(child.nodes) - shared):
+                others.append(other)
+            elif other.merit > child.merit:
+                return
         self._ranked = sorted([child, *others], key=lambda each: -each.merit)[: self._size]
 
     def state(self) -> State:

@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple
 import numpy as np
 
 from gpu_ipga.solvers.engine.effort import Effort
-from gpu_ipga.solvers.engine.operator_choice import Choice, OperatorChoice, Prior
+from gpu_ipga.solvers.engine.operator_choice import Choice, OperatorChoice
 from gpu_ipga.solvers.engine.pool import Found, SearchPool, Task
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
@@ -35,9 +35,9 @@ class Rounds(ABC, Generic[Choice]):
     pace: Pace
 
     def __init__(
-        self, pool: SearchPool, priors: Mapping[Choice, Prior], seed: Sequence[int]
+        self, pool: SearchPool, shares: Mapping[Choice, float], seed: Sequence[int]
     ) -> None:
-        self.pool, self.choice, self._seed = pool, OperatorChoice(priors), seed
+        self.pool, self.choice, self._seed = pool, OperatorChoice(shares), seed
         self.rounds = self.evaluations = 0
         self.spent = 0.0  # These moves count against the effort.
         self.work = 0.0  # These moves were really made.
@@ -46,8 +46,8 @@ class Rounds(ABC, Generic[Choice]):
         self.control, self.total = Control(), 0.0  # `run` sets these.
 
     @abstractmethod
-    def play(self, operator: Choice) -> float:
-        """Make a round's attempts and keep what is good. Returns the gain in the best answer."""
+    def play(self, operator: Choice) -> None:
+        """Make a round's attempts, and keep what is good."""
 
     @abstractmethod
     def best_value(self) -> float | None:
@@ -69,8 +69,8 @@ class Rounds(ABC, Generic[Choice]):
             if not self.rounds:
                 self.found()
             if self.work == work:  # Founders take a round of their own.
-                gain = self.play(self.choice.next)
-                self.choice.record(self.work - work, gain)
+                self.play(operator := self.choice.next)
+                self.choice.record(operator, self.work - work)
             self.rounds += 1
 
     @property

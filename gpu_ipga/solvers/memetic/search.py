@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.engine.effort import Effort, default_moves, moves_for
-from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.operators import Operator, shares_for
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual, Population
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
@@ -32,10 +32,10 @@ class MemeticSearch(Rounds[Operator]):
     def __init__(
         self, pool: SearchPool, limits: Limits, population: int, seed: Sequence[int]
     ) -> None:
-        super().__init__(pool, priors := priors_for(pool.instance), seed)
+        super().__init__(pool, shares := shares_for(pool.instance), seed)
         self.limits, self.population = limits, Population(population)
         self.history: list[tuple[float, float]] = []  # Each round adds the best and the mean R.
-        self._born, self._damage_at_gain = dict.fromkeys(priors, 0), 0.0
+        self._born, self._damage_at_gain = dict.fromkeys(shares, 0), 0.0
 
     def add_sets(self, scorer: Scorer, sets: list[np.ndarray]) -> None:
         """Take in sets that keep to the limits, as they are."""
@@ -45,13 +45,12 @@ class MemeticSearch(Rounds[Operator]):
     def best_value(self) -> float | None:
         return self.population.best.merit if self.population.best.merit < 1 else None
 
-    def play(self, operator: Operator) -> float:
+    def play(self, operator: Operator) -> None:
         size, population = self.pool.instance.size, self.population
         count = self.attempts * (2 if self.control.timed and size < _SMALL_NETWORK else 1)
         tasks = [partial(operator.child, self.limits, self._parent(operator)) for _ in range(count)]
         early = max(_EARLY_MOVES_PER_NODE * size, self.spent / _EARLY_GROWTH)
         late = _LATE_MOVES_PER_NODE * size + self.spent / _LATE_GROWTH
-        before = population.best.merit
         for child in self.attempt(tasks, min(early, late)):
             population.add(child)
         best = population.best.merit
@@ -59,7 +58,6 @@ class MemeticSearch(Rounds[Operator]):
         scale = self.pool.instance.model.measure.gain_scale(1 - best)
         if best > self._damage_at_gain + _REAL_GAIN * min(self._damage_at_gain, scale):
             self.last_gain, self._damage_at_gain = self.spent, best
-        return (best - before) / (best - before + scale)
 
     def _parent(self, operator: Operator) -> Individual | int:
         turn, self._born[operator] = self._born[operator], self._born[operator] + 1

@@ -11,13 +11,13 @@ from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.effort import Effort
-from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.operators import Operator, shares_for
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
 from gpu_ipga.solvers.memetic.search import MemeticSearch
 from gpu_ipga.solvers.pareto.archive import Archive
-from gpu_ipga.solvers.shared.checkpoint import State, as_part, part_of
+from gpu_ipga.solvers.shared.checkpoint import State, part_of
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
@@ -42,7 +42,7 @@ class _Filling(Rounds[Operator]):
     pace = Pace(attempts=8, work_share=1 / 4, time_share=1 / 8)
 
     def __init__(self, pool: SearchPool, archive: Archive, seed: int) -> None:
-        super().__init__(pool, priors_for(pool.instance), [seed, _BUDGETS])
+        super().__init__(pool, shares_for(pool.instance), [seed, _BUDGETS])
         self._archive, self.top, self._drawn = archive, Limits.up_to(pool.instance), 0
         costs = pool.instance.costs[pool.instance.cheapest_first]
         # Money beyond the dearest set of L nodes buys nothing.
@@ -55,15 +55,13 @@ class _Filling(Rounds[Operator]):
     def best_value(self) -> float | None:
         return self._archive.best_within(self.top).damage if self.top.most else None
 
-    def play(self, operator: Operator) -> float:
+    def play(self, operator: Operator) -> None:
         limits = [self._next_limits() for _ in range(self.pace.attempts)]
-        known = [self._archive.best_within(each) for each in limits]
         tasks = [
             partial(_lean_child, operator, each, self._parent(operator, each)) for each in limits
         ]
         children = self.attempt(tasks, _MOVES_PER_NODE * self.pool.instance.size)
         self._archive.offer([child.nodes for child in children])
-        return sum(max(new.merit - old.damage, 0) for new, old in zip(children, known, strict=True))
 
     def _parent(self, operator: Operator, limits: Limits) -> Individual | int:
         """While the stock has no cuts, an operator that can start afresh always does."""
@@ -160,7 +158,7 @@ class FrontSearch:
     def _state(self) -> State:
         state = {"leg": np.array([self._leg, self._left]), **self._pool.stock.state()}
         for place, search in enumerate(self._searches):
-            state |= as_part(search.state(), f"search {place}/")
+            state |= {f"search {place}/{key}": array for key, array in search.state().items()}
         return state
 
     def _restore(self, state: State) -> str:

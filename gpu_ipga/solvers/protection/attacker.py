@@ -9,7 +9,7 @@ from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
 from gpu_ipga.solvers.engine.construction import grow
 from gpu_ipga.solvers.engine.effort import Effort, default_moves
-from gpu_ipga.solvers.engine.operators import Operator, priors_for
+from gpu_ipga.solvers.engine.operators import Operator, shares_for
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
@@ -26,12 +26,12 @@ from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside, conform, surv
 
 
 class _Probing(Rounds[Operator]):
-    """Brief local searches from known attacks. What it learns of the operators serves all plans."""
+    """Brief local searches from known attacks. The operators take turns across all plans."""
 
     pace = Pace(ATTACK.probes_per_round, work_share=1, time_share=1, counts_overruns=False)
 
     def __init__(self, attacker: "Attacker", pool: SearchPool, seed: int) -> None:
-        super().__init__(pool, priors_for(pool.instance), [seed])
+        super().__init__(pool, shares_for(pool.instance), [seed])
         self._attacker = attacker
         self.moves = int(
             np.clip(ATTACK.probe_moves_per_node * pool.instance.size, *ATTACK.probe_moves)
@@ -40,14 +40,13 @@ class _Probing(Rounds[Operator]):
     def best_value(self) -> float | None:
         return None if self._attacker.is_over() else self._attacker.plan.damage
 
-    def play(self, operator: Operator) -> float:
+    def play(self, operator: Operator) -> None:
         attacker, instance = self._attacker, self.pool.instance
-        before, others = attacker.plan.damage, attacker.substitutes(self.pace.attempts - 1)
+        others = attacker.substitutes(self.pace.attempts - 1)
         parents = [attacker.plan.reply, *(nodes[instance.removable[nodes]] for nodes in others)]
         tasks = [partial(operator.child, Limits.of(instance), Individual(each)) for each in parents]
         for child in self.attempt(tasks, self.moves):
             attacker.offer(child.nodes)
-        return attacker.plan.damage - before
 
 
 class Attacker:

@@ -69,11 +69,6 @@ def polished(order: Order, attempt: Attempt) -> Order:
     return order
 
 
-def by_merit(merit: np.ndarray, order: Order, attempt: Attempt) -> Order:
-    nodes = attempt.instance.cheapest_first
-    return _beginning_with(nodes[np.argsort(-merit[nodes], kind="stable")], order, attempt)
-
-
 def with_cuts(order: Order, attempt: Attempt, is_founder: bool = False) -> Order:
     """Nested cuts of what is left at some place come next."""
     rng, place = attempt.rng, 0

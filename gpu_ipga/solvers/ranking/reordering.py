@@ -17,7 +17,6 @@ class ReorderingParams(NamedTuple):
 
     steps_per_call: int = 4_000_000  # between two looks at the clock
     steps_per_node: int = 8  # of a pass, beside the arcs
-    steps_per_flip: int = 30
     most_candidates: float = 12  # that a rebuild compares at each step
     rebuild_rate: float = 0.1  # of trials in a narrow window; the others move one node
     rebuilt_width: int = 600  # at which half of the other trials become rebuilds too
@@ -45,7 +44,7 @@ def reorder(
         length = width if done else 1 + below(window.random_state, width)  # so the seams move
         nodes = returning[done : done + length]
         steps = effort[done + len(nodes)] - effort[done]
-        least = 4 * REORDERING.steps_per_node * len(nodes)
+        least = 4 * max(REORDERING.steps_per_node, status.steps_per_flip // 4) * len(nodes)
         if len(nodes) > 1 and steps > least * uniform(window.random_state):
             open_window(window, forest, nodes)
             _improve(window, status.steps + steps)
@@ -56,7 +55,7 @@ def reorder(
             status.steps += REORDERING.steps_per_node + forest.first[node + 1] - forest.first[node]
             if status.per_link:
                 flip(window.tracker, node)
-                status.steps += REORDERING.steps_per_flip
+                status.steps += status.steps_per_flip
         done += len(nodes)
     return done
 
@@ -90,7 +89,7 @@ def _left(window: Window, links: int, largest: int, pairs: int) -> float:
 def _flipped(window: Window, vertex: np.uint32) -> int:
     if not window.status[0].per_link:
         return 0
-    window.status[0].steps += REORDERING.steps_per_flip
+    window.status[0].steps += window.status[0].steps_per_flip
     return flip(window.tracker, window.node[vertex])
 
 

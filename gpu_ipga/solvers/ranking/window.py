@@ -11,17 +11,18 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.shared.forest import SIZE, Forest, root_in, root_of
-from gpu_ipga.solvers.shared.link_tracker import LinkTracker, new_tracker
+from gpu_ipga.solvers.shared.link_tracker import LinkTracker, new_tracker, steps_per_flip
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.support.compiled import jit_inner
 
 _OUTSIDE = -1
 _STATUS = np.dtype(
     [
-        ("per_link", np.float64),  # what each adds to 1 − R
+        ("per_link", np.float64),  # These three are the slopes of `Objective`.
         ("per_largest", np.float64),
         ("per_pair", np.float64),
         ("largest", np.int64),  # before any node of the window is back
+        ("steps_per_flip", np.int64),  # Without links, this is 0.
         ("width", np.int64),
         ("vertices", np.int64),
         ("stamp", np.int64),
@@ -56,6 +57,8 @@ def new_window(instance: Instance, rng: np.random.Generator) -> Window:
     size, status = instance.size, np.zeros(1, _STATUS)
     for slope in ("per_link", "per_largest", "per_pair"):
         status[slope] = getattr(instance.objective, slope)
+    # A flip's steps are about four times as quick as those of a window.
+    status["steps_per_flip"] = bool(instance.alpha) * max(steps_per_flip(instance.model) / 4, 30)
     return Window(
         instance.costs,
         vertex=np.full(size, _OUTSIDE, np.int32),

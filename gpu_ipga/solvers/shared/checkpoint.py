@@ -84,7 +84,8 @@ class Checkpoint:
         start, warning = time.perf_counter(), None
         arrays: dict[str, Any] = {}
         for part, mark in self._marks.items():
-            arrays |= as_part({**mark.state, "seconds": np.array(mark.elapsed())}, part)
+            arrays |= {part + key: array for key, array in mark.state.items()}
+            arrays[f"{part}seconds"] = mark.elapsed()
         try:
             if arrays:
                 with atomic_file(self._path, "wb") as file:
@@ -98,10 +99,6 @@ class Checkpoint:
         pause = min((now - start) / _MOST_TIME_SAVING, _MOST_DELAY * self._every)
         self._due = now + max(self._every, pause)
         return warning
-
-
-def as_part(state: State, part: str) -> State:
-    return {part + key: array for key, array in state.items()}
 
 
 def part_of(state: State, part: str) -> State:

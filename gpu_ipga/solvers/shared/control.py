@@ -74,7 +74,7 @@ class Control:
         """As `portion`, for a step with a time limit of its own."""
         inner = copy.copy(self)
         vars(inner).update(time_limit=seconds, progress=None, reserved=0.0, _start=working_clock())
-        vars(inner).update(_part=f"{self._part}{part}/", _has_own_part=part is not None)
+        vars(inner).update(_part=f"{self._part}{part or ''}/", _has_own_part=part is not None)
         return inner
 
     def schedule(self, stages: float) -> Iterator[float]:

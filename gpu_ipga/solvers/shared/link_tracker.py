@@ -7,38 +7,44 @@ import numpy as np
 
 from gpu_ipga.network.chains import repeatable_types
 from gpu_ipga.network.model import Model
-from gpu_ipga.support.compiled import jit_inner
+from gpu_ipga.support.compiled import jit, jit_inner
 
 
 class LinkTracker(NamedTuple):
     """The link circuit read both ways, and its state. Few arrays, to keep calls light."""
 
-    rows: np.ndarray  # per row, the columns below
+    rows: np.ndarray  # Each row of the circuit has the columns below.
     terms: np.ndarray
-    users: np.ndarray  # the rows that have a row as a term
-    node_first: np.ndarray  # CSR from a node to its rows
+    users: np.ndarray  # These are the rows that have a row as a term.
+    node_first: np.ndarray  # A node's rows are the stretch of `node_rows` that starts here.
     node_rows: np.ndarray
-    sums: np.ndarray  # per row: the sum of its terms, and 1 if its node survives
+    sums: np.ndarray  # Each row has the sum of its terms, and then 1 if its node survives.
     stack: np.ndarray
-    repeatable: np.ndarray  # the nodes that one walk may meet twice
+    repeatable: np.ndarray  # One walk may meet these nodes twice.
+    pending: np.ndarray  # In a dense circuit, each row has a change to pass on.
 
 
 NODE, FIRST_TERM, FIRST_USER, PARTNER = range(4)
 
 
 def new_tracker(model: Model) -> LinkTracker:
-    wiring = model.derived("link wiring", lambda: _wiring(model))
+    wiring, circuit = model.derived("link wiring", lambda: _wiring(model)), model.circuit
     fan_out = int(np.diff(wiring[0][:, FIRST_USER].astype(int)).max(initial=0))
-    depth = len(model.circuit.stage_start)
-    sums = np.zeros((len(model.circuit.node), 2), np.int64)
-    sums[: len(model.circuit.seeds), 0] = model.circuit.seeds
+    sums = np.zeros((len(circuit.node), 2), np.int64)
+    sums[: len(circuit.seeds), 0] = circuit.seeds
+    stack = np.zeros((len(circuit.stage_start) * fan_out + 1, 2), np.int64)
     repeatable = np.flatnonzero(np.isin(model.types, list(repeatable_types(model.chains))))
-    return LinkTracker(*wiring, sums, np.zeros((depth * fan_out + 1, 2), np.int64), repeatable)
+    is_dense = steps_per_flip(model) == _steps_row_by_row(model)
+    return LinkTracker(*wiring, sums, stack, repeatable, np.zeros(len(sums) * is_dense, np.int64))
 
 
 def steps_per_flip(model: Model) -> float:
-    """About how many rows a flip visits. It follows each path, so long chains multiply them."""
-    return model.derived("steps per flip", lambda: _mean_paths(model))
+    """A flip follows each path, unless so many merge that going row by row is quicker."""
+    return min(model.derived("mean paths", lambda: _mean_paths(model)), _steps_row_by_row(model))
+
+
+def _steps_row_by_row(model: Model) -> float:
+    return len(model.circuit.terms) / 4 + 4 * len(model.circuit.node)
 
 
 def _mean_paths(model: Model) -> float:
@@ -94,6 +100,8 @@ def flip(tracker: LinkTracker, node: int) -> int:
         sums[own, 1] ^= 1
         stack[0, 0], stack[0, 1] = own, sums[own, 0] * (2 * sums[own, 1] - 1)
         height = int(sums[own, 0] != 0)
+        if len(tracker.pending):
+            change, height = change + _pass_on_row_by_row(tracker, own, stack[0, 1]), 0
         while height:
             height -= 1
             row, step = stack[height, 0], stack[height, 1]
@@ -105,6 +113,21 @@ def flip(tracker: LinkTracker, node: int) -> int:
                 sums[user, 0] += step
                 stack[np.uint64(height), 0], stack[np.uint64(height), 1] = user, step
                 height += sums[user, 1]
+    return change
+
+
+@jit
+def _pass_on_row_by_row(tracker: LinkTracker, first: np.uint32, step: int) -> int:
+    """Each row after `first` gathers its changes, and passes them on together."""
+    rows, sums, pending, change = tracker.rows, tracker.sums, tracker.pending, 0
+    pending[first] = step
+    for row in range(np.int64(first), len(sums)):
+        step, pending[row], partner = pending[row], 0, rows[row, PARTNER]
+        if step:
+            change += int(partner > 0) * step * sums[partner, 0] * sums[partner, 1]
+            for user in tracker.users[rows[row, FIRST_USER] : rows[row + 1, FIRST_USER]]:
+                sums[user, 0] += step
+                pending[user] += step * sums[user, 1]
     return change
 
 

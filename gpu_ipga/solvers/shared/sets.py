@@ -41,12 +41,6 @@ def positive_costs(instance: Instance) -> np.ndarray:
     return costs + 1e-7 * (costs[costs > 0].min() if costs.any() else 1)
 
 
-def plain_merits(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """Two ways to begin: split the network at its hubs, or take its cheapest nodes away."""
-    costs = positive_costs(instance)
-    return instance.network.degrees**2.0 / costs, instance.model.mass / costs
-
-
 def budget_can_bind(instance: Instance) -> bool:
     """Whether the dearest set of L nodes is over the budget."""
     return bool(

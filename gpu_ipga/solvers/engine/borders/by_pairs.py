@@ -36,7 +36,6 @@ from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
 _HOPELESS = 1.5  # times a node's own price, as the rise in energy
-_TIGHTENING_SHARE = 0.6  # of the steps, in which a loosened limit falls to the true one
 _QUENCHING_SHARE, _QUENCHED = 0.15, 0.1  # The last steps are cold enough to tell single pairs.
 _STEERING, _SMALL_SET = 0.2, 20  # per move and removed node; a smaller set counts as this many more
 _LEAST_STEERING = 20_000  # per walk and step, so that the price of a brief walk can still settle
@@ -53,7 +52,6 @@ class PairsSchedule(NamedTuple):
     probe_rate: float  # of refused swaps that are tried all the same, in case they split a cluster
     split_reach: int
     steps: float
-    loosening: float  # The limit starts this many times as high, so that clusters form slowly.
 
 
 class _Stage(NamedTuple):
@@ -63,7 +61,6 @@ class _Stage(NamedTuple):
     removal_rate: float
     probe_rate: float
     steering: float  # how fast the price follows the strain on the limit
-    is_recorded: bool
 
 
 def anneal_pairs(
@@ -77,11 +74,10 @@ def anneal_pairs(
     status["price"] = pairs / max(limit, 1)
     steering = min(max(_STEERING / (limit + _SMALL_SET), _LEAST_STEERING / schedule.steps), 0.1)
     for done in control.schedule(schedule.steps / portion):
-        loosening = schedule.loosening ** max(1 - done / _TIGHTENING_SHARE, 0)
         cooling = (schedule.last_temperature / schedule.temperature) ** done
         cooling *= np.interp(done, (1 - _QUENCHING_SHARE, 1), (1, _QUENCHED)) ** 2
         rates = schedule.stiffness, schedule.removal_rate, schedule.probe_rate, steering
-        stage = _Stage(limit * loosening, schedule.temperature * cooling, *rates, loosening == 1)
+        stage = _Stage(limit, schedule.temperature * cooling, *rates)
         _anneal(clusters, walk, stage, status["steps"] + portion)
     for _ in range(_MOST_EXTRA_STAGES):
         if status["best_energy"] < np.inf or control.expired():
@@ -105,7 +101,7 @@ def _anneal(clusters: Clusters, walk: BorderWalk, stage: _Stage, until_steps: in
             _try_removal(clusters, walk, place, price, allowed)
         else:
             _try_return(clusters, walk, stage, place, price, allowed)
-        if stage.is_recorded and status.cost <= stage.limit:
+        if status.cost <= stage.limit:
             record_if_best(walk, clusters.tally[EXCESS])
 
 

@@ -42,7 +42,7 @@ class BorderSearch:
             cap = int(self._largest(parent) * (1 - log_uniform(self._rng, *BORDERS.tightening)))
             nodes = self.under_cap(parent, cap, share)
         else:
-            nodes = self._coarsened(share, log_uniform(self._rng, *BORDERS.loosening) ** 0.5)
+            nodes = self._coarsened(share)
         growth, last_cap, share = 1.0, 0, BORDERS.mending_share * share
         while self._weights[nodes].sum() > 1 and not self._attempt.control.expired():
             growth, cap = growth * BORDERS.cap_growth, max(self._largest(nodes), last_cap)
@@ -52,16 +52,10 @@ class BorderSearch:
 
     def fewest_pairs(self, nodes: np.ndarray, share: float) -> np.ndarray:
         """As `least_cap`, for connected pairs."""
-        attempt, rng, loosening = (
-            self._attempt,
-            self._rng,
-            log_uniform(self._rng, *BORDERS.loosening),
-        )
+        attempt, rng = self._attempt, self._rng
         if not len(nodes):
-            nodes = self._coarsened(BORDERS.coarsening_share * share, loosening)
+            nodes = self._coarsened(BORDERS.coarsening_share * share)
             share *= 1 - BORDERS.coarsening_share
-        elif rng.random() > BORDERS.loosening_rate:
-            loosening = 1
         schedule = PairsSchedule(
             self._temperature,
             min(self._temperature / 2, log_uniform(rng, *BORDERS.last_temperature)),
@@ -70,7 +64,6 @@ class BorderSearch:
             log_uniform(rng, *BORDERS.probe_rate),
             self._reach,
             share * self._steps,
-            loosening,
         )
         pairs = self._model.measure.value(self._graph.pieces_without(nodes).sizes)
         return self._counted(anneal_pairs(attempt, self._weights, nodes, pairs, schedule))
@@ -87,8 +80,13 @@ class BorderSearch:
 
     def from_forest(self, cap: int, share: float) -> np.ndarray:
         """Meeting every cycle first suits networks that are locally trees."""
-        nodes = self._decycled(BORDERS.decycling_share * share)
-        return self.under_cap(nodes, cap, (1 - BORDERS.decycling_share) * share, BORDERS.cold)
+        removable, control = self._instance.removable, self._attempt.control.portion(0.7)
+        weights = np.minimum(self._weights, self._weights[removable].sum())
+        steps = BORDERS.decycling_share * share * self._steps
+        nodes, steps = decycle(self._model.network, weights, steps, self._rng, control)
+        self._count(steps)
+        share *= 1 - BORDERS.decycling_share
+        return self.under_cap(nodes[removable[nodes]], cap, share, BORDERS.cold)
 
     def from_regions(self, cap: int, share: float) -> np.ndarray:
         """Round regions suit grids and roads that are too large for many flows."""
@@ -97,14 +95,10 @@ class BorderSearch:
         self._count(_PASSES_TO_BREAK_UP * ROUNDS * self._graph.steps_per_pass)
         return self.under_cap(nodes[self._instance.removable[nodes]], cap, share)
 
-    def _coarsened(self, share: float, weight: float) -> np.ndarray:
-        """Small clusters, which grow until the set has this weight."""
-        nodes, cap, temperature = self._instance.cheapest_first, 0, None
-        if self._rng.random() < BORDERS.decycling_rate:
-            cap = int(self._model.intact_largest ** self._rng.uniform(0.3, 0.7))
-            nodes = self._broken_up(self._decycled(BORDERS.decycling_share * share), cap)
-            share, temperature = (1 - BORDERS.decycling_share) * share, BORDERS.cold
-        return self._walk(nodes, cap, self._model.intact_largest, share, temperature, weight)
+    def _coarsened(self, share: float) -> np.ndarray:
+        """Small clusters, which grow until the set is within the limits."""
+        nodes, largest = self._instance.cheapest_first, self._model.intact_largest
+        return self._walk(nodes, 0, largest, share, low_enough=1)
 
     def _walk(
         self,
@@ -130,20 +124,10 @@ class BorderSearch:
         self._count(_PASSES_TO_BREAK_UP * self._graph.steps_per_pass)
         return np.flatnonzero(~forest.alive).astype(np.int32)
 
-    def _decycled(self, share: float) -> np.ndarray:
-        """Protected nodes stay, so a cycle that has only those is left."""
-        removable, control = self._instance.removable, self._attempt.control.portion(0.7)
-        weights = np.minimum(self._weights, self._weights[removable].sum())
-        nodes, steps = decycle(
-            self._model.network, weights, share * self._steps, self._rng, control
-        )
-        self._count(steps)
-        return nodes[removable[nodes]]
-
     def _largest(self, nodes: np.ndarray) -> int:
         return int(self._graph.pieces_without(nodes).sizes.max(initial=0))
 
-    def _count(self, steps: int) -> None:
+    def _count(self, steps: float) -> None:
         self._attempt.work += steps / BORDERS.steps_per_move
 
     def _counted(self, annealed: Annealed) -> np.ndarray:

@@ -29,7 +29,8 @@ _HOPELESS = 2.5  # times a node's own cost, in evictions
 _RAMP_SHARE = 0.6  # of the steps, in which the cap rises to its last value
 _LAST_TEMPERATURE = 0.1
 _SHEDDING_STEPS = 12  # of the random walk that looks for a cheap node
-_MOST_SHED = 8  # in one move
+_MOST_SHED = 8  # One move sheds no more nodes than this.
+_MOST_COMPARED = 128  # If all clusters round a hub were compared for each drop, a move could hang.
 
 
 class CapSchedule(NamedTuple):
@@ -99,7 +100,7 @@ def _make_room(
     Returns how many are shed, which it lists after `members`, or −1 if the move is refused.
     """
     overflow, evictions, allowed = value_of(clusters, node) - stage.cap, 0.0, -1.0
-    host, shed, listed = walk.around[0], 0, walk.members[walk.status[0].count :]
+    host, shed, kept, listed = walk.around[0], 0, count, walk.members[walk.status[0].count :]
     for label in walk.around[:count]:
         overflow += clusters.size[label]
         host = label if clusters.size[label] > clusters.size[host] else host
@@ -107,13 +108,17 @@ def _make_room(
         stage.shedding_rate > 0 and count > 0 and uniform(walk.random_state) < stage.shedding_rate
     )
     while overflow > 0:
-        dropped, least = np.uint32(0), np.inf
-        for label in walk.around[:count]:
-            if walk.blocking[label] != DROPPED and not (shed and label == host):
+        dropped, least, first = 0, np.inf, 0
+        if kept > _MOST_COMPARED:
+            first = below(walk.random_state, kept - _MOST_COMPARED + 1)
+            walk.status[0].steps += _MOST_COMPARED
+        for place in range(first, min(first + _MOST_COMPARED, kept)):
+            label = walk.around[place]
+            if not (shed and label == host):
                 per_room = walk.blocking[label] / min(clusters.size[label], overflow)
                 per_room *= 1 + uniform(walk.random_state)
                 if per_room < least:
-                    dropped, least = label, per_room
+                    dropped, least = place, per_room
         cheap = node
         if may_shed and shed < _MOST_SHED and walk.blocking[host] != DROPPED:
             cheap = _cheap_member(clusters, walk, node, host, listed[:shed])
@@ -121,8 +126,10 @@ def _make_room(
         if cheap != node and walk.costs[cheap] / min(room, overflow) < least:
             listed[shed], shed, evictions = cheap, shed + 1, evictions + walk.costs[cheap]
         elif least < np.inf:
-            room, evictions = clusters.size[dropped], evictions + walk.blocking[dropped]
-            walk.blocking[dropped] = DROPPED
+            label, kept = walk.around[dropped], kept - 1  # The dropped clusters go to the end.
+            walk.around[dropped], walk.around[kept] = walk.around[kept], label
+            room, evictions = clusters.size[label], evictions + walk.blocking[label]
+            walk.blocking[label] = DROPPED
         else:
             return -1
         overflow -= room

@@ -1,0 +1,189 @@
+"""The searches' mechanisms, how to switch each off, and generated cases on which to try that."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, NamedTuple
+from unittest import mock
+
+import networkx as nx
+import numpy as np
+from scipy.spatial import Delaunay
+
+import gpu_ipga
+from gpu_ipga import Problem
+from gpu_ipga.solvers.dismantling import search as dismantling
+from gpu_ipga.solvers.engine.attempt import Attempt
+from gpu_ipga.solvers.engine.construction import greedy
+from gpu_ipga.solvers.engine.operators import OPERATORS
+from gpu_ipga.solvers.engine.parameters import CUTS
+from gpu_ipga.solvers.protection.parameters import HITTING
+from gpu_ipga.solvers.ranking import orders
+
+Switch = Callable[[], AbstractContextManager[Any]]
+
+
+@cache
+def network(kind: str, size: int) -> Any:
+    rng = np.random.default_rng(1)
+    if kind == "roads":
+        triangles = Delaunay(rng.random((size, 2))).simplices
+        graph = nx.Graph(np.concatenate([triangles[:, :2], triangles[:, 1:]]).tolist())
+        graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.42])
+        return graph
+    if kind == "districts":  # Four lattices in a row, each joined to the next by four bridges.
+        side = int((size / 4) ** 0.5)
+        graph = nx.disjoint_union_all([nx.grid_2d_graph(side, side, periodic=True)] * 4)
+        for k in range(3):
+            graph.add_edges_from(
+                (rng.choice(side**2, (4, 2), False) + side**2 * np.r_[k, k + 1]).tolist()
+            )
+        return graph
+    others: dict[str, Callable[[], nx.Graph]] = {
+        "hubs": partial(nx.powerlaw_cluster_graph, size, 2, 0.3, seed=1),
+        "random": partial(nx.gnm_random_graph, size, 7 * size // 4, seed=1),
+        "small world": partial(nx.watts_strogatz_graph, size, 4, 0.1, seed=1),
+    }
+    return (
+        others[kind]() if kind in others else gpu_ipga.generate_network(kind, 7, scale=size / 150)
+    )
+
+
+class Case(NamedTuple):
+    task: str
+    kind: str
+    size: int
+    limits: dict[str, Any]
+    effort: float
+    aim: int = 0  # This is the largest size of a dismantling, or the k of a protection.
+
+    def __str__(self) -> str:
+        limits = " ".join(f"{key}={value}" for key, value in self.limits.items())
+        return f"{self.task}, {self.kind} {self.size:,} {limits}".strip()
+
+    def loss(self, seed: int) -> float:
+        """The figure that the task makes small. For a set it is 1 − R."""
+        limits: dict[str, Any] = {"gamma": 0, "rho": 1} | self.limits
+        problem = Problem(network(self.kind, self.size), **limits)
+        work: dict[str, Any] = {"seed": seed, "effort": self.effort, "threads": 1}
+        if self.task == "solve":
+            return 1 - gpu_ipga.solve(problem, "memetic", **work).damage
+        if self.task == "dismantle":
+            return gpu_ipga.dismantle(problem, largest=self.aim, **work).cost
+        if self.task == "rank":
+            return gpu_ipga.rank(problem, **work).area
+        if self.task == "protect":
+            plan = gpu_ipga.protect(problem, self.aim, **work).protected
+            return gpu_ipga.solve(problem.replace(protected=plan), "memetic", 99, threads=1).damage
+        points = gpu_ipga.find_front(problem, **work).points
+        costs = np.union1d(np.geomspace(0.02, 1, 20), np.linspace(0.03, 0.97, 20)) * problem.budget
+        return 1 - float(np.mean([max(p.damage for p in points if p.cost <= c) for c in costs]))
+
+
+def _patched(name: str, value: Any) -> Switch:
+    return partial(mock.patch, f"gpu_ipga.solvers.{name}", value)
+
+
+def _without_operator(name: str) -> Switch:
+    return partial(mock.patch.dict, OPERATORS, {name: replace(OPERATORS[name], shares={})})
+
+
+def _without_way(name: str) -> Switch:
+    others = {way: n for way, n in dismantling.UNDER_CAP.items() if way.__name__ != name}
+    return partial(mock.patch.dict, dismantling.UNDER_CAP, others, clear=True)
+
+
+def _greedy_in_place_of(construction: str) -> Switch:
+    return _patched(f"engine.construction.{construction}", lambda *given: greedy(*given[-2:]))
+
+
+def _unsorted(nodes: np.ndarray, attempt: Attempt) -> orders.Order:
+    attempt.work += 6 * orders.moves_per_pass(attempt.instance)
+    return orders.Order.of(attempt.instance, nodes)
+
+
+def _merely_grown(attacker: Any, nodes: np.ndarray) -> np.ndarray:
+    return attacker._grown(nodes[attacker._instance.removable[nodes]])  # noqa: SLF001
+
+
+def _by_degree(task: str, kind: str, size: int, L: int | None, rho: float, effort: float) -> Case:
+    return Case(task, kind, size, {"gamma": 1, "L": L, "rho": rho}, effort)
+
+
+_PAIRS = {"connectivity": "pairs"}
+LAYERED = [
+    _by_degree("solve", "goh", 1500, None, 0.15, 0.02),
+    _by_degree("solve", "ba", 900, None, 0.18, 0.03),
+    _by_degree("solve", "er", 900, None, 0.1, 0.03),
+]
+TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.035, 30 / n) for n in (150, 225, 300)]
+VARIED = [_by_degree("solve", kind, 150, 18, 0.1, 0.3) for kind in ("goh", "ba", "er")]
+LARGEST = [
+    Case("solve", "roads", 2000, {"L": 40}, 0.04),
+    _by_degree("solve", "hubs", 800, None, 0.24, 0.04),
+    Case("solve", "random", 2000, {"L": 350}, 0.03),
+]
+PAIRS = [
+    Case("solve", "roads", 1500, {"L": 30, **_PAIRS}, 0.03),
+    Case("solve", "random", 2000, {"L": 350, **_PAIRS}, 0.03),
+]
+FRONTS = [
+    _by_degree("front", "ba", 600, None, 0.3, 0.02),
+    Case("front", "roads", 800, {"L": None, "rho": 0.1}, 0.015),
+    Case("front", "districts", 600, {"L": None, "rho": 0.05}, 0.015),
+]
+DISMANTLINGS = [
+    Case("dismantle", "roads", 3000, {}, 0.04, aim=400),
+    Case("dismantle", "roads", 20_000, {}, 0.03, aim=600),
+    Case("dismantle", "random", 6000, {}, 0.03, aim=60),
+]
+RANKINGS = [
+    Case("rank", "roads", 1000, {}, 0.25),
+    Case("rank", "roads", 20_000, {}, 0.015),
+    Case("rank", "hubs", 1000, {"gamma": 1}, 0.15),
+]
+PROTECTIONS = [Case("protect", "roads", 100, {"L": 6}, 0.06, aim=10)]
+
+MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
+    "cuts": (_without_operator("cuts"), LARGEST),
+    "borders": (_without_operator("borders"), LARGEST),
+    "borders by pairs": (_without_operator("borders by pairs"), PAIRS),
+    "layer cuts": (_greedy_in_place_of("_layer_cut"), LAYERED),
+    "link cuts": (_greedy_in_place_of("_link_cut"), LAYERED),
+    "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
+    "crowding": (_patched("engine.population._CROWDING", 0.999), VARIED),
+    "stock of cuts": (_patched("engine.stock.CUTS", replace(CUTS, sampled=0)), FRONTS[1:]),
+    "front: budgets": (_patched("memetic.search.MemeticSearch.best_value", lambda _: None), FRONTS),
+    "front: filling": (_patched("pareto.search._Filling.best_value", lambda _: None), FRONTS),
+    "front: shrinking": (_patched("pareto.search._SHRINK_RATE", 0), FRONTS),
+    "front: subsets": (_patched("pareto.search._SUBSETS", 0), FRONTS),
+    "dismantle: forests": (_without_way("_by_forest"), DISMANTLINGS),
+    "dismantle: cuts": (_without_way("_by_cuts"), DISMANTLINGS),
+    "dismantle: regions": (_patched("dismantling.search._PASSES_TO_DISSECT", 0), DISMANTLINGS[:2]),
+    "rank: cuts": (
+        _patched("ranking.orders.cut_to_cap", lambda _, nodes, *__: nodes[:0]),
+        RANKINGS,
+    ),
+    "rank: borders": (
+        _patched("ranking.orders.with_set", lambda *given: orders.polished(*given[2:])),
+        RANKINGS,
+    ),
+    "rank: largest first": (_patched("ranking.orders._measured", _unsorted), RANKINGS),
+    "protect: substitution": (
+        _patched("protection.attacker.Attacker._substituted", _merely_grown),
+        PROTECTIONS,
+    ),
+    "protect: trimming": (
+        _patched("protection.attacker.trim", lambda _, n, __: n[:0]),
+        PROTECTIONS,
+    ),
+    "protect: neighbours": (
+        _patched("protection.search.ProtectionSearch._add_neighbours", lambda *_: None),
+        PROTECTIONS,
+    ),
+    "protect: tabu search": (
+        _patched("protection.hitting.HITTING", replace(HITTING, swaps=0)),
+        PROTECTIONS,
+    ),
+}
