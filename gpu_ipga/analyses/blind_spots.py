@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of, with_problem
+from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
@@ -112,7 +112,7 @@ class BlindSpots:
         evaluator = Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", threads)
         first = _scored(evaluator, order[: plain_count(len(problem.nodes))])
         plain = problem.replace(assume=PLAIN, L=len(first.nodes), at_most=True, rho=1)
-        found = self._search(with_problem(evaluator, plain), self._own_control())
+        found = self._search(evaluator, plain, self._own_control())
         is_dearer = problem.costs[found.nodes].sum() > problem.costs[first.nodes].sum()
         if not (is_dearer and found.damage > first.damage + _NOTICEABLE):
             return ()
@@ -127,15 +127,13 @@ class BlindSpots:
         self, evaluator: Evaluator, answer: _Found, when: str, control: Control
     ) -> str | None:
         problem = evaluator.problem
-        if (
-            not (_has_paper_defaults(problem) and budget_can_bind(problem.instance))
-            or answer.damage >= 1
-        ):
+        may_hide = _has_paper_defaults(problem) and budget_can_bind(problem.instance)
+        if not may_hide or answer.damage >= 1:
             return None
         # With no limit on the count, the fair rival of a set is one that is no larger.
         count = problem.L or max(len(answer.nodes), 1)
         plain = problem.replace(assume=PLAIN, L=count, at_most=True)
-        found = self._search(with_problem(evaluator, plain), control)
+        found = self._search(evaluator, plain, control)
         cost = float(problem.costs[found.nodes].sum())
         if found.damage <= answer.damage + _NOTICEABLE or cost <= problem.instance.cost_limit:
             return None
@@ -152,14 +150,10 @@ class BlindSpots:
     ) -> str | None:
         """An exact L can spread the budget over nodes that do little."""
         problem = evaluator.problem
-        if (
-            (problem.instance.exact_count or 0) < 2
-            or not budget_can_bind(problem.instance)
-            or answer.damage >= 1
-        ):
+        may_hide = (problem.instance.exact_count or 0) > 1 and budget_can_bind(problem.instance)
+        if not may_hide or answer.damage >= 1:
             return None
-        loose = with_problem(evaluator, problem.replace(at_most=True))
-        found = self._search(loose, control)
+        found = self._search(evaluator, problem.replace(at_most=True), control)
         if found.damage <= answer.damage + _NOTICEABLE or len(found.nodes) >= len(answer.nodes):
             return None
         return (
@@ -168,18 +162,14 @@ class BlindSpots:
             f"{answer.damage:.4f}. at_most=true makes L a limit, as assume=plain does."
         )
 
-    def _search(self, evaluator: Evaluator, control: Control) -> _Found:
+    def _search(self, evaluator: Evaluator, problem: Problem, control: Control) -> _Found:
         """The hubs are tried even where no time is left."""
-        problem, seed = evaluator.problem, self._seed
-        sets = [hubs := top_hubs(problem.instance, Limits.of(problem.instance), seed)]
+        scorer, seed = scorer_of(evaluator).on(instance := problem.instance), self._seed
+        sets = [hubs := top_hubs(instance, Limits.of(instance), seed)]
         if not control.expired():
-            sets.append(
-                run_solver(
-                    scorer_of(evaluator), self._solver, self._options, seed, control, hubs
-                ).nodes
-            )
-        best = max((_scored(evaluator, nodes) for nodes in sets), key=lambda found: found.damage)
-        return _Found(drop_idle(problem.instance, best.nodes), best.damage)
+            sets.append(run_solver(scorer, self._solver, self._options, seed, control, hubs).nodes)
+        damages = scorer.counts(sets).damage
+        return _Found(drop_idle(instance, sets[damages.argmax()]), float(damages.max()))
 
     def _own_control(self) -> Control:
         """A brief search gets the time that was set aside, and any that the main one left."""

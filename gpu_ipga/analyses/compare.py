@@ -16,6 +16,7 @@ from gpu_ipga.analyses.solve import search_for_set, solver_options
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.comparison import Comparison
+from gpu_ipga.results.kinds import KINDS
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
@@ -24,7 +25,7 @@ from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
 
 log = logging.getLogger(__name__)
-_OUR_NAMES = (*SOLVER_OPTIONS, "given", "front", "dismantle", "protect")  # Remarks go by them.
+_OUR_NAMES = (*SOLVER_OPTIONS, *KINDS)  # Stored answers are known by these, so no solver takes one.
 Solver = str | OwnSolver
 _MOST_SEEDS = 100_000
 
@@ -89,8 +90,9 @@ def compare_solvers(
     # Seed by seed, so that the solvers are level if a stop leaves some runs out.
     plan = [(name, seed) for seed in seeds for name in solvers]
     kinds = {name: str(solver) * isinstance(solver, str) for name, solver in solvers.items()}
-    identity = {"solvers": list(kinds.items()), "seeds": list(seeds), "settings": settings}
-    with control.checkpointed(problem.instance, identity | {"start": start}):
+    identity: Any = {"solvers": list(kinds.items()), "seeds": list(seeds), "settings": settings}
+    identity |= {"start": start, "limit": float(seconds)}  # Runs with other times do not compare.
+    with control.checkpointed(problem.instance, identity):
         control.resume(runs.restore)
         for name, seed in plan[runs.count :]:
             control.mark(runs.state)
@@ -148,7 +150,8 @@ def _seeds(seed: int | Iterable[int], seeds: int | Iterable[int]) -> list[int]:
     if isinstance(seeds, Iterable) or isinstance(seed, Iterable):
         if not all(isinstance(x, Iterable) or x == usual for x, usual in ((seed, 0), (seeds, 1))):
             raise InputError("Both seed and seeds are given, and one is a list. Give only that.")
-        chosen = list(islice(seeds if isinstance(seeds, Iterable) else seed, _MOST_SEEDS + 1))  # type: ignore[arg-type]
+        listed: Any = seeds if isinstance(seeds, Iterable) else seed
+        chosen = list(islice(listed, _MOST_SEEDS + 1))
     else:
         require_integer("seed", seed, 0)
         require_integer("seeds", seeds, 1, _MOST_SEEDS)

@@ -36,9 +36,8 @@ def nodes_in_order(problem: Problem, order: OwnOrder) -> np.ndarray:
     else:
         if odd := [name for name, score in scores if math.isnan(score)]:
             raise InputError(f"The score of {odd[0]!r} is NaN. Give a number, or leave it out.")
-        nodes = _positions(
-            network, [name for name, _ in sorted(scores, key=lambda s: -float(s[1]))]
-        )
+        ranked = sorted(scores, key=lambda pair: -float(pair[1]))
+        nodes = _positions(network, [name for name, _ in ranked])
         nodes = nodes[problem.removable[nodes]]  # A centrality has a score for every node.
     if not len(nodes):
         raise InputError("The order has no nodes. List them, the first removal first.")

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections.abc import Hashable, Iterable
 
 import numpy as np
 
@@ -81,7 +80,8 @@ def protect(
     rows = _final_rows(search, attacker, most)
     best, proved = rows[-1], search.is_proved(most)
 
-    protected, is_exact = _names(problem, best.nodes), best.scrutiny is Scrutiny.PROVED
+    protected = problem.reduction.elements_of(best.nodes)
+    is_exact = best.scrutiny is Scrutiny.PROVED
     guarded = problem.replace(protected=[*problem.protected, *protected])
     outcome = Outcome(_reply(problem, best), attacker.evaluations, "proved" if proved else stopped)
     outcome.proven_optimal, outcome.upper_bound = is_exact, best.damage if is_exact else None
@@ -138,14 +138,10 @@ def _plan(evaluator: Evaluator, candidate: Candidate, k: int, proved: bool) -> P
     counts = scorer_of(evaluator).counts([reply])
     return Plan(
         k=k,
-        protected=_names(problem, candidate.nodes),
+        protected=problem.reduction.elements_of(candidate.nodes),
         damage=float(counts.damage[0]),
         largest_component=int(counts.largest[0]),
         links=int(counts.links[0]),
-        attack=_names(problem, reply),
+        attack=problem.reduction.elements_of(reply),
         proven_optimal=proved,
     )
-
-
-def _names(problem: Problem, nodes: Iterable[int]) -> list[Hashable]:
-    return problem.reduction.elements_of(nodes)

@@ -63,7 +63,6 @@ class Instance:
         """A search for a protection makes thousands of these, so they are spared the sorting."""
         guarded = replace(self, removable=self.removable.copy())
         guarded.removable[list(nodes)] = False
-        vars(guarded)["cheapest_first"] = self.cheapest_first[
-            guarded.removable[self.cheapest_first]
-        ]
+        by_cost = self.cheapest_first
+        vars(guarded)["cheapest_first"] = by_cost[guarded.removable[by_cost]]
         return guarded

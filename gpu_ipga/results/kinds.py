@@ -21,7 +21,7 @@ FRONT = Kind(
     weighs_costs=True,
 )
 _SEARCH = Kind(has_solver=True)
-_KINDS = {
+KINDS = {
     "given": Kind(is_searched=False, obeys_limits=False),
     "front": FRONT,
     "dismantle": Kind(
@@ -36,4 +36,4 @@ _KINDS = {
 
 def kind_of(settings: Mapping[str, Any]) -> Kind:
     """Stored settings have the kind's name as `solver`. Any other name there is a search's."""
-    return _KINDS.get(settings["solver"], _SEARCH)
+    return KINDS.get(settings["solver"], _SEARCH)

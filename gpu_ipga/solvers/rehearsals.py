@@ -34,10 +34,8 @@ _SOME_NODES = np.arange(3, dtype=np.int32)
 
 
 def _instance(model: Model) -> Instance:
-    size, alpha = len(model.network), 0.5 * model.has_links
-    return Instance(
-        model, np.ones(size), np.ones(size, bool), alpha, float(size), L=3, at_most=False
-    )
+    costs, alpha = np.ones(len(model.network)), 0.5 * model.has_links
+    return Instance(model, costs, costs > 0, alpha, costs.sum(), L=3, at_most=False)
 
 
 def _layers() -> Instance:

@@ -27,19 +27,8 @@ from gpu_ipga.study.plan import Run, Unit
 
 Row = dict[str, Any]
 COLUMNS = (
-    "experiment",
-    "family",
-    "network",
-    *Run._fields,
-    "seed",
-    "status",
-    "damage",
-    "cost",
-    "budget",
-    "count",
-    "mean_degree",
-    "evaluations",
-    "seconds",
+    *("experiment", "family", "network", *Run._fields, "seed", "status"),
+    *("damage", "cost", "budget", "count", "mean_degree", "evaluations", "seconds"),
 )
 
 
@@ -104,10 +93,8 @@ def _outcomes(
         population = Population([instances[run] for run in runs], options)
         population.seed([unit.seed(*run) for run in runs], control)
         evolve(population, scorer, options, control)
-        seconds, evaluations = (
-            time.perf_counter() - start,
-            population.generation * options.population,
-        )
+        seconds = time.perf_counter() - start
+        evaluations = population.generation * options.population
         for k, run in enumerate(runs):
             yield run, Outcome(population.best(k), evaluations, "", population.history(k)), seconds
 

@@ -117,7 +117,11 @@ LAYERED = [
     _by_degree("solve", "ba", 900, None, 0.18, 0.03),
     _by_degree("solve", "er", 900, None, 0.1, 0.03),
 ]
-TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.035, 30 / n) for n in (150, 225, 300)]
+CHAINS = [
+    Case("solve", "goh", 1500, {"gamma": 1, "L": None, "rho": 0.12, "links": ["O>P>D>A"]}, 0.02),
+    Case("solve", "er", 900, {"gamma": 1, "L": None, "rho": 0.1, "alpha": 1}, 0.02),
+]
+TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.045, 25 / n) for n in (150, 225, 300)]
 VARIED = [_by_degree("solve", kind, 150, 18, 0.1, 0.3) for kind in ("goh", "ba", "er")]
 LARGEST = [
     Case("solve", "roads", 2000, {"L": 40}, 0.04),
@@ -150,7 +154,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "borders": (_without_operator("borders"), LARGEST),
     "borders by pairs": (_without_operator("borders by pairs"), PAIRS),
     "layer cuts": (_greedy_in_place_of("_layer_cut"), LAYERED),
-    "link cuts": (_greedy_in_place_of("_link_cut"), LAYERED),
+    "link cuts": (_greedy_in_place_of("_link_cut"), CHAINS),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "crowding": (_patched("engine.population._CROWDING", 0.999), VARIED),
     "stock of cuts": (_patched("engine.stock.CUTS", replace(CUTS, sampled=0)), FRONTS[1:]),

@@ -72,9 +72,8 @@ def _within_less(
     instance, rng = target.instance, attempt.rng
     budget = least * (1 - log_uniform(rng, *_SAVING))
     most = np.searchsorted(np.cumsum(instance.costs[instance.cheapest_first]), budget, "right")
-    child = operator.child(
-        Limits(0, int(most), budget), parent or int(rng.integers(2**30)), attempt
-    )
+    limits = Limits(0, int(most), budget)
+    child = operator.child(limits, parent or int(rng.integers(2**30)), attempt)
     return child._replace(nodes=target.reached(child.nodes, attempt))
 
 
@@ -88,9 +87,7 @@ class DismantlingSearch(Rounds[Way]):
     def __init__(self, target: Target, pool: SearchPool, seed: int) -> None:
         instance, shares = target.instance, UNDER_CAP
         if not target.is_cap:
-            shares = {
-                partial(_within_less, op): share for op, share in shares_for(instance).items()
-            }
+            shares = {partial(_within_less, op): n for op, n in shares_for(instance).items()}
         super().__init__(pool, shares, [seed])
         self._target, self.population = target, Population(_POPULATION)
         # Splitting the network at its hubs, or taking its cheapest nodes away, gives a first set.
@@ -152,7 +149,5 @@ def run_dismantling(
     nodes = drop_idle(instance, search.population.best.nodes)
     outcome = search.outcome(nodes, control.stop_reason("effort" if len(nodes) else "finished"))
     # If any node must go, then no set costs less than the cheapest node.
-    outcome.proven_optimal = bool(
-        not len(nodes) or instance.costs[nodes].sum() <= instance.costs.min()
-    )
+    outcome.proven_optimal = bool(instance.costs[nodes].sum() <= instance.costs.min())
     return outcome

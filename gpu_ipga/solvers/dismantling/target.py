@@ -39,11 +39,8 @@ class Target:
                 "Dismantling needs one target: largest=1% for the size that the largest component "
                 "may keep, or damage=0.8 for the R to reach."
             )
-        everything = float(instance.costs.sum()) * (1 + BUDGET_TOLERANCE)
-        free, model = (
-            replace(instance, cost_limit=everything, L=None, at_most=False),
-            instance.model,
-        )
+        model, everything = instance.model, float(instance.costs.sum()) * (1 + BUDGET_TOLERANCE)
+        free = replace(instance, cost_limit=everything, L=None, at_most=False)
         if damage is None:
             cap = size_of("largest", largest, model.total)
         else:

@@ -51,9 +51,8 @@ def new_clusters(model: Model) -> Clusters:
 @jit_inner
 def has_room(clusters: Clusters) -> bool:
     """Whether labels and log can take one more step, which changes each node at most once."""
-    spare = min(
-        len(clusters.size) - clusters.tally[NEXT_LABEL], len(clusters.log) - clusters.tally[LOGGED]
-    )
+    labels = len(clusters.size) - clusters.tally[NEXT_LABEL]
+    spare = min(labels, len(clusters.log) - clusters.tally[LOGGED])
     return spare > len(clusters.label) + 2
 
 

@@ -41,9 +41,8 @@ def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual
     """Trade whole cuts for most of the moves, and then anneal node by node."""
     share = min(CUTS.annealing_share, CUTS.annealing_moves_per_node * limits.most / attempt.moves)
     nodes = CutSearch(attempt, limits).run(parent.nodes, 1 - share)
-    child = annealed(
-        attempt, limits, polished(attempt, limits, parent._replace(nodes=nodes)), share
-    )
+    filled = polished(attempt, limits, parent._replace(nodes=nodes))
+    child = annealed(attempt, limits, filled, share)
     attempt.cuts += boundaries(attempt.instance, child.nodes)
     return child
 
@@ -82,7 +81,6 @@ OPERATORS = {
 
 
 def shares_for(instance: Instance) -> dict[Operator, float]:
-    kind = (
-        _LINKS if instance.alpha == 1 else _MIXED if instance.alpha else instance.model.measure_name
-    )
+    with_links = _LINKS if instance.alpha == 1 else _MIXED
+    kind = with_links if instance.alpha else instance.model.measure_name
     return {each: each.shares[kind] for each in OPERATORS.values() if kind in each.shares}

@@ -41,9 +41,7 @@ class CutStock:
     ) -> list[np.ndarray]:
         """Cuts within the limits. Those are likeliest that cut off most for what they use up."""
         fitting = np.flatnonzero((self._lengths <= most) & (self._prices <= cost_limit))
-        used = np.maximum(
-            self._lengths[fitting] / max(most, 1), self._prices[fitting] / (cost_limit or 1)
-        )
+        used = np.maximum(self._lengths / max(most, 1), self._prices / (cost_limit or 1))[fitting]
         merit = np.clip(self._cut_offs[fitting], 1, max(largest, 1)) / used
         keys = rng.standard_exponential(len(fitting)) / merit**CUTS.stock_preference
         return [self._cuts[k] for k in fitting[np.argsort(keys, kind="stable")[: CUTS.sampled]]]

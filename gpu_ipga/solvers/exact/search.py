@@ -66,9 +66,8 @@ def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | N
 
     def first_set() -> Outcome:
         control.mark(dict)  # This keeps the time spent, while the first search keeps its own state.
-        return run_memetic(
-            scorer, options, seed, control.portion(_FIRST_TIME_SHARE, "first"), start
-        )
+        own = control.portion(_FIRST_TIME_SHARE, "first")
+        return run_memetic(scorer, options, seed, own, start)
 
     return branch_and_bound(instance, first_set, control)
 

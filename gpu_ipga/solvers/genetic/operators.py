@@ -136,10 +136,8 @@ def _cross(
         return False
     for k in range(max(len(one), len(two)) - shorter):
         differing[count + k] = shorter + k
-    in_one, in_two = (
-        differing[: count + len(one) - shorter],
-        differing[: count + len(two) - shorter],
-    )
+    in_one = differing[: count + len(one) - shorter]
+    in_two = differing[: count + len(two) - shorter]
     count = min(
         _pick_unshared(one, in_one, two, in_two, state, marks, picks[2]),
         _pick_unshared(two, in_two, one, in_one, state, marks, picks[3]),

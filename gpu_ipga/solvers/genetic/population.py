@@ -27,11 +27,8 @@ class Population:
     def __init__(self, instances: Sequence[Instance], options: GaOptions) -> None:
         self._instances, self._options = instances, options
         rows, width = len(instances) * options.population, max(Limits.of(p).most for p in instances)
-        require_memory(
-            f"A population of {rows:,} sets of {width:,} nodes",
-            rows * (8 * width + 100),
-            "Lower solver.population or L.",
-        )
+        what, remedy = f"{rows:,} sets of {width:,} nodes", "Lower solver.population or L."
+        require_memory(f"A population of {what}", rows * (8 * width + 100), remedy)
         self.generation = self.last_gain = 0
         self._half = 0
         self.is_whole = True  # A first population that was cut short is not worth resuming.
@@ -136,10 +133,8 @@ def _draw(
         keys = rng.standard_exponential((min(per_draw, count - len(drawn)), len(scale))) * scale
         if instance.L is None or instance.at_most:
             orders = candidates[np.argsort(keys, axis=1)]
-            drawn += [
-                take_while_room(instance, order, instance.cost_limit)[: instance.L]
-                for order in orders
-            ]
+            fitting = [take_while_room(instance, order, instance.cost_limit) for order in orders]
+            drawn += [nodes[: instance.L] for nodes in fitting]
             continue
         # Sorted, since the order that a partition leaves differs between CPUs.
         sets = candidates[np.sort(np.argpartition(keys, instance.L - 1, axis=1)[:, : instance.L])]

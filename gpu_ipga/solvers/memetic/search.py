@@ -61,9 +61,8 @@ class MemeticSearch(Rounds[Operator]):
 
     def _parent(self, operator: Operator) -> Individual | int:
         turn, self._born[operator] = self._born[operator], self._born[operator] + 1
-        is_founding = self.done < _FOUNDING_SHARE and turn < 2 * len(
-            operator.starts(self.pool.instance)
-        )
+        starts = operator.starts(self.pool.instance)
+        is_founding = self.done < _FOUNDING_SHARE and turn < 2 * len(starts)
         is_fresh = turn < _FRESH_CHILDREN or is_founding or self.rng.random() < operator.fresh_rate
         return turn if is_fresh else self.population.select(self.rng)
 
@@ -93,9 +92,8 @@ def run_memetic(
     instance, limits = scorer.instance, Limits.of(scorer.instance)
     if options.effort is None and not control.timed:
         effort = Effort.until_stalled(instance)
-    effort = effort or Effort.fixed(
-        moves_for(options.effort, default_moves(instance), control.timed)
-    )
+    moves = moves_for(options.effort, default_moves(instance), control.timed)
+    effort = effort or Effort.fixed(moves)
     with SearchPool(instance, scorer.threads, control) as pool:
         search = MemeticSearch(pool, limits, options.population, [seed])
         # With these sets there is an answer, however short the time.

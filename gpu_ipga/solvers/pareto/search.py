@@ -3,6 +3,7 @@
 They share their sets through the archive, and their cuts through the pool's stock.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -57,9 +58,7 @@ class _Filling(Rounds[Operator]):
 
     def play(self, operator: Operator) -> None:
         limits = [self._next_limits() for _ in range(self.pace.attempts)]
-        tasks = [
-            partial(_lean_child, operator, each, self._parent(operator, each)) for each in limits
-        ]
+        tasks = [partial(_lean_child, operator, at, self._parent(operator, at)) for at in limits]
         children = self.attempt(tasks, _MOVES_PER_NODE * self.pool.instance.size)
         self._archive.offer([child.nodes for child in children])
 
@@ -81,11 +80,10 @@ class _Filling(Rounds[Operator]):
         while True:
             by_size = rng.random() < 0.5 or not self._least_cost
             ends = (1, top.most + 1) if by_size else (self._least_cost, self.most_cost)
-            value = (
-                log_uniform(rng, *ends) if rng.random() < _GEOMETRIC_RATE else rng.uniform(*ends)
-            )
+            is_geometric = rng.random() < _GEOMETRIC_RATE
+            value = log_uniform(rng, *ends) if is_geometric else rng.uniform(*ends)
             limits = (
-                Limits(0, min(int(value), top.most), top.cost) if by_size else self.of_cost(value)
+                replace(top, most=min(int(value), top.most)) if by_size else self.of_cost(value)
             )
             if rng.random() < max(_chance_to_gain(self._archive, limits), _LEAST_CHANCE):
                 return limits
@@ -106,9 +104,8 @@ class FrontSearch:
         self._pool, self._scorer, self.archive = pool, scorer, Archive(scorer)
         self._leg, self._left = 0, 1.0  # This share of the moves is left for the later legs.
         self._filling = filling = _Filling(pool, self.archive, seed)
-        budgets = [
-            filling.of_cost(filling.most_cost * k / _BUDGETS) for k in range(_BUDGETS, 0, -1)
-        ]
+        costs = filling.most_cost * np.arange(_BUDGETS, 0, -1) / _BUDGETS
+        budgets = list(map(filling.of_cost, costs))
         self._evolving = [
             MemeticSearch(pool, limits, _POPULATION, [seed, k]) for k, limits in enumerate(budgets)
         ]

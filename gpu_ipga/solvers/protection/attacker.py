@@ -33,9 +33,8 @@ class _Probing(Rounds[Operator]):
     def __init__(self, attacker: "Attacker", pool: SearchPool, seed: int) -> None:
         super().__init__(pool, shares_for(pool.instance), [seed])
         self._attacker = attacker
-        self.moves = int(
-            np.clip(ATTACK.probe_moves_per_node * pool.instance.size, *ATTACK.probe_moves)
-        )
+        moves = ATTACK.probe_moves_per_node * pool.instance.size
+        self.moves = int(np.clip(moves, *ATTACK.probe_moves))
 
     def best_value(self) -> float | None:
         return None if self._attacker.is_over() else self._attacker.plan.damage
@@ -136,10 +135,8 @@ class Attacker:
             self.offer(self._grown(pool.nodes_of(first + whole[bound[whole].argmax()])))
             hopeful = hopeful[bound[hopeful] > plan.damage + TIE]
         hopeful = hopeful[np.argsort(-bound[hopeful], kind="stable")[: ATTACK.priced]]
-        sets = [
-            nodes[instance.removable[nodes]]
-            for nodes in map(pool.nodes_of, (first + hopeful).tolist())
-        ]
+        attacks = map(pool.nodes_of, (first + hopeful).tolist())
+        sets = [nodes[instance.removable[nodes]] for nodes in attacks]
         if not sets:
             return
         self._count(1 + len(sets) / 16, len(sets))

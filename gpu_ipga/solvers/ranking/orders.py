@@ -23,6 +23,7 @@ _PASSES_PER_MEASURE = 6
 _NARROWEST = 6  # No window has fewer places.
 _SWEEP_PASSES, _MOST_SWEEPS = 12, 40  # Each sweep of windows should take the work of 12 passes.
 _NEW_SET_SHARE = 0.35  # This share of an attempt's moves goes into a set that is to come first.
+_FOUNDERS_SHARE = 2.5  # The first nested cuts may take this multiple of the moves.
 _CAP_SHARE = 0.01, 0.9  # Such a set leaves this share of the largest component.
 _FIRST_PLACE_RATE = 0.3  # This share of the nested cuts goes to the very front.
 _STARTS: dict[Start | None, float] = {  # With None, the set starts as the order's own beginning.
@@ -77,9 +78,8 @@ def with_cuts(order: Order, attempt: Attempt, is_founder: bool = False) -> Order
     cap_share = _CAP_SHARE[0] if is_founder else log_uniform(rng, *_CAP_SHARE)
     cap, before = int(order.curve.largest[place] * cap_share) + 1, order.nodes[:place]
     replaced = positive_costs(attempt.instance)[order.nodes[place : order.place_under(cap) + 1]]
-    cuts = cut_to_cap(
-        attempt, before, cap, 2 * replaced.sum(), 2.5 if is_founder else _NEW_SET_SHARE
-    )
+    share = _FOUNDERS_SHARE if is_founder else _NEW_SET_SHARE
+    cuts = cut_to_cap(attempt, before, cap, 2 * replaced.sum(), share)
     return _beginning_with(np.append(before, cuts), order, attempt)
 
 

@@ -125,9 +125,8 @@ def _move_one(window: Window) -> float:
         if k == last:
             break
         added = own_pairs + pairs_in(mass + near) - near_pairs
-        with_it = _left(
-            window, links + _links_with(window, moved), max(largest, mass + near), pairs + added
-        )
+        with_links = links + _links_with(window, moved)
+        with_it = _left(window, with_links, max(largest, mass + near), pairs + added)
         area += window.cost[best[k]] * with_it
         spared += window.cost[best[k]] * (with_it - without)
         size, added, more_near, more_pairs = bring_back(window, best[k], status.stamp)
@@ -162,10 +161,8 @@ def _rebuild(window: Window, bound: float) -> float:
     for k in range(status.width):
         trial[k] = window.best[k]
     reset(window)
-    rule, candidates = (
-        below(random_state, 3),
-        int(2 * (REORDERING.most_candidates / 2) ** uniform(random_state)),
-    )
+    rule = below(random_state, 3)
+    candidates = int(2 * (REORDERING.most_candidates / 2) ** uniform(random_state))
     span = int(status.width ** (0.5 + 0.5 * uniform(random_state))) + 1
     largest, pairs, links, area, done = status.largest, 0, 0, 0.0, 0
     while done < status.width and area <= bound:
@@ -189,12 +186,8 @@ def _rebuild(window: Window, bound: float) -> float:
 @jit_inner
 def _harm(window: Window, vertex: np.uint32, rule: int, largest: int) -> float:
     """What a node's return adds, for its cost. A dear node should be back early."""
-    status, total, pairs, greatest = (
-        window.status[0],
-        window.mass[vertex],
-        window.own_pairs[vertex],
-        0,
-    )
+    status, greatest = window.status[0], 0
+    total, pairs = window.mass[vertex], window.own_pairs[vertex]
     status.stamp += 1
     for head in window.arcs[window.first[vertex] : window.first[vertex + np.uint32(1)]]:
         if window.size[head] >= 0:
@@ -202,9 +195,8 @@ def _harm(window: Window, vertex: np.uint32, rule: int, largest: int) -> float:
             if window.marks[root] != status.stamp:
                 window.marks[root], own = status.stamp, window.size[root]
                 pairs, total, greatest = pairs + own * total, total + own, max(greatest, own)
-    status.steps += REORDERING.steps_per_node + np.int64(
-        window.first[vertex + 1] - window.first[vertex]
-    )
+    arcs = np.int64(window.first[vertex + 1] - window.first[vertex])
+    status.steps += REORDERING.steps_per_node + arcs
     growth = float(total if rule == _SUM else total - greatest)
     if rule == _PAIRS:
         growth = pairs / max(largest, total, 1)

@@ -92,11 +92,8 @@ def open_window(window: Window, forest: Forest, returning: np.ndarray) -> None:
         for other in forest.neighbours[forest.first[node] : forest.first[node + 1]]:
             root = root_of(forest, other) if forest.alive[other] else np.int64(other)
             if forest.alive[other] and window.vertex[root] == _OUTSIDE:
-                window.vertex[root], window.node[vertices], window.size[vertices] = (
-                    vertices,
-                    root,
-                    0,
-                )
+                window.vertex[root], window.node[vertices] = vertices, root
+                window.size[vertices] = 0
                 vertices += 1
             head = window.vertex[root]
             if head != _OUTSIDE and window.marks[head] != status.stamp:
@@ -160,11 +157,8 @@ def bring_back(window: Window, vertex: np.uint32, stamp: int) -> tuple[int, int,
             if small != large:
                 own = size[small]
                 if marks[small] == stamp:
-                    is_marked, marked, marked_pairs = (
-                        True,
-                        marked + own,
-                        marked_pairs + pairs_in(own),
-                    )
+                    is_marked, marked = True, marked + own
+                    marked_pairs += pairs_in(own)
                 if own > total:
                     small, large = large, small
                 pairs, total = pairs + own * total, total + own

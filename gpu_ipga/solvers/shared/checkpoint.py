@@ -118,7 +118,9 @@ def unpacked(name: str, state: State) -> list[np.ndarray]:
 def _identity(instance: Instance, search: Mapping[str, Any]) -> str:
     """Stored checkpoints hold this hash, so what goes into it must stay as it is."""
     model, network = instance.model, instance.network
-    digest = hashlib.sha256(json.dumps([instance.L, search], sort_keys=True).encode())
+    digest = hashlib.sha256(
+        json.dumps([instance.L, search], sort_keys=True, default=float).encode()
+    )
     if instance.at_most:
         digest.update(b"at_most")
     if not (model.has_papers_links and model.has_papers_pieces):

@@ -92,12 +92,8 @@ def _depth_first(pricer: Pricer, root: int, start: int) -> int:
         node = path[np.uint64(height)]
         row = search[node]
         if row[_ENTERED] < 0:
-            row[_ENTERED], row[_LOW], row[_SIZE], row[_NEXT_ARC] = (
-                entered,
-                entered,
-                pricer.mass[node],
-                first[node],
-            )
+            row[_ENTERED], row[_LOW] = entered, entered
+            row[_SIZE], row[_NEXT_ARC] = pricer.mass[node], first[node]
             row[_CUT_OFF], row[_PIECES], pricer.order[entered] = 0, 0, node
             entered += 1
         arc, stop, low = np.int64(row[_NEXT_ARC]), np.int64(first[node + 1]), row[_LOW]

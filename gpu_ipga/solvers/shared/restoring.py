@@ -31,9 +31,8 @@ def savings(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     sizes, links = model.sizes(label), links_regained(new_tracker(model), label != REMOVED, nodes)
     starts, around = gather_rows(network.first, network.neighbours, nodes)
     owner, label = np.repeat(np.arange(len(nodes)), np.diff(starts)), label[around]
-    owner, label = np.divmod(
-        np.unique((owner * len(network) + label)[label != REMOVED]), len(network)
-    )
+    touching = np.unique((owner * len(network) + label)[label != REMOVED])
+    owner, label = np.divmod(touching, len(network))
     joined = model.mass[nodes].copy()
     np.add.at(joined, owner, sizes[label])
     pairs = joined * (joined - 1) // 2

@@ -43,9 +43,8 @@ def positive_costs(instance: Instance) -> np.ndarray:
 
 def budget_can_bind(instance: Instance) -> bool:
     """Whether the dearest set of L nodes is over the budget."""
-    return bool(
-        instance.costs[instance.cheapest_first[::-1][: instance.L]].sum() > instance.cost_limit
-    )
+    dearest = instance.cheapest_first[::-1][: instance.L]
+    return bool(instance.costs[dearest].sum() > instance.cost_limit)
 
 
 def cheapest_outside(instance: Instance, nodes: np.ndarray) -> np.ndarray:

@@ -28,10 +28,8 @@ class BorderSearch:
         self._attempt, self._instance, self._rng = attempt, attempt.instance, attempt.rng
         self._model, self._graph = attempt.instance.model, Subgraph.whole(attempt.instance.model)
         self._weights = np.where(attempt.instance.removable, weights, np.inf)
-        self._steps, self._strategy = (
-            attempt.moves * BORDERS.steps_per_move,
-            Strategy.draw(self._rng),
-        )
+        self._steps = attempt.moves * BORDERS.steps_per_move
+        self._strategy = Strategy.draw(self._rng)
         self._temperature = log_uniform(self._rng, *BORDERS.heat) * self._strategy.temperature
         self._reach = int(BORDERS.reach * self._strategy.split_reach)
         self._are_unequal = np.ptp(weights) > 0 or self._model.values is not None

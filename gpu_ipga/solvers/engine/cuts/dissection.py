@@ -70,9 +70,8 @@ class Dissection:
             if not cuts:
                 break
             cuts.sort(key=lambda cut: cut.weight / cut.cut_off**boldness)
-            met += [
-                cut._replace(nodes=piece.nodes[cut.nodes]) for cut in cuts[: CUTS.kept_per_piece]
-            ]
+            kept = cuts[: CUTS.kept_per_piece]
+            met += [cut._replace(nodes=piece.nodes[cut.nodes]) for cut in kept]
             if pieces is not None and len(taken) == 1:
                 self.found += [Boundary(cut.nodes, cut.cut_off) for cut in met]
             room = self.limit - spent

@@ -71,9 +71,8 @@ def contract(graph: Subgraph, candidates: np.ndarray) -> tuple[np.ndarray, np.nd
     # Of the pieces that no candidate touches, only the largest can matter.
     largest = np.flatnonzero(pieces.sizes == pieces.sizes.max(initial=0))[:1]
     fragments = np.union1d(label[label != REMOVED], largest)
-    heads = np.where(
-        label == REMOVED, candidates.searchsorted(around), count + fragments.searchsorted(label)
-    )
+    of_fragments = count + fragments.searchsorted(label)
+    heads = np.where(label == REMOVED, candidates.searchsorted(around), of_fragments)
     size = count + len(fragments)
     arcs = np.unique(np.repeat(np.arange(count), np.diff(starts)) * size + heads)
     first = arcs.searchsorted(np.arange(count + 1) * size)

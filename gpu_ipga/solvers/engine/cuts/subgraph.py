@@ -31,10 +31,8 @@ class Subgraph(NamedTuple):
 
     @staticmethod
     def whole(model: Model) -> "Subgraph":
-        network = model.network
-        return Subgraph(
-            network.first, network.neighbours, np.arange(len(network), dtype=np.int32), model.mass
-        )
+        network, nodes = model.network, np.arange(len(model.network), dtype=np.int32)
+        return Subgraph(network.first, network.neighbours, nodes, model.mass)
 
     @property
     def steps_per_pass(self) -> int:
@@ -55,9 +53,8 @@ class Subgraph(NamedTuple):
         label[removed] = REMOVED
         order, starts = np.empty(size, np.int32), np.empty(size + 1, np.int32)
         starts = starts[: _label_pieces(self.first, self.neighbours, label, order, starts) + 1]
-        return Pieces(
-            label, np.add.reduceat(self.mass[order[: starts[-1]]], starts[:-1]), order, starts
-        )
+        sizes = np.add.reduceat(self.mass[order[: starts[-1]]], starts[:-1])
+        return Pieces(label, sizes, order, starts)
 
     def hops_from(self, sources: np.ndarray) -> np.ndarray:
         hops, queue = np.full(len(self.nodes), -1, np.int32), np.empty(len(self.nodes), np.int32)
