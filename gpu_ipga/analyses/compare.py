@@ -108,7 +108,10 @@ def compare_solvers(
             report(1, 0)
             runs.count += 1
             if control.interrupted:
-                runs.notes.append(f"It was interrupted in run {runs.count} of {len(plan)}.")
+                runs.notes.append(
+                    f"It was interrupted in run {runs.count} of {len(plan)}, so that run of {name} "
+                    "may be cut short, and the comparison is not yet fair."
+                )
                 break
     if (best := runs.best) is None:
         raise InputError([*runs.refused, "It was stopped before any answer. Run it again."][0])

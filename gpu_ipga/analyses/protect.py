@@ -76,9 +76,10 @@ def protect(
         attacker = Attacker(scorer_of(evaluator), most, searches, seed, control)
         search = ProtectionSearch(attacker, most, work, seed, control)
         search.run()
-    stopped = control.stop_reason("effort" if work < math.inf else "stall")
     rows = _final_rows(search, attacker, most)
     best, proved = rows[-1], search.is_proved(most)
+    ending = "stall" if best.scrutiny >= Scrutiny.AUDITED else "time_limit"
+    stopped = control.stop_reason("effort" if work < math.inf else ending)
 
     protected = problem.reduction.elements_of(best.nodes)
     is_exact = best.scrutiny is Scrutiny.PROVED

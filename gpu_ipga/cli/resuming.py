@@ -1,5 +1,7 @@
 """The checkpoint in a run's folder: whether it is this run's, and what becomes of it."""
 
+import json
+
 from gpu_ipga.cli import display
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.run_folder import CHECKPOINT
@@ -23,20 +25,21 @@ def resumes_own_result(job: Job, task: Task) -> bool:
     stored = read_versioned_json(record, task.files[0].format, record.stem)
     config = stored.get("settings", {}).get("config", {})
     keys = (k for k in task.used_keys if k not in _FREE_KEYS and k.partition(".")[0] in config)
-    differing = [key for key in keys if value_at(config, key) != value_at(job.plain, key)]
-    if differing:
+    before = {key: value_at(config, key) for key in keys}
+    if differing := [key for key in before if before[key] != value_at(job.plain, key)]:
+        values = ", ".join(f"{key}={json.dumps(before[key])}" for key in differing)
         raise InputError(
             f"{job.out} has the result of a run with other settings ({', '.join(differing)}). "
-            f"Choose another out folder. If {CHECKPOINT} there is from this very command, "
-            "overwrite=true goes on from it and replaces that result."
+            f"To go on with that run, give {values} again. Otherwise choose another out folder, "
+            "or keep overwrite=true if you have just interrupted this command with it."
         )
     return bool(config) or stored.get("stopped") == "interrupted"
 
 
 def advice_on_resuming(job: Job, task: Task) -> str:
-    """A sentence with a leading space, or nothing if the run has no checkpoint."""
+    """A sentence with a leading space, or nothing. A sweep gives its own advice."""
     has_checkpoint = task.keeps_checkpoint and (job.out / CHECKPOINT).exists()
-    return f" To go on, run it again with out={job.out}" * has_checkpoint
+    return f" To go on, run it again with out={job.out}" * (has_checkpoint and not job.is_swept)
 
 
 def close_checkpoint(job: Job, task: Task, is_finished: bool) -> None:

@@ -77,7 +77,9 @@ class Comparison(Answer):
 
     def summary(self) -> str:
         """Which solver did best, and the summary of its set."""
-        return for_any_console([self._finding(), *self._first_refusals(), self.best.summary()])
+        notes = [note for note in self.notes if note not in self.best.notes]
+        said = [self._finding(), *self._first_refusals(), *notes]
+        return for_any_console([*said, self.best.summary()])
 
     def _report(self) -> Report:
         report = report_of(self.best)

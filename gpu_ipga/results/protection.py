@@ -69,7 +69,8 @@ class Protection(Answer):
         """Sentences on what the limits hide, how sure the answer is, and how to read its plans."""
         worst = self.worst
         defaults = [*remarks.on_default_count(worst.settings), *on_missing_costs(worst)]
-        return [*all_caveats(worst), self._certainty(), *self._on_plans(), *defaults]
+        no_plan = [self._gain()] if self._was_cut_short and not self.protected else []
+        return [*no_plan, *all_caveats(worst), self._certainty(), *self._on_plans(), *defaults]
 
     def _on_plans(self) -> list[str]:
         said, k = [], self.worst.settings["k"]
@@ -150,7 +151,7 @@ class Protection(Answer):
         return data_frame(with_labels(self._records(), self.worst.network))
 
     def _repr_html_(self) -> str:
-        return as_html([self._gain(), *self.remarks()], *plan_table(self, MOST_ROWS))
+        return as_html(dict.fromkeys([self._gain(), *self.remarks()]), *plan_table(self, MOST_ROWS))
 
     def _gain(self) -> str:
         bare, best, settings = self.plans[0], self.plans[-1], self.worst.settings
@@ -220,7 +221,7 @@ def plan_table(protection: Protection, most: int) -> TextTable:
     """Up to `most` plans that each gain on the one before, and then the rules of thumb."""
     plans, links = protection.plans, int(protection.worst.links.before > 0)
     gaining = [b for a, b in pairwise(plans) if b.protected != a.protected or len(plans) <= most]
-    listed = gaining
+    listed = gaining = [plan for plan in gaining if plan.protected]
     if len(gaining) > most:  # The first ones gain most, and the last is the answer.
         rest = gaining[most // 2 :]
         listed = gaining[: most // 2] + rest[::-1][:: -(-2 * len(rest) // most)][::-1]

@@ -137,3 +137,9 @@ def test_the_task_saves_a_protection_that_loads(command):
     assert "Add k=3" in command(*job)[2]
     assert "k=2.5 is" in command(*job, "k=2.5")[2]
     assert "goes with task=protect" in command("k=2")[2]
+
+
+def test_a_search_that_has_found_no_plan_says_so():
+    protection = protect(Problem(generate_network(), L=6), 3, time_limit=1e-6)
+    assert (protection.protected, protection.stopped) == ([], "time_limit")
+    assert "ended before it had found a plan" in protection.summary()

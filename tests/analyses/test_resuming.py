@@ -117,3 +117,10 @@ def test_a_checkpoint_is_written_while_a_round_is_still_running(tmp_path):
         control.mark(lambda: {"round": np.array(7)})
         pool.run([slow], 0, np.random.default_rng(0), control)
     assert np.load(path)["round"] == 7
+
+
+def test_an_interrupted_comparison_says_so_and_keeps_its_time_limit(tmp_path):
+    search = partial(gpu_ipga.compare, TYPED, ["degree", "ipga"], checkpoint=tmp_path / "c.npz")
+    assert "not yet fair" in search(time_limit=60, stop=Countdown(50)).summary()
+    with pytest.raises(InputError, match="other settings"):
+        search(time_limit=30)

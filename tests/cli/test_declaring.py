@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pytest
-from gpu_ipga.analyses.rehearsals import REHEARSALS
+from gpu_ipga.solvers.rehearsals import REHEARSALS
 
 from gpu_ipga.cli.tasks.declaration import SEARCH_KEYS, Column, Key, Task, whole_number
 from gpu_ipga.cli.tasks.table import TASKS

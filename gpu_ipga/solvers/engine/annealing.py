@@ -41,41 +41,41 @@ from gpu_ipga.support.compiled import jit, jit_inner
 class MoveParams(NamedTuple):
     """A named tuple, so that Numba compiles its fields in as constants."""
 
-    restore_only_rate: float = 0.5  # of moves that put a node back
-    restore_rate: float = 0.85  # the same with swaps; the other moves only remove a node
-    adjacent_rate: float = 0.4  # of removals that take a neighbour of a removed node
-    adjacent_or_hub_rate: float = 0.7  # the same with those drawn by degree; the rest are uniform
-    largest_host_rate: float = 0.5  # of returning nodes that join their largest adjacent cluster
-    any_host_rate: float = 0.95  # the same with a random one; the rest start a new cluster
-    forced_merge_rate: float = 0.3  # of returning nodes that merge clusters even past the cap
-    easy_merge: int = 16  # a cluster of this size is cheap to relabel
-    most_changes: int = 16  # nodes that one move may remove or restore
-    hoped_split: int = 3  # nodes that an eviction may cut off, when a move is judged in advance
-    pairs_headroom: float = 1.5  # of the cap over the largest cluster, where R counts pairs
-    per_adjustment: int = 32  # moves between updates of the temperature and the multipliers
-    per_regrouping_and_node: int = 4  # moves until clusters are split into true components again
-    fewest_per_regrouping: int = 256  # added to those
-    small_set: int = 10  # a smaller set is penalised as one of this size
-    multiplier_step: float = 0.1  # its greatest size, as a share of the temperature
-    greatest_violation: float = 0.2  # that a step heeds: this share of the set, and two nodes
+    restore_only_rate: float = 0.5  # This share of the moves only puts a node back.
+    restore_rate: float = 0.85  # Up to this share they swap, and the rest only remove a node.
+    adjacent_rate: float = 0.4  # This share of removals takes a neighbour of a removed node.
+    adjacent_or_hub_rate: float = 0.7  # Up to this share they go by degree, and the rest evenly.
+    largest_host_rate: float = 0.5  # This share of returning nodes joins the largest cluster near it.
+    any_host_rate: float = 0.95  # Up to this share they join any, and the rest start a new one.
+    forced_merge_rate: float = 0.3  # This share of them merges clusters even past the cap.
+    easy_merge: int = 16  # A cluster of this size is cheap to relabel.
+    most_changes: int = 16  # One move may remove or restore so many nodes.
+    hoped_split: int = 3  # A move that is judged in advance hopes to cut off so many per eviction.
+    pairs_headroom: float = 1.5  # Under pairs, the cap is this many times the largest cluster.
+    per_adjustment: int = 32  # The temperature and the multipliers change after so many moves.
+    per_regrouping_and_node: int = 4  # Clusters are split into true components after so many moves,
+    fewest_per_regrouping: int = 256  # plus these.
+    small_set: int = 10  # A smaller set is penalised as one of this size.
+    multiplier_step: float = 0.1  # A multiplier changes by at most this share of the temperature.
+    greatest_violation: float = 0.2  # It heeds an excess of up to this share of the set, plus two.
 
 
 MOVES = MoveParams()
 WALK_STATUS = np.dtype(
     [
-        ("fewest", np.int64),  # the limits
+        ("fewest", np.int64),  # The first three are the limits.
         ("most", np.int64),
         ("cost_limit", np.float64),
-        ("typical_cost", np.float64),  # turns an excess of cost into one of nodes
-        ("typical_value", np.float64),  # of a node
-        ("moves", np.int64),  # tried so far
-        ("links", np.int64),  # of the set under way
+        ("typical_cost", np.float64),  # This turns an excess of cost into one of nodes.
+        ("typical_value", np.float64),  # This is the mean value of a node.
+        ("moves", np.int64),  # So many have been tried.
+        ("links", np.int64),  # This and the next are those of the set under way.
         ("cost", np.float64),
-        ("best_count", np.int64),  # of the best set within the limits, or −1 before the first
+        ("best_count", np.int64),  # This is −1 until a set within the limits has been met.
         ("best_damage", np.float64),
         ("temperature", np.float64),
         ("cooling", np.float64),
-        ("split_reach", np.int64),  # from here on, as in `Strategy`
+        ("split_reach", np.int64),  # `Strategy` explains this and the next two.
         ("penalty_weight", np.float64),
         ("slack", np.float64),
         ("count_multiplier", np.float64),
@@ -94,7 +94,7 @@ class Walk(NamedTuple):
     members: np.ndarray
     place: np.ndarray
     best: np.ndarray
-    changed: np.ndarray  # the nodes that the current move removes or restores
+    changed: np.ndarray  # It lists the nodes that the current move removes or restores.
     random_state: np.ndarray
     status: np.ndarray
 

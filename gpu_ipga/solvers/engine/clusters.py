@@ -23,10 +23,10 @@ COUNT, EXCESS, CAP, WITNESS, NEXT_LABEL, LOGGED, STAMP, VISITS, BY_PAIRS = range
 class Clusters(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
-    label: np.ndarray  # per node
-    size: np.ndarray  # per label
-    values: np.ndarray  # per node; empty if each has 1
-    log: np.ndarray  # node and former label of each change in the current move
+    label: np.ndarray  # Each node has its cluster's label, or REMOVED.
+    size: np.ndarray  # Each label has its cluster's size.
+    values: np.ndarray  # Each node has its value. The array is empty if all have 1.
+    log: np.ndarray  # Each change in the current move has its node and former label.
     marks: np.ndarray
     queue: np.ndarray
     tally: np.ndarray

@@ -5,7 +5,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 _MOST_FLOW_EDGES = 60_000  # A maximum flow cannot be interrupted, so it is kept short.
-_NOISE = 1.05  # the greatest random factor on a weight, so that equal covers take turns
+_NOISE = 1.05  # A weight gets a random factor up to this, so that equal covers take turns.
 _MEDIAN_CAPACITY, _MOST_CAPACITY, _UNCUTTABLE = 200, 2**14, 2**29  # SciPy's flows are integers.
 
 

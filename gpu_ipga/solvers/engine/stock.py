@@ -12,7 +12,7 @@ class Boundary(NamedTuple):
     """All the nodes around a piece, so it cuts that piece off in any set."""
 
     nodes: np.ndarray
-    cut_off: int  # the piece's size, or that of the rest if it is smaller
+    cut_off: int  # This is the piece's size, or that of the rest if that is smaller.
 
 
 class CutStock:

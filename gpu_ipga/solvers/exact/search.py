@@ -39,11 +39,11 @@ class Tree(NamedTuple):
     cheapest_first: np.ndarray
     by_degree: np.ndarray
     alive: np.ndarray
-    free: np.ndarray  # per node: neither removed, kept nor protected
-    chosen: np.ndarray  # per level, as are the next three
+    free: np.ndarray  # A node is free if it is neither removed, kept nor protected.
+    chosen: np.ndarray  # This and the next three have an entry per level.
     kept_before: np.ndarray
     room: np.ndarray
-    bound: np.ndarray  # on all sets that are still open at this level or below
+    bound: np.ndarray  # No set that is still open at this level or below has a greater R.
     kept: np.ndarray
     best: np.ndarray
     best_damage: np.ndarray

@@ -15,15 +15,15 @@ from gpu_ipga.support.compiled import jit, jit_inner
 class ReorderingParams(NamedTuple):
     """A named tuple, so that Numba compiles its fields in as constants."""
 
-    steps_per_call: int = 4_000_000  # between two looks at the clock
-    steps_per_node: int = 8  # of a pass, beside the arcs
-    most_candidates: float = 12  # that a rebuild compares at each step
-    rebuild_rate: float = 0.1  # of trials in a narrow window; the others move one node
-    rebuilt_width: int = 600  # at which half of the other trials become rebuilds too
+    steps_per_call: int = 4_000_000  # The clock is looked at after so many.
+    steps_per_node: int = 8  # A node counts as so many, beside its arcs.
+    most_candidates: float = 12  # A rebuild compares up to so many nodes at each step.
+    rebuild_rate: float = 0.1  # So many trials in a narrow window rebuild it. Others move a node.
+    rebuilt_width: int = 600  # At this width, half of the other trials become rebuilds too.
 
 
 REORDERING = ReorderingParams()
-_SUM, _ABSORBED, _PAIRS = range(3)  # how a rebuild judges a node
+_SUM, _ABSORBED, _PAIRS = range(3)  # A rebuild judges a node by one of these rules.
 _NO_MARK = -1
 
 

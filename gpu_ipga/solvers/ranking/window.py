@@ -21,7 +21,7 @@ _STATUS = np.dtype(
         ("per_link", np.float64),  # These three are the slopes of `Objective`.
         ("per_largest", np.float64),
         ("per_pair", np.float64),
-        ("largest", np.int64),  # before any node of the window is back
+        ("largest", np.int64),  # This is its size before any node of the window is back.
         ("steps_per_flip", np.int64),  # Without links, this is 0.
         ("width", np.int64),
         ("vertices", np.int64),
@@ -34,20 +34,20 @@ _STATUS = np.dtype(
 class Window(NamedTuple):
     """Its nodes are the first vertices, and have rows of arcs. Components follow."""
 
-    costs: np.ndarray  # per node of the network, as is the next
+    costs: np.ndarray  # This and the next have an entry per node of the network.
     vertex: np.ndarray
-    node: np.ndarray  # from here on, per vertex
+    node: np.ndarray  # From here on, there is an entry per vertex.
     first: np.ndarray
     arcs: np.ndarray
-    mass: np.ndarray  # with the components that no other node of the window touches
-    own_pairs: np.ndarray  # that joining those adds
+    mass: np.ndarray  # It includes the components that no other node of the window touches.
+    own_pairs: np.ndarray  # A node's return adds so many pairs by joining those components.
     cost: np.ndarray
-    parent: np.ndarray  # union-find, in which only a vertex that is back has a size above −1
+    parent: np.ndarray  # In this union-find, only a vertex that is back has a size above −1.
     size: np.ndarray
     marks: np.ndarray
-    best: np.ndarray  # the nodes' vertices as they return
+    best: np.ndarray  # It lists the nodes' vertices in the order of their return.
     trial: np.ndarray
-    by_place: np.ndarray  # the area with a moved node at each place, less a constant
+    by_place: np.ndarray  # Each place has the area with the moved node there, less a constant.
     tracker: LinkTracker
     random_state: np.ndarray
     status: np.ndarray

@@ -17,7 +17,7 @@ class Curve(NamedTuple):
 
     damage: np.ndarray
     largest: np.ndarray
-    broken: np.ndarray  # per removal: the size of the component that it is taken from
+    broken: np.ndarray  # Each removal has the size of the component that it is taken from.
     area: float  # Σ (1 − R after a removal) · its share of all cost
 
 

@@ -16,7 +16,7 @@ class Forest(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
     alive: np.ndarray
-    rows: np.ndarray  # per node: the columns above. A removed node has its own size.
+    rows: np.ndarray  # Each node has the columns above. A removed one has its own size.
 
     def copy(self) -> "Forest":
         return self._replace(alive=self.alive.copy(), rows=self.rows.copy())

@@ -11,7 +11,7 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 # `_PIECES` measures what a node cuts off: the largest piece, or the pairs within the pieces.
 _ENTERED, _LOW, _SIZE, _CUT_OFF, _PIECES, _NEXT_ARC = range(6)
-_ROOT = -1  # in place of the next arc, once a component is searched
+_ROOT = -1  # This takes the place of the next arc once a root's component is searched.
 
 
 class Pricer(NamedTuple):
@@ -23,9 +23,9 @@ class Pricer(NamedTuple):
     by_pairs: bool
     tracker: LinkTracker
     slopes: np.ndarray
-    through: np.ndarray  # per survivor: the links through it
-    damage: np.ndarray  # per survivor: R once it is removed too
-    search: np.ndarray  # per node: the columns above
+    through: np.ndarray  # So many links pass through each survivor.
+    damage: np.ndarray  # Each survivor has the R that removing it too would give.
+    search: np.ndarray  # Each node has the columns above.
     order: np.ndarray
     path: np.ndarray
 

@@ -35,11 +35,11 @@ from gpu_ipga.solvers.engine.clusters import (
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_HOPELESS = 1.5  # times a node's own price, as the rise in energy
+_HOPELESS = 1.5  # A move is hopeless if the energy rises by this many times its node's price.
 _QUENCHING_SHARE, _QUENCHED = 0.15, 0.1  # The last steps are cold enough to tell single pairs.
-_STEERING, _SMALL_SET = 0.2, 20  # per move and removed node; a smaller set counts as this many more
-_LEAST_STEERING = 20_000  # per walk and step, so that the price of a brief walk can still settle
-_MOST_EXTRA_STAGES, _EXTRA_PRICE = 40, 1.15  # for a walk that has not met its limit
+_STEERING, _SMALL_SET = 0.2, 20  # The price moves by 0.2 / (removed nodes + 20) per move,
+_LEAST_STEERING = 20_000  # but at least by this over the steps, so that a brief walk settles.
+_MOST_EXTRA_STAGES, _EXTRA_PRICE = 40, 1.15  # A walk that has not met its limit goes on so.
 
 
 class PairsSchedule(NamedTuple):
@@ -47,9 +47,9 @@ class PairsSchedule(NamedTuple):
 
     temperature: float
     last_temperature: float
-    stiffness: float  # how steeply the price rises as the set passes its limit
-    removal_rate: float  # of moves that only remove a node
-    probe_rate: float  # of refused swaps that are tried all the same, in case they split a cluster
+    stiffness: float  # The price rises this steeply as the set passes its limit.
+    removal_rate: float  # This share of the moves only removes a node.
+    probe_rate: float  # This share of refused swaps is tried anyway, in case they split a cluster.
     split_reach: int
     steps: float
 
@@ -60,7 +60,7 @@ class _Stage(NamedTuple):
     stiffness: float
     removal_rate: float
     probe_rate: float
-    steering: float  # how fast the price follows the strain on the limit
+    steering: float  # The price follows the strain on the limit this fast.
 
 
 def anneal_pairs(

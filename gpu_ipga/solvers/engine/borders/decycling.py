@@ -15,13 +15,13 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_INVERSE_TEMPERATURE = 8, 20  # per typical cost
+_INVERSE_TEMPERATURE = 8, 20  # It is drawn from this range, per typical cost.
 _MOST_EXPONENT = 200
 # Along a ring lattice, each message is a multiple of the one before. Unbounded, it would overflow.
 _MOST_MESSAGE = 1e100
-_STEP = 0.7  # of a message towards its new value
-_SWEEPS, _FIRST_SWEEPS = 3, 12  # before a round of removals
-_ROUND_SHARE = 0.001, 0.3  # of the nodes that are left, which a round removes
+_STEP = 0.7  # A message moves this far towards its new value.
+_SWEEPS, _FIRST_SWEEPS = 3, 12  # So many sweeps come before a round of removals.
+_ROUND_SHARE = 0.001, 0.3  # A round removes between these shares of the nodes that are left.
 _STEPS_PER_ARC, _STEPS_PER_ROUND = 2, 5000
 _MEAN_CORE = 0.3  # A search takes about this many times the arcs and sweeps, over that share.
 # A message: the chance that its sender is removed or a root, and over that, that it survives.
@@ -31,11 +31,11 @@ _FREE, _PARENT = range(2)
 class _Core(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
-    reverse: np.ndarray  # per arc
-    messages: np.ndarray  # per arc, from its head
-    degree: np.ndarray  # in the 2-core, and 0 outside it
-    weight: np.ndarray  # of surviving
-    odds: np.ndarray  # of surviving
+    reverse: np.ndarray  # Each arc has the number of its opposite.
+    messages: np.ndarray  # Each arc has the message from its head.
+    degree: np.ndarray  # Each node has its degree in the 2-core, and 0 outside it.
+    weight: np.ndarray  # The model favours each node's survival by this factor.
+    odds: np.ndarray  # The messages give each node these odds of surviving.
     is_taken: np.ndarray
     stack: np.ndarray
 

@@ -25,10 +25,10 @@ from gpu_ipga.solvers.engine.clusters import Clusters, value_of
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_HOPELESS = 2.5  # times a node's own cost, in evictions
-_RAMP_SHARE = 0.6  # of the steps, in which the cap rises to its last value
+_HOPELESS = 2.5  # A move is hopeless if its evictions cost this many times its own node.
+_RAMP_SHARE = 0.6  # The cap rises to its last value within this share of the steps.
 _LAST_TEMPERATURE = 0.1
-_SHEDDING_STEPS = 12  # of the random walk that looks for a cheap node
+_SHEDDING_STEPS = 12  # The random walk that looks for a cheap node takes so many.
 _MOST_SHED = 8  # One move sheds no more nodes than this.
 _MOST_COMPARED = 128  # If all clusters round a hub were compared for each drop, a move could hang.
 
@@ -36,9 +36,9 @@ _MOST_COMPARED = 128  # If all clusters round a hub were compared for each drop,
 class CapSchedule(NamedTuple):
     first_cap: int  # Clusters that grow slowly get good borders before they merge.
     last_cap: int
-    temperature: float  # the first, in typical costs of a removed node
+    temperature: float  # The walk starts at this, in typical costs of a removed node.
     split_reach: int
-    shedding_rate: float  # of moves that may make room by removing cheap nodes further away
+    shedding_rate: float  # This share of moves may make room by removing cheap nodes further off.
     steps: float
     low_enough: float = 0  # At this cost, the cap rises no further.
 

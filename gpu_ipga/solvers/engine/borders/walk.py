@@ -27,37 +27,37 @@ from gpu_ipga.solvers.engine.clusters import (
 from gpu_ipga.solvers.shared.randomness import below, new_state
 from gpu_ipga.support.compiled import jit_inner
 
-DROPPED = -1.0  # in `blocking`: the returning node's neighbours in this cluster are evicted
+DROPPED = -1.0  # In `blocking`, this evicts the returning node's neighbours in a cluster.
 NO_PLACE = -1
-_STEPS_PER_MOVE = 12  # beside the arcs that it reads
-_STEPS_PER_CALL = 4_000_000  # between two looks at the clock
-_STAGES = 100  # the fewest changes of temperature
-_PASSES_PER_REGROUPING = 12  # in steps, so that regrouping takes a fixed share of the time
+_STEPS_PER_MOVE = 12  # A move counts as so many, beside the arcs that it reads.
+_STEPS_PER_CALL = 4_000_000  # The clock is looked at after so many.
+_STAGES = 100  # The temperature changes at least this often.
+_PASSES_PER_REGROUPING = 12  # This keeps regrouping to a fixed share of the time.
 _MOST_REST = 12
 _STATUS = np.dtype(
     [
-        ("split_reach", np.int64),  # the largest split-off piece that an eviction looks for
+        ("split_reach", np.int64),  # An eviction looks for split-off pieces up to this size.
         ("count", np.int64),
         ("cost", np.float64),
-        ("price", np.float64),  # of a unit of cost, in pairs
+        ("price", np.float64),  # A unit of cost is worth so many pairs.
         ("best_count", np.int64),
         ("best_energy", np.float64),
         ("moves", np.int64),
         ("steps", np.int64),
-        ("next_regrouping", np.int64),  # in steps, as is the next
+        ("next_regrouping", np.int64),  # This and the next are counted in steps.
         ("next_record", np.int64),
     ]
 )
 
 
 class BorderWalk(NamedTuple):
-    costs: np.ndarray  # above 0, and infinite for a protected node
+    costs: np.ndarray  # Each node's is above 0, and a protected node's is infinite.
     members: np.ndarray
     best: np.ndarray
-    rest: np.ndarray  # per node: turns that it sits out, after a hopeless move
-    around: np.ndarray  # the labels next to the returning node
-    blocking: np.ndarray  # per label: the cost of that node's neighbours in it
-    touching: np.ndarray  # and their size
+    rest: np.ndarray  # After a hopeless move, a node sits out so many turns.
+    around: np.ndarray  # It lists the labels next to the returning node.
+    blocking: np.ndarray  # Each label has the cost of that node's neighbours in it,
+    touching: np.ndarray  # and their size.
     random_state: np.ndarray
     status: np.ndarray
 

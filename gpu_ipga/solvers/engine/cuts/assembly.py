@@ -33,28 +33,28 @@ from gpu_ipga.support.compiled import jit, jit_inner
 class TradeParams(NamedTuple):
     """A named tuple, so that Numba compiles its fields in as constants."""
 
-    further_cut_rate: float = 0.3  # of moves that add one more cut, again and again
-    insisting_rate: float = 0.5  # of moves whose new nodes are the last to be restored
-    insistence: float = 1e6  # the factor on what restoring such a node loses
-    noise: float = 1.0  # the greatest random share that is added to a loss
-    most_compared: int = 256  # removed nodes from which one is picked to be restored
-    cooling_ratio: float = 20  # of the first temperature to the last
-    steps_per_call: int = 3_000_000  # between two looks at the clock
+    further_cut_rate: float = 0.3  # With this chance a move adds one more cut, again and again.
+    insisting_rate: float = 0.5  # In this share of the moves, the new nodes are restored last.
+    insistence: float = 1e6  # This multiplies what restoring such a node loses.
+    noise: float = 1.0  # A loss grows by a random share of up to this.
+    most_compared: int = 256  # The node to restore is picked from up to so many.
+    cooling_ratio: float = 20  # The first temperature is this many times the last.
+    steps_per_call: int = 3_000_000  # The clock is looked at after so many.
 
 
 TRADE = TradeParams()
-_BUCKETS = 1021  # for the hashes of the pieces that a node touches
+_BUCKETS = 1021  # The pieces that a node touches are hashed into one of so many.
 
 
 class Annealing(NamedTuple):
     moves: int
     squarings: int
-    temperature: float  # the first, as a share of the mean loss per removed node
+    temperature: float  # It starts at this share of the mean loss per removed node.
 
 
 class Assembled(NamedTuple):
-    best: np.ndarray  # by the largest piece
-    smoothest: np.ndarray  # by the norm
+    best: np.ndarray  # This set has the smallest largest piece,
+    smoothest: np.ndarray  # and this one the least norm.
     steps: int
 
 
@@ -211,7 +211,7 @@ def _least_loss(
     offset = below(quotient.random_state, count - compared + 1)
     for k in range(compared):
         node = members[offset + k]
-        status.steps += 1 + quotient.first[node + 1] - quotient.first[node]  # also a new mark
+        status.steps += 1 + quotient.first[node + 1] - quotient.first[node]  # This also makes a new mark.
         merged, apart, signature = quotient.mass[node], 0.0, np.int64(0)
         for arc in range(quotient.first[node], quotient.first[node + 1]):
             if not quotient.removed[quotient.neighbours[arc]]:

@@ -19,29 +19,29 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 UNCUTTABLE = 2**30
 _UNREACHED = _NONE = -1
-_STEPS_PER_CALL = 3_000_000  # between two looks at the clock
-_MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18  # that one sweep records
+_STEPS_PER_CALL = 3_000_000  # The clock is looked at after so many.
+_MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18  # One sweep records no more than these.
 # A sweep ends when even a bisection would cut off this many times less per weight than its best.
 _HOPELESS = 2
 
 _SIDE = np.dtype(
     [
-        ("closed", np.int64),  # places in the queue: no residual arc leaves the states before it,
+        ("closed", np.int64),  # No residual arc leaves the states before this place in the queue,
         ("terminals", np.int64),  # those before this one are terminals,
-        ("head", np.int64),  # and those before this one have been expanded
+        ("head", np.int64),  # and those before this one have been expanded.
         ("tail", np.int64),
-        ("size", np.int64),  # of the nodes whose far end is reached
+        ("size", np.int64),  # This is the size of the nodes whose far end is reached.
         ("terminal_size", np.int64),
-        ("blocked", np.int64),  # entries of `frontier`
+        ("blocked", np.int64),  # So many entries of `frontier` are in use.
         ("closed_blocked", np.int64),
     ]
 )
 _STATUS = np.dtype(
     [
         ("flow", np.int64),
-        ("limit", np.int64),  # of the flow
-        ("augmenting", np.int64),  # the side that looks for paths, or _NONE at a maximum flow
-        ("size", np.int64),  # of the whole graph
+        ("limit", np.int64),  # The flow may not pass this.
+        ("augmenting", np.int64),  # This side looks for paths. It is _NONE at a maximum flow.
+        ("size", np.int64),  # This is the size of the whole graph.
         ("cuts", np.int64),
         ("steps", np.int64),
     ]
@@ -59,7 +59,7 @@ class Terminals(NamedTuple):
 class Cut(NamedTuple):
     nodes: np.ndarray
     weight: int
-    cut_off: int  # the size of its smaller side
+    cut_off: int  # This is the size of its smaller side.
 
 
 class _Flow(NamedTuple):
@@ -68,16 +68,16 @@ class _Flow(NamedTuple):
     mass: np.ndarray
     capacity: np.ndarray
     height: np.ndarray
-    through: np.ndarray  # per node
-    arriving: np.ndarray  # per side and arc: what the arc's head sends to its tail
-    parent: np.ndarray  # per side and state; a terminal is its own
+    through: np.ndarray  # So much flow passes through each node.
+    arriving: np.ndarray  # For each side and arc, the arc's head sends this to its tail.
+    parent: np.ndarray  # Each side reached each state from this one. A terminal is its own.
     queue: np.ndarray
-    frontier: np.ndarray  # per side: saturated nodes whose near end it has reached
-    stuck: np.ndarray  # per side and node: piercing it would pass the limit
+    frontier: np.ndarray  # Each side lists the saturated nodes whose near end it has reached.
+    stuck: np.ndarray  # For each side and node, this says if piercing it would pass the limit.
     sides: np.ndarray
     status: np.ndarray
     cut_nodes: np.ndarray
-    cuts: np.ndarray  # per cut: its end in `cut_nodes`, its weight, and what it cuts off
+    cuts: np.ndarray  # Each cut has its end in `cut_nodes`, its weight, and what it cuts off.
 
 
 def sweep(
@@ -249,7 +249,7 @@ def _augment(flow: _Flow, side: int, end: np.int64) -> bool:
         node, before = state >> 1, np.int64(parent[state]) >> 1
         if node == before:
             flow.through[node] += amount if state & 1 else -amount
-        elif state & 1:  # against the flow from `node` to `before`
+        elif state & 1:  # This step goes against the flow from `node` to `before`.
             flow.arriving[side, _arc(flow, before, node)] -= amount
             flow.arriving[1 - side, _arc(flow, node, before)] -= amount
         else:

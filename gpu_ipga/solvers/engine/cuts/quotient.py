@@ -22,14 +22,14 @@ _MOST_UNITS = 1e9  # Its 32nd power is still a float.
 CURRENT, TRIAL, SMOOTHEST, BEST = range(4)
 STATUS = np.dtype(
     [
-        ("fewest", np.int64),  # the limits
+        ("fewest", np.int64),  # The first three are the limits.
         ("most", np.int64),
         ("cost_limit", np.float64),
         ("per_node", np.float64),  # R per node of the largest piece, or per pair
         ("by_pairs", np.int64),
-        ("squarings", np.int64),  # the p of the norm is 2 to this power
-        ("unit", np.float64),  # sizes are divided by this, so that their powers stay in range
-        ("slope", np.float64),  # of the energy in the sum of the powers
+        ("squarings", np.int64),  # The p of the norm is 2 to this power.
+        ("unit", np.float64),  # Sizes are divided by this, so that their powers stay in range.
+        ("slope", np.float64),  # The energy rises this fast with the sum of the powers.
         ("temperature", np.float64),
         ("cooling", np.float64),
         ("moves", np.int64),
@@ -45,20 +45,20 @@ class Quotient(NamedTuple):
     neighbours: np.ndarray
     mass: np.ndarray
     costs: np.ndarray
-    worth: np.ndarray  # in R, from links
-    padding: np.ndarray  # the least cost of each number of nodes
+    worth: np.ndarray  # Each candidate's links are worth this in R.
+    padding: np.ndarray  # Each number of nodes costs at least this.
     cut_first: np.ndarray
     cut_nodes: np.ndarray
-    sets: np.ndarray  # a row each for the current set, the trial and the two best
+    sets: np.ndarray  # The current set, the trial and the two best have a row each.
     counts: np.ndarray
     energies: np.ndarray
-    removed: np.ndarray  # from here on, of the trial
-    parent: np.ndarray  # union-find
+    removed: np.ndarray  # From here on, the arrays are those of the trial.
+    parent: np.ndarray  # This and the next are a union-find of the pieces.
     size: np.ndarray
     marks: np.ndarray
-    loss: np.ndarray  # per compared node, as is the next
+    loss: np.ndarray  # This and the next have an entry per compared node.
     bucket: np.ndarray
-    freed: np.ndarray  # per bucket
+    freed: np.ndarray  # The nodes in each bucket free this much of the limits together.
     random_state: np.ndarray
     status: np.ndarray
 

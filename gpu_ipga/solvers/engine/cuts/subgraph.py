@@ -14,8 +14,8 @@ _UNSEEN = -2
 class Pieces(NamedTuple):
     """Connected components. Each is a run of `order`, breadth first, which keeps memory local."""
 
-    label: np.ndarray  # per node: its piece, or REMOVED
-    sizes: np.ndarray  # sums of `mass`
+    label: np.ndarray  # Each node has the number of its piece, or REMOVED.
+    sizes: np.ndarray  # Each piece has the sum of its nodes' `mass`.
     order: np.ndarray
     starts: np.ndarray
 
@@ -26,8 +26,8 @@ class Pieces(NamedTuple):
 class Subgraph(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
-    nodes: np.ndarray  # their numbers in the network
-    mass: np.ndarray  # what each adds to the size of a piece
+    nodes: np.ndarray  # Each node has its number in the whole network.
+    mass: np.ndarray  # Each node adds this to the size of its piece.
 
     @staticmethod
     def whole(model: Model) -> "Subgraph":
