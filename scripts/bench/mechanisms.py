@@ -103,10 +103,6 @@ def _unsorted(nodes: np.ndarray, attempt: Attempt) -> orders.Order:
     return orders.Order.of(attempt.instance, nodes)
 
 
-def _merely_grown(attacker: Any, nodes: np.ndarray) -> np.ndarray:
-    return attacker._grown(nodes[attacker._instance.removable[nodes]])  # noqa: SLF001
-
-
 def _by_degree(task: str, kind: str, size: int, L: int | None, rho: float, effort: float) -> Case:
     return Case(task, kind, size, {"gamma": 1, "L": L, "rho": rho}, effort)
 
@@ -119,7 +115,7 @@ LAYERED = [
 ]
 CHAINS = [
     Case("solve", "goh", 1500, {"gamma": 1, "L": None, "rho": 0.12, "links": ["O>P>D>A"]}, 0.02),
-    Case("solve", "er", 900, {"gamma": 1, "L": None, "rho": 0.1, "alpha": 1}, 0.02),
+    Case("solve", "ba", 1500, {"gamma": 1, "L": None, "rho": 0.12, "links": ["O>P>D>A"]}, 0.02),
 ]
 TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.045, 25 / n) for n in (150, 225, 300)]
 VARIED = [_by_degree("solve", kind, 150, 18, 0.1, 0.3) for kind in ("goh", "ba", "er")]
@@ -174,18 +170,6 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
         RANKINGS,
     ),
     "rank: largest first": (_patched("ranking.orders._measured", _unsorted), RANKINGS),
-    "protect: substitution": (
-        _patched("protection.attacker.Attacker._substituted", _merely_grown),
-        PROTECTIONS,
-    ),
-    "protect: trimming": (
-        _patched("protection.attacker.trim", lambda _, n, __: n[:0]),
-        PROTECTIONS,
-    ),
-    "protect: neighbours": (
-        _patched("protection.search.ProtectionSearch._add_neighbours", lambda *_: None),
-        PROTECTIONS,
-    ),
     "protect: tabu search": (
         _patched("protection.hitting.HITTING", replace(HITTING, swaps=0)),
         PROTECTIONS,

@@ -10,11 +10,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import pytest
-from gpu_ipga.solvers.rehearsals import REHEARSALS
 
 from gpu_ipga.cli.tasks.declaration import SEARCH_KEYS, Column, Key, Task, whole_number
 from gpu_ipga.cli.tasks.table import TASKS
 from gpu_ipga.results.file_sets import FileSet
+from gpu_ipga.solvers.rehearsals import REHEARSALS
 
 USUAL = "damage cost nodes largest_component links area proven_optimal seconds stopped folder error"
 

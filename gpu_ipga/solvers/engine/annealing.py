@@ -45,7 +45,7 @@ class MoveParams(NamedTuple):
     restore_rate: float = 0.85  # Up to this share they swap, and the rest only remove a node.
     adjacent_rate: float = 0.4  # This share of removals takes a neighbour of a removed node.
     adjacent_or_hub_rate: float = 0.7  # Up to this share they go by degree, and the rest evenly.
-    largest_host_rate: float = 0.5  # This share of returning nodes joins the largest cluster near it.
+    largest_host_rate: float = 0.5  # This share of returning nodes joins its largest neighbour.
     any_host_rate: float = 0.95  # Up to this share they join any, and the rest start a new one.
     forced_merge_rate: float = 0.3  # This share of them merges clusters even past the cap.
     easy_merge: int = 16  # A cluster of this size is cheap to relabel.

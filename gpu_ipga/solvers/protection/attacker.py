@@ -21,8 +21,8 @@ from gpu_ipga.solvers.protection.parameters import ATTACK, TIE
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import MemeticOptions
-from gpu_ipga.solvers.shared.restoring import drop_idle, savings, trim
-from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside, conform, survivors, top_hubs
+from gpu_ipga.solvers.shared.restoring import drop_idle, savings
+from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside, conform, top_hubs
 
 
 class _Probing(Rounds[Operator]):
@@ -41,8 +41,7 @@ class _Probing(Rounds[Operator]):
 
     def play(self, operator: Operator) -> None:
         attacker, instance = self._attacker, self.pool.instance
-        others = attacker.substitutes(self.pace.attempts - 1)
-        parents = [attacker.plan.reply, *(nodes[instance.removable[nodes]] for nodes in others)]
+        parents = [attacker.plan.reply, *attacker.remnants(self.pace.attempts - 1)]
         tasks = [partial(operator.child, Limits.of(instance), Individual(each)) for each in parents]
         for child in self.attempt(tasks, self.moves):
             attacker.offer(child.nodes)
@@ -149,41 +148,28 @@ class Attacker:
         if not len(self.pool):
             self.offer(self._grown(top_hubs(self._instance, self._limits, 0)))
             return Scrutiny.MENDED
-        for nodes in self.substitutes():
+        for nodes in self.remnants():
             if not self.is_over():
-                self.offer(self._substituted(nodes))
+                self.offer(self._grown(nodes))
         if not self.is_over():
             self._reuse(0)
             self.plan.seen = len(self.pool)
         return Scrutiny.MENDED
 
-    def substitutes(self, count: int = ATTACK.substituted) -> list[np.ndarray]:
-        """Known attacks to start from. The likeliest are strong, and lose few nodes to the plan."""
-        pool = self.pool
+    def remnants(self, count: int = ATTACK.mended) -> list[np.ndarray]:
+        """What the plan leaves of known attacks. The likeliest are strong, and lose few nodes."""
+        pool, removable = self.pool, self._instance.removable
         if not len(pool):
             return []
-        lost, _ = pool.against(self._instance.removable, 0)
+        lost, _ = pool.against(removable, 0)
         aim = self._level if self._level < math.inf else self.plan.damage
         keys = 3.0**lost * self.rng.standard_exponential(len(lost))
         order = np.lexsort((keys, np.maximum(aim - pool.damages, 0)))
-        return [pool.nodes_of(attack) for attack in order[:count]]
-
-    def _substituted(self, nodes: np.ndarray) -> np.ndarray:
-        """Each protected node gives way to the best other one, while the rest of its cut stands."""
-        instance, nodes, attempt = self._instance, nodes.copy(), self._attempt
-        for place in np.flatnonzero(~instance.removable[nodes])[: ATTACK.most_passes]:
-            if self._control.expired():
-                break
-            attempt.price(others := np.delete(nodes, place))
-            self._count(1, instance.size)
-            fits = instance.costs <= instance.cost_limit - instance.costs[others].sum()
-            if (is_open := survivors(instance, others) & instance.removable & fits).any():
-                nodes[place] = np.where(is_open, attempt.pricer.damage, -1).argmax()
-        return self._grown(nodes[instance.removable[nodes]])
+        return [nodes[removable[nodes]] for nodes in map(pool.nodes_of, order[:count])]
 
     def _grown(self, nodes: np.ndarray) -> np.ndarray:
         """A set within the limits, with any room used up."""
-        passes = min(max(self._limits.most - len(nodes), 0), ATTACK.most_passes // 4)
+        passes = min(max(self._limits.most - len(nodes), 0), ATTACK.most_passes)
         self._count(passes, passes * self._instance.size)
         return grow(self._attempt, self._limits, nodes, passes, int(self.rng.integers(2)))
 
@@ -196,7 +182,7 @@ class Attacker:
 
     def _search(self) -> Scrutiny:
         search = MemeticSearch(self._searches, self._limits, ATTACK.population, [self._new_seed()])
-        starts = [self._substituted(nodes) for nodes in self.substitutes()]
+        starts = [self._grown(nodes) for nodes in self.remnants()]
         search.add_sets(self._scorer, [self._reply_within_limits(), *starts])
         self._spend(search, ATTACK.search_effort * default_moves(self._instance))
         self.offer(search.population.best.nodes)
@@ -232,26 +218,16 @@ class Attacker:
     def offer(self, nodes: np.ndarray) -> None:
         """Take a set within the limits as the plan's reply, if it is the best so far."""
         instance, plan = self._instance, self.plan
-        damage = self._damage(nodes)
+        self._count(1, 1)
+        damage = self._attempt.price(nodes)
         if damage <= plan.damage + TIE / 2:
             return
         plan.damage, plan.reply = damage, nodes.astype(np.int32)
         core = drop_idle(instance, nodes)
-        worth = self._keep(core if self._can_be_filled(core) else nodes, damage)
-        # A shorter attack that still reaches the level rules out more plans.
-        if worth is not None and damage - worth.min() > self._level and len(worth) == len(core):
-            core = trim(instance, core[np.argsort(worth, kind="stable")], damage - self._level)
-            if len(core) and self._can_be_filled(core):
-                self._keep(core, self._damage(core))
-
-    def _keep(self, nodes: np.ndarray, damage: float) -> np.ndarray | None:
-        """Returns the nodes' savings, unless the attack is known."""
-        if nodes in self.pool:
-            return None
-        worth = savings(self._instance, nodes)
-        self._count(4, len(nodes))
-        self.pool.add(nodes.astype(np.int32), worth, damage)
-        return worth
+        attack = core if self._can_be_filled(core) else nodes
+        if attack not in self.pool:
+            self._count(4, len(attack))
+            self.pool.add(attack.astype(np.int32), savings(instance, attack), damage)
 
     def _can_be_filled(self, core: np.ndarray) -> bool:
         """Whether cheap nodes make it up to an exact count, whichever k of them are protected."""
@@ -262,10 +238,6 @@ class Attacker:
         padding = cheapest_outside(instance, core)[self._k : self._k + missing]
         cost = instance.costs[core].sum() + instance.costs[padding].sum()
         return len(padding) == missing and cost <= instance.cost_limit
-
-    def _damage(self, nodes: np.ndarray) -> float:
-        self._count(1, 1)
-        return self._attempt.price(nodes)
 
     def _count(self, passes: float, evaluations: int) -> None:
         self.work += passes * (self._work_per_pass + ATTACK.work_per_call)

@@ -16,7 +16,7 @@ class DefenceParams:
     least_margin: float = 0.002  # Below this, any gain will do.
     margin_cut: float = 4  # The margin is divided by this when no such plan turns up,
     patience: int = 80  # or when this many in a row are refuted.
-    audit_time_share: float = 0.15  # The attack on the unprotected network gets this share of a limit.
+    audit_time_share: float = 0.15  # Attacking the unprotected network gets this share of a limit.
     audits_reserved: float = 2.5  # Time is kept for this many such attacks,
     reserved_share: tuple[float, float] = (0.1, 0.45)  # within these shares of the limit.
 
@@ -25,8 +25,8 @@ class DefenceParams:
 class AttackParams:
     priced: int = 128  # So many known attacks are priced against a plan, in one batch.
     regrown: int = 2  # The best few of those get new nodes for the protected ones.
-    substituted: int = 5  # In so many known attacks, each protected node is swapped for another.
-    most_passes: int = 24  # Mending one attack takes up to so many pricing passes.
+    mended: int = 5  # So many likely attacks get them too, when a plan is first attacked.
+    most_passes: int = 6  # Mending one attack takes up to so many pricing passes.
     probe_rounds: int = 4
     probes_per_round: int = 2  # This is fixed, so that the number of threads changes nothing.
     probe_moves_per_node: int = 8
@@ -44,7 +44,7 @@ class AttackParams:
 class HittingParams:
     swaps: int = 250  # The tabu search gives up after so many.
     tenure: int = 3  # A dropped node may not return for so many swaps.
-    nodes_per_attack: int = 16  # A swap may bring in one of so many nodes with the greatest savings.
+    nodes_per_attack: int = 16  # A swap brings in one of so many nodes that save the most.
     branches: int = 60_000  # The exhaustive search gives up after so many.
     operations_per_move: float = 1.0  # This holds for bit sets of up to `bits_per_operation`.
     bits_per_operation: int = 4000

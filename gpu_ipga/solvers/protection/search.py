@@ -129,17 +129,7 @@ class ProtectionSearch:
         seconds = control.elapsed() + share * (control.remaining() - self._reserved)
         wanted = Scrutiny.SEARCHED if size == k else Scrutiny.PROBED
         self._turn, self._start = _Turn(work, seconds, wanted), []
-        self._add_neighbours(size)
         return False
-
-    def _add_neighbours(self, size: int) -> None:
-        """The best smaller plan with a node more, and the best larger one with a node less."""
-        smaller, larger = self.best(size - 1), self.best(min(size + 1, self._k))
-        for node in self._by_saving(smaller)[:1]:
-            self._candidate((*smaller.nodes, node))
-        if size < len(larger.nodes) <= DEFENCE.most_searched_rows:
-            for node in larger.nodes:
-                self._candidate(set(larger.nodes) - {node})
 
     def _improve(self, size: int) -> bool:
         """Propose one plan that would beat the best by the margin, and try to refute it."""

@@ -211,7 +211,8 @@ def _least_loss(
     offset = below(quotient.random_state, count - compared + 1)
     for k in range(compared):
         node = members[offset + k]
-        status.steps += 1 + quotient.first[node + 1] - quotient.first[node]  # This also makes a new mark.
+        # Counting the steps also makes a new mark.
+        status.steps += 1 + quotient.first[node + 1] - quotient.first[node]
         merged, apart, signature = quotient.mass[node], 0.0, np.int64(0)
         for arc in range(quotient.first[node], quotient.first[node + 1]):
             if not quotient.removed[quotient.neighbours[arc]]:
