@@ -131,10 +131,14 @@ def test_a_dismantling_tells_of_the_few_hubs_that_do_the_same():
 
 
 def test_an_order_tells_of_the_hubs_that_its_costs_put_late():
-    club = nx.karate_club_graph()
-    ranking = gpu_ipga.rank(Problem(club))
-    assert f"gives R = {oracle.damage(club, ranking.order[:1], 0):.4f}, but" in ranking.remarks()[0]
-    assert claimed(ranking.summary()) == ([0], pytest.approx(7 / 34, abs=1e-4))
+    novel = nx.convert_node_labels_to_integers(nx.les_miserables_graph())
+    ranking = gpu_ipga.rank(Problem(novel))
+    own = oracle.damage(novel, ranking.order[:3], 0)
+    assert f"gives R = {own:.4f}, but" in ranking.remarks()[0]
+    nodes, damage = claimed(ranking.summary())
+    assert damage == pytest.approx(oracle.damage(novel, nodes, 0), abs=1e-4)
+    assert len(nodes) == 3
+    assert damage > own + 0.1
 
 
 def test_ten_nodes_leave_routes_that_fewer_can_break():

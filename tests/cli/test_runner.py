@@ -104,7 +104,7 @@ def test_every_long_task_goes_on_after_an_interrupt(command, monkeypatch, task):
             signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr(
-        "gpu_ipga.cli.display.search_progress", lambda *_: nullcontext(interrupt_once)
+        "gpu_ipga.cli.display.progress_bar", lambda *_: nullcontext(interrupt_once)
     )
     code, out, _ = command(*job)
     assert (code, "To go on" in out) == (130, True)
