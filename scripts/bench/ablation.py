@@ -29,9 +29,8 @@ def compare(seeds: int, names: list[str] | None) -> None:
         for name in names or MECHANISMS:
             rises, errors, cases = [], [], MECHANISMS[name][1]
             for case in cases:
-                if (
-                    str(case) not in known
-                ):  # These runs serve many mechanisms, so they get more seeds.
+                # These runs serve many mechanisms, so they get more seeds.
+                if str(case) not in known:
                     known[str(case)] = log_losses(None, case, 2 * seeds)
                 both = log_losses(name, case, seeds), known[str(case)]
                 rises.append(both[0].mean() - both[1].mean())

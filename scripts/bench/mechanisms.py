@@ -20,8 +20,10 @@ from gpu_ipga.solvers.engine.operators import OPERATORS
 from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.protection.parameters import HITTING
 from gpu_ipga.solvers.ranking import orders
+from gpu_ipga.solvers.shared.sets import Limits
 
 Switch = Callable[[], AbstractContextManager[Any]]
+_AIMS = {"dismantle": "largest", "protect": "k", "front": "size"}
 
 
 @cache
@@ -56,11 +58,12 @@ class Case(NamedTuple):
     size: int
     limits: dict[str, Any]
     effort: float
-    aim: int = 0  # This is the largest size of a dismantling, or the k of a protection.
+    aim: int = 0  # This is a dismantling's largest size, a protection's k, or one L of a front.
 
     def __str__(self) -> str:
         limits = " ".join(f"{key}={value}" for key, value in self.limits.items())
-        return f"{self.task}, {self.kind} {self.size:,} {limits}".strip()
+        aim = f"{_AIMS[self.task]}={self.aim}" if self.aim else ""
+        return " ".join(f"{self.task}, {self.kind} {self.size:,} {limits} {aim}".split())
 
     def loss(self, seed: int) -> float:
         """The figure that the task makes small. For a set it is 1 − R."""
@@ -76,7 +79,10 @@ class Case(NamedTuple):
         if self.task == "protect":
             plan = gpu_ipga.protect(problem, self.aim, **work).protected
             return gpu_ipga.solve(problem.replace(protected=plan), "memetic", 99, threads=1).damage
-        points = gpu_ipga.find_front(problem, **work).points
+        front = gpu_ipga.find_front(problem, **work)
+        if self.aim:
+            return 1 - front.by_size[self.aim].damage
+        points = front.points
         costs = np.union1d(np.geomspace(0.02, 1, 20), np.linspace(0.03, 0.97, 20)) * problem.budget
         return 1 - float(np.mean([max(p.damage for p in points if p.cost <= c) for c in costs]))
 
@@ -94,8 +100,8 @@ def _without_way(name: str) -> Switch:
     return partial(mock.patch.dict, dismantling.UNDER_CAP, others, clear=True)
 
 
-def _greedy_in_place_of(construction: str) -> Switch:
-    return _patched(f"engine.construction.{construction}", lambda *given: greedy(*given[-2:]))
+def _greedy(_: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.ndarray:
+    return greedy(attempt, limits)
 
 
 def _unsorted(nodes: np.ndarray, attempt: Attempt) -> orders.Order:
@@ -113,11 +119,7 @@ LAYERED = [
     _by_degree("solve", "ba", 900, None, 0.18, 0.03),
     _by_degree("solve", "er", 900, None, 0.1, 0.03),
 ]
-CHAINS = [
-    Case("solve", "goh", 1500, {"gamma": 1, "L": None, "rho": 0.12, "links": ["O>P>D>A"]}, 0.02),
-    Case("solve", "ba", 1500, {"gamma": 1, "L": None, "rho": 0.12, "links": ["O>P>D>A"]}, 0.02),
-]
-TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.045, 25 / n) for n in (150, 225, 300)]
+TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.045, 1.2 / n) for n in (150, 225, 300)]
 VARIED = [_by_degree("solve", kind, 150, 18, 0.1, 0.3) for kind in ("goh", "ba", "er")]
 LARGEST = [
     Case("solve", "roads", 2000, {"L": 40}, 0.04),
@@ -133,13 +135,15 @@ FRONTS = [
     Case("front", "roads", 800, {"L": None, "rho": 0.1}, 0.015),
     Case("front", "districts", 600, {"L": None, "rho": 0.05}, 0.015),
 ]
+NESTED = [Case("front", "districts", 1300, {"gamma": 1, "L": None}, 0.01, aim=12)]
 DISMANTLINGS = [
-    Case("dismantle", "roads", 3000, {}, 0.04, aim=400),
-    Case("dismantle", "roads", 20_000, {}, 0.03, aim=600),
-    Case("dismantle", "random", 6000, {}, 0.03, aim=60),
+    Case("dismantle", "roads", 20_000, {}, 0.02, aim=8000),
+    Case("dismantle", "roads", 20_000, {}, 0.01, aim=600),
+    Case("dismantle", "random", 6000, {}, 0.01, aim=60),
 ]
 RANKINGS = [
     Case("rank", "roads", 1000, {}, 0.25),
+    Case("rank", "districts", 600, {}, 0.1),
     Case("rank", "roads", 20_000, {}, 0.015),
     Case("rank", "hubs", 1000, {"gamma": 1}, 0.15),
 ]
@@ -149,14 +153,13 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "cuts": (_without_operator("cuts"), LARGEST),
     "borders": (_without_operator("borders"), LARGEST),
     "borders by pairs": (_without_operator("borders by pairs"), PAIRS),
-    "layer cuts": (_greedy_in_place_of("_layer_cut"), LAYERED),
-    "link cuts": (_greedy_in_place_of("_link_cut"), CHAINS),
+    "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "crowding": (_patched("engine.population._CROWDING", 0.999), VARIED),
     "stock of cuts": (_patched("engine.stock.CUTS", replace(CUTS, sampled=0)), FRONTS[1:]),
     "front: budgets": (_patched("memetic.search.MemeticSearch.best_value", lambda _: None), FRONTS),
     "front: filling": (_patched("pareto.search._Filling.best_value", lambda _: None), FRONTS),
-    "front: shrinking": (_patched("pareto.search._SHRINK_RATE", 0), FRONTS),
+    "front: shrinking": (_patched("pareto.search._SHRINK_RATE", 0), NESTED),
     "front: subsets": (_patched("pareto.search._SUBSETS", 0), FRONTS),
     "dismantle: forests": (_without_way("_by_forest"), DISMANTLINGS),
     "dismantle: cuts": (_without_way("_by_cuts"), DISMANTLINGS),

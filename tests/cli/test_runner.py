@@ -103,9 +103,7 @@ def test_every_long_task_goes_on_after_an_interrupt(command, monkeypatch, task):
             sent.append(signal.SIGINT)
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(
-        "gpu_ipga.cli.display.progress_bar", lambda *_: nullcontext(interrupt_once)
-    )
+    monkeypatch.setattr("gpu_ipga.cli.display.progress_bar", lambda *_: nullcontext(interrupt_once))
     code, out, _ = command(*job)
     assert (code, "To go on" in out) == (130, True)
     assert "other settings (seed)" in command(*job, "seed=1", "net.seed=0")[2]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations, pairwise
+from itertools import combinations
 
 import numpy as np
 
@@ -28,14 +28,10 @@ _GAPS = range(3)  # These lie between O and P, P and D, and D and A.
 
 def constructions(instance: Instance) -> list[Construction]:
     """Each draws its own parameters, so it gives another set when it is called again."""
-    model, covers = instance.model, list[Construction]()
-    if model.own_chains:
-        steps = dict.fromkeys(step for chain in model.own_chains for step in pairwise(chain))
-        covers += [partial(_link_cut, *step) for step in steps if step[0] != step[1]]
-    elif model.has_links:
-        covers += [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
-        covers += [partial(_link_cut, gap, gap + 1) for gap in _GAPS]
-    return [greedy, *covers]
+    if instance.model.own_chains or not instance.model.has_links:
+        return [greedy]
+    cuts = [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
+    return [greedy, *cuts]
 
 
 def greedy(attempt: Attempt, limits: Limits, start: np.ndarray = NO_NODES) -> np.ndarray:
@@ -67,28 +63,15 @@ def grow(
 
 
 def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.ndarray:
-    """A cover of the edges between some neighbouring layers ends all links, and splits."""
-    types, (tails, heads) = attempt.instance.network.types, attempt.instance.network.edges()
+    """A cover of the edges between some neighbouring layers ends all links, and splits.
+
+    What it leaves of the limits is spent. Of a cover that is far too dear, the best part is kept.
+    """
+    instance, rng = attempt.instance, attempt.rng
+    types, (tails, heads) = instance.network.types, instance.network.edges()
     crossing = np.isin(types[tails], gaps) & (types[heads] == types[tails] + 1)
     odd = types[tails] % 2 == 1
-    left, right = np.where(odd, heads, tails), np.where(odd, tails, heads)
-    return _fitted_cover(attempt, limits, left[crossing], right[crossing])
-
-
-def _link_cut(earlier: int, later: int, attempt: Attempt, limits: Limits) -> np.ndarray:
-    """A cover of only those edges between two types whose ends both lie on links."""
-    types, tails, heads, _ = attempt.instance.model.arcs()
-    attempt.price(NO_NODES)
-    used = attempt.pricer.through > 0
-    crossing = (types[tails] == earlier) & (types[heads] == later) & used[tails] & used[heads]
-    return _fitted_cover(attempt, limits, tails[crossing], heads[crossing])
-
-
-def _fitted_cover(
-    attempt: Attempt, limits: Limits, left: np.ndarray, right: np.ndarray
-) -> np.ndarray:
-    """Spend what a cover leaves over. Of a cover that is far too dear, keep the best part."""
-    instance, rng = attempt.instance, attempt.rng
+    left, right = np.where(odd, heads, tails)[crossing], np.where(odd, tails, heads)[crossing]
     weights = blended_weights(instance, limits, rng)
     cut = lightest_cover(left, right, weights, instance.removable, rng)
     spent = instance.costs[cut].sum()
