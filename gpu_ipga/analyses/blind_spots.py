@@ -29,6 +29,7 @@ _MOST_NODES_FOR_A_QUICK_IPGA = 2000
 _NOTICEABLE = 1e-9  # in R
 _MOST_NAMES = 10
 _IN_PYTHON = "(Problem.plain in Python)"
+_NO_COSTS = f"assume=plain {_IN_PYTHON} invents no costs."
 
 
 class _Found(NamedTuple):
@@ -102,7 +103,7 @@ class BlindSpots:
         return (
             f"The default costs hide a smaller set: this answer has {len(result.removed):,} nodes, "
             f"but losing {_named(problem, nodes)} also reaches the target, with R = "
-            f"{_scored(evaluator, nodes).damage:.4f}. assume=plain {_IN_PYTHON} invents no costs.",
+            f"{scorer_of(evaluator).damage(nodes):.4f}. {_NO_COSTS}",
         )
 
     def of_order(self, problem: Problem, threads: int, order: np.ndarray) -> tuple[str, ...]:
@@ -110,7 +111,8 @@ class BlindSpots:
         if not _has_default_costs(problem) or not len(order):
             return ()
         evaluator = Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", threads)
-        first = _scored(evaluator, order[: plain_count(len(problem.nodes))])
+        nodes = order[: plain_count(len(problem.nodes))]
+        first = _Found(nodes, scorer_of(evaluator).damage(nodes))
         plain = problem.replace(assume=PLAIN, L=len(first.nodes), at_most=True, rho=1)
         found = self._search(evaluator, plain, self._own_control())
         is_dearer = problem.costs[found.nodes].sum() > problem.costs[first.nodes].sum()
@@ -119,8 +121,7 @@ class BlindSpots:
         return (
             f"The default costs favour cheap nodes: losing "
             f"{the_first(len(first.nodes), 'node')} of this order gives R = {first.damage:.4f}, "
-            f"but losing {_named(problem, found.nodes)} gives R = {found.damage:.4f}. assume=plain "
-            f"{_IN_PYTHON} invents no costs.",
+            f"but losing {_named(problem, found.nodes)} gives R = {found.damage:.4f}. {_NO_COSTS}",
         )
 
     def _beyond_budget(
@@ -229,10 +230,6 @@ def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
         f"{'add' if len(idle) > 1 else 'adds'} nothing to R. at_most=true makes L a limit, as "
         "assume=plain does."
     )
-
-
-def _scored(evaluator: Evaluator, nodes: np.ndarray) -> _Found:
-    return _Found(nodes, scorer_of(evaluator).damage(nodes))
 
 
 def _named(problem: Problem, nodes: np.ndarray) -> str:

@@ -99,7 +99,8 @@ class Comparison(Answer):
 
     def _write(self, folder: Path) -> None:
         runs = list(map(vars, self.runs))
-        leaders = sorted(self._leaders().values(), key=lambda run: -run.damage)
+        leaders = [max(own, key=lambda run: run.damage) for own in self._by_solver().values()]
+        leaders.sort(key=lambda run: -run.damage)
         stored = {
             "solvers": list(map(vars, leaders)),
             "standings": list(map(asdict, self.standings.values())),
@@ -125,10 +126,6 @@ class Comparison(Answer):
         for run in self.runs:
             groups.setdefault(run.solver, []).append(run)
         return groups
-
-    def _leaders(self) -> dict[str, Run]:
-        groups = self._by_solver().items()
-        return {solver: max(runs, key=lambda run: run.damage) for solver, runs in groups}
 
     def _finding(self) -> str:
         standings = list(self.standings.values())

@@ -60,8 +60,4 @@ class _Compiling:
 
 COMPILING = _Compiling()
 loading = COMPILING.timed  # for an import during a search, which time limits must not count either
-
-
-def working_clock() -> float:
-    """Seconds, less those spent on compiling and loading. Time limits and bars go by it."""
-    return COMPILING.working_seconds()
+working_clock = COMPILING.working_seconds  # Time limits and bars go by it.

@@ -2,14 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gpu_ipga.cli.tasks.declaration import (
-    ATTACK_KEYS,
-    MEMETIC_KERNELS,
-    Key,
-    Shown,
-    Task,
-    whole_number,
-)
+from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Key, Shown, Task, search_task, whole_number
 from gpu_ipga.cli.tasks.sets import set_figures, show_set
 from gpu_ipga.results.file_sets import COMPARISON, RESULT
 from gpu_ipga.support.assumptions import has_budget
@@ -20,13 +13,8 @@ if TYPE_CHECKING:
     from gpu_ipga.cli.job import Job
     from gpu_ipga.results.comparison import Comparison
 
-_SEEDS = Key(
-    "seeds",
-    int,
-    default=1,
-    checked=whole_number("seeds", 1, 100_000),
-    advice="For other tasks, use -m seed=0,1,2.",
-)
+_ON_SEEDS = "For other tasks, use -m seed=0,1,2."
+_SEEDS = Key("seeds", int, default=1, checked=whole_number("seeds", 1, 100_000), advice=_ON_SEEDS)
 
 
 def _compare(job: "Job", problem: Any, backend: Any, seeds: int, **arguments: Any) -> "Comparison":
@@ -35,10 +23,8 @@ def _compare(job: "Job", problem: Any, backend: Any, seeds: int, **arguments: An
 
     given, control = job.settings, started(effort=None, **arguments)
     job.warn_of_long_proof(given.solvers)
-    solvers, each_seed = (
-        {name: name for name in given.solvers},
-        range(given.seed, given.seed + seeds),
-    )
+    solvers = {name: name for name in given.solvers}
+    each_seed = range(given.seed, given.seed + seeds)
     settings = {name: job.settings_of(name) for name in solvers}
     return compare_solvers(backend, solvers, each_seed, control, settings, given.start)
 
@@ -55,12 +41,13 @@ def _show(comparison: "Comparison") -> Shown:
 
 
 def _for_solvers(task: Task, settings: "Settings") -> Task:
+    task = task._replace(kernels=(*task.kernels, "genetic"))
     if (solver := settings.solver.name) in settings.solvers:
         return task._replace(uses=(*task.uses, "solver"))
     return task._replace(why_unused={"solver": f", since {solver} is not among its solvers=[…]"})
 
 
-TASK = Task(
+TASK = search_task(
     "compare",
     "run several solvers on one problem: solvers=[ipga,memetic,degree]",
     _compare,
@@ -70,8 +57,5 @@ TASK = Task(
     show=_show,
     main_part=lambda comparison: comparison.best,
     figures=lambda comparison: set_figures(comparison.best),
-    status="best R {:.4f}",
-    keeps_checkpoint=True,
-    kernels=(*MEMETIC_KERNELS, "genetic"),
     adapted=_for_solvers,
 )

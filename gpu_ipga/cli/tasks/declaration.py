@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
@@ -23,8 +24,7 @@ SEARCH_KEYS = (*PROBLEM_KEYS, "seed", "time_limit")
 EVALUATOR_KEYS = ("backend", "device", "literal", "threads")
 BUDGET_KEYS = ("rho", "budget")
 ATTACK_KEYS = (*SEARCH_KEYS, *EVALUATOR_KEYS, *BUDGET_KEYS, "L", "at_most")
-
-MEMETIC_KERNELS = ("evaluator", "annealing", "borders", "cuts", "flows", "starts")
+_ENGINE_KERNELS = ("evaluator", "annealing", "borders", "cuts", "flows", "starts")
 
 
 class Key(NamedTuple):
@@ -89,6 +89,10 @@ class Task(NamedTuple):
     def used_keys(self) -> list[str]:
         own = (key.name for key in self.own_keys)
         return ["task", "assume", *self.uses, *own, *["checkpoint_seconds"] * self.keeps_checkpoint]
+
+
+# This declares a task that searches, so that none goes without a progress bar or a checkpoint.
+search_task = partial(Task, status="best R {:.4f}", keeps_checkpoint=True, kernels=_ENGINE_KERNELS)
 
 
 def analysis(name: str) -> Callable[..., Any]:

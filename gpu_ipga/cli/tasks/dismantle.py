@@ -3,14 +3,7 @@
 import re
 from typing import Any
 
-from gpu_ipga.cli.tasks.declaration import (
-    EVALUATOR_KEYS,
-    MEMETIC_KERNELS,
-    SEARCH_KEYS,
-    Key,
-    Task,
-    analysis,
-)
+from gpu_ipga.cli.tasks.declaration import EVALUATOR_KEYS, SEARCH_KEYS, Key, analysis, search_task
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
 from gpu_ipga.results.file_sets import RESULT
 
@@ -20,7 +13,7 @@ def _without_percent(damage: Any) -> Any:
     return float(damage[:-1]) / 100 if is_percentage else damage
 
 
-TASK = Task(
+TASK = search_task(
     "dismantle",
     "find the cheapest set that reaches largest=1% or damage=0.8",
     analysis("dismantle"),
@@ -30,6 +23,4 @@ TASK = Task(
     show=show_result,
     figures=set_figures,
     status="least cost {:,.6g}",
-    keeps_checkpoint=True,
-    kernels=MEMETIC_KERNELS,
 )

@@ -1,15 +1,7 @@
 """`task=front`."""
 
 import gpu_ipga
-from gpu_ipga.cli.tasks.declaration import (
-    BUDGET_KEYS,
-    EVALUATOR_KEYS,
-    MEMETIC_KERNELS,
-    SEARCH_KEYS,
-    Shown,
-    Task,
-    analysis,
-)
+from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Shown, analysis, search_task
 from gpu_ipga.cli.tasks.sets import set_figures, show_set
 from gpu_ipga.results.file_sets import FRONT, RESULT
 from gpu_ipga.support.text import counted
@@ -29,18 +21,15 @@ def _show(front: "gpu_ipga.Front") -> Shown:
     yield from (*show_set("At the knee", knee), *knee.remarks(), *knee.notes)
 
 
-TASK = Task(
+TASK = search_task(
     "front",
     "find the best R for each cost and each L",
     analysis("find_front"),
-    uses=(*SEARCH_KEYS, *EVALUATOR_KEYS, *BUDGET_KEYS, "L", "solver.effort"),
+    uses=(*(key for key in ATTACK_KEYS if key != "at_most"), "solver.effort"),
     files=(RESULT, FRONT),
     show=_show,
     save=lambda front, folder: (front.save(folder), front.knee_result.save(folder)),
     main_part=lambda front: front.knee_result,
     figures=lambda front: set_figures(front.knee_result),
-    status="best R {:.4f}",
     finds="front",
-    keeps_checkpoint=True,
-    kernels=MEMETIC_KERNELS,
 )

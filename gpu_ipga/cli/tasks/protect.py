@@ -4,11 +4,10 @@ from typing import TYPE_CHECKING
 
 from gpu_ipga.cli.tasks.declaration import (
     ATTACK_KEYS,
-    MEMETIC_KERNELS,
     Key,
     Shown,
-    Task,
     analysis,
+    search_task,
     whole_number,
 )
 from gpu_ipga.cli.tasks.sets import set_figures
@@ -35,7 +34,7 @@ def _show(protection: "Protection") -> Shown:
     yield from (*fact_lines(protection.facts()), *protection.remarks(), *protection.notes)
 
 
-TASK = Task(
+TASK = search_task(
     "protect",
     "find the k=3 nodes to protect, against an attacker who adapts",
     analysis("protect"),
@@ -48,6 +47,4 @@ TASK = Task(
     figures=lambda plan: set_figures(plan.worst) | {"proven_optimal": plan.proven_optimal},
     status="worst case R {:.4f}",
     finds="plan",
-    keeps_checkpoint=True,
-    kernels=MEMETIC_KERNELS,
 )

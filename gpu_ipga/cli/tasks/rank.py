@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gpu_ipga.cli.tasks.declaration import MEMETIC_KERNELS, SEARCH_KEYS, Key, Shown, Task, analysis
+from gpu_ipga.cli.tasks.declaration import SEARCH_KEYS, Key, Shown, Task, analysis, search_task
 from gpu_ipga.results.file_sets import RANKING
 from gpu_ipga.support.assumptions import PLAIN
 
@@ -26,7 +26,7 @@ def _for_assumptions(task: Task, settings: "Settings") -> Task:
     return task._replace(kernels=("starts", "flows")) if settings.assume == PLAIN else task
 
 
-TASK = Task(
+TASK = search_task(
     "rank",
     "order all nodes for the fastest collapse; the first often do little alone.\n"
     "order=FILE draws your order too",
@@ -39,7 +39,5 @@ TASK = Task(
     objective="area",
     status="least area {:.5f}",
     finds="order",
-    keeps_checkpoint=True,
-    kernels=MEMETIC_KERNELS,
     adapted=_for_assumptions,
 )

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import gpu_ipga
-from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, MEMETIC_KERNELS, Task
+from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Task, search_task
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
 from gpu_ipga.results.file_sets import RESULT
 from gpu_ipga.support.assumptions import PLAIN
@@ -35,7 +35,7 @@ def _for_solver(task: Task, settings: "Settings") -> Task:
     )
 
 
-TASK = Task(
+TASK = search_task(
     "solve",
     "search for the most damaging set (the default)",
     _solve,
@@ -43,7 +43,5 @@ TASK = Task(
     files=(RESULT,),
     show=show_result,
     figures=set_figures,
-    status="best R {:.4f}",
-    kernels=MEMETIC_KERNELS,
     adapted=_for_solver,
 )

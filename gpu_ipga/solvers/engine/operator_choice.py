@@ -15,9 +15,9 @@ class OperatorChoice(Generic[Choice]):
     """
 
     def __init__(self, shares: Mapping[Choice, float]) -> None:
-        self._operators, self._table = list(shares), np.zeros((2, len(shares)))
+        self._operators = list(shares)
+        self._table = np.array([list(shares.values()), [0] * len(shares)], float)
         self._shares, self._work = self._table
-        self._shares[:] = list(shares.values())
 
     def set_share(self, operator: Choice, share: float) -> None:
         self._shares[self._operators.index(operator)] = share

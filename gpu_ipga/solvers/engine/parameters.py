@@ -28,10 +28,7 @@ class BorderParams:
     reach: float = 4  # and this its split reach.
     finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealer.
     decycling_share: float = 0.4  # A set from a forest spends this share on finding the forest.
-    region_fill: tuple[float, float] = (
-        0.6,
-        0.85,
-    )  # A region fills so much of the cap, evenly drawn.
+    region_fill: tuple[float, float] = (0.6, 0.85)  # A region's share of the cap is evenly drawn.
     coarsening_share: float = 0.25  # A fresh set under pairs grows its clusters for so long.
     last_temperature: tuple[float, float] = (0.04, 0.2)  # Under pairs, a walk ends at this.
     removal_rate: tuple[float, float] = (0.05, 0.5)  # `PairsSchedule` explains these two.
@@ -56,10 +53,7 @@ class CutParams:
     tries: int = 3  # A piece is swept up to this often, until it gives a cut.
     # Dissection
     smallest_piece: int = 4  # A piece with fewer nodes is not cut.
-    boldness: tuple[float, float] = (
-        1,
-        1.6,
-    )  # The higher this is, the more balance counts in a cut.
+    boldness: tuple[float, float] = (1, 1.6)  # The higher it is, the more a cut's balance counts.
     kept_per_piece: int = 6  # So many of a piece's cuts become moves for the assembly.
     founding_passes: int = 300  # A dissection may take these, however short the child's share.
     # Regions
@@ -70,10 +64,7 @@ class CutParams:
     most_regions: int = 20  # up to this many more.
     size_preference: float = 2  # A piece's chance to start a region is its size to this power.
     merges: tuple[int, ...] = (0, 1, 1, 2, 2, 3)  # A region takes in its neighbours this often.
-    respent_share: tuple[float, float] = (
-        0.6,
-        1,
-    )  # New cuts stop past this share of the old weight.
+    respent_share: tuple[float, float] = (0.6, 1)  # New cuts get this share of the old weight.
     # Assembly
     sampled: int = 40  # So many cuts from the stock are further moves.
     moves_per_cut: int = 4

@@ -135,8 +135,7 @@ class Attacker:
             hopeful = hopeful[bound[hopeful] > plan.damage + TIE]
         hopeful = hopeful[np.argsort(-bound[hopeful], kind="stable")[: ATTACK.priced]]
         attacks = map(pool.nodes_of, (first + hopeful).tolist())
-        sets = [nodes[instance.removable[nodes]] for nodes in attacks]
-        if not sets:
+        if not (sets := [nodes[instance.removable[nodes]] for nodes in attacks]):
             return
         self._count(1 + len(sets) / 16, len(sets))
         damages = self._scorer.counts(sets).damage

@@ -21,8 +21,7 @@ class HittingSearch:
 
     @property
     def work(self) -> float:
-        width = 1 + len(self._pool) / HITTING.bits_per_operation
-        return self._operations * width / HITTING.operations_per_move
+        return self._operations * (1 + len(self._pool) / HITTING.bits_per_operation)
 
     def find(self, start: Sequence[int], rng: np.random.Generator) -> list[int] | None:
         plan = self._swap_from(list(start), rng) if self._most else None

@@ -46,8 +46,7 @@ class HittingParams:
     tenure: int = 3  # A dropped node may not return for so many swaps.
     nodes_per_attack: int = 16  # A swap brings in one of so many nodes that save the most.
     branches: int = 60_000  # The exhaustive search gives up after so many.
-    operations_per_move: float = 1.0  # This holds for bit sets of up to `bits_per_operation`.
-    bits_per_operation: int = 4000
+    bits_per_operation: int = 4000  # An operation on so many bits takes as long as a move.
 
 
 DEFENCE, ATTACK, HITTING = DefenceParams(), AttackParams(), HittingParams()
