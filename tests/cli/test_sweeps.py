@@ -147,12 +147,12 @@ def test_joblibs_workers_save_at_a_signal_and_never_outlive_the_sweep(command, n
 FAULTY_WORKER = """
 import os
 from gpu_ipga.analyses import solve
-def run(evaluator, *arguments, real=solve.run_solver):
-    if evaluator.problem.L == 1:
+def run(scorer, *arguments, real=solve.run_solver):
+    if scorer.instance.L == 1:
         os._exit(1)
-    if evaluator.problem.L == 2:
+    if scorer.instance.L == 2:
         raise MemoryError
-    return real(evaluator, *arguments)
+    return real(scorer, *arguments)
 solve.run_solver = run
 """
 
