@@ -373,7 +373,6 @@ def notice_edits(problem: Problem) -> None:
 
     Edited costs become the nodes' own, so that answers describe and save them. A budget stays.
     """
-    require_problem(problem)
     costs, removable = problem.costs, problem.removable
     priced = node_costs(problem.network, problem.gamma, problem.cost_factors)
     if np.isfinite(costs).all() and not np.array_equal(costs, priced):

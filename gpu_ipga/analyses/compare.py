@@ -19,7 +19,7 @@ from gpu_ipga.results.comparison import Comparison
 from gpu_ipga.results.kinds import KINDS
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.options import BASELINES, SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import BASELINES, MOST_SEEDS, SOLVER_OPTIONS
 from gpu_ipga.support.errors import InputError, require_choice, require_integer
 from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
@@ -27,7 +27,6 @@ from gpu_ipga.support.storage import PathLike
 log = logging.getLogger(__name__)
 _OUR_NAMES = (*SOLVER_OPTIONS, *KINDS)  # Stored answers are known by these, so no solver takes one.
 Solver = str | OwnSolver
-_MOST_SEEDS = 100_000
 
 
 @interactive(BEST_DAMAGE)
@@ -154,13 +153,13 @@ def _seeds(seed: int | Iterable[int], seeds: int | Iterable[int]) -> list[int]:
         if not all(isinstance(x, Iterable) or x == usual for x, usual in ((seed, 0), (seeds, 1))):
             raise InputError("Both seed and seeds are given, and one is a list. Give only that.")
         listed: Any = seeds if isinstance(seeds, Iterable) else seed
-        chosen = list(islice(listed, _MOST_SEEDS + 1))
+        chosen = list(islice(listed, MOST_SEEDS + 1))
     else:
         require_integer("seed", seed, 0)
-        require_integer("seeds", seeds, 1, _MOST_SEEDS)
+        require_integer("seeds", seeds, 1, MOST_SEEDS)
         chosen = list(range(seed, seed + seeds))
-    if not 0 < len(chosen) <= _MOST_SEEDS:
-        raise InputError(f"The list of seeds is empty or too long. Give 1 to {_MOST_SEEDS:,}.")
+    if not 0 < len(chosen) <= MOST_SEEDS:
+        raise InputError(f"The list of seeds is empty or too long. Give 1 to {MOST_SEEDS:,}.")
     for each in chosen:
         require_integer("seed", each, 0)
     return list(dict.fromkeys(map(int, chosen)))

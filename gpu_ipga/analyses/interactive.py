@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, ParamSpec, TypeVar
 
-from gpu_ipga.problem import notice_edits
+from gpu_ipga.problem import notice_edits, require_problem
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.notebook import ipython_shell
 from gpu_ipga.support.progress import progress_bar
@@ -42,6 +42,7 @@ def interactive(
         @functools.wraps(analysis)
         def run(*arguments: Arguments.args, **options: Arguments.kwargs) -> Answer:
             problem: Any = arguments[0] if arguments else options.get("problem")
+            require_problem(problem)
             notice_edits(problem)
             progress = options.get("progress")
             if not (progress is None or isinstance(progress, bool) or callable(progress)):
@@ -62,10 +63,9 @@ def interactive(
 @contextmanager
 def _interrupt_as_stop(stop: Any) -> Iterator[Any]:
     former = signal.getsignal(signal.SIGINT)
-    is_main_thread = threading.current_thread() is threading.main_thread()
     if isinstance(former, _Stop):  # One analysis has called another.
         yield _Stop(stop, former)
-    elif former is not signal.default_int_handler or not is_main_thread:
+    elif former is not signal.default_int_handler or not _is_main_thread():
         yield stop
     else:
         signal.signal(signal.SIGINT, interrupt := _Stop())
@@ -75,3 +75,7 @@ def _interrupt_as_stop(stop: Any) -> Iterator[Any]:
             signal.signal(signal.SIGINT, former)
         if interrupt.is_set():
             print("Interrupted: this is the best answer so far.", file=sys.stderr)
+
+
+def _is_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()

@@ -19,7 +19,7 @@ from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.files.inputs import located
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.problem import Problem, notice_edits, stored_settings
+from gpu_ipga.problem import Problem, notice_edits, require_problem, stored_settings
 from gpu_ipga.results import remarks
 from gpu_ipga.results.ranking import Outline, Ranking
 from gpu_ipga.solvers.engine.effort import Effort, moves_for
@@ -106,6 +106,7 @@ def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     >>> score_order(Problem(nx.path_graph(4), gamma=0), [1, 2, 0, 3]).area
     0.25
     """
+    require_problem(problem)
     notice_edits(problem)
     own = _own_order(problem, order, control := Control())
     return _ranking(problem, own, {}, control, {"solver": "given"}, [order])

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from gpu_ipga.analyses.blind_spots import on_given_set
 from gpu_ipga.analyses.describe import make_result
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
-from gpu_ipga.problem import Problem, notice_edits
+from gpu_ipga.problem import Problem, notice_edits, require_problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
@@ -18,6 +18,7 @@ def score(
     threads: int | None = None,
 ) -> Result:
     """The result of removing `nodes`. Notes say if the set breaks the problem's limits."""
+    require_problem(problem)
     notice_edits(problem)
     control, indices = Control(), problem.reduction.nodes_of(nodes)
     if is_too_dear := problem.costs[indices].sum() > problem.instance.cost_limit:

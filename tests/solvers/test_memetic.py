@@ -7,10 +7,10 @@ from hypothesis import assume, given
 
 from gpu_ipga import Evaluator, Problem, generate_network, solve
 from gpu_ipga.solvers.engine.annealing import anneal
-from gpu_ipga.solvers.engine.attempt import Strategy
 from gpu_ipga.solvers.engine.clusters import REMOVED
 from gpu_ipga.solvers.engine.local_search import start_walk
 from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.engine.strategy import Strategy
 from gpu_ipga.solvers.shared.curve import measure_order
 from gpu_ipga.solvers.shared.link_tracker import new_tracker, steps_per_flip
 from gpu_ipga.solvers.shared.options import BASELINES

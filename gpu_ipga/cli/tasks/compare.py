@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Key, Shown, Task, search_task, whole_number
 from gpu_ipga.cli.tasks.sets import set_figures, show_set
 from gpu_ipga.results.file_sets import COMPARISON, RESULT
+from gpu_ipga.solvers.shared.options import MOST_SEEDS
 from gpu_ipga.support.assumptions import has_budget
 from gpu_ipga.support.text import amount
 
@@ -14,7 +15,9 @@ if TYPE_CHECKING:
     from gpu_ipga.results.comparison import Comparison
 
 _ON_SEEDS = "For other tasks, use -m seed=0,1,2."
-_SEEDS = Key("seeds", int, default=1, checked=whole_number("seeds", 1, 100_000), advice=_ON_SEEDS)
+_SEEDS = Key(
+    "seeds", int, default=1, checked=whole_number("seeds", 1, MOST_SEEDS), advice=_ON_SEEDS
+)
 
 
 def _compare(job: "Job", problem: Any, backend: Any, seeds: int, **arguments: Any) -> "Comparison":

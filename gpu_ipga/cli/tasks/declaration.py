@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 import gpu_ipga
 from gpu_ipga.results.file_sets import FileSet
 from gpu_ipga.support.errors import require_integer
+from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.text import TextTable
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ class Task(NamedTuple):
 
 
 # This declares a task that searches, so that none goes without a progress bar or a checkpoint.
-search_task = partial(Task, status="best R {:.4f}", keeps_checkpoint=True, kernels=_ENGINE_KERNELS)
+search_task = partial(Task, status=BEST_DAMAGE, keeps_checkpoint=True, kernels=_ENGINE_KERNELS)
 
 
 def analysis(name: str) -> Callable[..., Any]:

@@ -6,6 +6,7 @@ from typing import Any
 from gpu_ipga.cli.tasks.declaration import EVALUATOR_KEYS, SEARCH_KEYS, Key, analysis, search_task
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
 from gpu_ipga.results.file_sets import RESULT
+from gpu_ipga.support.progress import LEAST_COST
 
 
 def _without_percent(damage: Any) -> Any:
@@ -22,5 +23,5 @@ TASK = search_task(
     files=(RESULT,),
     show=show_result,
     figures=set_figures,
-    status="least cost {:,.6g}",
+    status=LEAST_COST,
 )

@@ -14,6 +14,7 @@ from gpu_ipga.cli.tasks.sets import set_figures
 from gpu_ipga.results.file_sets import PROTECTION, RESULT
 from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.progress import WORST_CASE
 
 if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
@@ -45,6 +46,6 @@ TASK = search_task(
     show=_show,
     main_part=lambda protection: protection.worst,
     figures=lambda plan: set_figures(plan.worst) | {"proven_optimal": plan.proven_optimal},
-    status="worst case R {:.4f}",
+    status=WORST_CASE,
     finds="plan",
 )

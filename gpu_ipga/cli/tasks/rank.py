@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from gpu_ipga.cli.tasks.declaration import SEARCH_KEYS, Key, Shown, Task, analysis, search_task
 from gpu_ipga.results.file_sets import RANKING
 from gpu_ipga.support.assumptions import PLAIN
+from gpu_ipga.support.progress import LEAST_AREA
 
 if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
@@ -37,7 +38,7 @@ TASK = search_task(
     show=_show,
     figures=lambda ranking: {key: getattr(ranking, key) for key in ("area", "seconds", "stopped")},
     objective="area",
-    status="least area {:.5f}",
+    status=LEAST_AREA,
     finds="order",
     adapted=_for_assumptions,
 )

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from gpu_ipga.cli.job import Job
 
 
-def _score(job: "Job", removed: list[str] | None, order: Any, **arguments: Any) -> Any:
-    if order is None:
-        return gpu_ipga.score(nodes=removed or [], **arguments)
-    return gpu_ipga.score_order(order=order, **arguments)
+def _score(job: "Job", removed: list[str], order: None, **arguments: Any) -> "gpu_ipga.Result":
+    return gpu_ipga.score(nodes=removed, **arguments)
+
+
+def _score_order(job: "Job", removed: None, **arguments: Any) -> "gpu_ipga.Ranking":
+    return gpu_ipga.score_order(**arguments)
 
 
 def _require_set_or_order(settings: "Settings") -> None:
@@ -29,6 +31,7 @@ def _for_set_or_order(task: Task, settings: "Settings") -> Task:
     if settings.own["order"] is None:
         return task
     return task._replace(
+        compute=_score_order,
         uses=PROBLEM_KEYS,
         files=rank.TASK.files,
         show=rank.TASK.show,

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,22 +12,7 @@ from gpu_ipga.solvers.engine.clusters import Clusters, new_clusters
 from gpu_ipga.solvers.engine.stock import Boundary, CutStock
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
-from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.sets import survivors
-
-
-class Strategy(NamedTuple):
-    """No way to anneal suits all networks, so each attempt draws its own."""
-
-    temperature: float  # The walk starts at this share of what a removed node is worth.
-    penalty_weight: float  # This weighs the quadratic penalty on passing the limits.
-    slack: int  # The walk may pass the limits by so many nodes before that penalty begins.
-    split_reach: float  # A removal looks for split-off pieces of up to this size.
-
-    @staticmethod
-    def draw(rng: np.random.Generator) -> "Strategy":
-        temperature, weight = log_uniform(rng, 0.05, 0.5), log_uniform(rng, 1, 20)
-        return Strategy(temperature, weight, int(rng.integers(3)), log_uniform(rng, 1, 16))
 
 
 @dataclass

@@ -28,9 +28,10 @@ _GAPS = range(3)  # These lie between O and P, P and D, and D and A.
 
 def constructions(instance: Instance) -> list[Construction]:
     """Each draws its own parameters, so it gives another set when it is called again."""
+    if instance.model.own_chains or not instance.model.has_links:
+        return [greedy]
     cuts = [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
-    has_layers = instance.model.has_links and not instance.model.own_chains
-    return [greedy, *cuts] if has_layers else [greedy]
+    return [greedy, *cuts]
 
 
 def greedy(attempt: Attempt, limits: Limits, start: np.ndarray = NO_NODES) -> np.ndarray:

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from gpu_ipga.solvers.engine.annealing import MOVES, WALK_STATUS, Walk, anneal
-from gpu_ipga.solvers.engine.attempt import Attempt, Strategy
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.clusters import CAP, COUNT, REMOVED, VISITS
 from gpu_ipga.solvers.engine.construction import grow
 from gpu_ipga.solvers.engine.descent import descend
 from gpu_ipga.solvers.engine.parameters import LOCAL_SEARCH
 from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.engine.strategy import Strategy
 from gpu_ipga.solvers.shared.link_tracker import steps_per_flip
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import Limits, survivors

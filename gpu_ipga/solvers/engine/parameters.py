@@ -64,7 +64,8 @@ class CutParams:
     most_regions: int = 20  # up to this many more.
     size_preference: float = 2  # A piece's chance to start a region is its size to this power.
     merges: tuple[int, ...] = (0, 1, 1, 2, 2, 3)  # A region takes in its neighbours this often.
-    respent_share: tuple[float, float] = (0.6, 1)  # New cuts get this share of the old weight.
+    # A region gets no more cuts once they weigh this share of those that they replace.
+    respent_share: tuple[float, float] = (0.6, 1)
     # Assembly
     sampled: int = 40  # So many cuts from the stock are further moves.
     moves_per_cut: int = 4

@@ -135,7 +135,8 @@ class Attacker:
             hopeful = hopeful[bound[hopeful] > plan.damage + TIE]
         hopeful = hopeful[np.argsort(-bound[hopeful], kind="stable")[: ATTACK.priced]]
         attacks = map(pool.nodes_of, (first + hopeful).tolist())
-        if not (sets := [nodes[instance.removable[nodes]] for nodes in attacks]):
+        sets = [nodes[instance.removable[nodes]] for nodes in attacks]
+        if not sets:
             return
         self._count(1 + len(sets) / 16, len(sets))
         damages = self._scorer.counts(sets).damage

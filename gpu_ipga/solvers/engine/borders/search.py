@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpu_ipga.solvers.engine.attempt import Attempt, Strategy
+from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.by_pairs import PairsSchedule, anneal_pairs
 from gpu_ipga.solvers.engine.borders.decycling import decycle
 from gpu_ipga.solvers.engine.borders.regions import ROUNDS, region_borders
@@ -10,6 +10,7 @@ from gpu_ipga.solvers.engine.borders.under_cap import CapSchedule, anneal_under_
 from gpu_ipga.solvers.engine.borders.walk import Annealed
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.engine.parameters import BORDERS
+from gpu_ipga.solvers.engine.strategy import Strategy
 from gpu_ipga.solvers.shared.forest import new_forest
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import restore_under_cap
@@ -20,8 +21,7 @@ _PASSES_TO_BREAK_UP = 10  # Breaking up the pieces counts as this much work.
 class BorderSearch:
     """`weights` are above 0, and a set within the limits weighs up to 1.
 
-    Each `share` is one of the attempt's moves. No piece may be larger than a `cap`. A walk ends
-    early once its set weighs no more than `low_enough`.
+    Each `share` is one of the attempt's moves. No piece may be larger than a `cap`.
     """
 
     def __init__(self, attempt: Attempt, weights: np.ndarray) -> None:
@@ -40,7 +40,7 @@ class BorderSearch:
             cap = int(self._largest(parent) * (1 - log_uniform(self._rng, *BORDERS.tightening)))
             nodes = self.under_cap(parent, cap, share)
         else:
-            nodes = self.from_nothing(self._model.intact_largest, share, low_enough=1)
+            nodes = self._coarsened(share)
         growth, last_cap, share = 1.0, 0, BORDERS.mending_share * share
         while self._weights[nodes].sum() > 1 and not self._attempt.control.expired():
             growth, cap = growth * BORDERS.cap_growth, max(self._largest(nodes), last_cap)
@@ -52,8 +52,8 @@ class BorderSearch:
         """As `least_cap`, for connected pairs."""
         attempt, rng = self._attempt, self._rng
         if not len(nodes):
-            first, share = BORDERS.coarsening_share * share, share * (1 - BORDERS.coarsening_share)
-            nodes = self.from_nothing(self._model.intact_largest, first, low_enough=1)
+            nodes = self._coarsened(BORDERS.coarsening_share * share)
+            share *= 1 - BORDERS.coarsening_share
         schedule = PairsSchedule(
             self._temperature,
             min(self._temperature / 2, log_uniform(rng, *BORDERS.last_temperature)),
@@ -72,9 +72,9 @@ class BorderSearch:
         """A light set that keeps to the cap, from one that need not."""
         return self._walk(self._broken_up(nodes, cap), cap, cap, share, temperature)
 
-    def from_nothing(self, cap: int, share: float, low_enough: float = 0) -> np.ndarray:
+    def from_nothing(self, cap: int, share: float) -> np.ndarray:
         """Clusters that grow slowly suit clustered networks, and any network under a small cap."""
-        return self._walk(self._instance.cheapest_first, 0, cap, share, low_enough=low_enough)
+        return self._walk(self._instance.cheapest_first, 0, cap, share)
 
     def from_forest(self, cap: int, share: float) -> np.ndarray:
         """Meeting every cycle first suits networks that are locally trees."""
@@ -92,6 +92,11 @@ class BorderSearch:
         nodes = region_borders(self._model, size, self._rng, self._attempt.control)
         self._count(_PASSES_TO_BREAK_UP * ROUNDS * self._graph.steps_per_pass)
         return self.under_cap(nodes[self._instance.removable[nodes]], cap, share)
+
+    def _coarsened(self, share: float) -> np.ndarray:
+        """Small clusters, which grow until the set is within the limits."""
+        nodes, largest = self._instance.cheapest_first, self._model.intact_largest
+        return self._walk(nodes, 0, largest, share, low_enough=1)
 
     def _walk(
         self,
