@@ -8,6 +8,7 @@ from hypothesis import assume, given
 from gpu_ipga import Evaluator, Problem, generate_network, solve
 from gpu_ipga.solvers.engine.annealing import anneal
 from gpu_ipga.solvers.engine.clusters import REMOVED
+from gpu_ipga.solvers.engine.construction import _layer_cut
 from gpu_ipga.solvers.engine.local_search import start_walk
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.strategy import Strategy
@@ -61,6 +62,16 @@ def test_it_beats_the_ipga_and_the_baselines(model):
     problem = Problem(generate_network(model, seed=4), L=18)
     best = max(solve(problem, solver).damage for solver in ("ipga", *BASELINES))
     assert solve(problem, "memetic", effort=0.2).damage > best
+
+
+def test_a_cover_that_is_too_large_loses_the_node_that_does_least():
+    # Each decider has its own actors, so the only small cover of that gap is all three deciders.
+    graph = nx.Graph([("O", "P"), *(("P", f"D{k}") for k in (2, 3, 4))])
+    graph.add_edges_from((f"D{k}", f"A{k}{j}") for k in (2, 3, 4) for j in range(k))
+    nx.set_node_attributes(graph, {node: node[0] for node in graph}, "type")
+    problem = Problem(graph, gamma=0, rho=1, L=2)
+    start = _layer_cut((2,), attempt_on(problem), Limits.of(problem.instance))
+    assert {problem.nodes[node] for node in start} == {"D3", "D4"}
 
 
 def test_it_cuts_a_lattice_across():

@@ -1,4 +1,4 @@
-"""Starting sets that use the instance's structure. They may break the limits a little."""
+"""Starting sets that use the instance's structure."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,7 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.covers import lightest_cover
+from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.sets import (
     NO_NODES,
     Limits,
@@ -22,7 +23,7 @@ from gpu_ipga.solvers.shared.sets import (
 Construction = Callable[[Attempt, Limits], np.ndarray]
 _GREEDY_STEPS = 1e8  # Greedy growth makes as many pricing passes as take so many graph steps,
 _GREEDY_PASSES = 8, 30  # but no fewer and no more than these.
-_TOLERATED_EXCESS = 1.3  # Annealing can bring a cut that is this far over back to the limits.
+_TRIMMED_PER_PASS = 1 / 3  # A set that is too large sheds this share of its excess at a time.
 _GAPS = range(3)  # These lie between O and P, P and D, and D and A.
 
 
@@ -65,7 +66,7 @@ def grow(
 def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.ndarray:
     """A cover of the edges between some neighbouring layers ends all links, and splits.
 
-    What it leaves of the limits is spent. Of a cover that is far too dear, the best part is kept.
+    It is trimmed to the limits, and what it leaves of them is spent.
     """
     instance, rng = attempt.instance, attempt.rng
     types, (tails, heads) = instance.network.types, instance.network.edges()
@@ -74,11 +75,22 @@ def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.nd
     left, right = np.where(odd, heads, tails)[crossing], np.where(odd, tails, heads)[crossing]
     weights = blended_weights(instance, limits, rng)
     cut = lightest_cover(left, right, weights, instance.removable, rng)
-    spent = instance.costs[cut].sum()
-    if len(cut) <= limits.most and spent <= limits.cost:
-        return greedy(attempt, limits, cut)
-    if len(cut) <= _TOLERATED_EXCESS * limits.most + 1 and spent <= _TOLERATED_EXCESS * limits.cost:
-        return cut
-    attempt.price(NO_NODES)
-    cut = cut[np.argsort(-(attempt.pricer.damage / weights)[cut], kind="stable")][: limits.most]
-    return cut[np.cumsum(instance.costs[cut]) <= limits.cost]
+    return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
+
+
+def _trimmed(
+    attempt: Attempt, limits: Limits, nodes: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """Put back the nodes that do least for their weight, until the set is within the limits."""
+    instance = attempt.instance
+    while len(nodes) and not attempt.control.expired():
+        spent = instance.costs[nodes].sum()
+        excess = 1 - min(limits.most / len(nodes), limits.cost / spent if spent else 1)
+        if excess <= 0:
+            break
+        # Weight beyond the excess is no reason to put a node back, so a hub stays in a set that
+        # is only just too heavy.
+        relief = np.minimum(weights[nodes], excess * weights[nodes].sum())
+        best_first = nodes[np.argsort(-savings(instance, nodes) / relief, kind="stable")]
+        nodes = best_first[: -max(int(_TRIMMED_PER_PASS * excess * len(nodes)), 1)]
+    return nodes
