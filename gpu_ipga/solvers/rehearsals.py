@@ -83,6 +83,7 @@ def _evolve() -> None:
 
     backend = choose_backend((instance := _layers()).model, "numpy", 1, device=0, literal=False)
     run_ipga(Scorer(instance, backend, 1), IpgaOptions(generations=2), 0, Control(), None)
+    savings(instance, _SOME_NODES)  # The answer says what each of its nodes adds.
 
 
 def _prove(measure: str) -> None:
