@@ -35,7 +35,7 @@ class Interrupts:
         # Windows has no SIGHUP, and `nohup` asks us to go on ignoring it.
         if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
             numbers.append(signal.SIGHUP)
-        return {number: signal.signal(number, self._receive) for number in numbers}
+        return {number: signal.signal(number, self.receive) for number in numbers}
 
     @contextmanager
     def listening(self) -> Iterator[None]:
@@ -54,7 +54,7 @@ class Interrupts:
         finally:
             self._is_deferred = former
 
-    def _receive(self, number: int, _: object) -> None:
+    def receive(self, number: int, _: object = None) -> None:
         if not self.signal:
             self.signal = number
             self.stop.set()

@@ -38,7 +38,7 @@ def run_job(job: Job, work: Work | None = None) -> Figures:
         record = JobRecord(job) if job.is_swept else None
         require_room(job, task, record)
         figures = (work or answer_and_save)(job, task)
-        if record and not job.interrupts.signal:
+        if record and not job.interrupts.signal and figures["stopped"] != "interrupted":
             record.finish(figures, [name for name in task.file_names if (job.out / name).exists()])
         display.say(f"Saved in {job.out}")
     return figures

@@ -1,8 +1,10 @@
 """Units of work spread over a Dask cluster. Results come as they finish."""
 
 import logging
+import threading
 import time
 from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
@@ -13,13 +15,14 @@ Unit = TypeVar("Unit")
 log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
+_LEASE_SECONDS = 0.25  # So often a worker asks whether its work is still wanted.
 _QUIET_SECONDS = 2  # After this long with no result, we ask whether there is any worker.
 # A worker or a scheduler with another release may fail even to unpickle a task.
 _FAILURES = (OSError, ImportError, AttributeError, RuntimeError)
 _GO_ON = "Finished runs are saved: run the same command to go on."
 WORKER_DIED = (
-    "A Dask worker died each time that it was given this work, perhaps for lack of memory. "
-    "See the workers' logs, and give them more memory or fewer threads."
+    "A worker died each time that it was given this work, perhaps for lack of memory. "
+    "Give the workers more memory, or run fewer jobs at once."
 )
 
 
@@ -28,9 +31,17 @@ class DeadWorkerError(InputError):
 
 
 def run_on_dask(
-    work: Callable[..., dict[str, Any]], units: list[Unit], address: str, *shared: object
+    work: Callable[..., dict[str, Any]],
+    units: list[Unit],
+    address: str,
+    *shared: object,
+    stop: threading.Event | None = None,
 ) -> Generator[tuple[Unit, dict[str, Any]], None, None]:
-    """`work` is given a unit and then all that is `shared`, which is sent only once."""
+    """`work` is given a unit and then all that is `shared`, which is sent only once.
+
+    With `stop`, it is also given a lease to watch. The lease ends when `stop` is set, and half a
+    minute after this process is killed. Only the units that are under way are then waited for.
+    """
     try:
         import distributed
     except ImportError:
@@ -43,14 +54,16 @@ def run_on_dask(
             "and give its address as tcp://HOST:PORT."
         ) from None
     with client:
-        common = client.submit(_held, shared, pure=False)
         batches, fatal = [units], 0
+        lease = distributed.Semaphore(scheduler_rpc=client.scheduler, loop=client.loop)
         try:
-            while batches:
+            lease.acquire()
+            common = client.submit(_held, (*shared, lease) if stop else shared, pure=False)
+            while batches and not (stop and stop.is_set()):
                 submit = partial(client.submit, _stamped, work, pure=False)
                 futures = {submit(unit, common): unit for unit in batches.pop()}
-                finished, killed = distributed.as_completed(list(futures), loop=client.loop), []
-                for future in _as_they_finish(finished, client, address):
+                killed = []
+                for future in _as_they_finish(set(futures), client, lease, stop):
                     unit = futures.pop(future)
                     try:
                         stamp, result = future.result()
@@ -72,6 +85,25 @@ def run_on_dask(
         raise DeadWorkerError(f"{WORKER_DIED} {_GO_ON}")
 
 
+@contextmanager
+def watching(lease: Any, at_its_end: Callable[[], None]) -> Iterator[None]:
+    """On a worker, call `at_its_end` if the work is no longer wanted, also before it begins."""
+
+    def watch() -> None:
+        while not is_done.wait(_LEASE_SECONDS):
+            if not lease.get_value():
+                return at_its_end()
+
+    if not lease.get_value():
+        at_its_end()
+    is_done = threading.Event()
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        is_done.set()
+
+
 def _held(shared: tuple[object, ...]) -> tuple[object, ...]:
     return shared
 
@@ -91,11 +123,22 @@ def _require_same_release(stamp: str) -> None:
         )
 
 
-def _as_they_finish(finished: Any, client: Any, address: str) -> Iterator[Any]:
+def _as_they_finish(
+    futures: set[Any], client: Any, lease: Any, stop: threading.Event | None
+) -> Iterator[Any]:
+    from distributed import as_completed
+
+    finished, address = as_completed(futures, loop=client.loop), client.scheduler.address
     due, pauses, is_waiting = time.monotonic(), 0, False
-    while not finished.is_empty():
-        if finished.has_ready():
-            yield next(finished)
+    while futures:
+        if stop and stop.is_set():
+            begun = {key for keys in client.processing().values() for key in keys}
+            futures, stop = {each for each in futures if each.done() or each.key in begun}, None
+            lease.release()
+        elif finished.has_ready():
+            if (future := next(finished)) in futures:
+                futures.remove(future)
+                yield future
             due, is_waiting = time.monotonic() + _QUIET_SECONDS, False
         elif time.monotonic() < due:
             time.sleep(_POLL_SECONDS)

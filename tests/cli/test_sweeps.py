@@ -144,6 +144,38 @@ def test_joblibs_workers_save_at_a_signal_and_never_outlive_the_sweep(command, n
         assert load_result("s/0").removed
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
+@pytest.mark.toolchain("Dask")
+def test_on_dask_a_signal_saves_the_running_job_and_it_resumes(command, cluster):
+    scheduler, start_worker = cluster
+    Path("telling.py").write_text(TELLING_WORKER)
+    start_worker("--preload", "telling.py")
+    arguments = "-m", "seed=0,1,2", "report=false", "out=s"
+    with started(*arguments, f"scheduler={scheduler}") as sweep:
+        wait_until(Path("searching").exists)
+        sweep.terminate()
+        output = sweep.communicate(timeout=120)[0]
+    assert (sweep.returncode - 128, "Traceback" in output) == (signal.SIGTERM, False)
+    assert sorted(row["stopped"] for row in rows()) == ["interrupted", "unfinished", "unfinished"]
+    (checkpoint,) = Path("s").glob("*/checkpoint.npz")
+    assert load_result(checkpoint.parent).stopped == "interrupted"
+    assert command(*arguments, f"scheduler={scheduler}")[0] == 0
+    assert any(note.startswith("Resumed") for note in load_result(checkpoint.parent).notes)
+    assert not checkpoint.exists()
+
+
+# Its first job says when it has a generation behind it, and then waits to be stopped.
+TELLING_WORKER = """
+import pathlib, time
+from gpu_ipga.solvers.shared.control import Control
+def mark(control, state, real=Control.mark):
+    real(control, state)
+    if not pathlib.Path("searching").exists():
+        pathlib.Path("searching").touch()
+        while not control.interrupted:
+            time.sleep(0.01)
+Control.mark = mark
+"""
 FAULTY_WORKER = """
 import os
 from gpu_ipga.analyses import solve
@@ -155,6 +187,16 @@ def run(scorer, *arguments, real=solve.run_solver):
     return real(scorer, *arguments)
 solve.run_solver = run
 """
+FAILURES = ["A worker died", "Out of memory", "", ""]
+
+
+def test_under_joblib_a_job_that_kills_its_worker_or_runs_out_of_memory_fails_alone(
+    command, monkeypatch
+):
+    Path("sitecustomize.py").write_text(FAULTY_WORKER)
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()), prepend=os.pathsep)
+    in_a_process(*SWEEP, "L=1,2,3,4", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2", code=2)
+    assert [row["error"][:13] for row in rows()] == FAILURES
 
 
 @pytest.mark.toolchain("Dask")
@@ -168,4 +210,4 @@ def test_on_dask_a_job_that_kills_its_worker_or_runs_out_of_memory_fails_alone(
         start_worker("--preload", "faulty.py")
     code, out, err = command(*SWEEP, "L=1,2,3,4", f"scheduler={scheduler}")
     assert (code, out.count("Removed node"), "release" in err) == (2, 2, False)
-    assert [row["error"][:13] for row in rows()] == ["A Dask worker", "Out of memory", "", ""]
+    assert [row["error"][:13] for row in rows()] == FAILURES

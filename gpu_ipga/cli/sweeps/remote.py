@@ -1,6 +1,8 @@
 """A sweep's jobs on a Dask cluster. Files travel with them, so no folder need be shared."""
 
+import signal
 import tempfile
+import threading
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -10,12 +12,14 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.failures import message_of
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.resuming import close_checkpoint
+from gpu_ipga.cli.run_folder import CHECKPOINT
 from gpu_ipga.cli.runner import Work, answer_and_save
 from gpu_ipga.cli.saving import save_run
 from gpu_ipga.cli.settings.checking import typed
 from gpu_ipga.cli.tasks.declaration import Figures, Task
 from gpu_ipga.cli.tasks.table import task_of
-from gpu_ipga.support.cluster import WORKER_DIED, DeadWorkerError, run_on_dask
+from gpu_ipga.support.cluster import WORKER_DIED, DeadWorkerError, run_on_dask, watching
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, prepare_folder, user_path
 
@@ -24,32 +28,47 @@ class Parcel(NamedTuple):
     place: int
     plain: dict[str, Any]
     given: frozenset[str]
+    out: Path
+    checkpoint: dict[str, bytes]  # It is empty unless the job was interrupted before.
 
 
-def run_on_cluster(jobs: list[Job]) -> Iterator[tuple[int, Work]]:
+def run_on_cluster(jobs: list[Job], stop: threading.Event) -> Iterator[tuple[int, Work]]:
     """As each job ends: its place in `jobs`, and the work that puts its files in a folder."""
     if not jobs:
         return
     paths = {path for job in jobs for path in job.input_paths if user_path(path).is_file()}
     inputs = {path: user_path(path).read_bytes() for path in paths}
-    parcels = [Parcel(place, job.plain, job.settings.given) for place, job in enumerate(jobs)]
-    address = str(jobs[0].settings.scheduler)
-    left = set(range(len(jobs)))
+    parcels = [
+        Parcel(place, job.plain, job.settings.given, job.out, _contents(job.out, [CHECKPOINT]))
+        for place, job in enumerate(jobs)
+    ]
+    address, left = str(jobs[0].settings.scheduler), set(range(len(jobs)))
     try:
-        for parcel, answer in run_on_dask(_run_on_worker, parcels, address, inputs):
+        for parcel, answer in run_on_dask(_run_on_worker, parcels, address, inputs, stop=stop):
             left.remove(parcel.place)
-            yield parcel.place, partial(_unpack, answer)
+            if answer:
+                yield parcel.place, partial(_unpack, answer)
     except DeadWorkerError:
-        yield from ((place, partial(_unpack, {"error": WORKER_DIED})) for place in sorted(left))
+        yield from ((place, killed_its_workers) for place in sorted(left) if not stop.is_set())
 
 
-def _run_on_worker(parcel: Parcel, inputs: dict[str, bytes]) -> dict[str, Any]:
-    """The job's output as `lines`, and either its `figures` and `files`, or an `error`."""
+def killed_its_workers(job: Job, task: Task) -> Figures:
+    """This takes the place of the work of such a job, on any launcher."""
+    raise InputError(WORKER_DIED)
+
+
+def _run_on_worker(parcel: Parcel, inputs: dict[str, bytes], lease: Any) -> dict[str, Any]:
+    """The job's output as `lines`, and either its `figures` and `files`, or an `error`.
+
+    A job that the sweep has stopped before it began returns nothing.
+    """
     lines, copies = list[display.Line](), dict[str, str]()
-    try:
-        with tempfile.TemporaryDirectory() as folder, display.collected(lines):
-            job = Job(typed(parcel.plain, parcel.given), parcel.plain, Interrupts(), Path(folder))
+    interrupts = Interrupts(is_deferred=True)
+    with tempfile.TemporaryDirectory() as folder, display.collected(lines):
+        try:
+            job = Job(typed(parcel.plain, parcel.given), parcel.plain, interrupts, Path(folder))
             job.is_swept, task = True, task_of(job.settings)
+            _write(job.out, parcel.checkpoint)
             for number, path in enumerate(job.input_paths):
                 if path not in inputs:
                     raise InputError(f"{path}: there is no such file. Check the path.")
@@ -57,25 +76,37 @@ def _run_on_worker(parcel: Parcel, inputs: dict[str, bytes]) -> dict[str, Any]:
                 copy.write_bytes(inputs[path])
                 copies[path] = str(copy)
             job.read_from(copies)
-            figures = answer_and_save(job, task)
-            files = {f.name: f.read_bytes() for f in job.out.iterdir() if f.name in task.file_names}
+            with watching(lease, partial(interrupts.receive, signal.SIGTERM)):
+                if interrupts.signal:
+                    return {}
+                figures = answer_and_save(job, task)
+            files = _contents(job.out, [*task.file_names, CHECKPOINT])
             return {"lines": lines, "figures": figures, "files": files}
-    except Exception as error:  # Whatever fails in one job, the others go on.
-        message = message_of(error)
-        for path, place in copies.items():
-            message = message.replace(place, path)
-        return {"lines": lines, "error": message}
+        except Exception as error:  # Whatever fails in one job, the others go on.
+            message = message_of(error)
+            for path, place in (*copies.items(), (str(parcel.out), folder)):
+                message = message.replace(place, path)
+            return {"lines": lines, "error": message}
 
 
 def _unpack(answer: dict[str, Any], job: Job, task: Task) -> Figures:
-    def write(staging: Path) -> None:
-        for name in task.file_names:
-            if name in answer["files"]:
-                with atomic_file(staging / name, "wb") as file:
-                    file.write(answer["files"][name])
-
-    display.replay(answer.get("lines", []))
+    display.replay(answer["lines"])
     if "error" in answer:
         raise InputError(answer["error"])
-    save_run(job, task, write)
+    files = answer["files"]
+    if CHECKPOINT in files:
+        _write(job.out, {CHECKPOINT: files.pop(CHECKPOINT)})
+    save_run(job, task, partial(_write, files={n: files[n] for n in task.file_names if n in files}))
+    if answer["figures"]["stopped"] != "interrupted":
+        close_checkpoint(job, task, is_finished=True)
     return answer["figures"]
+
+
+def _contents(folder: Path, names: list[str]) -> dict[str, bytes]:
+    return {name: (folder / name).read_bytes() for name in names if (folder / name).is_file()}
+
+
+def _write(folder: Path, files: dict[str, bytes]) -> None:
+    for name, content in files.items():
+        with atomic_file(folder / name, "wb") as file:
+            file.write(content)

@@ -25,9 +25,9 @@ from gpu_ipga.cli.settings.composing import Loader
 from gpu_ipga.cli.settings.overrides import key_of, shown
 from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
 from gpu_ipga.cli.sweeps import table as sweep_table
-from gpu_ipga.cli.sweeps.remote import run_on_cluster
+from gpu_ipga.cli.sweeps.remote import killed_its_workers, run_on_cluster
 from gpu_ipga.cli.sweeps.table import SweepTable
-from gpu_ipga.cli.sweeps.workers import job_in_worker, supervised_workers
+from gpu_ipga.cli.sweeps.workers import GIVEN_UP, job_in_worker, supervised_workers
 from gpu_ipga.cli.tasks.declaration import Figures
 from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.files.inputs import protect_inputs
@@ -80,9 +80,10 @@ class JobRunner:
 
     def empty_queue(self) -> float:
         """Run the jobs that wait for the cluster. Returns the value of the last to finish."""
-        waiting, self.for_cluster, value = self.for_cluster, [], math.nan
-        for place, work in run_on_cluster([entry.job for entry in waiting]):
-            value = self._finish(waiting[place], work)
+        waiting, self.for_cluster, value = self.for_cluster, [], self.worst_value
+        with self.interrupts.deferred():
+            for place, work in run_on_cluster([e.job for e in waiting], self.interrupts.stop):
+                value = self._finish(waiting[place], work)
         return value
 
     def _run(self, entry: SweepJob, may_wait: bool) -> float:
@@ -93,6 +94,8 @@ class JobRunner:
         if not given.overwrite and (figures := JobRecord(entry.job).finished()):
             display.say(f"{_heading(entry)} is finished already.")
             return self._enter(entry, figures)
+        if GIVEN_UP.is_set():
+            return self._finish(entry, killed_its_workers)
         if given.scheduler and task_of(given).files:
             self.for_cluster.append(entry)
             return math.nan if may_wait else self.empty_queue()

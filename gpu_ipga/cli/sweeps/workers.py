@@ -1,25 +1,31 @@
-"""The processes in which a launcher runs jobs side by side.
+"""The processes in which joblib's launcher runs jobs side by side.
 
-Left to itself, joblib kills its workers when the sweep is interrupted, and leaves them running when
-the sweep is killed. Ours save their jobs in the first case, and end in the second.
+Left to itself, joblib kills its workers when the sweep is interrupted, leaves them running when the
+sweep is killed, and gives up when one of them dies. Ours save their jobs in the first case and end
+in the second, and the death of one touches no other job.
 """
 
 import _thread
 import os
+import queue
 import signal
 import tempfile
+import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.interrupts import Interrupts, interrupts_of_worker
 from gpu_ipga.cli.streams import forgiving_streams
-from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.orphans import end_with
+
+Batch = Callable[[], list[Any]]  # joblib wraps each job so.
+GIVEN_UP = threading.Event()  # A worker sets it while it reports a job that has killed others.
 
 
 @contextmanager
@@ -40,34 +46,59 @@ def supervised_workers(launcher: str) -> Iterator[None]:
         yield
         return
     from joblib import register_parallel_backend
-    from joblib.parallel import LokyBackend
+    from joblib.externals.loky import ProcessPoolExecutor
+    from joblib.parallel import LokyBackend, ThreadingBackend
 
     # A file can ask the workers to stop on any system, even while they are still starting.
     stop_file = Path(tempfile.gettempdir(), f"gpu_ipga.{uuid.uuid4().hex}.stop")
+    new_worker = partial(
+        ProcessPoolExecutor, 1, initializer=partial(_follow, os.getpid(), stop_file)
+    )
+    with _hang_ups_blocked():
+        (idle := queue.LifoQueue[Any]()).put(new_worker())
 
-    class Supervised(LokyBackend):
-        def configure(self, *arguments: Any, **options: Any) -> Any:
-            options |= {"initializer": _follow, "initargs": (os.getpid(), stop_file)}
-            with _hang_ups_blocked():
-                return super().configure(*arguments, **options)
+    def run(batch: Batch) -> list[Any]:
+        """A job whose worker dies goes on in another, from its checkpoint, but only once."""
+        for work in (batch, batch, partial(_reported_as_fatal, batch)):
+            if stop_file.exists():
+                break
+            try:
+                worker = idle.get_nowait()
+            except queue.Empty:
+                worker = new_worker()
+            with suppress(BrokenExecutor):
+                results = worker.submit(work).result()
+                idle.put(worker)
+                return results
+        raise KeyboardInterrupt
+
+    class ThreadPerWorker(ThreadingBackend):
+        def submit(self, batch: Batch, callback: Any = None) -> Any:
+            return super().submit(partial(run, batch), callback)
 
         def abort_everything(self, ensure_ready: bool = True) -> None:
             with suppress(OSError):
                 stop_file.touch()
-                self._workers.shutdown(wait=True)
+                self._get_pool().close()
+                self._get_pool().join()
             super().abort_everything(ensure_ready)
 
-    register_parallel_backend("loky", Supervised)  # Hydra's launcher asks for it by this name.
+    register_parallel_backend("loky", ThreadPerWorker)  # Hydra's launcher asks for this name.
     try:
         yield
-    except BrokenExecutor:
-        raise InputError(
-            "A worker was killed, perhaps for lack of memory. Finished jobs are saved: run the "
-            "same command with the same out to go on, with a lower hydra.launcher.n_jobs."
-        ) from None
     finally:
         register_parallel_backend("loky", LokyBackend)
+        for worker in idle.queue:
+            worker.shutdown()
         stop_file.unlink(missing_ok=True)
+
+
+def _reported_as_fatal(batch: Batch) -> list[Any]:
+    GIVEN_UP.set()
+    try:
+        return batch()
+    finally:
+        GIVEN_UP.clear()
 
 
 @contextmanager
