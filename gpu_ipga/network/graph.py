@@ -11,7 +11,7 @@ from gpu_ipga.network.chains import compile_chains
 from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.links import PAPER_CHAINS, LinkCircuit, TypedArcs, build_circuit
 from gpu_ipga.network.notes import MERGED_EDGE
-from gpu_ipga.network.traversal import Components, find_components
+from gpu_ipga.network.traversal import Components, find_components, spread
 from gpu_ipga.network.types import TYPES, UNTYPED, OwnTypes
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.notebook import as_html, data_frame
@@ -100,6 +100,11 @@ class Network:
     @cached_property
     def components(self) -> Components:
         return self.components_without(np.zeros(0, np.int32))
+
+    @cached_property
+    def depths(self) -> np.ndarray:
+        """Each node's hops from the node of the highest degree in its component."""
+        return spread(self.first, self.neighbours, self.components.roots, marks=0, step=1)
 
     @cached_property
     def circuit(self) -> LinkCircuit:

@@ -6,57 +6,92 @@ import numpy as np
 
 from gpu_ipga.support.compiled import jit
 
-REMOVED, _UNSEEN = -1, -2
+REMOVED, UNSEEN = -1, -2
 
 
 class Components(NamedTuple):
-    label: np.ndarray  # per node: 0 in the largest component, 1 in the next, ... or REMOVED
-    sizes: np.ndarray  # per label
-    depth: np.ndarray  # per node: hops from the highest-degree node of its component
-
-    @property
-    def largest(self) -> int:
-        return int(self.sizes[0]) if len(self.sizes) else 0
+    label: np.ndarray  # Each node has 0 in the largest component, 1 in the next, or REMOVED.
+    sizes: np.ndarray  # Each component has its number of nodes,
+    roots: np.ndarray  # and its node of the highest degree.
 
 
 def find_components(first: np.ndarray, neighbours: np.ndarray, removed: np.ndarray) -> Components:
     """The connected components that are left without the nodes `removed`."""
-    size = len(first) - 1
-    label = np.full(size, _UNSEEN, np.int32)
-    label[removed] = REMOVED
-    depth, queue = np.zeros(size, np.int32), np.empty(size, np.int32)
-    _label_from(np.argsort(-np.diff(first), kind="stable"), first, neighbours, label, depth, queue)
-    alive = label != REMOVED
-    sizes = np.bincount(label[alive])
+    hubs_first = np.argsort(-np.diff(first), kind="stable").astype(np.int32)
+    label, order, starts = search_all(first, neighbours, removed, hubs_first)
+    sizes, alive = np.diff(starts).astype(np.int64), label != REMOVED
     by_size = np.argsort(-sizes, kind="stable")
     label[alive] = np.argsort(by_size)[label[alive]]
-    return Components(label, sizes[by_size], depth)
+    return Components(label, sizes[by_size], order[starts[by_size]])
+
+
+def search_all(
+    first: np.ndarray, neighbours: np.ndarray, removed: np.ndarray, roots: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Search from each of `roots` in turn, unless it is removed or has been reached.
+
+    Returns the number of the search that reached each node, the nodes in the order in which they
+    were reached, and where each search starts in that order.
+    """
+    size = len(first) - 1
+    label = np.full(size, UNSEEN, np.int32)
+    label[removed] = REMOVED
+    order, starts = np.empty(size, np.int32), np.zeros(size + 1, np.int32)
+    return label, order, starts[: _search_all(first, neighbours, roots, label, order, starts) + 1]
+
+
+def spread(
+    first: np.ndarray,
+    neighbours: np.ndarray,
+    sources: np.ndarray,
+    marks: np.ndarray | int,
+    step: int,
+) -> np.ndarray:
+    """Each node gets the mark of its nearest source, plus `step` for each hop, or else UNSEEN."""
+    marked, queue = np.full(len(first) - 1, UNSEEN, np.int32), np.empty(len(first) - 1, np.int32)
+    marked[sources], queue[: len(sources)] = marks, sources
+    _spread(first, neighbours, marked, step, queue, 0, len(sources))
+    return marked
 
 
 @jit
-def _label_from(
-    roots: np.ndarray,
+def _search_all(
     first: np.ndarray,
     neighbours: np.ndarray,
+    roots: np.ndarray,
     label: np.ndarray,
-    depth: np.ndarray,
-    queue: np.ndarray,
-) -> None:
-    count = 0
+    order: np.ndarray,
+    starts: np.ndarray,
+) -> int:
+    count = end = 0
     for root in roots:
-        if label[root] != _UNSEEN:
-            continue
-        label[root], queue[0] = count, root
-        head, tail = 0, 1
-        while head < tail:
-            node = queue[head]
-            head += 1
-            for arc in range(first[node], first[node + 1]):
-                other = neighbours[arc]
-                if label[other] == _UNSEEN:
-                    label[other], depth[other], queue[tail] = count, depth[node] + 1, other
-                    tail += 1
-        count += 1
+        if label[root] == UNSEEN:
+            label[root], order[end] = count, root
+            end = _spread(first, neighbours, label, 0, order, end, end + 1)
+            count += 1
+            starts[count] = end
+    return count
+
+
+@jit
+def _spread(
+    first: np.ndarray,
+    neighbours: np.ndarray,
+    marked: np.ndarray,
+    step: int,
+    queue: np.ndarray,
+    head: int,
+    tail: int,
+) -> int:
+    while head < tail:
+        node = np.uint32(queue[np.uint32(head)])
+        head, mark = head + 1, marked[node] + step
+        for arc in range(first[node], first[node + np.uint32(1)]):
+            other = np.uint32(neighbours[np.uint32(arc)])
+            if marked[other] == UNSEEN:
+                marked[other], queue[np.uint32(tail)] = mark, other
+                tail += 1
+    return tail
 
 
 def gather_rows(

@@ -39,7 +39,7 @@ def planted(most_nodes: int) -> None:
         network, cut = road_map(size)
         problem, start = Problem(network, L=_BRIDGES), time.perf_counter()
         found, seconds = solve(problem, "memetic").damage, time.perf_counter() - start
-        known = 1 - network.components_without(cut).largest / problem.intact_largest
+        known = 1 - network.components_without(cut).sizes[0] / problem.intact_largest
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
         print_row([f"{size:,}", f"{known:.4f}", f"{found:.4f}", f"{seconds:.0f}", f"{peak:.2f}"])
 

@@ -1,5 +1,6 @@
 """The searches' mechanisms, how to switch each off, and generated cases on which to try that."""
 
+import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -33,6 +34,15 @@ def network(kind: str, size: int) -> Any:
         triangles = Delaunay(rng.random((size, 2))).simplices
         graph = nx.Graph(np.concatenate([triangles[:, :2], triangles[:, 1:]]).tolist())
         graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.42])
+        return graph
+    if kind == "power lines":  # The shortest tree through crowded and empty areas, and some loops.
+        places = rng.random((size // 50, 2)).repeat(50, axis=0) + rng.normal(0, 0.03, (size, 2))
+        triangles = Delaunay(places).simplices
+        near = nx.Graph(np.concatenate([triangles[:, :2], triangles[:, 1:]]).tolist())
+        for u, v, edge in near.edges(data=True):
+            edge["weight"] = math.dist(places[u], places[v])
+        graph = nx.Graph(nx.minimum_spanning_tree(near).edges)
+        graph.add_edges_from(edge for edge in near.edges if rng.random() < 0.1)
         return graph
     if kind == "districts":  # Four lattices in a row, each joined to the next by four bridges.
         side = int((size / 4) ** 0.5)

@@ -38,7 +38,7 @@ COMMANDS = {
 INTERNAL = {
     "Network": {
         *("arcs", "circuit", "components", "components_without", "derived", "directed_arcs"),
-        *("first", "is_forward", "neighbours", "shown_at", "type_numbers"),
+        *("depths", "first", "is_forward", "neighbours", "shown_at", "type_numbers"),
     },
     "Problem": {
         *("cheapest_first", "cost_limit", "exact_count", "instance", "model", "most_affordable"),

@@ -53,8 +53,7 @@ class FloodSpace(NamedTuple):
 
 def flood_graph(network: Network) -> FloodGraph:
     # Breadth first, so that one sweep floods far; then by degree, so that hubs are the seeds.
-    components = network.components
-    order = np.lexsort((-network.degrees, components.depth, components.label))
+    order = np.lexsort((-network.degrees, network.depths, network.components.label))
     first, neighbours = gather_rows(network.first, network.neighbours, order)
     neighbours = np.argsort(order).astype(np.uint32)[neighbours]
     nodes = np.repeat(np.arange(len(order), dtype=np.uint32), np.diff(first))

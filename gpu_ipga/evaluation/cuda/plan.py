@@ -50,7 +50,7 @@ class _Stage(NamedTuple):
 
 def make_plan(model: Model) -> Plan:
     network, circuit, components = model.network, model.circuit, model.network.components
-    order = np.lexsort((-network.degrees, components.depth, components.label))
+    order = np.lexsort((-network.degrees, network.depths, components.label))
     seeds = order[:_MOST_SEEDS]
     stages, products = _with_short_rows(circuit)
     rows = _row_entries(stages, circuit.seeds)
@@ -78,7 +78,7 @@ def make_plan(model: Model) -> Plan:
         *np.cumsum([0, *map(len, padded[:-1])]).tolist(),
     )
     words = np.concatenate(padded, dtype=np.uint32, casting="unsafe")
-    return Plan(header, words, len(rows), int(components.depth[components.label == 0].max()))
+    return Plan(header, words, len(rows), int(network.depths[components.label == 0].max()))
 
 
 def _halves(numbers: np.ndarray) -> np.ndarray:

@@ -31,6 +31,10 @@ class Effort(NamedTuple):
         return self.moves_after_gain_at(last_gain) < self.most
 
 
+def has_stalled(spent: float, last_gain: float) -> bool:
+    return spent > _PATIENCE * last_gain
+
+
 def default_moves(instance: Instance) -> int:
     """Those of a memetic search with `effort=1`."""
     return min(max(_MOVES_PER_NODE * instance.size, _FEWEST_MOVES), _MOST_MOVES)

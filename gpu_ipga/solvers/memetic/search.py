@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
-from gpu_ipga.solvers.engine.effort import Effort, default_moves, moves_for
+from gpu_ipga.solvers.engine.effort import Effort, default_moves, has_stalled, moves_for
 from gpu_ipga.solvers.engine.operators import Operator, shares_for
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual, Population
@@ -18,6 +18,7 @@ from gpu_ipga.solvers.shared.sets import Limits, top_hubs
 
 _FRESH_CHILDREN = 3  # So many of each operator's first children have no parent.
 _FOUNDING_SHARE = 0.4  # Until this share of the search is done, each start also gets two turns.
+_STALLED_FRESH_RATE = 0.5  # While a search has stalled, this share of its children has no parent.
 _REAL_GAIN = 0.001  # A smaller share of R does not keep a search from stalling.
 _SMALL_NETWORK = 1000  # With fewer nodes, a timed round has two children per thread.
 # A child gets so many moves per node, or else one for so many moves spent, whichever is more.
@@ -32,7 +33,8 @@ class MemeticSearch(Rounds[Operator]):
     def __init__(
         self, pool: SearchPool, limits: Limits, population: int, seed: Sequence[int]
     ) -> None:
-        super().__init__(pool, shares := shares_for(pool.instance), seed)
+        self._shares = shares = shares_for(pool.instance)
+        super().__init__(pool, shares, seed)
         self.limits, self.population = limits, Population(population)
         self.history: list[tuple[float, float]] = []  # Each round adds the best and the mean R.
         self._born, self._damage_at_gain = dict.fromkeys(shares, 0), 0.0
@@ -58,12 +60,18 @@ class MemeticSearch(Rounds[Operator]):
         scale = self.pool.instance.model.measure.gain_scale(1 - best)
         if best > self._damage_at_gain + _REAL_GAIN * min(self._damage_at_gain, scale):
             self.last_gain, self._damage_at_gain = self.spent, best
+        # A better set may be of another kind than those in hand. So once the search has stalled,
+        # every operator gets the same share, and looks further afield.
+        for each, share in self._shares.items():
+            self.choice.set_share(each, 1 if has_stalled(self.spent, self.last_gain) else share)
 
     def _parent(self, operator: Operator) -> Individual | int:
         turn, self._born[operator] = self._born[operator], self._born[operator] + 1
         starts = operator.starts(self.pool.instance)
         is_founding = self.done < _FOUNDING_SHARE and turn < 2 * len(starts)
-        is_fresh = turn < _FRESH_CHILDREN or is_founding or self.rng.random() < operator.fresh_rate
+        is_stalled = has_stalled(self.spent, self.last_gain)
+        fresh_rate = _STALLED_FRESH_RATE if is_stalled else operator.fresh_rate
+        is_fresh = turn < _FRESH_CHILDREN or is_founding or self.rng.random() < fresh_rate
         return turn if is_fresh else self.population.select(self.rng)
 
     def state(self) -> State:

@@ -49,7 +49,7 @@ class _ShortestPaths:
         self._network, self.done = network, 0
         self._sources = np.random.default_rng(0).permutation(size)[:sources]
         self._dependency, self._hops, self._reached = self._sums = np.zeros((3, size))
-        farthest = min(2 * int(network.components.depth.max()), _MOST_HOP_CELLS // size)
+        farthest = min(2 * int(network.depths.max()), _MOST_HOP_CELLS // size)
         self._at_distance = np.zeros((size, max(farthest, 2) + 1), np.int32)
 
     def search(self, control: Control) -> None:

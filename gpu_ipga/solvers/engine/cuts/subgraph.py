@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.traversal import REMOVED
+from gpu_ipga.network.traversal import REMOVED, search_all, spread
 from gpu_ipga.support.compiled import jit
-
-_UNSEEN = -2
 
 
 class Pieces(NamedTuple):
@@ -48,19 +46,13 @@ class Subgraph(NamedTuple):
         return Subgraph(first, neighbours[: first[-1]], self.nodes[members], self.mass[members])
 
     def pieces_without(self, removed: np.ndarray) -> Pieces:
-        size = len(self.nodes)
-        label = np.full(size, _UNSEEN, np.int32)
-        label[removed] = REMOVED
-        order, starts = np.empty(size, np.int32), np.empty(size + 1, np.int32)
-        starts = starts[: _label_pieces(self.first, self.neighbours, label, order, starts) + 1]
+        roots = np.arange(len(self.nodes), dtype=np.int32)
+        label, order, starts = search_all(self.first, self.neighbours, removed, roots)
         sizes = np.add.reduceat(self.mass[order[: starts[-1]]], starts[:-1])
         return Pieces(label, sizes, order, starts)
 
     def hops_from(self, sources: np.ndarray) -> np.ndarray:
-        hops, queue = np.full(len(self.nodes), -1, np.int32), np.empty(len(self.nodes), np.int32)
-        hops[sources], queue[: len(sources)] = 0, sources
-        _count_hops(self.first, self.neighbours, hops, queue, len(sources))
-        return hops
+        return spread(self.first, self.neighbours, sources, marks=0, step=1)
 
 
 @jit
@@ -81,45 +73,3 @@ def _induce(
                 own_neighbours[np.uint32(count)] = other
                 count += 1
     own_first[len(members)] = count
-
-
-@jit
-def _label_pieces(
-    first: np.ndarray,
-    neighbours: np.ndarray,
-    label: np.ndarray,
-    order: np.ndarray,
-    starts: np.ndarray,
-) -> int:
-    count = head = tail = starts[0] = 0
-    for root in range(len(label)):
-        if label[root] != _UNSEEN:
-            continue
-        label[root], order[tail] = count, root
-        tail += 1
-        while head < tail:
-            node = np.uint32(order[np.uint32(head)])
-            head += 1
-            for arc in range(first[node], first[node + np.uint32(1)]):
-                other = np.uint32(neighbours[np.uint32(arc)])
-                if label[other] == _UNSEEN:
-                    label[other], order[np.uint32(tail)] = count, other
-                    tail += 1
-        count += 1
-        starts[count] = tail
-    return count
-
-
-@jit
-def _count_hops(
-    first: np.ndarray, neighbours: np.ndarray, hops: np.ndarray, queue: np.ndarray, tail: int
-) -> None:
-    head = 0
-    while head < tail:
-        node = np.uint32(queue[np.uint32(head)])
-        head += 1
-        for arc in range(first[node], first[node + np.uint32(1)]):
-            other = np.uint32(neighbours[np.uint32(arc)])
-            if hops[other] < 0:
-                hops[other], queue[np.uint32(tail)] = hops[node] + 1, other
-                tail += 1
