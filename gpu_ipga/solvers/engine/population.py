@@ -7,7 +7,6 @@ import numpy as np
 from gpu_ipga.solvers.shared.checkpoint import State, packed, unpacked
 
 _SELECTION_PRESSURE = 3  # A parent's rank is a uniform number to this power.
-_CROWDING = 0.75  # Two sets are alike if they share this much of their union.
 
 
 class Individual(NamedTuple):
@@ -33,14 +32,8 @@ class Population:
         return self._ranked[int(len(self._ranked) * rng.random() ** _SELECTION_PRESSURE)]
 
     def add(self, child: Individual) -> None:
-        """A child competes with the sets that are like it, which keeps other basins alive."""
-        others = []
-        for other in self._ranked:
-            shared = len(np.intersect1d(other.nodes, child.nodes, assume_unique=True))
-            if shared < _CROWDING * (len(other.nodes) + len(child.nodes) - shared):
-                others.append(other)
-            elif other.merit > child.merit:
-                return
+        """No set is kept twice."""
+        others = [each for each in self._ranked if len(np.setxor1d(each.nodes, child.nodes, True))]
         self._ranked = sorted([child, *others], key=lambda each: -each.merit)[: self._size]
 
     def state(self) -> State:

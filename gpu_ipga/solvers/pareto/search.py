@@ -27,8 +27,7 @@ from gpu_ipga.support.text import counted
 
 USUAL_EFFORT = 4  # A front takes as many moves as this many memetic searches.
 _BUDGETS, _POPULATION = 10, 8
-_FILLING_WEIGHT = 5  # A leg of short searches weighs up to as much as this many budgets' legs.
-_LEAST_WEIGHT = 0.25  # Each leg keeps this share of its weight, however little it can gain.
+_FILLING_WEIGHT = 3  # A leg of short searches gets as much work as this many budgets' legs.
 _EVERY_SIZE = 40  # The first short searches take each size up to this in turn.
 _GEOMETRIC_RATE = 0.8  # So many of the later limits are drawn on a logarithmic scale.
 _LEAST_CHANCE = 0.02  # A drawn limit is searched with at least this chance, however high its R.
@@ -85,7 +84,9 @@ class _Filling(Rounds[Operator]):
             limits = (
                 replace(top, most=min(int(value), top.most)) if by_size else self.of_cost(value)
             )
-            if rng.random() < max(_chance_to_gain(self._archive, limits), _LEAST_CHANCE):
+            # A limit at which little of the network is left has little to gain.
+            left = 1 - self._archive.best_within(limits).damage
+            if rng.random() ** 2 < max(left, _LEAST_CHANCE**2):
                 return limits
 
     def state(self) -> State:
@@ -121,11 +122,11 @@ class FrontSearch:
 
     def run(self, moves: float, control: Control) -> None:
         legs = [*self._searches, *self._searches, self._filling]
+        weights = [_FILLING_WEIGHT if leg is self._filling else 1 for leg in legs]
         control.resume(self._restore)
         while self._leg < len(legs) and not control.expired():
             control.mark(self._state)
-            search, weights = legs[self._leg], list(map(self._weight, legs[self._leg :]))
-            share = weights[0] / sum(weights)
+            search, share = legs[self._leg], weights[self._leg] / sum(weights[self._leg :])
             control.report(1 - self._left, self.archive.best_within(self._filling.top).damage)
             effort = Effort.fixed(search.spent + share * self._left * moves)
             if isinstance(search, MemeticSearch):
@@ -134,13 +135,6 @@ class FrontSearch:
             if isinstance(search, MemeticSearch):
                 self._offer_with_subsets(search.population.best.nodes, control)
             self._leg, self._left = self._leg + 1, self._left * (1 - share)
-
-    def _weight(self, search: Rounds[Operator]) -> float:
-        """Short searches count as far as the rise of R lies below the lowest budget."""
-        if isinstance(search, MemeticSearch):
-            return max(_chance_to_gain(self.archive, search.limits), _LEAST_WEIGHT)
-        highest, lowest = (self.archive.best_within(self._evolving[k].limits) for k in (0, -1))
-        return _FILLING_WEIGHT * max((lowest.damage / (highest.damage or 1)) ** 3, _LEAST_WEIGHT)
 
     def _offer_with_subsets(self, nodes: np.ndarray, control: Control) -> None:
         """The set, and what is left as its least valuable nodes go back."""
@@ -164,11 +158,6 @@ class FrontSearch:
         for place, search in enumerate(self._searches):
             search.restore(part_of(state, f"search {place}/"))
         return f"Resumed with {counted(len(self.archive.non_dominated()), 'set')} on the front."
-
-
-def _chance_to_gain(archive: Archive, limits: Limits) -> float:
-    """A limit at which little of the network is left has little to gain."""
-    return float(np.sqrt(max(1 - archive.best_within(limits).damage, 0)))
 
 
 def _lean_child(

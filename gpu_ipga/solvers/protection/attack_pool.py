@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-AttackSet = int  # bit i stands for attack i
+AttackSet = int  # Bit i stands for attack i.
+_STORED = "attack_nodes", "attack_starts", "attack_damages"
 
 
 class AttackPool:
@@ -16,8 +17,7 @@ class AttackPool:
         self.through: dict[int, AttackSet] = defaultdict(int)  # per node: the attacks that use it
         self.by_length: dict[int, AttackSet] = defaultdict(int)
         self._known: set[frozenset[int]] = set()
-        self._nodes, self._savings = np.zeros(0, np.int32), np.zeros(0)
-        self._starts = np.zeros(1, np.int64)
+        self._nodes, self._starts = np.zeros(0, np.int32), np.zeros(1, np.int64)
 
     def __len__(self) -> int:
         return len(self.attacks)
@@ -29,7 +29,6 @@ class AttackPool:
         order = np.argsort(-savings, kind="stable")
         self._index(nodes[order].tolist())
         self._nodes = np.append(self._nodes, nodes[order])
-        self._savings = np.append(self._savings, savings[order])
         self._starts = np.append(self._starts, len(self._nodes))
         self.damages = np.append(self.damages, damage)
 
@@ -39,24 +38,17 @@ class AttackPool:
     def reaching(self, level: float) -> AttackSet:
         return int.from_bytes(np.packbits(self.damages >= level, bitorder="little"), "little")
 
-    def against(self, removable: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
-        """For the attacks from `first` on: how many nodes each loses, and a bound on what stays."""
+    def losses(self, removable: np.ndarray, first: int) -> np.ndarray:
+        """How many nodes each attack from `first` on loses to a plan."""
         begin = self._starts[first]
         lost, starts = ~removable[self._nodes[begin:]], self._starts[first:-1] - begin
-        greatest_saving = np.maximum.reduceat(self._savings[begin:] * lost, starts)
-        return np.add.reduceat(lost, starts, dtype=int), self.damages[first:] - greatest_saving
+        return np.add.reduceat(lost, starts, dtype=int)
 
     def state(self) -> dict[str, np.ndarray]:
-        return {
-            "attack_nodes": self._nodes,
-            "attack_savings": self._savings,
-            "attack_starts": self._starts,
-            "attack_damages": self.damages,
-        }
+        return dict(zip(_STORED, (self._nodes, self._starts, self.damages), strict=True))
 
     def restore(self, state: dict[str, np.ndarray]) -> None:
-        self._nodes, self._savings = state["attack_nodes"], state["attack_savings"]
-        self._starts, self.damages = state["attack_starts"], state["attack_damages"]
+        self._nodes, self._starts, self.damages = (state[key] for key in _STORED)
         for attack in range(len(self.damages)):
             self._index(self.nodes_of(attack).tolist())
 

@@ -68,11 +68,13 @@ class Attacker:
         return self.proof_work < math.inf
 
     def recall(self, plan: Candidate) -> None:
-        """Price the attacks that the plan has not faced, each less its protected nodes."""
+        """Let the plan face the worst of the new attacks that it does not stop."""
         pool, first = self.pool, plan.seen
         if first < len(pool):
             self._aim_at(plan, math.inf)
-            self._reuse(first)
+            damages = pool.damages[first:] * (pool.losses(self._instance.removable, first) == 0)
+            if damages.max() > plan.damage + TIE:
+                self.offer(self._grown(pool.nodes_of(first + int(damages.argmax()))))
         plan.seen = len(pool)
 
     def attack(self, plan: Candidate, level: float = math.inf, audit_share: float = 1) -> None:
@@ -124,26 +126,6 @@ class Attacker:
     def is_over(self) -> bool:
         return self.plan.damage >= self._level or self._control.expired()
 
-    def _reuse(self, first: int) -> None:
-        instance, pool, plan = self._instance, self.pool, self.plan
-        lost, bound = pool.against(instance.removable, first)
-        hopeful = np.flatnonzero(bound > plan.damage + TIE)
-        if not len(hopeful):
-            return
-        if len(whole := hopeful[lost[hopeful] == 0]):
-            self.offer(self._grown(pool.nodes_of(first + whole[bound[whole].argmax()])))
-            hopeful = hopeful[bound[hopeful] > plan.damage + TIE]
-        hopeful = hopeful[np.argsort(-bound[hopeful], kind="stable")[: ATTACK.priced]]
-        attacks = map(pool.nodes_of, (first + hopeful).tolist())
-        sets = [nodes[instance.removable[nodes]] for nodes in attacks]
-        if not sets:
-            return
-        self._count(1 + len(sets) / 16, len(sets))
-        damages = self._scorer.counts(sets).damage
-        for best in np.argsort(-damages, kind="stable")[: ATTACK.regrown]:
-            if plan.damage < self._level:
-                self.offer(self._grown(sets[best]))
-
     def _mend(self) -> Scrutiny:
         if not len(self.pool):
             self.offer(self._grown(top_hubs(self._instance, self._limits, 0)))
@@ -151,9 +133,6 @@ class Attacker:
         for nodes in self.remnants():
             if not self.is_over():
                 self.offer(self._grown(nodes))
-        if not self.is_over():
-            self._reuse(0)
-            self.plan.seen = len(self.pool)
         return Scrutiny.MENDED
 
     def remnants(self, count: int = ATTACK.mended) -> list[np.ndarray]:
@@ -161,7 +140,7 @@ class Attacker:
         pool, removable = self.pool, self._instance.removable
         if not len(pool):
             return []
-        lost, _ = pool.against(removable, 0)
+        lost = pool.losses(removable, 0)
         aim = self._level if self._level < math.inf else self.plan.damage
         keys = 3.0**lost * self.rng.standard_exponential(len(lost))
         order = np.lexsort((keys, np.maximum(aim - pool.damages, 0)))

@@ -23,9 +23,7 @@ class DefenceParams:
 
 @dataclass(frozen=True)
 class AttackParams:
-    priced: int = 128  # So many known attacks are priced against a plan, in one batch.
-    regrown: int = 2  # The best few of those get new nodes for the protected ones.
-    mended: int = 5  # So many likely attacks get them too, when a plan is first attacked.
+    mended: int = 5  # So many likely attacks get new nodes for those that a new plan protects.
     most_passes: int = 6  # Mending one attack takes up to so many pricing passes.
     probe_rounds: int = 4
     probes_per_round: int = 2  # This is fixed, so that the number of threads changes nothing.

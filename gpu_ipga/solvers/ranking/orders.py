@@ -26,12 +26,6 @@ _NEW_SET_SHARE = 0.35  # This share of an attempt's moves goes into a set that i
 _FOUNDERS_SHARE = 2.5  # The first nested cuts may take this multiple of the moves.
 _CAP_SHARE = 0.01, 0.9  # Such a set leaves this share of the largest component.
 _FIRST_PLACE_RATE = 0.3  # This share of the nested cuts goes to the very front.
-_STARTS: dict[Start | None, float] = {  # With None, the set starts as the order's own beginning.
-    None: 0.55,
-    BorderSearch.from_nothing: 0.27,
-    BorderSearch.from_forest: 0.1,
-    BorderSearch.from_regions: 0.08,
-}
 
 
 class Order(NamedTuple):
@@ -84,12 +78,14 @@ def with_cuts(order: Order, attempt: Attempt, is_founder: bool = False) -> Order
 
 
 def with_borders(order: Order, attempt: Attempt) -> Order:
-    start = list(_STARTS)[attempt.rng.choice(len(_STARTS), p=list(_STARTS.values()))]
-    return with_set(start, log_uniform(attempt.rng, *_CAP_SHARE), order, attempt)
+    return with_set(None, log_uniform(attempt.rng, *_CAP_SHARE), order, attempt)
 
 
 def with_set(start: Start | None, cap_share: float, order: Order, attempt: Attempt) -> Order:
-    """A cheap set that leaves this share of the largest component comes first."""
+    """A cheap set that leaves this share of the largest component comes first.
+
+    Without a `start`, the search for that set begins with the order's own first nodes.
+    """
     if attempt.control.expired():
         return order
     instance = attempt.instance
