@@ -104,8 +104,7 @@ class DismantlingSearch(Rounds[Way]):
         if self._target.is_cap:
             ways = [*UNDER_CAP, _by_borders]
             merits = self._breed(ways, [*[None] * len(UNDER_CAP), self.population.best])
-            winner = ways[int(np.argmax(merits))]
-            self.choice.set_share(winner, _WINNERS_FACTOR * UNDER_CAP[winner])
+            self.shares[ways[int(np.argmax(merits))]] *= _WINNERS_FACTOR
 
     def play(self, way: Way) -> None:
         before, are_fresh = self.population.best.merit, self.rng.random(self.attempts) < _FRESH_RATE

@@ -2,16 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import Generic, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from gpu_ipga.solvers.engine.effort import Effort
-from gpu_ipga.solvers.engine.operator_choice import Choice, OperatorChoice
 from gpu_ipga.solvers.engine.pool import Found, SearchPool, Task
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 
+Choice = TypeVar("Choice")
 _FEWEST_MOVES = 500  # An attempt gets this many, however little is left.
 _MOVES_PER_ATTEMPT = 1250  # Python's part of an attempt takes as long as this many.
 
@@ -37,7 +37,9 @@ class Rounds(ABC, Generic[Choice]):
     def __init__(
         self, pool: SearchPool, shares: Mapping[Choice, float], seed: Sequence[int]
     ) -> None:
-        self.pool, self.choice, self._seed = pool, OperatorChoice(shares), seed
+        self.pool, self._seed = pool, seed
+        # The operator that is furthest behind its share of the work has the next turn.
+        self.shares, self._work_by = dict(shares), dict.fromkeys(shares, 0.0)
         self.rounds = self.evaluations = 0
         self.spent = 0.0  # These moves count against the effort.
         self.work = 0.0  # These moves were really made.
@@ -69,8 +71,11 @@ class Rounds(ABC, Generic[Choice]):
             if not self.rounds:
                 self.found()
             if self.work == work:  # Founders take a round of their own.
-                self.play(operator := self.choice.next)
-                self.choice.record(operator, self.work - work)
+                operator = max(
+                    self.shares, key=lambda op: self.shares[op] / (self._work_by[op] + 1)
+                )
+                self.play(operator)
+                self._work_by[operator] += self.work - work
             self.rounds += 1
 
     @property
@@ -109,14 +114,16 @@ class Rounds(ABC, Generic[Choice]):
 
     def state(self) -> State:
         accounts = self.spent, self.evaluations, self.rounds, self.work, self.last_gain
-        return {"counters": np.array(accounts), **self.choice.state()}
+        shares = [[*self.shares.values()], [*self._work_by.values()]]
+        return {"counters": np.array(accounts), "shares": np.array(shares, float)}
 
     def restore(self, state: State) -> None:
-        """Format 1 has three counters. Its third counts children, which serves as well."""
+        """Format 1 has no shares, and three counters. The third counts children, not rounds."""
         spent, evaluations, rounds, *later = state["counters"].tolist()
         self.spent, self.evaluations, self.rounds = spent, int(evaluations), int(rounds)
         self.work, self.last_gain = later or (spent, spent)
-        self.choice.restore(state)
+        for own, stored in zip((self.shares, self._work_by), state.get("shares", ()), strict=False):
+            own.update(zip(own, stored.tolist(), strict=True))
 
     def _resume(self, state: State) -> str:
         self.restore(state)

@@ -33,8 +33,7 @@ class MemeticSearch(Rounds[Operator]):
     def __init__(
         self, pool: SearchPool, limits: Limits, population: int, seed: Sequence[int]
     ) -> None:
-        self._shares = shares = shares_for(pool.instance)
-        super().__init__(pool, shares, seed)
+        super().__init__(pool, shares := shares_for(pool.instance), seed)
         self.limits, self.population = limits, Population(population)
         self.history: list[tuple[float, float]] = []  # Each round adds the best and the mean R.
         self._born, self._damage_at_gain = dict.fromkeys(shares, 0), 0.0
@@ -62,8 +61,9 @@ class MemeticSearch(Rounds[Operator]):
             self.last_gain, self._damage_at_gain = self.spent, best
         # A better set may be of another kind than those in hand. So once the search has stalled,
         # every operator gets the same share, and looks further afield.
-        for each, share in self._shares.items():
-            self.choice.set_share(each, 1 if has_stalled(self.spent, self.last_gain) else share)
+        self.shares = shares_for(self.pool.instance)
+        if has_stalled(self.spent, self.last_gain):
+            self.shares = dict.fromkeys(self.shares, 1)
 
     def _parent(self, operator: Operator) -> Individual | int:
         turn, self._born[operator] = self._born[operator], self._born[operator] + 1

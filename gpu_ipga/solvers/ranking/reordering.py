@@ -115,8 +115,7 @@ def _move_one(window: Window) -> float:
         window.marks[head] = status.stamp
         if head >= status.width:
             near, near_pairs = near + window.mass[head], near_pairs + pairs_in(window.mass[head])
-    mass, own_pairs = window.mass[moved], window.own_pairs[moved] - pairs_in(window.mass[moved])
-    largest, pairs, links = status.largest, 0, 0
+    mass, largest, pairs, links = window.mass[moved], status.largest, 0, 0
     area, spared, least = 0.0, 0.0, np.inf  # if it returns first, and less for each later place
     for k in range(status.width):
         without = _left(window, links, largest, pairs)
@@ -124,7 +123,7 @@ def _move_one(window: Window) -> float:
         least = min(least, window.by_place[k])
         if k == last:
             break
-        added = own_pairs + pairs_in(mass + near) - near_pairs
+        added = pairs_in(mass + near) - near_pairs
         with_links = links + _links_with(window, moved)
         with_it = _left(window, with_links, max(largest, mass + near), pairs + added)
         area += window.cost[best[k]] * with_it
@@ -187,7 +186,7 @@ def _rebuild(window: Window, bound: float) -> float:
 def _harm(window: Window, vertex: np.uint32, rule: int, largest: int) -> float:
     """What a node's return adds, for its cost. A dear node should be back early."""
     status, greatest = window.status[0], 0
-    total, pairs = window.mass[vertex], window.own_pairs[vertex]
+    total, pairs = window.mass[vertex], pairs_in(window.mass[vertex])
     status.stamp += 1
     for head in window.arcs[window.first[vertex] : window.first[vertex + np.uint32(1)]]:
         if window.size[head] >= 0:

@@ -53,8 +53,7 @@ class RankingSearch(Rounds[Way]):
             ]
         self._try(ways, _FOUNDING)
         if self._is_ample():  # The founders have shown how fast the search really is.
-            for way, share in _NEW_BEGINNINGS.items():
-                self.choice.set_share(way, share)
+            self.shares |= _NEW_BEGINNINGS
 
     def _is_ample(self) -> bool:
         moves = min(self.total, self.pool.moves_per_second * self.control.time_limit)

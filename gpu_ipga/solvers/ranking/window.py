@@ -39,8 +39,7 @@ class Window(NamedTuple):
     node: np.ndarray  # From here on, there is an entry per vertex.
     first: np.ndarray
     arcs: np.ndarray
-    mass: np.ndarray  # It includes the components that no other node of the window touches.
-    own_pairs: np.ndarray  # A node's return adds so many pairs by joining those components.
+    mass: np.ndarray
     cost: np.ndarray
     parent: np.ndarray  # In this union-find, only a vertex that is back has a size above −1.
     size: np.ndarray
@@ -66,7 +65,6 @@ def new_window(instance: Instance, rng: np.random.Generator) -> Window:
         first=np.empty(size + 1, np.uint32),
         arcs=np.empty(len(instance.network.neighbours), np.uint32),
         mass=np.empty(size, np.int64),
-        own_pairs=np.empty(size, np.int64),
         cost=np.empty(size),
         parent=np.empty(size, np.uint32),
         size=np.empty(size, np.int64),
@@ -93,44 +91,16 @@ def open_window(window: Window, forest: Forest, returning: np.ndarray) -> None:
             root = root_of(forest, other) if forest.alive[other] else np.int64(other)
             if forest.alive[other] and window.vertex[root] == _OUTSIDE:
                 window.vertex[root], window.node[vertices] = vertices, root
-                window.size[vertices] = 0
                 vertices += 1
             head = window.vertex[root]
             if head != _OUTSIDE and window.marks[head] != status.stamp:
                 window.marks[head], window.arcs[arcs] = status.stamp, head
-                window.size[head] += 1  # For now, it counts the arcs to a component.
                 arcs += 1
         status.steps += 2 * (forest.first[node + 1] - forest.first[node]) + 4
     window.first[width] = arcs
     for k in range(vertices):
         window.vertex[window.node[k]], window.mass[k] = _OUTSIDE, forest.rows[window.node[k], SIZE]
-    _fold(window, width, vertices)
-
-
-@jit_inner
-def _fold(window: Window, width: int, vertices: int) -> None:
-    """Make a component that only one node touches a part of that node."""
-    status, kept, arcs, number = window.status[0], width, 0, window.parent
-    for k in range(width, vertices):
-        number[k] = kept
-        kept += int(window.size[k] > 1)
-    for k in range(width):
-        start, stop, apart = window.first[k], window.first[k + 1], 0
-        window.first[k] = arcs
-        for arc in range(start, stop):
-            head = window.arcs[arc]
-            if head >= width and window.size[head] == 1:
-                window.mass[k] += window.mass[head]
-                apart += pairs_in(window.mass[head])
-            else:
-                window.arcs[arcs] = number[head] if head >= width else head
-                arcs += 1
-        window.own_pairs[k] = pairs_in(window.mass[k]) - apart
-    window.first[width] = arcs
-    for k in range(width, vertices):
-        if window.size[k] > 1:
-            window.mass[number[k]] = window.mass[k]
-    status.width, status.vertices = width, kept
+    status.width, status.vertices = width, vertices
 
 
 @jit_inner
@@ -149,7 +119,7 @@ def bring_back(window: Window, vertex: np.uint32, stamp: int) -> tuple[int, int,
     and the pairs within them, grow.
     """
     size, marks, large = window.size, window.marks, vertex
-    total, pairs = window.mass[vertex], window.own_pairs[vertex]
+    total, pairs = window.mass[vertex], pairs_in(window.mass[vertex])
     size[vertex], is_marked, marked, marked_pairs = total, marks[vertex] == stamp, 0, 0
     for head in window.arcs[window.first[vertex] : window.first[vertex + np.uint32(1)]]:
         if size[head] >= 0:
