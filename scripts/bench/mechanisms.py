@@ -17,8 +17,12 @@ from gpu_ipga import Problem
 from gpu_ipga.solvers.dismantling import search as dismantling
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.construction import greedy
+from gpu_ipga.solvers.engine.local_search import start_walk
 from gpu_ipga.solvers.engine.operators import OPERATORS
 from gpu_ipga.solvers.engine.parameters import CUTS
+from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.protection.attacker import Attacker
+from gpu_ipga.solvers.protection.candidate import Scrutiny
 from gpu_ipga.solvers.protection.parameters import HITTING
 from gpu_ipga.solvers.ranking import orders
 from gpu_ipga.solvers.shared.sets import Limits
@@ -119,6 +123,18 @@ def _unsorted(nodes: np.ndarray, attempt: Attempt) -> orders.Order:
     return orders.Order.of(attempt.instance, nodes)
 
 
+def _walk_afresh(attempt: Attempt, limits: Limits, parent: Individual, *others: Any) -> Any:
+    return start_walk(attempt, limits, Individual(parent.nodes), *others)
+
+
+def _no_worth(search: Any, _: np.ndarray) -> np.ndarray:
+    return np.zeros(search._attempt.instance.size)  # noqa: SLF001
+
+
+def _unmended(attacker: Attacker, mend: Any = Attacker._mend) -> Scrutiny:  # noqa: SLF001
+    return Scrutiny.MENDED if len(attacker.pool) else mend(attacker)
+
+
 def _by_degree(task: str, kind: str, size: int, L: int | None, rho: float, effort: float) -> Case:
     return Case(task, kind, size, {"gamma": 1, "L": L, "rho": rho}, effort)
 
@@ -130,7 +146,8 @@ LAYERED = [
     _by_degree("solve", "er", 900, None, 0.1, 0.03),
 ]
 TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.045, 1.2 / n) for n in (150, 225, 300)]
-VARIED = [_by_degree("solve", kind, 150, 18, 0.1, 0.3) for kind in ("goh", "ba", "er")]
+PRICED = [_by_degree("solve", kind, 1500, 200, 0.3, 0.03) for kind in ("goh", "ba")]
+DECEPTIVE = []
 LARGEST = [
     Case("solve", "roads", 2000, {"L": 40}, 0.04),
     _by_degree("solve", "hubs", 800, None, 0.24, 0.04),
@@ -145,19 +162,24 @@ FRONTS = [
     Case("front", "roads", 800, {"L": None, "rho": 0.1}, 0.015),
     Case("front", "districts", 600, {"L": None, "rho": 0.05}, 0.015),
 ]
+GRID_FRONTS = [Case("front", "power lines", 12_000, {"L": 40, "rho": 0.0034}, 0.1)]
 NESTED = [Case("front", "districts", 1300, {"gamma": 1, "L": None}, 0.01, aim=12)]
 DISMANTLINGS = [
     Case("dismantle", "roads", 20_000, {}, 0.02, aim=8000),
     Case("dismantle", "roads", 20_000, {}, 0.01, aim=600),
     Case("dismantle", "random", 6000, {}, 0.01, aim=60),
 ]
+LONGER_DISMANTLINGS = [case._replace(effort=5 * case.effort) for case in DISMANTLINGS[:2]]
 RANKINGS = [
     Case("rank", "roads", 1000, {}, 0.25),
     Case("rank", "districts", 600, {}, 0.1),
     Case("rank", "roads", 20_000, {}, 0.015),
     Case("rank", "hubs", 1000, {"gamma": 1}, 0.15),
 ]
-PROTECTIONS = [Case("protect", "roads", 100, {"L": 6}, 0.06, aim=10)]
+PROTECTIONS = [
+    Case("protect", "roads", 100, {"L": 6}, 0.06, aim=10),
+    Case("protect", "roads", 200, {"L": 8}, 0.06, aim=8),
+]
 
 MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "cuts": (_without_operator("cuts"), LARGEST),
@@ -165,8 +187,10 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "borders by pairs": (_without_operator("borders by pairs"), PAIRS),
     "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
-    "crowding": (_patched("engine.population._CROWDING", 0.999), VARIED),
-    "stock of cuts": (_patched("engine.stock.CUTS", replace(CUTS, sampled=0)), FRONTS[1:]),
+    "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),
+    "looking afield": (_patched("memetic.search.has_stalled", lambda *_: False), DECEPTIVE),
+    "links in cuts": (_patched("engine.cuts.search.CutSearch._link_worth", _no_worth), LAYERED),
+    "stock of cuts": (_patched("engine.stock.CUTS", replace(CUTS, sampled=0)), GRID_FRONTS),
     "front: budgets": (_patched("memetic.search.MemeticSearch.best_value", lambda _: None), FRONTS),
     "front: filling": (_patched("pareto.search._Filling.best_value", lambda _: None), FRONTS),
     "front: shrinking": (_patched("pareto.search._SHRINK_RATE", 0), NESTED),
@@ -174,6 +198,14 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "dismantle: forests": (_without_way("_by_forest"), DISMANTLINGS),
     "dismantle: cuts": (_without_way("_by_cuts"), DISMANTLINGS),
     "dismantle: regions": (_patched("dismantling.search._PASSES_TO_DISSECT", 0), DISMANTLINGS[:2]),
+    "dismantle: recutting": (
+        _patched("dismantling.search.merge_regions", lambda _, nodes, *__: nodes),
+        LONGER_DISMANTLINGS,
+    ),
+    "dismantle: winner's share": (
+        _patched("dismantling.search._WINNERS_FACTOR", 1),
+        LONGER_DISMANTLINGS,
+    ),
     "rank: cuts": (
         _patched("ranking.orders.cut_to_cap", lambda _, nodes, *__: nodes[:0]),
         RANKINGS,
@@ -183,6 +215,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
         RANKINGS,
     ),
     "rank: largest first": (_patched("ranking.orders._measured", _unsorted), RANKINGS),
+    "protect: mending": (_patched("protection.attacker.Attacker._mend", _unmended), PROTECTIONS),
     "protect: tabu search": (
         _patched("protection.hitting.HITTING", replace(HITTING, swaps=0)),
         PROTECTIONS,

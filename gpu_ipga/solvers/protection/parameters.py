@@ -12,10 +12,6 @@ class DefenceParams:
     share_of_k: float = 0.55  # Plans of k nodes get this share, and the smaller ones the rest.
     extensions: int = 3  # So many nodes of a reply are tried as a plan's next node.
     most_searched_rows: int = 30  # With more numbers of nodes, the smaller plans are only probed.
-    first_margin: float = 0.04  # A new plan must beat the best by this share of its R.
-    least_margin: float = 0.002  # Below this, any gain will do.
-    margin_cut: float = 4  # The margin is divided by this when no such plan turns up,
-    patience: int = 80  # or when this many in a row are refuted.
     audit_time_share: float = 0.15  # Attacking the unprotected network gets this share of a limit.
     audits_reserved: float = 2.5  # Time is kept for this many such attacks,
     reserved_share: tuple[float, float] = (0.1, 0.45)  # within these shares of the limit.

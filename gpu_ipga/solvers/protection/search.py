@@ -32,8 +32,6 @@ class _Turn:
     until_work: float = 0
     until_seconds: float = 0
     wanted: int = Scrutiny.PROBED  # The best plan must have stood up to this scrutiny.
-    margin: float = DEFENCE.first_margin
-    refuted: int = 0  # So many plans in a row have failed.
 
 
 class ProtectionSearch:
@@ -132,23 +130,18 @@ class ProtectionSearch:
         return False
 
     def _improve(self, size: int) -> bool:
-        """Propose one plan that would beat the best by the margin, and try to refute it."""
+        """Propose one plan that would beat the best, and try to refute it."""
         attacker, turn = self._attacker, self._turn
         if not (best := self._settled(self._up_to(size), turn.wanted)):
             return False
         if attacker.work >= turn.until_work or self._control.elapsed() >= turn.until_seconds:
             return True
         self._control.report(self._done, min(self._grown.damage, best.damage))
-        level = best.damage - max(turn.margin * best.damage, TIE)
+        level = best.damage - TIE
         nodes = self._stopping_all(level, size, self._start or best.nodes) if level > 0 else None
         self._start = list(nodes or ())
-        if nodes is not None and self._withstands(Candidate(nodes), level):
-            turn.margin, turn.refuted = max(2 * turn.margin, DEFENCE.least_margin), 0
-        elif nodes is not None and turn.refuted < DEFENCE.patience:
-            turn.refuted += 1
-        elif turn.margin or nodes is not None:
-            self._start, turn.margin, turn.refuted = [], turn.margin / DEFENCE.margin_cut, 0
-            turn.margin *= turn.margin >= DEFENCE.least_margin
+        if nodes is not None:
+            self._try_to_refute(Candidate(nodes), level)
         elif attacker.can_prove and best.scrutiny < Scrutiny.HURRIED:
             turn.wanted = Scrutiny.HURRIED  # Only the proof of its reply is missing.
         else:
@@ -167,14 +160,14 @@ class ProtectionSearch:
             self.lower_bounds[size] = max(self.lower_bounds[size], level)
         return None if nodes is None else tuple(sorted(nodes))
 
-    def _withstands(self, plan: Candidate, level: float) -> bool:
+    def _try_to_refute(self, plan: Candidate, level: float) -> None:
+        """Keep the plan unless a brief attack on it reaches `level`."""
         plan = self._plans.get(plan.nodes, plan)
         while plan.scrutiny < Scrutiny.PROBED:
             if plan.damage >= level or self._control.expired():
-                return False
+                return
             self._attacker.attack(plan, level)
         self._plans[plan.nodes] = plan
-        return plan.damage < level
 
     def _add_spares(self) -> bool:
         """If the best plan does as well without one of its nodes, the next stages find that."""
@@ -253,5 +246,5 @@ class ProtectionSearch:
         self._stage, self._reserved = int(state["schedule"][0]), float(state["schedule"][1])
         if "turn" in state:  # Format 1 was only saved between two stages.
             step, *turn = state["turn"].tolist()
-            self._step, self._turn, self._start = int(step), _Turn(*turn), state["start"].tolist()
+            self._step, self._turn, self._start = int(step), _Turn(*turn[:3]), state["start"].tolist()
         return f"Resumed with {counted(len(self._attacker.pool), 'known attack')}."

@@ -46,11 +46,7 @@ class RankingSearch(Rounds[Way]):
             partial(orders.with_set, BorderSearch.from_regions, 0.15),
         ]
         if self._is_ample():
-            ways += [
-                partial(orders.with_set, BorderSearch.from_nothing, 0.01),
-                partial(orders.with_cuts, is_founder=True),
-                orders.with_cuts,
-            ]
+            ways += [partial(orders.with_cuts, is_founder=True), orders.with_cuts]
         self._try(ways, _FOUNDING)
         if self._is_ample():  # The founders have shown how fast the search really is.
             self.shares |= _NEW_BEGINNINGS

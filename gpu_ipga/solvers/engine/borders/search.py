@@ -72,10 +72,6 @@ class BorderSearch:
         """A light set that keeps to the cap, from one that need not."""
         return self._walk(self._broken_up(nodes, cap), cap, cap, share, temperature)
 
-    def from_nothing(self, cap: int, share: float) -> np.ndarray:
-        """Clusters that grow slowly suit clustered networks, and any network under a small cap."""
-        return self._walk(self._instance.cheapest_first, 0, cap, share)
-
     def from_forest(self, cap: int, share: float) -> np.ndarray:
         """Meeting every cycle first suits networks that are locally trees."""
         removable, control = self._instance.removable, self._attempt.control.portion(0.7)
