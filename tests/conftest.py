@@ -1,3 +1,4 @@
+import gc
 import json
 import subprocess
 from contextlib import ExitStack
@@ -20,6 +21,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_finish():
+    """As the command does: searching all imported objects for garbage would slow every test."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 def pytest_addoption(parser):

@@ -32,8 +32,12 @@ _AIMS = {"dismantle": "largest", "protect": "k", "front": "size"}
 
 
 @cache
-def network(kind: str, size: int) -> Any:
+def network(kind: str, size: int, draw: int = 7) -> Any:
     rng = np.random.default_rng(1)
+    if kind == "typed roads":
+        graph = network("roads", size).copy()
+        nx.set_node_attributes(graph, {node: "OPDA"[node % 4] for node in graph}, "type")
+        return graph
     if kind == "roads":
         triangles = Delaunay(rng.random((size, 2))).simplices
         graph = nx.Graph(np.concatenate([triangles[:, :2], triangles[:, 1:]]).tolist())
@@ -62,7 +66,9 @@ def network(kind: str, size: int) -> Any:
         "small world": partial(nx.watts_strogatz_graph, size, 4, 0.1, seed=1),
     }
     return (
-        others[kind]() if kind in others else gpu_ipga.generate_network(kind, 7, scale=size / 150)
+        others[kind]()
+        if kind in others
+        else gpu_ipga.generate_network(kind, draw, scale=size / 150)
     )
 
 
@@ -73,6 +79,7 @@ class Case(NamedTuple):
     limits: dict[str, Any]
     effort: float
     aim: int = 0  # This is a dismantling's largest size, a protection's k, or one L of a front.
+    draw: int = 7  # This is the seed of a network of the paper's kinds.
 
     def __str__(self) -> str:
         limits = " ".join(f"{key}={value}" for key, value in self.limits.items())
@@ -82,7 +89,7 @@ class Case(NamedTuple):
     def loss(self, seed: int) -> float:
         """The figure that the task makes small. For a set it is 1 − R."""
         limits: dict[str, Any] = {"gamma": 0, "rho": 1} | self.limits
-        problem = Problem(network(self.kind, self.size), **limits)
+        problem = Problem(network(self.kind, self.size, self.draw), **limits)
         work: dict[str, Any] = {"seed": seed, "effort": self.effort, "threads": 1}
         if self.task == "solve":
             return 1 - gpu_ipga.solve(problem, "memetic", **work).damage
@@ -147,7 +154,12 @@ LAYERED = [
 ]
 TIGHT = [_by_degree("solve", "goh", n, n * 2 // 15, 0.045, 1.2 / n) for n in (150, 225, 300)]
 PRICED = [_by_degree("solve", kind, 1500, 200, 0.3, 0.03) for kind in ("goh", "ba")]
-DECEPTIVE = []
+# These are the 3 of 944 drawn networks and limits on which the search most often stalled too low.
+DECEPTIVE = [
+    Case("solve", "goh", 150, {"gamma": 1, "L": L, "rho": rho}, 0.3, draw=draw)
+    for draw, L, rho in ((394270, 21, 0.1625), (148092, 22, 0.1101), (110, 22, 0.13))
+]
+TYPED = [Case("solve", "typed roads", 2000, {"L": L}, 0.1) for L in (40, 100)]
 LARGEST = [
     Case("solve", "roads", 2000, {"L": 40}, 0.04),
     _by_degree("solve", "hubs", 800, None, 0.24, 0.04),
@@ -189,7 +201,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),
     "looking afield": (_patched("memetic.search.has_stalled", lambda *_: False), DECEPTIVE),
-    "links in cuts": (_patched("engine.cuts.search.CutSearch._link_worth", _no_worth), LAYERED),
+    "links in cuts": (_patched("engine.cuts.search.CutSearch._link_worth", _no_worth), TYPED),
     "stock of cuts": (_patched("engine.stock.CUTS", replace(CUTS, sampled=0)), GRID_FRONTS),
     "front: budgets": (_patched("memetic.search.MemeticSearch.best_value", lambda _: None), FRONTS),
     "front: filling": (_patched("pareto.search._Filling.best_value", lambda _: None), FRONTS),

@@ -1,34 +1,48 @@
 """Each mechanism of the searches has a case that goes worse without it, at the same work."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from bench import mechanisms
 from bench.mechanisms import MECHANISMS, Case
 from engine import attempt_on
 
-from gpu_ipga import Problem
+from gpu_ipga import Evaluator, Problem
+from gpu_ipga.evaluation.evaluator import scorer_of
 from gpu_ipga.solvers.engine.operators import OPERATORS
-from gpu_ipga.solvers.engine.population import Individual, Population
+from gpu_ipga.solvers.engine.pool import SearchPool
+from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.stock import Boundary
+from gpu_ipga.solvers.protection.attacker import Attacker
+from gpu_ipga.solvers.protection.candidate import Candidate
+from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
 from solvers.test_cuts import districts
 
 SMALL_FRONT = Case("front", "ba", 300, {"gamma": 1, "L": None, "rho": 0.3}, 0.003)
 
-# Each has a case, a number of seeds, and the least share by which their mean loss must rise.
+SMALL_DISMANTLING = Case("dismantle", "roads", 6000, {}, 0.05, aim=2400)
+
+# Each has a case, a number of seeds, and the least share by which their mean loss must rise. They
+# were picked to show the gain quickly, so they guard a mechanism. The benchmark is the evidence.
 WITNESSES = {
     "cuts": (mechanisms.LARGEST[0], 1, 0.1),
     "borders": (mechanisms.LARGEST[2], 2, 0.03),
     "borders by pairs": (mechanisms.PAIRS[1], 1, 0.2),
     "layer cuts": (mechanisms.LAYERED[0], 2, 0.05),
     "swap descent": (mechanisms.TIGHT[2], 6, 0.003),
+    "inherited prices": (mechanisms.PRICED[1], 2, 0.01),
+    "looking afield": (mechanisms.DECEPTIVE[0], 2, 0.05),
+    "links in cuts": (mechanisms.TYPED[0]._replace(effort=0.05), 2, 0.01),
     "front: budgets": (SMALL_FRONT, 1, 0.1),
     "front: filling": (SMALL_FRONT, 1, 0.005),
     "front: subsets": (SMALL_FRONT, 1, 0.02),
-    "front: shrinking": (mechanisms.NESTED[0], 1, 0.001),
+    "front: shrinking": (mechanisms.NESTED[0]._replace(effort=0.005), 3, 0.001),
     "dismantle: cuts": (mechanisms.DISMANTLINGS[0], 4, 0.05),
     "dismantle: regions": (mechanisms.DISMANTLINGS[1], 2, 0.05),
     "dismantle: forests": (mechanisms.DISMANTLINGS[2], 1, 0.01),
+    "dismantle: recutting": (SMALL_DISMANTLING, 2, 0.05),
+    "dismantle: winner's share": (SMALL_DISMANTLING, 3, 0.05),
     "rank: cuts": (mechanisms.RANKINGS[1], 4, 0.005),
     "rank: borders": (Case("rank", "roads", 3000, {}, 0.02), 2, 0.02),
     "rank: largest first": (mechanisms.RANKINGS[2], 2, 0.1),
@@ -44,12 +58,14 @@ def test_the_search_is_worse_without(name):
     assert without > (1 + rise) * sum(map(case.loss, range(seeds)))
 
 
-def keeps_another_basin():
-    population, rng = Population(3), np.random.default_rng(0)
-    population.add(Individual(np.arange(100, 120), 0.5))
-    for last in range(20, 25):
-        population.add(Individual(np.append(np.arange(19), last), 0.6 + last / 100))
-    return any(population.select(rng).merit == 0.5 for _ in range(200))
+def replaces_what_a_plan_takes_from_a_known_attack():
+    problem = Problem(nx.cycle_graph(12), gamma=0, L=2)
+    scorer, control = scorer_of(Evaluator(problem)), Control()
+    with SearchPool(problem.instance, 1, control) as pool:
+        attacker = Attacker(scorer, 1, pool, 0, control)
+        attacker.attack(bare := Candidate(()))
+        attacker.attack(plan := Candidate((int(bare.reply[0]),)))
+    return plan.damage == pytest.approx(7 / 12)  # Two opposite nodes leave five in a row.
 
 
 def finds_a_known_cut_with_no_work_for_flows():
@@ -62,9 +78,9 @@ def finds_a_known_cut_with_no_work_for_flows():
     return attempt.price(child.nodes) >= 0.5
 
 
-# These two pay off too rarely to show in a few short runs, so their direct effect is tested.
+# These two gain too little to show in a few short runs, so their direct effect is tested.
 EFFECTS = {
-    "crowding": keeps_another_basin,
+    "protect: mending": replaces_what_a_plan_takes_from_a_known_attack,
     "stock of cuts": finds_a_known_cut_with_no_work_for_flows,
 }
 

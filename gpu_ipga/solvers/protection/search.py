@@ -246,5 +246,6 @@ class ProtectionSearch:
         self._stage, self._reserved = int(state["schedule"][0]), float(state["schedule"][1])
         if "turn" in state:  # Format 1 was only saved between two stages.
             step, *turn = state["turn"].tolist()
-            self._step, self._turn, self._start = int(step), _Turn(*turn[:3]), state["start"].tolist()
+            self._step, self._turn = int(step), _Turn(*turn[:3])
+            self._start = state["start"].tolist()
         return f"Resumed with {counted(len(self._attacker.pool), 'known attack')}."

@@ -63,7 +63,7 @@ def anneal_under_cap(
             cap = round(_between(schedule.first_cap + 1, schedule.last_cap + 1, ramp)) - 1
         sample = walk.members[: status["count"] : 1 + status["count"] // 1000]
         temperature = _between(schedule.temperature, _LAST_TEMPERATURE, done)
-        temperature *= float(np.median(costs[sample])) if len(sample) else 0
+        temperature *= float(np.sort(costs[sample])[len(sample) // 2]) if len(sample) else 0
         stage = _Stage(cap, temperature, schedule.shedding_rate)
         _anneal(clusters, walk, stage, status["steps"] + portion)
     if status["cost"] < status["best_energy"]:

@@ -31,7 +31,8 @@ DROPPED = -1.0  # In `blocking`, this evicts the returning node's neighbours in 
 NO_PLACE = -1
 _STEPS_PER_MOVE = 12  # A move counts as so many, beside the arcs that it reads.
 _STEPS_PER_CALL = 4_000_000  # The clock is looked at after so many.
-_STAGES = 100  # The temperature changes at least this often.
+_STAGES = 100  # The temperature changes at least this often,
+_LEAST_STAGE_STEPS = 1000  # unless stages would be shorter than the call that starts them.
 _PASSES_PER_REGROUPING = 12  # This keeps regrouping to a fixed share of the time.
 _MOST_REST = 12
 _STATUS = np.dtype(
@@ -93,7 +94,7 @@ def start_walk(
 
 
 def steps_per_stage(steps: float) -> int:
-    return int(min(_STEPS_PER_CALL, steps / _STAGES + 1))
+    return int(min(_STEPS_PER_CALL, max(steps / _STAGES + 1, _LEAST_STAGE_STEPS)))
 
 
 def best_of(walk: BorderWalk) -> Annealed:
