@@ -25,6 +25,7 @@ from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import amount
 
+_RUSHED = "The time_limit allowed under half of the usual work, so a longer one may find worse."
 _EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
 _SMALL_SIZES = 100  # and every size up to this one
 
@@ -50,7 +51,8 @@ def find_front(
     `effort` scales the usual work. The other arguments are those of `solve`.
     """
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
-    moves = moves_for(effort, USUAL_EFFORT * default_moves(problem.instance), control.timed)
+    usual_moves = USUAL_EFFORT * default_moves(problem.instance)
+    moves = moves_for(effort, usual_moves, control.timed)
     evaluator = evaluator_for(problem, backend, threads)
     if problem.assume == PLAIN and "L" in problem.assumed:
         evaluator = with_problem(evaluator, problem := problem.replace(L=None))
@@ -64,6 +66,8 @@ def find_front(
     ):
         search = FrontSearch(pool, scorer_of(evaluator), seed)
         search.run(moves, control)
+    if moves == math.inf and search.work < usual_moves / 2 and not control.interrupted:
+        control.notes.append(_RUSHED)
 
     def named(entry: Entry) -> Point:
         return Point(entry.cost, entry.damage, problem.reduction.elements_of(np.sort(entry.nodes)))

@@ -20,6 +20,7 @@ from gpu_ipga.solvers.protection.parameters import DEFENCE
 from gpu_ipga.solvers.protection.search import RULES, ProtectionSearch
 from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
 from gpu_ipga.solvers.shared.control import Outcome, Progress
+from gpu_ipga.solvers.shared.options import MOST_NODES
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import Limits, conform
 from gpu_ipga.support.errors import require_integer
@@ -51,7 +52,7 @@ def protect(
     >>> protect(Problem(nx.path_graph(7), rho=1, L=1), 3).protected
     [2, 3, 4]
     """
-    require_integer("k", k, 0)
+    require_integer("k", k, 0, MOST_NODES)
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
     work = moves_for(effort, DEFENCE.work, control.timed)
     problem.require_feasible()

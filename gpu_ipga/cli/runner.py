@@ -67,7 +67,7 @@ def answer_and_save(job: Job, task: Task) -> Figures:
                 else:
                     display.show_table(*part)
         finally:  # A fault in showing the answer must not lose it.
-            save_run(job, task, partial(task.save, answer))
+            save_run(job, task, answer)
         close_checkpoint(job, task, is_finished=figures["stopped"] != "interrupted")
         if not is_hurried:
             _draw(job, task, answer)

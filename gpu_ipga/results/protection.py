@@ -80,6 +80,13 @@ class Protection(Answer):
                 f"The plan has {counted(len(self.protected), 'node')}: no plan of up to {k:,} "
                 f"{gain} the worst case further."
             )
+        stuck = [b for a, b in pairwise(self.plans) if b.protected == a.protected and b.damage]
+        is_rushed = self.worst.settings.get("time_limit") or self.stopped == "interrupted"
+        if is_rushed and (sizes := [plan.k for plan in stuck if not plan.proven_optimal]):
+            said.append(
+                f"In the time given, one more node was not found to help at k = "
+                f"{first_names(sizes, 8)}. That is no plateau yet: a longer search may find a gain."
+            )
         steps = [b.k for a, b in pairwise(self.plans) if not set(a.protected) <= set(b.protected)]
         if steps:
             said.append(

@@ -45,3 +45,11 @@ def test_the_unit_of_the_costs_does_not_matter(unit):
     nx.set_node_attributes(graph, unit, "cost")
     points = find_front(Problem(graph, L=None, rho=0.5), effort=0.02).points
     assert [round(7 * (1 - point.damage)) for point in points] == [7, 3, 2, 1]
+
+
+@pytest.mark.parametrize(
+    ("limit", "is_told"), [({"time_limit": 0.01}, True), ({"effort": 0.001}, False)]
+)
+def test_a_front_that_the_time_limit_has_rushed_says_so(limit, is_told):
+    notes = find_front(Problem(generate_network()), **limit).knee_result.notes
+    assert any("under half of the usual work" in note for note in notes) == is_told

@@ -76,7 +76,7 @@ def test_starving_an_exact_count_is_not_shown_as_safety():
     assert "at_most=true" in found.summary()
 
 
-@pytest.mark.parametrize("k", [-1, 1.5, "3", True, None, math.nan])
+@pytest.mark.parametrize("k", [-1, 1.5, "3", True, None, math.nan, 10**10])
 def test_a_bad_k_is_explained(k):
     with pytest.raises(InputError, match=r"k=.*whole number"):
         protect(Problem(nx.path_graph(7), L=1), k)
@@ -121,6 +121,16 @@ def test_with_no_time_there_is_an_answer_that_says_so():
     found = protect(Problem(generate_network()), 3, time_limit=1e-5)
     assert (found.stopped, len(found.worst.removed)) == ("time_limit", 10)
     assert "too short" in found.summary()
+    assert "at k = 1, 2, 3. That is no plateau yet" in found.summary()
+
+
+def test_a_proved_plateau_is_not_blamed_on_the_time():
+    found = protect(Problem(nx.cycle_graph(7), rho=1, L=2), 1, time_limit=60)
+    assert (found.protected, found.proven_optimal, "plateau" in found.summary()) == (
+        [],
+        True,
+        False,
+    )
 
 
 def test_the_task_saves_a_protection_that_loads(command):

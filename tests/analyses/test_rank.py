@@ -84,16 +84,11 @@ def test_it_beats_the_baselines_with_one_result_per_seed():
     assert one.area < 0.9 * min(other.area for other in one.others.values())
 
 
-def test_a_lattice_is_cut_across_first():
-    ranking = rank(Problem(nx.grid_2d_graph(5, 61), gamma=0), effort=1.9)
-    assert ranking.largest_component[4] <= 160
-
-
-def test_every_seed_cuts_a_lattice_across_first():
+def test_every_seed_cuts_a_lattice_across_first_and_most_cut_it_in_the_middle():
     problem = Problem(nx.grid_2d_graph(5, 61), gamma=0)
-    left = [rank(problem, seed=seed).largest_component[4] for seed in range(3)]
-    assert min(left) <= 160
-    assert max(left) <= 200  # A first cut at a third of the length gives nearly the same area.
+    left = sorted(rank(problem, seed=seed).largest_component[4] for seed in range(5))
+    assert left[2] <= 160
+    assert left[4] <= 200  # A first cut at a third of the length gives nearly the same area.
 
 
 def test_a_stop_leaves_a_whole_order():

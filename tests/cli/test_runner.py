@@ -2,6 +2,8 @@
 
 import errno
 import os
+import re
+import shutil
 import signal
 import sys
 import time
@@ -50,6 +52,31 @@ def test_a_full_disk_loses_neither_the_answer_nor_the_earlier_run(
     code, out, err = command(*task.split(), *BRIEF, "overwrite=true")
     assert (code, answer in out, err.count("Error: The answer could not be saved")) == (1, True, 1)
     assert contents() == before
+
+
+@pytest.mark.parametrize(
+    ("task", "line", "count"),
+    [
+        ("solver=degree", "Removed", 60),
+        ("task=rank", "Order", 150),
+        ("task=protect k=1", "Attack", 60),
+    ],
+)
+def test_an_answer_that_cannot_be_saved_is_printed_in_full(command, monkeypatch, task, line, count):
+    monkeypatch.setattr(os, "fsync", raising(OSError(errno.ENOSPC, "No space left on device")))
+    out = command(*task.split(), "L=60", "rho=1", "time_limit=0.05")[1]
+    (names,) = re.findall(rf"{line}.*, in full: (.*)", out)
+    assert len(set(names.split(", "))) == count
+
+
+def test_a_folder_that_is_deleted_during_the_search_is_made_again(command, monkeypatch):
+    def deleting(*arguments, **options):
+        shutil.rmtree("o")
+        return run_solver(*arguments, **options)
+
+    monkeypatch.setattr("gpu_ipga.analyses.solve.run_solver", deleting)
+    assert command("solver=degree", "report=false", *BRIEF)[0] == 0
+    assert len(load_result("o").removed) == 2
 
 
 def test_a_failed_save_keeps_the_checkpoint(command, monkeypatch):
@@ -179,6 +206,7 @@ def test_a_second_signal_ends_the_run_inside_a_kernel(tmp_path):
     "arguments",
     [
         "task=compare seeds=10000000000",
+        "task=protect k=10000000000",
         "-m seed=range(0,1000000000)",
         "-m seed=shuffle(range(0,10000000000))",
         "-m rho=range(0,1,1e-12)",

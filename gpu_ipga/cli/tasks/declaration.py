@@ -66,6 +66,8 @@ class Task(NamedTuple):
     save: Callable[[Any, Path], object] = lambda answer, folder: answer.save(folder)
     # It gives the part of an answer that has the `settings` and the `network`, if one has.
     main_part: Callable[[Any], Any] = lambda answer: answer
+    # By heading, the lists of names that `show` cuts short. They are printed if saving fails.
+    in_full: Callable[[Any], Mapping[str, Any]] = lambda answer: {}
 
     figures: Callable[[Any], Figures] = lambda answer: {}
     columns: tuple[Column, ...] = ()  # These join the usual columns in this task's sweeps.

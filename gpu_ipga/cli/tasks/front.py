@@ -18,6 +18,7 @@ def _show(front: "gpu_ipga.Front") -> Shown:
     assert knee is not None
     yield level_table(front, _MOST_ROWS)
     yield f"The front has {counted(len(front.points), 'set')} {limits}."
+    yield "front.csv lists them all, and by_size.csv has the worst for each number of nodes."
     yield from (*show_set("At the knee", knee), *knee.remarks(), *knee.notes)
 
 

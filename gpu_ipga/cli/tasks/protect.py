@@ -12,6 +12,7 @@ from gpu_ipga.cli.tasks.declaration import (
 )
 from gpu_ipga.cli.tasks.sets import set_figures
 from gpu_ipga.results.file_sets import PROTECTION, RESULT
+from gpu_ipga.solvers.shared.options import MOST_NODES
 from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.progress import WORST_CASE
@@ -40,11 +41,12 @@ TASK = search_task(
     "find the k=3 nodes to protect, against an attacker who adapts",
     analysis("protect"),
     uses=(*ATTACK_KEYS, "solver.effort"),
-    own_keys=(Key("k", checked=whole_number("k", 0)),),
+    own_keys=(Key("k", checked=whole_number("k", 0, MOST_NODES)),),
     check=_require_k,
     files=(RESULT, PROTECTION),
     show=_show,
     main_part=lambda protection: protection.worst,
+    in_full=lambda plan: {"Protect": plan.protected, "Attack that remains": plan.worst.removed},
     figures=lambda plan: set_figures(plan.worst) | {"proven_optimal": plan.proven_optimal},
     status=WORST_CASE,
     finds="plan",

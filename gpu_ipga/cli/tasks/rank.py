@@ -37,6 +37,7 @@ TASK = search_task(
     files=(RANKING,),
     show=_show,
     figures=lambda ranking: {key: getattr(ranking, key) for key in ("area", "seconds", "stopped")},
+    in_full=lambda ranking: {"Order": ranking.order},
     objective="area",
     status=LEAST_AREA,
     finds="order",

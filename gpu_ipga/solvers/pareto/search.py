@@ -120,6 +120,10 @@ class FrontSearch:
     def evaluations(self) -> int:
         return sum(search.evaluations for search in self._searches)
 
+    @property
+    def work(self) -> float:
+        return sum(search.work for search in self._searches)
+
     def run(self, moves: float, control: Control) -> None:
         legs = [*self._searches, *self._searches, self._filling]
         weights = [_FILLING_WEIGHT if leg is self._filling else 1 for leg in legs]
