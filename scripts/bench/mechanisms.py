@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import cache, partial
+from itertools import combinations
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -19,7 +20,7 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.construction import greedy
 from gpu_ipga.solvers.engine.local_search import start_walk
 from gpu_ipga.solvers.engine.operators import OPERATORS
-from gpu_ipga.solvers.engine.parameters import CUTS
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Scrutiny
@@ -59,6 +60,18 @@ def network(kind: str, size: int, draw: int = 7) -> Any:
             graph.add_edges_from(
                 (rng.choice(side**2, (4, 2), False) + side**2 * np.r_[k, k + 1]).tolist()
             )
+        return graph
+    if kind == "teams":  # Each team is a clique from one field, at times with an outsider.
+        activity, graph = rng.pareto(2.2, size) + 0.3, nx.Graph()
+        for field in rng.choice(np.arange(size).reshape(-1, 50), 3 * size // 4):
+            count, chances = (
+                min(1 + rng.geometric(0.4), 12),
+                activity[field] / activity[field].sum(),
+            )
+            team = rng.choice(field, count, False, chances).tolist()
+            if rng.random() < 0.3:
+                team[0] = int(rng.choice(size, p=activity / activity.sum()))
+            graph.add_edges_from(combinations(sorted(set(team)), 2))
         return graph
     others: dict[str, Callable[[], nx.Graph]] = {
         "hubs": partial(nx.powerlaw_cluster_graph, size, 2, 0.3, seed=1),
@@ -146,6 +159,7 @@ def _by_degree(task: str, kind: str, size: int, L: int | None, rho: float, effor
     return Case(task, kind, size, {"gamma": 1, "L": L, "rho": rho}, effort)
 
 
+_NEVER_LOOSE = replace(BORDERS, loosening=(1, 1))
 _PAIRS = {"connectivity": "pairs"}
 LAYERED = [
     _by_degree("solve", "goh", 1500, None, 0.15, 0.02),
@@ -168,6 +182,10 @@ LARGEST = [
 PAIRS = [
     Case("solve", "roads", 1500, {"L": 30, **_PAIRS}, 0.03),
     Case("solve", "random", 2000, {"L": 350, **_PAIRS}, 0.03),
+]
+TEAMS = [  # These limits just suffice to break the giant component.
+    Case("solve", "teams", 4000, {"L": 430, **_PAIRS}, 0.02),
+    Case("solve", "teams", 12_000, {"L": 1300, **_PAIRS}, 0.05),
 ]
 FRONTS = [
     _by_degree("front", "ba", 600, None, 0.3, 0.02),
@@ -197,6 +215,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "cuts": (_without_operator("cuts"), LARGEST),
     "borders": (_without_operator("borders"), LARGEST),
     "borders by pairs": (_without_operator("borders by pairs"), PAIRS),
+    "loosening": (_patched("engine.borders.search.BORDERS", _NEVER_LOOSE), TEAMS),
     "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),

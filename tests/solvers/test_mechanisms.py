@@ -9,9 +9,11 @@ from engine import attempt_on
 
 from gpu_ipga import Evaluator, Problem
 from gpu_ipga.evaluation.evaluator import scorer_of
+from gpu_ipga.solvers.engine.effort import Effort
 from gpu_ipga.solvers.engine.operators import OPERATORS
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.engine.rounds import Rounds
 from gpu_ipga.solvers.engine.stock import Boundary
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate
@@ -29,6 +31,7 @@ WITNESSES = {
     "cuts": (mechanisms.LARGEST[0], 1, 0.1),
     "borders": (mechanisms.LARGEST[2], 2, 0.03),
     "borders by pairs": (mechanisms.PAIRS[1], 1, 0.2),
+    "loosening": (mechanisms.TEAMS[0], 2, 0.1),
     "layer cuts": (mechanisms.LAYERED[0], 2, 0.05),
     "swap descent": (mechanisms.TIGHT[2], 6, 0.003),
     "inherited prices": (mechanisms.PRICED[1], 2, 0.01),
@@ -90,6 +93,24 @@ def test_the_effect_is_lost_without(name):
     assert EFFECTS[name]()
     with MECHANISMS[name][0]():
         assert not EFFECTS[name]()
+
+
+def test_an_operator_whose_share_rises_does_not_starve_the_others():
+    class Turns(Rounds):
+        def play(self, operator):
+            turns.append(operator)
+            self.work = self.spent = self.spent + 1000
+            if len(turns) == 100:
+                self.share_from_now_on({"usual": 1, "rare": 1})
+
+        def best_value(self):
+            return 0
+
+    turns, instance = [], Problem(nx.path_graph(3), L=1).instance
+    with SearchPool(instance, 1, Control()) as pool:
+        Turns(pool, {"usual": 0.9, "rare": 0.1}, [0]).run(Effort.fixed(140_000), Control())
+    assert turns[:100].count("rare") == pytest.approx(10, abs=1)
+    assert turns[100:].count("rare") == pytest.approx(20, abs=5)
 
 
 def test_no_mechanism_goes_untested():

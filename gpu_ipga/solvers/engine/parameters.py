@@ -30,6 +30,8 @@ class BorderParams:
     decycling_share: float = 0.4  # A set from a forest spends this share on finding the forest.
     region_fill: tuple[float, float] = (0.6, 0.85)  # A region's share of the cap is evenly drawn.
     coarsening_share: float = 0.25  # A fresh set under pairs grows its clusters for so long.
+    loosening: tuple[float, float] = (1.05, 1.5)  # Its limit starts this many times as high,
+    loosening_rate: float = 0.4  # as does that of this share of the walks from a parent.
     last_temperature: tuple[float, float] = (0.04, 0.2)  # Under pairs, a walk ends at this.
     removal_rate: tuple[float, float] = (0.05, 0.5)  # `PairsSchedule` explains these two.
     probe_rate: tuple[float, float] = (0.02, 0.6)

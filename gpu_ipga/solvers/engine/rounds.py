@@ -78,6 +78,12 @@ class Rounds(ABC, Generic[Choice]):
                 self._work_by[operator] += self.work - work
             self.rounds += 1
 
+    def share_from_now_on(self, shares: Mapping[Choice, float]) -> None:
+        """An operator whose share rises does not make up for the past and starve the others."""
+        for operator, share in shares.items():
+            self._work_by[operator] *= share / self.shares[operator]
+        self.shares = dict(shares)
+
     @property
     def done(self) -> float:
         """The share of the moves or of the time that is spent."""

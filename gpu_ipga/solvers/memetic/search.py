@@ -61,9 +61,8 @@ class MemeticSearch(Rounds[Operator]):
             self.last_gain, self._damage_at_gain = self.spent, best
         # A better set may be of another kind than those in hand. So once the search has stalled,
         # every operator gets the same share, and looks further afield.
-        self.shares = shares_for(self.pool.instance)
-        if has_stalled(self.spent, self.last_gain):
-            self.shares = dict.fromkeys(self.shares, 1)
+        usual, is_stalled = shares_for(self.pool.instance), has_stalled(self.spent, self.last_gain)
+        self.share_from_now_on(dict.fromkeys(usual, 1) if is_stalled else usual)
 
     def _parent(self, operator: Operator) -> Individual | int:
         turn, self._born[operator] = self._born[operator], self._born[operator] + 1

@@ -36,6 +36,7 @@ from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
 _HOPELESS = 1.5  # A move is hopeless if the energy rises by this many times its node's price.
+_TIGHTENING_SHARE = 0.6  # A loosened limit falls to the true one in this share of the steps.
 _QUENCHING_SHARE, _QUENCHED = 0.15, 0.1  # The last steps are cold enough to tell single pairs.
 _STEERING, _SMALL_SET = 0.2, 20  # The price moves by 0.2 / (removed nodes + 20) per move,
 _LEAST_STEERING = 20_000  # but at least by this over the steps, so that a brief walk settles.
@@ -52,6 +53,7 @@ class PairsSchedule(NamedTuple):
     probe_rate: float  # This share of refused swaps is tried anyway, in case they split a cluster.
     split_reach: int
     steps: float
+    loosening: float  # The limit starts this many times as high, so that clusters form slowly.
 
 
 class _Stage(NamedTuple):
@@ -61,6 +63,7 @@ class _Stage(NamedTuple):
     removal_rate: float
     probe_rate: float
     steering: float  # The price follows the strain on the limit this fast.
+    has_true_limit: bool
 
 
 def anneal_pairs(
@@ -77,7 +80,8 @@ def anneal_pairs(
         cooling = (schedule.last_temperature / schedule.temperature) ** done
         cooling *= np.interp(done, (1 - _QUENCHING_SHARE, 1), (1, _QUENCHED)) ** 2
         rates = schedule.stiffness, schedule.removal_rate, schedule.probe_rate, steering
-        stage = _Stage(limit, schedule.temperature * cooling, *rates)
+        loosening = schedule.loosening ** max(1 - done / _TIGHTENING_SHARE, 0)
+        stage = _Stage(limit * loosening, schedule.temperature * cooling, *rates, loosening == 1)
         _anneal(clusters, walk, stage, status["steps"] + portion)
     for _ in range(_MOST_EXTRA_STAGES):
         if status["best_energy"] < np.inf or control.expired():
@@ -101,7 +105,7 @@ def _anneal(clusters: Clusters, walk: BorderWalk, stage: _Stage, until_steps: in
             _try_removal(clusters, walk, place, price, allowed)
         else:
             _try_return(clusters, walk, stage, place, price, allowed)
-        if status.cost <= stage.limit:
+        if stage.has_true_limit and status.cost <= stage.limit:
             record_if_best(walk, clusters.tally[EXCESS])
 
 

@@ -51,9 +51,12 @@ class BorderSearch:
     def fewest_pairs(self, nodes: np.ndarray, share: float) -> np.ndarray:
         """As `least_cap`, for connected pairs."""
         attempt, rng = self._attempt, self._rng
+        loosening = log_uniform(rng, *BORDERS.loosening)
         if not len(nodes):
-            nodes = self._coarsened(BORDERS.coarsening_share * share)
+            nodes = self._coarsened(BORDERS.coarsening_share * share, loosening)
             share *= 1 - BORDERS.coarsening_share
+        elif rng.random() > BORDERS.loosening_rate:
+            loosening = 1
         schedule = PairsSchedule(
             self._temperature,
             min(self._temperature / 2, log_uniform(rng, *BORDERS.last_temperature)),
@@ -62,6 +65,7 @@ class BorderSearch:
             log_uniform(rng, *BORDERS.probe_rate),
             self._reach,
             share * self._steps,
+            loosening,
         )
         pairs = self._model.measure.value(self._graph.pieces_without(nodes).sizes)
         return self._counted(anneal_pairs(attempt, self._weights, nodes, pairs, schedule))
@@ -89,10 +93,10 @@ class BorderSearch:
         self._count(_PASSES_TO_BREAK_UP * ROUNDS * self._graph.steps_per_pass)
         return self.under_cap(nodes[self._instance.removable[nodes]], cap, share)
 
-    def _coarsened(self, share: float) -> np.ndarray:
-        """Small clusters, which grow until the set is within the limits."""
+    def _coarsened(self, share: float, weight: float = 1) -> np.ndarray:
+        """Small clusters, which grow until the set weighs no more than `weight`."""
         nodes, largest = self._instance.cheapest_first, self._model.intact_largest
-        return self._walk(nodes, 0, largest, share, low_enough=1)
+        return self._walk(nodes, 0, largest, share, low_enough=weight)
 
     def _walk(
         self,
