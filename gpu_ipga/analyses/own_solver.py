@@ -36,10 +36,10 @@ class _LentEvaluator(Evaluator):
         self.problem = _with_own_limits(evaluator.problem)
         self.evaluations, self._control = 0, control
 
-    def __call__(self, masks: ArrayLike) -> Scores:
+    def __call__(self, masks: ArrayLike, *, packed: bool = False) -> Scores:
         if self._control.interrupted:
             raise StoppedError
-        scores = super().__call__(masks)
+        scores = super().__call__(masks, packed=packed)
         self.evaluations += len(scores.damage)
         self._control.report(0, 0)
         self._control.save_if_due()

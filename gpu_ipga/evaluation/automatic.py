@@ -1,6 +1,12 @@
-"""`backend=auto` on a machine with a GPU: check it, time it, and use it where it wins."""
+"""`backend=auto` on a machine with a GPU: open it once it may pay, and use it where it wins.
+
+Loading CuPy, making a context and compiling take seconds, and most runs are over sooner. No one
+tells an evaluator how much work is to come, so the work so far is the forecast: the GPU is opened
+once the CPU has spent as long on large batches as opening takes. Waiting loses no more than that.
+"""
 
 import logging
+import threading
 import time
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -10,33 +16,38 @@ import numpy as np
 from gpu_ipga.evaluation.backend import Backend, Grades, Rows, members
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, open_gpu
+from gpu_ipga.evaluation.cuda.driver import visible_gpus
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.model import Model
+from gpu_ipga.support.text import first_line
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
+_OPENING_SECONDS = 2.0
+_LARGE_BATCH_SECONDS = 0.0005  # On a quicker batch, a GPU's launches and copies eat its gain.
+# No CPU back end is slower than this for one node of one mask. Any more time went to compiling or
+# to another program, and says nothing of the work.
+_MOST_SECONDS_PER_NODE = 1e-7
 _TRIALS = 3
 _DECISIVE_SECONDS = 0.1
+_OPENING = threading.Lock()
 
 
 class AutoBackend:
-    """The first batch of each size (to a power of two) runs on both sides. The faster keeps it."""
+    """Once the GPU is open, the first batch of each size, to a power of two, runs on both sides.
+
+    The faster side keeps that size.
+    """
 
     takes_device_masks = True
 
     def __init__(self, model: Model, cpu: Backend, device: int) -> None:
-        self._cpu = cpu
+        self._model, self._cpu, self._device = model, cpu, device
         self._gpu: CudaBackend | None = None
         self._fault = ""
+        self._seconds_on_large_batches = 0.0
         self._winners: dict[int, Backend] = {}
         self._scored = {cpu.name: 0, CudaBackend.name: 0}
-        try:
-            gpu = open_gpu(device)
-            with gpu.failures_explained():
-                self._gpu = CudaBackend(model, gpu)
-            _require_agreement(self._gpu, cpu, model)
-        except GpuUnavailable as error:
-            self._give_up(error)
 
     @property
     def name(self) -> str:
@@ -46,14 +57,16 @@ class AutoBackend:
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
         return self._run(len(masks), lambda side: side.score_masks(masks, costs, objective))
 
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
-        """Masks that are on the GPU are scored there, untimed."""
-        if self._gpu is None:
+    def score_device_masks(
+        self, masks: Any, packed: bool, costs: np.ndarray, objective: Objective
+    ) -> Grades:
+        """Masks that are on the GPU are scored there, at once and untimed."""
+        if (gpu := self._opened()) is None:
             raise GpuUnavailable(
                 f"The masks are on a GPU that cannot be used, so pass a NumPy array: {self._fault}"
             )
-        grades = self._gpu.score_device_masks(masks, costs, objective)
-        self._scored[self._gpu.name] += len(grades[1])
+        grades = gpu.score_device_masks(masks, packed, costs, objective)
+        self._scored[gpu.name] += len(grades[1])
         return grades
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
@@ -62,25 +75,55 @@ class AutoBackend:
     def _run(self, count: int, job: Callable[[Backend], T]) -> T:
         try:
             side = self._side_for(count, job)
-            result = job(side)
+            start, result = time.perf_counter(), job(side)
         except GpuUnavailable as error:
-            self._give_up(error)
-            side, result = self._cpu, job(self._cpu)
+            self._give_up(str(error))
+            side, start, result = self._cpu, time.perf_counter(), job(self._cpu)
         self._scored[side.name] += count
+        most_seconds = count * len(self._model.network) * _MOST_SECONDS_PER_NODE
+        if (seconds := min(time.perf_counter() - start, most_seconds)) >= _LARGE_BATCH_SECONDS:
+            self._seconds_on_large_batches += seconds
         return result
 
     def _side_for(self, count: int, job: Callable[[Backend], object]) -> Backend:
-        if self._gpu is None:
+        is_due = self._seconds_on_large_batches >= _OPENING_SECONDS
+        if (gpu := self._opened() if is_due else self._gpu) is None:
             return self._cpu
         size_class = count.bit_length()
         if size_class not in self._winners:
-            sides: list[Backend] = [self._cpu, self._gpu]
+            sides: list[Backend] = [self._cpu, gpu]
             self._winners[size_class] = min(sides, key=lambda side: _least_seconds(job, side))
         return self._winners[size_class]
 
-    def _give_up(self, error: GpuUnavailable) -> None:
-        self._gpu, self._fault = None, str(error)
-        log.warning("Using the CPU (%s), not the GPU: %s", self._cpu.name, error)
+    def _opened(self) -> CudaBackend | None:
+        with _OPENING:
+            if self._gpu is None and not self._fault:
+                self._open()
+        return self._gpu
+
+    def _open(self) -> None:
+        if self._device == 0 and visible_gpus() == 0:  # The user may have hidden them on purpose.
+            self._fault = "no GPU is visible."
+            return
+        try:
+            gpu = open_gpu(self._device)
+            with gpu.failures_explained():
+                backend = CudaBackend(self._model, gpu)
+            _require_agreement(backend, self._cpu, self._model)
+            self._gpu = backend
+        except GpuUnavailable as error:
+            self._give_up(str(error))
+        except (
+            Exception
+        ) as error:  # A search is under way, and no fault of CuPy's is worth losing it.
+            cause = f"{type(error).__name__}: {first_line(error)}"
+            self._give_up(
+                f"it failed ({cause}). Please report this with the output of task=doctor."
+            )
+
+    def _give_up(self, fault: str) -> None:
+        self._gpu, self._fault = None, fault
+        log.warning("Using the CPU (%s), not the GPU: %s", self._cpu.name, fault)
 
 
 def _least_seconds(job: Callable[[Backend], object], side: Backend) -> float:

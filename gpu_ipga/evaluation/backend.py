@@ -23,14 +23,17 @@ class Backend(Protocol):
     def takes_device_masks(self) -> bool:
         """Whether it is a `DeviceBackend` whose GPU works."""
 
-    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades: ...
+    def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
+        """The masks are checked ones, in either of the two forms that `masks.py` describes."""
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         """Individual i removes the nodes `genes[i, :sizes[i]]`. Both arrays are int32."""
 
 
 class DeviceBackend(Backend, Protocol):
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
+    def score_device_masks(
+        self, masks: Any, packed: bool, costs: np.ndarray, objective: Objective
+    ) -> Grades:
         """From any DLPack array on the GPU to CuPy arrays."""
 
 

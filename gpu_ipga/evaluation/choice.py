@@ -27,8 +27,11 @@ def choose_backend(model: Model, name: str, threads: int, device: int, literal: 
     if name == "numpy" or literal:
         return ArrayBackend(model, numpy_module(), literal)
     cpu = _fastest_on_cpu(model, threads, is_required=name == "numba")
-    wants_gpu = name == "auto" and (device > 0 or machine_has_gpu())  # It says why if it has none.
-    return AutoBackend(model, cpu, device) if wants_gpu else cpu
+    if name == "auto" and machine_has_gpu():
+        return AutoBackend(model, cpu, device)
+    if name == "auto" and device > 0:
+        log.warning("Using the CPU (%s), not the GPU: no NVIDIA driver was found.", cpu.name)
+    return cpu
 
 
 def _fastest_on_cpu(model: Model, threads: int, is_required: bool) -> Backend:

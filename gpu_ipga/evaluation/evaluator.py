@@ -63,6 +63,9 @@ class Evaluator:
     Rows may remove any nodes: keeping to L and to `protected` is the solvers' job. All back ends
     give the same bits. `literal` uses the paper's traces, on `numpy` or `cupy`.
 
+    With `packed=True`, a call takes masks with a bit per node, as `np.packbits(masks, axis=1)`
+    makes them. They need an eighth of the memory. Bits past the last node are ignored.
+
     Masks that are already on the GPU, as a CuPy array or any DLPack tensor, get CuPy arrays as
     scores from the GPU back ends. All other masks get NumPy arrays.
 
@@ -91,13 +94,13 @@ class Evaluator:
         """The back end that has really done the work."""
         return self._backend.name
 
-    def __call__(self, masks: ArrayLike) -> Scores:
+    def __call__(self, masks: ArrayLike, *, packed: bool = False) -> Scores:
         instance, backend = self.problem.instance, self._backend
         if is_on_gpu(masks) and backend.takes_device_masks:
             on_device = cast(DeviceBackend, backend)
-            grades = on_device.score_device_masks(masks, instance.costs, instance.objective)
+            grades = on_device.score_device_masks(masks, packed, instance.costs, instance.objective)
         else:
-            masks = host_masks(masks, self._size)
+            masks = host_masks(masks, self._size, packed)
             grades = backend.score_masks(masks, instance.costs, instance.objective)
         rows, cost, damage, fitness = grades
         own = {self._field: rows[1]} | {"largest_component": rows[-1]}

@@ -1,4 +1,7 @@
-"""The masks that callers give, checked and made into contiguous booleans where they lie."""
+"""The masks that callers give, checked and made contiguous where they lie.
+
+A checked mask is a row of booleans, or a row of unsigned bytes if it is packed into bits.
+"""
 
 from typing import Any
 
@@ -16,7 +19,19 @@ def is_on_gpu(masks: Any) -> bool:
     return masks.__dlpack_device__()[0] in _GPU_MEMORY
 
 
-def host_masks(masks: Any, nodes: int) -> np.ndarray:
+def are_packed(checked: Any) -> bool:
+    return bool(checked.dtype == np.uint8)
+
+
+def unpacked(checked: Any, nodes: int, xp: Any = np) -> Any:
+    """The masks as booleans. CuPy's `unpackbits` takes no axis, so the rows go end to end."""
+    if not are_packed(checked):
+        return checked
+    count, columns = checked.shape
+    return xp.unpackbits(checked.ravel()).reshape(count, 8 * columns)[:, :nodes].astype(bool)
+
+
+def host_masks(masks: Any, nodes: int, packed: bool) -> np.ndarray:
     try:
         masks = np.ascontiguousarray(masks)
     except TypeError:
@@ -26,10 +41,10 @@ def host_masks(masks: Any, nodes: int) -> np.ndarray:
             "masks is on a GPU, and this Evaluator runs on the CPU. Make it with backend='cuda', "
             "or copy the masks to the host."
         ) from None
-    return _checked(masks, nodes)
+    return _checked_bits(masks, nodes) if packed else _checked(masks, nodes)
 
 
-def device_masks(masks: Any, nodes: int, cupy: Any, device: int) -> Any:
+def device_masks(masks: Any, nodes: int, packed: bool, cupy: Any, device: int) -> Any:
     """A CuPy array that is ready on the current stream, with no copy through the host."""
     if (own_device := masks.__dlpack_device__()[1]) != device:
         raise InputError(
@@ -43,14 +58,23 @@ def device_masks(masks: Any, nodes: int, cupy: Any, device: int) -> Any:
             f"masks cannot be shared through DLPack ({first_line(error)}). "
             "Give a plain array of booleans."
         ) from None
-    return _checked(cupy.ascontiguousarray(shared), nodes)
+    return (_checked_bits if packed else _checked)(cupy.ascontiguousarray(shared), nodes)
+
+
+def _checked_bits(masks: Any, nodes: int) -> Any:
+    if len(masks.shape) != 2 or masks.shape[1] != -(-nodes // 8) or masks.dtype != np.uint8:
+        raise InputError(
+            f"masks has the shape {masks.shape} and the type {masks.dtype}. With packed=True, give "
+            f"{-(-nodes // 8)} columns of uint8, as np.packbits(masks, axis=1) makes them."
+        )
+    return masks
 
 
 def _checked(masks: Any, nodes: int) -> Any:
     if len(masks.shape) != 2 or masks.shape[1] != nodes:
         raise InputError(
             f"masks has the shape {masks.shape}. Give one row per individual and "
-            f"{nodes} columns, in the order of problem.nodes."
+            f"{nodes} columns, in the order of problem.nodes. Masks in bits need packed=True."
         )
     if masks.dtype == bool:
         return masks

@@ -6,20 +6,14 @@ import socket
 
 from filelock import FileLock, Timeout
 
-from gpu_ipga.evaluation.cuda.device import GpuUnavailable, count_gpus
-from gpu_ipga.evaluation.cuda.driver import machine_has_gpu
+from gpu_ipga.evaluation.cuda.driver import visible_gpus
 from gpu_ipga.support.caches import cache_root
 from gpu_ipga.support.locks import has_locks
 
 
 def own_device(backend: str) -> int:
     """The workers of one machine, local or Dask's, take its GPUs in turn. Each keeps to one."""
-    if backend in ("numba", "numpy") or not machine_has_gpu():
-        return 0
-    try:
-        count = count_gpus()
-    except GpuUnavailable:
-        return 0  # The Evaluator gives the cause.
+    count = 0 if backend in ("numba", "numpy") else visible_gpus() or 0
     return _own_turn()[0] % count if count > 1 else 0
 
 

@@ -40,3 +40,13 @@ def require_memory(what: str, needed_bytes: float, remedy: str) -> None:
             f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory "
             f"and {free / 1e9:,.1f} GB is free. {remedy}"
         )
+
+
+def cpu_features() -> set[str]:
+    """By LLVM's names. There are none on a system where it cannot tell."""
+    from llvmlite import binding
+
+    try:
+        return {name for name, is_there in binding.get_host_cpu_features().items() if is_there}
+    except RuntimeError:
+        return set()

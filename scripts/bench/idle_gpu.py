@@ -38,7 +38,7 @@ class _Stream:
 
 
 def idle_cupy() -> Any:
-    def kernel(*_: object, shared_mem: int) -> None:
+    def kernel(*_: object, shared_mem: int = 0) -> None:
         pass
 
     device = SimpleNamespace(attributes=_ATTRIBUTES, mem_info=(_MEMORY_BYTES, _MEMORY_BYTES))

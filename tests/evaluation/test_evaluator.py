@@ -40,6 +40,16 @@ def test_back_ends_and_threads_give_the_same_bits(count):
         assert all(map(np.array_equal, Evaluator(problem, "numba", threads)(masks), expected))
 
 
+@pytest.mark.parametrize("connectivity", ["largest", "pairs"])
+def test_two_threads_share_the_jobs_on_one_tile(connectivity, monkeypatch):
+    monkeypatch.setattr("gpu_ipga.evaluation.cpu.backend._WORK_PER_THREAD", 1)
+    problem = Problem(generate_network(), gamma=1.3, connectivity=connectivity)
+    masks, expected = oracle.masks_of_all_weights(100, 150), Evaluator(problem, "numpy")
+    assert all(map(np.array_equal, Evaluator(problem, "numba", 2)(masks), expected(masks)))
+    runs = [solve(problem, backend=name, threads=2, generations=9) for name in ("numba", "numpy")]
+    assert runs[0].removed == runs[1].removed
+
+
 def test_the_literal_form_agrees_on_the_papers_networks():
     problem, masks = Problem(generate_network()), oracle.masks_of_all_weights(20, 150)
     assert all(

@@ -2,6 +2,10 @@
 
 import platform
 import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from importlib import metadata
 
 import numpy as np
@@ -18,7 +22,8 @@ from gpu_ipga.network.generators import generate_network
 from gpu_ipga.problem import Problem
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.machine import free_memory, thread_count
+from gpu_ipga.support.machine import cpu_features, free_memory, thread_count
+from gpu_ipga.support.text import first_line
 from gpu_ipga.version import __version__
 
 _CASES = ((1, 4096), (10, 1024), (100, 256))  # the scale of the network, and the masks
@@ -27,45 +32,122 @@ _PACKAGES = ("numpy", "scipy", "numba", "hydra-core", *CUPY_PACKAGES)
 _VECTOR_FEATURES = ("sse4.2", "avx", "avx2", "avx512f", "avx512bw", "neon", "sve")
 _TIMING_SECONDS = 0.2
 _RUNS = 5
+_PARTS_HEADER = (
+    "Milliseconds",
+    "Kernels",
+    "Copies",
+    "Host",
+    "Whole call",
+    "One CPU thread",
+    "GPU's masks per second",
+)
+_MOST_LINES, _MOST_FRAMES = 20, 6  # A bug report has so many of each error, and of the calls.
+
+
+@dataclass
+class _Row:
+    """What became of one back end. It keeps the rates that were measured before a failure."""
+
+    rates: list[str] = field(default_factory=list)
+    differs: bool = False
+    error: Exception | None = None
+
+    @property
+    def has_failed(self) -> bool:
+        return self.error is not None and not isinstance(self.error, _Absent)
+
+    def verdict(self) -> str:
+        if self.error is None:
+            return "DIFFERS" if self.differs else "agrees"
+        return f"FAILED: {type(_causes(self.error)[-1]).__name__}" if self.has_failed else "absent"
+
+
+class _Absent(InputError):
+    """The machine lacks what a back end needs, which is no fault of the back end."""
 
 
 def run(job: Job) -> None:
     _describe_machine(settings := job.settings)
-    threads, device = settings.threads, settings.device
-    rates: dict[str, list[str]] = {name: [] for name in reversed(BACKENDS)}
-    missing, wrong, header = {}, set(), ["Masks per second"]
+    rows, header = {name: _Row() for name in reversed(BACKENDS)}, ["Masks per second"]
     for scale, count in _CASES:
         problem = Problem(generate_network("goh", scale=scale))
         header.append(f"{len(problem.nodes):,} nodes × {count:,}")
         draws = np.random.default_rng(0).random((count, len(problem.nodes)))
         checked = draws[:70] < np.linspace(0, 1, 70)[:, None]
         expected = Evaluator(problem, "numpy")(checked)
-        for name in [name for name in rates if name not in missing]:
-            try:
-                forms = (False, True) if scale == 1 and name in ("numpy", "cupy") else (False,)
-                for literal in reversed(forms):
-                    evaluate = Evaluator(problem, name, threads, device=device, literal=literal)
-                    if not all(map(np.array_equal, evaluate(checked), expected)):
-                        wrong.add(name)
-                rates[name].append(f"{_rate(evaluate, draws < 0.1):,.0f}")
-            except InputError as error:
-                missing[name] = str(error)
-    ran = [name for name in rates if name not in missing]
-    rows = [[name, *rates[name], "DIFFERS" if name in wrong else "agrees"] for name in ran]
-    display.show_table([*header, "Check"], rows)
-    if "cuda" in ran:
-        _show_gpu_parts(settings)
-    for reason in missing.values():
-        display.say(reason)
-    if wrong:
+        for name, row in [(name, row) for name, row in rows.items() if row.error is None]:
+            with _failure_kept_in(row):
+                forms = (True, False) if scale == 1 and name in ("numpy", "cupy") else (False,)
+                for literal in forms:
+                    evaluate = _evaluator(problem, name, settings, literal)
+                    row.differs |= not all(map(np.array_equal, evaluate(checked), expected))
+                row.rates.append(f"{_rate(evaluate, draws < 0.1):,.0f}")
+    parts = []
+    if rows["cuda"].error is None:
+        with _failure_kept_in(rows["cuda"]):
+            parts = _gpu_parts(settings)
+    _show(rows, header, parts)
+
+
+def _evaluator(problem: Problem, name: str, settings: Settings, literal: bool) -> Evaluator:
+    if name == "numba" and NUMBA_FAULT:
+        raise _Absent(NUMBA_FAULT)
+    if name in ("cuda", "cupy"):
+        try:
+            open_gpu(settings.device)
+        except GpuUnavailable as error:
+            raise _Absent(error) from None
+    return Evaluator(problem, name, settings.threads, device=settings.device, literal=literal)
+
+
+@contextmanager
+def _failure_kept_in(row: _Row) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # CuPy and the driver can raise anything, and this task must tell.
+        row.error = error
+
+
+def _show(rows: dict[str, _Row], header: list[str], parts: list[list[str]]) -> None:
+    cells = [
+        [name, *row.rates, *[""] * (len(_CASES) - len(row.rates)), row.verdict()]
+        for name, row in rows.items()
+    ]
+    display.show_table([*header, "Check"], cells)
+    if parts:
+        display.show_table(_PARTS_HEADER, parts)
+    for name, row in rows.items():
+        if row.error is not None and row.has_failed:
+            display.say(f"backend={name} failed:")
+            for line in _bug_report(row.error):
+                display.say(f"    {line}")
+        elif row.error is not None:
+            display.say(f"backend={name} cannot run: {row.error}")
+    if faulty := [f"backend={name}" for name, row in rows.items() if row.differs or row.has_failed]:
         raise InputError(
-            f"backend={' and '.join(sorted(wrong))} gives wrong scores here. Use another one, and "
+            f"The check of {' and '.join(faulty)} failed here. Use a back end that agrees, and "
             "please report this output."
         )
+    ran = [name for name, row in rows.items() if row.error is None]
     display.say(f"All available back ends agree: {', '.join(ran)}.")
 
 
-def _show_gpu_parts(settings: Settings) -> None:
+def _causes(error: BaseException) -> list[BaseException]:
+    """The error and those that led to it. Our own messages keep only a line of CuPy's."""
+    return [error, *(_causes(error.__context__) if error.__context__ else [])]
+
+
+def _bug_report(error: BaseException) -> list[str]:
+    """Each error's words, and where the first arose. Modules are named, as paths may be private."""
+    lines, causes = [], _causes(error)
+    for cause in causes:
+        lines += f"{type(cause).__name__}: {cause}".splitlines()[:_MOST_LINES]
+    for frame, number in list(traceback.walk_tb(causes[-1].__traceback__))[-_MOST_FRAMES:]:
+        lines.append(f"in {frame.f_globals.get('__name__')}.{frame.f_code.co_name}, line {number}")
+    return lines
+
+
+def _gpu_parts(settings: Settings) -> list[list[str]]:
     """Where a call's time goes. A whole call overlaps the parts."""
     gpu, rows = open_gpu(settings.device), []
     for scale, count in _GPU_CASES:
@@ -83,9 +165,7 @@ def _show_gpu_parts(settings: Settings) -> None:
         seconds = [*np.min(runs, axis=0), *(count / rate for rate in rates)]
         cells = [*(f"{1000 * part:,.3f}" for part in seconds), f"{rates[0]:,.0f}"]
         rows.append([f"{len(problem.nodes):,} nodes × {count:,}", *cells])
-    header = ["Kernels", "Copies", "Host", "Whole call", "One CPU thread", "GPU's masks per second"]
-    display.say()
-    display.show_table(["Milliseconds", *header], rows)
+    return rows
 
 
 def _rate(evaluate: Evaluator, masks: np.ndarray) -> float:
@@ -106,8 +186,7 @@ def _describe_machine(settings: Settings) -> None:
     if not NUMBA_FAULT:
         from llvmlite import binding
 
-        features = binding.get_host_cpu_features()
-        vectors = " ".join(name for name in _VECTOR_FEATURES if features.get(name))
+        vectors = " ".join(name for name in _VECTOR_FEATURES if name in cpu_features())
         processor += f" {binding.get_host_cpu_name()} ({vectors})"
     threads, free = thread_count(settings.threads), free_memory() / 2**30
     display.say(f"CPU: {processor}, {threads} threads, {free:.0f} GiB free")
@@ -116,3 +195,5 @@ def _describe_machine(settings: Settings) -> None:
             display.say(f"GPU {number}: {open_gpu(number).describe()}")
     except GpuUnavailable:
         display.say("GPU: none that works (the cause is below)")
+    except Exception as error:  # The rows of the GPU back ends may still tell more.
+        display.say(f"GPU: CuPy cannot describe it ({type(error).__name__}: {first_line(error)})")

@@ -12,7 +12,7 @@ import numpy as np
 from gpu_ipga.evaluation.arrays.components import LabelPropagation
 from gpu_ipga.evaluation.arrays.literal import LiteralLinks
 from gpu_ipga.evaluation.backend import Grades, Rows, members, outputs_of
-from gpu_ipga.evaluation.masks import device_masks
+from gpu_ipga.evaluation.masks import device_masks, unpacked
 from gpu_ipga.instance.objective import PENALTY, Objective, damage_of
 from gpu_ipga.network.model import Model
 from gpu_ipga.support.errors import InputError
@@ -69,24 +69,26 @@ class ArrayBackend:
         counts, spent = np.empty((self.outputs, len(masks)), np.int64), np.empty(len(masks))
 
         def score(part: slice) -> None:
-            counts[:, part] = self._count_from_host(masks[part])
+            counts[:, part] = self._count_from_host(flags := unpacked(masks[part], self.size))
             # bincount adds in node order, as the kernels do, so the bits agree.
-            rows, nodes = np.divmod(np.flatnonzero(masks[part]), self.size)
+            rows, nodes = np.divmod(np.flatnonzero(flags), self.size)
             spent[part] = np.bincount(rows, costs[nodes], len(spent[part]))
 
         self._in_chunks(len(masks), score)
         return _graded(np, counts, spent, objective)
 
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
+    def score_device_masks(
+        self, masks: Any, packed: bool, costs: np.ndarray, objective: Objective
+    ) -> Grades:
         xp = self._module.xp
         with self._module.on_device():
-            masks = device_masks(masks, self.size, xp, self._module.device or 0)
+            masks = device_masks(masks, self.size, packed, xp, self._module.device or 0)
             total, device_costs = masks.shape[0], xp.asarray(np.append(costs, 0))
             counts, spent = xp.zeros((self.outputs, total), np.int64), xp.zeros(total)
 
             def score(part: slice) -> None:
-                counts[:, part] = self._count(masks[part])
-                spent[part] = _costs_in_node_order(xp, masks[part], device_costs)
+                counts[:, part] = self._count(flags := unpacked(masks[part], self.size, xp))
+                spent[part] = _costs_in_node_order(xp, flags, device_costs)
 
             self._in_chunks(total, score)
             grades = _graded(xp, counts, spent, objective)

@@ -1,12 +1,7 @@
 """The tuned CPU back end: tiles of 128 individuals, shared out among threads."""
 
-import functools
-import os
-from collections import deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from itertools import pairwise
+from threading import get_ident
 from typing import NamedTuple
 
 import numpy as np
@@ -20,11 +15,14 @@ from gpu_ipga.evaluation.cpu.costs import (
     new_cost_space,
 )
 from gpu_ipga.evaluation.cpu.flood import UNFINISHED, FloodGraph, FloodSpace, flood_graph
-from gpu_ipga.evaluation.cpu.lanes import ROW_BYTES, TILE, WORD_BYTES, aligned_bytes
+from gpu_ipga.evaluation.cpu.lanes import BLOCK, ROW_BYTES, TILE, WORD_BYTES, aligned_bytes
 from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
 from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, pack_masks, pack_sets
-from gpu_ipga.evaluation.cpu.pieces import Weighing, measure_pieces, new_weighing
+from gpu_ipga.evaluation.cpu.pieces import measure_pieces
+from gpu_ipga.evaluation.cpu.threads import share_out
+from gpu_ipga.evaluation.cpu.weighing import Weighing, new_weighing
+from gpu_ipga.evaluation.masks import unpacked
 from gpu_ipga.instance.objective import PENALTY, Objective, compiled_damage_of
 from gpu_ipga.network.links import LinkCircuit
 from gpu_ipga.network.model import Model
@@ -34,6 +32,7 @@ from gpu_ipga.support.machine import require_memory
 # Nodes times individuals that a thread must get to repay waking it: about 0.1 ms of work.
 _WORK_PER_THREAD = 400_000
 _NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
+_SUMS, _PIECES, _ALL = 1, 2, 3  # A tile has two independent jobs. The sums are its links and costs.
 _NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
 
 
@@ -65,9 +64,14 @@ class CpuBackend:
         self._plan = model.derived("cpu plan", lambda: _plan(model))
         self._method = model.derived("cpu method", lambda: Method(model))
         self._outputs = outputs_of(model)
-        self._idle = [self._new_space()]
+        # The caller takes the first half, and so the longer one, while a helper wakes up.
+        self._halves = (_SUMS, _PIECES) if model.has_links else (_PIECES, _SUMS)
+        # A thread takes the space that it used last, which its core's cache still holds.
+        self._idle = {get_ident(): self._new_space()}
 
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
+        if self._size < BLOCK:
+            masks = unpacked(masks, self._size)
         count, masks = len(masks), masks.view(np.uint8)
         counts, reals = np.empty((self._outputs, count), np.int64), np.empty((3, count))
         self._run(count, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
@@ -80,68 +84,56 @@ class CpuBackend:
         return counts
 
     def _run(self, count: int, *batch: np.ndarray) -> None:
-        if self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD or count <= TILE:
-            self._run_part(0, count, batch)
+        if self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD:
+            self._run_part(0, count, _ALL, batch)
         else:
-            self._share_out(count, lambda start, stop: self._run_part(start, stop, batch))
+            share_out(lambda part: self._run_part(*part, batch), *self._parts(count))
 
-    def _run_part(self, start: int, stop: int, batch: tuple[np.ndarray, ...]) -> None:
-        try:
-            space = self._idle.pop()
-        except IndexError:
-            space = self._new_space()
+    def _parts(self, count: int) -> tuple[list[tuple[int, int, int]], int]:
+        """Each part's first and last individual and its jobs, and the threads that they repay."""
+        if count <= TILE:  # Fewer lanes would be no quicker, so the threads share out the jobs.
+            return [(0, count, jobs) for jobs in self._halves], len(self._halves)
+        tiles = -(-count // TILE)
+        shares = min(tiles, count * self._size // _WORK_PER_THREAD)
+        threads = min(self._threads, shares)
+        parts = max(threads, min(shares // 4, 16 * threads), min(tiles, shares // 40))
+        edges = [min(k * tiles // parts * TILE, count) for k in range(parts + 1)]
+        return [(start, stop, _ALL) for start, stop in pairwise(edges)], threads
+
+    def _run_part(self, start: int, stop: int, jobs: int, batch: tuple[np.ndarray, ...]) -> None:
+        space = self._idle.pop(thread := get_ident(), None) or self._other_space()
         plan, method, counts = self._plan, self._method, batch[-2]
         tables = plan.arrays, plan.worth, plan.weighing
         while start < stop:
-            reached, visits = _count_tiles(*tables, *space, start, stop, method.allowance, *batch)
+            orders = start, stop, jobs, method.allowance
+            reached, visits = _count_tiles(*tables, *space, *orders, *batch)
             if visits > method.unremarkable:
                 method.note_floods(-(-(reached - start) // TILE), visits)
             if reached < stop:
                 method.finish_tile(space.octets, counts, reached, min(reached + TILE, stop))
             start = reached + TILE
-        self._idle.append(space)
+        self._idle[thread] = space
 
-    def _share_out(self, count: int, run: Callable[[int, int], None]) -> None:
-        """Threads take parts as they come free, so that a slow core holds no one up."""
-        tiles = -(-count // TILE)
-        shares = min(tiles, count * self._size // _WORK_PER_THREAD)
-        threads = min(self._threads, shares)
-        pieces = max(threads, min(shares // 4, 16 * threads), min(tiles, shares // 40))
-        edges = [min(k * tiles // pieces * TILE, count) for k in range(pieces + 1)]
-        parts = deque(pairwise(edges))
-
-        def work() -> None:
-            with suppress(IndexError):
-                while True:
-                    run(*parts.popleft())
-
-        futures = [
-            _helpers(self._threads - 1, os.getpid()).submit(work) for _ in range(threads - 1)
-        ]
-        work()
-        for future in futures:
-            if not future.cancel():
-                future.result()
+    def _other_space(self) -> _Space:
+        try:
+            return self._idle.popitem()[1]
+        except KeyError:
+            return self._new_space()
 
     def _new_space(self) -> _Space:
         plan, size = self._plan, self._size
         row_bytes = (plan.rows + 1) * ROW_BYTES
         require_memory("The CPU kernel", row_bytes + 60 * size, "Lower threads.")
-        rows, staging = aligned_bytes(row_bytes), min(size + 32, STAGING_COLUMNS)
+        rows, padded = aligned_bytes(row_bytes), -(-size // BLOCK) * BLOCK
+        words = 3 * padded + 1 + min(padded, STAGING_COLUMNS)
         return _Space(
             narrow=rows,
             wide=rows.view(f"uint{plan.wide_bits}"),
-            octets=aligned_bytes((3 * size + 1 + staging) * WORD_BYTES + TILE + size),
+            octets=aligned_bytes(words * WORD_BYTES + TILE + size),
             integers=np.zeros(max(2 * size + 2, TILE), np.uint32),
             totals=np.zeros((6, TILE), np.int64),
             reals=new_cost_space(),
         )
-
-
-@functools.cache
-def _helpers(count: int, process: int) -> ThreadPoolExecutor:
-    """Keyed by the process too, since a fork has none of its parent's threads."""
-    return ThreadPoolExecutor(count)
 
 
 def _circuit(model: Model) -> tuple[LinkCircuit, np.ndarray | None]:
@@ -186,6 +178,7 @@ def _count_tiles(
     reals: np.ndarray,
     start: int,
     stop: int,
+    jobs: int,
     allowance: int,
     masks: np.ndarray,
     genes: np.ndarray,
@@ -215,11 +208,12 @@ def _count_tiles(
         plan[plan[10] : plan[11]],
     )
     size = len(graph.order)
-    span = size * WORD_BYTES
-    alive, rest = octets[:span], octets[3 * span :]
+    span, padded = size * WORD_BYTES, -(-size // BLOCK) * BLOCK * WORD_BYTES
+    alive, rest = octets[:span], octets[3 * padded :]
     space = FloodSpace(
-        octets[span : 2 * span],
-        octets[2 * span : 3 * span],
+        octets[padded : padded + span],
+        octets[2 * padded : 2 * padded + span],
+        octets[2 * padded : 3 * padded],
         integers,
         octets[len(octets) - size :],
         rest[:WORD_BYTES],
@@ -227,18 +221,24 @@ def _count_tiles(
         totals[2],
         totals[3],
     )
-    all_visits, has_whole_costs = 0, are_small_and_whole(costs)
+    all_visits, has_whole_costs = 0, jobs & _SUMS != 0 and are_small_and_whole(costs)
     for low in range(start, stop, TILE):
         high = min(low + TILE, stop)
         if len(masks):
             pack_masks(masks[low:high], alive, rest[WORD_BYTES + TILE :])
+        else:
+            pack_sets(genes[low:high], sizes[low:high], alive)
+        if jobs & _SUMS and len(masks):
             if has_whole_costs:
                 add_whole_costs(alive, costs, integers, spent[low:high])
             else:
                 add_costs(alive, costs, reals, spent[low:high])
-        else:
-            pack_sets(genes[low:high], sizes[low:high], alive)
-        count_links(circuit, worth, alive, narrow, wide, high - low, totals[0])
+        if jobs & _SUMS:
+            count_links(circuit, worth, alive, narrow, wide, high - low, totals[0])
+            for lane in range(high - low):
+                counts[0, low + lane] = totals[0, lane]
+        if not jobs & _PIECES:
+            continue
         if not allowance:
             visits = UNFINISHED
         elif weighing is None:
@@ -249,7 +249,7 @@ def _count_tiles(
             )
         for lane in range(high - low):
             counts[1, low + lane] = totals[4, lane]  # Without pairs, the last row is this one.
-            counts[0, low + lane], counts[-1, low + lane] = totals[0, lane], totals[1, lane]
+            counts[-1, low + lane] = totals[1, lane]
         if visits == UNFINISHED:
             return low, all_visits
         all_visits += visits

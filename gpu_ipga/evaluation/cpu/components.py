@@ -21,6 +21,7 @@ from gpu_ipga.evaluation.cpu.flood import (
     start_tile,
 )
 from gpu_ipga.evaluation.cpu.lanes import TILE, WORD_BYTES, filled, load, store
+from gpu_ipga.evaluation.cpu.searches import search_open_lanes
 from gpu_ipga.support.compiled import jit_inner
 
 
@@ -58,9 +59,7 @@ def find_largest(
         has_reached = True
     if SEARCH_VISITS * open_nodes > most_visits:
         return UNFINISHED
-    for lane in range(TILE):
-        if left[lane] > largest[lane]:
-            largest[lane] = _search(graph.first, graph.neighbours, space, lane, largest[lane])
+    search_open_lanes(graph, space, None, largest, space.counts)
     return spent + SEARCH_VISITS * open_nodes
 
 
@@ -79,35 +78,3 @@ def _drop_isolated(
     for lane in range(TILE):
         largest[lane] = max(largest[lane], min(space.left[lane], 1))
     count_bits(unvisited, space.byte_counts, space.left)
-
-
-@jit_inner
-def _search(
-    first: np.ndarray, neighbours: np.ndarray, space: FloodSpace, lane: int, best: int
-) -> int:
-    """Breadth-first search of one lane's unvisited nodes."""
-    size, waiting, queue = len(first) - 1, space.reached, space.pending
-    byte, bit, roots = lane % WORD_BYTES, lane // WORD_BYTES, 0
-    for node in range(size):
-        waiting[node] = space.unvisited[np.uint64(node * WORD_BYTES + byte)] >> bit & 1
-        queue[np.uint64(size + 1 + roots)] = node
-        roots += waiting[node]
-    left = roots
-    for k in range(roots):
-        root = queue[size + 1 + k]
-        if not waiting[root]:
-            continue
-        waiting[root], queue[0] = 0, root
-        head, tail = 0, 1
-        while head < tail:
-            node = queue[np.uint64(head)]
-            head += 1
-            for arc in range(np.int64(first[node]), np.int64(first[np.uint64(node + 1)])):
-                other = neighbours[np.uint64(arc)]
-                queue[np.uint64(tail)] = other
-                tail += waiting[other]
-                waiting[other] = 0
-        best, left = max(best, tail), left - tail
-        if left <= best:
-            break
-    return best

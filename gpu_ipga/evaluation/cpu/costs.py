@@ -9,14 +9,18 @@ from gpu_ipga.evaluation.cpu.lanes import (
     filled,
     keep,
     load,
+    look_up,
     multiply_add,
     store,
     widen,
 )
 from gpu_ipga.support.compiled import jit_inner
+from gpu_ipga.support.machine import cpu_features
 
 _MOST_IN_LANE = 2**16 - 1
 _MOST_MEAN_COST = 2**11  # Dearer nodes would fill the lanes every few steps.
+# Each sum waits for its last step, so a pass keeps as many under way as the registers can hold.
+_BYTES_PER_PASS = 8 if "avx512f" in cpu_features() else 4
 
 
 def new_cost_space() -> np.ndarray:
@@ -64,18 +68,13 @@ def add_whole_costs(
 def add_costs(alive: np.ndarray, costs: np.ndarray, space: np.ndarray, totals: np.ndarray) -> None:
     """In node order, as every back end rounds."""
     sums, removed_lanes = space[:TILE], space[TILE:]
-    zero = filled(load(sums, 0, 8), 0)
-    for byte in range(0, WORD_BYTES, 4):
-        a = b = c = d = zero
+    for byte in range(0, WORD_BYTES, _BYTES_PER_PASS):
+        total = filled(look_up(removed_lanes, load(alive, 0, _BYTES_PER_PASS)), 0)
         for node in range(len(costs)):
-            cost, at = filled(zero, costs[node]), node * WORD_BYTES + byte
-            a = multiply_add(cost, load(removed_lanes, 8 * alive[np.uint64(at)], 8), a)
-            b = multiply_add(cost, load(removed_lanes, 8 * alive[np.uint64(at + 1)], 8), b)
-            c = multiply_add(cost, load(removed_lanes, 8 * alive[np.uint64(at + 2)], 8), c)
-            d = multiply_add(cost, load(removed_lanes, 8 * alive[np.uint64(at + 3)], 8), d)
-        store(sums, 8 * byte, a)
-        store(sums, 8 * byte + 8, b)
-        store(sums, 8 * byte + 16, c)
-        store(sums, 8 * byte + 24, d)
+            survivors = load(alive, node * WORD_BYTES + byte, _BYTES_PER_PASS)
+            total = multiply_add(
+                filled(total, costs[node]), look_up(removed_lanes, survivors), total
+            )
+        store(sums, 8 * byte, total)
     for row in range(len(totals)):
         totals[row] = sums[row % WORD_BYTES * 8 + row // WORD_BYTES]

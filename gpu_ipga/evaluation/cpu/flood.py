@@ -43,6 +43,7 @@ class FloodGraph(NamedTuple):
 class FloodSpace(NamedTuple):
     unvisited: np.ndarray  # a word per node
     reached: np.ndarray  # a word per node
+    rows: np.ndarray  # It is `reached` again, up to a whole block, for `searches.py`.
     pending: np.ndarray  # room for two lists of all nodes
     is_pending: np.ndarray  # a byte per node
     open_lanes: np.ndarray  # one word
@@ -90,14 +91,16 @@ def flood(graph: FloodGraph, space: FloodSpace, allowance: float) -> int:
         seeds = load(space.unvisited, at, WORD_BYTES) & unseeded
         unseeded = unseeded ^ seeds
         store(space.reached, at, seeds)
-    spent, steps, way_back = size // 2, graph.down, graph.up
-    while len(steps) and spent <= allowance:
+    # The first sweep changes nearly every node, so it spares itself the watch for changes.
+    for at in range(0, len(graph.down), _STEP):
+        _take_step(graph.down, at, space)
+    spent = size // 2 + len(graph.down) // (_STEP * _STEPS_PER_VISIT)
+    steps, way_back = graph.up, graph.down
+    while len(steps) and spent <= allowance and _count_lacking(space) * _FEW_LACKING > size:
         changes = _sweep(steps, space)
         spent += len(steps) // (_STEP * _STEPS_PER_VISIT)
         if changes * _FEW_CHANGES * _STEP <= len(steps):
             return spent + _pass_on(graph, space, allowance - spent)
-        if _count_lacking(space) * _FEW_LACKING <= size:
-            break
         steps, way_back = way_back, steps
     return spent + _gather(graph, space, allowance - spent)
 
@@ -105,24 +108,29 @@ def flood(graph: FloodGraph, space: FloodSpace, allowance: float) -> int:
 @jit_inner
 def _sweep(steps: np.ndarray, space: FloodSpace) -> int:
     """Marks the nodes that change as pending, and counts the steps that change one."""
-    unvisited, reached, is_pending, changes = space.unvisited, space.reached, space.is_pending, 0
+    is_pending, changes = space.is_pending, 0
     for node in range(len(is_pending)):
         is_pending[node] = 0
-    for step in range(len(steps) // _STEP):
-        at = step * _STEP
-        node = steps[np.uint64(at)]
-        before = load(reached, node * WORD_BYTES, WORD_BYTES)
-        around = (
-            load(reached, steps[np.uint64(at + 1)] * WORD_BYTES, WORD_BYTES)
-            | load(reached, steps[np.uint64(at + 2)] * WORD_BYTES, WORD_BYTES)
-            | load(reached, steps[np.uint64(at + 3)] * WORD_BYTES, WORD_BYTES)
-        )
-        after = before | around & load(unvisited, node * WORD_BYTES, WORD_BYTES)
-        store(reached, node * WORD_BYTES, after)
-        has_changed = any_set(after ^ before)
-        is_pending[node] |= has_changed
+    for at in range(0, len(steps), _STEP):
+        has_changed = any_set(_take_step(steps, at, space))
+        is_pending[steps[np.uint64(at)]] |= has_changed
         changes += has_changed
     return changes
+
+
+@jit_inner
+def _take_step(steps: np.ndarray, at: int, space: FloodSpace) -> Any:
+    """The step's node takes in the lanes of its three neighbours. Returns those that are new."""
+    reached, own = space.reached, steps[np.uint64(at)] * WORD_BYTES
+    before = load(reached, own, WORD_BYTES)
+    around = (
+        _word_of(reached, steps, at + 1)
+        | _word_of(reached, steps, at + 2)
+        | _word_of(reached, steps, at + 3)
+    )
+    after = before | around & load(space.unvisited, own, WORD_BYTES)
+    store(reached, own, after)
+    return after ^ before
 
 
 @jit_inner

@@ -17,6 +17,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 TILE = 128
 WORD_BYTES = 16
 ROW_BYTES = 128
+BLOCK = 32  # The words of so many nodes are transposed together.
 _INDEX = ir.IntType(32)
 
 
@@ -102,6 +103,38 @@ def load_widened(_: Any, array: Any, index: Any, like: Any) -> Any:
 
 
 @intrinsic
+def load_bits(_: Any, array: Any, index: Any) -> Any:
+    """Four bytes of `np.packbits` as 32 lanes. A lane is zero if its bit is clear."""
+    lanes, load_bytes = Lanes(array.dtype, 32), _loading(Lanes(array.dtype, 4))
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        four = load_bytes(context, builder, signature, arguments)
+        spread = _shuffle(builder, four, four, [lane // 8 for lane in range(32)])
+        return builder.and_(spread, lanes.llvm([0x80 >> lane % 8 for lane in range(32)]))
+
+    return lanes(array, index), emit
+
+
+@intrinsic
+def look_up(_: Any, table: Any, keys: Any) -> Any:
+    """The table's row of eight elements for each of the keys, end to end."""
+    row = Lanes(table.dtype, 8).llvm
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(table)(context, builder, arguments[0]).data
+        data, rows = builder.bitcast(data, row.as_pointer()), []
+        for lane in range(keys.count):
+            key = builder.zext(builder.extract_element(arguments[1], _INDEX(lane)), cgutils.intp_t)
+            rows.append(builder.load(builder.gep(data, [key]), align=1))
+        while len(rows) > 1:
+            picks = list(range(2 * rows[0].type.count))
+            rows = [_shuffle(builder, rows[k], rows[k + 1], picks) for k in range(0, len(rows), 2)]
+        return rows[0]
+
+    return Lanes(table.dtype, 8 * keys.count)(table, keys), emit
+
+
+@intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
     """Write the lanes from a flat position on, widened to the array's elements."""
     target = Lanes(array.dtype, vector.count).llvm
@@ -134,6 +167,12 @@ def filled(_: Any, like: Any, value: Any) -> Any:
         return _splat(builder, context.cast(builder, arguments[1], value, like.dtype), like.count)
 
     return like(like, value), emit
+
+
+@intrinsic
+def lane_count(_: Any, vector: Any) -> Any:
+    """A constant of the compilation, which an array's `itemsize` is not."""
+    return types.intp(vector), lambda context, *_: context.get_constant(types.intp, vector.count)
 
 
 @intrinsic
@@ -211,40 +250,74 @@ def where_zero(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def nonzero_bits(_: Any, vector: Any) -> Any:
-    """An integer with a bit for each lane that is not zero, the first lane's lowest."""
+    """An integer with a bit for each lane that is not zero, in the order of `np.packbits`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        is_set = builder.icmp_unsigned("!=", arguments[0], vector.llvm(None))
+        lanes = _shuffle(builder, arguments[0], arguments[0], [k ^ 7 for k in range(vector.count)])
+        is_set = builder.icmp_unsigned("!=", lanes, vector.llvm(None))
         return builder.bitcast(is_set, ir.IntType(vector.count))
 
     return types.Integer.from_bitwidth(vector.count, signed=False)(vector), emit
 
 
 @intrinsic
-def transpose_16_by_32(_: Any, array: Any, index: Any, source: Any) -> Any:
-    """Write the 16 × 32 bytes of `source` as 32 words, from a flat position on."""
-    row, word = ir.VectorType(ir.IntType(8), 32), ir.VectorType(ir.IntType(8), WORD_BYTES)
+def lowest_bit(_: Any, number: Any) -> Any:
+    """The place of the lowest bit that is set, in a number that has one."""
 
-    def interleave(start: int) -> list[int]:  # within each half, as x86 and Arm do in one step
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.true_bit)
+
+    return types.int64(types.int64), emit
+
+
+def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
+    """Sixteen rows of 32 bytes are two squares side by side. Each is transposed by itself."""
+
+    def interleave(start: int) -> list[int]:  # x86 and Arm do this in one step.
         return [h + start + k + side for h in (0, 16) for k in range(8) for side in (0, 32)]
+
+    for _ in range(4):
+        rows = [
+            _shuffle(builder, rows[k], rows[k + 8], interleave(start))
+            for k in range(8)
+            for start in (0, 8)
+        ]
+    return rows
+
+
+@intrinsic
+def rows_to_words(_: Any, array: Any, index: Any, source: Any) -> Any:
+    """Write the 16 rows of 32 bytes in `source` as 32 words, from a flat position on."""
+    row, word = Lanes(array.dtype, 32).llvm, Lanes(array.dtype, WORD_BYTES).llvm
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         data = context.make_array(source)(context, builder, arguments[2]).data
         data = builder.bitcast(data, row.as_pointer())
         rows = [builder.load(cgutils.gep(builder, data, k), align=1) for k in range(16)]
-        for _ in range(4):
-            rows = [
-                _shuffle(builder, rows[k], rows[k + 8], interleave(start))
-                for k in range(8)
-                for start in (0, 8)
-            ]
         target = _address(context, builder, signature, arguments, word)
-        for k, both in enumerate(rows):
+        for k, both in enumerate(_transposed(builder, rows)):
             for half in (0, 16):
                 one = _shuffle(builder, both, both, list(range(half, half + 16)))
                 builder.store(one, cgutils.gep(builder, target, k + half), align=1)
 
     return types.none(array, index, source), emit
+
+
+@intrinsic
+def words_to_rows(_: Any, array: Any, index: Any, target: Any, stride: Any) -> Any:
+    """The inverse: write 32 words from a flat position as 16 rows, which lie `stride` apart."""
+    row, word = Lanes(array.dtype, 32).llvm, Lanes(array.dtype, WORD_BYTES).llvm
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        source = _address(context, builder, signature, arguments, word)
+        words = [builder.load(cgutils.gep(builder, source, k), align=1) for k in range(32)]
+        rows = [_shuffle(builder, words[k], words[k + 16], list(range(32))) for k in range(16)]
+        at = context.make_array(target)(context, builder, arguments[2]).data
+        for each in _transposed(builder, rows):
+            builder.store(each, builder.bitcast(at, row.as_pointer()), align=1)
+            at = builder.gep(at, [arguments[3]])
+
+    return types.none(array, index, target, types.intp), emit
 
 
 def _define(symbol: Callable[..., Any], on_integers: str, on_floats: str = "") -> None:

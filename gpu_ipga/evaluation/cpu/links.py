@@ -14,6 +14,7 @@ from gpu_ipga.evaluation.cpu.lanes import (
     WORD_BYTES,
     filled,
     keep,
+    lane_count,
     load,
     load_row,
     load_widened,
@@ -93,7 +94,8 @@ def count_links(
     """
     _run_narrow_rows(circuit, alive, narrow)
     _, node, first, terms, products, run_start = circuit
-    zero, width = filled(load_row(wide, 0), 0), ROW_BYTES // wide.itemsize
+    zero = filled(load_row(wide, 0), 0)
+    width = lane_count(zero)
     first_wide, is_far = np.int64(circuit.kind_start[_WIDE]), len(node) > _CACHED_ROWS
     for lane in range(0, individuals, width):
         for row in range(first_wide, len(node)):
@@ -171,7 +173,7 @@ def _value(row: int, first_wide: int, narrow: np.ndarray, wide: np.ndarray, lane
     """The lanes of a row that this pass is about, as wide ones."""
     if row < first_wide:
         return load_widened(narrow, row * TILE + lane, load_row(wide, 0))
-    return load_row(wide, row * (ROW_BYTES // wide.itemsize))
+    return load_row(wide, row * lane_count(load_row(wide, 0)))
 
 
 @jit_inner

@@ -19,9 +19,9 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.support.compiling import loading
 
 UNLIMITED = 1 << 60
-_VISITS_PER_NODE, _VISITS_PER_ANCESTOR, _VISITS_PER_CLIQUE_EDGE = 4, 2, 0.15  # of elimination
+_VISITS_PER_NODE, _VISITS_PER_ANCESTOR, _VISITS_PER_CLIQUE_EDGE = 4.5, 0.6, 0.012  # of elimination
 _QUICK_VISITS = 10  # per node and tile. Elimination is never much quicker than such floods.
-_MOST_CLIQUE_EDGES = 1000  # per node. Beyond it, a search of each lane is as quick.
+_MOST_CLIQUE_EDGES = 2000  # per node. Beyond it, finding the tree takes too long to repay.
 # A tree is looked for once slow floods have cost this much: for each node, and once.
 _PATIENCE_PER_NODE, _PATIENCE = 100, 300_000
 _MOST_TILES_UNTRIED = 64

@@ -1,15 +1,19 @@
 """Masks or node sets turned into one word of survivors per node (see `lanes`)."""
 
+from typing import Any
+
 import numpy as np
 
 from gpu_ipga.evaluation.cpu.lanes import (
+    BLOCK,
     WORD_BYTES,
     filled,
     load,
+    load_bits,
     nonzero_bits,
     prefetch,
+    rows_to_words,
     store,
-    transpose_16_by_32,
     where_zero,
 )
 from gpu_ipga.support.compiled import jit_inner, jit_unrolled
@@ -20,40 +24,56 @@ _LOOK_AHEAD = 2048  # bytes
 
 @jit_inner
 def pack_masks(masks: np.ndarray, alive: np.ndarray, staging: np.ndarray) -> None:
-    """Lanes past the last mask get no survivors, so that they cost no further work."""
-    count, size = masks.shape
-    whole = size - size % 32
-    # A block of columns at a time: long runs along few rows suit the hardware prefetcher.
-    for start in range(0, whole, STAGING_COLUMNS):
-        stop = min(start + STAGING_COLUMNS, whole)
-        for byte in range(WORD_BYTES):
-            for column in range(start, stop, 32):
-                _stage(masks, byte, column, staging, (column - start) * WORD_BYTES)
-        for column in range(start, stop, 32):
-            block = staging[(column - start) * WORD_BYTES :]
-            transpose_16_by_32(alive, column * WORD_BYTES, block)
-    if size < 32:
+    """Lanes past the last mask get no survivors, so that they cost no further work.
+
+    Masks of at least BLOCK nodes may be in bits. Their spare bits get words too, past `alive`.
+    """
+    count, size = len(masks), len(alive) // WORD_BYTES
+    if size < BLOCK:
         for at in range(size * WORD_BYTES):
             bits = 0
             for row in range(at % WORD_BYTES, count, WORD_BYTES):
                 bits |= (masks[row, at // WORD_BYTES] == 0) << (row // WORD_BYTES)
             alive[at] = bits
-    elif whole < size:  # The last 32 columns, some of them again.
-        for byte in range(WORD_BYTES):
-            _stage(masks, byte, size - 32, staging, 0)
-        transpose_16_by_32(alive, (size - 32) * WORD_BYTES, staging)
+    elif (
+        masks.shape[1] < size
+    ):  # Each call is compiled for its own form, with no test in its loops.
+        _pack_blocks(masks, True, 8 * masks.shape[1], alive, staging)
+    else:
+        _pack_blocks(masks, False, size, alive, staging)
 
 
 @jit_inner
-def _stage(masks: np.ndarray, byte: int, column: int, staging: np.ndarray, at: int) -> None:
-    """One byte of the words of 32 nodes."""
-    count, size = masks.shape
-    bits = filled(load(staging, 0, 32), 0)
+def _pack_blocks(
+    masks: np.ndarray, in_bits: bool, size: int, alive: np.ndarray, staging: np.ndarray
+) -> None:
+    last = size - BLOCK  # The last block starts here at the latest, and so may repeat some nodes.
+    # Many blocks are staged at a time, since long runs along few rows suit the prefetcher.
+    for start in range(0, size, STAGING_COLUMNS):
+        stop = min(start + STAGING_COLUMNS, size)
+        for byte in range(WORD_BYTES):
+            for node in range(start, stop, BLOCK):
+                staged = _byte_of_words(masks, in_bits, byte, min(node, last))
+                store(staging, (node - start) * WORD_BYTES + BLOCK * byte, staged)
+        for node in range(start, stop, BLOCK):
+            block = staging[(node - start) * WORD_BYTES :]
+            rows_to_words(alive, min(node, last) * WORD_BYTES, block)
+
+
+@jit_inner
+def _byte_of_words(masks: np.ndarray, in_bits: bool, byte: int, node: int) -> Any:
+    """One byte of the word of each node in the block that starts at `node`."""
+    count, width = masks.shape
+    bits = filled(load_bits(masks, 0), 0)
     for bit in range(8):
         row = bit * WORD_BYTES + byte
         if row < count:
-            bits = bits | where_zero(load(masks, row * size + column, 32)) & filled(bits, 1 << bit)
-    store(staging, at + 32 * byte, bits)
+            if in_bits:
+                removed = load_bits(masks, row * width + (node >> 3))
+            else:
+                removed = load(masks, row * width + node, BLOCK)
+            bits = bits | where_zero(removed) & filled(bits, 1 << bit)
+    return bits
 
 
 @jit_inner
@@ -78,4 +98,4 @@ def pack_bits(flags: np.ndarray, words: np.ndarray) -> None:
         words[word] = nonzero_bits(load(flags, 32 * word, 32))
     words[whole] = 0
     for bit in range(len(flags) % 32):
-        words[whole] |= (flags[32 * whole + bit] != 0) << bit
+        words[whole] |= (flags[32 * whole + bit] != 0) << (bit ^ 7)

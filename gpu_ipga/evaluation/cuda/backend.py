@@ -11,7 +11,7 @@ import numpy as np
 from gpu_ipga.evaluation.backend import Grades, Rows, outputs_of
 from gpu_ipga.evaluation.cuda.channel import Channel
 from gpu_ipga.evaluation.cuda.device import Gpu, memory_errors_named
-from gpu_ipga.evaluation.cuda.launcher import Batch, Form, Launcher
+from gpu_ipga.evaluation.cuda.launcher import Batch, Launcher
 from gpu_ipga.evaluation.cuda.layout import LANES
 from gpu_ipga.evaluation.cuda.removals import MaskBits, NodeSets, Removals
 from gpu_ipga.evaluation.masks import device_masks
@@ -53,22 +53,26 @@ class CudaBackend:
         with self._lock, self._gpu.failures_explained():
             return self._run(NodeSets(genes, sizes), self._outputs)
 
-    def score_device_masks(self, masks: Any, costs: np.ndarray, objective: Objective) -> Grades:
+    def score_device_masks(
+        self, masks: Any, packed: bool, costs: np.ndarray, objective: Objective
+    ) -> Grades:
         """On CuPy's current stream, which DLPack has made to wait for the masks."""
         cupy = self._gpu.cupy
         with self._lock, self._gpu.failures_explained():
-            masks = device_masks(masks, self._nodes, cupy, self._gpu.number)
+            masks = device_masks(masks, self._nodes, packed, cupy, self._gpu.number)
             self.launcher.set_prices(costs, objective)
-            total = masks.shape[0]
+            removals, total = MaskBits(masks), masks.shape[0]
             results = cupy.empty((self._outputs + _REAL_ROWS, total), np.int64)
 
             def launch(start: int, stop: int) -> None:
-                batch = Batch(stop - start, Form.BYTES, 0, start, total)
-                workspace = self._channels[0].workspace(stop - start)
-                self.launcher.launch(batch, masks[start:stop], results, workspace)
+                batch = Batch(stop - start, removals.form, removals.width, start, total)
+                workspace = self._channels[0].workspace(batch.masks)
+                bits = cupy.empty(removals.words_for(batch.masks), np.uint32)
+                self.launcher.stage(masks[start:stop], bits)
+                self.launcher.launch(batch, bits, results, workspace)
 
             try:
-                self._in_chunks(total, 0, launch)
+                self._in_chunks(total, removals.words_for(LANES), launch)
             finally:  # The masks' owner may free or change them on a stream that we do not know.
                 cupy.cuda.get_current_stream().synchronize()
             return self._as_grades(results)

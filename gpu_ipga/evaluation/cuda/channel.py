@@ -70,7 +70,7 @@ class Channel:
         `mark` is called before the upload, the kernels and the download, and after them.
         """
         self.collect()
-        shape = removals.form, removals.set_width, *results.shape
+        shape = removals.form, removals.width, *results.shape
         if shape not in self._routes:
             self._routes.clear()
             self._routes[shape] = self._new_route(removals, *results.shape)
@@ -97,5 +97,5 @@ class Channel:
         packed, uploaded = self._removals.first(removals.words_for(count))
         sides = self._results.first(rows * count)
         downloaded, scored = (side.reshape(rows, count) for side in sides)
-        batch = Batch(count, removals.form, removals.set_width, 0, count)
+        batch = Batch(count, removals.form, removals.width, 0, count)
         return _Route(batch, workspace, packed, uploaded, scored, downloaded)

@@ -19,24 +19,33 @@ def load_driver() -> ctypes.CDLL | None:
 
 @functools.cache
 def machine_has_gpu() -> bool:
-    """Whether NVIDIA's driver or device files are there."""
-    driver = load_driver()
-    return Path("/dev/nvidia0").exists() if driver is None else driver.cuInit(0) != _NO_DEVICE
+    """Whether NVIDIA's driver or device files are there. Asking the driver can take a second."""
+    return load_driver() is not None or Path("/dev/nvidia0").exists()
+
+
+def visible_gpus() -> int | None:
+    """None if the driver cannot tell. CuPy's error then gives the cause."""
+    if (driver := load_driver()) is None:
+        return None
+    if status := driver.cuInit(0):
+        return 0 if status == _NO_DEVICE else None
+    return _ask(driver, "cuDeviceGetCount")
 
 
 def rules_out_cuda_13() -> bool:
     """nvidia-smi shows what the driver supports. CUDA 13 also drops the cards before Turing."""
     if (driver := load_driver()) is None or driver.cuInit(0):
         return False
-
-    def ask(function: str, *arguments: int) -> int:
-        answer = ctypes.c_int()
-        getattr(driver, function)(ctypes.pointer(answer), *arguments)
-        return answer.value
-
+    ask = functools.partial(_ask, driver)
     cards = [ask("cuDeviceGet", number) for number in range(ask("cuDeviceGetCount"))]
     return ask("cuDriverGetVersion") < _CUDA_13_DRIVER or any(
         (ask("cuDeviceGetAttribute", _MAJOR, card), ask("cuDeviceGetAttribute", _MINOR, card))
         < _CUDA_13_CAPABILITY
         for card in cards
     )
+
+
+def _ask(driver: ctypes.CDLL, function: str, *arguments: int) -> int:
+    answer = ctypes.c_int()
+    getattr(driver, function)(ctypes.pointer(answer), *arguments)
+    return answer.value

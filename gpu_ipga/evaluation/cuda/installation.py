@@ -2,6 +2,8 @@
 
 import importlib
 import os
+import shlex
+import sys
 import tempfile
 from importlib import metadata
 from pathlib import Path
@@ -36,10 +38,12 @@ def install_advice() -> str:
         reason = "Two packages of CuPy overwrite each other. "
     elif installed == ["cupy-cuda13x"]:
         version = 13
-    install = f'pip install ".[cuda{version}]"'
+    # A bare `pip` is another environment's when `scripts/run` has started us.
+    pip = f"{shlex.quote(sys.executable) if os.name == 'posix' else sys.executable} -m pip"
+    install = f'{pip} install "cupy-cuda{version}x[ctk]>=14"'
     if installed not in ([], [f"cupy-cuda{version}x"]):
-        install = f"pip uninstall {' '.join(installed)}, and then {install}"
-    return f"{reason}In the checkout, run {install}."
+        install = f"{pip} uninstall {' '.join(installed)}, and then {install}"
+    return f"{reason}Run {install}."
 
 
 def conflict_advice() -> str:

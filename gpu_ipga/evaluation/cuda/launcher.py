@@ -9,20 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.evaluation.cuda.device import Gpu
-from gpu_ipga.evaluation.cuda.layout import LANES, choose_layout
+from gpu_ipga.evaluation.cuda.layout import LANES, Constants, choose_layout
 from gpu_ipga.evaluation.cuda.plan import make_plan
+from gpu_ipga.evaluation.masks import are_packed
 from gpu_ipga.instance.objective import PENALTY, Objective
 from gpu_ipga.network.model import Model
 
-COMPILE_OPTIONS = ("--std=c++17",)
 _KERNELS = Path(__file__).with_name("kernels")
 _MOST_RECORDINGS = 8
+_GRADING_THREADS = 64  # Small blocks spread even one chunk over all multiprocessors.
 
 
 class Form(IntEnum):
     """How a batch's removals are given."""
 
-    BITS, BYTES, SETS = range(3)
+    BITS, SETS = range(2)
 
 
 class Step(IntEnum):
@@ -35,9 +36,14 @@ class Batch(NamedTuple):
 
     masks: int
     form: Form
-    set_width: int
+    width: int
     first_column: int
     columns: int
+
+
+def compile_options(constants: Constants) -> tuple[str, ...]:
+    named = constants._asdict().items()
+    return "--std=c++17", *(f"-D{name.upper()}={int(value)}u" for name, value in named)
 
 
 @functools.cache
@@ -63,23 +69,28 @@ class Launcher:
 
     def __init__(self, model: Model, gpu: Gpu) -> None:
         plan = model.derived("cuda plan", lambda: make_plan(model))
-        self.layout, self._gpu, self._header = choose_layout(plan, gpu), gpu, plan.header
-        self._shape = _by_value(*plan.header, *self.layout.passes)
-        self._plan, self._prices = gpu.upload(plan.words), gpu.upload(np.zeros(1))
+        self.layout, self._gpu = choose_layout(model, plan, gpu), gpu
+        self._in_block, self._threads = self.layout.constants[:2]
+        words, starts = plan.as_words(is_short=self._in_block)
+        self._stages = len(plan.stage_start) - 1 if len(plan.products) else 0
+        sizes = len(model.network), len(plan.ends), self._stages, len(plan.products)
+        self._shape = _by_value(*sizes, len(plan.seeds), self.layout.most_sweeps, *starts)
+        self._plan, self._prices = gpu.upload(words), gpu.upload(np.zeros(1))
         self._priced_with: tuple[bytes, Objective] | None = None
         self._processors = gpu.attribute("MultiProcessorCount")
-        self._items = max(len(model.network), plan.header.edges, plan.rows)
-        module = gpu.cupy.RawModule(code=kernel_source(), options=COMPILE_OPTIONS)
-        name = "score_in_block" if self.layout.in_block else "score_step"
-        self._kernel = module.get_function(name)
-        if self.layout.in_block:
-            # All evaluators on a device share the kernel, so each asks for the same: everything.
+        self._items = max(len(model.network), len(plan.ends), len(plan.row_nodes))
+        options = compile_options(self.layout.constants)
+        module = gpu.cupy.RawModule(code=kernel_source(), options=options)
+        self._kernel = module.get_function("score_in_block" if self._in_block else "score_step")
+        self._grade, self._stage = map(module.get_function, ("grade_masks", "stage_masks"))
+        if self._in_block:
+            # Evaluators on a device may share the kernel, so each asks for the same: everything.
             limit = gpu.attribute("MaxSharedMemoryPerBlockOptin")
             self._kernel.max_dynamic_shared_size_bytes = limit
 
     @property
     def global_bytes_per_tile(self) -> int:
-        return 0 if self.layout.in_block else self.layout.tile_bytes
+        return 0 if self._in_block else self.layout.tile_bytes
 
     def set_prices(self, costs: np.ndarray, objective: Objective) -> None:
         if (given := (costs.tobytes(), objective)) != self._priced_with:
@@ -88,34 +99,37 @@ class Launcher:
             self._prices = self._gpu.upload(np.concatenate([head, costs]))
             self._priced_with = given
 
+    def stage(self, masks: Any, bits: Any) -> None:
+        """Fill `bits` from masks that are on the device, as the host does from its own."""
+        packed = are_packed(masks)
+        filled_bytes = masks.size if packed else -(-masks.size // 8)
+        arguments = masks, np.uint64(masks.size), np.uint32(packed), bits
+        self._stage((-(-filled_bytes // self._threads),), (self._threads,), arguments)
+
     def launch(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> None:
-        if not self.layout.in_block:
-            self._launch_steps(batch, removals, results, workspace)
-            return
         # A small batch takes narrower tiles, which need fewer passes and fill more multiprocessors.
-        per_tile = min(LANES, -(-batch.masks // self._processors))
-        self._kernel(
-            (-(-batch.masks // per_tile),),
-            (self.layout.threads,),
-            self._arguments(batch, per_tile, removals, results),
-            shared_mem=self.layout.tile_bytes,
-        )
+        per_tile = min(LANES, -(-batch.masks // self._processors)) if self._in_block else LANES
+        described = self._shape, _by_value(batch.masks, per_tile, *batch[1:])
+        arguments = *described, self._plan, removals, results
+        if self._in_block:
+            grid = (-(-batch.masks // per_tile),)
+            self._kernel(grid, (self._threads,), arguments, shared_mem=self.layout.tile_bytes)
+        else:
+            self._launch_steps(batch, arguments, workspace)
+        if batch.form == Form.BITS:
+            grid = (-(-batch.masks // _GRADING_THREADS),)
+            self._grade(grid, (_GRADING_THREADS,), (*described, self._prices, removals, results))
 
-    def _arguments(self, batch: Batch, per_tile: int, *arrays: Any) -> tuple[Any, ...]:
-        described = _by_value(batch.masks, per_tile, *batch[1:])
-        return self._shape, described, self._plan, self._prices, *arrays
-
-    def _launch_steps(self, batch: Batch, removals: Any, results: Any, space: Workspace) -> None:
+    def _launch_steps(self, batch: Batch, arguments: tuple[Any, ...], space: Workspace) -> None:
         layout, tiles = self.layout, -(-batch.masks // LANES)
-        blocks = max(1, min(layout.resident_blocks // tiles, -(-self._items // layout.threads)))
-        tile_words = np.uint64(layout.tile_bytes // 4)
-        arguments = self._arguments(batch, LANES, removals, results, space.memory, tile_words)
+        blocks = max(1, min(layout.resident_blocks // tiles, -(-self._items // self._threads)))
+        arguments += space.memory, np.uint64(layout.tile_bytes // 4)
 
         def launch_step(step: Step, round_number: int = 0) -> None:
             one_warp = step in (Step.SEED, Step.WRITE)
             self._kernel(
                 (1 if one_warp else blocks, tiles),
-                (LANES if one_warp else layout.threads,),
+                (LANES if one_warp else self._threads,),
                 (*arguments, np.uint32(step), np.uint32(round_number)),
             )
 
@@ -139,16 +153,18 @@ class Launcher:
 
     def _inner_steps(self) -> list[tuple[Step, int]]:
         """These read only the plan and the workspace, so one CUDA graph serves later batches."""
-        steps = []
-        if self._header.products:
-            steps = [(Step.SUM, stage) for stage in range(self._header.stages)]
+        steps = [(Step.SUM, stage) for stage in range(self._stages)]
+        if steps:
             steps.append((Step.MULTIPLY, 0))
-        steps += [(Step.SWEEP, sweep) for sweep in range(self.layout.passes.most_sweeps)]
+        steps += [(Step.SWEEP, sweep) for sweep in range(self.layout.most_sweeps)]
         last = Step.WEIGH, Step.START_LABELS, Step.HOOK, Step.MEASURE
         return steps + [(step, 0) for step in last]
 
 
 @functools.lru_cache(64)
 def _by_value(*fields: int) -> np.ndarray:
-    """A struct of 32-bit fields. CuPy passes a NumPy array of one element by value."""
-    return np.array(fields, np.uint32).view([(f"field{k}", np.uint32) for k in range(len(fields))])
+    """A struct of 32-bit fields. CuPy passes a NumPy array of one element by value.
+
+    The element is plain bytes, because CuPy would describe named fields anew at every launch.
+    """
+    return np.array(fields, np.uint32).view(f"V{4 * len(fields)}")

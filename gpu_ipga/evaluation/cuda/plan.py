@@ -1,4 +1,4 @@
-"""The graph and the link circuit, as the one array that the kernels read."""
+"""The graph and the link circuit, as the tables that the kernels read."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -9,37 +9,41 @@ from gpu_ipga.network.links import LinkCircuit
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import gather_rows
 
-MOST_TERMS = 256  # of one row, which one thread adds up
+MOST_TERMS = 16  # One thread adds up a row, and the others of its warp wait for the longest.
 _MOST_SEEDS = 256  # A mask that removes them all gets no flood, only labels.
-_TABLE_ALIGNMENT = 4  # words: the kernels read up to 16 bytes at once
-
-
-class Header(NamedTuple):
-    """The first fields of `Shape` in kernels/tile.cuh, which explains them."""
-
-    nodes: int
-    edges: int
-    stages: int
-    products: int
-    seeds: int
-    field_bits: int
-    by_pairs: int
-    valued: int
-    wide_labels: int
-    stages_at: int
-    rows_at: int
-    terms_at: int
-    factors_at: int
-    ends_at: int
-    seeds_at: int
-    values_at: int
+_TABLE_ALIGNMENT = 16  # The kernels read up to so many bytes at once.
 
 
 class Plan(NamedTuple):
-    header: Header
-    words: np.ndarray
-    rows: int
-    depth: int  # hops from the first seed to the farthest node of its component
+    stage_start: np.ndarray
+    row_nodes: np.ndarray
+    row_lengths: np.ndarray
+    terms: np.ndarray
+    products: np.ndarray
+    ends: np.ndarray  # A row for each edge, in the flood's order.
+    seeds: np.ndarray  # A flood starts at the first of these nodes that survives.
+    values: np.ndarray  # This is empty if the nodes have no values,
+    weights: np.ndarray  # and so is this: what each row of the circuit's first stage counts.
+    depth: int  # The farthest node of its component is so many hops from the first seed.
+
+    def as_words(self, is_short: bool) -> tuple[np.ndarray, list[int]]:
+        """The tables end to end, as `Tile` in kernels/tile.cuh reads them, and where each starts.
+
+        With `is_short`, the numbers of nodes and of rows take 16 bits.
+        """
+        index = np.uint16 if is_short else np.uint32
+        first = np.cumsum(self.row_lengths) - self.row_lengths
+        rows = [self.row_nodes, self.row_lengths, first, first >> 16]
+        tables = [
+            self.stage_start.astype(np.uint32),
+            np.column_stack(rows).astype(index),
+            *(table.astype(index) for table in (self.terms, self.products, self.ends, self.seeds)),
+            *(table.astype(np.uint64) for table in (self.values, self.weights)),
+        ]
+        octets = [table.ravel().view(np.uint8) for table in tables]
+        padded = [np.pad(table, (0, -len(table) % _TABLE_ALIGNMENT)) for table in octets]
+        starts = np.cumsum([0, *map(len, padded[:-1])]) // 4
+        return np.concatenate(padded).view(np.uint32), starts.tolist()
 
 
 class _Stage(NamedTuple):
@@ -51,38 +55,20 @@ class _Stage(NamedTuple):
 def make_plan(model: Model) -> Plan:
     network, circuit, components = model.network, model.circuit, model.network.components
     order = np.lexsort((-network.degrees, network.depths, components.label))
-    seeds = order[:_MOST_SEEDS]
     stages, products = _with_short_rows(circuit)
-    rows = _row_entries(stages, circuit.seeds)
-    values = np.zeros(0, np.int64) if model.values is None else model.values
-    tables = [
-        np.cumsum([0, *(len(stage.node) for stage in stages)]),
-        rows,
-        np.concatenate([stage.terms for stage in stages]),
-        products,
-        _edges_along(model, order),
-        seeds,
-        _halves(values),
-    ]
-    padded = [np.pad(table.ravel(), (0, -table.size % _TABLE_ALIGNMENT)) for table in tables]
-    header = Header(
-        len(network),
-        network.edge_count,
-        len(stages),
-        len(products),
-        len(seeds),
-        next(bits for bits in (8, 16, 32, 64) if circuit.largest_value < 2**bits),
-        model.measure.sums_pairs,
-        model.values is not None,
-        model.total >= 2**31,
-        *np.cumsum([0, *map(len, padded[:-1])]).tolist(),
+    row_nodes, row_lengths, terms = map(np.concatenate, zip(*stages, strict=True))
+    return Plan(
+        stage_start=np.cumsum([0, *(len(stage.node) for stage in stages)]),
+        row_nodes=row_nodes,
+        row_lengths=row_lengths,
+        terms=terms,
+        products=products,
+        ends=_edges_along(model, order),
+        seeds=order[:_MOST_SEEDS],
+        values=np.zeros(0) if model.values is None else model.values,
+        weights=np.zeros(0) if model.values is None else circuit.seeds,
+        depth=int(network.depths[components.label == 0].max()),
     )
-    words = np.concatenate(padded, dtype=np.uint32, casting="unsafe")
-    return Plan(header, words, len(rows), int(network.depths[components.label == 0].max()))
-
-
-def _halves(numbers: np.ndarray) -> np.ndarray:
-    return np.column_stack(np.divmod(numbers, 2**32)[::-1])
 
 
 def _edges_along(model: Model, order: np.ndarray) -> np.ndarray:
@@ -127,11 +113,3 @@ def _split(stage: _Stage, first_part: int) -> tuple[_Stage, _Stage]:
     terms[is_part] = first_part + np.arange(len(part_lengths))
     terms[~is_part] = stage.terms[~in_long_row]
     return parts, _Stage(stage.node, lengths, terms)
-
-
-def _row_entries(stages: list[_Stage], seeds: np.ndarray) -> np.ndarray:
-    node = np.concatenate([stage.node for stage in stages])
-    first = np.cumsum(np.concatenate([[0], *(stage.lengths for stage in stages)]))
-    entries = np.column_stack([node, first[:-1], first[1:], np.zeros_like(node)])
-    entries[: len(seeds), 1:3] = _halves(seeds)
-    return entries

@@ -61,7 +61,7 @@ class Control:
         return self.time_limit - self.reserved - self.elapsed()
 
     def expired(self) -> bool:
-        return self.interrupted or self.remaining() <= 0
+        return self.interrupted or (self.timed and self.remaining() <= 0)
 
     def portion(self, share: float, part: str | None = None) -> "Control":
         """A silent control for a step that may take this share of the time left.

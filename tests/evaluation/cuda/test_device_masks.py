@@ -6,6 +6,7 @@ import pytest
 
 from evaluation.cuda.stand_in.arrays import DeviceArray, ForeignTensor
 from evaluation.cuda.test_same_scores import REAL, SHIM, force_large_regime, own_problem
+from evaluation.test_packed_masks import packed_with_stray_bits, ring_problem
 from gpu_ipga import Evaluator, InputError, Problem, generate_network
 
 PROBLEM = Problem(generate_network(), gamma=0.7, alpha=0.3)
@@ -44,6 +45,19 @@ def test_a_foreign_tensor_is_waited_for_and_never_copied_through_the_host(stand_
     tensor._array.host[:] = True  # The call is done with it.
     ours, theirs = (*scores, scores.connected_pairs), (*expected, expected.connected_pairs)
     assert_same_on_device(fake.cupy, ours, theirs)
+
+
+@pytest.mark.parametrize("device", [EMULATED, REAL], indirect=True)
+@pytest.mark.parametrize("backend", ["cuda", "large", "cupy"])
+@pytest.mark.parametrize("size", [3, 32, 150])
+def test_packed_masks_get_the_same_bits_from_either_side(device, backend, size, monkeypatch):
+    if backend == "large":
+        backend = force_large_regime(monkeypatch) or "cuda"
+    problem, masks = ring_problem(size), oracle.masks_of_all_weights(270, size)
+    evaluate, expected = Evaluator(problem, backend), Evaluator(problem, "numba")(masks)
+    bits = packed_with_stray_bits(masks)
+    assert all(map(np.array_equal, evaluate(bits, packed=True), expected))
+    assert_same_on_device(device.cupy, evaluate(device.cupy.asarray(bits), packed=True), expected)
 
 
 class Unshared(ForeignTensor):

@@ -80,14 +80,14 @@ def test_a_warp_counts_once_for_the_threads_that_go_together(emulate):
         emulator.launch("hang", (1, 1), 32, 0, [])
 
 
-@pytest.mark.parametrize("scale", [1, 10])
-@pytest.mark.parametrize(("removed", "most_share"), [(0.1, 0.1), (0.6, 1)])
-def test_accesses_are_a_share_of_those_with_a_thread_per_mask(emulate, scale, removed, most_share):
+@pytest.mark.parametrize(
+    ("scale", "removed", "most"),
+    [(1, 0.1, 43.6), (1, 0.6, 72), (10, 0.1, 493), (10, 0.6, 595.4)],
+)
+def test_the_accesses_per_mask_do_not_rise(emulate, scale, removed, most):
     problem = Problem(generate_network("goh", seed=1, scale=scale))
     masks = counts.random_masks(problem, removed)
-    ours = counts.count_kernels(emulate("counted"), problem, masks)
-    theirs = counts.count_reference(emulate("counted", counts.REFERENCE_SOURCE), problem, masks)
-    assert 0 < ours.sum() <= most_share * theirs.sum()
+    assert most / 2 < counts.count_kernels(emulate("counted"), problem, masks).sum() <= most
 
 
 @pytest.mark.parametrize("order", [lambda graph: graph, oracle.shuffled], ids=["plain", "shuffled"])

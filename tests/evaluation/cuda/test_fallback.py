@@ -1,6 +1,9 @@
+import functools
+import itertools
 import re
 import sys
 from types import SimpleNamespace
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -15,6 +18,12 @@ from gpu_ipga.evaluation import automatic
 
 PROBLEM = Problem(generate_network())
 SHIM = pytest.mark.toolchain("the CUDA shim")
+
+
+@pytest.fixture
+def at_once(monkeypatch):
+    """`auto` opens the GPU for its first batch."""
+    monkeypatch.setattr(automatic, "_OPENING_SECONDS", 0)
 
 
 def raising(error):
@@ -35,7 +44,9 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("cause", FAULTS)
-def test_auto_falls_back_with_one_line_and_cuda_fails_with_the_remedy(stand_in, cause, command):
+def test_auto_falls_back_with_one_line_and_cuda_fails_with_the_remedy(
+    stand_in, cause, command, at_once
+):
     FAULTS[cause](stand_in().cupy)
     code, out, err = command("L=2")
     assert (code, len(err.splitlines()), cause in err, "numba" in out) == (0, 1, True, True)
@@ -53,10 +64,68 @@ def test_a_machine_without_a_gpu_is_silent(monkeypatch, caplog):
     assert "not the GPU" in caplog.text
 
 
-def test_a_gpu_with_wrong_scores_is_not_trusted(stand_in, caplog):
-    stand_in().emulator = SimpleNamespace(launch=lambda *launch: launch[-1][5].fill(0))
+def test_a_gpu_with_wrong_scores_is_not_trusted(stand_in, caplog, at_once):
+    stand_in().emulator = SimpleNamespace(launch=lambda *launch: launch[4][-1].fill(0))
     assert assert_same_as_cpu(PROBLEM, 9, "auto").backend == "numba"
     assert "scores differ" in caplog.text
+
+
+@pytest.mark.parametrize("settings", ["L=3", "solver=degree", "task=front time_limit=0.5"])
+def test_a_short_run_never_loads_cupy(stand_in, command, monkeypatch, settings):
+    stand_in()
+    monkeypatch.setattr("gpu_ipga.evaluation.cuda.device.import_cupy", loading := mock.Mock())
+    code, _, err = command(*settings.split())
+    assert (code, "GPU" in err, loading.called) == (0, False, False)
+
+
+@pytest.mark.parametrize(
+    ("masks", "seconds", "calls_before"),
+    [
+        (2000, 2**-6, 128),
+        (2000, 2**-12, None),  # Quick batches never add up.
+        (10, 5, None),  # So few masks cannot take so long, so the time went to compiling.
+    ],
+)
+def test_auto_opens_the_gpu_once_large_batches_have_taken_as_long_as_that_does(
+    stand_in, monkeypatch, masks, seconds, calls_before
+):
+    stand_in()
+    clock = SimpleNamespace(perf_counter=itertools.count(0, seconds).__next__)
+    monkeypatch.setattr(automatic, "time", clock)
+    monkeypatch.setattr(automatic, "open_gpu", opening := mock.Mock(side_effect=KeyError("odd")))
+    evaluate, batch, opened = Evaluator(PROBLEM), np.zeros((masks, 150), bool), []
+    for _ in range(130 if calls_before else 9000 if seconds < 1 else 5):
+        assert not evaluate(batch).damage.any()
+        opened.append(opening.call_count)
+    assert opened == ([0] * calls_before + [1, 1] if calls_before else [0] * len(opened))
+
+
+def test_gpus_that_the_user_has_hidden_get_no_warning(stand_in, monkeypatch, caplog, at_once):
+    fake = stand_in()
+    monkeypatch.setattr(automatic, "visible_gpus", lambda: 0)
+    assert assert_same_as_cpu(PROBLEM, 9, "auto").backend == "numba"
+    assert (caplog.text, fake.contexts) == ("", set())
+
+
+@pytest.mark.parametrize(
+    ("name", "error", "rows"),
+    [
+        ("RawModule", KeyError("odd"), ["agrees", "FAILED: KeyError"]),
+        ("RawModule", CompileException("one\nodd"), ["agrees", "FAILED: CompileException"]),
+        ("asarray", CUDARuntimeError("odd"), ["FAILED: CUDARuntimeError"] * 2),
+        ("cuda.runtime.getDeviceCount", TypeError("odd"), ["FAILED: TypeError"] * 2),
+    ],
+)
+def test_doctor_keeps_its_table_whatever_cupy_raises(
+    stand_in, command, monkeypatch, name, error, rows
+):
+    *path, last = name.split(".")
+    setattr(functools.reduce(getattr, path, stand_in().cupy), last, raising(error))
+    monkeypatch.setattr("gpu_ipga.cli.tasks.doctor._CASES", ((1, 70),))
+    code, out, err = command("task=doctor")
+    checks = re.findall(r"(?m)^(?:numpy|numba|cupy|cuda)  .*  (\S.*)$", out)
+    assert (code, checks, len(err.splitlines())) == (2, ["agrees", "agrees", *rows], 1)
+    assert re.search(r"backend=cuda failed:\n(    .*\n)*    .*odd.*\n(.*\n)*    in \S+\.fail,", out)
 
 
 def test_a_device_that_is_not_there_is_named(stand_in):
@@ -67,14 +136,14 @@ def test_a_device_that_is_not_there_is_named(stand_in):
 
 @SHIM
 @pytest.mark.parametrize("winner", ["cuda", "numba"])
-def test_auto_takes_the_side_that_it_measures_as_faster(stand_in, winner, monkeypatch):
+def test_auto_takes_the_side_that_it_measures_as_faster(stand_in, winner, monkeypatch, at_once):
     stand_in("address,undefined")
     monkeypatch.setattr(automatic, "_least_seconds", lambda job, side: side.name != winner)
     assert assert_same_as_cpu(PROBLEM, 40, "auto").backend == winner
 
 
 @SHIM
-def test_auto_times_each_batch_size_once_and_survives_a_later_failure(stand_in, caplog):
+def test_auto_times_each_batch_size_once_and_survives_a_later_failure(stand_in, caplog, at_once):
     fake = stand_in("address,undefined")
     evaluate, masks = assert_same_as_cpu(PROBLEM, 40, "auto"), np.zeros((40, 150), bool)
     assert fake.calls["upload"] > 2
@@ -93,7 +162,7 @@ def test_doctor_lists_and_checks_a_gpu(stand_in, command, monkeypatch):
     code, out, _ = command("task=doctor")
     assert (code, "GPU 1: Stand-in, sm_80" in out, "numba, cupy, cuda." in out) == (0, True, True)
     # The stand-in's clock gives a millisecond to each launch and each copy.
-    assert re.search(r"Kernels +Copies +Host(.*\n)+150 nodes × 70 +1.000 +2.000 ", out)
+    assert re.search(r"Kernels +Copies +Host(.*\n)+150 nodes × 70 +2.000 +2.000 ", out)
     assert fake.contexts == {0}
 
 

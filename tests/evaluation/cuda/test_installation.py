@@ -1,6 +1,7 @@
 """Importing CuPy, which one we advise, and which GPU a study's worker takes."""
 
 import functools
+import shlex
 import subprocess
 import sys
 from types import SimpleNamespace
@@ -11,7 +12,9 @@ from gpu_ipga.evaluation.cuda import driver, installation
 from gpu_ipga.study import gpus
 
 PASCAL, VOLTA, TURING = (6, 1), (7, 0), (7, 5)
-SWAP = 'pip uninstall cupy-cuda13x, and then pip install ".[cuda12]".'
+PIP = f"{shlex.quote(sys.executable)} -m pip"
+INSTALL = f'{PIP} install "cupy-cuda12x[ctk]>=14".'
+SWAP = f"{PIP} uninstall cupy-cuda13x, and then {INSTALL}"
 
 
 def fake_driver(version, cards):
@@ -30,16 +33,16 @@ def fake_driver(version, cards):
 @pytest.mark.parametrize(
     ("installed", "version", "cards", "advice"),
     [
-        ([], 13_000, [PASCAL], 'run pip install ".[cuda12]".'),
-        (["cupy-cuda12x"], 13_000, [VOLTA], 'run pip install ".[cuda12]".'),
-        (["cupy-cuda13x"], 13_000, [TURING], 'run pip install ".[cuda13]".'),
+        ([], 13_000, [PASCAL], f"Run {INSTALL}"),
+        (["cupy-cuda12x"], 13_000, [VOLTA], f"Run {INSTALL}"),
+        (["cupy-cuda13x"], 13_000, [TURING], f"Run {INSTALL.replace('cuda12x', 'cuda13x')}"),
         (["cupy-cuda13x"], 13_000, [TURING, VOLTA], SWAP),
         (["cupy-cuda13x"], 12_040, [TURING], SWAP),
         (
             ["cupy-cuda12x", "cupy-cuda13x"],
             13_000,
             [TURING],
-            SWAP.replace("all ", "all cupy-cuda12x ", 1),
+            SWAP.replace("uninstall ", "uninstall cupy-cuda12x "),
         ),
     ],
 )
@@ -71,9 +74,8 @@ def test_cupy_loads_under_a_home_that_cannot_be_written_to(tmp_path, monkeypatch
     assert real or fails("import cupy")
 
 
-def test_workers_take_the_gpus_in_turn_and_keep_to_theirs(stand_in, monkeypatch, tmp_path):
-    stand_in()
-    monkeypatch.setattr(gpus, "machine_has_gpu", lambda: True)
+def test_workers_take_the_gpus_in_turn_and_keep_to_theirs(monkeypatch, tmp_path):
+    monkeypatch.setattr(driver, "load_driver", lambda: fake_driver(13_000, [TURING] * 2))
     monkeypatch.setattr(gpus, "cache_root", lambda: tmp_path)
     workers = [functools.cache(gpus._own_turn.__wrapped__) for _ in range(3)]
 
@@ -89,7 +91,7 @@ def test_a_study_runs_on_its_workers_gpu_unless_one_is_named(
     stand_in, monkeypatch, turn, device, used, command
 ):
     fake = stand_in()
-    monkeypatch.setattr(gpus, "machine_has_gpu", lambda: True)
+    monkeypatch.setattr(gpus, "visible_gpus", lambda: 2)
     monkeypatch.setattr(gpus, "_own_turn", lambda: (turn, None))
     code, _, _ = command(
         "task=study", "study=quick", "study.experiments=[solvers]", "study.models=[er]",

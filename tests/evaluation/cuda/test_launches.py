@@ -16,12 +16,12 @@ LARGER = Problem(generate_network(scale=10))
 
 
 @pytest.mark.parametrize("problem", [PROBLEM, LARGER], ids=["150", "1500"])
-def test_a_batch_is_one_upload_of_bits_one_launch_and_one_download(stand_in, problem):
+def test_a_batch_is_one_upload_of_bits_two_launches_and_one_download(stand_in, problem):
     fake, nodes = stand_in(CHECKED), len(problem.nodes)
     evaluate = assert_same_as_cpu(problem, 64, "cuda")
     fake.calls.clear(), fake.bytes_copied.clear()
     evaluate(np.zeros((64, nodes), bool))
-    assert fake.calls == {"upload": 1, "score_in_block": 1, "download": 1}
+    assert fake.calls == {"upload": 1, "score_in_block": 1, "grade_masks": 1, "download": 1}
     assert fake.bytes_copied == {"upload": 8 * nodes + 8, "download": 64 * 5 * 8}
 
 
@@ -42,7 +42,7 @@ def test_a_large_batch_keeps_two_streams_busy(stand_in):
     fake.emulator.launch = watched
     assert_same_as_cpu(PROBLEM, 1530, "cuda")
     assert fake.grids == [(8, 1)] * 6
-    assert (len(set(fake.streams)), overlaps) == (2, [2] * 5 + [1])
+    assert (len(set(fake.streams)), overlaps) == (2, [2] * 10 + [1] * 2)  # Two kernels a chunk.
 
 
 def test_a_population_of_100_fills_the_device(stand_in, monkeypatch):
@@ -110,7 +110,7 @@ def test_a_batch_is_halved_when_its_recording_gets_no_memory(stand_in, monkeypat
 def test_blocks_of_their_full_size(stand_in, scale, threads):
     stand_in(CHECKED).attributes["MaxThreadsPerBlock"] = 1024
     evaluate = assert_same_as_cpu(Problem(generate_network(seed=1, scale=scale)), 9, "cuda")
-    assert evaluate._backend.launcher.layout.threads == threads
+    assert evaluate._backend.launcher.layout.constants.threads == threads
 
 
 @pytest.mark.parametrize("limit", ["really_free", "free_pinned"])

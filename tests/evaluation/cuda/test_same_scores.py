@@ -49,7 +49,7 @@ def kernels_equal_the_cpu(device, in_block, monkeypatch):
 
     def check(problem, count=33):
         launcher = assert_same_as_cpu(problem, count, "cuda")._backend.launcher
-        assert launcher.layout.in_block == in_block
+        assert launcher.layout.constants.in_block == in_block
         return launcher
 
     return check
@@ -78,7 +78,7 @@ def test_counts_are_packed_as_narrowly_as_the_bound_allows(kernels_equal_the_cpu
     problem = Problem(generate_network())
     # Graphs that need wide fields are slow to emulate. A looser bound is still a true one.
     object.__setattr__(problem.model.circuit, "largest_value", 2**bits - 1)
-    assert kernels_equal_the_cpu(problem)._header.field_bits == bits
+    assert kernels_equal_the_cpu(problem).layout.constants.field_bits == bits
 
 
 @pytest.mark.parametrize("device", RUNS_KERNELS[1:], indirect=True)
@@ -93,7 +93,7 @@ def test_a_full_field_does_not_carry(kernels_equal_the_cpu, leaves):
 @REGIMES
 def test_long_rows_are_split_as_often_as_it_takes(kernels_equal_the_cpu, monkeypatch):
     monkeypatch.setattr(plan, "MOST_TERMS", 2)
-    assert kernels_equal_the_cpu(Problem(generate_network()))._header.stages > 10
+    assert kernels_equal_the_cpu(Problem(generate_network()))._stages > 15
 
 
 @pytest.mark.parametrize("device", RUNS_KERNELS[1:], indirect=True)

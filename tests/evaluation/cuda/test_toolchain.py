@@ -8,22 +8,30 @@ import pytest
 
 from evaluation.cuda.stand_in import arrays
 from evaluation.cuda.stand_in.gpu import FakeGpu
-from gpu_ipga.evaluation.cuda.launcher import COMPILE_OPTIONS, kernel_source
+from gpu_ipga.evaluation.cuda.launcher import compile_options, kernel_source
+from gpu_ipga.evaluation.cuda.layout import Constants
 
 pytestmark = pytest.mark.toolchain("CuPy and NVRTC")
 
+# The paper's model on a small and a large graph, and the widest model on both.
+SMALL = Constants(True, 128, 16, 4, 32, 1, by_pairs=False, valued=False, wide_labels=False)
+LARGE = SMALL._replace(in_block=False, threads=256, team=8)
+WIDEST = {"field_bits": 64, "cells": 16, "by_pairs": True, "valued": True, "wide_labels": True}
+VARIANTS = [SMALL, LARGE, SMALL._replace(threads=1024, **WIDEST), LARGE._replace(**WIDEST)]
+
 
 @pytest.mark.parametrize("architecture", [61, 70, 75, 80, 86, 89, 90, 100, 120])
-def test_the_kernels_compile_without_spills(architecture):
+@pytest.mark.parametrize("constants", VARIANTS, ids=["small", "large", "small-wide", "large-wide"])
+def test_the_kernels_compile_without_spills(architecture, constants):
     from cupy.cuda import nvrtc
 
     program = nvrtc.createProgram(kernel_source(), "kernels.cu", [], [])
-    options = [*COMPILE_OPTIONS, f"-arch=sm_{architecture}", "--ptxas-options=-v"]
+    options = [*compile_options(constants), f"-arch=sm_{architecture}", "--ptxas-options=-v"]
     nvrtc.compileProgram(program, options)
     log = nvrtc.getProgramLog(program)
     print(log)
     pattern = r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads"
-    assert re.findall(pattern, log) == [("0", "0", "0")] * 2
+    assert re.findall(pattern, log) == [("0", "0", "0")] * 4
     assert max(map(int, re.findall(r"Used (\d+) registers", log))) <= 64
     assert "bytes smem" not in log  # The host gives all shared memory to the dynamic array.
 
@@ -42,7 +50,7 @@ def test_the_kernels_compile_by_cupys_own_way(monkeypatch):
         compiler, "_get_arch_for_options_for_nvrtc", lambda *_: ("-arch=sm_86", "cubin")
     )
     monkeypatch.setattr(compiler, "function", SimpleNamespace(Module=lambda: module))
-    core.compile_with_cache(kernel_source(), COMPILE_OPTIONS, prepend_cupy_headers=False)
+    core.compile_with_cache(kernel_source(), compile_options(SMALL), prepend_cupy_headers=False)
     (binary,) = loaded
     assert binary.startswith(b"\x7fELF") and b"score_in_block" in binary and b"score_step" in binary
 

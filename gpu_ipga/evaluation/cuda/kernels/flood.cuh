@@ -4,12 +4,12 @@
 __device__ void seed_flood(const Tile &t) {
     if (t.thread >= LANES) return;
     bool is_seeded = own_lane() >= t.masks;
-    const u32 *seeds = t.table<u32>(t.shape.seeds_at);
     for (u32 first = 0; first < t.shape.seeds && __any_sync(WHOLE_WARP, !is_seeded); first += LANES) {
-        u32 place = first + own_lane();
-        u32 survivors = transposed(place < t.shape.seeds ? t.alive[seeds[place]] : 0);
+        u32 place = first + own_lane(), seed = 0, alive = 0;
+        if (place < t.shape.seeds) seed = t.entry(t.shape.seeds_at, place), alive = t.alive[seed];
+        u32 survivors = transposed(alive);
         u32 starting_here = transposed(is_seeded ? 0 : survivors & -survivors);
-        if (starting_here) t.reached[seeds[place]] = starting_here;
+        if (starting_here) t.reached[seed] = starting_here;
         is_seeded |= survivors != 0;
     }
 }
@@ -19,7 +19,7 @@ __device__ void seed_flood(const Tile &t) {
 __device__ bool sweep_flood(const Tile &t, u32 sweep) {
     bool has_gained = false;
     for (u32 i = t.thread; i < t.shape.edges; i += t.threads) {
-        uint2 ends = t.table<uint2>(t.shape.ends_at)[sweep % 2 ? t.shape.edges - 1 - i : i];
+        uint2 ends = t.pair(t.shape.ends_at, sweep % 2 ? t.shape.edges - 1 - i : i);
         u32 at_x = peek(&t.reached[ends.x]), at_y = peek(&t.reached[ends.y]);
         if (at_x != at_y) {
             u32 to_x = at_y & ~at_x & t.alive[ends.x], to_y = at_x & ~at_y & t.alive[ends.y];
@@ -32,7 +32,7 @@ __device__ bool sweep_flood(const Tile &t, u32 sweep) {
 }
 
 __device__ u64 size_of(const Tile &t, u32 nodes, u32 first_node) {
-    if (!t.shape.valued) return __popc(nodes);
+    if (!VALUED) return __popc(nodes);
     u64 size = 0;
     for (; nodes; nodes &= nodes - 1) size += t.value_of(first_node + lowest_bit(nodes));
     return size;
@@ -53,6 +53,6 @@ __device__ void weigh_flood(const Tile &t) {
 // The masks whose answer the flood does not give. A whole component that is no smaller than all the
 // rest is the largest, but pairs need every component.
 __device__ u32 open_masks(const Tile &t, bool is_settled) {
-    u64 harmless = is_settled && !t.shape.by_pairs ? t.totals->flooded[own_lane()] : 0;
+    u64 harmless = is_settled && !BY_PAIRS ? t.totals->flooded[own_lane()] : 0;
     return __ballot_sync(WHOLE_WARP, t.totals->left[own_lane()] > harmless);
 }

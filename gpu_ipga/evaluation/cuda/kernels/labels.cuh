@@ -9,17 +9,20 @@ template <typename Label> struct Labels {
     const Tile &t;
     u32 group;  // the masks of this pass, which take a slot each
     u32 slots;  // their number, rounded up to a power of two
+    u32 shift;  // Shifting by this divides by `slots`. A GPU has no instruction that divides.
 
-    __device__ Labels(const Tile &t, u32 group) : t(t), group(group), slots(1) {
-        while (slots < __popc(group)) slots *= 2;
+    __device__ Labels(const Tile &t, u32 group) : t(t), group(group), slots(1), shift(0) {
+        while (slots < __popc(group)) slots *= 2, ++shift;
     }
+
+    __device__ u32 own_slot() const { return t.thread & (slots - 1); }
 
     __device__ Label *cell(u32 item, u32 slot) const { return (Label *)t.work + (u64)item * slots + slot; }
 
     // Steps over nodes give each thread one slot. This is its mask's bit, or 0 if the slot is empty.
     __device__ u32 own_bit() const {
         u32 rest = group;
-        for (u32 skipped = 0; skipped < t.thread % slots; ++skipped) rest &= rest - 1;
+        for (u32 skipped = 0; skipped < own_slot(); ++skipped) rest &= rest - 1;
         return rest & -rest;
     }
 
@@ -35,8 +38,8 @@ template <typename Label> struct Labels {
     __device__ void start() const {
         u32 bit = own_bit();
         if (!bit) return;
-        for (u32 item = t.thread / slots; item <= t.shape.nodes; item += t.threads / slots)
-            *cell(item, t.thread % slots) = ROOT | (item ? 0 : t.totals->flooded[lowest_bit(bit)]);
+        for (u32 item = t.thread >> shift; item <= t.shape.nodes; item += t.threads >> shift)
+            *cell(item, own_slot()) = ROOT | (item ? 0 : t.totals->flooded[lowest_bit(bit)]);
     }
 
     __device__ void join(u32 one, u32 other, u32 slot) const {
@@ -48,11 +51,11 @@ template <typename Label> struct Labels {
     }
 
     __device__ void hook() const {
-        u32 team = t.shape.team, own = group & WHOLE_WARP / ((1u << team) - 1) << t.thread % team;
+        u32 own = group & WHOLE_WARP / ((1u << TEAM) - 1) << t.thread % TEAM;
         // Neighbouring edges start at different masks, so that they meet in no bank and at no root.
-        u32 turn = team == 1 ? own_lane() : 0;
-        for (u32 i = t.thread / team; i < t.shape.edges; i += t.threads / team) {
-            uint2 ends = t.table<uint2>(t.shape.ends_at)[i];
+        u32 turn = TEAM == 1 ? own_lane() : 0;
+        for (u32 i = t.thread / TEAM; i < t.shape.edges; i += t.threads / TEAM) {
+            uint2 ends = t.pair(t.shape.ends_at, i);
             u32 at_x = t.reached[ends.x], at_y = t.reached[ends.y];
             u32 waiting = own & t.alive[ends.x] & t.alive[ends.y] & ~(at_x & at_y);
             for (waiting = __funnelshift_r(waiting, waiting, turn); waiting; waiting &= waiting - 1) {
@@ -65,7 +68,7 @@ template <typename Label> struct Labels {
     // A run of nodes with one root takes one atomic, so a giant component is no hot spot. The last
     // addition to a root sees its full size, and each one pairs its run with all that came before.
     __device__ void measure() const {
-        u32 bit = own_bit(), slot = t.thread % slots, run_root = 0;
+        u32 bit = own_bit(), slot = own_slot(), run_root = 0;
         u64 run = 0, largest = 0, pairs = 0;
         auto end_run = [&] {
             u64 before = atomicAdd(cell(run_root, slot), (Label)run) & ~ROOT;
@@ -73,25 +76,25 @@ template <typename Label> struct Labels {
             pairs += run * before + run * (run - 1) / 2;
             run = 0;
         };
-        for (u32 node = t.thread / slots; node < t.shape.nodes; node += t.threads / slots) {
+        for (u32 node = t.thread >> shift; node < t.shape.nodes; node += t.threads >> shift) {
             if (t.alive[node] & ~t.reached[node] & bit) {
                 u32 root = root_of(node + 1, slot);
                 if (run && root != run_root) end_run();
                 run_root = root;
-                run += t.shape.valued ? t.value_of(node) : 1;
+                run += VALUED ? t.value_of(node) : 1;
             }
         }
         if (run) end_run();
         largest = max_over_warp(largest, slots);
-        pairs = t.shape.by_pairs ? sum_over_warp(pairs, slots) : 0;
+        pairs = BY_PAIRS ? sum_over_warp(pairs, slots) : 0;
         if (largest && own_lane() < slots) atomicMax(&t.totals->largest[lowest_bit(bit)], largest);
         if (pairs && own_lane() < slots) atomicAdd(&t.totals->pairs[lowest_bit(bit)], pairs);
     }
 };
 
 // Takes as many of the `open` masks as one pass has slots for.
-__device__ u32 take_group(const Shape &shape, u32 &open) {
+__device__ u32 take_group(u32 &open) {
     u32 before = open;
-    for (u32 taken = 0; taken < shape.slots; ++taken) open &= open - 1;
+    for (u32 taken = 0; taken < SLOTS; ++taken) open &= open - 1;
     return before ^ open;
 }

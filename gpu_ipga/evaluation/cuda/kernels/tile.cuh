@@ -1,30 +1,29 @@
 // What a launch is told, and a tile's memory. A tile is up to 32 masks, one per bit of a word.
+//
+// Names in capitals that no file here defines, such as FIELD_BITS, are constants of the compilation.
+// `Constants` in layout.py explains them.
 
 constexpr u32 MOST_QUEUED_SWEEPS = 32;
 
-// The fields of `Header` in plan.py and of `Passes` in layout.py, in their order.
+// `Launcher` in launcher.py fills in the fields in this order.
 struct Shape {
     u32 nodes, edges, stages, products, seeds;
-    u32 field_bits;   // per mask in a row of the link circuit: 8, 16, 32 or 64
-    u32 by_pairs;     // 1 if connected pairs are counted
-    u32 valued;       // 1 if nodes have values
-    u32 wide_labels;  // 1 if a component's size needs more than 31 bits
-    u32 stages_at, rows_at, terms_at, factors_at, ends_at, seeds_at, values_at;  // words into the plan
-
-    u32 cells;        // 16-byte cells of each row that one pass over the circuit fills
-    u32 slots;        // masks that one pass of labelling holds
-    u32 team;         // threads that share an edge's masks in labelling
-    u32 most_sweeps;  // of the flood
+    u32 most_sweeps;  // The flood ends after so many.
+    // Each table starts so many words into the plan.
+    u32 stages_at, rows_at, terms_at, factors_at, ends_at, seeds_at, values_at, weights_at;
 };
 
-enum Form : u32 { BITS, BYTES, SETS };
+enum Form : u32 { BITS, SETS };
 
 struct Batch {
     u32 count, masks_per_tile;
     u32 form;
-    u32 set_width;             // of SETS: each is its size, then this many places for nodes
-    u32 first_column, columns;  // where the batch lies in each row of the results
+    u32 width;                  // A mask has so many bits. A set has its size and so many places.
+    u32 first_column, columns;  // They say where the batch lies in each row of the results.
 };
+
+// A row of the link circuit counts walks through `node`. It adds the terms from `first` to `stop`.
+struct Row { u32 node, first, stop; };
 
 struct Totals {
     u64 links[LANES], pairs[LANES], largest[LANES];
@@ -51,6 +50,23 @@ struct Tile {
           work(reached + padded_nodes()) {}
 
     template <typename T> __device__ const T *table(u32 at) const { return (const T *)(plan + at); }
+
+    // A graph that fits a block has its tables in 16 bits, so that more of them stay in the L1 cache.
+    __device__ u32 entry(u32 at, u32 i) const { return IN_BLOCK ? table<u16>(at)[i] : table<u32>(at)[i]; }
+    __device__ uint2 pair(u32 at, u32 i) const {
+        if (!IN_BLOCK) return table<uint2>(at)[i];
+        u32 both = table<u32>(at)[i];
+        return {both & 0xFFFF, both >> 16};
+    }
+    __device__ Row row(u32 i) const {
+        if (!IN_BLOCK) {
+            uint4 fields = table<uint4>(shape.rows_at)[i];
+            return {fields.x, fields.z, fields.z + fields.y};
+        }
+        uint2 fields = table<uint2>(shape.rows_at)[i];
+        return {fields.x & 0xFFFF, fields.y, fields.y + (fields.x >> 16)};
+    }
+
     __device__ u32 padded_nodes() const { return (shape.nodes + 3) / 4 * 4; }
     __device__ u32 present() const { return WHOLE_WARP >> (LANES - masks); }
     __device__ u32 warp_start() const { return thread - own_lane(); }

@@ -1,5 +1,6 @@
 // Types, and what the 32 threads of a warp do together.
 
+typedef unsigned short u16;
 typedef unsigned int u32;
 typedef unsigned long long u64;
 

@@ -9,8 +9,11 @@ from pathlib import Path
 
 import numpy as np
 
+from gpu_ipga.evaluation.cuda.layout import Constants
+
 HERE = Path(__file__).parent
 ACCESSES = ("loads", "stores", "atomics", "shuffles", "barriers")
+CONSTANTS = [name.upper() for name in Constants._fields]
 _COMMON = ("-std=c++20", "-O1", "-fcf-protection=none", "-U_FORTIFY_SOURCE", f"-I{HERE}")
 _KERNELS = ("-ffp-contract=off", "-fno-strict-aliasing", "-fno-sanitize-recover=all")
 # The code stays in the order of its source, so that a thread further on in it is one to wait for.
@@ -33,7 +36,10 @@ def build(source, checks, folder):
     """`checks` names g++'s sanitizers, or is "counted"."""
     names = re.findall(r"__global__ void\s+(?:__launch_bounds__\(.+\)\s+)?(\w+)", source)
     table = "".join(f'Entry<{name}>::named("{name}"), ' for name in names)
-    (folder / "kernels.cpp").write_text(f"{source}\nconst Kernel kernels[] = {{{table}{{}}}};\n")
+    macros = "".join(f"#define {name} constants[{k}]\n" for k, name in enumerate(CONSTANTS))
+    (folder / "kernels.cpp").write_text(
+        f"{macros}#line 1\n{source}\nconst Kernel kernels[] = {{{table}{{}}}};\n"
+    )
     is_counted = checks == "counted"
     instruments = _COUNTED if is_counted else [f"-fsanitize={checks}"]
     for command in (
@@ -63,10 +69,11 @@ class Emulator:
             env=os.environ | options,
         )
 
-    def launch(self, name, grid, threads, shared_bytes, arguments):
+    def launch(self, name, grid, threads, shared_bytes, arguments, constants=()):
         """Arrays are passed by address, and NumPy's scalars by value."""
         send = self._process.stdin.write
         launch = name, *grid, threads, shared_bytes, len(arguments), self.skipped_barrier
+        launch += (*constants, *[0] * 16)[:16]
         send(f"{' '.join(map(str, launch))}\n".encode())
         for value in arguments:
             is_array = isinstance(value, np.ndarray)

@@ -28,6 +28,7 @@ extern "C" {
 
 Dim gridDim, blockDim, blockIdx, threadIdx;
 void *shared_memory;
+unsigned constants[16];
 
 namespace {
 
@@ -180,7 +181,7 @@ void read_argument(const Parameter &wanted, std::deque<std::vector<char>> &stora
     int is_array;
     size_t element_bytes, bytes;
     if (std::scanf("%d %zu %zu", &is_array, &element_bytes, &bytes) != 3) fail("no argument");
-    if (is_array != wanted.is_array || (wanted.bytes && element_bytes != wanted.bytes))
+    if (is_array != wanted.is_array || element_bytes != wanted.bytes)
         fail("argument " + std::to_string(storage.size()) + " has the wrong type");
     std::vector<char> &data = storage.emplace_back(bytes);
     std::getchar();
@@ -241,6 +242,8 @@ int main() {
     size_t shared_bytes, count;
     while (std::scanf("%99s %u %u %u %zu %zu %d", name, &gridDim.x, &gridDim.y, &blockDim.x,
                       &shared_bytes, &count, &skipped_line) == 7) {
+        for (unsigned &constant : constants)
+            if (std::scanf("%u", &constant) != 1) fail("too few constants");
         for (kernel = kernels; kernel->name && std::string(name) != kernel->name;) ++kernel;
         if (!kernel->name || count != kernel->parameter_count) fail("no kernel takes these arguments");
         std::deque<std::vector<char>> storage;

@@ -3,6 +3,8 @@
 struct Dim { unsigned x, y; };
 extern Dim gridDim, blockDim, blockIdx, threadIdx;
 extern void *shared_memory;
+// The constants of the compilation are variables here, so that one build serves every network.
+extern unsigned constants[16];
 
 enum Access { LOAD, STORE, ATOMIC, SHUFFLE, BARRIER, NOTHING };
 
@@ -13,7 +15,7 @@ const unsigned long long *exchange(unsigned long long value, int line);
 // Waits for the whole block, and returns whether any thread voted.
 bool meet(bool vote, int line);
 
-struct Parameter { bool is_array; unsigned long bytes; };  // of one element; 0 for any
+struct Parameter { bool is_array; unsigned long bytes; };  // of one element
 
 struct Kernel {
     const char *name;

@@ -25,6 +25,17 @@ template <typename T> inline T min(T a, T b) { return a < b ? a : b; }
 template <typename T> inline T max(T a, T b) { return a < b ? b : a; }
 inline int __ffs(unsigned word) { return __builtin_ffs(word); }
 inline int __popc(unsigned word) { return __builtin_popcount(word); }
+inline unsigned __brev(unsigned word) {
+    unsigned reversed = 0;
+    for (unsigned bit = 0; bit < 32; ++bit) reversed |= (word >> bit & 1) << (31 - bit);
+    return reversed;
+}
+inline unsigned __byte_perm(unsigned low, unsigned high, unsigned picks) {
+    unsigned long long both = (unsigned long long)high << 32 | low;
+    unsigned picked = 0;
+    for (unsigned k = 0; k < 4; ++k) picked |= (both >> 8 * (picks >> 4 * k & 7) & 0xFF) << 8 * k;
+    return picked;
+}
 inline double __dadd_rn(double a, double b) { return a + b; }
 inline double __dmul_rn(double a, double b) { return a * b; }
 inline long long __double_as_longlong(double value) { return __builtin_bit_cast(long long, value); }
@@ -76,10 +87,6 @@ template <typename T> struct Passing {
 template <typename T> struct Passing<T *> {
     static constexpr Parameter parameter{true, sizeof(T)};
     static T *from(void *argument) { return static_cast<T *>(argument); }
-};
-template <> struct Passing<const void *> {
-    static constexpr Parameter parameter{true, 0};
-    static const void *from(void *argument) { return argument; }
 };
 
 template <auto function> struct Entry;

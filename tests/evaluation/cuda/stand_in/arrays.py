@@ -9,7 +9,7 @@ from evaluation.cuda.stand_in.streams import Stream, current_stream
 
 FUNCTIONS = (
     "arange", "concatenate", "eye", "flatnonzero", "full", "matmul", "maximum", "minimum", "add",
-    "sign", "stack", "take", "trace", "where", "zeros",
+    "sign", "stack", "take", "trace", "unpackbits", "where", "zeros",
 )  # fmt: skip
 METHODS = ("all", "astype", "cumsum", "max", "min", "ravel", "reshape", "sum", "transpose", "view")
 ATTRIBUTES = ("T", "dtype", "nbytes", "shape", "size")

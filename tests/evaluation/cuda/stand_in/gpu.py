@@ -2,12 +2,14 @@
 
 import functools
 import math
+import re
 import weakref
 from collections import Counter
 from types import SimpleNamespace
 
 import numpy as np
 
+from evaluation.cuda.emulator import CONSTANTS
 from evaluation.cuda.stand_in.arrays import DeviceArray, array_functions
 from evaluation.cuda.stand_in.streams import Event, Stream, current_stream
 from gpu_ipga.evaluation.cuda.launcher import kernel_source
@@ -33,12 +35,13 @@ class FakeGpu:
             "MaxSharedMemoryPerMultiprocessor": 100 << 10,
         }
         self.reported_free = self.really_free = self.free_pinned = 1 << 28
-        self.calls, self.grids, self.streams = Counter(), [], []  # the last two per launch
+        # A launch adds its stream, and its grid too if it scores tiles.
+        self.calls, self.grids, self.streams = Counter(), [], []
         self.bytes_copied = Counter()
         self.current_device, self.contexts = 0, set()
         self._pinned = weakref.WeakValueDictionary()
-        # CuPy keeps one module per source and device, whoever asks for it.
-        self._kernel = functools.cache(lambda name, device: Kernel(name, self))
+        # CuPy keeps one module per source, options and device, whoever asks for it.
+        self._kernel = functools.cache(lambda name, options, device: Kernel(name, options, self))
         properties = {"name": b"Stand-in", "major": 8, "minor": 0, "totalGlobalMem": 1 << 30}
         self.cupy = SimpleNamespace(
             **array_functions(),
@@ -101,7 +104,9 @@ class FakeGpu:
 
     def _module(self, *, code, options):
         assert code == kernel_source()
-        return SimpleNamespace(get_function=lambda name: self._kernel(name, self.current_device))
+        return SimpleNamespace(
+            get_function=lambda name: self._kernel(name, options, self.current_device)
+        )
 
 
 class Device:
@@ -142,8 +147,10 @@ class Buffer(DeviceArray):
 
 
 class Kernel:
-    def __init__(self, name, gpu):
+    def __init__(self, name, options, gpu):
         self.name, self._gpu, self.max_dynamic_shared_size_bytes = name, gpu, 48 << 10
+        defined = dict(re.findall(r"-D(\w+)=(\d+)u", " ".join(options)))
+        self._constants = [int(defined[name]) for name in CONSTANTS]
 
     def __call__(self, grid, block, args, *, shared_mem=0):
         gpu, (threads,), grid = self._gpu, block, (*grid, 1)[:2]
@@ -155,10 +162,13 @@ class Kernel:
         )
         values = [_as_passed(argument) for argument in args]
         gpu.calls[self.name] += 1
-        gpu.grids.append(grid)
+        if self.name.startswith("score"):
+            gpu.grids.append(grid)
         gpu.streams.append(current_stream())
         current_stream().queue(
-            lambda: gpu.emulator.launch(self.name, grid, threads, shared_mem, values)
+            lambda: gpu.emulator.launch(
+                self.name, grid, threads, shared_mem, values, self._constants
+            )
         )
 
 

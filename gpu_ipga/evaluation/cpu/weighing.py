@@ -1,0 +1,63 @@
+"""The values of the nodes that each lane of a tile has reached."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.cpu.flood import FloodSpace, count_bits
+from gpu_ipga.evaluation.cpu.lanes import (
+    ROW_BYTES,
+    TILE,
+    WORD_BYTES,
+    filled,
+    keep,
+    lane_count,
+    load,
+    load_row,
+    store,
+)
+from gpu_ipga.network.model import Model
+from gpu_ipga.support.compiled import jit_inner
+
+_SHORTEST_RUN = 16  # of nodes whose values fit a lane together
+
+
+class Weighing(NamedTuple):
+    mass: np.ndarray  # by place in the flood's order, in the narrowest type that holds a run's sum
+    run: int  # nodes that are added in that type
+    heaviest: np.ndarray  # the most that each number of nodes can weigh
+    has_values: bool
+    by_pairs: bool
+
+
+def new_weighing(model: Model, order: np.ndarray) -> Weighing:
+    top = int(model.mass.max())
+    bits = next(bits for bits in (16, 32, 64) if _SHORTEST_RUN * top < 2**bits)
+    return Weighing(
+        mass=np.pad(model.mass[order], (0, ROW_BYTES)).astype(f"uint{bits}"),  # for `load_row`
+        run=min((2**bits - 1) // top, len(order)),
+        heaviest=np.append(0, np.cumsum(np.sort(model.mass)[::-1])),
+        has_values=model.values is not None,
+        by_pairs=model.measure.sums_pairs,
+    )
+
+
+@jit_inner
+def weigh_reached(space: FloodSpace, weighing: Weighing, scratch: np.ndarray) -> None:
+    """Fill `counts` with the size of what each lane has reached."""
+    words, counts, size = space.reached, space.counts, len(space.reached) // WORD_BYTES
+    if not weighing.has_values:
+        count_bits(words, space.byte_counts, counts)
+        return
+    zero = filled(load_row(weighing.mass, 0), 0)
+    for lane in range(TILE):
+        counts[lane] = 0
+    for start in range(0, size, weighing.run):
+        for lane in range(0, TILE, lane_count(zero)):
+            total = zero
+            for node in range(start, min(start + weighing.run, size)):
+                word = load(words, node * WORD_BYTES, WORD_BYTES)
+                total = total + keep(filled(zero, weighing.mass[np.uint64(node)]), word, lane)
+            store(scratch, lane, total)
+        for lane in range(TILE):
+            counts[lane] += scratch[lane]
