@@ -1,26 +1,36 @@
-# CUDA 12 serves every GPU from Pascal on. For CUDA 13, build with
-#   --build-arg CUDA=13.0.0 --build-arg EXTRA=cuda13
-ARG CUDA=12.9.1
-FROM nvidia/cuda:${CUDA}-base-ubuntu24.04
+# The base is a plain one. pip brings the CUDA libraries and the container runtime brings the driver,
+# whereas NVIDIA's images refuse to start on a GeForce whose driver is older than they are.
+FROM python:3.12-slim AS base
+
+# This stage reads only pyproject.toml, so a change to our code installs nothing again.
+FROM base AS dependencies
+# CUDA 12 serves every GPU from Pascal on. EXTRA=cuda13 takes CUDA 13, and EXTRA= leaves CUDA out.
 ARG EXTRA=cuda12
+COPY pyproject.toml /opt/source/
+RUN python -c 'import os, tomllib; \
+project = tomllib.load(open("/opt/source/pyproject.toml", "rb"))["project"]; \
+extras = project["optional-dependencies"] | {"": []}; \
+print(*project["dependencies"], *extras[os.environ.get("EXTRA", "")], sep="\n")' >/opt/source/requirements.txt \
+    && python -m venv /opt/venv \
+    && /opt/venv/bin/pip install --no-cache-dir --requirement /opt/source/requirements.txt
 
-# Ubuntu drops old package versions, so a pinned one would soon break the build.
-# hadolint ignore=DL3008
-RUN apt-get update \
-    && apt-get install -y --no-install-recommends python3 python3-venv \
-    && rm -rf /var/lib/apt/lists/*
-
-COPY pyproject.toml README.md LICENSE /opt/source/
+FROM dependencies AS package
+COPY README.md LICENSE /opt/source/
 COPY gpu_ipga /opt/source/gpu_ipga
 COPY conf /opt/source/conf
-RUN python3 -m venv /opt/venv \
-    && /opt/venv/bin/pip install --no-cache-dir "/opt/source[${EXTRA}]"
+RUN /opt/venv/bin/pip install --no-cache-dir --no-deps --prefix /opt/package /opt/source
+
+FROM base
+COPY --from=dependencies /opt/venv /opt/venv
+COPY --from=package /opt/package /opt/venv
 
 # Numba files each kernel under the CPU's model and features, so another CPU compiles its own.
-RUN NUMBA_CACHE_DIR=/opt/kernels /opt/venv/bin/gpu-ipga task=compile && chmod -R a+rX /opt/kernels
-
-RUN useradd --uid 10001 analyst && install -d -o analyst /data
+RUN NUMBA_CACHE_DIR=/opt/kernels /opt/venv/bin/gpu-ipga task=compile \
+    && chmod -R a+rX /opt/kernels \
+    && useradd --uid 10001 analyst \
+    && install -d -o analyst /data
 USER 10001
+ENV NVIDIA_VISIBLE_DEVICES=all NVIDIA_DRIVER_CAPABILITIES=compute,utility
 # Caches go where any --user can write. One of kernels must be that user's own, hence the copy.
 ENV HOME=/tmp PATH=/opt/venv/bin:$PATH NUMBA_CACHE_DIR=/tmp/kernels
 WORKDIR /data

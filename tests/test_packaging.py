@@ -30,7 +30,7 @@ def dependencies():
 @pytest.fixture
 def source(tmp_path):
     """Only what the Dockerfile copies."""
-    lines = re.findall(r"(?m)^COPY (.*) \S+$", (ROOT / "Dockerfile").read_text())
+    lines = re.findall(r"(?m)^COPY (?!--from)(.*) \S+$", (ROOT / "Dockerfile").read_text())
     (tmp_path / "source").mkdir()
     for name in " ".join(lines).split():
         if (ROOT / name).is_dir():
@@ -114,6 +114,34 @@ def test_no_platform_asks_for_what_has_no_wheel_there(
 
 def test_the_dockerfile_passes_hadolint():
     assert run(Path(sys.executable).with_name("hadolint"), ROOT / "Dockerfile") == ""
+
+
+@pytest.mark.parametrize(("extra", "cupy"), [("cuda12", ["cupy-cuda12x"]), ("", [])])
+def test_the_image_installs_the_dependencies_from_the_project_file_alone(extra, cupy):
+    dockerfile = (ROOT / "Dockerfile").read_text().replace("\\\n", "")
+    program = re.search(r"RUN python -c '(.*?)'", dockerfile)[1].replace("/opt/source/", "")
+    listed = run(sys.executable, "-c", program, cwd=ROOT, env=os.environ | {"EXTRA": extra})
+    names = [Requirement(line).name for line in listed.splitlines()]
+    assert names == [Requirement(line).name for line in dependencies()] + cupy
+
+
+def test_the_scripts_need_no_ensurepip_and_borrow_the_cupy_that_is_there(tmp_path):
+    """The outer Python is as Colab's: its ensurepip fails, and it has a CuPy."""
+    (outer := tmp_path / "outer").mkdir()
+    (outer / "ensurepip.py").write_text("raise SystemExit('No module named ensurepip')")
+    (outer / "cupy").mkdir()
+    (outer / "cupy/__init__.py").write_text("print('the outer CuPy')")
+    settings = {"PYTHON": sys.executable, "PYTHONPATH": outer, "GPU_IPGA_VENV": tmp_path / "venv"}
+    run(
+        "bash",
+        "-c",
+        "source scripts/environment.sh; make_venv",
+        cwd=ROOT,
+        env=os.environ | settings,
+    )
+    inner = tmp_path / "venv/bin/python", "-I"
+    assert str(tmp_path / "venv") in run(*inner, "-m", "pip", "--version")
+    assert run(*inner, "-c", "import cupy") == "the outer CuPy\n"
 
 
 def test_the_benchmarks_contenders_agree():

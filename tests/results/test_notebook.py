@@ -121,6 +121,21 @@ def test_the_example_notebook_runs_and_an_interrupted_cell_keeps_its_set(tmp_pat
     assert (tmp_path / "report.html").exists()
 
 
+@pytest.mark.toolchain("Jupyter")
+def test_the_colab_notebook_shows_the_doctors_table(tmp_path, monkeypatch):
+    import nbformat
+
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.setenv("PIP_DRY_RUN", "1")  # The installation must not replace the one under test.
+    monkeypatch.setenv("PIP_NO_DEPS", "1")
+    outputs = executed(nbformat.read(EXAMPLES / "colab.ipynb", as_version=4))
+    text = "".join(output.get("text", "") for output in outputs)
+    assert "ERROR" not in text
+    assert "Masks per second" in text
+    assert "All available back ends agree" in text
+
+
 def test_a_stop_from_another_process_is_heeded_while_the_bar_shows(problem):
     (stop := multiprocessing.Event()).set()
     assert gpu_ipga.solve(problem, progress=True, stop=stop).stopped == "interrupted"
