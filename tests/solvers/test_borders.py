@@ -57,7 +57,8 @@ def test_decycling_ends_on_a_ring_lattice(seed):
 
 def test_pairs_on_a_ring_are_cut_evenly():
     problem = Problem(nx.cycle_graph(200), gamma=0, L=20, connectivity="pairs")
-    assert solve(problem, "memetic", effort=0.05).connected_pairs.after == 20 * 36
+    for seed in range(3):  # With a quarter of this effort, about one seed in ten is a pair over.
+        assert solve(problem, "memetic", seed, effort=0.2).connected_pairs.after == 20 * 36
 
 
 def test_a_hubs_return_counts_the_clusters_that_it_compares():
