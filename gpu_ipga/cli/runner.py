@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.failures import SaveError
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, write_hydra_files
 from gpu_ipga.cli.resuming import close_checkpoint
@@ -16,7 +17,7 @@ from gpu_ipga.cli.tasks.declaration import Figures, Task
 from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.results.file_sets import REPORT_FILE
-from gpu_ipga.support.text import first_line
+from gpu_ipga.support.text import first_line, first_names
 
 Work = Callable[[Job, Task], Figures]
 _FINISHED = {"stopped": "finished"}
@@ -67,7 +68,7 @@ def answer_and_save(job: Job, task: Task) -> Figures:
                 else:
                     display.show_table(*part)
         finally:  # A fault in showing the answer must not lose it.
-            save_run(job, task, answer)
+            _save(job, task, answer)
         close_checkpoint(job, task, is_finished=figures["stopped"] != "interrupted")
         if not is_hurried:
             _draw(job, task, answer)
@@ -92,6 +93,17 @@ def _arguments(job: Job, task: Task) -> dict[str, Any]:
         arguments["checkpoint"] = job.out / CHECKPOINT
         arguments["checkpoint_seconds"] = given.checkpoint_seconds
     return arguments
+
+
+def _save(job: Job, task: Task, answer: Any) -> None:
+    try:
+        save_run(job, task, partial(task.save, answer))
+    except SaveError:
+        removed = getattr(task.main_part(answer), "removed", ())
+        for heading, names in (task.in_full(answer) or {"Removed": removed}).items():
+            if names:
+                display.say(f"{heading}, in full: {first_names(names, len(names))}")
+        raise
 
 
 def _draw(job: Job, task: Task, answer: Any) -> None:

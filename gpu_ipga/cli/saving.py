@@ -1,8 +1,8 @@
 """A job's files in its folder: what they may replace, and how they take its place."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.failures import SaveError
@@ -15,7 +15,6 @@ from gpu_ipga.results.file_sets import ANSWERS, NETWORK_FILE, REPORT_FILE, RESUL
 from gpu_ipga.results.folder import files_of, is_ours, replace_run
 from gpu_ipga.support.staging import remove_abandoned_staging, staging_folder
 from gpu_ipga.support.storage import require_absent
-from gpu_ipga.support.text import first_names
 
 
 def require_room(job: Job, task: Task, record: JobRecord | None) -> None:
@@ -32,24 +31,20 @@ def results_in(folder: Path, task: Task) -> list[str]:
     return [name for name in dict.fromkeys(names) if os.path.lexists(folder / name)]
 
 
-def save_run(job: Job, task: Task, answer: Any) -> None:
-    """The answer fills an empty folder. Its files then take the place of the earlier run's."""
+def save_run(job: Job, task: Task, write: Callable[[Path], object]) -> None:
+    """`write` fills an empty folder. Its files then take the place of the earlier run's."""
     out = job.out
     try:
         out.mkdir(parents=True, exist_ok=True)  # It may have been deleted during a long search.
         outdated = files_of(out, ANSWERS if job.settings.overwrite else task.files)
         outdated += [*job.hydra_files, RECORD, *[REPORT_FILE] * is_ours(out / REPORT_FILE)]
         with staging_folder(out) as staging:
-            task.save(answer, staging)
+            write(staging)
             if job.is_swept:
                 JobRecord(job).begin(staging)
             replace_run(staging, outdated, job.protected_files)
         write_hydra_files(job)
     except OSError as error:
-        removed = getattr(task.main_part(answer), "removed", ())
-        for heading, names in (task.in_full(answer) or {"Removed": removed}).items():
-            if names:
-                display.say(f"{heading}, in full: {first_names(names, len(names))}")
         raise SaveError(
             f"The answer could not be saved in {out}: {error.strerror or error}. "
             f"Check the folder's rights and free space.{advice_on_resuming(job, task)}"
