@@ -21,11 +21,17 @@ COPY conf /opt/source/conf
 RUN /opt/venv/bin/pip install --no-cache-dir --no-deps --prefix /opt/package /opt/source
 
 FROM base
+# Graphviz, which lays out the pictures, comes from pip too, but needs these of the system.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends libexpat1 libglib2.0-0 libx11-6 libxext6 libxrender1 \
+    && rm -rf /var/lib/apt/lists/*
 COPY --from=dependencies /opt/venv /opt/venv
 COPY --from=package /opt/package /opt/venv
 
 # Numba files each kernel under the CPU's model and features, so another CPU compiles its own.
-RUN NUMBA_CACHE_DIR=/opt/kernels /opt/venv/bin/gpu-ipga task=compile \
+RUN /opt/venv/bin/python -c 'import pygraphviz' \
+    && NUMBA_CACHE_DIR=/opt/kernels /opt/venv/bin/gpu-ipga task=compile \
     && chmod -R a+rX /opt/kernels \
     && useradd --uid 10001 analyst \
     && install -d -o analyst /data

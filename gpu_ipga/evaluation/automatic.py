@@ -49,6 +49,10 @@ class AutoBackend:
         self._winners: dict[int, Backend] = {}
         self._scored = {cpu.name: 0, CudaBackend.name: 0}
 
+    def __reduce__(self) -> tuple[type["AutoBackend"], tuple[Model, Backend, int]]:
+        """An open GPU cannot go to another process, so a copy starts on the CPU again."""
+        return AutoBackend, (self._model, self._cpu, self._device)
+
     @property
     def name(self) -> str:
         """The side that has scored the most individuals."""

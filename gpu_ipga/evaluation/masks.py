@@ -34,6 +34,8 @@ def unpacked(checked: Any, nodes: int, xp: Any = np) -> Any:
 def host_masks(masks: Any, nodes: int, packed: bool) -> np.ndarray:
     try:
         masks = np.ascontiguousarray(masks)
+    except ValueError:
+        raise InputError("masks has rows of different lengths. Give all the same.") from None
     except TypeError:
         if not is_on_gpu(masks):
             raise

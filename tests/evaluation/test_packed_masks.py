@@ -40,6 +40,7 @@ def test_the_first_node_is_the_highest_bit_of_the_first_byte():
         (np.zeros((2, 20), bool), True, "3 columns of uint8"),
         (np.zeros((2, 3), np.int64), True, "3 columns of uint8"),
         (np.zeros(3, np.uint8), True, "3 columns of uint8"),
+        ([[True], [True, False]], False, "different lengths"),
         (np.zeros((2, 3), np.uint8), False, "need packed=True"),
     ],
 )

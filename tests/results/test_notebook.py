@@ -127,9 +127,10 @@ def test_the_colab_notebook_shows_the_doctors_table(tmp_path, monkeypatch):
 
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    monkeypatch.setenv("PIP_DRY_RUN", "1")  # The installation must not replace the one under test.
-    monkeypatch.setenv("PIP_NO_DEPS", "1")
-    outputs = executed(nbformat.read(EXAMPLES / "colab.ipynb", as_version=4))
+    notebook = nbformat.read(EXAMPLES / "colab.ipynb", as_version=4)
+    for cell in notebook.cells:  # The installation must not replace the one under test.
+        cell.source = cell.source.replace("%pip install", "%pip install --dry-run --no-deps")
+    outputs = executed(notebook)
     text = "".join(output.get("text", "") for output in outputs)
     assert "ERROR" not in text
     assert "Masks per second" in text

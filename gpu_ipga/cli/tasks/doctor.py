@@ -15,7 +15,8 @@ from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.cli.job import Job
 from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
-from gpu_ipga.evaluation.cuda.device import GpuUnavailable, count_gpus, open_gpu
+from gpu_ipga.evaluation.cuda.device import GpuAbsent, count_gpus, open_gpu
+from gpu_ipga.evaluation.cuda.driver import newest_cuda_of_driver
 from gpu_ipga.evaluation.cuda.installation import CUPY_PACKAGES
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.network.generators import generate_network
@@ -95,7 +96,7 @@ def _evaluator(problem: Problem, name: str, settings: Settings, literal: bool) -
     if name in ("cuda", "cupy"):
         try:
             open_gpu(settings.device)
-        except GpuUnavailable as error:
+        except GpuAbsent as error:
             raise _Absent(error) from None
     return Evaluator(problem, name, settings.threads, device=settings.device, literal=literal)
 
@@ -142,9 +143,11 @@ def _bug_report(error: BaseException) -> list[str]:
     lines, causes = [], _causes(error)
     for cause in causes:
         lines += f"{type(cause).__name__}: {cause}".splitlines()[:_MOST_LINES]
-    for frame, number in list(traceback.walk_tb(causes[-1].__traceback__))[-_MOST_FRAMES:]:
-        lines.append(f"in {frame.f_globals.get('__name__')}.{frame.f_code.co_name}, line {number}")
-    return lines
+    calls = [
+        f"in {frame.f_globals.get('__name__')}.{frame.f_code.co_name}, line {number}"
+        for frame, number in traceback.walk_tb(causes[-1].__traceback__)
+    ]
+    return lines + [call for call in calls if "importlib" not in call][-_MOST_FRAMES:]
 
 
 def _gpu_parts(settings: Settings) -> list[list[str]]:
@@ -190,10 +193,12 @@ def _describe_machine(settings: Settings) -> None:
         processor += f" {binding.get_host_cpu_name()} ({vectors})"
     threads, free = thread_count(settings.threads), free_memory() / 2**30
     display.say(f"CPU: {processor}, {threads} threads, {free:.0f} GiB free")
+    if cuda := newest_cuda_of_driver():
+        display.say(f"NVIDIA driver: for CUDA up to {cuda}")
     try:
         for number in range(count_gpus()):
             display.say(f"GPU {number}: {open_gpu(number).describe()}")
-    except GpuUnavailable:
+    except GpuAbsent:
         display.say("GPU: none that works (the cause is below)")
     except Exception as error:  # The rows of the GPU back ends may still tell more.
         display.say(f"GPU: CuPy cannot describe it ({type(error).__name__}: {first_line(error)})")

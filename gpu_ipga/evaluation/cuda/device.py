@@ -9,16 +9,25 @@ from typing import Any
 import numpy as np
 
 from gpu_ipga.evaluation.arrays.backend import ArrayModule
+from gpu_ipga.evaluation.cuda.driver import machine_has_gpu
 from gpu_ipga.evaluation.cuda.installation import conflict_advice, import_cupy, install_advice
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import first_line
 
 _OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
 _MOST_SPARSE_COLUMNS = 1_048_560  # Past these, a sparse product overflows before CuPy 14.1.
+_NO_DRIVER = (
+    "no NVIDIA driver was found. Without an NVIDIA GPU, use the CPU, which needs nothing more. "
+    "With one, install its driver, 525 or newer, or on Colab choose a GPU runtime."
+)
 
 
 class GpuUnavailable(InputError):
     """The GPU cannot be used. The message is one line: the cause, then the remedy."""
+
+
+class GpuAbsent(GpuUnavailable):
+    """Nothing is broken: the GPU, its driver or CuPy is not there."""
 
 
 @dataclass(frozen=True)
@@ -91,14 +100,18 @@ class Gpu:
 def count_gpus() -> int:
     try:
         cupy = import_cupy()
-    except ModuleNotFoundError:
-        raise GpuUnavailable(f"CuPy is not installed. {install_advice()}") from None
     except (ImportError, OSError, RuntimeError) as error:
-        raise _unavailable("CuPy does not load", error) from None
+        if not (isinstance(error, ModuleNotFoundError) and error.name == "cupy"):
+            raise _unavailable("CuPy does not load", error) from None
+        if machine_has_gpu():
+            raise GpuAbsent(f"CuPy is not installed. {install_advice()}") from None
+        raise GpuAbsent(f"{_NO_DRIVER} Then install CuPy. {install_advice()}") from None
     try:
         return int(cupy.cuda.runtime.getDeviceCount())
     except RuntimeError as error:
-        raise GpuUnavailable(
+        if not machine_has_gpu():
+            raise GpuAbsent(_NO_DRIVER) from None
+        raise GpuAbsent(
             f"no working NVIDIA driver and GPU were found ({first_line(error)}). "
             f"Install or update the driver, to 525 or newer. {conflict_advice()}".rstrip()
         ) from None
@@ -106,9 +119,7 @@ def count_gpus() -> int:
 
 def open_gpu(number: int) -> Gpu:
     if number >= (count := count_gpus()):
-        raise GpuUnavailable(
-            f"there is no device={number}: {count} GPUs are visible, numbered from 0."
-        )
+        raise GpuAbsent(f"there is no device={number}: {count} GPUs are visible, numbered from 0.")
     cupy = import_cupy()
     try:
         cupy.cuda.nvrtc.getVersion()

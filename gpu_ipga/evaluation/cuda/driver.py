@@ -32,6 +32,13 @@ def visible_gpus() -> int | None:
     return _ask(driver, "cuDeviceGetCount")
 
 
+def newest_cuda_of_driver() -> str | None:
+    if (driver := load_driver()) is None:
+        return None
+    major, rest = divmod(_ask(driver, "cuDriverGetVersion"), 1000)
+    return f"{major}.{rest // 10}"
+
+
 def rules_out_cuda_13() -> bool:
     """nvidia-smi shows what the driver supports. CUDA 13 also drops the cards before Turing."""
     if (driver := load_driver()) is None or driver.cuInit(0):

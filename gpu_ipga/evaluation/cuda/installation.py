@@ -28,6 +28,14 @@ def installed_cupy_packages() -> list[str]:
     return [name for name in CUPY_PACKAGES if any(metadata.distributions(name=name))]
 
 
+def _folder_of_borrowed_cupy() -> Path | None:
+    """Where a CuPy lies that this virtual environment sees but does not own."""
+    packages = (each for name in CUPY_PACKAGES for each in metadata.distributions(name=name))
+    folders = (Path(str(package.locate_file(""))).resolve() for package in packages)
+    outside = (path for path in folders if not path.is_relative_to(Path(sys.prefix).resolve()))
+    return next(outside, None) if sys.prefix != sys.base_prefix else None
+
+
 def install_advice() -> str:
     """CUDA 12 runs on every card and driver that CuPy supports, so it is the default."""
     installed = installed_cupy_packages()
@@ -40,6 +48,11 @@ def install_advice() -> str:
         version = 13
     # A bare `pip` is another environment's when `scripts/run` has started us.
     pip = f"{shlex.quote(sys.executable) if os.name == 'posix' else sys.executable} -m pip"
+    if folder := _folder_of_borrowed_cupy():  # Our own pip could only add a second one beside it.
+        pip, reason = (
+            "pip",
+            f"{reason}This CuPy is in {folder}, so use the pip that installs there. ",
+        )
     install = f'{pip} install "cupy-cuda{version}x[ctk]>=14"'
     if installed not in ([], [f"cupy-cuda{version}x"]):
         install = f"{pip} uninstall {' '.join(installed)}, and then {install}"

@@ -39,7 +39,8 @@ def stand_in(monkeypatch, emulate, tmp_path):
         monkeypatch.setenv("CUPY_CACHE_DIR", str(tmp_path))
         monkeypatch.setitem(sys.modules, "cupy", fake.cupy)
         monkeypatch.setitem(sys.modules, "cupyx.scipy.sparse", SPARSE)
-        monkeypatch.setattr("gpu_ipga.evaluation.choice.machine_has_gpu", lambda: True)
+        for module in ("choice", "cuda.device"):
+            monkeypatch.setattr(f"gpu_ipga.evaluation.{module}.machine_has_gpu", lambda: True)
         return fake
 
     return install

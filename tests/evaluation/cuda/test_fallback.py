@@ -1,5 +1,6 @@
 import functools
 import itertools
+import pickle
 import re
 import sys
 from types import SimpleNamespace
@@ -126,6 +127,37 @@ def test_doctor_keeps_its_table_whatever_cupy_raises(
     checks = re.findall(r"(?m)^(?:numpy|numba|cupy|cuda)  .*  (\S.*)$", out)
     assert (code, checks, len(err.splitlines())) == (2, ["agrees", "agrees", *rows], 1)
     assert re.search(r"backend=cuda failed:\n(    .*\n)*    .*odd.*\n(.*\n)*    in \S+\.fail,", out)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("import fastrlock_of_cupy", "fastrlock_of_cupy"),
+        ("raise ImportError('Failed.\\n\\nlibcudart.so.12 is missing')", "libcudart.so.12"),
+    ],
+)
+def test_a_cupy_that_does_not_load_is_no_absent_one(command, monkeypatch, tmp_path, source, cause):
+    (tmp_path / "cupy.py").write_text(source)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "cupy", raising=False)
+    monkeypatch.setattr("gpu_ipga.cli.tasks.doctor._CASES", ((1, 70),))
+    code, out, _ = command("task=doctor")
+    assert (code, out.count("FAILED"), cause in out, "not installed" in out) == (2, 2, True, False)
+
+
+def test_a_machine_without_a_gpu_is_told_that_it_needs_nothing(command, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cupy", None)
+    monkeypatch.setattr("gpu_ipga.evaluation.cuda.device.machine_has_gpu", lambda: False)
+    monkeypatch.setattr("gpu_ipga.cli.tasks.doctor._CASES", ((1, 70),))
+    code, out, _ = command("task=doctor")
+    assert (code, out.count("absent"), "needs nothing more" in out) == (0, 2, True)
+
+
+@SHIM
+def test_auto_can_be_pickled_after_it_has_opened_the_gpu(stand_in, at_once):
+    stand_in("address,undefined")
+    evaluate, masks = assert_same_as_cpu(PROBLEM, 9, "auto"), np.eye(150, dtype=bool)[:9]
+    assert np.array_equal(pickle.loads(pickle.dumps(evaluate))(masks), evaluate(masks))
 
 
 def test_a_device_that_is_not_there_is_named(stand_in):

@@ -54,6 +54,17 @@ def test_the_advice_suits_the_card_and_leaves_one_cupy(
     assert installation.install_advice().endswith(advice)
 
 
+def test_a_borrowed_cupy_is_replaced_where_it_lies(monkeypatch, tmp_path):
+    (record := tmp_path / "cupy_cuda11x-13.0.dist-info").mkdir()
+    (record / "METADATA").write_text("Name: cupy-cuda11x\nVersion: 13.0\n")
+    monkeypatch.setattr(sys, "path", [str(tmp_path)])
+    monkeypatch.setattr(sys, "prefix", str(tmp_path / "venv"))
+    assert installation.install_advice() == (
+        f"This CuPy is in {tmp_path.resolve()}, so use the pip that installs there. "
+        'Run pip uninstall cupy-cuda11x, and then pip install "cupy-cuda12x[ctk]>=14".'
+    )
+
+
 @pytest.mark.parametrize("real", [False, pytest.param(True, marks=pytest.mark.toolchain("CuPy"))])
 def test_cupy_loads_under_a_home_that_cannot_be_written_to(tmp_path, monkeypatch, real):
     (tmp_path / "home").touch()
