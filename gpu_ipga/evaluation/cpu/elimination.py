@@ -102,7 +102,7 @@ def eliminate(
     for place in range(len(nodes)):
         is_alive = load(alive, nodes[place, 0] * WORD_BYTES, WORD_BYTES)
         depth = np.int64(nodes[place, 1])
-        # No branch depends on the masks, which would decide it at random.
+        # An entry is written and then counted or not, since a branch on the masks would be random.
         lists_all = nodes[place, 2] - ancestor <= _FEW_ANCESTORS
         unclaimed, edge_count, heir_count = is_alive, 0, 0
         while ancestor < nodes[place, 2]:

@@ -85,15 +85,8 @@ def load_row(_: Any, array: Any, index: Any) -> Any:
 
 
 @intrinsic
-def load_like(_: Any, array: Any, index: Any, like: Any) -> Any:
-    """As many elements as `like` has lanes, from a flat position."""
-    lanes = Lanes(array.dtype, like.count)
-    return lanes(array, index, like), _loading(lanes)
-
-
-@intrinsic
 def load_widened(_: Any, array: Any, index: Any, like: Any) -> Any:
-    """As `load_like`, with the elements widened to those of `like`."""
+    """As many elements as `like` has lanes, from a flat position, and widened to its type."""
     load_narrow = _loading(Lanes(array.dtype, like.count))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

@@ -35,9 +35,8 @@ def pack_masks(masks: np.ndarray, alive: np.ndarray, staging: np.ndarray) -> Non
             for row in range(at % WORD_BYTES, count, WORD_BYTES):
                 bits |= (masks[row, at // WORD_BYTES] == 0) << (row // WORD_BYTES)
             alive[at] = bits
-    elif (
-        masks.shape[1] < size
-    ):  # Each call is compiled for its own form, with no test in its loops.
+    elif masks.shape[1] < size:
+        # The flag is a constant in each of these calls, so the inlined loops never test it.
         _pack_blocks(masks, True, 8 * masks.shape[1], alive, staging)
     else:
         _pack_blocks(masks, False, size, alive, staging)

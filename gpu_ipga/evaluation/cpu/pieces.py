@@ -18,9 +18,7 @@ from gpu_ipga.evaluation.cpu.flood import (
     mark_open_lanes,
     start_tile,
 )
-from gpu_ipga.evaluation.cpu.lanes import (
-    TILE,
-)
+from gpu_ipga.evaluation.cpu.lanes import TILE
 from gpu_ipga.evaluation.cpu.searches import search_open_lanes
 from gpu_ipga.evaluation.cpu.weighing import Weighing, weigh_reached
 from gpu_ipga.instance.objective import pairs_in

@@ -49,10 +49,8 @@ def install_advice() -> str:
     # A bare `pip` is another environment's when `scripts/run` has started us.
     pip = f"{shlex.quote(sys.executable) if os.name == 'posix' else sys.executable} -m pip"
     if folder := _folder_of_borrowed_cupy():  # Our own pip could only add a second one beside it.
-        pip, reason = (
-            "pip",
-            f"{reason}This CuPy is in {folder}, so use the pip that installs there. ",
-        )
+        pip = "pip"
+        reason += f"This CuPy is in {folder}, so use the pip that installs there. "
     install = f'{pip} install "cupy-cuda{version}x[ctk]>=14"'
     if installed not in ([], [f"cupy-cuda{version}x"]):
         install = f"{pip} uninstall {' '.join(installed)}, and then {install}"
