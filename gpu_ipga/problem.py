@@ -11,18 +11,25 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.reduction import Reduction
 from gpu_ipga.measures.largest import LARGEST
-from gpu_ipga.network.costs import factors_by_type, node_costs, with_own_costs
+from gpu_ipga.measures.pairs import PAIRS
+from gpu_ipga.network.costs import element_costs, factors_by_type, own_costs, with_own_costs
+from gpu_ipga.network.element_table import element_table
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import Values, make_model
+from gpu_ipga.network.sources import Sources
+from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.support.assumptions import (
     AUTO,
     DEFAULTS,
+    EDGES,
+    NODES,
     PAPER,
     PLAIN,
     NotGiven,
     NotGivenFloat,
     NotGivenInt,
+    NotGivenText,
     has_budget,
     plain_count,
 )
@@ -34,14 +41,15 @@ from gpu_ipga.support.text import amount, first_names
 _DEFAULT_GAMMA = NotGivenInt(DEFAULTS[PAPER]["gamma"])
 _DEFAULT_L = NotGivenInt(DEFAULTS[PAPER]["L"])
 _DEFAULT_RHO = NotGivenFloat(DEFAULTS[PAPER]["rho"])
+_DEFAULT_CONNECTIVITY = NotGivenText(LARGEST.name)
 _ASSIGNABLE = ("assume", "gamma", "rho", "budget", "alpha", "cost_factors", "protected")
-# An Evaluator is built for these four, and could not follow a change of them.
-_OF_THE_MODEL = ("connectivity", "links", "directed", "values")
+# An Evaluator is built for these, and could not follow a change of them.
+_OF_THE_MODEL = ("connectivity", "links", "directed", "values", "fail", "sources")
 _DERIVED = ("network", "nodes", "intact_links", "intact_largest")
 
 
 class Problem:
-    """Remove `L` nodes, within a budget, for the greatest damage R.
+    """Remove `L` nodes or edges, within a budget, for the greatest damage R.
 
     `graph` is a `Network`, a networkx or igraph graph, a SciPy sparse adjacency matrix, or a data
     frame with a row per edge.
@@ -57,6 +65,11 @@ class Problem:
     the paper's. With `directed`, they follow the edges. `values` maps nodes to whole numbers or
     names an attribute: a component's size is then their sum, and a link is worth its last node's.
     `connectivity="pairs"` puts connected pairs in the place of the largest component.
+
+    `fail` is "nodes", "edges" or "both", and `elements` lists what can then fail. An edge is named
+    by its id, or else by `(u, v)`, or by `(u, v, key)` in a multigraph. It costs 1 unless it has a
+    `cost`. `sources` lists nodes, or names a type or a column of the nodes. The value that they
+    still reach then takes the place of the largest component, along the edges if `directed`.
 
     The defaults are those for the paper's model. For your own network, `Problem.plain` invents no
     costs and no budget. Assigning to a limit, such as `problem.budget = 8`, is like `replace`.
@@ -91,18 +104,20 @@ class Problem:
         protected: Iterable[Hashable] | None = None,
         budget: float | None = None,
         at_most: bool = False,
-        connectivity: str = "largest",
+        connectivity: str = _DEFAULT_CONNECTIVITY,
         links: Iterable[str] | None = None,
         directed: bool = False,
         values: Values | None = None,
+        fail: str = NODES,
+        sources: Sources | None = None,
     ) -> None:
         check_settings(gamma, rho, L, alpha, cost_factors or {}, budget)
         require_choice("at_most", at_most, (False, True))
         if not isinstance(graph, Network):
             from gpu_ipga.files.objects import network_of  # The readers would slow every start.
 
-            graph = network_of(graph, own_types=links is not None)
-        self.model = make_model(graph, links, directed, values, connectivity)
+            graph = network_of(graph, own_types=links is not None or sources is not None)
+        self.model = make_model(graph, links, directed, values, connectivity, fail, sources)
         self.network, self.nodes = self.model.network, graph.names
         defaults = DEFAULTS[self.assume]
         is_left = {
@@ -119,10 +134,10 @@ class Problem:
         if alpha is None:
             alpha = 0.5 if self.model.has_links else 0
         self.alpha = float(alpha)
-        self.intact_links = self.model.circuit.intact_links
+        self.intact_links = on_nodes(self.model).circuit.intact_links
         self.intact_largest = self.model.intact_largest
         self._require_defined_damage()
-        self.costs = node_costs(self.network, self.gamma, self.cost_factors)
+        self.costs = element_costs(self.model.elements, self.gamma, self.cost_factors)
         total_cost = float(self.costs.sum())
         self._given_budget = None
         if budget is None:
@@ -132,16 +147,14 @@ class Problem:
         else:
             self.budget = self._given_budget = float(budget)
             self.rho = self.budget / total_cost if self.budget < total_cost else 1.0
-        self.removable = np.ones(len(self.nodes), bool)
-        if protected is not None:
-            self.removable[self.network.indices_of(protected, "protected")] = False
+        self.removable = _unprotected(self.model, protected)
 
     @classmethod
     def plain(cls, graph: Any, *, at_most: bool = True, **arguments: Any) -> "Problem":
         """A problem that invents nothing. It takes the arguments of `Problem`, by keyword.
 
-        A node costs 1 unless it has a cost of its own, and no budget applies unless `rho` or
-        `budget` gives one. L is a limit. It defaults to 5% of the nodes, from 1 to 10, and to no
+        An element costs 1 unless it has a cost of its own, and no budget applies unless `rho` or
+        `budget` gives one. L is a limit. It defaults to 5% of the elements, from 1 to 10, and to no
         limit for a front. `solve` runs the memetic solver on it, unless another is named.
 
         >>> import networkx as nx
@@ -176,7 +189,7 @@ class Problem:
         elif name == "removable":
             self.protected = self.decode(~np.asarray(value, bool))  # type: ignore[misc]
         elif name == "costs":
-            self._become(self._rebuilt(with_own_costs(self.network, value), {}))
+            self._become(self._rebuilt(with_own_costs(self.model.elements, value), {}))
         elif name == "l":
             raise InputError("A problem has no l. Assign problem.L, or use problem.replace(L=…).")
         elif name in _OF_THE_MODEL:
@@ -190,11 +203,11 @@ class Problem:
             super().__setattr__(name, value)
 
     def _set_count(self, L: int | str | None) -> None:
-        left = self._left_to_defaults - {"L"}
+        left, size = self._left_to_defaults - {"L"}, len(self.model.elements)
         if isinstance(L, NotGiven) or (isinstance(L, str) and L == AUTO):
-            L = plain_count(len(self.nodes)) if self.assume == PLAIN else int(_DEFAULT_L)
+            L = plain_count(size) if self.assume == PLAIN else int(_DEFAULT_L)
             left |= {"L"}
-        count = None if L is None else count_of("L", L, len(self.nodes))
+        count = None if L is None else count_of("L", L, size)
         vars(self).update(L=count, _left_to_defaults=left)
 
     def _become(self, other: "Problem") -> None:
@@ -208,8 +221,8 @@ class Problem:
     @property
     def assumed(self) -> list[str]:
         """Which of "L", "budget" and "costs" were not given, and so come from the defaults."""
-        left, is_unpriced = self._left_to_defaults, np.isnan(self.network.own_costs)
-        if self.assume == PLAIN:
+        left, is_unpriced = self._left_to_defaults, np.isnan(own_costs(self.model.elements))
+        if self.assume == PLAIN or self.model.fail == EDGES:
             has_default_costs = is_unpriced.all() and (self.costs == 1).all()
         else:
             # Whoever gives a gamma above 0 has chosen the paper's costs, with their factors.
@@ -218,7 +231,7 @@ class Problem:
             chosen = factors_by_type(self.network, self._factors_as_given, plain)
             has_default_factors = self.network.typed and self.cost_factors != chosen
             is_default = "gamma" in left or (self.gamma == 0 and has_default_factors)
-            has_default_costs = is_unpriced.any() and is_default
+            has_default_costs = is_unpriced[: len(self.nodes)].any() and is_default
         found = {"L": "L" in left, "budget": "rho" in left, "costs": has_default_costs}
         return [name for name in found if found[name]]
 
@@ -230,6 +243,11 @@ class Problem:
     def model(self) -> Model:
         """Set by the constructor. A problem that was pickled without one has the paper's."""
         return Model(self.network)
+
+    @property
+    def elements(self) -> list[Hashable]:
+        """What can fail, in the order of a mask's columns: any nodes, and then any edges."""
+        return self.model.elements.names
 
     @property
     def protected(self) -> list[Hashable]:
@@ -245,30 +263,34 @@ class Problem:
         return self.reduction.instance
 
     def encode(self, nodes: Iterable[Hashable]) -> np.ndarray:
-        """The mask that removes these nodes."""
-        mask = np.zeros(len(self.nodes), bool)
-        mask[self.network.indices_of(nodes, "The set")] = True
+        """The mask that removes these elements."""
+        mask = np.zeros(len(self.costs), bool)
+        mask[self.model.elements.indices_of(nodes)] = True
         return mask
 
     def decode(self, mask: np.ndarray) -> list[Hashable]:
-        """The nodes that this mask removes."""
-        if np.shape(mask) != (len(self.nodes),):
-            raise InputError(f"A mask needs one entry for each of the {len(self.nodes)} nodes.")
-        return [self.nodes[index] for index in np.flatnonzero(mask).tolist()]
+        """The elements that this mask removes."""
+        elements = self.model.elements
+        if np.shape(mask) != (len(elements),):
+            raise InputError(
+                f"A mask needs one entry for each of the {len(elements)} {elements.noun}s."
+            )
+        return elements.names_at(np.flatnonzero(mask))
 
     def require_feasible(self) -> None:
-        """Refuse a problem in which no set of L nodes is affordable."""
+        """Refuse a problem in which no set of L elements is affordable."""
         most, cheapest_first = self.instance.most_affordable, self.instance.cheapest_first
         if self.L is None or self.at_most or most >= self.L:
             return
+        nouns = f"{self.model.elements.noun}s"
         fewer = f"lower L to {most} or less" if most else "set L=null"
-        fewer += ". With at_most=true, a set may have fewer than L nodes"
+        fewer += f". With at_most=true, a set may have fewer than L {nouns}"
         if self.assume == PAPER and "budget" in self.assumed:
             fewer += ". For your own network, assume=plain drops the default budget too"
         if (removable := len(cheapest_first)) < self.L:
             afforded = f", of which the budget pays for {most}" if most < removable else ""
             raise InputError(
-                f"L={self.L} is more than the {removable} nodes that may be "
+                f"L={self.L} is more than the {removable} {nouns} that may be "
                 f"removed{afforded}: {fewer}."
             )
         cheapest = self.costs[cheapest_first[: self.L]].sum()
@@ -277,8 +299,8 @@ class Problem:
             key, least = "rho", cheapest / self.costs.sum()
         step = 10.0 ** (math.floor(math.log10(least)) - 3)
         raise InputError(
-            f"No set of L={self.L} nodes fits the budget of {self.budget:.6g}: the cheapest costs "
-            f"{cheapest:.6g}. Raise {key} to {math.ceil(least / step - 1e-7) * step:.10g} "
+            f"No set of L={self.L} {nouns} fits the budget of {self.budget:.6g}: the cheapest "
+            f"costs {cheapest:.6g}. Raise {key} to {math.ceil(least / step - 1e-7) * step:.10g} "
             f"or more, or {fewer}."
         )
 
@@ -292,10 +314,12 @@ class Problem:
         model = self.model
         later = {
             "at_most": self.at_most,
-            "connectivity": model.measure is not LARGEST and model.measure_name,
+            "connectivity": model.measure is PAIRS and model.measure_name,
             "links": model.own_chains and model.chain_names,
             "directed": model.directed,
             "values": model.value_name,
+            "fail": model.fail != NODES and model.fail,
+            "sources": [self.nodes[node] for node in model.source_nodes],
         }
         return settings | {name: value for name, value in later.items() if value}
 
@@ -317,26 +341,30 @@ class Problem:
         return (Problem.plain if assume == PLAIN else Problem)(network, **given | changes)
 
     def to_pandas(self) -> Any:
-        """The network's table of nodes, with each one's cost and whether it is protected."""
-        return self.network.to_pandas().assign(cost=self.costs, protected=~self.removable)
+        """A row per element, with its cost and whether it is protected."""
+        return element_table(self.model.elements).assign(cost=self.costs, protected=~self.removable)
 
     def _repr_html_(self) -> str:
         model, count = self.model, f"{'at most' if self.at_most else 'exactly'} {self.L}"
-        budget = f"{amount(self.budget)} of {amount(self.costs.sum())} for all nodes"
+        nouns, unit = f"{model.elements.noun}s", model.value_name or "nodes"
+        budget = f"{amount(self.budget)} of {amount(self.costs.sum())} for all {nouns}"
+        sources = [self.network.shown_at(node) for node in model.source_nodes]
         if not has_budget(stored_settings(self)):
             budget = "none"
         elif "budget" in self.assumed:
             budget += ", by default. Problem.plain has no budget."
         rows = [
-            ("Nodes to remove, L", "any number" if self.L is None else count),
+            (f"{nouns.capitalize()} to remove, L", "any number" if self.L is None else count),
             ("Budget", budget),
-            ("Largest component", f"{self.intact_largest:,} {model.value_name or 'nodes'}"),
+            ("Largest component", f"{self.intact_largest:,} {unit}"),
             (
                 "Links",
                 self.intact_links and f"{self.intact_links:,}, with weight {self.alpha:g} in R",
             ),
-            ("Connectivity", model.measure is not LARGEST and model.measure.words),
-            ("Protected", self.protected and first_names(self.network.shown(self.protected), 8)),
+            ("Connectivity", model.measure is PAIRS and model.measure.words),
+            ("Sources", sources and first_names(sources, 8)),
+            ("Supplied", sources and f"{model.intact_connectivity:,} of {model.total:,} {unit}"),
+            ("Protected", self.protected and first_names(model.elements.shown(self.protected), 8)),
         ]
         sentence = f"A problem on {self.network.describe()}."
         return as_html([sentence], ("", ""), [row for row in rows if row[1]], left=2)
@@ -362,6 +390,16 @@ class Problem:
             )
 
 
+def _unprotected(model: Model, protected: Iterable[Hashable] | None) -> np.ndarray:
+    """Protecting a node where only edges fail is no error, since it asks for what is so anyway."""
+    elements, removable = model.elements, np.ones(len(model.elements), bool)
+    if protected is not None:
+        names = [protected] if isinstance(protected, str | int) else protected
+        names = [name for name in names if not elements.never_fails(name)]
+        removable[elements.indices_of(names, "protected")] = False
+    return removable
+
+
 def stored_settings(problem: Problem) -> dict[str, Any]:
     """What an answer records of its problem: the arguments, and which of them were assumed."""
     assume = {"assume": PLAIN} if problem.assume == PLAIN else {}
@@ -371,10 +409,10 @@ def stored_settings(problem: Problem) -> dict[str, Any]:
 def notice_edits(problem: Problem) -> None:
     """Take in changes that were made in place, to `costs` or to `removable`.
 
-    Edited costs become the nodes' own, so that answers describe and save them. A budget stays.
+    Edited costs become the elements' own, so that answers describe and save them. A budget stays.
     """
     costs, removable = problem.costs, problem.removable
-    priced = node_costs(problem.network, problem.gamma, problem.cost_factors)
+    priced = element_costs(problem.model.elements, problem.gamma, problem.cost_factors)
     if np.isfinite(costs).all() and not np.array_equal(costs, priced):
         budget = problem.budget if has_budget(stored_settings(problem)) else None
         problem.costs = costs

@@ -7,13 +7,13 @@ from gpu_ipga.measures.catalogue import MEASURES
 
 # The components have 5, 3 and 1 nodes. A new measure needs its value here.
 GRAPH = nx.disjoint_union_all([nx.path_graph(5), nx.cycle_graph(3), nx.empty_graph(1)])
-BY_HAND = {"largest": 5, "pairs": 10 + 3}
+BY_HAND = {"supply": 9, "largest": 5, "pairs": 10 + 3}
 
 
 @pytest.mark.parametrize("name", MEASURES)
 def test_all_forms_of_a_measure_agree_with_a_count_by_hand(name):
     measure, sizes = MEASURES[name], np.array([5, 3, 1])
-    assert measure.value(sizes) == measure.from_totals(5, 13) == BY_HAND[name]
+    assert measure.value(sizes) == measure.from_totals(5, 13, 9) == BY_HAND[name]
     assert measure.values(np.column_stack([sizes, 0 * sizes])).tolist() == [BY_HAND[name], 0]
     objective = Problem(GRAPH, connectivity=name).instance.objective
     assert objective.per_largest * 5 + objective.per_pair * 13 == pytest.approx(1)

@@ -6,12 +6,14 @@ import numpy as np
 
 from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of
 from gpu_ipga.measures.pairs import PAIRS
+from gpu_ipga.network.aftermath import Aftermath
+from gpu_ipga.network.costs import own_costs
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.result import Change, Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.restoring import savings
-from gpu_ipga.solvers.shared.sets import budget_can_bind, cheapest_outside, survivors
+from gpu_ipga.solvers.shared.sets import NO_NODES, budget_can_bind, cheapest_outside
 from gpu_ipga.support.versions import versions
 
 _NEARLY_SPENT = 0.1  # A budget of which only this share is left has shaped the answer.
@@ -23,23 +25,17 @@ def make_result(
     problem, network = evaluator.problem, evaluator.problem.network
     nodes = np.sort(outcome.nodes).astype(np.int32)
     model, counts = problem.model, scorer_of(evaluator).counts([nodes])
-    before = model.derived("chains", lambda: model.links_by_chain(np.ones(len(network), bool)))
-    after = model.links_by_chain(survivors(problem.instance, nodes))
-    states = network.components, network.components_without(nodes)
+    intact, left = (
+        model.derived("intact", lambda: Aftermath(model, NO_NODES)),
+        Aftermath(model, nodes),
+    )
+    before, after = model.derived("chains", intact.links_by_chain), left.links_by_chain()
     saved = savings(problem.instance, nodes)
     details = [
-        {
-            "name": network.names[node],
-            "type": network.type_of(node),
-            "degree": int(network.degrees[node]),
-            "cost": float(problem.costs[node]),
-            "saving": round(saving, 12),
-        }
-        | ({} if model.values is None else {"value": int(model.values[node])})
-        | ({} if network.own_labels is None else {"label": network.shown_at(node)})
+        _row(problem, node, round(saving, 12))
         for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
     ]
-    details.sort(key=lambda node: -node["saving"])  # type: ignore[operator]
+    details.sort(key=lambda node: -node["saving"])
     return Result(
         removed=[node["name"] for node in details],
         damage=float(counts.damage[0]),
@@ -61,9 +57,31 @@ def make_result(
         history=outcome.history,
         network=network,
         still_improving=outcome.still_improving,
-        connected_pairs=Change(*(PAIRS.value(model.sizes(state.label)) for state in states)),
+        connected_pairs=Change(*(PAIRS.value(state.sizes) for state in (intact, left))),
+        supplied=Change(intact.supplied, left.supplied) if model.source_nodes else None,
         total_value=None if model.values is None else model.total,
-        costs_given=not np.isnan(network.own_costs).all(),
+        costs_given=not np.isnan(own_costs(model.elements)).all(),
+    )
+
+
+def _row(problem: Problem, place: int, saving: float) -> dict[str, Any]:
+    """What a result tells of one of its elements. An edge has its ends in place of a degree."""
+    model, network, elements = problem.model, problem.network, problem.model.elements
+    (name,), figures = (
+        elements.names_at([place]),
+        {"cost": float(problem.costs[place]), "saving": saving},
+    )
+    if place >= elements.node_count:
+        source, target = (
+            network.names[end] for end in elements.edges.ends[place - elements.node_count]
+        )
+        ends = {"source": source, "target": target}
+        return {"name": name, **ends, **figures, "label": elements.shown_at(place)}
+    return (
+        {"name": name, "type": network.type_of(place), "degree": int(network.degrees[place])}
+        | figures
+        | ({} if model.values is None else {"value": int(model.values[place])})
+        | ({} if network.own_labels is None else {"label": network.shown_at(place)})
     )
 
 

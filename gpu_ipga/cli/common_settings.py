@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from gpu_ipga.files.options import ReadOptions
-from gpu_ipga.measures.catalogue import MEASURES
+from gpu_ipga.measures.catalogue import CONNECTIVITIES
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.study.options import StudyOptions
@@ -72,7 +72,7 @@ class Settings:
                 "assume=plain needs no budget."
             )
         require_choice("backend", self.backend, ("auto", "cuda", "cupy", "numba", "numpy"))
-        require_choice("connectivity", self.connectivity, MEASURES)
+        require_choice("connectivity", self.connectivity, CONNECTIVITIES)
         require_integer("seed", self.seed, 0)
         require_integer("device", self.device, 0)
         require_number("checkpoint_seconds", self.checkpoint_seconds, 0)

@@ -140,7 +140,7 @@ def _least_seconds(job: Callable[[Backend], object], side: Backend) -> float:
 
 
 def _require_agreement(gpu: Backend, cpu: Backend, model: Model) -> None:
-    size = len(model.network)
+    size = len(model.elements)
     sizes = (size * np.array([0, 0.01, 0.05, 0.1, 0.3, 0.6, 0.9, 1])).astype(np.int32)
     order = np.tile(np.arange(size, dtype=np.int32), (len(sizes), 1))
     genes = np.random.default_rng(0).permuted(order, axis=1)

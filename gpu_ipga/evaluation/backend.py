@@ -24,7 +24,10 @@ class Backend(Protocol):
         """Whether it is a `DeviceBackend` whose GPU works."""
 
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
-        """The masks are checked ones, in either of the two forms that `masks.py` describes."""
+        """The masks are checked ones, in either of the two forms that `masks.py` describes.
+
+        They and the costs cover the model's elements, which are its first nodes. Others survive.
+        """
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         """Individual i removes the nodes `genes[i, :sizes[i]]`. Both arrays are int32."""

@@ -10,6 +10,7 @@ from gpu_ipga.evaluation.backend import DeviceBackend
 from gpu_ipga.evaluation.choice import choose_backend
 from gpu_ipga.evaluation.masks import host_masks, is_on_gpu
 from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.problem import Problem, require_problem
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import thread_count
@@ -26,10 +27,12 @@ class _Fields(NamedTuple):
 class Scores(_Fields):
     """One entry per mask. `fitness` is `damage` for an affordable set, and −2 otherwise.
 
-    It unpacks into five arrays. `connected_pairs` is a sixth under `connectivity="pairs"`.
+    It unpacks into five arrays. `connected_pairs` is a sixth under `connectivity="pairs"`, and
+    `supplied` is one where the problem has `sources`.
     """
 
     connected_pairs: np.ndarray | None = None
+    supplied: np.ndarray | None = None
 
     def __new__(
         cls,
@@ -40,18 +43,21 @@ class Scores(_Fields):
         fitness: np.ndarray,
         *,
         connected_pairs: np.ndarray | None = None,
+        supplied: np.ndarray | None = None,
     ) -> "Scores":
         scores = tuple.__new__(cls, (links, largest_component, cost, damage, fitness))
         if connected_pairs is not None:
             scores.connected_pairs = connected_pairs
+        if supplied is not None:
+            scores.supplied = supplied
         return scores
 
     def _asdict(self) -> dict[str, Any]:
         return super()._asdict() | vars(self)
 
     def _replace(self, /, **changes: Any) -> "Scores":
-        pairs = changes.pop("connected_pairs", self.connected_pairs)
-        return Scores(*super()._replace(**changes), connected_pairs=pairs)
+        own = {key: changes.pop(key, getattr(self, key)) for key in ("connected_pairs", "supplied")}
+        return Scores(*super()._replace(**changes), **own)
 
     __replace__ = _replace  # This is what `copy.replace` calls.
 
@@ -59,12 +65,13 @@ class Scores(_Fields):
 class Evaluator:
     """Scores a batch of removal masks at once.
 
-    `masks` has a row per individual and a column per entry of `problem.nodes`; True means removed.
-    Rows may remove any nodes: keeping to L and to `protected` is the solvers' job. All back ends
-    give the same bits. `literal` uses the paper's traces, on `numpy` or `cupy`.
+    `masks` has a row per individual and a column per entry of `problem.elements`; True means
+    removed. Rows may remove any of them: keeping to L and to `protected` is the solvers' job. All
+    back ends give the same bits. `literal` uses the paper's traces, on `numpy` or `cupy`.
 
-    With `packed=True`, a call takes masks with a bit per node, as `np.packbits(masks, axis=1)`
-    makes them. They need an eighth of the memory. Bits past the last node are ignored.
+    With `packed=True`, a call takes masks with a bit per element, as
+    `np.packbits(masks, axis=1)` makes them. They need an eighth of the memory. Bits past the
+    last element are ignored.
 
     Masks that are already on the GPU, as a CuPy array or any DLPack tensor, get CuPy arrays as
     scores from the GPU back ends. All other masks get NumPy arrays.
@@ -86,8 +93,10 @@ class Evaluator:
     ) -> None:
         require_problem(problem)
         self.problem, self.threads = problem, thread_count(threads)
-        self._backend = choose_backend(problem.model, backend, self.threads, device, literal)
-        self._size, self._field = len(problem.nodes), problem.model.measure.field
+        self._backend = choose_backend(
+            on_nodes(problem.model), backend, self.threads, device, literal
+        )
+        self._size, self._field = len(problem.costs), problem.model.measure.field
 
     @property
     def backend(self) -> str:
@@ -96,12 +105,13 @@ class Evaluator:
 
     def __call__(self, masks: ArrayLike, *, packed: bool = False) -> Scores:
         instance, backend = self.problem.instance, self._backend
+        prices = instance.costs[: self._size], instance.objective
         if is_on_gpu(masks) and backend.takes_device_masks:
             on_device = cast(DeviceBackend, backend)
-            grades = on_device.score_device_masks(masks, packed, instance.costs, instance.objective)
+            grades = on_device.score_device_masks(masks, packed, *prices)
         else:
             masks = host_masks(masks, self._size, packed)
-            grades = backend.score_masks(masks, instance.costs, instance.objective)
+            grades = backend.score_masks(masks, *prices)
         rows, cost, damage, fitness = grades
         own = {self._field: rows[1]} | {"largest_component": rows[-1]}
         return Scores(links=rows[0], cost=cost, damage=damage, fitness=fitness, **own)

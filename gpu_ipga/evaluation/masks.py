@@ -76,7 +76,7 @@ def _checked(masks: Any, nodes: int) -> Any:
     if len(masks.shape) != 2 or masks.shape[1] != nodes:
         raise InputError(
             f"masks has the shape {masks.shape}. Give one row per individual and "
-            f"{nodes} columns, in the order of problem.nodes. Masks in bits need packed=True."
+            f"{nodes} columns, in the order of problem.elements. Masks in bits need packed=True."
         )
     if masks.dtype == bool:
         return masks

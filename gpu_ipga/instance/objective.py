@@ -15,10 +15,12 @@ class Objective(NamedTuple):
     intact_links: float
     intact_connectivity: float  # This is the measure's value before any removal.
     cost_limit: float
-    # R falls by these for each link, each node of the largest component and each connected pair.
+    # R falls by these for each link, each node of the largest component, each connected pair and
+    # each supplied node.
     per_link: float
     per_largest: float
     per_pair: float
+    per_supplied: float
 
     @staticmethod
     def of(

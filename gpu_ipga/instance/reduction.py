@@ -8,6 +8,7 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import damage_of
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.subdivision import on_nodes
 
 BUDGET_TOLERANCE = 1e-9  # A set may pass the budget by this share, since sums of costs are rounded.
 
@@ -29,8 +30,7 @@ class Counts(NamedTuple):
 class Reduction:
     """Each element that can fail becomes the node of the instance that has its place in the list.
 
-    Analyses cross between elements and nodes only here. So a question about other elements needs
-    another reduction, and no other solver.
+    Where only edges fail, the user's nodes follow those. They cost nothing and cannot be removed.
     """
 
     def __init__(
@@ -43,12 +43,15 @@ class Reduction:
         L: int | None,
         at_most: bool,
     ) -> None:
-        self._network, cost_limit = model.network, budget * (1 + BUDGET_TOLERANCE)
+        self._elements, model = model.elements, on_nodes(model)
+        if others := len(model.network) - len(costs):
+            costs, removable = np.pad(costs, (0, others)), np.pad(removable, (0, others))
+        cost_limit = budget * (1 + BUDGET_TOLERANCE)
         self.instance = Instance(model, costs, removable, alpha, cost_limit, L, at_most)
 
     def nodes_of(self, elements: Iterable[Hashable], setting: str = "The set") -> np.ndarray:
         """The instance's set for these elements. An unknown one is blamed on `setting`."""
-        return self._network.indices_of(elements, setting)
+        return self._elements.indices_of(elements, setting)
 
     def elements_of(self, nodes: Iterable[int]) -> list[Hashable]:
-        return [self._network.names[node] for node in np.asarray(nodes, int).tolist()]
+        return self._elements.names_at(nodes)

@@ -6,10 +6,14 @@ from typing import Any
 from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.measures.measure import Measure
 from gpu_ipga.measures.pairs import PAIRS
+from gpu_ipga.measures.supply import SUPPLY
 
-MEASURES: dict[str, Measure] = {measure.name: measure for measure in (LARGEST, PAIRS)}
+MEASURES: dict[str, Measure] = {measure.name: measure for measure in (LARGEST, PAIRS, SUPPLY)}
+CONNECTIVITIES = LARGEST.name, PAIRS.name  # These are the choices of `connectivity`.
 
 
 def measure_of(settings: Mapping[str, Any]) -> Measure:
     """The measure of an answer with these stored settings."""
-    return MEASURES[settings.get("connectivity", LARGEST.name)]
+    return (
+        SUPPLY if settings.get("sources") else MEASURES[settings.get("connectivity", LARGEST.name)]
+    )

@@ -17,7 +17,7 @@ class LargestComponent(Measure):
     def values(self, sizes: Any) -> Any:
         return sizes.max(axis=0)
 
-    def from_totals(self, largest: Any, pairs: Any) -> Any:
+    def from_totals(self, largest: Any, pairs: Any, supplied: Any) -> Any:
         return largest
 
     def size_bound(self, value: float) -> int:

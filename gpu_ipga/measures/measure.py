@@ -7,7 +7,7 @@ from typing import Any
 class Measure(ABC):
     """Sizes are those of components, and are sums of values where the nodes have any."""
 
-    name: str  # The user chooses it with `connectivity`.
+    name: str  # The user chooses it with `connectivity`, or else by giving `sources`.
     words: str  # Sentences call it so.
     field: str  # `Scores` and `Result` hold its value under this name.
     sums_pairs: bool  # Compiled kernels cannot call methods, so they branch on this.
@@ -23,12 +23,13 @@ class Measure(ABC):
         """The value for each column of a NumPy or CuPy array of sizes."""
 
     @abstractmethod
-    def from_totals(self, largest: Any, pairs: Any) -> Any:
-        """The value, given the two totals that are kept up to date as nodes return."""
+    def from_totals(self, largest: Any, pairs: Any, supplied: Any) -> Any:
+        """The value, given the three totals that the kernels can keep up to date."""
 
-    def slopes(self, per_unit: float) -> tuple[float, float]:
+    def slopes(self, per_unit: float) -> tuple[float, ...]:
         """How far R falls per unit of each of those totals, if by `per_unit` per unit of value."""
-        return self.from_totals(per_unit, 0.0), self.from_totals(0.0, per_unit)
+        units = (per_unit, 0.0, 0.0), (0.0, per_unit, 0.0), (0.0, 0.0, per_unit)
+        return tuple(self.from_totals(*totals) for totals in units)
 
     def size_bound(self, value: float) -> int | None:
         """The size under which all components must stay for this value, if that alone decides."""

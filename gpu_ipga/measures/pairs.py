@@ -19,7 +19,7 @@ class ConnectedPairs(Measure):
     def values(self, sizes: Any) -> Any:
         return (sizes * (sizes - 1) // 2).sum(axis=0)
 
-    def from_totals(self, largest: Any, pairs: Any) -> Any:
+    def from_totals(self, largest: Any, pairs: Any, supplied: Any) -> Any:
         return pairs
 
     def gain_scale(self, left: float) -> float:

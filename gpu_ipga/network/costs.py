@@ -1,4 +1,4 @@
-"""What it takes to put each node out of action: the paper's Equation 5, or the node's own cost."""
+"""What it takes to put each element out of action: the paper's Equation 5, or its own cost."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,11 +6,15 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from gpu_ipga.network.elements import Elements
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import type_number
 from gpu_ipga.network.types import folded
-from gpu_ipga.support.assumptions import COST_FACTORS
+from gpu_ipga.support.assumptions import COST_FACTORS, NODES
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.text import counted
+
+_MOST_TOTAL = 1e150  # Solvers square costs.
 
 
 class CostFactors(dict[str, float]):
@@ -48,7 +52,7 @@ def node_costs(network: Network, gamma: float, factors: Mapping[str, float]) -> 
         # UNTYPED is −1, and so finds the factor 1 at the end.
         by_degree = by_type[network.type_numbers] * network.degrees.astype(float) ** gamma
         costs = np.where(np.isnan(network.own_costs), by_degree, network.own_costs)
-        if not costs.sum() < 1e150:  # Solvers square costs.
+        if not costs.sum() < _MOST_TOTAL:
             raise InputError(
                 f"The costs are too large to add up. Lower gamma={gamma:g}, cost_factors "
                 "or any costs that the nodes have of their own."
@@ -56,15 +60,36 @@ def node_costs(network: Network, gamma: float, factors: Mapping[str, float]) -> 
     return costs
 
 
-def with_own_costs(network: Network, costs: Any) -> Network:
-    """A copy in which each node has the cost at its place in `costs`."""
+def element_costs(elements: Elements, gamma: float, factors: Mapping[str, float]) -> np.ndarray:
+    """An edge costs 1 unless it has a cost of its own."""
+    nodes = node_costs(elements.network, gamma, factors) if elements.node_count else np.zeros(0)
+    if elements.fail == NODES:
+        return nodes
+    costs = np.append(nodes, np.nan_to_num(elements.edges.own_costs, nan=1))
+    if not costs.sum() < _MOST_TOTAL:
+        raise InputError("The edges' costs are too large to add up. Use a larger unit.")
+    return costs
+
+
+def own_costs(elements: Elements) -> np.ndarray:
+    """NaN for each element that has no cost of its own."""
+    nodes = elements.network.own_costs[: elements.node_count]
+    return nodes if elements.fail == NODES else np.append(nodes, elements.edges.own_costs)
+
+
+def with_own_costs(elements: Elements, costs: Any) -> Network:
+    """A copy of the network in which each element has the cost at its place in `costs`."""
     try:
         own = np.array(costs, float)
     except (TypeError, ValueError):
         own = np.zeros(0)
-    if own.shape != (len(network),) or not (own >= 0).all():
+    if own.shape != (len(elements),) or not (own >= 0).all():
         raise InputError(
-            f"costs needs a number from 0 for each of the {len(network):,} nodes, in the order of "
-            "problem.nodes. For other changes, use problem.replace(…)."
+            f"costs needs a number from 0 for each of the {counted(len(elements), elements.noun)}, "
+            "in the order of problem.elements. For other changes, use problem.replace(…)."
         )
-    return replace(network, own_costs=own)
+    network, (of_nodes, of_edges) = elements.network, np.split(own, [elements.node_count])
+    changes: dict[str, Any] = {"own_costs": of_nodes} if elements.node_count else {}
+    if elements.fail != NODES:
+        changes["listed_edges"] = replace(elements.edges, own_costs=of_edges)
+    return replace(network, _derived={}, **changes)

@@ -1,13 +1,14 @@
 """A simple undirected graph as arrays."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from gpu_ipga.network.chains import compile_chains
+from gpu_ipga.network.edges import Edges, distinct_edges
 from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.links import PAPER_CHAINS, LinkCircuit, TypedArcs, build_circuit
 from gpu_ipga.network.notes import MERGED_EDGE
@@ -47,6 +48,12 @@ class Network:
     attributes: Mapping[str, np.ndarray] = field(default_factory=dict)  # NaN where one is missing
     value_name: str | None = None  # the attribute that was read as the nodes' values
     own_labels: Sequence[str] | None = None  # None if people call the nodes by their names
+    listed_edges: Edges | None = None  # the source's rows; None if they are just the graph's edges
+    flags: Mapping[str, np.ndarray] = field(default_factory=dict)  # the nodes' yes-or-no columns
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled no flags."""
+        vars(self).update({"flags": {}} | state)
 
     def __len__(self) -> int:
         return len(self.names)
@@ -135,6 +142,19 @@ class Network:
         tails, heads = self.arcs()
         return tails[tails < heads], heads[tails < heads]
 
+    def edge_table(self, directed: bool) -> Edges:
+        """The edges as things that can fail, with parallel ones apart."""
+        return self.derived(
+            ("edge table", directed), lambda: distinct_edges(self._listed_edges(), directed)
+        )
+
+    def _listed_edges(self) -> Edges:
+        if self.listed_edges is not None:
+            return self.listed_edges
+        is_undirected = self.is_forward is None
+        ends = np.column_stack(self.edges() if is_undirected else self.directed_arcs())
+        return Edges(ends, np.full(len(ends), is_undirected), np.full(len(ends), np.nan))
+
     def type_of(self, node: int) -> str:
         number = self.type_numbers[node]
         return "" if number == UNTYPED else self.type_names[number]
@@ -166,12 +186,9 @@ class Network:
 
     def index_of(self, name: Hashable, setting: str = "nodes") -> int:
         """By a node's name, or else by a label that only it has. The number 7 also finds "7"."""
-        if (index := self._index_of_name(name)) is not None:
+        if (index := self.find(name)) is not None:
             return index
-        nodes = self._nodes_by_label.get(composed(name), [])
-        if len(nodes) == 1:
-            return nodes[0]
-        if nodes:
+        if nodes := self._nodes_by_label.get(composed(name)):
             raise InputError(
                 f"{setting} names {name!r}, which is the label of {len(nodes):,} nodes. "
                 f"Give one of their ids: {listed([str(self.names[node]) for node in nodes])}."
@@ -183,6 +200,16 @@ class Network:
             f"{setting} names {name!r}, which is not a node of the network."
             + (hint or f" Its nodes have names such as {self.shown_at(0)!r}.")
         )
+
+    def find(self, name: Hashable) -> int | None:
+        """As `index_of`, but None if the name fits no node or several."""
+        if (index := self._index_of_name(name)) is not None:
+            return index
+        nodes = self._nodes_by_label.get(composed(name), [])
+        return nodes[0] if len(nodes) == 1 else None
+
+    def is_label(self, name: Hashable) -> bool:
+        return composed(name) in self._nodes_by_label
 
     def _index_of_name(self, name: Hashable) -> int | None:
         index = self._index.get(name)
@@ -261,7 +288,18 @@ class Network:
         ends = draft.add_nodes(end for edge in graph.edges() for end in edge)
         draft.add_numbered_edges(ends.reshape(-1, 2))
         draft.declare_direction(graph.is_directed())
-        return build_network(*draft.finish())
+        network = build_network(*draft.finish())
+        rows = [row for row in graph.edges(data="cost", default=np.nan) if row[0] != row[1]]
+        keys = [k for u, v, k in graph.edges if u != v] if graph.is_multigraph() else None
+        listed_edges = Edges(
+            np.array([list(map(network.index_of, row[:2])) for row in rows], np.int32).reshape(
+                -1, 2
+            ),
+            np.full(len(rows), not graph.is_directed()),
+            np.array([row[2] for row in rows], float),
+            keys=keys,
+        )
+        return replace(network, listed_edges=listed_edges)
 
 
 def build_network(
@@ -284,31 +322,42 @@ def build_network(
     order = np.argsort(types, kind="stable")
     place = np.argsort(order)
     u, v = place[edges[:, 0]], place[edges[:, 1]]
-    # The lowest bit marks an arc against its edge, so that of equal arcs a forward one sorts first.
-    against = 0 if is_two_way is None else ~is_two_way[u != v]
     if loops := int((u == v).sum()):
         notes.append(f"Dropped {counted(loops, 'self-loop')}.")
+        is_two_way = None if is_two_way is None else is_two_way[u != v]
         u, v = u[u != v], v[u != v]
+    first, neighbours, is_forward = adjacency(size, u, v, is_two_way)
+    if repeats := len(u) - len(neighbours) // 2:
+        notes.append(f"Merged {counted(repeats, MERGED_EDGE)}.")
+    return Network(
+        names=[names[index] for index in order.tolist()],
+        types=types[order].astype(np.int8),
+        first=first,
+        neighbours=neighbours,
+        own_costs=np.full(size, np.nan) if own_costs is None else own_costs[order],
+        notes=tuple(notes),
+        own_types=own_types and OwnTypes(own_types.names, own_types.numbers[order]),
+        is_forward=is_forward,
+        attributes={name: column[order] for name, column in (attributes or {}).items()},
+        value_name=value_name,
+        own_labels=None if labels is None else [labels[index] for index in order.tolist()],
+    )
+
+
+def adjacency(
+    size: int, sources: np.ndarray, targets: np.ndarray, is_two_way: np.ndarray | None
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """A network's `first`, `neighbours` and `is_forward`, from edges that may repeat."""
+    u, v = sources.astype(np.int64, copy=False), targets.astype(np.int64, copy=False)
+    # The lowest bit marks an arc against its edge, so that of equal arcs a forward one sorts first.
+    against = 0 if is_two_way is None else ~is_two_way
     arcs = np.concatenate([2 * (u * size + v), 2 * (v * size + u) + against])
-    del u, v
     arcs.sort()
     is_forward = arcs & 1 == 0
     arcs >>= 1
     fresh = np.ones(len(arcs), bool)
     fresh[1:] = arcs[1:] != arcs[:-1]
-    if repeats := int((~fresh).sum()) // 2:
-        notes.append(f"Merged {counted(repeats, MERGED_EDGE)}.")
+    if not fresh.all():
         arcs, is_forward = arcs[fresh], is_forward[fresh]
-    return Network(
-        names=[names[index] for index in order.tolist()],
-        types=types[order].astype(np.int8),
-        first=np.searchsorted(arcs, np.arange(size + 1) * size).astype(np.int32),
-        neighbours=(arcs % size).astype(np.int32),
-        own_costs=np.full(size, np.nan) if own_costs is None else own_costs[order],
-        notes=tuple(notes),
-        own_types=own_types and OwnTypes(own_types.names, own_types.numbers[order]),
-        is_forward=None if is_two_way is None else is_forward,
-        attributes={name: column[order] for name, column in (attributes or {}).items()},
-        value_name=value_name,
-        own_labels=None if labels is None else [labels[index] for index in order.tolist()],
-    )
+    first = np.searchsorted(arcs, np.arange(size + 1) * size).astype(np.int32)
+    return first, (arcs % size).astype(np.int32), None if is_two_way is None else is_forward

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,15 +29,19 @@ class TypedArcs(NamedTuple):
     tails: np.ndarray
     heads: np.ndarray
     values: np.ndarray | None = None
+    carriers: np.ndarray | None = None  # Where edges fail, each arc needs this node to survive.
 
-    def blocks(self) -> Callable[[int, int], tuple[np.ndarray, np.ndarray]]:
-        """Gives the tails and heads of the arcs from one type to another, each found once."""
+    def blocks(self) -> Callable[[int, int], "TypedArcs"]:
+        """Gives the arcs from one type to another, each found once."""
         tail_types, head_types = self.types[self.tails], self.types[self.heads]
 
         @cache
-        def between(tail_type: int, head_type: int) -> tuple[np.ndarray, np.ndarray]:
+        def between(tail_type: int, head_type: int) -> TypedArcs:
             inside = np.flatnonzero((tail_types == tail_type) & (head_types == head_type))
-            return self.tails[inside], self.heads[inside]
+            carriers = None if self.carriers is None else self.carriers[inside]
+            return self._replace(
+                tails=self.tails[inside], heads=self.heads[inside], carriers=carriers
+            )
 
         return between
 
@@ -119,10 +123,29 @@ def _full_circuit(
         members[kind] = np.flatnonzero(arcs.types == kind).astype(np.int32)
         rank[members[kind]] = np.arange(len(members[kind]))
     nodes, seeds, first_row = [], [], {}
-    stage_start, sums = [0], []
+    stage_start, sums = [0], list[Any]()
     for stage in range(1 + max(vector.stage for vector in vectors)):
+        own_vectors = [(k, vector) for k, vector in enumerate(vectors) if vector.stage == stage]
+        steps = {}  # Each sum over neighbours has the node and the term of each of its arcs.
+        carried = []
+        for place, vector in own_vectors:
+            for source in vector.over_neighbours:
+                kinds = vector.kind, vectors[source].kind
+                block = blocks(*kinds) if vector.is_backward else blocks(*kinds[::-1])
+                here, there = block[1:3] if vector.is_backward else block[2:0:-1]
+                term = rank[there] + first_row[source]
+                if block.carriers is not None:
+                    # The term passes through a row of the edge's node, in a stage before this one.
+                    first = stage_start[-1] + sum(len(rows) for rows, _ in carried)
+                    carried.append((first + np.arange(len(term), dtype=np.int32), term))
+                    nodes.append(block.carriers)
+                    term = carried[-1][0]
+                steps[place, source] = here, term
+        if carried:
+            sums.append(tuple(map(np.concatenate, zip(*carried, strict=True))))
+            stage_start.append(stage_start[-1] + len(sums[-1][0]))
         rows, terms, count = [], [], stage_start[-1]
-        for place, vector in ((k, v) for k, v in enumerate(vectors) if v.stage == stage):
+        for place, vector in own_vectors:
             own, first_row[place] = members[vector.kind], count
             nodes.append(own)
             if stage == 0:
@@ -130,12 +153,9 @@ def _full_circuit(
                 if vector.is_backward and arcs.values is not None:
                     seeds[-1] = arcs.values[own]
             for source in vector.over_neighbours:
-                if vector.is_backward:
-                    here, there = blocks(vector.kind, vectors[source].kind)
-                else:
-                    there, here = blocks(vectors[source].kind, vector.kind)
+                here, term = steps[place, source]
                 rows.append(rank[here] + count)
-                terms.append(rank[there] + first_row[source])
+                terms.append(term)
             for source in vector.at_node:
                 rows.append(rank[own] + count)
                 terms.append(rank[own] + first_row[source])
@@ -162,7 +182,8 @@ def walks_by_step(
         walks.setdefault(chain[:1], (alive & (arcs.types == chain[0])).astype(kind))
         for length in range(2, len(chain) + 1):
             if (prefix := chain[:length]) not in walks:
-                tails, heads = blocks(prefix[-2], prefix[-1])
+                _, tails, heads, _, carriers = blocks(prefix[-2], prefix[-1])
+                is_open = alive[heads] if carriers is None else alive[heads] & alive[carriers]
                 walks[prefix] = np.zeros(len(alive), kind)
-                np.add.at(walks[prefix], heads, walks[prefix[:-1]][tails] * alive[heads])
+                np.add.at(walks[prefix], heads, walks[prefix[:-1]][tails] * is_open)
         yield [walks[chain[: k + 1]] for k in range(len(chain))]

@@ -1,7 +1,7 @@
-"""What is counted on a network: which walks are links, and how its pieces are measured."""
+"""What is counted on a network: what can fail, which walks are links, and what is measured."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.measures.measure import Measure
 from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.chains import Chain, compile_chains, compile_to_ends
+from gpu_ipga.network.elements import Elements
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.links import (
     CHAINS,
@@ -21,20 +22,27 @@ from gpu_ipga.network.links import (
     build_circuit,
     walks_by_step,
 )
-from gpu_ipga.network.traversal import REMOVED
+from gpu_ipga.network.traversal import REMOVED, UNSEEN, spread
+from gpu_ipga.support.assumptions import NODES
 
 T = TypeVar("T")
+SOURCE_COLUMN = "is_source"  # A saved network marks its sources in this attribute.
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """With only a network, it is the paper's. "Size" means a sum of values where there are any."""
+    """With only a network, it is the paper's. "Size" means a sum of values where there are any.
+
+    It counts what is left when nodes go. For failing edges, see `subdivision.py`.
+    """
 
     network: Network
     own_chains: tuple[Chain, ...] | None = None
     directed: bool = False
     value_name: str | None = None  # one of the network's attributes
     measure_name: str = LARGEST.name
+    fail: str = NODES
+    source_nodes: tuple[int, ...] = ()  # There are some if supply is the measure.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Earlier releases pickled a flag in place of the measure's name."""
@@ -44,6 +52,14 @@ class Model:
     @property
     def measure(self) -> Measure:
         return MEASURES[self.measure_name]
+
+    @property
+    def elements(self) -> Elements:
+        key = "elements", self.fail, self.directed
+        return self.network.derived(key, lambda: Elements(self.network, self.fail, self.directed))
+
+    def by_largest(self) -> "Model":
+        return replace(self, measure_name=LARGEST.name, source_nodes=())
 
     @property
     def chains(self) -> tuple[Chain, ...]:
@@ -93,7 +109,31 @@ class Model:
 
     @cached_property
     def intact_connectivity(self) -> int:
+        if self.source_nodes:
+            return self.measure.value(self.mass[self.is_supplied(np.ones(len(self.network), bool))])
         return self.measure.value(self.sizes(self.network.components.label))
+
+    def rows(self, backwards: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """The CSR arrays of the nodes that each node supplies, or else of those that supply it."""
+        network = self.network
+        if not self.directed:
+            return network.first, network.neighbours
+
+        def compute() -> tuple[np.ndarray, np.ndarray]:
+            tails, heads = network.directed_arcs()[:: -1 if backwards else 1]
+            first = np.append(0, np.cumsum(np.bincount(tails, minlength=len(network))))
+            return first.astype(np.int32), heads[np.argsort(tails, kind="stable")]
+
+        return network.derived(("rows", backwards), compute)
+
+    def hops_from_sources(self, alive: np.ndarray) -> np.ndarray:
+        """Per node: its distance from the nearest surviving source, or UNSEEN, or REMOVED."""
+        sources = np.array(self.source_nodes, np.int32)
+        marked = np.where(alive, UNSEEN, REMOVED).astype(np.int32)
+        return spread(*self.rows(), sources[alive[sources]], marks=0, step=1, marked=marked)
+
+    def is_supplied(self, alive: np.ndarray) -> np.ndarray:
+        return self.hops_from_sources(alive) >= 0
 
     @cached_property
     def circuit(self) -> LinkCircuit:
@@ -115,7 +155,7 @@ class Model:
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute something once for all equal models of this network."""
         own = self.own_chains, self.directed, self.value_name, self.measure_name
-        return self.network.derived((key, *own), compute)
+        return self.network.derived((key, *own, self.fail, self.source_nodes), compute)
 
     def as_settings(self) -> str:
         """How the command line asks for this model. Empty for the paper's."""
@@ -123,7 +163,9 @@ class Model:
             self.own_chains and f'"links=[{",".join(self.chain_names)}]"',
             self.directed and "directed=true",
             self.value_name and f'"net.value_column={self.value_name}"',
-            self.measure is not LARGEST and f"connectivity={self.measure_name}",
+            self.measure is PAIRS and f"connectivity={self.measure_name}",
+            self.fail != NODES and f"fail={self.fail}",
+            self.source_nodes and f"sources={SOURCE_COLUMN}",
         ]
         return " ".join(setting for setting in settings if isinstance(setting, str))
 
@@ -139,7 +181,7 @@ class Model:
     def is_on_link(self, alive: np.ndarray) -> np.ndarray:
         """Per node: whether some link passes through it."""
         arcs, is_on = self.arcs(), np.zeros(len(alive), bool)
-        backwards = TypedArcs(self.types, arcs.heads, arcs.tails)
+        backwards = arcs._replace(tails=arcs.heads, heads=arcs.tails)
         reaching = walks_by_step(arcs, self.chains, alive, bool)
         leaving = walks_by_step(backwards, tuple(chain[::-1] for chain in self.chains), alive, bool)
         for before, after in zip(reaching, leaving, strict=True):

@@ -1,4 +1,4 @@
-"""A user's chains, direction and values, checked and turned into a `Model`."""
+"""A user's chains, direction, values and sources, checked and turned into a `Model`."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -7,15 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.measures.catalogue import MEASURES, measure_of
+from gpu_ipga.measures.catalogue import CONNECTIVITIES, measure_of
 from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.measures.supply import SUPPLY
 from gpu_ipga.network.chains import Chain
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.links import TypedArcs, walks_by_step
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.sources import Sources, source_nodes
 from gpu_ipga.network.types import TYPE_WORDS, UNNAMED_VALUES, UNTYPED, folded
+from gpu_ipga.support.assumptions import EDGES, FAILING, NODES, NotGiven
 from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
-from gpu_ipga.support.text import counted, listed
+from gpu_ipga.support.storage import hashable
+from gpu_ipga.support.text import counted, first_names, listed
 
 MOST_CHAINS, LONGEST_CHAIN = 64, 10
 Values = Mapping[Hashable, int] | str
@@ -27,9 +31,12 @@ def make_model(
     directed: bool,
     values: Values | None,
     connectivity: str,
+    fail: str = NODES,
+    sources: Sources | None = None,
 ) -> Model:
     """Values given as a mapping become an attribute of the model's own copy of the network."""
-    require_choice("connectivity", connectivity, MEASURES)
+    require_choice("fail", fail, FAILING)
+    measure = _measure_name(connectivity, has_sources=sources is not None)
     if directed not in (False, True):
         raise InputError(f"directed={directed!r} is not valid: give True or False.")
     if directed and network.is_forward is None:
@@ -43,9 +50,14 @@ def make_model(
         name = _attribute_named(network, values)
     else:
         network, name = _with_values(network, values), UNNAMED_VALUES
-    model = Model(network, _chains(network, links), bool(directed), name, connectivity)
+    own = _chains(network, links), bool(directed), name, measure
+    model = Model(network, *own, fail, source_nodes(network, sources))
     if name is not None:
         _check_values(model, name)
+    if fail == EDGES and not len(model.elements):
+        raise InputError("fail=edges needs edges, and the network has none. Use fail=nodes.")
+    if model.source_nodes and not model.intact_connectivity:
+        raise InputError(_on_sources_in_vain(model))
     if model.own_chains and len(dead := dead_chains(model)) == len(model.own_chains):
         raise InputError(dead[0])
     return model
@@ -54,7 +66,31 @@ def make_model(
 def stored_model(network: Network, settings: Mapping[str, Any]) -> Model:
     """The model of a result, which has been checked before."""
     chains, directed = _chains(network, settings.get("links")), settings.get("directed", False)
-    return Model(network, chains, directed, settings.get("values"), measure_of(settings).name)
+    own = chains, directed, settings.get("values"), measure_of(settings).name
+    sources = network.indices_of(map(hashable, settings.get("sources", ())), "sources")
+    return Model(network, *own, settings.get("fail", NODES), tuple(sources.tolist()))
+
+
+def _measure_name(connectivity: str, has_sources: bool) -> str:
+    if has_sources and not isinstance(connectivity, NotGiven):
+        raise InputError(
+            f"sources makes supply the measure, so connectivity={connectivity} cannot apply too. "
+            "Leave one of them out."
+        )
+    if connectivity == SUPPLY.name:
+        raise InputError(
+            "To measure supply, name its sources in place of connectivity: sources=[a]."
+        )
+    require_choice("connectivity", connectivity, CONNECTIVITIES)
+    return SUPPLY.name if has_sources else str(connectivity)
+
+
+def _on_sources_in_vain(model: Model) -> str:
+    remedy = "Name other sources, or give a value to the nodes that they supply."
+    if model.directed and replace(model, directed=False).intact_connectivity:
+        remedy = "The edges may point the other way: swap their ends, or set directed=false."
+    sources = first_names([model.network.shown_at(node) for node in model.source_nodes], 4)
+    return f"The sources ({sources}) reach no node with a value, which leaves R undefined. {remedy}"
 
 
 def type_number(network: Network, word: str, setting: str) -> int:
@@ -108,9 +144,16 @@ def _chain(network: Network, text: object) -> Chain:
 
 
 def notes_on(model: Model) -> list[str]:
-    if model.directed and not model.has_links:
+    if model.directed and not (model.has_links or model.source_nodes or model.fail != NODES):
         return ["directed=true has no effect without links: components ignore direction."]
+    if model.has_links and model.fail != NODES and _has_parallel_edges(model):
+        return [*dead_chains(model), "Each of several parallel edges carries links of its own."]
     return dead_chains(model)
+
+
+def _has_parallel_edges(model: Model) -> bool:
+    arcs = len(model.network.directed_arcs()[0]) if model.directed else model.network.edge_count
+    return len(model.elements.edges) > arcs
 
 
 def dead_chains(model: Model) -> list[str]:

@@ -46,9 +46,14 @@ def spread(
     sources: np.ndarray,
     marks: np.ndarray | int,
     step: int,
+    marked: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Each node gets the mark of its nearest source, plus `step` for each hop, or else UNSEEN."""
-    marked, queue = np.full(len(first) - 1, UNSEEN, np.int32), np.empty(len(first) - 1, np.int32)
+    """Each node gets the mark of its nearest source, plus `step` for each hop, or else UNSEEN.
+
+    If `marked` is given, it is filled in, and only its UNSEEN nodes are passed.
+    """
+    queue = np.empty(len(first) - 1, np.int32)
+    marked = np.full(len(queue), UNSEEN, np.int32) if marked is None else marked
     marked[sources], queue[: len(sources)] = marks, sources
     _spread(first, neighbours, marked, step, queue, 0, len(sources))
     return marked

@@ -46,6 +46,7 @@ class ScoredSet:
     binding_limit: str | None = field(default=None, repr=False, kw_only=True)
     costs_given: bool | None = field(default=None, repr=False, kw_only=True)
     connected_pairs: Change | None = field(default=None, repr=False, kw_only=True)
+    supplied: Change | None = field(default=None, repr=False, kw_only=True)
     total_value: int | None = field(default=None, repr=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 PAPER, PLAIN = "paper", "plain"
+NODES, EDGES, BOTH = FAILING = "nodes", "edges", "both"  # These are the choices of `fail`.
 AUTO = "auto"  # As L, this asks for the default.
 COST_FACTORS = {"O": 1.0, "P": 1.4, "D": 1.6, "A": 1.1}
 DEFAULTS: dict[str, dict[str, Any]] = {
@@ -39,9 +40,14 @@ class NotGivenText(NotGiven, str):
     pass
 
 
-def plain_count(nodes: int) -> int:
-    """The L of a plain problem: 5% of the nodes, from 1 to 10."""
-    return min(max(nodes // _NODES_PER_PLAIN_LOSS, 1), _MOST_PLAIN_LOSSES)
+def noun_of(fail: str) -> str:
+    """What sentences call one of the things that can fail."""
+    return {NODES: "node", EDGES: "edge", BOTH: "element"}[fail]
+
+
+def plain_count(elements: int) -> int:
+    """The L of a plain problem: 5% of what can fail, from 1 to 10."""
+    return min(max(elements // _NODES_PER_PLAIN_LOSS, 1), _MOST_PLAIN_LOSSES)
 
 
 def is_plain(settings: Mapping[str, Any]) -> bool:

@@ -42,12 +42,13 @@ def numpy_module() -> ArrayModule:
 
 class ArrayBackend:
     def __init__(self, model: Model, module: ArrayModule, literal: bool = False) -> None:
-        self.name, self.size, self._module = module.name, len(model.network), module
+        self.name, self.size, self._module = module.name, len(model.elements), module
+        self._nodes = len(model.network)
         links, self.outputs = model.circuit.intact_links, outputs_of(model)
         if literal and not model.has_papers_links:
             raise InputError(
-                "literal=true is the paper's form, which has no own links, directions or values. "
-                "Leave it out."
+                "literal=true is the paper's form, which has no own links, directions, values or "
+                "failing edges. Leave it out."
             )
         if (literal or module.count_type is np.float64) and links >= 2**53:
             raise InputError(
@@ -58,7 +59,7 @@ class ArrayBackend:
             self._links = (
                 LiteralLinks(model.network, module.xp) if literal else _Blocks(model, module)
             )
-            self._pieces = LabelPropagation(model, module.xp)
+            self._pieces = LabelPropagation(model, module.xp, module.sparse)
             if module.device is not None:  # Later calls may come on another stream.
                 module.xp.cuda.get_current_stream().synchronize()
         per_mask = self._links.bytes_per_mask + self._pieces.bytes_per_mask
@@ -126,6 +127,8 @@ class ArrayBackend:
     def _count(self, masks: Any) -> Any:
         xp = self._module.xp
         alive = xp.ascontiguousarray(~masks.T)
+        if others := self._nodes - self.size:
+            alive = xp.concatenate([alive, xp.ones((others, alive.shape[1]), bool)])
         rows = self._links(alive), *self._pieces(alive)
         return xp.stack([row.astype(np.int64) for row in rows])
 

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.evaluation.arrays.directed_flood import DirectedFlood
 from gpu_ipga.evaluation.backend import counted_measures
+from gpu_ipga.measures.supply import SUPPLY
 from gpu_ipga.network.model import Model
 
 _PLAIN_ROUNDS = 5
@@ -17,7 +19,7 @@ class LabelPropagation:
     takes O(log N) rounds and not N.
     """
 
-    def __init__(self, model: Model, xp: Any) -> None:
+    def __init__(self, model: Model, xp: Any, sparse: Any) -> None:
         network = model.network
         self._xp, self._size, self._measures = xp, len(network), counted_measures(model)
         self._type = np.min_scalar_type(self._size)
@@ -27,6 +29,10 @@ class LabelPropagation:
         self._order, self._values = xp.asarray(order), None
         if model.values is not None:
             self._values = xp.asarray(np.append(model.values[order], 0.0)[:, None])
+        self._sources = xp.asarray(place[list(model.source_nodes)])
+        self._flood = None
+        if model.source_nodes and model.directed:
+            self._flood = DirectedFlood(model, xp, sparse)
         self._tails, self._heads = (xp.asarray(place[end]) for end in network.edges())
         # Nodes of about one degree share a rectangular table of neighbours, padded with repeats.
         self._tables = []
@@ -42,6 +48,7 @@ class LabelPropagation:
     def __call__(self, alive: Any) -> list[Any]:
         """A row of values for each of the counted measures."""
         xp, size, count = self._xp, self._size, alive.shape[1]
+        supplied = self._flood(alive) if self._flood else None
         alive = alive[self._order]
         own = xp.arange(size, dtype=self._type)[:, None]
         # A removed node holds the label `size`, which never spreads.
@@ -76,7 +83,11 @@ class LabelPropagation:
             sizes = xp.zeros(parent.size)
             xp.add.at(sizes, parent, (self._values + xp.zeros(count)).ravel())
         sizes = sizes.reshape(size + 1, count)[:size].astype(np.int64)
-        return [measure.values(sizes) for measure in self._measures]
+        if self._sources.size and supplied is None:
+            has_source = xp.zeros(parent.size, bool)
+            has_source[parent.reshape(size + 1, count)[self._sources].ravel()] = True
+            supplied = sizes * has_source.reshape(size + 1, count)[:size]
+        return [each.values(supplied if each is SUPPLY else sizes) for each in self._measures]
 
     def _jump(self, parent: Any) -> Any:
         while True:

@@ -18,7 +18,7 @@ from gpu_ipga.evaluation.cpu.flood import UNFINISHED, FloodGraph, FloodSpace, fl
 from gpu_ipga.evaluation.cpu.lanes import BLOCK, ROW_BYTES, TILE, WORD_BYTES, aligned_bytes
 from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
-from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, pack_masks, pack_sets
+from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, let_survive, pack_masks, pack_sets
 from gpu_ipga.evaluation.cpu.pieces import measure_pieces
 from gpu_ipga.evaluation.cpu.threads import share_out
 from gpu_ipga.evaluation.cpu.weighing import Weighing, new_weighing
@@ -60,7 +60,7 @@ class CpuBackend:
     takes_device_masks = False
 
     def __init__(self, model: Model, threads: int) -> None:
-        self._threads, self._size = threads, len(model.network)
+        self._threads, self._size, self._columns = threads, len(model.network), len(model.elements)
         self._plan = model.derived("cpu plan", lambda: _plan(model))
         self._method = model.derived("cpu method", lambda: Method(model))
         self._outputs = outputs_of(model)
@@ -70,8 +70,8 @@ class CpuBackend:
         self._idle = {get_ident(): self._new_space()}
 
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
-        if self._size < BLOCK:
-            masks = unpacked(masks, self._size)
+        if self._columns < BLOCK:
+            masks = unpacked(masks, self._columns)
         count, masks = len(masks), masks.view(np.uint8)
         counts, reals = np.empty((self._outputs, count), np.int64), np.empty((3, count))
         self._run(count, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
@@ -225,7 +225,8 @@ def _count_tiles(
     for low in range(start, stop, TILE):
         high = min(low + TILE, stop)
         if len(masks):
-            pack_masks(masks[low:high], alive, rest[WORD_BYTES + TILE :])
+            pack_masks(masks[low:high], alive[: len(costs) * WORD_BYTES], rest[WORD_BYTES + TILE :])
+            let_survive(high - low, alive[len(costs) * WORD_BYTES :])
         else:
             pack_sets(genes[low:high], sizes[low:high], alive)
         if jobs & _SUMS and len(masks):

@@ -76,12 +76,20 @@ def _byte_of_words(masks: np.ndarray, in_bits: bool, byte: int, node: int) -> An
 
 
 @jit_inner
-def pack_sets(genes: np.ndarray, sizes: np.ndarray, alive: np.ndarray) -> None:
+def let_survive(count: int, alive: np.ndarray) -> None:
+    """All these nodes survive in the first `count` lanes."""
+    if not len(alive):
+        return
     for at in range(WORD_BYTES):
-        alive[at] = (1 << ((len(sizes) - at + WORD_BYTES - 1) // WORD_BYTES)) - 1
+        alive[at] = (1 << ((count - at + WORD_BYTES - 1) // WORD_BYTES)) - 1
     present = load(alive, 0, WORD_BYTES)
     for at in range(0, len(alive), WORD_BYTES):
         store(alive, at, present)
+
+
+@jit_inner
+def pack_sets(genes: np.ndarray, sizes: np.ndarray, alive: np.ndarray) -> None:
+    let_survive(len(sizes), alive)
     for row in range(len(sizes)):
         byte, others = row % WORD_BYTES, ~(1 << (row // WORD_BYTES))
         for k in range(sizes[row]):

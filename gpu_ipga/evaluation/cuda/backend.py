@@ -38,7 +38,7 @@ class CudaBackend:
 
     def __init__(self, model: Model, gpu: Gpu) -> None:
         self._gpu, self._lock = gpu, threading.Lock()
-        self._nodes, self._outputs = len(model.network), outputs_of(model)
+        self._elements, self._outputs = len(model.elements), outputs_of(model)
         self.launcher = Launcher(model, gpu)
         self._channels = [Channel(self.launcher, gpu) for _ in range(2)]
         self._channel_bytes = int(_CHANNEL_SHARE * gpu.free_bytes())
@@ -59,7 +59,7 @@ class CudaBackend:
         """On CuPy's current stream, which DLPack has made to wait for the masks."""
         cupy = self._gpu.cupy
         with self._lock, self._gpu.failures_explained():
-            masks = device_masks(masks, self._nodes, packed, cupy, self._gpu.number)
+            masks = device_masks(masks, self._elements, packed, cupy, self._gpu.number)
             self.launcher.set_prices(costs, objective)
             removals, total = MaskBits(masks), masks.shape[0]
             results = cupy.empty((self._outputs + _REAL_ROWS, total), np.int64)

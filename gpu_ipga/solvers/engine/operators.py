@@ -72,10 +72,13 @@ def _by_borders(
 # Borders are fast because they are blind to links.
 OPERATORS = {
     "borders by pairs": Operator(_by_borders(BorderSearch.fewest_pairs, False), {"pairs": 0.76}),
-    "cuts": Operator(_by_cuts, {"largest": 0.4, "pairs": 0.14, _MIXED: 0.12}),
+    "cuts": Operator(_by_cuts, {"largest": 0.4, "pairs": 0.14, "supply": 0.7, _MIXED: 0.12}),
     "borders": Operator(_by_borders(BorderSearch.least_cap, True), {"largest": 0.3}),
     "annealing": Operator(
-        annealed, {"largest": 0.3, "pairs": 0.1, _MIXED: 0.88, _LINKS: 1}, 0, constructions
+        annealed,
+        {"largest": 0.3, "pairs": 0.1, "supply": 0.3, _MIXED: 0.88, _LINKS: 1},
+        0,
+        constructions,
     ),
 }
 

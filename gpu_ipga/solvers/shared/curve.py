@@ -42,7 +42,7 @@ def measure_order(instance: Instance, order: np.ndarray) -> Curve:
     broken[-1] = sizes.max(initial=0)
     largest, measure = np.maximum.accumulate(broken[::-1])[::-1], instance.model.measure
     # Each return adds its pairs to those of the nodes that never go.
-    connected = measure.from_totals(largest, np.cumsum(pairs[::-1])[::-1] + measure.value(sizes))
+    connected = measure.from_totals(largest, np.cumsum(pairs[::-1])[::-1] + measure.value(sizes), 0)
     damage = damage_of(links, connected, instance.objective)
     area = ((1 - damage[1:]) * instance.costs[order]).sum() / (instance.costs.sum() or 1)
     return Curve(damage, largest, broken[:-1], float(area))

@@ -37,7 +37,7 @@ def savings(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     np.add.at(joined, owner, sizes[label])
     pairs = joined * (joined - 1) // 2
     np.subtract.at(pairs, owner, sizes[label] * (sizes[label] - 1) // 2)
-    gained = model.measure.from_totals(np.maximum(joined - sizes.max(initial=0), 0), pairs)
+    gained = model.measure.from_totals(np.maximum(joined - sizes.max(initial=0), 0), pairs, 0)
     return 1 - damage_of(links, gained, instance.objective)
 
 

@@ -1,0 +1,240 @@
+"""What can fail in a network, and how people name it: its nodes, its edges, or both."""
+
+import ast
+import re
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.edges import Edges, occurrences, pair_code
+from gpu_ipga.network.graph import Network
+from gpu_ipga.support.assumptions import BOTH, EDGES, NODES, noun_of
+from gpu_ipga.support.errors import InputError, did_you_mean
+from gpu_ipga.support.text import composed, counted, listed
+
+_BETWEEN_ENDS = re.compile(r"\s*(?:–|→|--|->)\s*")
+_ORDINAL = re.compile(r"(.*\S)\s*#(\d+)")
+_EDGE_PREFIX = "edge "
+_HOW_TO_NAME = "Name an edge by its id, or by its two ends, as in [a,b] or a--b."
+
+
+class Elements:
+    """They are numbered as the columns of a mask: any nodes first, and then any edges."""
+
+    def __init__(self, network: Network, fail: str, directed: bool) -> None:
+        self.network, self.fail, self._directed = network, fail, directed
+        self.node_count = 0 if fail == EDGES else len(network)
+        self.noun = noun_of(fail)
+
+    def __len__(self) -> int:
+        return self.node_count + (0 if self.fail == NODES else len(self.edges))
+
+    @property
+    def edges(self) -> Edges:
+        return self.network.edge_table(self._directed)
+
+    @cached_property
+    def names(self) -> list[Hashable]:
+        return self.names_at(np.arange(len(self)))
+
+    def names_at(self, places: Iterable[int]) -> list[Hashable]:
+        nodes, count = self.network.names, self.node_count
+        return [
+            nodes[place] if place < count else self._edge_name(place - count)
+            for place in np.asarray(places, int).tolist()
+        ]
+
+    def split(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The positions among the network's nodes, and the rows of `edges`."""
+        is_node = places < self.node_count
+        return places[is_node], places[~is_node] - self.node_count
+
+    def counted(self, places: np.ndarray) -> str:
+        """As in "3 edges", or "1 node and 2 edges"."""
+        counts = zip(map(len, self.split(places)), ("node", "edge"), strict=True)
+        parts = [counted(count, noun) for count, noun in counts if count]
+        return " and ".join(parts) or counted(0, self.noun)
+
+    def shown_at(self, place: int) -> Hashable:
+        """What answers call this element. No other is called so, and `index_of` finds it."""
+        if place < self.node_count:
+            return self.network.shown_at(place)
+        edges, edge = self.edges, int(place) - self.node_count
+        mark = "→" if self._directed and not edges.is_two_way[edge] else "–"
+        source, target = map(self.network.shown_at, edges.ends[edge].tolist())
+        ends, title = f"{source} {mark} {target}", self._title(edge)
+        if edges.ids is None and len(parallel := self._between(*edges.ends[edge])) > 1:
+            ends += f" #{parallel.index(edge) + 1}"
+        return f"{title} ({ends})" if title else ends
+
+    def shown(self, names: Iterable[Hashable]) -> list[Hashable]:
+        if self.fail == NODES:
+            return self.network.shown(names)
+        return [self.shown_at(self.index_of(name)) for name in names]
+
+    def indices_of(self, names: Iterable[Hashable], setting: str = "The set") -> np.ndarray:
+        """The sorted places of these elements. An unknown one is blamed on `setting`."""
+        names = [names] if isinstance(names, str | int) else names
+        return np.array(sorted({self.index_of(name, setting) for name in names}), np.int32)
+
+    def index_of(self, name: Any, setting: str = "The set") -> int:
+        name = _as_tuples(name)
+        if self.node_count and (node := self.network.find(name)) is not None:
+            return node
+        edges = self._edges_called(name)
+        if self.fail != NODES and len(edges) == 1:
+            return self.node_count + edges[0]
+        if self.fail == NODES and edges:
+            raise InputError(
+                f"{setting} names {name!r}, which is an edge, and only nodes fail here. "
+                "Set fail=edges or fail=both."
+            )
+        if self.fail == NODES or (self.node_count and self.network.is_label(name)):
+            return self.network.index_of(name, setting)
+        raise InputError(f"{setting} names {name!r}, which {self._why_not_found(name, edges)}")
+
+    def never_fails(self, name: Any) -> bool:
+        """Whether this is a node where only edges fail."""
+        name = _as_tuples(name)
+        is_node = self.fail == EDGES and self.network.find(name) is not None
+        return is_node and not self._edges_called(name)
+
+    def _why_not_found(self, name: Hashable, edges: list[int]) -> str:
+        if edges:
+            names = self.names_at(np.add(edges, self.node_count))
+            shown = [str(self.shown_at(self.node_count + edge)) for edge in edges]
+            choices = listed(list(map(str, names)) if self._is_named_by_ids else shown)
+            return f"fits {len(edges):,} parallel edges. Name one of them: {choices}."
+        if self.never_fails(name):
+            return f"is a node, and only edges fail here. Set fail=both for nodes. {_HOW_TO_NAME}"
+        what = "a node or an edge" if self.fail == BOTH else "an edge"
+        return f"is not {what} of the network.{self._hint(name) or ' ' + _HOW_TO_NAME}"
+
+    def _hint(self, name: Hashable) -> str:
+        network = self.network
+        for *ends, _ in self._readings(name):
+            nodes = list(map(network.find, ends))
+            if None not in nodes:
+                return self._on_edges_near(nodes)  # type: ignore[arg-type]
+            if nodes != [None, None]:
+                unknown = str(ends[nodes.index(None)])
+                known = (str(network.shown_at(node)) for node in range(len(network)))
+                return f" There is no node {unknown!r}.{did_you_mean(unknown, known)}"
+        nodes_shown = (str(network.shown_at(node)) for node in range(self.node_count))
+        return did_you_mean(str(name), [*nodes_shown, *self._edges_by_title])
+
+    def _on_edges_near(self, nodes: list[int]) -> str:
+        """The edges that join these nodes in another way, or else those at the first of them."""
+        between = np.flatnonzero(self.edges.pair_codes == pair_code(*np.array(nodes)))
+        near = between if len(between) else np.flatnonzero((self.edges.ends == nodes[0]).any(1))
+        shown = [str(self.shown_at(self.node_count + edge)) for edge in near[:9]]
+        where = "between these nodes" if len(between) else f"at {self.network.shown_at(nodes[0])!r}"
+        return f" The edges {where} are {listed(shown)}." if shown else f" No edge is {where}."
+
+    def _edges_called(self, name: Hashable) -> list[int]:
+        if not isinstance(name, tuple) or self.edges.ids is not None:
+            text = composed(name)
+            for title in (text, text.removeprefix(_EDGE_PREFIX)):
+                if edges := self._edges_by_title.get(title):
+                    return edges
+        for one, other, choose in self._readings(name):
+            source, target = self.network.find(one), self.network.find(other)
+            if source is None or target is None:
+                continue
+            if edges := choose(self._between(source, target)):
+                return edges
+        return []
+
+    def _readings(self, name: Hashable) -> Iterator[tuple[Hashable, Hashable, Any]]:
+        """The two ends that a name may give, and a function that picks among their edges."""
+        if isinstance(name, str) and name.startswith(("(", "[")):  # A table holds tuples as text.
+            with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+                yield from self._readings(_as_tuples(ast.literal_eval(name)))
+        if isinstance(name, tuple) and len(name) == 2:
+            yield name[0], name[1], list
+        elif isinstance(name, tuple) and len(name) == 3:
+            yield name[0], name[1], lambda edges: [e for e in edges if self._has_key(e, name[2])]
+        elif isinstance(name, str):
+            yield from self._readings_of_text(name)
+
+    def _readings_of_text(self, text: str) -> Iterator[tuple[Hashable, Hashable, Any]]:
+        """As `shown_at` writes it. A node's name may itself hold a dash or a bracket."""
+        for title, ends in [("", text), *_titles_and_ends(text)]:
+            forms = [(ends, slice(None))]
+            if found := _ORDINAL.fullmatch(ends):
+                forms.append((found[1], slice(int(found[2]) - 1, int(found[2]))))
+            for form, picked in forms:
+
+                def choose(edges: list[int], title: str = title, picked: slice = picked) -> Any:
+                    return [e for e in edges[picked] if not title or self._title(e) == title]
+
+                for mark in _BETWEEN_ENDS.finditer(form):
+                    yield form[: mark.start()], form[mark.end() :], choose
+
+    def _has_key(self, edge: int, key: Hashable) -> bool:
+        return str(0 if self.edges.keys is None else self.edges.keys[edge]) == str(key)
+
+    def _between(self, source: int, target: int) -> list[int]:
+        """In the order of the table. Under `directed`, an edge that leads back does not fit."""
+        codes, order = self._sorted_pairs
+        code = min(int(source), int(target)) << 32 | max(int(source), int(target))
+        edges = order[codes.searchsorted(code) : codes.searchsorted(code, "right")].tolist()
+        if not self._directed:
+            return edges
+        return [e for e in edges if self.edges.is_two_way[e] or self.edges.ends[e, 0] == source]
+
+    def _edge_name(self, edge: int) -> Hashable:
+        edges, nodes = self.edges, self.network.names
+        if self._is_named_by_ids:
+            return edges.ids[edge]  # type: ignore[index]
+        ends = nodes[edges.ends[edge, 0]], nodes[edges.ends[edge, 1]]
+        return ends if edges.keys is None else (*ends, edges.keys[edge])
+
+    def _title(self, edge: int) -> str:
+        """Its label, with its id if the label alone does not tell it from a parallel edge."""
+        edges = self.edges
+        label = "" if edges.labels is None else edges.labels[edge]
+        own = "" if edges.ids is None else str(edges.ids[edge])
+        if label and own and label != own and self._is_parallel[edge]:
+            return f"{label}, id {own}"
+        return label or own
+
+    @cached_property
+    def _is_named_by_ids(self) -> bool:
+        """Where nodes fail too, an id such as 7 may be taken by a node."""
+        if self.edges.ids is None or not self.node_count:
+            return self.edges.ids is not None
+        return all(self.network.find(own) is None for own in self.edges.ids)
+
+    @cached_property
+    def _is_parallel(self) -> np.ndarray:
+        codes = self.edges.pair_codes
+        return np.isin(codes, codes[occurrences(codes) > 0])
+
+    @cached_property
+    def _sorted_pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        order = np.argsort(self.edges.pair_codes, kind="stable")
+        return self.edges.pair_codes[order], order
+
+    @cached_property
+    def _edges_by_title(self) -> dict[str, list[int]]:
+        """An id wins over a label that reads the same."""
+        by_label: dict[str, list[int]] = {}
+        for edge, label in enumerate(self.edges.labels or ()):
+            if label:
+                by_label.setdefault(composed(label), []).append(edge)
+        return by_label | {composed(own): [edge] for edge, own in enumerate(self.edges.ids or ())}
+
+
+def _as_tuples(name: Any) -> Hashable:
+    """JSON and the command line give an edge's ends as a list."""
+    return tuple(map(_as_tuples, name)) if isinstance(name, list | tuple | np.ndarray) else name
+
+
+def _titles_and_ends(text: str) -> list[tuple[str, str]]:
+    """Each way to read a text as "title (ends)"."""
+    starts = [found.start() for found in re.finditer(r" \(", text)] if text.endswith(")") else []
+    return [(text[:start], text[start + 2 : -1]) for start in starts]

@@ -1,0 +1,67 @@
+"""Which nodes a user means by `sources`: some nodes, a type, or a column of the node table."""
+
+from collections.abc import Hashable, Iterable
+
+import numpy as np
+
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.types import TYPE_WORDS, folded
+from gpu_ipga.support.errors import InputError, did_you_mean
+from gpu_ipga.support.text import listed
+
+Sources = Iterable[Hashable] | Hashable
+
+
+def source_nodes(network: Network, sources: Sources | None) -> tuple[int, ...]:
+    """One word is taken for a type or a column first, and an entry of a list for a node first."""
+    if sources is None:
+        return ()
+    if isinstance(sources, str) and (group := _group_called(network, sources)) is not None:
+        return tuple(group)
+    is_one = isinstance(sources, str) or not isinstance(sources, Iterable)
+    if isinstance(sources, tuple) and network.find(sources) is not None:
+        is_one = True
+    names = [sources] if is_one else list(sources)  # type: ignore[arg-type]
+    if not names:
+        raise InputError(
+            "sources is empty. Name the nodes that supply the others, or leave it out."
+        )
+    return tuple(sorted({node for name in names for node in _nodes_called(network, name)}))
+
+
+def _nodes_called(network: Network, name: Hashable) -> list[int]:
+    name = tuple(name) if isinstance(name, list) else name
+    if network.find(name) is not None or network.is_label(name):
+        return [network.index_of(name, "sources")]
+    if isinstance(name, str) and (group := _group_called(network, name)) is not None:
+        return group
+    types, columns = list(network.type_names), list(_columns(network))
+    nodes = (str(network.shown_at(node)) for node in range(len(network)))
+    hint = did_you_mean(str(name), [*types, *columns, *nodes])
+    offers = f" Its types are {listed(types)}." * bool(types)
+    offers += f" Its columns of numbers or of yes and no are {listed(columns)}." * bool(columns)
+    raise InputError(
+        f"sources names {name!r}, which is no node, type or column of the network."
+        + (hint or f" Its nodes have names such as {network.shown_at(0)!r}.{offers}")
+    )
+
+
+def _group_called(network: Network, word: str) -> list[int] | None:
+    """The nodes of a type, or those with a yes or a number above 0 in a column."""
+    kinds = {folded(name): kind for kind, name in enumerate(network.type_names)}
+    if network.typed:
+        kinds |= {name: kind for kind, name in enumerate(TYPE_WORDS)}
+    columns = {folded(name): column for name, column in _columns(network).items()}
+    if folded(word) in kinds:
+        is_source, what = network.type_numbers == kinds[folded(word)], "that type"
+    elif folded(word) in columns:
+        is_source, what = columns[folded(word)] > 0, "a yes or a number above 0 in that column"
+    else:
+        return None
+    if not is_source.any():
+        raise InputError(f"sources names {word!r}, but no node has {what}. Name other sources.")
+    return np.flatnonzero(is_source).tolist()
+
+
+def _columns(network: Network) -> dict[str, np.ndarray]:
+    return {**network.attributes, **network.flags}
