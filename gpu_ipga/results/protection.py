@@ -1,7 +1,7 @@
 """A protection, the attack that remains, the plans with fewer nodes, and their files."""
 
 from collections.abc import Hashable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -40,6 +40,7 @@ class Plan:
     links: int
     attack: list[Hashable]
     proven_optimal: bool
+    supplied: int | None = field(default=None, kw_only=True)  # None without sources
 
 
 @dataclass(eq=False)
@@ -209,19 +210,24 @@ class Protection(Answer):
 
     def _records(self) -> list[dict[str, Any]]:
         named = [*((OWN_PLAN, plan) for plan in self.plans), *self.rules_of_thumb.items()]
-        return [{"plan": name, **vars(plan)} for name, plan in named]
+        return [{"plan": name, **_row(plan)} for name, plan in named]
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write its own files, and those of the attack that remains."""
         return save_with_set(self.worst, folder, overwrite, PROTECTION, self._write)
 
     def _write(self, folder: Path) -> None:
-        stored = vars(self) | {"plans": list(map(asdict, self.plans))}
-        stored["rules_of_thumb"] = {k: asdict(plan) for k, plan in self.rules_of_thumb.items()}
+        stored = vars(self) | {"plans": list(map(_row, self.plans))}
+        stored["rules_of_thumb"] = {k: _row(plan) for k, plan in self.rules_of_thumb.items()}
         del stored["worst"]
         write_json(folder / "protection.json", {"format": PROTECTION.format, **stored})
         worst = self.worst
         write_sets(folder / "protection.csv", self._records(), worst.network, worst.settings)
+
+
+def _row(plan: Plan) -> dict[str, Any]:
+    """Files have a column for the supply only where there are sources."""
+    return {name: value for name, value in vars(plan).items() if value is not None}
 
 
 def plan_table(protection: Protection, most: int) -> TextTable:

@@ -75,6 +75,7 @@ class Ranking(Answer):
     network: Network | None = field(default=None, repr=False)  # It is not saved.
     labels: list[Hashable] | None = field(default=None, repr=False, kw_only=True)  # of `order`
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    supplied: np.ndarray | None = field(default=None, repr=False, kw_only=True)  # with sources
 
     @property
     def _is_searched(self) -> bool:
@@ -185,6 +186,8 @@ class Ranking(Answer):
     def _write(self, folder: Path) -> None:
         stored = vars(self) | {"others": {k: v._asdict() for k, v in self.others.items()}}
         del stored["sources"], stored["network"]
+        if self.supplied is None:
+            stored.pop("supplied", None)
         write_json(folder / "ranking.json", {"format": RANKING.format, **stored})
         columns = self._columns(with_labels=csv_has_labels(self.settings))
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
