@@ -21,6 +21,8 @@ protected: []
 connectivity: largest
 links: null
 directed: false
+fail: nodes
+sources: null
 
 start: null
 solvers: [ipga, memetic, degree, betweenness, eigenvector, closeness, potential]

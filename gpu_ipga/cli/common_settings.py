@@ -9,7 +9,7 @@ from gpu_ipga.measures.catalogue import CONNECTIVITIES
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
 from gpu_ipga.study.options import StudyOptions
-from gpu_ipga.support.assumptions import PAPER
+from gpu_ipga.support.assumptions import FAILING, PAPER
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 
@@ -40,11 +40,13 @@ class Settings:
     at_most: bool
     alpha: float | None
     cost_factors: dict[str, float]
-    protected: list[str]
+    protected: list[Any]  # Each is a name, or a list with the ends of an edge.
     connectivity: str
     links: list[str] | None
     directed: bool
-    start: list[str] | None
+    fail: str
+    sources: Any  # It is a list of names, one word or None.
+    start: list[Any] | None
     solvers: list[str]
     backend: str
     device: int
@@ -66,6 +68,8 @@ class Settings:
         self.own_files = list[str]()  # These of its own keys may name an input file.
         if isinstance(self.L, str) and self.L.isdecimal():  # An environment variable gives text.
             self.L = int(self.L)
+        for key in ("protected", "sources", "start"):
+            setattr(self, key, as_names(key, getattr(self, key)))
         if self.rho is None and self.budget is None and self.assume == PAPER:
             raise InputError(
                 "rho=null leaves no budget. Give rho or budget. rho=1 pays for any set, and "
@@ -73,6 +77,7 @@ class Settings:
             )
         require_choice("backend", self.backend, ("auto", "cuda", "cupy", "numba", "numpy"))
         require_choice("connectivity", self.connectivity, CONNECTIVITIES)
+        require_choice("fail", self.fail, FAILING)
         require_integer("seed", self.seed, 0)
         require_integer("device", self.device, 0)
         require_number("checkpoint_seconds", self.checkpoint_seconds, 0)
@@ -85,6 +90,15 @@ class Settings:
         self.scheduler = self.study.scheduler = self.study.scheduler or self.scheduler
         if self.net.name == "file" and not self.net.path:
             raise InputError("net=file needs a file. Add net.path=FILE.")
+
+
+def as_names(key: str, value: Any) -> Any:
+    """The same lists with every name as text, since a config file may give one as a number."""
+    if isinstance(value, dict):
+        raise InputError(f"{key} has a mapping where names belong. Write a list, as in [a,b].")
+    if isinstance(value, list):
+        return [as_names(key, "null" if item is None else item) for item in value]
+    return None if value is None else str(value)
 
 
 def own_settings(group: Any, kind: type) -> dict[str, Any]:

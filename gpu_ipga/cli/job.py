@@ -23,7 +23,7 @@ from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.network.own_model import make_model
 from gpu_ipga.problem import Problem, check_settings
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
-from gpu_ipga.support.assumptions import COST_FACTORS, DEFAULTS, PLAIN
+from gpu_ipga.support.assumptions import COST_FACTORS, DEFAULTS, PLAIN, NotGivenText
 
 _UNBOUNDED_PROOF = "Proofs can take very long. Ctrl-C or time_limit gives the best set and a bound."
 
@@ -84,7 +84,7 @@ class Job:
             from gpu_ipga.files.reading import read_network
 
             options = own_settings(net, ReadOptions)
-            options["own_types"] |= bool(self.settings.links)
+            options["own_types"] |= bool(self.settings.links or self.settings.sources)
             network = read_network(net.path, net.nodes, **options)
             display.say(f"Read {self.source}: {network.describe()}")
         else:
@@ -103,8 +103,17 @@ class Job:
 
     @property
     def model(self) -> Model:
+        return make_model(self.network, values=None, **self._model_arguments)
+
+    @property
+    def _model_arguments(self) -> dict[str, Any]:
+        """`sources` cannot go with a `connectivity` that was given, even with the default one."""
         given = self.settings
-        return make_model(self.network, given.links, given.directed, None, given.connectivity)
+        is_left = "connectivity" not in given.given and given.connectivity == LARGEST.name
+        return {
+            "connectivity": NotGivenText(LARGEST.name) if is_left else given.connectivity,
+            **{key: getattr(given, key) for key in ("links", "directed", "fail", "sources")},
+        }
 
     @cached_property
     def problem(self) -> Problem:
@@ -132,9 +141,7 @@ class Job:
             protected=given.protected,
             budget=given.budget,
             at_most=given.at_most,
-            connectivity=given.connectivity,
-            links=given.links,
-            directed=given.directed,
+            **self._model_arguments,
         )
 
     @cached_property

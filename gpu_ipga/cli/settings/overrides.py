@@ -11,7 +11,8 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
-from gpu_ipga.cli.settings.schema import GROUPS, is_top_key, takes_list
+from gpu_ipga.cli.settings.name_lists import is_list, names_in, top_level_parts, written
+from gpu_ipga.cli.settings.schema import GROUPS, WORD_OR_LIST_KEYS, is_top_key, takes_list
 from gpu_ipga.cli.tasks.table import TASKS, own_keys
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.storage import user_path
@@ -25,8 +26,6 @@ _TEXT_KEYS = re.compile(
 _FOLDER_KEYS = ("out", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 _INTERPOLATION = re.compile(r"\$\{(L\}|[a-z_.][\w.]*[}:])")  # ${HOME} is none.
 _NAME_KEYS = ("protected", "start", "links", "net.missing")
-_BLANKS = r"(?:[ \t]|\r?\n)*"  # Any other control character is a part of the name beside it.
-_NAME = re.compile(rf"""{_BLANKS}(?:"([^"]*)"|'([^']*)'|([^,]*?)){_BLANKS}(?:,|\Z)""")
 # OmegaConf takes ??? for a missing value. So that text is kept with one more backslash before it.
 _QUESTION_MARKS = re.compile(r"\\*\?\?\?")
 # The grammar has only ASCII keys, and a cost factor is named after the user's own type.
@@ -122,7 +121,7 @@ def shown(line: str) -> tuple[str, str]:
     override = OverridesParser.create().parse_override(line)
     value = as_typed(override.value())
     if isinstance(value, list):
-        return key_of(override), f"[{','.join(map(str, value))}]"
+        return key_of(override), written(value)
     is_text = isinstance(value, str)
     return key_of(override), str(value) if is_text else override.get_value_element_as_str()
 
@@ -171,13 +170,17 @@ def _value(key: str, text: str, multirun: bool) -> str:
         folder = folder if _INTERPOLATION.search(folder) else escaped_folder(folder)
         return QuotedString(folder, Quote.single).with_quotes()
     form = own.form if (own := own_keys().get(key)) else "value"
+    parts = top_level_parts(text)
+    if key in WORD_OR_LIST_KEYS:
+        return ",".join(map(_word_or_list, parts if multirun and parts else [text]))
     if key in _NAME_KEYS or form == "names" or (form == "file" and text.startswith("[")):
-        lists = re.findall(r"\[[^][]*\]", text)
-        several = multirun and ",".join(lists) == text
-        return ",".join(f"[{_names(part)}]" for part in (lists if several else [text]))
+        several = multirun and parts and all(map(is_list, parts))
+        return ",".join(_literal(names_in(part)) for part in (parts if several else [text]))
     if _TEXT_KEYS.fullmatch(key) or form != "value":
         several = multirun and key in ("net.path", "net.nodes") and not Path(text).exists()
-        return _names(f"[{text}]") if several else _literal(_unquoted(text))
+        return (
+            ",".join(map(_literal, names_in(f"[{text}]"))) if several else _literal(_unquoted(text))
+        )
     return text
 
 
@@ -198,13 +201,16 @@ def _require_readable(override: str, key: str, text: str, multirun: bool) -> Non
         raise InputError(f"{key}={text} has no values. Give at least one.")
 
 
-def _names(text: str) -> str:
-    if text.startswith("[") and text.endswith("]"):
-        text = text[1:-1]
-    return ",".join(_literal(name) for groups in _NAME.findall(text) if (name := "".join(groups)))
+def _word_or_list(text: str) -> str:
+    if text == "null":
+        return text
+    names = names_in(text)
+    return _literal(names[0] if len(names) == 1 and not is_list(text) else names)
 
 
-def _literal(text: str) -> str:
+def _literal(text: str | list[Any]) -> str:
+    if isinstance(text, list):
+        return f"[{','.join(map(_literal, text))}]"
     text = f"\\{text}" if _QUESTION_MARKS.fullmatch(text) else text
     return QuotedString(escaped(text), Quote.single).with_quotes()
 

@@ -16,6 +16,8 @@ from gpu_ipga.support.errors import InputError, require_choice
 _PACKAGE = Path(__file__).resolve().parents[2]
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 GROUPS = ("net", "solver", "study")
+# For these keys, one word means something else than a list of that word.
+WORD_OR_LIST_KEYS = ("sources",)
 
 
 def defaults() -> dict[str, Any]:
@@ -67,6 +69,8 @@ def settle_own_keys(settings: Settings) -> None:
 
 def takes_list(key: str) -> bool:
     """A key that we do not know, such as Hydra's own, may take anything."""
+    if key in WORD_OR_LIST_KEYS:
+        return True
     if own := own_keys().get(key):
         return own.form == "file" or "list" in str(own.kind)
     group, _, name = key.rpartition(".")

@@ -24,6 +24,8 @@ _USUAL_COLUMNS = (
     Column("damage", "Damage R"),
     Column("cost", "Cost", amount),
     Column("nodes", "Nodes", "{:,.0f}".format),
+    Column("edges", "Edges", "{:,.0f}".format, is_optional=True),
+    Column("supplied", "Supplied", "{:,.0f}".format, is_optional=True),
     Column("largest_component", "Largest component", "{:,.0f}".format),
     Column("links", "Links", "{:,.0f}".format),
     Column("area", "Area", "{:.5f}".format),
@@ -44,7 +46,8 @@ class SweepTable:
     def row(self, number: int, swept: Mapping[str, str], job: Job, figures: Figures) -> Row:
         keys = {key + " (setting)" * (key in _columns()): text for key, text in swept.items()}
         place = job.out.absolute().relative_to(self.folder.absolute()).as_posix()
-        names = (column.name for column in (*_USUAL_COLUMNS, *task_of(job.settings).columns))
+        columns = (*_USUAL_COLUMNS, *task_of(job.settings).columns)
+        names = (c.name for c in columns if not c.is_optional or figures.get(c.name) is not None)
         cells = {name: "" if figures.get(name) is None else str(figures[name]) for name in names}
         return {"job": str(number), **keys, **cells, "folder": place}
 
@@ -75,7 +78,7 @@ def show_rows(rows: list[Row]) -> None:
     lines = []
     for row in rows:
         ended = "error" if row["error"] else row["stopped"]
-        figures = (row[name] and form(float(row[name])) for name, _, form in shown)
+        figures = (c.form(float(row[c.name])) if row.get(c.name) else "" for c in shown)
         lines.append([row["job"], *(row[key] for key in swept), ended, *figures])
     header = ["Job", *swept, "Ended", *(str(column.title) for column in shown)]
     display.show_table(header, lines, left=len(swept) + 2)

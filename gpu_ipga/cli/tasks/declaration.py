@@ -19,7 +19,7 @@ Figures = dict[str, Any]  # These are a job's cells in the table of a sweep, by 
 Shown = Iterable[str | TextTable]
 
 # These groups of shared keys are for `Task.uses`.
-NETWORK_KEYS = ("net", "links", "directed", "connectivity", "out", "overwrite")
+NETWORK_KEYS = ("net", "links", "directed", "connectivity", "fail", "sources", "out", "overwrite")
 PROBLEM_KEYS = (*NETWORK_KEYS, "gamma", "alpha", "cost_factors", "protected", "report", "title")
 SEARCH_KEYS = (*PROBLEM_KEYS, "seed", "time_limit")
 EVALUATOR_KEYS = ("backend", "device", "literal", "threads")
@@ -47,6 +47,7 @@ class Column(NamedTuple):
     name: str
     title: str | None = None
     form: Callable[[float], str] = "{:.4f}".format
+    is_optional: bool = False  # The table has such a column only if some job fills it.
 
 
 class Task(NamedTuple):

@@ -1,8 +1,10 @@
 """`task=score`."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import gpu_ipga
+from gpu_ipga.cli.common_settings import as_names
 from gpu_ipga.cli.tasks import rank
 from gpu_ipga.cli.tasks.declaration import BUDGET_KEYS, EVALUATOR_KEYS, PROBLEM_KEYS, Key, Task
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
@@ -13,8 +15,10 @@ if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
     from gpu_ipga.cli.job import Job
 
+_REMOVED = Key("removed", list[Any] | None, form="names", checked=partial(as_names, "removed"))
 
-def _score(job: "Job", removed: list[str], order: None, **arguments: Any) -> "gpu_ipga.Result":
+
+def _score(job: "Job", removed: list[Any], order: None, **arguments: Any) -> "gpu_ipga.Result":
     return gpu_ipga.score(nodes=removed, **arguments)
 
 
@@ -45,7 +49,7 @@ TASK = Task(
     "score the set given as removed=[a,b], or the order in order=FILE",
     _score,
     uses=(*PROBLEM_KEYS, *BUDGET_KEYS, *EVALUATOR_KEYS),
-    own_keys=(Key("removed", list[str] | None, form="names"), rank.ORDER),
+    own_keys=(_REMOVED, rank.ORDER),
     check=_require_set_or_order,
     files=(RESULT,),
     show=show_result,

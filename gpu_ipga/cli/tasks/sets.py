@@ -2,6 +2,7 @@
 
 import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import Figures, Shown
+from gpu_ipga.support.assumptions import EDGES, NODES
 from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.text import first_names
 
@@ -25,10 +26,14 @@ def show_set(heading: str, result: "gpu_ipga.Result") -> Shown:
 
 
 def set_figures(result: "gpu_ipga.Result") -> Figures:
+    fail = result.settings.get("fail", NODES)
+    edges = sum("source" in row for row in result.nodes)  # Only an edge's row has ends.
     return {
         "damage": result.damage,
         "cost": result.cost,
-        "nodes": len(result.removed),
+        "nodes": None if fail == EDGES else len(result.removed) - edges,
+        "edges": None if fail == NODES else edges,
+        "supplied": result.supplied.after if result.supplied else None,
         "largest_component": result.largest_component.after,
         "links": result.links.after if result.links.before else None,
         "proven_optimal": result.proven_optimal,

@@ -13,7 +13,7 @@ from gpu_ipga.study.claims import on_few_networks
 from gpu_ipga.study.plan import Study
 from gpu_ipga.study.publish import FILES, is_study_page, publish
 from gpu_ipga.study.runner import run_study
-from gpu_ipga.support.assumptions import PLAIN
+from gpu_ipga.support.assumptions import NODES, PLAIN
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.storage import require_absent
@@ -78,6 +78,8 @@ def _study(settings: Settings) -> Study:
         "at_most": settings.at_most,
         "links": settings.links,
         "directed": settings.directed,
+        f"fail={settings.fail}": settings.fail != NODES,
+        "sources": settings.sources is not None,
         f"connectivity={settings.connectivity}": settings.connectivity != LARGEST.name,
     }
     for name, given in unusable.items():
