@@ -9,6 +9,7 @@ import numpy as np
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.subdivision import Subdivided
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +59,20 @@ class Instance:
         """The size of the largest affordable set."""
         spent = np.cumsum(self.costs[self.cheapest_first])
         return int(np.searchsorted(spent, self.cost_limit, side="right"))
+
+    @cached_property
+    def prominence(self) -> np.ndarray:
+        """What "by degree" goes by. Every edge's own node has two neighbours, which tells nothing."""
+        return self.per_element(self.model.elements.network.degrees)
+
+    def per_element(self, scores: np.ndarray) -> np.ndarray:
+        """From a score for each of the user's nodes. An edge gets the mean of its ends'."""
+        if not isinstance(model := self.model, Subdivided):
+            return scores
+        spread = np.zeros(self.size)
+        spread[model.own_nodes] = scores
+        spread[model.edge_nodes] = spread[model.ends].mean(axis=1)
+        return spread
 
     def with_protected(self, nodes: Iterable[int]) -> "Instance":
         """A search for a protection makes thousands of these, so they are spared the sorting."""

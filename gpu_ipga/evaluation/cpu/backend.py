@@ -20,6 +20,7 @@ from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
 from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, let_survive, pack_masks, pack_sets
 from gpu_ipga.evaluation.cpu.pieces import measure_pieces
+from gpu_ipga.evaluation.cpu.supply import Feed, new_feed, supply_along_arcs
 from gpu_ipga.evaluation.cpu.threads import share_out
 from gpu_ipga.evaluation.cpu.weighing import Weighing, new_weighing
 from gpu_ipga.evaluation.masks import unpacked
@@ -32,7 +33,8 @@ from gpu_ipga.support.machine import require_memory
 # Nodes times individuals that a thread must get to repay waking it: about 0.1 ms of work.
 _WORK_PER_THREAD = 400_000
 _NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
-_SUMS, _PIECES, _ALL = 1, 2, 3  # A tile has two independent jobs. The sums are its links and costs.
+# A tile has two independent jobs. The sums are its links, its costs and any directed supply.
+_SUMS, _PIECES, _ALL = 1, 2, 3
 _NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
 
 
@@ -40,6 +42,7 @@ class _Plan(NamedTuple):
     arrays: np.ndarray  # of a LaneCircuit and a FloodGraph, behind a table of where each starts
     worth: np.ndarray | None  # per product of the circuit
     weighing: Weighing | None
+    feed: Feed | None
     rows: int
     wide_bits: int
 
@@ -103,7 +106,7 @@ class CpuBackend:
     def _run_part(self, start: int, stop: int, jobs: int, batch: tuple[np.ndarray, ...]) -> None:
         space = self._idle.pop(thread := get_ident(), None) or self._other_space()
         plan, method, counts = self._plan, self._method, batch[-2]
-        tables = plan.arrays, plan.worth, plan.weighing
+        tables = plan.arrays, plan.worth, plan.weighing, plan.feed
         while start < stop:
             orders = start, stop, jobs, method.allowance
             reached, visits = _count_tiles(*tables, *space, *orders, *batch)
@@ -131,7 +134,7 @@ class CpuBackend:
             wide=rows.view(f"uint{plan.wide_bits}"),
             octets=aligned_bytes(words * WORD_BYTES + TILE + size),
             integers=np.zeros(max(2 * size + 2, TILE), np.uint32),
-            totals=np.zeros((6, TILE), np.int64),
+            totals=np.zeros((7, TILE), np.int64),
             reals=new_cost_space(),
         )
 
@@ -160,6 +163,7 @@ def _plan(model: Model) -> _Plan:
         arrays=np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe"),
         worth=None if worth is None else worth[product_order],
         weighing=None if model.has_papers_pieces else new_weighing(model, graph.order),
+        feed=new_feed(model, graph.order) if model.source_nodes else None,
         rows=len(in_lanes.node),
         wide_bits=wide_bits,
     )
@@ -170,6 +174,7 @@ def _count_tiles(
     plan: np.ndarray,
     worth: np.ndarray | None,
     weighing: Weighing | None,
+    feed: Feed | None,
     narrow: np.ndarray,
     wide: np.ndarray,
     octets: np.ndarray,
@@ -238,6 +243,10 @@ def _count_tiles(
             count_links(circuit, worth, alive, narrow, wide, high - low, totals[0])
             for lane in range(high - low):
                 counts[0, low + lane] = totals[0, lane]
+            if feed is not None and feed.is_directed:
+                supply_along_arcs(feed, alive, space, weighing, totals[5])
+                for lane in range(high - low):
+                    counts[1, low + lane] = space.counts[lane]
         if not jobs & _PIECES:
             continue
         if not allowance:
@@ -245,11 +254,15 @@ def _count_tiles(
         elif weighing is None:
             visits = find_largest(graph, alive, space, allowance, totals[1])
         else:
+            largest, pairs, supplied, scratch = totals[1], totals[4], totals[6], totals[5]
             visits = measure_pieces(
-                graph, alive, space, weighing, allowance, totals[1], totals[4], totals[5]
+                graph, alive, space, weighing, feed, allowance, largest, pairs, supplied, scratch
             )
         for lane in range(high - low):
-            counts[1, low + lane] = totals[4, lane]  # Without pairs, the last row is this one.
+            if feed is None:
+                counts[1, low + lane] = totals[4, lane]  # Without pairs, the last row is this one.
+            elif not feed.is_directed:
+                counts[1, low + lane] = totals[6, lane]
             counts[-1, low + lane] = totals[1, lane]
         if visits == UNFINISHED:
             return low, all_visits

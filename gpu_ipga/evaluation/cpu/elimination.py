@@ -5,6 +5,8 @@ nodes that are gone. A node hands its size and its other edges to its nearest jo
 differs from lane to lane. With none, its piece is complete. The work depends little on the masks,
 so this serves where floods are slow. Only a node's ancestors hold anything, so their depth serves
 as their address, and the memory stays in the cache.
+
+The tree is that of the user's network. An edge that can fail only lends its word to its two ends.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -23,7 +25,9 @@ from gpu_ipga.evaluation.cpu.lanes import (
     store,
     widen,
 )
+from gpu_ipga.network.edges import pair_code
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.subdivision import Subdivided, own_nodes
 from gpu_ipga.support.compiled import jit
 
 if TYPE_CHECKING:
@@ -36,9 +40,17 @@ class Steps(NamedTuple):
     """The tree, as the kernel reads it."""
 
     nodes: np.ndarray  # A row has the node, its depth, and where its ancestors end.
-    # A row has an ancestor's depth, and then 2 · ancestor + 1 if an edge leads to it, or else 0.
+    # A row has an ancestor's depth, and then 0 if no edge leads to it, or else 2 · gate + 1. The
+    # gate is the node whose word says where that edge leads anywhere: the ancestor, or the edge's.
     ancestors: np.ndarray
     mass: np.ndarray  # It follows `nodes`, in the narrowest type that holds the sum of all.
+    by_pairs: bool
+    is_source: (
+        np.ndarray | None
+    )  # It follows `nodes` too. It is None unless supply is counted here.
+    # Before the pass, the first node of each row takes in the word of the second:
+    parallels: np.ndarray  # a gate is open where any edge parallel to it is,
+    far_ends: np.ndarray  # and shut where its ancestor is gone.
 
 
 class EliminationSpace(NamedTuple):
@@ -52,17 +64,37 @@ class EliminationSpace(NamedTuple):
     # It also lists its heirs, each as the lanes where it inherits and its place among the edges.
     claims: np.ndarray
     heirs: np.ndarray
-    ordered_pairs: np.ndarray  # It is a tile, of twice the bits of a size.
+    own_total: np.ndarray  # This tile has twice the bits of a size: ordered pairs, or the supply.
+    fed: np.ndarray  # It has a word for each depth, of the lanes where that size has a source.
 
 
 def steps_of(tree: "EliminationTree", model: Model) -> Steps:
     bits = next(bits for bits in (16, 32, 64) if model.total < 2**bits)
-    direct = tree.is_edge * (2 * tree.ancestors + 1)
+    order = tree.order + (first_node := own_nodes(model).start)
+    gates, parallels, far_ends = tree.ancestors + first_node, *np.zeros((2, 0, 2))
+    if isinstance(model, Subdivided):
+        ends = np.repeat(order, np.diff(tree.first))[tree.is_edge], gates[tree.is_edge]
+        gates[tree.is_edge], parallels = _first_edges(model, pair_code(*ends))
+        if model.elements.node_count:
+            far_ends = np.column_stack([gates[tree.is_edge], ends[1]])
+    direct, has_supply = tree.is_edge * (2 * gates + 1), model.source_nodes and not model.directed
     return Steps(
-        nodes=np.column_stack([tree.order, tree.depth, tree.first[1:]]).astype(np.uint32),
+        nodes=np.column_stack([order, tree.depth, tree.first[1:]]).astype(np.uint32),
         ancestors=np.column_stack([tree.ancestor_depth, direct]).astype(np.uint32),
-        mass=model.mass[tree.order].astype(f"uint{bits}"),
+        mass=model.mass[order].astype(f"uint{bits}"),
+        by_pairs=model.measure.sums_pairs,
+        is_source=np.isin(order, model.source_nodes) if has_supply else None,
+        parallels=parallels.astype(np.uint32),
+        far_ends=far_ends.astype(np.uint32),
     )
+
+
+def _first_edges(model: Subdivided, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The node of the first edge for each pair of ends, and each later edge's beside its first."""
+    codes, firsts, pair = np.unique(pair_code(*model.ends.T), True, True)
+    parallels = np.column_stack([firsts[pair], np.arange(len(pair))]) + model.edge_nodes.start
+    is_later = parallels[:, 0] != parallels[:, 1]
+    return firsts[codes.searchsorted(pairs)] + model.edge_nodes.start, parallels[is_later]
 
 
 def new_space(steps: Steps) -> EliminationSpace:
@@ -74,7 +106,8 @@ def new_space(steps: Steps) -> EliminationSpace:
         depths=np.zeros(height, np.uint32),
         claims=aligned_bytes(height * WORD_BYTES),
         heirs=np.zeros(height, np.uint32),
-        ordered_pairs=np.zeros(TILE, np.uint32 if kind == np.uint16 else np.uint64),
+        own_total=np.zeros(TILE, np.uint32 if kind == np.uint16 else np.uint64),
+        fed=aligned_bytes(height * WORD_BYTES),
     )
 
 
@@ -83,20 +116,31 @@ def eliminate(
     nodes: np.ndarray,
     ancestors: np.ndarray,
     mass: np.ndarray,
+    by_pairs: bool,
+    is_source: np.ndarray | None,
+    parallels: np.ndarray,
+    far_ends: np.ndarray,
     sizes: np.ndarray,
     joined: np.ndarray,
     edges: np.ndarray,
     depths: np.ndarray,
     claims: np.ndarray,
     heirs: np.ndarray,
-    ordered_pairs: np.ndarray,
+    own_total: np.ndarray,
+    fed: np.ndarray,
     alive: np.ndarray,
     counts: np.ndarray,
     low: int,
     high: int,
 ) -> None:
-    """Fill in the individuals from `low` to `high`. `counts` has three rows if pairs count."""
-    height, by_pairs = len(depths), len(counts) == 3
+    """Fill in the individuals from `low` to `high`. This spoils the gates' words in `alive`."""
+    for k in range(len(parallels)):
+        at, other = parallels[k, 0] * WORD_BYTES, parallels[k, 1] * WORD_BYTES
+        store(alive, at, load(alive, at, WORD_BYTES) | load(alive, other, WORD_BYTES))
+    for k in range(len(far_ends)):
+        at, other = far_ends[k, 0] * WORD_BYTES, far_ends[k, 1] * WORD_BYTES
+        store(alive, at, load(alive, at, WORD_BYTES) & load(alive, other, WORD_BYTES))
+    height = len(depths)
     largest = zero = filled(load(sizes, 0, TILE), 0)
     nothing, ancestor = filled(load(edges, 0, WORD_BYTES), 0), 0
     for place in range(len(nodes)):
@@ -126,6 +170,17 @@ def eliminate(
         size = load(sizes, depth * TILE, TILE) + keep(filled(zero, mass[place]), is_alive, 0)
         store(sizes, depth * TILE, zero)
         largest = greater(largest, size)
+        if is_source is not None:
+            is_fed = load(fed, depth * WORD_BYTES, WORD_BYTES)
+            is_fed = is_fed | is_alive & filled(nothing, -np.int64(is_source[place]))
+            if any_set(is_fed):
+                store(fed, depth * WORD_BYTES, nothing)
+                for k in range(heir_count):
+                    at = depths[heirs[k]] * WORD_BYTES
+                    claimed = load(claims, k * WORD_BYTES, WORD_BYTES)
+                    store(fed, at, load(fed, at, WORD_BYTES) | is_fed & claimed)
+                piece = widen(keep(size, is_fed & unclaimed, 0))
+                store(own_total, 0, load(own_total, 0, TILE) + piece)
         for k in range(heir_count):
             claimed, heir = load(claims, k * WORD_BYTES, WORD_BYTES), np.int64(depths[heirs[k]])
             store(sizes, heir * TILE, load(sizes, heir * TILE, TILE) + keep(size, claimed, 0))
@@ -136,10 +191,11 @@ def eliminate(
         if by_pairs and any_set(unclaimed):
             piece = keep(size, unclaimed, 0)
             pairs = widen(piece) * widen(piece + filled(zero, -1))
-            store(ordered_pairs, 0, load(ordered_pairs, 0, TILE) + pairs)
+            store(own_total, 0, load(own_total, 0, TILE) + pairs)
     store(sizes, 0, largest)
     for lane in range(TILE):
         if lane < high - low:
-            counts[1, low + lane] = ordered_pairs[lane] >> np.uint8(1)
-            counts[-1, low + lane] = sizes[lane]  # Without pairs, that is the same row.
-        sizes[lane] = ordered_pairs[lane] = 0
+            if by_pairs or is_source is not None:
+                counts[1, low + lane] = own_total[lane] >> np.uint8(by_pairs)
+            counts[-1, low + lane] = sizes[lane]
+        sizes[lane] = own_total[lane] = 0

@@ -14,6 +14,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.cpu.lanes import TILE, WORD_BYTES, any_set, filled, keep, load, store
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.support.compiled import jit_inner
 
@@ -67,6 +68,17 @@ def flood_graph(network: Network) -> FloodGraph:
     return FloodGraph(order, first, neighbours, down.ravel(), up.ravel())
 
 
+def directed_flood_graph(model: Model, order: np.ndarray) -> FloodGraph:
+    """Its rows have the arcs that leave a node. Its sweeps take whole rows of those that enter."""
+    place, hops = np.argsort(order), model.hops_from_sources(np.ones(len(order), bool))[order]
+    first, supplied = gather_rows(*model.rows(), order)
+    starts, suppliers = gather_rows(*model.rows(backwards=True), order)
+    steps = _steps(np.repeat(np.arange(len(order)), np.diff(starts)), place[suppliers])
+    steps = steps[hops[steps[:, 0]] > 0]
+    steps = steps[np.argsort(hops[steps[:, 0]], kind="stable")]
+    return FloodGraph(order, first, place[supplied], steps.ravel(), steps[::-1].ravel())
+
+
 def _steps(nodes: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     """From arcs sorted by node. A node's last step repeats a neighbour if it has too few."""
     degrees, width = np.bincount(nodes), _STEP - 1
@@ -100,9 +112,18 @@ def flood(graph: FloodGraph, space: FloodSpace, allowance: float) -> int:
         changes = _sweep(steps, space)
         spent += len(steps) // (_STEP * _STEPS_PER_VISIT)
         if changes * _FEW_CHANGES * _STEP <= len(steps):
-            return spent + _pass_on(graph, space, allowance - spent)
+            return spent + pass_on(graph, space, allowance - spent)
         steps, way_back = way_back, steps
     return spent + _gather(graph, space, allowance - spent)
+
+
+@jit_inner
+def flood_along_arcs(graph: FloodGraph, space: FloodSpace) -> None:
+    """Spread what `reached` has over a directed flood graph, to the very end."""
+    steps, way_back = graph.down, graph.up
+    while _sweep(steps, space) * _FEW_CHANGES * _STEP > len(steps):
+        steps, way_back = way_back, steps
+    pass_on(graph, space, np.inf)
 
 
 @jit_inner
@@ -197,7 +218,7 @@ def _gather(graph: FloodGraph, space: FloodSpace, allowance: float) -> int:
 
 
 @jit_inner
-def _pass_on(graph: FloodGraph, space: FloodSpace, allowance: float) -> int:
+def pass_on(graph: FloodGraph, space: FloodSpace, allowance: float) -> int:
     """End a flood from the nodes that are marked as pending, through a circular queue."""
     first, reached, queue, is_queued = graph.first, space.reached, space.pending, space.is_pending
     head = tail = spent = 0

@@ -31,7 +31,7 @@ class Method:
     """Shared by all threads and evaluators of a model. A lost update costs only some speed."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._size = model, len(model.network)
+        self._model, self._size = model, len(model.elements.network)
         self._patience = _PATIENCE + _PATIENCE_PER_NODE * self._size
         self._planning, self._own = threading.Lock(), threading.local()
         self._steps: Steps | None = None
@@ -68,7 +68,7 @@ class Method:
         with loading():  # SciPy would slow every start.
             from gpu_ipga.network.elimination import elimination_tree
 
-        tree = elimination_tree(self._model.network, _MOST_CLIQUE_EDGES * self._size)
+        tree = elimination_tree(self._model.elements.network, _MOST_CLIQUE_EDGES * self._size)
         if tree is None:
             self.unremarkable = UNLIMITED
             return

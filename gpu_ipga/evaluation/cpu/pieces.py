@@ -1,4 +1,4 @@
-"""Components by their values, and connected pairs, for every individual in a tile.
+"""Components by their values, connected pairs and supply, for every individual in a tile.
 
 Floods take the large components, as in `components.py`. What they leave is mostly a few small
 pieces per lane, which are searched one by one.
@@ -20,6 +20,7 @@ from gpu_ipga.evaluation.cpu.flood import (
 )
 from gpu_ipga.evaluation.cpu.lanes import TILE
 from gpu_ipga.evaluation.cpu.searches import search_open_lanes
+from gpu_ipga.evaluation.cpu.supply import Feed, add_if_fed, flood_from_other_sources
 from gpu_ipga.evaluation.cpu.weighing import Weighing, weigh_reached
 from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.support.compiled import jit_inner
@@ -31,16 +32,20 @@ def measure_pieces(
     alive: np.ndarray,
     space: FloodSpace,
     weighing: Weighing,
+    feed: Feed | None,
     most_visits: int,
     largest: np.ndarray,
     pairs: np.ndarray,
+    supplied: np.ndarray,
     scratch: np.ndarray,
 ) -> int:
-    """As `find_largest`. `pairs` is right only if the weighing asks for it."""
+    """As `find_largest`. `pairs` is right only if the weighing asks for it, and `supplied` only
+    with a feed that has no direction.
+    """
     unvisited, left = space.unvisited, space.left
     start_tile(graph.order, alive, unvisited)
     for lane in range(TILE):
-        largest[lane] = pairs[lane] = 0
+        largest[lane] = pairs[lane] = supplied[lane] = 0
     spent = 0
     while True:
         count_bits(unvisited, space.byte_counts, left)
@@ -57,12 +62,23 @@ def measure_pieces(
         for lane in range(TILE):
             largest[lane] = max(largest[lane], space.counts[lane])
             pairs[lane] += pairs_in(space.counts[lane])
+        if feed is not None:
+            add_if_fed(feed, space, supplied)
         forget_reached(space)
     if weighing.by_pairs:
         scratch[:] = 0
         open_nodes = mark_open_lanes(left, scratch, space.open_lanes)
     if SEARCH_VISITS * open_nodes > most_visits:
         return UNFINISHED
+    if feed is not None and not feed.is_directed:
+        visits = flood_from_other_sources(feed, graph, space, most_visits)
+        if visits > most_visits:
+            return UNFINISHED
+        if visits:
+            spent += visits
+            weigh_reached(space, weighing, scratch)
+            for lane in range(TILE):
+                supplied[lane] += space.counts[lane]
     if open_nodes:
         search_open_lanes(graph, space, weighing, largest, pairs)
     return spent + SEARCH_VISITS * open_nodes
