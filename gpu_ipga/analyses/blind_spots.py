@@ -18,9 +18,9 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import BASELINES, IpgaOptions, MemeticOptions, NoOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import Limits, budget_can_bind, top_hubs
-from gpu_ipga.support.assumptions import PAPER, PLAIN, plain_count
+from gpu_ipga.support.assumptions import EDGES, PAPER, PLAIN, plain_count
 from gpu_ipga.support.compiled import NUMBA_FAULT
-from gpu_ipga.support.text import amount, counted, first_names, the_first
+from gpu_ipga.support.text import amount, first_names, the_first
 
 _TIME_SHARE = 0.06  # of a time limit, which the main search gives up for the brief ones
 _EFFORT = 0.1  # of a brief memetic search, as a share of the main search's
@@ -57,10 +57,11 @@ class BlindSpots:
         uses_limits: bool = True,
     ) -> None:
         self._control, self._seed = control, seed
-        self._solver, self._options = _brief_solver(solver, effort, generations, len(problem.nodes))
+        size = problem.instance.size
+        self._solver, self._options = _brief_solver(solver, effort, generations, size)
         will_search = _has_default_costs(problem)
         if uses_limits:
-            may_hide = _has_paper_defaults(problem) or bool(problem.instance.exact_count)
+            may_hide = bool(_paper_defaults(problem) or problem.instance.exact_count)
             will_search = may_hide and budget_can_bind(problem.instance)
         self._seconds = _TIME_SHARE * control.time_limit if will_search and control.timed else 0
         control.time_limit -= self._seconds
@@ -100,8 +101,9 @@ class BlindSpots:
         nodes = run_dismantling(target, evaluator.threads, self._seed, control, _EFFORT).nodes
         if len(nodes) >= len(result.removed) or problem.costs[nodes].sum() <= result.cost:
             return ()
+        answer = problem.model.elements.counted(problem.reduction.nodes_of(result.removed))
         return (
-            f"The default costs hide a smaller set: this answer has {len(result.removed):,} nodes, "
+            f"The default costs hide a smaller set: this answer has {answer}, "
             f"but losing {_named(problem, nodes)} also reaches the target, with R = "
             f"{scorer_of(evaluator).damage(nodes):.4f}. {_NO_COSTS}",
         )
@@ -111,7 +113,8 @@ class BlindSpots:
         if not _has_default_costs(problem) or not len(order):
             return ()
         evaluator = Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", threads)
-        nodes = order[: plain_count(len(problem.nodes))]
+        elements = problem.model.elements
+        nodes = order[: plain_count(len(elements))]
         first = _Found(nodes, scorer_of(evaluator).damage(nodes))
         plain = problem.replace(assume=PLAIN, L=len(first.nodes), at_most=True, rho=1)
         found = self._search(evaluator, plain, self._own_control())
@@ -119,8 +122,8 @@ class BlindSpots:
         if not (is_dearer and found.damage > first.damage + _NOTICEABLE):
             return ()
         return (
-            f"The default costs favour cheap nodes: losing "
-            f"{the_first(len(first.nodes), 'node')} of this order gives R = {first.damage:.4f}, "
+            f"The default costs favour cheap {elements.noun}s: losing "
+            f"{the_first(len(nodes), elements.noun)} of this order gives R = {first.damage:.4f}, "
             f"but losing {_named(problem, found.nodes)} gives R = {found.damage:.4f}. {_NO_COSTS}",
         )
 
@@ -128,7 +131,7 @@ class BlindSpots:
         self, evaluator: Evaluator, answer: _Found, when: str, control: Control
     ) -> str | None:
         problem = evaluator.problem
-        may_hide = _has_paper_defaults(problem) and budget_can_bind(problem.instance)
+        may_hide = _paper_defaults(problem) and budget_can_bind(problem.instance)
         if not may_hide or answer.damage >= 1:
             return None
         # With no limit on the count, the fair rival of a set is one that is no larger.
@@ -138,7 +141,7 @@ class BlindSpots:
         cost = float(problem.costs[found.nodes].sum())
         if found.damage <= answer.damage + _NOTICEABLE or cost <= problem.instance.cost_limit:
             return None
-        keeps_count = "L" not in problem.assumed or count == plain_count(len(problem.nodes))
+        keeps_count = "L" not in problem.assumed or count == plain_count(len(problem.costs))
         cause, remedy = _blame(problem, "hide", "assume=plain" + f" L={count}" * (not keeps_count))
         return (
             f"{cause} a worse loss: {when}losing {_named(problem, found.nodes)} gives R = "
@@ -158,7 +161,8 @@ class BlindSpots:
         if found.damage <= answer.damage + _NOTICEABLE or len(found.nodes) >= len(answer.nodes):
             return None
         return (
-            f"Fewer nodes than exactly L={problem.L} do more harm within the budget: {when}losing "
+            f"Fewer {problem.model.elements.noun}s than exactly L={problem.L} do more harm within "
+            f"the budget: {when}losing "
             f"{_named(problem, found.nodes)} gives R = {found.damage:.4f}, not "
             f"{answer.damage:.4f}. at_most=true makes L a limit, as assume=plain does."
         )
@@ -183,7 +187,7 @@ class BlindSpots:
 
 def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
     """The caveat on a set that the user has given, and that is over the budget."""
-    if not _has_paper_defaults(problem):
+    if not _paper_defaults(problem):
         return ()
     plain = problem.replace(assume=PLAIN)
     if plain.costs[plain.encode(result.removed)].sum() > plain.instance.cost_limit:
@@ -194,7 +198,7 @@ def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
 
 def _blame(problem: Problem, verb: str, setting: str) -> tuple[str, str]:
     """The start of a sentence on the defaults in force, and a sentence on how to drop them."""
-    assumed = [name for name in ("budget", "costs") if name in problem.assumed]
+    assumed = _paper_defaults(problem)
     return (
         f"The default {' and '.join(assumed)} {verb}{'s' * (assumed == ['budget'])}",
         f"{setting} {_IN_PYTHON} invents no {' and no '.join(assumed)}.",
@@ -211,12 +215,14 @@ def _brief_solver(
     return "memetic", MemeticOptions(effort=_EFFORT * min(max(effort or 1, 0.1), 1))
 
 
-def _has_paper_defaults(problem: Problem) -> bool:
-    return problem.assume == PAPER and not {"budget", "costs"}.isdisjoint(problem.assumed)
+def _paper_defaults(problem: Problem) -> list[str]:
+    """Which of the "budget" and the "costs" are the paper's. It prices only nodes, not edges."""
+    names = ["budget", *["costs"] * (problem.model.fail != EDGES)]
+    return [name for name in names if problem.assume == PAPER and name in problem.assumed]
 
 
 def _has_default_costs(problem: Problem) -> bool:
-    return problem.assume == PAPER and "costs" in problem.assumed
+    return "costs" in _paper_defaults(problem)
 
 
 def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
@@ -235,5 +241,6 @@ def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
 def _named(problem: Problem, nodes: np.ndarray) -> str:
     """As in "2 nodes (Leeds, York)", the dearest first."""
     dearest_first = nodes[np.argsort(-problem.costs[nodes], kind="stable")].tolist()
-    names = first_names([problem.network.shown_at(node) for node in dearest_first], _MOST_NAMES)
-    return f"{counted(len(nodes), 'node')} ({names})"
+    elements = problem.model.elements
+    names = first_names([elements.shown_at(node) for node in dearest_first], _MOST_NAMES)
+    return f"{elements.counted(nodes)} ({names})"

@@ -46,10 +46,11 @@ def compare(
 ) -> Comparison:
     """Run each solver with each seed, one after the other, each for up to `time_limit`.
 
-    A solver is a name, or a function `f(evaluator, seed, time_limit)` that returns nodes, a mask or
-    a `Result`. Its answer is checked against the limits and scored here. One that breaks them is
-    listed in `refused`. A mapping gives the solvers names of your own. `seeds` is a list, or how
-    many to use from `seed` on. The other arguments are those of `solve`.
+    A solver is a name, or a function `f(evaluator, seed, time_limit)` that returns some of
+    `problem.elements`, a mask over them or a `Result`. Its answer is checked against the limits and
+    scored here. One that breaks them is listed in `refused`. A mapping gives the solvers names of
+    your own. `seeds` is a list, or how many to use from `seed` on. The other arguments are those of
+    `solve`.
 
     >>> import networkx as nx
     >>> def first_node(evaluator, seed, time_limit):
@@ -69,7 +70,7 @@ def compare_solvers(
     seeds: Sequence[int],
     control: Control,
     settings: Mapping[str, Mapping[str, Any]] | None = None,
-    start: list[str] | None = None,
+    start: list[Any] | None = None,
 ) -> Comparison:
     """Each run has the control's time limit. `settings` has some of the solvers' own, by name."""
     problem, runs = evaluator.problem, FinishedRuns(evaluator)

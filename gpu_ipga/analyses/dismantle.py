@@ -39,6 +39,9 @@ def dismantle(
     budget do not apply. `effort` scales the usual work. `progress` is called with the share done
     and the best cost. The other arguments are those of `solve`.
 
+    On a problem with sources, `damage` is the share of the supply to cut off, if no links count.
+    `largest` limits the components all the same, whether or not a source is in them.
+
     >>> import networkx as nx
     >>> sorted(dismantle(Problem(nx.path_graph(8), gamma=0), largest=2).removed)
     [2, 5]
@@ -47,6 +50,12 @@ def dismantle(
     target = Target.of(problem.instance, largest, damage)
     target.require_reachable()
     evaluator = evaluator_for(problem, backend, threads)
+    if largest is not None and problem.model.source_nodes:
+        control.notes.append(
+            f"largest={largest} limits the size of every component, with or without a source, so "
+            "this search did not aim at the supply. For the cheapest way to cut off a share of the "
+            "supply, give that share in its place, as in damage=0.5."
+        )
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     reserve_time_to_finish(problem, control)
     aim = {"damage": damage} if largest is None else {"largest": target.cap}

@@ -27,7 +27,7 @@ class FinishedRuns:
         self._evaluator, self._reduction = evaluator, evaluator.problem.reduction
         self.count, self.runs, self.refused, self.notes = 0, list[Run](), list[str](), list[str]()
         self.best: Result | None = None
-        self._sets: list[list[int]] = []  # Names may be of any type, so these are node numbers.
+        self._sets: list[list[int]] = []  # Names may be of any type, so these are their places.
 
     @property
     def best_damage(self) -> float:

@@ -44,7 +44,7 @@ def find_front(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Front:
-    """The non-dominated sets over cost and R, up to the problem's budget and at most L nodes.
+    """The non-dominated sets over cost and R, up to the problem's budget and at most L elements.
 
     A plain problem for which no L was given has no limit on the number here.
 
@@ -103,9 +103,10 @@ def _on_cap(problem: Problem, last: Point) -> list[str]:
     if last.cost + problem.costs[cheapest] > problem.instance.cost_limit:
         return []
     budget = f", at a cost of {amount(last.cost)} of the budget of {amount(problem.budget)}"
+    nouns = f"{problem.model.elements.noun}s"
     return [
         f"L={problem.L} caps this front: it stops at R = {last.damage:.4f}"
-        f"{budget if problem.rho < 1 else ''}, though more nodes may do more harm. "
+        f"{budget if problem.rho < 1 else ''}, though more {nouns} may do more harm. "
         "L=null lifts the cap."
     ]
 

@@ -1,16 +1,18 @@
-"""A user's order of removals: a list, a file, or a score for each node."""
+"""A user's order of removals: a list, a file, or a score for each node or edge."""
 
 import math
 import os
-from collections.abc import Hashable, Iterable, Mapping
-from numbers import Real
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.analyses.naming import places_named, with_its_kind
 from gpu_ipga.files.order_file import read_order
-from gpu_ipga.network.graph import Network
+from gpu_ipga.network.elements import Elements
 from gpu_ipga.problem import Problem
+from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike
 
@@ -23,59 +25,86 @@ def is_one_order(given: object) -> bool:
 
 
 def nodes_in_order(problem: Problem, order: OwnOrder) -> np.ndarray:
+    """The instance's nodes that stand for the elements of this order."""
+    elements, nouns = problem.model.elements, f"{problem.model.elements.noun}s"
     if isinstance(order, str | os.PathLike):
         order = read_order(order)
     if not isinstance(order, Iterable) or isinstance(order, set | frozenset):
         raise InputError(
-            "order must be a list of nodes, a mapping from nodes to numbers, or a file's path."
+            f"order must be a list of {nouns}, a mapping from {nouns} to numbers, or a file's path."
         )
-    network = problem.network
     items = order if hasattr(order, "items") else list(order)
-    if (scores := _scores_in(network, items)) is None:
-        nodes = _positions(network, items)
+    if (scores := _scores_in(elements, items)) is None:
+        nodes = _listed(problem, list(items))
     else:
         if odd := [name for name, score in scores if math.isnan(score)]:
             raise InputError(f"The score of {odd[0]!r} is NaN. Give a number, or leave it out.")
         ranked = sorted(scores, key=lambda pair: -float(pair[1]))
-        nodes = _positions(network, [name for name, _ in ranked])
-        nodes = nodes[problem.removable[nodes]]  # A centrality has a score for every node.
+        nodes = places_named(problem, [name for name, _ in ranked], "order")
+        nodes = nodes[problem.removable[nodes]]  # A centrality has a score for every element.
     if not len(nodes):
-        raise InputError("The order has no nodes. List them, the first removal first.")
+        raise InputError(f"The order has no {nouns}. List them, the first removal first.")
     if len(repeated := np.flatnonzero(np.bincount(nodes) > 1)):
         raise InputError(
-            f"The order has {network.shown_at(repeated[0])!r} twice. Keep one of them. "
-            "If these are scores, give a mapping from the nodes to them."
+            f"The order has {elements.shown_at(repeated[0])!r} twice. Keep one of them. "
+            + _on_scores(elements)
         )
     if len(barred := nodes[~problem.removable[nodes]]):
-        raise InputError(
-            f"The order has the protected node {network.shown_at(barred[0])!r}. Drop it."
-        )
+        name = with_its_kind(problem, barred[0])
+        raise InputError(f"The order has the protected {name}. Drop it.")
     return nodes
 
 
-def _scores_in(network: Network, items: Any) -> list[tuple[Hashable, float]] | None:
-    """The nodes with their numbers, or None if `items` lists the nodes themselves."""
+def _listed(problem: Problem, names: list[Any]) -> np.ndarray:
+    try:
+        return places_named(problem, names, "order")
+    except InputError as error:
+        if not (_are_scored(names) and _may_be_edges(problem.model.elements, names)):
+            raise
+        raise InputError(f"{error} {_on_scores(problem.model.elements)}") from None
+
+
+def _on_scores(elements: Elements) -> str:
+    return f"If these are scores, give a mapping from the {elements.noun}s to them."
+
+
+def _scores_in(elements: Elements, items: Any) -> list[tuple[Hashable, float]] | None:
+    """The elements with their numbers, or None if `items` lists the elements themselves."""
+    # networkx's view of a graph's edges is a mapping too, but to their attributes.
     if isinstance(items, Mapping):
         return list(items.items()) if _are_numbers(list(items.values())) else None
-    # A pandas Series may hold nodes or their scores, and networkx gives its degrees as pairs.
-    pairs = list(items.items()) if hasattr(items, "items") else items
-    are_pairs = all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs)
-    if not (are_pairs and _are_numbers([score for _, score in pairs])):
+    # A pandas Series may hold elements or their scores, and networkx gives its degrees as pairs.
+    is_series = hasattr(items, "items")
+    pairs = list(items.items()) if is_series else items
+    if not _are_scored(pairs) or (not is_series and _may_be_edges(elements, pairs)):
         return None
-    is_list_of_nodes = _are_distinct_nodes(network, list(items))
-    return None if is_list_of_nodes or not _are_distinct_nodes(network, dict(pairs)) else pairs
+    is_list = _count_named(elements, list(items)) == len(pairs)
+    return pairs if not is_list and _count_named(elements, [name for name, _ in pairs]) else None
+
+
+def _are_scored(pairs: list[Any]) -> bool:
+    are_pairs = all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs)
+    return are_pairs and _are_numbers([score for _, score in pairs])
+
+
+def _may_be_edges(elements: Elements, pairs: list[tuple[Any, Any]]) -> bool:
+    """One pair of nodes suffices, so that a slip in a list of edges never turns it into scores."""
+    find: Callable[[Any], int | None] = elements.network.find
+    return elements.fail != NODES and any(
+        isinstance(one, Hashable)
+        and isinstance(other, Integral)
+        and None not in (find(one), find(other))
+        for one, other in pairs
+    )
 
 
 def _are_numbers(values: list[Any]) -> bool:
     return bool(values) and all(isinstance(value, Real) for value in values)
 
 
-def _are_distinct_nodes(network: Network, names: Any) -> bool:
+def _count_named(elements: Elements, names: list[Any]) -> int:
+    """How many distinct elements these are, or 0 if some name is none."""
     try:
-        return len(network.indices_of(names)) == len(names)
+        return len(elements.indices_of(names))
     except InputError:
-        return False
-
-
-def _positions(network: Network, names: Iterable[Hashable]) -> np.ndarray:
-    return np.array([network.index_of(name, "order") for name in names], np.int32)
+        return 0

@@ -2,17 +2,20 @@
 
 import copy
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu_ipga.analyses.describe import binding_limit, make_result
+from gpu_ipga.analyses.naming import set_named, with_its_kind
 from gpu_ipga.evaluation.evaluator import Evaluator, Scores
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import amount, counted
 
@@ -28,12 +31,25 @@ class StoppedError(BaseException):
     """Ends the user's function, past any `except Exception` in it."""
 
 
+class _LentProblem(Problem):
+    """A solver that sorts the costs in place must not change what the others are judged by."""
+
+    def __init__(self, problem: Problem) -> None:
+        vars(self).update(problem.__getstate__())
+        for name in ("costs", "removable", "nodes"):
+            vars(self)[name] = copy.copy(getattr(problem, name))
+
+    @cached_property
+    def elements(self) -> list[Hashable]:
+        return list(super().elements)
+
+
 class _LentEvaluator(Evaluator):
     """It counts the masks, shows progress, and is how a stop reaches the user's function."""
 
     def __init__(self, evaluator: Evaluator, control: Control) -> None:
         vars(self).update(vars(evaluator))
-        self.problem = _with_own_limits(evaluator.problem)
+        self.problem = _LentProblem(evaluator.problem)
         self.evaluations, self._control = 0, control
 
     def __call__(self, masks: ArrayLike, *, packed: bool = False) -> Scores:
@@ -65,14 +81,6 @@ def run_own_solver(
     return result
 
 
-def _with_own_limits(problem: Problem) -> Problem:
-    """A solver that sorts the costs in place must not change what the others are judged by."""
-    lent = copy.copy(problem)
-    for name in ("costs", "removable", "nodes"):
-        vars(lent)[name] = copy.copy(getattr(problem, name))
-    return lent
-
-
 def _require_three_arguments(name: str, solver: OwnSolver) -> None:
     try:
         inspect.signature(solver).bind(None, None, None)
@@ -85,35 +93,40 @@ def _require_three_arguments(name: str, solver: OwnSolver) -> None:
 
 
 def _nodes_of(problem: Problem, answer: Any) -> np.ndarray:
+    elements, nouns = problem.model.elements, f"{problem.model.elements.noun}s"
     if isinstance(answer, Result):
         answer = answer.removed
     if not isinstance(answer, Iterable) or isinstance(answer, str | Mapping):
-        raise RefusedError(f"it is {answer!r:.60}. Return a list of nodes, or a mask.")
+        raise RefusedError(f"it is {answer!r:.60}. Return a list of {nouns}, or a mask.")
     items = answer.tolist() if hasattr(answer, "tolist") else list(answer)
-    is_full = len(items) == len(problem.nodes)
+    if elements.fail != NODES:  # An array of edges has a row with the ends of each.
+        items = [tuple(x) if isinstance(x, list | np.ndarray) and len(x) < 4 else x for x in items]
+    is_full = len(items) == len(elements)
     if items and all(isinstance(item, bool | np.bool_) for item in items) and not is_full:
-        raise RefusedError(
-            f"its mask has {len(items):,} entries. Give one for each of problem.nodes."
-        )
+        columns = "problem.nodes" if elements.fail == NODES else "problem.elements"
+        raise RefusedError(f"its mask has {len(items):,} entries. Give one for each of {columns}.")
     try:
         distinct = set(items)
     except TypeError:
-        raise RefusedError("it has lists in place of nodes. Return one set or one mask.") from None
+        raise RefusedError(
+            f"it has lists in place of {nouns}. Return one set or one mask."
+        ) from None
     is_mask = is_full and distinct <= {0, 1} and (len(items) > 2 or isinstance(items[0], bool))
     if is_mask:
         return np.flatnonzero(items).astype(np.int32)
     try:
-        return problem.reduction.nodes_of(items, "it")
+        return set_named(problem, items, "it")
     except InputError as error:
         raise RefusedError(str(error)) from None
 
 
 def _require_allowed(problem: Problem, nodes: np.ndarray) -> None:
     if len(barred := nodes[~problem.removable[nodes]]):
-        raise RefusedError(f"it has the protected node {problem.nodes[barred[0]]!r}. Drop it.")
+        raise RefusedError(f"it has the protected {with_its_kind(problem, barred[0])}. Drop it.")
     if len(nodes) > (problem.L or len(nodes)) or len(nodes) < (problem.instance.exact_count or 0):
         limit = f"{'at most' if problem.at_most else 'exactly'} L={problem.L}"
-        raise RefusedError(f"it has {counted(len(nodes), 'distinct node')}. Return {limit}.")
+        count = counted(len(nodes), f"distinct {problem.model.elements.noun}")
+        raise RefusedError(f"it has {count}. Return {limit}.")
     if (cost := problem.costs[nodes].sum()) > problem.instance.cost_limit:
         raise RefusedError(
             f"it costs {amount(cost)}. Keep to the budget of {amount(problem.budget)}."

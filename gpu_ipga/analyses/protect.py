@@ -1,4 +1,4 @@
-"""Which nodes should be protected, if the attacker then does the worst that is left?"""
+"""Which nodes or edges should be protected, if the attacker then does the worst that is left?"""
 
 import math
 import threading
@@ -43,7 +43,7 @@ def protect(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Protection:
-    """Search for the at most `k` nodes whose protection makes the attacker's best reply least.
+    """Search for the at most `k` elements whose protection makes the attacker's best reply least.
 
     They add to `problem.protected`. `effort` scales the search for plans, and not the attack that
     the best one faces at the end. The other arguments are those of `solve`.
@@ -59,10 +59,11 @@ def protect(
     evaluator = evaluator_for(problem, backend, threads)
     most = min(k, len(problem.instance.cheapest_first))
     if _can_be_starved(problem, most):
+        nouns = f"{problem.model.elements.noun}s"
         control.notes.append(
-            f"Protecting the cheapest nodes could leave no affordable set of exactly L={problem.L} "
-            "nodes. That is no safety, since a real attacker would take fewer. So the attacker "
-            "here may take fewer: these are the answers for at_most=true."
+            f"Protecting the cheapest {nouns} could leave no affordable set of exactly "
+            f"L={problem.L} {nouns}. That is no safety, since a real attacker would take fewer. So "
+            "the attacker here may take fewer: these are the answers for at_most=true."
         )
         problem = problem.replace(at_most=True)
         evaluator = with_problem(evaluator, problem)
@@ -111,13 +112,13 @@ def protect(
 
 
 def _can_be_starved(problem: Problem, k: int) -> bool:
-    """Whether some plan leaves no affordable set of exactly L nodes."""
+    """Whether some plan leaves no affordable set of exactly L elements."""
     guarded = problem.instance.with_protected(problem.instance.cheapest_first[:k])
     return guarded.most_affordable < (problem.instance.exact_count or 0)
 
 
 def _final_rows(search: ProtectionSearch, attacker: Attacker, k: int) -> list[Candidate]:
-    """The best plan for each number of nodes, when all that is shown has faced every attack."""
+    """The best plan for each number up to k, when all that is shown has faced every attack."""
     while True:
         known = len(attacker.pool)
         for rule in search.rules:
@@ -146,4 +147,5 @@ def _plan(evaluator: Evaluator, candidate: Candidate, k: int, proved: bool) -> P
         links=int(counts.links[0]),
         attack=problem.reduction.elements_of(reply),
         proven_optimal=proved,
+        supplied=int(counts.connectivity[0]) if problem.model.source_nodes else None,
     )

@@ -1,4 +1,4 @@
-"""In which order should the nodes go, for the network to fall apart soonest?"""
+"""In which order should the nodes or edges go, for the network to fall apart soonest?"""
 
 import os
 import threading
@@ -30,11 +30,11 @@ from gpu_ipga.solvers.ranking.search import RankingSearch, usual_moves
 from gpu_ipga.solvers.rehearsals import rehearse
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
+from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.errors import require_choice
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.progress import LEAST_AREA
 from gpu_ipga.support.storage import PathLike
-from gpu_ipga.support.text import counted
 from gpu_ipga.support.versions import versions
 
 _OWN = "your order"
@@ -56,13 +56,13 @@ def rank(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Ranking:
-    """Search for the order of all removable nodes with the least area.
+    """Search for the order of all removable elements with the least area.
 
-    That is the order in which the network falls apart soonest. It is no list of the nodes by their
-    importance: its first nodes often do nothing until a later one completes their cut.
+    That is the order in which the network falls apart soonest. It is no list of the elements by
+    their importance: its first ones often do nothing until a later one completes their cut.
 
-    The area is Σ (1 − R after a removal) · that node's share of all cost. L and the budget do not
-    apply. `order` is your own, as for `score_order`, or several by name, to be scored and drawn
+    The area is Σ (1 − R after a removal) · that element's share of all cost. L and the budget do
+    not apply. `order` is your own, as for `score_order`, or several by name, to be scored and drawn
     beside it; the search does not see it. `effort` scales the usual work. `progress` is called with
     the share done and the best area. It runs on the CPU. The other arguments are those of `solve`.
 
@@ -98,9 +98,9 @@ def rank(
 def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     """The curve and the area of your own order, in about linear time.
 
-    `order` lists nodes, or is the path of a file that does. It may also map nodes to numbers, such
-    as a centrality: the highest then goes first. The removable nodes that it leaves out follow by
-    falling degree.
+    `order` lists nodes or edges, or is the path of a file that does. It may also map them to
+    numbers, such as a centrality: the highest then goes first. The removable ones that it leaves
+    out follow by falling degree, which for an edge is the mean degree of its ends.
 
     >>> import networkx as nx
     >>> score_order(Problem(nx.path_graph(4), gamma=0), [1, 2, 0, 3]).area
@@ -139,12 +139,15 @@ def _baselines(pool: SearchPool, seed: int, control: Control) -> dict[str, Order
 
 
 def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
-    nodes = nodes_in_order(problem, order)
-    if missing := len(problem.instance.cheapest_first) - len(nodes):
+    nodes, elements = nodes_in_order(problem, order), problem.model.elements
+    completed = _completed(problem.instance, nodes)
+    if len(missing := completed.nodes[len(nodes) :]):
+        of_edges = " An edge's is the mean of its ends'." * bool(len(elements.split(missing)[1]))
         control.notes.append(
-            f"Your order leaves out {counted(missing, 'node')}, taken last by falling degree."
+            f"Your order leaves out {elements.counted(missing)}, taken last by falling degree."
+            + of_edges
         )
-    return _completed(problem.instance, nodes)
+    return completed
 
 
 def _completed(instance: Instance, nodes: np.ndarray) -> Order:
@@ -161,20 +164,21 @@ def _ranking(
     settings: dict[str, Any],
     own_orders: Iterable[OwnOrder],
 ) -> Ranking:
-    costs, total = problem.costs, float(problem.costs.sum())
+    costs, total, elements = problem.costs, float(problem.costs.sum()), problem.model.elements
     unused = ("L", "rho", "budget", "at_most")
     settings = {k: v for k, v in stored_settings(problem).items() if k not in unused} | settings
     notes = [*control.notes, *notes_on(problem.model)]
     if not costs[best.nodes].any():
+        noun, by_gamma = elements.noun, ", set gamma=0," * bool(elements.node_count)
         notes.append(
-            "No node that may be removed costs anything, so every order has the area 0. "
-            "Give costs, set gamma=0, or protect fewer nodes."
+            f"No {noun} that may be removed costs anything, so every order has the area 0. "
+            f"Give costs{by_gamma} or protect fewer {noun}s."
         )
     notes += remarks.on_costs(settings, problem.network)
-    order = problem.reduction.elements_of(best.nodes)
+    has_labels = problem.network.own_labels is not None or elements.fail != NODES
     return Ranking(
-        order=order,
-        labels=None if problem.network.own_labels is None else problem.network.shown(order),
+        order=problem.reduction.elements_of(best.nodes),
+        labels=list(map(elements.shown_at, best.nodes.tolist())) if has_labels else None,
         curve=1 - best.curve.damage[1:],
         area=best.area,
         cost=np.cumsum(costs[best.nodes]),

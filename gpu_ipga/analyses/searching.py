@@ -34,6 +34,6 @@ def started(
 def reserve_time_to_finish(problem: Problem, control: Control, sets: int = 1) -> None:
     """Keep enough of a time limit for describing so many sets."""
     if control.timed:
-        start = time.perf_counter()
-        problem.network.components_without(NO_NODES)
+        network, start = problem.instance.network, time.perf_counter()
+        network.components_without(NO_NODES)
         control.reserved = sets * _SEARCHES_TO_FINISH * (time.perf_counter() - start)

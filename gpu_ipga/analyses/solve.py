@@ -11,6 +11,7 @@ import numpy as np
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.describe import binding_limit, make_result
 from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.naming import set_named, with_its_kind
 from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of
 from gpu_ipga.problem import Problem
@@ -46,7 +47,7 @@ def solve(
     stop: threading.Event | None = None,
     **settings: Any,
 ) -> Result:
-    """Search for the most damaging affordable set.
+    """Search for the most damaging affordable set of nodes or edges, as the problem's `fail` says.
 
     `solver` defaults to the memetic one for a plain problem, and otherwise to the IPGA. `settings`
     are the solver's own, such as `generations`. `backend` is a name, or an `Evaluator` of this
@@ -113,20 +114,19 @@ def search_for_set(
 
 
 def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> np.ndarray:
-    """The given set, made up to an exact L with the cheapest nodes."""
+    """The given set, made up to an exact L with the cheapest elements."""
     if solver in BASELINES:
         raise InputError(f"solver={solver} takes no start. Leave it out, or use solver=memetic.")
-    nodes = problem.reduction.nodes_of(names, "start")
+    nodes, elements = set_named(problem, names, "start"), problem.model.elements
     if len(barred := nodes[~problem.removable[nodes]]):
-        name = problem.network.shown_at(barred[0])
-        raise InputError(f"start has the protected node {name!r}. Drop it.")
+        raise InputError(f"start has the protected {with_its_kind(problem, barred[0])}. Drop it.")
     if problem.L is not None and len(nodes) > problem.L:
-        raise InputError(f"start has {len(nodes)} nodes and L={problem.L}. Raise L.")
+        raise InputError(f"start has {elements.counted(nodes)} and L={problem.L}. Raise L.")
     if count := problem.instance.exact_count:
         nodes = np.append(nodes, cheapest_outside(problem.instance, nodes)[: count - len(nodes)])
     if (cost := problem.costs[nodes].sum()) > problem.instance.cost_limit:
         raise InputError(
             f"With start, a set costs at least {cost:.6g} and the budget is {problem.budget:.6g}. "
-            "Raise rho or budget, or start from cheaper nodes."
+            f"Raise rho or budget, or start from cheaper {elements.noun}s."
         )
     return nodes

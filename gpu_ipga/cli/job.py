@@ -6,9 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from gpu_ipga.cli import display
+from gpu_ipga.cli import display, network_notices
 from gpu_ipga.cli.common_settings import Settings, is_among, own_settings
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.evaluation.evaluator import Evaluator
@@ -18,7 +16,6 @@ from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force
 from gpu_ipga.network.options import GeneratorOptions
 from gpu_ipga.network.own_model import make_model
 from gpu_ipga.problem import Problem, check_settings
@@ -86,19 +83,12 @@ class Job:
             options = own_settings(net, ReadOptions)
             options["own_types"] |= bool(self.settings.links or self.settings.sources)
             network = read_network(net.path, net.nodes, **options)
-            display.say(f"Read {self.source}: {network.describe()}")
+            heading = f"Read {self.source}"
         else:
             seed = self.settings.seed if net.seed is None else net.seed
             network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
-            display.say(f"Generated {net.name}: {network.describe()}")
-        given = self.settings
-        has_own_measure = given.connectivity != LARGEST.name
-        is_own = bool(given.links or given.directed or network.value_name or has_own_measure)
-        for note in notes_in_force(network.notes, bool(given.links), given.directed, is_own):
-            if note.startswith(UNUSED_KEY):
-                display.warn(note)
-            else:
-                display.say(f"  {note}")
+            heading = f"Generated {net.name}"
+        network_notices.show_network(heading, network, self.settings)
         return network
 
     @property
@@ -119,7 +109,7 @@ class Job:
     def problem(self) -> Problem:
         """A default that the user has left alone is not passed on, so that the problem knows it."""
         given, defaults = self.settings, DEFAULTS[self.settings.assume]
-        _warn_of_keys_that_the_network_ignores(given, self.network)
+        network_notices.warn_of_keys_that_the_network_ignores(given, self.network)
         limits = {
             key: getattr(given, key)
             for key in ("gamma", "rho", "L")
@@ -133,7 +123,7 @@ class Job:
         }
         if self.network.own_types:  # The paper's factors are not meant for an own type called A.
             factors = {k: v for k, v in factors.items() if COST_FACTORS.get(k) != v}
-        return (Problem.plain if given.assume == PLAIN else Problem)(
+        problem = (Problem.plain if given.assume == PLAIN else Problem)(
             self.network,
             **limits,
             alpha=given.alpha,
@@ -143,6 +133,8 @@ class Job:
             at_most=given.at_most,
             **self._model_arguments,
         )
+        network_notices.warn_of_needless_protection(given, problem)
+        return problem
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -166,13 +158,3 @@ def _digest(path: str) -> str | None:
         return None
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _warn_of_keys_that_the_network_ignores(settings: Settings, network: Network) -> None:
-    has_all_costs = not np.isnan(network.own_costs).any()
-    for key in sorted(settings.given):
-        is_factor = key.startswith("cost_factors")
-        if has_all_costs and (is_factor or key == "gamma"):
-            display.warn(f"Ignored {key}: every node has a cost of its own.")
-        elif is_factor and not network.type_names:
-            display.warn(f"Ignored {key}: the nodes have no types.")

@@ -1,4 +1,4 @@
-"""Numbers of nodes that may be given as a share, such as "5%"."""
+"""Numbers of nodes or edges that may be given as a share, such as "5%"."""
 
 import re
 from contextlib import suppress

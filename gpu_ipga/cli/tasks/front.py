@@ -4,6 +4,7 @@ import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Shown, analysis, search_task
 from gpu_ipga.cli.tasks.sets import set_figures, show_set
 from gpu_ipga.results.file_sets import FRONT, RESULT
+from gpu_ipga.support.assumptions import NODES, noun_of
 from gpu_ipga.support.text import counted
 
 _MOST_ROWS = 12
@@ -18,7 +19,8 @@ def _show(front: "gpu_ipga.Front") -> Shown:
     assert knee is not None
     yield level_table(front, _MOST_ROWS)
     yield f"The front has {counted(len(front.points), 'set')} {limits}."
-    yield "front.csv lists them all, and by_size.csv has the worst for each number of nodes."
+    nouns = f"{noun_of(front.settings.get('fail', NODES))}s"
+    yield f"front.csv lists them all, and by_size.csv has the worst for each number of {nouns}."
     yield from (*show_set("At the knee", knee), *knee.remarks(), *knee.notes)
 
 

@@ -13,6 +13,7 @@ from gpu_ipga.cli.tasks.declaration import (
 from gpu_ipga.cli.tasks.sets import set_figures
 from gpu_ipga.results.file_sets import PROTECTION, RESULT
 from gpu_ipga.solvers.shared.options import MOST_NODES
+from gpu_ipga.support.assumptions import noun_of
 from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.progress import WORST_CASE
@@ -26,7 +27,8 @@ _MOST_ROWS = 15
 
 def _require_k(settings: "Settings") -> None:
     if settings.own["k"] is None:
-        raise InputError("task=protect needs the most nodes to protect. Add k=3, say.")
+        nouns = f"{noun_of(settings.fail)}s"
+        raise InputError(f"task=protect needs the most {nouns} to protect. Add k=3, say.")
 
 
 def _show(protection: "Protection") -> Shown:
@@ -38,7 +40,7 @@ def _show(protection: "Protection") -> Shown:
 
 TASK = search_task(
     "protect",
-    "find the k=3 nodes to protect, against an attacker who adapts",
+    "find the k=3 nodes or edges to protect, against an attacker who adapts",
     analysis("protect"),
     uses=(*ATTACK_KEYS, "solver.effort"),
     own_keys=(Key("k", checked=whole_number("k", 0, MOST_NODES)),),

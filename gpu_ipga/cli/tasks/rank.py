@@ -29,8 +29,8 @@ def _for_assumptions(task: Task, settings: "Settings") -> Task:
 
 TASK = search_task(
     "rank",
-    "order all nodes for the fastest collapse; the first often do little alone.\n"
-    "order=FILE draws your order too",
+    "order all nodes or edges for the fastest collapse; the first often do little\n"
+    "alone. order=FILE draws your order too",
     analysis("rank"),
     uses=(*SEARCH_KEYS, "threads", "solver.effort"),
     own_keys=(ORDER,),

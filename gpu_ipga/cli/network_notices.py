@@ -1,0 +1,71 @@
+"""What a run says of its network before any search: how it was read, and which keys it ignores."""
+
+import numpy as np
+
+from gpu_ipga.analyses.naming import advice_on_bare_ends
+from gpu_ipga.cli import display
+from gpu_ipga.cli.common_settings import Settings
+from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force
+from gpu_ipga.network.types import folded
+from gpu_ipga.problem import Problem
+from gpu_ipga.support.assumptions import EDGES, NODES
+from gpu_ipga.support.text import counted, first_names
+
+_EDGE_KEYS = ("net.parallel_edges", "net.edge_")  # The keys for reading edges begin so.
+_MOST_NAMES = 4
+
+
+def show_network(heading: str, network: Network, settings: Settings) -> None:
+    description, notes = network.describe(), network.notes
+    if settings.fail != NODES:  # Parallel edges then count apart.
+        edges = network.edge_table(settings.directed)
+        of_nodes = description.removesuffix(counted(network.edge_count, "edge"))
+        description, notes = of_nodes + counted(len(edges), "edge"), (*notes, *edges.notes)
+    display.say(f"{heading}: {description}")
+    uses_types = bool(settings.links) or _has_type_as_source(network, settings)
+    is_own_model = any(
+        (
+            *(settings.links, settings.directed, network.value_name, settings.sources),
+            *(settings.connectivity != LARGEST.name, settings.fail != NODES),
+        )
+    )
+    for note in notes_in_force(notes, uses_types, settings.directed, is_own_model):
+        if note.startswith(UNUSED_KEY):
+            display.warn(note)
+        else:
+            display.say(f"  {note}")
+
+
+def _has_type_as_source(network: Network, settings: Settings) -> bool:
+    words = [settings.sources] if isinstance(settings.sources, str) else settings.sources or ()
+    return not set(map(folded, network.type_names)).isdisjoint(folded(str(w)) for w in words)
+
+
+def warn_of_keys_that_the_network_ignores(settings: Settings, network: Network) -> None:
+    has_all_costs = not np.isnan(network.own_costs).any()
+    for key in sorted(settings.given):
+        is_factor = key.startswith("cost_factors")
+        is_price = is_factor or key == "gamma"
+        if settings.fail == EDGES and (is_price or key == "net.cost_column"):
+            display.warn(
+                f"Ignored {key}: it prices nodes, and only edges fail. An edge costs 1, or what "
+                "net.edge_cost_column gives."
+            )
+        elif settings.fail == NODES and key.startswith(_EDGE_KEYS):
+            display.warn(f"Ignored {key}: only nodes fail. Add fail=edges or fail=both.")
+        elif has_all_costs and is_price:
+            display.warn(f"Ignored {key}: every node has a cost of its own.")
+        elif is_factor and not network.type_names:
+            display.warn(f"Ignored {key}: the nodes have no types.")
+
+
+def warn_of_needless_protection(settings: Settings, problem: Problem) -> None:
+    """Protecting a node that cannot fail is no error, but its edges are not protected with it."""
+    if nodes := list(filter(problem.model.elements.never_fails, settings.protected)):
+        advice = advice_on_bare_ends(problem, settings.protected)
+        display.warn(
+            f"Ignored {first_names(nodes, _MOST_NAMES)} in protected: only edges fail, and a "
+            f"node does not protect its edges. {advice}".rstrip()
+        )
