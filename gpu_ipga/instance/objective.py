@@ -39,7 +39,12 @@ def damage_of(links: Any, connectivity: Any, objective: Objective) -> Any:
     return of_links + (1 - alpha) * (1 - connectivity / objective.intact_connectivity)
 
 
-compiled_damage_of = jit_inner(damage_of)
+def slope_of_measure(objective: Objective) -> float:
+    """How far R falls per unit of the measure. Only one of these three is not 0."""
+    return objective.per_largest + objective.per_pair + objective.per_supplied
+
+
+compiled_damage_of, compiled_slope_of_measure = jit_inner(damage_of), jit_inner(slope_of_measure)
 
 
 @jit_inner

@@ -8,7 +8,6 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
-from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.shared.curve import measure_order
 from gpu_ipga.solvers.shared.restoring import savings, trim
@@ -49,7 +48,7 @@ class Target:
             if instance.alpha or size is None:
                 return Target(free, damage - _ROUNDING, "damage")
             cap = size
-        by_size = replace(free, model=replace(model, measure_name=LARGEST.name), alpha=0)
+        by_size = replace(free, model=model.by_largest(), alpha=0)
         cap, key = min(cap, model.intact_largest), "largest" if damage is None else "damage"
         return Target(by_size, 1 - (cap + 0.5) / model.intact_largest, key, True, cap)
 
@@ -61,13 +60,20 @@ class Target:
         instance = self.instance
         best = measure_order(instance, instance.cheapest_first)
         if best.damage[-1] < self.damage:
-            protected = counted(int((~instance.removable).sum()), "protected node")
+            elements = instance.model.elements
+            protected = int((~instance.removable[: len(elements)]).sum())
             limit = f"the largest component is still {best.largest[-1]:,}"
             if self.key == "damage":
                 limit = f"R is only {math.floor(best.damage[-1] * 1e6 + 1e-6) / 1e6:g}"
+            if not protected:  # Losing edges leaves every node, and a source supplies itself.
+                raise InputError(
+                    f"The target cannot be reached: with all edges removed, {limit}. "
+                    f"Set {self.key} to that, or let nodes fail too, with fail=both."
+                )
             raise InputError(
-                f"The target cannot be reached past {protected}: with all others removed, {limit}. "
-                f"Set {self.key} to that, or protect fewer nodes."
+                f"The target cannot be reached past {counted(protected, f'protected {elements.noun}')}"
+                f": with all others removed, {limit}. "
+                f"Set {self.key} to that, or protect fewer {elements.noun}s."
             )
 
     def completed(self, nodes: np.ndarray, worth: np.ndarray) -> np.ndarray:
@@ -80,7 +86,7 @@ class Target:
     def reached(self, nodes: np.ndarray, attempt: Attempt) -> np.ndarray:
         """Add the nodes that gain most for their cost, and then drop those that can be spared."""
         instance = self.instance
-        tie = 1e-9 * instance.network.degrees / instance.size**2
+        tie = 1e-9 * instance.prominence / instance.size**2
         for done in range(_GREEDY_PASSES):
             if (now := attempt.price(nodes)) >= self.damage:
                 break

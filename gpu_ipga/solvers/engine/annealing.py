@@ -2,14 +2,15 @@
 
 The energy is the links, plus the nodes by which clusters outgrow a cap, plus the penalty. The cap
 stays just under the best largest component so far. Where R counts connected pairs, those take the
-place of the excess, and the cap only says which merges are worth trying.
+place of the excess, and the cap only says which merges are worth trying. Under supply, the
+moves are those of `supply_moves.py`, and the supplied value takes that place.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.instance.objective import Objective, compiled_damage_of
+from gpu_ipga.instance.objective import Objective, compiled_damage_of, compiled_slope_of_measure
 from gpu_ipga.solvers.engine.clusters import (
     BY_PAIRS,
     CAP,
@@ -33,8 +34,14 @@ from gpu_ipga.solvers.engine.clusters import (
     undo,
     value_of,
 )
+from gpu_ipga.solvers.engine.supply_moves import (
+    regroup_by_supply,
+    remove_supplier,
+    restore_to_a_side,
+)
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, recount
 from gpu_ipga.solvers.shared.randomness import below, uniform
+from gpu_ipga.solvers.shared.reach import SUPPLIED, Reach
 from gpu_ipga.support.compiled import jit, jit_inner
 
 
@@ -68,6 +75,7 @@ WALK_STATUS = np.dtype(
         ("cost_limit", np.float64),
         ("typical_cost", np.float64),  # This turns an excess of cost into one of nodes.
         ("typical_value", np.float64),  # This is the mean value of a node.
+        ("elements", np.int64),  # The nodes from this one on stand between edges that can fail.
         ("moves", np.int64),  # So many have been tried.
         ("links", np.int64),  # This and the next are those of the set under way.
         ("cost", np.float64),
@@ -100,10 +108,17 @@ class Walk(NamedTuple):
 
 
 @jit
-def anneal(clusters: Clusters, tracker: LinkTracker, walk: Walk, moves: int, visits: int) -> None:
+def anneal(
+    clusters: Clusters,
+    reach: Reach | None,
+    tracker: LinkTracker,
+    walk: Walk,
+    moves: int,
+    visits: int,
+) -> None:
     """Try `moves` moves, or fewer if their searches visit too many nodes."""
     status, objective, random_state = walk.status[0], walk.objective, walk.random_state
-    per_link, per_node = objective.per_link, objective.per_largest + objective.per_pair
+    per_link, per_node = objective.per_link, compiled_slope_of_measure(objective)
     regrouping_period = (
         MOVES.per_regrouping_and_node * len(walk.alive) + MOVES.fewest_per_regrouping
     )
@@ -117,25 +132,28 @@ def anneal(clusters: Clusters, tracker: LinkTracker, walk: Walk, moves: int, vis
             weight = _adjust_multipliers(walk, clusters.tally[COUNT])
         clusters.tally[LOGGED] = 0
         if status.moves % regrouping_period == 0 or not has_room(clusters):
-            regroup(clusters)
-            set_cap(clusters, clusters.tally[CAP])
-            _record_if_best(clusters, walk)
+            if reach is None:
+                regroup(clusters)
+                set_cap(clusters, clusters.tally[CAP])
+            else:
+                regroup_by_supply(clusters, reach)
+            _record_if_best(clusters, reach, walk)
         status.moves += 1
 
         count, excess, next_label = (
             clusters.tally[COUNT],
-            clusters.tally[EXCESS],
+            _level(clusters, reach),
             clusters.tally[NEXT_LABEL],
         )
         # Metropolis's rule, with the threshold drawn first, so that a move can give up early.
         allowed = _penalty(walk, count, status.cost, weight)
         allowed -= status.temperature * np.log(1 - uniform(random_state))
-        changes = _move(clusters, walk, allowed + per_link * status.links, per_node, weight)
+        changes = _move(clusters, reach, walk, allowed + per_link * status.links, per_node, weight)
         cost, links = status.cost, status.links
         for node in walk.changed[:changes]:
             cost += walk.costs[node] if walk.alive[node] else -walk.costs[node]
         allowed -= _penalty(walk, clusters.tally[COUNT], cost, weight)
-        allowed -= per_node * (clusters.tally[EXCESS] - excess)
+        allowed -= per_node * (_level(clusters, reach) - excess)
 
         # Removals come last in `changed`. They go first here, so that links can only rise after.
         flipped = 0
@@ -148,11 +166,17 @@ def anneal(clusters: Clusters, tracker: LinkTracker, walk: Walk, moves: int, vis
         if changes and per_link * (links - status.links) <= allowed:
             status.links, status.cost = links, cost
             _commit(walk, changes, count)
-            _record_if_best(clusters, walk)
+            _record_if_best(clusters, reach, walk)
         else:
             for node in walk.changed[changes - flipped : changes]:
                 flip(tracker, node)
             undo(clusters, next_label)
+
+
+@jit_inner
+def _level(clusters: Clusters, reach: Reach | None) -> int:
+    """The measure's part of the energy, in the measure's own unit."""
+    return clusters.tally[EXCESS] if reach is None else clusters.size[SUPPLIED]
 
 
 @jit_inner
@@ -193,17 +217,29 @@ def _adjust_multipliers(walk: Walk, count: int) -> float:
 
 
 @jit_inner
-def _move(clusters: Clusters, walk: Walk, allowed: float, per_node: float, weight: float) -> int:
+def _move(
+    clusters: Clusters,
+    reach: Reach | None,
+    walk: Walk,
+    allowed: float,
+    per_node: float,
+    weight: float,
+) -> int:
     """Restore a node, remove one, or both. Returns how many nodes changed, or 0 to give up."""
     random_state, count, changes = walk.random_state, clusters.tally[COUNT], 0
-    draw = uniform(random_state)
+    draw, split_reach = uniform(random_state), walk.status[0].split_reach
     near = (
         walk.members[below(random_state, count)]
         if count
         else below(random_state, len(clusters.label))
     )
     if count and draw < MOVES.restore_rate:
-        changes = _restore(clusters, walk, near, allowed, per_node, weight)
+        if reach is None:
+            changes = _restore(clusters, walk, near, allowed, per_node, weight)
+        else:
+            changes = restore_to_a_side(
+                clusters, reach, walk.removable, near, walk.changed, split_reach, random_state
+            )
         if changes != 1 or draw < MOVES.restore_only_rate:
             return changes
     draw, degree = (
@@ -216,8 +252,14 @@ def _move(clusters: Clusters, walk: Walk, allowed: float, per_node: float, weigh
         node = np.int64(clusters.neighbours[below(random_state, len(clusters.neighbours))])
     else:
         node = below(random_state, len(clusters.label))
+    start, stop = np.int64(clusters.first[node]), np.int64(clusters.first[node + 1])
+    if node >= walk.status[0].elements and start < stop:  # Only one of its edges can fail.
+        node = np.int64(clusters.neighbours[start + below(random_state, stop - start)])
     if walk.alive[node] and walk.removable[node] and has_room(clusters):
-        remove(clusters, node, walk.status[0].split_reach)
+        if reach is None:
+            remove(clusters, node, split_reach)
+        else:
+            remove_supplier(clusters, reach, node, split_reach)
         walk.changed[changes] = node
         changes += 1
     return changes
@@ -307,16 +349,17 @@ def _commit(walk: Walk, changes: int, count: int) -> None:
 
 
 @jit_inner
-def _record_if_best(clusters: Clusters, walk: Walk) -> None:
+def _record_if_best(clusters: Clusters, reach: Reach | None, walk: Walk) -> None:
     status, count = walk.status[0], clusters.tally[COUNT]
     if not status.fewest <= count <= status.most or status.cost > status.cost_limit:
         return
     by_pairs, witness = clusters.tally[BY_PAIRS], clusters.size[clusters.tally[WITNESS]]
-    at_least = clusters.tally[EXCESS] if by_pairs else witness
+    is_summed = by_pairs != 0 or reach is not None
+    at_least = _level(clusters, reach) if is_summed else witness
     if compiled_damage_of(status.links, at_least, walk.objective) <= status.best_damage:
         return
     top, second = two_largest(clusters)
-    damage = compiled_damage_of(status.links, at_least if by_pairs else top, walk.objective)
+    damage = compiled_damage_of(status.links, at_least if is_summed else top, walk.objective)
     if damage <= status.best_damage:
         return
     status.best_damage, status.best_count = damage, count

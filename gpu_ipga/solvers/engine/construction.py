@@ -7,9 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.network.subdivision import Subdivided, own_nodes
+from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.covers import lightest_cover
-from gpu_ipga.solvers.shared.restoring import savings
+from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import (
     NO_NODES,
     Limits,
@@ -29,10 +31,18 @@ _GAPS = range(3)  # These lie between O and P, P and D, and D and A.
 
 def constructions(instance: Instance) -> list[Construction]:
     """Each draws its own parameters, so it gives another set when it is called again."""
-    if instance.model.own_chains or not instance.model.has_links:
-        return [greedy]
-    cuts = [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
-    return [greedy, *cuts]
+    model, starts = instance.model, list[Construction]([greedy])
+    if model.has_links and not model.own_chains:
+        starts += [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
+    return [*starts, _source_cut] if model.source_nodes else starts
+
+
+def around_sources(instance: Instance) -> np.ndarray:
+    """The first removable node on every path from a source. Only with all of them may any count."""
+    model, sources = instance.model, np.array(instance.model.source_nodes)
+    safe = np.flatnonzero(model.is_supplied(~instance.removable))
+    nodes = np.union1d(sources, gather_rows(*model.rows(), safe)[1])
+    return nodes[instance.removable[nodes]].astype(np.int32)
 
 
 def greedy(attempt: Attempt, limits: Limits, start: np.ndarray = NO_NODES) -> np.ndarray:
@@ -47,7 +57,7 @@ def grow(
     """Add the nodes with the best gain per cost^cost_weight, a batch per pass, up to the limits."""
     instance, costs = attempt.instance, attempt.instance.costs
     weight = (costs + 1e-9 * (costs.max() or 1)) ** -cost_weight
-    by_degree = 1e-6 * instance.network.degrees / instance.size**2  # This only breaks ties.
+    by_degree = 1e-6 * instance.prominence / instance.size**2  # This only breaks ties.
     padding = np.append(0, np.cumsum(costs[instance.cheapest_first[: limits.fewest]]))
     for left in range(passes, 0, -1):
         room = limits.cost - costs[nodes].sum() - padding[max(limits.fewest - len(nodes) - 1, 0)]
@@ -69,12 +79,27 @@ def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.nd
     It is trimmed to the limits, and what it leaves of them is spent.
     """
     instance, rng = attempt.instance, attempt.rng
-    types, (tails, heads) = instance.network.types, instance.network.edges()
+    model, weights = instance.model, blended_weights(instance, limits, rng)
+    types, (tails, heads) = (
+        model.types,
+        np.add(model.elements.network.edges(), own_nodes(model).start),
+    )
+    if isinstance(model, Subdivided) and not model.elements.node_count:
+        low, high = np.sort(types[model.ends]).T
+        cut = np.flatnonzero(
+            np.isin(low, gaps) & (high == low + 1) & instance.removable[: len(low)]
+        )
+        return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
     crossing = np.isin(types[tails], gaps) & (types[heads] == types[tails] + 1)
     odd = types[tails] % 2 == 1
     left, right = np.where(odd, heads, tails)[crossing], np.where(odd, tails, heads)[crossing]
-    weights = blended_weights(instance, limits, rng)
     cut = lightest_cover(left, right, weights, instance.removable, rng)
+    return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
+
+
+def _source_cut(attempt: Attempt, limits: Limits) -> np.ndarray:
+    instance, weights = attempt.instance, blended_weights(attempt.instance, limits, attempt.rng)
+    cut = drop_idle(instance, around_sources(instance))
     return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
 
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from gpu_ipga.instance.objective import slope_of_measure
 from gpu_ipga.solvers.engine.annealing import MOVES, WALK_STATUS, Walk, anneal
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.clusters import CAP, COUNT, REMOVED, VISITS
@@ -53,7 +54,7 @@ def start_walk(
     if model.measure.sums_pairs:
         clusters.tally[CAP] = MOVES.pairs_headroom * top + typical
 
-    per_node = (objective.per_largest + objective.per_pair) * typical**model.measure.power
+    per_node = slope_of_measure(objective) * typical**model.measure.power
     least_gain, multipliers = per_node or typical * objective.per_link, parent.multipliers
     if math.isnan(multipliers[0]):
         multipliers = _first_multipliers(attempt, limits, nodes, least_gain)
@@ -68,6 +69,7 @@ def start_walk(
         "cost": cost,
         "typical_cost": min(cost or math.inf, limits.cost) / max(len(nodes), 1) or 1e-9,
         "typical_value": typical,
+        "elements": len(model.elements),
         "best_count": -1,
         "best_damage": -1,
         "temperature": first,
@@ -96,7 +98,7 @@ def _first_multipliers(
 
 def _walked(attempt: Attempt, walk: Walk, moves: int) -> np.ndarray:
     """The best set within the limits that the walk meets, or else its last one."""
-    instance, clusters = attempt.instance, attempt.workspace.clusters
+    instance, clusters, pricer = attempt.instance, attempt.workspace.clusters, attempt.pricer
     status, skipped, period = walk.status[0], 0, MOVES.per_adjustment
     # A move may read the greatest hub's arcs, and follow each path through the link circuit.
     dearest = instance.network.degrees.max() + steps_per_flip(instance.model) + 1
@@ -104,7 +106,7 @@ def _walked(attempt: Attempt, walk: Walk, moves: int) -> np.ndarray:
     per_call = max(per_call // period, 1) * period
     while (left := int(moves - skipped - status["moves"])) > 0:
         before, visits = int(status["moves"]), LOCAL_SEARCH.visits_per_call
-        anneal(clusters, attempt.pricer.tracker, walk, min(left, per_call), visits)
+        anneal(clusters, pricer.reach, pricer.tracker, walk, min(left, per_call), visits)
         # On a dense network a move may search for long. The walk then makes fewer.
         searched = instance.steps_per_pass / instance.size * clusters.tally[VISITS]
         free = LOCAL_SEARCH.free_steps_per_move * (status["moves"] - before)

@@ -10,11 +10,14 @@ A node passes back its own value with them.
 A node is safe, and passes nothing back, if k removals cannot take all its safe parents.
 
 Pairs: those of the root's component are convex in its size, so they lie above their tangent.
+
+Supply: the sources are the roots, candidates or not, and a node's parents are its suppliers.
 """
 
 import numpy as np
 
 from gpu_ipga.solvers.shared.pricing import Pricer
+from gpu_ipga.solvers.shared.reach import Reach
 from gpu_ipga.support.compiled import jit_inner
 
 PLACE, SUPPORT, SAFE, QUEUED = range(4)
@@ -26,21 +29,24 @@ def component_weights(
     pricer: Pricer,
     alive: np.ndarray,
     candidate: np.ndarray,
-    root: int,
+    roots: np.ndarray,
     k: int,
     core: np.ndarray,
     queues: np.ndarray,
     weight: np.ndarray,
 ) -> int:
-    """Fill `weight`, and return the size of the root's component."""
-    first, neighbours, order, size = pricer.first, pricer.neighbours, pricer.order, len(alive)
+    """Fill `weight`, and return the size of what the roots reach."""
+    first, neighbours, first_back, neighbours_back = _rows(pricer, pricer.reach)
+    order, size = pricer.order, len(alive)
     safe_queue, other_queue = queues[0], queues[1]
     for node in range(size):
         core[node, PLACE], core[node, SUPPORT], core[node, SAFE] = size, 0, 0
         core[node, QUEUED], weight[node] = 0, 0
-    safe_queue[0], core[root, SAFE], core[root, QUEUED] = root, 1, 1
-    safe_head, safe_tail, other_head, other_tail, count = 0, 1, 0, 0, 0
-    total = 0
+    safe_head = safe_tail = other_head = other_tail = count = total = 0
+    for root in roots:
+        if alive[root]:
+            safe_queue[safe_tail], core[root, SAFE], core[root, QUEUED] = root, 1, 1
+            safe_tail += 1
     while safe_head < safe_tail or other_head < other_tail:
         if safe_head < safe_tail:
             member = safe_queue[safe_head]
@@ -66,13 +72,21 @@ def component_weights(
         member = order[place]
         if core[member, SAFE]:
             continue
-        around, parents = neighbours[first[member] : first[member + 1]], 0
+        around, parents = neighbours_back[first_back[member] : first_back[member + 1]], 0
         for other in around:
             parents += int(core[other, PLACE] < place)
         for other in around:
             if core[other, PLACE] < place:
                 weight[other] += weight[member] / parents
     return total
+
+
+@jit_inner
+def _rows(pricer: Pricer, reach: Reach | None) -> tuple[np.ndarray, ...]:
+    """The CSR arrays that lead away from the roots, and those that lead back."""
+    if reach is None:
+        return pricer.first, pricer.neighbours, pricer.first, pricer.neighbours
+    return reach.first, reach.customers, reach.first_back, reach.suppliers
 
 
 @jit_inner

@@ -38,6 +38,7 @@ class Tree(NamedTuple):
     most: int
     cheapest_first: np.ndarray
     by_degree: np.ndarray
+    sources: np.ndarray
     alive: np.ndarray
     free: np.ndarray  # A node is free if it is neither removed, kept nor protected.
     chosen: np.ndarray  # This and the next three have an entry per level.
@@ -129,6 +130,7 @@ def _new_tree(instance: Instance) -> Tree:
         limits.most,
         instance.cheapest_first,
         by_degree=np.argsort(-instance.network.degrees, kind="stable"),
+        sources=np.array(instance.model.source_nodes, np.int64),
         alive=np.ones(size, bool),
         free=instance.removable.copy(),
         chosen=chosen,
@@ -195,17 +197,18 @@ def _examine(pricer: Pricer, tree: Tree, depth: int) -> tuple[float, int]:
 
     links = recount(pricer.tracker, tree.alive)
     links_through(pricer.tracker, pricer.slopes, pricer.through)
-    size = 0
-    gain[:] = 0
-    for root in tree.by_degree:
-        if tree.alive[root] and not tree.candidate[root]:
-            size = component_weights(
-                pricer, tree.alive, tree.candidate, root, k, tree.core, tree.queues, gain
-            )
+    roots = tree.sources
+    for place in range(0 if len(roots) else len(tree.by_degree)):
+        if tree.alive[tree.by_degree[place]] and not tree.candidate[tree.by_degree[place]]:
+            roots = tree.by_degree[place : place + 1]
             break
+    size = component_weights(
+        pricer, tree.alive, tree.candidate, roots, k, tree.core, tree.queues, gain
+    )
     # The measure is convex in the size of the root's component, so it lies above this tangent.
-    left = objective.per_largest * size + objective.per_pair * pairs_in(size)
-    slope = objective.per_largest + objective.per_pair * max(size - 0.5, 0.0)
+    per_node = objective.per_largest + objective.per_supplied
+    left = per_node * size + objective.per_pair * pairs_in(size)
+    slope = per_node + objective.per_pair * max(size - 0.5, 0.0)
     for node in candidates:
         gain[node] *= slope
     # Cuts can end every link, and then sums of links through nodes overshoot by far.

@@ -96,7 +96,7 @@ class ProtectionSearch:
 
     def _try_rules(self) -> bool:
         if not self.rules:
-            hubs = np.argsort(-self._instance.network.degrees, kind="stable")
+            hubs = np.argsort(-self._instance.prominence, kind="stable")
             hubs = hubs[self._instance.removable[hubs]]
             orders = self._by_saving(self._candidate(())), hubs[: self._k].tolist()
             self.rules = [self._candidate(order[: self._k]) for order in orders]

@@ -128,6 +128,8 @@ def _identity(instance: Instance, search: Mapping[str, Any]) -> str:
         digest.update(json.dumps([model.chain_names, measure]).encode())
         for part in (*model.arcs()[:3], model.mass):
             digest.update(part.tobytes())
+    if model.source_nodes:
+        digest.update(np.array(model.source_nodes, np.int64).tobytes())
     graph = network.types, network.first, network.neighbours
     for array in (*graph, instance.costs, np.array(instance.objective[:4]), instance.removable):
         digest.update(array.tobytes())

@@ -9,15 +9,19 @@ from gpu_ipga.instance.objective import damage_of
 from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.shared.forest import PARENT, SIZE, Forest, new_forest, rejoin
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, new_tracker, recount
+from gpu_ipga.solvers.shared.reach import Reach, labels_without, reach_of, reconnect, resupply
 from gpu_ipga.support.compiled import jit
 
 
 class Curve(NamedTuple):
-    """`damage` and `largest` begin with the intact network, so they are one longer."""
+    """`damage`, `largest` and `connectivity` begin with the intact network, so they are one longer."""
 
     damage: np.ndarray
     largest: np.ndarray
-    broken: np.ndarray  # Each removal has the size of the component that it is taken from.
+    connectivity: np.ndarray  # This is the value of the instance's measure.
+    # Each removal has the size of the component that it is taken from. Under supply it has 1 if
+    # its node still had supply, and else 0.
+    broken: np.ndarray
     area: float  # Σ (1 − R after a removal) · its share of all cost
 
 
@@ -41,11 +45,16 @@ def measure_order(instance: Instance, order: np.ndarray) -> Curve:
     _return_all(forest, tracker, instance.alpha > 0, order.astype(np.int32), links, broken, pairs)
     broken[-1] = sizes.max(initial=0)
     largest, measure = np.maximum.accumulate(broken[::-1])[::-1], instance.model.measure
+    supplied = np.zeros(len(broken), np.int64)
+    if reach := reach_of(instance.model):
+        state = labels_without(reach, order)
+        _resupply_all(reach, *state, order.astype(np.int32), supplied, broken)
     # Each return adds its pairs to those of the nodes that never go.
-    connected = measure.from_totals(largest, np.cumsum(pairs[::-1])[::-1] + measure.value(sizes), 0)
+    pairs = np.cumsum(pairs[::-1])[::-1] + measure.value(sizes)
+    connected = measure.from_totals(largest, pairs, supplied)
     damage = damage_of(links, connected, instance.objective)
     area = ((1 - damage[1:]) * instance.costs[order]).sum() / (instance.costs.sum() or 1)
-    return Curve(damage, largest, broken[:-1], float(area))
+    return Curve(damage, largest, connected, broken[:-1], float(area))
 
 
 @jit
@@ -64,3 +73,18 @@ def _return_all(
         broken[k], pairs[k] = rejoin(forest, order[k])
         if has_links:
             links[k] = links[k + 1] + flip(tracker, order[k])
+
+
+@jit
+def _resupply_all(
+    reach: Reach,
+    label: np.ndarray,
+    queue: np.ndarray,
+    order: np.ndarray,
+    supplied: np.ndarray,
+    was_supplied: np.ndarray,
+) -> None:
+    supplied[len(order)] = resupply(reach, label, queue)
+    for k in range(len(order) - 1, -1, -1):
+        count, value = reconnect(reach, label, queue, order[k], np.inf)
+        supplied[k], was_supplied[k] = supplied[k + 1] + value, count > 0

@@ -7,6 +7,7 @@ import numpy as np
 
 from gpu_ipga.network.chains import repeatable_types
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.support.compiled import jit, jit_inner
 
 
@@ -33,7 +34,9 @@ def new_tracker(model: Model) -> LinkTracker:
     sums = np.zeros((len(circuit.node), 2), np.int64)
     sums[: len(circuit.seeds), 0] = circuit.seeds
     stack = np.zeros((len(circuit.stage_start) * fan_out + 1, 2), np.int64)
-    repeatable = np.flatnonzero(np.isin(model.types, list(repeatable_types(model.chains))))
+    kinds = repeatable_types(model.chains)
+    # A walk that meets a node twice may also use an edge twice, and the edges' nodes have no type.
+    repeatable = np.flatnonzero(np.isin(model.types, [*kinds, *[UNTYPED] * bool(kinds)]))
     is_dense = steps_per_flip(model) == _steps_row_by_row(model)
     return LinkTracker(*wiring, sums, stack, repeatable, np.zeros(len(sums) * is_dense, np.int64))
 

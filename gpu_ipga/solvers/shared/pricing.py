@@ -6,7 +6,9 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import Objective, compiled_damage_of, pairs_in
+from gpu_ipga.solvers.shared.dominators import DOMINATED, NUMBER, weigh_dominated
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, links_through, new_tracker, recount
+from gpu_ipga.solvers.shared.reach import Reach, reach_of
 from gpu_ipga.support.compiled import jit, jit_inner
 
 # `_PIECES` measures what a node cuts off: the largest piece, or the pairs within the pieces.
@@ -21,11 +23,12 @@ class Pricer(NamedTuple):
     objective: Objective
     mass: np.ndarray
     by_pairs: bool
+    reach: Reach | None
     tracker: LinkTracker
     slopes: np.ndarray
     through: np.ndarray  # So many links pass through each survivor.
     damage: np.ndarray  # Each survivor has the R that removing it too would give.
-    search: np.ndarray  # Each node has the columns above.
+    search: np.ndarray  # Each node has the columns above, or those of `dominators.py`.
     order: np.ndarray
     path: np.ndarray
 
@@ -40,11 +43,12 @@ def new_pricer(instance: Instance) -> Pricer:
         instance.objective,
         model.mass.astype(narrowest),
         model.measure.sums_pairs,
+        reach_of(model),
         new_tracker(model),
         slopes=np.zeros(len(model.circuit.node), np.int64),
         through=np.zeros(size, np.int64),
         damage=np.zeros(size),
-        search=np.zeros((size, 6), narrowest),
+        search=np.zeros((size + 1, 6), narrowest),
         order=np.zeros(size + 1, np.uint32),
         path=np.zeros(size + 1, np.uint32),
     )
@@ -53,8 +57,29 @@ def new_pricer(instance: Instance) -> Pricer:
 @jit
 def price(pricer: Pricer, alive: np.ndarray) -> float:
     """Fill `through` and `damage`. Returns R as it stands."""
-    search, links = pricer.search, recount(pricer.tracker, alive)
+    links = recount(pricer.tracker, alive)
     links_through(pricer.tracker, pricer.slopes, pricer.through)
+    return _price_measure(pricer, pricer.reach, alive, links)
+
+
+@jit_inner
+def _price_measure(pricer: Pricer, reach: Reach | None, alive: np.ndarray, links: int) -> float:
+    """Numba compiles only one of these branches, since `reach` is an argument."""
+    if reach is None:
+        return _price_components(pricer, alive, links)
+    search = pricer.search
+    supplied = weigh_dominated(reach, alive, search, pricer.order, pricer.path)
+    for node in range(len(alive)):
+        number = np.uint64(search[node, NUMBER])
+        after = supplied - search[number, DOMINATED] * int(number > 0)
+        left = links - pricer.through[node]
+        pricer.damage[node] = compiled_damage_of(left, after, pricer.objective)
+    return compiled_damage_of(links, supplied, pricer.objective)
+
+
+@jit_inner
+def _price_components(pricer: Pricer, alive: np.ndarray, links: int) -> float:
+    search = pricer.search
     for node in range(len(alive)):
         search[node, _ENTERED] = -1 if alive[node] else len(alive)
     entered = largest = second = pairs = size = 0

@@ -4,9 +4,20 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import Objective, damage_of
+from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import REMOVED, gather_rows
 from gpu_ipga.solvers.shared.forest import Forest, new_forest, rejoin, weigh_return
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, new_tracker, recount
+from gpu_ipga.solvers.shared.reach import (
+    Reach,
+    contracted,
+    disconnect,
+    labels_without,
+    reach_of,
+    reconnect,
+    resupply,
+)
+from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
 from gpu_ipga.support.compiled import jit
 
 
@@ -17,18 +28,35 @@ def drop_idle(instance: Instance, nodes: np.ndarray) -> np.ndarray:
 
 def trim(instance: Instance, nodes: np.ndarray, slack: float) -> np.ndarray:
     """Put back each node in turn, as long as R falls by at most `slack` in all."""
-    model, label = instance.model, instance.network.components_without(nodes).label
-    forest, nodes = new_forest(model, label), nodes.astype(np.int32)
-    largest = int(model.sizes(label).max(initial=0))
-    _trim(forest, new_tracker(model), nodes, largest, instance.objective, float(slack))
+    model, nodes, aim = instance.model, nodes.astype(np.int32), (instance.objective, float(slack))
+    if reach := reach_of(model):
+        alive, state = survivors(instance, nodes), labels_without(reach, nodes)
+        _trim_supply(reach, *state, new_tracker(model), alive, nodes, *aim)
+        return nodes[state[0][nodes] == REMOVED]
+    label = instance.network.components_without(nodes).label
+    forest, largest = new_forest(model, label), int(model.sizes(label).max(initial=0))
+    _trim(forest, new_tracker(model), nodes, largest, *aim)
     return nodes[~forest.alive[nodes]]
 
 
 def savings(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     """How far R falls if one node alone is put back, for each of `nodes`."""
-    network, model = instance.network, instance.model
-    label = network.components_without(nodes).label
-    sizes, links = model.sizes(label), links_regained(new_tracker(model), label != REMOVED, nodes)
+    model, reach = instance.model, reach_of(instance.model)
+    links = links_regained(new_tracker(model), survivors(instance, nodes), nodes)
+    gained = _supply_regained(model, reach, nodes) if reach else _sizes_regained(model, nodes)
+    return 1 - damage_of(links, gained, instance.objective)
+
+
+def _supply_regained(model: Model, reach: Reach, nodes: np.ndarray) -> np.ndarray:
+    """Many nodes may border one dark region, so that is first made a single vertex."""
+    small, gained = contracted(model, reach, nodes, NO_NODES), np.zeros(len(nodes), np.int64)
+    _weigh_returns(small, *labels_without(small, np.arange(len(nodes))), gained)
+    return gained
+
+
+def _sizes_regained(model: Model, nodes: np.ndarray) -> np.ndarray:
+    network, label = model.network, model.network.components_without(nodes).label
+    sizes = model.sizes(label)
     starts, around = gather_rows(network.first, network.neighbours, nodes)
     owner, label = np.repeat(np.arange(len(nodes)), np.diff(starts)), label[around]
     touching = np.unique((owner * len(network) + label)[label != REMOVED])
@@ -37,8 +65,7 @@ def savings(instance: Instance, nodes: np.ndarray) -> np.ndarray:
     np.add.at(joined, owner, sizes[label])
     pairs = joined * (joined - 1) // 2
     np.subtract.at(pairs, owner, sizes[label] * (sizes[label] - 1) // 2)
-    gained = model.measure.from_totals(np.maximum(joined - sizes.max(initial=0), 0), pairs, 0)
-    return 1 - damage_of(links, gained, instance.objective)
+    return model.measure.from_totals(np.maximum(joined - sizes.max(initial=0), 0), pairs, 0)
 
 
 def links_regained(tracker: LinkTracker, alive: np.ndarray, nodes: np.ndarray) -> np.ndarray:
@@ -78,6 +105,39 @@ def _trim(
         if loss <= slack:
             rejoin(forest, node)
             slack, largest = slack - loss, max(largest, size)
+
+
+@jit
+def _trim_supply(
+    reach: Reach,
+    label: np.ndarray,
+    queue: np.ndarray,
+    tracker: LinkTracker,
+    alive: np.ndarray,
+    nodes: np.ndarray,
+    objective: Objective,
+    slack: float,
+) -> None:
+    resupply(reach, label, queue)
+    recount(tracker, alive)
+    for node in nodes:
+        # The margin lets the comparison of the whole loss decide, however this quotient rounds.
+        most = slack / objective.per_supplied * (1 + 1e-9) if objective.per_supplied else np.inf
+        count, value = reconnect(reach, label, queue, node, most)
+        loss = objective.per_supplied * value + objective.per_link * flip(tracker, node)
+        if loss <= slack:
+            slack -= loss
+        else:
+            disconnect(label, queue, node, count)
+            flip(tracker, node)
+
+
+@jit
+def _weigh_returns(reach: Reach, label: np.ndarray, queue: np.ndarray, gained: np.ndarray) -> None:
+    resupply(reach, label, queue)
+    for node in range(len(gained)):
+        count, gained[node] = reconnect(reach, label, queue, node, np.inf)
+        disconnect(label, queue, node, count)
 
 
 @jit

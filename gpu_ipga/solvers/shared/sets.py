@@ -84,7 +84,7 @@ def conform(
 
 
 def top_hubs(instance: Instance, limits: Limits, seed: int) -> np.ndarray:
-    hubs = np.argsort(-instance.network.degrees, kind="stable")
+    hubs = np.argsort(-instance.prominence, kind="stable")
     return conform(instance, hubs[instance.removable[hubs]], limits, np.random.default_rng(seed))
 
 

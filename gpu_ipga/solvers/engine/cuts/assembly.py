@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.instance.objective import slope_of_measure
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.cuts.quotient import (
     BEST,
@@ -18,15 +19,15 @@ from gpu_ipga.solvers.engine.cuts.quotient import (
     Quotient,
     contract,
     find_pieces,
-    join_neighbours,
+    loss_on_return,
     measure,
-    power_of,
+    put_back,
     rescale,
 )
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
-from gpu_ipga.solvers.shared.forest import root_in
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform
-from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.solvers.shared.reach import Reach, contracted, reach_of
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
 from gpu_ipga.support.compiled import jit, jit_inner
 
 
@@ -69,13 +70,18 @@ def assemble(
     """`start` may pass the limits. The results keep to them, but may have too few nodes."""
     instance = attempt.instance
     candidates, places = np.unique(np.concatenate([start, *cuts]), return_inverse=True)
-    first, neighbours, mass = contract(Subgraph.whole(instance.model), candidates)
+    if reach := reach_of(instance.model):
+        reach = contracted(instance.model, reach, candidates, NO_NODES)
+        first, neighbours, mass = reach.first, reach.customers, reach.mass
+    else:
+        first, neighbours, mass = contract(Subgraph.whole(instance.model), candidates)
     status = np.zeros(1, STATUS)
     settings = {
         "fewest": limits.fewest,
         "most": limits.most,
         "cost_limit": limits.cost * (1 - 1e-12),
-        "per_node": instance.objective.per_largest + instance.objective.per_pair,
+        "per_node": slope_of_measure(instance.objective),
+        "intact": instance.objective.intact_connectivity,
         "by_pairs": instance.model.measure.sums_pairs,
         "squarings": annealing.squarings,
         "unit": instance.model.intact_largest,
@@ -100,6 +106,7 @@ def assemble(
         parent=np.zeros(len(mass), np.uint32),
         size=np.zeros(len(mass), np.int64),
         marks=np.zeros(len(mass), np.int64),
+        label=np.zeros(len(mass), np.int32),
         loss=np.zeros(TRADE.most_compared),
         bucket=np.zeros(TRADE.most_compared, np.int64),
         freed=np.zeros(_BUCKETS),
@@ -108,9 +115,9 @@ def assemble(
     )
     quotient.sets[CURRENT, : len(start)] = places[: len(start)]
     moves = annealing.moves if cuts else 1
-    _anneal(quotient, moves)
+    _anneal(quotient, reach, moves)
     while status["moves"] < moves and not attempt.control.expired():
-        _anneal(quotient, moves)
+        _anneal(quotient, reach, moves)
     best, smoothest = (
         candidates[quotient.sets[row, : quotient.counts[row]]] for row in (BEST, SMOOTHEST)
     )
@@ -118,7 +125,7 @@ def assemble(
 
 
 @jit
-def _anneal(quotient: Quotient, moves: int) -> None:
+def _anneal(quotient: Quotient, reach: Reach | None, moves: int) -> None:
     """The first move adds nothing, and so brings the start within the limits."""
     status, energies, random_state = quotient.status[0], quotient.energies, quotient.random_state
     until = status.steps + TRADE.steps_per_call
@@ -135,18 +142,19 @@ def _anneal(quotient: Quotient, moves: int) -> None:
         status.temperature *= status.cooling
         if status.moves > 1 and quotient.counts[TRIAL] == quotient.counts[CURRENT]:
             continue
-        find_pieces(quotient)
+        find_pieces(quotient, reach)
         if status.moves == 1:
-            rescale(quotient, measure(quotient)[1])
-        _restore_to_limits(quotient)
+            rescale(quotient, measure(quotient, reach)[1])
+        _restore_to_limits(quotient, reach)
 
-        norm, largest, worth = measure(quotient)
+        norm, largest, worth = measure(quotient, reach)
         energy = status.per_node * norm - worth
         for row, value in ((SMOOTHEST, energy), (BEST, status.per_node * largest - worth)):
             if value + 1e-9 * energy < energies[row]:  # The norm breaks ties.
                 _copy(quotient, TRIAL, row)
                 energies[row] = value + 1e-9 * energy
-        per_member = status.per_node * norm / max(quotient.counts[TRIAL], 1)
+        at_stake = norm if reach is None else status.intact - norm
+        per_member = status.per_node * at_stake / max(quotient.counts[TRIAL], 1)
         allowed = -status.temperature * per_member * np.log(1 - uniform(random_state))
         if energy <= energies[CURRENT] + allowed:
             _copy(quotient, TRIAL, CURRENT)
@@ -170,7 +178,7 @@ def _add_cut(quotient: Quotient, cut: int) -> None:
 
 
 @jit_inner
-def _restore_to_limits(quotient: Quotient) -> None:
+def _restore_to_limits(quotient: Quotient, reach: Reach | None) -> None:
     status, members, count = quotient.status[0], quotient.sets[TRIAL], quotient.counts[TRIAL]
     old = count  # The members before this place were there before the move.
     if uniform(quotient.random_state) < TRADE.insisting_rate:
@@ -186,43 +194,37 @@ def _restore_to_limits(quotient: Quotient) -> None:
         per_count = int(count > status.most) / max(status.most, 1)
         per_cost = int(overspent > 0) / max(status.cost_limit, 1e-150)
         needed = per_count * (count - status.most) + per_cost * overspent
-        place = _least_loss(quotient, count, old, per_count, per_cost, needed)
+        place = _least_loss(quotient, reach, count, old, per_count, per_cost, needed)
         node = members[place]
         if place < old:
             old -= 1
             members[place], place = members[old], old
         count, cost = count - 1, cost - quotient.costs[node]
         members[place] = members[count]
-        quotient.removed[node], quotient.size[node] = False, quotient.mass[node]
-        join_neighbours(quotient, node)
+        put_back(quotient, reach, node)
     quotient.counts[TRIAL] = count
 
 
 @jit_inner
 def _least_loss(
-    quotient: Quotient, count: int, old: int, per_count: float, per_cost: float, needed: float
+    quotient: Quotient,
+    reach: Reach | None,
+    count: int,
+    old: int,
+    per_count: float,
+    per_cost: float,
+    needed: float,
 ) -> int:
     """The place of the member whose return loses least for what it frees.
 
     Nodes that touch the same pieces are one cut: once one of them is back, the rest are free too.
     """
-    status, members, freed = quotient.status[0], quotient.sets[TRIAL], quotient.freed
+    members, freed = quotient.sets[TRIAL], quotient.freed
     compared = min(count, TRADE.most_compared)
     offset = below(quotient.random_state, count - compared + 1)
     for k in range(compared):
         node = members[offset + k]
-        # Counting the steps also makes a new mark.
-        status.steps += 1 + quotient.first[node + 1] - quotient.first[node]
-        merged, apart, signature = quotient.mass[node], 0.0, np.int64(0)
-        for arc in range(quotient.first[node], quotient.first[node + 1]):
-            if not quotient.removed[quotient.neighbours[arc]]:
-                root = root_in(quotient.parent, quotient.neighbours[arc])
-                if quotient.marks[root] != status.steps:
-                    quotient.marks[root] = status.steps
-                    merged += quotient.size[root]
-                    apart += power_of(quotient, quotient.size[root])
-                    signature += (np.int64(root) + 1) ** 2
-        quotient.loss[k] = status.slope * (power_of(quotient, merged) - apart)
+        quotient.loss[k], signature = loss_on_return(quotient, reach, node)
         quotient.bucket[k] = signature % _BUCKETS
         freed[quotient.bucket[k]] += per_count + per_cost * quotient.costs[node]
     best, least = offset, np.inf

@@ -23,6 +23,7 @@ _STEPS_PER_CALL = 3_000_000  # The clock is looked at after so many.
 _MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18  # One sweep records no more than these.
 # A sweep ends when even a bisection would cut off this many times less per weight than its best.
 _HOPELESS = 2
+_NO_DIRECTION = np.zeros((2, 0), bool)
 
 _SIDE = np.dtype(
     [
@@ -65,6 +66,7 @@ class Cut(NamedTuple):
 class _Flow(NamedTuple):
     first: np.ndarray
     neighbours: np.ndarray
+    passable: np.ndarray
     mass: np.ndarray
     capacity: np.ndarray
     height: np.ndarray
@@ -87,9 +89,13 @@ def sweep(
     limit: int,
     most_steps: float,
     control: Control,
+    passable: np.ndarray = _NO_DIRECTION,
 ) -> tuple[list[Cut], int]:
-    """Cuts of a connected graph that weigh up to `limit`, and the steps that they took."""
-    flow = _new_flow(graph, capacity, terminals, limit)
+    """Cuts of a connected graph that weigh up to `limit`, and the steps that they took.
+
+    In a directed graph, `passable` says for each side and arc whether the side can grow along it.
+    """
+    flow = _new_flow(graph, passable, capacity, terminals, limit)
     status = flow.status[0]
     while _advance(flow, status["steps"] + _STEPS_PER_CALL):
         if status["steps"] > most_steps or control.expired():
@@ -101,11 +107,14 @@ def sweep(
     return cuts, int(status["steps"])
 
 
-def _new_flow(graph: Subgraph, capacity: np.ndarray, terminals: Terminals, limit: int) -> _Flow:
+def _new_flow(
+    graph: Subgraph, passable: np.ndarray, capacity: np.ndarray, terminals: Terminals, limit: int
+) -> _Flow:
     size = len(graph.nodes)
     flow = _Flow(
         graph.first.view(np.uint32),
         graph.neighbours.view(np.uint32),
+        passable,
         graph.mass,
         capacity,
         terminals.height,
@@ -170,6 +179,7 @@ def _grow(flow: _Flow, side: int) -> np.int64:
     """Search the residual graph breadth first. Stops at a terminal of the other side, if any."""
     own, parent, queue = flow.sides[side], flow.parent[side], flow.queue[side]
     opposite, arriving = flow.parent[1 - side], flow.arriving[side]
+    passable, is_two_way = flow.passable[side], flow.passable.shape[1] == 0
     head, tail, size, arcs, end = own.head, own.tail, own.size, 0, np.int64(_NONE)
     while head < tail:
         state = np.int64(queue[np.uint64(head)])
@@ -189,7 +199,9 @@ def _grow(flow: _Flow, side: int) -> np.int64:
         if is_far or through > 0:  # From a near end, only back along an arc that carries flow.
             for arc in range(flow.first[node], flow.first[node + np.uint64(1)]):
                 other = np.uint64(2 * np.int64(flow.neighbours[arc]) + 1 - is_far)
-                if parent[other] == _UNREACHED and (is_far or arriving[arc] > 0):
+                if parent[other] == _UNREACHED and (
+                    (is_two_way or passable[arc]) if is_far else arriving[arc] > 0
+                ):
                     parent[other], queue[np.uint64(tail)] = state, other
                     tail, size = tail + 1, size + (0 if is_far else flow.mass[flow.neighbours[arc]])
                 arcs += 1

@@ -4,8 +4,9 @@ What lies between the cuts becomes fragments, as in PUNCH (Delling, Goldberg, Ra
 Werneck), so a move takes no longer on a large network than on a small one.
 
 The energy is a p-norm of the pieces' sizes, which unlike their maximum rewards cutting any large
-one. Where R counts connected pairs, it is those. Links count to first order: each node has a fixed
-worth.
+one. Where R counts connected pairs, it is those. Under supply it is the value that is supplied, and
+the kernels are given a `reach` of the contracted network. Links count to first order: each node has
+a fixed worth.
 """
 
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.traversal import REMOVED, gather_rows
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.forest import root_in
+from gpu_ipga.solvers.shared.reach import DARK, SUPPLIED, Reach, disconnect, reconnect, resupply
 from gpu_ipga.support.compiled import jit_inner
 
 _MOST_UNITS = 1e9  # Its 32nd power is still a float.
@@ -25,7 +27,8 @@ STATUS = np.dtype(
         ("fewest", np.int64),  # The first three are the limits.
         ("most", np.int64),
         ("cost_limit", np.float64),
-        ("per_node", np.float64),  # R per node of the largest piece, or per pair
+        ("per_node", np.float64),  # R falls by this per unit of the measure.
+        ("intact", np.float64),  # This is the measure before any removal.
         ("by_pairs", np.int64),
         ("squarings", np.int64),  # The p of the norm is 2 to this power.
         ("unit", np.float64),  # Sizes are divided by this, so that their powers stay in range.
@@ -56,6 +59,7 @@ class Quotient(NamedTuple):
     parent: np.ndarray  # This and the next are a union-find of the pieces.
     size: np.ndarray
     marks: np.ndarray
+    label: np.ndarray  # Under supply, this takes their place, and `parent` serves as a queue.
     loss: np.ndarray  # This and the next have an entry per compared node.
     bucket: np.ndarray
     freed: np.ndarray  # The nodes in each bucket free this much of the limits together.
@@ -81,19 +85,58 @@ def contract(graph: Subgraph, candidates: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 @jit_inner
-def find_pieces(quotient: Quotient) -> None:
+def find_pieces(quotient: Quotient, reach: Reach | None) -> None:
     """Only the roots of pieces have a size."""
+    quotient.status[0].steps += len(quotient.neighbours)
+    if reach is not None:
+        for node in range(len(quotient.mass)):
+            quotient.label[node] = REMOVED if quotient.removed[node] else DARK
+        resupply(reach, quotient.label, quotient.parent)
+        return
     for node in range(len(quotient.mass)):
         quotient.parent[node] = node
         quotient.size[node] = 0 if quotient.removed[node] else quotient.mass[node]
     for node in range(len(quotient.costs)):
         if not quotient.removed[node]:
-            join_neighbours(quotient, node)
-    quotient.status[0].steps += len(quotient.neighbours)
+            _join_neighbours(quotient, node)
 
 
 @jit_inner
-def join_neighbours(quotient: Quotient, node: int) -> None:
+def put_back(quotient: Quotient, reach: Reach | None, node: int) -> None:
+    quotient.removed[node], quotient.size[node] = False, quotient.mass[node]
+    if reach is None:
+        _join_neighbours(quotient, node)
+    else:
+        reconnect(reach, quotient.label, quotient.parent, node, np.inf)
+
+
+@jit_inner
+def loss_on_return(quotient: Quotient, reach: Reach | None, node: int) -> tuple[float, int]:
+    """How far the energy would rise, and a number that the nodes of one cut share."""
+    status, signature = quotient.status[0], np.int64(0)
+    # Counting the steps also makes a new mark.
+    status.steps += 1 + quotient.first[node + 1] - quotient.first[node]
+    if reach is not None:
+        count, value = reconnect(reach, quotient.label, quotient.parent, node, np.inf)
+        for other in quotient.parent[1:count]:
+            signature += (np.int64(other) + 1) ** 2
+        disconnect(quotient.label, quotient.parent, node, count)
+        status.steps += 4 * count
+        return status.per_node * value, int(signature)
+    merged, apart = quotient.mass[node], 0.0
+    for arc in range(quotient.first[node], quotient.first[node + 1]):
+        if not quotient.removed[quotient.neighbours[arc]]:
+            root = root_in(quotient.parent, quotient.neighbours[arc])
+            if quotient.marks[root] != status.steps:
+                quotient.marks[root] = status.steps
+                merged += quotient.size[root]
+                apart += _power_of(quotient, quotient.size[root])
+                signature += (np.int64(root) + 1) ** 2
+    return status.slope * (_power_of(quotient, merged) - apart), int(signature)
+
+
+@jit_inner
+def _join_neighbours(quotient: Quotient, node: int) -> None:
     root, size = root_in(quotient.parent, np.uint32(node)), quotient.size
     for arc in range(quotient.first[node], quotient.first[node + 1]):
         if not quotient.removed[quotient.neighbours[arc]]:
@@ -114,7 +157,7 @@ def rescale(quotient: Quotient, unit: float) -> None:
 
 
 @jit_inner
-def power_of(quotient: Quotient, size: int) -> float:
+def _power_of(quotient: Quotient, size: int) -> float:
     if quotient.status[0].by_pairs:
         return float(pairs_in(size))
     power = min(size / quotient.status[0].unit, _MOST_UNITS)
@@ -124,14 +167,18 @@ def power_of(quotient: Quotient, size: int) -> float:
 
 
 @jit_inner
-def measure(quotient: Quotient) -> tuple[float, float, float]:
+def measure(quotient: Quotient, reach: Reach | None) -> tuple[float, float, float]:
     """The trial's norm, its largest piece, and the worth of its nodes."""
     status, total, largest, worth = quotient.status[0], 0.0, 0, 0.0
-    for size in quotient.size:
-        if size:
-            total, largest = total + power_of(quotient, size), max(largest, size)
     for node in quotient.sets[TRIAL, : quotient.counts[TRIAL]]:
         worth += quotient.worth[node]
+    if reach is not None:
+        for node in range(len(quotient.mass)):
+            total += quotient.mass[node] * int(quotient.label[node] == SUPPLIED)
+        return total, total, worth
+    for size in quotient.size:
+        if size:
+            total, largest = total + _power_of(quotient, size), max(largest, size)
     if status.by_pairs:
         return total, total, worth
     return status.unit * total ** (0.5**status.squarings), float(largest), worth

@@ -11,11 +11,12 @@ from gpu_ipga.solvers.engine.cuts.assembly import Annealing, assemble
 from gpu_ipga.solvers.engine.cuts.dissection import Dissection
 from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE
 from gpu_ipga.solvers.engine.cuts.subgraph import Pieces, Subgraph
+from gpu_ipga.solvers.engine.cuts.supply import new_supply_cuts
 from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.engine.stock import Boundary
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import links_regained
-from gpu_ipga.solvers.shared.sets import Limits, blended_weights, survivors
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights, survivors
 
 
 class Borders(NamedTuple):
@@ -26,8 +27,8 @@ class Borders(NamedTuple):
     piece: np.ndarray
 
     @staticmethod
-    def of(graph: Subgraph, nodes: np.ndarray) -> "Borders":
-        pieces, size = graph.pieces_without(nodes), len(graph.nodes)
+    def of(graph: Subgraph, nodes: np.ndarray, left_out: np.ndarray = NO_NODES) -> "Borders":
+        pieces, size = graph.pieces_without(np.append(nodes, left_out)), len(graph.nodes)
         starts, around = gather_rows(graph.first, graph.neighbours, nodes)
         label = pieces.label[around].astype(np.int64)
         pairs = (label * size + np.repeat(nodes, np.diff(starts)))[label != REMOVED]
@@ -36,12 +37,18 @@ class Borders(NamedTuple):
 
 
 def boundaries(instance: Instance, nodes: np.ndarray) -> list[Boundary]:
-    """The cuts of which a set consists: the nodes around each of its largest pieces."""
-    borders, found = Borders.of(Subgraph.whole(instance.model), nodes), []
+    """The cuts of which a set consists: the nodes around each of its largest pieces.
+
+    Under supply, only the pieces without it count.
+    """
+    model, supplied, found = instance.model, NO_NODES, []
+    if model.source_nodes:
+        supplied = np.flatnonzero(model.is_supplied(survivors(instance, nodes)))
+    borders = Borders.of(Subgraph.whole(model), nodes, supplied)
     for piece in np.argsort(-borders.pieces.sizes, kind="stable")[: CUTS.stocked_per_set]:
         start, end = borders.piece.searchsorted([piece, piece + 1])
         size = int(borders.pieces.sizes[piece])
-        cut_off = min(size, instance.model.intact_largest - size)
+        cut_off = size if model.source_nodes else min(size, model.intact_largest - size)
         found += [Boundary(borders.node[start:end], cut_off)] * bool(start < end)
     return found
 
@@ -60,14 +67,7 @@ class CutSearch:
         best, best_damage, steps = nodes, -1.0, share * attempt.moves * CUTS.steps_per_move
         squarings, per_pass = int(self._rng.choice(CUTS.squarings)), self._graph.steps_per_pass
         while not attempt.control.expired() and (best_damage < 0 or dissection.steps < steps):
-            borders = Borders.of(self._graph, nodes)
-            if len(nodes):
-                cuts = self._recut(borders, steps)
-            else:
-                allowance = dissection.limit / CUTS.rounding_margin - 1
-                most = max(steps, CUTS.founding_passes * per_pass)
-                nodes, cuts = dissection.dissect(self._graph, borders.pieces, allowance, most)
-            largest = borders.pieces.sizes.max(initial=0)
+            nodes, cuts, largest = self._new_cuts(nodes, steps)
             stocked = attempt.stock.sample(limits.most, limits.cost, largest, self._rng)
             cuts += [cut for cut in stocked if attempt.instance.removable[cut].all()]
             temperature = log_uniform(self._rng, *CUTS.temperature)
@@ -82,6 +82,22 @@ class CutSearch:
         attempt.work += dissection.steps / CUTS.steps_per_move
         attempt.cuts += dissection.found
         return best
+
+    def _new_cuts(
+        self, nodes: np.ndarray, steps: float
+    ) -> tuple[np.ndarray, list[np.ndarray], int]:
+        """The set to start from, the cuts to try on it, and the most that any cut can cut off."""
+        dissection, model = self._dissection, self._attempt.instance.model
+        if model.source_nodes:
+            return nodes, new_supply_cuts(self._attempt, dissection, nodes, steps), model.total
+        borders = Borders.of(self._graph, nodes)
+        if len(nodes):
+            cuts = self._recut(borders, steps)
+        else:
+            allowance = dissection.limit / CUTS.rounding_margin - 1
+            most = max(steps, CUTS.founding_passes * self._graph.steps_per_pass)
+            nodes, cuts = dissection.dissect(self._graph, borders.pieces, allowance, most)
+        return nodes, cuts, borders.pieces.sizes.max(initial=0)
 
     def _recut(self, borders: Borders, steps: float) -> list[np.ndarray]:
         """New cuts for a few regions. Large pieces are the likeliest to be in one."""

@@ -1,0 +1,97 @@
+"""What each single further removal would cut off from supply: the nodes that it dominates.
+
+A node dominates another if every path from a source to that one passes through it. This is the
+Semi-NCA method (Georgiadis, Tarjan and Werneck, "Finding Dominators in Practice", 2006). Nodes are
+numbered from 1 by a depth-first search, and 0 stands for a root that feeds all sources.
+"""
+
+import numpy as np
+
+from gpu_ipga.solvers.shared.reach import Reach
+from gpu_ipga.support.compiled import jit_inner
+
+# The first column is by node: its number, or 0 if it has no supply. The others are by number.
+NUMBER, DOMINATED, _ABOVE, _SEMI, _LEAST, _ANCESTOR = range(6)
+_NEXT_ARC = _LEAST  # The search is over before that column is needed.
+
+
+@jit_inner
+def weigh_dominated(
+    reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray, path: np.ndarray
+) -> int:
+    """Fill the columns NUMBER and DOMINATED. Returns the value that is supplied."""
+    count = _number_depth_first(reach, alive, rows, order)
+    for number in range(count - 1, 0, -1):
+        node, semi = order[number], rows[number, _ABOVE]
+        if reach.is_source[node]:
+            semi = 0
+        for arc in range(reach.first_back[node], reach.first_back[node + np.uint32(1)]):
+            other = rows[reach.suppliers[arc], NUMBER]
+            if other > number:
+                semi = min(semi, _least_above(rows, path, other, number))
+            elif other:
+                semi = min(semi, other)
+        rows[number, _SEMI] = rows[number, _LEAST] = semi
+    for number in range(1, count):  # A node's parent gives way to its immediate dominator.
+        above = rows[number, _ABOVE]
+        while above > rows[number, _SEMI]:
+            above = rows[np.uint64(above), _ABOVE]
+        rows[number, _ABOVE] = above
+    rows[0, DOMINATED] = 0
+    for number in range(count - 1, 0, -1):
+        rows[np.uint64(rows[number, _ABOVE]), DOMINATED] += rows[number, DOMINATED]
+    return rows[0, DOMINATED]
+
+
+@jit_inner
+def _number_depth_first(
+    reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray
+) -> int:
+    """Returns the number after the last. `order` gets the node of each number."""
+    for node in range(len(alive)):
+        rows[node, NUMBER] = 0
+    count = 1
+    for source in reach.sources:
+        if not alive[source] or rows[source, NUMBER]:
+            continue
+        _enter(reach, rows, order, source, count, 0)
+        number, count = count, count + 1
+        while number:
+            row = rows[np.uint64(number)]
+            arc, stop = row[_NEXT_ARC], reach.first[order[np.uint64(number)] + np.uint32(1)]
+            while arc < stop:
+                other = reach.customers[np.uint64(arc)]
+                if alive[other] and not rows[other, NUMBER]:
+                    break
+                arc += 1
+            if arc < stop:
+                row[_NEXT_ARC] = arc + 1
+                _enter(reach, rows, order, reach.customers[np.uint64(arc)], count, number)
+                number, count = count, count + 1
+            else:
+                number = row[_ABOVE]
+    return count
+
+
+@jit_inner
+def _enter(
+    reach: Reach, rows: np.ndarray, order: np.ndarray, node: np.uint32, number: int, parent: int
+) -> None:
+    row = rows[np.uint64(number)]
+    rows[node, NUMBER], order[np.uint64(number)] = number, node
+    row[_ABOVE] = row[_ANCESTOR] = parent
+    row[DOMINATED], row[_NEXT_ARC] = reach.mass[node], reach.first[node]
+
+
+@jit_inner
+def _least_above(rows: np.ndarray, path: np.ndarray, number: int, limit: int) -> int:
+    """The least semidominator on the way up, among the numbers past `limit`. It shortens that way."""
+    height, here = 0, number
+    while rows[np.uint64(here), _ANCESTOR] > limit:
+        path[np.uint64(height)], height = here, height + 1
+        here = rows[np.uint64(here), _ANCESTOR]
+    for k in range(height - 1, -1, -1):
+        row = rows[path[k]]
+        above = rows[np.uint64(row[_ANCESTOR])]
+        row[_LEAST], row[_ANCESTOR] = min(row[_LEAST], above[_LEAST]), above[_ANCESTOR]
+    return rows[np.uint64(number), _LEAST]
