@@ -15,6 +15,10 @@ type_column: null
 cost_column: null
 value_column: null
 label_column: null
+edge_id_column: null
+edge_label_column: null
+edge_cost_column: null
+parallel_edges: auto
 types: {}
 own_types: false
 untyped: false

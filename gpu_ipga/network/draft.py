@@ -13,11 +13,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.network.coordinates import axis_of, is_point, point_of
+from gpu_ipga.network.edge_cells import Cells, EdgeCells, Rows
+from gpu_ipga.network.edge_listing import EdgeListing
+from gpu_ipga.network.flags import FlagColumns
 from gpu_ipga.network.labels import LabelColumns
 from gpu_ipga.network.name_cache import NameCache
-from gpu_ipga.network.notes import IGNORED_DIRECTION, SAVED_MODEL, on_unused_types
+from gpu_ipga.network.notes import IGNORED_DIRECTION, IGNORED_WEIGHTS, SAVED_MODEL, on_unused_types
 from gpu_ipga.network.numbers import MISSING, decimal_mark, number
-from gpu_ipga.network.options import NodeOptions
+from gpu_ipga.network.options import AUTO, KEEP, NodeOptions
 from gpu_ipga.network.type_words import TypeWords
 from gpu_ipga.network.types import UNNAMED_VALUES, UNTYPED, OwnTypes, folded
 from gpu_ipga.support.compiled import NUMBA_FAULT
@@ -44,6 +47,8 @@ class Parts(NamedTuple):
     attributes: dict[str, np.ndarray]
     value_name: str | None
     labels: list[str] | None
+    flags: dict[str, np.ndarray]
+    listing: EdgeListing
 
 
 class Draft:
@@ -61,10 +66,15 @@ class Draft:
         self.is_two_way = False  # An edge is, unless its number is in `contrary_edges`.
         self.contrary_edges: list[int] = []
         self.edge_count = 0
+        self.edge_cells = EdgeCells(source, options)
+        self.mirror_count = 0  # So many edges mirror another because the format asks for it.
         self.weighted = False
         self.layout = ""  # how the file was read, beyond its format
         self._cache = NameCache(self.index.__getitem__)
         self._edges = [np.zeros((0, 2), np.int32)]
+        self._rows: np.ndarray | None = None  # Once edges are dropped, these are the others' rows.
+        self._dropped_count = 0
+        self._flags = FlagColumns()
         self._types = TypeWords(source)
         self._costs: dict[int, tuple[Any, Place]] = {}
         self.type_key = folded(options.type_column or "type")
@@ -104,6 +114,7 @@ class Draft:
                     self._add_coordinate(str(axis), node, coordinate)
             elif not is_value:
                 self._add_number(str(key), node, value)
+                self._flags.add(str(key), node, text)
         self._types.note_if_untyped(node, place)
         return node
 
@@ -131,6 +142,11 @@ class Draft:
         self.options = replace(self.options, own_types=True)
         self.notes.append(f"{SAVED_MODEL} {settings}")
 
+    def declare_edges_distinct(self) -> None:
+        """No row is the way back of another, unless the user says otherwise."""
+        if self.options.parallel_edges == AUTO:
+            self.options = replace(self.options, parallel_edges=KEEP)
+
     def declare_direction(self, directed: bool) -> None:
         self.directed, self.is_two_way = directed, not directed
 
@@ -156,6 +172,12 @@ class Draft:
         self._edges.append(edges.astype(np.int32, copy=False))
         self.edge_count += len(edges)
 
+    def describe_last_edges(
+        self, count: int, columns: Mapping[str, Cells], lines: Rows | None = None
+    ) -> None:
+        """Each column, and `lines`, has an entry for each of the `count` edges added last."""
+        self.edge_cells.add_columns(range(self.edge_count - count, self.edge_count), columns, lines)
+
     def ends_at(self, name: Hashable) -> np.ndarray:
         """Whether this node is some edge's source, and whether it is some edge's target."""
         return (np.concatenate(self._edges) == self.index[name]).any(axis=0)
@@ -167,7 +189,10 @@ class Draft:
         self._cache = NameCache(self.index.__getitem__)
         numbers = np.array([-1 if name is None else self.index[name] for name in names], np.int32)
         edges = numbers[np.concatenate(self._edges)]
-        self._edges = [edges[(edges >= 0).all(axis=1)]]
+        if not (is_kept := (edges >= 0).all(axis=1)).all():
+            self._rows = np.flatnonzero(is_kept) if self._rows is None else self._rows[is_kept]
+            self._dropped_count += len(edges) - len(self._rows)
+        self._edges = [edges[is_kept]]
         self.edge_count = len(self._edges[0])
 
     def note_undeclared(self, count: int) -> None:
@@ -215,7 +240,7 @@ class Draft:
         if self.directed:
             self.notes.append(IGNORED_DIRECTION)
         if self.weighted:
-            self.notes.append("Ignored the weights of edges.")
+            self.notes.append(IGNORED_WEIGHTS)
         edges, own_types = np.concatenate(self._edges), self._types.as_own(len(names), self.options)
         if own_types:
             types = np.full(len(names), UNTYPED, np.int8)
@@ -226,8 +251,14 @@ class Draft:
         if value_name := self.options.value_column:
             value_name = UNNAMED_VALUES if value_name.isdecimal() else value_name
             attributes[value_name] = self._node_values(names)
-        own = own_types, self._two_way_edges(), attributes, value_name, self._node_labels(names)
-        return Parts(names, types, edges, costs, self.notes, *own)
+        listing, flags = self._listing(edges), self._flags.arrays(len(names), attributes)
+        own = own_types, listing.is_two_way, attributes, value_name, self._node_labels(names)
+        return Parts(names, types, edges, costs, self.notes, *own, flags, listing)
+
+    def _listing(self, edges: np.ndarray) -> EdgeListing:
+        self.edge_cells.flush()
+        rows = len(edges) + self._dropped_count, self._rows, self.mirror_count
+        return EdgeListing(edges, self._two_way_edges(), self.edge_cells, self.options, *rows)
 
     def _two_way_edges(self) -> np.ndarray | None:
         is_two_way = np.full(self.edge_count, self.is_two_way)

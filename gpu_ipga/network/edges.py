@@ -6,8 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from gpu_ipga.support.text import counted
-
 
 @dataclass(frozen=True, eq=False)
 class Edges:
@@ -56,29 +54,3 @@ def occurrences(codes: np.ndarray) -> np.ndarray:
     earlier = np.empty(len(codes), np.int64)
     earlier[order] = np.arange(len(codes)) - codes[order].searchsorted(codes[order])
     return earlier
-
-
-def distinct_edges(listed: Edges, directed: bool) -> Edges:
-    """The edges that fail apart, from the rows that a source lists."""
-    if listed.ids is None and listed.keys is None and not directed:
-        listed = _without_ways_back(listed)
-    if listed.keys is None and (earlier := occurrences(_codes(listed, directed))).any():
-        listed = replace(listed, keys=earlier.tolist())
-    return listed
-
-
-def _codes(edges: Edges, directed: bool) -> np.ndarray:
-    is_backward = (edges.ends[:, 0] > edges.ends[:, 1]) & ~edges.is_two_way & directed
-    return 2 * edges.pair_codes + is_backward
-
-
-def _without_ways_back(listed: Edges) -> Edges:
-    """The k-th row from b to a is the way back of the k-th row from a to b."""
-    is_backward = listed.ends[:, 0] > listed.ends[:, 1]
-    turn = occurrences(2 * listed.pair_codes + is_backward)
-    pair = np.unique(listed.pair_codes, return_inverse=True)[1]
-    is_way_back = occurrences(pair * len(listed) + turn) > 0
-    if not is_way_back.any():
-        return listed
-    note = f"Took {counted(int(is_way_back.sum()), 'edge')} that are listed both ways as one each."
-    return replace(listed.only(np.flatnonzero(~is_way_back)), notes=(*listed.notes, note))

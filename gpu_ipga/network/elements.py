@@ -84,7 +84,7 @@ class Elements:
         name = _as_tuples(name)
         if self.node_count and (node := self.network.find(name)) is not None:
             return node
-        edges = self._edges_called(name)
+        edges = self._edges_called(name) if self.fail != NODES else self._edges_if_any(name)
         if self.fail != NODES and len(edges) == 1:
             return self.node_count + edges[0]
         if self.fail == NODES and edges:
@@ -134,6 +134,13 @@ class Elements:
         where = "between these nodes" if len(between) else f"at {self.network.shown_at(nodes[0])!r}"
         return f" The edges {where} are {listed(shown)}." if shown else f" No edge is {where}."
 
+    def _edges_if_any(self, name: Hashable) -> list[int]:
+        """Where only nodes fail, a fault in the edges' cells must not hide the real error."""
+        try:
+            return self._edges_called(name)
+        except InputError:
+            return []
+
     def _edges_called(self, name: Hashable) -> list[int]:
         if not isinstance(name, tuple) or self.edges.ids is not None:
             text = composed(name)
@@ -156,7 +163,7 @@ class Elements:
         if isinstance(name, tuple) and len(name) == 2:
             yield name[0], name[1], list
         elif isinstance(name, tuple) and len(name) == 3:
-            yield name[0], name[1], lambda edges: [e for e in edges if self._has_key(e, name[2])]
+            yield name[0], name[1], lambda edges: self._with_key(edges, name[0], name[2])
         elif isinstance(name, str):
             yield from self._readings_of_text(name)
 
@@ -174,8 +181,11 @@ class Elements:
                 for mark in _BETWEEN_ENDS.finditer(form):
                     yield form[: mark.start()], form[mark.end() :], choose
 
-    def _has_key(self, edge: int, key: Hashable) -> bool:
-        return str(0 if self.edges.keys is None else self.edges.keys[edge]) == str(key)
+    def _with_key(self, edges: list[int], source: Hashable, key: Hashable) -> list[int]:
+        """Opposite edges may share a key, and then the one that starts at `source` is meant."""
+        keys, start = self.edges.keys, self.network.find(source)
+        edges = [edge for edge in edges if str(0 if keys is None else keys[edge]) == str(key)]
+        return [edge for edge in edges if self.edges.ends[edge, 0] == start] or edges
 
     def _between(self, source: int, target: int) -> list[int]:
         """In the order of the table. Under `directed`, an edge that leads back does not fit."""

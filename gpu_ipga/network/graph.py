@@ -8,10 +8,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from gpu_ipga.network.chains import compile_chains
-from gpu_ipga.network.edges import Edges, distinct_edges
+from gpu_ipga.network.edge_listing import EdgeListing
+from gpu_ipga.network.edges import Edges
 from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.links import PAPER_CHAINS, LinkCircuit, TypedArcs, build_circuit
 from gpu_ipga.network.notes import MERGED_EDGE
+from gpu_ipga.network.options import AUTO, NodeOptions
+from gpu_ipga.network.parallel_edges import distinct_edges
 from gpu_ipga.network.traversal import Components, find_components, spread
 from gpu_ipga.network.types import TYPES, UNTYPED, OwnTypes
 from gpu_ipga.support.errors import InputError, did_you_mean
@@ -48,7 +51,9 @@ class Network:
     attributes: Mapping[str, np.ndarray] = field(default_factory=dict)  # NaN where one is missing
     value_name: str | None = None  # the attribute that was read as the nodes' values
     own_labels: Sequence[str] | None = None  # None if people call the nodes by their names
-    listed_edges: Edges | None = None  # the source's rows; None if they are just the graph's edges
+    # These are the source's rows of edges, or None if those are just the graph's edges.
+    listed_edges: EdgeListing | Edges | None = None
+    parallel_edges: str = AUTO  # It says which of those rows are one edge.
     flags: Mapping[str, np.ndarray] = field(default_factory=dict)  # the nodes' yes-or-no columns
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -143,12 +148,18 @@ class Network:
         return tails[tails < heads], heads[tails < heads]
 
     def edge_table(self, directed: bool) -> Edges:
-        """The edges as things that can fail, with parallel ones apart."""
+        """The edges as things that can fail, with parallel ones apart.
+
+        A bad cost, or a setting that names no column, raises an `InputError` only here.
+        """
         return self.derived(
-            ("edge table", directed), lambda: distinct_edges(self._listed_edges(), directed)
+            ("edge table", directed),
+            lambda: distinct_edges(self._listed_edges(), directed, self.parallel_edges),
         )
 
     def _listed_edges(self) -> Edges:
+        if isinstance(self.listed_edges, EdgeListing):
+            return self.listed_edges.interpreted()
         if self.listed_edges is not None:
             return self.listed_edges
         is_undirected = self.is_forward is None
@@ -246,11 +257,19 @@ class Network:
         columns |= {k: v for k, v in self.attributes.items() if k not in columns}
         return data_frame(columns | ({} if self.own_labels is None else {"label": self.labels}))
 
-    def to_networkx(self, *, directed: bool = False) -> "nx.Graph":
-        """The same graph, with any `type`, `label`, `cost` and values that the nodes have."""
+    def to_networkx(self, *, directed: bool = False, multigraph: bool = False) -> "nx.Graph":
+        """The same graph, with any `type`, `label`, `cost` and values that the nodes have.
+
+        With `multigraph`, the edges are those that can fail: parallel ones stay apart, and each has
+        its key and any `id`, `label`, `cost` and numeric attributes. With `directed` too, an edge
+        that runs both ways is two arcs.
+        """
         import networkx as nx
 
-        graph = nx.DiGraph() if directed else nx.Graph()
+        from gpu_ipga.network.networkx_graphs import add_edges_apart
+
+        kinds = (nx.MultiGraph, nx.MultiDiGraph) if multigraph else (nx.Graph, nx.DiGraph)
+        graph = kinds[bool(directed)]()
         numbers = {"cost": self.own_costs}
         if self.value_name:
             numbers[self.value_name] = self.attributes[self.value_name]
@@ -261,6 +280,9 @@ class Network:
             for key, column in numbers.items():
                 if not np.isnan(column[index]):
                     graph.nodes[name][key] = float(column[index])
+        if multigraph:
+            add_edges_apart(graph, self.names, self.edge_table(directed))
+            return graph
         sides = self.directed_arcs() if directed else self.edges()
         ends = zip(*(side.tolist() for side in sides), strict=True)
         graph.add_edges_from((self.names[u], self.names[v]) for u, v in ends)
@@ -274,32 +296,26 @@ class Network:
         untyped: bool = False,
         own_types: bool = False,
         label_column: str | None = None,
+        edge_label_column: str | None = None,
+        edge_cost_column: str | None = None,
+        parallel_edges: str = AUTO,
     ) -> "Network":
-        """Convert any networkx graph. The arguments are the `net.*` settings of those names."""
-        from gpu_ipga.network.draft import Draft
-        from gpu_ipga.network.options import NodeOptions
+        """Convert any networkx graph. The arguments are the `net.*` settings of those names.
+
+        Edges keep networkx's order and names, so that `graph.edges[name]` finds each.
+        """
+        from gpu_ipga.network.networkx_graphs import draft_of
 
         options = NodeOptions(
-            types=dict(types or {}), untyped=untyped, own_types=own_types, label_column=label_column
+            types=dict(types or {}),
+            untyped=untyped,
+            own_types=own_types,
+            label_column=label_column,
+            edge_label_column=edge_label_column,
+            edge_cost_column=edge_cost_column,
+            parallel_edges=parallel_edges,
         )
-        draft = Draft("the graph", options)
-        for name, attributes in graph.nodes(data=True):
-            draft.add_node(name, attributes)
-        ends = draft.add_nodes(end for edge in graph.edges() for end in edge)
-        draft.add_numbered_edges(ends.reshape(-1, 2))
-        draft.declare_direction(graph.is_directed())
-        network = build_network(*draft.finish())
-        rows = [row for row in graph.edges(data="cost", default=np.nan) if row[0] != row[1]]
-        keys = [k for u, v, k in graph.edges if u != v] if graph.is_multigraph() else None
-        listed_edges = Edges(
-            np.array([list(map(network.index_of, row[:2])) for row in rows], np.int32).reshape(
-                -1, 2
-            ),
-            np.full(len(rows), not graph.is_directed()),
-            np.array([row[2] for row in rows], float),
-            keys=keys,
-        )
-        return replace(network, listed_edges=listed_edges)
+        return build_network(*draft_of(graph, options).finish())
 
 
 def build_network(
@@ -313,21 +329,26 @@ def build_network(
     attributes: Mapping[str, np.ndarray] | None = None,
     value_name: str | None = None,
     labels: Sequence[str] | None = None,
+    flags: Mapping[str, np.ndarray] | None = None,
+    listing: EdgeListing | None = None,
 ) -> Network:
     """Sort the nodes into layers, and make the edges (one row each) simple.
 
-    `is_two_way` has an entry per edge. Without it, the network is undirected.
+    `is_two_way` has an entry per edge. Without it, the network is undirected. `listing` has the
+    same edges with their cells, and is kept for problems in which edges fail.
     """
     size, notes = len(names), list(notes)
     order = np.argsort(types, kind="stable")
     place = np.argsort(order)
+    if listing and (np.diff(order) < 0).any():
+        listing = replace(listing, ends=place.astype(np.int32)[edges])
     u, v = place[edges[:, 0]], place[edges[:, 1]]
     if loops := int((u == v).sum()):
         notes.append(f"Dropped {counted(loops, 'self-loop')}.")
         is_two_way = None if is_two_way is None else is_two_way[u != v]
         u, v = u[u != v], v[u != v]
     first, neighbours, is_forward = adjacency(size, u, v, is_two_way)
-    if repeats := len(u) - len(neighbours) // 2:
+    if repeats := len(u) - len(neighbours) // 2 - (listing.mirror_count if listing else 0):
         notes.append(f"Merged {counted(repeats, MERGED_EDGE)}.")
     return Network(
         names=[names[index] for index in order.tolist()],
@@ -341,6 +362,9 @@ def build_network(
         attributes={name: column[order] for name, column in (attributes or {}).items()},
         value_name=value_name,
         own_labels=None if labels is None else [labels[index] for index in order.tolist()],
+        listed_edges=listing,
+        parallel_edges=listing.options.parallel_edges if listing else AUTO,
+        flags={name: column[order] for name, column in (flags or {}).items()},
     )
 
 

@@ -1,4 +1,4 @@
-"""The notes from reading that hold only while direction, own types or a saved model go unused."""
+"""The notes from reading that hold only while direction, types, edges or a model go unused."""
 
 import re
 from collections import Counter
@@ -13,6 +13,9 @@ from gpu_ipga.support.text import listed
 IGNORED_DIRECTION = "Ignored the direction of edges."
 SAVED_MODEL = "It was saved with a model of its own. To use that again, give:"
 MERGED_EDGE = "repeated or reversed edge"
+IGNORED_WEIGHTS = "Ignored the weights of edges."
+IGNORED_EDGE_COLUMNS = "Ignored the edge columns"
+IGNORED_UNNAMED_COLUMNS = "Ignored the columns beside the two ends of each edge."
 UNUSED_KEY = "Ignored net."
 _UNUSED_TYPES = "Read as untyped:"
 _SUGGESTED_TYPES = 4
@@ -36,14 +39,22 @@ def on_unused_types(types: OwnTypes, edges: np.ndarray) -> str:
 
 
 def notes_in_force(
-    notes: Iterable[str], has_own_links: bool, directed: bool, is_own_model: bool
+    notes: Iterable[str],
+    has_own_links: bool,
+    directed: bool,
+    is_own_model: bool,
+    *,
+    edges_fail: bool = False,
 ) -> list[str]:
+    """Where edges fail, `Edges.notes` say what became of repeats, and how to use a weight."""
+    on_edges = IGNORED_WEIGHTS, IGNORED_EDGE_COLUMNS, IGNORED_UNNAMED_COLUMNS
     return [
         note
         for note in notes
         if not (is_own_model and note.startswith(SAVED_MODEL))
         and not (has_own_links and note.startswith(_UNUSED_TYPES))
         and not (directed and (note == IGNORED_DIRECTION or MERGED_EDGE in note))
+        and not (edges_fail and (note.startswith(on_edges) or MERGED_EDGE in note))
     ]
 
 

@@ -1,10 +1,11 @@
-"""The settings of the generators and of nodes. Light, so that `--cfg` can load them."""
+"""The settings of the generators, nodes and edges. Light, so that `--cfg` can load them."""
 
 from dataclasses import dataclass, field
 
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 MODELS = ("goh", "er", "ba")
+PARALLEL_READINGS = AUTO, KEEP, PAIR, MERGE = "auto", "keep", "pair", "merge"
 
 
 @dataclass
@@ -37,7 +38,7 @@ class GeneratorOptions:
 
 @dataclass
 class NodeOptions:
-    """How to interpret the attributes of nodes, in a file or in another library's graph."""
+    """How to interpret the attributes of nodes and edges, in a file or another library's graph."""
 
     type_column: str | None = None
     cost_column: str | None = None
@@ -48,6 +49,10 @@ class NodeOptions:
     value_column: str | None = None
     own_types: bool = False
     label_column: str | None = None
+    edge_id_column: str | None = None
+    edge_label_column: str | None = None
+    edge_cost_column: str | None = None
+    parallel_edges: str = AUTO
 
     def __post_init__(self) -> None:
         for name, column in list(vars(self).items()):
@@ -55,6 +60,7 @@ class NodeOptions:
                 setattr(self, name, str(column))  # It may be given as a number.
         if self.decimal is not None:
             require_choice("net.decimal", self.decimal, ("point", "comma"))
+        require_choice("net.parallel_edges", self.parallel_edges, PARALLEL_READINGS)
         for kind in self.types:
             if kind.upper() not in ("O", "P", "D", "A"):
                 raise InputError(

@@ -3,7 +3,7 @@
 import re
 from xml.parsers import expat
 
-from gpu_ipga.files.graphml_writer import ESCAPED_KEY, LABEL_KEY, MODEL_KEY, unescaped
+from gpu_ipga.files.graphml_writer import EDGES_KEY, ESCAPED_KEY, LABEL_KEY, MODEL_KEY, unescaped
 from gpu_ipga.files.source import Source
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
@@ -14,6 +14,7 @@ _CHUNK = 1 << 16
 _BARE_EDGES = re.compile(
     r'(?:\s*+<edge source="[^"&<\x00-\x1f]*+" target="[^"&<\x00-\x1f]*+" ?/>)*+\s*'
 )
+_EDGE_ATTRIBUTES = ("id", "label", "weight")
 _NAME_ATTRIBUTES = ("name", "label", "nodelabel")
 # Ids that a program made up, so that labels make better names.
 _MADE_UP_IDS = {"graphml": re.compile(r"n\d+(::n\d+)*"), "gexf": re.compile(r"n?\d+(\.0)?")}
@@ -35,9 +36,13 @@ class _XmlReader:
         self._format = ""
         self._titles: dict[str, str] = {}  # of node attributes, by their key
         self._defaults: dict[str, str] = {}
+        self._edge_titles: dict[str, str] = {}
+        self._edge_defaults: dict[str, str] = {}
+        self._edges: list[tuple[int, dict[str, str], int]] = []  # the row, fields and line if open
         self._of_graph: dict[str, str] = {}
         self._declaring: str | None = None
-        self._for_nodes = False
+        self._declaring_for_edges: str | None = None
+        self._class = ""  # GEXF declares the attributes of nodes and of edges in separate lists.
         self._nodes: list[tuple[str, dict[str, str], int]] = []  # those open, as groups nest
         # The element whose text is being collected has a depth, a place for it and parts so far.
         self._text_depth, self._text_place, self._text = 0, (self._of_graph, ""), list[str]()
@@ -81,7 +86,8 @@ class _XmlReader:
     def _parse(self, part: str, may_skim: bool) -> None:
         """A part with nothing but bare edges, as in most large files, needs no XML parser."""
         in_graph = self._graphs == 1 and self._path[1:] == ["graph"]
-        if may_skim and in_graph and not self._is_escaped and _BARE_EDGES.fullmatch(part):
+        is_plain = not (self._is_escaped or self._edge_defaults)
+        if may_skim and in_graph and is_plain and _BARE_EDGES.fullmatch(part):
             self._ends += part.split('"')[1::2]
             part = "\n" * part.count("\n")
         self._parser.Parse(part)
@@ -112,21 +118,41 @@ class _XmlReader:
         parent = self._path[depth - 2]
         try:
             if tag == "edge" and parent in ("graph", "edges"):
-                self._note_direction(attributes.get("directed") or attributes.get("type"))
-                self._ends += attributes["source"], attributes["target"]
-                self._draft.weighted |= "weight" in attributes
+                self._start_edge(attributes, line)
             elif tag == "node" and parent in ("graph", "nodes"):
                 self._declared.add(self._draft.index[attributes["id"]])
                 self._nodes.append((attributes["id"], {**self._defaults, **attributes}, line))
-            else:
+            elif not (self._edges and self._start_in_edge(tag, parent, attributes)):
                 self._start_other(tag, parent, attributes)
         except KeyError as error:
             raise self._source.fault(f"this <{tag}> has no {error}. Add it.", line) from None
 
-    def _note_direction(self, word: str | None) -> None:
-        """An edge may differ from its graph's default."""
-        if _IS_TWO_WAY.get(word, self._draft.is_two_way) != self._draft.is_two_way:
-            self._draft.contrary_edges.append(self._draft.edge_count + len(self._ends) // 2)
+    def _start_edge(self, attributes: dict[str, str], line: int) -> None:
+        draft = self._draft
+        row, fields = draft.edge_count + len(self._ends) // 2, self._edge_defaults.copy()
+        self._ends += attributes["source"], attributes["target"]
+        if len(attributes) > 2:
+            direction = attributes.get("directed") or attributes.get("type")
+            if _IS_TWO_WAY.get(direction, draft.is_two_way) != draft.is_two_way:
+                draft.contrary_edges.append(row)  # An edge may differ from its graph's default.
+            draft.weighted |= "weight" in attributes
+            fields |= {key: attributes[key] for key in _EDGE_ATTRIBUTES if key in attributes}
+        self._edges.append((row, fields, line))
+
+    def _start_in_edge(self, tag: str, parent: str, attributes: dict[str, str]) -> bool:
+        """Whether this element gives one of the open edge's attributes."""
+        fields = self._edges[-1][1]
+        if tag == "data" and parent == "edge":
+            key = attributes.get("key", "")
+            self._collect(fields, self._edge_titles.get(key, key))
+        elif tag == "attvalue" and self._path[-3] == "edge":
+            key = attributes.get("for") or attributes.get("id", "")
+            fields[self._edge_titles.get(key, key)] = attributes.get("value", "")
+        elif tag == "edgelabel" and "edgelabel" not in fields:
+            self._collect(fields, "edgelabel")
+        else:
+            return False
+        return True
 
     def _start_other(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
         if tag == "data" and parent == "node":
@@ -145,25 +171,35 @@ class _XmlReader:
             place = from_screen(attributes.get("x"), attributes.get("y"))
             self._nodes[-1][1].update({axis: str(number) for axis, number in place.items()})
         elif tag == "attributes":
-            self._for_nodes = attributes.get("class", "node") == "node"
+            self._class = attributes.get("class", "node")
         elif tag in ("key", "attribute"):
-            title = attributes.get("attr.name") or attributes.get("title") or attributes["id"]
-            in_graphml = attributes.get("for", "all") in ("node", "all")
-            self._declaring = None
-            if in_graphml if tag == "key" else self._for_nodes:
-                self._declaring = self._titles[attributes["id"]] = title.strip().casefold()
-            self._is_escaped |= attributes["id"] == ESCAPED_KEY
-            if attributes["id"] == LABEL_KEY:
-                self._draft.labels.choose(title)
-            self._draft.weighted |= title.casefold() == "weight" and not self._declaring
+            self._declare(tag, attributes)
         elif tag == "default" and self._declaring:
             self._collect(self._defaults, self._declaring)
+        elif tag == "default" and self._declaring_for_edges:
+            self._collect(self._edge_defaults, self._declaring_for_edges)
         elif tag == "graph":
             direction = attributes.get("edgedefault") or attributes.get("defaultedgetype")
             if len(self._path) == 2 and (direction or self._format == "gexf"):
                 self._draft.declare_direction(direction == "directed")
         elif tag == "hyperedge" and "Ignored the hyperedges." not in self._draft.notes:
             self._draft.notes.append("Ignored the hyperedges.")
+
+    def _declare(self, tag: str, attributes: dict[str, str]) -> None:
+        """GraphML's <key> or GEXF's <attribute>."""
+        title = attributes.get("attr.name") or attributes.get("title") or attributes["id"]
+        owner = attributes.get("for", "all") if tag == "key" else self._class
+        key, self._declaring, self._declaring_for_edges = attributes["id"], None, None
+        if owner == "node" or (owner, tag) == ("all", "key"):
+            self._declaring = self._titles[key] = title.strip().casefold()
+        if owner in ("edge", "all"):
+            self._declaring_for_edges = self._edge_titles[key] = title.strip()
+        self._is_escaped |= key == ESCAPED_KEY
+        if key == LABEL_KEY:
+            self._draft.labels.choose(title)
+        elif key == EDGES_KEY:
+            self._draft.declare_edges_distinct()
+        self._draft.weighted |= title.casefold() == "weight" and not self._declaring
 
     def _collect(self, fields: dict[str, str], name: str) -> None:
         """Until this element ends, its text goes to `fields[name]`."""
@@ -176,7 +212,11 @@ class _XmlReader:
             fields[name] = unescaped(text) if self._is_escaped else text
             self._text_depth, self._parser.CharacterDataHandler = 0, None
         tag = self._path.pop()
-        if tag == "node" and self._graphs <= 1 and self._path[-1] in ("graph", "nodes"):
+        if tag == "edge" and self._graphs <= 1 and self._path[-1] in ("graph", "edges"):
+            self._draft.edge_cells.add_record(*self._edges.pop())
+        elif tag == "key" and self._declaring_for_edges and self._declaring in self._defaults:
+            self._edge_defaults[self._declaring_for_edges] = self._defaults[self._declaring]
+        elif tag == "node" and self._graphs <= 1 and self._path[-1] in ("graph", "nodes"):
             name, fields, line = self._nodes.pop()
             node = self._draft.add_node(name, fields, (self._source.name, line))
             for key in _NAME_ATTRIBUTES:

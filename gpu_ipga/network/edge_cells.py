@@ -1,0 +1,151 @@
+"""What a source says of its edges beside their ends, stored until somebody asks.
+
+Most problems are about nodes and never look at these cells. Readers therefore hand them over as
+they stand, and a block of texts is stored as one string, which takes about as much memory as it
+did in the file. `edge_listing.py` interprets them.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.numbers import MISSING
+from gpu_ipga.network.options import NodeOptions
+from gpu_ipga.network.types import key_of
+
+ID, KEY, LABEL, COST = "id", "key", "label", "cost"
+WEIGHT = "weight"  # This is the heading of an edge's number in formats that give it none.
+# These headings give a column its role, unless a setting chooses another. An earlier one wins.
+# A column called `index`, or one without a heading, only numbers the rows and is no id.
+_THINGS = ("edge", "link", "line", "branch", "pipe", "arc", "segment", "interaction")
+USUAL_HEADINGS = {
+    ID: ("id", *(thing + word for thing in _THINGS for word in ("id", "no", "number")), "eid"),
+    KEY: ("key", "edgekey", "networkxkey", "nxmultiedgekey"),
+    LABEL: ("label", "name", *(thing + word for thing in _THINGS for word in ("label", "name"))),
+    COST: ("cost", "edgecost"),
+}
+_HAVE_ROLES = {key for keys in USUAL_HEADINGS.values() for key in keys}
+_SEPARATOR = "\0"
+_RECORDS_PER_BLOCK = 4096
+_MAY_HOLD_NUMBERS = re.compile(r"\s*([-+−.,]*\d|[-+]?inf|\{|$)", re.IGNORECASE)
+
+Cells = Sequence[Any] | np.ndarray
+Rows = Sequence[int] | np.ndarray
+
+
+def has_usual_role(heading: str) -> bool:
+    return key_of(heading) in _HAVE_ROLES
+
+
+def unnamed(column: int) -> str:
+    """The heading of a table's column that has none, from its position."""
+    return f"column {column + 1}"
+
+
+class EdgeCells:
+    """Columns by their headings. Rows are numbered in the order in which the edges were added."""
+
+    def __init__(self, source: str, options: NodeOptions) -> None:
+        self.source = source
+        self.table_headings: Sequence[str] = ()  # With these, a setting can give a column's number.
+        chosen = options.edge_id_column, options.edge_label_column, options.edge_cost_column
+        self._chosen = [name for name in chosen if name]
+        # A column has None in place of its blocks once it is known to be of no use.
+        self._blocks: dict[str, list[tuple[Rows, Cells | str]] | None] = {}
+        self._lines: list[tuple[Rows, Rows]] = []
+        self._records: list[tuple[int, Mapping[Any, Any], int]] = []
+
+    def add_columns(
+        self, rows: Rows, columns: Mapping[str, Cells], lines: Rows | None = None
+    ) -> None:
+        """Each column, and `lines`, has an entry for each of the `rows`."""
+        if not (len(rows) and columns):
+            return
+        rows = _compact(rows)
+        for heading, cells in columns.items():
+            if (blocks := self._blocks.setdefault(heading, [])) is None:
+                continue
+            if (packed := _packed(cells, self._has_role(heading))) is None:
+                self._blocks[heading] = None
+            else:
+                blocks.append((rows, packed))
+        if lines is not None:
+            self._lines.append((rows, _compact(lines)))
+
+    def add_record(self, row: int, fields: Mapping[Any, Any], line: int = 0) -> None:
+        """The cells of one edge, for sources in which each edge may have other attributes."""
+        if fields:
+            self._records.append((row, fields, line))
+            if len(self._records) == _RECORDS_PER_BLOCK:
+                self.flush()
+
+    def flush(self) -> None:
+        """Turn the records that are still waiting into columns."""
+        if self._records:
+            (rows, records, lines), self._records = zip(*self._records, strict=True), []
+            keys = dict.fromkeys(key for record in records for key in record)
+            columns = {str(key): [record.get(key, "") for record in records] for key in keys}
+            self.add_columns(rows, columns, lines)
+
+    @property
+    def headings(self) -> list[str]:
+        """Also of the columns that were not kept."""
+        return list(self._blocks)
+
+    def heading_for(self, name: str) -> str | None:
+        """Of the column that a setting means: by its heading, or by its number counted from 1."""
+        found = next((heading for heading in self._blocks if key_of(heading) == key_of(name)), None)
+        if found is None and name.isdecimal() and 1 <= int(name) <= len(self.table_headings):
+            found = self.table_headings[int(name) - 1]
+        return found if found in self._blocks else None
+
+    def column(self, heading: str, size: int) -> np.ndarray | None:
+        """Its first `size` cells as objects, with an empty text where a row has none."""
+        if (blocks := self._blocks[heading]) is None:
+            return None
+        column = np.full(size, "", object)
+        for rows, packed in blocks:
+            cells = packed.tolist() if isinstance(packed, np.ndarray) else packed
+            cells = cells.split(_SEPARATOR) if isinstance(cells, str) else cells
+            places = slice(rows.start, rows.stop) if isinstance(rows, range) else rows
+            column[places] = np.fromiter(cells, object, len(cells))
+        return column
+
+    def line_of(self, row: int) -> int | None:
+        for rows, lines in self._lines:
+            if len(found := np.flatnonzero(np.asarray(rows) == row)):
+                return int(lines[found[0]]) or None
+        return None
+
+    def _has_role(self, heading: str) -> bool:
+        return has_usual_role(heading) or heading in map(self.heading_for, self._chosen)
+
+
+def _compact(numbers: Rows) -> Rows:
+    if isinstance(numbers, range):
+        return numbers
+    array = np.asarray(numbers, np.int64)
+    return range(array[0], array[-1] + 1) if (np.diff(array) == 1).all() else array
+
+
+def _packed(cells: Cells, has_role: bool) -> Cells | str | None:
+    """None for a column without a role that plainly holds something other than numbers."""
+    if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
+        return cells
+    first = next((cell for cell in cells if isinstance(cell, str) and cell), "")
+    if not (has_role or first in MISSING or _MAY_HOLD_NUMBERS.match(first)):
+        return None
+    with suppress(TypeError):  # Cells that are not all texts cannot be joined.
+        if (text := _SEPARATOR.join(cells)).count(_SEPARATOR) == len(cells) - 1:
+            return text
+    plain = str, Number, np.bool_, type(None)
+    if all(issubclass(kind, plain) for kind in set(map(type, cells))):
+        return list(cells)
+    if not has_role:
+        return None
+    # Other objects may change later, or refuse to be pickled. A tuple may be a key in networkx.
+    return [cell if isinstance(cell, (*plain, tuple)) else str(cell) for cell in cells]

@@ -1,0 +1,203 @@
+"""A source's rows of edges, and what their cells mean: ids, keys, labels, costs and attributes.
+
+Nothing here runs until edges fail, so a problem on nodes never meets these errors.
+"""
+
+import math
+import re
+from collections.abc import Hashable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.edge_cells import (
+    COST,
+    ID,
+    KEY,
+    LABEL,
+    USUAL_HEADINGS,
+    WEIGHT,
+    EdgeCells,
+    has_usual_role,
+)
+from gpu_ipga.network.edges import Edges
+from gpu_ipga.network.numbers import MISSING, decimal_mark, number
+from gpu_ipga.network.options import NodeOptions
+from gpu_ipga.network.types import key_of
+from gpu_ipga.support.errors import InputError, did_you_mean, fault
+from gpu_ipga.support.text import counted, listed
+
+_UNNAMED = re.compile(r"column (\d+)")
+_ROW_NUMBERS = ("index", "unnamed0")
+_SMALL_WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
+# An entry of a dictionary as networkx writes it in an edge list, such as 'cost': np.float64(2.5)
+_ENTRY = re.compile(
+    r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""", re.DOTALL
+)
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeListing:
+    """The edges as the source lists them, with self-loops, repeats and ways back."""
+
+    ends: np.ndarray
+    is_two_way: np.ndarray | None  # This is None if the source is undirected.
+    cells: EdgeCells
+    options: NodeOptions
+    row_count: int  # This many rows were read, which includes any that lack an end.
+    rows: np.ndarray | None = None  # If some were dropped, these are the rows that `ends` holds.
+    mirror_count: int = 0  # So many rows mirror another because the format asks for it.
+
+    def interpreted(self) -> Edges:
+        """A row per listed edge. Ids and keys may still repeat, and are None where missing."""
+        is_edge = self.ends[:, 0] != self.ends[:, 1]
+        rows = np.flatnonzero(is_edge) if self.rows is None else self.rows[is_edge]
+        columns = _Columns(self, rows)
+        costs = columns.costs()
+        attributes = columns.attributes()
+        return Edges(
+            self.ends[is_edge],
+            np.ones(len(rows), bool) if self.is_two_way is None else self.is_two_way[is_edge],
+            costs,
+            columns.ids(),
+            columns.keys(),
+            columns.labels(),
+            attributes,
+            tuple(columns.notes_on_costs(costs, list(attributes))),
+        )
+
+
+class _Columns:
+    def __init__(self, listing: EdgeListing, rows: np.ndarray) -> None:
+        self._cells, self._options, self._rows = listing.cells, listing.options, rows
+        self._columns: dict[str, list[Any]] = {}
+        for heading in self._cells.headings:
+            if (column := self._cells.column(heading, listing.row_count)) is not None:
+                self._columns |= _unfolded(heading, column[rows].tolist())
+        self._roles = {role: self._heading_of(role) for role in USUAL_HEADINGS}
+
+    def _heading_of(self, role: str) -> str | None:
+        by_key = {key_of(heading): heading for heading in reversed(self._columns)}
+        if not (chosen := getattr(self._options, f"edge_{role}_column", None)):
+            usual = (by_key[key] for key in USUAL_HEADINGS[role] if key in by_key)
+            return next((h for h in usual if not all(map(_is_blank, self._columns[h]))), None)
+        heading = by_key.get(key_of(chosen)) or self._cells.heading_for(chosen)
+        if heading not in self._columns and len(self._rows):
+            known = list(dict.fromkeys([*self._cells.headings, *self._columns]))
+            offer = f" They have {listed(known)}." if known else " They have only their ends."
+            raise fault(
+                self._cells.source,
+                None,
+                f"no edge has a {chosen!r}. Check net.edge_{role}_column."
+                + (did_you_mean(chosen, known) or offer),
+            )
+        return heading
+
+    def _with_role(self, role: str) -> list[Any] | None:
+        heading = self._roles[role]
+        return None if heading is None else self._columns.get(heading)
+
+    def ids(self) -> list[Hashable] | None:
+        if (cells := self._with_role(ID)) is None:
+            return None
+        return [None if _is_blank(cell) else _whole_if_so(cell) for cell in cells]
+
+    def keys(self) -> list[Hashable] | None:
+        """A file has networkx's keys 0, 1, 2 as text."""
+        if (cells := self._with_role(KEY)) is None:
+            return None
+        return [
+            int(cell) if isinstance(cell, str) and _SMALL_WHOLE.fullmatch(cell) else cell
+            for cell in (None if cell == "" else cell for cell in cells)
+        ]
+
+    def labels(self) -> list[str] | None:
+        if (cells := self._with_role(LABEL)) is None:
+            return None
+        return ["" if _is_blank(cell) else str(_whole_if_so(cell)).strip() for cell in cells]
+
+    def costs(self) -> np.ndarray:
+        if (cells := self._with_role(COST)) is None:
+            return np.full(len(self._rows), np.nan)
+        costs = self._numbers(cells, "edge cost")
+        for place in np.flatnonzero(~((costs >= 0) & (costs < math.inf))).tolist():
+            if not _is_blank(cells[place]):
+                cause = "negative" if costs[place] < 0 else "not a finite number"
+                raise self._fault(
+                    place,
+                    f"the edge cost {cells[place]!r} is {cause}. Give 0 or more, or leave it "
+                    "empty for a cost of 1.",
+                )
+        return costs
+
+    def attributes(self) -> dict[str, np.ndarray]:
+        """The columns that hold only numbers, and are neither names nor numbers of rows."""
+        attributes, names = {}, [self._roles[role] for role in (ID, KEY, LABEL)]
+        for heading, cells in self._columns.items():
+            if heading in names or has_usual_role(heading) or key_of(heading) in _ROW_NUMBERS:
+                continue
+            with suppress(InputError):
+                numbers = self._numbers(cells, "number")
+                gaps = np.flatnonzero(np.isnan(numbers)).tolist()
+                if len(gaps) < len(cells) and all(_is_blank(cells[gap]) for gap in gaps):
+                    attributes[heading] = numbers
+        return attributes
+
+    def notes_on_costs(self, costs: np.ndarray, attributes: list[str]) -> list[str]:
+        if count := int((~np.isnan(costs)).sum()):
+            rest = " The others cost 1." * (count < len(costs))
+            heading = self._roles[COST]
+            return [f"Took the cost of {counted(count, 'listed edge')} from {heading!r}.{rest}"]
+        if not attributes:
+            return []
+        heading = next((each for each in attributes if key_of(each) == WEIGHT), attributes[0])
+        name = found[1] if (found := _UNNAMED.fullmatch(heading)) else heading
+        name = name if re.fullmatch(r"\w+", name, re.ASCII) else key_of(name)
+        return [
+            f"Each edge costs 1. To take the costs from {heading!r}, set "
+            f"net.edge_cost_column={name} or call that attribute cost."
+        ]
+
+    def _numbers(self, cells: list[Any], what: str) -> np.ndarray:
+        """NaN for each cell that is empty or no number."""
+        if self._options.decimal != "comma":
+            with suppress(TypeError, ValueError, OverflowError):
+                return np.array([math.nan if cell == "" else float(cell) for cell in cells])
+        texts = [cell for cell in dict.fromkeys(cells) if isinstance(cell, str)]
+        try:
+            mark = self._options.decimal or decimal_mark([(t, ("", None)) for t in texts], what)
+        except InputError:
+            # Finding a line is slow, so only the error gets one: it is that of the first comma.
+            place = next(k for k, cell in enumerate(cells) if "," in str(cell))
+            mark = decimal_mark([(cells[place], self._place(place))], what)
+        by_cell = {cell: number(cell, mark) for cell in dict.fromkeys(cells)}
+        return np.array([by_cell[cell] for cell in cells], float)
+
+    def _place(self, place: int) -> tuple[str, int | None]:
+        row = int(self._rows[place])
+        line = self._cells.line_of(row)
+        return self._cells.source + ("" if line else f", edge {row + 1}"), line
+
+    def _fault(self, place: int, message: str) -> InputError:
+        return fault(*self._place(place), message)
+
+
+def _unfolded(heading: str, cells: list[Any]) -> dict[str, list[Any]]:
+    """A column of networkx's dictionaries gives a column for each of their keys."""
+    first = next((cell for cell in cells if cell != ""), "")
+    if not (_UNNAMED.fullmatch(heading) and str(first).startswith("{")):
+        return {heading: cells}
+    records = [{key: "".join(value) for key, *value in _ENTRY.findall(cell)} for cell in cells]
+    keys = dict.fromkeys(key for record in records for key in record)
+    return {key: [record.get(key, "") for record in records] for key in keys}
+
+
+def _is_blank(cell: Any) -> bool:
+    return cell is None or (text := str(cell).strip()) in MISSING or not text
+
+
+def _whole_if_so(cell: Any) -> Hashable:
+    """A data frame's column with a gap turns 2 into 2.0."""
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
