@@ -10,7 +10,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from gpu_ipga.pictures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
 from gpu_ipga.support.text import printable
 
-_MOST_BARS, _MOST_DOTS = 15, 300
+MOST_BARS, _MOST_DOTS = 15, 300
+_LONGEST_NAME, _LONGEST_EDGE_NAME = 24, 36
 _BASELINE_LOOKS = {
     "random": (GREY, ":"),
     "adaptive degree": (ORANGE, "--"),
@@ -20,11 +21,14 @@ _BASELINE_LOOKS = {
 Curves = Mapping[str, tuple[float, Sequence[float], Sequence[float]]]
 
 
-def savings(names: Sequence[object], saved: Sequence[float], damage: float, ax: Axes) -> None:
-    """The nodes come greatest saving first."""
-    ax.barh(_name_rows(ax, names[:_MOST_BARS]), saved[:_MOST_BARS], color=VERMILION)
-    ax.set(xlabel="Fall in R if the node is put back")
-    ax.set_title(f"R = {damage:.4f} with {len(names):,} nodes removed")
+def savings(
+    names: Sequence[object], saved: Sequence[float], damage: float, noun: str, lost: str, ax: Axes
+) -> None:
+    """The greatest saving comes first. `lost` counts the whole set, as in "3 edges"."""
+    longest = _LONGEST_NAME if noun == "node" else _LONGEST_EDGE_NAME
+    ax.barh(_name_rows(ax, names[:MOST_BARS], longest), saved[:MOST_BARS], color=VERMILION)
+    ax.set(xlabel=f"Fall in R if the {noun} is put back")
+    ax.set_title(f"R = {damage:.4f} with {lost} removed", wrap=True)
 
 
 def convergence(history: np.ndarray, ax: Axes) -> None:
@@ -43,9 +47,10 @@ def front_by_cost(
     knee: tuple[float, float],
     end: float,
     is_priced: bool,
+    noun: str,
     ax: Axes,
 ) -> None:
-    """A point is a cost and its R. The line runs to the cost `end`. Unpriced nodes cost 1."""
+    """A point is a cost and its R. The line runs to the cost `end`. Unpriced, each costs 1."""
     costs, damages = zip(*points, strict=True)
     ax.step([*costs, end], [*damages, damages[-1]], where="post", color=BLUE)
     if len(costs) <= _MOST_DOTS:
@@ -53,43 +58,45 @@ def front_by_cost(
     ax.plot(*knee, "D", color=VERMILION, label=f"knee: R = {knee[1]:.3f} for {knee[0]:,.6g}")
     ax.set(xlabel="Cost", ylabel="Damage R", title="Best R for each cost")
     if not is_priced:
-        ax.set(xlabel="Nodes removed", title="Best R for each number of nodes")
+        ax.set(xlabel=f"{noun.capitalize()}s removed", title=f"Best R for each number of {noun}s")
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set_ylim(bottom=0)
     ax.legend(frameon=False, loc="lower right")
 
 
-def front_by_size(damages: Mapping[int, float], ax: Axes) -> None:
+def front_by_size(damages: Mapping[int, float], noun: str, ax: Axes) -> None:
     line = ".-" if len(damages) <= _MOST_DOTS else "-"
     ax.plot(list(damages), list(damages.values()), line, color=BLUE)
-    ax.set(xlabel="Most nodes removed, L", ylabel="Damage R", title="Best R for each L")
+    ax.set(xlabel=f"Most {noun}s removed, L", ylabel="Damage R", title="Best R for each L")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
-def whole_orders(curves: Curves, is_priced: bool, ax: Axes) -> None:
+def whole_orders(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
     """Each has its area, shares of all cost, and 1 − R. The first is the main one."""
-    _curves(curves, is_priced, ax)
+    _curves(curves, is_priced, noun, ax)
     ax.set(xlim=(0, 1), title="The whole order")
     legend = ax.legend(title="Area", fontsize="small", loc="upper right", framealpha=0.9)
     for text in legend.get_texts():
         text.set_parse_math(False)
 
 
-def beginning_of_orders(curves: Curves, is_priced: bool, ax: Axes) -> None:
-    _curves(curves, is_priced, ax)
+def beginning_of_orders(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
+    _curves(curves, is_priced, noun, ax)
     _, spent, left = next(iter(curves.values()))
     fallen = int(np.argmax(np.array(left) <= left[-1] + 0.1 * (1 - left[-1])))
     ax.set(xlim=(0, min(2.5 * spent[fallen], 1) or 1), title="Its beginning")
 
 
-def protection(damages: Sequence[float], rules: Mapping[str, tuple[int, float]], ax: Axes) -> None:
-    """`damages[n]` is the worst case with n nodes protected. A rule has its number and its R."""
+def protection(
+    damages: Sequence[float], rules: Mapping[str, tuple[int, float]], noun: str, ax: Axes
+) -> None:
+    """`damages[n]` is the worst case with n protected. A rule has its number and its R."""
     ax.plot(damages, "o-" if len(damages) < 40 else "-", color=BLUE, label="best plan")
     for (name, point), look in zip(rules.items(), ((VERMILION, "s"), (BLACK, "x")), strict=False):
         ax.plot(*point, look[1], color=look[0], markersize=8, label=f"the {name}")
-    ax.set(xlabel="Nodes protected", ylabel="Damage R of the worst attack")
-    ax.set(title="What each protected node buys", ylim=(0, 1.08 * max(damages) or 1))
+    ax.set(xlabel=f"{noun.capitalize()}s protected", ylabel="Damage R of the worst attack")
+    ax.set(title=f"What each protected {noun} buys", ylim=(0, 1.08 * max(damages) or 1))
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.legend(frameon=False, loc="lower left")
 
@@ -106,19 +113,19 @@ def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
     ax.set(xlabel="Damage R")
 
 
-def _curves(curves: Curves, is_priced: bool, ax: Axes) -> None:
+def _curves(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
     own_colours = itertools.cycle((VERMILION, BLACK, SKY))
     for number, (name, (area, spent, left)) in enumerate(curves.items()):
         colour, dashes = _BASELINE_LOOKS.get(name) or (next(own_colours) if number else BLUE, "-")
         label, width = f" {printable(name, 24)}: {area:.4f}", 2 if dashes == "-" else 1.3
         ax.step(spent, left, dashes, where="pre", label=label, color=colour, linewidth=width)
-    ax.set(xlabel="Share of all cost" if is_priced else "Share of the nodes removed")
+    ax.set(xlabel="Share of all cost" if is_priced else f"Share of the {noun}s removed")
     ax.set(ylabel="What is left, 1 − R", ylim=(0, 1.02))
     ax.xaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _name_rows(ax: Axes, names: Sequence[object]) -> list[int]:
+def _name_rows(ax: Axes, names: Sequence[object], longest: int = _LONGEST_NAME) -> list[int]:
     """The heights of rows with these names, from the top down."""
     rows = list(range(len(names)))[::-1]
-    ax.set_yticks(rows, [printable(name, 24) for name in names], parse_math=False)
+    ax.set_yticks(rows, [printable(name, longest) for name in names], parse_math=False)
     return rows

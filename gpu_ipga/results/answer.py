@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 T = TypeVar("T")
-_LISTS_OF_NODES = {"removed", "order", "protected", "attack"}
+_LISTS_OF_NAMES = {"removed", "order", "protected", "attack"}
 
 
 class Answer(ABC):
@@ -35,14 +35,14 @@ class Answer(ABC):
         return plot_charts(list(self._charts().values()), path, ax)
 
     def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading is "Critical nodes of" and `title`."""
+        """Write the HTML page. Its heading ends in `title`, as in "Critical nodes of London"."""
         return self._report().write(path, title)
 
 
 def restored(kind: Callable[..., T], stored: Mapping[str, Any]) -> T:
     """From the entries that name its fields, with the tuples that JSON has turned into lists."""
     known = {name: stored[name] for name in inspect.signature(kind).parameters if name in stored}
-    known |= {name: list(map(hashable, known[name])) for name in _LISTS_OF_NODES & known.keys()}
+    known |= {name: list(map(hashable, known[name])) for name in _LISTS_OF_NAMES & known.keys()}
     if "caveats" in known:
         known["caveats"] = tuple(known["caveats"])
     return kind(**known)

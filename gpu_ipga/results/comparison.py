@@ -8,12 +8,13 @@ from statistics import mean, stdev
 from typing import Any
 
 from gpu_ipga.results.answer import Answer, restored
-from gpu_ipga.results.file_sets import COMPARISON
+from gpu_ipga.results.file_sets import COMPARISON, format_for
+from gpu_ipga.results.naming import heading_in
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.set_files import save_with_set
 from gpu_ipga.results.set_tables import with_labels, write_sets
-from gpu_ipga.results.set_words import all_caveats, report_of
+from gpu_ipga.results.set_words import all_caveats, on_supply, report_of
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
@@ -91,7 +92,8 @@ class Comparison(Answer):
 
     def to_pandas(self) -> Any:
         """A row per solver and seed, as in `compare_runs.csv`."""
-        return data_frame(with_labels(list(map(vars, self.runs)), self.best.network))
+        runs = list(map(vars, self.runs))
+        return data_frame(with_labels(runs, self.best.network, self.best.settings))
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write its own files, and those of the best result."""
@@ -108,13 +110,14 @@ class Comparison(Answer):
             "refused": self.refused,
             "notes": self.notes,
         }
-        write_json(folder / "compare.json", {"format": COMPARISON.format, **stored})
+        write_json(folder / "compare.json", {"format": format_for(self.best.settings), **stored})
         rows = ([getattr(run, column) for column in _COLUMNS] for run in leaders)
         write_csv(folder / "compare.csv", _COLUMNS, rows)
         write_sets(folder / "compare_runs.csv", runs, self.best.network, self.best.settings)
 
     def _repr_html_(self) -> str:
-        said = [self._finding(), *all_caveats(self.best), *self._first_refusals(), *self.notes]
+        said = [self._finding(), *on_supply(self.best, "With the best set")]
+        said += [*all_caveats(self.best), *self._first_refusals(), *self.notes]
         return as_html(said, *standing_table(self))
 
     def _first_refusals(self) -> list[str]:
@@ -158,7 +161,8 @@ def standing_table(comparison: Comparison) -> TextTable:
     for run in sorted(comparison.runs, key=lambda run: -run.damage):
         cost, seconds = [amount(run.cost)] * costs, f"{run.seconds:.2f}"
         rows.append((run.solver, f"{run.damage:.4f}", *cost, len(run.removed), seconds))
-    return TextTable(("Solver", "Damage R", *["Cost"] * costs, "Nodes", "Seconds"), rows)
+    count = heading_in(comparison.best.settings)
+    return TextTable(("Solver", "Damage R", *["Cost"] * costs, count, "Seconds"), rows)
 
 
 def load_comparison(path: PathLike) -> Comparison:

@@ -1,16 +1,18 @@
 """The files of each kind of answer. This is light, so that a task's declaration can name them."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 NETWORK_FILE, REPORT_FILE = "network.graphml", "report.html"
+NODES_FILE, EDGES_FILE, SUPPLY_FILE = "nodes.csv", "lost_edges.csv", "lost_supply.csv"
 
 
 class FileSet(NamedTuple):
     record: str  # The answer is loaded from this file, so it vouches for the others.
-    tables: tuple[str, ...] = ()
+    tables: tuple[str, ...] = ()  # An answer writes those that apply to it.
     picture: str | None = None  # The command line draws it, and `save` does not.
     holds: "FileSet | None" = None  # Loading takes these files beside the record as its own.
-    format: int = 1  # A release opens records up to this one.
+    format: int = 2  # A release opens records up to this one.
 
     @property
     def saved(self) -> tuple[str, ...]:
@@ -24,7 +26,7 @@ class FileSet(NamedTuple):
 
 
 NETWORK = FileSet(NETWORK_FILE)
-RESULT = FileSet("result.json", ("nodes.csv", "history.csv", NETWORK_FILE))
+RESULT = FileSet("result.json", (NODES_FILE, EDGES_FILE, SUPPLY_FILE, "history.csv", NETWORK_FILE))
 COMPARISON = FileSet("compare.json", ("compare.csv", "compare_runs.csv"), holds=RESULT)
 FRONT = FileSet("front.json", ("front.csv", "by_size.csv"), "front.png")
 RANKING = FileSet("ranking.json", ("order.csv",), "order.png")
@@ -32,3 +34,11 @@ PROTECTION = FileSet("protection.json", ("protection.csv",), "protection.png", h
 
 # An answer comes after the one that it holds.
 ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION]
+
+
+def format_for(settings: Mapping[str, Any]) -> int:
+    """The oldest format that holds an answer with these settings.
+
+    A release that knows only format 1 would take edges for nodes, and supply for a component.
+    """
+    return 2 if "fail" in settings or "sources" in settings else 1

@@ -11,19 +11,21 @@ import numpy as np
 from gpu_ipga.network.graph import Network
 from gpu_ipga.results import kinds, remarks
 from gpu_ipga.results.answer import Answer, restored
-from gpu_ipga.results.file_sets import FRONT
+from gpu_ipga.results.file_sets import FRONT, format_for
 from gpu_ipga.results.folder import save_answer
-from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm, percent
+from gpu_ipga.results.naming import counted_in, heading_in, noun_in, shown_in
+from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm
 from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_tables import with_labels, write_sets
-from gpu_ipga.results.set_words import all_caveats, report_of
+from gpu_ipga.results.set_words import all_caveats, on_supply, report_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
-from gpu_ipga.support.text import TextTable, amount, counted, first_names
+from gpu_ipga.support.text import TextTable, amount, first_names
 from gpu_ipga.support.versions import versions
 
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
@@ -38,7 +40,7 @@ class Point(NamedTuple):
 
 @dataclass
 class Front(Answer):
-    """`points` rise in cost and in R. `by_size[L]` is the best set of at most L nodes.
+    """`points` rise in cost and in R. `by_size[L]` is the best set of at most L elements.
 
     `knee_result` is the `Result` of the knee. A loaded front has it if it was saved beside it.
     `plot` draws R against cost and against L.
@@ -65,9 +67,16 @@ class Front(Answer):
 
     def summary(self) -> str:
         """What the knee does, how sure that is, and what the limits hide."""
-        knee = shown(self.knee_result, self.knee.removed) if self.knee_result else self.knee.removed
+        result, removed = self.knee_result, self.knee.removed
+        knee = shown(result, removed) if result else shown_in(self.settings, None, removed)
         names = f"At the knee, R = {self.knee.damage:.4f}: {first_names(knee, _NAMES_IN_SUMMARY)}"
-        return for_any_console([names, *self._finding(), *self._all_caveats()])
+        return for_any_console([names, *self._on_supply(), *self._finding(), *self._all_caveats()])
+
+    def _on_supply(self) -> list[str]:
+        return on_supply(self.knee_result, "At the knee") if self.knee_result else []
+
+    def _counted_knee(self) -> str:
+        return counted_in(self.settings, self._network, self.knee.removed)
 
     def _all_caveats(self) -> list[str]:
         of_knee = all_caveats(self.knee_result) if self.knee_result else []
@@ -80,8 +89,9 @@ class Front(Answer):
         else:
             settings = {**self.settings, "solver": "front"}
             content: dict[str, Any] = {"result": None, "links": []}
-            report = Report("", self._finding(), settings, {}, [remarks.PROTECT], content=content)
-        knee = f"R = {self.knee.damage:.4f} for {counted(len(self.knee.removed), 'node')}"
+            steps = [remarks.on_protecting(settings)]
+            report = Report("", self._finding(), settings, {}, steps, content=content)
+        knee = f"R = {self.knee.damage:.4f} for {self._counted_knee()}"
         if has_costs(self.settings):
             knee = f"R = {self.knee.damage:.4f} for a cost of {amount(self.knee.cost)}"
         report.caveats = self._all_caveats()
@@ -92,7 +102,7 @@ class Front(Answer):
 
     def to_pandas(self) -> Any:
         """A row per point, as in `front.csv`."""
-        return data_frame(with_labels(self._rows(), self._network))
+        return data_frame(with_labels(self._rows(), self._network, self.settings))
 
     @property
     def _network(self) -> Network | None:
@@ -103,7 +113,8 @@ class Front(Answer):
         return [_cells(point) | {"knee": point is knee} for point in self.points]
 
     def _repr_html_(self) -> str:
-        return as_html([*self._finding(), *self._all_caveats()], *level_table(self, MOST_ROWS))
+        said = [*self._on_supply(), *self._finding(), *self._all_caveats()]
+        return as_html(said, *level_table(self, MOST_ROWS))
 
     def _finding(self) -> list[str]:
         knee, last, settings = self.knee, self.points[-1], self.settings
@@ -117,9 +128,11 @@ class Front(Answer):
             spent += f", or {percent(knee.cost, self.budget)} of the budget,"
             most = "that the whole budget buys"
         elif settings["L"] is None:
-            most = f"of losing every {'unprotected ' * bool(settings['protected'])}node"
+            most = (
+                f"of losing every {'unprotected ' * bool(settings['protected'])}{noun_in(settings)}"
+            )
         sentence = (
-            f"Losing {counted(len(knee.removed), 'node')}{spent} does "
+            f"Losing {self._counted_knee()}{spent} does "
             f"{percent(knee.damage, last.damage)} of the harm {most}."
         )
         return [f"{sentence} {meaning_of_harm(settings)}", kinds.FRONT.unproved]
@@ -135,9 +148,10 @@ class Front(Answer):
         points, is_priced = [point[:2] for point in self.points], has_costs(self.settings)
         end = self.budget if self._reaches_budget else self.points[-1].cost
         by_size = {n: p.damage for n, p in self.by_size.items() if is_priced or n <= _FIRST_SIZES}
+        noun = noun_in(self.settings)
         return {
-            "by_cost": partial(charts.front_by_cost, points, self.knee[:2], end, is_priced),
-            "by_size": partial(charts.front_by_size, by_size),
+            "by_cost": partial(charts.front_by_cost, points, self.knee[:2], end, is_priced, noun),
+            "by_size": partial(charts.front_by_size, by_size, noun),
         }
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
@@ -154,7 +168,7 @@ class Front(Answer):
         }
         for unstored in ("sources", "knee_result", *["caveats"] * (not self.caveats)):
             stored.pop(unstored, None)
-        write_json(folder / "front.json", {"format": FRONT.format, **stored})
+        write_json(folder / "front.json", {"format": format_for(self.settings), **stored})
         write_sets(folder / "front.csv", self._rows(), self._network, self.settings)
         if sized := [{"L": size, **_cells(point)} for size, point in self.by_size.items()]:
             write_sets(folder / "by_size.csv", sized, self._network, self.settings)
@@ -187,7 +201,7 @@ def level_table(front: Front, most: int) -> TextTable:
     ]
     if len(rows) < len(points):
         rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (costs + 2)))
-    return TextTable(("", *["Cost"] * costs, "Damage R", "Nodes"), rows)
+    return TextTable(("", *["Cost"] * costs, "Damage R", heading_in(front.settings)), rows)
 
 
 def _cells(point: Point) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""A protection, the attack that remains, the plans with fewer nodes, and their files."""
+"""A protection, the attack that remains, the plans with fewer elements, and their files."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -9,9 +9,11 @@ from typing import Any
 
 from gpu_ipga.results import remarks
 from gpu_ipga.results.answer import Answer, restored
-from gpu_ipga.results.file_sets import PROTECTION
-from gpu_ipga.results.reporting import finding
+from gpu_ipga.results.file_sets import PROTECTION, format_for
+from gpu_ipga.results.naming import counted_in, edges_fail, elements_in, noun_in, unit_of
+from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_files import save_with_set
@@ -31,7 +33,7 @@ _MOST_OF_THE_GAIN = 0.8
 
 @dataclass(frozen=True)
 class Plan:
-    """At most `k` protected nodes, and what the worst attack that was found leaves."""
+    """At most `k` protected elements, and what the worst attack that was found leaves."""
 
     k: int
     protected: list[Hashable]
@@ -45,9 +47,9 @@ class Plan:
 
 @dataclass(eq=False)
 class Protection(Answer):
-    """`plans[n]` is the best plan of at most n nodes. docs/formats.md describes each field.
+    """`plans[n]` is the best plan of at most n elements. docs/formats.md describes each field.
 
-    `plot` draws the worst case for each number of protected nodes.
+    `plot` draws the worst case for each number of protected elements.
     """
 
     protected: list[Hashable]
@@ -66,6 +68,22 @@ class Protection(Answer):
     def stopped(self) -> str:
         return self.worst.stopped
 
+    @property
+    def _noun(self) -> str:
+        return noun_in(self.worst.settings)
+
+    def _counted_plan(self) -> str:
+        return counted_in(self.worst.settings, self.worst.network, self.protected)
+
+    def _named_plan(self) -> str:
+        settings, network = self.worst.settings, self.worst.network
+        if not edges_fail(settings):
+            return finding.named_nodes(shown(self.worst, self.protected))
+        if network is None:
+            return self._counted_plan()
+        elements = elements_in(settings, network)
+        return finding.named(elements, elements.indices_of(self.protected))
+
     def remarks(self) -> list[str]:
         """Sentences on what the limits hide, how sure the answer is, and how to read its plans."""
         worst = self.worst
@@ -78,21 +96,22 @@ class Protection(Answer):
         if len(self.protected) < k and self.stopped not in ("interrupted", "time_limit"):
             gain = "lowers" if self.proven_optimal else "was found to lower"
             said.append(
-                f"The plan has {counted(len(self.protected), 'node')}: no plan of up to {k:,} "
+                f"The plan has {self._counted_plan()}: no plan of up to {k:,} "
                 f"{gain} the worst case further."
             )
         stuck = [b for a, b in pairwise(self.plans) if b.protected == a.protected and b.damage]
         is_rushed = self.worst.settings.get("time_limit") or self.stopped == "interrupted"
         if is_rushed and (sizes := [plan.k for plan in stuck if not plan.proven_optimal]):
             said.append(
-                f"In the time given, one more node was not found to help at k = "
+                f"In the time given, one more {self._noun} was not found to help at k = "
                 f"{first_names(sizes, 8)}. That is no plateau yet: a longer search may find a gain."
             )
         steps = [b.k for a, b in pairwise(self.plans) if not set(a.protected) <= set(b.protected)]
         if steps:
             said.append(
-                f"The plans are not nested: the one for {counted(steps[0], 'node')} drops a node "
-                f"of the one for {steps[0] - 1}. So choose the number first, and then its plan."
+                f"The plans are not nested: the one for {counted(steps[0], self._noun)} drops "
+                f"{'a' if self._noun == 'node' else 'an'} {self._noun} of the one for "
+                f"{steps[0] - 1}. So choose the number first, and then its plan."
             )
         return said
 
@@ -139,7 +158,7 @@ class Protection(Answer):
             found = "" if worst.proven_optimal else " that was found"
             remains = [
                 f"{the} worst loss {limits}{found} {finding.effect(report.cut, worst.links)}.",
-                *finding.on_routes(report.cut, worst.links),
+                *finding.on_victims(report.cut, worst.links),
             ]
         certainty = f"{self._certainty()} {finding.meaning_of_harm(worst.settings)}"
         report.template, report.finding = "protection.html", [self._gain(), *remains, certainty]
@@ -156,7 +175,7 @@ class Protection(Answer):
 
     def to_pandas(self) -> Any:
         """A row per plan and per rule of thumb, as in `protection.csv`."""
-        return data_frame(with_labels(self._records(), self.worst.network))
+        return data_frame(with_labels(self._records(), self.worst.network, self.worst.settings))
 
     def _repr_html_(self) -> str:
         return as_html(dict.fromkeys([self._gain(), *self.remarks()]), *plan_table(self, MOST_ROWS))
@@ -164,19 +183,24 @@ class Protection(Answer):
     def _gain(self) -> str:
         bare, best, settings = self.plans[0], self.plans[-1], self.worst.settings
         if not self.protected:
-            harm = f"The worst harm is {finding.percent(bare.damage, 1)}."
+            harm = f"The worst harm is {percent(bare.damage, 1)}."
             if self._was_cut_short:
                 return f"The search ended before it had found a plan. {harm}"
             if not settings["k"]:
-                return f"No node was to be protected. {harm}"
-            return f"No plan of up to {counted(settings['k'], 'node')} was found to help. {harm}"
-        before, after = (finding.percent(plan.damage, 1) for plan in (bare, best))
+                return f"No {self._noun} was to be protected. {harm}"
+            most = counted(settings["k"], self._noun)
+            return f"No plan of up to {most} was found to help. {harm}"
+        before, after = (percent(plan.damage, 1) for plan in (bare, best))
         if before == after:
             before, after = f"{bare.damage:.2%}", f"{best.damage:.2%}"
-        plan = finding.named(shown(self.worst, self.protected))
-        harm = f"Protecting {plan} lowers the worst harm from {before} to {after}"
+        harm = f"Protecting {self._named_plan()} lowers the worst harm from {before} to {after}"
         if settings["alpha"] or "connectivity" in settings:  # Other attacks may leave less.
             return f"{harm}."
+        if (supply := self.worst.supplied) and bare.supplied is not None:
+            lost = supply_words.share_without(supply, unit_of(settings.get("values")))
+            return (
+                f"{harm}: supply is lost for {lost}, in place of {supply.before - bare.supplied:,}."
+            )
         return (
             f"{harm}: {best.largest_component:,} {settings.get('values') or 'nodes'} stay "
             f"connected, in place of {bare.largest_component:,}."
@@ -193,20 +217,23 @@ class Protection(Answer):
         if self._was_cut_short:
             return ["Give it a longer time_limit, or none."]
         if not self.protected and self.worst.damage:
-            return ["Try a larger k: it may take more nodes to close off the worst attacks."]
+            return [
+                f"Try a larger k: it may take more {self._noun}s to close off the worst attacks."
+            ]
         enough = next(k for k, gain in enumerate(gains) if gain >= _MOST_OF_THE_GAIN * gains[-1])
         if enough < len(self.protected):
-            share = finding.percent(gains[enough], gains[-1])
-            return [f"The plan for just {counted(enough, 'node')} gives {share} of the gain."]
+            share = percent(gains[enough], gains[-1])
+            return [f"The plan for just {counted(enough, self._noun)} gives {share} of the gain."]
         if self.worst.damage and len(self.protected) == self.worst.settings["k"]:
-            return ["The last nodes of the plan still pay, so see what a larger k buys."]
+            return [f"The last {self._noun}s of the plan still pay, so see what a larger k buys."]
         return []
 
     def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
         rules = {name: (plan.k, plan.damage) for name, plan in self.rules_of_thumb.items()}
-        return {"plans": partial(charts.protection, [plan.damage for plan in self.plans], rules)}
+        damages = [plan.damage for plan in self.plans]
+        return {"plans": partial(charts.protection, damages, rules, self._noun)}
 
     def _records(self) -> list[dict[str, Any]]:
         named = [*((OWN_PLAN, plan) for plan in self.plans), *self.rules_of_thumb.items()]
@@ -220,8 +247,8 @@ class Protection(Answer):
         stored = vars(self) | {"plans": list(map(_row, self.plans))}
         stored["rules_of_thumb"] = {k: _row(plan) for k, plan in self.rules_of_thumb.items()}
         del stored["worst"]
-        write_json(folder / "protection.json", {"format": PROTECTION.format, **stored})
         worst = self.worst
+        write_json(folder / "protection.json", {"format": format_for(worst.settings), **stored})
         write_sets(folder / "protection.csv", self._records(), worst.network, worst.settings)
 
 
@@ -241,11 +268,16 @@ def plan_table(protection: Protection, most: int) -> TextTable:
     labelled = [("no protection", plans[0]), *((f"best {plan.k:,}", plan) for plan in listed)]
     rules, rows = protection.rules_of_thumb, []
     labelled += [(f"{len(plan.protected):,} {name}", plan) for name, plan in rules.items()]
+    supply = protection.worst.supplied if plans[0].supplied is not None else None
     for label, plan in labelled:
         names = first_names(shown(protection.worst, plan.protected), 4)
-        counts = [f"{plan.largest_component:,}", *[f"{plan.links:,}"] * links]
+        size = plan.largest_component
+        if supply and plan.supplied is not None:
+            size = supply.before - plan.supplied
+        counts = [f"{size:,}", *[f"{plan.links:,}"] * links]
         rows.append((label, names, f"{plan.damage:.4f}", *counts))
-    header = ("Plan", "Protects", "Worst case R", "Largest component", *["Links"] * links)
+    measure = "Lose supply" if supply else "Largest component"
+    header = ("Plan", "Protects", "Worst case R", measure, *["Links"] * links)
     return TextTable(header, rows, left=2)
 
 

@@ -12,14 +12,16 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results import remarks
 from gpu_ipga.results.answer import Answer, restored
-from gpu_ipga.results.file_sets import RANKING
+from gpu_ipga.results.file_sets import RANKING, format_for
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.reporting import finding
-from gpu_ipga.results.reporting.cut import Cut
+from gpu_ipga.results.naming import edges_fail, heading_in, noun_in, shown_in
+from gpu_ipga.results.reporting import finding, supply_words
+from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.results.reporting.terms import over_all
-from gpu_ipga.results.set_tables import csv_has_labels
+from gpu_ipga.results.set_tables import csv_has_labels, name_cell
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
@@ -30,8 +32,8 @@ _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 20, 10
 _BESIDE_OURS = "See it beside our order and the usual baselines, with task=rank."
 _NO_LIST = (
-    "It is the order of the fastest collapse, and no list by importance: its first nodes may do "
-    "little alone."
+    "It is the order of the fastest collapse, and no list by importance: its first {noun}s may "
+    "do little alone."
 )
 _OUTLINE_POINTS = 300  # at even steps of 1 − R, and as many at even steps of cost
 
@@ -81,6 +83,22 @@ class Ranking(Answer):
     def _is_searched(self) -> bool:
         return kind_of(self.settings).is_searched
 
+    @property
+    def _noun(self) -> str:
+        return noun_in(self.settings)
+
+    def _first_shown(self, most: int) -> list[Hashable]:
+        if self.labels:
+            return self.labels[:most]
+        return shown_in(self.settings, self.network, self.order[:most])
+
+    def _all_caveats(self) -> list[str]:
+        first = self.order[: self._steps_to_half()]
+        sources = supply_words.on_lost_sources(
+            self.settings, self.network, first, "The order's beginning"
+        )
+        return [*sources, *self.caveats]
+
     def outlines(self) -> dict[str, Outline]:
         """Of this order first, and then of the others."""
         name = "gpu_ipga" if self._is_searched else "given order"
@@ -88,22 +106,24 @@ class Ranking(Answer):
         return {name: own, **dict(sorted(self.others.items(), key=lambda other: other[1].area))}
 
     def summary(self) -> str:
-        """The first nodes, the area and the `remarks`."""
+        """The first elements, the area and the `remarks`."""
         return for_any_console([self._beginning(), f"Area: {self.area:.5f}", *self.remarks()])
 
     def _beginning(self) -> str:
-        return f"Order: {first_names(self.labels or self.order, _NAMES_IN_SUMMARY)}"
+        first = self._first_shown(most := _NAMES_IN_SUMMARY + 1)
+        return f"Order: {first_names([*first, *self.order[most:]], _NAMES_IN_SUMMARY)}"
 
     def remarks(self) -> list[str]:
         area = f"The area is the mean of 1 − R while {over_all(self.settings)}. Lower is better."
-        return [*self.caveats, area, *self._certainty(), *self.notes]
+        return [*self._all_caveats(), area, *self._certainty(), *self.notes]
 
     def _certainty(self) -> list[str]:
         said = []
         if self._is_searched:
             said.append(
-                f"This is the best order of {counted(len(self.order), 'node')} that was found in "
-                f"{self.seconds:.1f} s. It is not proved, and a better one may exist. {_NO_LIST}"
+                f"This is the best order of {counted(len(self.order), self._noun)} that was found "
+                f"in {self.seconds:.1f} s. It is not proved, and a better one may exist. "
+                + _NO_LIST.format(noun=self._noun)
             )
         if self.stopped == "interrupted":
             said.append("The search was interrupted, so more time may help.")
@@ -114,9 +134,9 @@ class Ranking(Answer):
     def _report(self) -> Report:
         steps, cut, loss = self._steps_to_half(), None, []
         if self.network is not None:
-            cut = Cut(stored_model(self.network, self.settings), self.order[:steps])
-            loss = [finding.loss(cut, links := cut.count_links()), *finding.on_routes(cut, links)]
-        step = remarks.PROTECT if self._is_searched else _BESIDE_OURS
+            cut = cut_for(stored_model(self.network, self.settings), self.order[:steps])
+            loss = [finding.loss(cut, links := cut.count_links()), *finding.on_victims(cut, links)]
+        step = remarks.on_protecting(self.settings) if self._is_searched else _BESIDE_OURS
         harm = f"{self._finding()} {finding.meaning_of_harm(self.settings)}"
         return Report(
             template="ranking.html",
@@ -125,7 +145,7 @@ class Ranking(Answer):
             facts={"Area": f"{self.area:.5f}"},
             next_steps=[step, *self._certainty()[1:]],
             notes=self.notes,
-            caveats=self.caveats,
+            caveats=self._all_caveats(),
             cut=cut,
             sources=self.sources,
             charts=self._charts(),
@@ -141,7 +161,7 @@ class Ranking(Answer):
         return data_frame(self._columns(with_labels=True))
 
     def _repr_html_(self) -> str:
-        said = [self._beginning(), self._finding(), *self.caveats, *self._certainty()]
+        said = [self._beginning(), self._finding(), *self._all_caveats(), *self._certainty()]
         return as_html(said, *area_table(self))
 
     def _steps_to_half(self) -> int:
@@ -151,13 +171,14 @@ class Ranking(Answer):
 
     def _finding(self) -> str:
         if not (steps := self._steps_to_half()):
-            return "No node may be removed, so there is no order."
-        share = f"{finding.percent(self.cost[steps - 1], self.total_cost)} of"
-        share = f"for {share} the cost of all nodes" if has_costs(self.settings) else f"{share} all"
-        # Protected nodes can keep R from ever reaching 1.
-        harm = finding.percent(1 - self.curve[steps - 1], 1 - self.curve[-1])
+            return f"No {self._noun} may be removed, so there is no order."
+        share = f"{percent(self.cost[steps - 1], self.total_cost)} of"
+        of_cost = f"for {share} the cost of all {self._noun}s"
+        share = of_cost if has_costs(self.settings) else f"{share} all"
+        # Protected elements can keep R from ever reaching 1.
+        harm = percent(1 - self.curve[steps - 1], 1 - self.curve[-1])
         return (
-            f"Taking {the_first(steps, 'node')} of the order, {share}, does {harm} of all "
+            f"Taking {the_first(steps, self._noun)} of the order, {share}, does {harm} of all "
             "possible harm."
         )
 
@@ -166,16 +187,24 @@ class Ranking(Answer):
 
         outlines, is_priced = self.outlines(), has_costs(self.settings)
         return {
-            "whole": partial(charts.whole_orders, outlines, is_priced),
-            "beginning": partial(charts.beginning_of_orders, outlines, is_priced),
+            "whole": partial(charts.whole_orders, outlines, is_priced, self._noun),
+            "beginning": partial(charts.beginning_of_orders, outlines, is_priced, self._noun),
         }
 
+    @property
+    def _measured(self) -> tuple[str, np.ndarray]:
+        """The column that tells what is left after each removal, and its name."""
+        if self.supplied is None:
+            return "largest_component", self.largest_component
+        return "supplied", self.supplied
+
     def _columns(self, with_labels: bool) -> dict[str, Any]:
+        measure, sizes = self._measured
         return {
             "step": range(1, len(self.order) + 1),
-            "node": self.order,
+            self._noun: self.order,
             "cost": self.cost.tolist(),
-            "largest_component": self.largest_component.tolist(),
+            measure: sizes.tolist(),
             "damage": (1 - self.curve).tolist(),
         } | ({"label": self.labels} if with_labels and self.labels else {})
 
@@ -188,15 +217,19 @@ class Ranking(Answer):
         del stored["sources"], stored["network"]
         if self.supplied is None:
             stored.pop("supplied", None)
-        write_json(folder / "ranking.json", {"format": RANKING.format, **stored})
+        write_json(folder / "ranking.json", {"format": format_for(self.settings), **stored})
         columns = self._columns(with_labels=csv_has_labels(self.settings))
+        if edges_fail(self.settings):
+            columns[self._noun] = map(name_cell, self.order)
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
 
 
 def step_table(ranking: Ranking, most: int) -> TextTable:
-    names = (ranking.labels or ranking.order)[:most]
+    names = ranking._first_shown(most)
     rows = [(name, k + 1, *_state_after(ranking, k)) for k, name in enumerate(names)]
-    return TextTable(("First nodes", "Step", *_state_headings(ranking)), rows)
+    return TextTable(
+        (f"First {noun_in(ranking.settings)}s", "Step", *_state_headings(ranking)), rows
+    )
 
 
 def milestone_table(ranking: Ranking) -> TextTable:
@@ -204,7 +237,7 @@ def milestone_table(ranking: Ranking) -> TextTable:
     steps = np.unique((1 - ranking.curve + 1e-12).searchsorted(_MILESTONES))
     reached = steps[steps < len(ranking.order)].tolist()
     rows = [(f"{k + 1:,}", *_state_after(ranking, k)) for k in reached]
-    return TextTable(("Nodes", *_state_headings(ranking)), rows, left=0)
+    return TextTable((heading_in(ranking.settings), *_state_headings(ranking)), rows, left=0)
 
 
 def area_table(ranking: Ranking) -> TextTable:
@@ -213,19 +246,23 @@ def area_table(ranking: Ranking) -> TextTable:
 
 
 def _state_headings(ranking: Ranking) -> list[str]:
-    return [*["Cost so far"] * has_costs(ranking.settings), "Largest component", "Damage R"]
+    measure = "Largest component" if ranking.supplied is None else "Still supplied"
+    return [*["Cost so far"] * has_costs(ranking.settings), measure, "Damage R"]
 
 
 def _state_after(ranking: Ranking, step: int) -> list[str]:
-    largest, damage = ranking.largest_component[step], 1 - ranking.curve[step]
+    size, damage = ranking._measured[1][step], 1 - ranking.curve[step]
     cost = [amount(ranking.cost[step])] * has_costs(ranking.settings)
-    return [*cost, f"{largest:,}", f"{damage:.4f}"]
+    return [*cost, f"{size:,}", f"{damage:.4f}"]
 
 
 def load_ranking(path: PathLike) -> Ranking:
     """Open a saved ranking, given its folder or its `ranking.json`."""
     with opened_record(path, "ranking", RANKING.format) as (_, stored):
         stored["others"] = {name: Outline(**other) for name, other in stored["others"].items()}
-        for name, kind in (("curve", float), ("cost", float), ("largest_component", np.int64)):
+        kinds = {"curve": float, "cost": float, "largest_component": np.int64}
+        for name, kind in (
+            kinds | ({"supplied": np.int64} if "supplied" in stored else {})
+        ).items():
             stored[name] = np.array(stored[name], kind).reshape(len(stored["order"]))
         return restored(Ranking, stored)

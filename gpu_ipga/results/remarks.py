@@ -5,19 +5,32 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.measures.catalogue import measure_of
+from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.network.costs import own_costs
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.support.assumptions import has_budget, has_costs, is_assumed, is_plain
+from gpu_ipga.results.naming import edges_fail, elements_in, fail_in, noun_in
+from gpu_ipga.support.assumptions import (
+    BOTH,
+    EDGES,
+    NODES,
+    has_budget,
+    has_costs,
+    is_assumed,
+    is_plain,
+)
 from gpu_ipga.support.text import amount, counted, first_names
 
-PROTECT = (
-    "Decide what to protect, as with task=protect k=3. Guarding just these nodes may not suffice, "
-    "since an attacker would turn to others."
-)
 _SIZEABLE_PIECE = 0.05  # as a share of the largest
 _MOST_NAMES = 10
 _STRONG_SOLVERS = ("memetic", "exact")
+_TABLES_WITH_COSTS = {
+    NODES: "a node table",
+    EDGES: "the edge table",
+    BOTH: "the node and edge tables",
+}
 
 
 def on_certainty(settings: Mapping[str, Any], stopped: str, still_improving: bool) -> list[str]:
@@ -36,20 +49,23 @@ def words_for_cheaper(settings: Mapping[str, Any]) -> tuple[str, str]:
 def on_proof(
     settings: Mapping[str, Any], budget: float, network: Network | None, protected: int
 ) -> str:
-    """What a proof or a bound takes for granted. `protected` is a number of nodes."""
-    count = "any number of nodes may be lost"
+    """What a proof or a bound takes for granted. `protected` is a number of elements."""
+    noun = noun_in(settings)
+    count = f"any number of {noun}s may be lost"
     if settings["L"]:
-        nodes = f"{counted(settings['L'], 'node')} {'is' if settings['L'] == 1 else 'are'}"
-        count = f"{'at most' if settings.get('at_most') else 'exactly'} {nodes} lost"
+        lost = f"{counted(settings['L'], noun)} {'is' if settings['L'] == 1 else 'are'}"
+        count = f"{'at most' if settings.get('at_most') else 'exactly'} {lost} lost"
     premises = [f"{count}, with no budget"]
     if settings["rho"] != 1:
         kind = "the default" if is_assumed(settings, "budget") else "a"
         premises = [f"{count}, within {kind} budget of {amount(budget)}"]
         if network is not None:
             rule = _cost_rule(settings, network)
-            premises.append(rule or "each node has the cost that was given")
+            premises.append(rule or f"each {noun} has the cost that was given")
     if protected:
-        premises.append(f"{counted(protected, 'protected node')} cannot be lost")
+        premises.append(f"{counted(protected, f'protected {noun}')} cannot be lost")
+    if fail_in(settings) == EDGES:
+        premises.append("no node fails")
     return f"The proof assumes that {', and that '.join(premises)}."
 
 
@@ -84,7 +100,7 @@ def _was_compared_with_memetic(settings: Mapping[str, Any]) -> bool:
 def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[str]:
     if binding_limit is None or not has_budget(settings):
         return []
-    count = f"the count of {counted(settings['L'] or 0, 'node')}"
+    count = f"the count of {counted(settings['L'] or 0, noun_in(settings))}"
     remarks = {
         "count": f"The limit that binds is {count}, not the budget.",
         "budget": f"The limit that binds is the budget, not {count}.",
@@ -100,8 +116,8 @@ def on_default_count(settings: Mapping[str, Any]) -> list[str]:
     if not (kind_of(settings).obeys_limits and is_plain(settings) and is_assumed(settings, "L")):
         return []
     return [
-        f"No L was given, so at most {counted(settings['L'], 'node')} may be lost: 5% of the "
-        "network, from 1 to 10. Set L to ask about another number."
+        f"No L was given, so at most {counted(settings['L'], noun_in(settings))} may be lost: "
+        "5% of the network, from 1 to 10. Set L to ask about another number."
     ]
 
 
@@ -109,7 +125,7 @@ def on_other_parts(
     settings: Mapping[str, Any], network: Network | None, largest_after: int
 ) -> list[str]:
     """In a network that is in pieces, R may not show a real loss in any but the largest."""
-    is_counted = settings["alpha"] < 1 and "connectivity" not in settings
+    is_counted = settings["alpha"] < 1 and measure_of(settings) is LARGEST
     if not is_counted or "largest" in settings or network is None:
         return []
     sizes = np.sort(stored_model(network, settings).sizes(network.components.label))
@@ -122,19 +138,27 @@ def on_other_parts(
     ]
 
 
+def on_protecting(settings: Mapping[str, Any]) -> str:
+    return (
+        "Decide what to protect, as with task=protect k=3. Guarding just these "
+        f"{noun_in(settings)}s may not suffice, since an attacker would turn to others."
+    )
+
+
 def on_unpriced(
     settings: Mapping[str, Any], network: Network | None, removed: Sequence[Hashable]
 ) -> list[str]:
-    """Beside costs in a user's own unit, a default cost can make a node all but free."""
+    """Beside costs in a user's own unit, a default cost can make an element all but free."""
     costs_count = settings["rho"] != 1 or kind_of(settings).weighs_costs
-    if not costs_count or network is None or np.isnan(network.own_costs).all():
+    if not costs_count or network is None or not _has_own_costs(settings, network):
         return []
-    nodes = network.indices_of(removed)
-    if not (unpriced := nodes[np.isnan(network.own_costs[nodes])].tolist()):
+    elements = elements_in(settings, network)
+    places = elements.indices_of(removed)
+    if not len(unpriced := places[np.isnan(own_costs(elements)[places])]):
         return []
-    names = first_names(list(map(network.shown_at, unpriced)), _MOST_NAMES)
+    names = first_names(list(map(elements.shown_at, unpriced.tolist())), _MOST_NAMES)
     return [
-        f"This answer rests on the default cost of {counted(len(unpriced), 'node')} for which no "
+        f"This answer rests on the default cost of {elements.counted(unpriced)} for which no "
         f"cost was given ({names}). Give the missing costs, and run it again."
     ]
 
@@ -144,34 +168,52 @@ def on_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
     rule = _cost_rule(settings, network)
     if rule is None or not has_costs(settings):
         return []
-    if network is not None and not np.isnan(network.own_costs).all():
+    if network is not None and _has_own_costs(settings, network):
         return [f"Some costs are missing, so {rule}."]
-    if is_plain(settings) or (settings["gamma"] == 0 and not is_assumed(settings, "costs")):
+    is_uniform = is_plain(settings) or fail_in(settings) == EDGES
+    if is_uniform or (settings["gamma"] == 0 and not is_assumed(settings, "costs")):
         return [f"No costs were given, so {rule}."] if is_assumed(settings, "costs") else []
     exception = " but for that factor" if _has_factors(settings, network) else ""
     remedies = [
-        f"gamma=0 makes all nodes equal{exception}." * (settings["gamma"] != 0),
+        f"gamma=0 makes all {noun_in(settings)}s equal{exception}." * (settings["gamma"] != 0),
         "assume=plain invents no costs." * is_assumed(settings, "costs"),
     ]
     return [" ".join([f"No costs were given, so {rule}.", *filter(None, remedies)])]
 
 
 def on_giving_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
-    advice = "If you know what losing each node takes, give that as a cost column in a node table."
+    advice = (
+        f"If you know what losing each {noun_in(settings)} takes, give that as a cost column in "
+        f"{_TABLES_WITH_COSTS[fail_in(settings)]}."
+    )
     return [f"{remark} {advice}" for remark in on_costs(settings, network)]
 
 
+def _has_own_costs(settings: Mapping[str, Any], network: Network) -> bool:
+    return not np.isnan(own_costs(elements_in(settings, network))).all()
+
+
 def _cost_rule(settings: Mapping[str, Any], network: Network | None) -> str | None:
-    """As in "a node costs its degree". None if every node has a cost of its own."""
-    who, gamma = "a node", settings["gamma"]
-    if network is not None:
-        if not (unpriced := int(np.isnan(network.own_costs).sum())):
+    """As in "a node costs its degree". None if every element has a cost of its own."""
+    rules, gamma = [], settings["gamma"]
+    if fail_in(settings) != EDGES:
+        cost = {0: "1", 1: "its degree"}.get(gamma, f"its degree to the power {gamma:g}")
+        if _has_factors(settings, network):
+            cost = f"{cost}, times its type's factor" if gamma else "its type's factor"
+        rules.append(_rule("a node", None if network is None else network.own_costs, cost))
+    if edges_fail(settings):
+        own = None if network is None else elements_in(settings, network).edges.own_costs
+        rules.append(_rule("an edge", own, "1"))
+    return ", and ".join(filter(None, rules)) or None
+
+
+def _rule(who: str, own: np.ndarray | None, cost: str) -> str | None:
+    """`own` has the costs that were given, and is None if the network is not at hand."""
+    if own is not None:
+        if not (unpriced := int(np.isnan(own).sum())):
             return None
-        if unpriced < len(network):
-            who = f"a node with no cost of its own ({unpriced:,} of {len(network):,})"
-    cost = {0: "1", 1: "its degree"}.get(gamma, f"its degree to the power {gamma:g}")
-    if _has_factors(settings, network):
-        cost = f"{cost}, times its type's factor" if gamma else "its type's factor"
+        if unpriced < len(own):
+            who += f" with no cost of its own ({unpriced:,} of {len(own):,})"
     return f"{who} costs {cost}"
 
 

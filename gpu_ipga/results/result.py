@@ -1,5 +1,6 @@
 """What a search for one set returns."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -7,14 +8,18 @@ from typing import Any
 
 from gpu_ipga.results import set_words
 from gpu_ipga.results.answer import Answer
+from gpu_ipga.results.element_tables import element_frame
+from gpu_ipga.results.naming import noun_in
+from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.scored_set import Change, ScoredSet, shown
-from gpu_ipga.results.set_files import NODE_COLUMNS, read_set, save_with_set
+from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of, shown
+from gpu_ipga.results.set_files import read_set, save_with_set
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import fact_lines, for_any_console
-from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.notebook import MOST_ROWS, as_html
 from gpu_ipga.support.storage import PathLike
-from gpu_ipga.support.text import amount, counted, printable
+from gpu_ipga.support.text import amount, printable
 
 __all__ = ["Change", "Result", "load_result"]  # Pickles look for `Change` here.
 _NAMES_IN_SUMMARY = 20
@@ -24,13 +29,13 @@ _NAMES_IN_SUMMARY = 20
 class Result(ScoredSet, Answer):
     """A set and its scores. docs/formats.md describes each field.
 
-    `plot` draws what each node is worth, and the convergence.
+    `plot` draws what each node or edge is worth, and the convergence.
     """
 
     def summary(self) -> str:
         names = ", ".join(map(printable, shown(self, self.removed[:_NAMES_IN_SUMMARY])))
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
-        facts = [("Removed", f"{counted(len(self.removed), 'node')}: {names}{more}")]
+        facts = [("Removed", f"{counted_set(self)}: {names}{more}")]
         facts += set_words.facts_that_apply(self).items()
         return for_any_console([*fact_lines(facts), *self.remarks(), *self.notes])
 
@@ -42,19 +47,27 @@ class Result(ScoredSet, Answer):
         """The headline figures, as labels and text."""
         return set_words.facts_of(self)
 
+    def lost_supply(self) -> list[Hashable]:
+        """The nodes with a value that lose supply, the greatest first, as in `lost_supply.csv`."""
+        if self.supplied is None or not isinstance(cut := cut_of(self), Outage):
+            raise InputError("This answer has no sources. Give some: Problem(graph, sources=[a]).")
+        return [cut.network.names[node] for node in cut.deprived.tolist()]
+
     def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
         saved = [node["saving"] for node in self.nodes]
-        bars = partial(charts.savings, shown(self, self.removed), saved, self.damage)
+        names = shown(self, self.removed[: charts.MOST_BARS])
+        words = noun_in(self.settings), counted_set(self)
+        bars = partial(charts.savings, names, saved, self.damage, *words)
         return {"savings": bars, **set_words.charts_of_search(self)}
 
     def _report(self) -> Report:
         return set_words.report_of(self)
 
     def to_pandas(self) -> Any:
-        """A row per removed node, as in `nodes.csv`."""
-        return data_frame(self.nodes, columns=None if self.nodes else NODE_COLUMNS)
+        """A row per removed node or edge, as in `nodes.csv` and `lost_edges.csv`."""
+        return element_frame(self)
 
     def _repr_html_(self) -> str:
         sentences = self.remarks()

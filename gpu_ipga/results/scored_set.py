@@ -1,6 +1,6 @@
 """The fields of a `Result`, from which its words and its files are made."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -9,8 +9,11 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.results.naming import noun_in, shown_in
 from gpu_ipga.results.reporting.cut import Cut
+from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.text import counted
 
 
 class Change(NamedTuple):
@@ -54,12 +57,26 @@ class ScoredSet:
 _CUTS = WeakKeyDictionary[ScoredSet, tuple[object, Cut]]()
 
 
+def is_edge(row: Mapping[str, Any]) -> bool:
+    """Whether a row of `nodes` tells of an edge."""
+    return "source" in row
+
+
 def shown(result: ScoredSet, names: Sequence[Hashable]) -> list[Hashable]:
-    """What people call these nodes. Without the network, only those of the set are known."""
+    """What people call these elements. Without the network, only the set's labels are known."""
+    known = shown_in(result.settings, result.network, names)
     if result.network is not None:
-        return result.network.shown(names)
-    labels = {node["name"]: node.get("label", node["name"]) for node in result.nodes}
-    return [labels.get(name, name) for name in names]
+        return known
+    labels = {row["name"]: row["label"] for row in result.nodes if "label" in row}
+    return [labels.get(name, plain) for name, plain in zip(names, known, strict=True)]
+
+
+def counted_set(result: ScoredSet) -> str:
+    """As in "3 edges", or "1 node and 2 edges"."""
+    edges = sum(map(is_edge, result.nodes))
+    counts = (len(result.removed) - edges, "node"), (edges, "edge")
+    parts = [counted(count, noun) for count, noun in counts if count]
+    return " and ".join(parts) or counted(0, noun_in(result.settings))
 
 
 def cut_of(result: ScoredSet) -> Cut:
@@ -68,5 +85,6 @@ def cut_of(result: ScoredSet) -> Cut:
         raise InputError("A report needs the network. Keep network.graphml beside result.json.")
     basis = result.network, list(result.removed), dict(result.settings)  # A caller may edit these.
     if result not in _CUTS or _CUTS[result][0] != basis:
-        _CUTS[result] = basis, Cut(stored_model(result.network, result.settings), result.removed)
+        model = stored_model(result.network, result.settings)
+        _CUTS[result] = basis, cut_for(model, result.removed)
     return _CUTS[result][1]

@@ -14,15 +14,15 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import restored
-from gpu_ipga.results.file_sets import NETWORK_FILE, RESULT, FileSet
+from gpu_ipga.results.element_tables import write_element_tables
+from gpu_ipga.results.file_sets import NETWORK_FILE, RESULT, FileSet, format_for
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.scored_set import Change, ScoredSet
-from gpu_ipga.results.set_tables import csv_has_labels
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
 
 _CHANGES = ("links", *(measure.field for measure in MEASURES.values()))
-NODE_COLUMNS = ("name", "type", "degree", "cost", "saving")
+_NAMES_IN_A_ROW = {"name", "source", "target"}
 
 
 def save_with_set(
@@ -50,15 +50,12 @@ def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
     stored["links_by_chain"] = {k: v._asdict() for k, v in result.links_by_chain.items()}
     if model is None:  # Whatever GraphML the folder has is then not to be loaded with this set.
         stored["has_network"] = False
-    write_json(folder / RESULT.record, {"format": RESULT.format, **stored})
-    has_labels = csv_has_labels(result.settings) and any("label" in node for node in result.nodes)
-    columns = [*NODE_COLUMNS, *["label"] * has_labels]
-    cells = ([node[column] for column in columns] for node in result.nodes)
-    write_csv(folder / "nodes.csv", columns, cells)
+    write_json(folder / RESULT.record, {"format": format_for(result.settings), **stored})
+    write_element_tables(result, folder)
     rows = ((k + 1, *row) for k, row in enumerate(result.history.tolist()))
     write_csv(folder / "history.csv", ("generation", "best", "mean"), rows)
     if model is not None:
-        removed = model.network.indices_of(result.removed)
+        removed = model.elements.indices_of(result.removed)
         write_graphml(model, folder / NETWORK_FILE, removed)
 
 
@@ -67,7 +64,10 @@ def read_set(path: PathLike) -> ScoredSet:
     from gpu_ipga.files.reading import read_network
 
     with opened_record(path, "result", RESULT.format) as (path, stored):
-        stored["nodes"] = [{**node, "name": hashable(node["name"])} for node in stored["nodes"]]
+        stored["nodes"] = [
+            row | {key: hashable(row[key]) for key in _NAMES_IN_A_ROW & row.keys()}
+            for row in stored["nodes"]
+        ]
         stored |= {name: Change(**stored[name]) for name in _CHANGES if stored.get(name)}
         stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
         stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None

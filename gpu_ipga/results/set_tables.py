@@ -1,34 +1,57 @@
-"""Tables with a set of nodes in each row, for pandas and for CSV files."""
+"""Tables with a set of elements in each row, for pandas and for CSV files."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Hashable, Mapping
 from pathlib import Path
 from typing import Any
 
 from gpu_ipga.network.graph import Network
+from gpu_ipga.results.naming import edges_fail, elements_in, has_sources, shown_in
 from gpu_ipga.support.assumptions import is_plain
 from gpu_ipga.support.storage import names_cell, write_csv
 
 Rows = list[dict[str, Any]]
 
 
-def with_labels(rows: Rows, network: Network | None) -> Rows:
+def with_labels(rows: Rows, network: Network | None, settings: Mapping[str, Any]) -> Rows:
     """If the network has labels, each set gets a further column with them, at the row's end."""
-    if network is None or network.own_labels is None:
+    if network is None or not _has_labels(network, settings):
         return rows
+    sets = [{k: v for k, v in row.items() if isinstance(v, list)} for row in rows]
+    names = list({name for own in sets for members in own.values() for name in members})
+    label = dict(zip(names, shown_in(settings, network, names), strict=True))
     return [
-        row | {f"{k}_labels": network.shown(v) for k, v in row.items() if isinstance(v, list)}
-        for row in rows
+        row | {f"{column}_labels": [label[name] for name in own[column]] for column in own}
+        for row, own in zip(rows, sets, strict=True)
     ]
 
 
+def _has_labels(network: Network, settings: Mapping[str, Any]) -> bool:
+    """An edge's id does not tell its ends, and its label does."""
+    if network.own_labels is not None or not edges_fail(settings):
+        return network.own_labels is not None
+    edges = elements_in(settings, network).edges
+    return edges.ids is not None or edges.labels is not None
+
+
 def csv_has_labels(settings: Mapping[str, Any]) -> bool:
-    """Programs rely on the released columns, so only plain runs get labels in their CSV files."""
-    return is_plain(settings)
+    """Programs rely on the released columns, so the paper's runs on nodes get no labels."""
+    return is_plain(settings) or edges_fail(settings) or has_sources(settings)
 
 
 def write_sets(
     path: Path, rows: Rows, network: Network | None, settings: Mapping[str, Any]
 ) -> None:
-    rows = with_labels(rows, network) if csv_has_labels(settings) else rows
-    cells = ([names_cell(c) if isinstance(c, list) else c for c in row.values()] for row in rows)
+    rows = with_labels(rows, network, settings) if csv_has_labels(settings) else rows
+    as_cell = _as_json if edges_fail(settings) else names_cell
+    cells = ([as_cell(c) if isinstance(c, list) else c for c in row.values()] for row in rows)
     write_csv(path, list(rows[0]), cells)
+
+
+def name_cell(name: Hashable) -> Hashable:
+    """An edge that is named by its ends becomes a JSON list, which finds that edge again."""
+    return _as_json(name) if isinstance(name, tuple) else name
+
+
+def _as_json(names: object) -> str:
+    return json.dumps(names, ensure_ascii=False, default=str)

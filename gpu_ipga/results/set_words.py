@@ -5,20 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from gpu_ipga.measures.catalogue import MEASURES, measure_of
-from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.measures.catalogue import measure_of
+from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
+from gpu_ipga.results.element_tables import node_table as node_table
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.reporting import finding
+from gpu_ipga.results.naming import unit_of
+from gpu_ipga.results.reporting import finding, supply_words
+from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.scored_set import ScoredSet, cut_of
+from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
-from gpu_ipga.support.text import TextTable, amount, counted, printable
+from gpu_ipga.support.text import amount, counted, printable
 
 _BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
 _TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
-_OTHER_MEASURES = {m.words.capitalize(): m for m in MEASURES.values() if m is not LARGEST}
+_LARGEST, _PAIRS = "Largest component", "Connected pairs"
 
 
 def remarks_on(result: ScoredSet) -> list[str]:
@@ -53,17 +56,17 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
     if not has_budget(result.settings):
         cost = amount(result.cost)
     if target:
-        nodes = counted(len(result.removed), "node")
-        cost = f"{amount(result.cost)} of {amount(result.budget)} in all, for {nodes}"
+        cost = f"{amount(result.cost)} of {amount(result.budget)} in all, for {counted_set(result)}"
         damage = f"{result.damage:.4f}"
-    others = {label: getattr(result, m.field) for label, m in _OTHER_MEASURES.items()}
+    pairs, supplied = result.connected_pairs, result.supplied
     return [
         *([("Target", target)] if target else []),
+        *([(supply_words.SUPPLY, _lost_supply(result, supplied))] if supplied else []),
         ("Damage R", damage),
         ("Cost", cost),
         ("Links", "{:,} → {:,}".format(*result.links)),
-        ("Largest component", largest),
-        *((label, "{:,} → {:,}".format(*change)) for label, change in others.items() if change),
+        (_LARGEST, largest),
+        *([(_PAIRS, "{:,} → {:,}".format(*pairs))] if pairs else []),
         ("Solver", f"{result.settings['solver']}, {effort} in {result.seconds:.2f} s"),
         ("Back end", result.backend),
     ]
@@ -86,7 +89,28 @@ def _target(result: ScoredSet) -> str | None:
 
 
 def route_facts(result: ScoredSet) -> dict[str, str]:
-    """What has lost its last link and what never had one, each under its heading."""
+    """What loses supply or its last link, and what never had either, each under its heading."""
+    return _supply_facts(result) | _link_facts(result)
+
+
+def on_supply(result: ScoredSet, when: str) -> list[str]:
+    """The supply in one sentence, for an answer in which the set is only a part."""
+    return [f"{when}, {_lost_supply(result, result.supplied)}."] if result.supplied else []
+
+
+def _supply_facts(result: ScoredSet) -> dict[str, str]:
+    if result.supplied is None:
+        return {}
+    if result.network is not None and isinstance(cut := cut_of(result), Outage):
+        return supply_words.facts(cut)
+    return {supply_words.SUPPLY: _lost_supply(result, result.supplied)}
+
+
+def _lost_supply(result: ScoredSet, supplied: Change) -> str:
+    return supply_words.lost_supply(supplied, unit_of(result.settings.get("values")))
+
+
+def _link_facts(result: ScoredSet) -> dict[str, str]:
     before, after = result.links
     has_news = after < before or result.total_value is not None
     if result.network is None or not before or not has_news:
@@ -104,6 +128,7 @@ def all_caveats(result: ScoredSet) -> list[str]:
     """The caveats that a search has found, and those that follow from the network itself."""
     settings, network = result.settings, result.network
     return [
+        *supply_words.on_lost_sources(settings, network, result.removed),
         *result.caveats,
         *remarks.on_unpriced(settings, network, result.removed),
         *remarks.on_other_parts(settings, network, result.largest_component.after),
@@ -112,15 +137,17 @@ def all_caveats(result: ScoredSet) -> list[str]:
 
 def facts_that_apply(result: ScoredSet) -> dict[str, str]:
     facts, solver = dict[str, str](), result.settings["solver"]
+    details = {"Links": _link_facts(result), supply_words.SUPPLY: _supply_facts(result)}
     for name, value in facts_of(result):
-        facts |= {name: value} | (route_facts(result) if name == "Links" else {})
+        facts |= {name: value} | details.get(name, {})
     if not result.links.before:
         del facts["Links"]
     if not has_costs(result.settings):
         del facts["Cost"]
-    for label, measure in _OTHER_MEASURES.items():
-        if measure is not measure_of(result.settings):
-            facts.pop(label, None)
+    if measure_of(result.settings) is not PAIRS:
+        facts.pop(_PAIRS, None)
+    if result.supplied and "largest" not in result.settings:
+        del facts[_LARGEST]
     if solver not in _BATCH_SOLVERS and result.backend == "numba":
         del facts["Back end"]
     if not kind_of(result.settings).is_searched:
@@ -128,22 +155,9 @@ def facts_that_apply(result: ScoredSet) -> dict[str, str]:
     return facts
 
 
-def node_table(result: ScoredSet, most: int) -> TextTable:
-    types, costs = int(any(node["type"] for node in result.nodes)), int(has_costs(result.settings))
-    header = ("Removed node", *["Type"] * types, "Degree", *["Cost"] * costs, "Saving")
-    rows = []
-    for node in result.nodes[:most]:
-        texts = node.get("label", node["name"]), *[node["type"]] * types
-        cost = [amount(node["cost"])] * costs
-        rows.append((*texts, f"{node['degree']:,}", *cost, f"{node['saving']:.4f}"))
-    if len(result.nodes) > most:
-        rows.append((f"… and {len(result.nodes) - most:,} more", *[""] * (len(header) - 1)))
-    return TextTable(header, rows, 1 + types)
-
-
 def finding_of(result: ScoredSet) -> list[str]:
     cut = cut_of(result)
-    return [finding.loss(cut, result.links), *finding.on_routes(cut, result.links)]
+    return [finding.loss(cut, result.links), *finding.on_victims(cut, result.links)]
 
 
 def report_of(result: ScoredSet) -> Report:
@@ -173,7 +187,7 @@ def _next_steps(result: ScoredSet) -> list[str]:
     if not kind_of(settings).is_searched:
         steps.append("Compare it with the worst case, which task=solve searches for.")
     elif result.damage:
-        steps.append(remarks.PROTECT)
+        steps.append(remarks.on_protecting(settings))
     if not result.proven_optimal and result.damage < 1:
         steps += remarks.on_searching_more(settings, result.stopped, result.still_improving)
     return [*steps, *remarks.on_giving_costs(settings, result.network)]

@@ -1,4 +1,4 @@
-"""What is left of a network without some nodes: its pieces, and what each contains."""
+"""What is left of a network without some elements: its pieces, and what each contains."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -6,15 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
+from gpu_ipga.network.aftermath import Aftermath
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import REMOVED
-from gpu_ipga.network.types import TYPE_WORDS, UNNAMED_VALUES, UNTYPED
-from gpu_ipga.pictures.palette import BLUE, GREEN, ORANGE, PURPLE, SKY
+from gpu_ipga.network.types import TYPE_WORDS, UNTYPED
+from gpu_ipga.pictures.palette import BLUE, GREEN, LIGHT_GREY, ORANGE, PURPLE, SKY
+from gpu_ipga.results.naming import unit_of
 from gpu_ipga.support.text import counted, printable
 
 _CUT_OFF_COLOURS = (ORANGE, GREEN, PURPLE, SKY)
-_SINGLE, _APART = "#555555", "#B5B5B5"
-_MOST_ROWS, _MOST_NAMES, _MOST_TYPES = 10, 1000, 6  # the last two in one row
+_SINGLE, _APART = "#555555", LIGHT_GREY
+MOST_ROWS, _MOST_NAMES, _MOST_TYPES = 10, 1000, 6  # the last two in one row
 
 
 @dataclass
@@ -35,29 +37,33 @@ class PieceRow:
 
 
 class Cut:
-    """Pieces are numbered by falling size. With values, that is by what they are worth."""
+    """Pieces are numbered by falling size. With values, that is by what they are worth.
+
+    `removed` has places among the model's elements, in the order in which they were given.
+    """
 
     def __init__(self, model: Model, removed: Iterable[Hashable]) -> None:
-        self.model, self.network = model, model.network
-        self.removed = np.array([self.network.index_of(name) for name in removed], np.int32)
-        label = self.network.components_without(self.removed).label
-        sizes = model.sizes(label)
+        self.model, self.network, self.elements = model, model.network, model.elements
+        self.removed = np.array([self.elements.index_of(name) for name in removed], np.int32)
+        self.lost_nodes, self.lost_edges = self.elements.split(self.removed)
+        self.intact = model.derived("intact", lambda: Aftermath(model, np.zeros(0, np.int32)))
+        self.left = Aftermath(model, self.removed)
+        label, sizes = self.left.label, self.left.sizes
         order = np.argsort(-sizes, kind="stable")
         self.label, self.sizes = np.append(np.argsort(order), REMOVED)[label], sizes[order]
         is_alive = self.label != REMOVED
         self.node_counts = np.bincount(self.label[is_alive])
         self._origin = np.zeros(len(sizes), int)  # each piece's component of the intact network
-        self._origin[self.label[is_alive]] = self.network.components.label[is_alive]
+        self._origin[self.label[is_alive]] = self.intact.label[is_alive]
 
     @property
     def unit(self) -> str | None:
         """Of the values."""
-        name = self.model.value_name
-        return name and ("units of value" if name == UNNAMED_VALUES else printable(name, 60))
+        return unit_of(self.model.value_name)
 
     @cached_property
     def largest_before(self) -> int:
-        return int(self.model.sizes(self.network.components.label).max())
+        return int(self.intact.sizes.max())
 
     @cached_property
     def cut_off(self) -> int:
@@ -69,19 +75,17 @@ class Cut:
     @cached_property
     def off_route(self) -> np.ndarray:
         """The surviving nodes that were on a link, and are on none now, by falling value."""
-        model, is_alive = self.model, self.label != REMOVED
-        if not model.has_links:
+        if not self.model.has_links:
             return np.zeros(0, int)
-        was_on = model.derived("on link", lambda: model.is_on_link(np.ones_like(is_alive)))
-        is_off = is_alive & was_on & ~model.is_on_link(is_alive)
+        was_on = self.model.derived("on link", self.intact.is_on_link)
+        is_off = self.left.alive & was_on & ~self.left.is_on_link()
         return self._by_falling_value(np.flatnonzero(is_off))
 
     @cached_property
     def unreached(self) -> np.ndarray:
         """The nodes with a value at which links ended and none does now, lost ones included."""
-        model, is_alive = self.model, self.label != REMOVED
-        is_lost = self._was_reached & ~model.is_end_of_link(is_alive)
-        return self._by_falling_value(np.flatnonzero(is_lost & (model.mass > 0)))
+        is_lost = self._was_reached & ~self.left.is_end_of_link()
+        return self._by_falling_value(np.flatnonzero(is_lost & (self.model.mass > 0)))
 
     def _by_falling_value(self, nodes: np.ndarray) -> np.ndarray:
         return nodes[np.argsort(-self.model.mass[nodes], kind="stable")]
@@ -96,14 +100,13 @@ class Cut:
 
     @cached_property
     def _was_reached(self) -> np.ndarray:
-        return self.model.is_end_of_link(np.ones(len(self.network), bool))
+        return self.intact.is_end_of_link()
 
     def count_links(self) -> tuple[int, int]:
         """Before and after the loss."""
-        model, is_alive = self.model, self.label != REMOVED
-        if not model.has_links:
+        if not self.model.has_links:
             return 0, 0
-        return model.circuit.intact_links, sum(model.links_by_chain(is_alive).values())
+        return sum(self.intact.links_by_chain().values()), sum(self.left.links_by_chain().values())
 
     def off_route_rows(self) -> list[PieceRow]:
         """What has lost its last link, type by type. Lost nodes are here if they have a value."""
@@ -113,17 +116,21 @@ class Cut:
         for number in np.unique(numbers).tolist():
             own = nodes[numbers == number]
             value = self.model.mass[np.intersect1d(own, self.unreached)].sum() if self.unit else 0
-            names = [self.shown(own[:_MOST_NAMES])]
+            names = [self.first_shown(own)]
             rows.append(PieceRow(words[number], None, len(own), int(value), "", names, None))
         return sorted(rows, key=lambda row: -row.size)
 
     def shown(self, nodes: np.ndarray) -> list[Hashable]:
         return [self.network.shown_at(node) for node in nodes.tolist()]
 
+    def first_shown(self, nodes: np.ndarray) -> list[Hashable]:
+        """As many as one row of a table lists."""
+        return self.shown(nodes[:_MOST_NAMES])
+
     @cached_property
     def was_apart(self) -> np.ndarray:
         """Per piece but the largest: whether it is a whole component of the intact network."""
-        is_whole = self.node_counts == self.network.components.sizes[self._origin]
+        is_whole = self.node_counts == np.bincount(self.intact.label)[self._origin]
         is_whole[:1] = False
         return is_whole
 
@@ -135,6 +142,11 @@ class Cut:
         colours[is_shaped] = np.resize(_CUT_OFF_COLOURS, is_shaped.sum())
         colours[:1] = BLUE
         return colours
+
+    @property
+    def node_colours(self) -> np.ndarray:
+        """The entry of a lost node means nothing."""
+        return np.append(self.colours, _SINGLE)[self.label]
 
     def legend(self) -> list[tuple[str, str]]:
         """The backgrounds, in CSS, of the kinds of piece that there are."""
@@ -151,7 +163,7 @@ class Cut:
     def rows(self) -> list[PieceRow]:
         is_single = self.colours == _SINGLE
         shaped = np.flatnonzero(~is_single & ~self.was_apart)
-        own, rest = np.split(shaped, [_MOST_ROWS + (len(shaped) == _MOST_ROWS + 1)])
+        own, rest = np.split(shaped, [MOST_ROWS + (len(shaped) == MOST_ROWS + 1)])
         singles, apart = np.flatnonzero(is_single), np.flatnonzero(self.was_apart)
         groups = (
             (f"{len(rest):,} smaller pieces", None, rest),

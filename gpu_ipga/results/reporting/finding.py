@@ -7,49 +7,68 @@ import numpy as np
 
 from gpu_ipga.measures.catalogue import measure_of
 from gpu_ipga.measures.largest import LARGEST
+from gpu_ipga.network.elements import Elements
 from gpu_ipga.results import remarks
 from gpu_ipga.results.kinds import kind_of
+from gpu_ipga.results.naming import noun_in
+from gpu_ipga.results.reporting import supply_words
 from gpu_ipga.results.reporting.cut import Cut
+from gpu_ipga.results.reporting.outage import Outage
+from gpu_ipga.results.reporting.shares import percent
+from gpu_ipga.support.assumptions import BOTH
 from gpu_ipga.support.text import amount, counted, first_names, printable, separator_of
 
 LOST_ROUTE, NEVER_ROUTED = "No route left", "Never had a route"
 _MOST_NAMES, _MOST_CHAINS, _MOST_OFF_ROUTE = 4, 2, 10
 
 
-def named(names: Sequence[Hashable]) -> str:
-    """A few nodes by name, and more by their number."""
+def named(elements: Elements, places: np.ndarray) -> str:
+    """A few elements by name, and more by their number."""
+    if not 0 < len(places) <= _MOST_NAMES:
+        return elements.counted(places)
+    nodes, edges = elements.split(places)
+    names = [elements.shown_at(place) for place in places.tolist()]
+    if not len(edges):
+        return named_nodes(names)
+    text = _joined([printable(name, 120) for name in names])
+    if len(nodes):
+        return f"{elements.counted(places)} ({text})"
+    return f"the {'edge' if len(edges) == 1 else 'edges'} {text}"
+
+
+def named_nodes(names: Sequence[Hashable]) -> str:
     if not names or len(names) > _MOST_NAMES:
         return counted(len(names), "node")
     words = [printable(name, 60) for name in names]
-    text = " and ".join(filter(None, [separator_of(words).join(words[:-1]), words[-1]]))
     if all(word.isdecimal() for word in words):
-        return f"{'node' if len(words) == 1 else 'nodes'} {text}"
-    return text
+        return f"{'node' if len(words) == 1 else 'nodes'} {_joined(words)}"
+    return _joined(words)
 
 
-def percent(part: float, whole: float) -> str:
-    """Never 0% of something, nor 100% of less than all."""
-    share = part / (whole or 1)
-    if 0 < share < 0.001 or 0.999 < share < 1:
-        return "under 0.1%" if share < 0.5 else "over 99.9%"
-    return f"{share:.0%}" if 0.01 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
+def _joined(words: list[str]) -> str:
+    return " and ".join(filter(None, [separator_of(words).join(words[:-1]), words[-1]]))
 
 
 def loss(cut: Cut, links: tuple[int, int]) -> str:
     """What is lost, and what that cuts off. `links` are those before and after."""
+    elements = cut.elements
     if not len(cut.removed):
-        return "No node is lost, so the network stays as it is."
-    lost = f"{len(cut.removed):,} of the {len(cut.network):,} nodes"
-    if len(cut.removed) <= _MOST_NAMES:
-        lost = named(cut.shown(cut.removed))
+        return f"No {elements.noun} is lost, so the network stays as it is."
+    lost = named(elements, cut.removed)
+    if len(cut.removed) > _MOST_NAMES and elements.fail != BOTH:
+        lost = f"{len(cut.removed):,} of the {len(elements):,} {elements.noun}s"
     return f"Losing {lost} {effect(cut, links)}."
 
 
 def effect(cut: Cut, links: tuple[int, int]) -> str:
-    """The greater harm comes first."""
-    parts, (before, after) = _broken_parts(cut), links
+    """Lost supply comes first, and otherwise the greater harm."""
+    before, after = links
+    if isinstance(cut, Outage):
+        supply = supply_words.effect(cut)
+        return f"{supply}. It {_broken_routes(cut, before, after)}" if before else supply
+    parts = _broken_parts(cut)
     if not before:
-        return parts or f"cuts no {cut.unit or 'other node'} off"
+        return parts or f"cuts no {cut.unit or _other_node(cut)} off"
     routes = _broken_routes(cut, before, after)
     if cut.unit and len(cut.unreached):
         unreached = _share_of_value(cut, cut.unreached_value)
@@ -72,14 +91,19 @@ def _broken_parts(cut: Cut) -> str:
         parts.append("leaves no two nodes connected")
     elif cut.cut_off:
         share = percent(cut.cut_off, cut.model.total)
-        parts.append(f"cuts off {counted(cut.cut_off, 'other node')} ({share} of the network)")
+        parts.append(f"cuts off {counted(cut.cut_off, _other_node(cut))} ({share} of the network)")
     if cut.sizes[0] < cut.largest_before:
         # Beside broken routes, "cuts nothing off" would be read as "everything is still reached".
         if not parts and not cut.model.has_links:
-            parts.append("cuts no other node off")
+            parts.append(f"cuts no {_other_node(cut)} off")
         change = f"from {cut.largest_before:,} to {cut.sizes[0]:,}"
         parts.append(f"shrinks the largest connected part {change}")
     return ", and ".join(parts)
+
+
+def _other_node(cut: Cut) -> str:
+    """The noun for a node that survives."""
+    return "node" if len(cut.lost_edges) and not len(cut.lost_nodes) else "other node"
 
 
 def _share_of_value(cut: Cut, value: int) -> str:
@@ -93,18 +117,23 @@ def route_facts(cut: Cut) -> dict[str, str]:
         lost = _share_of_value(cut, cut.unreached_value)
         facts[LOST_ROUTE] = f"{lost}, at {_first_names(cut, cut.unreached)}"
     elif len(cut.off_route):
-        lost = counted(len(cut.off_route), "other node")
+        lost = counted(len(cut.off_route), _other_node(cut))
         facts[LOST_ROUTE] = f"{lost}: {_first_names(cut, cut.off_route)}"
     if cut.unit and cut.value_never_reached:
         facts[NEVER_ROUTED] = _share_of_value(cut, cut.value_never_reached)
     return facts
 
 
-def on_routes(cut: Cut, links: tuple[int, int]) -> list[str]:
-    """The sentence that follows the `effect`, and names what has lost its last link."""
+def on_victims(cut: Cut, links: tuple[int, int]) -> list[str]:
+    """The sentences that follow the `effect`, and name what loses supply or its last link."""
+    of_supply = supply_words.on_who_loses(cut) if isinstance(cut, Outage) else []
+    return [*of_supply, *_on_routes(cut, links)]
+
+
+def _on_routes(cut: Cut, links: tuple[int, int]) -> list[str]:
     if not links[0] or not len(cut.removed):
         return []
-    facts, said = route_facts(cut), "Every other node that was on a route still is."
+    facts, said = route_facts(cut), f"Every {_other_node(cut)} that was on a route still is."
     if cut.unit and len(cut.unreached):
         said = f"No route is left to {_first_names(cut, cut.unreached)}."
     elif LOST_ROUTE in facts:
@@ -150,7 +179,7 @@ def meaning_of_harm(settings: Mapping[str, Any]) -> str:
 
 def attack_limits(settings: Mapping[str, Any], budget: float) -> str:
     """As in "any loss of 3 nodes within a budget of 20"."""
-    noun = "unprotected node" if settings["protected"] else "node"
+    noun = "unprotected " * bool(settings["protected"]) + noun_in(settings)
     size = f"of any number of {noun}s"
     if settings["L"]:
         size = f"of {'up to ' if settings.get('at_most') else ''}{counted(settings['L'], noun)}"

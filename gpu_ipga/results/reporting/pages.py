@@ -39,7 +39,7 @@ def _environment() -> jinja2.Environment:
 
 
 def is_report(path: Path) -> bool:
-    return is_our_page(path, "Critical nodes of")
+    return is_our_page(path, "Critical ")
 
 
 def is_our_page(path: Path, title: str) -> bool:

@@ -1,4 +1,4 @@
-"""The report of any answer: the finding, the picture, the nodes, next steps and the method."""
+"""The report of any answer: the finding, the picture, the set, next steps and the method."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -7,9 +7,10 @@ from typing import Any
 
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.notes import notes_in_force
+from gpu_ipga.results.naming import edges_fail, fail_in, has_sources, noun_in
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.terms import terms_of
-from gpu_ipga.support.assumptions import has_costs
+from gpu_ipga.support.assumptions import BOTH, has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
 
 _HEED_CAVEATS = "Before you act on this answer, follow the advice that is marked at the top."
@@ -44,6 +45,9 @@ class Report:
             path,
             self.template,
             source=title,
+            noun=(noun := noun_in(self.settings)),
+            what_fails="nodes and edges" if fail_in(self.settings) == BOTH else f"{noun}s",
+            is_supply=has_sources(self.settings),
             finding=self.finding,
             caveats=self.caveats,
             has_costs=has_costs(self.settings),
@@ -71,4 +75,10 @@ class Report:
             return []
         model = self.cut.model
         is_own = bool(model.as_settings())
-        return notes_in_force(model.network.notes, "links" in self.settings, model.directed, is_own)
+        uses = "links" in self.settings, model.directed, is_own
+        if not edges_fail(self.settings):
+            return notes_in_force(model.network.notes, *uses)
+        edges = model.elements.edges
+        apart = [f"Counted one by one, {len(edges):,} edges can fail."]
+        notes = notes_in_force(model.network.notes, *uses)
+        return [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]

@@ -8,8 +8,11 @@ import numpy as np
 from gpu_ipga.measures.catalogue import measure_of
 from gpu_ipga.network.model import Model
 from gpu_ipga.results.kinds import kind_of
+from gpu_ipga.results.naming import edges_fail, fail_in, has_sources, noun_in, shown_in
+from gpu_ipga.results.reporting import supply_words
 from gpu_ipga.results.reporting.finding import LOST_ROUTE, NEVER_ROUTED
-from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
+from gpu_ipga.support.assumptions import BOTH, EDGES, has_budget, has_costs, is_plain
+from gpu_ipga.support.storage import hashable
 from gpu_ipga.support.text import amount, first_names
 
 _MOST_NAMES = 20
@@ -46,9 +49,13 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
         links += " They follow the edges' direction."
     if "values" in settings:
         links += f" Each counts the {unit} at its end."
+    along = " along the edges' direction" * bool(settings.get("directed"))
     return {
+        supply_words.SUPPLY: f"A node has supply while a surviving source reaches it{along}.",
+        supply_words.WHO_LOSES: "The nodes that had supply and have none now, lost ones included.",
+        supply_words.NEVER_SUPPLIED: "What no source reaches even in the intact network.",
         "Damage R": f"The harm. {lost}: 0 is none, and 1 is all.",
-        "Cost": "What it takes to put the nodes out of action.",
+        "Cost": f"What it takes to put the {noun_in(settings)}s out of action.",
         "Links": links,
         LOST_ROUTE: "What was on a route in the intact network, and is on none now.",
         NEVER_ROUTED: "What no route reaches even in the intact network. A chain may be missing.",
@@ -64,10 +71,20 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
 
 def over_all(settings: Mapping[str, Any]) -> str:
     """The span over which an order's area is taken."""
-    return "all cost is spent" if has_costs(settings) else "all nodes are lost"
+    return "all cost is spent" if has_costs(settings) else f"all {noun_in(settings)}s are lost"
 
 
 def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term]:
+    nouns, network = f"{noun_in(settings)}s", model.network if model else None
+    if fail_in(settings) == BOTH:
+        meaning = "An element is either. A lost node takes its edges along."
+        yield Term("Can fail", "nodes and edges", meaning)
+    elif edges_fail(settings):
+        yield Term("Can fail", "edges", "No node fails. fail=both lets nodes fail too.")
+    if has_sources(settings):
+        sources = list(map(hashable, settings["sources"]))
+        names = first_names(network.shown(sources) if network else sources, _MOST_NAMES)
+        yield Term("Sources", names, "Any one of them can supply all that it reaches.")
     if is_plain(settings):
         meaning = "No costs and no budget apply but those that were given."
         yield Term("Assumptions", "plain", meaning)
@@ -75,20 +92,23 @@ def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term
     if is_limited and settings["L"]:
         is_most = settings.get("at_most") or kind_of(settings).covers_smaller_sets
         count = f"{'at most ' if is_most else ''}{settings['L']:,}"
-        yield Term("L", count, "How many nodes are lost.")
+        yield Term("L", count, f"How many {nouns} are lost.")
     if is_limited and "budget" in settings:
-        yield Term("Budget", amount(settings["budget"]), "What the lost nodes may cost together.")
+        meaning = f"What the lost {nouns} may cost together."
+        yield Term("Budget", amount(settings["budget"]), meaning)
     elif is_limited and has_budget(settings):
-        yield Term("ρ (rho)", f"{settings['rho']:g}", "The budget, as a share of all nodes' cost.")
+        meaning = f"The budget, as a share of all {nouns}' cost."
+        yield Term("ρ (rho)", f"{settings['rho']:g}", meaning)
     has_unpriced_nodes = model is None or np.isnan(model.network.own_costs).any()
-    if has_unpriced_nodes and (settings["gamma"] or not is_plain(settings)):
+    uses_gamma = fail_in(settings) != EDGES and (settings["gamma"] or not is_plain(settings))
+    if has_unpriced_nodes and uses_gamma:
         meaning = "A node with no cost of its own costs its number of neighbours to this power."
         yield Term("γ (gamma)", f"{settings['gamma']:g}", meaning)
     if settings["alpha"]:
         yield Term("α (alpha)", f"{settings['alpha']:g}", "The weight of the links in R.")
     if settings["protected"]:
-        protected = model.network.shown(settings["protected"]) if model else settings["protected"]
+        protected = shown_in(settings, network, settings["protected"])
         names = first_names(protected, _MOST_NAMES)
-        yield Term("Protected", names, "Nodes that cannot be lost.")
+        yield Term("Protected", names, f"{nouns.capitalize()} that cannot be lost.")
     if "seed" in settings:
         yield Term("Seed", str(settings["seed"]), "Fixes the search's random choices.")

@@ -1,4 +1,5 @@
 // Zooming, pointing at nodes, finding them, and placing their names. Names only ever become text.
+// A lost or protected edge is treated as a further node at its mark, after all real ones.
 "use strict";
 (() => {
   const MOST_ZOOM = 200;
@@ -6,6 +7,9 @@
   const MOST_NODES_ALL_NAMED = 70; // in view
   const MOST_MATCHES = 8;
   const LONGEST_LABEL = 28;
+  const LONGEST_EDGE_LABEL = 44;
+  const MOST_NAMED_SOURCES = 12; // in view
+  const SUPPLY_STATES = ["Still supplied", "Loses supply", "Never had supply"];
   const MANY_PATHS = 40; // Beyond it, edges are hidden while the view moves.
   const POINTING_PIXELS = 14;
   const PRINTED_PIXELS = 760;
@@ -18,6 +22,9 @@
   const everyNode = nodes.names.map((_, node) => node);
   const protectedNodes = new Set(nodes.protected);
   const offRoute = new Set(nodes.offRoute);
+  const sources = new Set(nodes.sources);
+  const bypassed = new Set(nodes.bypassed);
+  const isEdge = (node) => node >= nodes.piece.length;
   const { width, height } = svg.viewBox.baseVal;
   const isHeavy = svg.querySelectorAll(".edges path").length > MANY_PATHS;
   const ruler = document.createElement("canvas").getContext("2d");
@@ -109,8 +116,11 @@
     const [markRadius, nodeRadius] = [0.85 * markWidth(), 0.5 * nodeWidth()];
     const squareOf = (node, radius) => boxAround(nodes.x[node], nodes.y[node], radius, radius);
     const visible = seen(everyNode);
+    const sourcesInView = seen(nodes.sources);
+    const namedSources = sourcesInView.length <= MOST_NAMED_SOURCES ? sourcesInView : [];
+    const radiusOf = (node) => (sources.has(node) ? 1.7 : 1) * markRadius;
     const plain = visible.length <= MOST_NODES_ALL_NAMED ? visible : [];
-    const taken = marked.flat().map((node) => squareOf(node, markRadius));
+    const taken = [...marked.flat(), ...namedSources].map((node) => squareOf(node, radiusOf(node)));
     taken.push(...plain.map((node) => squareOf(node, nodeRadius)));
     const [leaders, texts, named] = [[], [], new Set()];
     ruler.font = `700 ${fontPixels()}px system-ui, sans-serif`;
@@ -129,7 +139,8 @@
       if (named.has(node)) return;
       named.add(node);
       const letters = Array.from(nodes.names[node]);
-      if (letters.length > LONGEST_LABEL) letters.splice(LONGEST_LABEL - 1, Infinity, "…");
+      const longest = isEdge(node) ? LONGEST_EDGE_LABEL : LONGEST_LABEL;
+      if (letters.length > longest) letters.splice(longest - 1, Infinity, "…");
       const gaps = steps.map((step) => radius + step * unit);
       label(nodes.x[node], nodes.y[node], letters.join(""), kind, gaps);
     }
@@ -145,8 +156,9 @@
       if (isInView(x, y)) label(x, y, text, "tag", gaps, [[0, -1], ...DIRECTIONS]);
     };
     nodes.tags.slice(0, 2).forEach(tag);
-    marked[0].forEach((node) => name(node, "kept", markRadius, reach));
-    marked[1].forEach((node) => name(node, "lost", markRadius, reach));
+    marked[0].forEach((node) => name(node, "kept", radiusOf(node), reach));
+    marked[1].forEach((node) => name(node, "lost", radiusOf(node), reach));
+    namedSources.forEach((node) => name(node, "source", radiusOf(node), reach));
     if (shownWidth() * view.zoom >= 500) nodes.tags.slice(2).forEach(tag);
     plain.forEach((node) => name(node, "plain", nodeRadius, [2]));
     byId("labels").replaceChildren(...leaders, ...texts);
@@ -154,12 +166,20 @@
 
   // Pointing
 
+  function describeEdge(edge) {
+    const state = protectedNodes.has(edge) ? "Protected edge" : "Lost edge";
+    const beside = bypassed.has(edge) ? "\nAnother edge between these nodes holds" : "";
+    return `${nodes.names[edge]}\n${state}${beside}`;
+  }
+
   function describe(node) {
+    if (isEdge(node)) return describeEdge(node);
     const piece = nodes.piece[node];
     const size = nodes.pieceNodes[piece];
     let state = size === 1 ? "Isolated" : `In piece ${piece + 1}, of ${counted(size ?? 0, "node")}`;
-    if (piece < 0) state = "Lost";
+    state = piece < 0 ? "Lost" : (SUPPLY_STATES[nodes.supply[node]] ?? state);
     const facts = [
+      sources.has(node) && "source",
       protectedNodes.has(node) && "protected",
       nodes.typeNames[nodes.type[node]],
       nodes.unit && `${nodes.value[node].toLocaleString("en")} ${nodes.unit}`,
@@ -261,6 +281,21 @@
     found = null;
     if (matches.length) goTo(matches[0]);
     else show(0, 0, 1);
+  });
+
+  // The table of the lost elements comes after this script.
+  addEventListener("DOMContentLoaded", () => {
+    document.querySelectorAll(":is(#removed, #order) td:first-child").forEach((cell, row) => {
+      const node = nodes.tableRows[row] ?? -1;
+      if (node < 0) return;
+      const button = document.createElement("button");
+      button.append(...cell.childNodes);
+      button.addEventListener("click", () => {
+        byId("picture").scrollIntoView({ block: "nearest" });
+        goTo(node);
+      });
+      cell.append(button);
+    });
   });
 
   for (const [kind, state] of [["beforeprint", true], ["afterprint", false]]) {

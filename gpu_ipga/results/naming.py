@@ -1,0 +1,74 @@
+"""How an answer speaks of what can fail and of what is counted, given its stored settings."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.elements import Elements
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
+from gpu_ipga.network.types import UNNAMED_VALUES
+from gpu_ipga.support.assumptions import EDGES, NODES, noun_of
+from gpu_ipga.support.text import counted, printable
+
+
+def fail_in(settings: Mapping[str, Any]) -> str:
+    return settings.get("fail", NODES)
+
+
+def edges_fail(settings: Mapping[str, Any]) -> bool:
+    return fail_in(settings) != NODES
+
+
+def has_sources(settings: Mapping[str, Any]) -> bool:
+    return bool(settings.get("sources"))
+
+
+def noun_in(settings: Mapping[str, Any]) -> str:
+    """One of the things that can fail: "node", "edge" or "element"."""
+    return noun_of(fail_in(settings))
+
+
+def heading_in(settings: Mapping[str, Any]) -> str:
+    """The heading of a column that counts those things."""
+    return f"{noun_in(settings).capitalize()}s"
+
+
+def unit_of(value_name: str | None) -> str | None:
+    """What the nodes' values count, such as "customers". None if they have no values."""
+    return value_name and (
+        "units of value" if value_name == UNNAMED_VALUES else printable(value_name, 60)
+    )
+
+
+def elements_in(settings: Mapping[str, Any], network: Network) -> Elements:
+    return Model(network, directed=settings.get("directed", False), fail=fail_in(settings)).elements
+
+
+def shown_in(
+    settings: Mapping[str, Any], network: Network | None, names: Sequence[Hashable]
+) -> list[Hashable]:
+    """What people call these elements. Without the network, no labels are known."""
+    if network is not None:
+        return elements_in(settings, network).shown(names)
+    if fail_in(settings) != EDGES:  # A tuple may then be the name of a node.
+        return list(names)
+    mark = "→" if settings.get("directed") else "–"
+    return [_by_ends(name, mark) if isinstance(name, tuple | list) else name for name in names]
+
+
+def counted_in(
+    settings: Mapping[str, Any], network: Network | None, names: Sequence[Hashable]
+) -> str:
+    """As in "1 node and 2 edges". It takes the network to tell the two kinds apart."""
+    if network is None or not edges_fail(settings):
+        return counted(len(names), noun_in(settings))
+    elements = elements_in(settings, network)
+    return elements.counted(np.array([elements.index_of(name) for name in names], int))
+
+
+def _by_ends(name: Sequence[Hashable], mark: str) -> str:
+    if len(name) not in (2, 3):
+        return str(name)
+    return f"{name[0]} {mark} {name[1]}" + "".join(f" (key {key})" for key in name[2:])

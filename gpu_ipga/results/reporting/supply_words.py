@@ -1,0 +1,118 @@
+"""Who loses supply, in plain sentences."""
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.network.graph import Network
+from gpu_ipga.results.kinds import kind_of
+from gpu_ipga.results.naming import fail_in
+from gpu_ipga.results.reporting.outage import Outage
+from gpu_ipga.results.reporting.shares import percent
+from gpu_ipga.support.assumptions import EDGES
+from gpu_ipga.support.storage import hashable
+from gpu_ipga.support.text import counted, first_names, printable
+
+SUPPLY, WHO_LOSES, NEVER_SUPPLIED = "Supply", "Who loses it", "Never had supply"
+_MOST_NAMES, _MOST_SPELT_OUT = 8, 12
+_NEEDS_NO_QUOTES = re.compile(r"[\w.\-]+", re.ASCII)
+
+
+def share_without(supply: tuple[int, int], unit: str | None) -> str:
+    """As in "41,200 of 90,000 customers". `supply` is that before and after."""
+    before, after = supply
+    return f"{before - after:,} of {_amount(before, unit)}"
+
+
+def lost_supply(supply: tuple[int, int], unit: str | None) -> str:
+    before, after = supply
+    verb = "loses" if before - after == 1 else "lose"
+    return f"{share_without(supply, unit)} {verb} supply ({percent(before - after, before)})"
+
+
+def effect(cut: Outage) -> str:
+    """It completes a sentence whose subject is the loss."""
+    before, after = cut.supply
+    if before == after:
+        return f"takes supply from none of the {_amount(before, cut.unit)}"
+    share = percent(before - after, before)
+    return f"makes {share_without(cut.supply, cut.unit)} lose supply ({share})"
+
+
+def facts(cut: Outage) -> dict[str, str]:
+    found = {SUPPLY: lost_supply(cut.supply, cut.unit)}
+    if len(cut.deprived):
+        found[WHO_LOSES] = _first(cut, cut.deprived)
+    if len(cut.never_supplied):
+        found[NEVER_SUPPLIED] = (
+            f"{_never(cut)}, not counted above: {_first(cut, cut.never_supplied)}"
+        )
+    return found
+
+
+def on_who_loses(cut: Outage) -> list[str]:
+    """The sentences that follow the `effect`."""
+    said = []
+    if len(cut.deprived):
+        said.append(f"Supply is lost at {_first(cut, cut.deprived)}.")
+        if own := int(cut.model.mass[np.intersect1d(cut.deprived, cut.lost_nodes)].sum()):
+            where = f"{own:,} {cut.unit} at lost nodes" if cut.unit else counted(own, "lost node")
+            said[0] += f" The figure includes the {where}."
+    if len(cut.never_supplied):
+        said.append(
+            f"No source reaches {_never(cut)} to begin with, which the figure leaves out: "
+            f"{_first(cut, cut.never_supplied)}. A source or an edge may be missing"
+            f"{', or an edge may point the wrong way' * cut.model.directed}."
+        )
+    return said
+
+
+def on_lost_sources(
+    settings: Mapping[str, Any],
+    network: Network | None,
+    removed: Sequence[Hashable],
+    subject: str = "This loss",
+) -> list[str]:
+    """Taking the sources is a trivial worst case, which tells nothing of the network."""
+    if fail_in(settings) == EDGES or not kind_of(settings).is_searched:
+        return []
+    sources = list(map(hashable, settings.get("sources", ())))
+    known = set(sources)
+    if not (lost := [name for name in removed if name in known]):
+        return []
+    taken = f"takes {len(lost):,} of the {len(sources):,} sources"
+    if len(lost) == len(sources):
+        taken = "simply takes " + ("the sources themselves" if lost[1:] else "the source itself")
+    names = first_names(lost if network is None else network.shown(lost), _MOST_NAMES)
+    them = "them" if sources[1:] else "it"
+    return [
+        f"{subject} {taken} ({names}). To find the weak points of the network that carries the "
+        f"supply, protect {them}: {_protecting(settings, sources)}."
+    ]
+
+
+def _protecting(settings: Mapping[str, Any], sources: list[Hashable]) -> str:
+    """The setting is spelt out only where it can be pasted, and would replace no other."""
+    names = list(map(printable, sources))
+    if settings["protected"]:
+        return "add the sources to protected=[...]"
+    if len(names) > _MOST_SPELT_OUT or any(re.search("['\"\\\\$`!]", name) for name in names):
+        return "list the sources in protected=[...]"
+    if all(map(_NEEDS_NO_QUOTES.fullmatch, names)):
+        return f"protected=[{','.join(names)}]"
+    return f'"protected=[{",".join(map(repr, names))}]"'
+
+
+def _amount(value: int, unit: str | None) -> str:
+    return f"{value:,} {unit}" if unit else counted(value, "node")
+
+
+def _never(cut: Outage) -> str:
+    value = int(cut.model.mass[cut.never_supplied].sum())
+    return f"{value:,} more {cut.unit}" if cut.unit else counted(value, "more node")
+
+
+def _first(cut: Outage, nodes: np.ndarray) -> str:
+    return first_names(cut.shown(nodes), _MOST_NAMES)
