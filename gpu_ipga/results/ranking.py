@@ -87,11 +87,6 @@ class Ranking(Answer):
     def _noun(self) -> str:
         return noun_in(self.settings)
 
-    def _first_shown(self, most: int) -> list[Hashable]:
-        if self.labels:
-            return self.labels[:most]
-        return shown_in(self.settings, self.network, self.order[:most])
-
     def _all_caveats(self) -> list[str]:
         first = self.order[: self._steps_to_half()]
         sources = supply_words.on_lost_sources(
@@ -110,7 +105,7 @@ class Ranking(Answer):
         return for_any_console([self._beginning(), f"Area: {self.area:.5f}", *self.remarks()])
 
     def _beginning(self) -> str:
-        first = self._first_shown(most := _NAMES_IN_SUMMARY + 1)
+        first = _first_shown(self, most := _NAMES_IN_SUMMARY + 1)
         return f"Order: {first_names([*first, *self.order[most:]], _NAMES_IN_SUMMARY)}"
 
     def remarks(self) -> list[str]:
@@ -191,15 +186,8 @@ class Ranking(Answer):
             "beginning": partial(charts.beginning_of_orders, outlines, is_priced, self._noun),
         }
 
-    @property
-    def _measured(self) -> tuple[str, np.ndarray]:
-        """The column that tells what is left after each removal, and its name."""
-        if self.supplied is None:
-            return "largest_component", self.largest_component
-        return "supplied", self.supplied
-
     def _columns(self, with_labels: bool) -> dict[str, Any]:
-        measure, sizes = self._measured
+        measure, sizes = _measured(self)
         return {
             "step": range(1, len(self.order) + 1),
             self._noun: self.order,
@@ -224,8 +212,21 @@ class Ranking(Answer):
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
 
 
+def _first_shown(ranking: Ranking, most: int) -> list[Hashable]:
+    if ranking.labels:
+        return ranking.labels[:most]
+    return shown_in(ranking.settings, ranking.network, ranking.order[:most])
+
+
+def _measured(ranking: Ranking) -> tuple[str, np.ndarray]:
+    """The name and the entries of the column that tells what is left after each removal."""
+    if ranking.supplied is None:
+        return "largest_component", ranking.largest_component
+    return "supplied", ranking.supplied
+
+
 def step_table(ranking: Ranking, most: int) -> TextTable:
-    names = ranking._first_shown(most)
+    names = _first_shown(ranking, most)
     rows = [(name, k + 1, *_state_after(ranking, k)) for k, name in enumerate(names)]
     return TextTable(
         (f"First {noun_in(ranking.settings)}s", "Step", *_state_headings(ranking)), rows
@@ -251,7 +252,7 @@ def _state_headings(ranking: Ranking) -> list[str]:
 
 
 def _state_after(ranking: Ranking, step: int) -> list[str]:
-    size, damage = ranking._measured[1][step], 1 - ranking.curve[step]
+    size, damage = _measured(ranking)[1][step], 1 - ranking.curve[step]
     cost = [amount(ranking.cost[step])] * has_costs(ranking.settings)
     return [*cost, f"{size:,}", f"{damage:.4f}"]
 
