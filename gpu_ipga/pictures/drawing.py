@@ -8,7 +8,14 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import REMOVED
-from gpu_ipga.pictures.edge_shapes import EdgeStates, arrows, curves, middles, with_joints
+from gpu_ipga.pictures.edge_shapes import (
+    EdgeStates,
+    arrows,
+    curves,
+    is_on_the_way,
+    middles,
+    with_joints,
+)
 from gpu_ipga.pictures.geography import own_places
 from gpu_ipga.pictures.layout import Layout, area_layout, cut_layout
 
@@ -70,7 +77,10 @@ class Drawing:
         if self.edges:
             rows, lost = self.edges.marked, len(self.edges.lost)
             points = middles(self.edges, self.points, _LEAST_BOW)
-            points[jointed] = self.points[len(self.network) :]
+            joints = self.points[len(self.network) :]
+            ends = self.points[self.edges.table.ends[rows[jointed]]]
+            is_near = is_on_the_way(ends, joints) | (not self.is_whole)
+            points[jointed[is_near]] = joints[is_near]
             is_drawn = np.full(len(rows), self.is_whole)
             is_drawn[jointed[self._placed[len(self.nodes) :] - len(self.network)]] = True
             is_bypassed = self.edges.is_bypassed()
@@ -157,14 +167,15 @@ class Drawing:
         chosen = points[np.isin(rows, self.bypassed_edges) == bypassed]
         return _points(chosen) if len(rows) <= _MOST_SYMBOLS else ""
 
-    def protected_edge_marks(self) -> list[str]:
-        points = self.edge_points[len(self._lost_marks) :].tolist()
-        return _paths([f"M{x} {y}h1" for x, y in points])
+    def pluses(self) -> str:
+        """The points that mark the protected edges."""
+        return _points(self.edge_points[len(self._lost_marks) :][:_MOST_SYMBOLS])
 
     def symbols(self, nodes: np.ndarray) -> tuple[str, float]:
         """The points of these nodes, and the width of their symbols as a share of a mark's."""
         drawn = np.intersect1d(nodes, self.nodes)[:_MOST_SYMBOLS]
-        return _points(self.points[drawn]), round(_mark_width(len(drawn)) / self.mark_width, 2)
+        width = _mark_width(len(drawn)) * np.clip(self.node_width / (14 * PIXEL), 0.65, 1)
+        return _points(self.points[drawn]), round(float(width / self.mark_width), 2)
 
     @cached_property
     def arrows(self) -> list[str]:

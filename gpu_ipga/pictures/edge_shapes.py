@@ -10,6 +10,7 @@ from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.network.types import UNTYPED
 
 _BOW = 0.12  # A parallel edge bends aside by this share of its length.
+_MOST_DETOUR = 1.35
 _ARROW_AT = 0.62  # Arrows stand beyond the middle, so that those of opposite edges lie apart.
 
 
@@ -66,6 +67,12 @@ def middles(edges: EdgeStates, points: np.ndarray, least_bow: float) -> np.ndarr
     aside = is_parallel * (turn // 2 + 1) * (-1) ** turn * np.maximum(_BOW * length, least_bow)
     middle = (start + end) / 2 + 1j * aside * np.exp(1j * np.angle(end - start))
     return np.rint([middle.real, middle.imag]).astype(int).T
+
+
+def is_on_the_way(ends: np.ndarray, through: np.ndarray) -> np.ndarray:
+    """Per pair of points: whether passing through a third is no great detour."""
+    (start, end), middle = (ends @ [1, 1j]).T, through @ [1, 1j]
+    return abs(middle - start) + abs(end - middle) <= _MOST_DETOUR * abs(end - start)
 
 
 def curves(ends: np.ndarray, through: np.ndarray) -> list[str]:

@@ -30,10 +30,10 @@ def named(elements: Elements, places: np.ndarray) -> str:
     names = [elements.shown_at(place) for place in places.tolist()]
     if not len(edges):
         return named_nodes(names)
-    text = _joined([printable(name, 120) for name in names])
+    words = [printable(name, 120) for name in names]
     if len(nodes):
-        return f"{elements.counted(places)} ({text})"
-    return f"the {'edge' if len(edges) == 1 else 'edges'} {text}"
+        return f"{elements.counted(places)} ({'; '.join(words)})"
+    return f"the {'edge' if len(edges) == 1 else 'edges'} {_joined(words)}"
 
 
 def named_nodes(names: Sequence[Hashable]) -> str:

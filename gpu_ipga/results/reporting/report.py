@@ -79,6 +79,6 @@ class Report:
         if not edges_fail(self.settings):
             return notes_in_force(model.network.notes, *uses)
         edges = model.elements.edges
-        apart = [f"Counted one by one, {len(edges):,} edges can fail."]
+        apart = [f"With parallel and opposite ones told apart, {len(edges):,} edges can fail."]
         notes = notes_in_force(model.network.notes, *uses)
         return [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]

@@ -56,9 +56,15 @@ def on_who_loses(cut: Outage) -> list[str]:
     """The sentences that follow the `effect`."""
     said = []
     if len(cut.deprived):
-        said.append(f"Supply is lost at {_first(cut, cut.deprived)}.")
+        is_number = str(cut.network.shown_at(cut.deprived[0])).isdecimal()
+        kind = ("nodes " if len(cut.deprived) > 1 else "node ") * is_number
+        said.append(f"Supply is lost at {kind}{_first(cut, cut.deprived)}.")
         if own := int(cut.model.mass[np.intersect1d(cut.deprived, cut.lost_nodes)].sum()):
-            where = f"{own:,} {cut.unit} at lost nodes" if cut.unit else counted(own, "lost node")
+            where = (
+                f"{own:,} {cut.unit} at lost nodes"
+                if cut.unit
+                else ("lost node" if own == 1 else f"{own:,} lost nodes")
+            )
             said[0] += f" The figure includes the {where}."
     if len(cut.never_supplied):
         said.append(
@@ -115,4 +121,6 @@ def _never(cut: Outage) -> str:
 
 
 def _first(cut: Outage, nodes: np.ndarray) -> str:
-    return first_names(cut.shown(nodes), _MOST_NAMES)
+    """Looking up the labels of all would be slow, and only their number is needed."""
+    first, rest = np.split(nodes, [_MOST_NAMES + 1])
+    return first_names([*cut.shown(first), *rest], _MOST_NAMES)
