@@ -62,7 +62,7 @@ class Instance:
 
     @cached_property
     def prominence(self) -> np.ndarray:
-        """What "by degree" goes by. Every edge's own node has two neighbours, which tells nothing."""
+        """A node's degree, or the mean degree of an edge's ends."""
         return self.per_element(self.model.elements.network.degrees)
 
     def per_element(self, scores: np.ndarray) -> np.ndarray:

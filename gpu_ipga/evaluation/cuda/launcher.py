@@ -28,7 +28,7 @@ class Form(IntEnum):
 
 class Step(IntEnum):
     START, REMOVE_SETS, SEED, SUM, MULTIPLY, SWEEP = range(6)
-    WEIGH, START_LABELS, HOOK, MEASURE, WRITE = range(6, 11)
+    WEIGH, START_LABELS, HOOK, MEASURE, WRITE, SUPPLY = range(6, 12)
 
 
 class Batch(NamedTuple):
@@ -74,7 +74,8 @@ class Launcher:
         words, starts = plan.as_words(is_short=self._in_block)
         self._stages = len(plan.stage_start) - 1 if len(plan.products) else 0
         sizes = len(model.network), len(plan.ends), self._stages, len(plan.products)
-        self._shape = _by_value(*sizes, len(plan.seeds), self.layout.most_sweeps, *starts)
+        lengths = map(len, (plan.seeds, plan.sources, plan.arcs, model.elements))
+        self._shape = _by_value(*sizes, *lengths, self.layout.most_sweeps, *starts)
         self._plan, self._prices = gpu.upload(words), gpu.upload(np.zeros(1))
         self._priced_with: tuple[bytes, Objective] | None = None
         self._processors = gpu.attribute("MultiProcessorCount")
@@ -128,7 +129,7 @@ class Launcher:
         def launch_step(step: Step, round_number: int = 0) -> None:
             one_warp = step in (Step.SEED, Step.WRITE)
             self._kernel(
-                (1 if one_warp else blocks, tiles),
+                (1 if one_warp or step is Step.SUPPLY else blocks, tiles),
                 (LANES if one_warp else self._threads,),
                 (*arguments, np.uint32(step), np.uint32(round_number)),
             )
@@ -157,7 +158,8 @@ class Launcher:
         if steps:
             steps.append((Step.MULTIPLY, 0))
         steps += [(Step.SWEEP, sweep) for sweep in range(self.layout.most_sweeps)]
-        last = Step.WEIGH, Step.START_LABELS, Step.HOOK, Step.MEASURE
+        last = [Step.WEIGH, Step.START_LABELS, Step.HOOK, Step.MEASURE]
+        last += [Step.SUPPLY] * self.layout.constants.by_supply
         return steps + [(step, 0) for step in last]
 
 

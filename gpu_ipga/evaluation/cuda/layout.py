@@ -30,6 +30,7 @@ class Constants(NamedTuple):
     slots: int  # One pass of labelling holds so many masks.
     team: int  # So many threads share an edge's masks in labelling.
     by_pairs: bool
+    by_supply: bool
     valued: bool
     wide_labels: bool  # Whether a component's size may need more than 31 bits.
 
@@ -57,6 +58,7 @@ def choose_layout(model: Model, plan: Plan, gpu: Gpu) -> Layout:
         slots=LANES,
         team=_SECTOR_LABELS,
         by_pairs=model.measure.sums_pairs,
+        by_supply=bool(model.source_nodes),
         valued=model.values is not None,
         wide_labels=wide_labels,
     )

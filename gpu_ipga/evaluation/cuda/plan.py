@@ -24,6 +24,8 @@ class Plan(NamedTuple):
     seeds: np.ndarray  # A flood starts at the first of these nodes that survives.
     values: np.ndarray  # This is empty if the nodes have no values,
     weights: np.ndarray  # and so is this: what each row of the circuit's first stage counts.
+    sources: np.ndarray  # This is empty unless supply counts,
+    arcs: np.ndarray  # and so is this: a row for each arc, the nearest to the sources first.
     depth: int  # The farthest node of its component is so many hops from the first seed.
 
     def as_words(self, is_short: bool) -> tuple[np.ndarray, list[int]]:
@@ -39,6 +41,7 @@ class Plan(NamedTuple):
             np.column_stack(rows).astype(index),
             *(table.astype(index) for table in (self.terms, self.products, self.ends, self.seeds)),
             *(table.astype(np.uint64) for table in (self.values, self.weights)),
+            *(table.astype(index) for table in (self.sources, self.arcs)),
         ]
         octets = [table.ravel().view(np.uint8) for table in tables]
         padded = [np.pad(table, (0, -len(table) % _TABLE_ALIGNMENT)) for table in octets]
@@ -67,6 +70,8 @@ def make_plan(model: Model) -> Plan:
         seeds=order[:_MOST_SEEDS],
         values=np.zeros(0) if model.values is None else model.values,
         weights=np.zeros(0) if model.values is None else circuit.seeds,
+        sources=np.array(model.source_nodes),
+        arcs=_arcs_of_supply(model) if model.source_nodes else np.zeros(0),
         depth=int(network.depths[components.label == 0].max()),
     )
 
@@ -77,6 +82,13 @@ def _edges_along(model: Model, order: np.ndarray) -> np.ndarray:
     place, own_place = np.argsort(order), np.repeat(np.arange(len(order)), np.diff(first))
     is_earlier = place[neighbours] < own_place
     return np.column_stack([neighbours[is_earlier], order[own_place[is_earlier]]])
+
+
+def _arcs_of_supply(model: Model) -> np.ndarray:
+    hops = model.hops_from_sources(np.ones(len(model.network), bool))
+    nearest_first = np.argsort(hops, kind="stable")[np.count_nonzero(hops < 0) :]
+    first, heads = gather_rows(*model.rows(), nearest_first)
+    return np.column_stack([np.repeat(nearest_first, np.diff(first)), heads])
 
 
 def _with_short_rows(circuit: LinkCircuit) -> tuple[list[_Stage], np.ndarray]:

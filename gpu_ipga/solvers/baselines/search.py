@@ -12,7 +12,7 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.baselines.highs import propose
 from gpu_ipga.solvers.baselines.knapsack import Knapsack, Tier
 from gpu_ipga.solvers.baselines.relaxation import Relaxation, relax
-from gpu_ipga.solvers.shared.centrality import centrality
+from gpu_ipga.solvers.shared.centrality import element_centrality
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
 _CENTRALITY_SHARE = 0.7  # of the time limit; the rest is for choosing the set
@@ -24,7 +24,7 @@ _UNPROVED = "The baseline stopped before it had proved the best total centrality
 
 
 def run_baseline(instance: Instance, name: str, control: Control) -> Outcome:
-    scores = centrality(instance.network, name, control.portion(_CENTRALITY_SHARE))
+    scores = element_centrality(instance, name, control.portion(_CENTRALITY_SHARE))
     return Outcome(best_total(instance, scores, control), 1, control.stop_reason("finished"))
 
 

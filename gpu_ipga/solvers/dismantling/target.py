@@ -70,9 +70,9 @@ class Target:
                     f"The target cannot be reached: with all edges removed, {limit}. "
                     f"Set {self.key} to that, or let nodes fail too, with fail=both."
                 )
+            barred = counted(protected, f"protected {elements.noun}")
             raise InputError(
-                f"The target cannot be reached past {counted(protected, f'protected {elements.noun}')}"
-                f": with all others removed, {limit}. "
+                f"The target cannot be reached past {barred}: with all others removed, {limit}. "
                 f"Set {self.key} to that, or protect fewer {elements.noun}s."
             )
 

@@ -50,7 +50,7 @@ def restore_to_a_side(
     split_reach: int,
     random_state: np.ndarray,
 ) -> int:
-    """List the node and those that it evicts in `changed`. Returns their number, or 0 to give up."""
+    """List the node and those that it evicts in `changed`. Returns how many, or 0 to give up."""
     changed[0], changes, label = node, 1, clusters.label
     if not is_fed(reach, label, node):
         _move_to(clusters, node, DARK)

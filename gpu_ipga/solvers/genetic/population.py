@@ -7,7 +7,7 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.solvers.genetic import operators
-from gpu_ipga.solvers.shared.centrality import PRIOR_STEPS, centrality
+from gpu_ipga.solvers.shared.centrality import PRIOR_STEPS, element_centrality
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import GaOptions
 from gpu_ipga.solvers.shared.randomness import new_state
@@ -55,11 +55,11 @@ class Population:
         self, seeds: Sequence[int], control: Control, start: np.ndarray | None = None
     ) -> "Population":
         """Draw chromosomes by each prior, and the rest uniformly. All are affordable."""
-        network, count = self._instances[0].network, self._options.population
+        first, count = self._instances[0], self._options.population
         per_prior, for_priors = self._options.seeded_per_prior, control.portion(_PRIORS_TIME_SHARE)
         names = PRIORS if per_prior else ()
-        groups = [(centrality(network, n, for_priors, PRIOR_STEPS), per_prior) for n in names]
-        groups.append((np.ones(len(network)), count - len(groups) * per_prior))
+        groups = [(element_centrality(first, n, for_priors, PRIOR_STEPS), per_prior) for n in names]
+        groups.append((np.ones(first.size), count - len(groups) * per_prior))
         genes, sizes, spent = self._halves[0]
         for run, (instance, seed) in enumerate(zip(self._instances, seeds, strict=True)):
             rng, row = np.random.default_rng(seed), run * count

@@ -6,6 +6,7 @@
 - CoreHD (Zdeborová, Zhang and Zhou, Scientific Reports 6, 2016) takes the greatest degree in the
   2-core until that is empty, and then always splits the largest tree at its centre.
 
+Where edges fail, each rule takes a node's edges in its place.
 None reinserts nodes. No score ever rises, so a heap need only check the one on its top.
 """
 
@@ -15,6 +16,7 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.subdivision import Subdivided
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiled import jit, jit_inner
 
@@ -40,11 +42,20 @@ class _Attack(NamedTuple):
 
 def baseline_order(instance: Instance, name: str, seed: int, control: Control) -> np.ndarray | None:
     """None if the time runs out. The order is made for all nodes, and skips the protected ones."""
-    rng, network = np.random.default_rng([seed, BASELINE_ORDERS.index(name)]), instance.network
-    order: np.ndarray | None = rng.permutation(len(network))
+    rng, model = np.random.default_rng([seed, BASELINE_ORDERS.index(name)]), instance.model
+    order: np.ndarray | None = rng.permutation(instance.size)
     if name != "random":
-        order = _attack(network, BASELINE_ORDERS.index(name) - 1, rng, control)
+        order = _attack(model.elements.network, BASELINE_ORDERS.index(name) - 1, rng, control)
+        if order is not None and isinstance(model, Subdivided):
+            order = _with_edges(model, order)
     return None if order is None else order[instance.removable[order]].astype(np.int32)
+
+
+def _with_edges(model: Subdivided, order: np.ndarray) -> np.ndarray:
+    """The edges follow the nodes, each in the turn of the first of its ends."""
+    turns = np.sort(np.argsort(order)[model.elements.edges.ends])
+    edges = np.lexsort(turns.T[::-1]) + model.edge_nodes.start
+    return np.append(order + model.own_nodes.start, edges)
 
 
 def _attack(

@@ -60,7 +60,7 @@ def polished(order: Order, attempt: Attempt) -> Order:
     for rounds_left in (1,) if is_brief else (3, 2, 1):
         if not attempt.control.expired():
             moves = max(attempt.moves - attempt.work, attempt.moves / 5) / rounds_left
-            order = _measured(_swept(order, moves * BORDERS.steps_per_move, attempt), attempt)
+            order = measured(_swept(order, moves * BORDERS.steps_per_move, attempt), attempt)
     return order
 
 
@@ -103,11 +103,14 @@ def _beginning_with(nodes: np.ndarray, order: Order, attempt: Attempt) -> Order:
     if attempt.control.expired():
         return order
     rest = order.nodes[survivors(attempt.instance, nodes)[order.nodes]]
-    return polished(_measured(np.append(nodes, rest), attempt), attempt)
+    return polished(measured(np.append(nodes, rest), attempt), attempt)
 
 
-def _measured(nodes: np.ndarray, attempt: Attempt) -> Order:
-    """The better of this order, and of the same one with the largest component always first."""
+def measured(nodes: np.ndarray, attempt: Attempt) -> Order:
+    """The better of this order, and of the same one with the largest component always first.
+
+    Under supply, the second has the nodes last that have lost it before their turn.
+    """
     order = Order.of(attempt.instance, nodes)
     attempt.work += _PASSES_PER_MEASURE * moves_per_pass(attempt.instance)
     if attempt.instance.alpha or (np.diff(order.curve.broken) <= 0).all():

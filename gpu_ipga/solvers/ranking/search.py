@@ -10,7 +10,7 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
-from gpu_ipga.solvers.ranking import orders
+from gpu_ipga.solvers.ranking import by_supply, orders
 from gpu_ipga.solvers.ranking.orders import Order, moves_per_pass
 from gpu_ipga.solvers.shared.checkpoint import State
 
@@ -22,6 +22,7 @@ _AMPLE_PASSES = 1600  # With moves for fewer passes, a search only polishes its 
 _REAL_GAIN = 0.001  # A search that gains this share of the area is still improving.
 _FOUNDING = Pace(attempts=4, work_share=0.4, time_share=0.4)
 _NEW_BEGINNINGS: dict[Way, float] = {orders.with_cuts: 0.3, orders.with_borders: 0.3}
+_BY_SUPPLY: dict[Way, float] = {by_supply.polished: 0.3, by_supply.with_cut: 0.7}
 
 
 class RankingSearch(Rounds[Way]):
@@ -30,7 +31,8 @@ class RankingSearch(Rounds[Way]):
     pace = Pace(attempts=4, work_share=1 / 8, time_share=1 / 8)
 
     def __init__(self, pool: SearchPool, start: Order, seed: int) -> None:
-        super().__init__(pool, {orders.polished: 0.4, **dict.fromkeys(_NEW_BEGINNINGS, 0)}, [seed])
+        shares = {orders.polished: 0.4, **dict.fromkeys(_NEW_BEGINNINGS, 0.0)}
+        super().__init__(pool, _BY_SUPPLY if pool.instance.model.source_nodes else shares, [seed])
         self.best, self._pass = start, moves_per_pass(pool.instance)
 
     def best_value(self) -> float | None:
@@ -38,7 +40,9 @@ class RankingSearch(Rounds[Way]):
 
     def found(self) -> None:
         """Where only links count, the components tell nothing about how to begin."""
-        if self.pool.instance.alpha == 1:
+        if self.pool.instance.model.source_nodes:
+            self._try([by_supply.polished, by_supply.from_the_sources], _FOUNDING)
+        if self.pool.instance.alpha == 1 or self.pool.instance.model.source_nodes:
             return
         ways: list[Way] = [
             orders.polished,

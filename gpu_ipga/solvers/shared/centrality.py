@@ -5,9 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.network.edges import pair_code
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.subdivision import Subdivided
 from gpu_ipga.solvers.shared.control import Control
-from gpu_ipga.support.compiled import jit
+from gpu_ipga.support.compiled import jit, jit_inner
 from gpu_ipga.support.compiling import loading
 
 # Searches from all N nodes take N·(N + 2M) steps. Past these limits, sources are sampled.
@@ -16,6 +19,23 @@ _SAMPLE_STEPS, _FEWEST_SOURCES = 2e8, 16
 _STEPS_PER_CALL = 2e6
 _MOST_HOP_CELLS = 12_000_000
 _MOST_POWER_STEPS = 2e9
+
+
+def element_centrality(
+    instance: Instance, name: str, control: Control, most_steps: float = BASELINE_STEPS
+) -> np.ndarray:
+    """An edge has the mean of its ends' scores, but a betweenness of its own."""
+    model, network = instance.model, instance.model.elements.network
+    if not isinstance(model, Subdivided):
+        return centrality(network, name, control, most_steps)
+    if name != "betweenness":
+        return instance.per_element(centrality(network, name, control, most_steps))
+    paths, edges = _searched(network, control, most_steps, with_edges=True), model.elements.edges
+    scores = instance.per_element(paths.betweenness)
+    # Parallel edges share the paths between their ends.
+    pair = np.unique(edges.pair_codes, return_inverse=True)[1]
+    scores[model.edge_nodes] = (paths.edge_betweenness / np.bincount(pair))[pair]
+    return scores
 
 
 def centrality(
@@ -27,28 +47,37 @@ def centrality(
         return network.degrees.astype(float)
     if name == "eigenvector":
         return network.derived(name, lambda: _PowerIteration(network)).run(control)
+    return getattr(_searched(network, control, most_steps), name)
+
+
+def _searched(
+    network: Network, control: Control, most_steps: float, with_edges: bool = False
+) -> "_ShortestPaths":
     size, steps = len(network), len(network) + len(network.neighbours)
     sources = size
     if size * steps > most_steps:
         sources = min(size, max(_FEWEST_SOURCES, int(_SAMPLE_STEPS / steps)))
-    paths = network.derived(("paths", sources), lambda: _ShortestPaths(network, sources))
+    paths = network.derived(
+        ("paths", sources, with_edges), lambda: _ShortestPaths(network, sources, with_edges)
+    )
     paths.search(control)
     note = f"Estimated shortest-path centralities from {paths.done:,} of {size:,} source nodes."
     if not paths.done:
         note = "There was no time for shortest-path centralities."
     if paths.done < size and note not in control.notes:
         control.notes.append(note)
-    return getattr(paths, name)
+    return paths
 
 
 class _ShortestPaths:
     """Breadth-first searches from sources in a fixed random order, so any prefix is a sample."""
 
-    def __init__(self, network: Network, sources: int) -> None:
+    def __init__(self, network: Network, sources: int, with_edges: bool) -> None:
         size = len(network)
         self._network, self.done = network, 0
         self._sources = np.random.default_rng(0).permutation(size)[:sources]
         self._dependency, self._hops, self._reached = self._sums = np.zeros((3, size))
+        self._on_arcs = np.zeros(len(network.neighbours) * with_edges)
         farthest = min(2 * int(network.depths.max()), _MOST_HOP_CELLS // size)
         self._at_distance = np.zeros((size, max(farthest, 2) + 1), np.int32)
 
@@ -62,6 +91,7 @@ class _ShortestPaths:
                 network.neighbours.view(np.uint32),
                 sources,
                 self._sums,
+                self._on_arcs,
                 self._at_distance,
                 np.full(size, -1, np.int32),
                 np.zeros((size, 2)),
@@ -75,6 +105,12 @@ class _ShortestPaths:
     def betweenness(self) -> np.ndarray:
         size = len(self._network)
         return self._dependency * size / max(self.done * (size - 1) * (size - 2), 1)
+
+    @property
+    def edge_betweenness(self) -> np.ndarray:
+        """In the order of `Network.edges`."""
+        pair = np.unique(pair_code(*self._network.arcs()), return_inverse=True)[1]
+        return np.bincount(pair, self._on_arcs) / max(self.done * (len(self._network) - 1), 1)
 
     @property
     def closeness(self) -> np.ndarray:
@@ -118,6 +154,7 @@ def _brandes(
     neighbours: np.ndarray,
     sources: np.ndarray,
     sums: np.ndarray,
+    on_arcs: np.ndarray,
     at_distance: np.ndarray,
     distance: np.ndarray,
     flow: np.ndarray,
@@ -127,6 +164,7 @@ def _brandes(
     """Brandes (2001). `flow` holds each node's count of shortest paths, and its dependency.
 
     `steps` lists the arcs on shortest paths. Writing first and counting after avoids branches.
+    `on_arcs` adds up the dependencies of the arcs, unless it is empty.
     """
     for source in sources:
         distance[source], flow[source, 0], queue[0] = 0, 1, source
@@ -150,6 +188,8 @@ def _brandes(
             # The counts can overflow on a huge lattice, and infinity over infinity is no share.
             share = flow[node, 0] / flow[other, 0] if flow[other, 0] < np.inf else 0.5
             flow[node, 1] += share * (1 + flow[other, 1])
+            if len(on_arcs):
+                on_arcs[_arc_to(first, neighbours, node, other)] += share * (1 + flow[other, 1])
         for k in range(tail):
             node = queue[k]
             if k:
@@ -159,6 +199,18 @@ def _brandes(
             if distance[node] < at_distance.shape[1]:
                 at_distance[node, distance[node]] += 1
             distance[node], flow[node, 0], flow[node, 1] = -1, 0, 0
+
+
+@jit_inner
+def _arc_to(
+    first: np.ndarray, neighbours: np.ndarray, tail: np.uint32, head: np.uint32
+) -> np.int64:
+    """By bisection, since each row is sorted."""
+    low, high = np.int64(first[tail]), np.int64(first[tail + 1]) - 1
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if neighbours[middle] < head else (low, middle)
+    return low
 
 
 class _PowerIteration:

@@ -14,7 +14,7 @@ from gpu_ipga.support.compiled import jit
 
 
 class Curve(NamedTuple):
-    """`damage`, `largest` and `connectivity` begin with the intact network, so they are one longer."""
+    """The first three begin with the intact network, so they are one longer than the order."""
 
     damage: np.ndarray
     largest: np.ndarray

@@ -85,7 +85,7 @@ def _enter(
 
 @jit_inner
 def _least_above(rows: np.ndarray, path: np.ndarray, number: int, limit: int) -> int:
-    """The least semidominator on the way up, among the numbers past `limit`. It shortens that way."""
+    """The least semidominator among the ancestors past `limit`. It shortens the way up."""
     height, here = 0, number
     while rows[np.uint64(here), _ANCESTOR] > limit:
         path[np.uint64(height)], height = here, height + 1

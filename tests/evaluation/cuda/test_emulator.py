@@ -13,9 +13,17 @@ from gpu_ipga.evaluation.evaluator import scorer_of
 
 pytestmark = pytest.mark.toolchain("the CUDA shim")
 PROBLEM = Problem(generate_network(), links=["O>P>D>A", "P>D"])
-BARRIERS = [
-    k for k, line in enumerate(kernel_source().splitlines(), 1) if "__syncthreads()" in line
-]
+SUPPLY = Problem(generate_network(), sources="O", alpha=0)
+
+
+def barriers_in(text):
+    return [k for k, line in enumerate(text.splitlines(), 1) if "__syncthreads()" in line]
+
+
+BEFORE_SUPPLY, _, FROM_SUPPLY = kernel_source().partition("void count_supply")
+UP_TO_ITS_END = barriers_in(BEFORE_SUPPLY + FROM_SUPPLY.partition("\n}\n")[0])
+OF_SUPPLY = UP_TO_ITS_END[len(barriers_in(BEFORE_SUPPLY)) :]
+BARRIERS = [line for line in barriers_in(kernel_source()) if line not in OF_SUPPLY]
 SMALL_KERNELS = """
 extern "C" __global__ void diverge(const unsigned *lengths, unsigned *cells) {
     for (unsigned round = 0; round < cells[64]; ++round) {
@@ -45,6 +53,12 @@ def races(fake, problem, line):
 @pytest.mark.parametrize("line", [0, *BARRIERS])
 def test_removing_any_barrier_is_caught(stand_in, line):
     assert races(stand_in("thread"), PROBLEM, line) == bool(line)
+
+
+@pytest.mark.parametrize("line", [0, *OF_SUPPLY])
+def test_removing_any_barrier_of_supply_is_caught(stand_in, line):
+    assert len(OF_SUPPLY) == 3
+    assert races(stand_in("thread"), SUPPLY, line) == bool(line)
 
 
 def test_removing_any_barrier_is_caught_on_a_given_network(stand_in, given_network):

@@ -1,5 +1,6 @@
 """The GPU back ends against the CPU: emulated, and with `pytest -m gpu` on a real device."""
 
+import element_oracle
 import networkx as nx
 import numpy as np
 import oracle
@@ -28,10 +29,10 @@ REGIMES = pytest.mark.parametrize("in_block", [True, False], ids=["shared", "glo
 
 
 def assert_same_as_cpu(problem, count, *arguments, **options):
-    masks = oracle.masks_of_all_weights(count, len(problem.nodes))
+    masks = oracle.masks_of_all_weights(count, len(problem.costs))
     evaluate = Evaluator(problem, *arguments, **options)
     ours, cpu = evaluate(masks), Evaluator(problem, "numba")(masks)
-    assert all(map(np.array_equal, (*ours, ours.connected_pairs), (*cpu, cpu.connected_pairs)))
+    np.testing.assert_equal(ours._asdict(), cpu._asdict())
     return evaluate
 
 
@@ -152,3 +153,23 @@ def test_the_kernels_equal_the_cpu_on_own_models(kernels_equal_the_cpu, number):
 @pytest.mark.parametrize("number", range(len(OWN_MODELS)))
 def test_the_array_code_equals_the_cpu_on_own_models(device, number):
     assert_same_as_cpu(own_problem(number), 9, "cupy")
+
+
+# Each way to fail and each measure occurs, since every case compiles the kernels anew.
+ELEMENTS = pytest.mark.parametrize(
+    ("fail", "measure"),
+    [("edges", "pairs"), ("nodes", "supply"), ("edges", "directed supply"), ("both", "supply")],
+)
+
+
+@pytest.mark.parametrize("device", RUNS_KERNELS, indirect=True)
+@REGIMES
+@ELEMENTS
+def test_the_kernels_equal_the_cpu_on_edges_and_supply(kernels_equal_the_cpu, fail, measure):
+    kernels_equal_the_cpu(element_oracle.random_case(2, 45, fail, measure).problem())
+
+
+@pytest.mark.parametrize("device", [None, REAL], indirect=True)
+@ELEMENTS
+def test_the_array_code_equals_the_cpu_on_edges_and_supply(device, fail, measure):
+    assert_same_as_cpu(element_oracle.random_case(2, 45, fail, measure).problem(), 9, "cupy")

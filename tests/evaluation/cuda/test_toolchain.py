@@ -13,15 +13,17 @@ from gpu_ipga.evaluation.cuda.layout import Constants
 
 pytestmark = pytest.mark.toolchain("CuPy and NVRTC")
 
-# The paper's model on a small and a large graph, and the widest model on both.
-SMALL = Constants(True, 128, 16, 4, 32, 1, by_pairs=False, valued=False, wide_labels=False)
+# The paper's model on a small and a large graph, and the widest models on both.
+SMALL = Constants(True, 128, 16, 4, 32, 1, False, by_supply=False, valued=False, wide_labels=False)
 LARGE = SMALL._replace(in_block=False, threads=256, team=8)
 WIDEST = {"field_bits": 64, "cells": 16, "by_pairs": True, "valued": True, "wide_labels": True}
 VARIANTS = [SMALL, LARGE, SMALL._replace(threads=1024, **WIDEST), LARGE._replace(**WIDEST)]
+VARIANTS += [each._replace(by_pairs=False, by_supply=True) for each in VARIANTS[2:]]
+NAMES = [size + kind for kind in ("", "-wide", "-supply") for size in ("small", "large")]
 
 
 @pytest.mark.parametrize("architecture", [61, 70, 75, 80, 86, 89, 90, 100, 120])
-@pytest.mark.parametrize("constants", VARIANTS, ids=["small", "large", "small-wide", "large-wide"])
+@pytest.mark.parametrize("constants", VARIANTS, ids=NAMES)
 def test_the_kernels_compile_without_spills(architecture, constants):
     from cupy.cuda import nvrtc
 

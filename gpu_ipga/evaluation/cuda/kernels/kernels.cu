@@ -9,6 +9,7 @@
 #include "links.cuh"
 #include "flood.cuh"
 #include "labels.cuh"
+#include "supply.cuh"
 #include "scores.cuh"
 
 template <typename Label> __device__ void label_in_block(const Tile &t, u32 open) {
@@ -56,11 +57,14 @@ score_in_block(Shape shape, Batch batch, const u32 *plan, const u32 *input, u64 
     u32 open = open_masks(t, is_settled);
     if (WIDE_LABELS) label_in_block<u64>(t, open);
     else label_in_block<u32>(t, open);
+    if (BY_SUPPLY) count_supply(t);
     write_counts(t, batch, results);
 }
 
 // `Step` in launcher.py has the same order.
-enum Step : u32 { START, REMOVE_SETS, SEED, SUM, MULTIPLY, SWEEP, WEIGH, START_LABELS, HOOK, MEASURE, WRITE };
+enum Step : u32 {
+    START, REMOVE_SETS, SEED, SUM, MULTIPLY, SWEEP, WEIGH, START_LABELS, HOOK, MEASURE, WRITE, SUPPLY
+};
 
 template <typename Label> __device__ void label_step(const Tile &t, u32 open, u32 step) {
     Labels<Label> labels(t, open);
@@ -89,6 +93,7 @@ score_step(Shape shape, Batch batch, const u32 *plan, const u32 *input, u64 *res
         break;
     case WEIGH: weigh_flood(t); break;
     case WRITE: write_counts(t, batch, results); break;
+    case SUPPLY: if (BY_SUPPLY) count_supply(t); break;
     default:
         if (u32 open = open_masks(t, !gained[shape.most_sweeps - 1])) {
             if (WIDE_LABELS) label_step<u64>(t, open, step);
@@ -104,9 +109,9 @@ grade_masks(Shape shape, Batch batch, const double *prices, const u32 *bits, u64
     u32 mask = blockIdx.x * blockDim.x + threadIdx.x;
     if (mask >= batch.count) return;
     u64 *cell = results + batch.first_column + mask, row = batch.columns;
-    double cost = cost_of(bits, (u64)mask * batch.width, shape.nodes, prices + FIRST_COST);
+    double cost = cost_of(bits, (u64)mask * batch.width, shape.elements, prices + FIRST_COST);
     double damage = damage_of(cell[0], cell[row], prices);
-    cell += (BY_PAIRS ? 3 : 2) * row;
+    cell += (BY_PAIRS || BY_SUPPLY ? 3 : 2) * row;
     cell[0] = __double_as_longlong(cost);
     cell[row] = __double_as_longlong(damage);
     cell[2 * row] = __double_as_longlong(cost <= prices[COST_LIMIT] ? damage : prices[PENALTY]);

@@ -88,7 +88,7 @@ template <typename Label> struct Labels {
         largest = max_over_warp(largest, slots);
         pairs = BY_PAIRS ? sum_over_warp(pairs, slots) : 0;
         if (largest && own_lane() < slots) atomicMax(&t.totals->largest[lowest_bit(bit)], largest);
-        if (pairs && own_lane() < slots) atomicAdd(&t.totals->pairs[lowest_bit(bit)], pairs);
+        if (pairs && own_lane() < slots) atomicAdd(&t.totals->own[lowest_bit(bit)], pairs);
     }
 };
 

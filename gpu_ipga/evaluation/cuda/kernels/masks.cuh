@@ -20,7 +20,8 @@ __device__ void start_tile(const Tile &t, const Batch &batch, const u32 *input) 
         ((ulonglong2 *)t.totals)[i] = {0, 0};
     for (u32 first = t.warp_start(); first < t.shape.nodes; first += t.threads) {
         u32 node = first + own_lane(), removed = 0;
-        if (batch.form == BITS) removed = removed_by_bits(t, batch, input, first);
+        if (batch.form == BITS && first < t.shape.elements) removed = removed_by_bits(t, batch, input, first);
+        if (node >= t.shape.elements) removed = 0;
         if (node < t.shape.nodes) {
             t.alive[node] = t.present() & ~removed;
             t.reached[node] = 0;

@@ -1,6 +1,6 @@
 // The results. Costs and R round as on the CPU: in the same order, and never by a fused step.
-// The rows of `results` are the links, the connected pairs if they count, the largest component, and
-// then, for masks, cost, damage and fitness.
+// The rows of `results` are the links, the connected pairs or the supply if either counts, the largest
+// component, and then, for masks, cost, damage and fitness.
 
 __device__ void write_counts(const Tile &t, const Batch &batch, u64 *results) {
     u32 mask = t.thread;
@@ -10,7 +10,8 @@ __device__ void write_counts(const Tile &t, const Batch &batch, u64 *results) {
 
     u64 flooded = t.totals->flooded[mask];
     write(t.totals->links[mask]);
-    if (BY_PAIRS) write(t.totals->pairs[mask] + flooded * (flooded - 1) / 2);
+    if (BY_PAIRS) write(t.totals->own[mask] + flooded * (flooded - 1) / 2);
+    if (BY_SUPPLY) write(t.totals->own[mask]);
     write(max(flooded, t.totals->largest[mask]));
 }
 

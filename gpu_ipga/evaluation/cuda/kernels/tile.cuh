@@ -7,10 +7,12 @@ constexpr u32 MOST_QUEUED_SWEEPS = 32;
 
 // `Launcher` in launcher.py fills in the fields in this order.
 struct Shape {
-    u32 nodes, edges, stages, products, seeds;
+    u32 nodes, edges, stages, products, seeds, sources, arcs;
+    u32 elements;     // A mask covers so many first nodes, and the others survive.
     u32 most_sweeps;  // The flood ends after so many.
     // Each table starts so many words into the plan.
     u32 stages_at, rows_at, terms_at, factors_at, ends_at, seeds_at, values_at, weights_at;
+    u32 sources_at, arcs_at;
 };
 
 enum Form : u32 { BITS, SETS };
@@ -26,7 +28,8 @@ struct Batch {
 struct Row { u32 node, first, stop; };
 
 struct Totals {
-    u64 links[LANES], pairs[LANES], largest[LANES];
+    u64 links[LANES], largest[LANES];
+    u64 own[LANES];                   // the connected pairs or the supply, if either counts
     u64 flooded[LANES], left[LANES];  // the size of what the flood reached, and of all the rest
     u32 gained[MOST_QUEUED_SWEEPS];   // per sweep, where each is a launch: whether it spread
 };

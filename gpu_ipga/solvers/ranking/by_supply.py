@@ -1,0 +1,174 @@
+"""Better orders where supply is the measure.
+
+Components tell nothing here, so new beginnings come from the engine's cuts, and a stretch of the
+order is improved by trial, on the network contracted between that stretch's nodes.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
+from gpu_ipga.network.traversal import REMOVED
+from gpu_ipga.solvers.engine.attempt import Attempt
+from gpu_ipga.solvers.engine.construction import around_sources
+from gpu_ipga.solvers.engine.cuts.search import CutSearch
+from gpu_ipga.solvers.engine.parameters import BORDERS
+from gpu_ipga.solvers.ranking.orders import Order, measured, moves_per_pass
+from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, recount, steps_per_flip
+from gpu_ipga.solvers.shared.randomness import below, log_uniform, new_state, uniform
+from gpu_ipga.solvers.shared.reach import (
+    DARK,
+    Reach,
+    contracted,
+    labels_without,
+    reconnect,
+    resupply,
+)
+from gpu_ipga.solvers.shared.restoring import drop_idle, savings
+from gpu_ipga.solvers.shared.sets import Limits, positive_costs, survivors
+from gpu_ipga.support.compiled import jit, jit_inner
+
+_WIDTH = 4, 200  # A stretch has about so many places.
+_TRIALS_PER_PLACE = 30
+_STEPS_PER_STRETCH = 20_000_000  # Its trials end sooner if they take so many steps.
+_PASSES_PER_STRETCH = 3  # Contracting takes this much work, and measuring is counted apart.
+_CUT_SHARE = 0.6  # This share of an attempt's moves goes into the set that is to come next.
+_FIRST_PLACE_RATE = 0.3  # This share of such sets goes to the very front.
+_BUDGET_SHARE = 0.02, 1  # One may cost this share of what the order spends from there to the end.
+_BLOCK_RATE = 0.5  # This share of the trials moves several nodes together.
+
+
+def from_the_sources(order: Order, attempt: Attempt) -> Order:
+    """A cut that ends all supply comes first."""
+    return _continued(
+        order, 0, drop_idle(attempt.instance, around_sources(attempt.instance)), attempt
+    )
+
+
+def with_cut(order: Order, attempt: Attempt) -> Order:
+    """The worst set for some budget, given the removals up to some place, comes next."""
+    instance, rng, end = attempt.instance, attempt.rng, _end_of_damage(order)
+    place = 0 if rng.random() < _FIRST_PLACE_RATE else int(end * rng.random() ** 2)
+    before, costs = order.nodes[:place], positive_costs(instance)
+    budget = costs[order.nodes[place:end]].sum() * log_uniform(rng, *_BUDGET_SHARE)
+    costs[before] = 0
+    attempt.instance = replace(instance, costs=costs)
+    limits = Limits(
+        0, instance.size, max(budget, costs[order.nodes[place]]) * (1 + BUDGET_TOLERANCE)
+    )
+    nodes = CutSearch(attempt, limits).run(before, _CUT_SHARE)
+    attempt.instance, attempt.cuts = instance, []  # They were chosen at other prices.
+    return _continued(order, place, drop_idle(instance, nodes), attempt)
+
+
+def polished(order: Order, attempt: Attempt) -> Order:
+    """An order that is no worse, by trials in random stretches."""
+    instance, rng = attempt.instance, attempt.rng
+    while not attempt.control.expired():
+        width, end = int(log_uniform(rng, *_WIDTH)), _end_of_damage(order)
+        start = max(int(end * rng.random() ** 2) - width // 2, 0)
+        nodes = order.nodes.copy()
+        _improve_stretch(attempt, nodes[:start], nodes[start : min(start + width, end + 1)])
+        attempt.work += _PASSES_PER_STRETCH * moves_per_pass(instance)
+        order = min(measured(nodes, attempt), order, key=lambda each: each.area)
+        if attempt.work >= attempt.moves:
+            break
+    return order
+
+
+def _end_of_damage(order: Order) -> int:
+    """So many removals do all that the whole order does."""
+    return int(np.count_nonzero(order.curve.damage < order.curve.damage[-1]))
+
+
+def _continued(order: Order, place: int, nodes: np.ndarray, attempt: Attempt) -> Order:
+    """The order with these nodes from this place on, those that do most for their cost first."""
+    instance, before = attempt.instance, order.nodes[:place]
+    worth = savings(instance, nodes) / positive_costs(instance)[nodes]
+    nodes = nodes[np.argsort(-worth, kind="stable")]
+    nodes = np.append(before, nodes[survivors(instance, before)[nodes]])
+    rest = order.nodes[survivors(instance, nodes)[order.nodes]]
+    return polished(measured(np.append(nodes, rest), attempt), attempt)
+
+
+class _Stretch(NamedTuple):
+    """Its nodes are the first vertices of `reach`."""
+
+    reach: Reach
+    label: np.ndarray
+    queue: np.ndarray
+    tracker: LinkTracker
+    nodes: np.ndarray  # This and the next have an entry per vertex of the stretch.
+    costs: np.ndarray
+    best: np.ndarray  # This and the next list those vertices in the order of their removal.
+    trial: np.ndarray
+    per_supplied: float
+    per_link: float
+    random_state: np.ndarray
+
+
+def _improve_stretch(attempt: Attempt, before: np.ndarray, nodes: np.ndarray) -> None:
+    """Reorder `nodes` in place."""
+    instance, objective, reach = attempt.instance, attempt.instance.objective, attempt.pricer.reach
+    assert reach is not None
+    small, places = contracted(instance.model, reach, nodes, before), np.arange(len(nodes))
+    stretch = _Stretch(
+        small,
+        *labels_without(small, places),
+        attempt.pricer.tracker,
+        nodes.copy(),
+        instance.costs[nodes],
+        best=places,
+        trial=places.copy(),
+        per_supplied=objective.per_supplied,
+        per_link=objective.per_link,
+        random_state=new_state(attempt.rng),
+    )
+    per_trial = 4 * (len(small.mass) + len(small.customers))
+    per_trial += int(bool(instance.alpha) * steps_per_flip(instance.model) * len(nodes))
+    trials = min(_TRIALS_PER_PLACE * len(nodes), 1 + _STEPS_PER_STRETCH // per_trial)
+    _try_moves(stretch, survivors(instance, np.append(before, nodes)), trials)
+    attempt.work += trials * per_trial / BORDERS.steps_per_move
+    nodes[:] = stretch.nodes[stretch.best]
+
+
+@jit
+def _try_moves(stretch: _Stretch, alive: np.ndarray, trials: int) -> None:
+    """Move a node or a run of them to another place, unless that raises the area."""
+    best, trial, random_state = stretch.best, stretch.trial, stretch.random_state
+    if stretch.per_link:
+        recount(stretch.tracker, alive)
+    least, width = _area(stretch), len(best)
+    for _ in range(trials):
+        start = below(random_state, width)
+        span = 1 + below(random_state, width - start)
+        shift = 1 if uniform(random_state) < 0.5 else span - 1
+        if uniform(random_state) < _BLOCK_RATE:
+            shift = below(random_state, span)
+        for k in range(span):  # Turning a span round moves its first nodes behind its last.
+            trial[start + k] = best[start + (k + shift) % span]
+        area = _area(stretch)
+        kept, least = (trial, area) if area <= least else (best, least)
+        for k in range(start, start + span):
+            best[k] = trial[k] = kept[k]
+
+
+@jit_inner
+def _area(stretch: _Stretch) -> float:
+    """That of the trial, less what no order of the stretch changes."""
+    label, left, area = stretch.label, 0.0, 0.0
+    for vertex in range(len(label)):
+        label[vertex] = REMOVED if vertex < len(stretch.trial) else DARK
+    resupply(stretch.reach, label, stretch.queue)
+    supplied = links = 0
+    for vertex in stretch.trial[::-1]:
+        area += stretch.costs[vertex] * left
+        supplied += reconnect(stretch.reach, label, stretch.queue, vertex, np.inf)[1]
+        if stretch.per_link:
+            links += flip(stretch.tracker, stretch.nodes[vertex])
+        left = stretch.per_supplied * supplied + stretch.per_link * links
+    for node in stretch.nodes if stretch.per_link else stretch.nodes[:0]:
+        flip(stretch.tracker, node)
+    return area
