@@ -10,11 +10,13 @@ from gpu_ipga.files.tables.edge_layout import EVIDENCE_ROWS, rival_of_plain_ends
 from gpu_ipga.files.tables.headings import named_ends, numbers_rows, paired_headings, plain_ends
 from gpu_ipga.files.tables.table import as_cell
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import Cells, has_usual_role
 from gpu_ipga.network.graph import Network, build_network
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import listed
 
+_NO_VALUES = ("NAType", "NaTType")  # These are the types of pandas' empty cells.
 _TWO_COLUMNS = 'Give just the two columns of the ends, as in edges[["from", "to"]].'
 
 
@@ -51,6 +53,7 @@ def _add_igraph(graph: Any, /, draft: Draft) -> None:
     for node, name in enumerate(names):
         draft.add_node(name, {key: column[node] for key, column in columns.items()})
     draft.add_numbered_edges(np.array(graph.get_edgelist(), np.int32).reshape(-1, 2))
+    draft.describe_last_edges(graph.ecount(), {key: graph.es[key] for key in graph.es.attributes()})
     draft.declare_direction(graph.is_directed())
     draft.weighted = graph.is_weighted()
 
@@ -81,8 +84,23 @@ def _add_data_frame(frame: Any, /, draft: Draft) -> None:
     if len(set(map(str, draft.index))) < len(draft.index):
         raise draft.fault("a name is both a number and text. Convert them with astype(str).")
     draft.add_numbered_edges(nodes.reshape(-1, 2))
+    others = {str(heading): _cells(frame[heading]) for heading in headings if heading not in chosen}
+    # An index with a name such as line_id holds ids. One without a name only numbers the rows.
+    if has_usual_role(index := str(getattr(getattr(frame, "index", None), "name", ""))):
+        others.setdefault(index, frame.index.to_list())
+    draft.describe_last_edges(len(frame), others)
     draft.weighted = "weight" in map(str.casefold, map(str, headings))
     draft.notes.append(f"Read the edges from the columns {chosen[0]!r} and {chosen[1]!r}.")
+
+
+def _cells(column: Any) -> Cells:
+    """A copy, so that a later change to the frame does not reach the network."""
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        return np.array(column)
+    cells = column.to_list()
+    if any(kind.__name__ in _NO_VALUES for kind in set(map(type, cells))):
+        return [None if type(cell).__name__ in _NO_VALUES else cell for cell in cells]
+    return list(cells)
 
 
 def _end_columns(frame: Any, draft: Draft) -> tuple[int, int]:
@@ -106,7 +124,7 @@ def _end_columns(frame: Any, draft: Draft) -> tuple[int, int]:
 
 def _name(cell: Any) -> Hashable:
     """None for a missing one. A column with a gap turns 2 into 2.0."""
-    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
+    if cell is None or type(cell).__name__ in _NO_VALUES:
         return None
     if isinstance(cell, float) and not np.isfinite(cell):
         return None

@@ -19,13 +19,14 @@ from gpu_ipga.network.types import key_of
 
 ID, KEY, LABEL, COST = "id", "key", "label", "cost"
 WEIGHT = "weight"  # This is the heading of an edge's number in formats that give it none.
+ID_AS_LABEL = "idaslabel"  # This is the heading of ids that must not name the edges.
 # These headings give a column its role, unless a setting chooses another. An earlier one wins.
 # A column called `index`, or one without a heading, only numbers the rows and is no id.
 _THINGS = ("edge", "link", "line", "branch", "pipe", "arc", "segment", "interaction")
 USUAL_HEADINGS = {
     ID: ("id", *(thing + word for thing in _THINGS for word in ("id", "no", "number")), "eid"),
     KEY: ("key", "edgekey", "networkxkey", "nxmultiedgekey"),
-    LABEL: ("label", "name", *(thing + word for thing in _THINGS for word in ("label", "name"))),
+    LABEL: ("label", "name", *(thing + "name" for thing in _THINGS), "edgelabel", ID_AS_LABEL),
     COST: ("cost", "edgecost"),
 }
 _HAVE_ROLES = {key for keys in USUAL_HEADINGS.values() for key in keys}
@@ -53,7 +54,7 @@ class EdgeCells:
         self.source = source
         self.table_headings: Sequence[str] = ()  # With these, a setting can give a column's number.
         chosen = options.edge_id_column, options.edge_label_column, options.edge_cost_column
-        self._chosen = [name for name in chosen if name]
+        self.chosen = [name for name in chosen if name]  # Settings name these columns.
         # A column has None in place of its blocks once it is known to be of no use.
         self._blocks: dict[str, list[tuple[Rows, Cells | str]] | None] = {}
         self._lines: list[tuple[Rows, Rows]] = []
@@ -122,7 +123,7 @@ class EdgeCells:
         return None
 
     def _has_role(self, heading: str) -> bool:
-        return has_usual_role(heading) or heading in map(self.heading_for, self._chosen)
+        return has_usual_role(heading) or heading in map(self.heading_for, self.chosen)
 
 
 def _compact(numbers: Rows) -> Rows:

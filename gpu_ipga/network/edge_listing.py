@@ -30,6 +30,7 @@ from gpu_ipga.support.errors import InputError, did_you_mean, fault
 from gpu_ipga.support.text import counted, listed
 
 _UNNAMED = re.compile(r"column (\d+)")
+_LIKE_COST = re.compile(r"weight|cost|price|length|distance|value", re.IGNORECASE)
 _ROW_NUMBERS = ("index", "unnamed0")
 _SMALL_WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
 # An entry of a dictionary as networkx writes it in an edge list, such as 'cost': np.float64(2.5)
@@ -65,7 +66,7 @@ class EdgeListing:
             columns.keys(),
             columns.labels(),
             attributes,
-            tuple(columns.notes_on_costs(costs, list(attributes))),
+            tuple(columns.notes_on_costs(costs, attributes)),
         )
 
 
@@ -145,19 +146,20 @@ class _Columns:
                     attributes[heading] = numbers
         return attributes
 
-    def notes_on_costs(self, costs: np.ndarray, attributes: list[str]) -> list[str]:
+    def notes_on_costs(self, costs: np.ndarray, attributes: dict[str, np.ndarray]) -> list[str]:
         if count := int((~np.isnan(costs)).sum()):
             rest = " The others cost 1." * (count < len(costs))
             heading = self._roles[COST]
             return [f"Took the cost of {counted(count, 'listed edge')} from {heading!r}.{rest}"]
-        if not attributes:
+        useful = [name for name, column in attributes.items() if (np.abs(column - 1) > 0).any()]
+        if not useful:
             return []
-        heading = next((each for each in attributes if key_of(each) == WEIGHT), attributes[0])
+        heading = next((each for each in useful if _LIKE_COST.search(each)), useful[0])
         name = found[1] if (found := _UNNAMED.fullmatch(heading)) else heading
         name = name if re.fullmatch(r"\w+", name, re.ASCII) else key_of(name)
         return [
-            f"Each edge costs 1. To take the costs from {heading!r}, set "
-            f"net.edge_cost_column={name} or call that attribute cost."
+            f"Each edge costs 1. To take costs from an attribute such as {heading!r}, set "
+            f"net.edge_cost_column={name} or rename it cost."
         ]
 
     def _numbers(self, cells: list[Any], what: str) -> np.ndarray:
@@ -187,9 +189,10 @@ class _Columns:
 def _unfolded(heading: str, cells: list[Any]) -> dict[str, list[Any]]:
     """A column of networkx's dictionaries gives a column for each of their keys."""
     first = next((cell for cell in cells if cell != ""), "")
-    if not (_UNNAMED.fullmatch(heading) and str(first).startswith("{")):
+    is_unnamed = heading == WEIGHT or _UNNAMED.fullmatch(heading)
+    if not (is_unnamed and str(first).startswith("{")):
         return {heading: cells}
-    records = [{key: "".join(value) for key, *value in _ENTRY.findall(cell)} for cell in cells]
+    records = [{key: "".join(value) for key, *value in _ENTRY.findall(str(cell))} for cell in cells]
     keys = dict.fromkeys(key for record in records for key in record)
     return {key: [record.get(key, "") for record in records] for key in keys}
 

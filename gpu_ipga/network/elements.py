@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
@@ -17,8 +17,14 @@ from gpu_ipga.support.text import composed, counted, listed
 
 _BETWEEN_ENDS = re.compile(r"\s*(?:–|→|--|->)\s*")
 _ORDINAL = re.compile(r"(.*\S)\s*#(\d+)")
+_NUMBERED = re.compile(r"edge #(\d{1,18}): (.*)", re.DOTALL)
+# A name or a title with one of these may make the text of an edge read in another way.
+_MISLEADING = re.compile(r"[–→(#\[]|--|->|^\s|\s$|^$")
 _EDGE_PREFIX = "edge "
 _HOW_TO_NAME = "Name an edge by its id, or by its two ends, as in [a,b] or a--b."
+
+# It has the two ends that a name may give, and a function that picks among their edges.
+_Reading = tuple[Hashable, Hashable, Callable[[list[int]], list[int]]]
 
 
 class Elements:
@@ -62,11 +68,25 @@ class Elements:
         """What answers call this element. No other is called so, and `index_of` finds it."""
         if place < self.node_count:
             return self.network.shown_at(place)
-        edges, edge = self.edges, int(place) - self.node_count
+        edge = int(place) - self.node_count
+        text = self._text_of(edge)
+        return text if self._is_clear(edge, text) else f"edge #{edge + 1}: {text}"
+
+    def _is_clear(self, edge: int, text: str) -> bool:
+        if self.node_count and self.network.find(text) is not None:
+            return False
+        ends = map(self.network.shown_at, self.edges.ends[edge].tolist())
+        parts = [*map(str, ends), *filter(None, [self._title(edge)])]
+        is_plain = not any(map(_MISLEADING.search, parts)) and not self._edges_titled(text)
+        return is_plain or self._edges_called(text) == [edge]
+
+    def _text_of(self, edge: int) -> str:
+        edges = self.edges
         mark = "→" if self._directed and not edges.is_two_way[edge] else "–"
         source, target = map(self.network.shown_at, edges.ends[edge].tolist())
         ends, title = f"{source} {mark} {target}", self._title(edge)
-        if edges.ids is None and len(parallel := self._between(*edges.ends[edge])) > 1:
+        may_need_number = edges.ids is None and self._is_parallel[edge]
+        if may_need_number and len(parallel := self._between(*edges.ends[edge])) > 1:
             ends += f" #{parallel.index(edge) + 1}"
         return f"{title} ({ends})" if title else ends
 
@@ -107,7 +127,8 @@ class Elements:
             names = self.names_at(np.add(edges, self.node_count))
             shown = [str(self.shown_at(self.node_count + edge)) for edge in edges]
             choices = listed(list(map(str, names)) if self._is_named_by_ids else shown)
-            return f"fits {len(edges):,} parallel edges. Name one of them: {choices}."
+            kind = "parallel edges" if len(set(self.edges.pair_codes[edges])) == 1 else "edges"
+            return f"fits {len(edges):,} {kind}. Name one of them: {choices}."
         if self.never_fails(name):
             return f"is a node, and only edges fail here. Set fail=both for nodes. {_HOW_TO_NAME}"
         what = "a node or an edge" if self.fail == BOTH else "an edge"
@@ -115,14 +136,14 @@ class Elements:
 
     def _hint(self, name: Hashable) -> str:
         network = self.network
-        for *ends, _ in self._readings(name):
-            nodes = list(map(network.find, ends))
+        pairs = [(ends, list(map(network.find, ends))) for *ends, _ in self._readings(name)]
+        for ends, nodes in sorted(pairs, key=lambda pair: pair[1].count(None)):
             if None not in nodes:
                 return self._on_edges_near(nodes)  # type: ignore[arg-type]
-            if nodes != [None, None]:
-                unknown = str(ends[nodes.index(None)])
-                known = (str(network.shown_at(node)) for node in range(len(network)))
-                return f" There is no node {unknown!r}.{did_you_mean(unknown, known)}"
+            unknown = str(ends[nodes.index(None)])
+            hint = did_you_mean(unknown, (str(network.shown_at(k)) for k in range(len(network))))
+            if hint or nodes != [None, None]:
+                return f" There is no node {unknown!r}.{hint}"
         nodes_shown = (str(network.shown_at(node)) for node in range(self.node_count))
         return did_you_mean(str(name), [*nodes_shown, *self._edges_by_title])
 
@@ -142,24 +163,28 @@ class Elements:
             return []
 
     def _edges_called(self, name: Hashable) -> list[int]:
-        if not isinstance(name, tuple) or self.edges.ids is not None:
-            text = composed(name)
-            for title in (text, text.removeprefix(_EDGE_PREFIX)):
-                if edges := self._edges_by_title.get(title):
-                    return edges
+        if isinstance(name, str) and (found := _NUMBERED.fullmatch(name)):
+            edge = int(found[1]) - 1
+            if 0 <= edge < len(self.edges) and composed(self._text_of(edge)) == composed(found[2]):
+                return [edge]
+        may_be_title = not isinstance(name, tuple) or self.edges.ids is not None
+        if may_be_title and (edges := self._edges_titled(name)):
+            return edges
+        fitting: set[int] = set()
         for one, other, choose in self._readings(name):
             source, target = self.network.find(one), self.network.find(other)
-            if source is None or target is None:
-                continue
-            if edges := choose(self._between(source, target)):
-                return edges
-        return []
+            if source is not None and target is not None:
+                fitting.update(choose(self._between(source, target)))
+        return sorted(fitting)
 
-    def _readings(self, name: Hashable) -> Iterator[tuple[Hashable, Hashable, Any]]:
-        """The two ends that a name may give, and a function that picks among their edges."""
+    def _edges_titled(self, name: Hashable) -> list[int]:
+        """By an id or a label, before which the word "edge" may stand."""
+        text, by_title = composed(name), self._edges_by_title
+        return by_title.get(text) or by_title.get(text.removeprefix(_EDGE_PREFIX), [])
+
+    def _readings(self, name: Hashable) -> Iterator[_Reading]:
         if isinstance(name, str) and name.startswith(("(", "[")):  # A table holds tuples as text.
-            with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-                yield from self._readings(_as_tuples(ast.literal_eval(name)))
+            yield from self._readings(_tuple_in(name))
         if isinstance(name, tuple) and len(name) == 2:
             yield name[0], name[1], list
         elif isinstance(name, tuple) and len(name) == 3:
@@ -167,7 +192,7 @@ class Elements:
         elif isinstance(name, str):
             yield from self._readings_of_text(name)
 
-    def _readings_of_text(self, text: str) -> Iterator[tuple[Hashable, Hashable, Any]]:
+    def _readings_of_text(self, text: str) -> Iterator[_Reading]:
         """As `shown_at` writes it. A node's name may itself hold a dash or a bracket."""
         for title, ends in [("", text), *_titles_and_ends(text)]:
             forms = [(ends, slice(None))]
@@ -182,9 +207,10 @@ class Elements:
                     yield form[: mark.start()], form[mark.end() :], choose
 
     def _with_key(self, edges: list[int], source: Hashable, key: Hashable) -> list[int]:
-        """Opposite edges may share a key, and then the one that starts at `source` is meant."""
+        """An id or a label serves as a key too. Of opposite edges, the one from `source` wins."""
         keys, start = self.edges.keys, self.network.find(source)
-        edges = [edge for edge in edges if str(0 if keys is None else keys[edge]) == str(key)]
+        by_key = [edge for edge in edges if str(0 if keys is None else keys[edge]) == str(key)]
+        edges = by_key or [edge for edge in self._edges_titled(key) if edge in edges]
         return [edge for edge in edges if self.edges.ends[edge, 0] == start] or edges
 
     def _between(self, source: int, target: int) -> list[int]:
@@ -201,7 +227,10 @@ class Elements:
         if self._is_named_by_ids:
             return edges.ids[edge]  # type: ignore[index]
         ends = nodes[edges.ends[edge, 0]], nodes[edges.ends[edge, 1]]
-        return ends if edges.keys is None else (*ends, edges.keys[edge])
+        if edges.keys is not None:
+            return *ends, edges.keys[edge]
+        # A node may itself be a pair, as in a grid, and then keeps that name.
+        return (*ends, 0) if self.node_count and self.network.find(ends) is not None else ends
 
     def _title(self, edge: int) -> str:
         """Its label, with its id if the label alone does not tell it from a parallel edge."""
@@ -241,7 +270,17 @@ class Elements:
 
 def _as_tuples(name: Any) -> Hashable:
     """JSON and the command line give an edge's ends as a list."""
-    return tuple(map(_as_tuples, name)) if isinstance(name, list | tuple | np.ndarray) else name
+    if isinstance(name, list | tuple | np.ndarray):
+        return tuple(map(_as_tuples, name))
+    return name if isinstance(name, Hashable) else str(name)
+
+
+def _tuple_in(text: str) -> Hashable:
+    """As Python writes it, or as people do, without quotes. It is empty if there is none."""
+    with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        if isinstance(found := ast.literal_eval(text), list | tuple):
+            return _as_tuples(found)
+    return tuple(map(str.strip, text[1:-1].split(","))) if text.endswith((")", "]")) else ()
 
 
 def _titles_and_ends(text: str) -> list[tuple[str, str]]:

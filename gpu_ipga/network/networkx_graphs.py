@@ -7,18 +7,16 @@ from dataclasses import replace
 from typing import Any
 
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.edge_cells import COST, ID, KEY, LABEL, USUAL_HEADINGS
+from gpu_ipga.network.edge_cells import COST, ID, ID_AS_LABEL, KEY, LABEL, USUAL_HEADINGS
 from gpu_ipga.network.edges import Edges
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.network.types import key_of
-
-_ID_AS_LABEL = USUAL_HEADINGS[LABEL][-1]  # Any other label wins over one with this heading.
 
 
 def draft_of(graph: Any, options: NodeOptions) -> Draft:
     chosen = key_of(options.edge_label_column or "")
     if chosen in USUAL_HEADINGS[ID]:
-        options = replace(options, edge_label_column=_ID_AS_LABEL)
+        options = replace(options, edge_label_column=ID_AS_LABEL)
     draft = Draft("the graph", options)
     for name, attributes in graph.nodes(data=True):
         draft.add_node(name, attributes)
@@ -30,7 +28,7 @@ def draft_of(graph: Any, options: NodeOptions) -> Draft:
     def heading_of(key: Hashable) -> str | None:
         """No attribute may replace networkx's own names for the edges, so an id is only a label."""
         if key_of(str(key)) in USUAL_HEADINGS[ID]:
-            return _ID_AS_LABEL
+            return ID_AS_LABEL
         return None if key_of(str(key)) in USUAL_HEADINGS[KEY] else str(key)
 
     for row, (_, _, attributes) in enumerate(graph.edges(data=True)):

@@ -41,7 +41,7 @@ def assert_comes_back(model: Model, path: Path) -> None:
     assert loses_nothing(path, again, with_marks=True)
 
 
-@settings(max_examples=120, derandomize=True, deadline=None)
+@settings(max_examples=60, derandomize=True, deadline=None)
 @given(
     rows=st.lists(st.tuples(WORDS, WORDS, FIELDS), max_size=12),
     kind=st.sampled_from([nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]),

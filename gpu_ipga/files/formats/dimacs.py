@@ -20,6 +20,8 @@ def read_dimacs(source: Source, draft: Draft) -> None:
         kind = words[0].lower()
         if kind in ("e", "a") or is_count(kind):  # PACE leaves the letter out.
             edges.add(words[not is_count(kind) :], line)
+            if weight := words[2 + (not is_count(kind)) :]:
+                edges.weigh_last(weight[0])
             has_arcs |= kind == "a"
             draft.weighted |= len(words) > 3
         elif kind not in ("n", "v", "d", "x"):
@@ -27,4 +29,4 @@ def read_dimacs(source: Source, draft: Draft) -> None:
     if len(edges) != 2 * int(problem[3]):  # Some list each edge both ways, and count it once.
         require_count(source, first, "edges", int(problem[3]), len(edges))
     draft.declare_direction(has_arcs)
-    edges.finish()
+    edges.finish(one_way=has_arcs)

@@ -35,6 +35,9 @@ def read_gml(source: Source, draft: Draft) -> None:
                 draft.declare_direction(bare == "1")
         elif closes and path:
             if graphs == 1 and path in (["graph", "node"], ["graph", "edge"]):
+                if path[1] == "edge":
+                    cells = {key: fields[key] for key in fields if key not in ("source", "target")}
+                    draft.edge_cells.add_record(len(ends) // 2, cells, line)
                 ends += _add(source, draft, path[1], fields, line)
             path.pop()
         elif not token[0].startswith("#"):

@@ -7,7 +7,7 @@ import warnings
 import numpy as np
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.adjacency import add_matrix, numbered
+from gpu_ipga.files.tables.adjacency import add_matrix, add_weighted, numbered
 from gpu_ipga.files.tables.numbered import require_count
 from gpu_ipga.network.draft import Draft
 
@@ -48,15 +48,17 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
             f"the entry {entry} is outside the {height} × {width} matrix. Entries count from 1.",
             found and source.line_at(found.end()),
         )
+    weights = None
     if cells.shape[1] > 2:
         draft.weighted = bool((cells[:, 2] != 1).any())
-        places = places[cells[:, 2:].any(axis=1)]
+        is_edge = cells[:, 2:].any(axis=1)
+        places, weights = places[is_edge], cells[is_edge, 2] if draft.weighted else None
     rows, columns = places.T.astype(np.int64) - 1
     if height == width:
-        return add_matrix(draft, numbered(draft, height, 1), rows, columns)
+        return add_matrix(draft, numbered(draft, height, 1), rows, columns, weights)
     draft.notes.append("Named the rows L1, L2, … and the columns R1, R2, …, as they differ.")
     draft.add_nodes([f"L{k + 1}" for k in range(height)] + [f"R{k + 1}" for k in range(width)])
-    draft.add_numbered_edges(np.column_stack([rows, columns + height]))
+    add_weighted(draft, np.column_stack([rows, columns + height]), weights)
 
 
 def _numbers(source: Source, start: int) -> np.ndarray:
@@ -91,4 +93,6 @@ def _read_dense(
         )
     columns, rows = np.triu_indices(size, offset)
     draft.weighted = not np.isin(values, (0, 1)).all()
-    add_matrix(draft, numbered(draft, size, 1), rows[values != 0], columns[values != 0])
+    is_edge = values != 0
+    weights = values[is_edge] if draft.weighted else None
+    add_matrix(draft, numbered(draft, size, 1), rows[is_edge], columns[is_edge], weights)

@@ -52,8 +52,10 @@ def _edges(source: Source, draft: Draft) -> NumberedEdges:
             continue
         if len(words) < skipped or (has_edge_weights and (len(words) - skipped) % 2):
             raise source.fault("this line lacks a weight that the flags declare. Add it.", line)
-        for word in words[skipped :: 1 + has_edge_weights]:
-            edges.ends += node, edges.node(word, line)
+        for k in range(skipped, len(words), 1 + has_edge_weights):
+            edges.ends += node, edges.node(words[k], line)
+            if has_edge_weights:
+                edges.weigh_last(words[k + 1])
         node += 1
     if node > size or len(edges) != 2 * int(header[2]):  # Empty last lines are often trimmed.
         require_count(source, first, "nodes", size, node)

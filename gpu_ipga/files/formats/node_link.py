@@ -11,6 +11,8 @@ from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.table import Table, table_of
 from gpu_ipga.files.tables.tabular import read_table
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import COST, USUAL_HEADINGS, WEIGHT, has_usual_role
+from gpu_ipga.network.types import key_of
 
 OPENING = r'\s*((\[\s*)?\{\s*"|\[\s*\[)'
 Record = dict[str, Any]
@@ -59,6 +61,8 @@ def read_node_link(source: Source, draft: Draft) -> None:
             draft.better_names[place] = name
     declared = len(draft.index)
     draft.add_edges(list(map(_name, ends)))
+    for row, edge in enumerate(edges):
+        draft.edge_cells.add_record(row, _cells_of(edge))
     if by_position and len(draft.index) > declared:
         raise source.fault(
             f"a link names position {list(draft.index)[declared]}, and the nodes run from 0 to "
@@ -164,6 +168,27 @@ def _ends(source: Source, edge: Any, number: int) -> list[Any]:
     ends = [fields[key] for key in keys]
     # After a layout, d3 holds the nodes themselves in their links.
     return [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends]
+
+
+def _cells_of(edge: Any) -> Record:
+    """All that a link has beside its ends. After an array's ends come attributes or a weight."""
+    ends: tuple[str, ...]
+    if isinstance(edge, list):
+        fields, ends = _record(edge[2], WEIGHT) if len(edge) > 2 else {}, ()
+    elif len(edge) == 2 and _end_keys(edge):
+        return {}
+    else:
+        fields = _record(edge, "value")
+        ends = _end_keys(fields) or ()
+    return {key: _plain(key, cell) for key, cell in fields.items() if key not in ends}
+
+
+def _plain(key: str, cell: Any) -> Any:
+    """A quantity becomes a float, since net.decimal does not apply to JSON's numbers."""
+    is_name = key_of(key) not in USUAL_HEADINGS[COST] and has_usual_role(key)
+    if type(cell) is _Number:
+        return float(cell) if not (is_name or cell.isdecimal()) else str(cell)
+    return _name(cell) if is_name and isinstance(cell, list) else cell
 
 
 def _are_positions(ends: list[Any], names: list[str], has_ids: bool) -> bool:

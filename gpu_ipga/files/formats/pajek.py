@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.adjacency import numbered
+from gpu_ipga.files.tables.adjacency import add_weighted, numbered
 from gpu_ipga.files.tables.numbered import NumberedEdges, require_count
 from gpu_ipga.files.tables.table import Row, is_count, is_number, lines_of
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import LABEL
 
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 OPENING = rf"(\s*+%.*+)*+\s*+\*(vertices|network|{'|'.join(_OTHER_OBJECTS)})\b"
@@ -47,7 +48,7 @@ def read_pajek(source: Source, draft: Draft) -> None:
             draft.notes.append(f"Ignored the section {heading[0]} on line {line}.")
         if kind.startswith("edges"):
             draft.contrary_edges += range(earlier, len(edges))
-    draft.add_numbered_edges(np.array(edges.ends).reshape(-1, 2))
+    add_weighted(draft, np.array(edges.ends).reshape(-1, 2), edges.weights)
 
 
 def _kind(heading: list[str]) -> str:
@@ -82,6 +83,18 @@ def _add_lines(draft: Draft, edges: NumberedEdges, rows: list[Row], are_lists: b
             ends = (words[0], other) if words else ()
             edges.add([end.removeprefix("-") for end in ends if end], line)
         draft.weighted |= not are_lists and len(words) > 2 and words[2] not in ("1", "1.0")
+        if not are_lists and len(words) > 2:
+            _describe_last(draft, edges, words[2:], line)
+
+
+def _describe_last(draft: Draft, edges: NumberedEdges, words: list[str], line: int) -> None:
+    """After the ends come a weight, and then keys with their values, such as l for the label."""
+    if is_number(words[0]):
+        edges.weigh_last(words[0])
+        words = words[1:]
+    pairs = zip(words[::2], words[1::2], strict=False)
+    fields = {LABEL if key == "l" else key: value for key, value in pairs}
+    draft.edge_cells.add_record(len(edges) - 1, fields, line)
 
 
 def _add_matrix(
@@ -98,4 +111,5 @@ def _add_matrix(
                 )
             if re.match(r"[^eE]*[1-9]", word):
                 edges.ends += place // width, first_side + place % width
+                edges.weigh_last(word)
             place += 1

@@ -3,11 +3,13 @@
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.table import SPACE, text_table
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import LABEL
 
 
 def read_sif(source: Source, draft: Draft) -> None:
-    """If the file has any tab, only tabs separate."""
+    """If the file has any tab, only tabs separate. An edge's relation is its label."""
     ends: list[str] = []
+    relations: list[str] = []
     for line, cells in text_table(source, "\t" if "\t" in source.text else SPACE).content():
         if len(cells) == 2 or not cells[0]:
             raise source.fault(
@@ -17,4 +19,6 @@ def read_sif(source: Source, draft: Draft) -> None:
             )
         draft.add_nodes(cells[:1] * (len(cells) == 1))
         ends += (name for other in cells[2:] if other for name in (cells[0], other))
+        relations += cells[1:2] * (len(ends) // 2 - len(relations))
     draft.add_edges(ends)
+    draft.describe_last_edges(len(relations), {LABEL: relations})

@@ -8,6 +8,7 @@ from gpu_ipga.files.tables.table import is_count, lines_of
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"(\s*+~.*+)*+\s*+<(NUMBER OF|FIRST THRU)"
+_USUAL_COLUMNS = "capacity", "length", "free_flow_time", "b", "power", "speed", "toll", "link_type"
 
 
 def read_tntp(source: Source, draft: Draft) -> None:
@@ -21,8 +22,13 @@ def read_tntp(source: Source, draft: Draft) -> None:
         )
     size, ends = int(nodes[1]), list[str]()
     draft.require_size(size)
+    headings = _headings(source.text)
     for line, words in lines_of(source, ("<", "~", ";")):
         if words:
+            cells = (word.rstrip(";") for word in words[2:])
+            draft.edge_cells.add_record(
+                len(ends) // 2, dict(zip(headings, cells, strict=False)), line
+            )
             ends += (word.rstrip(";") for word in words[:2])
             if len(words) < 2 or not all(map(is_count, ends[-2:])):
                 raise source.fault("a link needs two nodes' numbers. It may be truncated.", line)
@@ -33,3 +39,12 @@ def read_tntp(source: Source, draft: Draft) -> None:
     if len(draft.index) > size:
         require_count(source, first, "nodes", size, len(draft.index))
     add_declared_nodes(draft, size)
+
+
+def _headings(text: str) -> list[str]:
+    """Of the columns after the ends. A comment names them, in files that have other columns too."""
+    header = re.search(r"(?im)^[ \t]*~[ \t]*((init|tail|from).*)", text[:100_000])
+    names = header[1].rstrip("; \t") if header else ""
+    cells = [cell.strip() for cell in names.split("\t" if "\t" in names else None)]
+    is_clear = len(cells) > 2 and "node" not in map(str.lower, cells)  # A space may split a name.
+    return [cell for cell in cells if cell][2:] if is_clear else list(_USUAL_COLUMNS)

@@ -25,6 +25,7 @@ _FORMS = {
     "el": "edgelist",
     "nl": "nodelist",
 }
+_Arc = tuple[int, int, str]  # It has the tail, the head and the weight, which may be empty.
 
 
 @dataclass
@@ -86,7 +87,9 @@ def read_ucinet(source: Source, draft: Draft) -> None:
         draft.notes.append(f"Joined its {relations} relations into one network.")
     _name_nodes(draft, rows, columns)
     draft.is_two_way = name.endswith("half")
-    add_arcs(draft, np.array(arcs, np.int64).reshape(-1, 2))
+    weights = [weight for _, _, weight in arcs]
+    ends = np.array([arc[:2] for arc in arcs], np.int64).reshape(-1, 2)
+    add_arcs(draft, ends, np.array(weights, object) if set(weights) - {"", "1"} else None)
 
 
 class _Shape(NamedTuple):
@@ -110,7 +113,7 @@ def _sides(source: Source, draft: Draft, counts: dict[str, int]) -> tuple[_Side,
 
 def _listed(
     source: Source, body: str, is_node_list: bool, rows: _Side, columns: _Side, are_labels: bool
-) -> Iterator[tuple[int, int]]:
+) -> Iterator[_Arc]:
     for words in map(_words, body.split("\n")):
         if words and words != ["!"]:
             if len(words) > 3 and not is_node_list:
@@ -119,12 +122,13 @@ def _listed(
             others = words[1:] if is_node_list else words[1:2]
             heads = [columns.node(word, are_labels) for word in others]
             if is_node_list or len(words) < 3 or words[2].strip("0.+-"):
-                yield from ((tail, head) for head in heads)
+                weight = "" if is_node_list else "".join(words[2:])
+                yield from ((tail, head, weight) for head in heads)
 
 
 def _matrix(
     source: Source, words: Iterator[str], shape: _Shape, rows: _Side, columns: _Side
-) -> Iterator[tuple[int, int]]:
+) -> Iterator[_Arc]:
     def word() -> str:
         if (found := next(words, None)) is None:
             raise source.fault("the matrix lacks entries, so it may be truncated. Export it again.")
@@ -141,7 +145,7 @@ def _matrix(
                 if not is_number(entry := word()):
                     raise source.fault(f"the entry {entry[:40]!r} is no number. Use 0 for no edge.")
                 if re.match(r"[^eE]*[1-9]", entry):
-                    yield tail, heads[column]
+                    yield tail, heads[column], entry
 
 
 def _name_nodes(draft: Draft, rows: _Side, columns: _Side) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.table import SPACE, Row, Table, is_number
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import WEIGHT
 from gpu_ipga.network.types import key_of
 
 AS_MATRIX = "an adjacency matrix"
@@ -17,28 +18,52 @@ _INFINITIES, _MISSING = ("inf", "Inf", "INF", "∞"), ("", "-", "NA", "NaN", "na
 _BLANKS = {"0", "0.0", "FALSE", "False", "false", *_INFINITIES, *_MISSING}
 _MARKS = {"1", "x", "X", "TRUE", "True", "true"}
 _MOST_LIST_COLUMNS = 8
+Weights = np.ndarray | None  # It has a number, or a text, for each edge.
 
 
 def add_matrix(
-    draft: Draft, names: Sequence[Hashable], rows: np.ndarray, columns: np.ndarray
+    draft: Draft, names: Sequence[Hashable], rows: np.ndarray, columns: np.ndarray, weights: Weights
 ) -> None:
     """Add the nonzero cells of a square matrix. A cell and its mirror image are one edge."""
     nodes, size = draft.add_nodes(names), len(names)
     rows, columns = rows.astype(np.int64), columns.astype(np.int64)
     upper, lower = (rows * size + columns)[rows < columns], (columns * size + rows)[rows > columns]
-    keep = np.ones(len(rows), bool)
+    arcs = np.column_stack([nodes[rows], nodes[columns]])
     if np.array_equal(np.sort(upper), np.sort(lower)):
-        keep, draft.is_two_way = rows <= columns, True
-    elif len(upper) and len(lower):
+        return add_mirrored(draft, arcs, weights)
+    if len(upper) and len(lower):
         draft.directed = not draft.is_two_way
-    draft.add_numbered_edges(np.column_stack([nodes[rows[keep]], nodes[columns[keep]]]))
+    add_weighted(draft, arcs, weights)
+
+
+def add_mirrored(draft: Draft, arcs: np.ndarray, weights: Weights, one_way: bool = False) -> None:
+    """Every arc has its reverse, and the two are one edge and no repeat.
+
+    Where they are `one_way` or differ in weight, both are listed, to fail apart under `directed`.
+    """
+    tails, heads = arcs.T
+    if weights is not None and not one_way:
+        there, back = np.lexsort((heads, tails)), np.lexsort((tails, heads))
+        one_way = bool((weights[there] != weights[back]).any())
+    if one_way:
+        draft.mirror_count += int((tails > heads).sum())
+        return add_weighted(draft, arcs, weights)
+    draft.is_two_way, keep = True, tails <= heads
+    add_weighted(draft, arcs[keep], None if weights is None else weights[keep])
+
+
+def add_weighted(draft: Draft, edges: np.ndarray, weights: Weights) -> None:
+    draft.add_numbered_edges(edges)
+    if weights is not None:
+        draft.describe_last_edges(len(edges), {WEIGHT: weights})
 
 
 def add_cells(draft: Draft, names: Sequence[Hashable], cells: Any) -> None:
     """Of a SciPy matrix in COO form. Its nonzero, finite cells are the edges."""
     is_edge = (cells.data != 0) & np.isfinite(cells.data)
     draft.weighted = bool((cells.data[is_edge] != 1).any())
-    add_matrix(draft, names, cells.row[is_edge], cells.col[is_edge])
+    weights = cells.data[is_edge].real if draft.weighted else None
+    add_matrix(draft, names, cells.row[is_edge], cells.col[is_edge], weights)
 
 
 def numbered(draft: Draft, size: int, first: int, line: int | None = None) -> list[str]:
@@ -115,6 +140,7 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
     body = (row for row in table.content() if row[0] >= start + named)
     labelled = named and _has_row_names(rows)
     labels: list[str] = []
+    values: list[str] = []
     widths, tails, heads, line = [], [np.zeros(0, int)], [np.zeros(0, int)], start
     for line, cells in body:
         entries = cells[labelled:]
@@ -123,6 +149,7 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
             raise table.fault(f"the matrix entry {bad!r} is not a number. Use 0 for no edge.", line)
         found = [k for k in found if _is_edge(entries[k])]
         draft.weighted |= any(entries[k] not in _MARKS and entries[k] != "1.0" for k in found)
+        values += ("1" if entries[k] in _MARKS else entries[k] for k in found)
         tails.append(np.full(len(found), len(labels)))
         heads.append(np.array(found, int))
         labels.append(cells[0])
@@ -145,7 +172,8 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
     elif labelled:
         columns = _column_order(table, start, labels, headings)[columns]
     draft.layout = AS_MATRIX + ("" if named else " whose nodes count from 1")
-    add_matrix(draft, names, np.concatenate(tails), columns)
+    weights = np.array(values, object) if draft.weighted else None
+    add_matrix(draft, names, np.concatenate(tails), columns, weights)
 
 
 def _column_order(table: Table, line: int, labels: list[str], headings: list[str]) -> np.ndarray:

@@ -7,6 +7,7 @@ from itertools import dropwhile, islice
 import numpy as np
 
 from gpu_ipga.files.source import Source
+from gpu_ipga.files.tables.adjacency import Weights
 from gpu_ipga.files.tables.edge_layout import shown_rows
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.numbered import add_arcs, is_symmetric, require_count
@@ -91,20 +92,22 @@ def _may_be_symmetric(rows: list[list[str]]) -> bool:
     return bool(back) and all(back)
 
 
-def _add(draft: Draft, rows: list[list[str]]) -> None:
+def _add(draft: Draft, rows: list[list[str]], weights: Weights = None) -> None:
     draft.add_nodes(cells[0] for cells in rows)
     ends = (name for node, *others in rows for other in others if other for name in (node, other))
-    add_arcs(draft, draft.add_nodes(ends).reshape(-1, 2))
+    add_arcs(draft, draft.add_nodes(ends).reshape(-1, 2), weights)
 
 
 def _read_multiline(table: Table, draft: Draft) -> None:
-    rows, lists = _rows(table), []
+    """Each neighbour has a line of its own, with the edge's attributes as a dictionary."""
+    rows, lists, of_edges = _rows(table), [], list[str]()
     for line, cells in rows:
         count = int(cells[1]) if len(cells) == 2 and is_count(cells[1]) else -1
-        others = [other[0] for _, other in islice(rows, max(count, 0))]
+        others = list(islice(rows, max(count, 0)))
         if len(others) != count:
             raise table.fault(
                 "a node and its number of neighbours are due here. The file may be truncated.", line
             )
-        lists.append([cells[0], *others])
-    _add(draft, lists)
+        lists.append([cells[0], *(other[0] for _, other in others)])
+        of_edges += (" ".join(other[1:]) for _, other in others if other[0])
+    _add(draft, lists, np.array(of_edges, object))

@@ -1,7 +1,7 @@
 """Edge lists: text, CSV, TSV, a sheet, and KONECT's form of them."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from functools import partial
 from itertools import takewhile
 
@@ -10,6 +10,7 @@ from gpu_ipga.files.tables.edge_checks import check_reading
 from gpu_ipga.files.tables.edge_layout import EdgeLayout, find_layout
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.numbered import add_declared_nodes
+from gpu_ipga.files.tables.other_cells import OtherCells
 from gpu_ipga.files.tables.table import (
     COMMENT_MARKS,
     SPACE,
@@ -21,13 +22,14 @@ from gpu_ipga.files.tables.table import (
     tidy,
 )
 from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import WEIGHT
+from gpu_ipga.network.notes import IGNORED_EDGE_COLUMNS, IGNORED_UNNAMED_COLUMNS
 from gpu_ipga.support.text import counted
 
 
 def read_edge_table(table: Table, draft: Draft) -> None:
     layout = find_layout(table, draft.notes)
-    for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
-        draft.add_edges(ends)
+    _EdgeReader(table, layout, draft, draft.add_edges).read()
     if draft.index and not draft.edge_count:
         raise table.fault(
             "no row has both ends of an edge. Set net.source_column and net.target_column."
@@ -39,9 +41,9 @@ def read_edge_table(table: Table, draft: Draft) -> None:
         add_declared_nodes(draft, layout.declared_nodes)
     ends_at = (layout.source, layout.target)
     if ignored := [h for k, h in enumerate(layout.headings) if h and k not in ends_at]:
-        draft.notes.append(f"Ignored the edge columns {', '.join(map(repr, ignored[:8]))}.")
+        draft.notes.append(f"{IGNORED_EDGE_COLUMNS} {', '.join(map(repr, ignored[:8]))}.")
     elif not layout.headings and layout.width > 2:
-        draft.notes.append("Ignored the columns beside the two ends of each edge.")
+        draft.notes.append(IGNORED_UNNAMED_COLUMNS)
     if not layout.headings and table.options.header is None:
         _doubt_first_row(table, layout, draft)
 
@@ -55,10 +57,11 @@ def read_konect(source: Source, draft: Draft) -> None:
         draft.declare_direction(kind[1].lower() == "asym")
     layout = EdgeLayout(0, [], 0, 1, len(table.sample[0][1]))
     draft.weighted = layout.width > 2
-    for ends in _EdgeReader(table, layout, draft).blocks_of_ends():
-        if two_sides:
-            ends = ["LR"[k % 2] + name for k, name in enumerate(ends)]
-        draft.add_edges(ends)
+
+    def add_edges(ends: list[str]) -> None:
+        draft.add_edges(["LR"[k % 2] + name for k, name in enumerate(ends)] if two_sides else ends)
+
+    _EdgeReader(table, layout, draft, add_edges, ("", "", WEIGHT, "time")).read()
     if two_sides:
         draft.notes.append("Named the two sides L1, L2, … and R1, R2, …, as each has its own ids.")
     if kind and kind[2]:
@@ -74,35 +77,54 @@ def read_konect(source: Source, draft: Draft) -> None:
 
 
 class _EdgeReader:
-    def __init__(self, table: Table, layout: EdgeLayout, draft: Draft) -> None:
-        self._table, self._layout, self._draft = table, layout, draft
+    def __init__(
+        self,
+        table: Table,
+        layout: EdgeLayout,
+        draft: Draft,
+        add_edges: Callable[[list[str]], None],
+        meanings: tuple[str, ...] = (),
+    ) -> None:
+        """`meanings` take the place of headings in a format whose columns are fixed."""
+        self._table, self._layout, self._draft, self._add_edges = table, layout, draft, add_edges
+        self._others = OtherCells(layout, meanings, table.delimiter, draft)
         self._marked: list[Row] = []  # Comments, or edges whose first name starts like one.
         self._alone = 0
         is_usual = not layout.headings and (layout.source, layout.target) == (0, 1)
         self._may_have_split_names = table.delimiter == SPACE and is_usual
 
-    def blocks_of_ends(self) -> Iterator[list[str]]:
-        layout = self._layout
+    def read(self) -> None:
+        last_skipped = self._layout.last_skipped
         for lines, rows in self._table.blocks():
-            if lines and lines[0] > layout.last_skipped and (ends := self._regular_ends(rows)):
-                yield ends
+            if (
+                isinstance(rows, Grid)
+                and lines[0] > last_skipped
+                and (ends := self._regular_ends(rows))
+            ):
+                self._add_edges(ends)
+                self._others.add_grid(lines, rows)
                 continue
-            ends = []
+            ends, edge_lines, edge_rows = [], [], []
             for line, raw in zip(lines, rows, strict=True):
-                if line > layout.last_skipped and (cells := tidy(raw)):
+                if line > last_skipped and (cells := tidy(raw)):
                     if cells[0].startswith(COMMENT_MARKS):
                         self._marked.append((line, cells))
-                    else:
-                        ends += self._ends(line, cells, len(raw))
-            yield ends
-        yield [end for line, cells in self._marked_edges() for end in self._ends(line, cells, 99)]
+                    elif pair := self._ends(line, cells, len(raw)):
+                        ends += pair
+                        edge_lines.append(line)
+                        edge_rows.append(cells)
+            self._add_edges(ends)
+            self._others.add_rows(edge_lines, edge_rows)
+        marked = [(row, pair) for row in self._marked_edges() if (pair := self._ends(*row, 99))]
+        self._add_edges([end for _, pair in marked for end in pair])
+        self._others.add_rows([row[0] for row, _ in marked], [row[1] for row, _ in marked])
         if self._alone:
             self._draft.notes.append(f"Took {counted(self._alone, 'row')} with one name as nodes.")
 
-    def _regular_ends(self, rows: Iterable[list[str]]) -> list[str] | None:
+    def _regular_ends(self, rows: Grid) -> list[str] | None:
         """The fast way, for a block in which no row needs a closer look."""
         layout = self._layout
-        if not isinstance(rows, Grid) or rows.width != layout.width:
+        if rows.width != layout.width:
             return None
         unnamed_extras = self._may_have_split_names and rows.width > 2
         if unnamed_extras and not all(map(is_number, set(rows.cells[2 :: rows.width]))):

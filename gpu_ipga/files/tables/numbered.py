@@ -1,9 +1,11 @@
 """For formats that number their nodes and declare their counts."""
 
+import sys
+
 import numpy as np
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.adjacency import numbered
+from gpu_ipga.files.tables.adjacency import Weights, add_mirrored, add_weighted, numbered
 from gpu_ipga.files.tables.table import is_count
 from gpu_ipga.network.draft import Draft
 
@@ -15,6 +17,7 @@ class NumberedEdges:
         self._source, self._draft, self._size = source, draft, size
         draft.require_size(size, line)
         self.ends: list[int] = []
+        self._weights: list[str] = []  # This ends with the last edge that has a weight.
 
     def __len__(self) -> int:
         return len(self.ends) // 2
@@ -33,17 +36,29 @@ class NumberedEdges:
             raise self._source.fault("an edge needs two nodes. The file may be truncated.", line)
         self.ends += self.node(words[0], line), self.node(words[1], line)
 
-    def finish(self) -> None:
+    def weigh_last(self, weight: str) -> None:
+        self._weights += [""] * (len(self) - 1 - len(self._weights))
+        self._weights.append(sys.intern(weight))  # Weights repeat, so most need no memory.
+
+    @property
+    def weights(self) -> Weights:
+        if not self._weights:
+            return None
+        return np.array(self._weights + [""] * (len(self) - len(self._weights)), object)
+
+    def finish(self, one_way: bool = False) -> None:
         self._draft.add_nodes(numbered(self._draft, self._size, 1))
-        add_arcs(self._draft, np.array(self.ends, np.int64).reshape(-1, 2))
+        add_arcs(self._draft, np.array(self.ends, np.int64).reshape(-1, 2), self.weights, one_way)
 
 
-def add_arcs(draft: Draft, arcs: np.ndarray) -> None:
+def add_arcs(
+    draft: Draft, arcs: np.ndarray, weights: Weights = None, one_way: bool = False
+) -> None:
     """Where every arc has its reverse, the two are one edge and no repeat."""
-    if is_symmetric(arcs):
-        arcs, draft.is_two_way = arcs[arcs[:, 0] <= arcs[:, 1]], True
-        draft.directed = None if draft.directed else draft.directed
-    draft.add_numbered_edges(arcs)
+    if not is_symmetric(arcs):
+        return add_weighted(draft, arcs, weights)
+    draft.directed = None if draft.directed else draft.directed
+    add_mirrored(draft, arcs, weights, one_way)
 
 
 def is_symmetric(arcs: np.ndarray) -> bool:
