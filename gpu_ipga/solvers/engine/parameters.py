@@ -86,4 +86,31 @@ class CutParams:
     calls_per_round: int = 5
 
 
-LOCAL_SEARCH, BORDERS, CUTS = LocalSearchParams(), BorderParams(), CutParams()
+@dataclass(frozen=True)
+class SideParams:
+    clusters_per_part: tuple[float, float] = (1.5, 50)
+    noise: tuple[float, float] = (0.1, 3)
+    shrinkage: tuple[float, float] = (1.6, 4)
+    stalled_share: float = 0.9
+    choice: tuple[float, float] = (3, 12)
+    slack: tuple[float, float] = (0.01, 1)
+    loosening: tuple[float, float] = (1, 1.5)
+    first_temperature: tuple[float, float] = (0.15, 2)
+    last_temperature: tuple[float, float] = (0.05, 0.3)
+    sweeps: tuple[float, float] = (30, 1000)
+    price: tuple[float, float] = (0.1, 3)
+    pace: tuple[float, float] = (5, 100)
+    overfull_share: tuple[float, float] = (0.1, 0.8)
+    steering: tuple[float, float] = (0.03, 1)
+    crossing_rate: float = 0.5
+    fixed_cap_rate: float = 0.5
+    tightening: tuple[float, float] = (0.002, 0.2)
+    finishing_share: float = 0.1
+    steps_per_move: int = 150
+    steps_per_call: int = 30_000
+    passes_to_prepare: int = 20
+    passes_per_level: int = 6
+    passes_per_walk: int = 3
+
+
+LOCAL_SEARCH, BORDERS, CUTS, SIDES = LocalSearchParams(), BorderParams(), CutParams(), SideParams()

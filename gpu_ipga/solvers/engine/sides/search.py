@@ -1,0 +1,119 @@
+"""One attempt's search by sides: multilevel cycles, each of which improves or crosses the best."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.network.subdivision import Subdivided
+from gpu_ipga.solvers.engine.attempt import Attempt
+from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
+from gpu_ipga.solvers.engine.parameters import SIDES
+from gpu_ipga.solvers.engine.sides.annealing import Goal
+from gpu_ipga.solvers.engine.sides.cuttable import CuttableEdges
+from gpu_ipga.solvers.engine.sides.graph import INDEX, WeightedGraph
+from gpu_ipga.solvers.engine.sides.multilevel import count_passes, cycle, draw_schedule, walked
+from gpu_ipga.solvers.shared.randomness import log_uniform
+
+
+class _Rated(NamedTuple):
+    parts: np.ndarray
+    largest: int
+    # Less is better. It is the violation of the goal's constraint, and then what the goal lowers.
+    rank: tuple[float, ...]
+
+
+class SideSearch:
+    """A search for sets of edges, on an instance in which edges fail and supply is not measured.
+
+    `weights` are above 0, and a set within the limits weighs up to 1. Each `share` is one of the
+    attempt's moves. Where nodes fail too, those of the given set stay removed.
+    """
+
+    def __init__(self, attempt: Attempt, weights: np.ndarray) -> None:
+        model = attempt.instance.model
+        assert isinstance(model, Subdivided)
+        self._attempt, self._model, self._rng = attempt, model, attempt.rng
+        self._weights = np.where(attempt.instance.removable, weights, np.inf)
+
+    def under_cap(self, nodes: np.ndarray, cap: int, share: float) -> np.ndarray:
+        """A light set that leaves no piece above the cap, from one that may. It may be empty."""
+        lost = np.union1d(self.own_nodes_among(nodes), self._beyond_edges(cap))
+        edges, goal = CuttableEdges(self._model, self._weights, lost), Goal(cap=float(cap))
+        return edges.set_of(self._searched(edges, nodes, goal, share))
+
+    def within_limits(self, nodes: np.ndarray, share: float) -> np.ndarray:
+        """A set that weighs up to 1 and leaves little of the measure. `nodes` may be empty."""
+        lost = self.own_nodes_among(nodes)
+        limit = 1 - float(self._weights[lost].sum())
+        if limit <= 0:
+            return nodes
+        weights = np.where(self._weights <= limit, self._weights, np.inf)
+        edges = CuttableEdges(self._model, weights, lost)
+        goal = Goal(limit=limit, by_pairs=self._model.measure.sums_pairs)
+        return edges.set_of(self._searched(edges, nodes, goal, share))
+
+    def own_nodes_among(self, nodes: np.ndarray) -> np.ndarray:
+        """The members of a set that are the user's nodes, and not edges."""
+        own = self._model.own_nodes
+        return nodes[(nodes >= own.start) & (nodes < own.stop)]
+
+    def _beyond_edges(self, cap: int) -> np.ndarray:
+        """The removable nodes of the pieces that are too large even with all edges cut."""
+        removable = self._attempt.instance.cheapest_first
+        if not len(nodes := self.own_nodes_among(removable)):
+            return nodes
+        pieces = Subgraph.whole(self._model).pieces_without(np.setdiff1d(removable, nodes))
+        return nodes[pieces.sizes[pieces.label[nodes]] > cap]
+
+    def _searched(
+        self, edges: CuttableEdges, nodes: np.ndarray, goal: Goal, share: float
+    ) -> np.ndarray:
+        attempt, graph = self._attempt, edges.graph
+        end = attempt.work + share * attempt.moves
+        count_passes(attempt, graph, SIDES.passes_to_prepare)
+        best = self._rated(graph, edges.partition_without(nodes), goal)
+        is_fresh = not len(nodes)
+        while len(graph.heads) and not attempt.control.expired():
+            steps = max(end - attempt.work, 0) * SIDES.steps_per_move / 2
+            if is_fresh or self._rng.random() < SIDES.crossing_rate:
+                mate = self._child(graph, goal, [], best, steps)
+                parents = sorted([mate, best], key=lambda each: each.rank)[: 2 - is_fresh]
+            else:
+                parents = [best]
+            child = self._child(graph, goal, parents, parents[0], steps)
+            best, is_fresh = min(child, parents[0], key=lambda each: each.rank), False
+            if attempt.work >= end:
+                break
+        return _dissolved(graph, best.parts, goal.cap)
+
+    def _child(
+        self, graph: WeightedGraph, goal: Goal, parents: list[_Rated], best: _Rated, steps: float
+    ) -> _Rated:
+        attempt, starts = self._attempt, [parent.parts for parent in parents]
+        if goal.limit == math.inf:
+            return self._rated(graph, cycle(attempt, graph, goal, starts, goal.cap, steps), goal)
+        if goal.by_pairs or best.rank[0] or self._rng.random() >= SIDES.fixed_cap_rate:
+            parts = cycle(attempt, graph, goal, starts, best.largest, steps)
+            return self._rated(graph, parts, goal)
+        cap = float(int(best.largest * (1 - log_uniform(self._rng, *SIDES.tightening))))
+        parts = cycle(attempt, graph, Goal(cap), starts, cap, steps)
+        cold = draw_schedule(self._rng)._replace(steps=steps / 4 + 1)
+        cold = cold._replace(first_temperature=cold.last_temperature * 1.5)
+        return self._rated(graph, walked(attempt, graph, parts, goal, cold), goal)
+
+    def _rated(self, graph: WeightedGraph, parts: np.ndarray, goal: Goal) -> _Rated:
+        parts, cut = graph.pieces(parts)
+        sizes = graph.sizes(parts)
+        largest = int(sizes.max())
+        count_passes(self._attempt, graph, 2)
+        if goal.limit == math.inf:
+            return _Rated(parts, largest, (np.maximum(sizes - goal.cap, 0).sum(), cut))
+        measure = np.square(sizes, dtype=float).sum() if goal.by_pairs else largest
+        return _Rated(parts, largest, (max(cut - goal.limit, 0), measure, cut))
+
+
+def _dissolved(graph: WeightedGraph, parts: np.ndarray, cap: float) -> np.ndarray:
+    """A last resort, mainly when time runs out: parts above the cap fall into single vertices."""
+    is_too_large = (graph.sizes(parts) > cap)[parts]
+    return np.where(is_too_large, graph.singletons() + INDEX(graph.order), parts)
