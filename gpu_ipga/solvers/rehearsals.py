@@ -16,18 +16,21 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.subdivision import on_nodes, own_nodes
 from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
 from gpu_ipga.solvers.engine.descent import descend
 from gpu_ipga.solvers.engine.operators import OPERATORS, shares_for
+from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.engine.stock import CutStock
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.curve import measure_order
 from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.compiling import COMPILING, KernelBusyError, loading
 
 _SOME_NODES = np.arange(3, dtype=np.int32)
@@ -77,6 +80,12 @@ def _start_borders() -> None:
     borders.from_regions(2, 1)
 
 
+def _move_sides() -> None:
+    instance = _instance(on_nodes(replace(_ring().model, fail=EDGES)))
+    instance.removable[own_nodes(instance.model)] = False
+    SideSearch(_attempt(instance), instance.costs).under_cap(_SOME_NODES[:0], cap=8, share=1)
+
+
 # The next three load their solvers on demand, since most runs need none of them.
 def _evolve() -> None:
     from gpu_ipga.solvers.genetic.search import run_ipga
@@ -119,6 +128,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "wide pricing": partial(_price, "pairs"),
     "wide proof": partial(_prove, "pairs"),
     "borders by pairs": partial(_improve, "borders by pairs", "pairs"),
+    "sides": _move_sides,
     "values": lambda: _score(_ring(value_name="value")),
     "generators": partial(generate_network, "ba"),
 }

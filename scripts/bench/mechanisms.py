@@ -130,7 +130,10 @@ def _without_operator(name: str) -> Switch:
 
 
 def _without_way(name: str) -> Switch:
-    others = {way: n for way, n in dismantling.UNDER_CAP.items() if way.__name__ != name}
+    others = {
+        fail: {way: share for way, share in shares.items() if way.__name__ != name}
+        for fail, shares in dismantling.UNDER_CAP.items()
+    }
     return partial(mock.patch.dict, dismantling.UNDER_CAP, others, clear=True)
 
 

@@ -16,11 +16,13 @@ from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual, Population
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
+from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
+from gpu_ipga.support.assumptions import BOTH, EDGES, NODES
 
 # It is given a parent or None, and the least cost so far. Its set reaches the target.
 Way = Callable[[Target, Individual | None, float, Attempt], Individual]
@@ -65,6 +67,11 @@ def _by_cuts(
     return Individual(borders.under_cap(nodes, cap, _MENDING_SHARE, temperature))
 
 
+def _by_sides(target: Target, parent: Individual | None, _: float, attempt: Attempt) -> Individual:
+    nodes = parent.nodes if parent else NO_NODES
+    return Individual(SideSearch(attempt, target.weights).under_cap(nodes, target.cap, 1))
+
+
 def _within_less(
     operator: Operator, target: Target, parent: Individual | None, least: float, attempt: Attempt
 ) -> Individual:
@@ -77,7 +84,12 @@ def _within_less(
     return child._replace(nodes=target.reached(child.nodes, attempt))
 
 
-UNDER_CAP: dict[Way, float] = {_by_borders: 3, _by_forest: 1, _by_cuts: 1}
+# These are the ways to keep to a cap and their shares of the work, by what can fail.
+UNDER_CAP: dict[str, dict[Way, float]] = {
+    NODES: {_by_borders: 3, _by_forest: 1, _by_cuts: 1},
+    EDGES: {_by_sides: 8, _by_cuts: 1},
+    BOTH: {_by_borders: 3, _by_forest: 1, _by_cuts: 1, _by_sides: 2},
+}
 _WINNERS_FACTOR = 4  # This multiplies the share of the way whose founder is the best.
 
 
@@ -85,7 +97,7 @@ class DismantlingSearch(Rounds[Way]):
     pace = Pace(attempts=4, work_share=1 / 2, time_share=1 / 5)
 
     def __init__(self, target: Target, pool: SearchPool, seed: int) -> None:
-        instance, shares = target.instance, UNDER_CAP
+        instance, shares = target.instance, UNDER_CAP[target.instance.model.fail]
         if not target.is_cap:
             shares = {partial(_within_less, op): n for op, n in shares_for(instance).items()}
         super().__init__(pool, shares, [seed])
@@ -102,8 +114,9 @@ class DismantlingSearch(Rounds[Way]):
     def found(self) -> None:
         """Under a cap, each kind of set is built once, and the best one's way gets more work."""
         if self._target.is_cap:
-            ways = [*UNDER_CAP, _by_borders]
-            merits = self._breed(ways, [*[None] * len(UNDER_CAP), self.population.best])
+            # The first way also improves the best of the plain sets.
+            ways = [*self.shares, next(iter(self.shares))]
+            merits = self._breed(ways, [*[None] * len(self.shares), self.population.best])
             self.shares[ways[int(np.argmax(merits))]] *= _WINNERS_FACTOR
 
     def play(self, way: Way) -> None:

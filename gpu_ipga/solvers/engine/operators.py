@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.construction import Construction, constructions
 from gpu_ipga.solvers.engine.cuts.search import CutSearch, boundaries
 from gpu_ipga.solvers.engine.local_search import annealed, polished
-from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS, SIDES
 from gpu_ipga.solvers.engine.population import Individual
+from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights
+from gpu_ipga.support.assumptions import BOTH, EDGES
 
+Search = TypeVar("Search")
 _MIXED, _LINKS = "links and a measure", "links alone"
 
 
@@ -23,8 +27,8 @@ _MIXED, _LINKS = "links and a measure", "links alone"
 class Operator:
     improve: Callable[[Attempt, Limits, Individual], Individual]
     # It gets these shares of the work, and serves no other instances than these. Where links do
-    # not count, the key is the measure's name.
-    shares: Mapping[str, float]
+    # not count, the key is the measure's name, paired with what fails if that changes the shares.
+    shares: Mapping[str | tuple[str, str], float]
     fresh_rate: float = 0.2  # This share of its later children has no parent.
     # A child without a parent starts from one of these sets.
     starts: Callable[[Instance], list[Construction]] = lambda _: [lambda *_: NO_NODES]
@@ -47,18 +51,24 @@ def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual
     return child
 
 
-def _by_borders(
-    walk: Callable[[BorderSearch, np.ndarray, float], np.ndarray], anneals: bool
+def _by_weight(
+    search: Callable[[Attempt, np.ndarray], Search],
+    walk: Callable[[Search, np.ndarray, float], np.ndarray],
+    share: float,
+    anneals: bool,
 ) -> Callable[[Attempt, Limits, Individual], Individual]:
-    """With `anneals`, the other annealer follows the walk even if that has kept to the limits."""
+    """For a search that knows both limits only as one weight. `share` is kept for the finish.
+
+    With `anneals`, plain annealing follows the walk even if that has kept to the limits.
+    """
 
     def improve(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
-        instance, share = attempt.instance, BORDERS.finishing_share
+        instance = attempt.instance
         if not limits.most:
             return polished(attempt, limits, parent)
         # The divisor makes a set of exactly L nodes weigh just under 1.
         weights = blended_weights(instance, limits, attempt.rng) / (1 + 2e-6)
-        nodes = walk(BorderSearch(attempt, weights), parent.nodes, 1 - share)
+        nodes = walk(search(attempt, weights), parent.nodes, 1 - share)
         if len(nodes) > limits.most or instance.costs[nodes].sum() > limits.cost:
             # If the annealer has no time to mend the set, the nodes that do least go first.
             nodes = nodes[np.argsort(-savings(instance, nodes) / weights[nodes], kind="stable")]
@@ -69,14 +79,36 @@ def _by_borders(
     return improve
 
 
-# Borders are fast because they are blind to links.
+# Borders and sides are fast because they are blind to links.
 OPERATORS = {
-    "borders by pairs": Operator(_by_borders(BorderSearch.fewest_pairs, False), {"pairs": 0.76}),
-    "cuts": Operator(_by_cuts, {"largest": 0.4, "pairs": 0.14, "supply": 0.7, _MIXED: 0.12}),
-    "borders": Operator(_by_borders(BorderSearch.least_cap, True), {"largest": 0.3}),
+    "sides": Operator(
+        _by_weight(SideSearch, SideSearch.within_limits, SIDES.finishing_share, anneals=False),
+        {
+            ("largest", EDGES): 0.6,
+            ("pairs", EDGES): 0.7,
+            ("largest", BOTH): 0.25,
+            ("pairs", BOTH): 0.25,
+        },
+    ),
+    "borders by pairs": Operator(
+        _by_weight(BorderSearch, BorderSearch.fewest_pairs, BORDERS.finishing_share, anneals=False),
+        {"pairs": 0.76, ("pairs", BOTH): 0.55},
+    ),
+    "cuts": Operator(
+        _by_cuts,
+        {"largest": 0.4, "pairs": 0.14, "supply": 0.7, _MIXED: 0.12}
+        | {("largest", EDGES): 0.3, ("pairs", EDGES): 0.2}
+        | {("largest", BOTH): 0.3, ("pairs", BOTH): 0.12},
+    ),
+    "borders": Operator(
+        _by_weight(BorderSearch, BorderSearch.least_cap, BORDERS.finishing_share, anneals=True),
+        {"largest": 0.3, ("largest", BOTH): 0.25},
+    ),
     "annealing": Operator(
         annealed,
-        {"largest": 0.3, "pairs": 0.1, "supply": 0.3, _MIXED: 0.88, _LINKS: 1},
+        {"largest": 0.3, "pairs": 0.1, "supply": 0.3, _MIXED: 0.88, _LINKS: 1}
+        | {("largest", EDGES): 0.1, ("pairs", EDGES): 0.1}
+        | {("largest", BOTH): 0.2, ("pairs", BOTH): 0.08},
         0,
         constructions,
     ),
@@ -85,5 +117,7 @@ OPERATORS = {
 
 def shares_for(instance: Instance) -> dict[Operator, float]:
     with_links = _LINKS if instance.alpha == 1 else _MIXED
-    kind = with_links if instance.alpha else instance.model.measure_name
+    general = with_links if instance.alpha else instance.model.measure_name
+    special = general, instance.model.fail
+    kind = special if any(special in each.shares for each in OPERATORS.values()) else general
     return {each: each.shares[kind] for each in OPERATORS.values() if kind in each.shares}

@@ -88,29 +88,34 @@ class CutParams:
 
 @dataclass(frozen=True)
 class SideParams:
-    clusters_per_part: tuple[float, float] = (1.5, 50)
-    noise: tuple[float, float] = (0.1, 3)
+    """Work is counted in steps here, and a pass looks at a whole graph once."""
+
+    # Coarsening
+    clusters_per_part: tuple[float, float] = (1.5, 12)  # The more, the finer the coarsest graph.
+    noise: tuple[float, float] = (0.1, 3)  # `Clustering` explains these two.
     shrinkage: tuple[float, float] = (1.6, 4)
-    stalled_share: float = 0.9
-    choice: tuple[float, float] = (3, 12)
-    slack: tuple[float, float] = (0.01, 1)
-    loosening: tuple[float, float] = (1, 1.5)
-    first_temperature: tuple[float, float] = (0.15, 2)
+    stalled_share: float = 0.9  # Coarsening ends once a level keeps more than this of the vertices.
+    slack: tuple[float, float] = (0.01, 1)  # A coarse level's cap is higher by so many vertices.
+    # `Schedule` explains these seven.
+    first_temperature: tuple[float, float] = (0.25, 2.5)
     last_temperature: tuple[float, float] = (0.05, 0.3)
-    sweeps: tuple[float, float] = (30, 1000)
+    sweeps: tuple[float, float] = (50, 1000)
     price: tuple[float, float] = (0.1, 3)
-    pace: tuple[float, float] = (5, 100)
-    overfull_share: tuple[float, float] = (0.1, 0.8)
-    steering: tuple[float, float] = (0.03, 1)
-    crossing_rate: float = 0.5
-    fixed_cap_rate: float = 0.5
-    tightening: tuple[float, float] = (0.002, 0.2)
-    finishing_share: float = 0.1
-    steps_per_move: int = 150
-    steps_per_call: int = 30_000
-    passes_to_prepare: int = 20
-    passes_per_level: int = 6
-    passes_per_walk: int = 3
+    pace: tuple[float, float] = (15, 150)
+    overfull_share: tuple[float, float] = (0.08, 0.6)
+    steering: tuple[float, float] = (0.1, 2)
+    # Cycles
+    crossing_rate: float = 0.5  # This share of them crosses the best partition with a fresh one.
+    cycle_share: float = 0.45  # One takes at most this share of the moves that are left.
+    finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealers.
+    # Work is counted, so that one seed gives one result.
+    steps_per_move: int = 180  # So many steps take as long as one annealing move,
+    steps_per_call: int = 30_000  # and so many as long as Python's part of each job below.
+    passes_to_prepare: int = 20  # Building the graph from the network takes these,
+    passes_per_level: int = 6  # coarsening it once takes these,
+    passes_per_walk: int = 3  # starting a walk takes these,
+    passes_to_rate: int = 2  # and measuring a partition takes these.
 
 
-LOCAL_SEARCH, BORDERS, CUTS, SIDES = LocalSearchParams(), BorderParams(), CutParams(), SideParams()
+LOCAL_SEARCH, BORDERS = LocalSearchParams(), BorderParams()
+CUTS, SIDES = CutParams(), SideParams()

@@ -24,6 +24,9 @@ _STEPS_PER_CALL = 4e6  # The clock is looked at after so many steps.
 _STEPS_PER_VISIT, _STEPS_PER_SWEEP = 6, 30  # Beside these, reading an arc counts as one step.
 _MENDING_SWEEPS = 60  # A walk that has not met its constraint goes on for up to so many,
 _MENDING_PACE = 0.25  # and the logarithms of its prices change by up to this in each.
+# Steering follows the share by which the cut misses its limit. That counts as no more than the
+# second of these, and the first is added so that a cut which just fills the limit is pressed too.
+_LEAST_OVERRUN, _MOST_OVERRUN = 0.02, 0.5
 _INNER_SHARE = 16  # A sweep also visits one random vertex for so many on a border.
 
 
@@ -33,6 +36,10 @@ class Goal(NamedTuple):
     cap: float = math.inf
     limit: float = math.inf
     by_pairs: bool = False
+
+    @property
+    def has_limit(self) -> bool:
+        return self.limit < math.inf
 
 
 class Schedule(NamedTuple):
@@ -115,13 +122,13 @@ def annealed(
     status, sizes = walk.status[0], walk.size[:count]
     # Most of the edges that a walk cuts and mends are like those that are cut already.
     unit = 2 * cut / walk.foreign.sum() if cut else graph.weights.min()
-    worth = schedule.price * (goal.limit if goal.limit < math.inf else max(cut, unit))
+    worth = schedule.price * (goal.limit if goal.has_limit else max(cut, unit))
     status["cut"], status["unit"], status["parts"] = cut, unit, count
     status["best_violation"] = math.inf
     if goal.by_pairs:
         status["pair_price"] = worth / max(np.square(sizes).sum(), 1) / 2
     else:
-        status["cap"] = goal.cap if goal.limit == math.inf else sizes.max()
+        status["cap"] = sizes.max() if goal.has_limit else goal.cap
         walk.price[:count] = status["least_price"] = worth / max(sizes.sum(), 1)
     while not control.expired() and _anneal(graph, walk, goal, schedule):
         pass
@@ -152,11 +159,11 @@ def _anneal(graph: WeightedGraph, walk: _Walk, goal: Goal, schedule: Schedule) -
     pause, cooling = status.steps + _STEPS_PER_CALL, schedule.last_temperature
     cooling /= schedule.first_temperature
     while status.steps < pause:
-        largest, squares = _record_if_best(walk, goal)
+        largest, violation = _record_if_best(walk, goal)
         done = min(max(status.sweeps / schedule.sweeps, status.steps / schedule.steps), 1.0)
         pace = min(schedule.pace * (done - status.done), _MENDING_PACE)
         if status.done == 1:
-            if not status.best_violation or status.mending_sweeps == _MENDING_SWEEPS:
+            if not violation or status.mending_sweeps == _MENDING_SWEEPS:
                 return False
             status.mending_sweeps += 1
             pace = _MENDING_PACE
@@ -171,6 +178,7 @@ def _anneal(graph: WeightedGraph, walk: _Walk, goal: Goal, schedule: Schedule) -
 
 @jit_inner
 def _record_if_best(walk: _Walk, goal: Goal) -> tuple[float, float]:
+    """Returns the largest size, and how far the partition is from the goal's constraint."""
     status, largest, squares, excess = walk.status[0], 0.0, 0.0, 0.0
     for part in range(status.parts):
         size = walk.size[part]
@@ -185,7 +193,7 @@ def _record_if_best(walk: _Walk, goal: Goal) -> tuple[float, float]:
         for vertex in walk.moved[: status.moved]:
             walk.best[vertex], walk.has_moved[vertex] = walk.part[vertex], False
         status.moved = 0
-    return largest, squares
+    return largest, violation
 
 
 @jit_inner
@@ -193,9 +201,11 @@ def _steer(walk: _Walk, goal: Goal, largest: float, pace: float) -> None:
     """Press harder on the sizes while the cut keeps to its limit, and less while it does not."""
     status = walk.status[0]
     overrun = status.cut / goal.limit - 1
-    overrun = min(max(overrun, -0.5), 0.5) + (0.02 if overrun > 0 else -0.02)
+    overrun = min(max(overrun, -_MOST_OVERRUN), _MOST_OVERRUN)
+    overrun += _LEAST_OVERRUN if overrun > 0 else -_LEAST_OVERRUN
     if goal.by_pairs:
-        status.pair_price *= math.exp(-4 * pace * overrun)
+        # The pairs fall with about the square of the cut, and their price rises faster still.
+        status.pair_price = min(status.pair_price * math.exp(-4 * pace * overrun), goal.limit)
     elif overrun > 0:
         status.cap = min((status.cap + 1) * math.exp(pace * overrun) - 1, 2 * largest + 1)
     else:
@@ -218,7 +228,7 @@ def _sweep(graph: WeightedGraph, walk: _Walk, temperature: float) -> None:
     # Inner vertices may start new parts, which is how a tree that hangs from a part is cut off.
     for _ in range(2 + status.border // _INNER_SHARE):
         _list(walk, below(walk.random, len(walk.part)))
-    visits, steps = status.border, 0
+    visits, steps = status.border, np.int64(0)
     for vertex in walk.border[:visits]:
         own, mass = walk.part[vertex], graph.mass[vertex]
         relief = _growth_penalty(walk, own, walk.size[own] - mass, mass)
@@ -230,7 +240,7 @@ def _sweep(graph: WeightedGraph, walk: _Walk, temperature: float) -> None:
         steps += _STEPS_PER_VISIT + 2 * np.int64(end - start)
         for arc in range(start, end):
             walk.pull[walk.part[graph.heads[arc]]] += graph.weights[arc]
-        walk.pull[own], target, best = 0, -1, -math.inf
+        walk.pull[own], target, best = 0, np.int64(-1), -math.inf
         for arc in range(start, end):
             other = walk.part[graph.heads[arc]]
             if walk.pull[other] > max(needed, 0.0):
@@ -264,7 +274,7 @@ def _growth_penalty(walk: _Walk, part: int, size: float, mass: int) -> float:
 
 
 @jit_inner
-def _new_part(walk: _Walk, source: int) -> int:
+def _new_part(walk: _Walk, source: int) -> np.int64:
     status = walk.status[0]
     if status.spare:
         status.spare -= 1
@@ -273,11 +283,11 @@ def _new_part(walk: _Walk, source: int) -> int:
         part = status.parts
         status.parts += 1
     walk.price[part] = walk.price[source]
-    return part  # type: ignore[return-value]
+    return part
 
 
 @jit_inner
-def _move(graph: WeightedGraph, walk: _Walk, vertex: int, target: int) -> None:
+def _move(graph: WeightedGraph, walk: _Walk, vertex: int, target: np.int64) -> None:
     status, own = walk.status[0], walk.part[vertex]
     inward, outward, foreign = 0.0, 0.0, 0
     for arc in range(graph.first[vertex], graph.first[vertex + 1]):

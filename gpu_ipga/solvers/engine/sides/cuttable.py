@@ -1,4 +1,4 @@
-"""The weighted graph of the edges that a search may cut, and the way between sets and partitions."""
+"""The weighted graph of the edges that may be cut, and the way between sets and partitions."""
 
 import numpy as np
 
@@ -35,9 +35,12 @@ class CuttableEdges:
         tails = np.repeat(np.arange(len(first) - 1), np.diff(first))
         edge = middles - model.edge_nodes.start
         heads, is_open = model.elements.edges.ends.sum(axis=1)[edge] - tails, self._is_open[edge]
-        rows = np.append(0, np.cumsum(is_open))[first - first[0]], heads[is_open]
-        mass = np.where(is_lost, 0, model.mass)[own]
-        whole = WeightedGraph(*(row.astype(INDEX) for row in rows), weights[middles[is_open]], mass)
+        whole = WeightedGraph(
+            np.append(0, np.cumsum(is_open))[first - first[0]].astype(INDEX),
+            heads[is_open].astype(INDEX),
+            weights[middles[is_open]],
+            np.where(is_lost, 0, model.mass)[own],
+        )
         self.graph = whole.contracted(self._vertex)
 
     def partition_without(self, nodes: np.ndarray) -> np.ndarray:

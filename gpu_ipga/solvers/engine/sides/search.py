@@ -1,6 +1,6 @@
 """One attempt's search by sides: multilevel cycles, each of which improves or crosses the best."""
 
-import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +12,9 @@ from gpu_ipga.solvers.engine.parameters import SIDES
 from gpu_ipga.solvers.engine.sides.annealing import Goal
 from gpu_ipga.solvers.engine.sides.cuttable import CuttableEdges
 from gpu_ipga.solvers.engine.sides.graph import INDEX, WeightedGraph
-from gpu_ipga.solvers.engine.sides.multilevel import count_passes, cycle, draw_schedule, walked
-from gpu_ipga.solvers.shared.randomness import log_uniform
+from gpu_ipga.solvers.engine.sides.multilevel import count_passes, cycle
+
+_RANK = attrgetter("rank")
 
 
 class _Rated(NamedTuple):
@@ -75,39 +76,29 @@ class SideSearch:
         best = self._rated(graph, edges.partition_without(nodes), goal)
         is_fresh = not len(nodes)
         while len(graph.heads) and not attempt.control.expired():
-            steps = max(end - attempt.work, 0) * SIDES.steps_per_move / 2
+            moves = SIDES.cycle_share * (end - attempt.work)
+            parents = [best]
             if is_fresh or self._rng.random() < SIDES.crossing_rate:
-                mate = self._child(graph, goal, [], best, steps)
-                parents = sorted([mate, best], key=lambda each: each.rank)[: 2 - is_fresh]
-            else:
-                parents = [best]
-            child = self._child(graph, goal, parents, parents[0], steps)
-            best, is_fresh = min(child, parents[0], key=lambda each: each.rank), False
+                mate = self._child(graph, goal, [], best.largest, moves)
+                parents = sorted([mate, best], key=_RANK)[: 1 if is_fresh else 2]
+            child = self._child(graph, goal, parents, parents[0].largest, moves)
+            best, is_fresh = min(child, parents[0], key=_RANK), False
             if attempt.work >= end:
                 break
         return _dissolved(graph, best.parts, goal.cap)
 
     def _child(
-        self, graph: WeightedGraph, goal: Goal, parents: list[_Rated], best: _Rated, steps: float
+        self, graph: WeightedGraph, goal: Goal, parents: list[_Rated], largest: int, moves: float
     ) -> _Rated:
-        attempt, starts = self._attempt, [parent.parts for parent in parents]
-        if goal.limit == math.inf:
-            return self._rated(graph, cycle(attempt, graph, goal, starts, goal.cap, steps), goal)
-        if goal.by_pairs or best.rank[0] or self._rng.random() >= SIDES.fixed_cap_rate:
-            parts = cycle(attempt, graph, goal, starts, best.largest, steps)
-            return self._rated(graph, parts, goal)
-        cap = float(int(best.largest * (1 - log_uniform(self._rng, *SIDES.tightening))))
-        parts = cycle(attempt, graph, Goal(cap), starts, cap, steps)
-        cold = draw_schedule(self._rng)._replace(steps=steps / 4 + 1)
-        cold = cold._replace(first_temperature=cold.last_temperature * 1.5)
-        return self._rated(graph, walked(attempt, graph, parts, goal, cold), goal)
+        starts, size = [parent.parts for parent in parents], largest if goal.has_limit else goal.cap
+        return self._rated(graph, cycle(self._attempt, graph, goal, starts, size, moves), goal)
 
     def _rated(self, graph: WeightedGraph, parts: np.ndarray, goal: Goal) -> _Rated:
         parts, cut = graph.pieces(parts)
         sizes = graph.sizes(parts)
         largest = int(sizes.max())
-        count_passes(self._attempt, graph, 2)
-        if goal.limit == math.inf:
+        count_passes(self._attempt, graph, SIDES.passes_to_rate)
+        if not goal.has_limit:
             return _Rated(parts, largest, (np.maximum(sizes - goal.cap, 0).sum(), cut))
         measure = np.square(sizes, dtype=float).sum() if goal.by_pairs else largest
         return _Rated(parts, largest, (max(cut - goal.limit, 0), measure, cut))
