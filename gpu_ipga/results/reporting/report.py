@@ -80,5 +80,5 @@ class Report:
             return notes_in_force(model.network.notes, *uses)
         edges = model.elements.edges
         apart = [f"With parallel and opposite ones told apart, {len(edges):,} edges can fail."]
-        notes = notes_in_force(model.network.notes, *uses)
+        notes = notes_in_force(model.network.notes, *uses, edges_fail=True)
         return [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]
