@@ -16,7 +16,7 @@ def pymoo_ga(evaluator: gpu_ipga.Evaluator, seed: int, time_limit: float) -> np.
         def _evaluate(self, keys: np.ndarray, out: dict, *_: object, **__: object) -> None:
             out["F"] = -evaluator(masks(keys)).fitness
 
-    attack = Attack(n_var=len(evaluator.problem.nodes), xl=0, xu=1)
+    attack = Attack(n_var=len(evaluator.problem.elements), xl=0, xu=1)
     return masks(minimize(attack, GA(pop_size=128), ("time", time_limit), seed=seed).X)
 
 

@@ -42,6 +42,7 @@ def test_the_python_examples_run(beside_the_examples):
         "evaluation.evaluator",
         "network.generators",
         "analyses.solve",
+        "analyses.score",
         "analyses.compare",
         "analyses.dismantle",
         "analyses.rank",
