@@ -152,7 +152,7 @@ def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
 
 def _completed(instance: Instance, nodes: np.ndarray) -> Order:
     rest = np.flatnonzero(survivors(instance, nodes) & instance.removable)
-    rest = rest[np.argsort(-instance.network.degrees[rest], kind="stable")]
+    rest = rest[np.argsort(-instance.prominence[rest], kind="stable")]
     return Order.of(instance, np.append(nodes, rest))
 
 
@@ -183,6 +183,7 @@ def _ranking(
         area=best.area,
         cost=np.cumsum(costs[best.nodes]),
         largest_component=best.curve.largest[1:],
+        supplied=best.curve.connectivity[1:] if problem.model.source_nodes else None,
         total_cost=total,
         others={
             name: Outline.of(
