@@ -54,7 +54,7 @@ def test_the_docstring_examples_run(module):
     assert failed == 0 < tried
 
 
-@pytest.mark.parametrize(("name", "count"), [("walkthrough.md", 2), ("own_model.md", 1)])
+@pytest.mark.parametrize(("name", "count"), [("walkthrough.md", 2), ("own_model.md", 3)])
 def test_a_guide_shows_what_its_commands_print(name, count, beside_the_examples, command):
     steps = re.findall(r"```sh\nscripts/run (.*?)```\s+```text\n(.*?)```", page(name), re.S)
     assert len(steps) == count

@@ -18,20 +18,19 @@ _MOST_NAMES = 4
 
 
 def show_network(heading: str, network: Network, settings: Settings) -> None:
-    description, notes = network.describe(), network.notes
-    if settings.fail != NODES:  # Parallel edges then count apart.
+    description, edges_fail = network.describe(), settings.fail != NODES
+    uses_types = bool(settings.links) or _has_type_as_source(network, settings)
+    own_model = settings.links, settings.directed, network.value_name, settings.sources, edges_fail
+    is_own_model = any(own_model) or settings.connectivity != LARGEST.name
+    notes = notes_in_force(
+        network.notes, uses_types, settings.directed, is_own_model, edges_fail=edges_fail
+    )
+    if edges_fail:  # Parallel edges then count apart.
         edges = network.edge_table(settings.directed)
         of_nodes = description.removesuffix(counted(network.edge_count, "edge"))
-        description, notes = of_nodes + counted(len(edges), "edge"), (*notes, *edges.notes)
+        description, notes = of_nodes + counted(len(edges), "edge"), [*notes, *edges.notes]
     display.say(f"{heading}: {description}")
-    uses_types = bool(settings.links) or _has_type_as_source(network, settings)
-    is_own_model = any(
-        (
-            *(settings.links, settings.directed, network.value_name, settings.sources),
-            *(settings.connectivity != LARGEST.name, settings.fail != NODES),
-        )
-    )
-    for note in notes_in_force(notes, uses_types, settings.directed, is_own_model):
+    for note in notes:
         if note.startswith(UNUSED_KEY):
             display.warn(note)
         else:

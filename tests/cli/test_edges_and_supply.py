@@ -11,13 +11,12 @@ from analyses.small_grid import CASES, write_files
 from gpu_ipga import load_comparison, load_front, load_protection, load_ranking, load_result
 
 EDGES, SUPPLY, ALL = CASES["edges"], CASES["supply"], CASES["directed supply by edges"]
-QUICK = "report=false", "threads=1"
 
 
 @pytest.fixture
 def run(command):
     write_files()
-    return lambda *arguments: command(*arguments, *QUICK)
+    return lambda *arguments: command(*arguments, "report=false")
 
 
 def removed_by(run, *arguments):
@@ -29,8 +28,8 @@ def removed_by(run, *arguments):
 @pytest.mark.parametrize(
     ("keys", "saved_set"),
     [
-        ("L=2 solver=exact", lambda out: load_result(out).removed),
-        ("L=2 task=compare solvers=[degree,exact]", lambda out: load_comparison(out).best.removed),
+        ("L=2 solver.effort=0.01", lambda out: load_result(out).removed),
+        ("L=2 task=compare solvers=[degree,ga]", lambda out: load_comparison(out).best.removed),
         ("L=2 task=front solver.effort=0.02", lambda out: load_front(out).knee.removed),
         ("task=dismantle damage=0.5 solver.effort=0.02", lambda out: load_result(out).removed),
         ("L=2 task=protect k=1 solver.effort=0.002", lambda o: load_protection(o).worst.removed),
@@ -83,7 +82,7 @@ def test_sources_are_nodes_a_type_or_a_column(run, sources):
 
 
 def test_a_stored_config_runs_again_and_can_be_changed(run):
-    run(*ALL.keys, "L=2", "protected=[[q,c]]", "solver=exact", "out=out")
+    run(*ALL.keys, "L=2", "protected=[[q,c]]", "solver.effort=0.01", "out=out")
     assert run("-cd", "out/.hydra", "out=again")[::2] == (0, "")
     assert load_result("again").removed == load_result("out").removed
     assert run("-cd", "out/.hydra", "sources=null", "out=plain")[0] == 0
@@ -156,7 +155,7 @@ def test_a_folder_with_the_run_of_another_model_is_not_resumed(run):
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ("fail=edge", "'edges'"),
+        ("fail=edge", "choose from nodes, edges, both"),
         ("fail=edges task=score removed=[[a,f]]", "The edges at 'a' are"),
         ("fail=edges task=score removed=[[p,a]]", "fits 2 parallel edges"),
         ("fail=edges task=score removed=[a,b]", "write [[a,b]] or [a--b]"),
