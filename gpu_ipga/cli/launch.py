@@ -81,7 +81,7 @@ def _run_once(
 ) -> None:
     from gpu_ipga.cli.job import Job
     from gpu_ipga.cli.job_files import current_hydra_files
-    from gpu_ipga.cli.precompiling import helped_to_compile
+    from gpu_ipga.cli.precompiling import for_model, helped_to_compile
     from gpu_ipga.cli.runner import run_job
 
     job = Job(planned.settings, planned.plain, interrupts)
@@ -101,7 +101,7 @@ def _run_once(
 
     HydraConfig.instance().set_config(config)
     out = planned.folder if chosen_folder(config, "run") else None
-    kernels = () if job.settings.backend == "numpy" else task.kernels
+    kernels = [] if job.settings.backend == "numpy" else for_model(task.kernels, job.settings)
     with made_folder(out, task.name) as folder, helped_to_compile(kernels, job.settings.threads):
         loader.folder = job.out = folder
         outcome = hydra.run(loader.config_name, run, overrides).return_value

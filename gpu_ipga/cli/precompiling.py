@@ -7,11 +7,16 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from subprocess import DEVNULL, Popen
 
+from gpu_ipga.cli.common_settings import Settings
+from gpu_ipga.support.assumptions import EDGES, NODES
 from gpu_ipga.support.compiling import COMPILING
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.orphans import end_with
 
 _MOST_HELPERS = 3
+# A task declares the rehearsals for failing nodes. With edges or supply, these take their place.
+_WIDE = {"evaluator": ("values", "wide pricing"), "proof": ("wide proof",)}
+_ON_BORDERS = ("borders", "starts")
 _PROGRAM = """
 import sys
 if sys.argv[1] not in sys.path:  # as in a checkout that is not installed
@@ -19,6 +24,17 @@ if sys.argv[1] not in sys.path:  # as in a checkout that is not installed
 from gpu_ipga.cli.precompiling import serve
 serve(int(sys.argv[2]), sys.argv[3:])
 """
+
+
+def for_model(rehearsals: Sequence[str], settings: Settings) -> list[str]:
+    """A task's rehearsals, changed to those that a search over edges or for supply needs."""
+    if settings.fail == NODES and not settings.sources:
+        return list(rehearsals)
+    names = [wide for name in rehearsals for wide in _WIDE.get(name, (name,))]
+    if "borders" in names and settings.fail != NODES and not settings.sources:
+        names.insert(names.index("borders"), "sides")
+    has_borders = settings.fail != EDGES and not settings.sources
+    return [name for name in names if has_borders or name not in _ON_BORDERS]
 
 
 @contextmanager

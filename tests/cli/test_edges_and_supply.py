@@ -68,9 +68,9 @@ def test_names_stay_text_and_ids_name_edges(run):
     removed = removed_by(run, *keys, "removed=[[007,1e3],['x,y',7],true]")
     assert removed == {("007", "1e3"), ("x,y", "7"), "true"}
     assert load_result("scored").settings["sources"] == ["007"]
-    Path("ids.csv").write_text("from,to,circuit\na,b,01\na,b,1\nb,c,null\n")
+    Path("ids.csv").write_text("from,to,circuit\na,b,01\na,b,1\nb,c,1e3\n")
     keys = "ids.csv", "fail=edges", "net.edge_id_column=circuit"
-    assert removed_by(run, *keys, "removed=[01,null]") == {"01", "null"}
+    assert removed_by(run, *keys, "removed=[01,1e3]") == {"01", "1e3"}
 
 
 @pytest.mark.parametrize("sources", ["[p,q]", "p,q", "plant", "[plant]", "output"])
@@ -79,6 +79,13 @@ def test_sources_are_nodes_a_type_or_a_column(run, sources):
     result = load_result("out")
     assert (result.settings["sources"], result.supplied.after) == (["p", "q"], SUPPLY.left("c"))
     assert "plant" not in sources or "Read as untyped" not in out
+
+
+def test_the_keys_for_reading_edges_reach_the_reader(run):
+    Path("km.csv").write_text("from,to,km,title\na,b,2,North\nb,a,2,North\nb,c,5,South\n")
+    keys = "net.edge_cost_column=km", "net.edge_label_column=title", "net.parallel_edges=keep"
+    _, out, _ = run("km.csv", "fail=edges", *keys, "task=score", "removed=[South]", "out=out")
+    assert (load_result("out").cost, "3 nodes (untyped), 3 edges" in out) == (5, True)
 
 
 def test_a_stored_config_runs_again_and_can_be_changed(run):
