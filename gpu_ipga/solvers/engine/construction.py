@@ -8,10 +8,9 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.subdivision import Subdivided, own_nodes
-from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.covers import lightest_cover
-from gpu_ipga.solvers.shared.restoring import drop_idle, savings
+from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.sets import (
     NO_NODES,
     Limits,
@@ -31,18 +30,10 @@ _GAPS = range(3)  # These lie between O and P, P and D, and D and A.
 
 def constructions(instance: Instance) -> list[Construction]:
     """Each draws its own parameters, so it gives another set when it is called again."""
-    model, starts = instance.model, list[Construction]([greedy])
-    if model.has_links and not model.own_chains:
-        starts += [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
-    return [*starts, _source_cut] if model.source_nodes else starts
-
-
-def around_sources(instance: Instance) -> np.ndarray:
-    """The first removable node on every path from a source. Only with all of them may any count."""
-    model, sources = instance.model, np.array(instance.model.source_nodes)
-    safe = np.flatnonzero(model.is_supplied(~instance.removable))
-    nodes = np.union1d(sources, gather_rows(*model.rows(), safe)[1])
-    return nodes[instance.removable[nodes]].astype(np.int32)
+    if instance.model.own_chains or not instance.model.has_links:
+        return [greedy]
+    cuts = [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
+    return [greedy, *cuts]
 
 
 def greedy(attempt: Attempt, limits: Limits, start: np.ndarray = NO_NODES) -> np.ndarray:
@@ -94,12 +85,6 @@ def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.nd
     odd = types[tails] % 2 == 1
     left, right = np.where(odd, heads, tails)[crossing], np.where(odd, tails, heads)[crossing]
     cut = lightest_cover(left, right, weights, instance.removable, rng)
-    return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
-
-
-def _source_cut(attempt: Attempt, limits: Limits) -> np.ndarray:
-    instance, weights = attempt.instance, blended_weights(attempt.instance, limits, attempt.rng)
-    cut = drop_idle(instance, around_sources(instance))
     return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
 
 

@@ -6,7 +6,7 @@ from scipy.sparse import csgraph
 
 _MOST_FLOW_EDGES = 60_000  # A maximum flow cannot be interrupted, so it is kept short.
 _NOISE = 1.05  # A weight gets a random factor up to this, so that equal covers take turns.
-_MEDIAN_CAPACITY, _MOST_CAPACITY, _UNCUTTABLE = 200, 2**14, 2**29  # SciPy's flows are integers.
+_MEDIAN_CAPACITY, _MOST_CAPACITY, UNCUTTABLE = 200, 2**14, 2**29  # SciPy's flows are integers.
 
 
 def lightest_cover(
@@ -28,15 +28,23 @@ def lightest_cover(
     weights = weights[nodes] * rng.uniform(1, _NOISE, len(nodes))
     capacity = 1 + _MEDIAN_CAPACITY * weights / np.median(weights)
     capacity = np.minimum(capacity, _MOST_CAPACITY).astype(np.int32)
-    capacity[~removable[nodes]] = _UNCUTTABLE
+    capacity[~removable[nodes]] = UNCUTTABLE
     lefts, rights = np.unique(left), np.unique(right)
     tails = np.concatenate([np.full(len(lefts), source), left, rights])
     heads = np.concatenate([lefts, right, np.full(len(rights), sink)])
-    room = np.concatenate([capacity[lefts], np.full(len(left), _UNCUTTABLE), capacity[rights]])
+    room = np.concatenate([capacity[lefts], np.full(len(left), UNCUTTABLE), capacity[rights]])
+    reached = source_side(tails, heads, room, source, sink)
+    cover = nodes[np.append(lefts[~reached[lefts]], rights[reached[rights]])]
+    return cover[removable[cover]]
+
+
+def source_side(
+    tails: np.ndarray, heads: np.ndarray, room: np.ndarray, source: int, sink: int
+) -> np.ndarray:
+    """Which vertices a minimum cut leaves with the source. The sink is the last vertex."""
     arcs = room.astype(np.int32), (tails.astype(np.int32), heads.astype(np.int32))
     graph = sparse.csr_array(arcs, shape=(sink + 1, sink + 1))
     residual = graph - csgraph.maximum_flow(graph, source, sink).flow > 0
     reached = np.zeros(sink + 1, bool)
     reached[csgraph.breadth_first_order(residual, source, return_predecessors=False)] = True
-    cover = nodes[np.append(lefts[~reached[lefts]], rights[reached[rights]])]
-    return cover[removable[cover]]
+    return reached

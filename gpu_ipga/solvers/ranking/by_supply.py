@@ -12,7 +12,7 @@ import numpy as np
 from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
 from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.engine.attempt import Attempt
-from gpu_ipga.solvers.engine.construction import around_sources
+from gpu_ipga.solvers.engine.cuts.priced import around_sources
 from gpu_ipga.solvers.engine.cuts.search import CutSearch
 from gpu_ipga.solvers.engine.parameters import BORDERS
 from gpu_ipga.solvers.ranking.orders import Order, measured, moves_per_pass
@@ -34,7 +34,7 @@ _WIDTH = 4, 200  # A stretch has about so many places.
 _TRIALS_PER_PLACE = 30
 _STEPS_PER_STRETCH = 20_000_000  # Its trials end sooner if they take so many steps.
 _PASSES_PER_STRETCH = 3  # Contracting takes this much work, and measuring is counted apart.
-_CUT_SHARE = 0.6  # This share of an attempt's moves goes into the set that is to come next.
+_MOST_CUTS, _CUT_SHARE = 3, 0.6  # So many sets that are to come next take this share of the moves.
 _FIRST_PLACE_RATE = 0.3  # This share of such sets goes to the very front.
 _BUDGET_SHARE = 0.02, 1  # One may cost this share of what the order spends from there to the end.
 _BLOCK_RATE = 0.5  # This share of the trials moves several nodes together.
@@ -42,25 +42,34 @@ _BLOCK_RATE = 0.5  # This share of the trials moves several nodes together.
 
 def from_the_sources(order: Order, attempt: Attempt) -> Order:
     """A cut that ends all supply comes first."""
-    return _continued(
-        order, 0, drop_idle(attempt.instance, around_sources(attempt.instance)), attempt
+    return polished(_continued(order, 0, around_sources(attempt), attempt)[0], attempt)
+
+
+def with_cuts(order: Order, attempt: Attempt) -> Order:
+    """From some place on come the worst sets for some budgets, each given all that is before it."""
+    rng, count = attempt.rng, attempt.rng.integers(1, _MOST_CUTS + 1)
+    place = (
+        0 if rng.random() < _FIRST_PLACE_RATE else int(_end_of_damage(order) * rng.random() ** 2)
     )
+    for _ in range(count):
+        if place < _end_of_damage(order) and not attempt.control.expired():
+            nodes = _worst_set(order, place, _CUT_SHARE / count, attempt)
+            order, place = _continued(order, place, nodes, attempt)
+    return polished(order, attempt)
 
 
-def with_cut(order: Order, attempt: Attempt) -> Order:
-    """The worst set for some budget, given the removals up to some place, comes next."""
-    instance, rng, end = attempt.instance, attempt.rng, _end_of_damage(order)
-    place = 0 if rng.random() < _FIRST_PLACE_RATE else int(end * rng.random() ** 2)
-    before, costs = order.nodes[:place], positive_costs(instance)
-    budget = costs[order.nodes[place:end]].sum() * log_uniform(rng, *_BUDGET_SHARE)
+def _worst_set(order: Order, place: int, share: float, attempt: Attempt) -> np.ndarray:
+    """The removals before this place are given, so they cost nothing."""
+    instance, before = attempt.instance, order.nodes[:place]
+    costs = positive_costs(instance)
+    budget = costs[order.nodes[place : _end_of_damage(order)]].sum()
+    budget = max(budget * log_uniform(attempt.rng, *_BUDGET_SHARE), costs[order.nodes[place]])
     costs[before] = 0
     attempt.instance = replace(instance, costs=costs)
-    limits = Limits(
-        0, instance.size, max(budget, costs[order.nodes[place]]) * (1 + BUDGET_TOLERANCE)
-    )
-    nodes = CutSearch(attempt, limits).run(before, _CUT_SHARE)
+    limits = Limits(0, instance.size, budget * (1 + BUDGET_TOLERANCE))
+    nodes = CutSearch(attempt, limits).run(before, share)
     attempt.instance, attempt.cuts = instance, []  # They were chosen at other prices.
-    return _continued(order, place, drop_idle(instance, nodes), attempt)
+    return drop_idle(instance, nodes)
 
 
 def polished(order: Order, attempt: Attempt) -> Order:
@@ -83,14 +92,14 @@ def _end_of_damage(order: Order) -> int:
     return int(np.count_nonzero(order.curve.damage < order.curve.damage[-1]))
 
 
-def _continued(order: Order, place: int, nodes: np.ndarray, attempt: Attempt) -> Order:
-    """The order with these nodes from this place on, those that do most for their cost first."""
+def _continued(order: Order, place: int, nodes: np.ndarray, attempt: Attempt) -> tuple[Order, int]:
+    """The order with these nodes from this place on, and the place after them."""
     instance, before = attempt.instance, order.nodes[:place]
     worth = savings(instance, nodes) / positive_costs(instance)[nodes]
     nodes = nodes[np.argsort(-worth, kind="stable")]
     nodes = np.append(before, nodes[survivors(instance, before)[nodes]])
     rest = order.nodes[survivors(instance, nodes)[order.nodes]]
-    return polished(measured(np.append(nodes, rest), attempt), attempt)
+    return measured(np.append(nodes, rest), attempt), len(nodes)
 
 
 class _Stretch(NamedTuple):

@@ -22,7 +22,7 @@ _AMPLE_PASSES = 1600  # With moves for fewer passes, a search only polishes its 
 _REAL_GAIN = 0.001  # A search that gains this share of the area is still improving.
 _FOUNDING = Pace(attempts=4, work_share=0.4, time_share=0.4)
 _NEW_BEGINNINGS: dict[Way, float] = {orders.with_cuts: 0.3, orders.with_borders: 0.3}
-_BY_SUPPLY: dict[Way, float] = {by_supply.polished: 0.3, by_supply.with_cut: 0.7}
+_BY_SUPPLY: dict[Way, float] = {by_supply.polished: 0.3, by_supply.with_cuts: 0.7}
 
 
 class RankingSearch(Rounds[Way]):

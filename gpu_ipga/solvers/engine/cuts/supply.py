@@ -13,6 +13,7 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.cuts.dissection import Dissection
 from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE, Terminals, sweep
+from gpu_ipga.solvers.engine.cuts.priced import PASSES_PER_FLOW, priced_cuts
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.engine.stock import Boundary
 from gpu_ipga.solvers.shared.randomness import log_uniform
@@ -25,6 +26,7 @@ _FURTHER_SEED_RATE = 0.2  # With this chance a region starts from one more node,
 _LIMIT_SHARE = 0.3, 2  # A sweep may spend this share of what a whole set may, up to all of it.
 _KEPT_CUTS = 10  # So many of a sweep's cuts become moves for the assembly.
 _SINGLES = 4  # So do so many single nodes, from among those that would do most.
+_WEIGHT_NOISE = 0.01, 0.5  # The weights of a priced cut are off by up to this share.
 _MOST_PASSES = 300  # A sweep ends after so many.
 _PASSES_TO_PREPARE, _STEPS_PER_CALL = 5, 30_000
 
@@ -61,10 +63,23 @@ def new_supply_cuts(
     worth = gains[fitting] / dissection.capacity[fitting] * rng.random(len(fitting))
     singles = fitting[np.argsort(-worth, kind="stable")[:_SINGLES]]
     cuts = list(singles[:, None].astype(np.int32))
+    if not len(nodes):
+        cuts += _priced(attempt, dissection)
     for _ in range(_SWEEPS):
         cuts += _swept(attempt, dissection, nodes)
         if dissection.steps > steps or attempt.control.expired():
             break
+    return cuts
+
+
+def _priced(attempt: Attempt, dissection: Dissection) -> list[np.ndarray]:
+    """Noise in the weights makes each call give other cuts that are nearly as good."""
+    instance, rng = attempt.instance, attempt.rng
+    noise = 1 + log_uniform(rng, *_WEIGHT_NOISE) * rng.uniform(-1, 1, instance.size)
+    weights = np.minimum(dissection.capacity, 2 * dissection.limit + 2) * noise
+    weights[~instance.removable] = np.inf
+    cuts, flows = priced_cuts(attempt, weights, dissection.limit)
+    dissection.steps += flows * PASSES_PER_FLOW * Subgraph.whole(instance.model).steps_per_pass
     return cuts
 
 
