@@ -8,26 +8,15 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import REMOVED
-from gpu_ipga.pictures.edge_shapes import (
-    EdgeStates,
-    arrows,
-    curves,
-    is_on_the_way,
-    middles,
-    with_joints,
-)
+from gpu_ipga.pictures.edge_marks import NO_EDGES, EdgeMarks, EdgeStates, arrows, with_joints
 from gpu_ipga.pictures.geography import own_places
 from gpu_ipga.pictures.layout import Layout, area_layout, cut_layout
+from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL, WIDTH, paths, polyline, segments
 
 MOST_NODES = 60_000  # Beyond it, pieces are drawn as areas.
-WIDTH = 18_000  # Whole numbers keep the paths short.
-PIXEL = 20  # in those units, on a desktop
 _LOWEST, _HIGHEST = 0.4, 0.8  # the height, as a share of the width
 _MARGIN = 0.05
 _MOST_EDGES, _EDGES_PER_NODE = 180_000, 5  # whichever allows more
-_STROKES_PER_PATH = 400  # A browser paints one long path that crosses itself very slowly.
-_MOST_SYMBOLS = 2500  # of one kind. A browser paints each cross and arrowhead on its own.
-_LEAST_BOW = 5 * PIXEL
 
 
 @dataclass(eq=False)
@@ -48,9 +37,10 @@ class Drawing:
         self.is_whole = len(self.network) <= MOST_NODES
         own = own_places(self.network) if self.is_whole else None
         self.is_map, self.guessed_places = own is not None, own[1] if own else 0
-        lost = self.edges.table.ends[self.edges.lost] if self.edges else np.zeros((0, 2), int)
-        has_joint = self._needs_joint(lost)
-        self._joined = with_joints(self.network, self.label, lost[has_joint])
+        edges = self.edges or NO_EDGES
+        lost = edges.table.ends[edges.lost]
+        jointed = np.flatnonzero(self._needs_joint(lost))
+        self._joined = with_joints(self.network, self.label, lost[jointed])
         if own:
             layout = Layout(own[0], np.zeros(0, complex), np.zeros(0))
         else:
@@ -58,8 +48,10 @@ class Drawing:
         self._placed = np.flatnonzero(~np.isnan(layout.places))
         self.nodes = self._placed[self._placed < len(self.network)]  # those that are drawn
         self._fit(layout)
-        self._place_edges(np.flatnonzero(has_joint))
-        marks = int((self.label[self.nodes] == REMOVED).sum()) + len(self._lost_marks)
+        placed_joints = self._placed[len(self.nodes) :].tolist()
+        joints = {jointed[k - len(self.network)]: self.points[k] for k in placed_joints}
+        self.edge_marks = EdgeMarks(edges, self.points, joints, has_ends=self.is_whole)
+        marks = int((self.label[self.nodes] == REMOVED).sum()) + self.edge_marks.count(lost=True)
         self.mark_width = _mark_width(marks)
         self._node_colours = np.append(self.colours, "")[self.label]
         if self.node_colours is not None:
@@ -69,25 +61,6 @@ class Drawing:
         """An edge inside a piece is drawn from end to end, if that piece's nodes are drawn."""
         one, other = self.label[lost_ends].T
         return ((one != other) | (not self.is_whole)) & (not self.is_map)
-
-    def _place_edges(self, jointed: np.ndarray) -> None:
-        """`jointed` are positions among the lost edges, in the order of their joints."""
-        rows, points, lost = np.zeros(0, int), np.zeros((0, 2), int), 0
-        is_drawn = is_bypassed = np.zeros(0, bool)
-        if self.edges:
-            rows, lost = self.edges.marked, len(self.edges.lost)
-            points = middles(self.edges, self.points, _LEAST_BOW)
-            joints = self.points[len(self.network) :]
-            ends = self.points[self.edges.table.ends[rows[jointed]]]
-            is_near = is_on_the_way(ends, joints) | (not self.is_whole)
-            points[jointed[is_near]] = joints[is_near]
-            is_drawn = np.full(len(rows), self.is_whole)
-            is_drawn[jointed[self._placed[len(self.nodes) :] - len(self.network)]] = True
-            is_bypassed = self.edges.is_bypassed()
-        # The rows of the lost and then the protected edges that are drawn, and a point on each.
-        self.marked_edges, self.edge_points = rows[is_drawn], points[is_drawn]
-        self.bypassed_edges = rows[:lost][is_bypassed & is_drawn[:lost]]
-        self._lost_marks = np.arange(is_drawn[:lost].sum())
 
     def _fit(self, layout: Layout) -> None:
         corners = (layout.centres + side * (1 + 1j) * layout.radii for side in (-1, 1))
@@ -122,13 +95,13 @@ class Drawing:
     def marks(self, nodes: np.ndarray, stroke: str) -> list[str]:
         """Strokes of almost no length, whose caps make circles, squares or diamonds."""
         points = self.points[np.intersect1d(nodes, self.nodes)].tolist()
-        return _paths([f"M{x} {y}{stroke}" for x, y in points])
+        return paths([f"M{x} {y}{stroke}" for x, y in points])
 
     def lines(self) -> list[tuple[str, list[str]]]:
         """The edges that remain, by the colour of their first node."""
         kept = self._edges[(self.label[self._edges] != REMOVED).all(axis=1)]
         colours = self._node_colours[kept[:, 0]]
-        return [(c, _segments(self.points[kept[colours == c]])) for c in dict.fromkeys(colours)]
+        return [(c, segments(self.points[kept[colours == c]])) for c in dict.fromkeys(colours)]
 
     @cached_property
     def lost_ends(self) -> np.ndarray:
@@ -146,46 +119,20 @@ class Drawing:
         return np.stack([self.points[nodes], rim], axis=1)
 
     def lost_lines(self) -> list[str]:
-        return _segments(self.lost_ends)
+        return segments(self.lost_ends)
 
-    def edge_lines(self, lost: bool) -> list[str]:
-        """The lost edges, or else the protected ones."""
-        if not (self.edges and self.is_whole):
-            return []
-        chosen = self._lost_marks if lost else slice(len(self._lost_marks), None)
-        ends = self.points[self.edges.table.ends[self.marked_edges[chosen]]]
-        return _paths(curves(ends, self.edge_points[chosen]))
+    def symbols(self, nodes: np.ndarray) -> str:
+        """The points at which these nodes get a symbol."""
+        return polyline(self.points[np.intersect1d(nodes, self.nodes)[:MOST_SYMBOLS]])
 
-    @property
-    def lost_edge_width(self) -> float:
-        """In pixels. Many lost edges are thinner, so that they hide little."""
-        return round(float(np.clip(16 / np.sqrt(len(self._lost_marks) + 1), 0.7, 3)), 1)
-
-    def crosses(self, bypassed: bool) -> str:
-        """The points that mark the lost edges with, or else without, a parallel one that holds."""
-        rows, points = self.marked_edges[self._lost_marks], self.edge_points[self._lost_marks]
-        chosen = points[np.isin(rows, self.bypassed_edges) == bypassed]
-        return _points(chosen) if len(rows) <= _MOST_SYMBOLS else ""
-
-    def pluses(self) -> str:
-        """The points that mark the protected edges."""
-        return _points(self.edge_points[len(self._lost_marks) :][:_MOST_SYMBOLS])
-
-    def symbols(self, nodes: np.ndarray) -> tuple[str, float]:
-        """The points of these nodes, and the width of their symbols as a share of a mark's."""
-        drawn = np.intersect1d(nodes, self.nodes)[:_MOST_SYMBOLS]
-        width = _mark_width(len(drawn)) * np.clip(self.node_width / (14 * PIXEL), 0.65, 1)
-        return _points(self.points[drawn]), round(float(width / self.mark_width), 2)
+    def symbol_scale(self, count: int) -> float:
+        """The width of so many symbols, as a share of a mark's. They shrink with the nodes."""
+        width = _mark_width(count) * np.clip(self.node_width / (14 * PIXEL), 0.65, 1)
+        return round(float(width / self.mark_width), 2)
 
     @cached_property
     def arrows(self) -> list[str]:
-        """One for each remaining edge that leads one way, unless they would be too many."""
-        if not (self.edges and self.edges.directed and self.is_whole):
-            return []
-        table, rows = self.edges.table, self.edges.remaining()
-        ends = table.ends[rows[~table.is_two_way[rows]]]
-        ends = ends[(self.label[ends] != REMOVED).all(axis=1)]
-        return arrows(self.points[ends]) if len(ends) <= _MOST_SYMBOLS else []
+        return arrows(self.edges, self.label, self.points) if self.edges and self.is_whole else []
 
     def shows_piece(self, piece: int | None) -> bool:
         return piece is not None and (self.is_whole or piece < len(self.radii))
@@ -232,17 +179,3 @@ class Drawing:
 
 def _mark_width(marks: int) -> int:
     return round(PIXEL * np.clip(90 / np.sqrt(marks + 1), 1.6, 11))
-
-
-def _points(points: np.ndarray) -> str:
-    return " ".join(f"{x},{y}" for x, y in points.tolist())
-
-
-def _segments(ends: np.ndarray) -> list[str]:
-    rows = np.hstack([ends[:, 0], ends[:, 1] - ends[:, 0]]).tolist()
-    return _paths([f"M{x} {y}l{across} {down}" for x, y, across, down in rows])
-
-
-def _paths(strokes: list[str]) -> list[str]:
-    starts = range(0, len(strokes), _STROKES_PER_PATH)
-    return ["".join(strokes[k : k + _STROKES_PER_PATH]).replace(" -", "-") for k in starts]

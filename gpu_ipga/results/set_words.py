@@ -129,6 +129,7 @@ def all_caveats(result: ScoredSet) -> list[str]:
     settings, network = result.settings, result.network
     return [
         *supply_words.on_lost_sources(settings, network, result.removed),
+        *supply_words.on_edges_at_sources(settings, result.nodes),
         *result.caveats,
         *remarks.on_unpriced(settings, network, result.removed),
         *remarks.on_other_parts(settings, network, result.largest_component.after),

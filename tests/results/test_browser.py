@@ -34,12 +34,12 @@ def address(tmp_path_factory):
 def opened(browser, address):
     faults, pages = [], []
 
-    def open_page(width=1000, **options):
+    def open_page(width=1000, at=address, **options):
         pages.append(page := browser.new_page(viewport={"width": width, "height": 1100}, **options))
         page.on("pageerror", faults.append)
         page.on("console", faults.append)
-        page.on("request", lambda asked: asked.url == address or faults.append(asked.url))
-        page.goto(address)
+        page.on("request", lambda asked: asked.url == at or faults.append(asked.url))
+        page.goto(at)
         return page
 
     yield open_page
@@ -101,3 +101,17 @@ def test_it_prints_and_needs_no_script_to_be_read(opened):
     page = opened(java_script_enabled=False)
     assert page.locator("text.lost").count() == 4
     assert page.is_hidden("#find")
+
+
+def test_a_click_in_the_table_finds_a_lost_edge(opened, tmp_path):
+    graph = nx.MultiGraph([(HUBS[0], "a"), (HUBS[0], "a"), ("a", HUBS[1])])
+    problem = Problem.plain(graph, fail="edges", sources=[HUBS[0]])
+    result = score(problem, [(HUBS[0], "a", 0), ("a", HUBS[1])], backend="numpy")
+    page = opened(at=result.report(tmp_path / "report.html").as_uri())
+    page.locator("#removed button").nth(0).click()
+    assert page.text_content("#tip") == f"a – {HUBS[1]}\nLost edge"
+    page.locator("#removed button").nth(1).click()
+    assert page.text_content("#tip").endswith("Another edge between these nodes holds")
+    page.fill("#find", HUBS[1])
+    assert page.text_content("#tip").startswith(f"{HUBS[1]}\nLoses supply")
+    assert page.locator("b, i").count() == 0

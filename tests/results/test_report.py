@@ -8,6 +8,7 @@ import networkx as nx
 import pytest
 
 from gpu_ipga import Problem, load_result, protect, read_network, score
+from results.pages import data_of, part_of, words
 
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 FLOOD = f"net.path={EXAMPLES}/edges.csv", f"net.nodes={EXAMPLES}/nodes.csv", "L=3"
@@ -18,18 +19,12 @@ def page():
     return Path("out/report.html").read_text(encoding="utf-8")
 
 
-def words(markup):
-    markup = re.sub(r"(?s)<(style|script|svg).*?</\1>", "", markup)
-    return " ".join(html.unescape(re.sub(r"<(?!/?bdi)[^>]+>", " ", markup)).split())
-
-
 def part(name):
-    found = re.search(rf'(?s)<(\w+) id="{name}".*?</\1>', page())[0]
-    return re.sub("</?bdi>", "", words(found))
+    return part_of(page(), name)
 
 
 def drawn():
-    return json.loads(re.search(r'id="nodes">(.*?)</script>', page())[1])
+    return data_of(page())
 
 
 @pytest.fixture

@@ -187,6 +187,8 @@ def attack_limits(settings: Mapping[str, Any], budget: float) -> str:
 
 
 def target_of(cut: Cut, settings: Mapping[str, Any]) -> str:
+    if "largest" not in settings and isinstance(cut, Outage) and not settings["alpha"]:
+        return f"cut off at least {100 * settings['damage']:g}% of the supply"
     if "largest" not in settings:
         return f"do damage of at least {settings['damage']:g} on a scale from 0 to 1"
     size = settings["largest"]

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.pictures.drawing import PIXEL, WIDTH, Drawing
-from gpu_ipga.pictures.edge_shapes import EdgeStates
+from gpu_ipga.pictures.drawing import Drawing
+from gpu_ipga.pictures.strokes import PIXEL, WIDTH
+from gpu_ipga.pictures.edge_marks import EdgeStates
 from gpu_ipga.results.reporting.cut import Cut, PieceRow
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.support.assumptions import NODES
@@ -34,16 +35,19 @@ class Picture:
     def __init__(self, cut: Cut, rows: list[PieceRow], protected: Iterable[Hashable]) -> None:
         self.cut, elements = cut, cut.elements
         self.protected = np.setdiff1d(elements.indices_of(protected), cut.removed)
-        self.protected_nodes, protected_edges = elements.split(self.protected)
+        protected_nodes, protected_edges = elements.split(self.protected)
         self.sources, edges = np.array(cut.model.source_nodes, int), None
+        # A protected source has one symbol of its own, since a square would hide its triangle.
+        self._is_safe_source = np.isin(self.sources, protected_nodes)
+        self.protected_nodes = np.setdiff1d(protected_nodes, self.sources)
         if elements.fail != NODES or (cut.model.directed and len(self.sources)):
             edges = EdgeStates(elements.edges, cut.lost_edges, protected_edges, cut.model.directed)
         self.drawing = drawing = Drawing(
             cut.network, cut.label, cut.colours, cut.node_colours, edges
         )
-        self._edge_rows = drawing.marked_edges[:_MOST_NAMED_EDGES]
+        self._edge_rows = drawing.edge_marks.rows[:_MOST_NAMED_EDGES]
         self._points = np.vstack(
-            [drawing.points[drawing.nodes], drawing.edge_points[:_MOST_NAMED_EDGES]]
+            [drawing.points[drawing.nodes], drawing.edge_marks.points[:_MOST_NAMED_EDGES]]
         )
         least = _LEAST_TAGGED_SHARE * cut.sizes.max(initial=0)
         tagged = [row for row in rows[:_MOST_TAGS] if row.piece is not None and row.size >= least]
@@ -58,6 +62,11 @@ class Picture:
             for place, (x, y) in zip(places, self._points[spots[is_drawn]].tolist(), strict=False)
         ]
 
+    def source_symbols(self, protected: bool) -> tuple[str, float]:
+        """The points of these sources, and the width of their symbols as a share of a mark's."""
+        points = self.drawing.symbols(self.sources[self._is_safe_source == protected])
+        return points, self.drawing.symbol_scale(len(self.sources))
+
     def data(self) -> dict[str, Any]:
         """`names`, `x` and `y` have an entry per spot, and the like lists one per drawn node.
 
@@ -68,7 +77,8 @@ class Picture:
         names = [*cut.shown(nodes), *map(cut.elements.shown_at, edge_places)]
         x, y = self._points.T.tolist()
         pieces = cut.label[nodes].max(initial=-1) + 1
-        bypassed = self.drawing.bypassed_edges + cut.elements.node_count
+        marks = self.drawing.edge_marks
+        bypassed = marks.rows[marks.is_bypassed] + cut.elements.node_count
         return {
             "names": [printable(name, _LONGEST_NAME) for name in names],
             "x": x,

@@ -92,23 +92,36 @@ def on_lost_sources(
     if len(lost) == len(sources):
         taken = "simply takes " + ("the sources themselves" if lost[1:] else "the source itself")
     names = first_names(lost if network is None else network.shown(lost), _MOST_NAMES)
-    them = "them" if sources[1:] else "it"
     return [
         f"{subject} {taken} ({names}). To find the weak points of the network that carries the "
-        f"supply, protect {them}: {_protecting(settings, sources)}."
+        f"supply, {_protecting(settings, sources)}."
+    ]
+
+
+def on_edges_at_sources(
+    settings: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]
+) -> list[str]:
+    """Cutting the sources' own edges is as trivial. `rows` are those of a result's elements."""
+    sources = set(map(hashable, settings.get("sources", ())))
+    at_source = ("source" in row and sources & {row["source"], row["target"]} for row in rows)
+    if not (rows and kind_of(settings).is_searched and all(at_source)):
+        return []
+    return [
+        "This loss only cuts edges that end at a source. To find the weak points further out, "
+        "add the sources' edges to protected=[...]."
     ]
 
 
 def _protecting(settings: Mapping[str, Any], sources: list[Hashable]) -> str:
     """The setting is spelt out only where it can be pasted, and would replace no other."""
-    names = list(map(printable, sources))
+    names, them = list(map(printable, sources)), "the sources" if sources[1:] else "the source"
     if settings["protected"]:
-        return "add the sources to protected=[...]"
+        return f"add {them} to protected=[...]"
     if len(names) > _MOST_SPELT_OUT or any(re.search("['\"\\\\$`!]", name) for name in names):
-        return "list the sources in protected=[...]"
+        return f"list {them} in protected=[...]"
     if all(map(_NEEDS_NO_QUOTES.fullmatch, names)):
-        return f"protected=[{','.join(names)}]"
-    return f'"protected=[{",".join(map(repr, names))}]"'
+        return f"protect {them}: protected=[{','.join(names)}]"
+    return f'protect {them}: "protected=[{",".join(map(repr, names))}]"'
 
 
 def _amount(value: int, unit: str | None) -> str:

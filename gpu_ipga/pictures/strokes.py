@@ -1,0 +1,30 @@
+"""Points of a page as the text of SVG paths and lines."""
+
+import numpy as np
+
+WIDTH = 18_000  # Whole numbers keep the paths short.
+PIXEL = 20  # in those units, on a desktop
+MOST_SYMBOLS = 2500  # A browser paints each cross, triangle and arrowhead on its own.
+_STROKES_PER_PATH = 400  # A browser paints one long path that crosses itself very slowly.
+
+
+def paths(strokes: list[str]) -> list[str]:
+    starts = range(0, len(strokes), _STROKES_PER_PATH)
+    return ["".join(strokes[k : k + _STROKES_PER_PATH]).replace(" -", "-") for k in starts]
+
+
+def segments(ends: np.ndarray) -> list[str]:
+    """The paths that join each pair of points."""
+    rows = np.hstack([ends[:, 0], ends[:, 1] - ends[:, 0]]).tolist()
+    return paths([f"M{x} {y}l{across} {down}" for x, y, across, down in rows])
+
+
+def curves(ends: np.ndarray, through: np.ndarray) -> list[str]:
+    """The paths that join each pair of points by way of a third."""
+    pulls = 2 * through - ends.sum(axis=1) // 2
+    rows = np.hstack([ends[:, 0], pulls, ends[:, 1]]).tolist()
+    return paths(["M{} {}Q{} {} {} {}".format(*row) for row in rows])
+
+
+def polyline(points: np.ndarray) -> str:
+    return " ".join(f"{x},{y}" for x, y in points.tolist())
