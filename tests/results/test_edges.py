@@ -49,8 +49,8 @@ def test_lost_edges_are_told_as_edges(page_of):
     assert part_of(page, "removed") == "Edge Saving d – x #1 0.4286 d – x #2 0.4286"
     assert "2 edges: d" in result.summary()
     assert "Removed edge" in result._repr_html_()
-    assert "9 edges can fail" in part_of(page, "notes")
-    assert "Merged" not in part_of(page, "notes")
+    assert "9 edges can fail" in words(page)
+    assert "Merged" not in words(page)
     assert sorted(data_of(page)["names"]) == sorted([*"abcdxyz", "d – x #1", "d – x #2"])
 
 

@@ -79,7 +79,9 @@ def test_a_worst_case_that_takes_the_sources_says_how_to_protect_them():
     assert said.endswith("protected=[plant].")
     assert "protected=" not in solve(grid(L=1, protected=["plant"])).summary()
     assert "protected=" not in score(grid(), ["plant"], backend="numpy").summary()
-    assert "only cuts edges that end at a source" in solve(grid(L=2, fail="edges")).remarks()[0]
+    feeder = Problem.plain(nx.path_graph(4), sources=[0], fail="edges", L=1)
+    assert "only cuts edges that end at a source" in solve(feeder).remarks()[0]
+    assert "only cuts" not in solve(feeder.replace(protected=[(0, 1)])).summary()
     spaced = Problem.plain(nx.path_graph(["West dam", "town", 7]), sources=["West dam", 7], L=2)
     assert solve(spaced).remarks()[0].endswith("\"protected=['West dam','7']\".")
 
