@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 T = TypeVar("T")
-_LISTS_OF_NAMES = {"removed", "order", "protected", "attack"}
+_LISTS_OF_NAMES = {"removed", "order", "protected", "attack", "labels"}
 
 
 class Answer(ABC):
@@ -42,7 +42,7 @@ class Answer(ABC):
 def restored(kind: Callable[..., T], stored: Mapping[str, Any]) -> T:
     """From the entries that name its fields, with the tuples that JSON has turned into lists."""
     known = {name: stored[name] for name in inspect.signature(kind).parameters if name in stored}
-    known |= {name: list(map(hashable, known[name])) for name in _LISTS_OF_NAMES & known.keys()}
+    known |= {name: list(map(hashable, known[name])) for name in _LISTS_OF_NAMES if known.get(name)}
     if "caveats" in known:
         known["caveats"] = tuple(known["caveats"])
     return kind(**known)

@@ -18,7 +18,7 @@ LINES = [
 
 
 def network():
-    """All samples are on this network. Nodes and edges fail, but for the source, which is dam."""
+    """All samples are on this network. Its source is dam, which never fails."""
     graph = nx.MultiDiGraph(LINES)
     graph.add_nodes_from((name, {"customers": count}) for name, count in CUSTOMERS.items())
     return graph

@@ -1,5 +1,3 @@
-import html
-import json
 import re
 import threading
 from pathlib import Path

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.pictures.drawing import Drawing
-from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.pictures.edge_marks import EdgeStates
+from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.results.reporting.cut import Cut, PieceRow
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.support.assumptions import NODES
