@@ -225,6 +225,10 @@ def _least_loss(
     for k in range(compared):
         node = members[offset + k]
         quotient.loss[k], signature = loss_on_return(quotient, reach, node)
+        if reach is not None and quotient.loss[k] == 0 == quotient.worth[node]:
+            for bucket in quotient.bucket[:k]:  # A new cut makes many old nodes idle at once.
+                freed[bucket] = 0
+            return offset + k
         quotient.bucket[k] = signature % _BUCKETS
         freed[quotient.bucket[k]] += per_count + per_cost * quotient.costs[node]
     best, least = offset, np.inf

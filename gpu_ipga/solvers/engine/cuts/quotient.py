@@ -17,10 +17,19 @@ from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.traversal import REMOVED, gather_rows
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.forest import root_in
-from gpu_ipga.solvers.shared.reach import DARK, SUPPLIED, Reach, disconnect, reconnect, resupply
+from gpu_ipga.solvers.shared.reach import (
+    DARK,
+    SUPPLIED,
+    Reach,
+    disconnect,
+    is_fed,
+    reconnect,
+    resupply,
+)
 from gpu_ipga.support.compiled import jit_inner
 
 _MOST_UNITS = 1e9  # Its 32nd power is still a float.
+_LARGE_REGION = 24  # A dark region with more vertices is weighed once for all nodes around it.
 CURRENT, TRIAL, SMOOTHEST, BEST = range(4)
 STATUS = np.dtype(
     [
@@ -37,6 +46,7 @@ STATUS = np.dtype(
         ("cooling", np.float64),
         ("moves", np.int64),
         ("steps", np.int64),
+        ("supply_changes", np.int64),  # This marks the regions that were weighed since the last.
     ]
 )
 
@@ -59,7 +69,8 @@ class Quotient(NamedTuple):
     parent: np.ndarray  # This and the next are a union-find of the pieces.
     size: np.ndarray
     marks: np.ndarray
-    label: np.ndarray  # Under supply, this takes their place, and `parent` serves as a queue.
+    label: np.ndarray  # Under supply, this has the pieces. `parent` is then a queue, and
+    # `size` has the value of the large dark region in which a marked vertex lies.
     loss: np.ndarray  # This and the next have an entry per compared node.
     bucket: np.ndarray
     freed: np.ndarray  # The nodes in each bucket free this much of the limits together.
@@ -92,6 +103,7 @@ def find_pieces(quotient: Quotient, reach: Reach | None) -> None:
         for node in range(len(quotient.mass)):
             quotient.label[node] = REMOVED if quotient.removed[node] else DARK
         resupply(reach, quotient.label, quotient.parent)
+        quotient.status[0].supply_changes += 1
         return
     for node in range(len(quotient.mass)):
         quotient.parent[node] = node
@@ -107,7 +119,8 @@ def put_back(quotient: Quotient, reach: Reach | None, node: int) -> None:
     if reach is None:
         _join_neighbours(quotient, node)
     else:
-        reconnect(reach, quotient.label, quotient.parent, node, np.inf)
+        count, _ = reconnect(reach, quotient.label, quotient.parent, node, np.inf)
+        quotient.status[0].supply_changes += int(count > 1)
 
 
 @jit_inner
@@ -117,11 +130,7 @@ def loss_on_return(quotient: Quotient, reach: Reach | None, node: int) -> tuple[
     # Counting the steps also makes a new mark.
     status.steps += 1 + quotient.first[node + 1] - quotient.first[node]
     if reach is not None:
-        count, value = reconnect(reach, quotient.label, quotient.parent, node, np.inf)
-        for other in quotient.parent[1:count]:
-            signature += (np.int64(other) + 1) ** 2
-        disconnect(quotient.label, quotient.parent, node, count)
-        status.steps += 4 * count
+        value, signature = _supply_on_return(quotient, reach, node)
         return status.per_node * value, int(signature)
     merged, apart = quotient.mass[node], 0.0
     for arc in range(quotient.first[node], quotient.first[node + 1]):
@@ -133,6 +142,29 @@ def loss_on_return(quotient: Quotient, reach: Reach | None, node: int) -> tuple[
                 apart += _power_of(quotient, quotient.size[root])
                 signature += (np.int64(root) + 1) ** 2
     return status.slope * (_power_of(quotient, merged) - apart), int(signature)
+
+
+@jit_inner
+def _supply_on_return(quotient: Quotient, reach: Reach, node: int) -> tuple[int, np.int64]:
+    """Many nodes may border one large region, so that is weighed only for the first of them."""
+    status, label, queue = quotient.status[0], quotient.label, quotient.parent
+    if not is_fed(reach, label, node):
+        return 0, np.int64(0)
+    for other in reach.customers[reach.first[node] : reach.first[node + 1]]:
+        if label[other] == DARK and quotient.marks[other] == status.supply_changes:
+            return quotient.mass[node] + quotient.size[other], quotient.size[other]
+    count, value = reconnect(reach, label, queue, node, np.inf)
+    disconnect(label, queue, node, count)
+    for other in queue[1 : count * int(count > _LARGE_REGION)]:
+        quotient.marks[other], quotient.size[other] = (
+            status.supply_changes,
+            value - quotient.mass[node],
+        )
+    signature = np.int64(0)
+    for other in queue[1:count]:
+        signature += (np.int64(other) + 1) ** 2
+        status.steps += 2 + reach.first[other + 1] - reach.first[other]
+    return value, np.int64(value - quotient.mass[node]) if count > _LARGE_REGION else signature
 
 
 @jit_inner
