@@ -11,6 +11,7 @@ from pathlib import Path
 from bench import (
     ablation,
     cuts,
+    elements,
     end_to_end,
     evaluators,
     gpu_host,
@@ -37,6 +38,8 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
     "scaling": lambda given: evaluators.scaling(given.most_nodes, given.plot),
     "limit": lambda given: limit.estimate(given.most_nodes),
     "sparse": lambda given: sparse.compare(given.instances),
+    "elements": lambda given: elements.compare(given.instances),
+    "large_elements": lambda given: elements.large(given.most_nodes),
     "models": lambda given: models.compare(given.most_nodes),
     "gpu_host": lambda _: gpu_host.compare(),
     "ipga": lambda _: whole_runs.compare(),
@@ -63,11 +66,13 @@ def main() -> None:
     parser.add_argument("--most-nodes", type=int, default=1_000_000, help="skip larger networks")
     parser.add_argument("--plot", type=Path, help="save the scaling plot here")
     parser.add_argument(
-        "--instances", type=Path, help=f"folder of networks, for sparse, {', '.join(WITH_CASES)}"
+        "--instances",
+        type=Path,
+        help=f"folder of networks, for sparse, elements, {', '.join(WITH_CASES)}",
     )
     parser.add_argument("--seeds", type=int, help="for cuts (2) and ablation (8)")
     parser.add_argument("--mechanisms", nargs="+", choices=list(MECHANISMS), help="for ablation")
-    parser.add_argument("--tables", nargs="+", choices=["dismantling", "orders", "pairs"])
+    parser.add_argument("--tables", nargs="+", choices=["dismantling", "edges", "orders", "pairs"])
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):
         parser.error(f"unknown section {unknown.pop()}")

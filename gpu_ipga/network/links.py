@@ -122,28 +122,27 @@ def _full_circuit(
     for kind in {vector.kind for vector in vectors}:
         members[kind] = np.flatnonzero(arcs.types == kind).astype(np.int32)
         rank[members[kind]] = np.arange(len(members[kind]))
-    nodes, seeds, first_row = [], [], {}
-    stage_start, sums = [0], list[Any]()
+    nodes, seeds, first_row = list[Any](), [], dict[int, int]()
+    stage_start, sums = [0], list[tuple[np.ndarray, np.ndarray]]()
     for stage in range(1 + max(vector.stage for vector in vectors)):
         own_vectors = [(k, vector) for k, vector in enumerate(vectors) if vector.stage == stage]
-        steps = {}  # Each sum over neighbours has the node and the term of each of its arcs.
-        carried = []
+        steps = {}  # For each sum over neighbours, each arc has its node and the row that it adds.
         for place, vector in own_vectors:
             for source in vector.over_neighbours:
-                kinds = vector.kind, vectors[source].kind
-                block = blocks(*kinds) if vector.is_backward else blocks(*kinds[::-1])
-                here, there = block[1:3] if vector.is_backward else block[2:0:-1]
-                term = rank[there] + first_row[source]
-                if block.carriers is not None:
-                    # The term passes through a row of the edge's node, in a stage before this one.
-                    first = stage_start[-1] + sum(len(rows) for rows, _ in carried)
-                    carried.append((first + np.arange(len(term), dtype=np.int32), term))
-                    nodes.append(block.carriers)
-                    term = carried[-1][0]
-                steps[place, source] = here, term
-        if carried:
-            sums.append(tuple(map(np.concatenate, zip(*carried, strict=True))))
-            stage_start.append(stage_start[-1] + len(sums[-1][0]))
+                if vector.is_backward:
+                    _, here, there, _, carriers = blocks(vector.kind, vectors[source].kind)
+                else:
+                    _, there, here, _, carriers = blocks(vectors[source].kind, vector.kind)
+                steps[place, source] = here, rank[there] + first_row[source], carriers
+        if arcs.carriers is not None and steps:
+            # Each term first passes through a row of its edge's node, in a stage of their own.
+            passed = np.concatenate([term for _, term, _ in steps.values()])
+            sums.append((stage_start[-1] + np.arange(len(passed)), passed))
+            count = stage_start[-1]
+            for key, (here, term, carriers) in steps.items():
+                nodes.append(carriers)
+                steps[key], count = (here, count + np.arange(len(term)), None), count + len(term)
+            stage_start.append(count)
         rows, terms, count = [], [], stage_start[-1]
         for place, vector in own_vectors:
             own, first_row[place] = members[vector.kind], count
@@ -153,7 +152,7 @@ def _full_circuit(
                 if vector.is_backward and arcs.values is not None:
                     seeds[-1] = arcs.values[own]
             for source in vector.over_neighbours:
-                here, term = steps[place, source]
+                here, term, _ = steps[place, source]
                 rows.append(rank[here] + count)
                 terms.append(term)
             for source in vector.at_node:

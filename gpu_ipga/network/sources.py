@@ -1,6 +1,7 @@
 """Which nodes a user means by `sources`: some nodes, a type, or a column of the node table."""
 
 from collections.abc import Hashable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ def source_nodes(network: Network, sources: Sources | None) -> tuple[int, ...]:
     is_one = isinstance(sources, str) or not isinstance(sources, Iterable)
     if isinstance(sources, tuple) and network.find(sources) is not None:
         is_one = True
-    names = [sources] if is_one else list(sources)  # type: ignore[arg-type]
+    names: list[Any] = [sources] if is_one else list(sources)  # type: ignore[arg-type]
     if not names:
         raise InputError(
             "sources is empty. Name the nodes that supply the others, or leave it out."

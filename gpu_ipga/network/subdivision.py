@@ -6,6 +6,7 @@ elements that can fail, in their order. Where only edges fail, the network's own
 
 from dataclasses import dataclass, fields
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -90,7 +91,7 @@ def own_nodes(model: Model) -> slice:
 
 def _subdivided(model: Model) -> Subdivided:
     key, first_node = ("subdivided", model.fail, model.directed), _layout(model.elements)[0].start
-    own = {
+    own: dict[str, Any] = {
         "network": model.network.derived(key, lambda: _network(model)),
         "source_nodes": tuple(first_node + node for node in model.source_nodes),
     }

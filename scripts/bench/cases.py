@@ -26,6 +26,18 @@ DISMANTLING = (
     Case("condmat", 231, 2583),
     Case("gnutella31", 625, 9292),
 )
+# The same for edges. The first four are proved, and the last four are bisections.
+EDGE_DISMANTLING = (
+    Case("karate", 3, 56),
+    Case("karate", 7, 35),
+    Case("karate", 10, 24),
+    Case("dolphins", 6, 78),
+    Case("Email", 11, 3828),
+    Case("add20", 1257, 536),
+    Case("data", 1497, 181),
+    Case("3elt", 2478, 87),
+    Case("uk", 2532, 18),
+)
 # The measure, and its published value.
 ORDERS = (
     Case("crime-829", "area", 10.99),

@@ -131,3 +131,36 @@ def _one_at_a_time(
                 seen += 1
             largest[k] = max(largest[k], size)
     return links, largest
+
+
+class EdgesOneAtATime:
+    """A compiled depth-first search for each mask of edges. It gives the largest components."""
+
+    def __init__(self, nodes: int, ends: np.ndarray) -> None:
+        order = np.argsort(ends.ravel(), kind="stable")
+        first = ends.ravel()[order].searchsorted(np.arange(nodes + 1))
+        self._rows = [a.astype(np.uint32) for a in (first, ends.ravel()[order ^ 1], order // 2)]
+
+    def __call__(self, masks: np.ndarray) -> np.ndarray:
+        return _largest_without_edges(*self._rows, masks)
+
+
+@numba.njit
+def _largest_without_edges(
+    first: np.ndarray, heads: np.ndarray, edges: np.ndarray, masks: np.ndarray
+) -> np.ndarray:
+    largest, stack = np.zeros(len(masks), np.int64), np.empty(len(first), np.uint32)
+    for row, is_lost in enumerate(masks):
+        is_new = np.ones(len(first) - 1, np.bool_)
+        for root in range(len(is_new)):
+            stack[0], height, size = root, int(is_new[root]), 0
+            is_new[root] = False
+            while height:
+                height, size = height - 1, size + 1
+                node = stack[height]
+                for arc in range(first[node], first[node + 1]):
+                    if is_new[heads[arc]] and not is_lost[edges[arc]]:
+                        is_new[heads[arc]], stack[height] = False, heads[arc]
+                        height += 1
+            largest[row] = max(largest[row], size)
+    return largest

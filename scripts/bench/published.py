@@ -8,11 +8,11 @@ import numpy as np
 from scipy.integrate import simpson
 from scipy.stats import gmean
 
-from bench.cases import DISMANTLING, ORDERS, PAIRS, Case, network_file
+from bench.cases import DISMANTLING, EDGE_DISMANTLING, ORDERS, PAIRS, Case, network_file
 from bench.measuring import print_row
 from gpu_ipga import Problem, Ranking, dismantle, rank, solve
 
-_SECONDS = {"dismantling": 60, "orders": 20, "pairs": 30}
+_SECONDS = {"dismantling": 60, "edges": 20, "orders": 20, "pairs": 30}
 
 
 def compare(folder: Path, tables: list[str] | None) -> None:
@@ -42,6 +42,15 @@ def _dismantling(case: Case, graph: nx.Graph, seconds: float) -> tuple[str, floa
     return f"{case.setting:,}", len(removed)
 
 
+def _edges(case: Case, graph: nx.Graph, seconds: float) -> tuple[str, float]:
+    problem = Problem.plain(graph, fail="edges")
+    removed = dismantle(problem, largest=case.setting, time_limit=seconds).removed
+    rest = nx.restricted_view(graph, [], removed)
+    if max(map(len, nx.connected_components(rest))) > case.setting:
+        raise AssertionError(f"The edges for {case.network} leave too large a component.")
+    return f"{case.setting:,}", len(removed)
+
+
 def _pairs(case: Case, graph: nx.Graph, seconds: float) -> tuple[str, float]:
     problem = Problem(graph, gamma=0, rho=1, L=case.setting, connectivity="pairs")
     removed = solve(problem, "memetic", time_limit=seconds).removed
@@ -68,6 +77,7 @@ def _in_published_measure(ranking: Ranking, measure: str, graph: nx.Graph) -> fl
 
 _TABLES = {
     "dismantling": ("Largest", DISMANTLING, _dismantling),
+    "edges": ("Largest", EDGE_DISMANTLING, _edges),
     "orders": ("Measure", ORDERS, _orders),
     "pairs": ("L", PAIRS, _pairs),
 }

@@ -128,7 +128,7 @@ class ArrayBackend:
         xp = self._module.xp
         alive = xp.ascontiguousarray(~masks.T)
         if others := self._nodes - self.size:
-            alive = xp.concatenate([alive, xp.ones((others, alive.shape[1]), bool)])
+            alive = xp.concatenate([alive, xp.full((others, alive.shape[1]), True, bool)])
         rows = self._links(alive), *self._pieces(alive)
         return xp.stack([row.astype(np.int64) for row in rows])
 

@@ -84,9 +84,9 @@ class LabelPropagation:
             xp.add.at(sizes, parent, (self._values + xp.zeros(count)).ravel())
         sizes = sizes.reshape(size + 1, count)[:size].astype(np.int64)
         if self._sources.size and supplied is None:
-            has_source = xp.zeros(parent.size, bool)
-            has_source[parent.reshape(size + 1, count)[self._sources].ravel()] = True
-            supplied = sizes * has_source.reshape(size + 1, count)[:size]
+            sources = xp.zeros(parent.size, np.int32)
+            xp.add.at(sources, parent.reshape(size + 1, count)[self._sources].ravel(), np.int32(1))
+            supplied = sizes * (sources.reshape(size + 1, count)[:size] > 0)
         return [each.values(supplied if each is SUPPLY else sizes) for each in self._measures]
 
     def _jump(self, parent: Any) -> Any:

@@ -12,7 +12,7 @@ class DirectedFlood:
 
     def __init__(self, model: Model, xp: Any, sparse: Any) -> None:
         (first, suppliers), size = model.rows(backwards=True), len(model.network)
-        arrays = np.ones(len(suppliers), np.float32), suppliers, first
+        arrays = np.ones(len(suppliers)), suppliers, first
         self._matrix = sparse.csr_matrix(tuple(map(xp.asarray, arrays)), shape=(size, size))
         self._is_source = xp.asarray(np.isin(np.arange(size), model.source_nodes)[:, None])
         self._mass = xp.asarray(model.mass[:, None])
@@ -20,7 +20,7 @@ class DirectedFlood:
     def __call__(self, alive: Any) -> Any:
         """Each node's value where it is supplied, and 0 elsewhere, with a column per mask."""
         reached = front = alive & self._is_source
-        while bool(front.any()):
-            front = (self._matrix @ front.astype(np.float32) > 0) & alive & ~reached
+        while int(front.sum()):
+            front = (self._matrix @ front.astype(float) > 0) & alive & ~reached
             reached = reached | front
         return reached * self._mass

@@ -74,7 +74,7 @@ class Launcher:
         words, starts = plan.as_words(is_short=self._in_block)
         self._stages = len(plan.stage_start) - 1 if len(plan.products) else 0
         sizes = len(model.network), len(plan.ends), self._stages, len(plan.products)
-        lengths = map(len, (plan.seeds, plan.sources, plan.arcs, model.elements))
+        lengths = len(plan.seeds), len(plan.sources), len(plan.arcs), len(model.elements)
         self._shape = _by_value(*sizes, *lengths, self.layout.most_sweeps, *starts)
         self._plan, self._prices = gpu.upload(words), gpu.upload(np.zeros(1))
         self._priced_with: tuple[bytes, Objective] | None = None

@@ -81,7 +81,7 @@ def contracted(model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndar
 
 
 def _arcs(reach: Reach) -> tuple[np.ndarray, np.ndarray]:
-    lengths = np.diff(reach.first.astype(np.int64))
+    lengths = np.diff(reach.first).astype(np.int64)
     return np.repeat(np.arange(len(lengths)), lengths), reach.customers.astype(np.int64)
 
 

@@ -13,7 +13,7 @@ from gpu_ipga.evaluation.evaluator import scorer_of
 
 pytestmark = pytest.mark.toolchain("the CUDA shim")
 PROBLEM = Problem(generate_network(), links=["O>P>D>A", "P>D"])
-SUPPLY = Problem(generate_network(), sources="O", alpha=0)
+SUPPLY = Problem(generate_network(), sources="A", alpha=0)
 
 
 def barriers_in(text):

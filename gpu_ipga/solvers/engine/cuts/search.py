@@ -43,7 +43,7 @@ def boundaries(instance: Instance, nodes: np.ndarray) -> list[Boundary]:
     """
     model, supplied, found = instance.model, NO_NODES, []
     if model.source_nodes:
-        supplied = np.flatnonzero(model.is_supplied(survivors(instance, nodes)))
+        supplied = np.flatnonzero(model.is_supplied(survivors(instance, nodes))).astype(np.int32)
     borders = Borders.of(Subgraph.whole(model), nodes, supplied)
     for piece in np.argsort(-borders.pieces.sizes, kind="stable")[: CUTS.stocked_per_set]:
         start, end = borders.piece.searchsorted([piece, piece + 1])
