@@ -92,7 +92,7 @@ class Ranking(Answer):
         sources = supply_words.on_lost_sources(
             self.settings, self.network, first, "The order's beginning"
         )
-        return [*sources, *self.caveats]
+        return [*sources, *supply_words.on_mixed_harm(self.settings), *self.caveats]
 
     def outlines(self) -> dict[str, Outline]:
         """Of this order first, and then of the others."""

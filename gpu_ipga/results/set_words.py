@@ -130,6 +130,7 @@ def all_caveats(result: ScoredSet) -> list[str]:
     return [
         *supply_words.on_lost_sources(settings, network, result.removed),
         *supply_words.on_edges_at_sources(settings, result.nodes),
+        *supply_words.on_mixed_harm(settings),
         *result.caveats,
         *remarks.on_unpriced(settings, network, result.removed),
         *remarks.on_other_parts(settings, network, result.largest_component.after),

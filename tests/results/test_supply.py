@@ -86,6 +86,14 @@ def test_a_worst_case_that_takes_the_sources_says_how_to_protect_them():
     assert solve(spaced).remarks()[0].endswith("\"protected=['West dam','7']\".")
 
 
+def test_a_search_that_also_weighs_links_says_that_more_supply_may_be_at_risk():
+    graph = nx.path_graph("abc")
+    nx.set_node_attributes(graph, {"a": "well", "b": "pump", "c": "house"}, "type")
+    problem = Problem.plain(graph, sources="well", links=["well>pump>house"], L=1)
+    assert "another loss may cut off more supply" in solve(problem, "degree").summary()
+    assert "more supply" not in solve(problem.replace(alpha=0), "degree").summary()
+
+
 def test_a_protection_counts_the_supply_that_it_saves(page_of):
     page = page_of(protect(grid(L=1, directed=True, protected=["plant"]), 1, effort=0.002))
     assert "lost for 41,200 of 90,000 customers, in place of 48,800." in part_of(page, "finding")

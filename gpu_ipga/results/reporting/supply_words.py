@@ -8,7 +8,7 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.naming import fail_in
+from gpu_ipga.results.naming import fail_in, has_sources
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.support.assumptions import EDGES
@@ -109,6 +109,17 @@ def on_edges_at_sources(
     return [
         "This loss only cuts edges that end at a source. To find the weak points further out, "
         "add the sources' edges to protected=[...]."
+    ]
+
+
+def on_mixed_harm(settings: Mapping[str, Any]) -> list[str]:
+    """An answer leads with the supply, though the search may have weighed the links as well."""
+    if not (has_sources(settings) and settings["alpha"] and kind_of(settings).is_searched):
+        return []
+    counts = "only the routes" if settings["alpha"] == 1 else "the routes as well as the supply"
+    return [
+        f"R counts {counts}, so another loss may cut off more supply. "
+        "alpha=0 counts only the supply."
     ]
 
 
