@@ -19,7 +19,7 @@ _SETTING = "set net.parallel_edges="
 def distinct_edges(listed: Edges, directed: bool, reading: str = AUTO) -> Edges:
     """The edges that fail apart, from the rows that a source lists. It is idempotent."""
     edges = listed
-    if len(np.unique(listed.pair_codes)) < len(listed):
+    if _count_distinct(listed.pair_codes) < len(listed):
         if reading == MERGE:
             note = (
                 f"Merged {{}} into others between the same nodes. To undo that, {_SETTING}{AUTO}."
@@ -48,7 +48,7 @@ def _without_ways_back(listed: Edges, minds_ids: bool) -> Edges:
     if minds_ids and listed.ids is not None:
         groups = _round_trips(listed, [listed.keys, listed.ids])
     edges = _joined(listed, groups, note)
-    if (apart := len(edges) - len(np.unique(regardless))) > 0:
+    if (apart := len(edges) - _count_distinct(regardless)) > 0:
         edges = _noted(
             edges,
             f"Kept {counted(apart, 'pair')} of opposite edges apart, since they have their own "
@@ -86,7 +86,7 @@ def _joined(listed: Edges, groups: np.ndarray, note: str) -> Edges:
         rows = _first_given(first, np.array(list(map(bool, labels))))
         edges = replace(edges, labels=[labels[row] for row in rows.tolist()])
     note = note.format(counted(len(listed) - len(firsts), "listed edge"))
-    if differing := len(np.unique(first[listed.own_costs < costs[first]])):
+    if differing := _count_distinct(first[listed.own_costs < costs[first]]):
         note += f" The costs differ for {counted(differing, 'edge')}, and the greater one counts."
     return _noted(edges.only(np.sort(firsts)), note)
 
@@ -132,7 +132,12 @@ def _with_keys(edges: Edges, directed: bool) -> Edges:
 def _keys_repeat(edges: Edges, keys: Sequence[Hashable]) -> bool:
     """As in networkx's directed multigraphs, opposite edges may have the same key."""
     arcs = _ranks(2 * edges.pair_codes + (edges.ends[:, 0] > edges.ends[:, 1]))
-    return len(np.unique(arcs * len(edges) + _numbered(keys))) < len(edges)
+    return _count_distinct(arcs * len(edges) + _numbered(keys)) < len(edges)
+
+
+def _count_distinct(codes: np.ndarray) -> int:
+    """For millions of codes, sorting is several times as fast as the hashing in `np.unique`."""
+    return int(np.count_nonzero(np.diff(np.sort(codes)))) + bool(len(codes))
 
 
 def _ranks(codes: np.ndarray) -> np.ndarray:
