@@ -50,6 +50,8 @@ def priced_cuts(
     light, heavy = trade(NO_NODES), trade(around_sources(attempt))
     most_flows = _MOST_FLOWS * (len(model.network.neighbours) <= _MOST_ARCS)
     while flows < most_flows and heavy.weight > limit and not attempt.control.expired():
+        if light.supplied == heavy.supplied:  # The light set already does all that any can.
+            break
         price = (light.supplied - heavy.supplied) / (heavy.weight - light.weight)
         found, flows = trade(_minimum_cut(model, price * weights)), flows + 1
         gain = light.supplied - found.supplied - price * (found.weight - light.weight)
