@@ -136,7 +136,11 @@ def test_edges_go_by_their_scores_and_then_by_the_degrees_of_their_ends():
 def test_a_start_is_made_of_edges():
     problem = Problem.plain(KITE, fail="edges", L=1, protected=[(8, 9)])
     assert gpu_ipga.solve(problem, "ga", start=[(8, 7)], generations=1).removed == [(7, 8)]
-    for start, words in [([(8, 9)], "protected edge '8 – 9'"), ([(0, 1), (0, 2)], "2 edges and")]:
+    for start, words in [
+        ([(8, 9)], "protected edge '8 – 9'"),
+        ([(0, 1), (0, 2)], "2 edges and"),
+        ([0, 1], "brackets of its own"),
+    ]:
         with pytest.raises(InputError, match=words):
             gpu_ipga.solve(problem, start=start)
 

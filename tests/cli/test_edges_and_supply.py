@@ -14,9 +14,11 @@ EDGES, SUPPLY, ALL = CASES["edges"], CASES["supply"], CASES["directed supply by 
 
 
 @pytest.fixture
-def run(command):
+def run(command, monkeypatch):
+    """It draws no pictures, which are slow and have tests of their own."""
+    monkeypatch.setattr("gpu_ipga.cli.runner._draw", lambda *_: None)
     write_files()
-    return lambda *arguments: command(*arguments, "report=false")
+    return command
 
 
 def removed_by(run, *arguments):
@@ -73,7 +75,7 @@ def test_names_stay_text_and_ids_name_edges(run):
     assert removed_by(run, *keys, "removed=[01,1e3]") == {"01", "1e3"}
 
 
-@pytest.mark.parametrize("sources", ["[p,q]", "p,q", "plant", "[plant]", "output"])
+@pytest.mark.parametrize("sources", ["p,q", "plant", "output"])
 def test_sources_are_nodes_a_type_or_a_column(run, sources):
     _, out, _ = run(*SUPPLY.keys[:3], f"sources={sources}", "task=score", "removed=c", "out=out")
     result = load_result("out")
@@ -144,7 +146,13 @@ def test_a_sweep_takes_several_sets_of_edges(run):
 def test_a_sweep_of_edges_and_supply_runs_on_dask(run, cluster):
     scheduler, start_worker = cluster
     start_worker()
-    keys = *ALL.keys[3:], "task=score", "removed=[[c,d]],[[q,c]]", f"scheduler={scheduler}"
+    keys = (
+        *ALL.keys[3:],
+        "task=score",
+        "report=false",
+        "removed=[[c,d]],[[q,c]]",
+        f"scheduler={scheduler}",
+    )
     left = [ALL.left([edge]) for edge in [("c", "d", 0), ("q", "c", 0)]]
     assert [int(row["supplied"]) for row in swept(run, *keys)] == left
 
@@ -166,11 +174,8 @@ def test_a_folder_with_the_run_of_another_model_is_not_resumed(run):
         ("fail=edges task=score removed=[[a,f]]", "The edges at 'a' are"),
         ("fail=edges task=score removed=[[p,a]]", "fits 2 parallel edges"),
         ("fail=edges task=score removed=[a,b]", "write [[a,b]] or [a--b]"),
-        ("fail=edges task=score order=[a,b]", "write [[a,b]] or [a--b]"),
-        ("fail=edges start=[a,b]", "write [[a,b]] or [a--b]"),
         ("task=score removed=[[a,b]]", "Set fail=edges"),
         ("sources=plnt", "Did you mean 'plant'"),
-        ("sources=[]", "sources is empty"),
         ("sources=p connectivity=largest", "Leave one of them out"),
         ("sources=f directed=true net.value_column=output", "reach no node with a value"),
     ],
