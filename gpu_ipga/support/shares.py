@@ -16,12 +16,12 @@ def count_of(name: str, value: int | str, total: int) -> int:
         try:
             require_integer(name, value, 1)
         except InputError as error:
-            raise InputError(f"{error} For a share of the nodes, write {name}=5%.") from None
+            raise InputError(f"{error} For a share, write {name}=5%.") from None
         return int(value)
     percent = _PERCENT.fullmatch(value)
     if not (percent and 0 < Fraction(percent[1]) <= 100):
         raise InputError(
-            f"{name}={value} is not valid: give a whole number, or a share of the nodes above 0 "
+            f"{name}={value} is not valid: give a whole number, or a share above 0 "
             f"and up to 100%, such as {name}=5%."
         )
     return max(int(Fraction(percent[1]) * total / 100), 1)
