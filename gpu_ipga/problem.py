@@ -215,8 +215,8 @@ class Problem:
         _forget_reduction(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy or a pickle makes its own reduction."""
-        return {name: value for name, value in vars(self).items() if name != "reduction"}
+        """A copy or a pickle makes its own reduction, and its own list of the elements."""
+        return {k: v for k, v in vars(self).items() if k not in ("reduction", "elements")}
 
     @property
     def assumed(self) -> list[str]:
@@ -244,10 +244,10 @@ class Problem:
         """Set by the constructor. A problem that was pickled without one has the paper's."""
         return Model(self.network)
 
-    @property
+    @cached_property
     def elements(self) -> list[Hashable]:
         """What can fail, in the order of a mask's columns: any nodes, and then any edges."""
-        return self.model.elements.names
+        return list(self.model.elements.names)
 
     @property
     def protected(self) -> list[Hashable]:

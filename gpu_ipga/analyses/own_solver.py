@@ -2,8 +2,7 @@
 
 import copy
 import inspect
-from collections.abc import Callable, Hashable, Iterable, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -31,17 +30,12 @@ class StoppedError(BaseException):
     """Ends the user's function, past any `except Exception` in it."""
 
 
-class _LentProblem(Problem):
+def _with_own_limits(problem: Problem) -> Problem:
     """A solver that sorts the costs in place must not change what the others are judged by."""
-
-    def __init__(self, problem: Problem) -> None:
-        vars(self).update(problem.__getstate__())
-        for name in ("costs", "removable", "nodes"):
-            vars(self)[name] = copy.copy(getattr(problem, name))
-
-    @cached_property
-    def elements(self) -> list[Hashable]:
-        return list(super().elements)
+    lent = copy.copy(problem)
+    for name in ("costs", "removable", "nodes"):
+        vars(lent)[name] = copy.copy(getattr(problem, name))
+    return lent
 
 
 class _LentEvaluator(Evaluator):
@@ -49,7 +43,7 @@ class _LentEvaluator(Evaluator):
 
     def __init__(self, evaluator: Evaluator, control: Control) -> None:
         vars(self).update(vars(evaluator))
-        self.problem = _LentProblem(evaluator.problem)
+        self.problem = _with_own_limits(evaluator.problem)
         self.evaluations, self._control = 0, control
 
     def __call__(self, masks: ArrayLike, *, packed: bool = False) -> Scores:

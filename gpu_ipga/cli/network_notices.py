@@ -7,7 +7,7 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.graph import Network
-from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force
+from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force, without_column
 from gpu_ipga.network.types import folded
 from gpu_ipga.problem import Problem
 from gpu_ipga.support.assumptions import EDGES, NODES
@@ -25,6 +25,8 @@ def show_network(heading: str, network: Network, settings: Settings) -> None:
     notes = notes_in_force(
         network.notes, uses_types, settings.directed, is_own_model, edges_fail=edges_fail
     )
+    if isinstance(settings.sources, str):
+        notes = without_column(notes, settings.sources)
     if edges_fail:  # Parallel edges then count apart.
         edges = network.edge_table(settings.directed)
         of_nodes = description.removesuffix(counted(network.edge_count, "edge"))

@@ -15,6 +15,7 @@ SAVED_MODEL = "It was saved with a model of its own. To use that again, give:"
 MERGED_EDGE = "repeated or reversed edge"
 IGNORED_WEIGHTS = "Ignored the weights of edges."
 IGNORED_EDGE_COLUMNS = "Ignored the edge columns"
+IGNORED_NODE_COLUMNS = "Ignored the node columns"
 IGNORED_UNNAMED_COLUMNS = "Ignored the columns beside the two ends of each edge."
 UNUSED_KEY = "Ignored net."
 _UNUSED_TYPES = "Read as untyped:"
@@ -56,6 +57,14 @@ def notes_in_force(
         and not (directed and (note == IGNORED_DIRECTION or MERGED_EDGE in note))
         and not (edges_fail and (note.startswith(on_edges) or MERGED_EDGE in note))
     ]
+
+
+def without_column(notes: Iterable[str], column: str) -> list[str]:
+    """A column that gives the sources was not ignored after all."""
+    name = re.escape(repr(column))
+    mention = re.compile(rf" {name},|, {name}(?=\.)| {name}(?=\.)", re.IGNORECASE)
+    notes = (mention.sub("", n, 1) if n.startswith(IGNORED_NODE_COLUMNS) else n for n in notes)
+    return [note for note in notes if not note.startswith(f"{IGNORED_NODE_COLUMNS}.")]
 
 
 def _are_stages(types: OwnTypes, edges: np.ndarray, chain: list[int]) -> bool:

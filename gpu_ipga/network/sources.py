@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.notes import without_column
 from gpu_ipga.network.types import TYPE_WORDS, folded
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.text import listed
@@ -62,6 +63,15 @@ def _group_called(network: Network, word: str) -> list[int] | None:
     if not is_source.any():
         raise InputError(f"sources names {word!r}, but no node has {what}. Name other sources.")
     return np.flatnonzero(is_source).tolist()
+
+
+def notes_given(network: Network, sources: Iterable[int]) -> list[str]:
+    """The notes from reading, none of which calls a column ignored that marks just these nodes."""
+    notes, sources = list(network.notes), list(sources)
+    for name, column in _columns(network).items() if sources else ():
+        if np.flatnonzero(column > 0).tolist() == sources:
+            notes = without_column(notes, name)
+    return notes
 
 
 def _columns(network: Network) -> dict[str, np.ndarray]:

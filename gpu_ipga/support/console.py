@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 
 # With their spaces, our own signs are told from the same characters inside a user's name.
-_OUR_SIGNS = {" → ": " -> ", " − ": " - ", ", …": ", ..."}
+_OUR_SIGNS = {" → ": " -> ", " − ": " - ", " – ": " -- ", ", …": ", ..."}
 _LABEL_WIDTH = 19
 
 

@@ -17,6 +17,8 @@ ROWS = [
     ("Angel", "Oval", "L3", "South"),
     ("Oval", "Bank", "L4", ""),
 ]
+from gpu_ipga import Problem, read_network
+from gpu_ipga.network.sources import notes_given
 
 
 def elements(rows=ROWS, *, ids=True, fail="edges", directed=False):
@@ -127,3 +129,12 @@ def test_nodes_that_are_tuples():
     assert_each_is_found(Elements(Network.from_networkx(graph), "both", False))
     graph.add_edges_from([(0, 1), (1, (0, 1))])  # The edge from 0 to 1 has the name of a node.
     assert_each_is_found(Elements(Network.from_networkx(graph), "both", False))
+
+
+def test_a_column_of_sources_is_not_called_ignored(tmp_path):
+    (tmp_path / "e.csv").write_text("source,target\na,b\nb,c\n")
+    (tmp_path / "n.csv").write_text("id,feeds,age\na,yes,3\nb,no,4\nc,no,5\n")
+    network = read_network(tmp_path / "e.csv", tmp_path / "n.csv")
+    sources = Problem.plain(network, sources="feeds").model.source_nodes
+    (ignored,) = (note for note in notes_given(network, sources) if "node columns" in note)
+    assert sources == (0,) and ignored.startswith("Ignored the node columns 'age'.")

@@ -9,6 +9,7 @@ from gpu_ipga.files.tables.table import Row, Table, is_number
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.labels import told_apart
+from gpu_ipga.network.notes import IGNORED_NODE_COLUMNS
 from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded, key_of
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import counted, listed
@@ -141,7 +142,7 @@ class NodeTable:
         unused = (h for h in rest if h not in drawn and not draft.labels.heading_of(h))
         if ignored := [h for h in unused if not is_point(h)]:
             draft.notes.append(
-                f"Ignored the node columns {', '.join(map(repr, ignored[:8]))}. "
+                f"{IGNORED_NODE_COLUMNS} {', '.join(map(repr, ignored[:8]))}. "
                 "net.label_column, net.type_column, net.cost_column and net.value_column choose "
                 "others."
             )

@@ -7,6 +7,7 @@ from typing import Any
 
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.notes import notes_in_force
+from gpu_ipga.network.sources import notes_given
 from gpu_ipga.results.naming import edges_fail, fail_in, has_sources, noun_in
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.terms import terms_of
@@ -75,10 +76,11 @@ class Report:
             return []
         model = self.cut.model
         is_own = bool(model.as_settings())
-        uses = "links" in self.settings, model.directed, is_own
+        read = notes_given(model.network, model.source_nodes)
+        uses = "links" in self.settings or bool(model.source_nodes), model.directed, is_own
         if not edges_fail(self.settings):
-            return notes_in_force(model.network.notes, *uses)
+            return notes_in_force(read, *uses)
         edges = model.elements.edges
         apart = [f"With parallel and opposite ones told apart, {len(edges):,} edges can fail."]
-        notes = notes_in_force(model.network.notes, *uses, edges_fail=True)
+        notes = notes_in_force(read, *uses, edges_fail=True)
         return [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]
