@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gpu_ipga import InputError, Network
+from gpu_ipga import InputError, Network, Problem, read_network
 from gpu_ipga.files.objects import network_of
 from gpu_ipga.network.elements import Elements
+from gpu_ipga.network.sources import notes_given
 
 ROWS = [
     ("Bank", "Angel", "L1", "North"),
@@ -17,8 +18,6 @@ ROWS = [
     ("Angel", "Oval", "L3", "South"),
     ("Oval", "Bank", "L4", ""),
 ]
-from gpu_ipga import Problem, read_network
-from gpu_ipga.network.sources import notes_given
 
 
 def elements(rows=ROWS, *, ids=True, fail="edges", directed=False):

@@ -10,11 +10,13 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
 from gpu_ipga.solvers.engine.cuts.search import cut_to_cap
 from gpu_ipga.solvers.engine.parameters import BORDERS
+from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.ranking.reordering import reorder
 from gpu_ipga.solvers.ranking.window import new_window
 from gpu_ipga.solvers.shared.curve import Curve, forest_without, measure_order, piece_sizes
 from gpu_ipga.solvers.shared.randomness import log_uniform
-from gpu_ipga.solvers.shared.sets import positive_costs, survivors
+from gpu_ipga.solvers.shared.sets import NO_NODES, positive_costs, survivors
+from gpu_ipga.support.assumptions import EDGES
 
 Start = Callable[[BorderSearch, int, float], np.ndarray]  # It builds a set under a cap afresh.
 FEW_PASSES = 50  # An attempt with moves for fewer passes polishes only once.
@@ -84,18 +86,23 @@ def with_borders(order: Order, attempt: Attempt) -> Order:
 def with_set(start: Start | None, cap_share: float, order: Order, attempt: Attempt) -> Order:
     """A cheap set that leaves this share of the largest component comes first.
 
-    Without a `start`, the search for that set begins with the order's own first nodes.
+    Without a `start`, the search for that set begins with the order's own first nodes. Where
+    only edges fail, the search by sides takes the place of that by borders.
     """
     if attempt.control.expired():
         return order
     instance = attempt.instance
     cap = int(instance.model.intact_largest * cap_share) + 1
     with attempt.portion(0.5):
-        borders = BorderSearch(attempt, positive_costs(instance))
-        if start:
-            nodes = start(borders, cap, _NEW_SET_SHARE)
+        weights, first = positive_costs(instance), order.nodes[: order.place_under(cap)]
+        if instance.model.fail == EDGES:
+            nodes = SideSearch(attempt, weights).under_cap(
+                NO_NODES if start else first, cap, _NEW_SET_SHARE
+            )
+        elif start:
+            nodes = start(BorderSearch(attempt, weights), cap, _NEW_SET_SHARE)
         else:
-            nodes = borders.under_cap(order.nodes[: order.place_under(cap)], cap, _NEW_SET_SHARE)
+            nodes = BorderSearch(attempt, weights).under_cap(first, cap, _NEW_SET_SHARE)
     return _beginning_with(order.nodes[~survivors(instance, nodes)[order.nodes]], order, attempt)
 
 
