@@ -20,7 +20,7 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.construction import greedy
 from gpu_ipga.solvers.engine.local_search import start_walk
 from gpu_ipga.solvers.engine.operators import OPERATORS
-from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS
+from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS, SIDES
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Scrutiny
@@ -137,6 +137,11 @@ def _without_way(name: str) -> Switch:
     return partial(mock.patch.dict, dismantling.UNDER_CAP, others, clear=True)
 
 
+def _with_the_ways_for_nodes() -> AbstractContextManager[Any]:
+    ways = dismantling.UNDER_CAP
+    return mock.patch.dict(ways, dict.fromkeys(ways, ways["nodes"]))
+
+
 def _greedy(_: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.ndarray:
     return greedy(attempt, limits)
 
@@ -163,6 +168,7 @@ def _by_degree(task: str, kind: str, size: int, L: int | None, rho: float, effor
 
 
 _NEVER_LOOSE = replace(BORDERS, loosening=(1, 1))
+_ONE_LEVEL, _NEVER_CROSSED = replace(SIDES, stalled_share=0), replace(SIDES, crossing_rate=0)
 _PAIRS = {"connectivity": "pairs"}
 LAYERED = [
     _by_degree("solve", "goh", 1500, None, 0.15, 0.02),
@@ -197,6 +203,17 @@ FRONTS = [
 ]
 GRID_FRONTS = [Case("front", "power lines", 12_000, {"L": 40, "rho": 0.0034}, 0.1)]
 NESTED = [Case("front", "districts", 1300, {"gamma": 1, "L": None}, 0.01, aim=12)]
+_EDGES = {"fail": "edges"}
+EDGE_CUTS = [
+    Case("solve", "roads", 2000, {"L": 150, **_EDGES}, 0.02),
+    Case("solve", "hubs", 800, {"L": 300, **_EDGES}, 0.02),
+    Case("solve", "hubs", 800, {"L": 300, **_EDGES, **_PAIRS}, 0.02),
+]
+EDGE_DISMANTLINGS = [
+    Case("dismantle", "roads", 6000, _EDGES, 0.02, aim=600),
+    Case("dismantle", "teams", 2000, _EDGES, 0.02, aim=400),
+]
+MIXED_DISMANTLINGS = [Case("dismantle", "roads", 3000, {"fail": "both", "gamma": 1}, 0.02, aim=150)]
 DISMANTLINGS = [
     Case("dismantle", "roads", 20_000, {}, 0.02, aim=8000),
     Case("dismantle", "roads", 20_000, {}, 0.01, aim=600),
@@ -219,6 +236,9 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "borders": (_without_operator("borders"), LARGEST),
     "borders by pairs": (_without_operator("borders by pairs"), PAIRS),
     "loosening": (_patched("engine.borders.search.BORDERS", _NEVER_LOOSE), TEAMS),
+    "sides": (_without_operator("sides"), EDGE_CUTS),
+    "sides: coarsening": (_patched("engine.sides.multilevel.SIDES", _ONE_LEVEL), EDGE_DISMANTLINGS),
+    "sides: crossing": (_patched("engine.sides.search.SIDES", _NEVER_CROSSED), EDGE_DISMANTLINGS),
     "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),
@@ -231,6 +251,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "front: subsets": (_patched("pareto.search._SUBSETS", 0), FRONTS),
     "dismantle: forests": (_without_way("_by_forest"), DISMANTLINGS),
     "dismantle: cuts": (_without_way("_by_cuts"), DISMANTLINGS),
+    "dismantle: sides": (_with_the_ways_for_nodes, EDGE_DISMANTLINGS + MIXED_DISMANTLINGS),
     "dismantle: regions": (_patched("dismantling.search._PASSES_TO_DISSECT", 0), DISMANTLINGS[:2]),
     "dismantle: recutting": (
         _patched("dismantling.search.merge_regions", lambda _, nodes, *__: nodes),

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from gpu_ipga.network.subdivision import own_nodes
 from gpu_ipga.solvers.dismantling.target import Target
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
@@ -36,7 +37,7 @@ _SAVING = 0.001, 0.25  # Without a cap, a child's budget is this share under the
 _REGIONS_PER_PIECE = 0.2  # A child cuts up to so many regions anew.
 _CUT_BUDGET, _CUT_SHARE = 1.5, 2  # Its cuts may take these multiples of the least cost and moves.
 _PASSES_TO_DISSECT = 500  # With moves for fewer passes, a fresh set starts from round regions.
-_MENDING_SHARE, _MENDING_TEMPERATURE = 0.2, (0.1, 0.25)  # A cold walk follows the cuts.
+_MENDING_SHARE, _MENDING_TEMPERATURE = 0.2, (0.1, 0.25)  # A cold walk follows cuts and sides.
 
 
 def _by_borders(
@@ -63,13 +64,28 @@ def _by_cuts(
     elif attempt.moves * CUTS.steps_per_move < _PASSES_TO_DISSECT * steps_per_pass:
         return Individual(borders.from_regions(cap, 1))
     nodes = np.append(nodes, cut_to_cap(attempt, nodes, cap, _CUT_BUDGET * least, _CUT_SHARE))
-    temperature = log_uniform(rng, *_MENDING_TEMPERATURE)
-    return Individual(borders.under_cap(nodes, cap, _MENDING_SHARE, temperature))
+    return _mended(borders, nodes, cap, rng)
 
 
 def _by_sides(target: Target, parent: Individual | None, _: float, attempt: Attempt) -> Individual:
     nodes = parent.nodes if parent else NO_NODES
     return Individual(SideSearch(attempt, target.weights).under_cap(nodes, target.cap, 1))
+
+
+def _by_sides_and_borders(
+    target: Target, parent: Individual | None, _: float, attempt: Attempt
+) -> Individual:
+    """Sides choose only edges. A cold walk then trades some of those for nodes that cost less."""
+    nodes, cap = parent.nodes if parent else NO_NODES, target.cap
+    nodes = SideSearch(attempt, target.weights).under_cap(nodes, cap, 1 - _MENDING_SHARE)
+    return _mended(BorderSearch(attempt, target.weights), nodes, cap, attempt.rng)
+
+
+def _mended(
+    borders: BorderSearch, nodes: np.ndarray, cap: int, rng: np.random.Generator
+) -> Individual:
+    temperature = log_uniform(rng, *_MENDING_TEMPERATURE)
+    return Individual(borders.under_cap(nodes, cap, _MENDING_SHARE, temperature))
 
 
 def _within_less(
@@ -87,8 +103,8 @@ def _within_less(
 # These are the ways to keep to a cap and their shares of the work, by what can fail.
 UNDER_CAP: dict[str, dict[Way, float]] = {
     NODES: {_by_borders: 3, _by_forest: 1, _by_cuts: 1},
-    EDGES: {_by_sides: 8, _by_cuts: 1},
-    BOTH: {_by_borders: 3, _by_forest: 1, _by_cuts: 1, _by_sides: 2},
+    EDGES: {_by_sides: 1},
+    BOTH: {_by_borders: 3, _by_forest: 1, _by_cuts: 1, _by_sides_and_borders: 2},
 }
 _WINNERS_FACTOR = 4  # This multiplies the share of the way whose founder is the best.
 
@@ -154,7 +170,8 @@ def run_dismantling(
     target: Target, threads: int, seed: int, control: Control, effort: float | None = None
 ) -> Outcome:
     instance = target.instance
-    usual = max(default_moves(instance), _LEAST_MOVES_PER_NODE * instance.size)
+    own = own_nodes(instance.model)  # The nodes that stand for edges call for no further work.
+    usual = max(default_moves(instance), _LEAST_MOVES_PER_NODE * (own.stop - own.start))
     with SearchPool(instance, threads, control) as pool:
         search = DismantlingSearch(target, pool, seed)
         search.run(Effort.fixed(moves_for(effort, usual, control.timed)), control)

@@ -79,13 +79,21 @@ def _by_weight(
     return improve
 
 
+def _by_sides(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
+    """The child's cuts go into the stock, from which the search by cuts assembles sets."""
+    improve = _by_weight(SideSearch, SideSearch.within_limits, SIDES.finishing_share, anneals=False)
+    child = improve(attempt, limits, parent)
+    attempt.cuts += boundaries(attempt.instance, child.nodes)
+    return child
+
+
 # Borders and sides are fast because they are blind to links.
 OPERATORS = {
     "sides": Operator(
-        _by_weight(SideSearch, SideSearch.within_limits, SIDES.finishing_share, anneals=False),
+        _by_sides,
         {
-            ("largest", EDGES): 0.6,
-            ("pairs", EDGES): 0.7,
+            ("largest", EDGES): 0.75,
+            ("pairs", EDGES): 0.75,
             ("largest", BOTH): 0.25,
             ("pairs", BOTH): 0.25,
         },
@@ -97,7 +105,7 @@ OPERATORS = {
     "cuts": Operator(
         _by_cuts,
         {"largest": 0.4, "pairs": 0.14, "supply": 0.7, _MIXED: 0.12}
-        | {("largest", EDGES): 0.3, ("pairs", EDGES): 0.2}
+        | {("largest", EDGES): 0.2, ("pairs", EDGES): 0.2}
         | {("largest", BOTH): 0.3, ("pairs", BOTH): 0.12},
     ),
     "borders": Operator(
@@ -107,7 +115,7 @@ OPERATORS = {
     "annealing": Operator(
         annealed,
         {"largest": 0.3, "pairs": 0.1, "supply": 0.3, _MIXED: 0.88, _LINKS: 1}
-        | {("largest", EDGES): 0.1, ("pairs", EDGES): 0.1}
+        | {("largest", EDGES): 0.05, ("pairs", EDGES): 0.05}
         | {("largest", BOTH): 0.2, ("pairs", BOTH): 0.08},
         0,
         constructions,

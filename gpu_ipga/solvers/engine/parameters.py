@@ -91,14 +91,14 @@ class SideParams:
     """Work is counted in steps here, and a pass looks at a whole graph once."""
 
     # Coarsening
-    clusters_per_part: tuple[float, float] = (1.5, 12)  # The more, the finer the coarsest graph.
+    clusters_per_part: tuple[float, float] = (1.5, 16)  # The more, the finer the coarsest graph.
     noise: tuple[float, float] = (0.1, 3)  # `Clustering` explains these two.
     shrinkage: tuple[float, float] = (1.6, 4)
     stalled_share: float = 0.9  # Coarsening ends once a level keeps more than this of the vertices.
     slack: tuple[float, float] = (0.01, 1)  # A coarse level's cap is higher by so many vertices.
     # `Schedule` explains these seven.
-    first_temperature: tuple[float, float] = (0.25, 2.5)
-    last_temperature: tuple[float, float] = (0.05, 0.3)
+    first_temperature: tuple[float, float] = (0.15, 2)
+    last_temperature: tuple[float, float] = (0.04, 0.25)
     sweeps: tuple[float, float] = (50, 1000)
     price: tuple[float, float] = (0.1, 3)
     pace: tuple[float, float] = (15, 150)
