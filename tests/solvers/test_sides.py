@@ -82,9 +82,11 @@ def test_coarsening_keeps_groups_apart_and_every_cut_as_it_is(seed):
     clusters = clustered(graph, groups, Clustering(8.0, 1.0, 3.0), rng)
     coarse = graph.contracted(clusters)
     assert coarse.order < 0.8 * graph.order
-    assert len({*zip(clusters, groups, strict=True)}) == coarse.order
-    assert graph.pieces(clusters)[0].max() + 1 == coarse.order
-    assert (coarse.mass[np.bincount(clusters) > 1] <= 8).all()
+    has_edges = ~graph.is_isolated
+    (shared,) = set(clusters[~has_edges])
+    assert len({*zip(clusters[has_edges], groups[has_edges], strict=True)}) == coarse.order - 1
+    assert len(set(graph.pieces(clusters)[0][has_edges])) == coarse.order - 1
+    assert set(np.flatnonzero((np.bincount(clusters) > 1) & (coarse.mass > 8))) <= {shared}
     parts = rng.integers(3, size=coarse.order, dtype=np.uint32)
     assert coarse.pieces(parts)[1] == pytest.approx(graph.pieces(parts[clusters])[1])
     assert np.array_equal(coarse.sizes(parts), graph.sizes(parts[clusters]))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
@@ -16,10 +15,9 @@ from gpu_ipga.solvers.engine.parameters import BORDERS, CUTS, SIDES
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.shared.restoring import savings
-from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights, conform
 from gpu_ipga.support.assumptions import BOTH, EDGES
 
-Search = TypeVar("Search")
 _MIXED, _LINKS = "links and a measure", "links alone"
 
 
@@ -51,40 +49,57 @@ def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual
     return child
 
 
-def _by_weight(
-    search: Callable[[Attempt, np.ndarray], Search],
-    walk: Callable[[Search, np.ndarray, float], np.ndarray],
-    share: float,
-    anneals: bool,
+def _by_borders(
+    walk: Callable[[BorderSearch, np.ndarray, float], np.ndarray], anneals: bool
 ) -> Callable[[Attempt, Limits, Individual], Individual]:
-    """For a search that knows both limits only as one weight. `share` is kept for the finish.
-
-    With `anneals`, plain annealing follows the walk even if that has kept to the limits.
-    """
+    """With `anneals`, the other annealer follows the walk even if that has kept to the limits."""
 
     def improve(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
-        instance = attempt.instance
         if not limits.most:
             return polished(attempt, limits, parent)
-        # The divisor makes a set of exactly L nodes weigh just under 1.
-        weights = blended_weights(instance, limits, attempt.rng) / (1 + 2e-6)
-        nodes = walk(search(attempt, weights), parent.nodes, 1 - share)
-        if len(nodes) > limits.most or instance.costs[nodes].sum() > limits.cost:
-            # If the annealer has no time to mend the set, the nodes that do least go first.
-            nodes = nodes[np.argsort(-savings(instance, nodes) / weights[nodes], kind="stable")]
-        elif not anneals:
-            return polished(attempt, limits, parent._replace(nodes=nodes), share)
-        return annealed(attempt, limits, parent._replace(nodes=nodes), share)
+        weights, share = _weights(attempt, limits), BORDERS.finishing_share
+        child = parent._replace(nodes=walk(BorderSearch(attempt, weights), parent.nodes, 1 - share))
+        if _is_beyond(attempt.instance, limits, child.nodes):
+            return _mended(attempt, limits, child, weights, share)
+        return (annealed if anneals else polished)(attempt, limits, child, share)
 
     return improve
 
 
 def _by_sides(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
     """The child's cuts go into the stock, from which the search by cuts assembles sets."""
-    improve = _by_weight(SideSearch, SideSearch.within_limits, SIDES.finishing_share, anneals=False)
-    child = improve(attempt, limits, parent)
-    attempt.cuts += boundaries(attempt.instance, child.nodes)
+    if not limits.most:
+        return polished(attempt, limits, parent)
+    instance, weights, share = attempt.instance, _weights(attempt, limits), SIDES.finishing_share
+    nodes = SideSearch(attempt, weights).within_limits(parent.nodes, 1 - share)
+    child = parent._replace(nodes=nodes)
+    if _is_beyond(instance, limits, nodes):
+        child = _mended(attempt, limits, child, weights, share)
+    elif attempt.moves >= SIDES.moves_per_node_to_polish * instance.size:
+        child = polished(attempt, limits, child, share)
+    else:
+        nodes = conform(instance, nodes, limits, attempt.rng)
+        child = child._replace(nodes=nodes, merit=attempt.price(nodes))
+    attempt.cuts += boundaries(instance, child.nodes)
     return child
+
+
+def _weights(attempt: Attempt, limits: Limits) -> np.ndarray:
+    """The divisor makes a set of exactly L nodes weigh just under 1."""
+    return blended_weights(attempt.instance, limits, attempt.rng) / (1 + 2e-6)
+
+
+def _is_beyond(instance: Instance, limits: Limits, nodes: np.ndarray) -> bool:
+    return bool(len(nodes) > limits.most or instance.costs[nodes].sum() > limits.cost)
+
+
+def _mended(
+    attempt: Attempt, limits: Limits, child: Individual, weights: np.ndarray, share: float
+) -> Individual:
+    """If the annealer has no time to mend the set, the nodes that do least go first."""
+    worth = savings(attempt.instance, child.nodes) / weights[child.nodes]
+    best_first = child.nodes[np.argsort(-worth, kind="stable")]
+    return annealed(attempt, limits, child._replace(nodes=best_first), share)
 
 
 # Borders and sides are fast because they are blind to links.
@@ -99,7 +114,7 @@ OPERATORS = {
         },
     ),
     "borders by pairs": Operator(
-        _by_weight(BorderSearch, BorderSearch.fewest_pairs, BORDERS.finishing_share, anneals=False),
+        _by_borders(BorderSearch.fewest_pairs, anneals=False),
         {"pairs": 0.76, ("pairs", BOTH): 0.55},
     ),
     "cuts": Operator(
@@ -109,7 +124,7 @@ OPERATORS = {
         | {("largest", BOTH): 0.3, ("pairs", BOTH): 0.12},
     ),
     "borders": Operator(
-        _by_weight(BorderSearch, BorderSearch.least_cap, BORDERS.finishing_share, anneals=True),
+        _by_borders(BorderSearch.least_cap, anneals=True),
         {"largest": 0.3, ("largest", BOTH): 0.25},
     ),
     "annealing": Operator(

@@ -107,7 +107,9 @@ class SideParams:
     # Cycles
     crossing_rate: float = 0.5  # This share of them crosses the best partition with a fresh one.
     cycle_share: float = 0.45  # One takes at most this share of the moves that are left.
+    least_walking_passes: int = 20  # Its walks may always take these, so that they can converge.
     finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealers.
+    moves_per_node_to_polish: int = 2  # With fewer, polishing would take longer than the search.
     # Work is counted, so that one seed gives one result.
     steps_per_move: int = 180  # So many steps take as long as one annealing move,
     steps_per_call: int = 30_000  # and so many as long as Python's part of each job below.

@@ -35,11 +35,16 @@ class _Clusters(NamedTuple):
 def clustered(
     graph: WeightedGraph, groups: np.ndarray, clustering: Clustering, rng: np.random.Generator
 ) -> np.ndarray:
-    """The number of each vertex's cluster. A cluster is connected, and lies within one group."""
+    """The number of each vertex's cluster. A cluster is connected, and lies within one group.
+
+    Only the vertices without edges are put into one cluster regardless. A road map can have
+    thousands, which would soon outnumber all others.
+    """
     order = graph.order
     members = graph.singletons(), graph.singletons(), np.ones(order, bool)
     clusters = _Clusters(*members, graph.mass.copy(), np.zeros(order), np.zeros(order))
     _join(graph, groups, clustering, clusters, new_state(rng))
+    clusters.leader[graph.is_isolated] = np.argmax(graph.is_isolated)
     numbers = np.cumsum(clusters.leader == graph.singletons(), dtype=INDEX)
     return numbers[clusters.leader] - INDEX(1)
 

@@ -28,6 +28,10 @@ class WeightedGraph(NamedTuple):
         """Looking at a vertex takes as long as looking at several arcs in its row."""
         return 6 * self.order + len(self.heads)
 
+    @property
+    def is_isolated(self) -> np.ndarray:
+        return self.first[1:] == self.first[:-1]
+
     def singletons(self) -> np.ndarray:
         """The partition that cuts every edge."""
         return np.arange(self.order, dtype=INDEX)

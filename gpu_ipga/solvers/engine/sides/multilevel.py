@@ -31,7 +31,8 @@ def cycle(
     """
     graphs, clusterings, parts = _coarsened(attempt, graph, parents, part_size)
     schedule, slack = _draw_schedule(attempt.rng), log_uniform(attempt.rng, *SIDES.slack)
-    total, end = float(graph.mass.sum()), attempt.work + moves
+    left = max(moves * SIDES.steps_per_move, SIDES.least_walking_passes * graph.steps_per_pass)
+    finest_mass = graph.mass.mean()
     # The length of a border in a plane grows with the root of the graph's size.
     demands = np.sqrt([each.steps_per_pass for each in graphs])
     for level in reversed(range(len(graphs))):
@@ -41,11 +42,12 @@ def cycle(
         if not len(coarse.heads) or attempt.control.expired():
             continue
         # Heavy vertices seldom add up to just the cap, and the finer levels can mend a surplus.
-        cap = goal.cap + slack * (total / coarse.order - total / graph.order)
+        cap = goal.cap + slack * max(float(coarse.mass.mean() - finest_mass), 0)
         share = demands[level] / demands[: level + 1].sum()
-        steps = max(share * (end - attempt.work), 1) * SIDES.steps_per_move
+        steps = max(share * left, 1)
         own = goal._replace(cap=cap), schedule._replace(steps=float(steps))
         parts, visits, steps = annealed(coarse, parts, *own, attempt.rng, attempt.control)
+        left -= steps
         attempt.evaluations += visits
         attempt.work += steps / SIDES.steps_per_move
         count_passes(attempt, coarse, SIDES.passes_per_walk)
@@ -91,6 +93,8 @@ def _coarsened(
         if clusters.max() + 1 > SIDES.stalled_share * graph.order:
             break
         graphs.append(graph := graph.contracted(clusters))
+        # The vertices without edges share a cluster, whose mass must not count as one piece's.
+        graph.mass[graph.is_isolated] = 0
         clusterings.append(clusters)
         finer, groups = groups, np.empty(graph.order, np.int64)
         groups[clusters] = finer
