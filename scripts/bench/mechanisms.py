@@ -213,6 +213,7 @@ EDGE_DISMANTLINGS = [
     Case("dismantle", "roads", 6000, _EDGES, 0.02, aim=600),
     Case("dismantle", "teams", 2000, _EDGES, 0.02, aim=400),
 ]
+FEW_PARTS = [Case("dismantle", "roads", 4000, _EDGES, 0.015, aim=2000), EDGE_DISMANTLINGS[1]]
 MIXED_DISMANTLINGS = [Case("dismantle", "roads", 3000, {"fail": "both", "gamma": 1}, 0.02, aim=150)]
 DISMANTLINGS = [
     Case("dismantle", "roads", 20_000, {}, 0.02, aim=8000),
@@ -238,7 +239,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "loosening": (_patched("engine.borders.search.BORDERS", _NEVER_LOOSE), TEAMS),
     "sides": (_without_operator("sides"), EDGE_CUTS),
     "sides: coarsening": (_patched("engine.sides.multilevel.SIDES", _ONE_LEVEL), EDGE_DISMANTLINGS),
-    "sides: crossing": (_patched("engine.sides.search.SIDES", _NEVER_CROSSED), EDGE_DISMANTLINGS),
+    "sides: crossing": (_patched("engine.sides.search.SIDES", _NEVER_CROSSED), FEW_PARTS),
     "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),

@@ -14,6 +14,7 @@ from gpu_ipga.solvers.engine.operators import OPERATORS
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual
 from gpu_ipga.solvers.engine.rounds import Rounds
+from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.engine.stock import Boundary
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate
@@ -25,6 +26,8 @@ SMALL_FRONT = Case("front", "ba", 300, {"gamma": 1, "L": None, "rho": 0.3}, 0.00
 
 SMALL_DISMANTLING = Case("dismantle", "roads", 6000, {}, 0.05, aim=2400)
 
+SMALL_EDGE_DISMANTLING = Case("dismantle", "roads", 3000, {"fail": "edges"}, 0.005, aim=400)
+
 # Each has a case, a number of seeds, and the least share by which their mean loss must rise. They
 # were picked to show the gain quickly, so they guard a mechanism. The benchmark is the evidence.
 WITNESSES = {
@@ -32,6 +35,8 @@ WITNESSES = {
     "borders": (mechanisms.LARGEST[2], 2, 0.03),
     "borders by pairs": (mechanisms.PAIRS[1], 1, 0.2),
     "loosening": (mechanisms.TEAMS[0], 2, 0.1),
+    "sides": (mechanisms.EDGE_CUTS[1]._replace(effort=0.005), 1, 0.05),
+    "sides: coarsening": (SMALL_EDGE_DISMANTLING, 1, 0.1),
     "layer cuts": (mechanisms.LAYERED[0], 2, 0.05),
     "swap descent": (mechanisms.TIGHT[2], 6, 0.003),
     "inherited prices": (mechanisms.PRICED[1], 2, 0.01),
@@ -42,6 +47,7 @@ WITNESSES = {
     "front: subsets": (SMALL_FRONT, 1, 0.02),
     "front: shrinking": (mechanisms.NESTED[0]._replace(effort=0.005), 3, 0.001),
     "dismantle: cuts": (mechanisms.DISMANTLINGS[0], 4, 0.05),
+    "dismantle: sides": (SMALL_EDGE_DISMANTLING, 1, 0.2),
     "dismantle: regions": (mechanisms.DISMANTLINGS[1], 2, 0.05),
     "dismantle: forests": (mechanisms.DISMANTLINGS[2], 1, 0.01),
     "dismantle: recutting": (SMALL_DISMANTLING, 2, 0.05),
@@ -81,9 +87,21 @@ def finds_a_known_cut_with_no_work_for_flows():
     return attempt.price(child.nodes) >= 0.5
 
 
-# These two gain too little to show in a few short runs, so their direct effect is tested.
+def turns_a_cut_that_runs_the_long_way():
+    """The halves of a lattice are full, so its border cannot turn a little at a time."""
+    problem = Problem.plain(nx.grid_2d_graph(30, 40), fail="edges")
+    long_way = np.flatnonzero([(u[0] < 15) != (v[0] < 15) for u, v in problem.elements])
+    attempts = (attempt_on(problem, 60_000, seed) for seed in range(9))
+    cuts = [
+        SideSearch(each, problem.instance.costs).under_cap(long_way, 600, 1) for each in attempts
+    ]
+    return np.median([len(cut) for cut in cuts]) < len(long_way)
+
+
+# These gain too little to show in a few short runs, so their direct effect is tested.
 EFFECTS = {
     "protect: mending": replaces_what_a_plan_takes_from_a_known_attack,
+    "sides: crossing": turns_a_cut_that_runs_the_long_way,
     "stock of cuts": finds_a_known_cut_with_no_work_for_flows,
 }
 

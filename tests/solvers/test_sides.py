@@ -1,6 +1,7 @@
 """The search by sides, against brute force and networkx."""
 
 import threading
+from dataclasses import replace
 from itertools import combinations
 
 import networkx as nx
@@ -10,6 +11,7 @@ from engine import attempt_on
 
 import gpu_ipga
 from gpu_ipga import Problem
+from gpu_ipga.solvers.engine import operators
 from gpu_ipga.solvers.engine.operators import OPERATORS, shares_for
 from gpu_ipga.solvers.engine.sides.annealing import Goal, Schedule, annealed
 from gpu_ipga.solvers.engine.sides.coarsening import Clustering, clustered
@@ -175,3 +177,11 @@ def test_it_stops_when_told_to_with_a_set_under_the_cap():
 @pytest.mark.parametrize("settings", [{}, {"fail": "edges", "sources": [0]}])
 def test_it_serves_neither_failing_nodes_nor_supply(settings):
     assert OPERATORS["sides"] not in shares_for(Problem.plain(lattice(4), **settings).instance)
+
+
+def test_a_huge_network_is_left_to_sides_only_where_edges_fail(monkeypatch):
+    edges, nodes = (Problem.plain(lattice(4), fail=fail).instance for fail in ("edges", "nodes"))
+    usual = shares_for(nodes)
+    monkeypatch.setattr(operators, "SIDES", replace(operators.SIDES, huge_network=10))
+    assert list(shares_for(edges)) == [OPERATORS["sides"]]
+    assert shares_for(nodes) == usual

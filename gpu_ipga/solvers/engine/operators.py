@@ -31,6 +31,9 @@ class Operator:
     # A child without a parent starts from one of these sets.
     starts: Callable[[Instance], list[Construction]] = lambda _: [lambda *_: NO_NODES]
 
+    # If its first children are slow, it leaves the largest networks to sides, wherever those serve.
+    is_slow_to_start: bool = False
+
     def child(self, limits: Limits, parent: Individual | int, attempt: Attempt) -> Individual:
         """A number in place of a parent tells which of `starts` has its turn."""
         if isinstance(parent, int):
@@ -122,6 +125,7 @@ OPERATORS = {
         {"largest": 0.4, "pairs": 0.14, "supply": 0.7, _MIXED: 0.12}
         | {("largest", EDGES): 0.2, ("pairs", EDGES): 0.2}
         | {("largest", BOTH): 0.3, ("pairs", BOTH): 0.12},
+        is_slow_to_start=True,
     ),
     "borders": Operator(
         _by_borders(BorderSearch.least_cap, anneals=True),
@@ -134,6 +138,7 @@ OPERATORS = {
         | {("largest", BOTH): 0.2, ("pairs", BOTH): 0.08},
         0,
         constructions,
+        is_slow_to_start=True,
     ),
 }
 
@@ -143,4 +148,7 @@ def shares_for(instance: Instance) -> dict[Operator, float]:
     general = with_links if instance.alpha else instance.model.measure_name
     special = general, instance.model.fail
     kind = special if any(special in each.shares for each in OPERATORS.values()) else general
-    return {each: each.shares[kind] for each in OPERATORS.values() if kind in each.shares}
+    serving = [each for each in OPERATORS.values() if kind in each.shares]
+    if OPERATORS["sides"] in serving and instance.size > SIDES.huge_network:
+        serving = [each for each in serving if not each.is_slow_to_start]
+    return {each: each.shares[kind] for each in serving}

@@ -105,10 +105,11 @@ class SideParams:
     overfull_share: tuple[float, float] = (0.08, 0.6)
     steering: tuple[float, float] = (0.1, 2)
     # Cycles
-    crossing_rate: float = 0.5  # This share of them crosses the best partition with a fresh one.
+    crossing_rate: float = 0.4  # This share of them crosses the best partition with a fresh one.
     cycle_share: float = 0.45  # One takes at most this share of the moves that are left.
     least_walking_passes: int = 20  # Its walks may always take these, so that they can converge.
     finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealers.
+    huge_network: int = 400_000  # With more nodes and edges, the slow operators are left out.
     moves_per_node_to_polish: int = 2  # With fewer, polishing would take longer than the search.
     # Work is counted, so that one seed gives one result.
     steps_per_move: int = 180  # So many steps take as long as one annealing move,
