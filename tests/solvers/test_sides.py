@@ -1,5 +1,8 @@
 """The search by sides, against brute force and networkx."""
 
+import os
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 from itertools import combinations
@@ -185,3 +188,14 @@ def test_a_huge_network_is_left_to_sides_only_where_edges_fail(monkeypatch):
     monkeypatch.setattr(operators, "SIDES", replace(operators.SIDES, huge_network=10))
     assert list(shares_for(edges)) == [OPERATORS["sides"]]
     assert shares_for(nodes) == usual
+
+
+def test_it_runs_as_plain_python():
+    code = (
+        "import gpu_ipga, networkx as nx;"
+        "problem = gpu_ipga.Problem.plain(nx.barbell_graph(4, 0), fail='edges');"
+        "print(*gpu_ipga.dismantle(problem, largest=4, effort=0.01).removed)"
+    )
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
+    assert printed.strip() == "(3, 4)"

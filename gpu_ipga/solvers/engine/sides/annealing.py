@@ -55,7 +55,7 @@ class Schedule(NamedTuple):
 
 class Annealed(NamedTuple):
     parts: np.ndarray
-    moves: int
+    visits: int
     steps: int
 
 
@@ -70,12 +70,12 @@ _STATUS = np.dtype(
         ("best_value", "f8"),  # and its cut or its measure.
         ("done", "f8"),  # The share of the schedule that has passed.
         ("parts", "i8"),  # All numbers of parts in use are below this.
-        ("spare", "i8"),  # These three are the lengths of the lists of the same names.
+        ("spare", "i8"),  # This and the next two are the lengths of the lists of those names.
         ("border", "i8"),
         ("moved", "i8"),
         ("sweeps", "i8"),  # The last four count what has been done.
         ("mending_sweeps", "i8"),
-        ("moves", "i8"),
+        ("visits", "i8"),
         ("steps", "i8"),
     ]
 )
@@ -132,7 +132,7 @@ def annealed(
         walk.price[:count] = status["least_price"] = worth / max(sizes.sum(), 1)
     while not control.expired() and _anneal(graph, walk, goal, schedule):
         pass
-    return Annealed(walk.best, int(status["moves"]), int(status["steps"]))
+    return Annealed(walk.best, int(status["visits"]), int(status["steps"]))
 
 
 @jit
@@ -156,23 +156,23 @@ def _survey(graph: WeightedGraph, walk: _Walk) -> None:
 def _anneal(graph: WeightedGraph, walk: _Walk, goal: Goal, schedule: Schedule) -> bool:
     """Sweep for a while, and return whether the walk goes on."""
     status = walk.status[0]
-    pause, cooling = status.steps + _STEPS_PER_CALL, schedule.last_temperature
-    cooling /= schedule.first_temperature
-    while status.steps < pause:
+    pause = status["steps"] + _STEPS_PER_CALL
+    cooling = schedule.last_temperature / schedule.first_temperature
+    while status["steps"] < pause:
         largest, violation = _record_if_best(walk, goal)
-        done = min(max(status.sweeps / schedule.sweeps, status.steps / schedule.steps), 1.0)
-        pace = min(schedule.pace * (done - status.done), _MENDING_PACE)
-        if status.done == 1:
-            if not violation or status.mending_sweeps == _MENDING_SWEEPS:
+        done = min(max(status["sweeps"] / schedule.sweeps, status["steps"] / schedule.steps), 1.0)
+        pace = min(schedule.pace * (done - status["done"]), _MENDING_PACE)
+        if status["done"] == 1:
+            if not violation or status["mending_sweeps"] == _MENDING_SWEEPS:
                 return False
-            status.mending_sweeps += 1
+            status["mending_sweeps"] += 1
             pace = _MENDING_PACE
-        status.done = done
+        status["done"] = done
         if goal.limit < math.inf:
             _steer(walk, goal, largest, pace * schedule.steering)
         if not goal.by_pairs:
             _adjust_prices(walk, pace, schedule.overfull_share * (1 - done**2))
-        _sweep(graph, walk, status.unit * schedule.first_temperature * cooling**done)
+        _sweep(graph, walk, status["unit"] * schedule.first_temperature * cooling**done)
     return True
 
 
@@ -180,19 +180,22 @@ def _anneal(graph: WeightedGraph, walk: _Walk, goal: Goal, schedule: Schedule) -
 def _record_if_best(walk: _Walk, goal: Goal) -> tuple[float, float]:
     """Returns the largest size, and how far the partition is from the goal's constraint."""
     status, largest, squares, excess = walk.status[0], 0.0, 0.0, 0.0
-    for part in range(status.parts):
+    for part in range(status["parts"]):
         size = walk.size[part]
         largest, squares = max(largest, size), squares + size * size
         excess += max(size - goal.cap, 0.0)
-    violation, value = excess, status.cut
+    violation, value = excess, status["cut"]
     if goal.limit < math.inf:
-        violation, value = max(status.cut - goal.limit, 0.0), squares if goal.by_pairs else largest
-    is_level = violation == status.best_violation
-    if violation < status.best_violation or (is_level and value <= status.best_value):
-        status.best_violation, status.best_value = violation, value
-        for vertex in walk.moved[: status.moved]:
+        violation, value = (
+            max(status["cut"] - goal.limit, 0.0),
+            squares if goal.by_pairs else largest,
+        )
+    is_level = violation == status["best_violation"]
+    if violation < status["best_violation"] or (is_level and value <= status["best_value"]):
+        status["best_violation"], status["best_value"] = violation, value
+        for vertex in walk.moved[: status["moved"]]:
             walk.best[vertex], walk.has_moved[vertex] = walk.part[vertex], False
-        status.moved = 0
+        status["moved"] = 0
     return largest, violation
 
 
@@ -200,25 +203,27 @@ def _record_if_best(walk: _Walk, goal: Goal) -> tuple[float, float]:
 def _steer(walk: _Walk, goal: Goal, largest: float, pace: float) -> None:
     """Press harder on the sizes while the cut keeps to its limit, and less while it does not."""
     status = walk.status[0]
-    overrun = status.cut / goal.limit - 1
+    overrun = status["cut"] / goal.limit - 1
     overrun = min(max(overrun, -_MOST_OVERRUN), _MOST_OVERRUN)
     overrun += _LEAST_OVERRUN if overrun > 0 else -_LEAST_OVERRUN
     if goal.by_pairs:
         # The pairs fall with about the square of the cut, and their price rises faster still.
-        status.pair_price = min(status.pair_price * math.exp(-4 * pace * overrun), goal.limit)
+        status["pair_price"] = min(status["pair_price"] * math.exp(-4 * pace * overrun), goal.limit)
     elif overrun > 0:
-        status.cap = min((status.cap + 1) * math.exp(pace * overrun) - 1, 2 * largest + 1)
+        status["cap"] = min((status["cap"] + 1) * math.exp(pace * overrun) - 1, 2 * largest + 1)
     else:
-        status.cap = max(min(status.cap * math.exp(pace * overrun), largest - 0.5), largest / 2)
+        status["cap"] = max(
+            min(status["cap"] * math.exp(pace * overrun), largest - 0.5), largest / 2
+        )
 
 
 @jit_inner
 def _adjust_prices(walk: _Walk, pace: float, overfull_share: float) -> None:
     status = walk.status[0]
     rise, fall = math.exp(pace * (1 - overfull_share)), math.exp(-pace * overfull_share)
-    for part in range(status.parts):
-        factor = rise if walk.size[part] > status.cap else fall
-        walk.price[part] = max(walk.price[part] * factor, status.least_price)
+    for part in range(status["parts"]):
+        factor = rise if walk.size[part] > status["cap"] else fall
+        walk.price[part] = max(walk.price[part] * factor, status["least_price"])
 
 
 @jit_inner
@@ -226,9 +231,9 @@ def _sweep(graph: WeightedGraph, walk: _Walk, temperature: float) -> None:
     """Offer each listed vertex its best move, and then list only those that are on a border."""
     status = walk.status[0]
     # Inner vertices may start new parts, which is how a tree that hangs from a part is cut off.
-    for _ in range(2 + status.border // _INNER_SHARE):
+    for _ in range(2 + status["border"] // _INNER_SHARE):
         _list(walk, below(walk.random, len(walk.part)))
-    visits, steps = status.border, np.int64(0)
+    visits, steps = status["border"], np.int64(0)
     for vertex in walk.border[:visits]:
         own, mass = walk.part[vertex], graph.mass[vertex]
         relief = _growth_penalty(walk, own, walk.size[own] - mass, mass)
@@ -256,32 +261,32 @@ def _sweep(graph: WeightedGraph, walk: _Walk, temperature: float) -> None:
             _move(graph, walk, vertex, target)
             steps += _STEPS_PER_VISIT + 2 * np.int64(end - start)
     kept = 0
-    for vertex in walk.border[: status.border]:
+    for vertex in walk.border[: status["border"]]:
         walk.border[kept], walk.is_listed[vertex] = vertex, walk.foreign[vertex] > 0
         kept += walk.is_listed[vertex]
-    status.border = kept
-    status.sweeps += 1
-    status.moves += visits
-    status.steps += steps + _STEPS_PER_VISIT * visits + status.parts + _STEPS_PER_SWEEP
+    status["border"] = kept
+    status["sweeps"] += 1
+    status["visits"] += visits
+    status["steps"] += steps + _STEPS_PER_VISIT * visits + status["parts"] + _STEPS_PER_SWEEP
 
 
 @jit_inner
 def _growth_penalty(walk: _Walk, part: int, size: float, mass: int) -> float:
     """What a part pays more if it grows from this size by this mass."""
     status = walk.status[0]
-    beyond = min(max(size + mass - status.cap, 0.0), mass)
-    return walk.price[part] * beyond + status.pair_price * mass * (2 * size + mass)
+    beyond = min(max(size + mass - status["cap"], 0.0), mass)
+    return walk.price[part] * beyond + status["pair_price"] * mass * (2 * size + mass)
 
 
 @jit_inner
 def _new_part(walk: _Walk, source: int) -> np.int64:
     status = walk.status[0]
-    if status.spare:
-        status.spare -= 1
-        part = np.int64(walk.spare[status.spare])
+    if status["spare"]:
+        status["spare"] -= 1
+        part = np.int64(walk.spare[status["spare"]])
     else:
-        part = status.parts
-        status.parts += 1
+        part = status["parts"]
+        status["parts"] += 1
     walk.price[part] = walk.price[source]
     return part
 
@@ -300,12 +305,12 @@ def _move(graph: WeightedGraph, walk: _Walk, vertex: int, target: np.int64) -> N
             continue
         outward, foreign = outward + weight, foreign + 1
         if walk.part[other] == own:
-            status.cut += weight
+            status["cut"] += weight
             walk.inward[other] -= weight
             walk.outward[other] += weight
             walk.foreign[other] += 1
             _list(walk, other)
-    status.cut -= inward
+    status["cut"] -= inward
     walk.part[vertex], walk.foreign[vertex] = target, foreign
     walk.inward[vertex], walk.outward[vertex] = inward, outward
     walk.size[own] -= graph.mass[vertex]
@@ -313,16 +318,16 @@ def _move(graph: WeightedGraph, walk: _Walk, vertex: int, target: np.int64) -> N
     walk.members[own] -= 1
     walk.members[target] += 1
     if not walk.members[own]:
-        walk.spare[status.spare] = own
-        status.spare += 1
+        walk.spare[status["spare"]] = own
+        status["spare"] += 1
     if not walk.has_moved[vertex]:
-        walk.moved[status.moved], walk.has_moved[vertex] = vertex, True
-        status.moved += 1
+        walk.moved[status["moved"]], walk.has_moved[vertex] = vertex, True
+        status["moved"] += 1
 
 
 @jit_inner
 def _list(walk: _Walk, vertex: int) -> None:
     if not walk.is_listed[vertex]:
         status = walk.status[0]
-        walk.border[status.border], walk.is_listed[vertex] = vertex, True
-        status.border += 1
+        walk.border[status["border"]], walk.is_listed[vertex] = vertex, True
+        status["border"] += 1
