@@ -270,7 +270,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
         _patched("ranking.orders.with_set", lambda *given: orders.polished(*given[2:])),
         RANKINGS,
     ),
-    "rank: largest first": (_patched("ranking.orders._measured", _unsorted), RANKINGS),
+    "rank: largest first": (_patched("ranking.orders.measured", _unsorted), RANKINGS),
     "protect: mending": (_patched("protection.attacker.Attacker._mend", _unmended), PROTECTIONS),
     "protect: tabu search": (
         _patched("protection.hitting.HITTING", replace(HITTING, swaps=0)),

@@ -190,12 +190,15 @@ def test_a_huge_network_is_left_to_sides_only_where_edges_fail(monkeypatch):
     assert shares_for(nodes) == usual
 
 
-def test_it_runs_as_plain_python():
-    code = (
-        "import gpu_ipga, networkx as nx;"
-        "problem = gpu_ipga.Problem.plain(nx.barbell_graph(4, 0), fail='edges');"
-        "print(*gpu_ipga.dismantle(problem, largest=4, effort=0.01).removed)"
+def cuts_a_bridge():
+    problem = Problem.plain(nx.barbell_graph(4, 0), fail="edges")
+    nodes = SideSearch(attempt_on(problem, 10_000), problem.instance.costs).under_cap(
+        NO_NODES, 4, 1
     )
-    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
-    printed = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert printed.strip() == "(3, 4)"
+    assert [problem.elements[node] for node in nodes] == [(3, 4)]
+
+
+def test_it_runs_as_plain_python():
+    code = "from solvers import test_sides; test_sides.cuts_a_bridge()"
+    settings = {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
+    subprocess.run([sys.executable, "-c", code], env=os.environ | settings, check=True)
