@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from gpu_ipga.network.elimination import EliminationTree
 
 _FEW_ANCESTORS = 5  # With up to so many, leaving out the empty edges takes longer than using them.
+_NO_SOURCE_BELOW = -1
 
 
 class Steps(NamedTuple):
@@ -45,9 +46,7 @@ class Steps(NamedTuple):
     ancestors: np.ndarray
     mass: np.ndarray  # It follows `nodes`, in the narrowest type that holds the sum of all.
     by_pairs: bool
-    is_source: (
-        np.ndarray | None
-    )  # It follows `nodes` too. It is None unless supply is counted here.
+    is_source: np.ndarray | None  # `_sources_in` gives it, if supply is counted here.
     # Before the pass, the first node of each row takes in the word of the second:
     parallels: np.ndarray  # a gate is open where any edge parallel to it is,
     far_ends: np.ndarray  # and shut where its ancestor is gone.
@@ -83,10 +82,22 @@ def steps_of(tree: "EliminationTree", model: Model) -> Steps:
         ancestors=np.column_stack([tree.ancestor_depth, direct]).astype(np.uint32),
         mass=model.mass[order].astype(f"uint{bits}"),
         by_pairs=model.measure.sums_pairs,
-        is_source=np.isin(order, model.source_nodes) if has_supply else None,
+        is_source=_sources_in(tree, np.isin(order, model.source_nodes)) if has_supply else None,
         parallels=parallels.astype(np.uint32),
         far_ends=far_ends.astype(np.uint32),
     )
+
+
+def _sources_in(tree: "EliminationTree", is_source: np.ndarray) -> np.ndarray:
+    """1 for a source, and 0 for its other ancestors. No other node can be handed any supply."""
+    marks, place_of = np.full(len(is_source), _NO_SOURCE_BELOW, np.int8), np.argsort(tree.order)
+    places = np.flatnonzero(is_source)
+    while len(places):
+        marks[places] = is_source[places]
+        places = places[tree.first[places] < tree.first[places + 1]]
+        places = np.unique(place_of[tree.ancestors[tree.first[places]]])
+        places = places[marks[places] == _NO_SOURCE_BELOW]
+    return marks
 
 
 def _first_edges(model: Subdivided, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -170,17 +181,16 @@ def eliminate(
         size = load(sizes, depth * TILE, TILE) + keep(filled(zero, mass[place]), is_alive, 0)
         store(sizes, depth * TILE, zero)
         largest = greater(largest, size)
-        if is_source is not None:
+        if is_source is not None and is_source[place] != _NO_SOURCE_BELOW:
             is_fed = load(fed, depth * WORD_BYTES, WORD_BYTES)
             is_fed = is_fed | is_alive & filled(nothing, -np.int64(is_source[place]))
-            if any_set(is_fed):
-                store(fed, depth * WORD_BYTES, nothing)
-                for k in range(heir_count):
-                    at = depths[heirs[k]] * WORD_BYTES
-                    claimed = load(claims, k * WORD_BYTES, WORD_BYTES)
-                    store(fed, at, load(fed, at, WORD_BYTES) | is_fed & claimed)
-                piece = widen(keep(size, is_fed & unclaimed, 0))
-                store(own_total, 0, load(own_total, 0, TILE) + piece)
+            store(fed, depth * WORD_BYTES, nothing)
+            for k in range(heir_count):
+                at = depths[heirs[k]] * WORD_BYTES
+                claimed = load(claims, k * WORD_BYTES, WORD_BYTES)
+                store(fed, at, load(fed, at, WORD_BYTES) | is_fed & claimed)
+            piece = widen(keep(size, is_fed & unclaimed, 0))
+            store(own_total, 0, load(own_total, 0, TILE) + piece)
         for k in range(heir_count):
             claimed, heir = load(claims, k * WORD_BYTES, WORD_BYTES), np.int64(depths[heirs[k]])
             store(sizes, heir * TILE, load(sizes, heir * TILE, TILE) + keep(size, claimed, 0))

@@ -47,8 +47,8 @@ def measure_pieces(
     for lane in range(TILE):
         largest[lane] = pairs[lane] = supplied[lane] = 0
     spent = 0
+    count_bits(unvisited, space.byte_counts, left)
     while True:
-        count_bits(unvisited, space.byte_counts, left)
         for lane in range(TILE):  # A lane is open unless its nodes cannot outweigh its largest.
             scratch[lane] = left[lane] * int(weighing.heaviest[left[lane]] <= largest[lane])
         open_nodes = mark_open_lanes(left, scratch, space.open_lanes)
@@ -65,6 +65,11 @@ def measure_pieces(
         if feed is not None:
             add_if_fed(feed, space, supplied)
         forget_reached(space)
+        if weighing.has_values:
+            count_bits(unvisited, space.byte_counts, left)
+        else:
+            for lane in range(TILE):
+                left[lane] -= space.counts[lane]
     if weighing.by_pairs:
         scratch[:] = 0
         open_nodes = mark_open_lanes(left, scratch, space.open_lanes)
