@@ -84,6 +84,11 @@ def on_nodes(model: Model) -> Model:
     return model if model.fail == NODES else model.derived("on nodes", lambda: _subdivided(model))
 
 
+def users_model(model: Model) -> Model:
+    """The inverse of `on_nodes`."""
+    return model.original if isinstance(model, Subdivided) else model
+
+
 def own_nodes(model: Model) -> slice:
     """Where the user's nodes lie among those of a model that `on_nodes` has given."""
     return model.own_nodes if isinstance(model, Subdivided) else slice(0, len(model.network))

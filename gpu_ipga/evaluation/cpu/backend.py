@@ -14,7 +14,8 @@ from gpu_ipga.evaluation.cpu.costs import (
     are_small_and_whole,
     new_cost_space,
 )
-from gpu_ipga.evaluation.cpu.flood import UNFINISHED, FloodGraph, FloodSpace, flood_graph
+from gpu_ipga.evaluation.cpu.flood import UNFINISHED, FloodSpace, Gates
+from gpu_ipga.evaluation.cpu.flood_graph import FloodGraph, flood_graph
 from gpu_ipga.evaluation.cpu.lanes import BLOCK, ROW_BYTES, TILE, WORD_BYTES, aligned_bytes
 from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
@@ -27,6 +28,7 @@ from gpu_ipga.evaluation.masks import unpacked
 from gpu_ipga.instance.objective import PENALTY, Objective, compiled_damage_of
 from gpu_ipga.network.links import LinkCircuit
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.subdivision import own_nodes, users_model
 from gpu_ipga.support.compiled import jit_unrolled
 from gpu_ipga.support.machine import require_memory
 
@@ -40,6 +42,7 @@ _NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
 
 class _Plan(NamedTuple):
     arrays: np.ndarray  # of a LaneCircuit and a FloodGraph, behind a table of where each starts
+    gates: Gates
     worth: np.ndarray | None  # per product of the circuit
     weighing: Weighing | None
     feed: Feed | None
@@ -106,7 +109,7 @@ class CpuBackend:
     def _run_part(self, start: int, stop: int, jobs: int, batch: tuple[np.ndarray, ...]) -> None:
         space = self._idle.pop(thread := get_ident(), None) or self._other_space()
         plan, method, counts = self._plan, self._method, batch[-2]
-        tables = plan.arrays, plan.worth, plan.weighing, plan.feed
+        tables = plan.arrays, self._size, plan.gates, plan.worth, plan.weighing, plan.feed
         while start < stop:
             orders = start, stop, jobs, method.allowance
             reached, visits = _count_tiles(*tables, *space, *orders, *batch)
@@ -150,7 +153,8 @@ def _circuit(model: Model) -> tuple[LinkCircuit, np.ndarray | None]:
 def _plan(model: Model) -> _Plan:
     circuit, worth = _circuit(model)
     in_lanes, product_order = lane_circuit(circuit)
-    graph = flood_graph(model.network)
+    (graph, gates), users = flood_graph(model), users_model(model)
+    own_order = graph.order - own_nodes(model).start
     parts = [*in_lanes, *graph]
     starts = np.cumsum([len(parts) + 1, *map(len, parts)])
     # Products are twice as wide as the rows, up to 64 bits.
@@ -161,8 +165,9 @@ def _plan(model: Model) -> _Plan:
     )
     return _Plan(
         arrays=np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe"),
+        gates=gates,
         worth=None if worth is None else worth[product_order],
-        weighing=None if model.has_papers_pieces else new_weighing(model, graph.order),
+        weighing=None if users.has_papers_pieces else new_weighing(users, own_order),
         feed=new_feed(model, graph.order) if model.source_nodes else None,
         rows=len(in_lanes.node),
         wide_bits=wide_bits,
@@ -172,6 +177,8 @@ def _plan(model: Model) -> _Plan:
 @jit_unrolled
 def _count_tiles(
     plan: np.ndarray,
+    nodes: int,
+    gates: Gates,
     worth: np.ndarray | None,
     weighing: Weighing | None,
     feed: Feed | None,
@@ -212,13 +219,14 @@ def _count_tiles(
         plan[plan[9] : plan[10]],
         plan[plan[10] : plan[11]],
     )
-    size = len(graph.order)
-    span, padded = size * WORD_BYTES, -(-size // BLOCK) * BLOCK * WORD_BYTES
-    alive, rest = octets[:span], octets[3 * padded :]
+    size = len(graph.order)  # The floods leave out those of the `nodes` that stand for edges.
+    span, padded = size * WORD_BYTES, -(-nodes // BLOCK) * BLOCK * WORD_BYTES
+    alive, rest = octets[: nodes * WORD_BYTES], octets[3 * padded :]
     space = FloodSpace(
+        alive,
         octets[padded : padded + span],
         octets[2 * padded : 2 * padded + span],
-        octets[2 * padded : 3 * padded],
+        octets[2 * padded : 2 * padded + -(-size // BLOCK) * BLOCK * WORD_BYTES],
         integers,
         octets[len(octets) - size :],
         rest[:WORD_BYTES],
@@ -244,7 +252,7 @@ def _count_tiles(
             for lane in range(high - low):
                 counts[0, low + lane] = totals[0, lane]
             if feed is not None and feed.is_directed:
-                supply_along_arcs(feed, alive, space, weighing, totals[5])
+                supply_along_arcs(feed, space, weighing, totals[5])
                 for lane in range(high - low):
                     counts[1, low + lane] = space.counts[lane]
         if not jobs & _PIECES:
@@ -252,11 +260,11 @@ def _count_tiles(
         if not allowance:
             visits = UNFINISHED
         elif weighing is None:
-            visits = find_largest(graph, alive, space, allowance, totals[1])
+            visits = find_largest(graph, gates, space, allowance, totals[1])
         else:
             largest, pairs, supplied, scratch = totals[1], totals[4], totals[6], totals[5]
             visits = measure_pieces(
-                graph, alive, space, weighing, feed, allowance, largest, pairs, supplied, scratch
+                graph, gates, space, weighing, feed, allowance, largest, pairs, supplied, scratch
             )
         for lane in range(high - low):
             if feed is None:

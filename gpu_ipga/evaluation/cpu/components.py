@@ -12,14 +12,16 @@ from gpu_ipga.evaluation.cpu.flood import (
     FLOOD_ALLOWANCE,
     SEARCH_VISITS,
     UNFINISHED,
-    FloodGraph,
     FloodSpace,
+    Gates,
     count_bits,
     flood,
     forget_reached,
     mark_open_lanes,
     start_tile,
+    through_gate,
 )
+from gpu_ipga.evaluation.cpu.flood_graph import FloodGraph
 from gpu_ipga.evaluation.cpu.lanes import TILE, WORD_BYTES, filled, load, store
 from gpu_ipga.evaluation.cpu.searches import search_open_lanes
 from gpu_ipga.support.compiled import jit_inner
@@ -27,11 +29,11 @@ from gpu_ipga.support.compiled import jit_inner
 
 @jit_inner
 def find_largest(
-    graph: FloodGraph, alive: np.ndarray, space: FloodSpace, most_visits: int, largest: np.ndarray
+    graph: FloodGraph, gates: Gates, space: FloodSpace, most_visits: int, largest: np.ndarray
 ) -> int:
     """The visits spent, or UNFINISHED past the most."""
     left = space.left
-    start_tile(graph.order, alive, space.unvisited)
+    start_tile(graph.order, space.alive, space.unvisited)
     count_bits(space.unvisited, space.byte_counts, left)
     for lane in range(TILE):
         largest[lane] = 0
@@ -45,9 +47,9 @@ def find_largest(
         allowance = min(FLOOD_ALLOWANCE * open_nodes, most_visits)
         floods, has_reached = floods + 1, False
         if floods == 2:  # The graph may be in pieces, and then most of them are single nodes.
-            _drop_isolated(graph.first, graph.neighbours, space, largest)
+            _drop_isolated(graph, gates, space, largest)
             continue
-        spent += flood(graph, space, allowance - spent)
+        spent += flood(graph, gates, space, allowance - spent)
         if spent > allowance:
             if floods > 1 or spent > most_visits:
                 break
@@ -59,21 +61,20 @@ def find_largest(
         has_reached = True
     if SEARCH_VISITS * open_nodes > most_visits:
         return UNFINISHED
-    search_open_lanes(graph, space, None, largest, space.counts)
+    search_open_lanes(graph, gates, space, None, largest, space.counts)
     return spent + SEARCH_VISITS * open_nodes
 
 
 @jit_inner
-def _drop_isolated(
-    first: np.ndarray, neighbours: np.ndarray, space: FloodSpace, largest: np.ndarray
-) -> None:
-    unvisited = space.unvisited
+def _drop_isolated(graph: FloodGraph, gates: Gates, space: FloodSpace, largest: np.ndarray) -> None:
+    first, neighbours, unvisited = graph.first, graph.neighbours, space.unvisited
     for node in range(len(first) - 1):
         own = load(unvisited, node * WORD_BYTES, WORD_BYTES)
         around = filled(own, 0)
         for arc in range(np.int64(first[node]), np.int64(first[node + 1])):
             other = neighbours[np.uint64(arc)]
-            around = around | load(unvisited, other * WORD_BYTES, WORD_BYTES)
+            word = load(unvisited, other * WORD_BYTES, WORD_BYTES)
+            around = around | through_gate(word, gates, arc, space)
         store(unvisited, node * WORD_BYTES, own & around)
     for lane in range(TILE):
         largest[lane] = max(largest[lane], min(space.left[lane], 1))

@@ -16,16 +16,11 @@ from gpu_ipga.evaluation.cpu.elimination import (
     steps_of,
 )
 from gpu_ipga.network.model import Model
-from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.compiling import loading
 
 UNLIMITED = 1 << 60
 _VISITS_PER_NODE, _VISITS_PER_ANCESTOR, _VISITS_PER_CLIQUE_EDGE = 4.5, 0.6, 0.012  # of elimination
 _QUICK_VISITS = 10  # per node and tile. Elimination is never much quicker than such floods.
-# Where edges fail, floods also copy, count and weigh the edges' own nodes, for which no visits are
-# counted. Elimination has no such nodes, so it is quicker than their visits make it seem, and
-# even the quickest of those floods are worth a tree.
-_DISCOUNT_WITH_EDGES = 0.35
 _MOST_CLIQUE_EDGES = 2000  # per node. Beyond it, finding the tree takes too long to repay.
 # A tree is looked for once slow floods have cost this much: for each node, and once.
 _PATIENCE_PER_NODE, _PATIENCE = 100, 300_000
@@ -37,15 +32,13 @@ class Method:
 
     def __init__(self, model: Model) -> None:
         self._model, self._size = model, len(model.elements.network)
-        self._discount = 1 if model.fail == NODES else _DISCOUNT_WITH_EDGES
-        self._quick = _QUICK_VISITS * self._size * (model.fail == NODES)
         self._patience = _PATIENCE + _PATIENCE_PER_NODE * self._size
         self._planning, self._own = threading.Lock(), threading.local()
         self._steps: Steps | None = None
         self._pause = self._tiles_untried = 0
         self._cost = UNLIMITED  # of eliminating a tile
         self.allowance = UNLIMITED  # for the floods of the next tile
-        self.unremarkable = self._quick  # `note_floods` is for more visits.
+        self.unremarkable = _QUICK_VISITS * self._size  # `note_floods` is for more visits.
 
     def __reduce__(self) -> tuple[type["Method"], tuple[Model]]:
         return Method, (self._model,)  # An evaluator may be copied or sent to another process.
@@ -55,7 +48,7 @@ class Method:
         if self._steps is not None:
             self._pause = 0
             return
-        self._patience -= max(visits - tiles * self._quick, 0)
+        self._patience -= max(visits - _QUICK_VISITS * tiles * self._size, 0)
         if self._patience < 0 and self._planning.acquire(blocking=False):
             self._plan()
 
@@ -83,4 +76,4 @@ class Method:
         visits = _VISITS_PER_NODE * self._size + _VISITS_PER_ANCESTOR * len(tree.ancestors)
         slowdown = 1 + (self._steps.mass.itemsize - 2) / 4  # for sizes of over 16 bits
         visits = slowdown * visits + _VISITS_PER_CLIQUE_EDGE * tree.clique_edges
-        self.allowance = self._cost = int(self._discount * visits)
+        self.allowance = self._cost = int(visits)

@@ -10,14 +10,15 @@ from gpu_ipga.evaluation.cpu.flood import (
     FLOOD_ALLOWANCE,
     SEARCH_VISITS,
     UNFINISHED,
-    FloodGraph,
     FloodSpace,
+    Gates,
     count_bits,
     flood,
     forget_reached,
     mark_open_lanes,
     start_tile,
 )
+from gpu_ipga.evaluation.cpu.flood_graph import FloodGraph
 from gpu_ipga.evaluation.cpu.lanes import TILE
 from gpu_ipga.evaluation.cpu.searches import search_open_lanes
 from gpu_ipga.evaluation.cpu.supply import Feed, add_if_fed, flood_from_other_sources
@@ -29,7 +30,7 @@ from gpu_ipga.support.compiled import jit_inner
 @jit_inner
 def measure_pieces(
     graph: FloodGraph,
-    alive: np.ndarray,
+    gates: Gates,
     space: FloodSpace,
     weighing: Weighing,
     feed: Feed | None,
@@ -43,7 +44,7 @@ def measure_pieces(
     with a feed that has no direction.
     """
     unvisited, left = space.unvisited, space.left
-    start_tile(graph.order, alive, unvisited)
+    start_tile(graph.order, space.alive, unvisited)
     for lane in range(TILE):
         largest[lane] = pairs[lane] = supplied[lane] = 0
     spent = 0
@@ -55,7 +56,7 @@ def measure_pieces(
         allowance = min(FLOOD_ALLOWANCE * open_nodes, most_visits)
         if allowance <= spent:
             break
-        spent += flood(graph, space, allowance - spent)
+        spent += flood(graph, gates, space, allowance - spent)
         if spent > allowance:
             break
         weigh_reached(space, weighing, scratch)
@@ -76,7 +77,7 @@ def measure_pieces(
     if SEARCH_VISITS * open_nodes > most_visits:
         return UNFINISHED
     if feed is not None and not feed.is_directed:
-        visits = flood_from_other_sources(feed, graph, space, most_visits)
+        visits = flood_from_other_sources(feed, graph, gates, space, most_visits)
         if visits > most_visits:
             return UNFINISHED
         if visits:
@@ -85,5 +86,5 @@ def measure_pieces(
             for lane in range(TILE):
                 supplied[lane] += space.counts[lane]
     if open_nodes:
-        search_open_lanes(graph, space, weighing, largest, pairs)
+        search_open_lanes(graph, gates, space, weighing, largest, pairs)
     return spent + SEARCH_VISITS * open_nodes

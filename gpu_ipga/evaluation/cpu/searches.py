@@ -6,7 +6,8 @@ enough to stay in the nearest cache while they are searched.
 
 import numpy as np
 
-from gpu_ipga.evaluation.cpu.flood import FloodGraph, FloodSpace
+from gpu_ipga.evaluation.cpu.flood import FloodSpace, Gates
+from gpu_ipga.evaluation.cpu.flood_graph import FloodGraph
 from gpu_ipga.evaluation.cpu.lanes import (
     BLOCK,
     WORD_BYTES,
@@ -24,6 +25,7 @@ from gpu_ipga.support.compiled import jit_inner
 @jit_inner
 def search_open_lanes(
     graph: FloodGraph,
+    gates: Gates,
     space: FloodSpace,
     weighing: Weighing | None,
     largest: np.ndarray,
@@ -48,7 +50,7 @@ def search_open_lanes(
             root = start + (lowest_bit(roots) ^ 7)  # `nonzero_bits` has each byte in reverse.
             bit = lowest_bit(row[root] & open_lanes)
             lane, flag = bit * WORD_BYTES + byte, 1 << bit
-            size = count = _search(graph, row, flag, root, space.pending)
+            size = count = _search(graph, gates, space.alive[byte:], row, flag, root, space.pending)
             most_left = space.left[lane] = space.left[lane] - count
             if weighing is not None:
                 size, most_left = 0, weighing.heaviest[most_left]
@@ -61,14 +63,27 @@ def search_open_lanes(
 
 
 @jit_inner
-def _search(graph: FloodGraph, row: np.ndarray, flag: int, root: int, queue: np.ndarray) -> int:
-    """Clear the root's piece in the lane of `flag`, list it in `queue`, and return its length."""
+def _search(
+    graph: FloodGraph,
+    gates: Gates,
+    alive: np.ndarray,
+    row: np.ndarray,
+    flag: int,
+    root: int,
+    queue: np.ndarray,
+) -> int:
+    """Clear the root's piece in the lane of `flag`, list it in `queue`, and return its length.
+
+    `alive` begins at the byte that has this lane.
+    """
     first, neighbours = graph.first, graph.neighbours
     row[root] ^= flag
     queue[0], head, tail = root, 0, 1
     while head < tail:
         node, head = queue[np.uint64(head)], head + 1
         for arc in range(np.int64(first[node]), np.int64(first[np.uint64(node + 1)])):
+            if gates is not None and not alive[gates[np.uint64(arc)] * WORD_BYTES] & flag:
+                continue
             other = queue[np.uint64(tail)] = neighbours[np.uint64(arc)]
             tail += int(row[other] & flag != 0)
             row[other] &= ~flag

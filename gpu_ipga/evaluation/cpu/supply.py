@@ -8,17 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.cpu.flood import (
-    FloodGraph,
-    FloodSpace,
-    directed_flood_graph,
-    flood_along_arcs,
-    pass_on,
-    start_tile,
-)
+from gpu_ipga.evaluation.cpu.flood import FloodSpace, Gates, flood_along_arcs, pass_on, start_tile
+from gpu_ipga.evaluation.cpu.flood_graph import FloodGraph, directed_flood_graph
 from gpu_ipga.evaluation.cpu.lanes import TILE, WORD_BYTES, any_set, filled, load, store
 from gpu_ipga.evaluation.cpu.weighing import Weighing, weigh_reached
 from gpu_ipga.network.model import Model
+from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.compiled import jit_inner
 
 
@@ -28,22 +23,25 @@ class Feed(NamedTuple):
     sources: np.ndarray
     is_directed: bool
     arcs: FloodGraph  # Without direction, this has no nodes.
+    gates: Gates  # These are those of `arcs`.
 
 
 def new_feed(model: Model, order: np.ndarray) -> Feed:
-    sources = np.argsort(order)[list(model.source_nodes)].astype(np.uint32)
-    arcs = directed_flood_graph(model, order) if model.directed else [np.zeros(0)] * 5
-    return Feed(sources, model.directed, FloodGraph(*(a.astype(np.uint32) for a in arcs)))
+    sources = np.flatnonzero(np.isin(order, model.source_nodes)).astype(np.uint32)
+    arcs, gates = FloodGraph(*np.zeros((5, 0))), None if model.fail == NODES else sources[:0]
+    if model.directed:
+        arcs, gates = directed_flood_graph(model, order)
+    return Feed(sources, model.directed, FloodGraph(*(a.astype(np.uint32) for a in arcs)), gates)
 
 
 @jit_inner
 def supply_along_arcs(
-    feed: Feed, alive: np.ndarray, space: FloodSpace, weighing: Weighing, scratch: np.ndarray
+    feed: Feed, space: FloodSpace, weighing: Weighing, scratch: np.ndarray
 ) -> None:
     """Fill `space.counts` with what each lane supplies."""
-    start_tile(feed.arcs.order, alive, space.unvisited)
+    start_tile(feed.arcs.order, space.alive, space.unvisited)
     _start_at_sources(feed, space)
-    flood_along_arcs(feed.arcs, space)
+    flood_along_arcs(feed.arcs, feed.gates, space)
     weigh_reached(space, weighing, scratch)
 
 
@@ -61,7 +59,7 @@ def add_if_fed(feed: Feed, space: FloodSpace, supplied: np.ndarray) -> None:
 
 @jit_inner
 def flood_from_other_sources(
-    feed: Feed, graph: FloodGraph, space: FloodSpace, allowance: float
+    feed: Feed, graph: FloodGraph, gates: Gates, space: FloodSpace, allowance: float
 ) -> int:
     """Fill `reached` from the sources that are still unvisited. Returns 0 if there are none."""
     waiting = filled(load(space.open_lanes, 0, WORD_BYTES), 0)
@@ -70,7 +68,7 @@ def flood_from_other_sources(
     if not any_set(waiting):
         return 0
     _start_at_sources(feed, space)
-    return len(graph.order) // 2 + 1 + pass_on(graph, space, allowance)
+    return len(graph.order) // 2 + 1 + pass_on(graph, gates, space, allowance)
 
 
 @jit_inner
