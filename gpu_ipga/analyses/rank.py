@@ -27,7 +27,7 @@ from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
 from gpu_ipga.solvers.ranking.orders import Order
 from gpu_ipga.solvers.ranking.search import RankingSearch, usual_moves
-from gpu_ipga.solvers.rehearsals import rehearse
+from gpu_ipga.solvers.rehearsals import ranking_rehearsals, rehearse
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
 from gpu_ipga.support.assumptions import NODES
@@ -75,7 +75,7 @@ def rank(
     instance, threads = problem.instance, _threads(problem, backend, threads)
     given: Any = {} if order is None else {_OWN: order} if is_one_order(order) else order
     own = {_own_name(name): _own_order(problem, each, control) for name, each in given.items()}
-    rehearse(["curve", "orders", "flows", "starts"])
+    rehearse(ranking_rehearsals(instance))
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     reserve_time_to_finish(problem, control)
     settings = {"solver": "rank", "seed": int(seed), "effort": effort}

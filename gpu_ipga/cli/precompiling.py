@@ -15,8 +15,13 @@ from gpu_ipga.support.orphans import end_with
 
 _MOST_HELPERS = 3
 # A task declares the rehearsals for failing nodes. With edges or supply, these take their place.
-_WIDE = {"evaluator": ("values", "wide pricing"), "proof": ("wide proof",)}
-_ON_BORDERS = ("borders", "starts")
+_WITH_EDGES = {"evaluator": ("edges", "wide pricing"), "proof": ("wide proof",)}
+_WITHOUT_NODES = {"borders": ("sides",), "starts": ()}
+_WITH_SUPPLY = {
+    "evaluator": ("supply evaluator", "supply pricing", "supply curve"),
+    **{name: (f"supply {name}",) for name in ("annealing", "cuts", "proof")},
+    **dict.fromkeys(("borders", "starts"), ()),
+}
 _PROGRAM = """
 import sys
 if sys.argv[1] not in sys.path:  # as in a checkout that is not installed
@@ -28,13 +33,13 @@ serve(int(sys.argv[2]), sys.argv[3:])
 
 def for_model(rehearsals: Sequence[str], settings: Settings) -> list[str]:
     """A task's rehearsals, changed to those that a search over edges or for supply needs."""
-    if settings.fail == NODES and not settings.sources:
-        return list(rehearsals)
-    names = [wide for name in rehearsals for wide in _WIDE.get(name, (name,))]
-    if "borders" in names and settings.fail != NODES and not settings.sources:
-        names.insert(names.index("borders"), "sides")
-    has_borders = settings.fail != EDGES and not settings.sources
-    return [name for name in names if has_borders or name not in _ON_BORDERS]
+    replaced: dict[str, tuple[str, ...]] = {}
+    if settings.sources:
+        replaced = _WITH_SUPPLY
+    elif settings.fail != NODES:
+        of_nodes = _WITHOUT_NODES if settings.fail == EDGES else {"borders": ("sides", "borders")}
+        replaced = _WITH_EDGES | of_nodes
+    return [own for name in rehearsals for own in replaced.get(name, (name,))]
 
 
 @contextmanager

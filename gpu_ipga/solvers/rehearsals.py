@@ -13,10 +13,11 @@ import numpy as np
 from gpu_ipga.evaluation.choice import choose_backend
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.measures.supply import SUPPLY
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import build_network
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.subdivision import on_nodes, own_nodes
+from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.solvers.engine.attempt import Attempt, Workspace
 from gpu_ipga.solvers.engine.borders.search import BorderSearch
@@ -30,26 +31,30 @@ from gpu_ipga.solvers.shared.curve import measure_order
 from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits
-from gpu_ipga.support.assumptions import EDGES
+from gpu_ipga.support.assumptions import EDGES, NODES
 from gpu_ipga.support.compiling import COMPILING, KernelBusyError, loading
 
 _SOME_NODES = np.arange(3, dtype=np.int32)
 
 
 def _instance(model: Model) -> Instance:
-    costs, alpha = np.ones(len(model.network)), 0.5 * model.has_links
-    return Instance(model, costs, costs > 0, alpha, costs.sum(), L=3, at_most=False)
+    costs, alpha = np.ones(len((model := on_nodes(model)).network)), 0.5 * model.has_links
+    removable = np.arange(len(costs)) < len(model.elements)
+    return Instance(model, costs, removable, alpha, costs.sum(), L=3, at_most=False)
 
 
 def _layers() -> Instance:
     return _instance(Model(generate_network(scale=0.3)))
 
 
-def _ring(measure: str = "largest", size: int = 12, value_name: str | None = None) -> Instance:
+def _ring(
+    measure: str = "largest", size: int = 12, value_name: str | None = None, fail: str = NODES
+) -> Instance:
     edges = np.column_stack([np.arange(size), np.roll(np.arange(size), 1)])
     ring = build_network(range(size), np.full(size, UNTYPED), edges)
     ring = replace(ring, attributes={"value": np.arange(size, dtype=float)})
-    return _instance(Model(ring, value_name=value_name, measure_name=measure))
+    sources = (size - 1,) * (measure == SUPPLY.name)
+    return _instance(Model(ring, None, False, value_name, measure, fail, sources))
 
 
 def _attempt(instance: Instance) -> Attempt:
@@ -58,10 +63,11 @@ def _attempt(instance: Instance) -> Attempt:
 
 
 def _score(instance: Instance, share: float = 0, count: int = 1) -> None:
-    masks = np.random.default_rng(0).random((count, instance.size)) < share
+    costs = instance.costs[instance.removable]
+    masks = np.random.default_rng(0).random((count, len(costs))) < share
     backend = choose_backend(instance.model, "numba", threads=1, device=0, literal=False)
     for _ in range(2):  # A slow first call has the kernel for sparse networks take over.
-        backend.score_masks(masks, instance.costs, instance.objective)
+        backend.score_masks(masks, costs, instance.objective)
 
 
 def _price(measure: str) -> None:
@@ -81,12 +87,11 @@ def _start_borders() -> None:
 
 
 def _move_sides() -> None:
-    instance = _instance(on_nodes(replace(_ring().model, fail=EDGES)))
-    instance.removable[own_nodes(instance.model)] = False
+    instance = _ring(fail=EDGES)
     SideSearch(_attempt(instance), instance.costs).under_cap(_SOME_NODES[:0], cap=8, share=1)
 
 
-# The next three load their solvers on demand, since most runs need none of them.
+# The next four load their solvers on demand, since most runs need none of them.
 def _evolve() -> None:
     from gpu_ipga.solvers.genetic.search import run_ipga
 
@@ -111,6 +116,14 @@ def _order() -> None:
     polished(Order.of(instance, instance.cheapest_first), _attempt(instance))
 
 
+def _order_by_supply() -> None:
+    from gpu_ipga.solvers.ranking.by_supply import polished
+    from gpu_ipga.solvers.ranking.orders import Order
+
+    instance = _ring("supply")
+    polished(Order.of(instance, instance.cheapest_first), _attempt(instance))
+
+
 REHEARSALS: dict[str, Callable[[], object]] = {
     "evaluator": lambda: _score(_layers()),
     "genetic": _evolve,
@@ -130,6 +143,15 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "borders by pairs": partial(_improve, "borders by pairs", "pairs"),
     "sides": _move_sides,
     "values": lambda: _score(_ring(value_name="value")),
+    "edges": lambda: _score(_ring(fail=EDGES)),
+    # Supply has kernels of its own.
+    "supply evaluator": lambda: _score(_ring("supply")),
+    "supply pricing": partial(_price, "supply"),
+    "supply annealing": partial(_improve, "annealing", "supply"),
+    "supply cuts": partial(_improve, "cuts", "supply"),
+    "supply proof": partial(_prove, "supply"),
+    "supply curve": lambda: measure_order(_ring("supply"), _SOME_NODES),
+    "supply orders": _order_by_supply,
     "generators": partial(generate_network, "ba"),
 }
 
@@ -137,8 +159,16 @@ REHEARSALS: dict[str, Callable[[], object]] = {
 def engine_rehearsals(instance: Instance) -> list[str]:
     """Operators end in plain annealing, so they come last: a helper may meanwhile compile that."""
     names = [name for name, operator in OPERATORS.items() if operator in shares_for(instance)]
+    if instance.model.source_nodes:
+        return [f"supply {name}" for name in ("pricing", "curve", *names)]
     starts = ["starts"] * any(name.startswith("borders") for name in names)
     return ["pricing" if instance.model.has_papers_pieces else "wide pricing", *starts, *names]
+
+
+def ranking_rehearsals(instance: Instance) -> list[str]:
+    if instance.model.source_nodes:
+        return ["orders", "supply curve", "supply orders", "supply cuts"]
+    return ["curve", "orders", "flows", "sides" if instance.model.fail == EDGES else "starts"]
 
 
 def rehearse(names: Iterable[str]) -> None:

@@ -69,3 +69,13 @@ def test_scores_keep_the_supply_and_still_unpack_into_five():
     scores = Evaluator(problem)([problem.encode([(1, 2)])])
     _, largest, *_ = scores._replace(cost=None)
     assert (largest.tolist(), scores._replace(cost=None).supplied.tolist()) == ([3], [2])
+
+
+@pytest.mark.parametrize("size", [511, 512, 543, 2100])
+def test_long_masks_are_counted_to_the_last_bit(size):
+    """Long runs of words are added bit by bit, in groups whose last may be short."""
+    problem = Problem.plain(nx.star_graph(size), fail="edges")
+    masks = oracle.masks_of_all_weights(130, size)
+    scores = Evaluator(problem, "numba")(masks)
+    assert np.array_equal(scores.cost, masks.sum(axis=1))
+    assert np.array_equal(scores.largest_component, size + 1 - masks.sum(axis=1))

@@ -11,9 +11,11 @@ from gpu_ipga.evaluation.cpu.components import find_largest
 from gpu_ipga.evaluation.cpu.costs import (
     add_costs,
     add_whole_costs,
+    are_all_ones,
     are_small_and_whole,
     new_cost_space,
 )
+from gpu_ipga.evaluation.cpu.counting import count_bits
 from gpu_ipga.evaluation.cpu.flood import UNFINISHED, FloodSpace, Gates
 from gpu_ipga.evaluation.cpu.flood_graph import FloodGraph, flood_graph
 from gpu_ipga.evaluation.cpu.lanes import BLOCK, ROW_BYTES, TILE, WORD_BYTES, aligned_bytes
@@ -234,7 +236,8 @@ def _count_tiles(
         totals[2],
         totals[3],
     )
-    all_visits, has_whole_costs = 0, jobs & _SUMS != 0 and are_small_and_whole(costs)
+    all_visits, has_unit_costs = 0, jobs & _SUMS != 0 and are_all_ones(costs)
+    has_whole_costs = jobs & _SUMS != 0 and not has_unit_costs and are_small_and_whole(costs)
     for low in range(start, stop, TILE):
         high = min(low + TILE, stop)
         if len(masks):
@@ -243,7 +246,11 @@ def _count_tiles(
         else:
             pack_sets(genes[low:high], sizes[low:high], alive)
         if jobs & _SUMS and len(masks):
-            if has_whole_costs:
+            if has_unit_costs:
+                count_bits(alive[: len(costs) * WORD_BYTES], space.byte_counts, space.counts)
+                for lane in range(high - low):
+                    spent[low + lane] = len(costs) - space.counts[lane]
+            elif has_whole_costs:
                 add_whole_costs(alive, costs, integers, spent[low:high])
             else:
                 add_costs(alive, costs, reals, spent[low:high])

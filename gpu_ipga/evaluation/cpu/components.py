@@ -8,13 +8,13 @@ the open lanes would, and those finish the job, unless `elimination.py` is quick
 
 import numpy as np
 
+from gpu_ipga.evaluation.cpu.counting import count_bits
 from gpu_ipga.evaluation.cpu.flood import (
     FLOOD_ALLOWANCE,
     SEARCH_VISITS,
     UNFINISHED,
     FloodSpace,
     Gates,
-    count_bits,
     flood,
     forget_reached,
     mark_open_lanes,

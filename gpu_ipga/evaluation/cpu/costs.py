@@ -34,6 +34,17 @@ def new_cost_space() -> np.ndarray:
 
 
 @jit_inner
+def are_all_ones(costs: np.ndarray) -> bool:
+    """As under plain assumptions. Counting the survivors then gives their sum."""
+    if not len(costs) or costs[0] != 1:  # The loop below has no exit, so that it can use vectors.
+        return False
+    others = 0
+    for node in range(len(costs)):
+        others += costs[node] != 1
+    return others == 0
+
+
+@jit_inner
 def are_small_and_whole(costs: np.ndarray) -> bool:
     """As degrees and equal costs are. Their sums are exact, so 16-bit lanes can add them."""
     total, fits = 0, True

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.cpu.flood_graph import STEP, FloodGraph
-from gpu_ipga.evaluation.cpu.lanes import TILE, WORD_BYTES, any_set, filled, keep, load, store
+from gpu_ipga.evaluation.cpu.flood_graph import GATED_STEP, STEP, FloodGraph
+from gpu_ipga.evaluation.cpu.lanes import WORD_BYTES, any_set, filled, load, store
 from gpu_ipga.support.compiled import jit_inner
 
 # Visits that floods may spend for each node that a plain search would have to visit.
@@ -95,14 +95,15 @@ def _sweep(steps: np.ndarray, gates: Gates, space: FloodSpace) -> int:
 
 @jit_inner
 def _take_step(steps: np.ndarray, at: int, gates: Gates, space: FloodSpace) -> Any:
-    """The step's node takes in the lanes of its three neighbours. Returns those that are new."""
+    """The step's node takes in the lanes of its neighbours. Returns those that are new."""
     reached, own = space.reached, steps[np.uint64(at)] * WORD_BYTES
     before = load(reached, own, WORD_BYTES)
-    around = (
-        _word_in_step(steps, at + 1, gates, space)
-        | _word_in_step(steps, at + 2, gates, space)
-        | _word_in_step(steps, at + 3, gates, space)
-    )
+    one, other = _word_of(reached, steps, at + 1), _word_of(reached, steps, at + 2)
+    if gates is None:
+        around = one | other | _word_of(reached, steps, at + 3)
+    else:
+        around = one & _word_of(space.alive, steps, at + 3)
+        around = around | other & _word_of(space.alive, steps, at + 4)
     after = before | around & load(space.unvisited, own, WORD_BYTES)
     store(reached, own, after)
     return after ^ before
@@ -111,13 +112,7 @@ def _take_step(steps: np.ndarray, at: int, gates: Gates, space: FloodSpace) -> A
 @jit_inner
 def _width(gates: Gates) -> int:
     """A step has so many numbers."""
-    return STEP if gates is None else 2 * STEP
-
-
-@jit_inner
-def _word_in_step(steps: np.ndarray, at: int, gates: Gates, space: FloodSpace) -> Any:
-    word = _word_of(space.reached, steps, at)
-    return word if gates is None else word & _word_of(space.alive, steps, at + STEP)
+    return STEP if gates is None else GATED_STEP
 
 
 @jit_inner
@@ -235,17 +230,3 @@ def mark_open_lanes(left: np.ndarray, largest: np.ndarray, word: np.ndarray) -> 
             total += is_open * left[lane]
         word[byte] = bits
     return total
-
-
-@jit_inner
-def count_bits(words: np.ndarray, byte_counts: np.ndarray, counts: np.ndarray) -> None:
-    one = filled(load(byte_counts, 0, TILE), 1)
-    for lane in range(TILE):
-        counts[lane] = 0
-    for start in range(0, len(words), 255 * WORD_BYTES):
-        total = filled(one, 0)
-        for at in range(start, min(start + 255 * WORD_BYTES, len(words)), WORD_BYTES):
-            total = total + keep(one, load(words, at, WORD_BYTES), 0)
-        store(byte_counts, 0, total)
-        for lane in range(TILE):
-            counts[lane] += byte_counts[lane]

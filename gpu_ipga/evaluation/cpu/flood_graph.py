@@ -12,7 +12,9 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.network.subdivision import Subdivided, own_nodes, users_model
 from gpu_ipga.network.traversal import gather_rows
 
-STEP = 4  # A step has a node and three neighbours. With gates, as many numbers again have theirs.
+# A step has a node and three neighbours. With gates, it has a node, two neighbours and their gates,
+# since each neighbour then costs twice as much, and most half rows of a grid have no third.
+STEP, GATED_STEP = 4, 5
 _LONG_ROWS = 14  # From this mean degree on, whole rows are quicker than steps.
 
 
@@ -93,7 +95,7 @@ def _arcs_in(order: np.ndarray, model: Model, direction: str | None = None) -> _
 
 def _steps(arcs: _Arcs) -> np.ndarray:
     """A node's last step repeats a neighbour if it has too few."""
-    nodes, width = arcs.nodes, STEP - 1
+    nodes, width = arcs.nodes, STEP - 1 if arcs.gates is None else GATED_STEP // 2
     degrees = np.bincount(nodes)
     rank = np.arange(len(nodes)) - (np.cumsum(degrees) - degrees)[nodes]
     starts = np.flatnonzero(rank % width == 0)
@@ -101,5 +103,5 @@ def _steps(arcs: _Arcs) -> np.ndarray:
     taken = [np.minimum(starts + k, lasts) for k in range(width)]
     columns = [nodes[starts], *(arcs.neighbours[each] for each in taken)]
     if arcs.gates is not None:
-        columns += [nodes[starts], *(arcs.gates[each] for each in taken)]
+        columns += [arcs.gates[each] for each in taken]
     return np.column_stack(columns)

@@ -6,13 +6,13 @@ pieces per lane, which are searched one by one.
 
 import numpy as np
 
+from gpu_ipga.evaluation.cpu.counting import count_bits
 from gpu_ipga.evaluation.cpu.flood import (
     FLOOD_ALLOWANCE,
     SEARCH_VISITS,
     UNFINISHED,
     FloodSpace,
     Gates,
-    count_bits,
     flood,
     forget_reached,
     mark_open_lanes,

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.cpu.flood import FloodSpace, count_bits
+from gpu_ipga.evaluation.cpu.counting import count_bits
+from gpu_ipga.evaluation.cpu.flood import FloodSpace
 from gpu_ipga.evaluation.cpu.lanes import (
     ROW_BYTES,
     TILE,
