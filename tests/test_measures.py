@@ -15,8 +15,9 @@ def test_all_forms_of_a_measure_agree_with_a_count_by_hand(name):
     measure, sizes = MEASURES[name], np.array([5, 3, 1])
     assert measure.value(sizes) == measure.from_totals(5, 13, 9) == BY_HAND[name]
     assert measure.values(np.column_stack([sizes, 0 * sizes])).tolist() == [BY_HAND[name], 0]
-    objective = Problem(GRAPH, connectivity=name).instance.objective
-    assert objective.per_largest * 5 + objective.per_pair * 13 == pytest.approx(1)
+    choice = {"sources": list(GRAPH)} if name == "supply" else {"connectivity": name}
+    slopes = Problem(GRAPH, **choice).instance.objective[-3:]
+    assert np.dot(slopes, [5, 13, 9]) == pytest.approx(1)
 
 
 def test_the_instance_follows_every_assignment_to_the_problem():

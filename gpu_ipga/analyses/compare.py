@@ -119,7 +119,7 @@ def compare_solvers(
         best.proven_optimal, best.upper_bound = True, best.damage
     best.settings["compared_with"] = list(solvers)
     blind_spots = BlindSpots(problem, control.within(seconds), seeds[0], best.settings["solver"])
-    best.caveats = blind_spots.of_set(evaluator, best)
+    best.caveats += blind_spots.of_set(evaluator, best)
     notes = list(dict.fromkeys([*control.notes, *runs.notes]))
     return Comparison(runs.runs, best, runs.refused, notes)
 

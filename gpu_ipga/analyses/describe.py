@@ -8,6 +8,7 @@ from gpu_ipga.evaluation.evaluator import Evaluator, scorer_of
 from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.aftermath import Aftermath
 from gpu_ipga.network.costs import own_costs
+from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.result import Change, Result
@@ -60,6 +61,7 @@ def make_result(
         connected_pairs=Change(*(PAIRS.value(state.sizes) for state in (intact, left))),
         supplied=Change(intact.supplied, left.supplied) if model.source_nodes else None,
         total_value=None if model.values is None else model.total,
+        caveats=doubts_on(model),
         costs_given=not np.isnan(own_costs(model.elements)).all(),
     )
 

@@ -68,5 +68,5 @@ def dismantle(
     result.budget = float(problem.costs.sum())
     for unused in ("budget", "at_most"):
         result.settings.pop(unused, None)
-    result.caveats = blind_spots.of_dismantling(evaluator, result, largest, damage)
+    result.caveats += blind_spots.of_dismantling(evaluator, result, largest, damage)
     return result

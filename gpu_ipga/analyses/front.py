@@ -89,6 +89,7 @@ def find_front(
     knee.seconds, knee.stopped, knee.evaluations = front.seconds, front.stopped, front.evaluations
     last = front.points[-1]
     front.caveats = knee.caveats = (
+        *knee.caveats,
         *blind_spots.of_worst_case(evaluator, last.removed, last.damage),
         *_on_cap(problem, last),
     )

@@ -92,10 +92,11 @@ def protect(
     worst = make_result(guarding := with_problem(evaluator, guarded), outcome, control, settings)
     worst.binding_limit = binding_limit(guarded, outcome.nodes)
     plans = [_plan(evaluator, row, n, search.is_proved(n)) for n, row in enumerate(rows)]
-    worst.caveats = blind_spots.of_set(guarding, worst, "against this plan, " * bool(best.nodes))
-    if best.nodes and not worst.caveats:  # The gain of the plan may still be understated.
+    hidden = blind_spots.of_set(guarding, worst, "against this plan, " * bool(best.nodes))
+    if best.nodes and not hidden:  # The gain of the plan may still be understated.
         bare, when = plans[0], "without protection, "
-        worst.caveats = blind_spots.of_worst_case(evaluator, bare.attack, bare.damage, when)
+        hidden = blind_spots.of_worst_case(evaluator, bare.attack, bare.damage, when)
+    worst.caveats += hidden
     return Protection(
         protected=protected,
         worst=worst,

@@ -18,6 +18,7 @@ from gpu_ipga.evaluation.choice import BACKENDS
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.files.inputs import located
 from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem, notice_edits, require_problem, stored_settings
 from gpu_ipga.results import remarks
@@ -91,7 +92,7 @@ def rank(
     settings["time_limit"] = time_limit
     ranking = _ranking(problem, search.best, baselines | own, control, settings, given.values())
     ranking.stopped, ranking.still_improving = outcome.stopped, outcome.still_improving
-    ranking.caveats = blind_spots.of_order(problem, threads, outcome.nodes)
+    ranking.caveats += blind_spots.of_order(problem, threads, outcome.nodes)
     return ranking
 
 
@@ -194,6 +195,7 @@ def _ranking(
         seconds=control.elapsed(),
         stopped="finished",
         still_improving=False,
+        caveats=doubts_on(problem.model),
         notes=notes,
         settings=settings,
         versions=versions(),

@@ -36,5 +36,5 @@ def score(
         control.notes.append(f"The set has protected {problem.model.elements.noun}s.")
     evaluator, outcome = evaluator_for(problem, backend, threads), Outcome(indices, 1, "finished")
     result = make_result(evaluator, outcome, control, {"solver": "given"})
-    result.caveats = on_given_set(problem, result) if is_too_dear else ()
+    result.caveats += on_given_set(problem, result) if is_too_dear else ()
     return result

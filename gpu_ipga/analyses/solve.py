@@ -72,7 +72,7 @@ def solve(
     blind_spots = BlindSpots(problem, control, seed, solver, effort=effort, generations=generations)
     result = search_for_set(evaluator, solver, options, seed, control, start, is_whole_run=True)
     result.settings["time_limit"] = time_limit
-    result.caveats = blind_spots.of_set(evaluator, result)
+    result.caveats += blind_spots.of_set(evaluator, result)
     return result
 
 

@@ -24,8 +24,13 @@ ID_AS_LABEL = "idaslabel"  # This is the heading of ids that must not name the e
 # A column called `index`, or one without a heading, only numbers the rows and is no id.
 _THINGS = ("edge", "link", "line", "branch", "pipe", "arc", "segment", "interaction")
 USUAL_HEADINGS = {
-    ID: ("id", *(thing + word for thing in _THINGS for word in ("id", "no", "number")), "eid"),
-    KEY: ("key", "edgekey", "networkxkey", "nxmultiedgekey"),
+    ID: (
+        "id",
+        *(thing + word for thing in _THINGS for word in ("id", "no", "number")),
+        "eid",
+        *_THINGS[:5],
+    ),
+    KEY: ("key", "edgekey", "networkxkey", "nxmultiedgekey", "circuit", "circuitid", "ckt"),
     LABEL: ("label", "name", *(thing + "name" for thing in _THINGS), "edgelabel", ID_AS_LABEL),
     COST: ("cost", "edgecost"),
 }

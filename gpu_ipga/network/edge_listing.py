@@ -66,7 +66,7 @@ class EdgeListing:
             columns.keys(),
             columns.labels(),
             attributes,
-            tuple(columns.notes_on_costs(costs, attributes)),
+            (*columns.notes_on_costs(costs, attributes), *columns.notes_on_ignored(attributes)),
         )
 
 
@@ -160,6 +160,19 @@ class _Columns:
         return [
             f"Each edge costs 1. To take costs from an attribute such as {heading!r}, set "
             f"net.edge_cost_column={name} or rename it cost."
+        ]
+
+    def notes_on_ignored(self, attributes: dict[str, np.ndarray]) -> list[str]:
+        used = {*attributes, *self._roles.values()}
+        unused = (
+            h for h in self._cells.table_headings if h in self._cells.headings and h not in used
+        )
+        ignored = [h for h in unused if not (_UNNAMED.fullmatch(h) or key_of(h) in _ROW_NUMBERS)]
+        if not ignored:
+            return []
+        return [
+            f"Ignored the edge columns {listed(ignored)}: every row is an edge that can fail. "
+            "net.edge_id_column and net.edge_label_column take names from one."
         ]
 
     def _numbers(self, cells: list[Any], what: str) -> np.ndarray:

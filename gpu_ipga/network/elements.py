@@ -21,7 +21,7 @@ _NUMBERED = re.compile(r"edge #(\d{1,18}): (.*)", re.DOTALL)
 # A name or a title with one of these may make the text of an edge read in another way.
 _MISLEADING = re.compile(r"[–→(#\[]|--|->|^\s|\s$|^$")
 _EDGE_PREFIX = "edge "
-_HOW_TO_NAME = "Name an edge by its id, or by its two ends, as in [a,b] or a--b."
+_HOW_TO_NAME = "Name each edge by its id or by its two ends, as in [a--b,c--d] or [[a,b],[c,d]]."
 
 # It has the two ends that a name may give, and a function that picks among their edges.
 _Reading = tuple[Hashable, Hashable, Callable[[list[int]], list[int]]]

@@ -8,26 +8,27 @@ _IS_YES = {
     **dict.fromkeys(("yes", "y", "true", "t", "x", "1"), True),
     **dict.fromkeys(("no", "n", "false", "f", "-", "0"), False),
 }
+UNCLEAR = -1  # This stands beside 1 for yes and 0 for no.
+_MOST_UNCLEAR = 5  # With more other words, a column is no longer collected.
 
 
 class FlagColumns:
-    """An attribute is kept for as long as it holds only such words. An empty cell means no."""
+    """An empty cell means no. A few other words are kept as unclear, so an error can name them."""
 
     def __init__(self) -> None:
-        self._nodes_with_yes: dict[str, list[int] | None] = {}  # None once another word is met
+        self._nodes_by_answer: dict[str, dict[int, list[int]]] = {}
 
     def add(self, heading: str, node: int, text: str) -> None:
-        if (nodes := self._nodes_with_yes.setdefault(heading, [])) is None:
-            return
-        if (is_yes := _IS_YES.get(text.lower())) is None:
-            self._nodes_with_yes[heading] = None
-        elif is_yes:
-            nodes.append(node)
+        nodes = self._nodes_by_answer.setdefault(heading, {1: [], 0: [], UNCLEAR: []})
+        if len(nodes[UNCLEAR]) <= _MOST_UNCLEAR:
+            nodes[_IS_YES.get(text.lower(), UNCLEAR)].append(node)
 
     def arrays(self, size: int, numeric: Container[str]) -> dict[str, np.ndarray]:
         """A column of only 0 and 1 is among the `numeric` attributes, and is left out here."""
-        return {
-            heading: np.isin(np.arange(size), nodes)
-            for heading, nodes in self._nodes_with_yes.items()
-            if nodes is not None and heading not in numeric
-        }
+        columns = {}
+        for heading, nodes in self._nodes_by_answer.items():
+            most = min(_MOST_UNCLEAR, len(nodes[1]) + len(nodes[0]) - 1) if nodes[1] else 0
+            if heading not in numeric and len(nodes[UNCLEAR]) <= most:
+                columns[heading] = np.zeros(size, np.int8)
+                columns[heading][nodes[1]], columns[heading][nodes[UNCLEAR]] = 1, UNCLEAR
+        return columns

@@ -14,6 +14,7 @@ from gpu_ipga.network.options import AUTO, KEEP, MERGE, PAIR
 from gpu_ipga.support.text import composed, counted
 
 _SETTING = "set net.parallel_edges="
+_OPPOSITE = "of opposite edges apart"
 
 
 def distinct_edges(listed: Edges, directed: bool, reading: str = AUTO) -> Edges:
@@ -51,7 +52,7 @@ def _without_ways_back(listed: Edges, minds_ids: bool) -> Edges:
     if (apart := len(edges) - _count_distinct(regardless)) > 0:
         edges = _noted(
             edges,
-            f"Kept {counted(apart, 'pair')} of opposite edges apart, since they have their own "
+            f"Kept {counted(apart, 'pair')} {_OPPOSITE}, since they have their own "
             f"ids. If each is one edge that is listed in both directions, {_SETTING}{PAIR}.",
         )
     return edges
@@ -120,7 +121,12 @@ def _with_keys(edges: Edges, directed: bool) -> Edges:
     earlier = occurrences(_bundles(edges, directed))
     if edges.keys is None or None in edges.keys or _keys_repeat(edges, edges.keys):
         edges = replace(edges, keys=earlier.tolist() if earlier.any() else None)
-    if not (count := np.count_nonzero(earlier)):
+    count = np.count_nonzero(earlier)
+    if any(_OPPOSITE in note for note in edges.notes):  # That note has told of the opposite ones.
+        count = np.count_nonzero(
+            occurrences(2 * edges.pair_codes + (edges.ends[:, 0] > edges.ends[:, 1]))
+        )
+    if not count:
         return edges
     return _noted(
         edges,

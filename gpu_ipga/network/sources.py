@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.network.flags import UNCLEAR
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.notes import without_column
 from gpu_ipga.network.types import TYPE_WORDS, folded
@@ -43,8 +44,8 @@ def _nodes_called(network: Network, name: Hashable) -> list[int]:
     offers = f" Its types are {listed(types)}." * bool(types)
     offers += f" Its columns of numbers or of yes and no are {listed(columns)}." * bool(columns)
     raise InputError(
-        f"sources names {name!r}, which is no node, type or column of the network."
-        + (hint or f" Its nodes have names such as {network.shown_at(0)!r}.{offers}")
+        f"sources names {name!r}, which is no node, no type, and no column of numbers or of "
+        "yes and no." + (hint or f" Its nodes have names such as {network.shown_at(0)!r}.{offers}")
     )
 
 
@@ -57,12 +58,23 @@ def _group_called(network: Network, word: str) -> list[int] | None:
     if folded(word) in kinds:
         is_source, what = network.type_numbers == kinds[folded(word)], "that type"
     elif folded(word) in columns:
+        _require_clear(network, word)
         is_source, what = columns[folded(word)] > 0, "a yes or a number above 0 in that column"
     else:
         return None
     if not is_source.any():
         raise InputError(f"sources names {word!r}, but no node has {what}. Name other sources.")
     return np.flatnonzero(is_source).tolist()
+
+
+def _require_clear(network: Network, word: str) -> None:
+    for name, column in network.flags.items():
+        if folded(name) == folded(word) and (column == UNCLEAR).any():
+            node = network.shown_at(int(np.argmax(column == UNCLEAR)))
+            raise InputError(
+                f"sources names the column {name!r}, in which node {node!r} has neither a yes nor "
+                "a no. Write one of those there, or leave it empty for no."
+            )
 
 
 def notes_given(network: Network, sources: Iterable[int]) -> list[str]:

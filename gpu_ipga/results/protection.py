@@ -267,7 +267,9 @@ def plan_table(protection: Protection, most: int) -> TextTable:
         listed = gaining[: most // 2] + rest[::-1][:: -(-2 * len(rest) // most)][::-1]
     labelled = [("no protection", plans[0]), *((f"best {plan.k:,}", plan) for plan in listed)]
     rules, rows = protection.rules_of_thumb, []
-    labelled += [(f"{len(plan.protected):,} {name}", plan) for name, plan in rules.items()]
+    labelled += [
+        (f"{len(plan.protected):,} {name}", plan) for name, plan in rules.items() if plan.protected
+    ]
     supply = protection.worst.supplied if plans[0].supplied is not None else None
     for label, plan in labelled:
         names = first_names(shown(protection.worst, plan.protected), 4)

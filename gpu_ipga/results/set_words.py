@@ -158,7 +158,13 @@ def facts_that_apply(result: ScoredSet) -> dict[str, str]:
 
 
 def finding_of(result: ScoredSet) -> list[str]:
-    cut = cut_of(result)
+    cut, is_searched = cut_of(result), kind_of(result.settings).is_searched
+    if is_searched and not result.removed and not _target(result):
+        harmless = "does" if result.proven_optimal else "was found to do"
+        return [
+            f"No loss within the limits {harmless} any harm.",
+            *finding.on_victims(cut, result.links),
+        ]
     return [finding.loss(cut, result.links), *finding.on_victims(cut, result.links)]
 
 

@@ -70,6 +70,11 @@ def jit_inner(function: Kernel) -> Kernel:
     return function if NUMBA_FAULT else _dispatcher(function, **LEAN_OPTIONS.get("inner", {}))
 
 
+def record_type(fields: list[Any]) -> np.dtype:
+    """Kernels read these fields as attributes, which in plain Python only a record allows."""
+    return np.dtype((np.record, fields))
+
+
 def cache_folder() -> Path | None:
     """None if no folder is writable, or if Numba cannot be told which to use."""
     return cache_root(numba.config.CACHE_DIR) if hasattr(numba.config, "CACHE_DIR") else None

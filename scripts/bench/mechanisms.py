@@ -26,7 +26,7 @@ from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Scrutiny
 from gpu_ipga.solvers.protection.parameters import HITTING
 from gpu_ipga.solvers.ranking import orders
-from gpu_ipga.solvers.shared.sets import Limits
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
 
 Switch = Callable[[], AbstractContextManager[Any]]
 _AIMS = {"dismantle": "largest", "protect": "k", "front": "size"}
@@ -93,16 +93,20 @@ class Case(NamedTuple):
     effort: float
     aim: int = 0  # This is a dismantling's largest size, a protection's k, or one L of a front.
     draw: int = 7  # This is the seed of a network of the paper's kinds.
+    sources: int = 0  # So many of the first nodes supply the others, and are protected.
 
     def __str__(self) -> str:
         limits = " ".join(f"{key}={value}" for key, value in self.limits.items())
         aim = f"{_AIMS[self.task]}={self.aim}" if self.aim else ""
-        return " ".join(f"{self.task}, {self.kind} {self.size:,} {limits} {aim}".split())
+        sources = f"with {self.sources} sources" if self.sources else ""
+        return " ".join(f"{self.task}, {self.kind} {self.size:,} {limits} {aim} {sources}".split())
 
     def loss(self, seed: int) -> float:
         """The figure that the task makes small. For a set it is 1 − R."""
         limits: dict[str, Any] = {"gamma": 0, "rho": 1} | self.limits
         problem = Problem(network(self.kind, self.size, self.draw), **limits)
+        if sources := list(problem.nodes[: self.sources]):
+            problem = problem.replace(sources=sources, protected=sources)
         work: dict[str, Any] = {"seed": seed, "effort": self.effort, "threads": 1}
         if self.task == "solve":
             return 1 - gpu_ipga.solve(problem, "memetic", **work).damage
@@ -215,6 +219,12 @@ EDGE_DISMANTLINGS = [
 ]
 FEW_PARTS = [Case("dismantle", "roads", 4000, _EDGES, 0.015, aim=2000), EDGE_DISMANTLINGS[1]]
 MIXED_DISMANTLINGS = [Case("dismantle", "roads", 3000, {"fail": "both", "gamma": 1}, 0.02, aim=150)]
+SUPPLY = [
+    Case("solve", "roads", 1500, {"L": 20, **_EDGES}, 0.02, sources=20),
+    Case("solve", "roads", 3000, {"L": 120}, 0.02, sources=100),
+]
+SUPPLY_RANKINGS = [Case("rank", "roads", 600, _EDGES, 0.05, sources=20)]
+EDGE_RANKINGS = [Case("rank", "hubs", 500, _EDGES, 0.05)]
 DISMANTLINGS = [
     Case("dismantle", "roads", 20_000, {}, 0.02, aim=8000),
     Case("dismantle", "roads", 20_000, {}, 0.01, aim=600),
@@ -240,6 +250,8 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "sides": (_without_operator("sides"), EDGE_CUTS),
     "sides: coarsening": (_patched("engine.sides.multilevel.SIDES", _ONE_LEVEL), EDGE_DISMANTLINGS),
     "sides: crossing": (_patched("engine.sides.search.SIDES", _NEVER_CROSSED), FEW_PARTS),
+    "supply: growing cuts": (_patched("engine.cuts.supply._SWEEPS", 0), SUPPLY),
+    "supply: priced cuts": (_patched("engine.cuts.priced._MOST_FLOWS", 0), SUPPLY),
     "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),
@@ -261,6 +273,11 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "dismantle: winner's share": (
         _patched("dismantling.search._WINNERS_FACTOR", 1),
         LONGER_DISMANTLINGS,
+    ),
+    "rank: sides": (_patched("ranking.orders.EDGES", None), EDGE_RANKINGS),
+    "rank: cuts of supply": (
+        _patched("ranking.by_supply._worst_set", lambda *_: NO_NODES),
+        SUPPLY_RANKINGS,
     ),
     "rank: cuts": (
         _patched("ranking.orders.cut_to_cap", lambda _, nodes, *__: nodes[:0]),

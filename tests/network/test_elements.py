@@ -72,7 +72,7 @@ def test_parallel_edges():
         (("Angel", "Oval", 3), r"The edges between these nodes are 'South \(Angel – Oval\)'"),
         ("Angel--Bank #0", "The edges between these nodes are"),
         ("Bank", "is a node, and only edges fail here. Set fail=both"),
-        ("???", "Name an edge by its id, or by its two ends"),
+        ("???", "Name each edge by its id or by its two ends"),
         ({"a": 1}, "is not an edge"),
     ],
 )

@@ -35,7 +35,7 @@ def test_the_annealers_books_stay_true(case):
     graph, problem = case[0], Problem(case[0], **case[1])
     attempt, limits = attempt_on(problem), Limits.of(problem.instance)
     walk = start_walk(attempt, limits, Individual(NO_NODES), Strategy(1, 1, 2, 3), 3000)
-    anneal(clusters := attempt.workspace.clusters, attempt.pricer.tracker, walk, 3000, 10**9)
+    anneal(clusters := attempt.workspace.clusters, None, attempt.pricer.tracker, walk, 3000, 10**9)
     label, gone = clusters.label, problem.decode(~walk.alive)
     assert np.array_equal(label != REMOVED, walk.alive)
     assert walk.status["cost"][0] == pytest.approx(

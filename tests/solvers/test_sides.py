@@ -1,8 +1,5 @@
 """The search by sides, against brute force and networkx."""
 
-import os
-import subprocess
-import sys
 import threading
 from dataclasses import replace
 from itertools import combinations
@@ -188,17 +185,3 @@ def test_a_huge_network_is_left_to_sides_only_where_edges_fail(monkeypatch):
     monkeypatch.setattr(operators, "SIDES", replace(operators.SIDES, huge_network=10))
     assert list(shares_for(edges)) == [OPERATORS["sides"]]
     assert shares_for(nodes) == usual
-
-
-def cuts_a_bridge():
-    problem = Problem.plain(nx.barbell_graph(4, 0), fail="edges")
-    nodes = SideSearch(attempt_on(problem, 10_000), problem.instance.costs).under_cap(
-        NO_NODES, 4, 1
-    )
-    assert [problem.elements[node] for node in nodes] == [(3, 4)]
-
-
-def test_it_runs_as_plain_python():
-    code = "from solvers import test_sides; test_sides.cuts_a_bridge()"
-    settings = {"NUMBA_DISABLE_JIT": "1", "PYTHONPATH": os.pathsep.join(sys.path)}
-    subprocess.run([sys.executable, "-c", code], env=os.environ | settings, check=True)

@@ -28,7 +28,8 @@ def share_without(supply: tuple[int, int], unit: str | None) -> str:
 
 def lost_supply(supply: tuple[int, int], unit: str | None) -> str:
     before, after = supply
-    verb = "loses" if before - after == 1 else "lose"
+    is_plural = not unit or unit.lower().endswith(("s", "people", " of value"))  # unlike "demand"
+    verb = "lose" if is_plural and before - after != 1 else "loses"
     return f"{share_without(supply, unit)} {verb} supply ({percent(before - after, before)})"
 
 
@@ -106,9 +107,11 @@ def on_edges_at_sources(
     at_source = ("source" in row and sources & {row["source"], row["target"]} for row in rows)
     if not (rows and kind_of(settings).is_searched and all(at_source)):
         return []
+    ends = [printable(rows[0][end]) for end in ("source", "target")]
+    example = "--".join(ends if all(map(_NEEDS_NO_QUOTES.fullmatch, ends)) else "ab")
     return [
         "This loss only cuts edges that end at a source. To find the weak points further out, "
-        "add the sources' edges to protected=[...]."
+        f"protect the sources' edges, each by its id or its ends, as in protected=[{example}]."
     ]
 
 

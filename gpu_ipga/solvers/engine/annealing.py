@@ -42,7 +42,7 @@ from gpu_ipga.solvers.engine.supply_moves import (
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, flip, recount
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.solvers.shared.reach import SUPPLIED, Reach
-from gpu_ipga.support.compiled import jit, jit_inner
+from gpu_ipga.support.compiled import jit, jit_inner, record_type
 
 
 class MoveParams(NamedTuple):
@@ -68,7 +68,7 @@ class MoveParams(NamedTuple):
 
 
 MOVES = MoveParams()
-WALK_STATUS = np.dtype(
+WALK_STATUS = record_type(
     [
         ("fewest", np.int64),  # The first three are the limits.
         ("most", np.int64),

@@ -12,13 +12,14 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.options import GaOptions
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import Limits, repair, take_while_room
+from gpu_ipga.support.compiled import record_type
 from gpu_ipga.support.machine import require_memory
 
 PRIORS = ("degree", "betweenness", "potential")
 _PRIORS_TIME_SHARE = 0.25  # of a time limit
 _CELLS_PER_DRAW = 1 << 20  # random keys that are held at once
 # Compiled code reads a row of this type as it does an `Objective`.
-_OBJECTIVE = np.dtype((np.record, [(name, float) for name in Objective._fields]))
+_OBJECTIVE = record_type([(name, float) for name in Objective._fields])
 
 
 class Population:

@@ -13,10 +13,10 @@ from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.solvers.shared.forest import SIZE, Forest, root_in, root_of
 from gpu_ipga.solvers.shared.link_tracker import LinkTracker, new_tracker, steps_per_flip
 from gpu_ipga.solvers.shared.randomness import new_state
-from gpu_ipga.support.compiled import jit_inner
+from gpu_ipga.support.compiled import jit_inner, record_type
 
 _OUTSIDE = -1
-_STATUS = np.dtype(
+_STATUS = record_type(
     [
         ("per_link", np.float64),  # These three are the slopes of `Objective`.
         ("per_largest", np.float64),

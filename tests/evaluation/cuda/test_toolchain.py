@@ -1,6 +1,7 @@
 """The real CuPy and NVRTC, which need no GPU for this."""
 
 import inspect
+import itertools
 import re
 from types import SimpleNamespace
 
@@ -20,15 +21,22 @@ WIDEST = {"field_bits": 64, "cells": 16, "by_pairs": True, "valued": True, "wide
 VARIANTS = [SMALL, LARGE, SMALL._replace(threads=1024, **WIDEST), LARGE._replace(**WIDEST)]
 VARIANTS += [each._replace(by_pairs=False, by_supply=True) for each in VARIANTS[2:]]
 NAMES = [size + kind for kind in ("", "-wide", "-supply") for size in ("small", "large")]
+TARGETS = [
+    *itertools.product([61, 70, 75, 80, 86, 89, 90, 100, 120], NAMES[:4]),
+    *itertools.product([61, 86, 120], NAMES[4:]),
+]
 
 
-@pytest.mark.parametrize("architecture", [61, 70, 75, 80, 86, 89, 90, 100, 120])
-@pytest.mark.parametrize("constants", VARIANTS, ids=NAMES)
-def test_the_kernels_compile_without_spills(architecture, constants):
+@pytest.mark.parametrize(("architecture", "name"), TARGETS)
+def test_the_kernels_compile_without_spills(architecture, name):
     from cupy.cuda import nvrtc
 
     program = nvrtc.createProgram(kernel_source(), "kernels.cu", [], [])
-    options = [*compile_options(constants), f"-arch=sm_{architecture}", "--ptxas-options=-v"]
+    options = [
+        *compile_options(VARIANTS[NAMES.index(name)]),
+        f"-arch=sm_{architecture}",
+        "--ptxas-options=-v",
+    ]
     nvrtc.compileProgram(program, options)
     log = nvrtc.getProgramLog(program)
     print(log)

@@ -25,7 +25,7 @@ from gpu_ipga.solvers.engine.clusters import (
     value_of,
 )
 from gpu_ipga.solvers.shared.randomness import below, new_state
-from gpu_ipga.support.compiled import jit_inner
+from gpu_ipga.support.compiled import jit_inner, record_type
 
 DROPPED = -1.0  # In `blocking`, this evicts the returning node's neighbours in a cluster.
 NO_PLACE = -1
@@ -35,7 +35,7 @@ _STAGES = 100  # The temperature changes at least this often,
 _LEAST_STAGE_STEPS = 1000  # unless stages would be shorter than the call that starts them.
 _PASSES_PER_REGROUPING = 12  # This keeps regrouping to a fixed share of the time.
 _MOST_REST = 12
-_STATUS = np.dtype(
+_STATUS = record_type(
     [
         ("split_reach", np.int64),  # An eviction looks for split-off pieces up to this size.
         ("count", np.int64),

@@ -15,7 +15,7 @@ import numpy as np
 
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
-from gpu_ipga.support.compiled import jit, jit_inner
+from gpu_ipga.support.compiled import jit, jit_inner, record_type
 
 UNCUTTABLE = 2**30
 _UNREACHED = _NONE = -1
@@ -25,7 +25,7 @@ _MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18  # One sweep records no more than th
 _HOPELESS = 2
 _NO_DIRECTION = np.zeros((2, 0), bool)
 
-_SIDE = np.dtype(
+_SIDE = record_type(
     [
         ("closed", np.int64),  # No residual arc leaves the states before this place in the queue,
         ("terminals", np.int64),  # those before this one are terminals,
@@ -37,7 +37,7 @@ _SIDE = np.dtype(
         ("closed_blocked", np.int64),
     ]
 )
-_STATUS = np.dtype(
+_STATUS = record_type(
     [
         ("flow", np.int64),
         ("limit", np.int64),  # The flow may not pass this.

@@ -26,12 +26,12 @@ from gpu_ipga.solvers.shared.reach import (
     reconnect,
     resupply,
 )
-from gpu_ipga.support.compiled import jit_inner
+from gpu_ipga.support.compiled import jit_inner, record_type
 
 _MOST_UNITS = 1e9  # Its 32nd power is still a float.
 _LARGE_REGION = 24  # A dark region with more vertices is weighed once for all nodes around it.
 CURRENT, TRIAL, SMOOTHEST, BEST = range(4)
-STATUS = np.dtype(
+STATUS = record_type(
     [
         ("fewest", np.int64),  # The first three are the limits.
         ("most", np.int64),

@@ -18,7 +18,7 @@ import numpy as np
 from gpu_ipga.solvers.engine.sides.graph import INDEX, WeightedGraph
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform
-from gpu_ipga.support.compiled import jit, jit_inner
+from gpu_ipga.support.compiled import jit, jit_inner, record_type
 
 _STEPS_PER_CALL = 4e6  # The clock is looked at after so many steps.
 _STEPS_PER_VISIT, _STEPS_PER_SWEEP = 6, 30  # Beside these, reading an arc counts as one step.
@@ -59,7 +59,7 @@ class Annealed(NamedTuple):
     steps: int
 
 
-_STATUS = np.dtype(
+_STATUS = record_type(
     [
         ("cut", "f8"),  # The weight of the edges between parts.
         ("cap", "f8"),  # Mass beyond this is paid for. It is 0 for pairs.
