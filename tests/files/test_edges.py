@@ -285,7 +285,9 @@ def test_other_faults_in_the_edges_cells(read):
 def test_columns_of_yes_and_no(read):
     nodes = "id,type,plant,mark,open,town\na,A,Yes,,1,x\nb,P,no,x,0,York\nc,O,TRUE,,1,y\n"
     network = read("a,b\nb,c\n", nodes=nodes)
-    assert (list(network.flags), list(network.attributes)) == (["plant", "mark"], ["open"])
+    assert (list(network.flags), list(network.attributes)) == (["plant", "town", "mark"], ["open"])
+    with pytest.raises(InputError, match="node 'b' has neither"):
+        source_nodes(network, "town")
     assert [network.names[node] for node in source_nodes(network, "plant")] == ["c", "a"]
     assert [network.names[node] for node in source_nodes(network, "mark")] == ["b"]
 
