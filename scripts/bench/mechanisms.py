@@ -93,7 +93,7 @@ class Case(NamedTuple):
     effort: float
     aim: int = 0  # This is a dismantling's largest size, a protection's k, or one L of a front.
     draw: int = 7  # This is the seed of a network of the paper's kinds.
-    sources: int = 0  # So many of the first nodes supply the others, and are protected.
+    sources: int = 0  # So many nodes supply the others, and are protected.
 
     def __str__(self) -> str:
         limits = " ".join(f"{key}={value}" for key, value in self.limits.items())
@@ -105,7 +105,8 @@ class Case(NamedTuple):
         """The figure that the task makes small. For a set it is 1 − R."""
         limits: dict[str, Any] = {"gamma": 0, "rho": 1} | self.limits
         problem = Problem(network(self.kind, self.size, self.draw), **limits)
-        if sources := list(problem.nodes[: self.sources]):
+        if self.sources:
+            sources = list(problem.nodes[:: len(problem.nodes) // self.sources][: self.sources])
             problem = problem.replace(sources=sources, protected=sources)
         work: dict[str, Any] = {"seed": seed, "effort": self.effort, "threads": 1}
         if self.task == "solve":
@@ -223,7 +224,11 @@ SUPPLY = [
     Case("solve", "roads", 1500, {"L": 20, **_EDGES}, 0.02, sources=20),
     Case("solve", "roads", 3000, {"L": 120}, 0.02, sources=100),
 ]
-SUPPLY_RANKINGS = [Case("rank", "roads", 600, _EDGES, 0.05, sources=20)]
+WIDE_SUPPLY = [
+    Case("solve", "power lines", 3000, {"L": 80}, 0.02, sources=120),
+    Case("solve", "power lines", 2000, {"L": 60, **_EDGES}, 0.02, sources=60),
+]
+SUPPLY_RANKINGS = [Case("rank", "power lines", 1000, _EDGES, 0.05, sources=10)]
 EDGE_RANKINGS = [Case("rank", "hubs", 500, _EDGES, 0.05)]
 DISMANTLINGS = [
     Case("dismantle", "roads", 20_000, {}, 0.02, aim=8000),
@@ -251,7 +256,7 @@ MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "sides: coarsening": (_patched("engine.sides.multilevel.SIDES", _ONE_LEVEL), EDGE_DISMANTLINGS),
     "sides: crossing": (_patched("engine.sides.search.SIDES", _NEVER_CROSSED), FEW_PARTS),
     "supply: growing cuts": (_patched("engine.cuts.supply._SWEEPS", 0), SUPPLY),
-    "supply: priced cuts": (_patched("engine.cuts.priced._MOST_FLOWS", 0), SUPPLY),
+    "supply: priced cuts": (_patched("engine.cuts.priced._MOST_FLOWS", 0), WIDE_SUPPLY),
     "layer cuts": (_patched("engine.construction._layer_cut", _greedy), LAYERED),
     "swap descent": (_patched("engine.local_search.descend", lambda *given: given[2]), TIGHT),
     "inherited prices": (_patched("engine.local_search.start_walk", _walk_afresh), PRICED),

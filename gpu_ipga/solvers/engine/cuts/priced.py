@@ -19,7 +19,7 @@ from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
 
 _MOST_ARCS = 150_000  # A maximum flow cannot be interrupted, so it is kept short.
 _MOST_FLOWS = 6
-PASSES_PER_FLOW = 100  # It takes about as long as so many searches of the network.
+PASSES_PER_FLOW = 400  # It takes about as long as so many searches of the network.
 _SCALED_TOTAL = UNCUTTABLE // 4  # SciPy's flows are integers, so all values add up to this.
 
 

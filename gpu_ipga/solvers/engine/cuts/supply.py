@@ -26,6 +26,8 @@ _FURTHER_SEED_RATE = 0.2  # With this chance a region starts from one more node,
 _LIMIT_SHARE = 0.3, 2  # A sweep may spend this share of what a whole set may, up to all of it.
 _KEPT_CUTS = 10  # So many of a sweep's cuts become moves for the assembly.
 _SINGLES = 4  # So do so many single nodes, from among those that would do most.
+# Priced cuts take as long as a hundred sweeps, which pays only for sets of at least so many nodes.
+_FEWEST_TO_PRICE = 30
 _WEIGHT_NOISE = 0.01, 0.5  # The weights of a priced cut are off by up to this share.
 _MOST_PASSES = 300  # A sweep ends after so many.
 _PASSES_TO_PREPARE, _STEPS_PER_CALL = 5, 30_000
@@ -63,7 +65,8 @@ def new_supply_cuts(
     worth = gains[fitting] / dissection.capacity[fitting] * rng.random(len(fitting))
     singles = fitting[np.argsort(-worth, kind="stable")[:_SINGLES]]
     cuts = list(singles[:, None].astype(np.int32))
-    if not len(nodes):
+    is_large = dissection.limit >= _FEWEST_TO_PRICE * dissection.capacity.min()
+    if is_large and not len(nodes):
         cuts += _priced(attempt, dissection)
     for _ in range(_SWEEPS):
         cuts += _swept(attempt, dissection, nodes)
