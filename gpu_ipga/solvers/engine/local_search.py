@@ -17,16 +17,23 @@ from gpu_ipga.solvers.shared.link_tracker import steps_per_flip
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 
+_WORK_PER_SUPPLY_MOVE = 5
+
 
 def annealed(attempt: Attempt, limits: Limits, parent: Individual, share: float = 1) -> Individual:
     """Spend this share of the attempt's moves. Only the parent may break the limits."""
     if attempt.control.expired():
         return polished(attempt, limits, parent)
-    moves = int(share * attempt.moves) + 1
+    moves = int(share * attempt.moves / _work_per_move(attempt)) + 1
     walk = start_walk(attempt, limits, parent, Strategy.draw(attempt.rng), moves)
     nodes, status = _walked(attempt, walk, moves), walk.status[0]
     multipliers = float(status["count_multiplier"]), float(status["cost_multiplier"])
     return polished(attempt, limits, Individual(nodes, 0, multipliers), share)
+
+
+def _work_per_move(attempt: Attempt) -> int:
+    """A move between the sides of supply carries nodes along, so it counts as several."""
+    return _WORK_PER_SUPPLY_MOVE if attempt.instance.model.source_nodes else 1
 
 
 def polished(
@@ -115,7 +122,7 @@ def _walked(attempt: Attempt, walk: Walk, moves: int) -> np.ndarray:
         if attempt.control.expired():
             break
     attempt.evaluations += int(status["moves"])
-    attempt.work += int(status["moves"]) + skipped
+    attempt.work += _work_per_move(attempt) * (int(status["moves"]) + skipped)
     if status["best_count"] >= 0:
         return walk.best[: status["best_count"]]
     return walk.members[: clusters.tally[COUNT]]

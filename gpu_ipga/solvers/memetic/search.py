@@ -8,6 +8,7 @@ import numpy as np
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.engine.effort import Effort, default_moves, has_stalled, moves_for
 from gpu_ipga.solvers.engine.operators import Operator, shares_for
+from gpu_ipga.solvers.engine.parameters import SIDES
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.engine.population import Individual, Population
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
@@ -52,7 +53,10 @@ class MemeticSearch(Rounds[Operator]):
         tasks = [partial(operator.child, self.limits, self._parent(operator)) for _ in range(count)]
         early = max(_EARLY_MOVES_PER_NODE * size, self.spent / _EARLY_GROWTH)
         late = _LATE_MOVES_PER_NODE * size + self.spent / _LATE_GROWTH
-        for child in self.attempt(tasks, min(early, late)):
+        # Pricing a set under supply takes seconds on a huge network, far beyond a child's moves.
+        is_huge = bool(self.pool.instance.model.source_nodes) and size > SIDES.huge_network
+        pace = self.pace._replace(counts_overruns=is_huge)
+        for child in self.attempt(tasks, min(early, late), pace):
             population.add(child)
         best = population.best.merit
         self.history.append((best, population.mean_merit))
