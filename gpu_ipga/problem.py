@@ -36,7 +36,7 @@ from gpu_ipga.support.assumptions import (
 from gpu_ipga.support.errors import InputError, require_choice, require_number
 from gpu_ipga.support.notebook import as_html
 from gpu_ipga.support.shares import count_of
-from gpu_ipga.support.text import amount, first_names
+from gpu_ipga.support.text import amount, first_names, quantity
 
 _DEFAULT_GAMMA = NotGivenInt(DEFAULTS[PAPER]["gamma"])
 _DEFAULT_L = NotGivenInt(DEFAULTS[PAPER]["L"])
@@ -62,7 +62,7 @@ class Problem:
     or to 0 for an untyped graph. Solvers never remove `protected` nodes.
 
     `links` lists the chains of types whose walks count, such as "supplier>plant>store", in place of
-    the paper's. With `directed`, they follow the edges. `values` maps nodes to whole numbers or
+    the paper's. With `directed`, they follow the edges. `values` maps nodes to numbers or
     names an attribute: a component's size is then their sum, and a link is worth its last node's.
     `connectivity="pairs"` puts connected pairs in the place of the largest component.
 
@@ -134,8 +134,8 @@ class Problem:
         if alpha is None:
             alpha = 0.5 if self.model.has_links else 0
         self.alpha = float(alpha)
-        self.intact_links = on_nodes(self.model).circuit.intact_links
-        self.intact_largest = self.model.intact_largest
+        self.intact_links = self.model.in_unit(on_nodes(self.model).circuit.intact_links)
+        self.intact_largest = self.model.in_unit(self.model.intact_largest)
         self._require_defined_damage()
         self.costs = element_costs(self.model.elements, self.gamma, self.cost_factors)
         total_cost = float(self.costs.sum())
@@ -349,6 +349,9 @@ class Problem:
         nouns, unit = f"{model.elements.noun}s", model.value_name or "nodes"
         budget = f"{amount(self.budget)} of {amount(self.costs.sum())} for all {nouns}"
         sources = [self.network.shown_at(node) for node in model.source_nodes]
+        supplied, total = (
+            quantity(model.in_unit(n)) for n in (model.intact_connectivity, model.total)
+        )
         if not has_budget(stored_settings(self)):
             budget = "none"
         elif "budget" in self.assumed:
@@ -356,14 +359,15 @@ class Problem:
         rows = [
             (f"{nouns.capitalize()} to remove, L", "any number" if self.L is None else count),
             ("Budget", budget),
-            ("Largest component", f"{self.intact_largest:,} {unit}"),
+            ("Largest component", f"{quantity(self.intact_largest)} {unit}"),
             (
                 "Links",
-                self.intact_links and f"{self.intact_links:,}, with weight {self.alpha:g} in R",
+                self.intact_links
+                and f"{quantity(self.intact_links)}, with weight {self.alpha:g} in R",
             ),
             ("Connectivity", model.measure is PAIRS and model.measure.words),
             ("Sources", sources and first_names(sources, 8)),
-            ("Supplied", sources and f"{model.intact_connectivity:,} of {model.total:,} {unit}"),
+            ("Supplied", sources and f"{supplied} of {total} {unit}"),
             ("Protected", self.protected and first_names(model.elements.shown(self.protected), 8)),
         ]
         sentence = f"A problem on {self.network.describe()}."

@@ -31,7 +31,7 @@ def make_result(
         Aftermath(model, nodes),
     )
     before, after = model.derived("chains", intact.links_by_chain), left.links_by_chain()
-    saved = savings(problem.instance, nodes)
+    saved, size = savings(problem.instance, nodes), model.in_unit
     details = [
         _row(problem, node, round(saving, 12))
         for saving, node in zip(saved.tolist(), nodes.tolist(), strict=True)
@@ -42,8 +42,8 @@ def make_result(
         damage=float(counts.damage[0]),
         cost=float(np.cumsum(np.append(0, problem.costs[nodes]))[-1]),
         budget=problem.budget,
-        links=Change(problem.intact_links, int(counts.links[0])),
-        largest_component=Change(problem.intact_largest, int(counts.largest[0])),
+        links=Change(problem.intact_links, size(int(counts.links[0]))),
+        largest_component=Change(problem.intact_largest, size(int(counts.largest[0]))),
         proven_optimal=outcome.proven_optimal,
         upper_bound=outcome.upper_bound,
         backend=evaluator.backend,
@@ -51,16 +51,16 @@ def make_result(
         seconds=control.elapsed(),
         stopped=outcome.stopped,
         notes=[*control.notes, *notes_on(model)],
-        links_by_chain={chain: Change(before[chain], after[chain]) for chain in before},
+        links_by_chain={chain: Change(size(before[chain]), size(after[chain])) for chain in before},
         nodes=details,
         settings={**stored_settings(problem), **search},
         versions=versions(),
         history=outcome.history,
         network=network,
         still_improving=outcome.still_improving,
-        connected_pairs=Change(*(PAIRS.value(state.sizes) for state in (intact, left))),
-        supplied=Change(intact.supplied, left.supplied) if model.source_nodes else None,
-        total_value=None if model.values is None else model.total,
+        connected_pairs=Change(*(size(PAIRS.value(state.sizes), 2) for state in (intact, left))),
+        supplied=Change(size(intact.supplied), size(left.supplied)) if model.source_nodes else None,
+        total_value=None if model.values is None else size(model.total),
         caveats=doubts_on(model),
         costs_given=not np.isnan(own_costs(model.elements)).all(),
     )
@@ -82,7 +82,7 @@ def _row(problem: Problem, place: int, saving: float) -> dict[str, Any]:
     return (
         {"name": name, "type": network.type_of(place), "degree": int(network.degrees[place])}
         | figures
-        | ({} if model.values is None else {"value": int(model.values[place])})
+        | ({} if model.values is None else {"value": model.in_unit(int(model.values[place]))})
         | ({} if network.own_labels is None else {"label": network.shown_at(place)})
     )
 

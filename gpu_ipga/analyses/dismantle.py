@@ -58,7 +58,7 @@ def dismantle(
         )
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     reserve_time_to_finish(problem, control)
-    aim = {"damage": damage} if largest is None else {"largest": target.cap}
+    aim = {"damage": damage} if largest is None else {"largest": problem.model.in_unit(target.cap)}
     search = {"solver": "dismantle", "seed": int(seed), **aim, "effort": effort}
     rehearse(["curve", *engine_rehearsals(target.instance)])
     with control.checkpointed(target.instance, search):

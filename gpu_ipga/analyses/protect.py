@@ -139,14 +139,14 @@ def _reply(problem: Problem, plan: Candidate) -> np.ndarray:
 def _plan(evaluator: Evaluator, candidate: Candidate, k: int, proved: bool) -> Plan:
     problem = evaluator.problem
     reply = np.sort(_reply(problem, candidate))
-    counts = scorer_of(evaluator).counts([reply])
+    counts, size = scorer_of(evaluator).counts([reply]), problem.model.in_unit
     return Plan(
         k=k,
         protected=problem.reduction.elements_of(candidate.nodes),
         damage=float(counts.damage[0]),
-        largest_component=int(counts.largest[0]),
-        links=int(counts.links[0]),
+        largest_component=size(int(counts.largest[0])),
+        links=size(int(counts.links[0])),
         attack=problem.reduction.elements_of(reply),
         proven_optimal=proved,
-        supplied=int(counts.connectivity[0]) if problem.model.source_nodes else None,
+        supplied=size(int(counts.connectivity[0])) if problem.model.source_nodes else None,
     )

@@ -176,6 +176,7 @@ def _ranking(
             f"Give costs{by_gamma} or protect fewer {noun}s."
         )
     notes += remarks.on_costs(settings, problem.network)
+    model = problem.model
     has_labels = problem.network.own_labels is not None or elements.fail != NODES
     return Ranking(
         order=problem.reduction.elements_of(best.nodes),
@@ -183,8 +184,8 @@ def _ranking(
         curve=1 - best.curve.damage[1:],
         area=best.area,
         cost=np.cumsum(costs[best.nodes]),
-        largest_component=best.curve.largest[1:],
-        supplied=best.curve.connectivity[1:] if problem.model.source_nodes else None,
+        largest_component=model.in_unit(best.curve.largest[1:]),
+        supplied=model.in_unit(best.curve.connectivity[1:]) if model.source_nodes else None,
         total_cost=total,
         others={
             name: Outline.of(

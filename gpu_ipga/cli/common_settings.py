@@ -22,7 +22,7 @@ class GeneratedNet(GeneratorOptions):
 @dataclass
 class FileNet(ReadOptions):
     name: str = "file"
-    path: str | None = None
+    path: Any = None  # It is one path or a list of them.
     nodes: str | None = None
 
 

@@ -11,7 +11,7 @@ from gpu_ipga.cli.common_settings import Settings, is_among, own_settings
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located
-from gpu_ipga.files.options import ReadOptions
+from gpu_ipga.files.options import ReadOptions, as_texts
 from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
@@ -44,12 +44,16 @@ class Job:
     @property
     def source(self) -> str:
         net = self.settings.net
-        return Path(net.path).name if net.name == "file" else f"a generated {net.name} network"
+        if net.name != "file":
+            return f"a generated {net.name} network"
+        return ", ".join(
+            Path(path).name or Path(path).resolve().name for path in as_texts(net.path)
+        )
 
     @property
     def input_paths(self) -> list[str]:
         """As they were typed."""
-        return [holder[key] for holder, key in self._input_keys()]
+        return [path for holder, key in self._input_keys() for path in as_texts(holder[key])]
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -67,12 +71,13 @@ class Job:
     def read_from(self, copies: dict[str, str]) -> None:
         """Read these files in place of the inputs. The stored settings keep the user's paths."""
         for holder, key in self._input_keys():
-            holder[key] = copies[holder[key]]
+            paths = [copies[path] for path in as_texts(holder[key])]
+            holder[key] = paths if isinstance(holder[key], list) else paths[0]
 
     def _input_keys(self) -> list[tuple[dict[str, Any], str]]:
         net, own = vars(self.settings.net), self.settings.own
-        keys = [(net, "path"), (net, "nodes"), *((own, key) for key in self.settings.own_files)]
-        return [(holder, key) for holder, key in keys if isinstance(holder.get(key), str)]
+        of_net = [(net, key) for key in ("path", "nodes") if net.get(key)]
+        return of_net + [(own, k) for k in self.settings.own_files if isinstance(own.get(k), str)]
 
     @cached_property
     def network(self) -> Network:
@@ -82,7 +87,7 @@ class Job:
 
             options = own_settings(net, ReadOptions)
             options["own_types"] |= bool(self.settings.links or self.settings.sources)
-            network = read_network(net.path, net.nodes, **options)
+            network = read_network(as_texts(net.path), net.nodes, **options)
             heading = f"Read {self.source}"
         else:
             seed = self.settings.seed if net.seed is None else net.seed

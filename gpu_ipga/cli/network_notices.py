@@ -22,8 +22,9 @@ def show_network(heading: str, network: Network, settings: Settings) -> None:
     uses_types = bool(settings.links) or _has_type_as_source(network, settings)
     own_model = settings.links, settings.directed, network.value_name, settings.sources, edges_fail
     is_own_model = any(own_model) or settings.connectivity != LARGEST.name
+    uses = uses_types, settings.directed, is_own_model
     notes = notes_in_force(
-        network.notes, uses_types, settings.directed, is_own_model, edges_fail=edges_fail
+        network.notes, *uses, edges_fail=edges_fail, has_sources=bool(settings.sources)
     )
     if isinstance(settings.sources, str):
         notes = without_column(notes, settings.sources)

@@ -10,6 +10,7 @@ from gpu_ipga.evaluation.backend import DeviceBackend
 from gpu_ipga.evaluation.choice import choose_backend
 from gpu_ipga.evaluation.masks import host_masks, is_on_gpu
 from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.problem import Problem, require_problem
 from gpu_ipga.support.errors import InputError
@@ -97,6 +98,7 @@ class Evaluator:
             on_nodes(problem.model), backend, self.threads, device, literal
         )
         self._size, self._field = len(problem.costs), problem.model.measure.field
+        self._in_unit = problem.model.in_unit if problem.model.decimals else None
 
     @property
     def backend(self) -> str:
@@ -113,6 +115,8 @@ class Evaluator:
             masks = host_masks(masks, self._size, packed)
             grades = backend.score_masks(masks, *prices)
         rows, cost, damage, fitness = grades
+        if self._in_unit:
+            rows = list(map(self._in_unit, rows, (1, 1 + (self._field == PAIRS.field), 1)))
         own = {self._field: rows[1]} | {"largest_component": rows[-1]}
         return Scores(links=rows[0], cost=cost, damage=damage, fitness=fitness, **own)
 

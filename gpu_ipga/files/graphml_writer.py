@@ -19,11 +19,13 @@ from gpu_ipga.network.coordinates import coordinates_in
 from gpu_ipga.network.edges import Edges
 from gpu_ipga.network.model import SOURCE_COLUMN, Model
 from gpu_ipga.network.types import folded
+from gpu_ipga.network.value_steps import is_exact
 from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.storage import atomic_file
 
 MODEL_KEY, LABEL_KEY, ESCAPED_KEY = "gpu_ipga_model", "gpu_ipga_label", "gpu_ipga_escaped"
 EDGES_KEY = "gpu_ipga_edges"  # It tells our reader that no edge is the way back of another.
+CRS_KEY = "gpu_ipga_crs"
 _BLOCK = 100_000
 _MARK_KEYS = f"removed|component|supplied|{SOURCE_COLUMN}|edge_removed"
 # These parts tell of one run, and not of the network.
@@ -90,9 +92,13 @@ def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
         yield _key(EDGES_KEY, "graph", EDGES_KEY, "int")
     if settings := as_xml(model.as_settings()):
         yield _key(MODEL_KEY, "graph", MODEL_KEY, "string")
+    if crs := as_xml(network.crs or ""):
+        yield _key(CRS_KEY, "graph", CRS_KEY, "string")
     yield f'<graph edgedefault="{"directed" if model.directed else "undirected"}">\n'
     if settings:
         yield f'<data key="{MODEL_KEY}">{settings}</data>\n'
+    if crs:
+        yield f'<data key="{CRS_KEY}">{crs}</data>\n'
     for low in range(0, len(ids), _BLOCK):
         openings = [f'<node id="{name}">' for name in ids[low : low + _BLOCK]]
         yield _tags(openings, of_nodes, low, "</node>\n")
@@ -121,6 +127,8 @@ def _node_columns(model: Model, as_xml: _AsXml) -> _Columns:
     if model.values is not None and model.value_name != "cost":
         title = as_xml(model.value_name or "")
         columns["value"] = title, "long", list(map(str, model.values.tolist()))
+        if not is_exact(model.given_values, 0):
+            columns["value"] = title, "double", _cells(model.given_values)
     if not np.isnan(network.own_costs).all():
         columns["cost"] = "cost", "double", _cells(network.own_costs)
     others = {name: each for name, each in network.attributes.items() if name != model.value_name}

@@ -9,10 +9,34 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, user_path
 
+_SIDECARS = {"shp": ("shx", "dbf", "prj", "cpg"), "gpkg": ("gpkg-wal",)}
+
 
 def located(*paths: PathLike | None) -> tuple[str, ...]:
-    """Paths that stay right when the working folder changes."""
-    return tuple(os.path.realpath(user_path(path)) for path in paths if path is not None)
+    """The files behind these paths, named so that a change of the working folder does no harm."""
+    files = (file for path in paths if path is not None for file in files_behind(path))
+    return tuple(map(os.path.realpath, files))
+
+
+def files_behind(path: PathLike) -> list[Path]:
+    """Those that reading it may open: a folder's files, or a file and its sidecars."""
+    if (path := user_path(path)).is_dir():
+        return files_in(path)
+    beside = files_in(path.parent) if path.suffix[1:].lower() in _SIDECARS and path.exists() else []
+    return [path, *map(path.with_name, sidecars_among(path.name, [file.name for file in beside]))]
+
+
+def files_in(folder: Path) -> list[Path]:
+    try:
+        return sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}. Give a readable folder.") from None
+
+
+def sidecars_among(name: str, names: Iterable[str]) -> list[str]:
+    stem, _, suffix = name.lower().rpartition(".")
+    wanted = [f"{stem}.{other}" for other in _SIDECARS.get(suffix, ())]
+    return [other for other in names if other.lower() in wanted]
 
 
 def is_input(path: Path, sources: Iterable[str]) -> bool:

@@ -1,23 +1,15 @@
 """Networks from other libraries' objects. None of those libraries is imported for it."""
 
-from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.files.frames import add_frames
 from gpu_ipga.files.tables.adjacency import add_cells
-from gpu_ipga.files.tables.edge_layout import EVIDENCE_ROWS, rival_of_plain_ends
-from gpu_ipga.files.tables.headings import named_ends, numbers_rows, paired_headings, plain_ends
-from gpu_ipga.files.tables.table import as_cell
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.edge_cells import Cells, has_usual_role
 from gpu_ipga.network.graph import Network, build_network
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.text import listed
-
-_NO_VALUES = ("NAType", "NaTType")  # These are the types of pandas' empty cells.
-_TWO_COLUMNS = 'Give just the two columns of the ends, as in edges[["from", "to"]].'
 
 
 def network_of(graph: Any, own_types: bool) -> Network:
@@ -28,7 +20,9 @@ def network_of(graph: Any, own_types: bool) -> Network:
     elif hasattr(graph, "tocoo"):
         source, add = "the matrix", _add_sparse_matrix
     elif hasattr(graph, "columns"):
-        source, add = "the data frame", _add_data_frame
+        source, add, graph = "the data frame", add_frames, (graph,)
+    elif isinstance(graph, tuple) and [hasattr(each, "columns") for each in graph] == [True] * 2:
+        source, add = "the data frames", add_frames
     else:
         raise InputError(
             "A Problem needs a Network, a networkx or igraph graph, a SciPy sparse matrix or a "
@@ -66,68 +60,3 @@ def _add_sparse_matrix(matrix: Any, /, draft: Draft) -> None:
     cells = matrix.tocoo(copy=True)
     cells.sum_duplicates()
     add_cells(draft, range(matrix.shape[0]), cells)
-
-
-def _add_data_frame(frame: Any, /, draft: Draft) -> None:
-    """Of pandas or Polars, with a row per edge. Names keep their type."""
-    headings = list(frame.columns)
-    if len(set(headings)) < len(headings):
-        raise draft.fault(f"its columns' names repeat. {_TWO_COLUMNS}")
-    chosen = [headings[column] for column in _end_columns(frame, draft)]
-    ends = [list(map(_name, frame[heading].to_list())) for heading in chosen]
-    for heading, names in zip(chosen, ends, strict=True):
-        if None in names:
-            raise draft.fault(
-                f"row {names.index(None)} has no {heading!r}. Drop such rows, as with dropna()."
-            )
-    nodes = draft.add_nodes(end for edge in zip(*ends, strict=True) for end in edge)
-    if len(set(map(str, draft.index))) < len(draft.index):
-        raise draft.fault("a name is both a number and text. Convert them with astype(str).")
-    draft.add_numbered_edges(nodes.reshape(-1, 2))
-    others = {str(heading): _cells(frame[heading]) for heading in headings if heading not in chosen}
-    # An index with a name such as line_id holds ids. One without a name only numbers the rows.
-    if has_usual_role(index := str(getattr(getattr(frame, "index", None), "name", ""))):
-        others.setdefault(index, frame.index.to_list())
-    draft.describe_last_edges(len(frame), others)
-    draft.weighted = "weight" in map(str.casefold, map(str, headings))
-    draft.notes.append(f"Read the edges from the columns {chosen[0]!r} and {chosen[1]!r}.")
-
-
-def _cells(column: Any) -> Cells:
-    """A copy, so that a later change to the frame does not reach the network."""
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
-        return np.array(column)
-    cells = column.to_list()
-    if any(kind.__name__ in _NO_VALUES for kind in set(map(type, cells))):
-        return [None if type(cell).__name__ in _NO_VALUES else cell for cell in cells]
-    return list(cells)
-
-
-def _end_columns(frame: Any, draft: Draft) -> tuple[int, int]:
-    headings = list(map(str, frame.columns))
-    if plain := plain_ends(headings):
-        first = frame.head(EVIDENCE_ROWS)
-        columns = (map(as_cell, map(_name, first[heading].to_list())) for heading in first.columns)
-        if not rival_of_plain_ends(plain, headings, list(map(list, zip(*columns, strict=True)))):
-            return plain
-    elif ends := named_ends(headings):
-        return ends
-    elif len(pairs := paired_headings(headings)) == 1:
-        return pairs[0]
-    if len(headings) == 2 and not any(map(numbers_rows, headings)):
-        return 0, 1
-    remedy = _TWO_COLUMNS
-    if len(frame) == len(headings):
-        remedy += " For an adjacency matrix, use networkx.from_pandas_adjacency."
-    raise draft.fault(f"it is unclear which of {listed(headings)} are the ends. {remedy}")
-
-
-def _name(cell: Any) -> Hashable:
-    """None for a missing one. A column with a gap turns 2 into 2.0."""
-    if cell is None or type(cell).__name__ in _NO_VALUES:
-        return None
-    if isinstance(cell, float) and not np.isfinite(cell):
-        return None
-    if isinstance(cell, list):
-        return tuple(cell)
-    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

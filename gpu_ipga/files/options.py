@@ -2,9 +2,10 @@
 
 import codecs
 from dataclasses import dataclass
+from typing import Any
 
 from gpu_ipga.network.options import NodeOptions
-from gpu_ipga.support.errors import InputError, require_integer
+from gpu_ipga.support.errors import InputError, require_choice, require_integer
 
 
 @dataclass
@@ -15,23 +16,41 @@ class ReadOptions(NodeOptions):
     encoding: str | None = None
     delimiter: str | None = None
     header: bool | None = None
-    sheet: str | None = None
+    sheet: Any = None  # It is a name or a list of names.
     variable: str | None = None
     source_column: str | None = None
     target_column: str | None = None
     id_column: str | None = None
-    member: str | None = None
+    member: Any = None  # So is this.
     missing: list[str] | None = None
     max_bytes: int = 2_000_000_000
     max_depth: int = 100
+    fill_down: bool | None = None
+    leading_zeros: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("max_bytes", "max_depth"):
             require_integer(f"net.{name}", getattr(self, name), 1)
+        if self.leading_zeros is not None:
+            require_choice("net.leading_zeros", self.leading_zeros, ("keep", "ignore"))
         try:
             "a".encode(codecs.lookup(self.encoding or "utf-8").name)
         except LookupError:
             raise InputError(
                 f"net.encoding={self.encoding} is unknown: try utf-8, cp1252 or gb18030."
             ) from None
+
+    @property
+    def sheets(self) -> list[str]:
+        return as_texts(self.sheet)
+
+    @property
+    def members(self) -> list[str]:
+        return as_texts(self.member)
+
+
+def as_texts(setting: Any) -> list[str]:
+    """Of a setting that takes one name or several. A config file may give a name as a number."""
+    names = setting if isinstance(setting, list | tuple) else [] if setting is None else [setting]
+    return list(map(str, names))

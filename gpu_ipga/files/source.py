@@ -50,7 +50,12 @@ class Source:
         """`stream` is the content, for a member of an archive."""
         self.name, self.options, self.notes = str(path), options, notes
         file = user_path(path)
-        self.suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", file.name.lower())).suffix[1:]
+        unpacked = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", file.name))
+        self.stem, self.suffix = unpacked.stem.removesuffix(".geo"), unpacked.suffix[1:].lower()
+        # In a folder or an archive, these are the path that was given and the name there.
+        self.bundle, self.member = self.name, file.name
+        self.sidecars: dict[str, bytes] = {}  # These files belong to it, by their suffix.
+        self.content: Any = None  # This is its JSON, once that has been parsed.
         self.data = self._read(file, stream)
         self.is_binary = b"\0" in self.data[:4096] and not _is_wide_text(self.data[:2000])
         if not self.data:

@@ -3,17 +3,23 @@
 from gpu_ipga.files.formats.catalogue import Format
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.parquet import is_parquet
-from gpu_ipga.files.tables.workbook import is_workbook
 from gpu_ipga.network.notes import UNUSED_KEY
 
 
 def notes_on_unused(
-    chosen: Format, source: Source, node_tables: list[Source], was_archive: bool
+    chosen: Format,
+    sources: list[Source],
+    node_source: Source | None,
+    *,
+    has_node_table: bool,
+    has_sheets: bool,
+    is_drawn: bool,
 ) -> list[str]:
+    """`sources` hold the network, and `node_source` is the file that `net.nodes` names."""
+    source = sources[0]
     options, defaults = source.options, ReadOptions()
-    is_text = not (chosen.magic or _is_binary_table(source))
-    has_text_table = not all(map(_is_binary_table, node_tables))
+    is_text = not source.is_binary
+    has_text_table = any(not each.is_binary for each in filter(None, [*sources[1:], node_source]))
     of_format = f"it does not apply to {chosen.title}"
     # For each key, this holds whether it is used, and the reason to give if it is not.
     uses = {
@@ -25,10 +31,12 @@ def notes_on_unused(
             "no table is read from text",
         ),
         "encoding": (is_text or has_text_table, "no text file is read"),
-        "missing": (not chosen.declares_nodes, of_format),
-        "sheet": (is_workbook(source), "the network is not in a workbook"),
-        "member": (was_archive, "the network is not in an archive"),
-        "id_column": (bool(node_tables), "it is for a node table (net.nodes), and there is none"),
+        **dict.fromkeys(("missing", "leading_zeros"), (not chosen.declares_nodes, of_format)),
+        "fill_down": ("source_column" in chosen.options, of_format),
+        **dict.fromkeys(("tolerance", "split_lines"), (is_drawn, "no lines are joined by place")),
+        "sheet": (has_sheets, "the network is not in a workbook or a GeoPackage"),
+        "member": (source.bundle != source.name, "the network is not in an archive or a folder"),
+        "id_column": (has_node_table, "it is for a node table (net.nodes), and there is none"),
         **dict.fromkeys(
             ("type_column", "types"), (not options.untyped, "net.untyped=true ignores all types")
         ),
@@ -38,7 +46,3 @@ def notes_on_unused(
         for key, (is_used, reason) in uses.items()
         if not is_used and getattr(options, key) != getattr(defaults, key)
     ]
-
-
-def _is_binary_table(source: Source) -> bool:
-    return is_workbook(source) or is_parquet(source)

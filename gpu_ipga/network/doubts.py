@@ -8,14 +8,23 @@ from dataclasses import replace
 import numpy as np
 
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.notes import IGNORED_DIRECTION
+from gpu_ipga.network.notes import DOUBTFUL_DRAWING, IGNORED_DIRECTION
 from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.text import counted
 
 
 def doubts_on(model: Model) -> tuple[str, ...]:
-    checks = _on_ways_back, _on_direction, _on_idle_sources
+    checks = _on_drawing, _on_ways_back, _on_direction, _on_idle_sources
     return model.derived("doubts", lambda: tuple(filter(None, (check(model) for check in checks))))
+
+
+def _on_drawing(model: Model) -> str | None:
+    """A gap between two lines makes a false bridge of each other way round."""
+    notes = (note for note in model.network.notes if note.startswith(DOUBTFUL_DRAWING))
+    found = [note.removeprefix(DOUBTFUL_DRAWING).strip() for note in notes]
+    if not found:
+        return None
+    return f"The drawing may make the network seem weaker than it is: {' Also, '.join(found)}"
 
 
 def _on_ways_back(model: Model) -> str | None:

@@ -12,15 +12,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.network.coordinates import axis_of, is_point, point_of
+from gpu_ipga.network.coordinates import axis_of, coordinates_in, is_point, point_of
 from gpu_ipga.network.edge_cells import Cells, EdgeCells, Rows
 from gpu_ipga.network.edge_listing import EdgeListing
 from gpu_ipga.network.flags import FlagColumns
 from gpu_ipga.network.labels import LabelColumns
 from gpu_ipga.network.name_cache import NameCache
 from gpu_ipga.network.notes import IGNORED_DIRECTION, IGNORED_WEIGHTS, SAVED_MODEL, on_unused_types
-from gpu_ipga.network.numbers import MISSING, decimal_mark, number
+from gpu_ipga.network.numbers import MISSING, decimal_mark, lacks_number, number
+from gpu_ipga.network.odd_names import notes_on_twins
 from gpu_ipga.network.options import AUTO, KEEP, NodeOptions
+from gpu_ipga.network.service import rows_out_of_service
 from gpu_ipga.network.type_words import TypeWords
 from gpu_ipga.network.types import UNNAMED_VALUES, UNTYPED, OwnTypes, folded
 from gpu_ipga.support.compiled import NUMBA_FAULT
@@ -49,6 +51,7 @@ class Parts(NamedTuple):
     labels: list[str] | None
     flags: dict[str, np.ndarray]
     listing: EdgeListing
+    crs: str | None
 
 
 class Draft:
@@ -69,6 +72,8 @@ class Draft:
         self.edge_cells = EdgeCells(source, options)
         self.mirror_count = 0  # So many edges mirror another because the format asks for it.
         self.weighted = False
+        self.crs = options.crs
+        self.has_usual_types = False  # A format's own kinds of nodes call for no note.
         self.layout = ""  # how the file was read, beyond its format
         self._cache = NameCache(self.index.__getitem__)
         self._edges = [np.zeros((0, 2), np.int32)]
@@ -101,6 +106,8 @@ class Draft:
             is_value = bool(self.value_key) and folded(key) == self.value_key
             if text in MISSING and role != "type":
                 continue
+            if (is_value or role == "cost") and lacks_number(text):
+                continue
             if heading := self.labels.heading_of(key):
                 self.labels.add(heading, node, text)
             if is_value:
@@ -113,7 +120,8 @@ class Draft:
                 for axis, coordinate in point.items():
                     self._add_coordinate(str(axis), node, coordinate)
             elif not is_value:
-                self._add_number(str(key), node, value)
+                if not lacks_number(text):
+                    self._add_number(str(key), node, value)
                 self._flags.add(str(key), node, text)
         self._types.note_if_untyped(node, place)
         return node
@@ -178,9 +186,25 @@ class Draft:
         """Each column, and `lines`, has an entry for each of the `count` edges added last."""
         self.edge_cells.add_columns(range(self.edge_count - count, self.edge_count), columns, lines)
 
+    @property
+    def edges(self) -> np.ndarray:
+        """A row for each edge so far, with the numbers of its source and its target."""
+        if len(self._edges) > 1:
+            self._edges = [np.concatenate(self._edges)]
+        return self._edges[0]
+
+    def paths(self) -> list[np.ndarray | None]:
+        """For each of the `edges`, the points along which it is drawn."""
+        rows = range(self.edge_count) if self._rows is None else self._rows.tolist()
+        return list(map(self.edge_cells.paths.get, rows))
+
+    @property
+    def has_coordinates(self) -> bool:
+        return bool(coordinates_in({key: cells for key, cells in self._numbers.items() if cells}))
+
     def ends_at(self, name: Hashable) -> np.ndarray:
         """Whether this node is some edge's source, and whether it is some edge's target."""
-        return (np.concatenate(self._edges) == self.index[name]).any(axis=0)
+        return (self.edges == self.index[name]).any(axis=0)
 
     def rename(self, new_names: Mapping[Hashable, Hashable | None]) -> None:
         """Nodes that get one name merge, and those that get None go. None has attributes yet."""
@@ -188,12 +212,21 @@ class Draft:
         self.index = defaultdict(itertools.count().__next__)
         self._cache = NameCache(self.index.__getitem__)
         numbers = np.array([-1 if name is None else self.index[name] for name in names], np.int32)
-        edges = numbers[np.concatenate(self._edges)]
-        if not (is_kept := (edges >= 0).all(axis=1)).all():
+        self._edges = [numbers[self.edges]]
+        self._keep_edges((self._edges[0] >= 0).all(axis=1))
+
+    def _keep_edges(self, is_kept: np.ndarray) -> None:
+        if not is_kept.all():
             self._rows = np.flatnonzero(is_kept) if self._rows is None else self._rows[is_kept]
-            self._dropped_count += len(edges) - len(self._rows)
-        self._edges = [edges[is_kept]]
-        self.edge_count = len(self._edges[0])
+            self._dropped_count += len(is_kept) - len(self._rows)
+            self._edges, self.edge_count = [self.edges[is_kept]], len(self._rows)
+
+    def _drop_edges_out_of_service(self) -> None:
+        self.edge_cells.flush()
+        size = self.edge_count + self._dropped_count
+        is_out, notes = rows_out_of_service(self.edge_cells, size, self.options)
+        self._keep_edges(~(is_out if self._rows is None else is_out[self._rows]))
+        self.notes += notes
 
     def note_undeclared(self, count: int) -> None:
         if count:
@@ -237,14 +270,16 @@ class Draft:
             raise self.fault("there are no nodes in it. Give a network with at least one.")
         self.require_size(len(self.index))
         names = self.names()
+        self.notes += notes_on_twins(names)
+        self._drop_edges_out_of_service()
         if self.directed:
             self.notes.append(IGNORED_DIRECTION)
         if self.weighted:
             self.notes.append(IGNORED_WEIGHTS)
-        edges, own_types = np.concatenate(self._edges), self._types.as_own(len(names), self.options)
+        edges, own_types = self.edges, self._types.as_own(len(names), self.options)
         if own_types:
             types = np.full(len(names), UNTYPED, np.int8)
-            self.notes.append(on_unused_types(own_types, edges))
+            self.notes += [] if self.has_usual_types else [on_unused_types(own_types, edges)]
         else:
             types = self._types.as_papers(names, self.options)
         costs, attributes = self._node_costs(names), self._attributes(len(names))
@@ -253,16 +288,16 @@ class Draft:
             attributes[value_name] = self._node_values(names)
         listing, flags = self._listing(edges), self._flags.arrays(len(names), attributes)
         own = own_types, listing.is_two_way, attributes, value_name, self._node_labels(names)
-        return Parts(names, types, edges, costs, self.notes, *own, flags, listing)
+        return Parts(names, types, edges, costs, self.notes, *own, flags, listing, self.crs)
 
     def _listing(self, edges: np.ndarray) -> EdgeListing:
-        self.edge_cells.flush()
         rows = len(edges) + self._dropped_count, self._rows, self.mirror_count
         return EdgeListing(edges, self._two_way_edges(), self.edge_cells, self.options, *rows)
 
     def _two_way_edges(self) -> np.ndarray | None:
-        is_two_way = np.full(self.edge_count, self.is_two_way)
+        is_two_way = np.full(self.edge_count + self._dropped_count, self.is_two_way)
         is_two_way[self.contrary_edges] = not self.is_two_way
+        is_two_way = is_two_way if self._rows is None else is_two_way[self._rows]
         return None if self.directed is False and is_two_way.all() else is_two_way
 
     def _attributes(self, size: int) -> dict[str, np.ndarray]:
@@ -281,12 +316,12 @@ class Draft:
         decimal = self.options.decimal or decimal_mark(list(self._values.values()), "value")
         for node, (cell, place) in self._values.items():
             values[node] = value = number(cell, decimal)
-            if value < 0 or not value.is_integer():
-                cause = "negative" if value < 0 else "not a whole number"
+            if not 0 <= value < math.inf:
+                cause = "negative" if value < 0 else "not a finite number"
                 raise fault(
                     *place,
-                    f"the value {cell!r} of node {names[node]!r} is {cause}. Give a whole number "
-                    "from 0, in a smaller unit if need be, or leave it empty for 0.",
+                    f"the value {cell!r} of node {names[node]!r} is {cause}. Give 0 or more, "
+                    "or leave it empty for 0.",
                 )
         return values
 

@@ -9,11 +9,11 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from numbers import Number
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.network.numbers import MISSING
+from gpu_ipga.network.numbers import lacks_number
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.network.types import key_of
 
@@ -22,7 +22,10 @@ WEIGHT = "weight"  # This is the heading of an edge's number in formats that giv
 ID_AS_LABEL = "idaslabel"  # This is the heading of ids that must not name the edges.
 # These headings give a column its role, unless a setting chooses another. An earlier one wins.
 # A column called `index`, or one without a heading, only numbers the rows and is no id.
-_THINGS = ("edge", "link", "line", "branch", "pipe", "arc", "segment", "interaction")
+_THINGS = (
+    *("edge", "link", "line", "branch", "pipe", "arc", "segment", "interaction"),
+    *("cable", "transformer", "trafo", "converter", "pump", "valve"),
+)
 USUAL_HEADINGS = {
     ID: (
         "id",
@@ -35,6 +38,16 @@ USUAL_HEADINGS = {
     COST: ("cost", "edgecost"),
 }
 _HAVE_ROLES = {key for keys in USUAL_HEADINGS.values() for key in keys}
+# Columns with these headings tell whether an edge is in service. `service.py` reads them.
+SAYS_IN_SERVICE = re.compile(r"(is)?(inservice|inoperation|inuse|active|enabled|energi[sz]ed)")
+SAYS_OUT_OF_SERVICE = re.compile(
+    r"(is)?(outofservice|outserv|inactive|underconstruction|decommissioned|abandoned|normallyopen)"
+)
+SAYS_POSITION = re.compile(r"(is)?(open|closed)")
+_SAYS_STATUS = re.compile(
+    rf"({'|'.join(_THINGS)}|br|switch|road|asset|init|initial|normal|current|service|lifecycle"
+    r"|op|oper|operating|operation|operational)?(status|state)|stat"
+)
 _SEPARATOR = "\0"
 _RECORDS_PER_BLOCK = 4096
 _MAY_HOLD_NUMBERS = re.compile(r"\s*([-+−.,]*\d|[-+]?inf|\{|$)", re.IGNORECASE)
@@ -43,8 +56,21 @@ Cells = Sequence[Any] | np.ndarray
 Rows = Sequence[int] | np.ndarray
 
 
+class Part(NamedTuple):
+    """One of the tables whose edges make up the network."""
+
+    name: str
+    headings: Sequence[str]
+    rows: range
+
+
 def has_usual_role(heading: str) -> bool:
     return key_of(heading) in _HAVE_ROLES
+
+
+def tells_of_service(heading: str) -> bool:
+    kinds = SAYS_IN_SERVICE, SAYS_OUT_OF_SERVICE, SAYS_POSITION, _SAYS_STATUS
+    return any(kind.fullmatch(key_of(heading)) for kind in kinds)
 
 
 def unnamed(column: int) -> str:
@@ -59,11 +85,24 @@ class EdgeCells:
         self.source = source
         self.table_headings: Sequence[str] = ()  # With these, a setting can give a column's number.
         chosen = options.edge_id_column, options.edge_label_column, options.edge_cost_column
-        self.chosen = [name for name in chosen if name]  # Settings name these columns.
+        self.chosen = list(filter(None, [*chosen, options.status_column]))  # Settings name these.
+        self.paths: dict[int, np.ndarray] = {}  # These rows are drawn, through these points.
+        self._parts: list[Part] = []
+        self._always_used = {key_of(options.status_column or "geometry"), "geometry", "wkt"}
         # A column has None in place of its blocks once it is known to be of no use.
         self._blocks: dict[str, list[tuple[Rows, Cells | str]] | None] = {}
         self._lines: list[tuple[Rows, Rows]] = []
         self._records: list[tuple[int, Mapping[Any, Any], int]] = []
+
+    def begin_part(self, name: str, headings: Sequence[str], first_row: int) -> None:
+        self._parts.append(Part(name, headings, range(first_row, first_row)))
+        self.table_headings = list(dict.fromkeys([*self.table_headings, *headings]))
+
+    def parts_of(self, size: int) -> list[Part]:
+        """A source that has begun no part is one as a whole. `size` is the number of all rows."""
+        parts = self._parts or [Part("", self.headings, range(0))]
+        stops = [*(part.rows.start for part in parts[1:]), size]
+        return [p._replace(rows=range(p.rows.start, s)) for p, s in zip(parts, stops, strict=True)]
 
     def add_columns(
         self, rows: Rows, columns: Mapping[str, Cells], lines: Rows | None = None
@@ -121,6 +160,16 @@ class EdgeCells:
             column[places] = np.fromiter(cells, object, len(cells))
         return column
 
+    def take(self, heading: str, size: int) -> list[Any]:
+        """A column that has served its purpose, and is forgotten."""
+        column = self.column(heading, size) if heading in self._blocks else None
+        self._blocks.pop(heading, None)
+        return [] if column is None else column.tolist()
+
+    def is_used(self, heading: str) -> bool:
+        """Whether this column matters even where only nodes fail."""
+        return tells_of_service(heading) or key_of(heading) in self._always_used
+
     def line_of(self, row: int) -> int | None:
         for rows, lines in self._lines:
             if len(found := np.flatnonzero(np.asarray(rows) == row)):
@@ -128,7 +177,8 @@ class EdgeCells:
         return None
 
     def _has_role(self, heading: str) -> bool:
-        return has_usual_role(heading) or heading in map(self.heading_for, self.chosen)
+        is_usual = has_usual_role(heading) or tells_of_service(heading)
+        return is_usual or heading in map(self.heading_for, self.chosen)
 
 
 def _compact(numbers: Rows) -> Rows:
@@ -143,7 +193,7 @@ def _packed(cells: Cells, has_role: bool) -> Cells | str | None:
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
         return cells
     first = next((cell for cell in cells if isinstance(cell, str) and cell), "")
-    if not (has_role or first in MISSING or _MAY_HOLD_NUMBERS.match(first)):
+    if not (has_role or lacks_number(first) or _MAY_HOLD_NUMBERS.match(first)):
         return None
     with suppress(TypeError):  # Cells that are not all texts cannot be joined.
         if (text := _SEPARATOR.join(cells)).count(_SEPARATOR) == len(cells) - 1:

@@ -21,9 +21,10 @@ from gpu_ipga.network.edge_cells import (
     WEIGHT,
     EdgeCells,
     has_usual_role,
+    tells_of_service,
 )
 from gpu_ipga.network.edges import Edges
-from gpu_ipga.network.numbers import MISSING, decimal_mark, number
+from gpu_ipga.network.numbers import decimal_mark, is_blank, lacks_number, number
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError, did_you_mean, fault
@@ -67,7 +68,13 @@ class EdgeListing:
             columns.labels(),
             attributes,
             (*columns.notes_on_costs(costs, attributes), *columns.notes_on_ignored(attributes)),
+            [self.cells.paths.get(row) for row in rows.tolist()] if self.cells.paths else None,
         )
+
+    def paths(self) -> list[np.ndarray | None]:
+        """For each of `ends`, the points along which it is drawn, if the source has them."""
+        rows = range(len(self.ends)) if self.rows is None else self.rows.tolist()
+        return list(map(self.cells.paths.get, rows))
 
 
 class _Columns:
@@ -77,13 +84,14 @@ class _Columns:
         for heading in self._cells.headings:
             if (column := self._cells.column(heading, listing.row_count)) is not None:
                 self._columns |= _unfolded(heading, column[rows].tolist())
+        self._parts = self._cells.parts_of(listing.row_count)
         self._roles = {role: self._heading_of(role) for role in USUAL_HEADINGS}
 
     def _heading_of(self, role: str) -> str | None:
         by_key = {key_of(heading): heading for heading in reversed(self._columns)}
-        if not (chosen := getattr(self._options, f"edge_{role}_column", None)):
+        if not (chosen := getattr(self._options, _setting(role), None)):
             usual = (by_key[key] for key in USUAL_HEADINGS[role] if key in by_key)
-            return next((h for h in usual if not all(map(_is_blank, self._columns[h]))), None)
+            return next((h for h in usual if not all(map(is_blank, self._columns[h]))), None)
         heading = by_key.get(key_of(chosen)) or self._cells.heading_for(chosen)
         if heading not in self._columns and len(self._rows):
             known = list(dict.fromkeys([*self._cells.headings, *self._columns]))
@@ -97,13 +105,25 @@ class _Columns:
         return heading
 
     def _with_role(self, role: str) -> list[Any] | None:
+        """Joined tables may each have their own heading for it, such as line_id and pump_id."""
         heading = self._roles[role]
-        return None if heading is None else self._columns.get(heading)
+        cells = None if heading is None else self._columns.get(heading)
+        if cells is None or len(self._parts) == 1 or getattr(self._options, _setting(role), None):
+            return cells
+        for key in USUAL_HEADINGS[role]:
+            for other in (column for name, column in self._columns.items() if key_of(name) == key):
+                cells = [b if is_blank(a) else a for a, b in zip(cells, other, strict=True)]
+        return cells
 
     def ids(self) -> list[Hashable] | None:
+        """Where each table counts its own ids from the start, the table's name goes before them."""
         if (cells := self._with_role(ID)) is None:
             return None
-        return [None if _is_blank(cell) else _whole_if_so(cell) for cell in cells]
+        ids = [None if is_blank(cell) else _whole_if_so(cell) for cell in cells]
+        if len(self._parts) == 1 or None in ids or len(set(map(str, ids))) == len(ids):
+            return ids
+        places = np.searchsorted([part.rows.stop for part in self._parts], self._rows, "right")
+        return [f"{self._parts[k].name}:{own}" for k, own in zip(places, ids, strict=True)]
 
     def keys(self) -> list[Hashable] | None:
         """A file has networkx's keys 0, 1, 2 as text."""
@@ -117,14 +137,14 @@ class _Columns:
     def labels(self) -> list[str] | None:
         if (cells := self._with_role(LABEL)) is None:
             return None
-        return ["" if _is_blank(cell) else str(_whole_if_so(cell)).strip() for cell in cells]
+        return ["" if is_blank(cell) else str(_whole_if_so(cell)).strip() for cell in cells]
 
     def costs(self) -> np.ndarray:
         if (cells := self._with_role(COST)) is None:
             return np.full(len(self._rows), np.nan)
         costs = self._numbers(cells, "edge cost")
         for place in np.flatnonzero(~((costs >= 0) & (costs < math.inf))).tolist():
-            if not _is_blank(cells[place]):
+            if not lacks_number(cells[place]):
                 cause = "negative" if costs[place] < 0 else "not a finite number"
                 raise self._fault(
                     place,
@@ -139,10 +159,12 @@ class _Columns:
         for heading, cells in self._columns.items():
             if heading in names or has_usual_role(heading) or key_of(heading) in _ROW_NUMBERS:
                 continue
+            if tells_of_service(heading):
+                continue
             with suppress(InputError):
                 numbers = self._numbers(cells, "number")
                 gaps = np.flatnonzero(np.isnan(numbers)).tolist()
-                if len(gaps) < len(cells) and all(_is_blank(cells[gap]) for gap in gaps):
+                if len(gaps) < len(cells) and all(lacks_number(cells[gap]) for gap in gaps):
                     attributes[heading] = numbers
         return attributes
 
@@ -163,7 +185,13 @@ class _Columns:
         ]
 
     def notes_on_ignored(self, attributes: dict[str, np.ndarray]) -> list[str]:
-        used = {*attributes, *self._roles.values()}
+        used = {
+            *attributes,
+            *self._roles.values(),
+            *map(self._cells.heading_for, self._cells.chosen),
+        }
+        used.update(filter(tells_of_service, self._cells.headings))
+        used.update(filter(has_usual_role, self._cells.headings if self._parts[1:] else ()))
         unused = (
             h for h in self._cells.table_headings if h in self._cells.headings and h not in used
         )
@@ -199,6 +227,10 @@ class _Columns:
         return fault(*self._place(place), message)
 
 
+def _setting(role: str) -> str:
+    return f"edge_{role}_column"
+
+
 def _unfolded(heading: str, cells: list[Any]) -> dict[str, list[Any]]:
     """A column of networkx's dictionaries gives a column for each of their keys."""
     first = next((cell for cell in cells if cell != ""), "")
@@ -208,10 +240,6 @@ def _unfolded(heading: str, cells: list[Any]) -> dict[str, list[Any]]:
     records = [{key: "".join(value) for key, *value in _ENTRY.findall(str(cell))} for cell in cells]
     keys = dict.fromkeys(key for record in records for key in record)
     return {key: [record.get(key, "") for record in records] for key in keys}
-
-
-def _is_blank(cell: Any) -> bool:
-    return cell is None or (text := str(cell).strip()) in MISSING or not text
 
 
 def _whole_if_so(cell: Any) -> Hashable:

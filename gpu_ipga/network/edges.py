@@ -19,6 +19,7 @@ class Edges:
     labels: Sequence[str] | None = None  # An edge without a label has an empty one.
     attributes: Mapping[str, np.ndarray] = field(default_factory=dict)  # NaN where one is missing
     notes: tuple[str, ...] = ()  # They say how the edges were read, and matter if edges fail.
+    paths: Sequence[np.ndarray | None] | None = None  # Each has the points of an edge's drawn line.
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -31,7 +32,7 @@ class Edges:
     def only(self, rows: np.ndarray) -> "Edges":
         lists = {
             name: [entries[row] for row in rows.tolist()]
-            for name in ("ids", "keys", "labels")
+            for name in ("ids", "keys", "labels", "paths")
             if (entries := getattr(self, name)) is not None
         }
         return replace(

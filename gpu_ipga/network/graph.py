@@ -55,6 +55,7 @@ class Network:
     listed_edges: EdgeListing | Edges | None = None
     parallel_edges: str = AUTO  # It says which of those rows are one edge.
     flags: Mapping[str, np.ndarray] = field(default_factory=dict)  # the nodes' yes-or-no columns
+    crs: str | None = None  # This names the system of the coordinates, if they are a map's.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Earlier releases pickled no flags."""
@@ -299,6 +300,7 @@ class Network:
         edge_label_column: str | None = None,
         edge_cost_column: str | None = None,
         parallel_edges: str = AUTO,
+        out_of_service: Iterable[str] | None = None,
     ) -> "Network":
         """Convert any networkx graph. The arguments are the `net.*` settings of those names.
 
@@ -314,6 +316,7 @@ class Network:
             edge_label_column=edge_label_column,
             edge_cost_column=edge_cost_column,
             parallel_edges=parallel_edges,
+            out_of_service=None if out_of_service is None else list(out_of_service),
         )
         return build_network(*draft_of(graph, options).finish())
 
@@ -331,6 +334,7 @@ def build_network(
     labels: Sequence[str] | None = None,
     flags: Mapping[str, np.ndarray] | None = None,
     listing: EdgeListing | None = None,
+    crs: str | None = None,
 ) -> Network:
     """Sort the nodes into layers, and make the edges (one row each) simple.
 
@@ -365,6 +369,7 @@ def build_network(
         listed_edges=listing,
         parallel_edges=listing.options.parallel_edges if listing else AUTO,
         flags={name: column[order] for name, column in (flags or {}).items()},
+        crs=crs,
     )
 
 

@@ -23,6 +23,7 @@ from gpu_ipga.network.links import (
     walks_by_step,
 )
 from gpu_ipga.network.traversal import REMOVED, UNSEEN, spread
+from gpu_ipga.network.value_steps import decimals_for, in_steps
 from gpu_ipga.support.assumptions import NODES
 
 T = TypeVar("T")
@@ -90,9 +91,24 @@ class Model:
 
     @cached_property
     def values(self) -> np.ndarray | None:
-        if self.value_name is None:
-            return None
-        return np.nan_to_num(self.network.attributes[self.value_name]).astype(np.int64)
+        """In whole steps, as all sizes here are. `in_unit` turns them back."""
+        return None if self.value_name is None else in_steps(self.given_values, self.decimals)
+
+    @property
+    def given_values(self) -> np.ndarray:
+        return np.nan_to_num(self.network.attributes[self.value_name or ""])
+
+    @cached_property
+    def decimals(self) -> int:
+        """A step is one unit of the values' last decimal."""
+        return 0 if self.value_name is None else decimals_for(self.given_values)
+
+    def in_unit(self, steps: Any, power: int = 1) -> Any:
+        """A size, or an array of sizes, in the values' own unit. Pairs have a `power` of 2."""
+        return steps / 10 ** (power * self.decimals) if self.decimals else steps
+
+    def value_of(self, nodes: np.ndarray) -> float:
+        return self.in_unit(int(self.mass[nodes].sum()))
 
     @cached_property
     def mass(self) -> np.ndarray:

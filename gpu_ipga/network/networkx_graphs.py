@@ -9,8 +9,10 @@ from typing import Any
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import COST, ID, ID_AS_LABEL, KEY, LABEL, USUAL_HEADINGS
 from gpu_ipga.network.edges import Edges
+from gpu_ipga.network.odd_names import is_gap, placeholders_among
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.network.types import key_of
+from gpu_ipga.support.text import counted
 
 
 def draft_of(graph: Any, options: NodeOptions) -> Draft:
@@ -18,6 +20,7 @@ def draft_of(graph: Any, options: NodeOptions) -> Draft:
     if chosen in USUAL_HEADINGS[ID]:
         options = replace(options, edge_label_column=ID_AS_LABEL)
     draft = Draft("the graph", options)
+    graph = _without_missing_ends(graph, draft)
     for name, attributes in graph.nodes(data=True):
         draft.add_node(name, attributes)
     ends = draft.add_nodes(end for edge in graph.edges() for end in edge)
@@ -38,6 +41,21 @@ def draft_of(graph: Any, options: NodeOptions) -> Draft:
     if graph.is_multigraph():
         draft.describe_last_edges(draft.edge_count, {KEY: [key for _, _, key in graph.edges]})
     return draft
+
+
+def _without_missing_ends(graph: Any, draft: Draft) -> Any:
+    """networkx makes a node of a data frame's empty cell, and that joins all such edges."""
+    if gaps := [name for name in graph if is_gap(name)]:
+        count = len(graph.edges(gaps)) + (len(graph.in_edges(gaps)) if graph.is_directed() else 0)
+        draft.notes.append(
+            f"Took {gaps[0]!r} as a missing end, and left out its {counted(count, 'edge')}."
+        )
+        graph = graph.copy()
+        graph.remove_nodes_from(gaps)
+    for name in placeholders_among(graph):
+        if graph.degree[name] > 1:
+            draft.notes.append(f"Took {name!r} as a node. If it marks a missing end, remove it.")
+    return graph
 
 
 def add_edges_apart(graph: Any, names: Sequence[Hashable], edges: Edges) -> None:

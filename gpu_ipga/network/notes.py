@@ -17,6 +17,8 @@ IGNORED_WEIGHTS = "Ignored the weights of edges."
 IGNORED_EDGE_COLUMNS = "Ignored the edge columns"
 IGNORED_NODE_COLUMNS = "Ignored the node columns"
 IGNORED_UNNAMED_COLUMNS = "Ignored the columns beside the two ends of each edge."
+OFFERED_SUPPLY = "The file says what supplies the network"
+DOUBTFUL_DRAWING = "Check the drawing:"
 UNUSED_KEY = "Ignored net."
 _UNUSED_TYPES = "Read as untyped:"
 _SUGGESTED_TYPES = 4
@@ -46,6 +48,7 @@ def notes_in_force(
     is_own_model: bool,
     *,
     edges_fail: bool = False,
+    has_sources: bool = False,
 ) -> list[str]:
     """Where edges fail, `Edges.notes` say what became of repeats, and how to use a weight."""
     on_edges = IGNORED_WEIGHTS, IGNORED_EDGE_COLUMNS, IGNORED_UNNAMED_COLUMNS
@@ -53,6 +56,7 @@ def notes_in_force(
         note
         for note in notes
         if not (is_own_model and note.startswith(SAVED_MODEL))
+        and not (has_sources and note.startswith(OFFERED_SUPPLY))
         and not (has_own_links and note.startswith(_UNUSED_TYPES))
         and not (directed and (note == IGNORED_DIRECTION or MERGED_EDGE in note))
         and not (edges_fail and (note.startswith(on_edges) or MERGED_EDGE in note))

@@ -10,6 +10,16 @@ from gpu_ipga.support.errors import Place, fault
 MISSING = frozenset(
     {"NA", "N/A", "#N/A", "<NA>", "NaN", "NAN", "nan", "NULL", "null", "None", "\\N"}
 )
+_NO_NUMBER = re.compile(r"n/a|n\.a\.?|unknown|tbd|[-–—]{1,3}|\?{1,3}", re.IGNORECASE)
+
+
+def is_blank(cell: Any) -> bool:
+    return cell is None or (text := str(cell).strip()) in MISSING or not text
+
+
+def lacks_number(cell: Any) -> bool:
+    """Where a number is due, people also write a dash or "n/a" for none."""
+    return is_blank(cell) or (isinstance(cell, str) and bool(_NO_NUMBER.fullmatch(cell.strip())))
 
 
 def decimal_mark(cells: list[tuple[Any, Place]], what: str) -> str:
@@ -19,7 +29,7 @@ def decimal_mark(cells: list[tuple[Any, Place]], what: str) -> str:
     unclear = None
     for text, place in texts:
         marks = re.findall("[.,]", text)
-        # A cost of 1.250 is plain enough, but a whole number is not written so.
+        # A cost of 1.250 is plain enough, but a value such as a count of people may be 1,250.
         if grouped[","].fullmatch(text) or (what == "value" and grouped["."].fullmatch(text)):
             unclear = unclear or (text, place)
         elif marks and not grouped["."].fullmatch(text):

@@ -1,11 +1,13 @@
 """The settings of the generators, nodes and edges. Light, so that `--cfg` can load them."""
 
+import re
 from dataclasses import dataclass, field
 
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 MODELS = ("goh", "er", "ba")
 PARALLEL_READINGS = AUTO, KEEP, PAIR, MERGE = "auto", "keep", "pair", "merge"
+PLANE = "plane"  # As a `crs`, it means coordinates in a flat system that is not known.
 
 
 @dataclass
@@ -53,6 +55,11 @@ class NodeOptions:
     edge_label_column: str | None = None
     edge_cost_column: str | None = None
     parallel_edges: str = AUTO
+    status_column: str | None = None
+    out_of_service: list[str] | None = None
+    crs: str | None = None
+    tolerance: float | None = None
+    split_lines: bool = False
 
     def __post_init__(self) -> None:
         for name, column in list(vars(self).items()):
@@ -61,6 +68,15 @@ class NodeOptions:
         if self.decimal is not None:
             require_choice("net.decimal", self.decimal, ("point", "comma"))
         require_choice("net.parallel_edges", self.parallel_edges, PARALLEL_READINGS)
+        if isinstance(self.out_of_service, str):
+            self.out_of_service = [self.out_of_service]
+        if self.tolerance is not None:
+            require_number("net.tolerance", self.tolerance, 0)
+        if self.crs is not None and not re.fullmatch(rf"[A-Za-z]+:\w+|{PLANE}", str(self.crs)):
+            raise InputError(
+                f"net.crs={self.crs} is unknown: give a code such as EPSG:27700, or {PLANE} for "
+                "coordinates that are not on the globe."
+            )
         for kind in self.types:
             if kind.upper() not in ("O", "P", "D", "A"):
                 raise InputError(

@@ -16,13 +16,14 @@ from gpu_ipga.network.links import TypedArcs, walks_by_step
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.sources import Sources, source_nodes
 from gpu_ipga.network.types import TYPE_WORDS, UNNAMED_VALUES, UNTYPED, folded
+from gpu_ipga.network.value_steps import is_exact
 from gpu_ipga.support.assumptions import EDGES, FAILING, NODES, NotGiven
 from gpu_ipga.support.errors import InputError, did_you_mean, require_choice
 from gpu_ipga.support.storage import hashable
 from gpu_ipga.support.text import counted, first_names, listed
 
 MOST_CHAINS, LONGEST_CHAIN = 64, 10
-Values = Mapping[Hashable, int] | str
+Values = Mapping[Hashable, float] | str
 
 
 def make_model(
@@ -144,6 +145,19 @@ def _chain(network: Network, text: object) -> Chain:
 
 
 def notes_on(model: Model) -> list[str]:
+    return [*_on_links(model), *_on_precision(model)]
+
+
+def _on_precision(model: Model) -> list[str]:
+    if model.value_name is None or is_exact(values := model.given_values, 0):
+        return []
+    step = f"{10.0**-model.decimals:.{model.decimals}f}"
+    if is_exact(values, model.decimals):
+        return [f"Values are counted in steps of {step}, which holds each exactly."]
+    return [f"Values are rounded to steps of {step}."]
+
+
+def _on_links(model: Model) -> list[str]:
     if model.directed and not (model.has_links or model.source_nodes or model.fail != NODES):
         return ["directed=true has no effect without links: components ignore direction."]
     if model.has_links and model.fail != NODES and _has_parallel_edges(model):
@@ -206,9 +220,9 @@ def _attribute_named(network: Network, name: str) -> str:
     )
 
 
-def _with_values(network: Network, values: Mapping[Hashable, int]) -> Network:
+def _with_values(network: Network, values: Mapping[Hashable, float]) -> Network:
     if not hasattr(values, "items"):
-        raise InputError("values must map nodes to whole numbers, or name a node attribute.")
+        raise InputError("values must map nodes to numbers, or name a node attribute.")
     numbers = np.zeros(len(network))
     for name, value in values.items():
         if not isinstance(value, Real | np.bool_):
@@ -222,12 +236,10 @@ def _check_values(model: Model, name: str) -> None:
     if folded(name) in ("removed", "component"):
         raise InputError(f"Saved networks use the attribute {name!r} for the result. Rename it.")
     values = np.nan_to_num(network.attributes[name])
-    if len(wrong := np.flatnonzero((values < 0) | (values != np.floor(values)))):
-        value = values[wrong[0]]
-        remedy = "Give 0 or more." if value < 0 else "Round it, or use a smaller unit."
+    if len(wrong := np.flatnonzero(values < 0)):
         raise InputError(
-            f"The value {value:.15g} of node {network.names[wrong[0]]!r} is "
-            f"{'negative' if value < 0 else 'not a whole number'}. {remedy}"
+            f"The value {values[wrong[0]]:.15g} of node {network.names[wrong[0]]!r} is negative. "
+            "Give 0 or more."
         )
     if not values.any():
         raise InputError("All values are 0, which leaves R undefined. Give some node a value.")

@@ -62,6 +62,10 @@ class Subdivided(Model):
         return self._padded(self.original.types, UNTYPED)
 
     @cached_property
+    def decimals(self) -> int:
+        return self.original.decimals
+
+    @cached_property
     def values(self) -> np.ndarray:
         return self._padded(self.original.mass, 0)
 

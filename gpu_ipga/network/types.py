@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.support.text import composed
+
 TYPES = "OPDA"
 TYPE_WORDS = ("obtain", "process", "decide", "act")
 UNTYPED = -1
@@ -18,7 +20,7 @@ class OwnTypes(NamedTuple):
 
 def folded(word: object) -> str:
     """Types and the names of attributes match in any letter case."""
-    return str(word).strip().casefold()
+    return composed(word).strip().casefold()
 
 
 def key_of(heading: str) -> str:

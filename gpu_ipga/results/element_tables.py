@@ -82,7 +82,7 @@ def write_element_tables(result: ScoredSet, folder: Path) -> None:
 
 def _write_deprived(cut: Outage, path: Path) -> None:
     network, nodes = cut.network, cut.deprived
-    values, is_alive = cut.model.mass[nodes].tolist(), cut.left.alive[nodes].tolist()
+    values, is_alive = cut.model.in_unit(cut.model.mass[nodes]).tolist(), cut.left.alive[nodes]
     rows = (
         (network.names[k], network.type_of(k), value, "cut off" if alive else "lost", label)
         for k, value, alive, label in zip(

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 NETWORK_FILE, REPORT_FILE = "network.graphml", "report.html"
 NODES_FILE, EDGES_FILE, SUPPLY_FILE = "nodes.csv", "lost_edges.csv", "lost_supply.csv"
+MAP_FILE = "lost.geojson"
 
 
 class FileSet(NamedTuple):
@@ -26,7 +27,9 @@ class FileSet(NamedTuple):
 
 
 NETWORK = FileSet(NETWORK_FILE)
-RESULT = FileSet("result.json", (NODES_FILE, EDGES_FILE, SUPPLY_FILE, "history.csv", NETWORK_FILE))
+RESULT = FileSet(
+    "result.json", (NODES_FILE, EDGES_FILE, SUPPLY_FILE, "history.csv", NETWORK_FILE, MAP_FILE)
+)
 COMPARISON = FileSet("compare.json", ("compare.csv", "compare_runs.csv"), holds=RESULT)
 FRONT = FileSet("front.json", ("front.csv", "by_size.csv"), "front.png")
 RANKING = FileSet("ranking.json", ("order.csv",), "order.png")

@@ -13,7 +13,11 @@ from gpu_ipga.support.staging import staging_folder, swap_in
 from gpu_ipga.support.storage import PathLike, prepare_folder, require_absent
 
 _STARTED = time.time()
-_OUR_BEGINNINGS = {".json": rb'\A\{\s+"format": \d+,', ".graphml": rb"<!-- gpu_ipga network, "}
+_OUR_BEGINNINGS = {
+    ".json": rb'\A\{\s+"format": \d+,',
+    ".graphml": rb"<!-- gpu_ipga network, ",
+    ".geojson": rb'"gpu_ipga_format": ',
+}
 
 
 def save_answer(

@@ -1,5 +1,6 @@
 """How an answer speaks of what can fail and of what is counted, given its stored settings."""
 
+import re
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
@@ -37,6 +38,8 @@ def heading_in(settings: Mapping[str, Any]) -> str:
 
 def unit_of(value_name: str | None) -> str | None:
     """What the nodes' values count, such as "customers". None if they have no values."""
+    if value_name and (demand := re.fullmatch(r"demand_([A-Z]{2,4})", value_name)):
+        return f"{demand[1]} of demand"
     return value_name and (
         "units of value" if value_name == UNNAMED_VALUES else printable(value_name, 60)
     )

@@ -22,7 +22,7 @@ from gpu_ipga.results.set_words import all_caveats, on_missing_costs, report_of,
 from gpu_ipga.support.console import fact_lines, for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_json
-from gpu_ipga.support.text import TextTable, counted, first_names
+from gpu_ipga.support.text import TextTable, counted, first_names, quantity
 
 OWN_PLAN = "best plan"
 _PROVED = "This is proved: no attack on this plan does more harm, and no plan does better."
@@ -38,11 +38,11 @@ class Plan:
     k: int
     protected: list[Hashable]
     damage: float
-    largest_component: int
-    links: int
+    largest_component: float
+    links: float
     attack: list[Hashable]
     proven_optimal: bool
-    supplied: int | None = field(default=None, kw_only=True)  # None without sources
+    supplied: float | None = field(default=None, kw_only=True)  # None without sources
 
 
 @dataclass(eq=False)
@@ -198,12 +198,11 @@ class Protection(Answer):
             return f"{harm}."
         if (supply := self.worst.supplied) and bare.supplied is not None:
             lost = supply_words.share_without(supply, unit_of(settings.get("values")))
-            return (
-                f"{harm}: supply is lost for {lost}, in place of {supply.before - bare.supplied:,}."
-            )
+            unprotected = quantity(supply.before - bare.supplied)
+            return f"{harm}: supply is lost for {lost}, in place of {unprotected}."
         return (
-            f"{harm}: {best.largest_component:,} {settings.get('values') or 'nodes'} stay "
-            f"connected, in place of {bare.largest_component:,}."
+            f"{harm}: {quantity(best.largest_component)} {settings.get('values') or 'nodes'} stay "
+            f"connected, in place of {quantity(bare.largest_component)}."
         )
 
     @property
@@ -276,7 +275,7 @@ def plan_table(protection: Protection, most: int) -> TextTable:
         size = plan.largest_component
         if supply and plan.supplied is not None:
             size = supply.before - plan.supplied
-        counts = [f"{size:,}", *[f"{plan.links:,}"] * links]
+        counts = [quantity(size), *[quantity(plan.links)] * links]
         rows.append((label, names, f"{plan.damage:.4f}", *counts))
     measure = "Lose supply" if supply else "Largest component"
     header = ("Plan", "Protects", "Worst case R", measure, *["Links"] * links)

@@ -26,7 +26,7 @@ from gpu_ipga.support.assumptions import BOTH, has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
-from gpu_ipga.support.text import TextTable, amount, counted, first_names, the_first
+from gpu_ipga.support.text import TextTable, amount, counted, first_names, quantity, the_first
 
 _MILESTONES = (0.1, 0.25, 0.5, 0.75, 0.9, 0.99)
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 20, 10
@@ -259,16 +259,15 @@ def _state_headings(ranking: Ranking) -> list[str]:
 def _state_after(ranking: Ranking, step: int) -> list[str]:
     size, damage = _measured(ranking)[1][step], 1 - ranking.curve[step]
     cost = [amount(ranking.cost[step])] * has_costs(ranking.settings)
-    return [*cost, f"{size:,}", f"{damage:.4f}"]
+    return [*cost, quantity(size), f"{damage:.4f}"]
 
 
 def load_ranking(path: PathLike) -> Ranking:
     """Open a saved ranking, given its folder or its `ranking.json`."""
     with opened_record(path, "ranking", RANKING.format) as (_, stored):
         stored["others"] = {name: Outline(**other) for name, other in stored["others"].items()}
-        kinds = {"curve": float, "cost": float, "largest_component": np.int64}
-        for name, kind in (
-            kinds | ({"supplied": np.int64} if "supplied" in stored else {})
-        ).items():
+        for name in {"curve", "cost", "largest_component", "supplied"} & stored.keys():
+            is_size = name not in ("curve", "cost")
+            kind = np.int64 if is_size and float not in map(type, stored[name][:1]) else float
             stored[name] = np.array(stored[name], kind).reshape(len(stored["order"]))
         return restored(Ranking, stored)

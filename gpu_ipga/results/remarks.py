@@ -122,14 +122,16 @@ def on_default_count(settings: Mapping[str, Any]) -> list[str]:
 
 
 def on_other_parts(
-    settings: Mapping[str, Any], network: Network | None, largest_after: int
+    settings: Mapping[str, Any], network: Network | None, largest_after: float
 ) -> list[str]:
     """In a network that is in pieces, R may not show a real loss in any but the largest."""
     is_counted = settings["alpha"] < 1 and measure_of(settings) is LARGEST
     if not is_counted or "largest" in settings or network is None:
         return []
-    sizes = np.sort(stored_model(network, settings).sizes(network.components.label))
-    if len(sizes) < 2 or sizes[-2] < max(min(largest_after, _SIZEABLE_PIECE * sizes[-1]), 2):
+    model = stored_model(network, settings)
+    sizes = model.in_unit(np.sort(model.sizes(network.components.label)))
+    least = max(min(largest_after, _SIZEABLE_PIECE * sizes[-1]), model.in_unit(2))
+    if len(sizes) < 2 or sizes[-2] < least:
         return []
     return [
         f"The network is in {len(sizes):,} pieces to begin with, and R counts only the "

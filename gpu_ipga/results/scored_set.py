@@ -17,8 +17,8 @@ from gpu_ipga.support.text import counted
 
 
 class Change(NamedTuple):
-    before: int
-    after: int
+    before: float  # Both are of type int, unless the values have fractions.
+    after: float
 
 
 @dataclass(eq=False)
@@ -50,7 +50,7 @@ class ScoredSet:
     costs_given: bool | None = field(default=None, repr=False, kw_only=True)
     connected_pairs: Change | None = field(default=None, repr=False, kw_only=True)
     supplied: Change | None = field(default=None, repr=False, kw_only=True)
-    total_value: int | None = field(default=None, repr=False, kw_only=True)
+    total_value: float | None = field(default=None, repr=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
 
 

@@ -15,9 +15,10 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import restored
 from gpu_ipga.results.element_tables import write_element_tables
-from gpu_ipga.results.file_sets import NETWORK_FILE, RESULT, FileSet, format_for
+from gpu_ipga.results.file_sets import MAP_FILE, NETWORK_FILE, RESULT, FileSet, format_for
 from gpu_ipga.results.folder import save_answer
-from gpu_ipga.results.scored_set import Change, ScoredSet
+from gpu_ipga.results.map_file import places_of, write_map
+from gpu_ipga.results.scored_set import Change, ScoredSet, cut_of
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
 
@@ -57,6 +58,8 @@ def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
     if model is not None:
         removed = model.elements.indices_of(result.removed)
         write_graphml(model, folder / NETWORK_FILE, removed)
+        if places_of(model.network) is not None:
+            write_map(cut_of(result), folder / MAP_FILE)
 
 
 def read_set(path: PathLike) -> ScoredSet:

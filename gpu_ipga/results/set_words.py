@@ -17,7 +17,7 @@ from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
-from gpu_ipga.support.text import amount, counted, printable
+from gpu_ipga.support.text import amount, counted, printable, quantity
 
 _BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
 _TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
@@ -47,10 +47,12 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
         damage += f" (not proved; no set beats {bound:.4f})"
     elif result.upper_bound is not None:
         damage += " (not proved)"
-    largest = "{:,} → {:,}".format(*result.largest_component)
+    largest = _from_to(result.largest_component)
     if result.total_value is not None:
         unit = printable(result.settings["values"])
-        largest += f" of {result.total_value:,} {'in value' if unit == UNNAMED_VALUES else unit}"
+        largest += (
+            f" of {quantity(result.total_value)} {'in value' if unit == UNNAMED_VALUES else unit}"
+        )
     effort = counted(result.evaluations, "evaluation")
     cost, target = f"{amount(result.cost)} of a budget of {amount(result.budget)}", _target(result)
     if not has_budget(result.settings):
@@ -64,9 +66,9 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
         *([(supply_words.SUPPLY, _lost_supply(result, supplied))] if supplied else []),
         ("Damage R", damage),
         ("Cost", cost),
-        ("Links", "{:,} → {:,}".format(*result.links)),
+        ("Links", _from_to(result.links)),
         (_LARGEST, largest),
-        *([(_PAIRS, "{:,} → {:,}".format(*pairs))] if pairs else []),
+        *([(_PAIRS, _from_to(pairs))] if pairs else []),
         ("Solver", f"{result.settings['solver']}, {effort} in {result.seconds:.2f} s"),
         ("Back end", result.backend),
     ]
@@ -84,7 +86,7 @@ def _target(result: ScoredSet) -> str | None:
     if not kind_of(settings).has_target:
         return None
     if "largest" in settings:
-        return f"no component above {settings['largest']:,}"
+        return f"no component above {quantity(settings['largest'])}"
     return f"R of at least {settings['damage']:g}"
 
 
@@ -104,6 +106,10 @@ def _supply_facts(result: ScoredSet) -> dict[str, str]:
     if result.network is not None and isinstance(cut := cut_of(result), Outage):
         return supply_words.facts(cut)
     return {supply_words.SUPPLY: _lost_supply(result, result.supplied)}
+
+
+def _from_to(change: Change) -> str:
+    return " → ".join(map(quantity, change))
 
 
 def _lost_supply(result: ScoredSet, supplied: Change) -> str:
@@ -174,7 +180,7 @@ def report_of(result: ScoredSet) -> Report:
     forms = []
     for chain, (before, after) in result.links_by_chain.items():
         form = chain.replace(">", " → ") if "links" in settings else " → ".join(chain)
-        forms.append((form, f"{before:,}", f"{after:,}"))
+        forms.append((form, quantity(before), quantity(after)))
     sure = finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal)
     return Report(
         template="result.html",

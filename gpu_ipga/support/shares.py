@@ -1,5 +1,6 @@
 """Numbers of nodes or edges that may be given as a share, such as "5%"."""
 
+import math
 import re
 from contextlib import suppress
 from fractions import Fraction
@@ -27,8 +28,11 @@ def count_of(name: str, value: int | str, total: int) -> int:
     return max(int(Fraction(percent[1]) * total / 100), 1)
 
 
-def size_of(name: str, value: object, total: int) -> int:
-    """As `count_of`, but 0 is a size too, and a number between 0 and 1 is a share."""
+def size_of(name: str, value: object, total: int, decimals: int = 0) -> int:
+    """As `count_of`, but 0 is a size too, and a number between 0 and 1 is a share.
+
+    The total and the result count steps of the last of these `decimals`.
+    """
     if isinstance(value, str) and not value.strip().endswith("%"):
         with suppress(ValueError):
             value = float(value)
@@ -36,6 +40,6 @@ def size_of(name: str, value: object, total: int) -> int:
         number = float(value)
         if 0 < number < 1:
             return max(int(Fraction(str(number)) * total), 1)
-        if number >= 0 and number.is_integer():
-            return int(number)
+        if 0 <= number < math.inf and (number.is_integer() or decimals):
+            return int(Fraction(str(number)) * 10**decimals)
     return count_of(name, str(value), total)

@@ -49,6 +49,13 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if 1e5 <= value < 1e15 else f"{value:,.6g}"
 
 
+def quantity(size: float) -> str:
+    """A size in full. One with a fraction drops the noise that subtracting floats leaves."""
+    if size == int(size):
+        return f"{int(size):,}"
+    return f"{float(f'{size:.9g}') if abs(size) < 1e6 else round(size, 3):,}".removesuffix(".0")
+
+
 def listed(words: Sequence[str], most: int = 8) -> str:
     return ", ".join(map(repr, words[:most])) + (", …" if len(words) > most else "")
 

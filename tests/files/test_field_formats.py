@@ -139,7 +139,7 @@ def test_two_modes_of_ucinet(read):
             "max_bytes",
         ),
         ("a.zip", zipped(a_zip=zipped(a_txt="1 2\n")), {}, "another archive"),
-        ("a.zip", zipped(a_txt="1 2\n", b_txt="1 2\n"), {}, "'a.txt', 'b.txt'.*net.member"),
+        ("a.zip", zipped(a_txt="1 2\n", b_txt="1 2\n"), {}, "'a', 'b'.*net.member=a.txt"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 20 else "",
 )

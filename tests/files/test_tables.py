@@ -130,8 +130,8 @@ def test_accents_match_however_they_are_composed(read):
 
 def test_settings_resolve_what_is_ambiguous(read):
     assert edges(read("Имя,Дом\n".encode("cp1251"), encoding="cp1251")) == ["Дом-Имя"]
-    assert edges(read("Buyer,Seller\na,b\n", header=True)) == ["a-b"]
-    assert "net.header=true" in read("Buyer,Seller\na,b\nb,c\nc,d\n").notes[0]
+    assert edges(read("Hunter,Prey\na,b\n", header=True)) == ["a-b"]
+    assert "net.header=true" in read("Hunter,Prey\na,b\nb,c\nc,d\n").notes[0]
     for decimal, cost in (("comma", 1.234), ("point", 1234)):
         assert read("a;a\n", nodes="id;cost\na;1,234\n", decimal=decimal).own_costs[0] == cost
 

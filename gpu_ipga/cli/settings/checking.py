@@ -13,7 +13,13 @@ from omegaconf.errors import OmegaConfBaseException
 from gpu_ipga.cli.common_settings import FileNet, GeneratedNet, Settings
 from gpu_ipga.cli.settings import default_solver
 from gpu_ipga.cli.settings.overrides import as_typed, escaped, several_values
-from gpu_ipga.cli.settings.schema import WORD_OR_LIST_KEYS, schemas, settle_own_keys, takes_list
+from gpu_ipga.cli.settings.schema import (
+    TEXT_OR_LIST_KEYS,
+    WORD_OR_LIST_KEYS,
+    schemas,
+    settle_own_keys,
+    takes_list,
+)
 from gpu_ipga.support.errors import InputError, did_you_mean
 
 # Hydra's record of a job's choices travels to every launcher, so the given keys are kept there.
@@ -80,7 +86,10 @@ def fitted(plain: dict[str, Any], key: str, value: Any) -> Any:
     if isinstance(value, list) and not takes_list(key):
         raise several_values(key, ",".join(map(str, value)))
     is_interpolation = isinstance(value, str) and value.startswith("${")
-    needs_list = isinstance(value_at(plain, key), list) and key not in WORD_OR_LIST_KEYS
+    needs_list = isinstance(value_at(plain, key), list) and key not in (
+        *WORD_OR_LIST_KEYS,
+        *TEXT_OR_LIST_KEYS,
+    )
     if needs_list and not (isinstance(value, list) or is_interpolation):
         return [] if value is None else [value]
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:

@@ -12,7 +12,13 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
 
 from gpu_ipga.cli.settings.name_lists import is_list, names_in, top_level_parts, written
-from gpu_ipga.cli.settings.schema import GROUPS, WORD_OR_LIST_KEYS, is_top_key, takes_list
+from gpu_ipga.cli.settings.schema import (
+    GROUPS,
+    TEXT_OR_LIST_KEYS,
+    WORD_OR_LIST_KEYS,
+    is_top_key,
+    takes_list,
+)
 from gpu_ipga.cli.tasks.table import TASKS, own_keys
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.storage import user_path
@@ -20,12 +26,12 @@ from gpu_ipga.support.storage import user_path
 # Hydra's grammar refuses or alters many paths and names, so these values are taken as typed.
 _TEXT_KEYS = re.compile(
     r"title|(study\.)?scheduler"
-    r"|net\.(path|nodes|member|sheet|variable|delimiter|\w+_column|types\.\w+)"
+    r"|net\.(path|nodes|member|sheet|crs|variable|delimiter|\w+_column|types\.\w+)"
 )
 # So are these, but for their interpolations.
 _FOLDER_KEYS = ("out", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
 _INTERPOLATION = re.compile(r"\$\{(L\}|[a-z_.][\w.]*[}:])")  # ${HOME} is none.
-_NAME_KEYS = ("protected", "start", "links", "net.missing")
+_NAME_KEYS = ("protected", "start", "links", "net.missing", "net.out_of_service")
 # OmegaConf takes ??? for a missing value. So that text is kept with one more backslash before it.
 _QUESTION_MARKS = re.compile(r"\\*\?\?\?")
 # The grammar has only ASCII keys, and a cost factor is named after the user's own type.
@@ -45,7 +51,8 @@ def with_file_spelt_out(arguments: list[str]) -> list[str]:
     if files[1:] or "net.path" in keys:
         raise InputError(
             f"A run takes one network, and {files[-1]} is a second file. For a table of the nodes, "
-            f"write net.nodes={files[-1]}. For several networks, -m net.path=A,B assume=plain."
+            f"write net.nodes={files[-1]}. To join tables of edges, net.path=[A,B] assume=plain. "
+            "For a run on each, -m net.path=A,B assume=plain."
         )
     return [f"net.path={files[0]}", *["assume=plain"] * ("assume" not in keys), *others]
 
@@ -171,6 +178,10 @@ def _value(key: str, text: str, multirun: bool) -> str:
         return QuotedString(folder, Quote.single).with_quotes()
     form = own.form if (own := own_keys().get(key)) else "value"
     parts = top_level_parts(text)
+    if key in TEXT_OR_LIST_KEYS and is_list(text) and not os.path.exists(text):  # noqa: PTH110
+        return ",".join(
+            _literal(names_in(part)) for part in (parts if multirun and parts else [text])
+        )
     if key in WORD_OR_LIST_KEYS:
         return ",".join(map(_word_or_list, parts if multirun and parts else [text]))
     if key in _NAME_KEYS or form == "names" or (form == "file" and text.startswith("[")):

@@ -18,6 +18,7 @@ CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / 
 GROUPS = ("net", "solver", "study")
 # For these keys, one word means something else than a list of that word.
 WORD_OR_LIST_KEYS = ("sources",)
+TEXT_OR_LIST_KEYS = ("net.path", "net.sheet", "net.member")
 
 
 def defaults() -> dict[str, Any]:
@@ -69,7 +70,7 @@ def settle_own_keys(settings: Settings) -> None:
 
 def takes_list(key: str) -> bool:
     """A key that we do not know, such as Hydra's own, may take anything."""
-    if key in WORD_OR_LIST_KEYS:
+    if key in (*WORD_OR_LIST_KEYS, *TEXT_OR_LIST_KEYS):
         return True
     if own := own_keys().get(key):
         return own.form == "file" or "list" in str(own.kind)

@@ -19,6 +19,7 @@ from gpu_ipga.cli.saving import save_run
 from gpu_ipga.cli.settings.checking import typed
 from gpu_ipga.cli.tasks.declaration import Figures, Task
 from gpu_ipga.cli.tasks.table import task_of
+from gpu_ipga.files.inputs import files_behind
 from gpu_ipga.support.cluster import WORKER_DIED, DeadWorkerError, run_on_dask, watching
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, prepare_folder, user_path
@@ -32,12 +33,28 @@ class Parcel(NamedTuple):
     checkpoint: dict[str, bytes]  # It is empty unless the job was interrupted before.
 
 
+class _Input(NamedTuple):
+    """A folder's files, or a file and those that belong to it."""
+
+    name: str  # This is the file's, and is empty for a folder.
+    files: dict[str, bytes]
+
+    @staticmethod
+    def at(path: str) -> "_Input":
+        files = {file.name: file.read_bytes() for file in files_behind(path) if file.is_file()}
+        return _Input("" if user_path(path).is_dir() else Path(path).name, files)
+
+    def copy_in(self, folder: Path) -> str:
+        _write(folder, self.files)
+        return str(folder / self.name)
+
+
 def run_on_cluster(jobs: list[Job], stop: threading.Event) -> Iterator[tuple[int, Work]]:
     """As each job ends: its place in `jobs`, and the work that puts its files in a folder."""
     if not jobs:
         return
-    paths = {path for job in jobs for path in job.input_paths if user_path(path).is_file()}
-    inputs = {path: user_path(path).read_bytes() for path in paths}
+    paths = {path for job in jobs for path in job.input_paths if user_path(path).exists()}
+    inputs = {path: _Input.at(path) for path in paths}
     parcels = [
         Parcel(place, job.plain, job.settings.given, job.out, _contents(job.out, [CHECKPOINT]))
         for place, job in enumerate(jobs)
@@ -57,7 +74,7 @@ def killed_its_workers(job: Job, task: Task) -> Figures:
     raise InputError(WORKER_DIED)
 
 
-def _run_on_worker(parcel: Parcel, inputs: dict[str, bytes], lease: Any) -> dict[str, Any]:
+def _run_on_worker(parcel: Parcel, inputs: dict[str, _Input], lease: Any) -> dict[str, Any]:
     """The job's output as `lines`, and either its `figures` and `files`, or an `error`.
 
     A job that the sweep has stopped before it began returns nothing.
@@ -72,9 +89,7 @@ def _run_on_worker(parcel: Parcel, inputs: dict[str, bytes], lease: Any) -> dict
             for number, path in enumerate(job.input_paths):
                 if path not in inputs:
                     raise InputError(f"{path}: there is no such file. Check the path.")
-                copy = prepare_folder(job.out / str(number)) / Path(path).name
-                copy.write_bytes(inputs[path])
-                copies[path] = str(copy)
+                copies[path] = inputs[path].copy_in(prepare_folder(job.out / str(number)))
             job.read_from(copies)
             with watching(lease, partial(interrupts.receive, signal.SIGTERM)):
                 if interrupts.signal:

@@ -15,7 +15,7 @@ from gpu_ipga.results.file_sets import ANSWERS
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.locks import brief_lock
 from gpu_ipga.support.storage import cell_text, write_csv
-from gpu_ipga.support.text import amount
+from gpu_ipga.support.text import amount, quantity
 
 FILE = "sweep.csv"
 UNFINISHED = "unfinished"
@@ -25,9 +25,9 @@ _USUAL_COLUMNS = (
     Column("cost", "Cost", amount),
     Column("nodes", "Nodes", "{:,.0f}".format),
     Column("edges", "Edges", "{:,.0f}".format, is_optional=True),
-    Column("supplied", "Supplied", "{:,.0f}".format, is_optional=True),
-    Column("largest_component", "Largest component", "{:,.0f}".format),
-    Column("links", "Links", "{:,.0f}".format),
+    Column("supplied", "Supplied", quantity, is_optional=True),
+    Column("largest_component", "Largest component", quantity),
+    Column("links", "Links", quantity),
     Column("area", "Area", "{:.5f}".format),
     Column("proven_optimal"),
     Column("seconds", "Seconds", "{:.2f}".format),

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.files.formats import matpower
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.adjacency import add_cells, numbered
 from gpu_ipga.files.tables.table import as_cell
@@ -37,7 +38,11 @@ def _read(
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            matrix = _choose(source, load(source))
+            variables = load(source)
+            if (case := _matpower_case(variables)) and not source.options.variable:
+                draft.layout = "a case of MATPOWER"
+                return matpower.add_case(source, draft, case, [])
+            matrix = _choose(source, variables)
             if _holds_ends(matrix):
                 return _add_ends(source, draft, matrix)
             names = numbered(draft, matrix.shape[0], first_name)
@@ -53,6 +58,12 @@ def _read(
         ) from None
     draft.notes.append(f"Nodes are named by their row, from {first_name}.")
     add_cells(draft, names, cells)
+
+
+def _matpower_case(variables: dict[str, Any]) -> dict[str, np.ndarray]:
+    tables = {name.rpartition(".")[2]: value for name, value in variables.items()}
+    is_case = {"baseMVA", "bus", "branch"} <= tables.keys()
+    return {name: tables[name].real for name in matpower.TABLES if is_case and name in tables}
 
 
 def _choose(source: Source, variables: dict[str, Any]) -> Any:

@@ -1,7 +1,8 @@
 """BioGRID's TAB 2 and TAB 3 tables, which name each interactor in several ways."""
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.tabular import read_edges
+from gpu_ipga.files.tables.table import text_table
+from gpu_ipga.files.tables.tabular import read_table
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import ID
 from gpu_ipga.network.types import key_of
@@ -23,7 +24,7 @@ def read_biogrid(source: Source, draft: Draft) -> None:
         if all(f"{kind} Interactor {end}" in headings for end in "AB")
     }
     if source.options.source_column or not columns:
-        return read_edges(source, draft)
+        return read_table(text_table(source), draft)
     kind, ends, symbols = next(iter(columns)), list[str](), list[str]()
     chosen = list(map(key_of, draft.edge_cells.chosen))
     kept = {own: headings.index(name) for name, own in _OF_EDGES.items() if name in headings}

@@ -2,42 +2,75 @@
 
 import re
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from gpu_ipga.files.formats import biogrid, dimacs, gml, node_link, pajek, tntp, ucinet
+from gpu_ipga.files.formats import (
+    biogrid,
+    dimacs,
+    epanet,
+    exports,
+    gml,
+    matpower,
+    node_link,
+    pajek,
+    tntp,
+    ucinet,
+)
 from gpu_ipga.files.formats.array_files import read_mat, read_npz
+from gpu_ipga.files.formats.json_tables import tables_of_equipment
 from gpu_ipga.files.formats.matrix_market import read_matrix_market
 from gpu_ipga.files.formats.metis import is_metis, read_metis
 from gpu_ipga.files.formats.sif import read_sif
 from gpu_ipga.files.formats.unread import refuse_by_content, refuse_by_suffix
 from gpu_ipga.files.formats.xml_graphs import GEXF_OPENING, GRAPHML_OPENING, read_xml
+from gpu_ipga.files.gis.geojson import is_geojson
+from gpu_ipga.files.gis.layers import GEOPACKAGE_MAGIC, SHAPEFILE_MAGIC
 from gpu_ipga.files.source import Source
+from gpu_ipga.files.table_sources import tables_in
 from gpu_ipga.files.tables import adjacency_list
 from gpu_ipga.files.tables.edge_list import read_konect
 from gpu_ipga.files.tables.parquet import is_parquet
-from gpu_ipga.files.tables.tabular import read_edges, read_matrix
+from gpu_ipga.files.tables.table import Table
 from gpu_ipga.files.tables.workbook import is_workbook
 from gpu_ipga.network.draft import Draft
 
 
 class Format(NamedTuple):
     title: str
-    read: Callable[[Source, Draft], None]
+    read: Callable[[Source, Draft], None] | None = None
     suffixes: tuple[str, ...] = ()
     opening: str | None = None  # a pattern for the start of a text file
     magic: tuple[bytes, ...] = ()  # the first bytes of a binary file
     recognises: Callable[[Source], bool] | None = None  # where neither of those is enough
     declares_nodes: bool = True  # Otherwise two spellings may be one node, and NA may be none.
     options: tuple[str, ...] = ()  # Its reader uses these, of the options that some readers do not.
+    tables: Callable[[Source], list[Table]] | None = None  # Any that it finds replace `read`.
 
 
 _OF_COLUMNS = ("header", "source_column", "target_column")
 _OF_TABLES, _OF_TREES = ("delimiter", *_OF_COLUMNS), ("max_depth",)
 
+
+def _of_tables(title: str, options: tuple[str, ...] = _OF_COLUMNS[1:], **others: Any) -> Format:
+    return Format(title, declares_nodes=False, options=options, tables=tables_in, **others)
+
+
 # The keys are the values of `net.format`. Openings are tried in this order.
 FORMATS = {
-    "edges": Format("a table", read_edges, declares_nodes=False, options=_OF_TABLES),
-    "matrix": Format("a table", read_matrix, options=("delimiter",)),
+    "edges": _of_tables("a table", _OF_TABLES),
+    "matrix": _of_tables("a table", ("delimiter",)),
+    "stops": _of_tables("a table", ("delimiter",)),
+    "lines": _of_tables("a table", ("delimiter",)),
+    "geojson": _of_tables(
+        "GeoJSON", _OF_TREES + _OF_COLUMNS[1:], suffixes=("geojson",), recognises=is_geojson
+    ),
+    "gpkg": _of_tables("a GeoPackage", suffixes=("gpkg",), magic=(GEOPACKAGE_MAGIC,)),
+    "shp": _of_tables("a shapefile", suffixes=("shp",), magic=(SHAPEFILE_MAGIC,)),
+    "epanet": Format("EPANET", epanet.read_epanet, ("inp",), epanet.OPENING),
+    "matpower": Format("MATPOWER", matpower.read_matpower, ("m",), matpower.OPENING),
+    "cx": Format("CX", exports.read_cx, ("cx", "cx2"), exports.CX_OPENING, options=_OF_TREES),
+    "sndlib": Format("SNDlib", exports.read_sndlib, (), exports.SNDLIB_OPENING),
+    "apoc": Format("Neo4j's export", exports.read_apoc, (), exports.APOC_OPENING),
     "gexf": Format("GEXF", read_xml, ("gexf",), GEXF_OPENING, options=_OF_TREES),
     "graphml": Format("GraphML", read_xml, ("graphml", "xml"), GRAPHML_OPENING, options=_OF_TREES),
     "mtx": Format("Matrix Market", read_matrix_market, ("mtx", "mm"), r"\s*%+\s*MatrixMarket"),
@@ -52,6 +85,7 @@ FORMATS = {
         ("json",),
         node_link.OPENING,
         options=_OF_TREES + _OF_COLUMNS,
+        tables=tables_of_equipment,
     ),
     "dimacs": Format("DIMACS", dimacs.read_dimacs, (), dimacs.OPENING),
     "dl": Format("UCINET DL", ucinet.read_ucinet, ("dl",), ucinet.OPENING),
@@ -67,9 +101,7 @@ FORMATS = {
     ),
     "metis": Format("METIS", read_metis, ("metis",), recognises=is_metis),
     "sif": Format("SIF", read_sif, ("sif",), declares_nodes=False, options=("delimiter",)),
-    "parquet": Format(
-        "Parquet", read_edges, ("parquet",), declares_nodes=False, options=_OF_COLUMNS[1:]
-    ),
+    "parquet": _of_tables("Parquet", suffixes=("parquet",)),
     "mat": Format(
         "MATLAB", read_mat, ("mat",), magic=(b"MATLAB 5", b"MATLAB 7"), options=("variable",)
     ),
@@ -91,7 +123,7 @@ def format_of(source: Source) -> Format:
     if is_workbook(source) or is_parquet(source):
         return FORMATS["parquet" if is_parquet(source) else "edges"]
     for each in FORMATS.values():
-        if source.data.startswith(each.magic):
+        if source.data.startswith(each.magic) and source.suffix != "shx":
             return each
     refuse_by_content(source)
     by_suffix = next((f for f in FORMATS.values() if source.suffix in f.suffixes), FORMATS["edges"])

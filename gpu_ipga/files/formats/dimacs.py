@@ -1,11 +1,15 @@
 """DIMACS graphs: the edge form (`p edge`, `e u v`) and the shortest-path form (`a u v w`)."""
 
+import re
+
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.numbered import NumberedEdges, require_count
 from gpu_ipga.files.tables.table import is_count, lines_of
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"(\s*+c\b.*+)*+\s*+p[ \t]+[a-z]+[ \t]+\d+[ \t]+\d+\s"
+# The format counts from 1, but the distance-based critical-node benchmarks count from 0.
+_NODE_ZERO = re.compile(r"(?im)^[ \t]*+(?:[ea][ \t]++)?+(?:\d++[ \t]++)?0(?!\S)")
 
 
 def read_dimacs(source: Source, draft: Draft) -> None:
@@ -15,7 +19,8 @@ def read_dimacs(source: Source, draft: Draft) -> None:
         raise source.fault("a line such as 'p edge 8 12' must come first. Add it.", first)
     if problem[1] == "cnf":
         raise source.fault("this is a formula, and no graph. Give a file with a network.", first)
-    edges, has_arcs = NumberedEdges(source, draft, int(problem[2]), first), False
+    start = 0 if _NODE_ZERO.search(source.text) else 1
+    edges, has_arcs = NumberedEdges(source, draft, int(problem[2]), first, start), False
     for line, words in rows:
         kind = words[0].lower()
         if kind in ("e", "a") or is_count(kind):  # PACE leaves the letter out.

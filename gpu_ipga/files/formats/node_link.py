@@ -1,30 +1,25 @@
-"""JSON: node-link as in d3, networkx, Cytoscape, vis.js and graphology; and arrays of ends."""
+"""JSON: node-link as in d3, networkx, Cytoscape, vis.js and graphology."""
 
-import json
-import re
 from typing import Any
 
-import numpy as np
-
+from gpu_ipga.files.formats.json_tables import as_records, as_table
+from gpu_ipga.files.json_text import Number, is_list_of, name_of, parsed
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.headings import named_ends
-from gpu_ipga.files.tables.table import Table, table_of
 from gpu_ipga.files.tables.tabular import read_table
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import COST, USUAL_HEADINGS, WEIGHT, has_usual_role
-from gpu_ipga.network.types import key_of
+from gpu_ipga.network.types import folded, key_of
+from gpu_ipga.support.text import listed
 
 OPENING = r'\s*((\[\s*)?\{\s*"|\[\s*\[)'
 Record = dict[str, Any]
 
 
-class _Number(str):
-    """A JSON number as it was written, so that huge ids and "1.10" stay as they are."""
-
-
 def read_node_link(source: Source, draft: Draft) -> None:
-    content = _parse(source)
-    if table := _as_table(source, content):
+    content = _unkeyed(parsed(source))
+    has_ends = is_list_of(dict, content) and any(_end_keys(_record(r, "id")) for r in content)
+    if not has_ends and (table := as_table(source, content)):
         if isinstance(content, dict) and isinstance(content.get("directed"), bool):
             draft.declare_direction(content["directed"])
         return read_table(table, draft)
@@ -33,20 +28,25 @@ def read_node_link(source: Source, draft: Draft) -> None:
         inner = graph.get(wrapper)
         if "nodes" not in graph and isinstance(inner, dict | list):
             graph = _as_graph(inner)
-    listed = graph.get("nodes") or []
-    if isinstance(listed, dict):
-        listed = [{**_record(fields, "label"), "id": key} for key, fields in listed.items()]
+    items = graph.get("nodes") or []
+    if isinstance(items, dict):
+        items = [{**_record(fields, "label"), "id": key} for key, fields in items.items()]
     edges = next((graph[key] for key in ("links", "edges") if key in graph), None)
-    if not isinstance(edges, list) or not isinstance(listed, list):
+    if not isinstance(edges, list) or not isinstance(items, list):
         raise source.fault('it has no list called "links" or "edges". Export it as node-link JSON.')
+    edges = _with_usual_ends(source, edges)
     if not any(isinstance(end, list) for edge in edges[:1] for end in _ends(source, edge, 1)):
-        listed = [_from_array(n) if isinstance(n, list) and n and edges else n for n in listed]
-    nodes = [_record(node, "id") for node in listed]
+        items = [_from_array(n) if isinstance(n, list) and n and edges else n for n in items]
+    nodes = [_record(node, "id") for node in items]
     key = next((k for k in ("id", "key", "name", "label") if all(k in n for n in nodes)), None)
     if key is None and any("id" in node for node in nodes):
         raise source.fault('some nodes have an "id" and some have none. Give each one.')
-    names = [_name(node[key]) if key else str(place) for place, node in enumerate(nodes)]
+    names = [name_of(node[key]) if key else str(place) for place, node in enumerate(nodes)]
     ends = [end for number, edge in enumerate(edges, 1) for end in _ends(source, edge, number)]
+    # networkx's Cytoscape JSON has a tuple as text in a node's id, and as a list in its links.
+    tuples = zip((node.get("value") for node in nodes), names, strict=True)
+    ids = {name_of(value): name for value, name in tuples if isinstance(value, list)}
+    ends = [ids.get(name_of(end), end) if isinstance(end, list) else end for end in ends]
     if isinstance(graph.get("directed"), bool):
         draft.declare_direction(graph["directed"])
     draft.weighted = any(isinstance(e, dict) and {"weight", "value"} & set(e) for e in edges[:100])
@@ -54,13 +54,13 @@ def read_node_link(source: Source, draft: Draft) -> None:
     by_position = _are_positions(ends, names, has_ids=key in ("id", "key"))
     for place, (name, node) in enumerate(zip(names, nodes, strict=True)):
         for quantity in filter(None, (draft.cost_key, draft.value_key)):
-            if type(node.get(quantity)) is _Number:
+            if type(node.get(quantity)) is Number:
                 node[quantity] = float(node[quantity])
         draft.add_node(str(place) if by_position else name, node)
         if by_position:
             draft.better_names[place] = name
     declared = len(draft.index)
-    draft.add_edges(list(map(_name, ends)))
+    draft.add_edges(list(map(name_of, ends)))
     for row, edge in enumerate(edges):
         draft.edge_cells.add_record(row, _cells_of(edge))
     if by_position and len(draft.index) > declared:
@@ -71,66 +71,45 @@ def read_node_link(source: Source, draft: Draft) -> None:
     draft.note_undeclared((len(draft.index) - declared) * bool(nodes))
 
 
-def _as_table(source: Source, content: Any) -> Table | None:
-    """Arrays of ends with no list of nodes, and the forms of a data frame."""
-    headings = None
-    if _is_list_of(dict, content):
-        if any(_end_keys(_record(row, "id")) for row in content):
-            return None
-        headings = list(content[0])  # records whose ends have other names
-        if not named_ends(headings) and not source.options.source_column:
+def _unkeyed(content: Any) -> Any:
+    """Edges that are keyed by their id become a list, at the top or under "links" or "edges"."""
+    if not isinstance(content, dict):
+        return content
+    if "nodes" not in content and (records := as_records(content)):
+        is_edge = (_end_keys(_record(row, "id")) or named_ends(list(row)) for row in records)
+        if all(is_edge):
+            return records
+    lists = {key: as_records(content.get(key)) for key in ("links", "edges")}
+    return content | {key: records for key, records in lists.items() if records}
+
+
+def _with_usual_ends(source: Source, edges: list[Any]) -> list[Any]:
+    """Records may have their ends under other keys, such as start_node and end_node."""
+    options = source.options
+    if not is_list_of(dict, edges):
+        return edges
+    keys = list(first := _record(edges[0], "value"))
+    if options.source_column and options.target_column:
+        ends = [folded(options.source_column), folded(options.target_column)]
+        if not set(ends) <= set(keys):
             raise source.fault(
-                'no record has a "source" and a "target". Name its ends with '
-                "net.source_column and net.target_column."
+                f"its links have {listed(keys)}. Correct net.source_column and net.target_column."
             )
-        content = [[row.get(key) for key in headings] for row in content]
-    if isinstance(content, dict) and "nodes" not in content:
-        if isinstance(content.get("columns"), list) and "data" in content:
-            headings, content = list(map(_cell, content["columns"])), content["data"]
-        elif named_ends(list(content)) and _is_list_of(list | dict, list(content.values())):
-            columns = [list(v.values()) if isinstance(v, dict) else v for v in content.values()]
-            if len(set(map(len, columns))) > 1:
-                raise source.fault("its arrays of ends differ in length. Export it again.")
-            headings, content = list(content), list(map(list, zip(*columns, strict=True)))
-        else:
-            keys = ("links", "edges", "edge_index")
-            content = next((content[key] for key in keys if key in content), None)
-    if not _is_list_of(list, content):
-        return None
-    if headings is None and len(content) == 2 and len(content[0]) == len(content[1]) > 3:
-        content = list(zip(*content, strict=True))  # all sources, and then all targets
-    rows = [list(map(_cell, row)) for row in content]
-    if headings is None and len(set(map(len, rows))) > 1 and min(map(len, rows)) < 2:
-        raise source.fault("its arrays are not all pairs of ends. Export it as node-link JSON.")
-    return table_of(source, headings, rows)
-
-
-def _is_list_of(kind: Any, items: Any) -> bool:
-    return isinstance(items, list) and bool(items) and all(isinstance(i, kind) for i in items)
-
-
-def _cell(value: Any) -> str:
-    return "" if value is None or isinstance(value, dict) else _name(value)
+    elif _end_keys(first) or not (pair := named_ends(keys)):
+        return edges
+    else:
+        ends = [keys[k] for k in pair]
+    records = (_record(edge, "value") for edge in edges)
+    return [
+        {key: cell for key, cell in record.items() if key not in (*ends, "data", "attributes")}
+        | {"source": record.get(ends[0]), "target": record.get(ends[1])}
+        for record in records
+    ]
 
 
 def _from_array(node: list[Any]) -> Record:
     """A name, and perhaps its attributes."""
     return {**(node[1] if node[1:] and isinstance(node[1], dict) else {}), "id": node[0]}
-
-
-def _parse(source: Source) -> Any:
-    outside_strings = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++', "", source.text)
-    brackets = np.frombuffer(outside_strings.encode(), np.uint8)
-    depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
-    source.require_depth(int(depths.max(initial=0)), None)
-    try:
-        return json.loads(source.text, parse_int=_Number, parse_float=_Number, strict=False)
-    except (json.JSONDecodeError, RecursionError) as error:
-        cause = getattr(error, "msg", "too deep")
-        raise source.fault(
-            f"the JSON is truncated or malformed ({cause}). Export it again.",
-            getattr(error, "lineno", None),
-        ) from None
 
 
 def _as_graph(content: Any) -> Record:
@@ -164,7 +143,10 @@ def _ends(source: Source, edge: Any, number: int) -> list[Any]:
         return edge[:2]
     fields = _record(edge, "value")
     if not (keys := _end_keys(fields)):
-        raise source.fault(f'link {number} lacks its "source" or "target". Add it.')
+        raise source.fault(
+            f'link {number} lacks its "source" or "target". Add it, or name the keys of the ends '
+            "with net.source_column and net.target_column."
+        )
     ends = [fields[key] for key in keys]
     # After a layout, d3 holds the nodes themselves in their links.
     return [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends]
@@ -186,20 +168,14 @@ def _cells_of(edge: Any) -> Record:
 def _plain(key: str, cell: Any) -> Any:
     """A quantity becomes a float, since net.decimal does not apply to JSON's numbers."""
     is_name = key_of(key) not in USUAL_HEADINGS[COST] and has_usual_role(key)
-    if type(cell) is _Number:
+    if type(cell) is Number:
         return float(cell) if not (is_name or cell.isdecimal()) else str(cell)
-    return _name(cell) if is_name and isinstance(cell, list) else cell
+    return name_of(cell) if is_name and isinstance(cell, list) else cell
 
 
 def _are_positions(ends: list[Any], names: list[str], has_ids: bool) -> bool:
-    if not names or not all(type(end) is _Number and end.isdecimal() for end in ends):
+    if not names or not all(type(end) is Number and end.isdecimal() for end in ends):
         return False
     if not has_ids:
         return not set(ends) <= set(names) or set(ends) <= set(map(str, range(len(names))))
     return bool(ends) and not set(ends) & set(names)
-
-
-def _name(value: Any) -> str:
-    if isinstance(value, list):  # a tuple in networkx
-        return f"({', '.join(map(_name, value))})"
-    return str(value) if isinstance(value, str) else json.dumps(value)

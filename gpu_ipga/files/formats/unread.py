@@ -1,9 +1,13 @@
 """Formats that we know and do not read, each with the way to one that we do."""
 
 import re
+from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from gpu_ipga.files.source import Source
+from gpu_ipga.files.tables.table import Table
+from gpu_ipga.support.errors import fault
 
 
 class _Unread(NamedTuple):
@@ -13,6 +17,12 @@ class _Unread(NamedTuple):
 
 
 _COMMENTS = rb"(?:\xef\xbb\xbf)?(?:\s*+(?://.*+|\#.*+|/\*(?s:.*?)\*/))*+\s*+"
+# Its switches and three-winding transformers decide what is connected, so pandapower should.
+_PANDAPOWER = (
+    "this is a grid of pandapower, which is not read. Convert it in Python, which heeds its "
+    "switches: import networkx, pandapower, pandapower.topology; networkx.write_graphml("
+    'pandapower.topology.create_nxgraph(pandapower.{load}(FILE)), "grid.graphml")'
+)
 _UNREAD = (
     _Unread(
         _COMMENTS + rb'(?i:(strict\s+)?(di)?graph)\s*(\w+|"[^"]*")?\s*\{(?![\'}])',
@@ -40,15 +50,27 @@ _UNREAD = (
         "graph6 and sparse6 are not read. Open it in networkx, and use write_graphml.",
     ),
     _Unread(rb"(?i)\*node (data|properties)", ("vna",), "VNA is not read. In UCINET, export DL."),
+    _Unread(rb'(?s)\s*\{.{0,200}"pandapowerNet"', (), _PANDAPOWER.format(load="from_json")),
+    _Unread(
+        rb'\{"type":\s*"(node|relationship)",.*\}\r?\n\{"',
+        (),
+        "this is Neo4j's export as JSON, which is not read. Export CSV, which is: "
+        'CALL apoc.export.csv.all("network.csv", {})',
+    ),
+    _Unread(
+        rb"(?!)",
+        ("dbf", "shx"),
+        "this is one part of a shapefile. Give its .shp file, with the other parts beside it.",
+    ),
     _Unread(
         rb'\{".*\}\r?\n\{"',
         ("jsonl", "ndjson"),
         "JSON Lines are not read. Use pandas.read_json(FILE, lines=True).to_csv('edges.csv').",
     ),
     _Unread(
-        rb"function mpc\b",
+        rb"(?s)\s*<\?xml.{0,400}<network[^>]*sndlib",
         (),
-        "a MATPOWER case is not read. In MATLAB: writematrix(mpc.branch(:, 1:2), 'edges.csv')",
+        "SNDlib's XML is not read. Give the same network in SNDlib's native format, a .txt file.",
     ),
     _Unread(rb"nodedef>", ("gdf",), "GDF is not read. In Gephi, export GEXF or GraphML."),
     _Unread(rb"(?!)", ("xlsx", "xlsm"), "the workbook is damaged. Save it again."),
@@ -68,6 +90,15 @@ def refuse_by_content(source: Source) -> None:
             raise source.fault(unread.message)
     if source.is_binary:
         refuse_by_suffix(source)
+
+
+def refuse_by_tables(tables: Sequence[Table], name: str) -> None:
+    """pandapower's workbook reads as any other, unless it has switches."""
+    titles = {table.title for table in tables if len(list(islice(table.rows(), 2))) > 1}
+    if {"bus", "line", "switch"} <= titles and not tables[0].options.sheets:
+        switches = next(table for table in tables if table.title == "switch")
+        if {"element", "et"} <= set(switches.sample[0][1]):
+            raise fault(name, None, _PANDAPOWER.format(load="from_excel"))
 
 
 def refuse_by_suffix(source: Source) -> None:

@@ -3,7 +3,14 @@
 import re
 from xml.parsers import expat
 
-from gpu_ipga.files.graphml_writer import EDGES_KEY, ESCAPED_KEY, LABEL_KEY, MODEL_KEY, unescaped
+from gpu_ipga.files.graphml_writer import (
+    CRS_KEY,
+    EDGES_KEY,
+    ESCAPED_KEY,
+    LABEL_KEY,
+    MODEL_KEY,
+    unescaped,
+)
 from gpu_ipga.files.source import Source
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
@@ -77,6 +84,7 @@ class _XmlReader:
         draft.note_undeclared(len(draft.index) - len(self._declared))
         if MODEL_KEY in self._of_graph:
             draft.note_saved_model(self._of_graph[MODEL_KEY])
+        draft.crs = draft.crs or self._of_graph.get(CRS_KEY)
         if self._graphs > 1:
             draft.notes.append(f"Read the first of {self._graphs} graphs.")
         made_up = _MADE_UP_IDS[self._format]
@@ -158,8 +166,8 @@ class _XmlReader:
         if tag == "data" and parent == "node":
             key = attributes["key"]
             self._collect(self._nodes[-1][1], self._titles.get(key, key))
-        elif tag == "data" and attributes.get("key") == MODEL_KEY:
-            self._collect(self._of_graph, MODEL_KEY)
+        elif tag == "data" and attributes.get("key") in (MODEL_KEY, CRS_KEY):
+            self._collect(self._of_graph, attributes["key"])
         elif tag == "attvalue" and self._path[-3:-2] == ["node"]:
             key = attributes.get("for") or attributes["id"]
             self._nodes[-1][1][self._titles.get(key, key)] = attributes["value"]

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 import numpy as np
 
+from gpu_ipga.files.tables.asides import is_total
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.table import SPACE, Row, Table, is_number
 from gpu_ipga.network.draft import Draft
@@ -171,9 +172,15 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
         raise table.fault("two rows of the matrix have one name. Give each its own.", start)
     elif labelled:
         columns = _column_order(table, start, labels, headings)[columns]
+    rows_of_cells = np.concatenate(tails)
+    if size > 2 and is_total(names[-1]):  # Its last row and column hold the sums.
+        is_entry = (rows_of_cells < size - 1) & (columns < size - 1)
+        draft.notes.append(f"Skipped the row and the column {names[-1]!r}, as totals.")
+        names, rows_of_cells, columns = names[:-1], rows_of_cells[is_entry], columns[is_entry]
+        values = list(compress(values, is_entry))
     draft.layout = AS_MATRIX + ("" if named else " whose nodes count from 1")
     weights = np.array(values, object) if draft.weighted else None
-    add_matrix(draft, names, np.concatenate(tails), columns, weights)
+    add_matrix(draft, names, rows_of_cells, columns, weights)
 
 
 def _column_order(table: Table, line: int, labels: list[str], headings: list[str]) -> np.ndarray:

@@ -8,10 +8,17 @@ import numpy as np
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.adjacency import Weights
-from gpu_ipga.files.tables.edge_layout import shown_rows
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.numbered import add_arcs, is_symmetric, require_count
-from gpu_ipga.files.tables.table import COMMENT_MARKS, SPACE, Row, Table, is_count, text_table
+from gpu_ipga.files.tables.table import (
+    COMMENT_MARKS,
+    SPACE,
+    Row,
+    Table,
+    is_count,
+    shown_rows,
+    text_table,
+)
 from gpu_ipga.network.draft import Draft
 
 # networkx's comment; "0: 1 2"; or the multiline form, with "0 2" and then "1 {}" and "2 {}"

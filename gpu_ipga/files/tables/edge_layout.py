@@ -1,33 +1,23 @@
-"""Where an edge table starts, and which of its columns hold the two ends."""
+"""Where an edge table starts: its titles, counts, header and rows of units."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import islice, pairwise, takewhile
 
+from gpu_ipga.files.tables.asides import is_aside, is_unit_row
 from gpu_ipga.files.tables.count_line import find_counts
-from gpu_ipga.files.tables.evidence import MOST_COLUMNS, Evidence
+from gpu_ipga.files.tables.end_columns import end_columns
 from gpu_ipga.files.tables.headings import (
-    Pair,
     named_ends,
-    names_no_nodes,
     numbers_rows,
-    paired_headings,
     plain_ends,
     words_in,
 )
 from gpu_ipga.files.tables.table import COMMENT_MARKS, SPACE, Row, Table, is_count, is_number
 from gpu_ipga.network.numbers import MISSING
 from gpu_ipga.network.types import key_of
-from gpu_ipga.support.errors import InputError
-from gpu_ipga.support.text import printable
 
-_MOST_TITLE_ROWS = 60
-_PARENT = re.compile(
-    r"parent|next|manager|boss|neighbo|friend|\bto\b|_to\b|downstream|upstream", re.IGNORECASE
-)
-EVIDENCE_ROWS = 5000
-_SHOWN_ROWS, _SHOWN_CELLS, _SHOWN_READINGS = 3, 10, 4
+_MOST_TITLE_ROWS, _MOST_UNIT_ROWS = 60, 3
 
 
 @dataclass(frozen=True)
@@ -38,6 +28,7 @@ class EdgeLayout:
     target: int
     width: int
     declared_nodes: int | None = None
+    unit_rows: tuple[Row, ...] = ()  # They lie between the header and the edges.
 
     def column_names(self) -> str:
         names = [
@@ -73,111 +64,21 @@ def find_layout(table: Table, notes: list[str]) -> EdgeLayout:
         if _has_row_names(headings, [cells for n, cells in rows if n > line]):
             headings = ["", *headings]
         width = len(headings)
-    source, target = _ends(table, line, headings, width)
+    units = _unit_rows(headings, [row for row in rows if row[0] > line])
+    source, target = end_columns(table, line, headings, width, units[-1][0] if units else line)
     if source == target:
         raise table.fault("both ends are in one column. Set net.target_column too.", line)
-    return EdgeLayout(line, headings, source, target, max(width, source + 1, target + 1), declared)
+    line, width = units[-1][0] if units else line, max(width, source + 1, target + 1)
+    return EdgeLayout(line, headings, source, target, width, declared, units)
 
 
-def shown_rows(table: Table, after_line: int = 0) -> str:
-    """The first rows as they were split, for a message."""
-    rows = islice((cells for line, cells in table.content() if line >= after_line), _SHOWN_ROWS)
-    return " ".join(
-        f"[{' | '.join(printable(cell, 24) for cell in cells[:_SHOWN_CELLS])}]" for cells in rows
-    )
-
-
-def _ends(table: Table, line: int, headings: list[str], width: int) -> Pair:
-    options = table.options
-    if options.source_column or options.target_column:
-        source, target = named_ends(headings) or ((1, 2) if headings[:1] == [""] else (0, 1))
-        if options.source_column:
-            source = table.column(headings, options.source_column, "source_column", line)
-        if options.target_column:
-            target = table.column(headings, options.target_column, "target_column", line)
-        return source, target
-    plain = plain_ends(headings)
-    if width <= 2 and headings[:1] != [""]:
-        return plain or (0, 1)
-    body = (row for n, row in table.content() if n > line and not row[0].startswith(COMMENT_MARKS))
-    rows = [
-        list(takewhile(lambda cell: cell[:1] != "{" and cell != "#", cells))
-        for cells in islice(body, EVIDENCE_ROWS)
-    ]
-    columns = list(range(width))
-    if plain:
-        if rival := rival_of_plain_ends(plain, headings, rows):
-            raise _doubt(table, line, headings, [rival, plain])
-        return plain
-    while headings and len(columns) > 2 and _is_index(headings, rows, columns[0]):
-        del columns[0]
-    if headings[:1] == [""] and columns[0] == 0:
-        raise table.fault(
-            f"beside the row numbers there is only one column: {shown_rows(table, line)}. "
-            "If both hold nodes, set net.source_column=1 net.target_column=2.",
-            line,
-        )
-    evidence = Evidence(rows, columns)
-    readings = [pair for pair in paired_headings(headings) if evidence.could_be_ends(pair)]
-    known = paired_headings(headings, only_known=True)
-    readings = [pair for pair in readings if pair in known] or evidence.readings()
-    if not all(evidence.agree(readings[0], other) for other in readings[1:]):
-        raise _doubt(table, line, headings, readings)
-    if odd := [headings[k] for k in readings[0] if headings and names_no_nodes(headings[k])]:
-        raise table.fault(
-            f"its column {odd[0]!r} would be an end of the edges: {shown_rows(table, line)}. Give "
-            "a table with a row per edge, or set net.source_column and net.target_column.",
-            line,
-        )
-    return readings[0]
-
-
-def rival_of_plain_ends(plain: Pair, headings: list[str], rows: list[list[str]]) -> Pair | None:
-    """From and to may be a period, and a source after the target may be where a fact is from."""
-    if max(plain) >= MOST_COLUMNS:
-        return None
-    evidence, (source, target) = Evidence(rows, range(len(headings))), plain
-    others = ["" if k in plain else heading for k, heading in enumerate(headings[:MOST_COLUMNS])]
-    if rival := named_ends(others):
-        is_span = key_of(headings[source]) == "start" and not evidence.agree(plain, rival)
-        if evidence.could_be_ends(rival) and (is_span or evidence.is_period(plain)):
-            return rival
-    if evidence.is_period(plain):
-        places = [k for k, heading in enumerate(others) if heading]
-        return next(filter(evidence.share_words, pairwise(places)), None)
-    before = target - 1, target
-    is_labelled = source > target > 0 and evidence.is_label(source, before)
-    return before if is_labelled and not numbers_rows(headings[before[0]]) else None
-
-
-def _is_index(headings: list[str], rows: list[list[str]], column: int) -> bool:
-    """A column called id may also be the child in a list of each node's parent."""
-    if not key_of(headings[column]):
-        return True
-    cells = [row[column] for row in rows if len(row) > column]
-    if not numbers_rows(headings[column]) or len(set(cells)) < len(cells):
-        return False
-    if key_of(headings[column]) not in ("id", "key", "n"):
-        return True
-    following = column + 1, column + 2
-    is_parent = _PARENT.search(headings[column + 1]) and not paired_headings(headings)
-    return not is_parent and Evidence(rows, following).are_of_one_kind(following)
-
-
-def _doubt(table: Table, line: int, headings: list[str], readings: list[Pair]) -> InputError:
-    def name(column: int) -> str:
-        heading = headings[column] if column < len(headings) else ""
-        is_plain = re.fullmatch(r"[^\W\d]\w*", heading) and headings.count(heading) == 1
-        return heading if is_plain else str(column + 1)
-
-    settings = (
-        f"net.source_column={name(one)} net.target_column={name(two)}"
-        for one, two in readings[:_SHOWN_READINGS]
-    )
-    return table.fault(
-        "it is unclear which columns are the ends of the edges. The first rows are "
-        f"{shown_rows(table, line)}. Set {', or '.join(settings)}."
-    )
+def _unit_rows(headings: list[str], rows: list[Row]) -> tuple[Row, ...]:
+    names_at = named_ends(headings) or (0, 1)
+    for skipped in range(_MOST_UNIT_ROWS, 0, -1) if headings else ():
+        below = [cells for _, cells in rows[skipped:] if not is_aside(cells)]
+        if all(is_unit_row(cells, below, names_at) for _, cells in rows[:skipped]):
+            return tuple(rows[:skipped])
+    return ()
 
 
 def _has_row_names(headings: list[str], below: list[list[str]]) -> bool:

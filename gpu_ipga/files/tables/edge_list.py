@@ -6,8 +6,12 @@ from functools import partial
 from itertools import takewhile
 
 from gpu_ipga.files.source import Source
+from gpu_ipga.files.tables.asides import note_on
+from gpu_ipga.files.tables.blank_sources import RowAbove
 from gpu_ipga.files.tables.edge_checks import check_reading
 from gpu_ipga.files.tables.edge_layout import EdgeLayout, find_layout
+from gpu_ipga.files.tables.edge_margins import Margins
+from gpu_ipga.files.tables.further_ends import add_further_ends
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.numbered import add_declared_nodes
 from gpu_ipga.files.tables.other_cells import OtherCells
@@ -35,12 +39,14 @@ def read_edge_table(table: Table, draft: Draft) -> None:
             "no row has both ends of an edge. Set net.source_column and net.target_column."
         )
     check_reading(table, layout, draft)
+    add_further_ends(table, layout, draft)
     draft.line_of = partial(_first_line_with, table, layout)
     draft.layout = f"the ends in {layout.column_names()}"
     if layout.declared_nodes:
         add_declared_nodes(draft, layout.declared_nodes)
     ends_at = (layout.source, layout.target)
-    if ignored := [h for k, h in enumerate(layout.headings) if h and k not in ends_at]:
+    others = (h for k, h in enumerate(layout.headings) if h and k not in ends_at)
+    if ignored := [heading for heading in others if not draft.edge_cells.is_used(heading)]:
         draft.notes.append(f"{IGNORED_EDGE_COLUMNS} {', '.join(map(repr, ignored[:8]))}.")
     elif not layout.headings and layout.width > 2:
         draft.notes.append(IGNORED_UNNAMED_COLUMNS)
@@ -87,15 +93,17 @@ class _EdgeReader:
     ) -> None:
         """`meanings` take the place of headings in a format whose columns are fixed."""
         self._table, self._layout, self._draft, self._add_edges = table, layout, draft, add_edges
-        self._others = OtherCells(layout, meanings, table.delimiter, draft)
+        self._others = OtherCells(layout, meanings, table, draft)
         self._marked: list[Row] = []  # Comments, or edges whose first name starts like one.
-        self._alone = 0
+        self._alone: list[str] = []
+        self._without_ends: list[int] = []
+        self._margins, self._above = Margins(table, layout, draft.index), RowAbove(table, layout)
         is_usual = not layout.headings and (layout.source, layout.target) == (0, 1)
         self._may_have_split_names = table.delimiter == SPACE and is_usual
 
     def read(self) -> None:
         last_skipped = self._layout.last_skipped
-        for lines, rows in self._table.blocks():
+        for lines, rows in self._margins.blocks():
             if (
                 isinstance(rows, Grid)
                 and lines[0] > last_skipped
@@ -103,6 +111,7 @@ class _EdgeReader:
             ):
                 self._add_edges(ends)
                 self._others.add_grid(lines, rows)
+                self._above.source, self._above.line = ends[-2], lines[-1]
                 continue
             ends, edge_lines, edge_rows = [], [], []
             for line, raw in zip(lines, rows, strict=True):
@@ -118,8 +127,17 @@ class _EdgeReader:
         marked = [(row, pair) for row in self._marked_edges() if (pair := self._ends(*row, 99))]
         self._add_edges([end for _, pair in marked for end in pair])
         self._others.add_rows([row[0] for row, _ in marked], [row[1] for row, _ in marked])
-        if self._alone:
-            self._draft.notes.append(f"Took {counted(self._alone, 'row')} with one name as nodes.")
+        self._draft.notes += self._notes()
+
+    def _notes(self) -> list[str]:
+        notes = note_on(self._margins.asides, "the edge table")
+        if alone := self._alone:
+            rows = counted(len(alone), "row")
+            notes.append(f"Took {rows} with one name as nodes, such as {alone[0]!r}.")
+        if lines := self._without_ends:
+            rows = counted(len(lines), "row")
+            notes.append(f"Skipped {rows} without ends, such as line {lines[0]}.")
+        return notes + self._above.notes()
 
     def _regular_ends(self, rows: Grid) -> list[str] | None:
         """The fast way, for a block in which no row needs a closer look."""
@@ -145,6 +163,8 @@ class _EdgeReader:
             cells = cells[:1] if cells[1:2] == ["#"] else cells
             if self._may_have_split_names:
                 self._require_no_split_names(line, cells)
+        if (is_after_gap := line > self._above.line + 1 > 1) or len(cells) == 3 < layout.width:
+            self._margins.require_no_second_table(line, cells, is_after_gap)
         optional_weight = not layout.headings and len(cells) == 3 and is_number(cells[2])
         if len(cells) > layout.width and not optional_weight:
             raise table.fault(
@@ -154,12 +174,20 @@ class _EdgeReader:
                 line,
             )
         ends = [cells[k] for k in (layout.source, layout.target) if k < len(cells) and cells[k]]
-        short = len(ends) < 2 or (bool(layout.headings) and cells_written < layout.width)
+        if len(ends) < 2 and self._margins.takes(line, cells):
+            return []
+        ends = self._above.filled_down(line, cells, ends) if len(ends) == 1 else ends
+        is_cut = line == table.unfinished_line and cells_written < layout.width
+        if not ends and not is_cut and self._margins.has_edges:
+            self._without_ends.append(line)
+            return []
+        short = len(ends) < 2 or (is_cut and bool(layout.headings))
         if (short and line == table.unfinished_line) or not ends:
             raise table.fault(
                 "the row is incomplete, so the file may be truncated. Complete or delete it.", line
             )
         if len(ends) == 2:
+            self._above.source, self._above.line = ends[0], line
             return ends
         widths = (len(row) for _, row in table.sample)
         if cells_written == 1 and (table.delimiter != SPACE or max(widths) == 1):
@@ -169,7 +197,7 @@ class _EdgeReader:
                 line,
             )
         self._draft.add_nodes(ends)
-        self._alone += 1
+        self._alone += ends
         return []
 
     def _require_no_split_names(self, line: int, cells: list[str]) -> None:

@@ -115,6 +115,23 @@ class Evidence:
         columns = [self._columns[k] for k in pair if k in self._columns]
         return len(columns) == 2 and all(c.names and c.kind != "fraction" for c in columns)
 
+    def has(self, pair: Pair) -> bool:
+        return all(k in self._columns and self._columns[k].names for k in pair)
+
+    def holds_numbers(self, column: int) -> bool:
+        return self._columns[column].kind != "text"
+
+    def holds_fractions(self, column: int) -> bool:
+        """A name such as 1.0.2 is none."""
+        own = self._columns.get(column)
+        return bool(own and own.kind == "fraction" and all(n.count(".") < 2 for n in own.names))
+
+    def is_unique(self, column: int) -> bool:
+        return self._columns[column].is_unique
+
+    def shares_names(self, pair: Pair) -> bool:
+        return self._shared(pair) > 0
+
     def are_of_one_kind(self, pair: Pair) -> bool:
         return self._columns[pair[0]].kind == self._columns[pair[1]].kind != "fraction"
 

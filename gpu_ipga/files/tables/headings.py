@@ -16,18 +16,37 @@ _TARGETS_BY_SOURCE = {
     "parent": ("child",),
     "sender": ("receiver", "recipient"),
     "ego": ("alter",),
+    "supplier": ("customer", "buyer", "client"),
+    "seller": ("buyer",),
+    "exporter": ("importer",),
+    "upstream": ("downstream",),
+    "inlet": ("outlet",),
+    "predecessor": ("successor",),
+    "sending": ("receiving",),
     "u": ("v",),
     "i": ("j",),
 }
-_END_WORDS = [(one, two) for one, targets in _TARGETS_BY_SOURCE.items() for two in targets]
+END_WORDS = [(one, two) for one, targets in _TARGETS_BY_SOURCE.items() for two in targets]
 _MARKS = (("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"))  # as in bus0, V1, gene_a and f_bus
+_MARKS_OF_EQUIPMENT = (
+    ("hv", "lv"),
+    ("primary", "secondary"),
+    ("us", "ds"),
+    ("up", "down"),
+    ("fr", "to"),
+)
+EQUIPMENT = re.compile(
+    r"(line|link|branch|cable|circuit|tie|transformer|trafo|xfmr|converter|dcline|hvdc|switch"
+    r"|breaker|coupler|impedance|pipe|main|pump|valve|compressor|conduit|road|bridge|tunnel|ferry)"
+    r"(e?s)?"
+)
 _NODE_WORDS = re.compile(
     r"node|vertex|id|name|protein|gene|user|actor|interactor|person|unit|bus|station|stop|junction"
     r"|airport|author|^(v|x|var|col|column)$"
 )
 _ATTRIBUTE_WORDS = re.compile(
     r"\b(time|timestamp|date|year|lat|latitude|lon|lng|long|longitude|type|class|degree|weight"
-    r"|score|kv|voltage|pos|position|port|km)\b"
+    r"|score|kv|voltage|pos|position|port|km|mp|milepost|chainage|measure|address|add|elev|elevation)\b"
 )
 _NO_NODES = {"time", "timestamp", "date", "weight", "interaction", "latitude", "longitude"}
 _ROW_NUMBERS = re.compile(
@@ -41,6 +60,10 @@ def numbers_rows(heading: str) -> bool:
     return bool(_ROW_NUMBERS.fullmatch(key_of(heading)))
 
 
+def speaks_of_nodes(heading: str) -> bool:
+    return bool(re.search(r"node|bus|junction|station|knoten", heading.casefold()))
+
+
 def names_no_nodes(heading: str) -> bool:
     """As arrival_time does."""
     return bool(_NO_NODES.intersection(words_in(heading)[-1:]))
@@ -51,7 +74,7 @@ def plain_ends(cells: list[str]) -> Pair | None:
     keys = [key_of(cell) for cell in cells[:_MOST_COLUMNS]]
     stems = [re.sub(r"^(node|vertex)|(node|vertex)?_?(id|name)?$", "", key) for key in keys]
     for words in (keys, stems):
-        for one, two in _END_WORDS:
+        for one, two in END_WORDS:
             if one in words and two in words:
                 return words.index(one), words.index(two)
     return None
@@ -75,7 +98,7 @@ def paired_headings(cells: list[str], only_known: bool = False) -> list[Pair]:
             if not stem or _ATTRIBUTE_WORDS.search(stem):
                 continue
             is_known = bool(_NODE_WORDS.search(stem))
-            for one, two in (*_END_WORDS, *_MARKS):
+            for one, two in (*END_WORDS, *_MARKS, *_MARKS_OF_EQUIPMENT * is_known):
                 other = place.get((*words[:k], two, *words[k + 1 :]))
                 is_telling = len(one) > 1 or is_known or not only_known
                 if word == one and other is not None and is_telling:
@@ -86,7 +109,9 @@ def paired_headings(cells: list[str], only_known: bool = False) -> list[Pair]:
 def words_in(heading: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).casefold()
     spaced = re.sub(
-        r"^(from|to|src|dst|f|t)(?=(bus|node))|(?<=node|gene)(?=[ab]$)", r"\g<0> ", spaced
+        r"^(from|to|src|dst|start|end|[fthl]v?|a|b)(?=(bus|node))|(?<=node|gene)(?=[ab]$)",
+        r"\g<0> ",
+        spaced,
     )
     spaced = re.sub(r"(?<=protein)(?=[ab]$)|(?<=interactor)(?=[ab]$)", " ", spaced)
     return tuple(re.findall(r"[^\W\d_]+|\d+", spaced))

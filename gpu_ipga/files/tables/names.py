@@ -1,20 +1,19 @@
-"""Names that are one node, and names that are none, in formats that declare no nodes."""
+"""Spellings that are one node, in formats that declare no nodes."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Hashable
 from decimal import Decimal
 
-from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.table import is_number
+import numpy as np
+
+from gpu_ipga.files.options import ReadOptions
+from gpu_ipga.files.tables.missing_ends import drop_missing_ends
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.numbers import MISSING
+from gpu_ipga.network.odd_names import without_zeros
 from gpu_ipga.support.text import composed, counted
 
 _AS_FLOAT = re.compile(r"-?(0|[1-9]\d{0,30})\.0+|-?\d(\.\d{1,30})?e\+\d\d")
 _WHOLE = re.compile(r"-?\d+")
-_RARE_AS_NAMES = ("NA", "NaN", "<NA>", "#N/A", "N/A", "\\N")
-_CODE = re.compile(r"[A-Z][A-Z\d]{0,3}")
 
 
 def matching_key(name: object) -> str:
@@ -25,67 +24,44 @@ def matching_key(name: object) -> str:
     return text
 
 
-def settle_names(source: Source, draft: Draft, listed: Callable[[], set[str] | None]) -> None:
-    """`listed` gives the names in the node table, if there is one."""
-    if missing := _missing_marks(source, draft, listed):
-        before = draft.edge_count
-        draft.rename(dict.fromkeys(missing))
-        draft.notes.append(
-            f"Took {missing[0]!r} as a missing end, in "
-            f"{counted(before - draft.edge_count, 'row')}. If it is a node, set net.missing=[]."
-        )
+def settle_names(
+    draft: Draft, options: ReadOptions, text: str, listed: Callable[[], set[str] | None]
+) -> None:
+    """`text` is the table's, if it is one text. `listed` gives the names in any node table."""
+    drop_missing_ends(draft, options.missing, text, listed)
     names = list(map(str, draft.index))
     joined = "".join(names)
     if not joined.isascii():
         _merge_spellings(draft, names)
     elif ("." in joined or "e+" in joined) and re.fullmatch(r"[-+.e\d]*", joined):
         _merge_numbers(draft, names)
+    if options.leading_zeros != "keep" and "\n0" in "\n" + "\n".join(names):
+        _merge_padded(draft, is_asked=options.leading_zeros == "ignore")
 
 
-def note_letter_case(draft: Draft) -> None:
-    names = list(map(str, draft.better_names.values() or draft.index))
-    joined = "".join(names)
-    has_one_case = joined in (joined.lower(), joined.upper())
-    if has_one_case or len(set(map(str.lower, names))) == len(set(names)):
+def _merge_padded(draft: Draft, is_asked: bool) -> None:
+    """A spreadsheet strips the zeros of a column that it takes for numbers, and not the other's."""
+    names = list(map(str, draft.index))
+    longest: dict[str, str] = {}
+    for name in sorted((n for n in names if n[:1] == "0" and n.isdecimal()), key=len):
+        longest[without_zeros(name)] = name
+    same: dict[Hashable, Hashable | None] = {
+        name: full for name in names if (full := longest.get(without_zeros(name), name)) != name
+    }
+    if not same:
         return
-    spellings = defaultdict(list)
-    for name in dict.fromkeys(names):
-        spellings[name.lower()].append(name)
-    twins = [group for group in spellings.values() if len(group) > 1]
+    if not is_asked:
+        sides = [{names[node] for node in np.unique(side).tolist()} for side in draft.edges.T]
+        padded, bare = sorted(sides, key=lambda side: not side.isdisjoint(same))
+        is_one_width = len(set(map(len, padded))) == 1 and "".join(padded).isdecimal()
+        if not is_one_width or any(name != without_zeros(name) for name in bare):
+            return
+    draft.rename(same)
+    name, full = next(iter(same.items()))
     draft.notes.append(
-        f"Kept names apart that differ only in letter case, such as {twins[0][0]!r} and "
-        f"{twins[0][1]!r} ({counted(len(twins), 'case')})."
+        f"Gave {counted(len(same), 'name')} back their leading zeros, such as {name} as {full}. "
+        "If they are other nodes, set net.leading_zeros=keep."
     )
-
-
-def _missing_marks(
-    source: Source, draft: Draft, listed: Callable[[], set[str] | None]
-) -> list[str]:
-    given = source.options.missing
-    marks = sorted(mark for mark in (MISSING if given is None else given) if mark in draft.index)
-    if not marks or given is not None:
-        return marks
-    if (names := listed()) is not None:
-        return [mark for mark in marks if mark not in names]
-    others = [str(name) for name in draft.index if name not in MISSING]
-    if others and all(map(is_number, others)):
-        return marks
-    missing = [mark for mark in marks if _is_missing_among_words(source, draft, mark, others)]
-    if kept := [mark for mark in marks if mark not in missing]:
-        draft.notes.append(
-            f"Took {kept[0]!r} as a node. If it marks a missing end, set net.missing=[{kept[0]}]."
-        )
-    return missing
-
-
-def _is_missing_among_words(source: Source, draft: Draft, mark: str, others: list[str]) -> bool:
-    text = "" if source.is_binary else source.text
-    if f'"{mark}"' in text or not others:
-        return False
-    if all(f'"{name}"' in text for name in others[:5]):  # R quotes every name, but not its NA.
-        return True
-    is_like_others = any(map(_CODE.fullmatch, others)) and _CODE.fullmatch(mark)  # such as Namibia
-    return mark in _RARE_AS_NAMES and not is_like_others and not draft.ends_at(mark).all()
 
 
 def _merge_spellings(draft: Draft, names: list[str]) -> None:

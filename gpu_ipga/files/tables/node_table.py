@@ -2,14 +2,26 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from itertools import chain
+from functools import cached_property
+from itertools import chain, islice
 
+from gpu_ipga.files.tables.asides import (
+    is_aside,
+    is_footnote,
+    is_total,
+    is_unit_row,
+    label_of,
+    most_words_in,
+    note_on,
+    sums_others,
+)
 from gpu_ipga.files.tables.names import matching_key
 from gpu_ipga.files.tables.table import Row, Table, is_number
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.notes import IGNORED_NODE_COLUMNS
+from gpu_ipga.network.numbers import lacks_number
 from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded, key_of
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import counted, listed
@@ -23,6 +35,7 @@ _USUAL_HEADINGS = {
 }
 _PAPER_TYPES = {*TYPES.lower(), *TYPE_WORDS}
 _NAME_HEADINGS = (*_USUAL_HEADINGS["id_column"], "index")
+_NAMES_COMPARED = 200
 
 
 class NodeTable:
@@ -42,6 +55,58 @@ class NodeTable:
             and (cells[0] in draft.index or not table.is_remark(cells))
         ]
         self._roles = _roles(table, self._line, self._headings)
+        self._asides = self._find_asides()
+        skipped = {line for line, _ in self._asides}
+        self._rows = [row for row in self._rows if row[0] not in skipped] if skipped else self._rows
+
+    def _find_asides(self) -> list[Row]:
+        """Units, totals and footnotes. No row is one if an edge has its name."""
+        rows, name_at = self._rows, self._roles["id_column"]
+        known = self._draft.index
+        labels = set(self._draft.better_names.values())
+        spare = [
+            k
+            for k, (_, cells) in enumerate(rows)
+            if not any(cell in known or cell in labels for cell in cells[name_at:][:1])
+        ]
+        most_words = most_words_in(islice(known, _NAMES_COMPARED)) if spare else None
+        has_words = any(map(str.isalpha, "".join(map(str, islice(known, _NAMES_COMPARED)))))
+        asides = []
+        for k in spare:
+            cells = rows[k][1]
+            name, label = "".join(cells[name_at:][:1]), label_of(cells)
+            if name and matching_key(name) in self._keys:
+                continue
+            words = [
+                cell for cell in cells if cell and not is_number(cell) and not lacks_number(cell)
+            ]
+            is_bare = len(words) <= 1 or (not has_words and not is_number(name) and not labels)
+            below = (
+                [row for _, row in rows[k + 1 : k + _NAMES_COMPARED] if not is_aside(row)]
+                if k < 3
+                else []
+            )
+            if (
+                is_total(label)
+                or is_footnote(label)
+                or (is_bare and is_aside(cells, most_words if len(cells) == 1 else None))
+                or (self._headings and is_unit_row(cells, below, [name_at]))
+                or (
+                    k >= len(rows) - 3 and sums_others(cells, [row for _, row in rows[:k]], name_at)
+                )
+            ):
+                asides.append(rows[k])
+        return asides
+
+    @cached_property
+    def _keys(self) -> set[str]:
+        draft = self._draft
+        labels = draft.labels.best(list(draft.index), draft.better_names).values()
+        return set(map(matching_key, chain(draft.index, draft.better_names.values(), labels)))
+
+    def has_all_ends(self) -> bool:
+        columns = (set(map(matching_key, self._cells(k))) for k in range(len(self._headings) or 1))
+        return any(column.issuperset(map(matching_key, self._draft.index)) for column in columns)
 
     def names(self) -> set[str]:
         """In the column that is headed as that of the names."""
@@ -60,7 +125,11 @@ class NodeTable:
 
         name_at, labels = self._joining_column(ids, node_of), dict[int, str]()
         has_labels = bool(draft.labels or draft.better_names)
-        if has_labels and not set(map(node_of, self._cells(name_at))).issuperset(ids):
+        if (
+            has_labels
+            and not self._table.is_partial
+            and not set(map(node_of, self._cells(name_at))).issuperset(ids)
+        ):
             # The table may speak of the nodes by their labels. Ids still come first.
             labels, by_label = dict(draft.labels.best(ids, draft.better_names)), defaultdict(list)
             for node, label in labels.items():
@@ -72,7 +141,11 @@ class NodeTable:
         columns = self._other_columns(name_at)
         if draft.type_key in columns:
             draft.forget_types()
-        self._require_all(ids, self._add_rows(name_at, columns, node_of), labels)
+        rows = self._add_rows(name_at, columns, node_of)
+        draft.notes += note_on(self._asides, "the node table")
+        if self._table.is_partial:
+            return
+        self._require_all(ids, rows, labels)
         heading = repr(self._headings[name_at]) if self._headings[name_at:] else name_at + 1
         draft.notes.append(f"Joined the node table on its column {heading}.")
 

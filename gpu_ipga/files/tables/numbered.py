@@ -11,10 +11,10 @@ from gpu_ipga.network.draft import Draft
 
 
 class NumberedEdges:
-    """Collects edges between the nodes 1 to `size`."""
+    """Collects edges between the `size` nodes that count from `start`."""
 
-    def __init__(self, source: Source, draft: Draft, size: int, line: int) -> None:
-        self._source, self._draft, self._size = source, draft, size
+    def __init__(self, source: Source, draft: Draft, size: int, line: int, start: int = 1) -> None:
+        self._source, self._draft, self._size, self._start = source, draft, size, start
         draft.require_size(size, line)
         self.ends: list[int] = []
         self._weights: list[str] = []  # This ends with the last edge that has a weight.
@@ -23,13 +23,14 @@ class NumberedEdges:
         return len(self.ends) // 2
 
     def node(self, word: str, line: int) -> int:
-        if not (is_count(word) and 1 <= int(word) <= self._size):
+        start, last = self._start, self._start + self._size - 1
+        if not (is_count(word) and start <= int(word) <= last):
             raise self._source.fault(
-                f"{word[:40]!r} is not a node's number from 1 to {self._size:,}. Correct it, or "
+                f"{word[:40]!r} is not a node's number from {start} to {last:,}. Correct it, or "
                 "the declared number of nodes.",
                 line,
             )
-        return int(word) - 1
+        return int(word) - start
 
     def add(self, words: list[str], line: int) -> None:
         if len(words) < 2:
@@ -47,7 +48,7 @@ class NumberedEdges:
         return np.array(self._weights + [""] * (len(self) - len(self._weights)), object)
 
     def finish(self, one_way: bool = False) -> None:
-        self._draft.add_nodes(numbered(self._draft, self._size, 1))
+        self._draft.add_nodes(numbered(self._draft, self._size, self._start))
         add_arcs(self._draft, np.array(self.ends, np.int64).reshape(-1, 2), self.weights, one_way)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from gpu_ipga.files.tables.edge_layout import EdgeLayout
-from gpu_ipga.files.tables.table import SPACE, Grid
+from gpu_ipga.files.tables.table import SPACE, Grid, Table
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import unnamed
 
@@ -13,8 +13,9 @@ class OtherCells:
     """Each method describes the edges that the draft was given last."""
 
     def __init__(
-        self, layout: EdgeLayout, meanings: Sequence[str], delimiter: str, draft: Draft
+        self, layout: EdgeLayout, meanings: Sequence[str], table: Table, draft: Draft
     ) -> None:
+        delimiter = table.delimiter
         self._draft, self._delimiter, self._has_header = draft, delimiter, bool(layout.headings)
         given = (
             layout.headings or meanings or [""] * max(layout.width, 3)
@@ -23,7 +24,7 @@ class OtherCells:
             heading if heading and heading not in given[:k] else unnamed(k)
             for k, heading in enumerate(given)
         ]
-        draft.edge_cells.table_headings = headings
+        draft.edge_cells.begin_part(table.title, headings, draft.edge_count)
         # pandas and R write their row numbers first, under no heading.
         skipped = {layout.source, layout.target, *([0] if layout.headings[:1] == [""] else [])}
         self._headings = {k: heading for k, heading in enumerate(headings) if k not in skipped}

@@ -11,13 +11,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
+from gpu_ipga.files.tables.mending import with_quotes_mended, without_margin
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError, fault
+from gpu_ipga.support.text import printable
 
 Row = tuple[int, list[str]]  # the line, and the cells
 Block = tuple[Sequence[int], Iterable[list[str]]]
@@ -27,11 +30,9 @@ _NAMED_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": SPACE, "comma": ",", "se
 _BLOCK_CHARACTERS = 1 << 16
 _PLAIN_BYTES = (string.ascii_letters + string.digits + "._-+").encode()
 _SAMPLE_ROWS = 200
+_SHOWN_ROWS, _SHOWN_CELLS = 3, 10
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?!\S)|(\S+)')
 _NUMBER = re.compile(r"[+\-−]?(\d[\d.,]*+|[.,]\d+)([eE][+-]?\d+)?")
-# A name as networkx writes a tuple. Quoted text and attribute dictionaries are passed over.
-_ITEM = r"(?:-?[\d.]++|'[^'\"\n]*+'|\([-\d., ]++\))"
-_TUPLE = re.compile(rf'("[^"\n]*+"|\{{.*)|(?<![^\s,;|])(\({_ITEM}(?:, ?{_ITEM})++\))(?![^\s,;|])')
 
 
 def is_number(cell: str) -> bool:
@@ -51,6 +52,8 @@ def words_of(line: str) -> list[str]:
 def as_cell(value: object) -> str:
     if isinstance(value, float) and (value.is_integer() or math.isnan(value)):
         return "" if math.isnan(value) else str(int(value))
+    if isinstance(value, bytes):  # GIS formats hold a geometry so.
+        return value.hex()
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     return "" if value is None else str(value)
@@ -74,7 +77,7 @@ class Grid:
         return (self.cells[k : k + self.width] for k in range(0, len(self.cells), self.width))
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     name: str
     options: ReadOptions
@@ -83,6 +86,11 @@ class Table:
     unfinished_line: int | None = None  # the last line, if no line end follows it
     line_count: int | None = None  # of a text
     has_header: bool = False  # for certain, as in formats that name their columns
+    title: str = ""  # This is its name among others: a sheet's, a layer's, or its file's stem.
+    kind: str = "file"
+    member: str = ""  # This is the name of its file in a folder or an archive.
+    crs: str | None = None  # Its format declares this coordinate system.
+    is_partial: bool = False  # As a node table, it need not have every node.
 
     def fault(self, message: str, line: int | None = None) -> InputError:
         return fault(self.name, line, message)
@@ -122,9 +130,16 @@ class Table:
         raise self.fault(f"there is no column {name!r} for net.{setting}. It has {listed}.", line)
 
 
+def shown_rows(table: Table, after_line: int = 0) -> str:
+    """The first rows as they were split, for a message."""
+    rows = islice((cells for line, cells in table.content() if line >= after_line), _SHOWN_ROWS)
+    return " ".join(
+        f"[{' | '.join(printable(cell, 24) for cell in cells[:_SHOWN_CELLS])}]" for cells in rows
+    )
+
+
 def text_table(source: Source, delimiter: str | None = None) -> Table:
-    if any(found[2] for found in _TUPLE.finditer(source.text[:_BLOCK_CHARACTERS])):
-        source.text = _TUPLE.sub(lambda found: found[1] or f'"{found[2]}"', source.text)
+    source.text = with_quotes_mended(source.text)
     text, start = source.text, 0
     if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's hint
         delimiter, start = declared[1], declared.end()
@@ -136,10 +151,28 @@ def text_table(source: Source, delimiter: str | None = None) -> Table:
                 "or semicolon."
             )
     mark = delimiter or _guess_delimiter(text[: 1 << 20], source.suffix)
+    if not any(
+        str(v).isdecimal() for k, v in vars(source.options).items() if k.endswith("_column")
+    ):
+        source.text = text = without_margin(text, mark)
     lines = text.count("\n")
     last = None if text.endswith("\n") else lines + 1
     blocks = partial(_blocks, source, mark, start)
-    return Table(source.name, source.options, blocks, mark, last, lines)
+    return Table(source.name, source.options, blocks, mark, last, lines, **_titles(source))
+
+
+def _titles(origin: Source | Table) -> dict[str, Any]:
+    if isinstance(origin, Source):
+        return {"title": origin.stem, "member": origin.member}
+    return {"title": origin.title, "member": origin.member, "kind": origin.kind}
+
+
+def table_with(origin: Source | Table, headings: list[str], rows: list[Row]) -> Table:
+    """For rows that have numbers of their own, from 1."""
+    block = [0, *(line for line, _ in rows)], [headings, *(cells for _, cells in rows)]
+    return Table(
+        origin.name, origin.options, lambda: iter([block]), has_header=True, **_titles(origin)
+    )
 
 
 def table_of(origin: Source | Table, headings: list[str] | None, rows: list[list[str]]) -> Table:
@@ -147,7 +180,13 @@ def table_of(origin: Source | Table, headings: list[str] | None, rows: list[list
     options = replace(origin.options, header=False) if headings is None else origin.options
     rows = rows if headings is None else [headings, *rows]
     block = range(1, len(rows) + 1), rows
-    return Table(origin.name, options, lambda: iter([block]), has_header=headings is not None)
+    return Table(
+        origin.name,
+        options,
+        lambda: iter([block]),
+        has_header=headings is not None,
+        **_titles(origin),
+    )
 
 
 def lines_of(source: Source, comments: tuple[str, ...]) -> Iterator[Row]:
@@ -161,6 +200,8 @@ def _guess_delimiter(text: str, suffix: str) -> str:
     lines = [line for line in text.split("\n") if line.strip(" \t,;")]
     lines = ([line for line in lines if not line.startswith(COMMENT_MARKS)] or lines)[:_SAMPLE_ROWS]
     lines = [re.sub(r'"[^"]*"', "q", line).strip() for line in lines]
+    if all(len(line.split()) > 2 and ";" not in line[:-1] for line in lines):
+        lines = [line.removesuffix(";") for line in lines]  # It only ends the rows.
     shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;,|"}
     mark = max(shares, key=lambda mark: shares[mark] + 0.1 * (mark == "\t"))
     if mark == "\t" and shares[mark] < 1 and all(len(line.split()) == 2 for line in lines):
@@ -241,6 +282,7 @@ def _parse_delimited(source: Source, part: str, delimiter: str, line: int) -> Bl
     part = re.sub(r"(?m)^[#%] .*", lambda remark: remark[0].replace('"', ""), part)
     reader = csv.reader(io.StringIO(part), delimiter=delimiter, skipinitialspace=True, strict=True)
     lines, rows, done = [], [], 0
+    limit = csv.field_size_limit(max(len(part), csv.field_size_limit()))  # A geometry may be long.
     try:
         for cells in reader:
             lines.append(line + done)
@@ -252,4 +294,6 @@ def _parse_delimited(source: Source, part: str, delimiter: str, line: int) -> Bl
             "a quote inside a quoted cell is written twice.",
             line + done,
         ) from None
+    finally:
+        csv.field_size_limit(limit)
     return lines, rows

@@ -1,33 +1,24 @@
-"""Edge lists, adjacency lists and matrices, in a text file, a workbook's sheet or Parquet."""
+"""Telling whether a table has edges, stops in order, adjacency lists or a matrix."""
 
-from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.adjacency import looks_like_matrix, read_matrix_table
 from gpu_ipga.files.tables.adjacency_list import is_adjacency_table, read_adjacency_table
 from gpu_ipga.files.tables.edge_list import read_edge_table
-from gpu_ipga.files.tables.parquet import is_parquet, parquet_table
-from gpu_ipga.files.tables.table import Table, is_number, table_of, text_table
-from gpu_ipga.files.tables.workbook import is_workbook, sheet_table
+from gpu_ipga.files.tables.stops import read_stops, stop_columns
+from gpu_ipga.files.tables.table import Table, is_number, table_of
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.numbers import number
 
 _FEWEST_EDGES_IN_ROWS, _SURELY_EDGES_IN_ROWS = 5, 10
 
 
-def table_in(source: Source, content: str) -> Table:
-    """`content` is "edge" or "node", and chooses among a workbook's sheets."""
-    if is_parquet(source):
-        return parquet_table(source)
-    return sheet_table(source, content) if is_workbook(source) else text_table(source)
-
-
-def read_edges(source: Source, draft: Draft) -> None:
-    read_table(table_in(source, "edge"), draft)
-
-
 def read_table(table: Table, draft: Draft) -> None:
     """Unless it was said to be edges, the table may also turn out to be of another kind."""
     is_open = table.options.format != "edges"
-    if is_open and _has_ends_in_two_rows(table):
+    if table.options.format == "matrix":
+        read_matrix_table(table, draft)
+    elif stops := stop_columns(table):
+        read_stops(table, stops, draft)
+    elif is_open and _has_ends_in_two_rows(table):
         edges = list(map(list, zip(*(cells for _, cells in table.sample), strict=True)))
         read_edge_table(table_of(table, None, edges), draft)
         draft.layout = "an edge in each column"
@@ -37,10 +28,6 @@ def read_table(table: Table, draft: Draft) -> None:
         read_adjacency_table(table, draft)
     else:
         read_edge_table(table, draft)
-
-
-def read_matrix(source: Source, draft: Draft) -> None:
-    read_matrix_table(table_in(source, "edge"), draft)
 
 
 def _has_ends_in_two_rows(table: Table) -> bool:

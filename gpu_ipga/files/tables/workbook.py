@@ -12,43 +12,26 @@ from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.table import Table, as_cell
 
 _MERGED_COLUMN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
-_SHEET_WORDS = {"edge": ("edge", "link", "adjacency", "matrix"), "node": ("node", "vert")}
 
 
 def is_workbook(source: Source) -> bool:
     return "xl/workbook.xml" in source.archive_members
 
 
-def has_node_sheet(source: Source) -> bool:
+def sheet_tables(source: Source) -> list[Table]:
+    """One for each sheet that is not empty."""
     with _opened(source) as sheets:
-        return len(sheets) > 1 and len(_named_for("node", list(sheets))) == 1
+        filled = {name: rows for name, sheet in sheets.items() if (rows := _rows(source, sheet))}
+    if not filled:
+        raise source.fault("the workbook is empty. Give one with a network in it.")
+    return [_table(source, name, rows) for name, rows in filled.items()]
 
 
-def sheet_table(source: Source, content: str) -> Table:
-    """`content` is "edge" or "node", and picks the sheet where there are several."""
-    with _opened(source) as sheets:
-        wanted = source.options.sheet if content == "edge" else None
-        names = _named_for(content, list(sheets)) or [
-            name for name in sheets if content == "node" or not _named_for("node", [name])
-        ]
-        if wanted is not None:
-            names = [name for name in sheets if name.casefold() == wanted.casefold()]
-        tables = {name: rows for name in names or sheets if (rows := _rows(source, sheets[name]))}
-        if not tables:
-            raise source.fault("the workbook is empty. Give one with a network in it.")
-        if len(tables) > 1 or (wanted is not None and not names):
-            remedy = "Choose one with net.sheet" if content == "edge" else "Name one of them Nodes"
-            listed = ", ".join(map(repr, sheets))
-            raise source.fault(f"the {content}s may be on the sheets {listed}. {remedy}.")
-    ((name, rows),) = tables.items()
-    if len(sheets) > 1:
-        source.notes.append(f"Read the {content}s from the sheet {name!r}.")
+def _table(source: Source, name: str, rows: dict[int, list[str]]) -> Table:
     block = list(rows), list(rows.values())
-    return Table(f"{source.name}, sheet {name!r}", source.options, lambda: iter([block]))
-
-
-def _named_for(content: str, names: list[str]) -> list[str]:
-    return [name for name in names if any(w in name.casefold() for w in _SHEET_WORDS[content])]
+    table = Table(f"{source.name}, sheet {name!r}", source.options, lambda: iter([block]))
+    table.title, table.kind, table.member = name, "sheet", source.member
+    return table
 
 
 @contextmanager

@@ -26,7 +26,7 @@ class PieceRow:
     title: str
     colour: str | None
     nodes: int
-    size: int  # the sum of their values, if there are any
+    size: float  # the sum of their values, if there are any
     types: str
     names: list[list[Hashable]]  # piece by piece, the weightiest first
     piece: int | None  # if it is just one
@@ -50,7 +50,8 @@ class Cut:
         self.left = Aftermath(model, self.removed)
         label, sizes = self.left.label, self.left.sizes
         order = np.argsort(-sizes, kind="stable")
-        self.label, self.sizes = np.append(np.argsort(order), REMOVED)[label], sizes[order]
+        self.label = np.append(np.argsort(order), REMOVED)[label]
+        self._steps, self.sizes = sizes[order], model.in_unit(sizes[order])
         is_alive = self.label != REMOVED
         self.node_counts = np.bincount(self.label[is_alive])
         self._origin = np.zeros(len(sizes), int)  # each piece's component of the intact network
@@ -62,15 +63,25 @@ class Cut:
         return unit_of(self.model.value_name)
 
     @cached_property
-    def largest_before(self) -> int:
-        return int(self.intact.sizes.max())
+    def total(self) -> float:
+        return self.model.in_unit(self.model.total)
 
     @cached_property
-    def cut_off(self) -> int:
+    def largest_before(self) -> float:
+        return self.model.in_unit(int(self.intact.sizes.max()))
+
+    @cached_property
+    def cut_off(self) -> float:
         """All but the largest piece of each component. A removed node's own value is lost too."""
         _, largest = np.unique(self._origin, return_index=True)
-        total = self.model.total if self.unit else self.sizes.sum()
-        return int(total - self.sizes[largest].sum())
+        total = self.model.total if self.unit else self._steps.sum()
+        return self.model.in_unit(int(total - self._steps[largest].sum()))
+
+    @cached_property
+    def is_cut_off(self) -> np.ndarray:
+        """Per node: whether it survives apart from the largest piece of its component."""
+        _, largest = np.unique(self._origin, return_index=True)
+        return (self.label != REMOVED) & ~np.isin(self.label, largest)
 
     @cached_property
     def off_route(self) -> np.ndarray:
@@ -91,22 +102,23 @@ class Cut:
         return nodes[np.argsort(-self.model.mass[nodes], kind="stable")]
 
     @property
-    def unreached_value(self) -> int:
-        return int(self.model.mass[self.unreached].sum())
+    def unreached_value(self) -> float:
+        return self.model.value_of(self.unreached)
 
     @property
-    def value_never_reached(self) -> int:
-        return int(self.model.mass[~self._was_reached].sum())
+    def value_never_reached(self) -> float:
+        return self.model.value_of(~self._was_reached)
 
     @cached_property
     def _was_reached(self) -> np.ndarray:
         return self.intact.is_end_of_link()
 
-    def count_links(self) -> tuple[int, int]:
+    def count_links(self) -> tuple[float, float]:
         """Before and after the loss."""
         if not self.model.has_links:
             return 0, 0
-        return sum(self.intact.links_by_chain().values()), sum(self.left.links_by_chain().values())
+        before, after = (sum(state.links_by_chain().values()) for state in (self.intact, self.left))
+        return self.model.in_unit(before), self.model.in_unit(after)
 
     def off_route_rows(self) -> list[PieceRow]:
         """What has lost its last link, type by type. Lost nodes are here if they have a value."""
@@ -115,9 +127,9 @@ class Cut:
         numbers, words, rows = self.network.type_numbers[nodes], list(self.type_words.values()), []
         for number in np.unique(numbers).tolist():
             own = nodes[numbers == number]
-            value = self.model.mass[np.intersect1d(own, self.unreached)].sum() if self.unit else 0
+            value = self.model.value_of(np.intersect1d(own, self.unreached)) if self.unit else 0
             names = [self.first_shown(own)]
-            rows.append(PieceRow(words[number], None, len(own), int(value), "", names, None))
+            rows.append(PieceRow(words[number], None, len(own), value, "", names, None))
         return sorted(rows, key=lambda row: -row.size)
 
     def shown(self, nodes: np.ndarray) -> list[Hashable]:
@@ -201,7 +213,7 @@ class Cut:
             title=title,
             colour=colour,
             nodes=len(nodes),
-            size=int(self.sizes[pieces].sum()),
+            size=self.model.in_unit(int(self._steps[pieces].sum())),
             types=self.types_among(nodes),
             names=[self.shown(part) for part in np.split(listed, borders)],
             piece=int(pieces[0]) if isinstance(pieces, list) else None,

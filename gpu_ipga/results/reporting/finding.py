@@ -16,7 +16,7 @@ from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.support.assumptions import BOTH
-from gpu_ipga.support.text import amount, counted, first_names, printable, separator_of
+from gpu_ipga.support.text import amount, counted, first_names, printable, quantity, separator_of
 
 LOST_ROUTE, NEVER_ROUTED = "No route left", "Never had a route"
 _MOST_NAMES, _MOST_CHAINS, _MOST_OFF_ROUTE = 4, 2, 10
@@ -49,7 +49,7 @@ def _joined(words: list[str]) -> str:
     return " and ".join(filter(None, [separator_of(words).join(words[:-1]), words[-1]]))
 
 
-def loss(cut: Cut, links: tuple[int, int]) -> str:
+def loss(cut: Cut, links: tuple[float, float]) -> str:
     """What is lost, and what that cuts off. `links` are those before and after."""
     elements = cut.elements
     if not len(cut.removed):
@@ -60,7 +60,7 @@ def loss(cut: Cut, links: tuple[int, int]) -> str:
     return f"Losing {lost} {effect(cut, links)}."
 
 
-def effect(cut: Cut, links: tuple[int, int]) -> str:
+def effect(cut: Cut, links: tuple[float, float]) -> str:
     """Lost supply comes first, and otherwise the greater harm."""
     before, after = links
     if isinstance(cut, Outage):
@@ -75,7 +75,7 @@ def effect(cut: Cut, links: tuple[int, int]) -> str:
         routes = f"takes the last route from {unreached}. It {routes}"
     if not parts:
         return routes
-    if 1 - after / before > cut.cut_off / cut.model.total or (cut.unit and len(cut.unreached)):
+    if 1 - after / before > cut.cut_off / cut.total or (cut.unit and len(cut.unreached)):
         return f"{routes}. It {parts}"
     return f"{parts}. It {routes}"
 
@@ -90,13 +90,15 @@ def _broken_parts(cut: Cut) -> str:
     elif cut.cut_off and cut.sizes[0] == 1:
         parts.append("leaves no two nodes connected")
     elif cut.cut_off:
-        share = percent(cut.cut_off, cut.model.total)
-        parts.append(f"cuts off {counted(cut.cut_off, _other_node(cut))} ({share} of the network)")
+        share = percent(cut.cut_off, cut.total)
+        parts.append(
+            f"cuts off {counted(int(cut.cut_off), _other_node(cut))} ({share} of the network)"
+        )
     if cut.sizes[0] < cut.largest_before:
         # Beside broken routes, "cuts nothing off" would be read as "everything is still reached".
         if not parts and not cut.model.has_links:
             parts.append(f"cuts no {_other_node(cut)} off")
-        change = f"from {cut.largest_before:,} to {cut.sizes[0]:,}"
+        change = f"from {quantity(cut.largest_before)} to {quantity(cut.sizes[0])}"
         parts.append(f"shrinks the largest connected part {change}")
     return ", and ".join(parts)
 
@@ -106,8 +108,10 @@ def _other_node(cut: Cut) -> str:
     return "node" if len(cut.lost_edges) and not len(cut.lost_nodes) else "other node"
 
 
-def _share_of_value(cut: Cut, value: int) -> str:
-    return f"{value:,} of the {cut.model.total:,} {cut.unit} ({percent(value, cut.model.total)})"
+def _share_of_value(cut: Cut, value: float) -> str:
+    return (
+        f"{quantity(value)} of the {quantity(cut.total)} {cut.unit} ({percent(value, cut.total)})"
+    )
 
 
 def route_facts(cut: Cut) -> dict[str, str]:
@@ -124,13 +128,13 @@ def route_facts(cut: Cut) -> dict[str, str]:
     return facts
 
 
-def on_victims(cut: Cut, links: tuple[int, int]) -> list[str]:
+def on_victims(cut: Cut, links: tuple[float, float]) -> list[str]:
     """The sentences that follow the `effect`, and name what loses supply or its last link."""
     of_supply = supply_words.on_who_loses(cut) if isinstance(cut, Outage) else []
     return [*of_supply, *_on_routes(cut, links)]
 
 
-def _on_routes(cut: Cut, links: tuple[int, int]) -> list[str]:
+def _on_routes(cut: Cut, links: tuple[float, float]) -> list[str]:
     if not links[0] or not len(cut.removed):
         return []
     facts, said = route_facts(cut), f"Every {_other_node(cut)} that was on a route still is."
@@ -156,7 +160,7 @@ def routes_of(cut: Cut) -> str:
     return f"routes {' or '.join(printable(chain, 120).replace('>', ' → ') for chain in chains)}"
 
 
-def _broken_routes(cut: Cut, before: int, after: int) -> str:
+def _broken_routes(cut: Cut, before: float, after: float) -> str:
     routes, broken = routes_of(cut), before - after
     if not broken:
         return f"breaks none of the {routes}"
@@ -192,7 +196,8 @@ def target_of(cut: Cut, settings: Mapping[str, Any]) -> str:
     if "largest" not in settings:
         return f"do damage of at least {settings['damage']:g} on a scale from 0 to 1"
     size = settings["largest"]
-    return f"leave no part above {f'{size:,} {cut.unit}' if cut.unit else counted(size, 'node')}"
+    limit = f"{quantity(size)} {cut.unit}" if cut.unit else counted(size, "node")
+    return f"leave no part above {limit}"
 
 
 def certainty(

@@ -26,6 +26,10 @@ class Outage(Cut):
         return np.where(self.left.is_supplied, SUPPLIED, without)
 
     @cached_property
+    def is_cut_off(self) -> np.ndarray:
+        return (self.state == DEPRIVED) & self.left.alive
+
+    @cached_property
     def deprived(self) -> np.ndarray:
         """The nodes that lose supply, lost ones included, by falling value."""
         return self._valued(DEPRIVED)
@@ -40,9 +44,9 @@ class Outage(Cut):
         return nodes[np.lexsort((-self.network.degrees[nodes], -self.model.mass[nodes]))]
 
     @property
-    def supply(self) -> tuple[int, int]:
+    def supply(self) -> tuple[float, float]:
         """Before and after the loss."""
-        return self.intact.supplied, self.left.supplied
+        return self.model.in_unit(self.intact.supplied), self.model.in_unit(self.left.supplied)
 
     @property
     def node_colours(self) -> np.ndarray:
@@ -84,7 +88,7 @@ class Outage(Cut):
     def _row_of(
         self, title: str, colour: str | None, nodes: np.ndarray, piece: int | None = None
     ) -> PieceRow:
-        size, names = int(self.model.mass[nodes].sum()), [self.first_shown(nodes)]
+        size, names = self.model.value_of(nodes), [self.first_shown(nodes)]
         return PieceRow(title, colour, len(nodes), size, self.types_among(nodes), names, piece)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 from gpu_ipga.support.storage import write_text
-from gpu_ipga.support.text import amount, counted, printable, separator_of
+from gpu_ipga.support.text import amount, counted, printable, quantity, separator_of
 from gpu_ipga.version import __version__
 
 _TEMPLATES = Path(__file__).with_name("templates")
@@ -28,7 +28,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"printable": printable, "number": format}
+    environment.filters |= {"printable": printable, "number": format, "quantity": quantity}
     environment.filters |= {"amount": amount, "counted": counted, "separator": separator_of}
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     # The page's policy lets the browser run this script and no other.

@@ -11,7 +11,7 @@ from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.results.reporting.cut import Cut, PieceRow
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.support.assumptions import NODES
-from gpu_ipga.support.text import counted, printable
+from gpu_ipga.support.text import counted, printable, quantity
 
 _LONGEST_NAME, _LONGEST_LABEL = 120, 28
 _LEAST_TAGGED_SHARE = 0.02  # of the largest piece
@@ -86,7 +86,7 @@ class Picture:
             "piece": cut.label[nodes].tolist(),
             "degree": network.degrees[nodes].tolist(),
             "type": network.type_numbers[nodes].tolist() if network.type_names else [],
-            "value": cut.model.mass[nodes].tolist() if cut.unit else [],
+            "value": cut.model.in_unit(cut.model.mass[nodes]).tolist() if cut.unit else [],
             "supply": cut.state[nodes].tolist() if isinstance(cut, Outage) else [],
             "typeNames": [printable(name, _LONGEST_LABEL) for name in cut.type_words.values()],
             "pieceNodes": cut.node_counts[:pieces].tolist(),
@@ -112,7 +112,9 @@ class Picture:
 
     def _tag(self, row: PieceRow) -> Label:
         assert row.piece is not None
-        size = f"{row.size:,} {self.cut.unit}" if self.cut.unit else counted(row.nodes, "node")
+        size = (
+            f"{quantity(row.size)} {self.cut.unit}" if self.cut.unit else counted(row.nodes, "node")
+        )
         x, y = self.drawing.tag_point(row.piece)
         return Label(x, y, f"{row.title}: {size}")
 

@@ -78,9 +78,10 @@ class Report:
         is_own = bool(model.as_settings())
         read = notes_given(model.network, model.source_nodes)
         uses = "links" in self.settings or bool(model.source_nodes), model.directed, is_own
+        has_sources = bool(model.source_nodes)
         if not edges_fail(self.settings):
-            return notes_in_force(read, *uses)
+            return notes_in_force(read, *uses, has_sources=has_sources)
         edges = model.elements.edges
         apart = [f"With parallel and opposite ones told apart, {len(edges):,} edges can fail."]
-        notes = notes_in_force(read, *uses, edges_fail=True)
+        notes = notes_in_force(read, *uses, edges_fail=True, has_sources=has_sources)
         return [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]

@@ -13,20 +13,20 @@ from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.storage import hashable
-from gpu_ipga.support.text import counted, first_names, printable
+from gpu_ipga.support.text import counted, first_names, printable, quantity
 
 SUPPLY, WHO_LOSES, NEVER_SUPPLIED = "Supply", "Who loses it", "Never had supply"
 _MOST_NAMES, _MOST_SPELT_OUT = 8, 12
 _NEEDS_NO_QUOTES = re.compile(r"[\w.\-]+", re.ASCII)
 
 
-def share_without(supply: tuple[int, int], unit: str | None) -> str:
+def share_without(supply: tuple[float, float], unit: str | None) -> str:
     """As in "41,200 of 90,000 customers". `supply` is that before and after."""
     before, after = supply
-    return f"{before - after:,} of {_amount(before, unit)}"
+    return f"{quantity(before - after)} of {_amount(before, unit)}"
 
 
-def lost_supply(supply: tuple[int, int], unit: str | None) -> str:
+def lost_supply(supply: tuple[float, float], unit: str | None) -> str:
     before, after = supply
     is_plural = not unit or unit.lower().endswith(("s", "people", " of value"))  # unlike "demand"
     verb = "lose" if is_plural and before - after != 1 else "loses"
@@ -60,9 +60,9 @@ def on_who_loses(cut: Outage) -> list[str]:
         is_number = str(cut.network.shown_at(cut.deprived[0])).isdecimal()
         kind = ("nodes " if len(cut.deprived) > 1 else "node ") * is_number
         said.append(f"Supply is lost at {kind}{_first(cut, cut.deprived)}.")
-        if own := int(cut.model.mass[np.intersect1d(cut.deprived, cut.lost_nodes)].sum()):
+        if own := cut.model.value_of(np.intersect1d(cut.deprived, cut.lost_nodes)):
             where = (
-                f"{own:,} {cut.unit} at lost nodes"
+                f"{quantity(own)} {cut.unit} at lost nodes"
                 if cut.unit
                 else ("lost node" if own == 1 else f"{own:,} lost nodes")
             )
@@ -138,13 +138,13 @@ def _protecting(settings: Mapping[str, Any], sources: list[Hashable]) -> str:
     return f'protect {them}: "protected=[{",".join(map(repr, names))}]"'
 
 
-def _amount(value: int, unit: str | None) -> str:
-    return f"{value:,} {unit}" if unit else counted(value, "node")
+def _amount(value: float, unit: str | None) -> str:
+    return f"{quantity(value)} {unit}" if unit else counted(int(value), "node")
 
 
 def _never(cut: Outage) -> str:
-    value = int(cut.model.mass[cut.never_supplied].sum())
-    return f"{value:,} more {cut.unit}" if cut.unit else counted(value, "more node")
+    value = cut.model.value_of(cut.never_supplied)
+    return f"{quantity(value)} more {cut.unit}" if cut.unit else counted(int(value), "more node")
 
 
 def _first(cut: Outage, nodes: np.ndarray) -> str:

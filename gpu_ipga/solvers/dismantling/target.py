@@ -14,7 +14,7 @@ from gpu_ipga.solvers.shared.restoring import savings, trim
 from gpu_ipga.solvers.shared.sets import positive_costs, survivors
 from gpu_ipga.support.errors import InputError, require_number
 from gpu_ipga.support.shares import size_of
-from gpu_ipga.support.text import counted
+from gpu_ipga.support.text import counted, quantity
 
 _ROUNDING = 1e-12  # R may fall short by this, since 1 − 0.9 is under 0.1 in floats
 _GREEDY_PASSES = 12
@@ -41,7 +41,7 @@ class Target:
         model, everything = instance.model, float(instance.costs.sum()) * (1 + BUDGET_TOLERANCE)
         free = replace(instance, cost_limit=everything, L=None, at_most=False)
         if damage is None:
-            cap = size_of("largest", largest, model.total)
+            cap = size_of("largest", largest, model.total, model.decimals)
         else:
             require_number("damage", damage, 0, 1)
             size = model.measure.size_bound((1 - damage + _ROUNDING) * model.intact_connectivity)
@@ -62,7 +62,8 @@ class Target:
         if best.damage[-1] < self.damage:
             elements = instance.model.elements
             protected = int((~instance.removable[: len(elements)]).sum())
-            limit = f"the largest component is still {best.largest[-1]:,}"
+            largest = quantity(instance.model.in_unit(best.largest[-1]))
+            limit = f"the largest component is still {largest}"
             if self.key == "damage":
                 limit = f"R is only {math.floor(best.damage[-1] * 1e6 + 1e-6) / 1e6:g}"
             if not protected:  # Losing edges leaves every node, and a source supplies itself.

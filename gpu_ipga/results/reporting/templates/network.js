@@ -182,7 +182,7 @@
       sources.has(node) && "source",
       protectedNodes.has(node) && "protected",
       nodes.typeNames[nodes.type[node]],
-      nodes.unit && `${nodes.value[node].toLocaleString("en")} ${nodes.unit}`,
+      nodes.unit && `${nodes.value[node].toLocaleString("en", { maximumFractionDigits: 15 })} ${nodes.unit}`,
       counted(nodes.degree[node], "neighbour"),
       offRoute.has(node) && "on no route any more",
     ];

@@ -1,0 +1,1 @@
+"""Lines and points from GIS, which arrive as tables with a column of shapes."""

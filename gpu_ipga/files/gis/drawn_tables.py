@@ -1,0 +1,124 @@
+"""Where a table keeps its shapes: in one column, or as the coordinates of each line's two ends."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpu_ipga.files.gis.shapes import LINE, OTHER, POINT, Shape, is_shape, shape_of
+from gpu_ipga.files.tables.headings import END_WORDS, named_ends, paired_headings, words_in
+from gpu_ipga.files.tables.table import Row, Table, is_number
+from gpu_ipga.network.coordinates import LATITUDE, LONGITUDE, axis_of, coordinates_in
+from gpu_ipga.network.numbers import is_blank, number
+from gpu_ipga.support.text import first_line
+
+_MOST_TITLE_ROWS = 10
+_END_MARKS = (*END_WORDS, ("begin", "end"), ("0", "1"), ("1", "2"), ("a", "b"), ("o", "d"))
+_AXIS_AND_MARK = re.compile(r"(x|y|lat|lon|lng)(\w+)|(\w+?)(x|y|lat|lon|lng)")
+
+
+@dataclass
+class DrawnTable:
+    table: Table
+    header_line: int  # This is -1 if there is no header.
+    headings: list[str]
+    columns: tuple[int, ...]  # One holds shapes, or each two hold the x and y of a point.
+
+    def rows(self) -> Iterator[Row]:
+        return (row for row in self.table.content() if row[0] > self.header_line)
+
+    def shape_in(self, line: int, cells: list[str]) -> Shape:
+        own = [cells[k] if k < len(cells) else "" for k in self.columns]
+        if any(map(is_blank, own)):
+            return Shape(OTHER, [])
+        try:
+            if len(own) == 1:
+                return shape_of(own[0])
+            points = np.array([number(cell.replace(",", "."), "point") for cell in own])
+            if not (abs(points) < 1e12).all():
+                raise ValueError("a coordinate is no number")
+        except ValueError as error:
+            raise self.table.fault(
+                f"its geometry is truncated or damaged ({first_line(error)}). Export it again.",
+                line,
+            ) from None
+        return Shape(POINT if len(own) == 2 else LINE, [points.reshape(-1, 2)])
+
+    @cached_property
+    def kind(self) -> str:
+        """Lines among the first rows make it a table of lines."""
+        rows = (row for row in self.table.sample if row[0] > self.header_line)
+        kinds = set()
+        for line, cells in rows:
+            if len(self.columns) > 1 or any(map(is_shape, cells[self.columns[0] :][:1])):
+                kinds.add(self.shape_in(line, cells).kind if len(self.columns) == 1 else self._kind)
+        return next((kind for kind in (LINE, POINT) if kind in kinds), OTHER)
+
+    @property
+    def _kind(self) -> str:
+        return POINT if len(self.columns) == 2 else LINE
+
+    @cached_property
+    def names_its_ends(self) -> bool:
+        """Whether two other columns name the ends, for most of its first rows."""
+        options = self.table.options
+        if options.format == "lines":
+            return False
+        if options.source_column or options.format == "edges":
+            return True
+        headings = ["" if k in self.columns else h for k, h in enumerate(self.headings)]
+        if not (ends := named_ends(headings) or next(iter(paired_headings(headings)), None)):
+            return False
+        rows = [cells for line, cells in self.table.sample if line > self.header_line]
+        are_given = (all(k < len(row) and not is_blank(row[k]) for k in ends) for row in rows)
+        return 2 * sum(are_given) > len(rows)
+
+
+def drawn_table(table: Table) -> DrawnTable | None:
+    rows = table.sample
+    for place, (line, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
+        if shapes := [k for k, cell in enumerate(cells) if is_shape(cell)]:
+            header = rows[place - 1] if place else (-1, [])
+            if table.has_header:
+                header = rows[0]
+            return DrawnTable(table, *header, (_of_lines(cells, shapes),))
+        below = rows[place + 1][1] if rows[place + 1 :] else []
+        if (columns := _end_coordinates(cells)) and all(map(is_number, _at(below, columns))):
+            return DrawnTable(table, line, cells, columns)
+    return None
+
+
+def located_table(table: Table) -> DrawnTable | None:
+    """A table of points, whose coordinates may also stand in two columns."""
+    if drawn := drawn_table(table):
+        return drawn if drawn.kind == POINT else None
+    line, headings = table.sample[0]
+    columns = coordinates_in({heading: k for k, heading in enumerate(headings)})
+    return DrawnTable(table, line, headings, tuple(columns.values())) if columns else None
+
+
+def _of_lines(cells: list[str], shapes: list[int]) -> int:
+    """A portal may give each line's middle too, in a column of its own."""
+    return max(shapes, key=lambda k: len(cells[k]))
+
+
+def _at(cells: list[str], columns: tuple[int, ...]) -> list[str]:
+    return [cells[k] if k < len(cells) else "" for k in columns]
+
+
+def _end_coordinates(headings: list[str]) -> tuple[int, ...]:
+    """Headings such as from_lon, from_lat, to_lon and to_lat, or x1, y1, x2 and y2."""
+    found: dict[tuple[str, str], int] = {}
+    for column, heading in enumerate(headings[:100]):
+        words = words_in(heading)
+        if len(words) == 1 and (joined := _AXIS_AND_MARK.fullmatch(words[0])):
+            words = tuple(filter(None, joined.groups()))
+        for axis in filter(None, map(axis_of, words)):
+            found |= {(axis, word): column for word in words}
+    for axes in ((LONGITUDE, LATITUDE), ("x", "y")):
+        for marks in _END_MARKS:
+            if all(keys := [(axis, mark) in found for mark in marks for axis in axes]) and keys:
+                return tuple(found[axis, mark] for mark in marks for axis in axes)
+    return ()

@@ -1,0 +1,193 @@
+"""Where drawn lines meet, and where they seem meant to meet and do not.
+
+Lines join only where their ends lie within a tolerance of each other. An end on the middle of
+another line may be a branch, or a cable that passes over. So such places are reported, as are
+small gaps, and the user decides. All lengths here are in the system's unit.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from gpu_ipga.support.errors import InputError
+
+_NEAR_SHARE = 0.05  # A dead end nearly meets a line within this share of the median length.
+_NEAR_SHARE_OF_OTHERS = 0.005  # Other junctions must come closer, as parallel roads are common.
+_ROUNDING, _ROUNDING_SHARE = (
+    0.001,
+    1e-7,
+)  # The default tolerance is the lesser, the second of the map.
+_MOST_PAIRS_PER_POINT = 100  # More would take quadratic time and memory.
+_PIECES_PER_SEGMENT = 4
+
+
+class Contacts(NamedTuple):
+    """For a place and a line that does not end there, each array has an entry."""
+
+    place: np.ndarray
+    line: np.ndarray
+    along: np.ndarray  # The nearest point of the line lies so many segments from its start.
+    distance: np.ndarray
+
+    def only(self, chosen: np.ndarray) -> "Contacts":
+        return Contacts(*(column[chosen] for column in self))
+
+
+@dataclass
+class Junctions:
+    paths: list[np.ndarray]
+    scale: np.ndarray
+    given_tolerance: float | None
+
+    def __post_init__(self) -> None:
+        counts = np.array(list(map(len, self.paths)))
+        self._points = np.concatenate(self.paths)
+        self._line_of = np.repeat(np.arange(len(counts)), counts)
+        self._starts = np.cumsum(counts) - counts
+        self._segments = np.flatnonzero(self._line_of[1:] == self._line_of[:-1])
+        self.tolerance = self.given_tolerance
+        if self.tolerance is None:
+            extent = np.ptp(self._points * self.scale, axis=0).max()
+            self.tolerance = min(_ROUNDING, _ROUNDING_SHARE * float(extent))
+        tips = self._points[np.column_stack([self._starts, self._starts + counts - 1]).ravel()]
+        self.places, ends = self._clustered(tips)
+        self.ends = ends.reshape(-1, 2)
+
+    def _clustered(self, tips: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Nodes are numbered as they first appear, and lie where their first end does."""
+        _, first, distinct = np.unique(_as_complex(tips), return_index=True, return_inverse=True)
+        tree = KDTree(tips[first] * self.scale)
+        if tree.count_neighbors(tree, self.tolerance) > _MOST_PAIRS_PER_POINT * len(first):
+            raise InputError(
+                f"net.tolerance={self.tolerance:g} would join hundreds of ends at a time. Give a "
+                "smaller one: it is in metres on the globe, and otherwise in the map's unit."
+            )
+        cluster = _components(tree.query_pairs(self.tolerance, output_type="ndarray"), len(first))
+        _, leaders, node = np.unique(cluster[distinct], return_index=True, return_inverse=True)
+        return tips[np.sort(leaders)], np.argsort(np.argsort(leaders))[node]
+
+    @cached_property
+    def _segment_lengths(self) -> np.ndarray:
+        steps = self._points[self._segments + 1] - self._points[self._segments]
+        return np.hypot(*(steps * self.scale).T)
+
+    @cached_property
+    def _lengths(self) -> np.ndarray:
+        return np.bincount(self._line_of[self._segments], self._segment_lengths)
+
+    @cached_property
+    def near(self) -> float:
+        return max(_NEAR_SHARE * float(np.median(self._lengths)), self.tolerance or 0)
+
+    @cached_property
+    def crossings(self) -> np.ndarray:
+        """The points in the middle of several lines, at which those part."""
+        places, point = np.unique(_as_complex(self._points), return_inverse=True)
+        steps = np.sort(np.column_stack([point[self._segments], point[self._segments + 1]]))
+        codes = np.unique(steps[steps[:, 0] != steps[:, 1]] @ [len(places), 1])
+        neighbours = np.bincount(np.concatenate(divmod(codes, len(places))), minlength=len(places))
+        pairs = np.unique(point * len(self.paths) + self._line_of)
+        is_crossing = (neighbours > 2) & (np.bincount(pairs // len(self.paths)) > 1)
+        is_crossing[point[self._starts]] = is_crossing[point[self._starts - 1]] = False
+        return np.column_stack([places.real, places.imag])[is_crossing]
+
+    @cached_property
+    def contacts(self) -> Contacts | None:
+        """Of the nodes with the lines near them. It is None if there are too many to look at."""
+        if (found := self._contacts_of(self.places, self.near)) is None:
+            return None
+        return found.only((self.ends[found.line] != found.place[:, None]).all(axis=1))
+
+    def touches(self, contacts: Contacts) -> Contacts:
+        return contacts.only(contacts.distance <= self._touching_distance)
+
+    @property
+    def _touching_distance(self) -> float:
+        """A point on a slanted segment misses it by the rounding of its coordinates."""
+        return max(self.tolerance or 0, 1e-9 * self.near)
+
+    def near_misses(self, contacts: Contacts) -> Contacts:
+        """The nearest line of each node that stops just short of one, the smallest gap first."""
+        size, (place, line, _, distance) = len(self.places), contacts
+        shortest = np.full(size, np.inf)
+        np.minimum.at(shortest, self.ends.ravel(), self._lengths.repeat(2))
+        piece = _components(self.ends, size)
+        is_suspect = (np.bincount(self.ends.ravel())[place] == 1) | (
+            piece[place] != piece[self.ends[line, 0]]
+        )
+        is_miss = is_suspect | (distance <= self.near * _NEAR_SHARE_OF_OTHERS / _NEAR_SHARE)
+        # The line at the far end of a short stub is near too, and is no miss.
+        is_miss &= (2 * distance < shortest[place]) & ~np.isin(place, self.touches(contacts).place)
+        misses = contacts.only(is_miss)
+        misses = misses.only(np.argsort(misses.distance, kind="stable"))
+        return misses.only(np.sort(np.unique(misses.place, return_index=True)[1]))
+
+    def is_at_an_end(self, contacts: Contacts) -> np.ndarray:
+        """Whether one of the line's own ends is about as near as its nearest point."""
+        offsets = self.places[self.ends[contacts.line]] - self.places[contacts.place, None]
+        return np.hypot(*(offsets * self.scale).T).min(axis=0) <= contacts.distance * (1 + 1e-6)
+
+    def split(self) -> tuple[list[np.ndarray], list[int]]:
+        """The lines cut at all touches and crossings, and for each piece the line that it is of."""
+        places = np.concatenate([self.places, self.crossings])
+        if (found := self._contacts_of(places, self._touching_distance)) is None:
+            raise InputError("Too many lines lie on each other to split them. Lower net.tolerance.")
+        found = found.only((self.ends[found.line] != found.place[:, None]).all(axis=1))
+        cuts: dict[int, list[tuple[float, int]]] = defaultdict(list)
+        for place, line, along in zip(*(column.tolist() for column in found[:3]), strict=True):
+            cuts[line].append((along, place))
+        pieces, lines = [], []
+        for line, path in enumerate(self.paths):
+            stops = [(along, places[place]) for along, place in sorted(cuts.get(line, ()))]
+            for (start, one), (stop, two) in pairwise(
+                [(0, path[0]), *stops, (len(path), path[-1])]
+            ):
+                between = path[int(start) + 1 : min(int(np.ceil(stop)), len(path) - 1)]
+                pieces.append(np.vstack([one, between, two]) if stops else path)
+                lines.append(line)
+        return pieces, lines
+
+    def _contacts_of(self, places: np.ndarray, reach: float) -> Contacts | None:
+        """A long segment is looked at in pieces, so that each search covers a small disc."""
+        lengths, points, places = (
+            self._segment_lengths,
+            self._points * self.scale,
+            places * self.scale,
+        )
+        step = max(np.median(lengths), lengths.mean() / _PIECES_PER_SEGMENT, 1e-300)
+        counts = np.maximum(np.ceil(lengths / step), 1).astype(int)
+        own = np.repeat(np.arange(len(lengths)), counts)
+        share = (np.arange(len(own)) - (np.cumsum(counts) - counts)[own] + 0.5) / counts[own]
+        first = self._segments[own]
+        middles = points[first] + share[:, None] * (points[first + 1] - points[first])
+        radii, tree = (lengths / counts)[own] / 2 * (1 + 1e-9) + reach, KDTree(places)
+        found = tree.query_ball_point(middles, radii, return_length=True)
+        if found.sum() > _MOST_PAIRS_PER_POINT * len(lengths):
+            return None
+        lists = tree.query_ball_point(middles[found > 0], radii[found > 0], return_sorted=False)
+        place, first = np.fromiter(chain.from_iterable(lists), np.int64), first.repeat(found)
+        along, offset = points[first + 1] - points[first], places[place] - points[first]
+        squares = np.maximum((along**2).sum(axis=1), 1e-300)
+        share = ((offset * along).sum(axis=1) / squares).clip(0, 1)
+        distance, line = np.hypot(*(offset - share[:, None] * along).T), self._line_of[first]
+        contacts = Contacts(place, line, first - self._starts[line] + share, distance)
+        contacts = contacts.only(distance <= reach)
+        contacts = contacts.only(np.argsort(contacts.distance, kind="stable"))
+        codes = contacts.place * len(self.paths) + contacts.line
+        return contacts.only(np.unique(codes, return_index=True)[1])
+
+
+def _as_complex(points: np.ndarray) -> np.ndarray:
+    return points[:, 0] + 1j * points[:, 1]
+
+
+def _components(pairs: np.ndarray, size: int) -> np.ndarray:
+    graph = coo_array((np.ones(len(pairs), bool), tuple(pairs.T)), shape=(size, size))
+    return connected_components(graph, directed=False)[1]

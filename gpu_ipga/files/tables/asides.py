@@ -1,0 +1,102 @@
+"""Rows that people add to a table and that are no data: units, totals and footnotes."""
+
+import math
+import re
+from collections.abc import Container, Iterable, Sequence
+
+from gpu_ipga.files.tables.table import Row, is_number
+from gpu_ipga.network.numbers import lacks_number, number
+from gpu_ipga.support.text import counted, printable
+
+_TOTAL_WORDS = (
+    r"(grand |sub[- ]?|overall )?(totals?|totaal|totale?s?)|sum|summe|somme|suma|soma"
+    r"|gesamt(summe)?|insgesamt|zwischensumme|average|mean|median|count|итого|всего|合计|总计|合計"
+)
+_TOTAL = re.compile(rf"\W*({_TOTAL_WORDS})\W*|\(?\d+ (rows?|records?)\b.*", re.IGNORECASE)
+_QUALIFIED_TOTAL = re.compile(
+    r"\W*((grand |sub-?)?totals?|sum of|number of)\W.*|.*\s(sub-?)?totals?\W*", re.IGNORECASE
+)
+_FOOTNOTE = re.compile(
+    r"(\*+|†+|‡|©|\(\w\)|\[\w\]|\d[.)])\s*\S+\s.*"
+    r"|(foot)?notes?|(data )?(sources?|notes?|remarks?|legend|key|n\.?b\.?|quellen?|fuente|hinweis"
+    r"|updated|exported|generated|created|date|version|copyright)( \w+)?\s?:(\s.*)?",
+    re.IGNORECASE | re.DOTALL,
+)
+_UNIT = re.compile(
+    r"|[-–—]|\(.*\)|\[.*\]|<.*>|(u?int|float)\d*|integer|str(ing)?|text|(var)?char.*|number|numeric"
+    r"|object|id|name|no\.?|units?",
+    re.IGNORECASE,
+)
+_WORDS_OF_PROSE, _FEWEST_TERMS = 5, 4
+_MOST_SHOWN = 3
+
+
+def label_of(cells: Sequence[str]) -> str:
+    return next(filter(None, cells), "")
+
+
+def is_total(label: str) -> bool:
+    return bool(_TOTAL.fullmatch(label))
+
+
+def is_footnote(label: str) -> bool:
+    return bool(_FOOTNOTE.fullmatch(label))
+
+
+def is_aside(cells: Sequence[str], most_words: int | None = None) -> bool:
+    """By its first words. Any text with far more than the `most_words` of a name is prose."""
+    label = label_of(cells)
+    words = len(label.split())
+    is_prose = most_words is not None and words >= max(_WORDS_OF_PROSE, most_words + 2)
+    return is_prose or any(k.fullmatch(label) for k in (_TOTAL, _QUALIFIED_TOTAL, _FOOTNOTE))
+
+
+def most_words_in(names: Iterable[object]) -> int:
+    return max((len(str(name).split()) for name in names), default=1)
+
+
+def is_unit_row(cells: list[str], below: list[list[str]], names_at: Container[int]) -> bool:
+    """Whether this row under the header tells each column's unit or type."""
+    names = [cell for k, cell in enumerate(cells) if k in names_at and cell]
+    if not below or any(name in row for row in below for name in names):
+        return False
+    if len(cells) > 1 and all(map(_UNIT.fullmatch, cells)):
+        return len(below) > 1
+    over_numbers = [
+        (k, cell)
+        for k, cell in enumerate(cells)
+        if (column := [row[k] for row in below if row[k:] and not lacks_number(row[k])])
+        and all(map(is_number, column))
+    ]
+    units = [k for k, cell in over_numbers if not lacks_number(cell)]
+    if not units or any(is_number(cell) for _, cell in over_numbers):
+        return False
+    # One slip in a column of numbers must stay an error, so the names must look like none too.
+    are_no_names = all(map(_UNIT.fullmatch, names)) or any(k in names_at for k in units)
+    return are_no_names and (len(below) > 1 or not names) and len(set(names)) < 2 + len(units)
+
+
+def sums_others(cells: list[str], others: list[list[str]], name_at: int) -> bool:
+    """Whether the row has only numbers beside its name, and one is its column's sum."""
+    own = {k: cell for k, cell in enumerate(cells) if cell and k != name_at}
+    if not all(map(is_number, own.values())) or re.search(r"\d", "".join(cells[name_at:][:1])):
+        return False
+    for k, cell in own.items():
+        for mark in ("point", "comma"):
+            terms = [term for row in others if row[k:] and (term := number(row[k], mark)) > 0]
+            if len(terms) >= _FEWEST_TERMS and math.isclose(sum(terms), number(cell, mark)):
+                return True
+    return False
+
+
+def note_on(rows: list[Row], table: str) -> list[str]:
+    if not rows:
+        return []
+    shown = ", ".join(
+        f"{printable(label_of(cells), 30)!r} on line {line}"
+        for line, cells in sorted(rows)[:_MOST_SHOWN]
+    )
+    more = ", …" * (len(rows) > _MOST_SHOWN)
+    return [
+        f"Skipped {counted(len(rows), 'row')} of units, totals or notes in {table}: {shown}{more}."
+    ]

@@ -1,0 +1,89 @@
+"""Signs that a table is no edge list, though two of its columns could be read as one."""
+
+import re
+from itertools import groupby, pairwise
+
+from gpu_ipga.files.tables.evidence import Evidence
+from gpu_ipga.files.tables.headings import Pair, words_in
+from gpu_ipga.files.tables.table import is_number
+from gpu_ipga.network.coordinates import axis_of, coordinates_in
+from gpu_ipga.network.numbers import number
+from gpu_ipga.network.types import key_of
+
+_OF_A_NODE = re.compile(
+    r"(node|bus|site|stop|station)?(type|kind|class|category|role|layer|group|label|name|title"
+    r"|description|cost|value|weight|size|demand|load|customers|population|capacity|elevation"
+    r"|elev|degree|voltage|kv|basekv|vnom|vnkv|region|zone|area|country|colou?r|code)"
+)
+_NAMES_NODES = re.compile(r"(node|vertex|bus|site|stop|station|junction)?(id|name|label|no)?")
+_POSTS = {"km", "mp", "mile", "milepost", "chainage", "measure", "post", "offset"}
+_CHAINED_SHARE = 0.8
+
+
+def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> str | None:
+    """Why two columns that no heading calls the ends are none, and what to do."""
+    evidence = Evidence(rows, range(max(len(headings), *map(len, rows), max(pair) + 1)))
+    if not (rows and evidence.has(pair)):
+        return None
+    own = {k: headings[k] for k in pair if k < len(headings)}
+    for column, heading in own.items():
+        if _POSTS.intersection(words_in(heading)) and evidence.holds_numbers(column):
+            return on_posts(heading)
+    if not headings and all(map(evidence.holds_fractions, range(pair[0], pair[0] + 4))):
+        return (
+            "its rows seem to hold the coordinates of two ends. Add a header, such as x1,y1,x2,y2 "
+            "or from_lat,from_lon,to_lat,to_lon."
+        )
+    is_placed = any(axis_of(heading) and evidence.holds_fractions(k) for k, heading in own.items())
+    if is_placed or _lists_nodes(pair, headings, evidence):
+        return (
+            "it seems to be a node table, with a row for each node and none for an edge. Give the "
+            "file of the edges, and this one as net.nodes."
+        )
+    return None
+
+
+def _lists_nodes(pair: Pair, headings: list[str], evidence: Evidence) -> bool:
+    """Each row has a name of its own, and the other column says something about it."""
+    keys = list(map(key_of, headings))
+    has_key = any(
+        _NAMES_NODES.fullmatch(key) and evidence.is_unique(k) for k, key in enumerate(keys[:2])
+    )
+    second = "".join(keys[pair[1] :][:1])
+    is_described = bool(_OF_A_NODE.fullmatch(second))
+    if evidence.shares_names(pair):  # Small costs and types may equal the numbers of some nodes.
+        return has_key and is_described and evidence.holds_numbers(pair[1]) and second != "name"
+    has_places = coordinates_in(dict.fromkeys(headings)) or all(map(evidence.holds_fractions, pair))
+    return (has_key and is_described) or (
+        evidence.is_unique(pair[0]) and bool(is_described or has_places)
+    )
+
+
+def on_posts(heading: str) -> str:
+    return (
+        f"its column {heading!r} holds distances along a line, and no nodes. Give a table that "
+        "names the two ends of each edge."
+    )
+
+
+def are_posts(pair: Pair, rows: list[list[str]]) -> bool:
+    """Whether from and to measure along roads: each starts at 0, and its rows go on from there."""
+    rows = [row for row in rows if len(row) > max(pair)]
+    if len(rows) < 2 or not all(is_number(row[k]) for row in rows for k in pair):
+        return False
+    spans = [[number(row[k].replace(",", "."), "point") for k in pair] for row in rows]
+    if not all(start < stop for start, stop in spans):
+        return False
+    has_fractions = any(value % 1 for span in spans for value in span)
+    for column in set(range(min(map(len, rows)))) - set(pair):
+        roads = [
+            [span for _, span in group]
+            for _, group in groupby(zip(rows, spans, strict=True), lambda each: each[0][column])  # noqa: B023
+        ]
+        steps = [one[1] == two[0] for road in roads for one, two in pairwise(road)]
+        is_chained = bool(steps) and sum(steps) >= _CHAINED_SHARE * len(steps)
+        from_zero = sum(road[0][0] == 0 for road in roads)
+        are_apart = len(roads) == len({row[column] for row in rows})
+        if is_chained and are_apart and from_zero >= 2 and (has_fractions or len(steps) > 2):
+            return 2 * from_zero > len(roads) or has_fractions
+    return False

@@ -1,0 +1,153 @@
+"""Stops in order along lines. Each two in a row are joined, by one edge for all their lines."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.files.tables.asides import is_aside
+from gpu_ipga.files.tables.headings import named_ends, paired_headings
+from gpu_ipga.files.tables.table import Table, is_number, shown_rows
+from gpu_ipga.network.coordinates import coordinates_in
+from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.edge_cells import LABEL
+from gpu_ipga.network.edges import pair_code
+from gpu_ipga.network.numbers import number
+from gpu_ipga.network.types import key_of
+from gpu_ipga.support.text import listed
+
+_PLACES = "stop|station|halt|node|junction|town|city|place|port|waypoint|location|site|bus"
+_STOPS = [re.compile(rf"({_PLACES}){end}") for end in ("(id|code)", "(name)?")]
+_ORDERS = (
+    re.compile(r"(stop|station|line|route)?(order|sequence|seq|position|pos)(no|nr|num(ber)?)?"),
+    re.compile(r"(stop|station)(no|nr|num(ber)?|index)|km|chainage|milepost|distance(km)?"),
+)
+_GROUP = re.compile(
+    r"(line|route|trip|service|branch|direction|dir|pattern|path|corridor|road|feeder|journey)"
+    r"(id|no|nr|number|name|code|shortname)?"
+)
+_MOST_TITLE_ROWS = 5
+
+
+class StopColumns(NamedTuple):
+    line: int
+    headings: list[str]
+    stop: int
+    order: int | None  # Without it, the rows are in order.
+    groups: list[int]
+
+
+def stop_columns(table: Table) -> StopColumns | None:
+    """None for a table of another kind. One that may be of either kind is refused."""
+    options = table.options
+    is_asked = options.format == "stops"
+    if not is_asked and (options.format or options.source_column or options.header is False):
+        return None
+    for line, cells in table.sample[:_MOST_TITLE_ROWS]:
+        if not is_asked and (named_ends(cells) or paired_headings(cells)):
+            return None
+        if found := _columns_in(line, cells, [row for n, row in table.sample if n > line]):
+            return found if is_asked else _if_plain(table, found)
+    if is_asked:
+        raise table.fault("net.format=stops needs a column called stop or station. Add a header.")
+    return None
+
+
+def _columns_in(line: int, headings: list[str], below: list[list[str]]) -> StopColumns | None:
+    keys = list(map(key_of, headings))
+    rows = [row for row in below if not is_aside(row)]
+
+    def first(patterns: Sequence[re.Pattern[str]]) -> list[int]:
+        return [k for pattern in patterns for k, key in enumerate(keys) if pattern.fullmatch(key)]
+
+    orders = [k for k in first(_ORDERS) if all(row[k:] and is_number(row[k]) for row in rows)]
+    is_sequence = bool(set(orders) & set(first(_ORDERS[:1])))
+    stops = first([*_STOPS, re.compile("name")] if is_sequence else _STOPS)
+    if not (stops and rows):
+        return None
+    return StopColumns(line, headings, stops[0], next(iter(orders), None), first([_GROUP]))
+
+
+def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
+    rows = [cells for line, cells in table.sample if line > found.line and not is_aside(cells)]
+    if found.order is not None and found.groups:
+        places = [tuple("".join(row[k:][:1]) for k in (found.order, *found.groups)) for row in rows]
+        if len(set(places)) == len(places) > len({place[1:] for place in places}):
+            return found
+    is_transit = re.match("stop|station|halt", key_of(found.headings[found.stop]))
+    is_ordered = found.order is not None and _ORDERS[0].fullmatch(
+        key_of(found.headings[found.order])
+    )
+    if (is_transit and found.groups) or is_ordered:
+        raise table.fault(
+            f"it has a row per stop, and no row per edge: {shown_rows(table, found.line)}. If the "
+            "rows of each line are in order along it, net.format=stops joins consecutive ones. If "
+            "it only lists the nodes, give it as net.nodes."
+        )
+    return None
+
+
+def read_stops(table: Table, columns: StopColumns, draft: Draft) -> None:
+    _, headings, stop, order, groups = columns
+    places = coordinates_in({heading: k for k, heading in enumerate(headings)})
+    label = next(
+        (k for k, h in enumerate(headings) if k != stop and _STOPS[1].fullmatch(key_of(h))), None
+    )
+    described = {**places, **({} if label is None else {LABEL: label})}
+    stops, positions, sequences, numbers = [], [], [], dict[tuple[str, ...], int]()
+    for line, cells in table.content():
+        if line <= columns.line or cells == headings:
+            continue
+        cells = cells + [""] * (len(headings) - len(cells))
+        if is_aside(cells) and not (cells[stop] and all(cells[k] for k in groups) and groups):
+            continue
+        position = line if order is None else number(cells[order].replace(",", "."), "point")
+        if not cells[stop] or np.isnan(position):
+            raise table.fault("this row lacks its stop or its place in the order. Add it.", line)
+        attributes = {key: cells[k] for key, k in described.items()}
+        stops.append(draft.add_node(cells[stop], attributes, (table.name, line)))
+        positions.append(position)
+        key = tuple(cells[k] for k in groups)
+        is_as_above = groups and not any(key) and sequences
+        sequences.append(sequences[-1] if is_as_above else numbers.setdefault(key, len(numbers)))
+    draft.require_size(len(draft.index))
+    titles = ["".join(key[:1]) for key in numbers]
+    is_directed = any(key_of(headings[k]).startswith(("dir", "trip")) for k in groups)
+    add_hops(draft, np.array(stops), np.array(sequences), np.array(positions), titles, is_directed)
+    along = f" of each {listed([headings[k] for k in groups])}" * bool(groups)
+    by = "as listed" if order is None else f"by {headings[order]!r}"
+    draft.layout = f"an edge between consecutive {headings[stop]!r}{along}, {by}"
+    draft.notes.append(
+        "A line that forks needs a name for each branch, or the branches are joined."
+    )
+
+
+def add_hops(
+    draft: Draft,
+    stops: np.ndarray,
+    sequences: np.ndarray,
+    positions: np.ndarray,
+    titles: list[str],
+    is_directed: bool,
+) -> None:
+    """Each array has an entry per visit. An edge's label lists the `titles` of its sequences."""
+    by_position = np.lexsort((positions, sequences))
+    stops, sequences = stops[by_position], sequences[by_position]
+    hops = np.flatnonzero((sequences[1:] == sequences[:-1]) & (stops[1:] != stops[:-1]))
+    if not len(hops):
+        raise draft.fault("no line has two stops. Give a row for each stop of each line.")
+    tails, heads = stops[hops], stops[hops + 1]
+    _, first, edge = np.unique(pair_code(tails, heads), return_index=True, return_inverse=True)
+    is_two_way = np.bincount(edge, tails != tails[first][edge]) > 0
+    distinct, title = np.unique(titles, return_inverse=True)
+    labels = defaultdict(list)
+    for code in np.unique(edge * len(distinct) + title[sequences[hops]]).tolist():
+        labels[code // len(distinct)].append(str(distinct[code % len(distinct)]))
+    as_listed = np.argsort(first)
+    draft.add_numbered_edges(np.column_stack([tails, heads])[first[as_listed]])
+    columns = {LABEL: [", ".join(labels[k]) for k in as_listed.tolist()]}
+    draft.describe_last_edges(len(first), {**columns, "runs": np.bincount(edge)[as_listed]})
+    draft.is_two_way = not is_directed
+    draft.contrary_edges = np.flatnonzero(is_two_way[as_listed] & is_directed).tolist()
