@@ -9,6 +9,7 @@ from gpu_ipga.files.tables.asides import is_aside, is_total, label_of, most_word
 from gpu_ipga.files.tables.edge_layout import EdgeLayout
 from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.table import Block, Row, Table, is_number, tidy
+from gpu_ipga.network.numbers import lacks_number
 
 _FRACTION = re.compile(r"-?\d+\.\d*[1-9]\d*")
 _MOST_GAPS = 100  # With more, the rows are simply spaced, and looking for headers would be slow.
@@ -89,6 +90,10 @@ class Margins:
         ends, label = self._ends(cells), label_of(cells)
         if len(ends) < 2 or (is_total(label) and label not in ends):
             return False
+        if is_total(label) and not (
+            is_number(ends[1]) or is_aside(ends[1:]) or lacks_number(ends[1])
+        ):
+            return True
         # Where nodes are numbers, a count or a sum may equal one.
         is_numbered = self.has_edges and all(map(is_number, self._first_ends))
         names = ends[:1] if is_numbered and not is_number(ends[0]) else ends

@@ -8,6 +8,7 @@ from gpu_ipga.files.tables.evidence import MOST_COLUMNS, Evidence
 from gpu_ipga.files.tables.headings import (
     Pair,
     named_ends,
+    names_another_node,
     names_no_nodes,
     numbers_rows,
     paired_headings,
@@ -18,9 +19,6 @@ from gpu_ipga.files.tables.table import COMMENT_MARKS, Table, shown_rows
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError
 
-_PARENT = re.compile(
-    r"parent|next|manager|boss|neighbo|friend|\bto\b|_to\b|downstream|upstream", re.IGNORECASE
-)
 EVIDENCE_ROWS, _NARROW_EVIDENCE_ROWS = 5000, 500
 _SHOWN_READINGS = 4
 
@@ -132,7 +130,7 @@ def _is_index(headings: list[str], rows: list[list[str]], column: int) -> bool:
     if key_of(headings[column]) not in ("id", "key", "n"):
         return True
     following = column + 1, column + 2
-    is_parent = _PARENT.search(headings[column + 1]) and not paired_headings(headings)
+    is_parent = names_another_node(headings[column + 1]) and not paired_headings(headings)
     return not is_parent and Evidence(rows, following).are_of_one_kind(following)
 
 

@@ -129,6 +129,14 @@ class Evidence:
     def is_unique(self, column: int) -> bool:
         return self._columns[column].is_unique
 
+    def is_varied(self, column: int) -> bool:
+        return 2 * len(self._columns[column].names) > max(self._rows, 4)
+
+    def is_like(self, pair: Pair) -> bool:
+        """Whether both draw on the same words, and one is no copy of the other."""
+        one, two = (self._columns[k].cells for k in pair)
+        return self.share_words(pair) and 2 * sum(map(str.__eq__, one, two)) < self._rows
+
     def shares_names(self, pair: Pair) -> bool:
         return self._shared(pair) > 0
 

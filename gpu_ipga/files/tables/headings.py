@@ -53,11 +53,19 @@ _ROW_NUMBERS = re.compile(
     r"|unnamed0|index|idx|no|nr|n|num|number|row|rowid|rownames|fid|suid|objectid|key"
     r"|(edge|link|line|arc|branch|interaction)?_?(id|no|nr|number|index)"
 )
+_OTHER_NODE = re.compile(
+    r"parent|next|manager|boss|neighbo|friend|\bto\b|_to\b|downstream|upstream", re.IGNORECASE
+)
 _MOST_COLUMNS = 100
 
 
 def numbers_rows(heading: str) -> bool:
     return bool(_ROW_NUMBERS.fullmatch(key_of(heading)))
+
+
+def names_another_node(heading: str) -> bool:
+    """As parent and next_stop do, in a table that has a row per node."""
+    return bool(_OTHER_NODE.search(heading))
 
 
 def speaks_of_nodes(heading: str) -> bool:

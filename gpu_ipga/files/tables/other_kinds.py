@@ -4,16 +4,20 @@ import re
 from itertools import groupby, pairwise
 
 from gpu_ipga.files.tables.evidence import Evidence
-from gpu_ipga.files.tables.headings import Pair, words_in
+from gpu_ipga.files.tables.headings import Pair, names_another_node, words_in
 from gpu_ipga.files.tables.table import is_number
 from gpu_ipga.network.coordinates import axis_of, coordinates_in
 from gpu_ipga.network.numbers import number
 from gpu_ipga.network.types import key_of
 
 _OF_A_NODE = re.compile(
-    r"(node|bus|site|stop|station)?(type|kind|class|category|role|layer|group|label|name|title"
-    r"|description|cost|value|weight|size|demand|load|customers|population|capacity|elevation"
-    r"|elev|degree|voltage|kv|basekv|vnom|vnkv|region|zone|area|country|colou?r|code)"
+    r"(node|bus|site|stop|station)?(type|kind|label|description|cost|value|weight|size|demand|load"
+    r"|customers|population|capacity|elevation|elev|degree|voltage|kv|basekv|vnom|vnkv|colou?r)"
+)
+# In an edge list of two kinds of nodes, one of these may be the second kind.
+_MAY_BE_OF_A_NODE = re.compile(
+    r"(node|bus|site|stop|station)?(name|title|class|category|role|layer|group|region|zone|area"
+    r"|country|code)"
 )
 _NAMES_NODES = re.compile(r"(node|vertex|bus|site|stop|station|junction)?(id|name|label|no)?")
 _POSTS = {"km", "mp", "mile", "milepost", "chainage", "measure", "post", "offset"}
@@ -35,6 +39,7 @@ def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> st
             "or from_lat,from_lon,to_lat,to_lon."
         )
     is_placed = any(axis_of(heading) and evidence.holds_fractions(k) for k, heading in own.items())
+    is_placed &= list(own.values()) != ["x", "y"] or not evidence.shares_names(pair)
     if is_placed or _lists_nodes(pair, headings, evidence):
         return (
             "it seems to be a node table, with a row for each node and none for an edge. Give the "
@@ -52,11 +57,15 @@ def _lists_nodes(pair: Pair, headings: list[str], evidence: Evidence) -> bool:
     second = "".join(keys[pair[1] :][:1])
     is_described = bool(_OF_A_NODE.fullmatch(second))
     if evidence.shares_names(pair):  # Small costs and types may equal the numbers of some nodes.
-        return has_key and is_described and evidence.holds_numbers(pair[1]) and second != "name"
-    has_places = coordinates_in(dict.fromkeys(headings)) or all(map(evidence.holds_fractions, pair))
-    return (has_key and is_described) or (
-        evidence.is_unique(pair[0]) and bool(is_described or has_places)
+        return has_key and is_described and evidence.holds_numbers(pair[1])
+    if has_key and (is_described or _MAY_BE_OF_A_NODE.fullmatch(second)):
+        return True
+    others = [heading for k, heading in enumerate(headings) if k not in pair]
+    has_places = coordinates_in(dict.fromkeys(others)) and not any(
+        map(names_another_node, headings)
     )
+    are_points = all(evidence.holds_fractions(k) and evidence.is_varied(k) for k in pair)
+    return evidence.is_unique(pair[0]) and bool(is_described or has_places or are_points)
 
 
 def on_posts(heading: str) -> str:

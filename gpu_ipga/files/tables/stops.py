@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.files.tables.asides import is_aside
-from gpu_ipga.files.tables.headings import named_ends, paired_headings
+from gpu_ipga.files.tables.evidence import Evidence
+from gpu_ipga.files.tables.headings import named_ends, names_another_node, paired_headings
 from gpu_ipga.files.tables.table import Table, is_number, shown_rows
 from gpu_ipga.network.coordinates import coordinates_in
 from gpu_ipga.network.draft import Draft
@@ -72,6 +73,11 @@ def _columns_in(line: int, headings: list[str], below: list[list[str]]) -> StopC
 
 def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
     rows = [cells for line, cells in table.sample if line > found.line and not is_aside(cells)]
+    evidence = Evidence(rows, range(len(found.headings)))
+    others = set(range(len(found.headings))) - {found.stop, found.order, *found.groups}
+    for column in filter(lambda k: evidence.has((found.stop, k)), others):
+        if names_another_node(found.headings[column]) or evidence.is_like((found.stop, column)):
+            return None
     if found.order is not None and found.groups:
         places = [tuple("".join(row[k:][:1]) for k in (found.order, *found.groups)) for row in rows]
         if len(set(places)) == len(places) > len({place[1:] for place in places}):
@@ -80,7 +86,8 @@ def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
     is_ordered = found.order is not None and _ORDERS[0].fullmatch(
         key_of(found.headings[found.order])
     )
-    if (is_transit and found.groups) or is_ordered:
+    is_path = is_ordered and (is_transit or not others)
+    if (is_transit and found.groups) or is_path:
         raise table.fault(
             f"it has a row per stop, and no row per edge: {shown_rows(table, found.line)}. If the "
             "rows of each line are in order along it, net.format=stops joins consecutive ones. If "
