@@ -116,7 +116,8 @@ class Evaluator:
             grades = backend.score_masks(masks, *prices)
         rows, cost, damage, fitness = grades
         if self._in_unit:
-            rows = list(map(self._in_unit, rows, (1, 1 + (self._field == PAIRS.field), 1)))
+            powers = 1, 1 + (self._field == PAIRS.field), 1
+            rows = [self._in_unit(row, power) for row, power in zip(rows, powers, strict=False)]  # type: ignore[assignment]
         own = {self._field: rows[1]} | {"largest_component": rows[-1]}
         return Scores(links=rows[0], cost=cost, damage=damage, fitness=fitness, **own)
 

@@ -23,6 +23,7 @@ from gpu_ipga.files.table_sources import tables_in
 from gpu_ipga.files.tables.adjacency import AS_MATRIX
 from gpu_ipga.files.tables.names import settle_names
 from gpu_ipga.files.tables.node_table import NodeTable
+from gpu_ipga.files.tables.stops import AS_STOPS
 from gpu_ipga.files.tables.table import Table
 from gpu_ipga.files.unused_options import notes_on_unused
 from gpu_ipga.network.draft import Draft
@@ -77,7 +78,8 @@ def _read(paths: list[PathLike], nodes: PathLike | None, options: ReadOptions) -
     edges = _read_edges(sources, draft, are_listed=bool(paths[1:] or options.members))
     found = _node_table_in(node_source) if node_source else edges.node_table
     table = NodeTable(as_node_table(found, edges.drawing, draft), draft) if found else None
-    if not (edges.format.declares_nodes or edges.drawing or draft.layout.startswith(AS_MATRIX)):
+    has_own_names = edges.drawing or draft.layout.startswith((AS_MATRIX, AS_STOPS))
+    if not (edges.format.declares_nodes or has_own_names):
         text = "" if sources[0].is_binary else sources[0].text
         settle_names(draft, options, text, lambda: table.names() if table else None)
     if table is None:

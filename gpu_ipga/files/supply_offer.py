@@ -25,7 +25,7 @@ def offer_supply(
     `description` completes "It takes ...". A demand below 0 counts as none.
     """
     heading = f"demand_{unit}" if unit else "demand"
-    has_demand = any(demand > 0 for demand in demands.values())
+    draft.has_own_values = has_demand = any(demand > 0 for demand in demands.values())
     for name in list(draft.index):
         attributes: dict[str, object] = {SUPPLIES: "yes" if name in suppliers else "no"}
         if has_demand:

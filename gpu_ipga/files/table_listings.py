@@ -94,7 +94,7 @@ def _listed_by(table: Table, layout: EdgeLayout) -> Listing:
 
 
 def _drawn_listing(drawn: DrawnTable) -> Listing:
-    shapes = (drawn.shape_in(*row) for row in drawn.rows() if row[1] != drawn.headings)
+    shapes = (drawn.shape_in(*row) for row in drawn.rows())
     paths = (part for shape in shapes if shape.kind == LINE for part in shape.parts)
     pairs = {frozenset(map(str, np.round(path[[0, -1]], 6).tolist())) for path in paths}
     return Listing(drawn.table, pairs, (), is_drawn=True)

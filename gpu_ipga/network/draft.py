@@ -73,6 +73,7 @@ class Draft:
         self.mirror_count = 0  # So many edges mirror another because the format asks for it.
         self.weighted = False
         self.crs = options.crs
+        self.has_own_values = False  # The format gives demands, so a node table need not.
         self.has_usual_types = False  # A format's own kinds of nodes call for no note.
         self.layout = ""  # how the file was read, beyond its format
         self._cache = NameCache(self.index.__getitem__)
@@ -213,7 +214,7 @@ class Draft:
         self._cache = NameCache(self.index.__getitem__)
         numbers = np.array([-1 if name is None else self.index[name] for name in names], np.int32)
         self._edges = [numbers[self.edges]]
-        self._keep_edges((self._edges[0] >= 0).all(axis=1))
+        self._keep_edges(self.edges.min(axis=1) >= 0)
 
     def _keep_edges(self, is_kept: np.ndarray) -> None:
         if not is_kept.all():

@@ -185,13 +185,9 @@ class _Columns:
         ]
 
     def notes_on_ignored(self, attributes: dict[str, np.ndarray]) -> list[str]:
-        used = {
-            *attributes,
-            *self._roles.values(),
-            *map(self._cells.heading_for, self._cells.chosen),
-        }
-        used.update(filter(tells_of_service, self._cells.headings))
-        used.update(filter(has_usual_role, self._cells.headings if self._parts[1:] else ()))
+        cells, is_joined = self._cells, len(self._parts) > 1
+        used = {*attributes, *self._roles.values(), *map(cells.heading_for, cells.chosen)}
+        used |= {h for h in cells.headings if cells.is_used(h) or (is_joined and has_usual_role(h))}
         unused = (
             h for h in self._cells.table_headings if h in self._cells.headings and h not in used
         )

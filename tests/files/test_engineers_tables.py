@@ -199,7 +199,7 @@ def test_stops_in_order(read):
         [("bus", "cost"), *((k, k % 3 + 1) for k in range(1, 9))],
         [("Werk", "Leiter", "x", "y"), *((name, name[::-1], *PLACES[name]) for name in NAMES)],
         [("lat", "lon"), *PLACES.values()],
-        list(PLACES.values()),
+        [(x + k / 100, y) for k, (x, y) in enumerate(PLACES.values())],
     ],
     ids=lambda rows: str(rows[0]),
 )

@@ -115,6 +115,7 @@ def test_ends_that_do_not_fit_the_lines_are_asked_about(lines_file):
 def test_ends_as_pairs_of_coordinates(read, header):
     rows = text(*(np.ravel(path) for path in PATHS))
     assert has_the_shape_of_the_sample(read(f"{header}\n{rows}"))
+    assert has_the_shape_of_the_sample(read(f"{header}\ndeg,deg,deg,deg\n{rows},1,2,3\nTotal\n"))
     with pytest.raises(InputError, match="coordinates of two ends"):
         read(rows)
 

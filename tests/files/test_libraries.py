@@ -1,5 +1,6 @@
 """Our readers against the formats' own libraries, on networks that those build or bring along."""
 
+import json
 import re
 import warnings
 from collections import Counter
@@ -87,8 +88,6 @@ def test_the_route_that_is_named_for_pandapower_works(tmp_path, monkeypatch, suf
 
 
 def test_cx_as_ndex_writes_it(tmp_path):
-    import json
-
     network = library("ndex2.nice_cx_network").NiceCXNetwork()
     ids = {name: network.create_node(name) for name in NAMES}
     for one, two in RINGS:

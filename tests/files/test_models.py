@@ -212,10 +212,15 @@ def test_the_offered_command_runs(command, tmp_path, files, loss, words):
     path = folder(tmp_path / "model", files)
     path = path if len(files) > 1 else path / next(iter(files))
     offered = shlex.split(re.search(r"run: gpu-ipga (.*?fail=edges)", said(read_network(path)))[1])
-    code, out, _ = command(
+    code, out, error = command(
         *offered, "task=score", f"removed=[{loss}]", "backend=numpy", "report=false"
     )
-    assert (code, words in " ".join(out.split()), "run: gpu-ipga" in out) == (0, True, False)
+    assert (error, code, words in " ".join(out.split()), "run: gpu-ipga" in out) == (
+        "",
+        0,
+        True,
+        False,
+    )
 
 
 @pytest.mark.parametrize(

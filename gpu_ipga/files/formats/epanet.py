@@ -99,30 +99,26 @@ def _add_links(
     for row in sections.get("VERTICES", ()):
         bends[row[1][0]].append([_number(source, row, 1), _number(source, row, 2)])
     draft.is_two_way, ends, reopened = True, list[str](), 0
-    for section, numbers in _NUMBERS_OF_LINKS.items():
-        for line, words in sections.get(section, ()):
-            if len(words) < 3:
-                raise source.fault("a link needs its id and two nodes. It may be truncated.", line)
-            (name, one, two), rest, row = words[:3], [w.upper() for w in words[3:]], len(ends) // 2
-            for end in (one, two):
-                _require_node(source, draft, end, line)
-            is_closed = _is_closed(statuses.get(name), rest, section)
-            is_opened = name in opened or (section == "PUMPS" and "PATTERN" in rest)
-            reopened += is_closed and is_opened
-            fields = dict(
-                zip(
-                    numbers,
-                    (_number(source, (line, words), 3 + k, 0) for k in range(len(numbers))),
-                    strict=True,
-                )
-            )
-            status = "closed" if is_closed and not is_opened else "open"
-            draft.edge_cells.add_record(row, {ID: name, **fields, "pipe status": status}, line)
-            if section == "PUMPS" or (_ONE_WAY.intersection(rest) and statuses.get(name) != "OPEN"):
-                draft.contrary_edges.append(row)
-            if one in places and two in places:
-                draft.edge_cells.paths[row] = np.array([places[one], *bends[name], places[two]])
-            ends += one, two
+    links = ((section, row) for section in _NUMBERS_OF_LINKS for row in sections.get(section, ()))
+    for edge, (section, row) in enumerate(links):
+        line, words = row
+        if len(words) < 3:
+            raise source.fault("a link needs its id and two nodes. It may be truncated.", line)
+        (name, one, two), rest = words[:3], [word.upper() for word in words[3:]]
+        for end in (one, two):
+            _require_node(source, draft, end, line)
+        is_closed = _is_closed(statuses.get(name), rest, section)
+        is_opened = name in opened or (section == "PUMPS" and "PATTERN" in rest)
+        reopened += is_closed and is_opened
+        numbers = enumerate(_NUMBERS_OF_LINKS[section], 3)
+        fields = {heading: _number(source, row, place, 0) for place, heading in numbers}
+        status = "closed" if is_closed and not is_opened else "open"
+        draft.edge_cells.add_record(edge, {ID: name, **fields, "pipe status": status}, line)
+        if section == "PUMPS" or (_ONE_WAY.intersection(rest) and statuses.get(name) != "OPEN"):
+            draft.contrary_edges.append(edge)
+        if one in places and two in places:
+            draft.edge_cells.paths[edge] = np.array([places[one], *bends[name], places[two]])
+        ends += one, two
     draft.add_edges(ends)
     if reopened:
         draft.notes.append(f"Kept {counted(reopened, 'closed link')} that a control can open.")
@@ -155,7 +151,7 @@ def _opened_by_controls(sections: _Sections) -> set[str]:
 
 def _demands(source: Source, sections: _Sections, options: dict[str, Row]) -> dict[str, float]:
     """The mean over each pattern counts, as some models put a customer's whole size in it."""
-    factors = defaultdict(list)
+    factors: dict[str, list[float]] = defaultdict(list)
     for row in sections.get("PATTERNS", ()):
         factors[row[1][0]] += [_number(source, row, k) for k in range(1, len(row[1]))]
     means = {name: fmean(each) for name, each in factors.items() if each}

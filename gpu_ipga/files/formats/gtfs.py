@@ -34,31 +34,34 @@ def read_gtfs(sources: list[Source], draft: Draft) -> None:
     wanted = "stop_id", "parent_station", "stop_name", "stop_lon", "stop_lat"
     stops = {row[0]: row[1:] for _, row in _rows(files["stops.txt"], wanted, 1)}
     stations = {stop: _station_of(stop, stops) for stop in stops}
-    visits, trips = (array("q"), array("q"), array("q")), dict[str, int]()
-    source, wanted_of_visits = files["stop_times.txt"], ("trip_id", "stop_id", "stop_sequence")
-    for line, (trip, stop, position) in _rows(source, wanted_of_visits, 3):
+    visits, trips = _visits(files["stop_times.txt"], stations, draft)
+    titles, walks = _route_names(files, trips), _walks(files, stations, draft)
+    # A walk counts as a trip of two stops.
+    steps = [
+        (node, k, step)
+        for k, walk in enumerate(walks, len(trips))
+        for step, node in enumerate(walk)
+    ]
+    nodes, sequences, positions = np.vstack([visits, np.array(steps, int).reshape(-1, 3)]).T
+    add_hops(draft, nodes, sequences, positions, titles + ["transfer"] * len(walks), True)
+    for station in map(str, list(draft.index)):
+        draft.add_node(station, dict(zip(("name", "lon", "lat"), stops[station][1:], strict=True)))
+    draft.layout = "an edge between consecutive stops of each trip, on any day"
+    draft.notes += _notes(stops, stations, len(set(map(frozenset, walks))), draft)
+
+
+def _visits(source: Source, stations: dict[str, str], draft: Draft) -> tuple[np.ndarray, list[str]]:
+    """A row with the node, the trip's number and the place in it for each visit, and the trips."""
+    visits, trips = array("q"), dict[str, int]()
+    for line, (trip, stop, position) in _rows(source, ("trip_id", "stop_id", "stop_sequence"), 3):
         if not is_count(position) or (stop and stop not in stations):
             cause = f"stops.txt has no {stop!r}" if is_count(position) else "it lacks a sequence"
             raise source.fault(f"{cause}, so the feed may be truncated. Fetch it again.", line)
         if stop:  # A service on demand names a zone in place of a stop.
-            visits[0].append(draft.index[stations[stop]])
-            visits[1].append(trips.setdefault(trip, len(trips)))
-            visits[2].append(int(position))
+            node, number = draft.index[stations[stop]], trips.setdefault(trip, len(trips))
+            visits.extend((node, number, int(position)))
     draft.require_size(len(draft.index))
-    titles, walks = _route_names(files, list(trips)), _walks(files, stations, draft)
-    for walk in walks:
-        for position, station in enumerate(walk):
-            for column, entry in zip(visits, (station, len(titles), position), strict=True):
-                column.append(entry)
-        titles.append("transfer")
-    nodes, sequences, positions = map(np.array, visits)
-    add_hops(draft, nodes, sequences, positions, titles, is_directed=True)
-    for station in list(draft.index):
-        draft.add_node(
-            station, dict(zip(("name", "lon", "lat"), stops[str(station)][1:], strict=True))
-        )
-    draft.layout = "an edge between consecutive stops of each trip, on any day"
-    draft.notes += _notes(stops, stations, len({frozenset(walk) for walk in walks}), draft)
+    return np.array(visits, np.int64).reshape(-1, 3), list(trips)
 
 
 def _rows(

@@ -26,6 +26,7 @@ def network_tables(tables: Sequence[Table], draft: Draft) -> list[Table]:
     used = [table for table in tables if table.title in (*_BRANCHES, "buses")]
     if all("name" in table.sample[0][1] for table in used) and not draft.options.edge_id_column:
         draft.options = replace(draft.options, edge_id_column="name")
+    draft.has_own_values = any(table.title == "loads" for table in tables)
     draft.declare_direction(False)
     draft.declare_edges_distinct()
     return used

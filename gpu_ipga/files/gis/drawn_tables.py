@@ -8,13 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from gpu_ipga.files.gis.shapes import LINE, OTHER, POINT, Shape, is_shape, shape_of
+from gpu_ipga.files.tables.asides import is_aside
 from gpu_ipga.files.tables.headings import END_WORDS, named_ends, paired_headings, words_in
 from gpu_ipga.files.tables.table import Row, Table, is_number
 from gpu_ipga.network.coordinates import LATITUDE, LONGITUDE, axis_of, coordinates_in
 from gpu_ipga.network.numbers import is_blank, number
 from gpu_ipga.support.text import first_line
 
-_MOST_TITLE_ROWS = 10
+_MOST_TITLE_ROWS, _LONGEST_UNIT = 10, 9
 _END_MARKS = (*END_WORDS, ("begin", "end"), ("0", "1"), ("1", "2"), ("a", "b"), ("o", "d"))
 _AXIS_AND_MARK = re.compile(r"(x|y|lat|lon|lng)(\w+)|(\w+?)(x|y|lat|lon|lng)")
 
@@ -27,10 +28,23 @@ class DrawnTable:
     columns: tuple[int, ...]  # One holds shapes, or each two hold the x and y of a point.
 
     def rows(self) -> Iterator[Row]:
-        return (row for row in self.table.content() if row[0] > self.header_line)
+        """Without those of units, totals and notes, which have no shape."""
+        for line, cells in self.table.content():
+            if line <= self.header_line or cells == self.headings:
+                continue
+            own = _at(cells, self.columns)
+            has_shape = is_shape(own[0]) or (len(own) > 1 and all(map(is_number, own)))
+            is_first = line == self._first_line and not any(map(is_number, own))
+            is_units = is_first and all(len(cell) <= _LONGEST_UNIT for cell in own)
+            if has_shape or not (is_aside(cells) or (is_units and any(own))):
+                yield line, cells
+
+    @cached_property
+    def _first_line(self) -> int:
+        return next((line for line, _ in self.table.sample if line > self.header_line), 0)
 
     def shape_in(self, line: int, cells: list[str]) -> Shape:
-        own = [cells[k] if k < len(cells) else "" for k in self.columns]
+        own = _at(cells, self.columns)
         if any(map(is_blank, own)):
             return Shape(OTHER, [])
         try:
@@ -49,16 +63,11 @@ class DrawnTable:
     @cached_property
     def kind(self) -> str:
         """Lines among the first rows make it a table of lines."""
-        rows = (row for row in self.table.sample if row[0] > self.header_line)
-        kinds = set()
-        for line, cells in rows:
-            if len(self.columns) > 1 or any(map(is_shape, cells[self.columns[0] :][:1])):
-                kinds.add(self.shape_in(line, cells).kind if len(self.columns) == 1 else self._kind)
+        if len(self.columns) > 1:
+            return POINT if len(self.columns) == 2 else LINE
+        rows = (row for row in self.table.sample if is_shape(*_at(row[1], self.columns)))
+        kinds = {self.shape_in(*row).kind for row in rows}
         return next((kind for kind in (LINE, POINT) if kind in kinds), OTHER)
-
-    @property
-    def _kind(self) -> str:
-        return POINT if len(self.columns) == 2 else LINE
 
     @cached_property
     def names_its_ends(self) -> bool:
@@ -84,9 +93,9 @@ def drawn_table(table: Table) -> DrawnTable | None:
             if table.has_header:
                 header = rows[0]
             return DrawnTable(table, *header, (_of_lines(cells, shapes),))
-        below = rows[place + 1][1] if rows[place + 1 :] else []
-        if (columns := _end_coordinates(cells)) and all(map(is_number, _at(below, columns))):
-            return DrawnTable(table, line, cells, columns)
+        if columns := _end_coordinates(cells):
+            if any(all(map(is_number, _at(row, columns))) for _, row in rows[place + 1 :]):
+                return DrawnTable(table, line, cells, columns)
     return None
 
 
@@ -119,6 +128,6 @@ def _end_coordinates(headings: list[str]) -> tuple[int, ...]:
             found |= {(axis, word): column for word in words}
     for axes in ((LONGITUDE, LATITUDE), ("x", "y")):
         for marks in _END_MARKS:
-            if all(keys := [(axis, mark) in found for mark in marks for axis in axes]) and keys:
+            if all((axis, mark) in found for mark in marks for axis in axes):
                 return tuple(found[axis, mark] for mark in marks for axis in axes)
     return ()

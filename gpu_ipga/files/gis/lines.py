@@ -11,7 +11,6 @@ from gpu_ipga.files.gis.drawn_tables import DrawnTable
 from gpu_ipga.files.gis.junctions import Junctions
 from gpu_ipga.files.gis.shapes import LINE
 from gpu_ipga.files.gis.systems import System
-from gpu_ipga.files.tables.asides import is_aside
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import ID, USUAL_HEADINGS, unnamed
 from gpu_ipga.network.notes import DOUBTFUL_DRAWING
@@ -71,8 +70,6 @@ def _collected(tables: list[DrawnTable], draft: Draft) -> tuple[_Lines, str | No
     lines, systems, others = _Lines(), {each.table.crs for each in tables}, 0
     for place, drawn in enumerate(tables):
         for number, cells in drawn.rows():
-            if cells == drawn.headings or (len(drawn.columns) > 1 and is_aside(cells)):
-                continue
             shape = drawn.shape_in(number, cells)
             if shape.kind != LINE:
                 others += 1

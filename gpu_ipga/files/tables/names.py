@@ -57,9 +57,9 @@ def _merge_padded(draft: Draft, is_asked: bool) -> None:
         if not is_one_width or any(name != without_zeros(name) for name in bare):
             return
     draft.rename(same)
-    name, full = next(iter(same.items()))
+    example = "{} as {}".format(*next(iter(same.items())))
     draft.notes.append(
-        f"Gave {counted(len(same), 'name')} back their leading zeros, such as {name} as {full}. "
+        f"Gave {counted(len(same), 'name')} back their leading zeros, such as {example}. "
         "If they are other nodes, set net.leading_zeros=keep."
     )
 

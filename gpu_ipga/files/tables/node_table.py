@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, islice
 
@@ -54,6 +55,9 @@ class NodeTable:
             and cells != self._headings
             and (cells[0] in draft.index or not table.is_remark(cells))
         ]
+        chosen = key_of(table.options.value_column or "")
+        if draft.has_own_values and chosen not in map(key_of, self._headings):
+            table.options = replace(table.options, value_column=None)
         self._roles = _roles(table, self._line, self._headings)
         self._asides = self._find_asides()
         skipped = {line for line, _ in self._asides}

@@ -38,8 +38,12 @@ def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> st
             "its rows seem to hold the coordinates of two ends. Add a header, such as x1,y1,x2,y2 "
             "or from_lat,from_lon,to_lat,to_lon."
         )
-    is_placed = any(axis_of(heading) and evidence.holds_fractions(k) for k, heading in own.items())
-    is_placed &= list(own.values()) != ["x", "y"] or not evidence.shares_names(pair)
+    placed = [
+        h
+        for k, h in own.items()
+        if evidence.holds_fractions(k) and any(map(axis_of, (h, *words_in(h))))
+    ]
+    is_placed = placed and not (placed == ["x", "y"] and evidence.shares_names(pair))
     if is_placed or _lists_nodes(pair, headings, evidence):
         return (
             "it seems to be a node table, with a row for each node and none for an edge. Give the "

@@ -1,9 +1,10 @@
 """Stops in order along lines. Each two in a row are joined, by one edge for all their lines."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from gpu_ipga.network.edge_cells import LABEL
 from gpu_ipga.network.edges import pair_code
 from gpu_ipga.network.numbers import number
 from gpu_ipga.network.types import key_of
-from gpu_ipga.support.text import listed
+from gpu_ipga.support.text import composed, listed
 
 _PLACES = "stop|station|halt|node|junction|town|city|place|port|waypoint|location|site|bus"
 _STOPS = [re.compile(rf"({_PLACES}){end}") for end in ("(id|code)", "(name)?")]
@@ -30,6 +31,7 @@ _GROUP = re.compile(
     r"(id|no|nr|number|name|code|shortname)?"
 )
 _MOST_TITLE_ROWS = 5
+AS_STOPS = "an edge between consecutive"
 
 
 class StopColumns(NamedTuple):
@@ -103,7 +105,8 @@ def read_stops(table: Table, columns: StopColumns, draft: Draft) -> None:
         (k for k, h in enumerate(headings) if k != stop and _STOPS[1].fullmatch(key_of(h))), None
     )
     described = {**places, **({} if label is None else {LABEL: label})}
-    stops, positions, sequences, numbers = [], [], [], dict[tuple[str, ...], int]()
+    stops, positions, sequences, numbers = [], [], list[int](), dict[tuple[str, ...], int]()
+    titles: dict[tuple[str, ...], str] = {}
     for line, cells in table.content():
         if line <= columns.line or cells == headings:
             continue
@@ -114,18 +117,28 @@ def read_stops(table: Table, columns: StopColumns, draft: Draft) -> None:
         if not cells[stop] or np.isnan(position):
             raise table.fault("this row lacks its stop or its place in the order. Add it.", line)
         attributes = {key: cells[k] for key, k in described.items()}
-        stops.append(draft.add_node(cells[stop], attributes, (table.name, line)))
+        stops.append(draft.add_node(composed(cells[stop]), attributes, (table.name, line)))
         positions.append(position)
-        key = tuple(cells[k] for k in groups)
+        key = tuple(normalize("NFKC", cells[k]).casefold().rstrip(".") for k in groups)
+        titles.setdefault(key, cells[groups[0]] if groups else "")
         is_as_above = groups and not any(key) and sequences
         sequences.append(sequences[-1] if is_as_above else numbers.setdefault(key, len(numbers)))
     draft.require_size(len(draft.index))
-    titles = ["".join(key[:1]) for key in numbers]
+    visits = Counter(sequences)
+    if lone := [titles[key] for key, k in numbers.items() if visits[k] == 1]:
+        draft.notes.append(f"These lines have one stop, so a name may be mistyped: {listed(lone)}.")
     is_directed = any(key_of(headings[k]).startswith(("dir", "trip")) for k in groups)
-    add_hops(draft, np.array(stops), np.array(sequences), np.array(positions), titles, is_directed)
+    add_hops(
+        draft,
+        np.array(stops),
+        np.array(sequences),
+        np.array(positions),
+        [titles[key] for key in numbers],
+        is_directed,
+    )
     along = f" of each {listed([headings[k] for k in groups])}" * bool(groups)
     by = "as listed" if order is None else f"by {headings[order]!r}"
-    draft.layout = f"an edge between consecutive {headings[stop]!r}{along}, {by}"
+    draft.layout = f"{AS_STOPS} {headings[stop]!r}{along}, {by}"
     draft.notes.append(
         "A line that forks needs a name for each branch, or the branches are joined."
     )
