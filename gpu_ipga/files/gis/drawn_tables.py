@@ -93,9 +93,9 @@ def drawn_table(table: Table) -> DrawnTable | None:
             if table.has_header:
                 header = rows[0]
             return DrawnTable(table, *header, (_of_lines(cells, shapes),))
-        if columns := _end_coordinates(cells):
-            if any(all(map(is_number, _at(row, columns))) for _, row in rows[place + 1 :]):
-                return DrawnTable(table, line, cells, columns)
+        columns, below = _end_coordinates(cells), rows[place + 1 :]
+        if columns and any(all(map(is_number, _at(row, columns))) for _, row in below):
+            return DrawnTable(table, line, cells, columns)
     return None
 
 

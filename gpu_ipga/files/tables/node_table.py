@@ -3,26 +3,18 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable
 from dataclasses import replace
-from functools import cached_property
-from itertools import chain, islice
+from itertools import chain
 
 from gpu_ipga.files.tables.asides import (
-    is_aside,
-    is_footnote,
-    is_total,
-    is_unit_row,
-    label_of,
-    most_words_in,
     note_on,
-    sums_others,
 )
 from gpu_ipga.files.tables.names import matching_key
+from gpu_ipga.files.tables.node_asides import asides_among
 from gpu_ipga.files.tables.table import Row, Table, is_number
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.labels import told_apart
 from gpu_ipga.network.notes import IGNORED_NODE_COLUMNS
-from gpu_ipga.network.numbers import lacks_number
 from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded, key_of
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import counted, listed
@@ -36,7 +28,6 @@ _USUAL_HEADINGS = {
 }
 _PAPER_TYPES = {*TYPES.lower(), *TYPE_WORDS}
 _NAME_HEADINGS = (*_USUAL_HEADINGS["id_column"], "index")
-_NAMES_COMPARED = 200
 
 
 class NodeTable:
@@ -59,54 +50,11 @@ class NodeTable:
         if draft.has_own_values and chosen not in map(key_of, self._headings):
             table.options = replace(table.options, value_column=None)
         self._roles = _roles(table, self._line, self._headings)
-        self._asides = self._find_asides()
+        self._asides = asides_among(
+            self._rows, self._roles["id_column"], len(self._headings), draft
+        )
         skipped = {line for line, _ in self._asides}
         self._rows = [row for row in self._rows if row[0] not in skipped] if skipped else self._rows
-
-    def _find_asides(self) -> list[Row]:
-        """Units, totals and footnotes. No row is one if an edge has its name."""
-        rows, name_at = self._rows, self._roles["id_column"]
-        known = self._draft.index
-        labels = set(self._draft.better_names.values())
-        spare = [
-            k
-            for k, (_, cells) in enumerate(rows)
-            if not any(cell in known or cell in labels for cell in cells[name_at:][:1])
-        ]
-        most_words = most_words_in(islice(known, _NAMES_COMPARED)) if spare else None
-        has_words = any(map(str.isalpha, "".join(map(str, islice(known, _NAMES_COMPARED)))))
-        asides = []
-        for k in spare:
-            cells = rows[k][1]
-            name, label = "".join(cells[name_at:][:1]), label_of(cells)
-            if name and matching_key(name) in self._keys:
-                continue
-            words = [
-                cell for cell in cells if cell and not is_number(cell) and not lacks_number(cell)
-            ]
-            is_bare = len(words) <= 1 or (not has_words and not is_number(name) and not labels)
-            below = (
-                [row for _, row in rows[k + 1 : k + _NAMES_COMPARED] if not is_aside(row)]
-                if k < 3
-                else []
-            )
-            if (
-                is_total(label)
-                or is_footnote(label)
-                or (is_bare and is_aside(cells, most_words if len(cells) == 1 else None))
-                or (self._headings and is_unit_row(cells, below, [name_at]))
-                or (
-                    k >= len(rows) - 3 and sums_others(cells, [row for _, row in rows[:k]], name_at)
-                )
-            ):
-                asides.append(rows[k])
-        return asides
-
-    @cached_property
-    def _keys(self) -> set[str]:
-        draft = self._draft
-        labels = draft.labels.best(list(draft.index), draft.better_names).values()
-        return set(map(matching_key, chain(draft.index, draft.better_names.values(), labels)))
 
     def has_all_ends(self) -> bool:
         columns = (set(map(matching_key, self._cells(k))) for k in range(len(self._headings) or 1))

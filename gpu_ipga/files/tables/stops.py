@@ -85,9 +85,8 @@ def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
         if len(set(places)) == len(places) > len({place[1:] for place in places}):
             return found
     is_transit = re.match("stop|station|halt", key_of(found.headings[found.stop]))
-    is_ordered = found.order is not None and _ORDERS[0].fullmatch(
-        key_of(found.headings[found.order])
-    )
+    order = "" if found.order is None else key_of(found.headings[found.order])
+    is_ordered = _ORDERS[0].fullmatch(order)
     is_path = is_ordered and (is_transit or not others)
     if (is_transit and found.groups) or is_path:
         raise table.fault(
@@ -128,14 +127,8 @@ def read_stops(table: Table, columns: StopColumns, draft: Draft) -> None:
     if lone := [titles[key] for key, k in numbers.items() if visits[k] == 1]:
         draft.notes.append(f"These lines have one stop, so a name may be mistyped: {listed(lone)}.")
     is_directed = any(key_of(headings[k]).startswith(("dir", "trip")) for k in groups)
-    add_hops(
-        draft,
-        np.array(stops),
-        np.array(sequences),
-        np.array(positions),
-        [titles[key] for key in numbers],
-        is_directed,
-    )
+    arrays = np.array(stops), np.array(sequences), np.array(positions)
+    add_hops(draft, *arrays, [titles[key] for key in numbers], is_directed)
     along = f" of each {listed([headings[k] for k in groups])}" * bool(groups)
     by = "as listed" if order is None else f"by {headings[order]!r}"
     draft.layout = f"{AS_STOPS} {headings[stop]!r}{along}, {by}"

@@ -1,0 +1,59 @@
+"""The rows of a node table that are units, totals or footnotes. Each would be an isolated node."""
+
+from itertools import chain, islice
+
+from gpu_ipga.files.tables.asides import (
+    is_aside,
+    is_footnote,
+    is_total,
+    is_unit_row,
+    label_of,
+    most_words_in,
+    sums_others,
+)
+from gpu_ipga.files.tables.names import matching_key
+from gpu_ipga.files.tables.table import Row, is_number
+from gpu_ipga.network.draft import Draft
+from gpu_ipga.network.numbers import lacks_number
+
+_ROWS_COMPARED, _MARGIN = 200, 3  # Units are among the first rows, and bare sums among the last.
+
+
+def asides_among(rows: list[Row], name_at: int, width: int, draft: Draft) -> list[Row]:
+    """No row is one if the network knows its name. `width` is that of the header, or else 0."""
+    spare = [
+        k for k, (_, cells) in enumerate(rows) if "".join(cells[name_at:][:1]) not in draft.index
+    ]
+    if not spare:
+        return []
+    labels = draft.labels.best(list(draft.index), draft.better_names).values()
+    known = set(map(matching_key, chain(draft.index, draft.better_names.values(), labels)))
+    most_words = most_words_in(
+        chain(*(islice(each, _ROWS_COMPARED) for each in (draft.index, labels)))
+    )
+    asides = []
+    for k in spare:
+        cells = rows[k][1]
+        if any(matching_key(cell) in known for cell in cells if not is_number(cell)):
+            continue
+        if matching_key("".join(cells[name_at:][:1])) in known:
+            continue
+        is_found = _reads_as_aside(cells, width, most_words)
+        if k < _MARGIN and width:
+            below = [row for _, row in rows[k + 1 : k + _ROWS_COMPARED] if not is_aside(row)]
+            is_found |= is_unit_row(cells, below, [name_at])
+        if k >= len(rows) - _MARGIN:
+            is_found |= sums_others(cells, [row for _, row in rows[:k]], name_at)
+        asides += [rows[k]] * is_found
+    return asides
+
+
+def _reads_as_aside(cells: list[str], width: int, most_words: int) -> bool:
+    """A site called Total Refinery has a type or a label beside its name, and a total has not."""
+    label = label_of(cells)
+    words = [cell for cell in cells if not (is_number(cell) or lacks_number(cell))]
+    if is_footnote(label):
+        return len(cells) != width or len(words) == len(cells)
+    return is_total(label) or (
+        len(words) <= 1 and is_aside(cells, None if cells[1:] else most_words)
+    )
