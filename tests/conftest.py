@@ -1,6 +1,8 @@
 import gc
 import json
+import signal
 import subprocess
+import threading
 from contextlib import ExitStack
 from functools import partial
 
@@ -27,6 +29,12 @@ def pytest_collection_finish():
     """As the command does: searching all imported objects for garbage would slow every test."""
     gc.freeze()
     gc.set_threshold(100_000)
+
+
+def pytest_configure():
+    """A shell's background job ignores Ctrl-C, and a test that sends it would then never end."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_addoption(parser):

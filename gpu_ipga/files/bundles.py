@@ -152,7 +152,10 @@ class _Bundle(NamedTuple):
         if not graphs and 0 < len(tables) <= _MOST_TABLES:
             return tables
         if not found:
-            raise self._fault(f"the {self.kind} has no network in it. Give one that has.")
+            raise self._fault(
+                f"the {self.kind} has no file with a network. For files in folders of their own, "
+                "list each: net.path=[a/pipes.shp,b/pumps.shp]."
+            )
         raise self._fault(
             f"it is unclear which file is the network, among {listed(found)}. "
             "Name it with net.member."

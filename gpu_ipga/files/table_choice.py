@@ -34,8 +34,10 @@ _OF_JUNCTIONS = re.compile(r"(bus|buse|busbar|junction|substation)s?(data|table|
 _OF_TRAFFIC = re.compile(r"(od|demand|trip|flow|traffic|distance|result|res|contingenc\w+)s?")
 _OF_VERSIONS = re.compile(
     r"(19|20)\d\d|old|new|copy|backup|bak|draft|before|after|previous|planned|proposed|future"
-    r"|candidates?|scenario|v|ver|version|rev|outages?|removed"
+    r"|candidates?|scenario|v|ver|version|rev|outages?|removed|abandoned|decommissioned|retired"
+    r"|disused|inactive|spare|standby|open|closed|out"
 )
+_LEAST_KNOWN_SHARE = 0.5  # Of a table's ends, so many must be nodes that others have.
 
 
 class Choice(NamedTuple):
@@ -110,6 +112,9 @@ def _lists_nodes(table: Table) -> bool:
 
 def _chosen(tables: list[Table], nodes: set[str], draft: Draft) -> list[Table]:
     listings = listings_of(tables)
+    # A table that is named for equipment may as well be a catalogue of its types.
+    ends = nodes.union(*(each.names for each in listings if not each.is_guessed))
+    listings = [each for each in listings if not (each.is_guessed and _lies_outside(each, ends))]
     unread = [table for table in tables if all(each.table is not table for each in listings)]
     named = [table for table in tables if OF_EDGES.search(table.title)]
     if len(named) == 1 and named[0] in unread and not any(each.equipment for each in listings):
@@ -134,6 +139,12 @@ def _chosen(tables: list[Table], nodes: set[str], draft: Draft) -> list[Table]:
     return edges
 
 
+def _lies_outside(listing: Listing, nodes: set[str]) -> bool:
+    is_other = bool(nodes) and len(listing.names & nodes) < _LEAST_KNOWN_SHARE * len(listing.names)
+    is_catalogue = "types" in words_in(listing.table.title)
+    return is_catalogue or (is_other and not OF_EDGES.search(listing.table.title))
+
+
 def _is_plainly_aside(other: Listing, main: Listing) -> bool:
     """A small table called Links may be a grid's few cables, so a name alone is not enough."""
     is_lesser = "edge" in main.table.title.casefold() or len(main.pairs) >= len(other.pairs)
@@ -150,8 +161,15 @@ def _version_of(listing: Listing) -> set[str]:
     return set(filter(_OF_VERSIONS.fullmatch, words_in(listing.table.title)))
 
 
-def _rank(listing: Listing) -> tuple[bool, bool, bool, int]:
-    return not _is_traffic(listing), not listing.is_drawn, listing.is_named, len(listing.pairs)
+def _rank(listing: Listing) -> tuple[int, ...]:
+    is_sure = not (_is_traffic(listing) or _version_of(listing))
+    return (
+        is_sure,
+        not listing.is_drawn,
+        listing.is_named,
+        not listing.is_guessed,
+        len(listing.pairs),
+    )
 
 
 def _doubt(other: Listing, joined: list[Listing], nodes: set[str]) -> str | None:
@@ -168,12 +186,14 @@ def _doubt(other: Listing, joined: list[Listing], nodes: set[str]) -> str | None
             return f"repeats edges of {each.table.title!r}"
     if _version_of(other) != _version_of(main):
         return f"may be another version of {title}"
-    known = len(other.names & nodes.union(*(each.names for each in joined)))
+    known = other.names & nodes.union(*(each.names for each in joined))
+    if other.is_guessed and all(map(is_number, known)):
+        return "has no headings that name two ends"
     if are_two_kinds and (known or other.headings == main.headings != ()):
         return None
     if all(map(is_number, other.names)) and known:
         return f"may be another network than {title}"
-    is_shared = 2 * known >= len(other.names) or (known and other.is_drawn)
+    is_shared = len(known) >= _LEAST_KNOWN_SHARE * len(other.names) or (known and other.is_drawn)
     return None if is_shared else f"has other nodes than {title}"
 
 

@@ -35,6 +35,7 @@ class Listing:
     pairs: set[frozenset[str]]
     headings: tuple[str, ...]
     is_drawn: bool = False
+    is_guessed: bool = False  # No heading calls its two columns the ends.
 
     def __post_init__(self) -> None:
         self.names = {name for pair in self.pairs for name in pair}
@@ -78,11 +79,14 @@ def _listing(table: Table) -> Listing | None:
     if not (header or (is_named and not looks_like_matrix(table))):
         return None
     try:
-        return _listed_by(table, find_layout(table, []))
+        listing = _listed_by(table, find_layout(table, []))
     except InputError:
         if header and is_named:  # It surely has edges, so it must not be passed over.
             raise
         return None
+    is_told = header and (named_ends(header) or table.options.source_column)
+    listing.is_guessed = bool(listing.headings) and not is_told
+    return listing
 
 
 def _listed_by(table: Table, layout: EdgeLayout) -> Listing:

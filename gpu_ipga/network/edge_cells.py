@@ -47,6 +47,7 @@ SAYS_POSITION = re.compile(r"(is)?(open|closed)")
 _SAYS_STATUS = re.compile(
     rf"({'|'.join(_THINGS)}|br|switch|road|asset|init|initial|normal|current|service|lifecycle"
     r"|op|oper|operating|operation|operational)?(status|state)|stat"
+    r"|initialst|lifecycles"  # A shapefile cuts its headings to ten letters.
 )
 _SEPARATOR = "\0"
 _RECORDS_PER_BLOCK = 4096

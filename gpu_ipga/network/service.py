@@ -25,14 +25,17 @@ from gpu_ipga.support.text import counted, listed
 
 _YES, _NO = {"1", "true", "t", "yes", "y"}, {"0", "false", "f", "no", "n"}
 _OUT = re.compile(
-    r"out|off|offline|oos|outofservice|notinservice|notinuse|outofuse|outage|inactive|disabled"
-    r"|deenergi[sz]ed|disconnected|decommissioned|abandoned|retired|removed|dismantled|demolished"
-    r"|disused|mothballed|cancell?ed|shelved|planned|proposed|future|(under|in)?construction"
+    r"out|off|offline|oos|(outof|notin)(service|use|operation)\w*|outage|inactive|disabled"
+    r"|deenergi[sz]ed|disconnected|(decommissioned|abandoned|retired|removed|dismantled)\w*"
+    r"|demolished|disused|mothballed|cancell?ed|shelved|planned|proposed|future"
+    r"|(under|in)?construction"
 )
 _OPEN, _CLOSED = {"open", "opened", "normallyopen"}, {"closed", "shut", "normallyclosed"}
 # An open switch carries nothing, whereas an open pipe, valve or road does.
 _ELECTRICAL = re.compile(r"bus(?!y|iness)|kv|voltage|ohm|switch|breaker|feeder|trafo|transformer")
-_HYDRAULIC_OR_ROAD = re.compile(r"pipe|valve|pump|diam|roughness|road|street|highway|lanes|bridge")
+_HYDRAULIC_OR_ROAD = re.compile(
+    r"pipe|valve|pump|diam|roughness|road|street|highway|lanes|bridge|stop|route"
+)
 _CLEAR_MAJORITY = 2
 
 
@@ -88,6 +91,9 @@ def _cells_meaning_out(
     if options.out_of_service is not None:
         given = set(map(_word, options.out_of_service))
         return {cell for cell, word in words.items() if word in given}
+    if "nc" in words.values():  # Switches are normally closed or normally open.
+        words = {cell: {"nc": "closed", "no": "open"}.get(w, w) for cell, w in words.items()}
+        context = "switch"
     is_yes_or_no = set(words.values()) <= _YES | _NO
     if is_yes_or_no and SAYS_POSITION.fullmatch(key):
         meanings = ("open", "closed") if key.endswith("closed") else ("closed", "open")
@@ -130,9 +136,10 @@ def _notes(
             f"is {listed(out_words)}{kept}. To keep all, set net.out_of_service=[] or drop that "
             "column."
         ]
-    if len(set(map(_word, others)) - _YES - _NO) > 1 or options.out_of_service:
+    words = set(map(_word, others))
+    if (len(words) > 1 and not words <= _YES and not words <= _NO) or options.out_of_service:
         return [
             f"Took all edges as in service, whatever their {heading!r} ({listed(other_words, 4)}). "
-            "net.out_of_service=[WORD] leaves out those that have that word."
+            "net.out_of_service=[WORD] leaves out just those with the words listed."
         ]
     return []

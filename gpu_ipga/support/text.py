@@ -1,5 +1,6 @@
 """Users' text, made safe to show."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -8,6 +9,7 @@ from typing import NamedTuple
 # Control characters, lone surrogates, and marks that reorder the text after them.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _SPACES = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
+_SIGNIFICANT_DIGITS = 6
 
 
 class TextTable(NamedTuple):
@@ -50,10 +52,11 @@ def amount(value: float) -> str:
 
 
 def quantity(size: float) -> str:
-    """A size in full. One with a fraction drops the noise that subtracting floats leaves."""
+    """A whole size in full, and any other to six digits."""
     if size == int(size):
         return f"{int(size):,}"
-    return f"{float(f'{size:.9g}') if abs(size) < 1e6 else round(size, 3):,}".removesuffix(".0")
+    decimals = max(_SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(size))), 1)
+    return f"{size:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
 def listed(words: Sequence[str], most: int = 8) -> str:

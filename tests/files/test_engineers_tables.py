@@ -33,6 +33,9 @@ def with_status(heading, working, out, ends=("from", "to")):
         with_status("status", "active", "closed"),
         with_status("closed", True, False, ("from_bus", "to_bus")),
         with_status("closed", False, True),
+        with_status("status", "N.C.", "N.O."),
+        with_status("status", "Open", "Closed", ("from_bus_stop", "to_bus_stop")),
+        with_status("initial_st", "Active", "Abandoned in place"),
     ],
     ids=lambda rows: str(rows[0][2:] + rows[-1][2:]),
 )
@@ -128,6 +131,11 @@ def test_a_placeholder_joins_nothing(read, mark):
     assert len(read(text(*rows), missing=[], header=False)) == 9
 
 
+def test_a_number_that_stands_out_gets_a_note(read):
+    assert "net.missing=[0]" in said(read("1001,1002\n0,1002\n1003,0\n"))
+    assert "net.missing" not in said(read("1,2\n0,2\n3,0\n"))
+
+
 def test_placeholders_among_their_like_are_nodes(read):
     assert len(read("-2,-1\n-1,0\n0,1\n")) == 4
     assert len(read("the,unknown\nunknown,soldier\n")) == 3
@@ -196,6 +204,8 @@ def test_stops_in_order(read):
     [
         [("id", "type", "customers"), *((name, "shop", 7) for name in NAMES)],
         [("id", "name", "lat", "lon"), *((k, name, *PLACES[name]) for k, name in enumerate(NAMES))],
+        [("substation", "region", "kv"), *((name, name < "E", 11) for name in NAMES)],
+        [("pipe_id", "material", "diameter"), *((k, "PVC", 90 + k % 2) for k in range(8))],
         [("bus", "cost"), *((k, k % 3 + 1) for k in range(1, 9))],
         [("Werk", "Leiter", "x", "y"), *((name, name[::-1], *PLACES[name]) for name in NAMES)],
         [("lat", "lon"), *PLACES.values()],

@@ -131,6 +131,14 @@ def test_a_gap_is_reported_with_the_tolerance_that_closes_it(read):
     assert (len(closed), "Check the drawing" in said(closed)) == (3, False)
 
 
+@pytest.mark.parametrize("split_lines", [False, True])
+def test_no_tolerance_closes_an_open_switch(read, split_lines):
+    paths = [[(0, 0), (100, 0)], [(100, 0), (101, 0)], [(101, 0), (99, 80)], [(99, 80), (0, 2)]]
+    rows = ((f'"{wkt(np.add(path, EAST))}"', k != 1) for k, path in enumerate(paths))
+    network = read(text(("WKT", "in_service"), *rows), tolerance=2.1, split_lines=split_lines)
+    assert nx.is_isomorphic(network.to_networkx(), nx.path_graph(4))
+
+
 def test_the_tolerance_is_in_metres_on_the_globe(read):
     paths = [[(10, 60), (10.01, 60)], [(10.0101, 60), (10.02, 60)]]  # They are 5.6 m apart.
     lines = collection([feature("LineString", path) for path in paths])

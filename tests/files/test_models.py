@@ -90,7 +90,7 @@ PYPSA = {
     "lines.csv": "name,bus0,bus1,active\n0,a,b,True\n1,b,a,True\n2,a,d,False\n",
     "transformers.csv": "name,bus0,bus1\n0,b,c\n",
     "links.csv": "name,bus0,bus1,bus2\nDC,c,d,\n",
-    "generators.csv": "name,bus,p_nom\nG,a,100\nPlanned,d,0\n",
+    "generators.csv": "name,bus,p_nom\nG,a,100\nPlanned,d,0\nc load,c,1e9\n",
     "loads.csv": "name,bus,p_set\nL1,c,2.5\nL2,d,0\nL3,d,1\n",
     "loads-p_set.csv": ",L2\n0,2\n1,4\n",
     "snapshots.csv": ",snapshot\n0,now\n1,later\n",

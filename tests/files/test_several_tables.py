@@ -70,11 +70,18 @@ def test_numbered_buses_are_joined_only_across_kinds_of_equipment(read_tables):
         read_tables(lines=one, links=[ENDS, (1, 3)], south_lines=two)
 
 
-@pytest.mark.parametrize("title", ["lines_2030", "old_lines", "cables"])
+@pytest.mark.parametrize("title", ["lines_2030", "old_lines", "abandoned pipes", "cables"])
 def test_tables_that_may_be_versions_are_asked_about(read_tables, title):
     other = [ENDS, *RINGS] if title == "cables" else [ENDS, ("Alder", "Elm")]
     with pytest.raises(InputError, match=r"(another version of|repeats edges of).*Choose one"):
         read_tables(lines=LINES, links=[ENDS, RINGS[3]], **{title: other})
+
+
+def test_tables_that_only_sound_like_equipment_are_not_joined(read_tables):
+    lines, types = [ENDS, (1, 2), (2, 3)], [("name", "i0", "loss"), ("A", 2, 14), ("B", 30, 15)]
+    assert len(read_tables(line=lines, link=[ENDS, (3, 1)], trafo_std_types=types)) == 3
+    with pytest.raises(InputError, match="has no headings that name two ends"):
+        read_tables(line=lines, link=[ENDS, (3, 1)], switch=[("bus", "line"), (1, 1), (3, 4)])
 
 
 def test_traffic_between_the_same_nodes_is_left_out(read_tables):

@@ -1,5 +1,6 @@
 """PyPSA's folders and workbooks. Their tables are joined as any are, and this adds the rest."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,6 +14,7 @@ from gpu_ipga.network.numbers import number
 from gpu_ipga.support.text import counted
 
 _BRANCHES = ("lines", "links", "transformers", "converters")
+_SHEDDING = re.compile(r"(^|[ _])load$|(?<![a-z])(load)?shed|\bvoll\b|unserved", re.IGNORECASE)
 
 
 def is_pypsa(tables: Sequence[Table]) -> bool:
@@ -34,13 +36,15 @@ def network_tables(tables: Sequence[Table], draft: Draft) -> list[Table]:
 
 def add_supply(tables: Sequence[Table], source: Source, draft: Draft) -> None:
     by_title = {table.title: table for table in tables}
-    suppliers = {
-        row["bus"]
-        for row in _active(by_title.get("generators"), draft)
-        if number(row.get("p_nom", ""), "point") > 0
-        or row.get("p_nom_extendable", "").lower() in ("true", "1")
-        or row.get("control") == "Slack"
-    }
+    generators = list(filter(_can_generate, _active(by_title.get("generators"), draft)))
+    suppliers = {row["bus"] for row in generators if not _sheds_load(row)}
+    if count := sum(map(_sheds_load, generators)):
+        draft.notes.append(f"Took {counted(count, 'generator')} as load shedding, and no supply.")
+    if count := sum(_is_unbuilt(row) for kind in _BRANCHES for row in _records(by_title.get(kind))):
+        draft.notes.append(
+            f"Kept {counted(count, 'edge')} without capacity, which the model may build. To leave "
+            "one out, set its `active` to False."
+        )
     series = _records(by_title.get("loads-p_set"))
     demands: dict[str, float] = defaultdict(float)
     for load in _active(by_title.get("loads"), draft):
@@ -54,6 +58,29 @@ def add_supply(tables: Sequence[Table], source: Source, draft: Draft) -> None:
     )
     if suppliers or demands:
         offer_supply(source, draft, suppliers, demands, unit="MW", description=description)
+
+
+def _is_yes(row: dict[str, str], heading: str) -> bool:
+    return row.get(heading, "").lower() in ("true", "1")
+
+
+def _can_generate(row: dict[str, str]) -> bool:
+    has_capacity = number(row.get("p_nom", ""), "point") > 0
+    return has_capacity or _is_yes(row, "p_nom_extendable") or row.get("control") == "Slack"
+
+
+def _sheds_load(row: dict[str, str]) -> bool:
+    """Models put a generator of this kind at every bus, so that their equations always solve."""
+    return any(
+        _SHEDDING.search(word) for word in (next(iter(row.values())), row.get("carrier", ""))
+    )
+
+
+def _is_unbuilt(row: dict[str, str]) -> bool:
+    return any(
+        _is_yes(row, f"{size}_extendable") and not number(row.get(size, ""), "point") > 0
+        for size in ("s_nom", "p_nom")
+    )
 
 
 def _records(table: Table | None) -> list[dict[str, str]]:

@@ -19,7 +19,7 @@ class _Unread(NamedTuple):
 _COMMENTS = rb"(?:\xef\xbb\xbf)?(?:\s*+(?://.*+|\#.*+|/\*(?s:.*?)\*/))*+\s*+"
 # Its switches and three-winding transformers decide what is connected, so pandapower should.
 _PANDAPOWER = (
-    "this is a grid of pandapower, which is not read. Convert it in Python, which heeds its "
+    "pandapower's grids are not read. Convert its own FILE in Python, which heeds the "
     "switches: import networkx, pandapower, pandapower.topology; networkx.write_graphml("
     'pandapower.topology.create_nxgraph(pandapower.{load}(FILE)), "grid.graphml")'
 )
@@ -94,11 +94,13 @@ def refuse_by_content(source: Source) -> None:
 
 def refuse_by_tables(tables: Sequence[Table], name: str) -> None:
     """pandapower's workbook reads as any other, unless it has switches."""
-    titles = {table.title for table in tables if len(list(islice(table.rows(), 2))) > 1}
-    if {"bus", "line", "switch"} <= titles and not tables[0].options.sheets:
-        switches = next(table for table in tables if table.title == "switch")
-        if {"element", "et"} <= set(switches.sample[0][1]):
-            raise fault(name, None, _PANDAPOWER.format(load="from_excel"))
+    for table in () if tables[0].options.sheets else tables:
+        rows = [cells for _, cells in islice(table.rows(), 2)]
+        if rows[1:] and {"bus", "element", "et", "closed"} <= set(rows[0]):
+            is_own = table.kind == "sheet" and table.title == "switch"
+            raise fault(
+                name, None, _PANDAPOWER.format(load="from_excel" if is_own else "from_json")
+            )
 
 
 def refuse_by_suffix(source: Source) -> None:

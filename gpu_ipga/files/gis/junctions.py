@@ -12,6 +12,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -26,6 +27,7 @@ _ROUNDING, _ROUNDING_SHARE = (
 )  # The default tolerance is the lesser, the second of the map.
 _MOST_PAIRS_PER_POINT = 100  # More would take quadratic time and memory.
 _PIECES_PER_SEGMENT = 4
+_LOOP = 10  # A line of over so many tolerances is a loop if its two ends meet.
 
 
 class Contacts(NamedTuple):
@@ -69,7 +71,16 @@ class Junctions:
                 f"net.tolerance={self.tolerance:g} would join hundreds of ends at a time. Give a "
                 "smaller one: it is in metres on the globe, and otherwise in the map's unit."
             )
-        cluster = _components(tree.query_pairs(self.tolerance, output_type="ndarray"), len(first))
+        pairs, ends = (
+            tree.query_pairs(self.tolerance, output_type="ndarray"),
+            distinct.reshape(-1, 2),
+        )
+        cluster = _components(pairs, len(first))
+        is_short = (ends[:, 0] != ends[:, 1]) & (self._lengths <= _LOOP * self.tolerance)
+        if len(swallowed := ends[is_short & (cluster[ends[:, 0]] == cluster[ends[:, 1]])]):
+            is_redone = np.isin(cluster[pairs[:, 0]], cluster[swallowed])
+            sound = _pairs_that_keep_apart(swallowed, pairs[is_redone], tree.data)
+            cluster = _components(np.concatenate([pairs[~is_redone], sound]), len(first))
         _, leaders, node = np.unique(cluster[distinct], return_index=True, return_inverse=True)
         return tips[np.sort(leaders)], np.argsort(np.argsort(leaders))[node]
 
@@ -106,7 +117,8 @@ class Junctions:
         return found.only((self.ends[found.line] != found.place[:, None]).all(axis=1))
 
     def touches(self, contacts: Contacts) -> Contacts:
-        return contacts.only(contacts.distance <= self._touching_distance)
+        near = contacts.only(contacts.distance <= self._touching_distance)
+        return self._in_the_middle(near, self.places)
 
     @property
     def _touching_distance(self) -> float:
@@ -124,22 +136,30 @@ class Junctions:
         )
         is_miss = is_suspect | (distance <= self.near * _NEAR_SHARE_OF_OTHERS / _NEAR_SHARE)
         # The line at the far end of a short stub is near too, and is no miss.
-        is_miss &= (2 * distance < shortest[place]) & ~np.isin(place, self.touches(contacts).place)
+        is_miss &= (2 * distance < shortest[place]) & (distance > self._touching_distance)
+        is_miss &= ~np.isin(place, self.touches(contacts).place)
         misses = contacts.only(is_miss)
         misses = misses.only(np.argsort(misses.distance, kind="stable"))
         return misses.only(np.sort(np.unique(misses.place, return_index=True)[1]))
 
     def is_at_an_end(self, contacts: Contacts) -> np.ndarray:
         """Whether one of the line's own ends is about as near as its nearest point."""
-        offsets = self.places[self.ends[contacts.line]] - self.places[contacts.place, None]
-        return np.hypot(*(offsets * self.scale).T).min(axis=0) <= contacts.distance * (1 + 1e-6)
+        return self._to_nearer_end(contacts, self.places) <= contacts.distance * (1 + 1e-6)
+
+    def _to_nearer_end(self, contacts: Contacts, places: np.ndarray) -> np.ndarray:
+        offsets = self.places[self.ends[contacts.line]] - places[contacts.place, None]
+        return np.hypot(*(offsets * self.scale).T).min(axis=0)
+
+    def _in_the_middle(self, contacts: Contacts, places: np.ndarray) -> Contacts:
+        """A place this near to an end is that end, or was kept apart from it on purpose."""
+        return contacts.only(self._to_nearer_end(contacts, places) > self._touching_distance)
 
     def split(self) -> tuple[list[np.ndarray], list[int]]:
         """The lines cut at all touches and crossings, and for each piece the line that it is of."""
         places = np.concatenate([self.places, self.crossings])
         if (found := self._contacts_of(places, self._touching_distance)) is None:
             raise InputError("Too many lines lie on each other to split them. Lower net.tolerance.")
-        found = found.only((self.ends[found.line] != found.place[:, None]).all(axis=1))
+        found = self._in_the_middle(found, places)
         cuts: dict[int, list[tuple[float, int]]] = defaultdict(list)
         for place, line, along in zip(*(column.tolist() for column in found[:3]), strict=True):
             cuts[line].append((along, place))
@@ -182,6 +202,22 @@ class Junctions:
         contacts = contacts.only(np.argsort(contacts.distance, kind="stable"))
         codes = contacts.place * len(self.paths) + contacts.line
         return contacts.only(np.unique(codes, return_index=True)[1])
+
+
+def _pairs_that_keep_apart(lines: np.ndarray, pairs: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The nearest are joined first. A short line, such as an open switch, keeps its two ends."""
+    groups, far_ends, kept = DisjointSet(np.unique(pairs).tolist()), defaultdict(set), []
+    for one, two in lines.tolist():
+        far_ends[one].add(two)
+        far_ends[two].add(one)
+    distances = np.hypot(*(points[pairs[:, 0]] - points[pairs[:, 1]]).T)
+    for one, two in pairs[np.argsort(distances, kind="stable")].tolist():
+        roots = groups[one], groups[two]
+        if roots[0] != roots[1] and all(groups[end] != roots[1] for end in far_ends[roots[0]]):
+            groups.merge(one, two)
+            far_ends[groups[one]] = far_ends[roots[0]] | far_ends[roots[1]]
+            kept.append((one, two))
+    return np.array(kept, int).reshape(-1, 2)
 
 
 def _as_complex(points: np.ndarray) -> np.ndarray:

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from gpu_ipga.network.notes import DOUBTFUL_DRAWING
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.text import counted, first_names
 
-_FEATURE_NUMBERS = ("fid", "objectid", "gid", "osmid")
+_STAND_INS = ("name", "fid", "objectid", "gid", "osmid")  # These serve where there is no id.
 _MOST_PLACES = 3
 
 
@@ -100,13 +100,13 @@ def _add_edges(tables: list[DrawnTable], lines: _Lines, ends: np.ndarray, draft:
         columns = {headings[k]: cells[k] for k in range(len(cells)) if k not in drawn.columns}
         numbers = [lines.numbers[feature] for feature in own]
         # A line has no other name that a user could find in the file, so each gets an id.
-        heading = _id_heading(list(columns), draft) or ID
+        heading = _id_heading(columns, own, draft) or ID
         ids, seen = columns.get(heading) or list(map(str, numbers)), Counter[int]()
         columns[heading] = tuple(
             own_id if pieces[feature] == 1 else f"{own_id}/{_next(seen, feature)}"
             for own_id, feature in zip(ids, own, strict=True)
         )
-        if key_of(heading) in _FEATURE_NUMBERS:
+        if key_of(heading) in _STAND_INS and not draft.options.edge_id_column:
             columns[ID] = columns.pop(heading)
         draft.edge_cells.begin_part(drawn.table.title, list(columns), draft.edge_count)
         draft.edge_cells.paths |= enumerate((lines.paths[k] for k in rows), draft.edge_count)
@@ -119,10 +119,16 @@ def _next(seen: Counter[int], feature: int) -> int:
     return seen[feature]
 
 
-def _id_heading(headings: list[str], draft: Draft) -> str | None:
-    chosen = draft.options.edge_id_column
-    keys = [key_of(chosen)] if chosen else [*USUAL_HEADINGS[ID], *_FEATURE_NUMBERS]
-    return next((heading for key in keys for heading in headings if key_of(heading) == key), None)
+def _id_heading(
+    columns: dict[str, tuple[str, ...]], features: list[int], draft: Draft
+) -> str | None:
+    by_key = {key_of(heading): heading for heading in reversed(columns)}
+    if chosen := draft.options.edge_id_column:
+        return by_key.get(key_of(chosen))
+    usual = (by_key[key] for key in USUAL_HEADINGS[ID] if key in by_key)
+    others = (by_key[key] for key in _STAND_INS if key in by_key)
+    distinct = (h for h in others if len(set(columns[h]) - {""}) == len(set(features)))
+    return next(chain(usual, distinct), None)
 
 
 def _doubts(junctions: Junctions, system: System, names: list[str]) -> list[str]:

@@ -17,8 +17,9 @@ _QUALIFIED_TOTAL = re.compile(
     r"\W*((grand |sub-?)?totals?|sum of|number of)\W.*|.*\s(sub-?)?totals?\W*", re.IGNORECASE
 )
 _FOOTNOTE = re.compile(
-    r"```\w*|(\*+|†+|‡|©|\(\w\)|\[\w\]|\d[.)])\s*\S+\s.*"
-    r"|(foot)?notes?|(data )?(sources?|notes?|remarks?|legend|key|n\.?b\.?|quellen?|fuente|hinweis"
+    r"```\w*|[*†‡]+ \S+|(\*+|†+|‡|©|\(\w\)|\[\w\]|\d[.)])\s*\S+\s.*"
+    r"|(checked|prepared|approved|drawn|compiled) by\b.*|(foot)?notes?"
+    r"|(data )?(sources?|notes?|remarks?|legend|key|n\.?b\.?|quellen?|fuente|hinweis"
     r"|updated|exported|generated|created|date|version|copyright)( \w+)?\s?:(\s.*)?",
     re.IGNORECASE | re.DOTALL,
 )

@@ -3,6 +3,7 @@
 import re
 
 from gpu_ipga.files.tables.edge_layout import EdgeLayout
+from gpu_ipga.files.tables.headings import named_ends
 from gpu_ipga.files.tables.table import Table
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.types import key_of
@@ -27,6 +28,13 @@ def check_reading(table: Table, layout: EdgeLayout, draft: Draft) -> None:
             draft.notes.append(f"Took {name!r} as one name. If it lists several, give each a row.")
             break
     _check_zeros(table, layout, draft, rows)
+    is_guessed = not (named_ends(layout.headings) or table.options.source_column)
+    are_stars = len(set(sources)) == len(rows) >= 2 * len(set(targets)) > 2
+    if layout.headings and is_guessed and are_stars and set(sources).isdisjoint(targets):
+        draft.notes.append(
+            f"Each {layout.headings[layout.source]!r} has one edge, so the network is a set of "
+            "stars. If this table only describes nodes, give the file of the edges instead."
+        )
 
 
 def _is_list(cell: str) -> bool:

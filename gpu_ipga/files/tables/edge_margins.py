@@ -90,9 +90,8 @@ class Margins:
         ends, label = self._ends(cells), label_of(cells)
         if len(ends) < 2 or (is_total(label) and label not in ends):
             return False
-        if is_total(label) and not (
-            is_number(ends[1]) or is_aside(ends[1:]) or lacks_number(ends[1])
-        ):
+        is_figure = ends[1][:1].isdecimal() or is_aside(ends[1:]) or lacks_number(ends[1])
+        if is_total(label) and not is_figure:
             return True
         # Where nodes are numbers, a count or a sum may equal one.
         is_numbered = self.has_edges and all(map(is_number, self._first_ends))

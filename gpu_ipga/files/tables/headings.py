@@ -80,9 +80,12 @@ def names_no_nodes(heading: str) -> bool:
 def plain_ends(cells: list[str]) -> Pair | None:
     """Headings such as source and target, or from_id and to_id, which leave no doubt."""
     keys = [key_of(cell) for cell in cells[:_MOST_COLUMNS]]
-    stems = [re.sub(r"^(node|vertex)|(node|vertex)?_?(id|name)?$", "", key) for key in keys]
+    # A shapefile cuts a heading such as end_node_name to ten letters.
+    stems = [
+        re.sub(r"^(node|vertex)|(node|vertex)?_?(id|name)?$|noden(am?)?$", "", key) for key in keys
+    ]
     for words in (keys, stems):
-        for one, two in END_WORDS:
+        for one, two in (*END_WORDS, *_MARKS_OF_EQUIPMENT[:2]):
             if one in words and two in words:
                 return words.index(one), words.index(two)
     return None

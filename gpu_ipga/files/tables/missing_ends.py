@@ -14,6 +14,11 @@ _CODE = re.compile(r"[A-Z][A-Z\d]{0,3}")
 _COMMON_AS_NAMES = ("None", "null", "NAN")
 _ODD_WORD = re.compile(r"(?i:true|false|inf|none|null|nan|0x\w+)|[=+@#%'\"].*|\W+")
 _PLAIN_NUMBER = re.compile(r"\d+(\.0+)?|\d(\.\d+)?e\+\d\d")
+# For each number that may mark a gap, these are the ids that would lie beside it.
+_OUTLIERS = {
+    str(mark): [str(mark + step) for step in range(-50, 51) if step]
+    for mark in (0, 999, 9999, 99999, 999999)
+}
 _LEAST_ODD_SHARE, _NAMES_COMPARED = 0.1, 50
 
 
@@ -39,6 +44,9 @@ def drop_missing_ends(
                 draft.notes.append(
                     f"Took {kept[0]!r} as a node. If it marks a missing end, {remedy}."
                 )
+    if given is None and (outlier := _outlier_among(draft)) and not in_node_table():
+        remedy = "drop its rows" if is_frame else f"set net.missing=[{outlier}]"
+        draft.notes.append(f"Took {outlier!r} as a node. If it marks a missing end, {remedy}.")
     if marks:
         before, remedy = draft.edge_count, "rename it" if is_frame else "set net.missing=[]"
         draft.rename(dict.fromkeys(marks))
@@ -46,6 +54,15 @@ def drop_missing_ends(
             f"Took {listed(list(map(str, marks)))} as a missing end, in "
             f"{counted(before - draft.edge_count, 'row')}. If it is a node, {remedy}."
         )
+
+
+def _outlier_among(draft: Draft) -> str | None:
+    """0 and 9999 are often a node's true number, so they only get a note where they stand out."""
+    for mark, neighbours in _OUTLIERS.items():
+        is_apart = mark in draft.index and not any(name in draft.index for name in neighbours)
+        if is_apart and (draft.edges == draft.index[mark]).sum() > 1:
+            return mark
+    return None
 
 
 def _missing_among(marks: list[Hashable], draft: Draft, text: str) -> list[Hashable]:

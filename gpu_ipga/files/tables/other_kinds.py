@@ -12,14 +12,17 @@ from gpu_ipga.network.types import key_of
 
 _OF_A_NODE = re.compile(
     r"(node|bus|site|stop|station)?(type|kind|label|description|cost|value|weight|size|demand|load"
-    r"|customers|population|capacity|elevation|elev|degree|voltage|kv|basekv|vnom|vnkv|colou?r)"
+    r"|customers|population|capacity|elevation|elev|degree|voltage|kv|basekv|vnom|vnkv|colou?r"
+    r"|material|diameter|length|owner|operator)"
 )
 # In an edge list of two kinds of nodes, one of these may be the second kind.
 _MAY_BE_OF_A_NODE = re.compile(
     r"(node|bus|site|stop|station)?(name|title|class|category|role|layer|group|region|zone|area"
     r"|country|code)"
 )
-_NAMES_NODES = re.compile(r"(node|vertex|bus|site|stop|station|junction)?(id|name|label|no)?")
+_NAMES_NODES = re.compile(
+    r"(node|vertex|bus|site|stop|(sub)?station|junction)?(id|name|label|no)?|\w+id"
+)
 _POSTS = {"km", "mp", "mile", "milepost", "chainage", "measure", "post", "offset"}
 _CHAINED_SHARE = 0.8
 
@@ -46,8 +49,8 @@ def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> st
     is_placed = placed and not (placed == ["x", "y"] and evidence.shares_names(pair))
     if is_placed or _lists_nodes(pair, headings, evidence):
         return (
-            "it seems to be a node table, with a row for each node and none for an edge. Give the "
-            "file of the edges, and this one as net.nodes."
+            "it seems to be a node table or a list of assets, and names no two ends. Give the file "
+            "of the edges, and a table of nodes as net.nodes."
         )
     return None
 

@@ -107,8 +107,15 @@ def on_edges_at_sources(
     at_source = ("source" in row and sources & {row["source"], row["target"]} for row in rows)
     if not (rows and kind_of(settings).is_searched and all(at_source)):
         return []
-    ends = [printable(rows[0][end]) for end in ("source", "target")]
-    example = "--".join(ends if all(map(_NEEDS_NO_QUOTES.fullmatch, ends)) else "ab")
+    edges = [[printable(row[end]) for end in ("source", "target")] for row in rows]
+    names = [
+        row["name"] if isinstance(row["name"], str) else "--".join(ends)
+        for row, ends in zip(rows, edges, strict=True)
+    ]
+    can_be_pasted = len(set(names)) == len(names) <= _MOST_SPELT_OUT and all(
+        map(_NEEDS_NO_QUOTES.fullmatch, names)
+    )
+    example = ",".join(names) if can_be_pasted else "a--b"
     return [
         "This loss only cuts edges that end at a source. To find the weak points further out, "
         f"protect the sources' edges, each by its id or its ends, as in protected=[{example}]."

@@ -65,7 +65,7 @@ def new_supply_cuts(
     worth = gains[fitting] / dissection.capacity[fitting] * rng.random(len(fitting))
     singles = fitting[np.argsort(-worth, kind="stable")[:_SINGLES]]
     cuts = list(singles[:, None].astype(np.int32))
-    is_large = dissection.limit >= _FEWEST_TO_PRICE * dissection.capacity.min()
+    is_large = dissection.limit >= _FEWEST_TO_PRICE * int(dissection.capacity.min())
     if is_large and not len(nodes):
         cuts += _priced(attempt, dissection)
     for _ in range(_SWEEPS):
