@@ -19,7 +19,7 @@ _PLACEHOLDERS = (
     *dict.fromkeys(case(w) for w in _WORDS for case in (str, str.upper, str.title, str.capitalize)),
     *(form for number in _NUMBERS for form in (number, str(number), f"{number}.0")),
 )
-_LEADING_ZERO = re.compile(r"\n0\d")
+LEADING_ZERO = re.compile(r"\n0\d")  # It is for names that each follow a line end.
 _NO_VALUES = ("NAType", "NaTType")  # These are the types of pandas' empty cells.
 
 
@@ -45,7 +45,7 @@ def notes_on_twins(names: Sequence[Hashable]) -> list[str]:
     joined = "\n" + "\n".join(texts)
     if joined not in (joined.lower(), joined.upper()):
         notes += _note(names, str.lower, "letter case", "")
-    if _LEADING_ZERO.search(joined):
+    if LEADING_ZERO.search(joined):
         remedy = " If they are one node, set net.leading_zeros=ignore or write them alike."
         notes += _note(names, without_zeros, "leading zeros", remedy)
     if len(set(map(type, names))) > 1 and len(set(texts)) < len(texts):

@@ -147,9 +147,12 @@ class _EdgeReader:
         unnamed_extras = self._may_have_split_names and rows.width > 2
         if unnamed_extras and not all(map(is_number, set(rows.cells[2 :: rows.width]))):
             return None
-        sources, targets = (rows.cells[k :: rows.width] for k in (layout.source, layout.target))
-        if layout.headings and layout.headings[layout.source] in sources:
+        heading = "".join(layout.headings[layout.source :][:1])  # Joined files repeat the header.
+        if heading and heading in rows.text and heading in rows.cells[layout.source :: rows.width]:
             return None
+        if (layout.source, layout.target, rows.width) == (0, 1, 2):
+            return rows.cells
+        sources, targets = (rows.cells[k :: rows.width] for k in (layout.source, layout.target))
         ends = sources + targets
         ends[::2], ends[1::2] = sources, targets
         return ends

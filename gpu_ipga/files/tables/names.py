@@ -9,7 +9,7 @@ import numpy as np
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.tables.missing_ends import drop_missing_ends
 from gpu_ipga.network.draft import Draft
-from gpu_ipga.network.odd_names import without_zeros
+from gpu_ipga.network.odd_names import LEADING_ZERO, without_zeros
 from gpu_ipga.support.text import composed, counted
 
 _AS_FLOAT = re.compile(r"-?(0|[1-9]\d{0,30})\.0+|-?\d(\.\d{1,30})?e\+\d\d")
@@ -30,12 +30,12 @@ def settle_names(
     """`text` is the table's, if it is one text. `listed` gives the names in any node table."""
     drop_missing_ends(draft, options.missing, text, listed)
     names = list(map(str, draft.index))
-    joined = "".join(names)
+    joined = "\n".join(["", *names])
     if not joined.isascii():
         _merge_spellings(draft, names)
-    elif ("." in joined or "e+" in joined) and re.fullmatch(r"[-+.e\d]*", joined):
+    elif ("." in joined or "e+" in joined) and re.fullmatch(r"[-+.e\d\n]*", joined):
         _merge_numbers(draft, names)
-    if options.leading_zeros != "keep" and "\n0" in "\n" + "\n".join(names):
+    if options.leading_zeros != "keep" and LEADING_ZERO.search(joined):
         _merge_padded(draft, is_asked=options.leading_zeros == "ignore")
 
 

@@ -72,6 +72,7 @@ class Grid:
 
     cells: list[str]
     width: int
+    text: str  # Searching this for a cell is far quicker than searching the list.
 
     def __iter__(self) -> Iterator[list[str]]:
         return (self.cells[k : k + self.width] for k in range(0, len(self.cells), self.width))
@@ -230,13 +231,15 @@ def _blocks(source: Source, delimiter: str, start: int) -> Iterator[Block]:
     while start < len(text):
         stop = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
         for _ in range(100):  # A quoted cell may run over some lines.
-            if text.count('"', start, stop) % 2 == 0:
+            if text.find('"', start, stop) < 0 or text.count('"', start, stop) % 2 == 0:
                 break
             stop = text.find("\n", stop) + 1 or len(text)
         part = text[start:stop]
         if grid := _as_grid(part, delimiter):
             yield range(line, line + len(grid.cells) // grid.width), grid
-        elif delimiter == SPACE:
+            start, line = stop, line + len(grid.cells) // grid.width
+            continue
+        if delimiter == SPACE:
             rows = list(map(words_of if '"' in part else str.split, part.split("\n")))
             del rows[len(rows) - part.endswith("\n") :]
             yield range(line, line + len(rows)), rows
@@ -257,7 +260,7 @@ def _as_grid(part: str, delimiter: str) -> Grid | None:
     if width < 2 or not (_is_plain_grid(part, delimiter, width) or re.fullmatch(rows, part)):
         return None
     part = part[:-1].replace('"', "").replace("\n", delimiter)
-    return Grid(part.split(None if delimiter == SPACE else delimiter), width)
+    return Grid(part.split(None if delimiter == SPACE else delimiter), width, part)
 
 
 def _is_plain_grid(part: str, delimiter: str, width: int) -> bool:
