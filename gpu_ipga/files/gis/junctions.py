@@ -54,10 +54,9 @@ class Junctions:
         self._line_of = np.repeat(np.arange(len(counts)), counts)
         self._starts = np.cumsum(counts) - counts
         self._segments = np.flatnonzero(self._line_of[1:] == self._line_of[:-1])
-        self.tolerance = self.given_tolerance
-        if self.tolerance is None:
-            extent = np.ptp(self._points * self.scale, axis=0).max()
-            self.tolerance = min(_ROUNDING, _ROUNDING_SHARE * float(extent))
+        extent = float(np.ptp(self._points * self.scale, axis=0).max())
+        usual = min(_ROUNDING, _ROUNDING_SHARE * extent)
+        self.tolerance = usual if self.given_tolerance is None else self.given_tolerance
         tips = self._points[np.column_stack([self._starts, self._starts + counts - 1]).ravel()]
         self.places, ends = self._clustered(tips)
         self.ends = ends.reshape(-1, 2)
@@ -95,7 +94,7 @@ class Junctions:
 
     @cached_property
     def near(self) -> float:
-        return max(_NEAR_SHARE * float(np.median(self._lengths)), self.tolerance or 0)
+        return max(_NEAR_SHARE * float(np.median(self._lengths)), self.tolerance)
 
     @cached_property
     def crossings(self) -> np.ndarray:
@@ -123,7 +122,7 @@ class Junctions:
     @property
     def _touching_distance(self) -> float:
         """A point on a slanted segment misses it by the rounding of its coordinates."""
-        return max(self.tolerance or 0, 1e-9 * self.near)
+        return max(self.tolerance, 1e-9 * self.near)
 
     def near_misses(self, contacts: Contacts) -> Contacts:
         """The nearest line of each node that stops just short of one, the smallest gap first."""
