@@ -112,23 +112,17 @@ def _read_edges(sources: list[Source], draft: Draft, are_listed: bool) -> _Edges
     if gtfs.is_feed(sources):
         gtfs.read_gtfs(sources, draft)
         return _Edges(Format("GTFS"))
-    # The many tables of a folder need no closer look, and some might pass for another format.
-    is_folder = len(sources) > 2 and not are_listed
-    formats = [FORMATS["edges"] if is_folder else format_of(source) for source in sources]
-    tables = [
-        f.tables(source) if f.tables else [] for f, source in zip(formats, sources, strict=True)
-    ]
+    # A folder's further files are tables, though some might pass for another format.
+    looked_at = len(sources) if are_listed else int(len(sources) <= 2)
+    formats = [*map(format_of, sources[:looked_at]), *[FORMATS["edges"]] * len(sources[looked_at:])]
+    tables = [f.tables(s) if f.tables else [] for f, s in zip(formats, sources, strict=True)]
     if all(tables):
-        return _read_tables(
-            formats[0],
-            list(chain(*tables)),
-            draft,
-            are_listed and len(sources) == sum(map(len, tables)),
-        )
+        all_count = are_listed and all(len(each) == 1 for each in tables)
+        return _read_tables(formats[0], list(chain(*tables)), draft, all_count)
     chosen, source = formats[place := tables.index([])], sources[place]
     if chosen.read is None:
         raise source.fault("it has no layers or tables. Give a file with a network in it.")
-    if place or (sources[1:] and not names_nodes(sources[-1].stem)) or sources[2:]:
+    if place or sources[2:] or not all(names_nodes(other.stem) for other in sources[1:]):
         raise _no_table(source, chosen)
     draft.source = source.name
     chosen.read(source, draft)

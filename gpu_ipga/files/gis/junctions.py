@@ -21,10 +21,8 @@ from gpu_ipga.support.errors import InputError
 
 _NEAR_SHARE = 0.05  # A dead end nearly meets a line within this share of the median length.
 _NEAR_SHARE_OF_OTHERS = 0.005  # Other junctions must come closer, as parallel roads are common.
-_ROUNDING, _ROUNDING_SHARE = (
-    0.001,
-    1e-7,
-)  # The default tolerance is the lesser, the second of the map.
+_ROUNDING = 0.001  # This is the default tolerance,
+_ROUNDING_SHARE = 1e-7  # unless this share of the map's extent is less.
 _MOST_PAIRS_PER_POINT = 100  # More would take quadratic time and memory.
 _PIECES_PER_SEGMENT = 4
 _LOOP = 10  # A line of over so many tolerances is a loop if its two ends meet.
@@ -70,10 +68,8 @@ class Junctions:
                 f"net.tolerance={self.tolerance:g} would join hundreds of ends at a time. Give a "
                 "smaller one: it is in metres on the globe, and otherwise in the map's unit."
             )
-        pairs, ends = (
-            tree.query_pairs(self.tolerance, output_type="ndarray"),
-            distinct.reshape(-1, 2),
-        )
+        pairs = tree.query_pairs(self.tolerance, output_type="ndarray")
+        ends = distinct.reshape(-1, 2)
         cluster = _components(pairs, len(first))
         is_short = (ends[:, 0] != ends[:, 1]) & (self._lengths <= _LOOP * self.tolerance)
         if len(swallowed := ends[is_short & (cluster[ends[:, 0]] == cluster[ends[:, 1]])]):
@@ -130,9 +126,8 @@ class Junctions:
         shortest = np.full(size, np.inf)
         np.minimum.at(shortest, self.ends.ravel(), self._lengths.repeat(2))
         piece = _components(self.ends, size)
-        is_suspect = (np.bincount(self.ends.ravel())[place] == 1) | (
-            piece[place] != piece[self.ends[line, 0]]
-        )
+        is_dead_end = np.bincount(self.ends.ravel())[place] == 1
+        is_suspect = is_dead_end | (piece[place] != piece[self.ends[line, 0]])
         is_miss = is_suspect | (distance <= self.near * _NEAR_SHARE_OF_OTHERS / _NEAR_SHARE)
         # The line at the far end of a short stub is near too, and is no miss.
         is_miss &= (2 * distance < shortest[place]) & (distance > self._touching_distance)
@@ -165,9 +160,8 @@ class Junctions:
         pieces, lines = [], []
         for line, path in enumerate(self.paths):
             stops = [(along, places[place]) for along, place in sorted(cuts.get(line, ()))]
-            for (start, one), (stop, two) in pairwise(
-                [(0, path[0]), *stops, (len(path), path[-1])]
-            ):
+            marks = [(0, path[0]), *stops, (len(path), path[-1])]
+            for (start, one), (stop, two) in pairwise(marks):
                 between = path[int(start) + 1 : min(int(np.ceil(stop)), len(path) - 1)]
                 pieces.append(np.vstack([one, between, two]) if stops else path)
                 lines.append(line)
@@ -175,11 +169,8 @@ class Junctions:
 
     def _contacts_of(self, places: np.ndarray, reach: float) -> Contacts | None:
         """A long segment is looked at in pieces, so that each search covers a small disc."""
-        lengths, points, places = (
-            self._segment_lengths,
-            self._points * self.scale,
-            places * self.scale,
-        )
+        lengths = self._segment_lengths
+        points, places = self._points * self.scale, places * self.scale
         step = max(np.median(lengths), lengths.mean() / _PIECES_PER_SEGMENT, 1e-300)
         counts = np.maximum(np.ceil(lengths / step), 1).astype(int)
         own = np.repeat(np.arange(len(lengths)), counts)
