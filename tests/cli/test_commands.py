@@ -124,7 +124,7 @@ def test_names_work_as_typed_and_stay_text(command):
         ("net.sizes=[[1],2,3,4]", "net.sizes"),
         ("net=file", "net.path"),
         ("net.path=absent.csv", "absent.csv: there is no such file"),
-        ("net.path=.", "directory"),
+        ("net.path=.", "no file with a network"),
         ("solver=memetic solver.generations=3", "for solver=memetic"),
         ("solver.population=1e12", "GB"),
         ("cost_factors=3", "cost_factors"),

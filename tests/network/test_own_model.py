@@ -70,7 +70,7 @@ def test_readers_keep_direction_or_know_that_there_is_none(name, text, arcs, tmp
         ({"links": [">".join(["mine", "plant"] * 6)]}, "limit is 10"),
         ({"links": ["mine>plant"], "values": {0: 5}}, "no link that ends at a node with a value"),
         ({"values": {0: -1}}, "negative"),
-        ({"values": {0: 1.5}}, "not a whole number"),
+        ({"values": {0: -1.5}}, "is negative"),
         ({"values": {0: "many"}}, "not a number"),
         ({"values": {9: 1}}, "not a node"),
         ({"values": {0: 0}}, "All values are 0"),
@@ -126,8 +126,8 @@ def test_values_come_from_a_mapping_an_attribute_or_a_column():
 
 def test_a_wrong_value_in_a_table_is_placed(tmp_path):
     (tmp_path / "e.csv").write_text("a,b\n")
-    (tmp_path / "n.csv").write_text("id,beds\na,3\nb,2.5\n")
-    with pytest.raises(InputError, match=r"line 3: the value '2\.5' of node 'b'"):
+    (tmp_path / "n.csv").write_text("id,beds\na,3\nb,lots\n")
+    with pytest.raises(InputError, match=r"line 3: the value 'lots' of node 'b'"):
         read_network(tmp_path / "e.csv", tmp_path / "n.csv", value_column="beds")
 
 
