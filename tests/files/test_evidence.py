@@ -127,7 +127,7 @@ def test_a_period_a_provenance_a_layer_or_a_time_is_never_taken_for_an_end(read,
     ("text", "words"),
     [
         ("SUID,interaction,name\n101,pp,a (pp) b\n102,pp,b (pp) c\n103,pp,c (pp) d\n", "column"),
-        ("trip,arrival_time,gate\nT1,08:00,A\nT1,08:05,B\n", "'arrival_time'"),
+        ("trip,arrival_time,gate,delay\nT1,08:00,A,1\nT1,08:05,B,2\n", "'arrival_time'"),
         ('node,neighbours\n0,"[1, 2]"\n1,[0]\n2,[0]\n', "explode"),
         ("".join(f"{a},{b},{int(a < b)}\n" for a in "wxyz" for b in "wxyz"), "every pair"),
         ("0 1 2 3 4\n1 2 3 4 5\n", "transposed"),
