@@ -40,11 +40,11 @@ def test_customers_that_are_named_as_sources():
 
 
 def test_columns_of_a_grid(tmp_path):
-    (tmp_path / "lines.csv").write_text("from,to,circuit,status\nP,A,1,on\nA,P,2,off\nA,B,1,on\n")
+    (tmp_path / "lines.csv").write_text("from,to,circuit,owner\nP,A,1,us\nA,P,2,X\nA,B,1,us\n")
     (tmp_path / "buses.csv").write_text("id,plant\nP,yes\nA,yes (standby)\nB,no\n")
     network = read_network(tmp_path / "lines.csv", tmp_path / "buses.csv")
     problem = Problem.plain(network, fail="edges")
     assert problem.elements == [("P", "A", 1), ("A", "P", 2), ("A", "B", 1)]
-    assert "Ignored the edge columns 'status'" in " ".join(problem.model.elements.edges.notes)
+    assert "Ignored the edge columns 'owner'" in " ".join(problem.model.elements.edges.notes)
     with pytest.raises(InputError, match="node 'A' has neither"):
         problem.replace(sources="plant")
