@@ -46,7 +46,7 @@ SAYS_OUT_OF_SERVICE = re.compile(
 SAYS_POSITION = re.compile(r"(is)?(open|closed)")
 _SAYS_STATUS = re.compile(
     rf"({'|'.join(_THINGS)}|br|switch|road|asset|init|initial|normal|current|service|lifecycle"
-    r"|op|oper|operating|operation|operational)?(status|state)|stat"
+    r"|op|oper|operating|operation|operational)?(status|state)|stat|st"
     r"|initialst|lifecycles"  # A shapefile cuts its headings to ten letters.
 )
 _SEPARATOR = "\0"

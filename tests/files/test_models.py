@@ -236,6 +236,7 @@ def test_other_programs_exports(read, content):
         ('{"_module": "pandapower.auxiliary", "_class": "pandapowerNet"}', "create_nxgraph"),
         ('{"type":"node","id":"0"}\n{"type":"node","id":"1"}\n', r"apoc\.export\.csv"),
         ('<?xml version="1.0"?>\n<network xmlns="http://sndlib.zib.de/network">', "native format"),
+        ('{"type": "Topology", "arcs": []}', "as GeoJSON"),
         ("[TITLE]\n[JUNCTIONS]\n[CONDUITS]\n", "SWMM"),
     ],
 )

@@ -72,6 +72,11 @@ _UNREAD = (
         (),
         "SNDlib's XML is not read. Give the same network in SNDlib's native format, a .txt file.",
     ),
+    _Unread(
+        rb'\s*\{\s*"type"\s*:\s*"Topology"|(?s:\s*<\?xml.{0,200}<kml\s)',
+        ("topojson", "kml"),
+        "KML and TopoJSON are not read. In QGIS, export the layer of lines as GeoJSON.",
+    ),
     _Unread(rb"nodedef>", ("gdf",), "GDF is not read. In Gephi, export GEXF or GraphML."),
     _Unread(rb"(?!)", ("xlsx", "xlsm"), "the workbook is damaged. Save it again."),
     _Unread(rb"(?!)", ("parquet", "zip", "tar"), "it is truncated or damaged. Fetch it again."),

@@ -36,13 +36,13 @@ _MARKS_OF_EQUIPMENT = (
     ("fr", "to"),
 )
 EQUIPMENT = re.compile(
-    r"(line|link|branch|cable|circuit|tie|transformer|trafo|xfmr|converter|dcline|hvdc|switch"
+    r"(line|link|branch|cable|circuit|tie|transformer|trafo|xfmr|converter|dcline|hvdc|dc|switch"
     r"|breaker|coupler|impedance|pipe|main|pump|valve|compressor|conduit|road|bridge|tunnel|ferry)"
     r"(e?s)?"
 )
 _NODE_WORDS = re.compile(
     r"node|vertex|id|name|protein|gene|user|actor|interactor|person|unit|bus|station|stop|junction"
-    r"|airport|author|^(v|x|var|col|column)$"
+    r"|airport|author|^(v|x|var|col|column|sub)$"
 )
 _ATTRIBUTE_WORDS = re.compile(
     r"\b(time|timestamp|date|year|lat|latitude|lon|lng|long|longitude|type|class|degree|weight"

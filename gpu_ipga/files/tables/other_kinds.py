@@ -47,7 +47,16 @@ def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> st
         if evidence.holds_fractions(k) and any(map(axis_of, (h, *words_in(h))))
     ]
     is_placed = placed and not (placed == ["x", "y"] and evidence.shares_names(pair))
-    if is_placed or _lists_nodes(pair, headings, evidence):
+    are_numbered_points = not headings and list(map(evidence.holds_fractions, range(3))) == [
+        0,
+        1,
+        1,
+    ]
+    if (
+        is_placed
+        or (are_numbered_points and evidence.is_unique(0))
+        or _lists_nodes(pair, headings, evidence)
+    ):
         return (
             "it seems to be a node table or a list of assets, and names no two ends. Give the file "
             "of the edges, and a table of nodes as net.nodes."
