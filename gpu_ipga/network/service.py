@@ -104,10 +104,11 @@ def _cells_meaning_out(
         return {cell for cell, word in words.items() if word in _NO or _OUT.fullmatch(word)}
     out = {cell for cell, word in words.items() if _OUT.fullmatch(word)}
     opened, closed = ({c for c in words if words[c] in kind} for kind in (_OPEN, _CLOSED))
-    if _ELECTRICAL.search(context) and not _HYDRAULIC_OR_ROAD.search(context):
-        return out | opened
-    if _HYDRAULIC_OR_ROAD.search(context) or not closed:
-        return out | closed
+    is_electrical, is_other = (bool(k.search(context)) for k in (_ELECTRICAL, _HYDRAULIC_OR_ROAD))
+    if is_electrical != is_other:
+        return out | (opened if is_electrical else closed)
+    if not closed:
+        return out
     if not opened:  # Beside a word such as "active", closed means out of service.
         return out | (closed if set(words) - out - closed else set())
     fewer, more = sorted((opened, closed), key=lambda kind: sum(counts[cell] for cell in kind))

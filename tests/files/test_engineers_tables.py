@@ -33,6 +33,7 @@ def with_status(heading, working, out, ends=("from", "to")):
         with_status("status", "active", "closed"),
         with_status("closed", True, False, ("from_bus", "to_bus")),
         with_status("closed", False, True),
+        with_status("status", "closed", "open", ("route_from_bus", "route_to_bus")),
         with_status("ST", 1, 0, ("SUB_1", "SUB_2")),
         with_status("status", "N.C.", "N.O."),
         with_status("status", "Open", "Closed", ("from_bus_stop", "to_bus_stop")),
