@@ -3,6 +3,7 @@
 import json
 import sqlite3
 import struct
+import sys
 from contextlib import closing
 
 import networkx as nx
@@ -217,6 +218,13 @@ def test_a_geopackage_is_only_read_and_runs_nothing(tmp_path):
     with closing(sqlite3.connect(path)) as database, database:
         database.execute("CREATE VIRTUAL TABLE words USING fts5(word)")
     with pytest.raises(InputError, match="'words' is computed"):
+        read_network(path)
+
+
+def test_without_pyogrio_the_extra_is_named(tmp_path, monkeypatch):
+    path = write_layer(tmp_path / "a.gpkg", PATHS)
+    monkeypatch.setitem(sys.modules, "pyogrio.raw", None)
+    with pytest.raises(InputError, match=r"\.\[gis\].*-m pip install pyogrio"):
         read_network(path)
 
 

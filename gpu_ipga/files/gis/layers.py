@@ -8,6 +8,7 @@ import io
 import re
 import sqlite3
 import struct
+import sys
 import warnings
 import zipfile
 from contextlib import closing
@@ -68,8 +69,8 @@ def _pyogrio(source: Source, what: str) -> Any:
         import pyogrio.raw
     except ImportError:
         raise source.fault(
-            f'{what} needs pyogrio. In the checkout, run pip install ".[gis]". Or save the layer '
-            "as GeoJSON."
+            f'{what} needs pyogrio, which pip install ".[gis]" brings. For this Python, run: '
+            f"{sys.executable} -m pip install pyogrio"
         ) from None
     return pyogrio
 
