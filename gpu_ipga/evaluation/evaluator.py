@@ -10,7 +10,6 @@ from gpu_ipga.evaluation.backend import DeviceBackend
 from gpu_ipga.evaluation.choice import choose_backend
 from gpu_ipga.evaluation.masks import host_masks, is_on_gpu
 from gpu_ipga.evaluation.scorer import Scorer
-from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.problem import Problem, require_problem
 from gpu_ipga.support.errors import InputError
@@ -116,7 +115,7 @@ class Evaluator:
             grades = backend.score_masks(masks, *prices)
         rows, cost, damage, fitness = grades
         if self._in_unit:
-            powers = 1, 1 + (self._field == PAIRS.field), 1
+            powers = 1, self.problem.model.measure.power, 1
             rows = [self._in_unit(row, power) for row, power in zip(rows, powers, strict=False)]  # type: ignore[assignment]
         own = {self._field: rows[1]} | {"largest_component": rows[-1]}
         return Scores(links=rows[0], cost=cost, damage=damage, fitness=fitness, **own)

@@ -53,7 +53,7 @@ def choose_tables(tables: list[Table], draft: Draft, are_listed: bool) -> Choice
         return Choice(tables, None, [])
     tables = [table for table in tables if next(table.content(), None)] or tables[:1]
     of_nodes = [table for table in tables if table not in wanted and _lists_nodes(table)]
-    named = [table for table in of_nodes if _OF_NODES.search(table.title)]
+    named = [table for table in of_nodes if names_nodes(table.title)]
     nodes = named[0] if len(named) == 1 else None
     others = [table for table in tables if table not in of_nodes] or tables
     others = list(filter(_has_data, others)) or others[:1]
@@ -73,7 +73,7 @@ def names_nodes(title: str) -> bool:
 def node_table_among(tables: list[Table], source: Source) -> Table:
     """Of the file that was given for the nodes."""
     tables = [t for t in tables if not (drawn := drawn_table(t)) or drawn.kind == POINT]
-    named = [t for t in tables if _OF_NODES.search(t.title)] or list(filter(_lists_nodes, tables))
+    named = [t for t in tables if names_nodes(t.title)] or list(filter(_lists_nodes, tables))
     if not tables:
         raise source.fault("it has no points. Give a layer or a table of the nodes.")
     if len(found := named or tables) > 1:
@@ -105,7 +105,7 @@ def _wanted(tables: list[Table], draft: Draft) -> list[Table]:
 def _lists_nodes(table: Table) -> bool:
     if drawn := drawn_table(table):
         return drawn.kind == POINT
-    if _OF_NODES.search(table.title):
+    if names_nodes(table.title):
         return not (OF_EDGES.search(table.title) and header_of(table))
     return bool(_OF_JUNCTIONS.fullmatch(key_of(table.title))) and not header_of(table)
 

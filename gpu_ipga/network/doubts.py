@@ -19,7 +19,7 @@ def doubts_on(model: Model) -> tuple[str, ...]:
 
 
 def _on_drawing(model: Model) -> str | None:
-    """A gap between two lines makes a false bridge of each other way round."""
+    """A gap between two lines opens a loop, whose other edges then seem to be bridges."""
     notes = (note for note in model.network.notes if note.startswith(DOUBTFUL_DRAWING))
     found = [note.removeprefix(DOUBTFUL_DRAWING).strip() for note in notes]
     if not found:

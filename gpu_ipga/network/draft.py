@@ -196,8 +196,7 @@ class Draft:
 
     def paths(self) -> list[np.ndarray | None]:
         """For each of the `edges`, the points along which it is drawn."""
-        rows = range(self.edge_count) if self._rows is None else self._rows.tolist()
-        return list(map(self.edge_cells.paths.get, rows))
+        return self.edge_cells.paths_at(self._rows, self.edge_count)
 
     @property
     def has_coordinates(self) -> bool:

@@ -167,6 +167,10 @@ class EdgeCells:
         self._blocks.pop(heading, None)
         return [] if column is None else column.tolist()
 
+    def paths_at(self, rows: np.ndarray | None, size: int) -> list[np.ndarray | None]:
+        """The drawn line, if any, of each of these rows, or else of the first `size` ones."""
+        return list(map(self.paths.get, range(size) if rows is None else rows.tolist()))
+
     def is_used(self, heading: str) -> bool:
         """Whether this column matters even where only nodes fail."""
         return tells_of_service(heading) or key_of(heading) in self._always_used

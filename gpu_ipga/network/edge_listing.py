@@ -68,13 +68,12 @@ class EdgeListing:
             columns.labels(),
             attributes,
             (*columns.notes_on_costs(costs, attributes), *columns.notes_on_ignored(attributes)),
-            [self.cells.paths.get(row) for row in rows.tolist()] if self.cells.paths else None,
+            self.cells.paths_at(rows, len(rows)) if self.cells.paths else None,
         )
 
     def paths(self) -> list[np.ndarray | None]:
         """For each of `ends`, the points along which it is drawn, if the source has them."""
-        rows = range(len(self.ends)) if self.rows is None else self.rows.tolist()
-        return list(map(self.cells.paths.get, rows))
+        return self.cells.paths_at(self.rows, len(self.ends))
 
 
 class _Columns:

@@ -51,8 +51,8 @@ def with_file_spelt_out(arguments: list[str]) -> list[str]:
     if files[1:] or "net.path" in keys:
         raise InputError(
             f"A run takes one network, and {files[-1]} is a second file. For a table of the nodes, "
-            f"write net.nodes={files[-1]}. To join tables of edges, net.path=[A,B] assume=plain. "
-            "For a run on each, -m net.path=A,B assume=plain."
+            f"write net.nodes={files[-1]}. To join tables of edges, write net.path=[A,B] "
+            "assume=plain. For a run on each, write -m net.path=A,B assume=plain."
         )
     return [f"net.path={files[0]}", *["assume=plain"] * ("assume" not in keys), *others]
 

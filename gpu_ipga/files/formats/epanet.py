@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.supply_offer import offer_supply
-from gpu_ipga.files.tables.table import Row, words_of
+from gpu_ipga.files.tables.table import Row, cell_at, words_of
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import ID
 from gpu_ipga.network.options import PLANE
@@ -164,7 +164,7 @@ def _demands(source: Source, sections: _Sections, options: dict[str, Row]) -> di
     for section, place in (("JUNCTIONS", 2), ("DEMANDS", 1)):
         own: dict[str, float] = defaultdict(float)
         for row in sections.get(section, ()):
-            factor = multiplier * means.get("".join(row[1][place + 1 :][:1]) or usual, 1)
+            factor = multiplier * means.get(cell_at(row[1], place + 1) or usual, 1)
             demand = _number(source, row, place, 0)
             own[row[1][0]] += demand if factor == 1 else float(f"{demand * factor:.4g}")
         demands |= own

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.stops import add_hops
-from gpu_ipga.files.tables.table import is_count, text_table
+from gpu_ipga.files.tables.table import cell_at, is_count, text_table
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.support.text import counted
 
@@ -74,7 +74,7 @@ def _rows(
         raise source.fault(f"it has no column {missing[0]!r}, which GTFS requires. Add it.", line)
     places = [headings.index(name) if name in headings else 1 << 30 for name in wanted]
     for line, cells in rows:
-        yield line, [cells[k] if k < len(cells) else "" for k in places]
+        yield line, [cell_at(cells, k) for k in places]
 
 
 def _station_of(stop: str, stops: dict[str, list[str]]) -> str:

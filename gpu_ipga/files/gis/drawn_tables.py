@@ -10,7 +10,7 @@ import numpy as np
 from gpu_ipga.files.gis.shapes import LINE, OTHER, POINT, Shape, is_shape, shape_of
 from gpu_ipga.files.tables.asides import is_aside
 from gpu_ipga.files.tables.headings import END_WORDS, named_ends, paired_headings, words_in
-from gpu_ipga.files.tables.table import Row, Table, is_number
+from gpu_ipga.files.tables.table import Row, Table, cell_at, is_number
 from gpu_ipga.network.coordinates import LATITUDE, LONGITUDE, axis_of, coordinates_in
 from gpu_ipga.network.numbers import is_blank, number
 from gpu_ipga.support.text import first_line
@@ -114,7 +114,7 @@ def _of_lines(cells: list[str], shapes: list[int]) -> int:
 
 
 def _at(cells: list[str], columns: tuple[int, ...]) -> list[str]:
-    return [cells[k] if k < len(cells) else "" for k in columns]
+    return [cell_at(cells, k) for k in columns]
 
 
 def _end_coordinates(headings: list[str]) -> tuple[int, ...]:

@@ -9,6 +9,7 @@ import numpy as np
 from gpu_ipga.files.gis.drawn_tables import DrawnTable
 from gpu_ipga.files.gis.shapes import LINE
 from gpu_ipga.files.gis.systems import System
+from gpu_ipga.files.tables.table import cell_at
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import unnamed
 from gpu_ipga.support.text import counted
@@ -23,16 +24,15 @@ def keeping_paths(drawn: DrawnTable | None, draft: Draft) -> Iterator[None]:
         yield
         return
     (column,), cells, first = drawn.columns, draft.edge_cells, draft.edge_count
-    cells.chosen.append(heading := "".join(drawn.headings[column:][:1]) or unnamed(column))
+    cells.chosen.append(heading := cell_at(drawn.headings, column) or unnamed(column))
     yield
     cells.chosen.remove(heading)
     crs, damaged = drawn.table.crs, 0
     for row, cell in enumerate(cells.take(heading, draft.edge_count)[first:], first):
         try:
             shape = drawn.shape_in(0, [*[""] * column, cell])
-        except (
-            ValueError
-        ):  # A spreadsheet cuts a long cell short, and the edge is sound without it.
+        except ValueError:
+            # A spreadsheet cuts a long cell short, and the edge is sound without its line.
             damaged += 1
             continue
         if shape.kind == LINE:
@@ -54,6 +54,7 @@ def place_nodes(draft: Draft, are_ends_chosen: bool) -> None:
     if not drawn:
         return
     votes: dict[int, Counter[complex]] = defaultdict(Counter)
+    # A line's own tip gets more votes for a node than its other tip, which breaks ties.
     for ends, tips in drawn:
         for node, own, other in zip(ends, tips, tips[::-1], strict=True):
             votes[node].update({own: 3} if own == other else {own: 3, other: 2})

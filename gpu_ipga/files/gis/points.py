@@ -11,7 +11,7 @@ from gpu_ipga.files.gis.drawn_tables import DrawnTable, drawn_table, located_tab
 from gpu_ipga.files.gis.lines import Drawing
 from gpu_ipga.files.gis.shapes import POINT
 from gpu_ipga.files.gis.systems import System
-from gpu_ipga.files.tables.table import Row, Table, table_with
+from gpu_ipga.files.tables.table import Row, Table, cell_at, table_with
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.numbers import decimal_mark, lacks_number, number
 from gpu_ipga.network.types import key_of
@@ -37,7 +37,7 @@ def _points(drawn: DrawnTable) -> tuple[list[str], list[Row], np.ndarray]:
     for line, cells in drawn.rows():
         shape = drawn.shape_in(line, cells)
         points.append(shape.parts[0][0] if shape.kind == POINT else (math.nan, math.nan))
-        rows.append((line, [cells[k] if k < len(cells) else "" for k in kept]))
+        rows.append((line, [cell_at(cells, k) for k in kept]))
     return [drawn.headings[k] for k in kept], rows, np.array(points).reshape(-1, 2)
 
 
@@ -47,7 +47,7 @@ def _with_coordinates(drawn: DrawnTable, draft: Draft) -> Table:
     draft.crs = draft.crs or system.crs
     for (_, cells), point in zip(rows, points.tolist(), strict=True):
         cells += ("" if math.isnan(value) else repr(value) for value in point)
-    # These headings give way to the table's own, so the geometry's must come under other names.
+    # The table may have columns x and y already, so the geometry's get other headings.
     own = [f"node_{axis}" for axis in system.axes]
     return table_with(drawn.table, [*headings, *own], rows)
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Container, Iterable, Sequence
 
-from gpu_ipga.files.tables.table import Row, is_number
+from gpu_ipga.files.tables.table import Row, cell_at, is_number
 from gpu_ipga.network.numbers import lacks_number, number
 from gpu_ipga.support.text import counted, printable
 
@@ -80,7 +80,7 @@ def is_unit_row(cells: list[str], below: list[list[str]], names_at: Container[in
 def sums_others(cells: list[str], others: list[list[str]], name_at: int) -> bool:
     """Whether the row has only numbers beside its name, and one is its column's sum."""
     own = {k: cell for k, cell in enumerate(cells) if cell and k != name_at}
-    if not all(map(is_number, own.values())) or re.search(r"\d", "".join(cells[name_at:][:1])):
+    if not all(map(is_number, own.values())) or re.search(r"\d", cell_at(cells, name_at)):
         return False
     for k, cell in own.items():
         for mark in ("point", "comma"):

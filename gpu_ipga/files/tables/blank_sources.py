@@ -5,7 +5,7 @@ from itertools import islice, pairwise
 
 from gpu_ipga.files.tables.edge_layout import EdgeLayout
 from gpu_ipga.files.tables.end_columns import EVIDENCE_ROWS
-from gpu_ipga.files.tables.table import Table, shown_rows
+from gpu_ipga.files.tables.table import Table, cell_at, shown_rows
 from gpu_ipga.support.text import counted
 
 _PARENT = re.compile(r"parent|manager|boss|supervisor|upstream|predecessor|fed", re.IGNORECASE)
@@ -23,7 +23,7 @@ class RowAbove:
 
     def filled_down(self, line: int, cells: list[str], ends: list[str]) -> list[str]:
         """The ends of a row that has only one."""
-        if not self.source or "".join(cells[self._layout.source :][:1]):
+        if not self.source or cell_at(cells, self._layout.source):
             return ends
         if self._fills_down is None:
             self._fills_down = _means_as_above(self._table, self._layout, line)
@@ -45,12 +45,10 @@ def _means_as_above(table: Table, layout: EdgeLayout, line: int) -> bool:
     """`line` has the first such row. The table is refused if both readings are likely."""
     if table.options.fill_down is not None:
         return table.options.fill_down
-    if layout.source > layout.target or _PARENT.search(
-        "".join(layout.headings[layout.source :][:1])
-    ):
+    if layout.source > layout.target or _PARENT.search(cell_at(layout.headings, layout.source)):
         return False
     body = (cells for n, cells in table.content() if n > layout.last_skipped)
-    rows = [cells for cells in islice(body, EVIDENCE_ROWS) if "".join(cells[layout.target :][:1])]
+    rows = [cells for cells in islice(body, EVIDENCE_ROWS) if cell_at(cells, layout.target)]
     sources = [cells[layout.source] for cells in rows]
     # Whoever leaves out repeats does so throughout, and has something above the first gap.
     if not sources or not sources[0] or any(one == two != "" for one, two in pairwise(sources)):

@@ -21,6 +21,7 @@ from gpu_ipga.files.tables.table import (
     Grid,
     Row,
     Table,
+    cell_at,
     is_number,
     text_table,
     tidy,
@@ -147,7 +148,7 @@ class _EdgeReader:
         unnamed_extras = self._may_have_split_names and rows.width > 2
         if unnamed_extras and not all(map(is_number, set(rows.cells[2 :: rows.width]))):
             return None
-        heading = "".join(layout.headings[layout.source :][:1])  # Joined files repeat the header.
+        heading = cell_at(layout.headings, layout.source)  # Joined files repeat the header.
         if heading and heading in rows.text and heading in rows.cells[layout.source :: rows.width]:
             return None
         if (layout.source, layout.target, rows.width) == (0, 1, 2):

@@ -1,7 +1,7 @@
 """Rows that join more than two nodes: transformers with three windings, and PyPSA's links."""
 
 from gpu_ipga.files.tables.edge_layout import EdgeLayout
-from gpu_ipga.files.tables.table import Table
+from gpu_ipga.files.tables.table import Table, cell_at
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import ID, USUAL_HEADINGS
 from gpu_ipga.network.numbers import is_blank
@@ -21,7 +21,7 @@ _FURTHER = {
 def add_further_ends(table: Table, layout: EdgeLayout, draft: Draft) -> None:
     """Each is an edge of its own from the row's first end, with the row's other cells."""
     headings, keys = layout.headings, list(map(key_of, layout.headings))
-    further = _FURTHER.get("".join(keys[layout.source :][:1]), ())
+    further = _FURTHER.get(cell_at(keys, layout.source), ())
     columns = [k for k, key in enumerate(keys) if key in further and k != layout.target]
     id_keys = [key_of(draft.options.edge_id_column or ""), *USUAL_HEADINGS[ID]]
     for column in columns:

@@ -12,7 +12,7 @@ from gpu_ipga.files.tables.asides import (
     sums_others,
 )
 from gpu_ipga.files.tables.names import matching_key
-from gpu_ipga.files.tables.table import Row, is_number
+from gpu_ipga.files.tables.table import Row, cell_at, is_number
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.numbers import lacks_number
 
@@ -21,9 +21,7 @@ _ROWS_COMPARED, _MARGIN = 200, 3  # Units are among the first rows, and bare sum
 
 def asides_among(rows: list[Row], name_at: int, width: int, draft: Draft) -> list[Row]:
     """No row is one if the network knows its name. `width` is that of the header, or else 0."""
-    spare = [
-        k for k, (_, cells) in enumerate(rows) if "".join(cells[name_at:][:1]) not in draft.index
-    ]
+    spare = [k for k, (_, cells) in enumerate(rows) if cell_at(cells, name_at) not in draft.index]
     if not spare:
         return []
     labels = draft.labels.best(list(draft.index), draft.better_names).values()
@@ -36,7 +34,7 @@ def asides_among(rows: list[Row], name_at: int, width: int, draft: Draft) -> lis
         cells = rows[k][1]
         if any(matching_key(cell) in known for cell in cells if not is_number(cell)):
             continue
-        if matching_key("".join(cells[name_at:][:1])) in known:
+        if matching_key(cell_at(cells, name_at)) in known:
             continue
         is_found = _reads_as_aside(cells, width, most_words)
         if k < _MARGIN and width:

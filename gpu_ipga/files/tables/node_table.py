@@ -10,7 +10,7 @@ from gpu_ipga.files.tables.asides import (
 )
 from gpu_ipga.files.tables.names import matching_key
 from gpu_ipga.files.tables.node_asides import asides_among
-from gpu_ipga.files.tables.table import Row, Table, is_number
+from gpu_ipga.files.tables.table import Row, Table, cell_at, is_number
 from gpu_ipga.network.coordinates import coordinates_in, is_point
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.labels import told_apart
@@ -131,7 +131,7 @@ class NodeTable:
                 )
 
     def _cells(self, column: int) -> list[str]:
-        return [cells[column] if column < len(cells) else "" for _, cells in self._rows]
+        return [cell_at(cells, column) for _, cells in self._rows]
 
     def _joining_column(self, ids: list[Hashable], node_of: Callable[[str], Hashable]) -> int:
         """The one whose values the edges use."""
@@ -197,7 +197,7 @@ class NodeTable:
                     line,
                 )
             name = node_of(cells[name_at])
-            values = {key: cells[k] if k < len(cells) else "" for key, k in columns.items()}
+            values = {key: cell_at(cells, k) for key, k in columns.items()}
             used = [cell for key, cell in values.items() if key in roles]
             earlier_line, earlier = rows.setdefault(name, (line, used))
             if list(map(str.casefold, earlier)) != list(map(str.casefold, used)):

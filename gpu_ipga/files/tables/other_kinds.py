@@ -5,7 +5,7 @@ from itertools import groupby, pairwise
 
 from gpu_ipga.files.tables.evidence import Evidence
 from gpu_ipga.files.tables.headings import Pair, names_another_node, words_in
-from gpu_ipga.files.tables.table import is_number
+from gpu_ipga.files.tables.table import cell_at, is_number
 from gpu_ipga.network.coordinates import axis_of, coordinates_in
 from gpu_ipga.network.numbers import number
 from gpu_ipga.network.types import key_of
@@ -70,7 +70,7 @@ def _lists_nodes(pair: Pair, headings: list[str], evidence: Evidence) -> bool:
     has_key = any(
         _NAMES_NODES.fullmatch(key) and evidence.is_unique(k) for k, key in enumerate(keys[:2])
     )
-    second = "".join(keys[pair[1] :][:1])
+    second = cell_at(keys, pair[1])
     is_described = bool(_OF_A_NODE.fullmatch(second))
     if evidence.shares_names(pair):  # Small costs and types may equal the numbers of some nodes.
         return has_key and is_described and evidence.holds_numbers(pair[1])

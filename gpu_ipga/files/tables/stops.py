@@ -11,7 +11,7 @@ import numpy as np
 from gpu_ipga.files.tables.asides import is_aside
 from gpu_ipga.files.tables.evidence import Evidence
 from gpu_ipga.files.tables.headings import named_ends, names_another_node, paired_headings
-from gpu_ipga.files.tables.table import Table, is_number, shown_rows
+from gpu_ipga.files.tables.table import Table, cell_at, is_number, shown_rows
 from gpu_ipga.network.coordinates import coordinates_in
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import LABEL
@@ -81,7 +81,7 @@ def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
         if names_another_node(found.headings[column]) or evidence.is_like((found.stop, column)):
             return None
     if found.order is not None and found.groups:
-        places = [tuple("".join(row[k:][:1]) for k in (found.order, *found.groups)) for row in rows]
+        places = [tuple(cell_at(row, k) for k in (found.order, *found.groups)) for row in rows]
         if len(set(places)) == len(places) > len({place[1:] for place in places}):
             return found
     is_transit = re.match("stop|station|halt", key_of(found.headings[found.stop]))

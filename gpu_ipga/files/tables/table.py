@@ -59,6 +59,11 @@ def as_cell(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def cell_at(cells: Sequence[str], column: int) -> str:
+    """A row may end early, and then has an empty cell there."""
+    return cells[column] if column < len(cells) else ""
+
+
 def tidy(cells: list[str]) -> list[str]:
     cells = [cell.strip() for cell in cells]
     while cells and not cells[-1]:
