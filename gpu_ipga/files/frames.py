@@ -45,7 +45,10 @@ def add_frames(frames: tuple[Any, ...], /, draft: Draft) -> None:
         if nodes is not None:
             NodeTable(as_node_table(_as_table(nodes, draft), drawing, draft), draft).join()
         return
-    _add_edges(edges, draft)
+    # An index holds the ends only if its names say so, as OSMnx's u and v do.
+    index = [str(heading) for heading in edges.columns if heading not in frames[-1].columns]
+    with_ends = edges if named_ends(index) else frames[-1]
+    _add_edges(edges, [with_ends.columns[k] for k in _end_columns(with_ends, draft)], draft)
     if nodes is not None:
         _add_nodes(nodes, draft)
     place_nodes(draft, are_ends_chosen=False)
@@ -86,10 +89,9 @@ def _as_table(frame: Any, draft: Draft) -> Table:
     return table_with(origin, list(map(str, frame.columns)), rows)
 
 
-def _add_edges(frame: Any, draft: Draft) -> None:
-    """Names keep their type."""
+def _add_edges(frame: Any, chosen: list[Hashable], draft: Draft) -> None:
+    """The `chosen` columns have the ends, whose names keep their type."""
     headings, geometry = list(frame.columns), _geometry_of(frame)
-    chosen = [headings[column] for column in _end_columns(frame, draft)]
     ends = [list(map(_name, frame[heading].to_list())) for heading in chosen]
     for heading, names in zip(chosen, ends, strict=True):
         if None in names:

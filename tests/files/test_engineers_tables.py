@@ -160,6 +160,12 @@ def test_networkx_gets_notes_on_its_odd_nodes():
     assert "Took nan as a missing end" in said(network)
 
 
+@pytest.mark.parametrize("index", [["id"], ["year", "row"]])
+def test_a_named_index_leaves_a_frames_two_columns_as_its_ends(index):
+    frame = pd.DataFrame(RINGS, columns=["hunter", "prey"]).assign(**dict.fromkeys(index, range(8)))
+    assert is_sample(Problem.plain(frame.set_index(index)).network)
+
+
 def test_leading_zeros(read):
     assert pairs(read("from,to\n001,2\n002,3\n")) == as_pairs([("001", "002"), ("002", "3")])
     assert len(read("from,to\n001,2\n002,3\n", leading_zeros="keep")) == 4
