@@ -17,7 +17,9 @@ if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is export
     from gpu_ipga.analyses.protect import protect as protect
     from gpu_ipga.analyses.rank import rank as rank
     from gpu_ipga.analyses.rank import score_order as score_order
+    from gpu_ipga.analyses.risk import risk as risk
     from gpu_ipga.analyses.score import score as score
+    from gpu_ipga.analyses.screen import screen as screen
     from gpu_ipga.analyses.solve import solve as solve
     from gpu_ipga.evaluation.evaluator import Evaluator as Evaluator
     from gpu_ipga.evaluation.evaluator import Scores as Scores
@@ -35,6 +37,10 @@ if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is export
     from gpu_ipga.results.ranking import load_ranking as load_ranking
     from gpu_ipga.results.result import Result as Result
     from gpu_ipga.results.result import load_result as load_result
+    from gpu_ipga.results.risk import Risk as Risk
+    from gpu_ipga.results.risk import load_risk as load_risk
+    from gpu_ipga.results.screening import Screening as Screening
+    from gpu_ipga.results.screening import load_screening as load_screening
     from gpu_ipga.support.errors import InputError as InputError
 
 _NAMES_BY_MODULE = {
@@ -43,7 +49,9 @@ _NAMES_BY_MODULE = {
     "analyses.front": ["find_front"],
     "analyses.protect": ["protect"],
     "analyses.rank": ["rank", "score_order"],
+    "analyses.risk": ["risk"],
     "analyses.score": ["score"],
+    "analyses.screen": ["screen"],
     "analyses.solve": ["solve"],
     "evaluation.evaluator": ["Evaluator", "Scores"],
     "files.reading": ["read_network"],
@@ -55,6 +63,8 @@ _NAMES_BY_MODULE = {
     "results.protection": ["Protection", "load_protection"],
     "results.ranking": ["Ranking", "load_ranking"],
     "results.result": ["Result", "load_result"],
+    "results.risk": ["Risk", "load_risk"],
+    "results.screening": ["Screening", "load_screening"],
     "support.errors": ["InputError"],
 }
 _HOMES = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,14 +12,19 @@ import numpy as np
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.own_order import OwnOrder, is_one_order, nodes_in_order
-from gpu_ipga.analyses.searching import reserve_time_to_finish, started
-from gpu_ipga.evaluation.choice import BACKENDS
-from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
+from gpu_ipga.analyses.searching import (
+    checkpointed_without_limits,
+    reserve_time_to_finish,
+    settings_without_limits,
+    started,
+    threads_for,
+)
+from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.problem import Problem, notice_edits, require_problem, stored_settings
+from gpu_ipga.problem import Problem, notice_edits, require_problem
 from gpu_ipga.results import remarks
 from gpu_ipga.results.ranking import Outline, Ranking
 from gpu_ipga.solvers.engine.effort import Effort, moves_for
@@ -32,8 +36,6 @@ from gpu_ipga.solvers.rehearsals import ranking_rehearsals, rehearse
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
 from gpu_ipga.support.assumptions import NODES
-from gpu_ipga.support.errors import require_choice
-from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.progress import LEAST_AREA
 from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.versions import versions
@@ -73,7 +75,7 @@ def rank(
     (3, [3, 3, 1, 1, 1, 1, 0])
     """
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
-    instance, threads = problem.instance, _threads(problem, backend, threads)
+    instance, threads = problem.instance, threads_for(problem, backend, threads)
     given: Any = {} if order is None else {_OWN: order} if is_one_order(order) else order
     own = {_own_name(name): _own_order(problem, each, control) for name, each in given.items()}
     rehearse(ranking_rehearsals(instance))
@@ -81,7 +83,7 @@ def rank(
     reserve_time_to_finish(problem, control)
     settings = {"solver": "rank", "seed": int(seed), "effort": effort}
     with (
-        control.checkpointed(replace(instance, L=None, at_most=False, cost_limit=0), settings),
+        checkpointed_without_limits(problem, control, settings),
         SearchPool(instance, threads, control) as pool,
     ):
         baselines = _baselines(pool, seed, control)
@@ -111,13 +113,6 @@ def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     notice_edits(problem)
     own = _own_order(problem, order, control := Control())
     return _ranking(problem, own, {}, control, {"solver": "given"}, [order])
-
-
-def _threads(problem: Problem, backend: str | Evaluator, threads: int | None) -> int:
-    if isinstance(backend, Evaluator):
-        return evaluator_for(problem, backend, threads).threads
-    require_choice("backend", backend, ("auto", *BACKENDS))
-    return thread_count(threads)
 
 
 def _own_name(name: object) -> str:
@@ -166,8 +161,7 @@ def _ranking(
     own_orders: Iterable[OwnOrder],
 ) -> Ranking:
     costs, total, elements = problem.costs, float(problem.costs.sum()), problem.model.elements
-    unused = ("L", "rho", "budget", "at_most")
-    settings = {k: v for k, v in stored_settings(problem).items() if k not in unused} | settings
+    settings = settings_without_limits(problem) | settings
     notes = [*control.notes, *notes_on(problem.model)]
     if not costs[best.nodes].any():
         noun, by_gamma = elements.noun, ", set gamma=0," * bool(elements.node_count)

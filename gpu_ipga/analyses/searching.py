@@ -2,13 +2,19 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from typing import Any
 
-from gpu_ipga.problem import Problem
+from gpu_ipga.evaluation.choice import BACKENDS
+from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
+from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.solvers.shared.checkpoint import Checkpoint
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.sets import NO_NODES
-from gpu_ipga.support.errors import require_integer, require_number
+from gpu_ipga.support.errors import require_choice, require_integer, require_number
+from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.storage import PathLike, user_path
 
 _SEARCHES_TO_FINISH = 12  # Scoring and describing a set takes as long as this many searches.
@@ -29,6 +35,28 @@ def started(
         require_number("effort", effort, 0.001)
     saved = None if checkpoint is None else Checkpoint(user_path(checkpoint), checkpoint_seconds)
     return Control(time_limit, stop, progress, saved)
+
+
+def threads_for(problem: Problem, backend: str | Evaluator, threads: int | None) -> int:
+    """For an analysis that runs on the CPU, whatever the back end."""
+    if isinstance(backend, Evaluator):
+        return evaluator_for(problem, backend, threads).threads
+    require_choice("backend", backend, ("auto", *BACKENDS))
+    return thread_count(threads)
+
+
+def settings_without_limits(problem: Problem) -> dict[str, Any]:
+    """What an answer stores of its problem, if L and the budget do not apply to it."""
+    unused = ("L", "rho", "budget", "at_most")
+    return {key: value for key, value in stored_settings(problem).items() if key not in unused}
+
+
+def checkpointed_without_limits(
+    problem: Problem, control: Control, settings: Mapping[str, Any]
+) -> AbstractContextManager[None]:
+    """Such a run may go on under other limits."""
+    unlimited = replace(problem.instance, L=None, at_most=False, cost_limit=0)
+    return control.checkpointed(unlimited, settings)
 
 
 def reserve_time_to_finish(problem: Problem, control: Control, sets: int = 1) -> None:

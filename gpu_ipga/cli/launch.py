@@ -89,8 +89,8 @@ def _run_once(
     if not (task := task_of(job.settings)).has_folder:
         run_job(job)
         return
-    if job.settings.scheduler and task.files:
-        display.warn("Only a sweep or a study uses the scheduler, so this runs here.")
+    if job.settings.scheduler and task.files and "scheduler" not in task.uses:
+        display.warn("Only a sweep, a study or task=risk uses the scheduler, so this runs here.")
 
     def run(task_config: DictConfig) -> Any:
         job.hydra_files = current_hydra_files(task_config, loader.output_subdir)

@@ -13,7 +13,7 @@ from gpu_ipga.support.storage import read_versioned_json
 # A run may go on with other values of these. The checkpoint itself compares the networks.
 _FREE_KEYS = (
     *("net", "out", "overwrite", "report", "title", "time_limit", "checkpoint_seconds"),
-    *EVALUATOR_KEYS,
+    *(*EVALUATOR_KEYS, "scheduler"),
 )
 
 

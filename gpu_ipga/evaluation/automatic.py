@@ -17,6 +17,8 @@ from gpu_ipga.evaluation.backend import Backend, Grades, Rows, members
 from gpu_ipga.evaluation.cuda.backend import CudaBackend
 from gpu_ipga.evaluation.cuda.device import GpuUnavailable, open_gpu
 from gpu_ipga.evaluation.cuda.driver import visible_gpus
+from gpu_ipga.evaluation.sampling.draws import Draws, new_draws
+from gpu_ipga.evaluation.sampling.tally import Tally
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.model import Model
 from gpu_ipga.support.text import first_line
@@ -75,6 +77,9 @@ class AutoBackend:
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         return self._run(len(sizes), lambda side: side.count_sets(genes, sizes))
+
+    def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
+        return self._run(stop - start, lambda side: side.sample(draws, start, stop, objective))
 
     def _run(self, count: int, job: Callable[[Backend], T]) -> T:
         try:
@@ -148,8 +153,14 @@ def _require_agreement(gpu: Backend, cpu: Backend, model: Model) -> None:
     masks[members(genes, sizes)] = True
     # Any prices will do whose sums and quotients are rounded.
     prices = np.sqrt(np.arange(size)), Objective.of(model.measure, 0.3, 7, 11, size)
+    draws = new_draws(np.linspace(0.5, 0, size), 1, genes[0, :1], key=0)
     answers = [
-        (side.count_sets(genes, sizes), *side.score_masks(masks, *prices)) for side in (gpu, cpu)
+        (
+            side.count_sets(genes, sizes),
+            *side.score_masks(masks, *prices),
+            *side.sample(draws, 0, len(sizes), prices[1]),
+        )
+        for side in (gpu, cpu)
     ]
     if not all(map(np.array_equal, *answers)):
         raise GpuUnavailable(

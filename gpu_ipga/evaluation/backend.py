@@ -4,6 +4,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from gpu_ipga.evaluation.sampling.draws import Draws
+from gpu_ipga.evaluation.sampling.tally import Tally
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.measures.measure import Measure
@@ -31,6 +33,9 @@ class Backend(Protocol):
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         """Individual i removes the nodes `genes[i, :sizes[i]]`. Both arrays are int32."""
+
+    def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
+        """Draw and score the random states with these numbers, and keep only their tally."""
 
 
 class DeviceBackend(Backend, Protocol):

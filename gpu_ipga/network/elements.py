@@ -116,6 +116,13 @@ class Elements:
             return self.network.index_of(name, setting)
         raise InputError(f"{setting} names {name!r}, which {self._why_not_found(name, edges)}")
 
+    def find(self, name: str) -> int | None:
+        """The place of the one element with this name, if there is one."""
+        if self.node_count and (node := self.network.find(name)) is not None:
+            return node
+        edges = self._edges_called(name) if self.fail != NODES else []
+        return self.node_count + edges[0] if len(edges) == 1 else None
+
     def never_fails(self, name: Any) -> bool:
         """Whether this is a node where only edges fail."""
         name = _as_tuples(name)

@@ -26,9 +26,24 @@ def savings(
 ) -> None:
     """The greatest saving comes first. `lost` counts the whole set, as in "3 edges"."""
     longest = _LONGEST_NAME if noun == "node" else _LONGEST_EDGE_NAME
-    ax.barh(_name_rows(ax, names[:MOST_BARS], longest), saved[:MOST_BARS], color=VERMILION)
+    ax.barh(name_rows(ax, names[:MOST_BARS], longest), saved[:MOST_BARS], color=VERMILION)
     ax.set(xlabel=f"Fall in R if the {noun} is put back")
     ax.set_title(f"R = {damage:.4f} with {lost} removed", wrap=True)
+
+
+def losses(sets: Sequence[tuple[Sequence[object], float, float]], title: str, ax: Axes) -> None:
+    """Each set has its names, its damage, and what its parts do apart."""
+    names, damage, apart = zip(*sets, strict=True)
+    longest = _LONGEST_EDGE_NAME // len(names[0])
+    shown = [" + ".join(printable(name, longest) for name in own) for own in names]
+    rows = name_rows(ax, shown, 2 * _LONGEST_EDGE_NAME)
+    ax.barh(rows, damage, color=VERMILION)
+    if len(names[0]) > 1:
+        ax.plot(apart, rows, "|", color=BLACK, markersize=9, label="apart")
+        ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1.05, -0.2))
+    ax.tick_params(axis="y", labelsize="small")
+    ax.set(xlabel="Damage R")
+    ax.set_title(title, loc="right")
 
 
 def convergence(history: np.ndarray, ax: Axes) -> None:
@@ -103,7 +118,7 @@ def protection(
 
 def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
     """Each solver has an R per seed. The best comes first."""
-    rows, runs = _name_rows(ax, list(damages)), list(damages.values())
+    rows, runs = name_rows(ax, list(damages)), list(damages.values())
     means = [np.mean(each) for each in runs]
     ax.barh(rows, means, height=0.6, color=SKY, label="mean")
     if any(len(each) > 1 for each in runs):
@@ -124,7 +139,7 @@ def _curves(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
     ax.xaxis.set_major_formatter(PercentFormatter(1))
 
 
-def _name_rows(ax: Axes, names: Sequence[object], longest: int = _LONGEST_NAME) -> list[int]:
+def name_rows(ax: Axes, names: Sequence[object], longest: int = _LONGEST_NAME) -> list[int]:
     """The heights of rows with these names, from the top down."""
     rows = list(range(len(names)))[::-1]
     ax.set_yticks(rows, [printable(name, longest) for name in names], parse_math=False)

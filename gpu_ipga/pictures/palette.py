@@ -3,3 +3,4 @@
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
 LIGHT_GREY = "#B5B5B5"
+HEAT = "#F0D442", ORANGE, VERMILION, "#6B1A00"  # They darken, so their order shows in any vision.

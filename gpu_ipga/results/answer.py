@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 T = TypeVar("T")
-_LISTS_OF_NAMES = {"removed", "order", "protected", "attack", "labels"}
+_LISTS_OF_NAMES = {"removed", "order", "protected", "attack", "labels", "first_cut_off"}
 
 
 class Answer(ABC):

@@ -34,9 +34,14 @@ COMPARISON = FileSet("compare.json", ("compare.csv", "compare_runs.csv"), holds=
 FRONT = FileSet("front.json", ("front.csv", "by_size.csv"), "front.png")
 RANKING = FileSet("ranking.json", ("order.csv",), "order.png")
 PROTECTION = FileSet("protection.json", ("protection.csv",), "protection.png", holds=RESULT)
+SCREENING = FileSet(
+    "screening.json", ("screening.csv", "single_points.csv"), "screening.png", format=1
+)
+_RISK_TABLES = "savings.csv", "cut_off.csv", "exceedance.csv", "by_scenario.csv", "percolation.csv"
+RISK = FileSet("risk.json", (*_RISK_TABLES, "risk.geojson"), "risk.png", format=1)
 
 # An answer comes after the one that it holds.
-ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION]
+ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION, SCREENING, RISK]
 
 
 def format_for(settings: Mapping[str, Any]) -> int:

@@ -13,6 +13,7 @@ class Kind(NamedTuple):
     obeys_limits: bool = True  # L and the budget have shaped it.
     covers_smaller_sets: bool = False  # L is only the most, even without `at_most`.
     weighs_costs: bool = False  # Costs have shaped it even where there is no budget.
+    knows_costs: bool = True  # Otherwise they play no part in it.
 
 
 FRONT = Kind(
@@ -31,6 +32,8 @@ KINDS = {
         weighs_costs=True,
     ),
     "protect": Kind(),
+    "screen": Kind(obeys_limits=False, knows_costs=False),
+    "risk": Kind(is_searched=False, obeys_limits=False, knows_costs=False),
 }
 
 

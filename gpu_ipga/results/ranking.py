@@ -15,14 +15,14 @@ from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import RANKING, format_for
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.naming import edges_fail, fail_in, heading_in, noun_in, shown_in
+from gpu_ipga.results.naming import heading_in, noun_in, shown_in
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.results.reporting.terms import over_all
-from gpu_ipga.results.set_tables import csv_has_labels, name_cell
-from gpu_ipga.support.assumptions import BOTH, has_costs
+from gpu_ipga.results.set_tables import cell_for, csv_has_labels
+from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
@@ -200,11 +200,6 @@ class Ranking(Answer):
         """Write its files, as `Result.save` does."""
         return save_answer(self._write, RANKING, folder, overwrite, self.sources)
 
-    def _cell(self, name: Hashable) -> Hashable:
-        """A node that is named by a tuple is found by that tuple's text, and not by a JSON list."""
-        may_be_node = self.network is None or self.network.find(name) is not None
-        return name if fail_in(self.settings) == BOTH and may_be_node else name_cell(name)
-
     def _write(self, folder: Path) -> None:
         stored = vars(self) | {"others": {k: v._asdict() for k, v in self.others.items()}}
         del stored["sources"], stored["network"]
@@ -212,8 +207,7 @@ class Ranking(Answer):
             stored.pop("supplied", None)
         write_json(folder / "ranking.json", {"format": format_for(self.settings), **stored})
         columns = self._columns(with_labels=csv_has_labels(self.settings))
-        if edges_fail(self.settings):
-            columns[self._noun] = map(self._cell, self.order)
+        columns[self._noun] = map(partial(cell_for, self.settings, self.network), self.order)
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ipga.network.graph import Network
-from gpu_ipga.results.naming import edges_fail, elements_in, has_sources, shown_in
-from gpu_ipga.support.assumptions import is_plain
+from gpu_ipga.results.naming import edges_fail, elements_in, fail_in, has_sources, shown_in
+from gpu_ipga.support.assumptions import BOTH, is_plain
 from gpu_ipga.support.storage import names_cell, write_csv
 
 Rows = list[dict[str, Any]]
@@ -43,15 +43,22 @@ def write_sets(
     path: Path, rows: Rows, network: Network | None, settings: Mapping[str, Any]
 ) -> None:
     rows = with_labels(rows, network, settings) if csv_has_labels(settings) else rows
-    as_cell = _as_json if edges_fail(settings) else names_cell
+    as_cell = json_cell if edges_fail(settings) else names_cell
     cells = ([as_cell(c) if isinstance(c, list) else c for c in row.values()] for row in rows)
     write_csv(path, list(rows[0]), cells)
 
 
 def name_cell(name: Hashable) -> Hashable:
     """An edge that is named by its ends becomes a JSON list, which finds that edge again."""
-    return _as_json(name) if isinstance(name, tuple) else name
+    return json_cell(name) if isinstance(name, tuple) else name
 
 
-def _as_json(names: object) -> str:
+def cell_for(settings: Mapping[str, Any], network: Network | None, name: Hashable) -> Hashable:
+    """A node that is named by a tuple is found by that tuple's text, and not by a JSON list."""
+    may_be_node = network is None or network.find(name) is not None
+    is_node = not edges_fail(settings) or (fail_in(settings) == BOTH and may_be_node)
+    return name if is_node else name_cell(name)
+
+
+def json_cell(names: object) -> str:
     return json.dumps(names, ensure_ascii=False, default=str)

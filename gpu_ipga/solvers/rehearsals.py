@@ -11,6 +11,7 @@ from functools import cache, partial
 import numpy as np
 
 from gpu_ipga.evaluation.choice import choose_backend
+from gpu_ipga.evaluation.sampling.draws import new_draws
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.measures.supply import SUPPLY
@@ -70,6 +71,12 @@ def _score(instance: Instance, share: float = 0, count: int = 1) -> None:
         backend.score_masks(masks, costs, instance.objective)
 
 
+def _sample() -> None:
+    instance = _ring()
+    backend = choose_backend(instance.model, "numba", threads=1, device=0, literal=False)
+    backend.sample(new_draws(instance.costs, 0, _SOME_NODES, key=0), 0, 1, instance.objective)
+
+
 def _price(measure: str) -> None:
     attempt = _attempt(instance := _ring(measure))
     attempt.price(descend(attempt, Limits.of(instance), _SOME_NODES, passes=1))
@@ -91,7 +98,7 @@ def _move_sides() -> None:
     SideSearch(_attempt(instance), instance.costs).under_cap(_SOME_NODES[:0], cap=8, share=1)
 
 
-# The next four load their solvers on demand, since most runs need none of them.
+# The next ones load their solvers on demand, since most runs need none of them.
 def _evolve() -> None:
     from gpu_ipga.solvers.genetic.search import run_ipga
 
@@ -124,6 +131,20 @@ def _order_by_supply() -> None:
     polished(Order.of(instance, instance.cheapest_first), _attempt(instance))
 
 
+def _screen(measure: str) -> None:
+    from gpu_ipga.solvers.screening.search import Screener
+    from gpu_ipga.solvers.shared.cut_off import mark_cut_off, new_survey
+
+    Screener(instance := _ring(measure), 2, top=1).run(1, Control())
+    mark_cut_off(new_survey(instance.model), instance.removable)
+
+
+def _examine(measure: str) -> None:
+    from gpu_ipga.solvers.risk.details import rehearse_details
+
+    rehearse_details(_ring(measure))
+
+
 REHEARSALS: dict[str, Callable[[], object]] = {
     "evaluator": lambda: _score(_layers()),
     "genetic": _evolve,
@@ -136,10 +157,14 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "proof": partial(_prove, "largest"),
     "curve": lambda: measure_order(_ring(), _SOME_NODES),
     "orders": _order,
+    "screening": partial(_screen, "largest"),
+    "risk": partial(_examine, "largest"),
     "sparse": lambda: _score(_ring(size=3000), 0.2, 512),
     # All measures but the paper's, and all networks with values, share the wide kernels.
     "wide pricing": partial(_price, "pairs"),
     "wide proof": partial(_prove, "pairs"),
+    "wide screening": partial(_screen, "pairs"),
+    "wide risk": partial(_examine, "pairs"),
     "borders by pairs": partial(_improve, "borders by pairs", "pairs"),
     "sides": _move_sides,
     "values": lambda: _score(_ring(value_name="value")),
@@ -152,8 +177,18 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "supply proof": partial(_prove, "supply"),
     "supply curve": lambda: measure_order(_ring("supply"), _SOME_NODES),
     "supply orders": _order_by_supply,
+    "supply screening": partial(_screen, "supply"),
+    "supply risk": partial(_examine, "supply"),
+    "sampling": _sample,
     "generators": partial(generate_network, "ba"),
 }
+
+
+def rehearsal_for(instance: Instance, name: str) -> str:
+    """Of one that is built on pricing, and so has three forms."""
+    if instance.model.source_nodes:
+        return f"supply {name}"
+    return name if instance.model.has_papers_pieces else f"wide {name}"
 
 
 def engine_rehearsals(instance: Instance) -> list[str]:
@@ -162,7 +197,7 @@ def engine_rehearsals(instance: Instance) -> list[str]:
     if instance.model.source_nodes:
         return [f"supply {name}" for name in ("pricing", "curve", *names)]
     starts = ["starts"] * any(name.startswith("borders") for name in names)
-    return ["pricing" if instance.model.has_papers_pieces else "wide pricing", *starts, *names]
+    return [rehearsal_for(instance, "pricing"), *starts, *names]
 
 
 def ranking_rehearsals(instance: Instance) -> list[str]:

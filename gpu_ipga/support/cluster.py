@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.versions import release
@@ -42,6 +42,15 @@ def run_on_dask(
     With `stop`, it is also given a lease to watch. The lease ends when `stop` is set, and half a
     minute after this process is killed. Only the units that are under way are then waited for.
     """
+    with opened_cluster(address, *shared, stop=stop) as cluster:
+        yield from cluster.run(work, units)
+
+
+@contextmanager
+def opened_cluster(
+    address: str, *shared: object, stop: threading.Event | None = None
+) -> Iterator["Cluster"]:
+    """As `run_on_dask`, for several rounds of work."""
     try:
         import distributed
     except ImportError:
@@ -54,11 +63,31 @@ def run_on_dask(
             "and give its address as tcp://HOST:PORT."
         ) from None
     with client:
-        batches, fatal = [units], 0
         lease = distributed.Semaphore(scheduler_rpc=client.scheduler, loop=client.loop)
-        try:
+        with _failures_explained():
             lease.acquire()
             common = client.submit(_held, (*shared, lease) if stop else shared, pure=False)
+        yield Cluster(client, common, lease, stop)
+
+
+class Cluster(NamedTuple):
+    client: Any
+    common: Any
+    lease: Any
+    stop: threading.Event | None
+
+    def threads(self) -> int:
+        with _failures_explained():
+            return sum(self.client.nthreads().values())
+
+    def run(
+        self, work: Callable[..., dict[str, Any]], units: list[Unit]
+    ) -> Iterator[tuple[Unit, dict[str, Any]]]:
+        from distributed import KilledWorker
+
+        client, common, lease, stop = self
+        batches, fatal = [units], 0
+        with _failures_explained():
             while batches and not (stop and stop.is_set()):
                 submit = partial(client.submit, _stamped, work, pure=False)
                 futures = {submit(unit, common): unit for unit in batches.pop()}
@@ -67,7 +96,7 @@ def run_on_dask(
                     unit = futures.pop(future)
                     try:
                         stamp, result = future.result()
-                    except distributed.KilledWorker:
+                    except KilledWorker:
                         killed.append(unit)
                     else:
                         _require_same_release(stamp)
@@ -76,13 +105,21 @@ def run_on_dask(
                 if len(killed) > 1:
                     batches += [[unit] for unit in killed]
                 fatal += len(killed) == 1
-        except (distributed.CancelledError, *_FAILURES) as error:
-            raise InputError(
-                f"The cluster failed ({type(error).__name__}). Check that the scheduler runs, and "
-                f"that it and every worker have this release of gpu_ipga, {release()}. {_GO_ON}"
-            ) from None
-    if fatal:
-        raise DeadWorkerError(f"{WORKER_DIED} {_GO_ON}")
+        if fatal:
+            raise DeadWorkerError(f"{WORKER_DIED} {_GO_ON}")
+
+
+@contextmanager
+def _failures_explained() -> Iterator[None]:
+    from distributed import CancelledError
+
+    try:
+        yield
+    except (CancelledError, *_FAILURES) as error:
+        raise InputError(
+            f"The cluster failed ({type(error).__name__}). Check that the scheduler runs, and "
+            f"that it and every worker have this release of gpu_ipga, {release()}. {_GO_ON}"
+        ) from None
 
 
 @contextmanager

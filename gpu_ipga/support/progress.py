@@ -13,6 +13,7 @@ from gpu_ipga.support.notebook import ipython_shell
 Update = Callable[[float, str], None]  # takes the share that is done, and a status
 BEST_DAMAGE, WORST_CASE = "best R {:.4f}", "worst case R {:.4f}"
 LEAST_COST, LEAST_AREA = "least cost {:,.6g}", "least area {:.5f}"
+EXPECTED_DAMAGE = "expected R {:.4g}"
 _SECONDS_PER_UPDATE = 0.1
 
 

@@ -73,7 +73,7 @@ def takes_list(key: str) -> bool:
     if key in (*WORD_OR_LIST_KEYS, *TEXT_OR_LIST_KEYS):
         return True
     if own := own_keys().get(key):
-        return own.form == "file" or "list" in str(own.kind)
+        return own.may_be_list or own.form == "file" or "list" in str(own.kind)
     group, _, name = key.rpartition(".")
     owners: dict[str, list[type]] = {
         "": [Settings],

@@ -26,6 +26,7 @@ EVALUATOR_KEYS = ("backend", "device", "literal", "threads")
 BUDGET_KEYS = ("rho", "budget")
 ATTACK_KEYS = (*SEARCH_KEYS, *EVALUATOR_KEYS, *BUDGET_KEYS, "L", "at_most")
 _ENGINE_KERNELS = ("evaluator", "annealing", "borders", "cuts", "flows", "starts")
+_MOST_ROWS = 8
 
 
 class Key(NamedTuple):
@@ -39,6 +40,7 @@ class Key(NamedTuple):
     # It is given any value but null, and returns the one to use or raises InputError.
     checked: Callable[[Any], Any] = lambda value: value
     advice: str = "Add that, or leave it out."  # This follows "KEY goes with task=NAME."
+    may_be_list: bool = False  # Its kind need not say so, and a file always may.
 
 
 class Column(NamedTuple):
@@ -102,6 +104,13 @@ search_task = partial(Task, status=BEST_DAMAGE, keeps_checkpoint=True, kernels=_
 def analysis(name: str) -> Callable[..., Any]:
     """A `compute` that calls this function of the package, and loads it only then."""
     return lambda job, **arguments: getattr(gpu_ipga, name)(**arguments)
+
+
+def show_tables(answer: Any) -> Shown:
+    """A `show` for an answer that has `tables` by their titles, and `remarks`."""
+    for title, table in answer.tables(_MOST_ROWS).items():
+        yield from (f"{title}:", table)
+    yield from answer.remarks()
 
 
 def whole_number(name: str, low: int, high: float = math.inf) -> Callable[[Any], int]:

@@ -3,7 +3,18 @@
 from textwrap import indent
 from typing import TYPE_CHECKING
 
-from gpu_ipga.cli.tasks import compare, dismantle, front, protect, rank, score, solve, tools
+from gpu_ipga.cli.tasks import (
+    compare,
+    dismantle,
+    front,
+    protect,
+    rank,
+    risk,
+    score,
+    screen,
+    solve,
+    tools,
+)
 from gpu_ipga.cli.tasks.declaration import Key, Task
 
 if TYPE_CHECKING:
@@ -13,7 +24,8 @@ TASKS = {
     task.name: task
     for task in (
         *(solve.TASK, score.TASK, compare.TASK, front.TASK, dismantle.TASK, rank.TASK),
-        *(protect.TASK, tools.STUDY, tools.GENERATE, tools.DOCTOR, tools.COMPILE),
+        *(protect.TASK, screen.TASK, risk.TASK),
+        *(tools.STUDY, tools.GENERATE, tools.DOCTOR, tools.COMPILE),
     )
 }
 

@@ -13,6 +13,8 @@ from gpu_ipga.evaluation.arrays.components import LabelPropagation
 from gpu_ipga.evaluation.arrays.literal import LiteralLinks
 from gpu_ipga.evaluation.backend import Grades, Rows, members, outputs_of
 from gpu_ipga.evaluation.masks import device_masks, unpacked
+from gpu_ipga.evaluation.sampling.draws import Draws, drawn_masks
+from gpu_ipga.evaluation.sampling.tally import NO_SAMPLES, Tally, table_of
 from gpu_ipga.instance.objective import PENALTY, Objective, damage_of
 from gpu_ipga.network.model import Model
 from gpu_ipga.support.errors import InputError
@@ -106,6 +108,19 @@ class ArrayBackend:
 
         self._in_chunks(len(sizes), count)
         return counts
+
+    def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
+        xp, tally = self._module.xp, NO_SAMPLES
+
+        def add(part: slice) -> None:
+            nonlocal tally
+            masks = drawn_masks(xp, draws, self.size, start + part.start, start + part.stop)
+            counts = self._count(masks)
+            table = self._module.to_host(table_of(xp, damage_of(counts[0], counts[1], objective)))
+            tally = Tally.merged([tally, Tally.of_table(part.stop - part.start, table)])
+
+        self._in_chunks(stop - start, add)
+        return tally
 
     def _in_chunks(self, total: int, work: Callable[[slice], None]) -> None:
         start = 0

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 from threading import get_ident
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,10 +23,13 @@ from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
 from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, let_survive, pack_masks, pack_sets
 from gpu_ipga.evaluation.cpu.pieces import measure_pieces
+from gpu_ipga.evaluation.cpu.sampling import draw_tile, tally_counts
 from gpu_ipga.evaluation.cpu.supply import Feed, new_feed, supply_along_arcs
 from gpu_ipga.evaluation.cpu.threads import share_out
 from gpu_ipga.evaluation.cpu.weighing import Weighing, new_weighing
 from gpu_ipga.evaluation.masks import unpacked
+from gpu_ipga.evaluation.sampling.draws import Draws
+from gpu_ipga.evaluation.sampling.tally import Tally, new_table
 from gpu_ipga.instance.objective import PENALTY, Objective, compiled_damage_of
 from gpu_ipga.network.links import LinkCircuit
 from gpu_ipga.network.model import Model
@@ -39,7 +42,8 @@ _WORK_PER_THREAD = 400_000
 _NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
 # A tile has two independent jobs. The sums are its links, its costs and any directed supply.
 _SUMS, _PIECES, _ALL = 1, 2, 3
-_NO_SIZES, _NO_COSTS = np.zeros(0, np.int32), np.zeros(0)
+_NO_SIZES, _NO_COSTS, _NO_DRAWS = np.zeros(0, np.int32), np.zeros(0), np.zeros(0, np.uint64)
+_SAMPLES_AT_ONCE = 64 * TILE  # Their counts stay in the cache until they are tallied.
 
 
 class _Plan(NamedTuple):
@@ -82,17 +86,42 @@ class CpuBackend:
             masks = unpacked(masks, self._columns)
         count, masks = len(masks), masks.view(np.uint8)
         counts, reals = np.empty((self._outputs, count), np.int64), np.empty((3, count))
-        self._run(count, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
+        self._run(count, _NO_DRAWS, 0, masks, _NO_GENES, _NO_SIZES, costs, counts, reals[0])
         _grade(counts, objective, reals)
         return counts, reals[0], reals[1], reals[2]
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
         counts = np.empty((self._outputs, len(sizes)), np.int64)
-        self._run(len(sizes), _NO_MASKS, genes, sizes, _NO_COSTS, counts, _NO_COSTS)
+        self._run(len(sizes), _NO_DRAWS, 0, _NO_MASKS, genes, sizes, _NO_COSTS, counts, _NO_COSTS)
         return counts
 
-    def _run(self, count: int, *batch: np.ndarray) -> None:
-        if self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD:
+    def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
+        tables: dict[int, np.ndarray] = {}  # Each thread fills its own.
+
+        def add(part: tuple[int, int, int]) -> None:
+            if (thread := get_ident()) not in tables:
+                tables[thread] = new_table(np)
+            counts = np.empty((self._outputs, _SAMPLES_AT_ONCE), np.int64)
+            damage, end = np.empty(_SAMPLES_AT_ONCE), start + part[1]
+            for first in range(start + part[0], end, _SAMPLES_AT_ONCE):
+                count = min(_SAMPLES_AT_ONCE, end - first)
+                unused = _NO_MASKS, _NO_GENES, _NO_SIZES, _NO_COSTS
+                self._run_part(0, count, _ALL, (draws.words, first, *unused, counts, _NO_COSTS))
+                rows = counts[0, :count], counts[1, :count]
+                tally_counts(*rows, objective, damage, damage.view(np.uint64), tables[thread])
+
+        if (total := stop - start) <= TILE or self._stays_on_one_thread(total):
+            add((0, total, _ALL))
+        else:
+            share_out(add, *self._parts(total))
+        tally = Tally.merged([Tally.of_table(0, table) for table in tables.values()])
+        return tally._replace(samples=total)
+
+    def _stays_on_one_thread(self, count: int) -> bool:
+        return self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD
+
+    def _run(self, count: int, *batch: Any) -> None:
+        if self._stays_on_one_thread(count):
             self._run_part(0, count, _ALL, batch)
         else:
             share_out(lambda part: self._run_part(*part, batch), *self._parts(count))
@@ -108,7 +137,7 @@ class CpuBackend:
         edges = [min(k * tiles // parts * TILE, count) for k in range(parts + 1)]
         return [(start, stop, _ALL) for start, stop in pairwise(edges)], threads
 
-    def _run_part(self, start: int, stop: int, jobs: int, batch: tuple[np.ndarray, ...]) -> None:
+    def _run_part(self, start: int, stop: int, jobs: int, batch: tuple[Any, ...]) -> None:
         space = self._idle.pop(thread := get_ident(), None) or self._other_space()
         plan, method, counts = self._plan, self._method, batch[-2]
         tables = plan.arrays, self._size, plan.gates, plan.worth, plan.weighing, plan.feed
@@ -139,7 +168,7 @@ class CpuBackend:
             wide=rows.view(f"uint{plan.wide_bits}"),
             octets=aligned_bytes(words * WORD_BYTES + TILE + size),
             integers=np.zeros(max(2 * size + 2, TILE), np.uint32),
-            totals=np.zeros((7, TILE), np.int64),
+            totals=np.zeros((9, TILE), np.int64),
             reals=new_cost_space(),
         )
 
@@ -194,6 +223,8 @@ def _count_tiles(
     stop: int,
     jobs: int,
     allowance: int,
+    draws: np.ndarray,
+    first_sample: int,
     masks: np.ndarray,
     genes: np.ndarray,
     sizes: np.ndarray,
@@ -201,7 +232,7 @@ def _count_tiles(
     counts: np.ndarray,
     spent: np.ndarray,
 ) -> tuple[int, int]:
-    """Count the individuals from `start` to `stop`, given as masks or else as node sets.
+    """Count the individuals from `start` to `stop`, which are masks, draws or node sets.
 
     Returns how far it came, and the visits spent until there. It stops at a tile whose pieces need
     more than `allowance` visits. That tile has its links and costs, and its words are in `octets`.
@@ -243,6 +274,8 @@ def _count_tiles(
         if len(masks):
             pack_masks(masks[low:high], alive[: len(costs) * WORD_BYTES], rest[WORD_BYTES + TILE :])
             let_survive(high - low, alive[len(costs) * WORD_BYTES :])
+        elif len(draws):
+            draw_tile(draws, first_sample + low, high - low, totals[7:], alive)
         else:
             pack_sets(genes[low:high], sizes[low:high], alive)
         if jobs & _SUMS and len(masks):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import UniTuple
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 TILE = 128
@@ -261,6 +262,21 @@ def lowest_bit(_: Any, number: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.true_bit)
 
     return types.int64(types.int64), emit
+
+
+@intrinsic
+def whole_product(_: Any, left: Any, right: Any) -> Any:
+    """The upper and the lower 64 bits of a product, which a CPU finds in one step."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        wide, narrow = ir.IntType(128), ir.IntType(64)
+        product = builder.mul(*(builder.zext(factor, wide) for factor in arguments))
+        halves = [
+            builder.trunc(half, narrow) for half in (builder.lshr(product, wide(64)), product)
+        ]
+        return context.make_tuple(builder, signature.return_type, halves)
+
+    return UniTuple(types.uint64, 2)(types.uint64, types.uint64), emit
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:

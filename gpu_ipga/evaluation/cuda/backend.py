@@ -11,10 +11,12 @@ import numpy as np
 from gpu_ipga.evaluation.backend import Grades, Rows, outputs_of
 from gpu_ipga.evaluation.cuda.channel import Channel
 from gpu_ipga.evaluation.cuda.device import Gpu, memory_errors_named
-from gpu_ipga.evaluation.cuda.launcher import Batch, Launcher
+from gpu_ipga.evaluation.cuda.launcher import Batch, Form, Launcher
 from gpu_ipga.evaluation.cuda.layout import LANES
 from gpu_ipga.evaluation.cuda.removals import MaskBits, NodeSets, Removals
 from gpu_ipga.evaluation.masks import device_masks
+from gpu_ipga.evaluation.sampling.draws import Draws
+from gpu_ipga.evaluation.sampling.tally import Tally, new_table
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.model import Model
 
@@ -76,6 +78,28 @@ class CudaBackend:
             finally:  # The masks' owner may free or change them on a stream that we do not know.
                 cupy.cuda.get_current_stream().synchronize()
             return self._as_grades(results)
+
+    def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
+        """Only the draws' tables go to the device, and only the tally's table comes back."""
+        cupy, launcher, mask_words = self._gpu.cupy, self.launcher, -(-self._elements // 32)
+        with self._lock, self._gpu.failures_explained():
+            launcher.set_prices(np.zeros(0), objective)
+            words, table = self._gpu.upload(draws.words), new_table(cupy)
+
+            def add(low: int, high: int) -> None:
+                batch = Batch(high - low, Form.BITS, 32 * mask_words, 0, high - low)
+                workspace = self._channels[0].workspace(batch.masks)
+                bits = cupy.zeros(batch.masks * mask_words + 2, np.uint32)
+                results = cupy.empty((self._outputs, batch.masks), np.int64)
+                launcher.draw(words, draws.mean_darts, start + low, batch, bits)
+                launcher.count(batch, bits, results, workspace)
+                launcher.tally(batch, results, table)
+
+            try:
+                self._in_chunks(stop - start, LANES * mask_words, add)
+            finally:  # The channel's own stream may use the workspace next.
+                cupy.cuda.get_current_stream().synchronize()
+            return Tally.of_table(stop - start, cupy.asnumpy(table))
 
     def time_parts(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Seconds:
         """What scoring these masks takes when nothing overlaps. CUDA's events time the device."""

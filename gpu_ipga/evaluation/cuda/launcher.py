@@ -17,7 +17,8 @@ from gpu_ipga.network.model import Model
 
 _KERNELS = Path(__file__).with_name("kernels")
 _MOST_RECORDINGS = 8
-_GRADING_THREADS = 64  # Small blocks spread even one chunk over all multiprocessors.
+_SMALL_BLOCK = 64  # Blocks of few threads spread even one chunk over all multiprocessors.
+_DARTS_PER_THREAD, _LARGEST_TEAM = 16, 4096  # A team of threads draws one random state.
 
 
 class Form(IntEnum):
@@ -84,6 +85,7 @@ class Launcher:
         module = gpu.cupy.RawModule(code=kernel_source(), options=options)
         self._kernel = module.get_function("score_in_block" if self._in_block else "score_step")
         self._grade, self._stage = map(module.get_function, ("grade_masks", "stage_masks"))
+        self._draw, self._tally = map(module.get_function, ("draw_masks", "tally_counts"))
         if self._in_block:
             # Evaluators on a device may share the kernel, so each asks for the same: everything.
             limit = gpu.attribute("MaxSharedMemoryPerBlockOptin")
@@ -107,7 +109,24 @@ class Launcher:
         arguments = masks, np.uint64(masks.size), np.uint32(packed), bits
         self._stage((-(-filled_bytes // self._threads),), (self._threads,), arguments)
 
+    def draw(self, words: Any, mean_darts: float, first: int, batch: Batch, bits: Any) -> None:
+        """Set the bits of the random states from number `first` on. `words` are their draws'."""
+        team = min(1 << int(mean_darts / _DARTS_PER_THREAD).bit_length(), _LARGEST_TEAM)
+        sizes = map(np.uint32, (batch.masks, team, batch.width // 32))
+        self._per_item(self._draw, batch.masks * team, words, np.uint64(first), *sizes, bits)
+
+    def tally(self, batch: Batch, results: Any, table: Any) -> None:
+        count = np.uint32(batch.masks)
+        self._per_item(self._tally, batch.masks, results, count, self._prices, table)
+
     def launch(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> None:
+        """Count a batch, and grade it if it has masks."""
+        described = self.count(batch, removals, results, workspace)
+        if batch.form == Form.BITS:
+            self._per_item(self._grade, batch.masks, *described, self._prices, removals, results)
+
+    def count(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> Any:
+        """Returns the two arguments that describe the network and the batch to a kernel."""
         # A small batch takes narrower tiles, which need fewer passes and fill more multiprocessors.
         per_tile = min(LANES, -(-batch.masks // self._processors)) if self._in_block else LANES
         described = self._shape, _by_value(batch.masks, per_tile, *batch[1:])
@@ -117,9 +136,11 @@ class Launcher:
             self._kernel(grid, (self._threads,), arguments, shared_mem=self.layout.tile_bytes)
         else:
             self._launch_steps(batch, arguments, workspace)
-        if batch.form == Form.BITS:
-            grid = (-(-batch.masks // _GRADING_THREADS),)
-            self._grade(grid, (_GRADING_THREADS,), (*described, self._prices, removals, results))
+        return described
+
+    @staticmethod
+    def _per_item(kernel: Any, items: int, *arguments: Any) -> None:
+        kernel((-(-items // _SMALL_BLOCK),), (_SMALL_BLOCK,), arguments)
 
     def _launch_steps(self, batch: Batch, arguments: tuple[Any, ...], space: Workspace) -> None:
         layout, tiles = self.layout, -(-batch.masks // LANES)

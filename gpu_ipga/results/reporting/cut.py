@@ -132,6 +132,14 @@ class Cut:
             rows.append(PieceRow(words[number], None, len(own), value, "", names, None))
         return sorted(rows, key=lambda row: -row.size)
 
+    @property
+    def is_worth_drawing(self) -> bool:
+        return True
+
+    def states_in_words(self, nodes: np.ndarray) -> list[str]:
+        """What the picture tells of these nodes, unless that is just their piece."""
+        return []
+
     def shown(self, nodes: np.ndarray) -> list[Hashable]:
         return [self.network.shown_at(node) for node in nodes.tolist()]
 

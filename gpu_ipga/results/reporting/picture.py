@@ -88,6 +88,7 @@ class Picture:
             "type": network.type_numbers[nodes].tolist() if network.type_names else [],
             "value": cut.model.in_unit(cut.model.mass[nodes]).tolist() if cut.unit else [],
             "supply": cut.state[nodes].tolist() if isinstance(cut, Outage) else [],
+            "states": cut.states_in_words(nodes),
             "typeNames": [printable(name, _LONGEST_LABEL) for name in cut.type_words.values()],
             "pieceNodes": cut.node_counts[:pieces].tolist(),
             "unit": cut.unit,

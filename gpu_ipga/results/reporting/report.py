@@ -55,7 +55,7 @@ class Report:
             cut=cut,
             off_route=cut.off_route_rows() if cut and cut.model.has_links else [],
             pieces=rows,
-            picture=cut and Picture(cut, rows, self.settings["protected"]),
+            picture=cut and cut.is_worth_drawing and Picture(cut, rows, self.settings["protected"]),
             next_steps=[*[_HEED_CAVEATS] * bool(self.caveats), *self.next_steps],
             terms=terms_of(self.settings, cut.model if cut else None, self.facts),
             notes=[*self._notes_from_reading(), *self.notes],

@@ -65,6 +65,9 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
         "Solver": "The search. An evaluation is one set that it tried.",
         "Back end": "The code that scored the sets.",
         "Area": f"The mean of 1 − R while {over_all(settings)}. Lower means a faster collapse.",
+        "Expected damage R": "The average of R over all that can happen, each by its chance.",
+        "States": "A state is one choice of what has failed. The likeliest are listed, exactly.",
+        "States in detail": "The savings and the nodes' own chances rest on these.",
         "Knee": "The set that stands farthest above the line from the first set to the last.",
     }
 
@@ -85,7 +88,8 @@ def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term
         sources = list(map(hashable, settings["sources"]))
         names = first_names(network.shown(sources) if network else sources, _MOST_NAMES)
         yield Term("Sources", names, "Any one of them can supply all that it reaches.")
-    if is_plain(settings):
+    knows_costs = kind_of(settings).knows_costs
+    if is_plain(settings) and knows_costs:
         meaning = "No costs and no budget apply but those that were given."
         yield Term("Assumptions", "plain", meaning)
     is_limited = "L" in settings and kind_of(settings).obeys_limits
@@ -101,7 +105,7 @@ def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term
         yield Term("ρ (rho)", f"{settings['rho']:g}", meaning)
     has_unpriced_nodes = model is None or np.isnan(model.network.own_costs).any()
     uses_gamma = fail_in(settings) != EDGES and (settings["gamma"] or not is_plain(settings))
-    if has_unpriced_nodes and uses_gamma:
+    if has_unpriced_nodes and uses_gamma and knows_costs:
         meaning = "A node with no cost of its own costs its number of neighbours to this power."
         yield Term("γ (gamma)", f"{settings['gamma']:g}", meaning)
     if settings["alpha"]:

@@ -7,6 +7,7 @@ from gpu_ipga.support.errors import InputError, require_integer, require_number
 BASELINES = ("degree", "betweenness", "eigenvector", "closeness", "potential")
 RESUMABLE = ("ipga", "ga", "memetic", "exact")  # These solvers keep a checkpoint.
 MOST_NODES = 2**31 - 1  # Nodes are numbered in 32 bits, so a greater count cannot be meant.
+LARGEST_SCREENED, USUAL_TOP = 3, 100  # These are a set's size, and the rows of each list.
 MOST_SEEDS = 100_000  # A comparison runs each solver with at most so many.
 _MOST_INDIVIDUALS = 1_000_000  # No memetic search makes more children than this.
 

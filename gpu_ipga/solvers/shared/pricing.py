@@ -54,6 +54,19 @@ def new_pricer(instance: Instance) -> Pricer:
     )
 
 
+def cut_off_by_each(instance: Instance) -> np.ndarray:
+    """The size that each node's loss alone cuts off, from supply or from the largest piece."""
+    pricer = new_pricer(instance)._replace(by_pairs=False)
+    price(pricer, np.ones(instance.size, bool))
+    rows, model = pricer.search[: instance.size], instance.model
+    if pricer.reach:
+        number = rows[:, NUMBER]
+        return (pricer.search[number, DOMINATED] - model.mass) * (number > 0)
+    label = instance.network.components.label
+    others = model.sizes(label)[label] - model.mass
+    return others - np.maximum(others - rows[:, _CUT_OFF], rows[:, _PIECES])
+
+
 @jit
 def price(pricer: Pricer, alive: np.ndarray) -> float:
     """Fill `through` and `damage`. Returns R as it stands."""

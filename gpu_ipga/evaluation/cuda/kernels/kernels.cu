@@ -11,6 +11,7 @@
 #include "labels.cuh"
 #include "supply.cuh"
 #include "scores.cuh"
+#include "sampling.cuh"
 
 template <typename Label> __device__ void label_in_block(const Tile &t, u32 open) {
     while (open) {

@@ -177,7 +177,7 @@
     const piece = nodes.piece[node];
     const size = nodes.pieceNodes[piece];
     let state = size === 1 ? "Isolated" : `In piece ${piece + 1}, of ${counted(size ?? 0, "node")}`;
-    state = piece < 0 ? "Lost" : (SUPPLY_STATES[nodes.supply[node]] ?? state);
+    state = piece < 0 ? "Lost" : (nodes.states[node] ?? SUPPLY_STATES[nodes.supply[node]] ?? state);
     const facts = [
       sources.has(node) && "source",
       protectedNodes.has(node) && "protected",

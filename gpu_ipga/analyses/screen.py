@@ -1,0 +1,164 @@
+"""What does each loss of one, two or three elements do?"""
+
+import threading
+from functools import cache
+
+import numpy as np
+
+from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.searching import (
+    checkpointed_without_limits,
+    reserve_time_to_finish,
+    settings_without_limits,
+    started,
+    threads_for,
+)
+from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.network.doubts import doubts_on
+from gpu_ipga.network.own_model import notes_on
+from gpu_ipga.network.subdivision import on_nodes
+from gpu_ipga.problem import Problem
+from gpu_ipga.results.screening import Loss, Screening, SinglePoints
+from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
+from gpu_ipga.solvers.screening.search import APART, DAMAGE, Screener, steps_to_screen
+from gpu_ipga.solvers.shared.control import Control, Progress
+from gpu_ipga.solvers.shared.cut_off import mark_cut_off, new_survey
+from gpu_ipga.solvers.shared.options import LARGEST_SCREENED, USUAL_TOP
+from gpu_ipga.solvers.shared.pricing import cut_off_by_each
+from gpu_ipga.solvers.shared.sets import survivors
+from gpu_ipga.support.errors import InputError, require_integer
+from gpu_ipga.support.progress import WORST_CASE
+from gpu_ipga.support.storage import PathLike
+from gpu_ipga.support.text import counted
+from gpu_ipga.support.versions import versions
+
+_STEPS_PER_SECOND = 2e8  # This is one core's, roughly.
+_MOST_STEPS = 3600 * _STEPS_PER_SECOND
+_MOST_NAMES = 20  # of the nodes that one set cuts off
+_SPANS = ("year", 365 * 86400), ("day", 86400), ("hour", 3600)
+
+
+@interactive(WORST_CASE)
+def screen(
+    problem: Problem,
+    size: int,
+    *,
+    top: int = USUAL_TOP,
+    seed: int = 0,
+    time_limit: float | None = None,
+    backend: str | Evaluator = "auto",
+    threads: int | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float = 10,
+    progress: Progress | bool | None = None,
+    stop: threading.Event | None = None,
+) -> Screening:
+    """Try every loss of exactly `size` unprotected elements, from 1 to 3.
+
+    It keeps the `top` worst sets, and as many joint ones, which do more than any two parts of them
+    do apart. L and the budget do not apply. Without a `time_limit`, it refuses work of more than
+    about an hour. It runs on the CPU, and uses no chance. The other arguments are those of `solve`.
+
+    >>> import networkx as nx
+    >>> found = screen(Problem.plain(nx.cycle_graph(6)), 2)
+    >>> found.joint[0].removed, found.joint[0].cut_off, found.complete
+    ([0, 3], 2, True)
+    """
+    control = started(seed, time_limit, None, checkpoint, checkpoint_seconds, progress, stop)
+    require_integer("size", size, 1, LARGEST_SCREENED)
+    require_integer("top", top, 1)
+    instance, threads = problem.instance, threads_for(problem, backend, threads)
+    _require_feasible(problem, size, control)
+    rehearse([rehearsal_for(instance, "screening")])
+    screener = Screener(instance, size, top := int(top))
+    describer = _Describer(problem)
+    cut_off = cut_off_by_each(instance)[screener.order]
+    points = np.flatnonzero(cut_off > 0)
+    points = points[np.lexsort((-cut_off[points], -screener.single[points]))]
+    nodes, damage = screener.order[points], screener.single[points].tolist()
+    singles = [describer.loss((int(nodes[k]),), damage[k], 0.0) for k in range(len(nodes[:top]))]
+    reserve_time_to_finish(problem, control, sets=top // 4)
+    settings = {"solver": "screen", "size": int(size), "top": top}
+    with checkpointed_without_limits(problem, control, settings):
+        screener.run(threads, control)
+    worst, joint = (
+        [
+            describer.loss(tuple(sorted(screener.nodes_of(row).tolist())), *row[[DAMAGE, APART]])
+            for row in rows
+        ]
+        for rows in (screener.worst, screener.joint)
+    )
+    is_complete, model = screener.examined == screener.sets, problem.model
+    return Screening(
+        size=int(size),
+        worst=worst,
+        joint=joint,
+        single_points=singles,
+        all_single_points=SinglePoints(
+            model.elements.names_at(nodes), damage, model.in_unit(cut_off[points]).tolist()
+        ),
+        sets=screener.sets,
+        examined=screener.examined,
+        joint_count=screener.joint_count,
+        candidates=len(screener.order),
+        covered=screener.covered,
+        seconds=control.elapsed(),
+        stopped="finished" if is_complete else control.stop_reason("time_limit"),
+        notes=[*control.notes, *notes_on(model)],
+        caveats=doubts_on(model),
+        settings=settings_without_limits(problem) | settings | {"time_limit": time_limit},
+        versions=versions(),
+        network=problem.network,
+        sources=problem.network.sources,
+    )
+
+
+def _require_feasible(problem: Problem, size: int, control: Control) -> None:
+    noun, count = problem.model.elements.noun, int(problem.removable.sum())
+    if count < size:
+        remedy = f"Lower size, or protect fewer {noun}s." if count else f"Protect fewer {noun}s."
+        raise InputError(
+            f"size={size} is more than the {counted(count, noun)} that can fail. {remedy}"
+        )
+    if control.timed or (steps := steps_to_screen(problem.instance, size)) <= _MOST_STEPS:
+        return
+    seconds = steps / _STEPS_PER_SECOND
+    name, length = next(span for span in _SPANS if seconds >= span[1])
+    raise InputError(
+        f"All sets of {size} among {count:,} {noun}s would take one core about "
+        f"{counted(int(float(f'{seconds / length:.2g}')), name)}. Lower size, or search for the "
+        f"worst with task=solve L={size}. With a time_limit, it tries the sets with the most "
+        f"harmful {noun}s first, and says how far it got."
+    )
+
+
+class _Describer:
+    """Says what a set cuts off. A set that is in several lists is looked at once."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._instance, self._model = problem.instance, problem.model
+        self._survey = new_survey(on_nodes(self._model))
+        self.loss = cache(self._loss)
+
+    def _loss(self, nodes: tuple[int, ...], damage: float, apart: float) -> Loss:
+        model, network, places = self._model, self._model.network, np.array(nodes)
+        mark_cut_off(self._survey, alive := survivors(self._instance, places))
+        cut_off = np.flatnonzero(self._survey.is_cut_off)
+        cut_off = cut_off[model.mass[cut_off] > 0]
+        first = cut_off[np.lexsort((-network.degrees[cut_off], -model.mass[cut_off]))[:_MOST_NAMES]]
+        return Loss(
+            removed=model.elements.names_at(places),
+            damage=float(damage),
+            apart=float(apart),
+            cut_off=model.value_of(cut_off),
+            cut_off_nodes=len(cut_off),
+            first_cut_off=list(map(network.shown_at, first.tolist())),
+            links_lost=self._share_of_links_lost(alive),
+            labels=list(map(model.elements.shown_at, nodes)),
+        )
+
+    def _share_of_links_lost(self, alive: np.ndarray) -> float:
+        model = self._instance.model
+        if not (intact := model.circuit.intact_links):
+            return 0.0
+        return 1 - sum(model.links_by_chain(alive).values()) / intact

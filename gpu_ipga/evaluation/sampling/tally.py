@@ -1,0 +1,75 @@
+"""The damages of any number of samples, in a histogram of whole numbers.
+
+Whole numbers add up to the same in any order, so neither threads nor chunks change a result. A
+damage's bin comes from its leading bits as a float, which gives 1,024 bins to each power of two.
+Its next 32 bits are its offset within the bin. Samples without damage are in no bin.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# A table has these rows, and a column per bin. The least offset is kept as its distance from the
+# bin's top, so that a table of zeros is an empty one. `sampling.cuh` has the same constants.
+COUNT, SUM, FROM_TOP, MOST, ROWS = range(5)
+BINS = 1 << 16
+BIN_SHIFT, OFFSET_SHIFT, OFFSET_MASK = np.uint64(42), np.uint64(10), np.uint64(0xFFFFFFFF)
+SUM_SHIFT = np.uint64(12)  # Sums leave out these last bits, and so hold 2^44 samples.
+LEAST_DAMAGE = 2.0**-63  # Any less counts as this much.
+FIRST_BITS = np.float64(LEAST_DAMAGE).view(np.uint64)
+
+
+class Tally(NamedTuple):
+    samples: int
+    bins: np.ndarray  # These are the ones that have samples, in rising order.
+    rows: np.ndarray  # They are those of a table, for these bins.
+
+    @staticmethod
+    def of_table(samples: int, table: np.ndarray) -> "Tally":
+        bins = np.flatnonzero(table[COUNT] != 0)
+        return Tally(samples, bins, table[:, bins])
+
+    @staticmethod
+    def merged(tallies: Sequence["Tally"]) -> "Tally":
+        bins = np.unique(np.concatenate([np.zeros(0, int), *(each.bins for each in tallies)]))
+        rows = np.zeros((ROWS, len(bins)), np.uint64)
+        for each in tallies:
+            columns = bins.searchsorted(each.bins)
+            rows[:FROM_TOP, columns] += each.rows[:FROM_TOP]
+            rows[FROM_TOP:, columns] = np.maximum(rows[FROM_TOP:, columns], each.rows[FROM_TOP:])
+        return Tally(sum(each.samples for each in tallies), bins, rows)
+
+    def damages(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The least, the mean and the greatest damage in each bin."""
+        first = FIRST_BITS + (self.bins.astype(np.uint64) << BIN_SHIFT)
+        offsets = 0, 1, OFFSET_MASK - self.rows[FROM_TOP], self.rows[MOST]
+        bottom, next_up, least, most = (
+            (first + (np.uint64(offset) << OFFSET_SHIFT)).view(float) for offset in offsets
+        )
+        mean_offset = (self.rows[SUM] / self.rows[COUNT] + 0.5) * 2.0 ** int(SUM_SHIFT)
+        return least, (bottom + mean_offset * (next_up - bottom)).clip(least, most), most
+
+
+NO_SAMPLES = Tally.merged([])
+
+
+def new_table(xp: Any) -> Any:
+    return xp.zeros((ROWS, BINS), np.uint64)
+
+
+def table_of(xp: Any, damage: Any) -> Any:
+    """From a NumPy or CuPy array of damages."""
+    bits = xp.maximum(damage, LEAST_DAMAGE).view(np.uint64) - FIRST_BITS
+    bins, offset = (bits >> BIN_SHIFT).astype(np.int64), (bits >> OFFSET_SHIFT) & OFFSET_MASK
+    table, counts = new_table(xp), (damage > 0).astype(np.uint64)
+    xp.add.at(table[COUNT], bins, counts)
+    xp.add.at(table[SUM], bins, offset >> SUM_SHIFT)
+    xp.maximum.at(table[FROM_TOP], bins, (offset ^ OFFSET_MASK) * counts)
+    xp.maximum.at(table[MOST], bins, offset)
+    return table
+
+
+def as_tallied(damage: np.ndarray) -> np.ndarray:
+    """Without the last bits, which a tally drops. That changes it by under 3e-13 of itself."""
+    return (damage.view(np.uint64) >> OFFSET_SHIFT << OFFSET_SHIFT).view(float)

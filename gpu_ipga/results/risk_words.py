@@ -1,0 +1,313 @@
+"""A risk in sentences and tables, for someone who knows no statistics."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from gpu_ipga.measures.catalogue import measure_of
+from gpu_ipga.network.graph import Network
+from gpu_ipga.results.naming import (
+    edges_fail,
+    elements_in,
+    fail_in,
+    has_sources,
+    noun_in,
+    shown_in,
+    unit_of,
+)
+from gpu_ipga.results.reporting import finding
+from gpu_ipga.results.reporting.shares import chance_in_words, chance_range, percent, rounded
+from gpu_ipga.results.risk_figures import Figures
+from gpu_ipga.support.assumptions import EDGES
+from gpu_ipga.support.estimates import PRECISION, Estimate
+from gpu_ipga.support.text import TextTable, counted, printable, quantity
+
+_RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6  # These are shares of the chance of any harm.
+_HEADLINE_RARITY = 0.01
+_GRAVE_DAMAGES = 0.1, 0.25, 0.5
+_RANGE = "95% range"
+_REMEDIES = {
+    "interrupted": "Let it run to its end.",
+    "time_limit": "Raise time_limit.",
+    "samples": "Raise samples, or leave it out.",
+}
+_TITLES = {
+    "scenarios": "The scenarios",
+    "levels": "How likely each loss is",
+    "savings": "What making one {noun} safe would save",
+    "cut_off": "The nodes that are likeliest to {be_cut_off}",
+    "percolation": "The loss at each probability",
+}
+
+
+class RiskWords:
+    def __init__(self, figures: Figures, network: Network | None) -> None:
+        self._figures, self._network, self._settings = figures, network, figures.settings
+        self._noun, alpha = noun_in(self._settings), self._settings["alpha"]
+        self._counted = unit_of(self._settings.get("values")) or "nodes"
+        self._unit = "" if 0 < alpha < 1 else "routes" if alpha else self._counted
+        if self._unit and not alpha and measure_of(self._settings).sums_pairs:
+            self._unit = f"pairs of {self._counted}"
+        self._is_random = bool(figures.probabilities.any())
+
+    @property
+    def axis(self) -> str:
+        """What a chart's losses are in."""
+        return self._unit or "damage R"
+
+    def _loss(self, damage: float, is_level: bool = False) -> str:
+        """A level is one that can occur, so it keeps its digits."""
+        figure = self._figure(damage, is_level)
+        unit = {"nodes": "node", "routes": "route"}.get(self._unit) if figure == "1" else None
+        return f"{figure} {unit or self._unit}" if self._unit else f"R = {figure}"
+
+    def _figure(self, damage: float, is_level: bool = False) -> str:
+        loss = damage * self._figures.intact
+        return quantity(float(f"{loss:.10g}")) if is_level and self._unit else rounded(loss)
+
+    def _range(self, estimate: Sequence[float]) -> str:
+        _, low, high = estimate
+        return "exact" if low == high else f"{self._figure(low)} to {self._figure(high)}"
+
+    def shown(self, places: np.ndarray) -> list[Hashable]:
+        if self._network is None:
+            names = [self._figures.elements[place] for place in places.tolist()]
+            return shown_in(self._settings, None, names)
+        return list(map(elements_in(self._settings, self._network).shown_at, places.tolist()))
+
+    def shown_nodes(self, nodes: np.ndarray) -> list[Hashable]:
+        name_of = self._network.shown_at if self._network else self._figures.nodes.__getitem__
+        return list(map(name_of, nodes.tolist()))
+
+    def best_to_make_safe(self, most: int) -> np.ndarray:
+        return _greatest(self._figures.saving_estimates, most)
+
+    def findings(self) -> list[str]:
+        figures, expected = self._figures, self._figures.expected_damage
+        if not expected.high:
+            return [f"{self._premise()}, no harm can come about."]
+        if not expected.low:
+            bound = chance_in_words(figures.curve[3, 0])
+            return [
+                f"{self._premise()}, harm is possible, but too rare to measure with "
+                f"{figures.samples:,} samples. Its chance is under {bound}."
+            ]
+        average = self._loss(expected.value)
+        if self._unit:
+            whole = f"{quantity(figures.intact)} {self._unit}"
+            average = (
+                f"{self._figure(expected.value)} of the {whole} ({percent(expected.value, 1)})"
+            )
+        said = [f"{self._premise()}, the average loss is {average}.", self._on_bad_days()]
+        if len(best := self.best_to_make_safe(1)):
+            share = percent(
+                min(figures.saving_estimates[0, best[0]], expected.value), expected.value
+            )
+            said.append(
+                f"Making one {self._noun} safe saves at most about {share} of the average loss. "
+                f"The best choice is {printable(self.shown(best)[0], 120)}."
+            )
+        return said
+
+    def _premise(self) -> str:
+        figures, given = self._figures, self._settings.get("probability")
+        under = f"under the {counted(len(figures.scenarios), 'scenario')}"
+        if not self._is_random:
+            return under.capitalize() if figures.scenarios else f"If no {self._noun} ever fails"
+        noun = "unprotected " * bool(self._settings["protected"]) + self._noun
+        chance = f"a chance of {_as_given(figures.probabilities.max())}"
+        chance = chance if isinstance(given, float | list) else "its own chance"
+        return f"If each {noun} fails with {chance}" + f", and {under}" * bool(figures.scenarios)
+
+    def _on_bad_days(self) -> str:
+        curve = self._figures.curve
+        said = f"The chance of any loss is {chance_in_words(curve[1, 0])}."
+        rarities = [rarity for rarity in _RARITIES if rarity >= _HEADLINE_RARITY]
+        if step := self._steps(rarities)[-1]:
+            share = f" ({percent(curve[0, step], 1)})" * bool(self._unit)
+            said += (
+                f" The chance of a loss of {self._loss(curve[0, step], True)}{share} or more is "
+                f"{chance_in_words(curve[1, step])}."
+            )
+        return said
+
+    def _steps(self, rarities: Sequence[float]) -> list[int]:
+        """The first level, and the last that are so likely, if their chances are fairly known."""
+        _, value, low, high = self._figures.curve
+        steps = (int((value >= rarity * value[0]).sum()) - 1 for rarity in rarities)
+        return list(dict.fromkeys([0, *(step for step in steps if high[step] <= 3 * low[step])]))
+
+    def caveats(self) -> list[str]:
+        figures, said = self._figures, []
+        if not _is_precise(figures.expected_damage):
+            said.append(
+                f"The average loss is not known to {PRECISION:.0%}: its {_RANGE} is "
+                f"{self._range(figures.expected_damage)} {self._unit}".rstrip()
+                + f". {_REMEDIES.get(figures.stopped, 'Give a time_limit, and it will go on.')}"
+            )
+        if vague := [p for p, damage, _ in figures.percolation[1:] if not _is_precise(damage)]:
+            said.append(
+                f"The average loss is not known to {PRECISION:.0%} at "
+                f"{counted(len(vague), 'other point')} of the curve. Their ranges show how well."
+            )
+        return [*said, *figures.caveats]
+
+    def premises(self) -> list[str]:
+        figures, said = self._figures, [self._meaning_of_loss()]
+        if self._is_random:
+            said.append(
+                "Failures are taken to be independent. A storm or a fire that takes several "
+                f"{self._noun}s at once makes great losses likelier: give such events as scenarios."
+            )
+        if figures.scenarios:
+            rest = chance_in_words(max(1 - sum(each.chance for each in figures.scenarios), 0))
+            other = "Random failures come on top of each, and also occur with none"
+            other = other if self._is_random else "Nothing fails if there is none"
+            said.append(f"No two scenarios occur together. {other}, which has a chance of {rest}.")
+        said.append("All chances are for the same span of time as those that you gave.")
+        if figures.exact:
+            return [*said, "These figures are exact: every possible state was counted."]
+        return [
+            *said,
+            f"These figures are estimates, from {figures.samples:,} random trials. The true one "
+            f"lies within its {_RANGE} 19 times in 20.",
+        ]
+
+    def _meaning_of_loss(self) -> str:
+        settings, of_edges = self._settings, fail_in(self._settings) == EDGES
+        if settings["alpha"]:
+            return finding.meaning_of_harm(settings).replace("Harm", "Damage R", 1)
+        if has_sources(settings):
+            failed = ", also because their own node has failed" * (not of_edges)
+            return f"A loss counts the {self._unit} left without supply{failed}."
+        if measure_of(settings).sums_pairs:
+            return f"A loss counts the {self._unit} that can no longer reach each other."
+        how = "by being cut off" if of_edges else "by failing or by being cut off"
+        return f"A loss counts the {self._unit} that the largest connected part loses, {how}."
+
+    def facts(self) -> dict[str, str]:
+        figures, (value, low, high) = self._figures, self._figures.expected_damage
+        spread = "exact" if low == high else f"{_RANGE} {low:.4g} to {high:.4g}"
+        states = f"{figures.listed:,} listed and {figures.samples:,} drawn"
+        return {
+            "Expected damage R": f"{value:.4g} ({spread})",
+            "States": f"{states}, in {figures.seconds:.1f} s",
+            "States in detail": f"{figures.examined:,}",
+        }
+
+    def next_steps(self) -> list[str]:
+        count = max(round(float(self._figures.probabilities.sum())), 2)
+        return [
+            f"Make the first {self._noun} of the savings safe with protected=[...], and run again. "
+            "Savings do not add up, since two may guard against the same loss.",
+            f"Accidents are rarely the worst case. See that for {count:,} {self._noun}s, with "
+            f"task=solve L={count}.",
+        ]
+
+    def tables(self, most: int) -> dict[str, TextTable]:
+        return dict(self.tables_by_name(most).values())
+
+    def tables_by_name(self, most: int) -> dict[str, tuple[str, TextTable]]:
+        """Each with its title."""
+        be_cut_off = "lose supply" if has_sources(self._settings) else "be cut off"
+        tables = self._scenarios(most), self.levels(), self._savings(most), self._cut_off(most)
+        return {
+            name: (title.format(noun=self._noun, be_cut_off=be_cut_off), table)
+            for (name, title), table in zip(_TITLES.items(), (*tables, self._curve()), strict=True)
+            if table.rows
+        }
+
+    def levels(self) -> TextTable:
+        curve = self._figures.curve
+        steps = self._steps(_RARITIES) if curve.size else []
+        levels = [(curve[0, step], step) for step in steps]
+        graver = (damage for damage in _GRAVE_DAMAGES if levels and damage > levels[-1][0])
+        for damage in graver:
+            if (step := int(curve[0].searchsorted(damage))) < curve.shape[1]:
+                levels.append((damage, step))
+                if not curve[2, step]:
+                    break
+        rows = [
+            (
+                "any loss"
+                if not step and k == 0
+                else f"{self._loss(level, k < len(steps))} or more",
+                *[percent(level, 1) if k else ""] * bool(self._unit),
+                *_chance_cells(curve[1:, step]),
+            )
+            for k, (level, step) in enumerate(levels)
+        ]
+        return TextTable(("Loss", *["Share"] * bool(self._unit), "Chance", _RANGE), rows)
+
+    def _savings(self, most: int) -> TextTable:
+        figures, best = self._figures, self.best_to_make_safe(most)
+        expected = figures.expected_damage.value
+        rows = [
+            (
+                name,
+                *[_as_given(figures.probabilities[place])] * self._is_random,
+                self._figure(saved[0]),
+                self._range(saved),
+                percent(min(saved[0], expected), expected),
+            )
+            for name, place in zip(self.shown(best), best.tolist(), strict=True)
+            for saved in [figures.saving_estimates[:, place].tolist()]
+        ]
+        figures_of = f"Saves, {self.axis}", _RANGE, "Of the average loss"
+        return TextTable((self._noun.capitalize(), *["Fails"] * self._is_random, *figures_of), rows)
+
+    def _cut_off(self, most: int) -> TextTable:
+        estimates = self._figures.cut_off_estimates
+        nodes = _greatest(estimates, most)
+        names = zip(self.shown_nodes(nodes), nodes.tolist(), strict=True)
+        rows = [(name, *_chance_cells(estimates[:, node])) for name, node in names]
+        return TextTable(("Node", "Chance", _RANGE), rows)
+
+    def _scenarios(self, most: int) -> TextTable:
+        figures, on_top = self._figures, self._is_random
+        by_part = sorted(figures.scenarios, key=lambda each: -each.chance * each.expected_damage[0])
+        rows = [
+            (
+                name,
+                _as_given(chance),
+                f"{elements:,}",
+                self._figure(damage, True),
+                *[self._figure(expected.value), self._range(expected)] * on_top,
+                percent(chance * expected.value, figures.expected_damage.value),
+            )
+            for name, chance, elements, damage, expected in by_part[:most]
+        ]
+        failing = f"{self._noun.capitalize()}s" if edges_fail(self._settings) else "Nodes that fail"
+        losses = f"Loss, {self.axis}", *["With random failures", _RANGE] * on_top
+        return TextTable(("Scenario", "Chance", failing, *losses, "Of the average loss"), rows)
+
+    def _curve(self) -> TextTable:
+        rows = [
+            (_as_given(p), self._figure(damage.value), self._range(damage), _chance_cells(harm)[0])
+            for p, damage, harm in sorted(self._figures.percolation)
+        ]
+        header = f"Each {self._noun} fails", f"Average loss, {self.axis}", _RANGE, "Any loss"
+        return TextTable(header, rows)
+
+
+def _is_precise(estimate: Estimate) -> bool:
+    value, low, high = estimate
+    return max(high - value, value - low) <= PRECISION * value * (1 + 1e-9)
+
+
+def _greatest(estimates: np.ndarray, most: int) -> np.ndarray:
+    """Of those that are known to be above 0."""
+    known = np.flatnonzero(estimates[1] > 0)
+    return known[np.argsort(-estimates[0, known], kind="stable")[:most]]
+
+
+def _chance_cells(estimate: Sequence[float] | np.ndarray) -> tuple[str, str]:
+    value, low, high = estimate
+    if high and not low:
+        return f"under {chance_in_words(high)}", "too rare to tell"
+    return chance_in_words(value), chance_range(low, high)
+
+
+def _as_given(chance: float) -> str:
+    """With the user's own digits."""
+    return f"{100 * chance:.4g}%" if chance >= 1e-4 or not chance else chance_in_words(chance)

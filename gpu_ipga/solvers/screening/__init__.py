@@ -1,0 +1,1 @@
+"""Every loss of one, two or three elements."""

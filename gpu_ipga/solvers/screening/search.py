@@ -1,0 +1,201 @@
+"""All sets of up to three nodes. One pricing pass scores every way to complete a set.
+
+Nodes are taken in the order of their own damage, so a screening that is cut short has tried all
+sets with the most harmful ones. Here a node's rank is its place in that order.
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.cpu.threads import share_out
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.shared.checkpoint import State
+from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
+from gpu_ipga.support.compiled import jit
+
+# A row of sets has their damage, the most that two parts of one do apart, and three ranks.
+DAMAGE, APART, RANKS, _COLUMNS = 0, 1, 2, 5
+_NO_RANK = -1  # It fills the first ranks of a set with fewer than three nodes.
+_ROUNDING = 1e-12  # A joint set does more than its parts by over this.
+_STEPS_PER_JOB = 10_000_000  # This takes about a twentieth of a second.
+
+
+class _Job(NamedTuple):
+    """The sets with the rank `first`, a second one from `start` to `stop`, and any later third."""
+
+    first: int
+    start: int
+    stop: int
+
+
+def steps_to_screen(instance: Instance, size: int) -> int:
+    return math.comb(int(instance.removable.sum()), size - 1) * instance.steps_per_pass
+
+
+class Screener:
+    """It keeps the `top` worst sets, and as many joint ones. Of equals, the earlier one stays."""
+
+    def __init__(self, instance: Instance, size: int, top: int) -> None:
+        self._instance, self._size, self._top = instance, size, top
+        price(pricer := new_pricer(instance), np.ones(instance.size, bool))
+        nodes = np.flatnonzero(instance.removable)
+        self.order = nodes[np.argsort(-pricer.damage[nodes], kind="stable")]
+        self.single = pricer.damage[self.order]
+        self.sets, self.examined, self.joint_count = math.comb(len(nodes), size), 0, 0
+        self._next = np.array([_NO_RANK, 0] if size == 2 else [0, 1])
+        self._kept = np.zeros((0, _COLUMNS))
+        if size == 1:
+            self._kept = np.full((len(damage := self.single[:top]), _COLUMNS), float(_NO_RANK))
+            self._kept[:, DAMAGE], self._kept[:, APART] = damage, 0
+            self._kept[:, -1] = np.arange(len(damage))
+            self.examined, self.joint_count = self.sets, int((self.single > _ROUNDING).sum())
+
+    @property
+    def worst(self) -> np.ndarray:
+        return self._kept[: self._top]
+
+    @property
+    def joint(self) -> np.ndarray:
+        return self._kept[_is_joint(self._kept)][: self._top]
+
+    @property
+    def covered(self) -> int:
+        """Every set with one of so many first nodes has been examined."""
+        return len(self.order) if self.examined == self.sets else int(self._next[3 - self._size])
+
+    def nodes_of(self, row: np.ndarray) -> np.ndarray:
+        return self.order[row[-self._size :].astype(int)]
+
+    def run(self, threads: int, control: Control) -> None:
+        """At least one round is done, so that there is something to show."""
+        control.resume(self._restore)
+        pricers = [new_pricer(self._instance) for _ in range(threads * (self._size > 1))]
+        jobs = self._jobs()
+        while self.examined < self.sets:
+            self._run_round(list(islice(jobs, threads)), pricers)
+            control.mark(self._state)
+            control.report(self.examined / self.sets, float(self._kept[0, DAMAGE]))
+            if control.expired():
+                break
+
+    def _jobs(self) -> Iterator[_Job]:
+        (first, start), last = self._next.tolist(), len(self.order) - 1
+        passes = max(_STEPS_PER_JOB // self._instance.steps_per_pass, 1)
+        while start < last:
+            yield _Job(first, start, stop := min(start + passes, last))
+            first, start = (first + 1, first + 2) if stop == last else (first, stop)
+            if self._size == 2 and stop == last:
+                return
+
+    def _run_round(self, jobs: list[_Job], pricers: list[Pricer]) -> None:
+        found: dict[int, tuple[np.ndarray, int]] = {}
+
+        def work(number: int) -> None:
+            found[number] = self._scan(jobs[number], pricers[number])
+
+        share_out(work, range(len(jobs)), len(jobs))
+        self._kept = self._pruned(np.concatenate([rows for rows, _ in found.values()]))
+        self.joint_count += sum(count for _, count in found.values())
+        last = len(self.order) - 1
+        self.examined += sum(sum(range(last - job.start, last - job.stop, -1)) for job in jobs)
+        first, _, stop = jobs[-1]
+        self._next = np.array([first + 1, first + 2] if stop == last else [first, stop])
+
+    def _scan(self, job: _Job, pricer: Pricer) -> tuple[np.ndarray, int]:
+        count, kept, joint_count, (first, start, stop) = len(self.order), self._kept, 0, job
+        alive, rows = np.ones(self._instance.size, bool), np.empty((3, count))
+        found = np.empty((2 * count + self._top, _COLUMNS))
+        while start < stop:
+            floors = self._floor(kept), self._floor(kept[_is_joint(kept)])
+            arrays = alive, self.order, self.single, rows, found
+            start, added, joint = _scan_sets(pricer, *arrays, first, start, stop, *floors)
+            kept = self._pruned(np.concatenate([kept, found[:added]]))
+            joint_count += joint
+        return kept, joint_count
+
+    def _floor(self, rows: np.ndarray) -> float:
+        return float(rows[self._top - 1, DAMAGE]) if len(rows) >= self._top else -math.inf
+
+    def _pruned(self, rows: np.ndarray) -> np.ndarray:
+        """Each set once, the worst first, and only those that one of the two lists has."""
+        rows = rows[np.lexsort((*rows[:, RANKS:].T[::-1], -rows[:, DAMAGE]))]
+        rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]
+        is_joint = _is_joint(rows)
+        is_listed = is_joint & (np.cumsum(is_joint) <= self._top)
+        return rows[is_listed | (np.arange(len(rows)) < self._top)]
+
+    def _state(self) -> State:
+        counts = np.array([self.examined, self.joint_count])
+        return {"next": self._next, "kept": self._kept, "counts": counts}
+
+    def _restore(self, state: State) -> str:
+        self._next, self._kept = state["next"], state["kept"]
+        self.examined, self.joint_count = state["counts"].tolist()
+        return f"Resumed from the checkpoint, after {self.examined:,} sets."
+
+
+def _is_joint(rows: np.ndarray) -> np.ndarray:
+    return rows[:, DAMAGE] > rows[:, APART] + _ROUNDING
+
+
+@jit
+def _scan_sets(
+    pricer: Pricer,
+    alive: np.ndarray,
+    order: np.ndarray,
+    single: np.ndarray,
+    rows: np.ndarray,
+    found: np.ndarray,
+    first: int,
+    start: int,
+    stop: int,
+    worst_floor: float,
+    joint_floor: float,
+) -> tuple[int, int, int]:
+    """Add the sets above a floor to `found`, until the job is done or that may fill.
+
+    Returns the second rank that is next, the number of added sets and that of all joint ones.
+    """
+    whole, with_first, with_second = rows[0], rows[1], rows[2]
+    added = joint = 0
+    if first != _NO_RANK:
+        _complete(pricer, alive, order, _NO_RANK, first, with_first)
+    for second in range(start, stop):
+        if added + len(order) > len(found):
+            return second, added, joint
+        _complete(pricer, alive, order, first, second, whole)
+        stem, lacks_pairs = single[second] if first == _NO_RANK else with_first[second], True
+        for third in range(second + 1, len(order)):
+            damage, apart = whole[third], stem + single[third]
+            if first != _NO_RANK:
+                apart = max(apart, with_first[third] + single[second])
+                # The last way to split a set takes another pass, which most stems never need.
+                if damage > apart + _ROUNDING or damage > worst_floor:
+                    if lacks_pairs:
+                        _complete(pricer, alive, order, _NO_RANK, second, with_second)
+                    apart, lacks_pairs = max(apart, with_second[third] + single[first]), False
+            is_joint = damage > apart + _ROUNDING
+            joint += int(is_joint)
+            if damage > worst_floor or (is_joint and damage > joint_floor):
+                row = found[added]
+                row[DAMAGE], row[APART], added = damage, apart, added + 1
+                row[RANKS], row[RANKS + 1], row[RANKS + 2] = first, second, third
+    return stop, added, joint
+
+
+@jit
+def _complete(
+    pricer: Pricer, alive: np.ndarray, order: np.ndarray, one: int, other: int, damage: np.ndarray
+) -> None:
+    """The damage of these two ranks with each later one."""
+    one = other if one == _NO_RANK else one
+    alive[order[one]] = alive[order[other]] = False
+    price(pricer, alive)
+    alive[order[one]] = alive[order[other]] = True
+    for rank in range(other + 1, len(order)):
+        damage[rank] = pricer.damage[order[rank]]

@@ -1,0 +1,62 @@
+"""Chances as people write them: fractions, or percentages that say so."""
+
+import math
+import re
+from numbers import Real
+
+import numpy as np
+
+from gpu_ipga.support.errors import InputError
+
+_CHANCE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%?)\s*")
+_SAYS_PERCENT = re.compile(r"%|per.?cent|(?<![a-z])(pct|perc)(?![a-z])", re.IGNORECASE)
+
+
+def is_chance_like(text: str) -> bool:
+    return bool(_CHANCE.fullmatch(text))
+
+
+def says_percent(heading: str) -> bool:
+    return bool(_SAYS_PERCENT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)))
+
+
+def as_chance(value: object, what: str) -> float:
+    """From a number from 0 to 1, or a text such as "2%". `what` begins the message of an error."""
+    number, has_sign = math.nan, False
+    if isinstance(value, str) and (found := _CHANCE.fullmatch(value)):
+        number, has_sign = float(found[1]) / (100 if found[2] else 1), bool(found[2])
+    elif isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+    if 0 <= number <= 1:
+        return number + 0.0
+    hint = f" If you mean {number:g}%, write {number / 100:g}." * (
+        1 < number <= 100 and not has_sign
+    )
+    shown = repr(value) if isinstance(value, str) else value
+    raise InputError(f"{what} is {shown}, and must be a number from 0 to 1.{hint}")
+
+
+def in_fractions(column: np.ndarray, heading: str, notes: list[str]) -> np.ndarray:
+    """A column holds percentages only if both its heading and its numbers say so. NaN stays."""
+    known = column[~np.isnan(column)]
+    least, most = known.min(initial=0), known.max(initial=0)
+    if least < 0 or most > 100:
+        raise InputError(
+            f"The column {heading!r} has {least if least < 0 else most:g}, which is no chance. "
+            "Give numbers from 0 to 1."
+        )
+    if says_percent(heading) and most > 1:
+        notes.append(f"The column {heading!r} was read as percentages.")
+        return column / 100
+    if most > 1:
+        raise InputError(
+            f"The column {heading!r} has {most:g}, and a chance is at most 1. If these are "
+            "percentages, divide them by 100, or add 'percent' to the heading."
+        )
+    if says_percent(heading) and most > 0:
+        raise InputError(
+            f"The heading {heading!r} says percent, but no number is above 1, so they may be "
+            f"fractions: {most:g} could mean {most:g}% or {100 * most:g}%. Give fractions, under a "
+            "heading such as 'probability'."
+        )
+    return column
