@@ -41,8 +41,8 @@ from gpu_ipga.support.versions import versions
 
 _MOST_SAMPLES = 10**13
 _DETAILS_TIME_SHARE = 0.25
-# Beside a given number of samples, the details take about a tenth of the time.
-_SAMPLES_PER_EXAMINED, _LEAST_STEPS = 2000, 2e5
+# Beside a given number of samples, the details take about a twentieth of the time.
+_SAMPLES_PER_EXAMINED, _LEAST_STEPS = 8000, 1e5
 
 
 @interactive(EXPECTED_DAMAGE)

@@ -21,7 +21,6 @@ from gpu_ipga.results.risk_figures import Figures, Level, Scenario
 from gpu_ipga.results.risk_words import RiskWords
 from gpu_ipga.results.set_tables import cell_for
 from gpu_ipga.support.console import for_any_console
-from gpu_ipga.support.errors import require_number
 from gpu_ipga.support.estimates import Estimate
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
@@ -46,11 +45,6 @@ class Risk(Figures, Answer):
     versions: dict[str, str] = field(repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
     network: Network | None = field(default=None, repr=False)  # It is not saved.
-
-    def chance(self, damage: float) -> Estimate:
-        """The chance of a damage R of at least this. Use 1e-9, say, for any harm at all."""
-        require_number("damage", damage, 0)
-        return self._chance(damage)
 
     @cached_property
     def savings(self) -> dict[Hashable, float]:

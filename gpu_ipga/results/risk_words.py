@@ -1,6 +1,8 @@
 """A risk in sentences and tables, for someone who knows no statistics."""
 
+import math
 from collections.abc import Hashable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -16,11 +18,11 @@ from gpu_ipga.results.naming import (
     unit_of,
 )
 from gpu_ipga.results.reporting import finding
-from gpu_ipga.results.reporting.shares import chance_in_words, chance_range, percent, rounded
+from gpu_ipga.results.reporting.shares import chance_in_words, percent, rounded, span
 from gpu_ipga.results.risk_figures import Figures
 from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.estimates import PRECISION, Estimate
-from gpu_ipga.support.text import TextTable, counted, printable, quantity
+from gpu_ipga.support.text import TextTable, counted, quantity
 
 _RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6  # These are shares of the chance of any harm.
 _HEADLINE_RARITY = 0.01
@@ -67,7 +69,7 @@ class RiskWords:
 
     def _range(self, estimate: Sequence[float]) -> str:
         _, low, high = estimate
-        return "exact" if low == high else f"{self._figure(low)} to {self._figure(high)}"
+        return span(low * self._figures.intact, high * self._figures.intact, rounded, 3)
 
     def shown(self, places: np.ndarray) -> list[Hashable]:
         if self._network is None:
@@ -99,15 +101,20 @@ class RiskWords:
                 f"{self._figure(expected.value)} of the {whole} ({percent(expected.value, 1)})"
             )
         said = [f"{self._premise()}, the average loss is {average}.", self._on_bad_days()]
-        if len(best := self.best_to_make_safe(1)):
-            share = percent(
-                min(figures.saving_estimates[0, best[0]], expected.value), expected.value
-            )
-            said.append(
-                f"Making one {self._noun} safe saves at most about {share} of the average loss. "
-                f"The best choice is {printable(self.shown(best)[0], 120)}."
-            )
-        return said
+        return [*said, *self._on_best_saving()]
+
+    def _on_best_saving(self) -> list[str]:
+        figures, best = self._figures, self.best_to_make_safe(1)
+        if not len(best):
+            return []
+        (saved, low, _), expected = figures.saving_estimates[:, best[0]], figures.expected_damage
+        rivals = int((figures.saving_estimates[2] >= low * (1 - 1e-9)).sum()) - 1
+        others = "no other would save more"
+        if rivals:
+            others = f"{counted(rivals, 'other')} may save as much"
+        name = finding.spoken(self.shown(best), self._noun)
+        share = percent(min(saved, expected.value), expected.value)
+        return [f"Making {name} safe would save {share} of the average loss, and {others}."]
 
     def _premise(self) -> str:
         figures, given = self._figures, self._settings.get("probability")
@@ -218,26 +225,26 @@ class RiskWords:
         }
 
     def levels(self) -> TextTable:
-        curve = self._figures.curve
-        steps = self._steps(_RARITIES) if curve.size else []
-        levels = [(curve[0, step], step) for step in steps]
-        graver = (damage for damage in _GRAVE_DAMAGES if levels and damage > levels[-1][0])
-        for damage in graver:
-            if (step := int(curve[0].searchsorted(damage))) < curve.shape[1]:
-                levels.append((damage, step))
-                if not curve[2, step]:
-                    break
-        rows = [
-            (
-                "any loss"
-                if not step and k == 0
-                else f"{self._loss(level, k < len(steps))} or more",
-                *[percent(level, 1) if k else ""] * bool(self._unit),
-                *_chance_cells(curve[1:, step]),
-            )
-            for k, (level, step) in enumerate(levels)
-        ]
-        return TextTable(("Loss", *["Share"] * bool(self._unit), "Chance", _RANGE), rows)
+        curve, has_unit = self._figures.curve, bool(self._unit)
+        header = "Loss", *["Share"] * has_unit, "Chance", _RANGE
+        if not curve.size:
+            return TextTable(header, [])
+        rows = [("any loss", *[""] * has_unit, *_chance_cells(curve[1:, 0]))]
+        for level in self._levels_to_show():
+            chance = self._figures.chance(level)
+            loss, share = f"{self._loss(level, True)} or more", [percent(level, 1)] * has_unit
+            rows.append((loss, *share, *_chance_cells(chance)))
+            if not chance.low:
+                break
+        return TextTable(header, rows)
+
+    def _levels_to_show(self) -> list[float]:
+        """Ever rarer ones, and then some round shares of the network."""
+        levels, intact = self._figures.curve[0], self._figures.intact
+        shown = levels[self._steps(_RARITIES)].tolist()
+        is_whole = bool(self._unit) and intact == int(intact)
+        grave = (math.ceil(r * intact) / intact if is_whole else r for r in _GRAVE_DAMAGES)
+        return [*shown[1:], *dict.fromkeys(r for r in grave if r > shown[-1] * (1 + 1e-9))]
 
     def _savings(self, most: int) -> TextTable:
         figures, best = self._figures, self.best_to_make_safe(most)
@@ -305,7 +312,7 @@ def _chance_cells(estimate: Sequence[float] | np.ndarray) -> tuple[str, str]:
     value, low, high = estimate
     if high and not low:
         return f"under {chance_in_words(high)}", "too rare to tell"
-    return chance_in_words(value), chance_range(low, high)
+    return chance_in_words(value), span(low, high, partial(chance_in_words, like=value), 2)
 
 
 def _as_given(chance: float) -> str:

@@ -137,6 +137,9 @@ class Screening(Answer):
         unit = unit_of(self.settings.get("values"))
         return f"{quantity(row.cut_off)} {unit}" if unit else counted(row.cut_off_nodes, "node")
 
+    def _spoken(self, row: Loss) -> str:
+        return finding.spoken(row.labels, self._noun)
+
     def _findings(self) -> list[str]:
         return [self._on_single_points(), *self._on_joint_sets(), self._extent()]
 
@@ -152,7 +155,7 @@ class Screening(Answer):
         verdict = "is a single point" if count == 1 else "are single points"
         return (
             f"Of {among}, {count:,} {verdict} of failure. "
-            f"Losing {_joined(first)} alone {harm} {self._amount(first)}."
+            f"Losing {self._spoken(first)} alone {harm} {self._amount(first)}."
         )
 
     def _on_joint_sets(self) -> list[str]:
@@ -164,7 +167,7 @@ class Screening(Answer):
         first, verb = self.joint[0], "does" if self.joint_count == 1 else "do"
         return [
             f"{counted(self.joint_count, self._set_word)} {verb} more harm together than apart, "
-            f"which no list of single losses shows. The worst is {_joined(first)}: damage "
+            f"which no list of single losses shows. The worst is {self._spoken(first)}: damage "
             f"{first.damage:.4f} together, and {first.apart:.4f} apart."
         ]
 
@@ -205,7 +208,7 @@ class Screening(Answer):
             cut = cut_for(stored_model(self.network, self.settings), self.worst[0].removed)
             worst = f"The worst {self._set_word}{'' if self.complete else ' so far'}"
             effect = finding.effect(cut, cut.count_links())
-            said.insert(self.size == 1, f"{worst}, {_joined(self.worst[0])}, {effect}.")
+            said.insert(self.size == 1, f"{worst}, {self._spoken(self.worst[0])}, {effect}.")
         larger = f"task=screen size={self.size + 1}" if self.size < 3 else "task=solve L=4"
         return Report(
             template="screening.html",

@@ -68,4 +68,5 @@ class Spread(NamedTuple):
 def _gamma_quantile(mean: Any, variance: Any, deviations: float) -> Any:
     """By the cube root of Wilson and Hilferty."""
     spread = np.sqrt(variance) / (3 * np.where(mean > 0, mean, 1))
-    return mean * np.maximum(1 - spread**2 + deviations * spread, 0) ** 3
+    root = np.maximum(1 - spread**2 + deviations * spread, 0)
+    return mean * root * root * root

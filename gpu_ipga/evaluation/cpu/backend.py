@@ -114,8 +114,8 @@ class CpuBackend:
             add((0, total, _ALL))
         else:
             share_out(add, *self._parts(total))
-        tally = Tally.merged([Tally.of_table(0, table) for table in tables.values()])
-        return tally._replace(samples=total)
+        first, *others = (Tally.of_table(0, table) for table in tables.values())
+        return (Tally.merged([first, *others]) if others else first)._replace(samples=total)
 
     def _stays_on_one_thread(self, count: int) -> bool:
         return self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD

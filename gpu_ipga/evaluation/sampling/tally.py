@@ -28,17 +28,18 @@ class Tally(NamedTuple):
     @staticmethod
     def of_table(samples: int, table: np.ndarray) -> "Tally":
         bins = np.flatnonzero(table[COUNT] != 0)
-        return Tally(samples, bins, table[:, bins])
+        return Tally(samples, bins, table.take(bins, axis=1))
 
     @staticmethod
     def merged(tallies: Sequence["Tally"]) -> "Tally":
-        bins = np.unique(np.concatenate([np.zeros(0, int), *(each.bins for each in tallies)]))
-        rows = np.zeros((ROWS, len(bins)), np.uint64)
-        for each in tallies:
-            columns = bins.searchsorted(each.bins)
-            rows[:FROM_TOP, columns] += each.rows[:FROM_TOP]
-            rows[FROM_TOP:, columns] = np.maximum(rows[FROM_TOP:, columns], each.rows[FROM_TOP:])
-        return Tally(sum(each.samples for each in tallies), bins, rows)
+        every = np.concatenate([each.bins for each in tallies])
+        order = np.argsort(every, kind="stable")
+        rows = np.concatenate([each.rows for each in tallies], axis=1).take(order, axis=1)
+        starts = np.flatnonzero(np.diff(every[order], prepend=-1))
+        sums = np.add.reduceat(rows[:FROM_TOP], starts, axis=1)
+        ends = np.maximum.reduceat(rows[FROM_TOP:], starts, axis=1)
+        samples = sum(each.samples for each in tallies)
+        return Tally(samples, every[order[starts]], np.concatenate([sums, ends]))
 
     def damages(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The least, the mean and the greatest damage in each bin."""
@@ -51,7 +52,7 @@ class Tally(NamedTuple):
         return least, (bottom + mean_offset * (next_up - bottom)).clip(least, most), most
 
 
-NO_SAMPLES = Tally.merged([])
+NO_SAMPLES = Tally(0, np.zeros(0, np.int64), np.zeros((ROWS, 0), np.uint64))
 
 
 def new_table(xp: Any) -> Any:

@@ -45,6 +45,14 @@ def named_nodes(names: Sequence[Hashable]) -> str:
     return _joined(words)
 
 
+def spoken(labels: Sequence[Hashable], noun: str) -> str:
+    """A few elements in a sentence, where only their labels are at hand."""
+    if noun == "node":
+        return named_nodes(labels)
+    kind = f"the {noun}{'s' * (len(labels) > 1)} " * (noun == "edge")
+    return kind + _joined([printable(label, 120) for label in labels])
+
+
 def _joined(words: list[str]) -> str:
     return " and ".join(filter(None, [separator_of(words).join(words[:-1]), words[-1]]))
 

@@ -1,6 +1,10 @@
 """Shares and chances in words."""
 
+from collections.abc import Callable
+
 from gpu_ipga.support.text import quantity
+
+_LEAST_IN_PERCENT = 0.0095
 
 
 def percent(part: float, whole: float) -> str:
@@ -18,15 +22,19 @@ def rounded(figure: float, digits: int = 3) -> str:
     return quantity(float(f"{figure:.{digits}g}"))
 
 
-def chance_in_words(chance: float) -> str:
-    """As in "23%", or for a smaller one "1 in 1,200"."""
-    if 0 < chance < 0.095:
-        return f"1 in {rounded(1 / max(chance, 1e-300), 2)}"
-    return percent(chance, 1)
+def chance_in_words(chance: float, digits: int = 2, like: float | None = None) -> str:
+    """As in "23%", or for a small one "1 in 1,200". `like` is a chance whose form it takes."""
+    if chance and (like or chance) < _LEAST_IN_PERCENT:
+        return f"1 in {rounded(1 / max(chance, 1e-300), digits)}"
+    if 0.99 < chance < 1:
+        return percent(chance, 1)
+    return f"{rounded(100 * chance, digits)}%"
 
 
-def chance_range(low: float, high: float) -> str:
+def span(low: float, high: float, in_words: Callable[[float, int], str], digits: int) -> str:
+    """The ends get a further digit if they would look the same."""
     if low == high:
         return "exact"
-    ends = dict.fromkeys(map(chance_in_words, (low, high)))
-    return " to ".join(ends)
+    if in_words(low, digits) == in_words(high, digits):
+        digits += 1
+    return " to ".join(dict.fromkeys(in_words(end, digits) for end in (low, high)))

@@ -25,7 +25,7 @@ from gpu_ipga.support.estimates import Spread
 
 # Work is counted in steps of a pass over the network. Plain Python is much slower at them.
 _SPEED = 0.003 if NUMBA_FAULT else 1
-USUAL_STEPS, _STEPS_PER_SECOND, _STEPS_PER_BATCH = 3e8 * _SPEED, 6e7 * _SPEED, 4e6 * _SPEED
+USUAL_STEPS, _STEPS_PER_SECOND, _STEPS_PER_BATCH = 2e8 * _SPEED, 5e7 * _SPEED, 3e6 * _SPEED
 _STEPS_PER_STATE, _STEPS_TO_RESTORE = 50, 40_000
 _MOST_DRAWN, _FEWEST_DRAWN = 1 << 17, 2
 # An element that fails this often is seldom there to be priced, so its return is weighed instead.

@@ -28,7 +28,7 @@ _FIRST_SAMPLES, _FEWEST_SAMPLES, _MOST_LISTED = 1 << 18, 128, 1 << 18
 _ALL_LISTED_FACTOR = 4  # An exact answer is worth so many times the work of a partial list.
 _SAMPLES_PER_LISTED = 16  # With a given number of samples, listing takes little beside them.
 _RARE = 0.02  # Under this chance of any harm, sampling near cuts may be the quicker way.
-_FIRST_CALL_WORK, _MOST_CALL_GROWTH = 2e6, 16
+_FIRST_CALL_WORK, _MOST_CALL_GROWTH = 2e6, 128
 _SAMPLES, _CUTS = range(2)  # These are the purposes of keys.
 
 

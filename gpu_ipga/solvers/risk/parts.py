@@ -93,8 +93,9 @@ def exceedance(parts: Sequence[Part]) -> np.ndarray:
 
     A damage between two levels has the chance of the higher. One above all is impossible.
     """
-    levels = np.unique(np.concatenate([np.r_[p.least, p.most, p.ceiling] for p in parts]))
-    levels = np.unique(as_tallied(levels[levels > 0]))
+    levels = as_tallied(np.concatenate([np.r_[p.least, p.most, p.ceiling] for p in parts]))
+    levels = np.sort(levels)
+    levels = levels[np.diff(levels, prepend=0) > 0]
     value, low, high = Spread.added(part.chance_of(levels) for part in parts).ends()
     # A greater damage is no likelier, which tightens both ends.
     low, high = np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
