@@ -7,9 +7,15 @@ from gpu_ipga.cli import display
 from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.graph import Network
-from gpu_ipga.network.notes import UNUSED_KEY, notes_in_force, without_column
+from gpu_ipga.network.notes import (
+    UNUSED_KEY,
+    notes_in_force,
+    without_advice_on_costs,
+    without_column,
+)
 from gpu_ipga.network.types import folded
 from gpu_ipga.problem import Problem
+from gpu_ipga.results.kinds import KINDS
 from gpu_ipga.support.assumptions import EDGES, NODES
 from gpu_ipga.support.text import counted, first_names
 
@@ -32,6 +38,8 @@ def show_network(heading: str, network: Network, settings: Settings) -> None:
         edges = network.edge_table(settings.directed)
         of_nodes = description.removesuffix(counted(network.edge_count, "edge"))
         description, notes = of_nodes + counted(len(edges), "edge"), [*notes, *edges.notes]
+    if settings.task in KINDS and not KINDS[settings.task].knows_costs:
+        notes = without_advice_on_costs(notes)
     display.say(f"{heading}: {description}")
     for note in notes:
         if note.startswith(UNUSED_KEY):

@@ -24,6 +24,7 @@ from gpu_ipga.network.edge_cells import (
     tells_of_service,
 )
 from gpu_ipga.network.edges import Edges
+from gpu_ipga.network.notes import UNIT_EDGE_COSTS
 from gpu_ipga.network.numbers import decimal_mark, is_blank, lacks_number, number
 from gpu_ipga.network.options import NodeOptions
 from gpu_ipga.network.types import key_of
@@ -179,7 +180,7 @@ class _Columns:
         name = found[1] if (found := _UNNAMED.fullmatch(heading)) else heading
         name = name if re.fullmatch(r"\w+", name, re.ASCII) else key_of(name)
         return [
-            f"Each edge costs 1. To take costs from an attribute such as {heading!r}, set "
+            f"{UNIT_EDGE_COSTS} To take costs from an attribute such as {heading!r}, set "
             f"net.edge_cost_column={name} or rename it cost."
         ]
 

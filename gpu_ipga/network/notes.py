@@ -19,6 +19,7 @@ IGNORED_NODE_COLUMNS = "Ignored the node columns"
 IGNORED_UNNAMED_COLUMNS = "Ignored the columns beside the two ends of each edge."
 OFFERED_SUPPLY = "The file says what supplies the network"
 DOUBTFUL_DRAWING = "Check the drawing:"
+UNIT_EDGE_COSTS = "Each edge costs 1."
 UNUSED_KEY = "Ignored net."
 _UNUSED_TYPES = "Read as untyped:"
 _SUGGESTED_TYPES = 4
@@ -61,6 +62,11 @@ def notes_in_force(
         and not (directed and (note == IGNORED_DIRECTION or MERGED_EDGE in note))
         and not (edges_fail and (note.startswith(on_edges) or MERGED_EDGE in note))
     ]
+
+
+def without_advice_on_costs(notes: Iterable[str]) -> list[str]:
+    """For a task in which costs play no part."""
+    return [note for note in notes if not note.startswith(UNIT_EDGE_COSTS)]
 
 
 def without_column(notes: Iterable[str], column: str) -> list[str]:

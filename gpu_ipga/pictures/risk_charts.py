@@ -32,6 +32,8 @@ def exceedance(losses: np.ndarray, chances: np.ndarray, unit: str, ax: Axes) -> 
     ax.step(steps, value, where="pre", color=BLUE)
     top = min(10 ** np.ceil(np.log10(high[0])), 1)
     ax.set(yscale="log", xlim=(0, 1.03 * steps[-1]), ylim=(min(value[-1] / 2, top / 11), 1.2 * top))
+    ax.locator_params(axis="x", nbins=5)
+    ax.xaxis.set_major_formatter("{x:,.7g}")
     ax.yaxis.set_major_locator(LogLocator(numticks=2 * _MOST_DECADES))
     ax.yaxis.set_minor_locator(NullLocator())
     ax.yaxis.set_major_formatter(FuncFormatter(lambda chance, _: _as_odds(chance)))
@@ -63,4 +65,4 @@ def percolation(points: np.ndarray, unit: str, noun: str, ax: Axes) -> None:
 def _as_odds(chance: float) -> str:
     if chance >= 1:
         return "certain"
-    return f"1 in {1 / chance:,.0f}" if chance > 2e-7 else f"1 in 1e{-np.log10(chance):.0f}"
+    return f"1 in {1 / chance:,.0f}" if chance > 2e-8 else f"1 in 1e{-np.log10(chance):.0f}"

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from functools import partial
 
 import numpy as np
 
 from gpu_ipga.measures.catalogue import measure_of
 from gpu_ipga.network.graph import Network
 from gpu_ipga.results.naming import (
-    edges_fail,
     elements_in,
     fail_in,
     has_sources,
@@ -18,7 +16,14 @@ from gpu_ipga.results.naming import (
     unit_of,
 )
 from gpu_ipga.results.reporting import finding
-from gpu_ipga.results.reporting.shares import chance_in_words, percent, rounded, span
+from gpu_ipga.results.reporting.shares import (
+    chance_in_words,
+    chance_range,
+    estimated_chance,
+    percent,
+    rounded,
+    rounded_range,
+)
 from gpu_ipga.results.risk_figures import Figures
 from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.estimates import PRECISION, Estimate
@@ -69,7 +74,7 @@ class RiskWords:
 
     def _range(self, estimate: Sequence[float]) -> str:
         _, low, high = estimate
-        return span(low * self._figures.intact, high * self._figures.intact, rounded, 3)
+        return rounded_range(low * self._figures.intact, high * self._figures.intact)
 
     def shown(self, places: np.ndarray) -> list[Hashable]:
         if self._network is None:
@@ -89,7 +94,7 @@ class RiskWords:
         if not expected.high:
             return [f"{self._premise()}, no harm can come about."]
         if not expected.low:
-            bound = chance_in_words(figures.curve[3, 0])
+            bound = chance_in_words(figures.curve[3, 0], 1)
             return [
                 f"{self._premise()}, harm is possible, but too rare to measure with "
                 f"{figures.samples:,} samples. Its chance is under {bound}."
@@ -128,13 +133,13 @@ class RiskWords:
 
     def _on_bad_days(self) -> str:
         curve = self._figures.curve
-        said = f"The chance of any loss is {chance_in_words(curve[1, 0])}."
+        said = f"The chance of any loss is {estimated_chance(*curve[1:, 0])}."
         rarities = [rarity for rarity in _RARITIES if rarity >= _HEADLINE_RARITY]
         if step := self._steps(rarities)[-1]:
             share = f" ({percent(curve[0, step], 1)})" * bool(self._unit)
             said += (
                 f" The chance of a loss of {self._loss(curve[0, step], True)}{share} or more is "
-                f"{chance_in_words(curve[1, step])}."
+                f"{estimated_chance(*curve[1:, step])}."
             )
         return said
 
@@ -146,11 +151,14 @@ class RiskWords:
 
     def caveats(self) -> list[str]:
         figures, said = self._figures, []
-        if not _is_precise(figures.expected_damage):
+        if not _is_precise(expected := figures.expected_damage):
+            span = f"{self._range(expected)} {self._unit}".rstrip()
+            is_lopsided = expected.high - expected.value > 2 * (expected.value - expected.low)
+            reason = ", whose upper end allows for a grave loss that no trial has met" * is_lopsided
+            remedy = _REMEDIES.get(figures.stopped, "With a time_limit, it goes on for that long.")
             said.append(
-                f"The average loss is not known to {PRECISION:.0%}: its {_RANGE} is "
-                f"{self._range(figures.expected_damage)} {self._unit}".rstrip()
-                + f". {_REMEDIES.get(figures.stopped, 'Give a time_limit, and it will go on.')}"
+                f"The average loss is not known to {PRECISION:.0%}: its {_RANGE} is {span}"
+                f"{reason}. {remedy}"
             )
         if vague := [p for p, damage, _ in figures.percolation[1:] if not _is_precise(damage)]:
             said.append(
@@ -161,7 +169,9 @@ class RiskWords:
 
     def premises(self) -> list[str]:
         figures, said = self._figures, [self._meaning_of_loss()]
-        if self._is_random:
+        if self._is_random and figures.scenarios:
+            said.append("Apart from the scenarios, failures are taken to be independent.")
+        elif self._is_random:
             said.append(
                 "Failures are taken to be independent. A storm or a fire that takes several "
                 f"{self._noun}s at once makes great losses likelier: give such events as scenarios."
@@ -183,7 +193,7 @@ class RiskWords:
     def _meaning_of_loss(self) -> str:
         settings, of_edges = self._settings, fail_in(self._settings) == EDGES
         if settings["alpha"]:
-            return finding.meaning_of_harm(settings).replace("Harm", "Damage R", 1)
+            return finding.meaning_of_harm(settings, "Damage R")
         if has_sources(settings):
             failed = ", also because their own node has failed" * (not of_edges)
             return f"A loss counts the {self._unit} left without supply{failed}."
@@ -284,7 +294,7 @@ class RiskWords:
             )
             for name, chance, elements, damage, expected in by_part[:most]
         ]
-        failing = f"{self._noun.capitalize()}s" if edges_fail(self._settings) else "Nodes that fail"
+        failing = f"{self._noun.capitalize()}s that fail"
         losses = f"Loss, {self.axis}", *["With random failures", _RANGE] * on_top
         return TextTable(("Scenario", "Chance", failing, *losses, "Of the average loss"), rows)
 
@@ -309,10 +319,7 @@ def _greatest(estimates: np.ndarray, most: int) -> np.ndarray:
 
 
 def _chance_cells(estimate: Sequence[float] | np.ndarray) -> tuple[str, str]:
-    value, low, high = estimate
-    if high and not low:
-        return f"under {chance_in_words(high)}", "too rare to tell"
-    return chance_in_words(value), span(low, high, partial(chance_in_words, like=value), 2)
+    return estimated_chance(*estimate), chance_range(*estimate)
 
 
 def _as_given(chance: float) -> str:

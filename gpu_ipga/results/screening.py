@@ -15,7 +15,7 @@ from gpu_ipga.results.naming import has_sources, noun_in, shown_in, unit_of
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.reporting.shares import percent
+from gpu_ipga.results.reporting.shares import percent, rounded
 from gpu_ipga.results.set_tables import cell_for, json_cell
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
@@ -24,6 +24,7 @@ from gpu_ipga.support.text import TextTable, counted, first_names, printable, qu
 
 _ROWS_IN_REPORT, _NAMES_IN_ROW = 15, 4
 _SET_WORDS = {2: "pair", 3: "triple"}
+_NUMBER_WORDS = {1: "one", 2: "two", 3: "three"}
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,10 @@ class Screening(Answer):
     def _set_word(self) -> str:
         return _SET_WORDS.get(self.size, self._noun)
 
+    @property
+    def _harms(self) -> str:
+        return "takes supply from" if has_sources(self.settings) else "cuts off"
+
     def tables(self, most: int) -> dict[str, TextTable]:
         """By their titles, with at most so many rows each. Empty ones are left out."""
         sets, single = f"{self._set_word}s", self._noun.capitalize()
@@ -107,7 +112,7 @@ class Screening(Answer):
 
     def _table(self, heading: str, rows: list[Loss], shows_apart: bool) -> TextTable:
         has_links = any(row.links_lost for row in rows)
-        effect = "Takes supply from" if has_sources(self.settings) else "Cuts off"
+        effect = self._harms.capitalize()
         header = [
             heading,
             effect,
@@ -120,7 +125,7 @@ class Screening(Answer):
                 _joined(row),
                 self._what_is_cut_off(row),
                 *[percent(row.links_lost, 1)] * has_links,
-                *(f"{damage:.4f}" for damage in (row.damage, *[row.apart] * shows_apart)),
+                *(rounded(damage) for damage in (row.damage, *[row.apart] * shows_apart)),
             ]
             for row in rows
         ]
@@ -145,7 +150,7 @@ class Screening(Answer):
 
     def _on_single_points(self) -> str:
         count, noun = len(self.all_single_points.elements), self._noun
-        harm = "takes supply from" if has_sources(self.settings) else "cuts off"
+        harm = self._harms
         among = f"the {counted(self.candidates, noun)} that can fail"
         if not count:
             return (
@@ -165,10 +170,13 @@ class Screening(Answer):
             tried = "" if self.complete else " that was tried"
             return [f"No {self._set_word}{tried} does more harm together than its parts do apart."]
         first, verb = self.joint[0], "does" if self.joint_count == 1 else "do"
+        effect = f"{self._harms} {self._amount(first)}"
+        if not first.cut_off_nodes:
+            effect = f"does a damage of {rounded(first.damage)}"
         return [
             f"{counted(self.joint_count, self._set_word)} {verb} more harm together than apart, "
-            f"which no list of single losses shows. The worst is {self._spoken(first)}: damage "
-            f"{first.damage:.4f} together, and {first.apart:.4f} apart."
+            f"which no list of single losses shows. The worst of that kind, {self._spoken(first)}, "
+            f"{effect}."
         ]
 
     def _extent(self) -> str:
@@ -188,7 +196,7 @@ class Screening(Answer):
         return [*sources, *supply_words.on_mixed_harm(self.settings), *self.caveats]
 
     def remarks(self) -> list[str]:
-        meaning = finding.meaning_of_harm(self.settings).replace("Harm", "Damage R", 1)
+        meaning = finding.meaning_of_harm(self.settings, "Damage R")
         return [*self._findings(), *self._all_caveats(), meaning, *self.notes]
 
     def summary(self) -> str:
@@ -212,7 +220,7 @@ class Screening(Answer):
         larger = f"task=screen size={self.size + 1}" if self.size < 3 else "task=solve L=4"
         return Report(
             template="screening.html",
-            finding=[*said, finding.meaning_of_harm(self.settings)],
+            finding=[*said, finding.meaning_of_harm(self.settings, "Damage R")],
             settings=self.settings,
             facts={"Sets tried": f"{self.examined:,} of {self.sets:,}, in {self.seconds:.1f} s"},
             next_steps=[
@@ -224,7 +232,11 @@ class Screening(Answer):
             caveats=self._all_caveats(),
             cut=cut,
             sources=self.sources,
-            content={"tables": self.tables(_ROWS_IN_REPORT), "set_word": self._set_word},
+            content={
+                "tables": self.tables(_ROWS_IN_REPORT),
+                "set_word": self._set_word,
+                "so_many": _NUMBER_WORDS[self.size],
+            },
         )
 
     def _charts(self) -> dict[str, Any]:

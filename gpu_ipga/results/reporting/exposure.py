@@ -9,7 +9,7 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.pictures.drawing import MOST_NODES
 from gpu_ipga.pictures.palette import HEAT, LIGHT_GREY
 from gpu_ipga.results.reporting.cut import Cut, PieceRow
-from gpu_ipga.results.reporting.shares import chance_in_words
+from gpu_ipga.results.reporting.shares import chance_in_words, estimated_chance
 
 _COLOURS = np.array([LIGHT_GREY, *HEAT])
 # Classes begin at 1 in 2, 5, 10, 20, 50 and so on.
@@ -60,7 +60,5 @@ class Exposure(Cut):
 
     def states_in_words(self, nodes: np.ndarray) -> list[str]:
         what = "Loses supply" if self.model.source_nodes else "Cut off"
-        return [
-            f"{what}: {chance_in_words(value) if low or not high else 'too rare to tell'}"
-            for value, low, high in self._estimates[:, nodes].T.tolist()
-        ]
+        chances = (estimated_chance(*own) for own in self._estimates[:, nodes].T.tolist())
+        return [f"{what}: {chance}" for chance in chances]

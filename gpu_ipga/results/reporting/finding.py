@@ -181,12 +181,12 @@ def _broken_routes(cut: Cut, before: float, after: float) -> str:
     return f"breaks {broken:,} of the {before:,} {routes} ({percent(broken, before)})"
 
 
-def meaning_of_harm(settings: Mapping[str, Any]) -> str:
+def meaning_of_harm(settings: Mapping[str, Any], harm: str = "Harm") -> str:
     measure = measure_of(settings)
     parts = "largest connected part" if measure is LARGEST else measure.words
     if 0 < settings["alpha"] < 1:
-        return f"Harm mixes the lost shares of the routes and of the {parts}."
-    return f"Harm is the lost share of the {'routes' if settings['alpha'] else parts}."
+        return f"{harm} mixes the lost shares of the routes and of the {parts}."
+    return f"{harm} is the lost share of the {'routes' if settings['alpha'] else parts}."
 
 
 def attack_limits(settings: Mapping[str, Any], budget: float) -> str:

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ipga.files.inputs import protect_inputs
-from gpu_ipga.network.notes import notes_in_force
+from gpu_ipga.network.notes import notes_in_force, without_advice_on_costs
 from gpu_ipga.network.sources import notes_given
+from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.naming import edges_fail, fail_in, has_sources, noun_in
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.terms import terms_of
@@ -84,4 +85,5 @@ class Report:
         edges = model.elements.edges
         apart = [f"With parallel and opposite ones told apart, {len(edges):,} edges can fail."]
         notes = notes_in_force(read, *uses, edges_fail=True, has_sources=has_sources)
-        return [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]
+        notes = [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]
+        return notes if kind_of(self.settings).knows_costs else without_advice_on_costs(notes)

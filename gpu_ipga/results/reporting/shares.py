@@ -1,10 +1,11 @@
 """Shares and chances in words."""
 
-from collections.abc import Callable
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
 
 from gpu_ipga.support.text import quantity
 
 _LEAST_IN_PERCENT = 0.0095
+_DIRECTIONS = ROUND_HALF_UP, ROUND_CEILING, ROUND_FLOOR  # An index of 1 is up, and −1 is down.
 
 
 def percent(part: float, whole: float) -> str:
@@ -15,26 +16,37 @@ def percent(part: float, whole: float) -> str:
     return f"{share:.0%}" if 0.01 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
 
 
-def rounded(figure: float, digits: int = 3) -> str:
+def rounded(figure: float, digits: int = 3, direction: int = 0) -> str:
     """To so many significant digits, and without an exponent unless it is far from 1."""
-    if figure and not 1e-5 <= figure < 1e12:
-        return f"{figure:.{digits - 1}e}".replace("e+", "e").replace("e-0", "e-")
-    return quantity(float(f"{figure:.{digits}g}"))
+    near = float(Context(digits, _DIRECTIONS[direction]).create_decimal(f"{figure:.12g}"))
+    if near and not 1e-5 <= near < 1e12:
+        return f"{near:.{digits - 1}e}".replace("e+", "e").replace("e-0", "e-")
+    return quantity(near)
 
 
-def chance_in_words(chance: float, digits: int = 2, like: float | None = None) -> str:
+def rounded_range(low: float, high: float) -> str:
+    """Its ends are rounded outwards, so that it holds the rounded value too."""
+    return "exact" if low == high else f"{rounded(low, 3, -1)} to {rounded(high, 3, 1)}"
+
+
+def chance_in_words(chance: float, direction: int = 0, like: float | None = None) -> str:
     """As in "23%", or for a small one "1 in 1,200". `like` is a chance whose form it takes."""
     if chance and (like or chance) < _LEAST_IN_PERCENT:
-        return f"1 in {rounded(1 / max(chance, 1e-300), digits)}"
-    if 0.99 < chance < 1:
-        return percent(chance, 1)
-    return f"{rounded(100 * chance, digits)}%"
+        return f"1 in {rounded(1 / max(chance, 1e-300), 2, -direction)}"
+    if 0.999 < chance < 1 and not direction:
+        return "over 99.9%"
+    return f"{rounded(100 * chance, 3 if chance > 0.99 else 2, direction)}%"
 
 
-def span(low: float, high: float, in_words: Callable[[float, int], str], digits: int) -> str:
-    """The ends get a further digit if they would look the same."""
-    if low == high:
-        return "exact"
-    if in_words(low, digits) == in_words(high, digits):
-        digits += 1
-    return " to ".join(dict.fromkeys(in_words(end, digits) for end in (low, high)))
+def estimated_chance(value: float, low: float, high: float) -> str:
+    """What no sample has seen is not called impossible, and what all have seen is not certain."""
+    if high and not low:
+        return f"under {chance_in_words(high, 1)}"
+    return f"over {chance_in_words(low, -1)}" if low < value == 1 else chance_in_words(value)
+
+
+def chance_range(value: float, low: float, high: float) -> str:
+    if low == high or not low:
+        return "too rare to tell" if low < high else "exact"
+    ends = chance_in_words(low, -1, like=value), chance_in_words(high, 1, like=value)
+    return " to ".join(dict.fromkeys(ends))

@@ -23,7 +23,8 @@ from gpu_ipga.support.compiling import working_clock
 from gpu_ipga.support.estimates import PRECISION, Spread
 
 # Work is counted in nodes that the evaluator scores, of which a core does about 2e9 a second.
-_MOST_WORK, _FIRST_WORK, _LISTING_WORK, _SLOW_WORK = 4e10, 5e8, 2.5e8, 3e9
+_USUAL_WORK, _FIRST_WORK, _LISTING_WORK, _SLOW_WORK = 4e10, 5e8, 2.5e8, 3e9
+_MOST_WORK = 4e11  # The usual work is passed only if this much would reach the precision.
 _FIRST_SAMPLES, _FEWEST_SAMPLES, _MOST_LISTED = 1 << 18, 128, 1 << 18
 _ALL_LISTED_FACTOR = 4  # An exact answer is worth so many times the work of a partial list.
 _SAMPLES_PER_LISTED = 16  # With a given number of samples, listing takes little beside them.
@@ -165,7 +166,9 @@ class Estimation:
         """Raise the goals of the strata that add most to the error. Returns their numbers."""
         is_open = np.array([each.goal > 0 and not each.near_cuts for each in self.strata])
         reach = np.array(reaches) / max(reaches)
-        spare = math.inf if control.timed else _MOST_WORK * self._effort - self._work()
+        work, is_in_reach = self._work(), self._work() * shortfall <= _MOST_WORK * self._effort
+        most = (_MOST_WORK if is_in_reach else _USUAL_WORK) * self._effort
+        spare = math.inf if control.timed else most - work
         if spare <= 0 or np.hypot.reduce(reach * is_open) < np.hypot.reduce(reach) / 3:
             return []
         chosen = np.flatnonzero(is_open & (reach >= reach[is_open].max() / 2)).tolist()
@@ -188,7 +191,7 @@ class Estimation:
         if sampled.value[1] > _RARE:
             return False
         search = CutSearch(self._scorer, self.failures, stratum.case, stratum.ceiling)
-        most_work = _MOST_WORK * self._effort / 2 / math.sqrt(len(self.strata))
+        most_work = _USUAL_WORK * self._effort / 2 / math.sqrt(len(self.strata))
         found = search.estimate(key_for(self._seed, number, _CUTS), most_work, control.portion(0.7))
         stratum.work_on_cuts = 1 + search.work
         if found is None:
