@@ -1,7 +1,6 @@
 """What does each loss of one, two or three elements do?"""
 
 import threading
-from functools import cache
 
 import numpy as np
 
@@ -16,16 +15,14 @@ from gpu_ipga.analyses.searching import (
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
-from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.screening import Loss, Screening, SinglePoints
 from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
-from gpu_ipga.solvers.screening.search import APART, DAMAGE, Screener, steps_to_screen
+from gpu_ipga.solvers.screening.effects import Effect, effects_of
+from gpu_ipga.solvers.screening.search import Found, Screener, steps_to_screen
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.cut_off import mark_cut_off, new_survey
 from gpu_ipga.solvers.shared.options import LARGEST_SCREENED, USUAL_TOP
 from gpu_ipga.solvers.shared.pricing import cut_off_by_each
-from gpu_ipga.solvers.shared.sets import survivors
 from gpu_ipga.support.errors import InputError, require_integer
 from gpu_ipga.support.progress import WORST_CASE
 from gpu_ipga.support.storage import PathLike
@@ -71,23 +68,16 @@ def screen(
     _require_feasible(problem, size, control)
     rehearse([rehearsal_for(instance, "screening")])
     screener = Screener(instance, size, top := int(top))
-    describer = _Describer(problem)
     cut_off = cut_off_by_each(instance)[screener.order]
     points = np.flatnonzero(cut_off > 0)
     points = points[np.lexsort((-cut_off[points], -screener.single[points]))]
     nodes, damage = screener.order[points], screener.single[points].tolist()
-    singles = [describer.loss((int(nodes[k]),), damage[k], 0.0) for k in range(len(nodes[:top]))]
-    reserve_time_to_finish(problem, control, sets=top // 4)
+    reserve_time_to_finish(problem, control, sets=2)
     settings = {"solver": "screen", "size": int(size), "top": top}
     with checkpointed_without_limits(problem, control, settings):
         screener.run(threads, control)
-    worst, joint = (
-        [
-            describer.loss(tuple(sorted(screener.nodes_of(row).tolist())), *row[[DAMAGE, APART]])
-            for row in rows
-        ]
-        for rows in (screener.worst, screener.joint)
-    )
+    first = [Found(nodes[k : k + 1], own, 0.0) for k, own in enumerate(damage[:top])]
+    worst, joint, singles = _described(problem, [screener.worst, screener.joint, first])
     is_complete, model = screener.examined == screener.sets, problem.model
     return Screening(
         size=int(size),
@@ -132,33 +122,21 @@ def _require_feasible(problem: Problem, size: int, control: Control) -> None:
     )
 
 
-class _Describer:
-    """Says what a set cuts off. A set that is in several lists is looked at once."""
+def _described(problem: Problem, lists: list[list[Found]]) -> list[list[Loss]]:
+    model = problem.model
+    effects = effects_of(problem.instance, [found.nodes for each in lists for found in each])
 
-    def __init__(self, problem: Problem) -> None:
-        self._instance, self._model = problem.instance, problem.model
-        self._survey = new_survey(on_nodes(self._model))
-        self.loss = cache(self._loss)
-
-    def _loss(self, nodes: tuple[int, ...], damage: float, apart: float) -> Loss:
-        model, network, places = self._model, self._model.network, np.array(nodes)
-        mark_cut_off(self._survey, alive := survivors(self._instance, places))
-        cut_off = np.flatnonzero(self._survey.is_cut_off)
-        cut_off = cut_off[model.mass[cut_off] > 0]
-        first = cut_off[np.lexsort((-network.degrees[cut_off], -model.mass[cut_off]))[:_MOST_NAMES]]
+    def loss(found: Found, effect: Effect) -> Loss:
+        first = effect.cut_off[:_MOST_NAMES].tolist()
         return Loss(
-            removed=model.elements.names_at(places),
-            damage=float(damage),
-            apart=float(apart),
-            cut_off=model.value_of(cut_off),
-            cut_off_nodes=len(cut_off),
-            first_cut_off=list(map(network.shown_at, first.tolist())),
-            links_lost=self._share_of_links_lost(alive),
-            labels=list(map(model.elements.shown_at, nodes)),
+            removed=model.elements.names_at(found.nodes),
+            damage=found.damage,
+            apart=found.apart,
+            cut_off=model.value_of(effect.cut_off),
+            cut_off_nodes=len(effect.cut_off),
+            first_cut_off=list(map(model.network.shown_at, first)),
+            links_lost=effect.links_lost,
+            labels=list(map(model.elements.shown_at, found.nodes.tolist())),
         )
 
-    def _share_of_links_lost(self, alive: np.ndarray) -> float:
-        model = self._instance.model
-        if not (intact := model.circuit.intact_links):
-            return 0.0
-        return 1 - sum(model.links_by_chain(alive).values()) / intact
+    return [[loss(found, next(effects)) for found in each] for each in lists]

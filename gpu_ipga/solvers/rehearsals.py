@@ -132,11 +132,11 @@ def _order_by_supply() -> None:
 
 
 def _screen(measure: str) -> None:
+    from gpu_ipga.solvers.screening.effects import effects_of
     from gpu_ipga.solvers.screening.search import Screener
-    from gpu_ipga.solvers.shared.cut_off import mark_cut_off, new_survey
 
-    Screener(instance := _ring(measure), 2, top=1).run(1, Control())
-    mark_cut_off(new_survey(instance.model), instance.removable)
+    (screener := Screener(instance := _ring(measure), 2, top=1)).run(1, Control())
+    next(effects_of(instance, [screener.worst[0].nodes]))
 
 
 def _examine(measure: str) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.cpu.threads import share_out
 from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.network.subdivision import own_nodes
 from gpu_ipga.solvers.risk.estimation import Estimation, Stratum
 from gpu_ipga.solvers.risk.states import Drawn, Listed, Listing, States, batches, key_for
 from gpu_ipga.solvers.shared.control import Control
@@ -45,7 +46,8 @@ class Examiner:
         self._instance, self._estimation, self._seed = instance, estimation, seed
         self._failures, self._threads = estimation.failures, threads
         self._rooms = [self._new_room()]
-        self._nodes, self._states = len(self._rooms[0][1].is_cut_off), 0
+        self._own = own_nodes(instance.model)
+        self._nodes, self._states = self._own.stop - self._own.start, 0
         self._listings: dict[int, Listing] = {}
 
     def _new_room(self) -> tuple[Pricer, Survey]:
@@ -113,13 +115,12 @@ class Examiner:
 
     def _may_be_cut_off(self, can_fail: np.ndarray, stratum: Stratum) -> np.ndarray:
         """A node is not, if it always fails or if no loss can take its supply."""
-        instance, survey = self._instance, self._rooms[0][1]
-        own = slice(survey.start, survey.start + self._nodes)
+        instance, survey, own = self._instance, self._rooms[0][1], self._own
         may_be = survivors(instance, stratum.case.certain)[own]
         if survey.reach is None:
             return may_be & (instance.network.degrees[own] > 0)
         is_safe = instance.model.is_supplied(survivors(instance, np.flatnonzero(can_fail)))
-        return may_be & (survey.origin == 1) & ~(is_safe | survey.reach.is_source)[own]
+        return may_be & ((survey.origin == 1) & ~is_safe & ~survey.reach.is_source)[own]
 
     def _sums(
         self,
@@ -154,7 +155,8 @@ class Examiner:
         survey: Survey,
     ) -> np.ndarray:
         sums = np.zeros((3, self._failures.size + self._nodes))
-        _examine(pricer, survey, masks, weights, np.ones(self._instance.size, bool), sums)
+        alive, is_cut_off = np.ones(self._instance.size, bool), survey.is_cut_off[self._own]
+        _examine(pricer, survey, masks, weights, alive, is_cut_off, sums)
         if len(restored := np.flatnonzero(is_restored)):
             sums[:, restored] = 0
             for mask, weight in zip(masks, weights, strict=True):
@@ -168,7 +170,7 @@ class Examiner:
 def rehearse_details(instance: Instance) -> None:
     masks, alive = np.zeros((1, instance.size), bool), np.ones(instance.size, bool)
     room = new_pricer(instance), new_survey(instance.model)
-    _examine(*room, masks, np.ones(1), alive, np.zeros((3, 2 * instance.size)))
+    _examine(*room, masks, np.ones(1), alive, room[1].is_cut_off, np.zeros((3, 2 * instance.size)))
 
 
 def _merge(sums: np.ndarray, more: np.ndarray) -> np.ndarray:
@@ -184,9 +186,13 @@ def _examine(
     masks: np.ndarray,
     weights: np.ndarray,
     alive: np.ndarray,
+    is_cut_off: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Sum the harm that each surviving element's loss would add, and which nodes are cut off."""
+    """Sum the harm that each surviving element's loss would add, and which nodes are cut off.
+
+    `is_cut_off` is the part of the survey's that has the user's own nodes.
+    """
     size = masks.shape[1]
     for state in range(len(masks)):
         for element in range(size):
@@ -198,6 +204,6 @@ def _examine(
             sums[_SQUARES, element] += added * added
             sums[_GREATEST, element] = max(sums[_GREATEST, element], added)
         mark_cut_off(survey, alive)
-        for node in range(len(survey.is_cut_off)):
-            sums[_SUM, size + node] += weight * survey.is_cut_off[node]
-            sums[_SQUARES, size + node] += weight * weight * survey.is_cut_off[node]
+        for node in range(len(is_cut_off)):
+            sums[_SUM, size + node] += weight * is_cut_off[node]
+            sums[_SQUARES, size + node] += weight * weight * is_cut_off[node]

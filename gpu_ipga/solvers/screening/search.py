@@ -19,10 +19,16 @@ from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.support.compiled import jit
 
 # A row of sets has their damage, the most that two parts of one do apart, and three ranks.
-DAMAGE, APART, RANKS, _COLUMNS = 0, 1, 2, 5
+_DAMAGE, _APART, _RANKS, _COLUMNS = 0, 1, 2, 5
 _NO_RANK = -1  # It fills the first ranks of a set with fewer than three nodes.
 _ROUNDING = 1e-12  # A joint set does more than its parts by over this.
 _STEPS_PER_JOB = 10_000_000  # This takes about a twentieth of a second.
+
+
+class Found(NamedTuple):
+    nodes: np.ndarray
+    damage: float
+    apart: float
 
 
 class _Job(NamedTuple):
@@ -51,25 +57,28 @@ class Screener:
         self._kept = np.zeros((0, _COLUMNS))
         if size == 1:
             self._kept = np.full((len(damage := self.single[:top]), _COLUMNS), float(_NO_RANK))
-            self._kept[:, DAMAGE], self._kept[:, APART] = damage, 0
+            self._kept[:, _DAMAGE], self._kept[:, _APART] = damage, 0
             self._kept[:, -1] = np.arange(len(damage))
             self.examined, self.joint_count = self.sets, int((self.single > _ROUNDING).sum())
 
     @property
-    def worst(self) -> np.ndarray:
-        return self._kept[: self._top]
+    def worst(self) -> list[Found]:
+        return self._as_sets(self._kept)
 
     @property
-    def joint(self) -> np.ndarray:
-        return self._kept[_is_joint(self._kept)][: self._top]
+    def joint(self) -> list[Found]:
+        return self._as_sets(self._kept[_is_joint(self._kept)])
+
+    def _as_sets(self, rows: np.ndarray) -> list[Found]:
+        return [
+            Found(np.sort(self.order[row[-self._size :].astype(int)]), *row[:_RANKS].tolist())
+            for row in rows[: self._top]
+        ]
 
     @property
     def covered(self) -> int:
         """Every set with one of so many first nodes has been examined."""
         return len(self.order) if self.examined == self.sets else int(self._next[3 - self._size])
-
-    def nodes_of(self, row: np.ndarray) -> np.ndarray:
-        return self.order[row[-self._size :].astype(int)]
 
     def run(self, threads: int, control: Control) -> None:
         """At least one round is done, so that there is something to show."""
@@ -79,7 +88,7 @@ class Screener:
         while self.examined < self.sets:
             self._run_round(list(islice(jobs, threads)), pricers)
             control.mark(self._state)
-            control.report(self.examined / self.sets, float(self._kept[0, DAMAGE]))
+            control.report(self.examined / self.sets, float(self._kept[0, _DAMAGE]))
             if control.expired():
                 break
 
@@ -119,11 +128,11 @@ class Screener:
         return kept, joint_count
 
     def _floor(self, rows: np.ndarray) -> float:
-        return float(rows[self._top - 1, DAMAGE]) if len(rows) >= self._top else -math.inf
+        return float(rows[self._top - 1, _DAMAGE]) if len(rows) >= self._top else -math.inf
 
     def _pruned(self, rows: np.ndarray) -> np.ndarray:
         """Each set once, the worst first, and only those that one of the two lists has."""
-        rows = rows[np.lexsort((*rows[:, RANKS:].T[::-1], -rows[:, DAMAGE]))]
+        rows = rows[np.lexsort((*rows[:, _RANKS:].T[::-1], -rows[:, _DAMAGE]))]
         rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]
         is_joint = _is_joint(rows)
         is_listed = is_joint & (np.cumsum(is_joint) <= self._top)
@@ -140,7 +149,7 @@ class Screener:
 
 
 def _is_joint(rows: np.ndarray) -> np.ndarray:
-    return rows[:, DAMAGE] > rows[:, APART] + _ROUNDING
+    return rows[:, _DAMAGE] > rows[:, _APART] + _ROUNDING
 
 
 @jit
@@ -183,8 +192,8 @@ def _scan_sets(
             joint += int(is_joint)
             if damage > worst_floor or (is_joint and damage > joint_floor):
                 row = found[added]
-                row[DAMAGE], row[APART], added = damage, apart, added + 1
-                row[RANKS], row[RANKS + 1], row[RANKS + 2] = first, second, third
+                row[_DAMAGE], row[_APART], added = damage, apart, added + 1
+                row[_RANKS], row[_RANKS + 1], row[_RANKS + 2] = first, second, third
     return stop, added, joint
 
 

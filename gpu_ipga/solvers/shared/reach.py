@@ -54,6 +54,13 @@ def contracted(model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndar
     Those are its first vertices. Each further one is a fragment: nodes that have supply or lack it
     together. The nodes that are `gone`, and those that nothing can supply, are left out.
     """
+    return contraction(model, reach, candidates, gone)[0]
+
+
+def contraction(
+    model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndarray
+) -> tuple[Reach, np.ndarray]:
+    """The `contracted` graph, and each node's vertex. That is negative for one that is left out."""
     fragment, count = np.full(len(reach.mass), _UNPLACED, np.int32), len(candidates)
     fragment[candidates], fragment[gone] = np.arange(count), _UNPLACED - 1
     order, tally = np.empty(len(fragment), np.uint32), np.full((len(fragment), 2), -1, np.int32)
@@ -69,7 +76,7 @@ def contracted(model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndar
     backwards, bounds = np.argsort(heads, kind="stable"), np.arange(size + 1)
     is_source = np.append(reach.is_source[candidates], np.arange(size - count) == 0)
     placed = np.flatnonzero(fragment >= 0)
-    return Reach(
+    small = Reach(
         first=tails.searchsorted(bounds).astype(np.uint32),
         customers=heads.astype(np.uint32),
         first_back=heads[backwards].searchsorted(bounds).astype(np.uint32),
@@ -78,6 +85,7 @@ def contracted(model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndar
         is_source=is_source,
         mass=np.bincount(fragment[placed], reach.mass[placed], size).astype(np.int64),
     )
+    return small, fragment
 
 
 def _arcs(reach: Reach) -> tuple[np.ndarray, np.ndarray]:

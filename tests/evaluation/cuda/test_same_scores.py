@@ -10,6 +10,7 @@ import pytest
 from gpu_ipga import Evaluator, Problem, generate_network, solve
 from gpu_ipga.evaluation.cuda import layout, plan
 from gpu_ipga.evaluation.cuda.device import Gpu
+from gpu_ipga.evaluation.sampling.draws import new_draws
 
 SHIM = pytest.mark.toolchain("the CUDA shim")
 REAL = pytest.param("real", marks=pytest.mark.gpu)
@@ -33,6 +34,11 @@ def assert_same_as_cpu(problem, count, *arguments, **options):
     evaluate = Evaluator(problem, *arguments, **options)
     ours, cpu = evaluate(masks), Evaluator(problem, "numba")(masks)
     np.testing.assert_equal(ours._asdict(), cpu._asdict())
+    size, objective = len(problem.costs), problem.instance.objective
+    draws = new_draws(np.linspace(0.6, 0.1, size) ** 3, 1, np.arange(size // 50), key=2**63 + 5)
+    sides = evaluate._backend, Evaluator(problem, "numba")._backend
+    ours, cpu = (side.sample(draws, 2**33, 2**33 + count, objective) for side in sides)
+    np.testing.assert_equal(tuple(ours), tuple(cpu))
     return evaluate
 
 

@@ -15,7 +15,7 @@ METHODS = ("all", "astype", "cumsum", "max", "min", "ravel", "reshape", "sum", "
 ATTRIBUTES = ("T", "dtype", "nbytes", "shape", "size")
 OPERATORS = (
     "add", "sub", "mul", "truediv", "floordiv", "mod", "and", "or", "eq", "ne", "le", "gt", "iadd",
-    "imul", "invert", "rsub", "rmul",
+    "imul", "invert", "rsub", "rmul", "lt", "xor", "lshift", "rshift",
 )  # fmt: skip
 CUDA = 2  # in DLPack
 SAFE_BINS, MOST_SPARSE_COLUMNS = 10**6, 1_048_560
@@ -75,6 +75,10 @@ class DeviceArray:
 
     def __setitem__(self, index, value):
         parts = index if isinstance(index, tuple) else (index,)
+        if value is True:
+            current_stream().synchronize()
+            self.host[unwrapped(index)] = True
+            return
         if not all(isinstance(part, int | slice) for part in parts):
             raise TypeError("With repeated indices, CuPy lets any assignment win.")
         self.host[index] = unwrapped(value)
@@ -107,6 +111,7 @@ def scatter(ufunc):
     def at(array, indices, values):
         if array.dtype.itemsize < 4:
             raise TypeError("CuPy's ufunc.at takes no booleans, and no 8- or 16-bit integers.")
+        current_stream().synchronize()
         ufunc.at(*unwrapped((array, indices, values)))
 
     return at
@@ -141,7 +146,8 @@ class SparseMatrix:
 
 def array_functions():
     functions = {name: on_device(getattr(np, name)) for name in FUNCTIONS}
-    functions["minimum"].at, functions["add"].at = scatter(np.minimum), scatter(np.add)
+    for name in ("minimum", "maximum", "add"):
+        functions[name].at = scatter(getattr(np, name))
     return functions | {
         "asarray": asarray,
         "ascontiguousarray": ascontiguousarray,
