@@ -22,6 +22,7 @@ from bench import (
     published,
     quality,
     reports,
+    risks,
     sparse,
     whole_runs,
 )
@@ -30,7 +31,7 @@ from bench.mechanisms import MECHANISMS
 from gpu_ipga.support.machine import thread_count
 
 SPEED = ("evaluators", "scaling", "limit", "ipga")
-WITH_CASES = ("cuts", "published", "protection", "reports")
+WITH_CASES = ("cuts", "published", "protection", "reports", "screening")
 
 
 SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -52,6 +53,10 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
     "large_tasks": lambda given: large_tasks.measure(given.most_nodes),
     "protection": lambda given: protection.compare(given.instances),
     "reports": lambda given: reports.measure(given.instances),
+    "sampling": lambda given: risks.sampling(given.most_nodes),
+    "percolation": lambda given: risks.percolation(given.instances),
+    "rare": lambda _: risks.rare(),
+    "screening": lambda given: risks.screening(given.instances, given.most_nodes),
     "ablation": lambda given: ablation.compare(given.seeds or 8, given.mechanisms),
     "exact": lambda _: quality.exact_reach(),
     "front": lambda _: quality.front_against_separate_runs(),
@@ -68,7 +73,7 @@ def main() -> None:
     parser.add_argument(
         "--instances",
         type=Path,
-        help=f"folder of networks, for sparse, elements, {', '.join(WITH_CASES)}",
+        help=f"folder of networks, for sparse, elements, percolation, {', '.join(WITH_CASES)}",
     )
     parser.add_argument("--seeds", type=int, help="for cuts (2) and ablation (8)")
     parser.add_argument("--mechanisms", nargs="+", choices=list(MECHANISMS), help="for ablation")

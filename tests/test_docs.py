@@ -47,6 +47,8 @@ def test_the_python_examples_run(beside_the_examples):
         "analyses.dismantle",
         "analyses.rank",
         "analyses.protect",
+        "analyses.screen",
+        "analyses.risk",
     ],
 )
 def test_the_docstring_examples_run(module):
@@ -54,7 +56,9 @@ def test_the_docstring_examples_run(module):
     assert failed == 0 < tried
 
 
-@pytest.mark.parametrize(("name", "count"), [("walkthrough.md", 2), ("own_model.md", 3)])
+@pytest.mark.parametrize(
+    ("name", "count"), [("walkthrough.md", 2), ("own_model.md", 3), ("risk.md", 2)]
+)
 def test_a_guide_shows_what_its_commands_print(name, count, beside_the_examples, command):
     steps = re.findall(r"```sh\nscripts/run (.*?)```\s+```text\n(.*?)```", page(name), re.S)
     assert len(steps) == count

@@ -181,7 +181,9 @@ class RiskWords:
             other = "Random failures come on top of each, and also occur with none"
             other = other if self._is_random else "Nothing fails if there is none"
             said.append(f"No two scenarios occur together. {other}, which has a chance of {rest}.")
-        said.append("All chances are for the same span of time as those that you gave.")
+        said.append(
+            "All chances are for the same span of time as those that you gave, with no repair in it."
+        )
         if figures.exact:
             return [*said, "These figures are exact: every possible state was counted."]
         return [
@@ -226,7 +228,7 @@ class RiskWords:
 
     def tables_by_name(self, most: int) -> dict[str, tuple[str, TextTable]]:
         """Each with its title."""
-        be_cut_off = "lose supply" if has_sources(self._settings) else "be cut off"
+        be_cut_off = "be cut off from supply" if has_sources(self._settings) else "be cut off"
         tables = self._scenarios(most), self.levels(), self._savings(most), self._cut_off(most)
         return {
             name: (title.format(noun=self._noun, be_cut_off=be_cut_off), table)

@@ -59,6 +59,6 @@ class Exposure(Cut):
         return []
 
     def states_in_words(self, nodes: np.ndarray) -> list[str]:
-        what = "Loses supply" if self.model.source_nodes else "Cut off"
+        what = "Cut off from supply" if self.model.source_nodes else "Cut off"
         chances = (estimated_chance(*own) for own in self._estimates[:, nodes].T.tolist())
         return [f"{what}: {chance}" for chance in chances]

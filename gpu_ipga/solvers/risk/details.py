@@ -73,8 +73,7 @@ class Examiner:
     ) -> Iterator[Spread]:
         """Each has the savings of the elements, and then the chances of the nodes."""
         failures, case, near_cuts = self._failures, stratum.case, stratum.near_cuts
-        can_fail = failures.probability > 0
-        can_fail[case.certain] = True
+        can_fail = failures.can_fail_in(case)
         is_restored = can_fail & (bool(near_cuts) | (failures.probability > _LIKELY))
         is_restored[case.certain] = True
         cost = self._instance.steps_per_pass + _STEPS_PER_STATE

@@ -79,7 +79,7 @@ class Estimation:
         self._call_size = max(int(_FIRST_CALL_WORK / size), _FEWEST_SAMPLES)
 
     def _ceiling(self, case: Case) -> float:
-        return self._scorer.damage(np.union1d(case.certain, self.failures.uncertain))
+        return self._scorer.damage(np.flatnonzero(self.failures.can_fail_in(case)))
 
     @property
     def samples(self) -> int:

@@ -32,6 +32,11 @@ class Failures:
         self.uncertain = np.flatnonzero((probability > 0) & (probability < 1))
         self.hazards = -np.log1p(-probability * (probability < 1))
 
+    def can_fail_in(self, case: Case) -> np.ndarray:
+        can_fail = self.probability > 0
+        can_fail[case.certain] = True
+        return can_fail
+
     def draws(self, fewest: int, case: Case, key: int) -> Draws:
         return new_draws(self.hazards, fewest, case.certain, key)
 

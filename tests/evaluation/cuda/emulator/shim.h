@@ -25,6 +25,9 @@ template <typename T> inline T min(T a, T b) { return a < b ? a : b; }
 template <typename T> inline T max(T a, T b) { return a < b ? b : a; }
 inline int __ffs(unsigned word) { return __builtin_ffs(word); }
 inline int __popc(unsigned word) { return __builtin_popcount(word); }
+inline unsigned long long __umul64hi(unsigned long long left, unsigned long long right) {
+    return (unsigned __int128)left * right >> 64;
+}
 inline unsigned __brev(unsigned word) {
     unsigned reversed = 0;
     for (unsigned bit = 0; bit < 32; ++bit) reversed |= (word >> bit & 1) << (31 - bit);
