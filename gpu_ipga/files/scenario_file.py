@@ -82,8 +82,8 @@ def _event(name: str, value: Any) -> Event:
         fields = {str(heading): cell for heading, cell in value.items()}
         roles = _roles(list(fields))
         circles = _circles(name, fields, roles)
-        elements = fields.get(roles.get("elements", ""), [] if circles else None)
-        value = fields.get(roles.get("chance", "")), elements
+        cells = {role: fields[heading] for role, heading in roles.items()}
+        value = cells.get("chance"), cells.get("elements", [] if circles else None)
     if not (isinstance(value, list | tuple) and len(value) == 2) or any(v is None for v in value):
         raise InputError(
             f"The scenario {name!r} needs a chance and its elements, as in (0.02, ['a', 'b'])."
@@ -180,7 +180,7 @@ def _circles(name: str, fields: dict[str, Any], roles: dict[str, str]) -> list[C
     axes = coordinates_in(
         {k: cell for k, cell in bare.items() if axis_of(k) and not is_blank(cell)}
     )
-    radius = fields.get(roles.get("radius", ""))
+    radius = fields[roles["radius"]] if "radius" in roles else None
     if not axes and is_blank(radius):
         return []
     try:

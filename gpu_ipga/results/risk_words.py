@@ -181,9 +181,7 @@ class RiskWords:
             other = "Random failures come on top of each, and also occur with none"
             other = other if self._is_random else "Nothing fails if there is none"
             said.append(f"No two scenarios occur together. {other}, which has a chance of {rest}.")
-        said.append(
-            "All chances are for the same span of time as those that you gave, with no repair in it."
-        )
+        said.append("All chances are for the same span of time as yours, with no repairs in it.")
         if figures.exact:
             return [*said, "These figures are exact: every possible state was counted."]
         return [
