@@ -5,8 +5,13 @@ import pytest
 
 from evaluation.cuda.stand_in.gpu import CUDARuntimeError
 from evaluation.cuda.stand_in.streams import Stream
-from evaluation.cuda.test_same_scores import REGIMES, assert_same_as_cpu, force_large_regime
-from gpu_ipga import Evaluator, InputError, Problem, generate_network, solve
+from evaluation.cuda.test_same_scores import (
+    REGIMES,
+    assert_same_as_cpu,
+    assert_same_samples,
+    force_large_regime,
+)
+from gpu_ipga import Evaluator, InputError, Problem, generate_network, risk, solve
 from gpu_ipga.evaluation.evaluator import scorer_of
 
 pytestmark = pytest.mark.toolchain("the CUDA shim")
@@ -43,6 +48,23 @@ def test_a_large_batch_keeps_two_streams_busy(stand_in):
     assert_same_as_cpu(PROBLEM, 1530, "cuda")
     assert fake.grids == [(8, 1)] * 6
     assert (len(set(fake.streams)), overlaps) == (2, [2] * 10 + [1] * 2)  # Two kernels a chunk.
+
+
+def test_samples_are_drawn_and_summed_on_the_device(stand_in, monkeypatch):
+    fake, returned = stand_in(CHECKED), []
+    to_host = fake.cupy.asnumpy
+    monkeypatch.setattr(fake.cupy, "asnumpy", lambda a: returned.append(a.shape) or to_host(a))
+    assert_same_samples(Evaluator(PROBLEM, "cuda"), 700)
+    assert fake.calls["draw_masks"] == fake.calls["tally_counts"] == 3
+    assert not fake.bytes_copied and returned == [(4, 65_536)]
+
+
+@pytest.mark.parametrize("backend", ["cuda", "cupy"])
+def test_a_risk_is_the_same_as_on_the_cpu(stand_in, backend):
+    stand_in(CHECKED)
+    ours, cpu = (risk(PROBLEM, 0.1, samples=200, backend=name) for name in (backend, "numba"))
+    assert ours.settings["backend"] == backend and ours.expected_damage == cpu.expected_damage
+    assert np.array_equal(ours.curve, cpu.curve)
 
 
 def test_a_population_of_100_fills_the_device(stand_in, monkeypatch):

@@ -34,12 +34,16 @@ def assert_same_as_cpu(problem, count, *arguments, **options):
     evaluate = Evaluator(problem, *arguments, **options)
     ours, cpu = evaluate(masks), Evaluator(problem, "numba")(masks)
     np.testing.assert_equal(ours._asdict(), cpu._asdict())
+    return evaluate
+
+
+def assert_same_samples(evaluate, count):
+    problem = evaluate.problem
     size, objective = len(problem.costs), problem.instance.objective
     draws = new_draws(np.linspace(0.6, 0.1, size) ** 3, 1, np.arange(size // 50), key=2**63 + 5)
     sides = evaluate._backend, Evaluator(problem, "numba")._backend
     ours, cpu = (side.sample(draws, 2**33, 2**33 + count, objective) for side in sides)
     np.testing.assert_equal(tuple(ours), tuple(cpu))
-    return evaluate
 
 
 def force_large_regime(monkeypatch):
@@ -55,7 +59,9 @@ def kernels_equal_the_cpu(device, in_block, monkeypatch):
         force_large_regime(monkeypatch)
 
     def check(problem, count=33):
-        launcher = assert_same_as_cpu(problem, count, "cuda")._backend.launcher
+        evaluate = assert_same_as_cpu(problem, count, "cuda")
+        assert_same_samples(evaluate, count)
+        launcher = evaluate._backend.launcher
         assert launcher.layout.constants.in_block == in_block
         return launcher
 

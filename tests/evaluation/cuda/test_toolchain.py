@@ -41,7 +41,7 @@ def test_the_kernels_compile_without_spills(architecture, name):
     log = nvrtc.getProgramLog(program)
     print(log)
     pattern = r"(\d+) bytes stack frame, (\d+) bytes spill stores, (\d+) bytes spill loads"
-    assert re.findall(pattern, log) == [("0", "0", "0")] * 4
+    assert re.findall(pattern, log) == [("0", "0", "0")] * 6
     assert max(map(int, re.findall(r"Used (\d+) registers", log))) <= 64
     assert "bytes smem" not in log  # The host gives all shared memory to the dynamic array.
 
