@@ -13,12 +13,12 @@ from gpu_ipga.files.source import Source
 from gpu_ipga.files.table_sources import tables_in
 from gpu_ipga.files.tables.table import Table, cell_at
 from gpu_ipga.network.coordinates import LONGITUDE, axis_of, coordinates_in
-from gpu_ipga.network.numbers import is_blank
+from gpu_ipga.network.numbers import is_blank, number
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.chances import as_chance, in_fractions, is_chance_like, says_percent
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, cell_text
-from gpu_ipga.support.text import first_line, listed
+from gpu_ipga.support.text import composed, first_line, listed
 
 _HEADINGS = {
     "name": r"scenario(name|id)?|name|event",
@@ -29,6 +29,7 @@ _HEADINGS = {
     "radius": r"radius(in)?(km|m)?",
 }
 _KILOMETRES = {"km": 1.0, "m": 0.001}
+_MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _FORM = (
     "Give the columns scenario, chance and elements, or scenario, chance, longitude, latitude "
     "and radius_km."
@@ -60,8 +61,10 @@ def read_scenarios(path: PathLike, notes: list[str]) -> dict[str, Event]:
             return _from_text(source)
         return _from_table(tables_in(source)[0], notes)
     except InputError as error:  # The readers' advice is about networks.
-        advice = re.sub(r"a file with a network in it", "a file of scenarios", str(error))
-        raise InputError(advice) from None
+        advice = str(error).replace("a file with a network in it", "a file of scenarios")
+        raise InputError(
+            re.sub(r"set net\.encoding\S*?(?=\.?$|,)", "save it as UTF-8", advice)
+        ) from None
 
 
 def events_in(given: Any) -> dict[str, Event]:
@@ -108,11 +111,13 @@ def _from_text(source: Source) -> dict[str, Event]:
 
 def _from_table(table: Table, notes: list[str]) -> dict[str, Event]:
     """A scenario may have several rows. Its chance must stand in the first of them."""
-    (first_line, headings), *rows = table.sample[:1] + list(table.content())[1:]
+    rows = list(table.content())
+    first = next((k for k, (_, cells) in enumerate(rows) if _are_headings(cells)), None)
+    if first is None:  # Titles may stand above the headings.
+        line, cells = table.sample[0]
+        raise table.fault(f"its headings are {listed(cells)}. {_FORM}", line)
+    headings, rows = rows[first][1], rows[first + 1 :]
     roles = _roles(headings)
-    has_places = "elements" in roles or "radius" in roles or {"source", "target"} <= set(roles)
-    if not ({"name", "chance"} <= set(roles) and has_places):
-        raise table.fault(f"its headings are {listed(headings)}. {_FORM}", first_line)
     if not rows:
         raise table.fault("it has no scenario. Add a row for each.")
     records = [{h: cell_at(cells, k) for k, h in enumerate(headings)} for _, cells in rows]
@@ -126,6 +131,12 @@ def _from_table(table: Table, notes: list[str]) -> dict[str, Event]:
         except InputError as error:
             raise table.fault(str(error), line) from None
     return events
+
+
+def _are_headings(cells: list[str]) -> bool:
+    roles = set(_roles(cells))
+    has_places = roles & {"elements", "radius"} or {"source", "target"} <= roles
+    return {"name", "chance"} <= roles and bool(has_places)
 
 
 def _chances(cells: list[str], heading: str, table: Table, notes: list[str]) -> list[str | float]:
@@ -147,13 +158,13 @@ def _add_row(
     events: dict[str, Event], record: dict[str, str], roles: dict[str, str], chance: str | float
 ) -> None:
     cells = {role: cell_text(record[heading]) for role, heading in roles.items()}
-    if not (name := cells["name"]):
+    if not (name := composed(cells["name"])):
         raise InputError("the scenario has no name. Repeat it in each of its rows.")
     if name not in events or chance != "":
         if chance == "":
             raise InputError(f"the scenario {name!r} has no chance. Give one in its first row.")
-        number = as_chance(chance, f"the chance of {name!r}")
-        if events.setdefault(name, Event(number)).chance != number:
+        own = as_chance(chance, f"the chance of {name!r}")
+        if events.setdefault(name, Event(own)).chance != own:
             raise InputError(f"{name!r} has another chance in an earlier row. Give it one chance.")
     found: list[Any] = [Names(cells["elements"])] if cells.get("elements") else []
     if not found and cells.get("source") and cells.get("target"):
@@ -183,10 +194,14 @@ def _circles(name: str, fields: dict[str, Any], roles: dict[str, str]) -> list[C
     radius = fields[roles["radius"]] if "radius" in roles else None
     if not axes and is_blank(radius):
         return []
-    try:
-        x, y, length = (float(str(cell).replace(",", ".")) for cell in (*axes.values(), radius))
-    except ValueError:
-        x = y = length = np.nan
+    if _MAY_BE_THOUSANDS.fullmatch(str(radius)):
+        raise InputError(
+            f"the comma in the radius {radius} may mark thousands. Use a point, or none."
+        )
+    x, y, length = (
+        number(cell, "comma" if "," in str(cell) else "point")
+        for cell in (*(axes.values() or [None, None]), radius)
+    )
     is_on_globe = LONGITUDE in axes
     if not (np.isfinite([x, y, length]).all() and length >= 0) or (is_on_globe and abs(y) > 90):
         raise InputError(
