@@ -16,12 +16,15 @@ from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.text import listed
 
 Probability = float | str | Mapping[Hashable, float] | Iterable[float]
+_SUSPICIOUS, _SHORT_CURVE = 0.5, 3
+_SAYS_RATE = re.compile(r"year|annual|month|freq|lambda|(?<![a-z])(rate|yr|pa)(?![a-z])", re.I)
 
 
 class Probabilities(NamedTuple):
     runs: list[np.ndarray]  # Each has a probability for each element.
     stored: Any  # This is what an answer's settings say of them.
     notes: list[str]
+    caveats: tuple[str, ...] = ()
 
 
 def probabilities_for(problem: Problem, given: Probability | None) -> Probabilities:
@@ -32,7 +35,8 @@ def probabilities_for(problem: Problem, given: Probability | None) -> Probabilit
     if hasattr(given, "items"):
         return Probabilities([_from_mapping(problem, given)], "a mapping", notes)
     if isinstance(given, str) and not is_chance_like(given):
-        return Probabilities([_from_column(problem, given, notes)], given, notes)
+        column = _from_column(problem, given, notes)
+        return Probabilities([column], given, notes, _doubts(given, column[may_fail]))
     is_curve = isinstance(given, Iterable) and not isinstance(given, str)
     numbers = [as_chance(each, "probability") for each in (given if is_curve else [given])]  # type: ignore[union-attr]
     _require_curve(problem, numbers)
@@ -45,12 +49,11 @@ def probabilities_for(problem: Problem, given: Probability | None) -> Probabilit
 def _require_curve(problem: Problem, numbers: list[float]) -> None:
     if not numbers:
         raise InputError("probability is an empty list. Give a number from 0 to 1, such as 0.01.")
-    steps = np.diff(numbers)
-    if len(numbers) == len(problem.removable) and not ((steps > 0).all() or (steps < 0).all()):
+    if len(numbers) == len(problem.removable) > _SHORT_CURVE:
         noun = problem.model.elements.noun
         raise InputError(
             f"A list of probabilities asks for a curve, but this one seems to have one for each "
-            f"{noun}. Give dict(zip(problem.elements, probabilities)), or sort it for a curve."
+            f"{noun}. Give dict(zip(problem.elements, probabilities)), or add a point to the curve."
         )
 
 
@@ -84,6 +87,21 @@ def _from_column(problem: Problem, name: str, notes: list[str]) -> np.ndarray:
         column = np.array(columns[heading], float) if found else np.zeros(count)
         parts.append(in_fractions(np.where(own, column, 0), heading, notes))
     return _complete(problem, np.concatenate(parts), f"The column {name!r}")
+
+
+def _doubts(heading: str, numbers: np.ndarray) -> tuple[str, ...]:
+    if len(numbers) and np.median(numbers) > _SUSPICIOUS:
+        return (
+            f"Most of the column {heading!r} is above {_SUSPICIOUS:.0%}, and it is read as the "
+            "chance of failing. If it is that of working, give 1 minus it.",
+        )
+    if _SAYS_RATE.search(heading):
+        return (
+            f"The column {heading!r} sounds like a rate. Failures that are repaired in between do "
+            "not add up, so give the share of the time that each is out of service: its rate "
+            "times its time to repair.",
+        )
+    return ()
 
 
 def _no_such_column(problem: Problem, name: str, kind: str, known: list[str]) -> InputError:

@@ -23,10 +23,11 @@ from gpu_ipga.files.inputs import located
 from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem
+from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
 from gpu_ipga.results.risk import Risk
 from gpu_ipga.results.risk_figures import Level, Scenario
 from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
-from gpu_ipga.solvers.risk.details import USUAL_STEPS, Examiner
+from gpu_ipga.solvers.risk.details import USUAL_STEPS, DetailFinder
 from gpu_ipga.solvers.risk.estimation import Estimation
 from gpu_ipga.solvers.risk.parts import exceedance
 from gpu_ipga.solvers.risk.states import Failures
@@ -103,8 +104,9 @@ def risk(
     main, steps = runs[0], USUAL_STEPS * share
     if samples and effort is None and main.samples:
         steps = min(steps, _LEAST_STEPS + samples * instance.steps_per_pass / _SAMPLES_PER_EXAMINED)
-    details = Examiner(instance, main, scorer.threads, seed).details(steps, control)
+    details = DetailFinder(instance, main, scorer.threads, seed).details(steps, control)
     settings |= {"probability": given.stored, "time_limit": time_limit}
+    left_out = on_what_is_left_out(problem.model, problem.alpha)
     files = [Path(scenarios)] if isinstance(scenarios, str | os.PathLike) else []
     return Risk(
         expected_damage=_estimates(main.total())[0],
@@ -118,7 +120,7 @@ def risk(
         cut_off_estimates=details.cut_off,
         scenarios=_scenarios(events, main, scorer),
         percolation=_percolation(given.stored, runs) if runs[1:] else [],
-        intact=_intact(problem),
+        intact=whole_loss(problem.model, problem.alpha),
         listed=main.listed,
         examined=details.states,
         seconds=control.elapsed(),
@@ -130,7 +132,7 @@ def risk(
             *_on_cuts(main),
             *notes_on(problem.model),
         ],
-        caveats=(*events.caveats, *doubts_on(problem.model)),
+        caveats=(*given.caveats, *events.caveats, *left_out, *doubts_on(problem.model)),
         settings=settings_without_limits(problem) | settings | {"backend": evaluator.backend},
         versions=versions(),
         network=problem.network,
@@ -196,22 +198,14 @@ def _scenarios(events: Scenarios, estimation: Estimation, scorer: Scorer) -> lis
     ]
 
 
-def _intact(problem: Problem) -> float:
-    """What a damage of 1 is in the network's own unit. A mix of links and sizes has none."""
-    model = problem.model
-    if problem.alpha:
-        return problem.intact_links if problem.alpha == 1 else 1
-    return model.in_unit(model.intact_connectivity, model.measure.power)
-
-
 def _on_cuts(estimation: Estimation) -> list[str]:
     counts = [len(each.near_cuts[1].choice) for each in estimation.strata if each.near_cuts]
     if not counts:
         return []
     return [
-        "Harm is too rare for plain sampling, so the trials started from the "
-        f"{counted(sum(counts), 'cut')} that a random search found. The ranges allow for more "
-        "cuts, judged by how often it still found new ones."
+        "Harm is too rare for ordinary trials, so each trial began with one of the "
+        f"{counted(sum(counts), 'harmful set')} that a search had found, and was weighted to make "
+        "up for that. The ranges allow for a few such sets that it has missed."
     ]
 
 

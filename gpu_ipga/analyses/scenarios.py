@@ -35,7 +35,7 @@ class Scenarios:
         if isinstance(given, str | os.PathLike):
             events = read_scenarios(given, self.notes)
         elif given is not None:
-            events = events_in(given)
+            events = events_in(given, self.notes)
         self.names, total = list(events), math.fsum(event.chance for event in events.values())
         if total > 1 + _ROUNDING:
             raise InputError(

@@ -16,6 +16,7 @@ from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem
+from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
 from gpu_ipga.results.screening import Loss, Screening, SinglePoints
 from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
 from gpu_ipga.solvers.screening.effects import Effect, effects_of
@@ -92,10 +93,11 @@ def screen(
         joint_count=screener.joint_count,
         candidates=len(screener.order),
         covered=screener.covered,
+        intact=whole_loss(model, problem.alpha),
         seconds=control.elapsed(),
         stopped="finished" if is_complete else control.stop_reason("time_limit"),
         notes=[*control.notes, *notes_on(model)],
-        caveats=doubts_on(model),
+        caveats=(*on_what_is_left_out(model, problem.alpha), *doubts_on(model)),
         settings=settings_without_limits(problem) | settings | {"time_limit": time_limit},
         versions=versions(),
         network=problem.network,

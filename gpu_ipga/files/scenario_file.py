@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,11 +12,11 @@ import yaml  # type: ignore[import-untyped]
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.table_sources import tables_in
-from gpu_ipga.files.tables.table import Table, cell_at
+from gpu_ipga.files.tables.table import Row, Table, as_cell, cell_at, is_number
 from gpu_ipga.network.coordinates import LONGITUDE, axis_of, coordinates_in
 from gpu_ipga.network.numbers import is_blank, number
 from gpu_ipga.network.types import key_of
-from gpu_ipga.support.chances import as_chance, in_fractions, is_chance_like, says_percent
+from gpu_ipga.support.chances import as_chance, in_fractions, says_percent
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, cell_text
 from gpu_ipga.support.text import composed, first_line, listed
@@ -23,13 +24,14 @@ from gpu_ipga.support.text import composed, first_line, listed
 _HEADINGS = {
     "name": r"scenario(name|id)?|name|event",
     "chance": r"(annual|yearly)?(chance|probability|prob|likelihood|p)(in)?(percent(age)?|pct)?",
-    "elements": r"(element|node|edge)s?|removed|lost|failed",
+    "elements": r"(failed|lost|removed)?(element|node|edge)s?\d*|removed|lost|failed",
     "source": r"source|from",
     "target": r"target|to",
     "radius": r"radius(in)?(km|m)?",
 }
 _KILOMETRES = {"km": 1.0, "m": 0.001}
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_CENTRE = re.compile("cent(re|er)", re.IGNORECASE)
 _FORM = (
     "Give the columns scenario, chance and elements, or scenario, chance, longitude, latitude "
     "and radius_km."
@@ -59,7 +61,7 @@ def read_scenarios(path: PathLike, notes: list[str]) -> dict[str, Event]:
         source = Source(path, ReadOptions(), [])
         if source.suffix in ("json", "yaml", "yml"):
             return _from_text(source)
-        return _from_table(tables_in(source)[0], notes)
+        return _from_tables(tables_in(source), notes)
     except InputError as error:  # The readers' advice is about networks.
         advice = str(error).replace("a file with a network in it", "a file of scenarios")
         raise InputError(
@@ -67,8 +69,15 @@ def read_scenarios(path: PathLike, notes: list[str]) -> dict[str, Event]:
         ) from None
 
 
-def events_in(given: Any) -> dict[str, Event]:
-    """From a mapping of names to a chance and elements, as a pair or as a mapping of fields."""
+def events_in(given: Any, notes: list[str]) -> dict[str, Event]:
+    """From a mapping of names to a chance and elements, as a pair or as a mapping of fields.
+
+    A data frame is read as a file's table is.
+    """
+    if hasattr(given, "columns") and hasattr(given, "to_numpy"):
+        rows = [list(map(as_cell, row)) for row in (given.columns, *given.to_numpy().tolist())]
+        block = range(1, len(rows) + 1), rows
+        return _from_tables([Table("scenarios", ReadOptions(), lambda: iter([block]))], notes)
     if not hasattr(given, "items") or not len(given):
         raise InputError(
             "scenarios must be a file, or a mapping such as {'flood': (0.02, ['a', 'b'])}."
@@ -85,52 +94,91 @@ def _event(name: str, value: Any) -> Event:
         fields = {str(heading): cell for heading, cell in value.items()}
         roles = _roles(list(fields))
         circles = _circles(name, fields, roles)
-        cells = {role: fields[heading] for role, heading in roles.items()}
-        value = cells.get("chance"), cells.get("elements", [] if circles else None)
+        lists = [_as_list(fields[heading]) for heading in _element_columns(list(fields))]
+        names = [name for own in lists for name in own] if lists or circles else None
+        value = fields[roles["chance"]] if "chance" in roles else None, names
     if not (isinstance(value, list | tuple) and len(value) == 2) or any(v is None for v in value):
         raise InputError(
             f"The scenario {name!r} needs a chance and its elements, as in (0.02, ['a', 'b'])."
         )
-    chance, elements = as_chance(value[0], f"The chance of {name!r}"), value[1]
+    return Event(as_chance(value[0], f"The chance of {name!r}"), _as_list(value[1]), circles)
+
+
+def _as_list(elements: Any) -> list[Any]:
     is_one = isinstance(elements, str) or not hasattr(elements, "__iter__")
-    return Event(chance, [elements] if is_one else list(elements), circles)
+    return [elements] if is_one else list(elements)
+
+
+def _element_columns(headings: list[str]) -> list[str]:
+    return [each for each in headings if re.fullmatch(_HEADINGS["elements"], key_of(each))]
 
 
 def _from_text(source: Source) -> dict[str, Event]:
     try:
-        parse = json.loads if source.suffix == "json" else yaml.safe_load
-        content = parse(source.text)
+        if source.suffix == "json":
+            content, names = (
+                json.loads(source.text),
+                json.loads(source.text, object_pairs_hook=_keys),
+            )
+        else:
+            content, top = yaml.safe_load(source.text), yaml.compose(source.text, yaml.SafeLoader)
+            names = [key.value for key, _ in top.value] if isinstance(content, dict) else []
     except (ValueError, RecursionError, yaml.YAMLError) as error:
         cause = first_line(error).rstrip(".")
         raise source.fault(f"it is no valid {source.suffix.upper()} ({cause}). Mend it.") from None
+    if isinstance(content, dict) and len(names) > len(content):  # The parsers keep only the last.
+        twice = Counter(map(str, names)).most_common(1)[0][0]
+        raise source.fault(f"two scenarios are called {twice!r}. Give each its own name.")
     try:
-        return events_in(content)
+        return events_in(content, [])
     except InputError as error:
         raise source.fault(str(error).replace("be a file, or a", "be a")) from None
 
 
-def _from_table(table: Table, notes: list[str]) -> dict[str, Event]:
+def _keys(pairs: list[tuple[str, Any]]) -> list[str]:
+    return [key for key, _ in pairs]
+
+
+def _from_tables(tables: list[Table], notes: list[str]) -> dict[str, Event]:
+    """Every sheet with the right headings is read. Titles may stand above those."""
+    events: dict[str, Event] = {}
+    others = []
+    for table in tables:
+        rows = list(table.content())
+        first = next((k for k, (_, cells) in enumerate(rows) if _are_headings(cells)), None)
+        if first is None:
+            others.append(table)
+        else:
+            _add_rows(events, table, rows[first][1], rows[first + 1 :], notes)
+    if len(others) == len(tables):
+        line, cells = tables[0].sample[0]
+        raise tables[0].fault(f"its headings are {listed(cells)}. {_FORM}", line)
+    if not events:
+        raise tables[0].fault("it has no scenario. Add a row for each.")
+    if others:
+        notes.append(f"These sheets have no scenarios: {listed([each.title for each in others])}.")
+    return events
+
+
+def _add_rows(
+    events: dict[str, Event], table: Table, headings: list[str], rows: list[Row], notes: list[str]
+) -> None:
     """A scenario may have several rows. Its chance must stand in the first of them."""
-    rows = list(table.content())
-    first = next((k for k, (_, cells) in enumerate(rows) if _are_headings(cells)), None)
-    if first is None:  # Titles may stand above the headings.
-        line, cells = table.sample[0]
-        raise table.fault(f"its headings are {listed(cells)}. {_FORM}", line)
-    headings, rows = rows[first][1], rows[first + 1 :]
     roles = _roles(headings)
-    if not rows:
-        raise table.fault("it has no scenario. Add a row for each.")
+    used = {*roles.values(), *_element_columns(headings), *filter(_is_axis, headings)}
+    if ignored := [heading for heading in headings if heading and heading not in used]:
+        notes.append(f"Ignored the scenarios' columns {listed(ignored)}.")
+    if twice := [heading for heading in used if headings.count(heading) > 1]:
+        raise table.fault(f"two columns are called {twice[0]!r}. Give each element a row instead.")
     records = [{h: cell_at(cells, k) for k, h in enumerate(headings)} for _, cells in rows]
     chances = _chances([each[roles["chance"]] for each in records], roles["chance"], table, notes)
-    events: dict[str, Event] = {}
     for (line, cells), record, chance in zip(rows, records, chances, strict=True):
         try:
             if len(cells) > len(headings):
-                raise InputError("it has more cells than headings. Put semicolons between names.")
+                raise InputError("it has more cells than headings. Give each element its own row.")
             _add_row(events, record, roles, chance)
         except InputError as error:
             raise table.fault(str(error), line) from None
-    return events
 
 
 def _are_headings(cells: list[str]) -> bool:
@@ -141,7 +189,7 @@ def _are_headings(cells: list[str]) -> bool:
 
 def _chances(cells: list[str], heading: str, table: Table, notes: list[str]) -> list[str | float]:
     texts = [cell.replace(",", ".") if table.delimiter != "," else cell for cell in cells]
-    are_bare = [is_chance_like(text) and "%" not in text for text in texts]
+    are_bare = [is_number(text) for text in texts]
     if not says_percent(heading):
         return list(texts)
     bare = np.array(
@@ -166,7 +214,9 @@ def _add_row(
         own = as_chance(chance, f"the chance of {name!r}")
         if events.setdefault(name, Event(own)).chance != own:
             raise InputError(f"{name!r} has another chance in an earlier row. Give it one chance.")
-    found: list[Any] = [Names(cells["elements"])] if cells.get("elements") else []
+    found: list[Any] = [
+        Names(cell_text(record[h])) for h in _element_columns(list(record)) if record[h]
+    ]
     if not found and cells.get("source") and cells.get("target"):
         found = [(cells["source"], cells["target"])]
     circles = _circles(name, record, roles)
@@ -186,11 +236,12 @@ def _roles(headings: list[str]) -> dict[str, str]:
     }
 
 
+def _is_axis(heading: str) -> bool:
+    return bool(axis_of(_CENTRE.sub("", heading)))
+
+
 def _circles(name: str, fields: dict[str, Any], roles: dict[str, str]) -> list[Circle]:
-    bare = {re.sub(r"(?i)cent(re|er)", "", heading): cell for heading, cell in fields.items()}
-    axes = coordinates_in(
-        {k: cell for k, cell in bare.items() if axis_of(k) and not is_blank(cell)}
-    )
+    axes = coordinates_in({_CENTRE.sub("", k): v for k, v in fields.items() if not is_blank(v)})
     radius = fields[roles["radius"]] if "radius" in roles else None
     if not axes and is_blank(radius):
         return []

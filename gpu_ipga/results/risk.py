@@ -124,6 +124,7 @@ class Risk(Figures, Answer):
             "label": self._words.shown(order),
             "probability": self.probabilities[order].tolist(),
             **_with_ends("saving", self.saving_estimates[:, order]),
+            "saved_loss": (self.saving_estimates[0, order] * self.intact).tolist(),
         }
 
     def _tables(self) -> list[_Table]:
@@ -142,9 +143,18 @@ class Risk(Figures, Answer):
             _Table("savings.csv", savings),
             _Table("cut_off.csv", nodes | _with_ends("chance", self.cut_off_estimates[:, order])),
             _Table("exceedance.csv", levels | _with_ends("chance", self.curve[1:])),
-            _Table("by_scenario.csv", _columns_of(self.scenarios)),
-            _Table("percolation.csv", _columns_of(self.percolation)),
+            _Table("by_scenario.csv", self._with_losses(_columns_of(self.scenarios))),
+            _Table("percolation.csv", self._with_losses(_columns_of(self.percolation))),
         ]
+
+    def _with_losses(self, columns: dict[str, Any]) -> dict[str, Any]:
+        """Damages are also given in the network's own unit."""
+        names = {"damage": "loss", "expected_damage": "expected_loss"}
+        return columns | {
+            loss: [float(f"{damage * self.intact:.11g}") for damage in columns[name]]
+            for name, loss in names.items()
+            if name in columns
+        }
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write its files, as `Result.save` does."""

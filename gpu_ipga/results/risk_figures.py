@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.support.errors import require_number
+from gpu_ipga.support.errors import InputError, require_number
 from gpu_ipga.support.estimates import Estimate
 
 # A level is found although it was rounded to eleven digits, or 1 − R to a float's last bit.
@@ -55,7 +55,12 @@ class Figures:
 
     def chance(self, damage: float) -> Estimate:
         """The chance of a damage R of at least this. Use 1e-9, say, for any harm at all."""
-        require_number("damage", damage, 0)
+        try:
+            require_number("damage", damage, 0, 1)
+        except InputError as error:
+            raise InputError(
+                f"{error} For a loss in the network's unit, divide it by intact."
+            ) from None
         if not damage:
             return Estimate(1.0, 1.0, 1.0)
         step = self.curve[0].searchsorted(damage * (1 - _RELATIVE_ROUNDING) - _ABSOLUTE_ROUNDING)

@@ -5,15 +5,14 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from gpu_ipga.measures.catalogue import measure_of
 from gpu_ipga.network.graph import Network
+from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.results.losses import in_full, meaning_of_loss, unit_of_loss
 from gpu_ipga.results.naming import (
     elements_in,
-    fail_in,
     has_sources,
     noun_in,
     shown_in,
-    unit_of,
 )
 from gpu_ipga.results.reporting import finding
 from gpu_ipga.results.reporting.shares import (
@@ -25,13 +24,13 @@ from gpu_ipga.results.reporting.shares import (
     rounded_range,
 )
 from gpu_ipga.results.risk_figures import Figures
-from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.estimates import PRECISION, Estimate
 from gpu_ipga.support.text import TextTable, counted, quantity
 
 _RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6  # These are shares of the chance of any harm.
 _HEADLINE_RARITY = 0.01
 _GRAVE_DAMAGES = 0.1, 0.25, 0.5
+_ROUGH = 1.5  # The best saving is called rough if the ends of its range differ by this factor.
 _RANGE = "95% range"
 _REMEDIES = {
     "interrupted": "Let it run to its end.",
@@ -50,11 +49,7 @@ _TITLES = {
 class RiskWords:
     def __init__(self, figures: Figures, network: Network | None) -> None:
         self._figures, self._network, self._settings = figures, network, figures.settings
-        self._noun, alpha = noun_in(self._settings), self._settings["alpha"]
-        self._counted = unit_of(self._settings.get("values")) or "nodes"
-        self._unit = "" if 0 < alpha < 1 else "routes" if alpha else self._counted
-        if self._unit and not alpha and measure_of(self._settings).sums_pairs:
-            self._unit = f"pairs of {self._counted}"
+        self._noun, self._unit = noun_in(self._settings), unit_of_loss(self._settings)
         self._is_random = bool(figures.probabilities.any())
 
     @property
@@ -70,7 +65,7 @@ class RiskWords:
 
     def _figure(self, damage: float, is_level: bool = False) -> str:
         loss = damage * self._figures.intact
-        return quantity(float(f"{loss:.10g}")) if is_level and self._unit else rounded(loss)
+        return in_full(loss) if is_level else rounded(loss)
 
     def _range(self, estimate: Sequence[float]) -> str:
         _, low, high = estimate
@@ -113,10 +108,10 @@ class RiskWords:
         if not len(best):
             return []
         (saved, low, _), expected = figures.saving_estimates[:, best[0]], figures.expected_damage
-        rivals = int((figures.saving_estimates[2] >= low * (1 - 1e-9)).sum()) - 1
+        rivals = int((figures.saving_estimates[2] >= low * (1 - PRECISION)).sum()) - 1
         others = "no other would save more"
         if rivals:
-            others = f"{counted(rivals, 'other')} may save as much"
+            others = f"{counted(rivals, 'other')} may save about as much"
         name = finding.spoken(self.shown(best), self._noun)
         share = percent(min(saved, expected.value), expected.value)
         return [f"Making {name} safe would save {share} of the average loss, and {others}."]
@@ -165,10 +160,16 @@ class RiskWords:
                 f"The average loss is not known to {PRECISION:.0%} at "
                 f"{counted(len(vague), 'other point')} of the curve. Their ranges show how well."
             )
+        _, low, high = figures.saving_estimates[:, self.best_to_make_safe(1)]
+        if expected.low and not (high < _ROUGH * low).any():
+            said.append(
+                f"The savings are only roughly known, so the order of the {self._noun}s in their "
+                "list is partly chance. Raise solver.effort (effort in Python), and any time_limit."
+            )
         return [*said, *figures.caveats]
 
     def premises(self) -> list[str]:
-        figures, said = self._figures, [self._meaning_of_loss()]
+        figures, said = self._figures, [meaning_of_loss(self._settings)]
         if self._is_random and figures.scenarios:
             said.append("Apart from the scenarios, failures are taken to be independent.")
         elif self._is_random:
@@ -176,12 +177,15 @@ class RiskWords:
                 "Failures are taken to be independent. A storm or a fire that takes several "
                 f"{self._noun}s at once makes great losses likelier: give such events as scenarios."
             )
+        if self._is_random:
+            said.append(
+                f"Each {self._noun}'s chance is taken as that of being out of service at one and "
+                "the same moment, and the answers are for such a moment."
+            )
         if figures.scenarios:
             rest = chance_in_words(max(1 - sum(each.chance for each in figures.scenarios), 0))
-            other = "Random failures come on top of each, and also occur with none"
-            other = other if self._is_random else "Nothing fails if there is none"
-            said.append(f"No two scenarios occur together. {other}, which has a chance of {rest}.")
-        said.append("All chances are for the same span of time as yours, with no repairs in it.")
+            on_top = " Random failures come on top in every case." * self._is_random
+            said.append(f"At most one scenario occurs, and the chance of none is {rest}.{on_top}")
         if figures.exact:
             return [*said, "These figures are exact: every possible state was counted."]
         return [
@@ -189,18 +193,6 @@ class RiskWords:
             f"These figures are estimates, from {figures.samples:,} random trials. The true one "
             f"lies within its {_RANGE} 19 times in 20.",
         ]
-
-    def _meaning_of_loss(self) -> str:
-        settings, of_edges = self._settings, fail_in(self._settings) == EDGES
-        if settings["alpha"]:
-            return finding.meaning_of_harm(settings, "Damage R")
-        if has_sources(settings):
-            failed = ", also because their own node has failed" * (not of_edges)
-            return f"A loss counts the {self._unit} left without supply{failed}."
-        if measure_of(settings).sums_pairs:
-            return f"A loss counts the {self._unit} that can no longer reach each other."
-        how = "by being cut off" if of_edges else "by failing or by being cut off"
-        return f"A loss counts the {self._unit} that the largest connected part loses, {how}."
 
     def facts(self) -> dict[str, str]:
         figures, (value, low, high) = self._figures, self._figures.expected_damage
@@ -271,14 +263,24 @@ class RiskWords:
             for saved in [figures.saving_estimates[:, place].tolist()]
         ]
         figures_of = f"Saves, {self.axis}", _RANGE, "Of the average loss"
-        return TextTable((self._noun.capitalize(), *["Fails"] * self._is_random, *figures_of), rows)
+        return TextTable(
+            (self._noun.capitalize(), *["Fails at random"] * self._is_random, *figures_of), rows
+        )
 
     def _cut_off(self, most: int) -> TextTable:
         estimates = self._figures.cut_off_estimates
-        nodes = _greatest(estimates, most)
+        nodes = _greatest(estimates * self._had_supply(), most)
         names = zip(self.shown_nodes(nodes), nodes.tolist(), strict=True)
         rows = [(name, *_chance_cells(estimates[:, node])) for name, node in names]
         return TextTable(("Node", "Chance", _RANGE), rows)
+
+    def _had_supply(self) -> np.ndarray | bool:
+        """Those that never had any would crowd out the others, and a caveat names them."""
+        if self._network is None or not has_sources(self._settings):
+            return True
+        return stored_model(self._network, self._settings).is_supplied(
+            np.ones(len(self._network), bool)
+        )
 
     def _scenarios(self, most: int) -> TextTable:
         figures, on_top = self._figures, self._is_random
@@ -313,9 +315,10 @@ def _is_precise(estimate: Estimate) -> bool:
 
 
 def _greatest(estimates: np.ndarray, most: int) -> np.ndarray:
-    """Of those that are known to be above 0."""
+    """They are chosen by their lower ends, since the greatest of many noisy values are too high."""
     known = np.flatnonzero(estimates[1] > 0)
-    return known[np.argsort(-estimates[0, known], kind="stable")[:most]]
+    chosen = known[np.argsort(-estimates[1, known], kind="stable")[:most]]
+    return chosen[np.argsort(-estimates[0, chosen], kind="stable")]
 
 
 def _chance_cells(estimate: Sequence[float] | np.ndarray) -> tuple[str, str]:

@@ -11,6 +11,7 @@ from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import SCREENING
 from gpu_ipga.results.folder import save_answer
+from gpu_ipga.results.losses import in_full, meaning_of_loss, unit_of_loss
 from gpu_ipga.results.naming import has_sources, noun_in, shown_in, unit_of
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import cut_for
@@ -20,7 +21,7 @@ from gpu_ipga.results.set_tables import cell_for, json_cell
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
-from gpu_ipga.support.text import TextTable, counted, first_names, printable, quantity
+from gpu_ipga.support.text import TextTable, counted, first_names, printable
 
 _ROWS_IN_REPORT, _NAMES_IN_ROW = 15, 4
 _SET_WORDS = {2: "pair", 3: "triple"}
@@ -66,6 +67,7 @@ class Screening(Answer):
     joint_count: int = field(repr=False)
     candidates: int = field(repr=False)
     covered: int = field(repr=False)
+    intact: float = field(repr=False)  # R times this is a loss in the network's own unit.
     seconds: float
     stopped: str
     notes: list[str] = field(repr=False)
@@ -88,10 +90,6 @@ class Screening(Answer):
     def _set_word(self) -> str:
         return _SET_WORDS.get(self.size, self._noun)
 
-    @property
-    def _harms(self) -> str:
-        return "takes supply from" if has_sources(self.settings) else "cuts off"
-
     def tables(self, most: int) -> dict[str, TextTable]:
         """By their titles, with at most so many rows each. Empty ones are left out."""
         sets, single = f"{self._set_word}s", self._noun.capitalize()
@@ -111,56 +109,59 @@ class Screening(Answer):
         }
 
     def _table(self, heading: str, rows: list[Loss], shows_apart: bool) -> TextTable:
-        has_links = any(row.links_lost for row in rows)
-        effect = self._harms.capitalize()
-        header = [
-            heading,
-            effect,
-            *["Routes lost"] * has_links,
-            "Damage R",
-            *["Apart"] * shows_apart,
-        ]
+        has_links, unit = any(row.links_lost for row in rows), unit_of_loss(self.settings)
+        figures = [*["Routes lost"] * has_links, f"Loss, {unit}" if unit else "Damage R"]
         cells = [
             [
                 _joined(row),
                 self._what_is_cut_off(row),
                 *[percent(row.links_lost, 1)] * has_links,
-                *(rounded(damage) for damage in (row.damage, *[row.apart] * shows_apart)),
+                in_full(row.damage * self.intact),
+                *[percent(row.damage, 1)] * bool(unit),
+                *[in_full(row.apart * self.intact)] * shows_apart,
             ]
             for row in rows
         ]
-        return TextTable(header, cells, left=2)
+        figures += [*["Share"] * bool(unit), *["Apart"] * shows_apart]
+        return TextTable([heading, "Cuts off", *figures], cells, left=2)
 
     def _what_is_cut_off(self, row: Loss) -> str:
         if not row.cut_off_nodes:
             return "no other node"
         names = [printable(name, 30) for name in row.first_cut_off[: _NAMES_IN_ROW + 1]]
         names += [""] * (row.cut_off_nodes - len(names))
-        return f"{self._amount(row)}: {first_names(names, _NAMES_IN_ROW)}"
+        return f"{self._amount(row.cut_off)}: {first_names(names, _NAMES_IN_ROW)}"
 
-    def _amount(self, row: Loss) -> str:
+    def _amount(self, value: float) -> str:
         unit = unit_of(self.settings.get("values"))
-        return f"{quantity(row.cut_off)} {unit}" if unit else counted(row.cut_off_nodes, "node")
+        return f"{in_full(value)} {unit}" if unit else counted(round(value), "node")
 
     def _spoken(self, row: Loss) -> str:
         return finding.spoken(row.labels, self._noun)
+
+    def _effect(self, row: Loss) -> str:
+        """It completes a sentence. With sources, a failed node's own customers lose supply too."""
+        if has_sources(self.settings) and not self.settings["alpha"]:
+            return f"takes supply from {self._amount(row.damage * self.intact)}"
+        if not row.cut_off_nodes:
+            return f"does a damage of {rounded(row.damage)}"
+        return f"cuts off {self._amount(row.cut_off)}"
 
     def _findings(self) -> list[str]:
         return [self._on_single_points(), *self._on_joint_sets(), self._extent()]
 
     def _on_single_points(self) -> str:
         count, noun = len(self.all_single_points.elements), self._noun
-        harm = self._harms
         among = f"the {counted(self.candidates, noun)} that can fail"
         if not count:
             return (
-                f"There is no single point of failure: none of {among} alone {harm} another node."
+                f"There is no single point of failure: none of {among} alone cuts off another node."
             )
         first = self.single_points[0]
         verdict = "is a single point" if count == 1 else "are single points"
         return (
             f"Of {among}, {count:,} {verdict} of failure. "
-            f"Losing {self._spoken(first)} alone {harm} {self._amount(first)}."
+            f"Losing {self._spoken(first)} alone {self._effect(first)}."
         )
 
     def _on_joint_sets(self) -> list[str]:
@@ -170,13 +171,11 @@ class Screening(Answer):
             tried = "" if self.complete else " that was tried"
             return [f"No {self._set_word}{tried} does more harm together than its parts do apart."]
         first, verb = self.joint[0], "does" if self.joint_count == 1 else "do"
-        effect = f"{self._harms} {self._amount(first)}"
-        if not first.cut_off_nodes:
-            effect = f"does a damage of {rounded(first.damage)}"
+        at_least, so_far = ("", "") if self.complete else ("At least ", " so far")
         return [
-            f"{counted(self.joint_count, self._set_word)} {verb} more harm together than apart, "
-            f"which no list of single losses shows. The worst of that kind, {self._spoken(first)}, "
-            f"{effect}."
+            f"{at_least}{counted(self.joint_count, self._set_word)} {verb} more harm together than "
+            f"apart, which no list of single losses shows. The worst of that kind{so_far}, "
+            f"{self._spoken(first)}, {self._effect(first)}."
         ]
 
     def _extent(self) -> str:
@@ -196,7 +195,7 @@ class Screening(Answer):
         return [*sources, *supply_words.on_mixed_harm(self.settings), *self.caveats]
 
     def remarks(self) -> list[str]:
-        meaning = finding.meaning_of_harm(self.settings, "Damage R")
+        meaning = meaning_of_loss(self.settings)
         return [*self._findings(), *self._all_caveats(), meaning, *self.notes]
 
     def summary(self) -> str:
@@ -220,7 +219,7 @@ class Screening(Answer):
         larger = f"task=screen size={self.size + 1}" if self.size < 3 else "task=solve L=4"
         return Report(
             template="screening.html",
-            finding=[*said, finding.meaning_of_harm(self.settings, "Damage R")],
+            finding=[*said, meaning_of_loss(self.settings)],
             settings=self.settings,
             facts={"Sets tried": f"{self.examined:,} of {self.sets:,}, in {self.seconds:.1f} s"},
             next_steps=[
@@ -257,10 +256,13 @@ class Screening(Answer):
     def _rows(self) -> list[dict[str, Any]]:
         lists = {"worst": self.worst, "joint": self.joint, "single point": self.single_points}
         return [
-            {"list": name, "rank": rank, **asdict(row)}
+            {"list": name, "rank": rank, **asdict(row), "loss": self._loss(row.damage)}
             for name, rows in lists.items()
             for rank, row in enumerate(rows, 1)
         ]
+
+    def _loss(self, damage: float) -> float:
+        return float(f"{damage * self.intact:.11g}")
 
     def to_pandas(self) -> Any:
         """A row for each set of each list, as in `screening.csv`."""
@@ -280,8 +282,10 @@ class Screening(Answer):
         write_csv(folder / "screening.csv", list(rows[0]), cells)
         names = (cell_for(self.settings, self.network, name) for name in singles.elements)
         labels = shown_in(self.settings, self.network, singles.elements)
-        table = zip(names, labels, singles.damage, singles.cut_off, strict=True)
-        write_csv(folder / "single_points.csv", [self._noun, "label", "damage", "cut_off"], table)
+        losses = map(self._loss, singles.damage)
+        table = zip(names, labels, singles.damage, losses, singles.cut_off, strict=True)
+        header = self._noun, "label", "damage", "loss", "cut_off"
+        write_csv(folder / "single_points.csv", header, table)
 
 
 _LISTS = "worst", "joint", "single_points"

@@ -140,9 +140,15 @@ def _screen(measure: str) -> None:
 
 
 def _examine(measure: str) -> None:
-    from gpu_ipga.solvers.risk.details import rehearse_details
+    from gpu_ipga.solvers.risk.examining import Examiner
+    from gpu_ipga.solvers.risk.lifelines import lifelines_without, sum_over_lifelines
+    from gpu_ipga.solvers.risk.states import Drawn
 
-    rehearse_details(_ring(measure))
+    instance = _ring(measure)
+    lifelines, hazards = lifelines_without(instance, _SOME_NODES), instance.costs
+    sum_over_lifelines(lifelines, hazards, np.zeros(instance.size))
+    states = Drawn(new_draws(hazards, 0, _SOME_NODES, key=0), instance.size)
+    Examiner(instance, 1).sums(states, 1, lifelines, instance.removable, Control())
 
 
 REHEARSALS: dict[str, Callable[[], object]] = {

@@ -9,11 +9,12 @@ import numpy as np
 from gpu_ipga.support.errors import InputError
 
 _CHANCE = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%?)\s*")
+_ODDS = re.compile(r"\s*1\s*(?:in|/)\s*([1-9]\d{0,2}(?:,\d{3}){1,9}|[1-9]\d{0,30})\s*")
 _SAYS_PERCENT = re.compile(r"%|per.?cent|(?<![a-z])(pct|perc)(?![a-z])", re.IGNORECASE)
 
 
 def is_chance_like(text: str) -> bool:
-    return bool(_CHANCE.fullmatch(text))
+    return bool(_CHANCE.fullmatch(text) or _ODDS.fullmatch(text))
 
 
 def says_percent(heading: str) -> bool:
@@ -21,10 +22,12 @@ def says_percent(heading: str) -> bool:
 
 
 def as_chance(value: object, what: str) -> float:
-    """From a number from 0 to 1, or a text such as "2%". `what` begins the message of an error."""
+    """From a number from 0 to 1, or a text such as "2%" or "1 in 50". `what` is its subject."""
     number, has_sign = math.nan, False
     if isinstance(value, str) and (found := _CHANCE.fullmatch(value)):
         number, has_sign = float(found[1]) / (100 if found[2] else 1), bool(found[2])
+    elif isinstance(value, str) and (odds := _ODDS.fullmatch(value)):
+        number, has_sign = 1 / int(odds[1].replace(",", "")), True
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
     if 0 <= number <= 1:

@@ -69,9 +69,36 @@ def test_each_nodes_chance_of_being_cut_off():
     line = nx.path_graph(4)
     line.add_node("island")
     found = risk(Problem.plain(line, sources=[0], protected=[0]), 0.1)
-    assert found.cut_off == pytest.approx({0: 0, 1: 0, 2: 0.09, 3: 0.9 * 0.19, "island": 0})
+    assert found.cut_off == pytest.approx({0: 0, 1: 0, 2: 0.09, 3: 0.9 * 0.19, "island": 0.9})
     tail = risk(Problem.plain(nx.lollipop_graph(4, 2), protected=range(3)), 0.1)
     assert tail.cut_off == pytest.approx({0: 0, 1: 0, 2: 0, 3: 0, 4: 0.09, 5: 0.9 * 0.19})
+
+
+@pytest.mark.parametrize("model", [{}, {"sources": [0]}])
+@pytest.mark.parametrize("probability", [1e-7, 1e-5])
+def test_with_rare_failures_the_lists_follow_the_single_points_of_failure(model, probability):
+    """There are far more edges than examined states, so samples alone would give mere noise."""
+    graph = nx.connected_watts_strogatz_graph(600, 4, 0.2, seed=1)
+    for tail in range(1, 40):
+        nx.add_path(graph, [10 * tail, *((tail, k) for k in range(tail))])
+    found = risk(Problem.plain(graph, fail="edges", **model), probability, effort=0.01)
+    assert found.examined < 500
+    assert next(iter(found.savings)) == (390, (39, 0))
+    assert next(iter(found.cut_off)) == (39, 38)
+    assert found.savings[390, (39, 0)] == pytest.approx(39 * probability / len(graph), rel=0.01)
+    for tail in (1, 20, 39):
+        assert found.cut_off[tail, tail - 1] == pytest.approx(tail * probability, rel=0.01)
+    assert found.cut_off_estimates[1, -1] > 0.9 * 39 * probability
+
+
+def test_near_cuts_a_node_without_a_value_keeps_an_honest_chance():
+    graph = nx.complete_graph(9)
+    nx.add_path(graph, [1, "junction", 2])
+    problem = Problem.plain(graph, fail="edges", sources=[0], values={8: 1})
+    found = risk(problem, 0.05, effort=0.2)
+    _, low, high = found.cut_off_estimates[:, -1]
+    assert "that a search had found" in found.summary() and 0.001 < low < 0.05**2 * 1.2
+    assert high > 0.05**2 / 1.2
 
 
 def test_listed_states_and_the_rest_make_up_all_chance():
@@ -139,9 +166,8 @@ def test_tiny_chances_come_out_to_two_percent(size, p, by_cuts):
         Problem.plain(nx.complete_graph(size), fail="edges"), p, effort=0.2 if by_cuts else 1
     )
     assert found.chance(1e-12) == pytest.approx([disconnected(size, p)] * 3, rel=0.02, abs=0)
-    assert ("cuts that a random search found" in found.summary()) == by_cuts
-    each_node = disconnected(size, p) / size
-    assert list(found.cut_off.values()) == pytest.approx([each_node] * size, rel=0.4, abs=0)
+    assert ("that a search had found" in found.summary()) == by_cuts
+    assert sum(found.cut_off.values()) == pytest.approx(disconnected(size, p), rel=0.05, abs=0)
 
 
 def test_a_neck_between_two_halves_is_found_among_far_more_cuts():

@@ -55,6 +55,7 @@ def test_probabilities_are_read(problem, given, expected):
         (town(), "0,01", "write 0.01"),
         (town(), [], "empty list"),
         (town(), FRACTIONS, "one for each node"),
+        (town(), np.linspace(0, 0.1, 4), "one for each node"),
         (town(p=[10, 2, 0, 0.5]), "p", "If these are percentages"),
         (town(percent=FRACTIONS), "percent", "may be fractions"),
         (town(p=[-1, 0, 0, 0]), "p", "-1, which is no chance"),
@@ -90,6 +91,7 @@ CIRCLE = "scenario,chance,longitude,latitude,radius_km\n"
         (town(), 'scenario,chance,elements\nx,0.02,"[""a"", ""c; d""]"\n', [0, 2]),
         (town(), "Our floods,,\n,,\nscenario,chance,node\nx,0.02,b\n", [1]),
         (town(), f"{CIRCLE}x,0.02,1,−0.001,1\n", [0]),
+        (town("both"), "scenario,chance,nodes,edges\nx,1 in 50,b,a--b\n", [1, 4]),
         (town(), "scenario;chance;nodes\nx;0,02;b\n", [1]),
         (town(), "scenario,chance (%),nodes\nx,2,b\n", [1]),
         (town("edges"), "scenario,chance,from,to\nx,0.02,b,a\n", [0]),
@@ -112,8 +114,30 @@ def test_json_yaml_and_workbooks_are_read(tmp_path):
     for name in ("events.json", "events.yaml"):
         assert read(town(), json.dumps(events), tmp_path, name) == expected
     assert read(town(), "x: [2e-2, [a]]", tmp_path, "short.yml") == {"x": (0.02, [0])}
-    pd.DataFrame({"scenario": ["x"], "chance": [0.02], "node": ["a"]}).to_excel(tmp_path / "e.xlsx")
-    assert Scenarios(town(), tmp_path / "e.xlsx").cases[0].certain.tolist() == [0]
+    with pd.ExcelWriter(tmp_path / "e.xlsx") as book:
+        pd.DataFrame({"about": ["our plans"]}).to_excel(book, sheet_name="Cover")
+        for name, node in (("x", "a"), ("y", "b")):
+            frame = pd.DataFrame({"scenario": [name], "chance": [0.02], "node": [node], "by": "us"})
+            frame.to_excel(book, sheet_name=name)
+    found = Scenarios(town(), tmp_path / "e.xlsx")
+    assert [case.certain.tolist() for case in found.cases] == [[0], [1], []]
+    assert "'by'" in found.notes[0] and "'Cover'" in found.notes[-1]
+    assert Scenarios(town(), frame).names == ["y"]
+
+
+@pytest.mark.parametrize("name", ["events.json", "events.yaml"])
+def test_a_name_that_stands_twice_is_refused(name, tmp_path):
+    with pytest.raises(InputError, match="two scenarios are called 'x'"):
+        read(town(), '{"x": [0.1, ["a"]], "y": [0, []], "x": [0.2, ["b"]]}', tmp_path, name)
+
+
+@pytest.mark.parametrize(
+    ("column", "doubt"),
+    [({"availability": [0.99] * 4}, "1 minus it"), ({"faults_per_year": FRACTIONS}, "a rate")],
+)
+def test_a_column_that_may_be_something_else_gets_a_caveat(column, doubt):
+    assert doubt in risk(town(**column), *column).caveats[0]
+    assert not risk(town(p=FRACTIONS), "p").caveats
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,8 @@ from gpu_ipga import (
     load_protection,
     load_ranking,
     load_result,
+    load_risk,
+    load_screening,
     protect,
     read_network,
     score,
@@ -201,3 +203,19 @@ def test_stored_checkpoints_of_pairs_and_of_a_protection_resume(tmp_path):
     protection = protect(Problem(GRAPH, L=3), 2, checkpoint=checkpoint)
     assert protection.notes[0] == "Resumed with 7 known attacks."
     assert protection.worst.damage == protect(Problem(GRAPH, L=3), 2).worst.damage
+
+
+def test_a_stored_screening_of_format_1_opens():
+    """Its network is a ring of the nodes 0 to 3, with the tail 3, 4, 5. Node 0 is the source."""
+    found = load_screening(STORED / "screening-1")
+    assert found.complete and found.all_single_points.elements == [(3, 4), (4, 5)]
+    assert (found.joint[0].removed, found.joint[0].cut_off) == ([(0, 1), (0, 3)], 5)
+    assert "takes supply from 5 nodes" in found.summary()
+
+
+def test_a_stored_risk_of_format_1_opens():
+    found = load_risk(STORED / "risk-1")
+    assert found.chance(5 / 6) == pytest.approx([0.01] * 3) and found.exact
+    assert found.scenarios[0].damage == pytest.approx(1 / 6)
+    assert [point.probability for point in found.percolation] == [0.1, 0.5]
+    assert max(found.savings, key=found.savings.get) == (4, 5)

@@ -2,12 +2,13 @@
 
 import csv
 import json
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
 
-from gpu_ipga import Problem, generate_network, load_risk, risk
+from gpu_ipga import InputError, Problem, generate_network, load_risk, risk, screen
 from gpu_ipga.results.reporting.shares import chance_range, estimated_chance, rounded_range
 from results.pages import data_of, part_of
 
@@ -70,6 +71,27 @@ def test_a_risk_is_saved_loaded_and_drawn(case, tmp_path):
         assert each.remarks()[0] in part_of(page, "finding") and each._repr_html_()
         assert "nan" not in each.summary()
     assert len(found.plot(tmp_path / "risk.png").axes) == 2 + bool(found.percolation)
+
+
+@pytest.mark.parametrize("analyse", [partial(risk, probability=0.1), partial(screen, size=1)])
+def test_parts_in_which_no_loss_counts_are_named(analyse):
+    graph = nx.disjoint_union(nx.path_graph(4), nx.path_graph(3))
+    assert "with 4 of the 7 nodes" in analyse(Problem.plain(graph)).caveats[0]
+    assert not analyse(Problem.plain(graph, connectivity="pairs")).caveats
+    assert "No source reaches 3 more nodes" in analyse(Problem.plain(graph, sources=[0])).caveats[0]
+
+
+def test_a_screenings_loss_includes_the_failed_nodes_own():
+    found = screen(feeder("nodes").replace(protected=["plant"]), 1)
+    assert found.tables(5)["Single points of failure"].rows == [
+        [HUB, "200 customers: farm", "300", "100%"]
+    ]
+    assert "alone takes supply from 300 customers" in found.summary()
+
+
+def test_a_level_is_a_share():
+    with pytest.raises(InputError, match=r"from 0 to 1.*intact"):
+        risk(feeder(), 0.1).chance(10)
 
 
 def test_chances_in_words():

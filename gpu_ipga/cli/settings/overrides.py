@@ -95,7 +95,10 @@ def require_no_path(text: str) -> None:
 def several_values(key: str, text: str) -> InputError:
     """The error for a key that was given several values, outside a sweep."""
     remedy = f"To run each, write --multirun {key}={text}"
-    if takes_list(key) and key not in GROUPS:
+    if re.fullmatch(r"0,\d+", text):
+        remedy = f"If that comma marks decimals, write {key}={text.replace(',', '.')}"
+        remedy += f", and otherwise --multirun {key}={text}"
+    elif takes_list(key) and key not in GROUPS:
         remedy = f"Write a list as {key}=[{text}], or add --multirun to run each."
     elif key == "solver":
         remedy = f"To see them side by side, write task=compare solvers=[{text}]"

@@ -47,7 +47,7 @@ def named_nodes(names: Sequence[Hashable]) -> str:
 
 def spoken(labels: Sequence[Hashable], noun: str) -> str:
     """A few elements in a sentence, where only their labels are at hand."""
-    if noun == "node":
+    if noun == "node" or all(str(label).isdecimal() for label in labels):
         return named_nodes(labels)
     kind = f"the {noun}{'s' * (len(labels) > 1)} " * (noun == "edge")
     return kind + _joined([printable(label, 120) for label in labels])

@@ -11,7 +11,7 @@ from gpu_ipga.solvers.shared.reach import Reach
 from gpu_ipga.support.compiled import jit_inner
 
 # The first column is by node: its number, or 0 if it has no supply. The others are by number.
-NUMBER, DOMINATED, _ABOVE, _SEMI, _LEAST, _ANCESTOR = range(6)
+NUMBER, DOMINATED, ABOVE, _SEMI, _LEAST, _ANCESTOR = range(6)
 _NEXT_ARC = _LEAST  # The search is over before that column is needed.
 
 
@@ -19,10 +19,10 @@ _NEXT_ARC = _LEAST  # The search is over before that column is needed.
 def weigh_dominated(
     reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray, path: np.ndarray
 ) -> int:
-    """Fill the columns NUMBER and DOMINATED. Returns the value that is supplied."""
+    """Fill the columns NUMBER, DOMINATED and ABOVE. Returns the value that is supplied."""
     count = _number_depth_first(reach, alive, rows, order)
     for number in range(count - 1, 0, -1):
-        node, semi = order[number], rows[number, _ABOVE]
+        node, semi = order[number], rows[number, ABOVE]
         if reach.is_source[node]:
             semi = 0
         for arc in range(reach.first_back[node], reach.first_back[node + np.uint32(1)]):
@@ -33,13 +33,13 @@ def weigh_dominated(
                 semi = min(semi, other)
         rows[number, _SEMI] = rows[number, _LEAST] = semi
     for number in range(1, count):  # A node's parent gives way to its immediate dominator.
-        above = rows[number, _ABOVE]
+        above = rows[number, ABOVE]
         while above > rows[number, _SEMI]:
-            above = rows[np.uint64(above), _ABOVE]
-        rows[number, _ABOVE] = above
+            above = rows[np.uint64(above), ABOVE]
+        rows[number, ABOVE] = above
     rows[0, DOMINATED] = 0
     for number in range(count - 1, 0, -1):
-        rows[np.uint64(rows[number, _ABOVE]), DOMINATED] += rows[number, DOMINATED]
+        rows[np.uint64(rows[number, ABOVE]), DOMINATED] += rows[number, DOMINATED]
     return rows[0, DOMINATED]
 
 
@@ -69,7 +69,7 @@ def _number_depth_first(
                 _enter(reach, rows, order, reach.customers[np.uint64(arc)], count, number)
                 number, count = count, count + 1
             else:
-                number = row[_ABOVE]
+                number = row[ABOVE]
     return count
 
 
@@ -79,7 +79,7 @@ def _enter(
 ) -> None:
     row = rows[np.uint64(number)]
     rows[node, NUMBER], order[np.uint64(number)] = number, node
-    row[_ABOVE] = row[_ANCESTOR] = parent
+    row[ABOVE] = row[_ANCESTOR] = parent
     row[DOMINATED], row[_NEXT_ARC] = reach.mass[node], reach.first[node]
 
 
