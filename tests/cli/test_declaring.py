@@ -31,19 +31,19 @@ class Hubs:
         path.write_text(title)
 
 
-def find_hubs(job, problem, top, skip, seed, time_limit, progress, stop, checkpoint, **_):
+def find_hubs(job, problem, first, skip, seed, time_limit, progress, stop, checkpoint, **_):
     checkpoint.touch()
     job.interrupts.signal = 2 * (time_limit == 1)
-    return Hubs([name for name in problem.nodes if name not in (skip or ())][:top])
+    return Hubs([name for name in problem.nodes if name not in (skip or ())][:first])
 
 
 TOY = Task(
     "hubs",
-    "list the first top=3 nodes",
+    "list the first=3 nodes",
     find_hubs,
     uses=SEARCH_KEYS,
     own_keys=(
-        Key("top", default=3, checked=whole_number("top", 1)),
+        Key("first", default=3, checked=whole_number("first", 1)),
         Key("skip", list[str] | None, form="names"),
     ),
     files=(FileSet("hubs.json"),),
@@ -65,7 +65,7 @@ def declared(monkeypatch):
 def test_it_is_in_the_help(command, capsys):
     with pytest.raises(SystemExit):
         command("--help")
-    assert "       hubs       list the first top=3 nodes\n" in capsys.readouterr().out
+    assert "       hubs       list the first=3 nodes\n" in capsys.readouterr().out
 
 
 def test_it_is_warmed_up_run_shown_and_saved(command, monkeypatch):
@@ -81,26 +81,26 @@ def test_it_is_warmed_up_run_shown_and_saved(command, monkeypatch):
 
 
 def test_its_keys_are_checked(command):
-    assert "top=0 is out of range" in command("task=hubs", "top=0")[2]
-    assert "top goes with task=hubs" in command("top=2")[2]
+    assert "first=0 is out of range" in command("task=hubs", "first=0")[2]
+    assert "first goes with task=hubs" in command("first=2")[2]
     assert "k goes with task=protect" in command("task=hubs", "k=2")[2]
-    assert "Did you mean 'top'" in command("task=hubs", "topp=2")[2]
+    assert "Did you mean 'first'" in command("task=hubs", "firstt=2")[2]
 
 
 def test_it_resumes_only_under_the_same_keys(command):
     assert "best list so far. To go on" in command("task=hubs", "time_limit=1", "out=o")[1]
-    assert "other settings (top)" in command("task=hubs", "top=2", "out=o")[2]
+    assert "other settings (first)" in command("task=hubs", "first=2", "out=o")[2]
     assert command("task=hubs", "out=o")[0] == 0
 
 
 def test_only_its_own_sweeps_have_its_columns(command):
     assert re.search(
-        r"Hubs found\n.*\n0 +2 +finished +2\n", command(*["-m", "task=hubs", "top=2,4", "out=a"])[1]
+        r"Hubs found\n.*\n0 +2 +finished +2\n", command(*["-m", "task=hubs", "first=2,4", "out=a"])[1]
     )
     command("-m", "task=generate", "seed=0,1", "out=b")
     ours, others = (next(csv.reader(Path(f, "sweep.csv").read_text().splitlines())) for f in "ab")
     assert (ours, others) == (
-        ["job", "top", *USUAL.split(), "hubs"],
+        ["job", "first", *USUAL.split(), "hubs"],
         ["job", "seed", *USUAL.split()],
     )
 
