@@ -14,6 +14,7 @@ if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is export
     from gpu_ipga.analyses.compare import compare as compare
     from gpu_ipga.analyses.dismantle import dismantle as dismantle
     from gpu_ipga.analyses.front import find_front as find_front
+    from gpu_ipga.analyses.guarantee import guarantee as guarantee
     from gpu_ipga.analyses.protect import protect as protect
     from gpu_ipga.analyses.rank import rank as rank
     from gpu_ipga.analyses.rank import score_order as score_order
@@ -47,6 +48,7 @@ _NAMES_BY_MODULE = {
     "analyses.compare": ["compare"],
     "analyses.dismantle": ["dismantle"],
     "analyses.front": ["find_front"],
+    "analyses.guarantee": ["guarantee"],
     "analyses.protect": ["protect"],
     "analyses.rank": ["rank", "score_order"],
     "analyses.risk": ["risk"],

@@ -15,6 +15,7 @@ from bench import (
     end_to_end,
     evaluators,
     gpu_host,
+    guarantees,
     large_tasks,
     limit,
     models,
@@ -31,7 +32,7 @@ from bench.mechanisms import MECHANISMS
 from gpu_ipga.support.machine import thread_count
 
 SPEED = ("evaluators", "scaling", "limit", "ipga")
-WITH_CASES = ("cuts", "published", "protection", "reports", "screening")
+WITH_CASES = ("cuts", "published", "protection", "reports", "screening", "guarantees")
 
 
 SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -57,6 +58,7 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
     "percolation": lambda given: risks.percolation(given.instances),
     "rare": lambda _: risks.rare(),
     "screening": lambda given: risks.screening(given.instances, given.most_nodes),
+    "guarantees": lambda given: guarantees.measure(given.instances),
     "ablation": lambda given: ablation.compare(given.seeds or 8, given.mechanisms),
     "exact": lambda _: quality.exact_reach(),
     "front": lambda _: quality.front_against_separate_runs(),

@@ -47,6 +47,7 @@ def test_the_python_examples_run(beside_the_examples):
         "analyses.dismantle",
         "analyses.rank",
         "analyses.protect",
+        "analyses.guarantee",
         "analyses.screen",
         "analyses.risk",
     ],

@@ -3,6 +3,7 @@
 import threading
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
+from gpu_ipga.analyses.bounding import bounding, time_kept_for_a_bound
 from gpu_ipga.analyses.describe import make_result
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.searching import reserve_time_to_finish, started
@@ -61,11 +62,16 @@ def dismantle(
     aim = {"damage": damage} if largest is None else {"largest": problem.model.in_unit(target.cap)}
     search = {"solver": "dismantle", "seed": int(seed), **aim, "effort": effort}
     rehearse(["curve", *engine_rehearsals(target.instance)])
-    with control.checkpointed(target.instance, search):
+    with control.checkpointed(target.instance, search), time_kept_for_a_bound(control):
         outcome = run_dismantling(target, evaluator.threads, seed, control, effort)
+    least = cost = float(problem.costs[outcome.nodes].sum())
+    if not outcome.proven_optimal:
+        beside, aim_of_sets = bounding(control), (target.instance, target.damage)
+        least = beside.least_cost(*aim_of_sets, cost, seed, control, effort) if beside else 0.0
+        outcome.proven_optimal = least >= cost
     unlimited = {"time_limit": time_limit, "L": None, "rho": 1.0}
     result = make_result(evaluator, outcome, control, search | unlimited)
-    result.budget = float(problem.costs.sum())
+    result.budget, result.least_cost = float(problem.costs.sum()), least
     for unused in ("budget", "at_most"):
         result.settings.pop(unused, None)
     result.caveats += blind_spots.of_dismantling(evaluator, result, largest, damage)

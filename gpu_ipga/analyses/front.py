@@ -2,15 +2,19 @@
 
 import math
 import threading
+from contextlib import nullcontext
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
+from gpu_ipga.analyses.bounding import bounding, time_kept_for_a_bound
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.score import score
 from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of, with_problem
+from gpu_ipga.instance.reduction import BUDGET_TOLERANCE
 from gpu_ipga.problem import Problem, stored_settings
 from gpu_ipga.results.front import Front, Point
 from gpu_ipga.solvers.engine.effort import default_moves, moves_for
@@ -18,7 +22,7 @@ from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.pareto.archive import Entry
 from gpu_ipga.solvers.pareto.search import USUAL_EFFORT, FrontSearch
 from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
-from gpu_ipga.solvers.shared.control import Progress
+from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside
 from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.progress import BEST_DAMAGE
@@ -28,6 +32,7 @@ from gpu_ipga.support.text import amount
 _RUSHED = "The time_limit allowed under half of the usual work, so a longer one may find worse."
 _EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
 _SMALL_SIZES = 100  # and every size up to this one
+_LEVELS_IN_BAND = 60
 
 
 @interactive(BEST_DAMAGE)
@@ -62,10 +67,12 @@ def find_front(
     rehearse(engine_rehearsals(instance))
     with (
         control.checkpointed(instance, {"solver": "front", **settings}),
+        time_kept_for_a_bound(control) if problem.assume == PLAIN else nullcontext(),
         SearchPool(instance, evaluator.threads, control) as pool,
     ):
         search = FrontSearch(pool, scorer_of(evaluator), seed)
         search.run(moves, control)
+        stopped = control.stop_reason("effort" if moves < math.inf else "time_limit")
     if moves == math.inf and search.work < usual_moves / 2 and not control.interrupted:
         control.notes.append(_RUSHED)
 
@@ -80,10 +87,12 @@ def find_front(
         backend=evaluator.backend,
         evaluations=search.evaluations,
         seconds=control.elapsed(),
-        stopped=control.stop_reason("effort" if moves < math.inf else "time_limit"),
+        stopped=stopped,
         settings={**stored_settings(problem), **settings, "time_limit": time_limit},
         sources=problem.network.sources,
     )
+    if problem.assume == PLAIN:
+        _add_band(front, evaluator, seed, control, effort)
     front.knee_result = knee = score(problem, front.knee.removed, backend=evaluator)
     knee.settings["solver"], knee.notes = "front", [*control.notes, *knee.notes]
     knee.seconds, knee.stopped, knee.evaluations = front.seconds, front.stopped, front.evaluations
@@ -94,6 +103,31 @@ def find_front(
         *_on_cap(problem, last),
     )
     return front
+
+
+def _add_band(
+    front: Front, evaluator: Evaluator, seed: int, control: Control, effort: float | None
+) -> None:
+    """Bounds at some of its costs and sizes. Each also holds for all lower ones."""
+    instance, knee = evaluator.problem.instance, front.knee
+    if not front.by_size or not (beside := bounding(control)):
+        return
+    costs = _some([point.cost for point in front.points], knee.cost)
+    sizes = _some(list(front.by_size), max(len(knee.removed), 1))
+    limited = [
+        *(instance.within(instance.L, cost * (1 + BUDGET_TOLERANCE)) for cost in costs),
+        *(instance.within(size, instance.cost_limit) for size in sizes),
+    ]
+    bounds = beside.bounds_for(limited, seed, evaluator.threads, control, effort)
+    front.bounds_by_cost = dict(zip(costs, bounds, strict=False))
+    front.bounds_by_size = dict(zip(sizes, bounds[len(costs) :], strict=True))
+    front.seconds = control.elapsed()
+
+
+def _some(levels: list[Any], needed: Any) -> list[Any]:
+    """They crowd at the low end, where R changes most."""
+    places = np.geomspace(1, len(levels), _LEVELS_IN_BAND).round().astype(int) - 1
+    return sorted({needed, *(levels[place] for place in places.tolist())})
 
 
 def _on_cap(problem: Problem, last: Point) -> list[str]:

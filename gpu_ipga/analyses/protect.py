@@ -6,6 +6,7 @@ import threading
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
+from gpu_ipga.analyses.bounding import bounded, time_kept_for_a_bound
 from gpu_ipga.analyses.describe import binding_limit, make_result
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.searching import reserve_time_to_finish, started
@@ -26,6 +27,8 @@ from gpu_ipga.solvers.shared.sets import Limits, conform
 from gpu_ipga.support.errors import require_integer
 from gpu_ipga.support.progress import WORST_CASE
 from gpu_ipga.support.storage import PathLike
+
+_BOUNDING_EFFORT = 3  # A plan's guarantee is worth more work than that of a mere attack.
 
 
 @interactive(WORST_CASE)
@@ -73,15 +76,17 @@ def protect(
     rehearse(engine_rehearsals(problem.instance))
     with (
         control.checkpointed(problem.instance, settings),
+        time_kept_for_a_bound(control),
         SearchPool(problem.instance, evaluator.threads, control) as searches,
     ):
         attacker = Attacker(scorer_of(evaluator), most, searches, seed, control)
         search = ProtectionSearch(attacker, most, work, seed, control)
         search.run()
+        cut_short = control.stop_reason("")
     rows = _final_rows(search, attacker, most)
     best, proved = rows[-1], search.is_proved(most)
     ending = "stall" if best.scrutiny >= Scrutiny.AUDITED else "time_limit"
-    stopped = control.stop_reason("effort" if work < math.inf else ending)
+    stopped = cut_short or ("effort" if work < math.inf else ending)
 
     protected = problem.reduction.elements_of(best.nodes)
     is_exact = best.scrutiny is Scrutiny.PROVED
@@ -89,7 +94,11 @@ def protect(
     outcome = Outcome(_reply(problem, best), attacker.evaluations, "proved" if proved else stopped)
     outcome.proven_optimal, outcome.upper_bound = is_exact, best.damage if is_exact else None
     settings["time_limit"] = time_limit
-    worst = make_result(guarding := with_problem(evaluator, guarded), outcome, control, settings)
+    guarding = with_problem(evaluator, guarded)
+    checked = bounded(guarding, outcome, seed, control, _BOUNDING_EFFORT * (effort or 1))
+    outcome.upper_bound = checked.upper_bound
+    worst = make_result(guarding, outcome, control, settings)
+    worst.proven_optimal |= checked.proven_optimal and checked.nodes is outcome.nodes
     worst.binding_limit = binding_limit(guarded, outcome.nodes)
     plans = [_plan(evaluator, row, n, search.is_proved(n)) for n, row in enumerate(rows)]
     hidden = blind_spots.of_set(guarding, worst, "against this plan, " * bool(best.nodes))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
+from gpu_ipga.analyses.bounding import bounded, time_kept_for_a_bound
 from gpu_ipga.analyses.describe import binding_limit, make_result
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.naming import set_named, with_its_kind
@@ -98,13 +99,19 @@ def search_for_set(
     if first is not None:
         search["start"] = list(map(str, problem.reduction.elements_of(first)))
     is_kept = is_whole_run and solver in RESUMABLE
-    with control.checkpointed(problem.instance, search) if is_kept else nullcontext():
+    adds_proof = problem.assume == PLAIN and solver == "memetic"
+    with (
+        control.checkpointed(problem.instance, search) if is_kept else nullcontext(),
+        time_kept_for_a_bound(control) if adds_proof and is_whole_run else nullcontext(),
+    ):
         outcome = run_solver(scorer_of(evaluator), solver, options, seed, control, first)
-    if problem.assume == PLAIN and solver == "memetic":
+    if adds_proof:
         with loading():
             from gpu_ipga.solvers.exact.search import proved_if_easy
 
         outcome = proved_if_easy(problem.instance, outcome, control)
+    if adds_proof and is_whole_run:
+        outcome = bounded(evaluator, outcome, seed, control, options.effort)
     if problem.at_most or (problem.L is None and solver not in BASELINES):
         outcome.nodes = drop_idle(problem.instance, outcome.nodes)
     time_limit = control.time_limit if control.timed else None

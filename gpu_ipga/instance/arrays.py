@@ -74,6 +74,12 @@ class Instance:
         spread[model.edge_nodes] = spread[model.ends].mean(axis=1)
         return spread
 
+    def within(self, L: int | None, cost_limit: float) -> "Instance":
+        """With other limits, of which L is only the most."""
+        limited = replace(self, L=L, at_most=True, cost_limit=cost_limit)
+        vars(limited)["cheapest_first"] = self.cheapest_first
+        return limited
+
     def with_protected(self, nodes: Iterable[int]) -> "Instance":
         """A search for a protection makes thousands of these, so they are spared the sorting."""
         guarded = replace(self, removable=self.removable.copy())

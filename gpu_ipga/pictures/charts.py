@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -63,11 +64,13 @@ def front_by_cost(
     end: float,
     is_priced: bool,
     noun: str,
+    bounds: Mapping[Any, float],
     ax: Axes,
 ) -> None:
     """A point is a cost and its R. The line runs to the cost `end`. Unpriced, each costs 1."""
     costs, damages = zip(*points, strict=True)
     ax.step([*costs, end], [*damages, damages[-1]], where="post", color=BLUE)
+    _band(costs, damages, bounds, "post", ax)
     if len(costs) <= _MOST_DOTS:
         ax.plot(costs, damages, ".", color=BLUE, markersize=4)
     ax.plot(*knee, "D", color=VERMILION, label=f"knee: R = {knee[1]:.3f} for {knee[0]:,.6g}")
@@ -79,12 +82,29 @@ def front_by_cost(
     ax.legend(frameon=False, loc="lower right")
 
 
-def front_by_size(damages: Mapping[int, float], noun: str, ax: Axes) -> None:
+def front_by_size(
+    damages: Mapping[int, float], noun: str, bounds: Mapping[Any, float], ax: Axes
+) -> None:
     line = ".-" if len(damages) <= _MOST_DOTS else "-"
     ax.plot(list(damages), list(damages.values()), line, color=BLUE)
+    _band(list(damages), list(damages.values()), bounds, None, ax)
     ax.set(xlabel=f"Most {noun}s removed, L", ylabel="Damage R", title="Best R for each L")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+
+
+def _band(
+    levels: Sequence[float],
+    damages: Sequence[float],
+    bounds: Mapping[Any, float],
+    step: Any,
+    ax: Axes,
+) -> None:
+    """Up to the bound at each level, or else at the next that has one."""
+    if bounds and levels:
+        highs = np.append(list(bounds.values()), 1)[np.searchsorted(list(bounds), levels)]
+        looks: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0, "step": step}
+        ax.fill_between(levels, damages, highs, label="a worse set may lie here", **looks)
 
 
 def whole_orders(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:

@@ -16,7 +16,7 @@ from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.naming import counted_in, heading_in, noun_in, shown_in
 from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.reporting.shares import percent
+from gpu_ipga.results.reporting.shares import between, percent
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_tables import with_labels, write_sets
@@ -29,6 +29,8 @@ from gpu_ipga.support.text import TextTable, amount, first_names
 from gpu_ipga.support.versions import versions
 
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
+_TIE = 1e-12
+_BOUNDS = "bounds_by_cost", "bounds_by_size"
 _FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
 
 
@@ -57,6 +59,9 @@ class Front(Answer):
     sources: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     knee_result: Result | None = field(default=None, repr=False, compare=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    # No set of at most this cost, or this size, has a greater R. Only a plain problem gets them.
+    bounds_by_cost: dict[float, float] | None = field(default=None, repr=False, kw_only=True)
+    bounds_by_size: dict[int, float] | None = field(default=None, repr=False, kw_only=True)
 
     @property
     def knee(self) -> Point:
@@ -135,7 +140,20 @@ class Front(Answer):
             f"Losing {self._counted_knee()}{spent} does "
             f"{percent(knee.damage, last.damage)} of the harm {most}."
         )
-        return [f"{sentence} {meaning_of_harm(settings)}", kinds.FRONT.unproved]
+        return [f"{sentence} {meaning_of_harm(settings)}", self._certainty()]
+
+    def _certainty(self) -> str:
+        knee = self.knee
+        if (bound := (self.bounds_by_cost or {}).get(knee.cost, 1)) >= 1:
+            return kinds.FRONT.unproved
+        level = "cost" if has_costs(self.settings) else "number"
+        worst = "is between {} and {}".format(*between(knee.damage, bound))
+        if bound <= knee.damage + _TIE:
+            worst = f"is this one, at {percent(knee.damage, 1)}"
+        return (
+            "These are the worst cases that were found, and the chart's band shows how much worse "
+            f"any can be, which is proved. For the knee's {level}, the worst case {worst}."
+        )
 
     @property
     def _reaches_budget(self) -> bool:
@@ -150,8 +168,16 @@ class Front(Answer):
         by_size = {n: p.damage for n, p in self.by_size.items() if is_priced or n <= _FIRST_SIZES}
         noun = noun_in(self.settings)
         return {
-            "by_cost": partial(charts.front_by_cost, points, self.knee[:2], end, is_priced, noun),
-            "by_size": partial(charts.front_by_size, by_size, noun),
+            "by_cost": partial(
+                charts.front_by_cost,
+                points,
+                self.knee[:2],
+                end,
+                is_priced,
+                noun,
+                self.bounds_by_cost or {},
+            ),
+            "by_size": partial(charts.front_by_size, by_size, noun, self.bounds_by_size or {}),
         }
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
@@ -168,6 +194,10 @@ class Front(Answer):
         }
         for unstored in ("sources", "knee_result", *["caveats"] * (not self.caveats)):
             stored.pop(unstored, None)
+        for name in _BOUNDS:  # JSON would turn their keys into text.
+            stored.pop(name, None)
+            if bounds := getattr(self, name):
+                stored[name] = list(bounds.items())
         write_json(folder / "front.json", {"format": format_for(self.settings), **stored})
         write_sets(folder / "front.csv", self._rows(), self._network, self.settings)
         if sized := [{"L": size, **_cells(point)} for size, point in self.by_size.items()]:
@@ -181,6 +211,7 @@ def load_front(path: PathLike) -> Front:
     with opened_record(path, "front", FRONT.format) as (path, stored):
         stored["points"] = [restored(Point, row) for row in stored["points"]]
         stored["by_size"] = {row["L"]: restored(Point, row) for row in stored["by_size"]}
+        stored |= {name: dict(stored[name]) for name in _BOUNDS if name in stored}
         front = restored(Front, stored)
         knee = front.knee
     if path.with_name("result.json").exists():

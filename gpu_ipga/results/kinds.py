@@ -32,6 +32,7 @@ KINDS = {
         weighs_costs=True,
     ),
     "protect": Kind(),
+    "guarantee": Kind(),
     "screen": Kind(obeys_limits=False, knows_costs=False),
     "risk": Kind(is_searched=False, obeys_limits=False, knows_costs=False),
 }

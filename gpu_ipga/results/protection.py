@@ -13,12 +13,18 @@ from gpu_ipga.results.file_sets import PROTECTION, format_for
 from gpu_ipga.results.naming import counted_in, edges_fail, elements_in, noun_in, unit_of
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.reporting.shares import percent
+from gpu_ipga.results.reporting.shares import between, percent
 from gpu_ipga.results.result import Result, load_result
 from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.set_files import save_with_set
 from gpu_ipga.results.set_tables import with_labels, write_sets
-from gpu_ipga.results.set_words import all_caveats, on_missing_costs, report_of, route_facts
+from gpu_ipga.results.set_words import (
+    all_caveats,
+    on_missing_costs,
+    report_of,
+    route_facts,
+    telling_bound,
+)
 from gpu_ipga.support.console import fact_lines, for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_json
@@ -126,6 +132,18 @@ class Protection(Answer):
             check = "The run was interrupted before the plan was attacked afresh in full"
         else:
             check = "The time_limit was too short to attack the plan afresh in full"
+        if bound := telling_bound(worst):
+            already = len(worst.settings["protected"]) - len(self.protected)
+            premises = remarks.on_proof(worst.settings, worst.budget, worst.network, already)
+            subject = (
+                f"With {self._counted_plan()} protected as planned, it" if self.protected else "It"
+            )
+            limits = finding.attack_limits(worst.settings, worst.budget)
+            return (
+                f"{subject} is proved that no loss {limits} does more harm than "
+                f"{between(worst.damage, bound)[1]}. {premises} {check}, and a better plan may "
+                "exist."
+            )
         return (
             f"{check}. The true worst case may be higher than the one found, and a better plan "
             "may exist."
@@ -135,6 +153,8 @@ class Protection(Answer):
         """The headline figures, as labels and text."""
         bare, best = self.plans[0], self.plans[-1]
         damage = f"{bare.damage:.4f} unprotected, {best.damage:.4f} with the plan"
+        if not self.worst.proven_optimal and (bound := telling_bound(self.worst)):
+            damage += f" (at most {bound:.4f})"
         return [
             ("Protect", self._first(self.protected)),
             ("Worst case R", damage + " (proved optimal)" * self.proven_optimal),

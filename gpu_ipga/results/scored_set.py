@@ -52,6 +52,7 @@ class ScoredSet:
     supplied: Change | None = field(default=None, repr=False, kw_only=True)
     total_value: float | None = field(default=None, repr=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    least_cost: float | None = field(default=None, repr=False, kw_only=True)  # of a dismantling
 
 
 _CUTS = WeakKeyDictionary[ScoredSet, tuple[object, Cut]]()

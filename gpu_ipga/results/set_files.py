@@ -47,6 +47,8 @@ def save_with_set(
 def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
     stored = {f.name: getattr(result, f.name) for f in fields(result)}
     del stored["history"], stored["network"]
+    if result.least_cost is None:
+        del stored["least_cost"]
     stored |= {name: stored[name]._asdict() for name in _CHANGES if stored[name]}
     stored["links_by_chain"] = {k: v._asdict() for k, v in result.links_by_chain.items()}
     if model is None:  # Whatever GraphML the folder has is then not to be loaded with this set.

@@ -1,5 +1,6 @@
 """A scored set in words and tables, for the terminal, a notebook and the report."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -11,10 +12,11 @@ from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
 from gpu_ipga.results.element_tables import node_table as node_table
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.naming import unit_of
+from gpu_ipga.results.naming import noun_in, unit_of
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
+from gpu_ipga.results.reporting.shares import between, rounded
 from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of
 from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.text import amount, counted, printable, quantity
@@ -28,8 +30,9 @@ def remarks_on(result: ScoredSet) -> list[str]:
     """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
     said, settings = all_caveats(result), result.settings
     if not result.proven_optimal and (result.damage < 1 or _target(result)):
-        said += remarks.on_certainty(settings, result.stopped, result.still_improving)
-    if (result.proven_optimal or _telling_bound(result)) and not _target(result):
+        unproved = remarks.on_certainty(settings, result.stopped, result.still_improving)
+        said += [*(on_guarantee(result) or unproved[:1]), *unproved[1:], *_on_narrowing(result)]
+    if (result.proven_optimal or telling_bound(result)) and not _target(result):
         protected = len(settings["protected"])
         said.append(remarks.on_proof(settings, result.budget, result.network, protected))
     if result.damage < 1:
@@ -43,7 +46,7 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
     damage = f"{result.damage:.4f}"
     if result.proven_optimal:
         damage += " (proved optimal)"
-    elif bound := _telling_bound(result):
+    elif bound := telling_bound(result):
         damage += f" (not proved; no set beats {bound:.4f})"
     elif result.upper_bound is not None:
         damage += " (not proved)"
@@ -74,11 +77,51 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
     ]
 
 
-def _telling_bound(result: ScoredSet) -> float | None:
+def telling_bound(result: ScoredSet) -> float | None:
     if result.upper_bound is None:
         return None
     bound = float(np.ceil(result.upper_bound * 1e4) / 1e4)
     return bound if 1 - bound > _TELLING_BOUND * (1 - result.damage) else None
+
+
+def on_guarantee(result: ScoredSet) -> list[str]:
+    """For an answer that is not proved. It is empty if no bound was sought."""
+    settings = result.settings
+    if result.least_cost is not None:
+        return [_on_least_cost(result, result.least_cost)] if result.least_cost else []
+    if result.upper_bound is None:
+        return []
+    limits = finding.attack_limits(settings, result.budget)
+    if not (bound := telling_bound(result)):
+        return [
+            f"This is the worst loss {limits} that was found, and worse may exist: no useful "
+            "limit on the harm could be proved."
+        ]
+    low, high = between(result.damage, min(result.upper_bound, bound))
+    return [
+        f"The worst case is between {low} and {high} of all possible harm. This set does the "
+        f"first, and it is proved that no loss {limits} does more than the second."
+    ]
+
+
+def _on_least_cost(result: ScoredSet, least: float) -> str:
+    if has_costs(result.settings):
+        figure = rounded(least, 6, -1)
+        return (
+            f"This is the cheapest set that was found. It is proved that none costs under {figure}."
+        )
+    fewest = counted(math.ceil(least), noun_in(result.settings))
+    return (
+        f"This is the smallest set that was found. It is proved that any needs at least {fewest}."
+    )
+
+
+def _on_narrowing(result: ScoredSet) -> list[str]:
+    if result.upper_bound is None or result.stopped == "interrupted":
+        return []
+    if result.settings["solver"] in ("guarantee", "exact"):
+        return ["A longer time_limit narrows the gap."]
+    return ["task=guarantee narrows the gap."]
 
 
 def _target(result: ScoredSet) -> str | None:
@@ -182,6 +225,11 @@ def report_of(result: ScoredSet) -> Report:
         form = chain.replace(">", " → ") if "links" in settings else " → ".join(chain)
         forms.append((form, quantity(before), quantity(after)))
     sure = finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal)
+    if not result.proven_optimal and (result.damage < 1 or _target(result)):
+        sure = " ".join(on_guarantee(result)) or sure
+    if telling_bound(result) and not result.proven_optimal:
+        protected = len(settings["protected"])
+        sure += f" {remarks.on_proof(settings, result.budget, result.network, protected)}"
     return Report(
         template="result.html",
         finding=[*finding_of(result), sure],
@@ -204,6 +252,7 @@ def _next_steps(result: ScoredSet) -> list[str]:
         steps.append(remarks.on_protecting(settings))
     if not result.proven_optimal and result.damage < 1:
         steps += remarks.on_searching_more(settings, result.stopped, result.still_improving)
+        steps += _on_narrowing(result)
     return [*steps, *remarks.on_giving_costs(settings, result.network)]
 
 

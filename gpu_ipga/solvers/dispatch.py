@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.shared.control import Control, Outcome
-from gpu_ipga.solvers.shared.options import BASELINES
+from gpu_ipga.solvers.shared.options import BASELINES, GUARANTEE
 from gpu_ipga.support.compiling import loading
 
 
@@ -19,7 +19,7 @@ def run_solver(
     start: np.ndarray | None,
 ) -> Outcome:
     # Each solver loads on demand: SciPy and unused kernels would slow every start.
-    if solver in ("memetic", "exact"):
+    if solver in ("memetic", "exact", GUARANTEE):
         with loading():
             from gpu_ipga.solvers.memetic.search import run_memetic
             from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
@@ -28,8 +28,11 @@ def run_solver(
         if solver == "memetic":
             return run_memetic(scorer, options, seed, control, start)
         with loading():
-            from gpu_ipga.solvers.exact.search import run_exact
+            from gpu_ipga.solvers.exact.proof import run_exact, run_guarantee
 
+        rehearse(["witnesses"])
+        if solver == GUARANTEE:
+            return run_guarantee(scorer, seed, control, start, options.effort)
         return run_exact(scorer, seed, control, start)
     if solver in BASELINES:
         with loading():

@@ -113,6 +113,17 @@ def _prove(measure: str) -> None:
     branch_and_bound(_ring(measure), lambda: Outcome(_SOME_NODES, 0, ""), Control())
 
 
+def _bound() -> None:
+    from gpu_ipga.solvers.guarantee.branching import nodes_to_split_on
+    from gpu_ipga.solvers.guarantee.checker import Case
+    from gpu_ipga.solvers.guarantee.relaxation import Attack, Relaxation
+
+    relaxation = Relaxation(_ring(), np.random.default_rng(0))
+    relaxation.begin(Case(), Attack())
+    relaxation.advance()
+    nodes_to_split_on(relaxation)
+
+
 def _order() -> None:
     from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
     from gpu_ipga.solvers.ranking.orders import Order, polished
@@ -161,6 +172,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "flows": lambda: cut_to_cap(_attempt(_ring()), _SOME_NODES[:0], cap=2, budget=6, share=1),
     "cuts": partial(_improve, "cuts"),
     "proof": partial(_prove, "largest"),
+    "witnesses": _bound,
     "curve": lambda: measure_order(_ring(), _SOME_NODES),
     "orders": _order,
     "screening": partial(_screen, "largest"),

@@ -14,7 +14,7 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.generators import generate_network
 from gpu_ipga.problem import Problem
 from gpu_ipga.solvers.baselines.search import run_baseline
-from gpu_ipga.solvers.exact.search import run_exact
+from gpu_ipga.solvers.exact.proof import run_exact
 from gpu_ipga.solvers.genetic.population import Population
 from gpu_ipga.solvers.genetic.search import evolve
 from gpu_ipga.solvers.memetic.search import run_memetic

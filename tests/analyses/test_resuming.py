@@ -57,7 +57,7 @@ class Countdown(threading.Event):
 def brief_steps(monkeypatch):
     monkeypatch.setattr(checkpoint, "_SECONDS_PER_MARK", 0)
     monkeypatch.setattr(exact, "_STEPS_PER_CALL", 2e4)
-    monkeypatch.setattr(exact, "_FIRST_MOVES", 5e4)
+    monkeypatch.setattr("gpu_ipga.solvers.exact.proof._FIRST_MOVES", 5e4)
     monkeypatch.setattr(attacker, "ATTACK", replace(attacker.ATTACK, search_effort=0.004))
     monkeypatch.setattr(attacker.Effort, "until_stalled", lambda _: attacker.Effort.fixed(1e5))
     monkeypatch.setattr("gpu_ipga.analyses.blind_spots.BlindSpots._own_control", expired_control)

@@ -95,7 +95,8 @@ def test_it_resumes_only_under_the_same_keys(command):
 
 def test_only_its_own_sweeps_have_its_columns(command):
     assert re.search(
-        r"Hubs found\n.*\n0 +2 +finished +2\n", command(*["-m", "task=hubs", "first=2,4", "out=a"])[1]
+        r"Hubs found\n.*\n0 +2 +finished +2\n",
+        command(*["-m", "task=hubs", "first=2,4", "out=a"])[1],
     )
     command("-m", "task=generate", "seed=0,1", "out=b")
     ours, others = (next(csv.reader(Path(f, "sweep.csv").read_text().splitlines())) for f in "ab")

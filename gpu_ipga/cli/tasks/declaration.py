@@ -25,7 +25,7 @@ SEARCH_KEYS = (*PROBLEM_KEYS, "seed", "time_limit")
 EVALUATOR_KEYS = ("backend", "device", "literal", "threads")
 BUDGET_KEYS = ("rho", "budget")
 ATTACK_KEYS = (*SEARCH_KEYS, *EVALUATOR_KEYS, *BUDGET_KEYS, "L", "at_most")
-_ENGINE_KERNELS = ("evaluator", "annealing", "borders", "cuts", "flows", "starts")
+ENGINE_KERNELS = ("evaluator", "annealing", "borders", "cuts", "flows", "starts")
 _MOST_ROWS = 8
 
 
@@ -98,7 +98,7 @@ class Task(NamedTuple):
 
 
 # This declares a task that searches, so that none goes without a progress bar or a checkpoint.
-search_task = partial(Task, status=BEST_DAMAGE, keeps_checkpoint=True, kernels=_ENGINE_KERNELS)
+search_task = partial(Task, status=BEST_DAMAGE, keeps_checkpoint=True, kernels=ENGINE_KERNELS)
 
 
 def analysis(name: str) -> Callable[..., Any]:

@@ -3,7 +3,14 @@
 import re
 from typing import Any
 
-from gpu_ipga.cli.tasks.declaration import EVALUATOR_KEYS, SEARCH_KEYS, Key, analysis, search_task
+from gpu_ipga.cli.tasks.declaration import (
+    ENGINE_KERNELS,
+    EVALUATOR_KEYS,
+    SEARCH_KEYS,
+    Key,
+    analysis,
+    search_task,
+)
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
 from gpu_ipga.results.file_sets import RESULT
 from gpu_ipga.support.progress import LEAST_COST
@@ -20,6 +27,7 @@ TASK = search_task(
     analysis("dismantle"),
     uses=(*SEARCH_KEYS, *EVALUATOR_KEYS, "solver.effort"),
     own_keys=(Key("largest"), Key("damage", checked=_without_percent)),
+    kernels=("witnesses", *ENGINE_KERNELS),
     files=(RESULT,),
     show=show_result,
     figures=set_figures,

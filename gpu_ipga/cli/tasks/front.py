@@ -1,7 +1,7 @@
 """`task=front`."""
 
 import gpu_ipga
-from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Shown, analysis, search_task
+from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, ENGINE_KERNELS, Shown, analysis, search_task
 from gpu_ipga.cli.tasks.sets import set_figures, show_set
 from gpu_ipga.results.file_sets import FRONT, RESULT
 from gpu_ipga.support.assumptions import NODES, noun_of
@@ -29,6 +29,7 @@ TASK = search_task(
     "find the best R for each cost and each L",
     analysis("find_front"),
     uses=(*(key for key in ATTACK_KEYS if key != "at_most"), "solver.effort"),
+    kernels=("witnesses", *ENGINE_KERNELS),
     files=(RESULT, FRONT),
     show=_show,
     save=lambda front, folder: (front.save(folder), front.knee_result.save(folder)),

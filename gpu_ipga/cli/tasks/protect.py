@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from gpu_ipga.cli.tasks.declaration import (
     ATTACK_KEYS,
+    ENGINE_KERNELS,
     Key,
     Shown,
     analysis,
@@ -45,6 +46,7 @@ TASK = search_task(
     uses=(*ATTACK_KEYS, "solver.effort"),
     own_keys=(Key("k", checked=whole_number("k", 0, MOST_NODES)),),
     check=_require_k,
+    kernels=("witnesses", *ENGINE_KERNELS),
     files=(RESULT, PROTECTION),
     show=_show,
     main_part=lambda protection: protection.worst,

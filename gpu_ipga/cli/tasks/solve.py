@@ -25,7 +25,9 @@ def _for_solver(task: Task, settings: "Settings") -> Task:
 
     solver, kernels = settings.solver.name, task.kernels
     if solver == "memetic" and settings.assume == PLAIN:
-        kernels = ("proof", *kernels)
+        kernels = ("witnesses", "proof", *kernels)
+    elif solver == "exact":
+        kernels = ("witnesses", *kernels)
     elif solver not in ("memetic", "exact"):
         kernels = () if solver in BASELINES else ("genetic",)
     return task._replace(

@@ -7,6 +7,7 @@ from gpu_ipga.cli.tasks import (
     compare,
     dismantle,
     front,
+    guarantee,
     protect,
     rank,
     risk,
@@ -24,7 +25,7 @@ TASKS = {
     task.name: task
     for task in (
         *(solve.TASK, score.TASK, compare.TASK, front.TASK, dismantle.TASK, rank.TASK),
-        *(protect.TASK, screen.TASK, risk.TASK),
+        *(guarantee.TASK, protect.TASK, screen.TASK, risk.TASK),
         *(tools.STUDY, tools.GENERATE, tools.DOCTOR, tools.COMPILE),
     )
 }

@@ -1,5 +1,6 @@
 """Shares and chances in words."""
 
+import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
 
 from gpu_ipga.support.text import quantity
@@ -14,6 +15,14 @@ def percent(part: float, whole: float) -> str:
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
     return f"{share:.0%}" if 0.01 <= share <= 0.99 or share in (0, 1) else f"{share:.1%}"
+
+
+def between(low: float, high: float) -> tuple[str, str]:
+    """Two shares, rounded outwards, with as many decimals as it takes to show their gap."""
+    decimals = min(max(math.ceil(-math.log10(max(high - low, 1e-9) * 100 / 2)), 0), 4)
+    scale = 10 ** (decimals + 2)
+    ends = math.floor(low * scale + 1e-9), math.ceil(high * scale - 1e-9)
+    return f"{ends[0] / scale:.{decimals}%}", f"{ends[1] / scale:.{decimals}%}"
 
 
 def rounded(figure: float, digits: int = 3, direction: int = 0) -> str:

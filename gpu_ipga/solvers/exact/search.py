@@ -7,26 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import pairs_in
-from gpu_ipga.solvers.engine.effort import default_moves
 from gpu_ipga.solvers.exact.bound import best_sum, component_weights
-from gpu_ipga.solvers.memetic.search import run_memetic
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.link_tracker import links_through, recount
-from gpu_ipga.solvers.shared.options import MemeticOptions
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 from gpu_ipga.support.compiled import jit, jit_inner
 from gpu_ipga.support.text import counted
 
 _STEPS_PER_CALL = 4e6  # The clock is looked at after so many graph steps.
-_STEPS_OF_AN_EASY_PROOF = 20_000_000  # They take about a tenth of a second.
+EASY_STEPS = 20_000_000  # They take about a tenth of a second.
 _TIE = 1e-12  # A bound that is this near the best R cannot hide a better set.
-# The memetic search for a first set gets more moves on a large network, where no proof may follow.
-_FIRST_MOVES, _FIRST_MOVES_PER_NODE, _FIRST_TIME_SHARE = 1_000_000, 600, 0.3
 # These are the places in `Tree.tally`. The last counts the evaluations that led to the first set.
 _DEPTH, _KEPT, _BEST_COUNT, _VISITED, _EARLIER = range(5)
 
@@ -60,22 +54,9 @@ class Tree(NamedTuple):
 _LASTING = Tree._fields[Tree._fields.index("alive") : Tree._fields.index("candidate")]
 
 
-def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | None) -> Outcome:
-    instance = scorer.instance
-    moves = max(_FIRST_MOVES, _FIRST_MOVES_PER_NODE * instance.size)
-    options = MemeticOptions(effort=min(1, moves / default_moves(instance)))
-
-    def first_set() -> Outcome:
-        control.mark(dict)  # This keeps the time spent, while the first search keeps its own state.
-        own = control.portion(_FIRST_TIME_SHARE, "first")
-        return run_memetic(scorer, options, seed, own, start)
-
-    return branch_and_bound(instance, first_set, control)
-
-
 def proved_if_easy(instance: Instance, found: Outcome, control: Control) -> Outcome:
     """A heuristic's outcome, with a proof where a moment's branching gives one."""
-    visits = _STEPS_OF_AN_EASY_PROOF // instance.steps_per_pass
+    visits = EASY_STEPS // instance.steps_per_pass
     if control.interrupted or (visits < instance.size and instance.L != 1):
         return found
     proof = branch_and_bound(instance, lambda: found, control.portion(1), visits)
@@ -91,35 +72,76 @@ def branch_and_bound(
     most_visits: float = math.inf,
 ) -> Outcome:
     """`incumbent` gives the set to beat. It is not called if the checkpoint has a tree."""
-    pricer, tree = new_pricer(instance), _new_tree(instance)
-    tally, lasting = tree.tally, {name: getattr(tree, name) for name in _LASTING}
+    sets = Enumeration(instance)
+    control.resume(sets.restore)
+    sets.begin(incumbent)
+    while not (sets.is_done or sets.visits >= most_visits or control.expired()):
+        sets.advance()
+        control.mark(sets.state)
+        control.report(0, sets.damage)
+    return sets.outcome(control.stop_reason("time_limit"))
 
-    def restore(state: State) -> str:
-        for name in lasting.keys() & state.keys():
-            lasting[name][:] = state[name]
-        return f"Resumed after {counted(tally[_VISITED], 'step')} of the proof."
 
-    control.resume(restore)
-    if not tally[_VISITED]:
-        first = incumbent()
-        tree.best[: len(first.nodes)] = first.nodes
-        tally[_BEST_COUNT], tally[_EARLIER] = len(first.nodes), first.evaluations
-        tree.best_damage[0] = price(pricer, survivors(instance, first.nodes))
-        _search(pricer, tree, 1, False)
-    per_call = max(1, int(_STEPS_PER_CALL / instance.steps_per_pass))
-    while tally[_DEPTH] >= 0 and tally[_VISITED] < most_visits and not control.expired():
-        _search(pricer, tree, per_call, False)
-        control.mark(lasting.copy)
-        control.report(0, tree.best_damage[0])
-    proven = bool(tally[_DEPTH] < 0)
-    open_bound = 0.0 if proven else _search(pricer, tree, per_call, True)
-    return Outcome(
-        nodes=tree.best[: tally[_BEST_COUNT]].copy(),
-        evaluations=int(tally[_VISITED] + tally[_EARLIER]),
-        stopped="proved" if proven else control.stop_reason("time_limit"),
-        proven_optimal=proven,
-        upper_bound=max(open_bound, float(tree.best_damage[0])),
-    )
+class Enumeration:
+    """The search, in steps that its caller may interleave with other work."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._pricer = instance, new_pricer(instance)
+        self._tree = _new_tree(instance)
+        self._per_call = max(1, int(_STEPS_PER_CALL / instance.steps_per_pass))
+
+    @property
+    def visits(self) -> int:
+        return int(self._tree.tally[_VISITED])
+
+    @property
+    def is_done(self) -> bool:
+        return bool(self._tree.tally[_DEPTH] < 0)
+
+    @property
+    def best(self) -> np.ndarray:
+        return self._tree.best[: self._tree.tally[_BEST_COUNT]].copy()
+
+    @property
+    def damage(self) -> float:
+        return float(self._tree.best_damage[0])
+
+    def begin(self, incumbent: Callable[[], Outcome]) -> None:
+        """It does nothing after `restore`."""
+        if not self.visits:
+            first, self._tree.best_damage[0] = incumbent(), -math.inf
+            self._tree.tally[_EARLIER] = first.evaluations
+            self.offer(first.nodes, price(self._pricer, survivors(self._instance, first.nodes)))
+            _search(self._pricer, self._tree, 1, False)
+
+    def offer(self, nodes: np.ndarray, damage: float) -> None:
+        if damage > self.damage:
+            tree = self._tree
+            tree.best[: len(nodes)], tree.tally[_BEST_COUNT] = nodes, len(nodes)
+            tree.best_damage[0] = damage
+
+    def advance(self) -> None:
+        _search(self._pricer, self._tree, self._per_call, False)
+
+    def outcome(self, stopped: str, is_proved: bool = False) -> Outcome:
+        """This ends the search. `is_proved` tells of a proof from elsewhere."""
+        is_proved |= self.is_done
+        open_bound = 0.0 if is_proved else _search(self._pricer, self._tree, self._per_call, True)
+        return Outcome(
+            nodes=self.best,
+            evaluations=self.visits + int(self._tree.tally[_EARLIER]),
+            stopped="proved" if is_proved else stopped,
+            proven_optimal=is_proved,
+            upper_bound=max(open_bound, self.damage),
+        )
+
+    def state(self) -> State:
+        return {name: getattr(self._tree, name) for name in _LASTING}
+
+    def restore(self, state: State) -> str:
+        for name in state.keys() & set(_LASTING):
+            getattr(self._tree, name)[:] = state[name]
+        return f"Resumed after {counted(self.visits, 'step')} of the proof."
 
 
 def _new_tree(instance: Instance) -> Tree:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from gpu_ipga.support.errors import InputError, require_integer, require_number
 
 BASELINES = ("degree", "betweenness", "eigenvector", "closeness", "potential")
-RESUMABLE = ("ipga", "ga", "memetic", "exact")  # These solvers keep a checkpoint.
+GUARANTEE = "guarantee"  # It runs as a solver does, but is a task.
+RESUMABLE = ("ipga", "ga", "memetic", "exact", GUARANTEE)  # These solvers keep a checkpoint.
 MOST_NODES = 2**31 - 1  # Nodes are numbered in 32 bits, so a greater count cannot be meant.
 LARGEST_SCREENED, USUAL_TOP = 3, 100  # These are a set's size, and the rows of each list.
 MOST_SEEDS = 100_000  # A comparison runs each solver with at most so many.
@@ -60,6 +61,11 @@ class MemeticOptions:
         require_integer("solver.population", self.population, 2, _MOST_INDIVIDUALS)
         if self.effort is not None:
             require_number("solver.effort", self.effort, 0.001)
+
+
+@dataclass
+class GuaranteeOptions:
+    effort: float | None = None
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""A guarantee: an R that no set within the limits exceeds."""

@@ -1,0 +1,108 @@
+"""Bounds beside another search's answer, for a small share of its work."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gpu_ipga.evaluation.cpu.threads import share_out
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.guarantee import checker
+from gpu_ipga.solvers.guarantee.checker import Case, Certificate
+from gpu_ipga.solvers.guarantee.relaxation import Attack, Relaxation
+from gpu_ipga.solvers.guarantee.search import CaseSearch
+from gpu_ipga.solvers.shared.control import Control, Outcome
+
+# Work is counted in steps of a pass over the network. A large network gets at least some passes.
+_PASSES, _STEPS, _FEWEST_PASSES, _MOST_STEPS = 20_000, 3e8, 400, 2e9
+_FIRST_COST_SHARE, _COST_LEVELS, _BISECTIONS = 0.7, 3, 20
+_LEVELS_OF_A_BAND = 6
+
+
+def _steps_for(instance: Instance, effort: float | None) -> float:
+    per_pass = instance.steps_per_pass
+    usual = max(min(_PASSES * per_pass, _STEPS), min(_FEWEST_PASSES * per_pass, _MOST_STEPS))
+    return usual * (effort or 1)
+
+
+def with_bound(
+    instance: Instance,
+    found: Outcome,
+    seed: int,
+    threads: int,
+    control: Control,
+    effort: float | None,
+) -> Outcome:
+    """The outcome with an upper bound, and with any better set that turned up on the way."""
+    cases = CaseSearch(instance, seed, threads)
+    cases.offer(found.nodes)
+    cases.run(_steps_for(instance, effort), control.portion(1))
+    found = replace(found, nodes=cases.best, upper_bound=cases.bound)
+    return replace(found, proven_optimal=True, stopped="proved") if cases.is_proved else found
+
+
+def least_cost(
+    instance: Instance,
+    damage: float,
+    known: float,
+    seed: int,
+    control: Control,
+    effort: float | None,
+) -> float:
+    """No set that does this damage costs less. `known` is the cost of one that does."""
+    relaxation, least = Relaxation(instance, np.random.default_rng(seed)), 0.0
+    is_whole = bool((instance.costs == np.round(instance.costs)).all())
+    budget, attack = _FIRST_COST_SHARE * known, Attack()
+    for level in range(_COST_LEVELS):
+        relaxation.begin(Case(), attack, instance=instance.within(None, budget))
+        own = control.portion(1 / (_COST_LEVELS - level))
+        _advance(relaxation, _steps_for(instance, effort) / _COST_LEVELS, own)
+
+        def falls_short(cost: float) -> bool:
+            return (
+                checker.bound(instance.within(None, cost), relaxation.certificate, Case()) < damage
+            )
+
+        if falls_short(0):
+            short = _greatest(falls_short, known)
+            least = max(least, math.floor(short) + 1 if is_whole else short)
+        # The bound is best near the budget that it was made for.
+        budget, attack = (budget + 3 * max(least, budget / 4)) / 4, relaxation.attack()
+    return min(least, known)
+
+
+def _greatest(holds: Callable[[float], bool], most: float) -> float:
+    """It holds for 0, and for what is returned."""
+    low, high = 0.0, most
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
+
+
+def bounds_for(
+    limited: Sequence[Instance], seed: int, threads: int, control: Control, effort: float | None
+) -> list[float]:
+    """A bound for each of these, which differ only in their limits, from a few certificates."""
+    rising = sorted(limited, key=checker.most_nodes)
+    sizes = np.array(list(map(checker.most_nodes, rising)))
+    wanted = np.geomspace(max(sizes[0], 1), max(sizes[-1], 1), _LEVELS_OF_A_BAND)
+    levels = np.unique(sizes.searchsorted(wanted - 1e-9).clip(0, len(sizes) - 1)).tolist()
+    steps, certificates = 2 * _steps_for(rising[0], effort) / len(levels), list[Certificate]()
+    turns = math.ceil(len(levels) / threads)
+    seconds = max(control.remaining(), 1e-9) / (turns + 1)
+
+    def work(level: int) -> None:
+        relaxation = Relaxation(rising[level], np.random.default_rng([seed, level]))
+        relaxation.begin(Case(), Attack())
+        _advance(relaxation, steps, control.within(seconds))
+        certificates.append(relaxation.certificate)
+
+    share_out(work, levels, min(threads, len(levels)))
+    return [min(1, *(checker.bound(each, own, Case()) for own in certificates)) for each in limited]
+
+
+def _advance(relaxation: Relaxation, steps: float, control: Control) -> None:
+    while steps > 0 and not control.expired():
+        steps -= relaxation.advance()
