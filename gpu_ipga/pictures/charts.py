@@ -103,6 +103,8 @@ def _band(
     """Up to the bound at each level, or else at the next that has one."""
     if bounds and levels:
         highs = np.append(list(bounds.values()), 1)[np.searchsorted(list(bounds), levels)]
+        if step:  # A step also covers the costs up to the next level.
+            highs = np.append(highs[1:], highs[-1])
         looks: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0, "step": step}
         ax.fill_between(levels, damages, highs, label="a worse set may lie here", **looks)
 

@@ -23,12 +23,12 @@ from gpu_ipga.solvers.shared.options import MemeticOptions
 
 # The memetic search for a first set gets more moves on a large network, where no proof may follow.
 _FIRST_MOVES, _FIRST_MOVES_PER_NODE, _FIRST_TIME_SHARE = 1_000_000, 600, 0.3
-_GUARANTEE_MOVES_PER_NODE = 2000
+_GUARANTEE_MOVES_PER_NODE, _MOST_GUARANTEE_MOVES = 2000, 2e7
 # Work is counted in steps of a pass over the network. Turns grow, since each starts its cases anew.
 _FIRST_TURN, _LONGEST_TURN, _TURN_GROWTH = 3e7, 3e9, 4
 _FIRST_PASSES, _MOST_PASSES = 4000, 50_000  # On a large network, turns have so many instead.
 _LISTING_SHARE, _LISTING_SHARE_WITH_LINKS = 0.05, 2  # These are of a turn's work.
-_USUAL_STEPS, _USUAL_PASSES = 2e9, 600  # A guarantee without a time limit gets the more of these.
+_USUAL_STEPS, _USUAL_PASSES = 2e9, 250  # A guarantee without a time limit gets the more of these.
 
 
 def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | None) -> Outcome:
@@ -39,7 +39,8 @@ def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | N
 def run_guarantee(
     scorer: Scorer, seed: int, control: Control, start: np.ndarray | None, effort: float | None
 ) -> Outcome:
-    instance, moves = scorer.instance, _GUARANTEE_MOVES_PER_NODE * (effort or 1)
+    instance = scorer.instance
+    moves = min(_GUARANTEE_MOVES_PER_NODE, _MOST_GUARANTEE_MOVES / instance.size) * (effort or 1)
     steps = max(_USUAL_STEPS, _USUAL_PASSES * instance.steps_per_pass) * (effort or 1)
     first = _first_set(scorer, seed, control, start, moves)
     most = math.inf if effort is None and control.timed else steps
