@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from types import ModuleType
 
 from gpu_ipga.evaluation.evaluator import Evaluator
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.guarantee.work import STEPS_PER_SECOND, steps_beside
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.compiling import loading
@@ -13,9 +15,12 @@ _TIME_SHARE = 0.1
 
 
 @contextmanager
-def time_kept_for_a_bound(control: Control) -> Iterator[None]:
+def time_kept_for_a_bound(
+    instance: Instance, control: Control, effort: float | None
+) -> Iterator[None]:
     """A search within it ends so much sooner."""
-    kept = _TIME_SHARE * control.time_limit if control.timed else 0
+    needed = steps_beside(instance, effort) / STEPS_PER_SECOND
+    kept = min(_TIME_SHARE * control.time_limit, needed) if control.timed else 0
     control.reserved += kept
     yield
     control.reserved -= kept
@@ -23,7 +28,7 @@ def time_kept_for_a_bound(control: Control) -> Iterator[None]:
 
 def bounding(control: Control) -> ModuleType | None:
     """The module `beside`, with its kernels ready. None if a bound is not worth the wait."""
-    if control.interrupted or NUMBA_FAULT:
+    if control.expired() or NUMBA_FAULT:
         return None
     with loading():
         from gpu_ipga.solvers.guarantee import beside

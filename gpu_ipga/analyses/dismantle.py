@@ -62,7 +62,10 @@ def dismantle(
     aim = {"damage": damage} if largest is None else {"largest": problem.model.in_unit(target.cap)}
     search = {"solver": "dismantle", "seed": int(seed), **aim, "effort": effort}
     rehearse(["curve", *engine_rehearsals(target.instance)])
-    with control.checkpointed(target.instance, search), time_kept_for_a_bound(control):
+    with (
+        control.checkpointed(target.instance, search),
+        time_kept_for_a_bound(target.instance, control, effort),
+    ):
         outcome = run_dismantling(target, evaluator.threads, seed, control, effort)
     least = cost = float(problem.costs[outcome.nodes].sum())
     if not outcome.proven_optimal:

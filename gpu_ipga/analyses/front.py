@@ -32,7 +32,7 @@ from gpu_ipga.support.text import amount
 _RUSHED = "The time_limit allowed under half of the usual work, so a longer one may find worse."
 _EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
 _SMALL_SIZES = 100  # and every size up to this one
-_LEVELS_IN_BAND = 60
+_LEVELS_IN_BAND, _NODES_TIMES_LEVELS = (4, 60), 2e6  # Each level takes a pass per certificate.
 
 
 @interactive(BEST_DAMAGE)
@@ -67,7 +67,9 @@ def find_front(
     rehearse(engine_rehearsals(instance))
     with (
         control.checkpointed(instance, {"solver": "front", **settings}),
-        time_kept_for_a_bound(control) if problem.assume == PLAIN else nullcontext(),
+        time_kept_for_a_bound(instance, control, effort)
+        if problem.assume == PLAIN
+        else nullcontext(),
         SearchPool(instance, evaluator.threads, control) as pool,
     ):
         search = FrontSearch(pool, scorer_of(evaluator), seed)
@@ -112,8 +114,9 @@ def _add_band(
     instance, knee = evaluator.problem.instance, front.knee
     if not front.by_size or not (beside := bounding(control)):
         return
-    costs = _some([point.cost for point in front.points], knee.cost)
-    sizes = _some(list(front.by_size), max(len(knee.removed), 1))
+    count = int(np.clip(_NODES_TIMES_LEVELS / instance.size, *_LEVELS_IN_BAND))
+    costs = _some([point.cost for point in front.points], count, knee.cost)
+    sizes = _some(list(front.by_size), count, max(len(knee.removed), 1))
     limited = [
         *(instance.within(instance.L, cost * (1 + BUDGET_TOLERANCE)) for cost in costs),
         *(instance.within(size, instance.cost_limit) for size in sizes),
@@ -124,9 +127,9 @@ def _add_band(
     front.seconds = control.elapsed()
 
 
-def _some(levels: list[Any], needed: Any) -> list[Any]:
+def _some(levels: list[Any], count: int, needed: Any) -> list[Any]:
     """They crowd at the low end, where R changes most."""
-    places = np.geomspace(1, len(levels), _LEVELS_IN_BAND).round().astype(int) - 1
+    places = np.geomspace(1, len(levels), count).round().astype(int) - 1
     return sorted({needed, *(levels[place] for place in places.tolist())})
 
 

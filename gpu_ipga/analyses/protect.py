@@ -74,9 +74,10 @@ def protect(
     reserve_time_to_finish(problem, control, sets=2)
     settings = {"solver": "protect", "k": int(k), "seed": int(seed), "effort": effort}
     rehearse(engine_rehearsals(problem.instance))
+    bounding_effort = _BOUNDING_EFFORT * (effort or 1)
     with (
         control.checkpointed(problem.instance, settings),
-        time_kept_for_a_bound(control),
+        time_kept_for_a_bound(problem.instance, control, bounding_effort),
         SearchPool(problem.instance, evaluator.threads, control) as searches,
     ):
         attacker = Attacker(scorer_of(evaluator), most, searches, seed, control)
@@ -95,7 +96,7 @@ def protect(
     outcome.proven_optimal, outcome.upper_bound = is_exact, best.damage if is_exact else None
     settings["time_limit"] = time_limit
     guarding = with_problem(evaluator, guarded)
-    checked = bounded(guarding, outcome, seed, control, _BOUNDING_EFFORT * (effort or 1))
+    checked = bounded(guarding, outcome, seed, control, bounding_effort)
     outcome.upper_bound = checked.upper_bound
     worst = make_result(guarding, outcome, control, settings)
     worst.proven_optimal |= checked.proven_optimal and checked.nodes is outcome.nodes

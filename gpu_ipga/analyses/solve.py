@@ -102,7 +102,9 @@ def search_for_set(
     adds_proof = problem.assume == PLAIN and solver == "memetic"
     with (
         control.checkpointed(problem.instance, search) if is_kept else nullcontext(),
-        time_kept_for_a_bound(control) if adds_proof and is_whole_run else nullcontext(),
+        time_kept_for_a_bound(problem.instance, control, options.effort)
+        if adds_proof and is_whole_run
+        else nullcontext(),
     ):
         outcome = run_solver(scorer_of(evaluator), solver, options, seed, control, first)
     if adds_proof:

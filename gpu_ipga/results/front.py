@@ -140,20 +140,7 @@ class Front(Answer):
             f"Losing {self._counted_knee()}{spent} does "
             f"{percent(knee.damage, last.damage)} of the harm {most}."
         )
-        return [f"{sentence} {meaning_of_harm(settings)}", self._certainty()]
-
-    def _certainty(self) -> str:
-        knee = self.knee
-        if (bound := (self.bounds_by_cost or {}).get(knee.cost, 1)) >= 1:
-            return kinds.FRONT.unproved
-        level = "cost" if has_costs(self.settings) else "number"
-        worst = "is between {} and {}".format(*between(knee.damage, bound))
-        if bound <= knee.damage + _TIE:
-            worst = f"is this one, at {percent(knee.damage, 1)}"
-        return (
-            "These are the worst cases that were found, and the chart's band shows how much worse "
-            f"any can be, which is proved. For the knee's {level}, the worst case {worst}."
-        )
+        return [f"{sentence} {meaning_of_harm(settings)}", certainty_of(self)]
 
     @property
     def _reaches_budget(self) -> bool:
@@ -221,18 +208,42 @@ def load_front(path: PathLike) -> Front:
     return front
 
 
+def certainty_of(front: Front) -> str:
+    knee = front.knee
+    if (bound := (front.bounds_by_cost or {}).get(knee.cost, 1)) >= 1:
+        return kinds.FRONT.unproved
+    network = front.knee_result.network if front.knee_result else None
+    counted_knee = counted_in(front.settings, network, knee.removed)
+    level = f"a cost of {amount(knee.cost)}" if has_costs(front.settings) else counted_knee
+    worst = "is between {} and {}".format(*between(knee.damage, bound))
+    if bound <= knee.damage + _TIE:
+        worst = f"is the knee's, at {percent(knee.damage, 1)}"
+    return (
+        "These are the worst cases that were found, each with a proved limit, which is the band "
+        f"in the charts. For {level}, the worst harm {worst}."
+    )
+
+
 def level_table(front: Front, most: int) -> TextTable:
     """About `most` points, and the knee. They crowd at the cheap end, where R changes most."""
     points, knee, costs = front.points, front.knee, int(has_costs(front.settings))
     later = np.geomspace(min(most // 2, len(points)), len(points), most // 2 + 1).round() - 1
     listed = [p for k, p in enumerate(points) if k < most // 2 or k in later or p is knee]
-    rows = [
-        ("knee" * (p is knee), *[amount(p.cost)] * costs, f"{p.damage:.4f}", f"{len(p.removed):,}")
-        for p in (points if len(points) <= most else listed)
-    ]
+    bounds = front.bounds_by_cost or {}
+
+    def row(point: Point) -> tuple[str, ...]:
+        bound = bounds.get(point.cost, 1)
+        limit = point.damage if bound <= point.damage + _TIE else np.ceil(bound * 1e4) / 1e4
+        figures = [f"{point.damage:.4f}", *[f"{limit:.4f}"] * bool(bounds)]
+        label = "knee" * (point is knee)
+        return label, *[amount(point.cost)] * costs, *figures, f"{len(point.removed):,}"
+
+    rows = list(map(row, points if len(points) <= most else listed))
+    figures = ["Damage R", *["Proved limit"] * bool(bounds)]
+    header = ("", *["Cost"] * costs, *figures, heading_in(front.settings))
     if len(rows) < len(points):
-        rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (costs + 2)))
-    return TextTable(("", *["Cost"] * costs, "Damage R", heading_in(front.settings)), rows)
+        rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (len(header) - 1)))
+    return TextTable(header, rows)
 
 
 def _cells(point: Point) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from gpu_ipga.results.set_tables import with_labels, write_sets
 from gpu_ipga.results.set_words import (
     all_caveats,
     on_missing_costs,
+    premises_of,
     report_of,
     route_facts,
     telling_bound,
@@ -123,8 +124,7 @@ class Protection(Answer):
 
     def _certainty(self) -> str:
         if (worst := self.worst).proven_optimal:
-            already = len(worst.settings["protected"]) - len(self.protected)
-            premises = remarks.on_proof(worst.settings, worst.budget, worst.network, already)
+            premises = premises_of(worst, len(self.protected))
             return f"{_PROVED if self.proven_optimal else _ATTACK_PROVED} {premises}"
         if self.attacked_afresh:
             check = "The plan was attacked afresh, with a new seed and the effort of a whole search"
@@ -133,20 +133,29 @@ class Protection(Answer):
         else:
             check = "The time_limit was too short to attack the plan afresh in full"
         if bound := telling_bound(worst):
-            already = len(worst.settings["protected"]) - len(self.protected)
-            premises = remarks.on_proof(worst.settings, worst.budget, worst.network, already)
+            premises = premises_of(worst, len(self.protected))
             subject = (
                 f"With {self._counted_plan()} protected as planned, it" if self.protected else "It"
             )
             limits = finding.attack_limits(worst.settings, worst.budget)
             return (
                 f"{subject} is proved that no loss {limits} does more harm than "
-                f"{between(worst.damage, bound)[1]}. {premises} {check}, and a better plan may "
-                "exist."
+                f"{between(worst.damage, bound)[1]}. {premises}{self._on_proved_gain(bound)} "
+                f"{check}, and a better plan may exist."
             )
         return (
             f"{check}. The true worst case may be higher than the one found, and a better plan "
             "may exist."
+        )
+
+    def _on_proved_gain(self, bound: float) -> str:
+        if not self.protected:
+            return ""
+        if bound < self.plans[0].damage:
+            return " So the plan is proved to help."
+        return (
+            " That limit is too high to prove that the plan helps: task=guarantee with the plan "
+            "as protected=[...] lowers it."
         )
 
     def facts(self) -> list[tuple[str, str]]:
@@ -213,7 +222,8 @@ class Protection(Answer):
         before, after = (percent(plan.damage, 1) for plan in (bare, best))
         if before == after:
             before, after = f"{bare.damage:.2%}", f"{best.damage:.2%}"
-        harm = f"Protecting {self._named_plan()} lowers the worst harm from {before} to {after}"
+        worst = "worst harm" if self.worst.proven_optimal else "worst harm that was found"
+        harm = f"Protecting {self._named_plan()} lowers the {worst} from {before} to {after}"
         if settings["alpha"] or "connectivity" in settings:  # Other attacks may leave less.
             return f"{harm}."
         if (supply := self.worst.supplied) and bare.supplied is not None:

@@ -66,6 +66,8 @@ def on_proof(
         premises.append(f"{counted(protected, f'protected {noun}')} cannot be lost")
     if fail_in(settings) == EDGES:
         premises.append("no node fails")
+    if network is not None and on_other_parts(settings, network, np.inf):
+        premises.append("only the largest piece counts")
     return f"The proof assumes that {', and that '.join(premises)}."
 
 

@@ -18,12 +18,13 @@ from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.shares import between, rounded
 from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of
-from gpu_ipga.support.assumptions import has_budget, has_costs
+from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
 from gpu_ipga.support.text import amount, counted, printable, quantity
 
 _BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
 _TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
 _LARGEST, _PAIRS = "Largest component", "Connected pairs"
+_TARGET = "reach the target"
 
 
 def remarks_on(result: ScoredSet) -> list[str]:
@@ -32,13 +33,21 @@ def remarks_on(result: ScoredSet) -> list[str]:
     if not result.proven_optimal and (result.damage < 1 or _target(result)):
         unproved = remarks.on_certainty(settings, result.stopped, result.still_improving)
         said += [*(on_guarantee(result) or unproved[:1]), *unproved[1:], *_on_narrowing(result)]
-    if (result.proven_optimal or telling_bound(result)) and not _target(result):
-        protected = len(settings["protected"])
-        said.append(remarks.on_proof(settings, result.budget, result.network, protected))
+    if result.proven_optimal and _target(result):
+        said += _on_least_cost(result, result.cost) if result.removed else []
+    elif result.proven_optimal or telling_bound(result):
+        said.append(premises_of(result))
     if result.damage < 1:
         said += remarks.on_limits(settings, result.binding_limit)
     said += remarks.on_default_count(settings)
     return [*said, *on_missing_costs(result)]
+
+
+def premises_of(result: ScoredSet, planned: int = 0) -> str:
+    """What its proof assumes. `planned` of the protected elements are the answer's own plan."""
+    settings = result.settings
+    protected = len(settings["protected"]) - planned
+    return remarks.on_proof(settings, result.budget, result.network, protected)
 
 
 def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
@@ -88,7 +97,7 @@ def on_guarantee(result: ScoredSet) -> list[str]:
     """For an answer that is not proved. It is empty if no bound was sought."""
     settings = result.settings
     if result.least_cost is not None:
-        return [_on_least_cost(result, result.least_cost)] if result.least_cost else []
+        return _on_least_cost(result, result.least_cost) if result.least_cost else []
     if result.upper_bound is None:
         return []
     limits = finding.attack_limits(settings, result.budget)
@@ -99,27 +108,33 @@ def on_guarantee(result: ScoredSet) -> list[str]:
         ]
     low, high = between(result.damage, min(result.upper_bound, bound))
     return [
-        f"The worst case is between {low} and {high} of all possible harm. This set does the "
-        f"first, and it is proved that no loss {limits} does more than the second."
+        f"The worst harm is between {low} and {high}: this set does at least {low}, and it is "
+        f"proved that no loss {limits} does more than {high}.",
+        finding.meaning_of_harm(settings),
     ]
 
 
-def _on_least_cost(result: ScoredSet, least: float) -> str:
-    if has_costs(result.settings):
-        figure = rounded(least, 6, -1)
-        return (
-            f"This is the cheapest set that was found. It is proved that none costs under {figure}."
-        )
-    fewest = counted(math.ceil(least), noun_in(result.settings))
-    return (
-        f"This is the smallest set that was found. It is proved that any needs at least {fewest}."
-    )
+def _on_least_cost(result: ScoredSet, least: float, aim: str = _TARGET) -> list[str]:
+    settings, is_proved = result.settings, result.proven_optimal
+    noun = "unprotected " * bool(settings["protected"]) + noun_in(settings)
+    need = f"it takes at least {counted(math.ceil(least), noun)}"
+    if has_costs(settings):
+        figure = rounded(least, 6, 0 if is_proved else -1)
+        need = f"no set of {noun}s does so for less than {figure}"
+    best, found = remarks.words_for_cheaper(settings)[1], " that was found" * (not is_proved)
+    return [f"This is the {best} set{found} to {aim}. It is proved that {need}."]
 
 
 def _on_narrowing(result: ScoredSet) -> list[str]:
-    if result.upper_bound is None or result.stopped == "interrupted":
+    settings = result.settings
+    if result.stopped == "interrupted":
         return []
-    if result.settings["solver"] in ("guarantee", "exact"):
+    if result.least_cost:
+        return ["A higher solver.effort may narrow the gap."]
+    if result.upper_bound is None:
+        is_plain_search = settings["solver"] == "memetic" and is_plain(settings)
+        return ["task=guarantee proves a limit on the harm."] * is_plain_search
+    if settings["solver"] in ("guarantee", "exact"):
         return ["A longer time_limit narrows the gap."]
     return ["task=guarantee narrows the gap."]
 
@@ -225,11 +240,12 @@ def report_of(result: ScoredSet) -> Report:
         form = chain.replace(">", " → ") if "links" in settings else " → ".join(chain)
         forms.append((form, quantity(before), quantity(after)))
     sure = finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal)
-    if not result.proven_optimal and (result.damage < 1 or _target(result)):
+    if not result.proven_optimal and result.least_cost:
+        (sure,) = _on_least_cost(result, result.least_cost, finding.target_of(cut, settings))
+    elif not result.proven_optimal and result.damage < 1:
         sure = " ".join(on_guarantee(result)) or sure
     if telling_bound(result) and not result.proven_optimal:
-        protected = len(settings["protected"])
-        sure += f" {remarks.on_proof(settings, result.budget, result.network, protected)}"
+        sure += f" {premises_of(result)}"
     return Report(
         template="result.html",
         finding=[*finding_of(result), sure],

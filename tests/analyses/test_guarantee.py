@@ -34,6 +34,7 @@ def test_a_gap_that_is_left_is_told_and_stored(tmp_path):
         for said in (each.summary(), part_of(page, "finding")):
             assert f"between {low} and {high}" in said and "no loss of up to 20 nodes" in said
             assert "worse may exist" not in said and "The proof assumes" in said
+            assert "Harm is the lost share of the largest connected part." in said
 
 
 def test_more_work_narrows_the_gap_and_threads_change_nothing():
@@ -85,6 +86,9 @@ def test_a_plan_comes_with_its_guarantee():
     attacked = gpu_ipga.solve(problem.replace(protected=plan.protected), effort=0.2, seed=9)
     assert attacked.damage <= plan.worst.upper_bound < 0.9
     assert "it is proved that no loss of up to 14 unprotected nodes does more" in plan.summary()
+    is_proved_to_help = plan.worst.upper_bound < plan.plans[0].damage
+    assert ("So the plan is proved to help" in plan.summary()) == is_proved_to_help
+    assert "lowers the worst harm from" not in plan._repr_html_()
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -103,8 +107,31 @@ def test_no_set_that_reaches_a_target_costs_less_than_the_least(aim, seed):
 
 def test_a_dismantling_says_and_stores_its_least_size(tmp_path):
     found = gpu_ipga.dismantle(Problem.plain(ROADS), largest=20, effort=0.05)
-    assert f"any needs at least {found.least_cost:.0f} nodes" in found.summary()
+    assert f"it takes at least {found.least_cost:.0f} nodes" in found.summary()
     assert load_result(found.save(tmp_path)).least_cost == found.least_cost > found.cost / 2
+
+
+def test_a_dismantlings_proof_says_that_it_spares_the_protected():
+    found = gpu_ipga.dismantle(Problem.plain(nx.star_graph(5), protected=[0]), largest=4)
+    assert found.proven_optimal and "it takes at least 2 unprotected nodes" in found.summary()
+
+
+def test_a_least_cost_is_one_that_a_set_could_have():
+    graph = nx.star_graph(5)
+    nx.set_node_attributes(graph, {node: 1.25 + node / 10 for node in graph}, "cost")
+    found = gpu_ipga.dismantle(Problem.plain(graph), largest=1)
+    assert found.proven_optimal and "does so for less than 1.25." in found.summary()
+
+
+def test_a_proof_on_a_network_in_pieces_says_which_counts():
+    pieces = Problem.plain(nx.disjoint_union(nx.path_graph(9), nx.path_graph(4)), L=1)
+    assert "and that only the largest piece counts." in guarantee(pieces).summary()
+
+
+def test_the_fronts_task_prints_its_limits(command):
+    nx.write_edgelist(ROADS, "roads.txt", data=False)
+    code, out, _ = command("roads.txt", "task=front", "L=8", "solver.effort=0.05", "out=o")
+    assert code == 0 and "Proved limit" in out and "They are not proved" not in out
 
 
 def test_the_front_has_a_band_that_holds_the_worst_cases(tmp_path):
@@ -121,7 +148,7 @@ def test_the_front_has_a_band_that_holds_the_worst_cases(tmp_path):
 def test_the_task_prints_both_ends(command):
     nx.write_edgelist(ROADS, "roads.txt", data=False)
     code, out, err = command("roads.txt", "task=guarantee", "L=20", "solver.effort=0.01", "out=o")
-    assert (code, err) == (0, "") and "The worst case is between" in out
+    assert (code, err) == (0, "") and "The worst harm is between" in out
     assert load_result("o").upper_bound < 1 and Path("o/report.html").exists()
 
 

@@ -76,11 +76,13 @@ def test_the_answer_is_the_worst_of_all_sets_of_up_to_l_nodes(graph):
 
 
 def test_only_an_easy_answer_is_proved():
-    hard = solve(Problem.plain(nx.random_regular_graph(3, 300, seed=1)), effort=0.001)
-    assert (hard.proven_optimal, hard.upper_bound, hard.stopped) == (False, None, "effort")
+    mesh = Problem.plain(nx.random_regular_graph(3, 300, seed=1))
+    hard = solve(mesh, effort=0.001)
+    assert (hard.proven_optimal, hard.stopped) == (False, "effort")
+    assert hard.upper_bound > hard.damage
     assert solve(Problem.plain(nx.path_graph(9001), L=1), time_limit=1e-6).removed == [4500]
     assert dismantle(Problem.plain(BACKBONE), largest=3, time_limit=0.05).proven_optimal
-    assert not dismantle(Problem.plain(BACKBONE), largest=1, time_limit=0.05).proven_optimal
+    assert not dismantle(mesh, largest=10, time_limit=0.05).proven_optimal
 
 
 def test_an_answer_speaks_of_no_cost_and_no_budget_also_once_saved(tmp_path):

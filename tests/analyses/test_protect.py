@@ -95,7 +95,8 @@ def unproved(monkeypatch):
 def test_a_seed_gives_one_plan_that_is_no_worse_than_the_rules(unproved):
     one, two = (protect(unproved, 3, effort=0.003, threads=threads) for threads in (1, 2))
     assert one.plans == two.plans
-    assert one.attacked_afresh and "may be higher" in one.summary()
+    assert one.attacked_afresh and "a better plan may exist" in one.summary()
+    assert one.worst.damage < one.worst.upper_bound and not one.proven_optimal
     assert all(one.worst.damage <= rule.damage for rule in one.rules_of_thumb.values())
     assert one.worst.damage == score(unproved, one.worst.removed).damage
 

@@ -11,7 +11,8 @@ _MOST_ROWS = 12
 
 
 def _show(front: "gpu_ipga.Front") -> Shown:
-    from gpu_ipga.results.front import level_table
+    from gpu_ipga.results import kinds
+    from gpu_ipga.results.front import certainty_of, level_table
     from gpu_ipga.results.reporting.finding import attack_limits
 
     knee = front.knee_result
@@ -21,7 +22,11 @@ def _show(front: "gpu_ipga.Front") -> Shown:
     yield f"The front has {counted(len(front.points), 'set')} {limits}."
     nouns = f"{noun_of(front.settings.get('fail', NODES))}s"
     yield f"front.csv lists them all, and by_size.csv has the worst for each number of {nouns}."
-    yield from (*show_set("At the knee", knee), *knee.remarks(), *knee.notes)
+    # The knee's own result has no bound, so the front says how sure it is.
+    remarks = [
+        certainty_of(front) if said == kinds.FRONT.unproved else said for said in knee.remarks()
+    ]
+    yield from (*show_set("At the knee", knee), *remarks, *knee.notes)
 
 
 TASK = search_task(

@@ -10,7 +10,7 @@ from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.elements import Elements
 from gpu_ipga.results import remarks
 from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.naming import noun_in
+from gpu_ipga.results.naming import noun_in, unit_of
 from gpu_ipga.results.reporting import supply_words
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.outage import Outage
@@ -184,6 +184,8 @@ def _broken_routes(cut: Cut, before: float, after: float) -> str:
 def meaning_of_harm(settings: Mapping[str, Any], harm: str = "Harm") -> str:
     measure = measure_of(settings)
     parts = "largest connected part" if measure is LARGEST else measure.words
+    if unit := unit_of(settings.get("values")):
+        parts += f", weighted by {unit}"
     if 0 < settings["alpha"] < 1:
         return f"{harm} mixes the lost shares of the routes and of the {parts}."
     return f"{harm} is the lost share of the {'routes' if settings['alpha'] else parts}."
@@ -192,9 +194,10 @@ def meaning_of_harm(settings: Mapping[str, Any], harm: str = "Harm") -> str:
 def attack_limits(settings: Mapping[str, Any], budget: float) -> str:
     """As in "any loss of 3 nodes within a budget of 20"."""
     noun = "unprotected " * bool(settings["protected"]) + noun_in(settings)
-    size = f"of any number of {noun}s"
+    size = f"of any number of {noun}s" if settings["rho"] == 1 else f"of {noun}s"
     if settings["L"]:
-        size = f"of {'up to ' if settings.get('at_most') else ''}{counted(settings['L'], noun)}"
+        up_to = "up to " if settings.get("at_most") and settings["L"] > 1 else ""
+        size = f"of {up_to}{counted(settings['L'], noun)}"
     return size if settings["rho"] == 1 else f"{size} within a budget of {amount(budget)}"
 
 
@@ -216,7 +219,8 @@ def certainty(
         aim, (better, best) = target_of(cut, settings), remarks.words_for_cheaper(settings)
         if is_proved:
             costs = remarks.on_costs(settings, cut.network) if len(cut.removed) else []
-            return " ".join([f"It is proved that no {better} set would {aim}.", *costs[:1]])
+            sets = "set" + f" of unprotected {noun_in(settings)}s" * bool(settings["protected"])
+            return " ".join([f"It is proved that any {better} {sets} fails to {aim}.", *costs[:1]])
         return f"This is the {best} set that was found to {aim}. A {better} one may exist."
     if damage >= 1:
         return "That is all the harm that R can measure."

@@ -12,18 +12,12 @@ from gpu_ipga.solvers.guarantee import checker
 from gpu_ipga.solvers.guarantee.checker import Case, Certificate
 from gpu_ipga.solvers.guarantee.relaxation import Attack, Relaxation
 from gpu_ipga.solvers.guarantee.search import CaseSearch
+from gpu_ipga.solvers.guarantee.work import steps_beside
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
-# Work is counted in steps of a pass over the network. A large network gets at least some passes.
-_PASSES, _STEPS, _FEWEST_PASSES, _MOST_STEPS = 20_000, 3e8, 400, 2e9
 _FIRST_COST_SHARE, _COST_LEVELS, _BISECTIONS = 0.7, 3, 20
+_MOST_DECIMALS = 4
 _LEVELS_OF_A_BAND = 6
-
-
-def _steps_for(instance: Instance, effort: float | None) -> float:
-    per_pass = instance.steps_per_pass
-    usual = max(min(_PASSES * per_pass, _STEPS), min(_FEWEST_PASSES * per_pass, _MOST_STEPS))
-    return usual * (effort or 1)
 
 
 def with_bound(
@@ -37,7 +31,7 @@ def with_bound(
     """The outcome with an upper bound, and with any better set that turned up on the way."""
     cases = CaseSearch(instance, seed, threads)
     cases.offer(found.nodes)
-    cases.run(_steps_for(instance, effort), control.portion(1))
+    cases.run(steps_beside(instance, effort), control.portion(1))
     found = replace(found, nodes=cases.best, upper_bound=cases.bound)
     return replace(found, proven_optimal=True, stopped="proved") if cases.is_proved else found
 
@@ -52,12 +46,11 @@ def least_cost(
 ) -> float:
     """No set that does this damage costs less. `known` is the cost of one that does."""
     relaxation, least = Relaxation(instance, np.random.default_rng(seed)), 0.0
-    is_whole = bool((instance.costs == np.round(instance.costs)).all())
     budget, attack = _FIRST_COST_SHARE * known, Attack()
     for level in range(_COST_LEVELS):
         relaxation.begin(Case(), attack, instance=instance.within(None, budget))
         own = control.portion(1 / (_COST_LEVELS - level))
-        _advance(relaxation, _steps_for(instance, effort) / _COST_LEVELS, own)
+        _advance(relaxation, steps_beside(instance, effort) / _COST_LEVELS, own)
 
         def falls_short(cost: float) -> bool:
             return (
@@ -65,11 +58,18 @@ def least_cost(
             )
 
         if falls_short(0):
-            short = _greatest(falls_short, known)
-            least = max(least, math.floor(short) + 1 if is_whole else short)
+            least = max(least, _next_possible_cost(instance.costs, _greatest(falls_short, known)))
         # The bound is best near the budget that it was made for.
         budget, attack = (budget + 3 * max(least, budget / 4)) / 4, relaxation.attack()
-    return min(least, known)
+    return known if math.isclose(least, known, rel_tol=1e-12) else min(least, known)
+
+
+def _next_possible_cost(costs: np.ndarray, too_low: float) -> float:
+    """Costs with few decimals add up to a figure with no more of them."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        if (costs == np.round(costs, decimals)).all():
+            return (math.floor(too_low * 10**decimals * (1 - 1e-12)) + 1) / 10**decimals
+    return too_low
 
 
 def _greatest(holds: Callable[[float], bool], most: float) -> float:
@@ -89,7 +89,7 @@ def bounds_for(
     sizes = np.array(list(map(checker.most_nodes, rising)))
     wanted = np.geomspace(max(sizes[0], 1), max(sizes[-1], 1), _LEVELS_OF_A_BAND)
     levels = np.unique(sizes.searchsorted(wanted - 1e-9).clip(0, len(sizes) - 1)).tolist()
-    steps, certificates = 2 * _steps_for(rising[0], effort) / len(levels), list[Certificate]()
+    steps, certificates = 2 * steps_beside(rising[0], effort) / len(levels), list[Certificate]()
     turns = math.ceil(len(levels) / threads)
     seconds = max(control.remaining(), 1e-9) / (turns + 1)
 

@@ -1,4 +1,4 @@
-"""All that a guarantee rests on. It trusts nothing that the search says, and uses none of its code.
+"""The arithmetic of a guarantee. It checks what the search offers, and uses none of its code.
 
 A witness is a forest in the network, together with some of its links. It covers a part of 1 − R:
 the size of its tree, or the pairs within its trees, and those links. A node's load is what the
