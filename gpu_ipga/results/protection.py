@@ -155,7 +155,7 @@ class Protection(Answer):
             return " So the plan is proved to help."
         return (
             " That limit is too high to prove that the plan helps: task=guarantee with the plan "
-            "as protected=[...] lowers it."
+            "as protected=[...] may lower it."
         )
 
     def facts(self) -> list[tuple[str, str]]:

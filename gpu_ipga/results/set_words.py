@@ -133,7 +133,7 @@ def _on_narrowing(result: ScoredSet) -> list[str]:
         return ["A higher solver.effort may narrow the gap."]
     if result.upper_bound is None:
         is_plain_search = settings["solver"] == "memetic" and is_plain(settings)
-        return ["task=guarantee proves a limit on the harm."] * is_plain_search
+        return ["task=guarantee seeks a proved limit on the harm."] * is_plain_search
     if settings["solver"] in ("guarantee", "exact"):
         return ["A longer time_limit narrows the gap."]
     return ["task=guarantee narrows the gap."]
