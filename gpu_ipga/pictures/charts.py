@@ -74,10 +74,10 @@ def front_by_cost(
     if len(costs) <= _MOST_DOTS:
         ax.plot(costs, damages, ".", color=BLUE, markersize=4)
     ax.plot(*knee, "D", color=VERMILION, label=f"knee: R = {knee[1]:.3f} for {knee[0]:,.6g}")
-    ax.set(xlabel="Cost", ylabel="Damage R", title="Worst case for each cost")
+    ax.set(xlabel="Cost", ylabel="Damage R", title="Worst found for each cost")
     if not is_priced:
         ax.set(
-            xlabel=f"{noun.capitalize()}s removed", title=f"Worst case for each number of {noun}s"
+            xlabel=f"{noun.capitalize()}s removed", title=f"Worst found for each number of {noun}s"
         )
         ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.set_ylim(bottom=0)
@@ -90,7 +90,7 @@ def front_by_size(
     line = ".-" if len(damages) <= _MOST_DOTS else "-"
     ax.plot(list(damages), list(damages.values()), line, color=BLUE)
     _band(list(damages), list(damages.values()), bounds, None, ax)
-    ax.set(xlabel=f"Most {noun}s removed, L", ylabel="Damage R", title="Worst case for each L")
+    ax.set(xlabel=f"Most {noun}s removed, L", ylabel="Damage R", title="Worst found for each L")
     ax.set_ylim(bottom=0)
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
 
