@@ -208,9 +208,15 @@ def load_front(path: PathLike) -> Front:
     return front
 
 
+def _bound_at(front: Front, cost: float) -> float:
+    """Only some costs have a bound of their own, and each also holds for all lower costs."""
+    bounds = front.bounds_by_cost or {}
+    return min((bound for level, bound in bounds.items() if level >= cost), default=1)
+
+
 def certainty_of(front: Front) -> str:
     knee = front.knee
-    if (bound := (front.bounds_by_cost or {}).get(knee.cost, 1)) >= 1:
+    if (bound := _bound_at(front, knee.cost)) >= 1:
         return kinds.FRONT.unproved
     network = front.knee_result.network if front.knee_result else None
     counted_knee = counted_in(front.settings, network, knee.removed)
@@ -229,17 +235,17 @@ def level_table(front: Front, most: int) -> TextTable:
     points, knee, costs = front.points, front.knee, int(has_costs(front.settings))
     later = np.geomspace(min(most // 2, len(points)), len(points), most // 2 + 1).round() - 1
     listed = [p for k, p in enumerate(points) if k < most // 2 or k in later or p is knee]
-    bounds = front.bounds_by_cost or {}
+    has_bounds = bool(front.bounds_by_cost)
 
     def row(point: Point) -> tuple[str, ...]:
-        bound = bounds.get(point.cost, 1)
+        bound = _bound_at(front, point.cost)
         limit = point.damage if bound <= point.damage + _TIE else np.ceil(bound * 1e4) / 1e4
-        figures = [f"{point.damage:.4f}", *[f"{limit:.4f}"] * bool(bounds)]
+        figures = [f"{point.damage:.4f}", *[f"{limit:.4f}"] * has_bounds]
         label = "knee" * (point is knee)
         return label, *[amount(point.cost)] * costs, *figures, f"{len(point.removed):,}"
 
     rows = list(map(row, points if len(points) <= most else listed))
-    figures = ["Damage R", *["Proved limit"] * bool(bounds)]
+    figures = ["Damage R", *["Proved limit"] * has_bounds]
     header = ("", *["Cost"] * costs, *figures, heading_in(front.settings))
     if len(rows) < len(points):
         rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (len(header) - 1)))

@@ -11,6 +11,7 @@ from results.pages import part_of
 
 import gpu_ipga
 from gpu_ipga import Evaluator, Problem, guarantee, load_front, load_result
+from gpu_ipga.results.front import level_table
 from gpu_ipga.results.reporting.shares import between
 from gpu_ipga.solvers.exact import proof
 from gpu_ipga.solvers.shared import checkpoint
@@ -126,6 +127,12 @@ def test_a_least_cost_is_one_that_a_set_could_have():
 def test_a_proof_on_a_network_in_pieces_says_which_counts():
     pieces = Problem.plain(nx.disjoint_union(nx.path_graph(9), nx.path_graph(4)), L=1)
     assert "and that only the largest piece counts." in guarantee(pieces).summary()
+
+
+def test_a_set_between_two_levels_of_the_band_has_the_higher_ones_limit():
+    front = gpu_ipga.find_front(Problem.plain(nx.path_graph(20), L=3), effort=0.01)
+    front.bounds_by_cost = {1: 0.6, 3: 0.9}
+    assert [row[2] for row in level_table(front, 12).rows[1:]] == ["0.6000", "0.9000", "0.9000"]
 
 
 def test_the_fronts_task_prints_its_limits(command):
