@@ -34,7 +34,7 @@ def remarks_on(result: ScoredSet) -> list[str]:
         unproved = remarks.on_certainty(settings, result.stopped, result.still_improving)
         said += [*(on_guarantee(result) or unproved[:1]), *unproved[1:], *_on_narrowing(result)]
     if result.proven_optimal and _target(result):
-        said += _on_least_cost(result, result.cost) if result.removed else []
+        said += [_on_least_cost(result, result.cost)] if result.removed else []
     elif result.proven_optimal or telling_bound(result):
         said.append(premises_of(result))
     if result.damage < 1:
@@ -97,7 +97,7 @@ def on_guarantee(result: ScoredSet) -> list[str]:
     """For an answer that is not proved. It is empty if no bound was sought."""
     settings = result.settings
     if result.least_cost is not None:
-        return _on_least_cost(result, result.least_cost) if result.least_cost else []
+        return [_on_least_cost(result, result.least_cost)] if result.least_cost else []
     if result.upper_bound is None:
         return []
     limits = finding.attack_limits(settings, result.budget)
@@ -114,7 +114,7 @@ def on_guarantee(result: ScoredSet) -> list[str]:
     ]
 
 
-def _on_least_cost(result: ScoredSet, least: float, aim: str = _TARGET) -> list[str]:
+def _on_least_cost(result: ScoredSet, least: float, aim: str = _TARGET) -> str:
     settings, is_proved = result.settings, result.proven_optimal
     noun = "unprotected " * bool(settings["protected"]) + noun_in(settings)
     need = f"it takes at least {counted(math.ceil(least), noun)}"
@@ -122,7 +122,7 @@ def _on_least_cost(result: ScoredSet, least: float, aim: str = _TARGET) -> list[
         figure = rounded(least, 6, 0 if is_proved else -1)
         need = f"no set of {noun}s does so for less than {figure}"
     best, found = remarks.words_for_cheaper(settings)[1], " that was found" * (not is_proved)
-    return [f"This is the {best} set{found} to {aim}. It is proved that {need}."]
+    return f"This is the {best} set{found} to {aim}. It is proved that {need}."
 
 
 def _on_narrowing(result: ScoredSet) -> list[str]:
@@ -241,7 +241,7 @@ def report_of(result: ScoredSet) -> Report:
         forms.append((form, quantity(before), quantity(after)))
     sure = finding.certainty(cut, settings, result.budget, result.damage, result.proven_optimal)
     if not result.proven_optimal and result.least_cost:
-        (sure,) = _on_least_cost(result, result.least_cost, finding.target_of(cut, settings))
+        sure = _on_least_cost(result, result.least_cost, finding.target_of(cut, settings))
     elif not result.proven_optimal and result.damage < 1:
         sure = " ".join(on_guarantee(result)) or sure
     if telling_bound(result) and not result.proven_optimal:
