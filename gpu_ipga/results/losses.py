@@ -36,6 +36,11 @@ def in_full(loss: float) -> str:
     return quantity(float(f"{loss:.10g}")) if loss >= 1 else rounded(loss, 4)
 
 
+def without_noise(figure: float) -> float:
+    """For a file. A damage times the whole has rounding errors in its last digits."""
+    return float(f"{figure:.11g}")
+
+
 def meaning_of_loss(settings: Mapping[str, Any]) -> str:
     unit, of_edges = unit_of_loss(settings), fail_in(settings) == EDGES
     if settings["alpha"]:

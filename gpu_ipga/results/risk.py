@@ -13,6 +13,7 @@ from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import RISK
 from gpu_ipga.results.folder import save_answer
+from gpu_ipga.results.losses import without_noise
 from gpu_ipga.results.map_file import places_of, write_risk_map
 from gpu_ipga.results.naming import noun_in
 from gpu_ipga.results.reporting.exposure import Exposure
@@ -136,7 +137,7 @@ class Risk(Figures, Answer):
             "label": self._words.shown_nodes(order),
         }
         levels = {
-            name: [float(f"{level:.11g}") for level in (self.curve[0] * scale).tolist()]
+            name: [without_noise(level) for level in (self.curve[0] * scale).tolist()]
             for name, scale in (("damage", 1), ("loss", self.intact))
         }
         return [
@@ -151,7 +152,7 @@ class Risk(Figures, Answer):
         """Damages are also given in the network's own unit."""
         names = {"damage": "loss", "expected_damage": "expected_loss"}
         return columns | {
-            loss: [float(f"{damage * self.intact:.11g}") for damage in columns[name]]
+            loss: [without_noise(damage * self.intact) for damage in columns[name]]
             for name, loss in names.items()
             if name in columns
         }

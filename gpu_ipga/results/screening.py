@@ -11,7 +11,7 @@ from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import SCREENING
 from gpu_ipga.results.folder import save_answer
-from gpu_ipga.results.losses import in_full, meaning_of_loss, unit_of_loss
+from gpu_ipga.results.losses import in_full, meaning_of_loss, unit_of_loss, without_noise
 from gpu_ipga.results.naming import has_sources, noun_in, shown_in, unit_of
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import cut_for
@@ -262,7 +262,7 @@ class Screening(Answer):
         ]
 
     def _loss(self, damage: float) -> float:
-        return float(f"{damage * self.intact:.11g}")
+        return without_noise(damage * self.intact)
 
     def to_pandas(self) -> Any:
         """A row for each set of each list, as in `screening.csv`."""
