@@ -127,19 +127,6 @@ def beginning_of_orders(curves: Curves, is_priced: bool, noun: str, ax: Axes) ->
     ax.set(xlim=(0, min(2.5 * spent[fallen], 1) or 1), title="Its beginning")
 
 
-def protection(
-    damages: Sequence[float], rules: Mapping[str, tuple[int, float]], noun: str, ax: Axes
-) -> None:
-    """`damages[n]` is the worst case with n protected. A rule has its number and its R."""
-    ax.plot(damages, "o-" if len(damages) < 40 else "-", color=BLUE, label="best plan")
-    for (name, point), look in zip(rules.items(), ((VERMILION, "s"), (BLACK, "x")), strict=False):
-        ax.plot(*point, look[1], color=look[0], markersize=8, label=f"the {name}")
-    ax.set(xlabel=f"{noun.capitalize()}s protected", ylabel="Damage R of the worst attack")
-    ax.set(title=f"What each protected {noun} buys", ylim=(0, 1.08 * max(damages) or 1))
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    ax.legend(frameon=False, loc="lower left")
-
-
 def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
     """Each solver has an R per seed. The best comes first."""
     rows, runs = name_rows(ax, list(damages)), list(damages.values())

@@ -258,11 +258,11 @@ class Protection(Answer):
         return []
 
     def _charts(self) -> dict[str, Any]:
-        from gpu_ipga.pictures import charts
+        from gpu_ipga.pictures import protection_chart
 
         rules = {name: (plan.k, plan.damage) for name, plan in self.rules_of_thumb.items()}
         damages = [plan.damage for plan in self.plans]
-        return {"plans": partial(charts.protection, damages, rules, self._noun)}
+        return {"plans": partial(protection_chart.plans, damages, rules, self._noun)}
 
     def _records(self) -> list[dict[str, Any]]:
         named = [*((OWN_PLAN, plan) for plan in self.plans), *self.rules_of_thumb.items()]

@@ -48,11 +48,21 @@ class _Probing(Rounds[Operator]):
 
 
 class Attacker:
-    """Raises the damage of plans, and keeps each attack that does so in `pool`."""
+    """Raises the damage of plans, and keeps each attack that does so in `pool`.
+
+    An audit is a whole default search, unless `audit_effort` gives it a fixed effort instead.
+    """
 
     def __init__(
-        self, scorer: Scorer, k: int, searches: SearchPool, seed: int, control: Control
+        self,
+        scorer: Scorer,
+        k: int,
+        searches: SearchPool,
+        seed: int,
+        control: Control,
+        audit_effort: float | None = None,
     ) -> None:
+        self._audit_effort = audit_effort
         self.unprotected = self._instance = instance = scorer.instance
         self._scorer, self._k, self._searches, self._control = scorer, k, searches, control
         self._workspace, self._limits = Workspace(instance), Limits.of(instance)
@@ -171,6 +181,8 @@ class Attacker:
         if self.proof_work != math.inf and self._prove(control):
             return Scrutiny.PROVED
         seed, effort = self._new_seed(), Effort.until_stalled(self._instance)
+        if self._audit_effort:
+            effort = Effort.fixed(self._audit_effort * default_moves(self._instance))
         scorer, own = self._scorer.on(self._instance), control.portion(1, f"audit {seed}")
         found = run_memetic(scorer, MemeticOptions(), seed, own, None, effort)
         self.evaluations += found.evaluations
