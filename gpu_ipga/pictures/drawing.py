@@ -1,181 +1,263 @@
-"""A network and its cut as the shapes of an SVG picture, which a template puts together."""
+"""A network and its cut as dots, lines and symbols, which a page or matplotlib then paints."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_ipga.network.edges import pair_code
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import REMOVED
-from gpu_ipga.pictures.edge_marks import NO_EDGES, EdgeMarks, EdgeStates, arrows, with_joints
+from gpu_ipga.pictures.edge_marks import NO_EDGES, EdgeMarks, EdgeStates, with_joints
 from gpu_ipga.pictures.geography import own_places
-from gpu_ipga.pictures.layout import Layout, area_layout, cut_layout
-from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL, WIDTH, paths, polyline, segments
+from gpu_ipga.pictures.layout import Layout, area_layout, cut_layout, intact_layout
+from gpu_ipga.pictures.sheet import LEAST_DOT, WIDEST_DOT, Sheet, spacings
+from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL
 
 MOST_NODES = 60_000  # Beyond it, pieces are drawn as areas.
-_LOWEST, _HIGHEST = 0.4, 0.8  # the height, as a share of the width
-_MARGIN = 0.05
-_MOST_EDGES, _EDGES_PER_NODE = 180_000, 5  # whichever allows more
+WIDEST_MARK, _LEAST_CROWDED_MARK = 11, 7  # in pixels
+_WIDEST_RARE_DOT = 4.5  # in pixels
+_MOST_LOST_LINES_ON_TOP = 3000  # A haze of more would hide the pieces, so the discs cover it.
+
+
+def _no_nodes() -> np.ndarray:
+    return np.zeros(0, int)
+
+
+class Dots(NamedTuple):
+    """Nodes that look alike. A dot is as wide as its `room`, but has at least `least` pixels."""
+
+    colour: str
+    least: float
+    room: int
+    is_hollow: bool
+    points: np.ndarray
+
+
+class Symbols(NamedTuple):
+    """`scale` is their width, as a share of the drawing's `mark_width`."""
+
+    points: np.ndarray
+    scale: float = 1
 
 
 @dataclass(eq=False)
 class Drawing:
     """`label` has each node's piece, or REMOVED. `colours` has each piece's.
 
-    `node_colours` are for nodes that may differ from their piece. `edges` is given where edges
-    can fail or have arrows.
+    `node_colours` are for nodes that may differ from their piece. `hollow`, `protected` and
+    `sources` list nodes. Without a `shared_sheet`, the layout is made to show this cut.
     """
 
     network: Network
     label: np.ndarray
     colours: np.ndarray
     node_colours: np.ndarray | None = None
-    edges: EdgeStates | None = None
+    edges: EdgeStates = NO_EDGES
+    hollow: np.ndarray = field(default_factory=_no_nodes)
+    protected: np.ndarray = field(default_factory=_no_nodes)
+    sources: np.ndarray = field(default_factory=_no_nodes)
+    shared_sheet: Sheet | None = None
 
     def __post_init__(self) -> None:
-        self.is_whole = len(self.network) <= MOST_NODES
-        own = own_places(self.network) if self.is_whole else None
-        self.is_map, self.guessed_places = own is not None, own[1] if own else 0
-        edges = self.edges or NO_EDGES
-        lost = edges.table.ends[edges.lost]
-        jointed = np.flatnonzero(self._needs_joint(lost))
-        self._joined = with_joints(self.network, self.label, lost[jointed])
-        if own:
-            layout = Layout(own[0], np.zeros(0, complex), np.zeros(0))
-        else:
-            layout = (cut_layout if self.is_whole else area_layout)(*self._joined)
-        self._placed = np.flatnonzero(~np.isnan(layout.places))
-        self.nodes = self._placed[self._placed < len(self.network)]  # those that are drawn
-        self._fit(layout)
-        placed_joints = self._placed[len(self.nodes) :].tolist()
-        joints = {jointed[k - len(self.network)]: self.points[k] for k in placed_joints}
-        self.edge_marks = EdgeMarks(edges, self.points, joints, has_ends=self.is_whole)
-        marks = int((self.label[self.nodes] == REMOVED).sum()) + self.edge_marks.count(lost=True)
-        self.mark_width = _mark_width(marks)
+        self.is_whole, joints = has_drawn_nodes(self.network), {}
+        sheet = self.shared_sheet or (_map_of(self.network) if self.is_whole else None)
+        if sheet is None:
+            sheet, joints = self._sheet_for_cut()
+        self.sheet, self.points, self.nodes = sheet, sheet.points, sheet.nodes
+        self.edge_marks = EdgeMarks(self.edges, self.points, joints, has_ends=self.is_whole)
+        self._is_alive = self.label != REMOVED
         self._node_colours = np.append(self.colours, "")[self.label]
         if self.node_colours is not None:
             self._node_colours = self.node_colours
 
-    def _needs_joint(self, lost_ends: np.ndarray) -> np.ndarray:
-        """An edge inside a piece is drawn from end to end, if that piece's nodes are drawn."""
-        one, other = self.label[lost_ends].T
-        return ((one != other) | (not self.is_whole)) & (not self.is_map)
-
-    def _fit(self, layout: Layout) -> None:
-        corners = (layout.centres + side * (1 + 1j) * layout.radii for side in (-1, 1))
-        every = np.concatenate([layout.places[self._placed], *corners])
-        width, height = np.ptp(every.real), np.ptp(every.imag)
-        middle = complex(every.real.min() + width / 2, every.imag.min() + height / 2)
-        span = max(width / (1 - 2 * _MARGIN), height / (_HIGHEST - 2 * _MARGIN)) or 1
-        self.height = round(WIDTH * max(height / span + 2 * _MARGIN, _LOWEST))
-
-        def on_page(places: np.ndarray) -> np.ndarray:
-            moved = np.nan_to_num(places - middle) / span * WIDTH
-            return np.rint([WIDTH / 2 + moved.real, self.height / 2 - moved.imag]).astype(int).T
-
-        self.points, self.centres = on_page(layout.places), on_page(layout.centres)
-        self.radii = np.ceil(layout.radii / span * WIDTH).astype(int)
-        spacing = 0.4 * WIDTH / np.sqrt(len(self.network)) if self.is_map else WIDTH / span
-        self.node_width = round(np.clip(0.7 * spacing, 1.6 * PIXEL, 14 * PIXEL))
+    def _sheet_for_cut(self) -> tuple[Sheet, dict[int, np.ndarray]]:
+        """It comes with the points of the joints, by their positions among the lost edges."""
+        lost = self.edges.table.ends[self.edges.lost]
+        one, other = self.label[lost].T
+        # An edge inside a piece is drawn from end to end, if that piece's nodes are drawn.
+        jointed = np.flatnonzero((one != other) | (not self.is_whole))
+        self._joined = with_joints(self.network, self.label, lost[jointed])
+        sheet = Sheet(self.network, (cut_layout if self.is_whole else area_layout)(*self._joined))
+        placed_joints = sheet.placed[len(sheet.nodes) :].tolist()
+        return sheet, {jointed[k - len(self.network)]: sheet.points[k] for k in placed_joints}
 
     def areas(self) -> list[tuple[Any, ...]]:
         """The disc of each piece of more than one node: x, y, radius and colour."""
-        sizes = np.bincount(self.label[self.label != REMOVED])[: len(self.radii)]
+        centres, radii = self.sheet.centres, self.sheet.radii
+        sizes = np.bincount(self.label[self._is_alive])[: len(radii)]
         shown = np.flatnonzero((sizes > 1) | (not self.is_whole)).tolist()
-        return [(*self.centres[k].tolist(), int(self.radii[k]), self.colours[k]) for k in shown]
+        return [(*centres[k].tolist(), int(radii[k]), self.colours[k]) for k in shown]
 
-    def dots(self) -> list[tuple[str, list[str]]]:
-        """By colour, the largest piece first so that it hides no other."""
-        alive = self.nodes[self.label[self.nodes] != REMOVED]
-        colours = self._node_colours[alive]
-        in_order = dict.fromkeys([*self.colours, *np.unique(colours)])
-        return [(c, self.marks(alive[colours == c], "h0")) for c in in_order]
+    @property
+    def area_opacity(self) -> float:
+        return 0.13 if self.is_whole else 0.8
 
-    def marks(self, nodes: np.ndarray, stroke: str) -> list[str]:
-        """Strokes of almost no length, whose caps make circles, squares or diamonds."""
-        points = self.points[np.intersect1d(nodes, self.nodes)].tolist()
-        return paths([f"M{x} {y}{stroke}" for x, y in points])
-
-    def lines(self) -> list[tuple[str, list[str]]]:
-        """The edges that remain, by the colour of their first node."""
-        kept = self._edges[(self.label[self._edges] != REMOVED).all(axis=1)]
-        colours = self._node_colours[kept[:, 0]]
-        return [(c, segments(self.points[kept[colours == c]])) for c in dict.fromkeys(colours)]
+    @property
+    def areas_cover_lost_lines(self) -> bool:
+        return len(self.lost_lines) > _MOST_LOST_LINES_ON_TOP
 
     @cached_property
-    def lost_ends(self) -> np.ndarray:
+    def inks(self) -> list[tuple[str, float]]:
+        """Each colour with its dots' least width, in the order of painting.
+
+        The largest piece comes first, so that it hides no other. Dots of a rare colour are kept
+        wide enough to be found among thousands.
+        """
+        counts = np.bincount(self.ink_of_nodes[self._is_alive], minlength=len(self._palette))
+        least = np.clip(50 / np.sqrt(counts + 1), LEAST_DOT, _WIDEST_RARE_DOT).round(1)
+        least[(counts == counts.max(initial=0)) | self.sheet.has_discs] = LEAST_DOT
+        return list(zip(self._palette, least.tolist(), strict=True))
+
+    @cached_property
+    def ink_of_nodes(self) -> np.ndarray:
+        """Positions in `inks`. The entry of a lost node is REMOVED."""
+        ink = np.full(len(self.label), REMOVED)
+        for position, colour in enumerate(self._palette):
+            ink[self._is_alive & (self._node_colours == colour)] = position
+        return ink
+
+    @cached_property
+    def _palette(self) -> list[str]:
+        used = set(self._node_colours[self._is_alive].tolist())
+        return [c for c in dict.fromkeys([*self.colours.tolist(), *sorted(used)]) if c in used]
+
+    def dots(self) -> list[Dots]:
+        alive, groups = self.nodes[self._is_alive[self.nodes]], []
+        looks = self.ink_of_nodes[alive], self.sheet.rooms[alive], np.isin(alive, self.hollow)
+        kinds, kind_of = np.unique(np.column_stack(looks), axis=0, return_inverse=True)
+        for kind, (ink, room, is_hollow) in enumerate(kinds.tolist()):
+            points = self.points[alive[kind_of.ravel() == kind]]
+            groups.append(Dots(*self.inks[ink], room, bool(is_hollow), points))
+        return groups
+
+    def lines(self) -> list[tuple[str, np.ndarray]]:
+        """Both ends of each edge that remains, by the colour of its first node."""
+        pairs = self._pairs
+        kept = pairs[self._is_alive[pairs].all(axis=1)]
+        ink = self.ink_of_nodes[kept[:, 0]]
+        return [(self._palette[k], self.points[kept[ink == k]]) for k in np.unique(ink).tolist()]
+
+    @property
+    def line_width(self) -> float:
+        """In pixels."""
+        return 1.3 if self._edge_count < 1000 else 0.6
+
+    @property
+    def line_opacity(self) -> float:
+        return _opacity(self._edge_count, few=2000, most=0.55 if self.sheet.has_discs else 0.8)
+
+    @cached_property
+    def lost_lines(self) -> np.ndarray:
         """Both ends of each edge of a removed node."""
         if self.is_whole:
-            return self.points[self._edges[(self.label[self._edges] == REMOVED).any(axis=1)]]
-        network, label = self._joined
+            pairs = self._pairs
+            return self.points[pairs[~self._is_alive[pairs].all(axis=1)]]
+        (network, label), centres, radii = self._joined, self.sheet.centres, self.sheet.radii
         tails, heads = network.arcs()
         piece = label[heads]
-        is_shown = np.isin(tails, self._placed) & (piece != REMOVED) & (piece < len(self.radii))
+        is_shown = np.isin(tails, self.sheet.placed) & (piece != REMOVED) & (piece < len(radii))
         nodes, piece = np.unique([tails[is_shown], piece[is_shown]], axis=1)
-        outwards = self.points[nodes] - self.centres[piece]
-        share = self.radii[piece] / np.hypot(*outwards.T).clip(1)
-        rim = self.centres[piece] + (outwards * share[:, None]).astype(int)
+        outwards = self.points[nodes] - centres[piece]
+        share = radii[piece] / np.hypot(*outwards.T).clip(1)
+        rim = centres[piece] + (outwards * share[:, None]).astype(int)
         return np.stack([self.points[nodes], rim], axis=1)
 
-    def lost_lines(self) -> list[str]:
-        return segments(self.lost_ends)
-
-    def symbols(self, nodes: np.ndarray) -> str:
-        """The points at which these nodes get a symbol."""
-        return polyline(self.points[np.intersect1d(nodes, self.nodes)[:MOST_SYMBOLS]])
-
-    def symbol_scale(self, count: int) -> float:
-        """The width of so many symbols, as a share of a mark's. They shrink with the nodes."""
-        width = _mark_width(count) * np.clip(self.node_width / (14 * PIXEL), 0.65, 1)
-        return round(float(width / self.mark_width), 2)
+    @property
+    def lost_line_opacity(self) -> float:
+        return _opacity(len(self.lost_lines), few=60, most=0.55)
 
     @cached_property
-    def arrows(self) -> list[str]:
-        return arrows(self.edges, self.label, self.points) if self.edges and self.is_whole else []
+    def symbols(self) -> dict[str, Symbols]:
+        """By kind, in the order of painting. Kinds that the picture lacks are left out."""
+        marks, is_safe = self.edge_marks, np.isin(self.sources, self.protected)
+        source_scale = self._scale_for(len(self.sources))
+        every = {
+            "sources": Symbols(self._drawn(self.sources[~is_safe])[:MOST_SYMBOLS], source_scale),
+            # A protected source has a symbol of its own, since a square would hide its triangle.
+            "safe-sources": Symbols(
+                self._drawn(self.sources[is_safe])[:MOST_SYMBOLS], source_scale
+            ),
+            "kept": Symbols(self._drawn(np.setdiff1d(self.protected, self.sources))),
+            "lost": Symbols(self._drawn(np.flatnonzero(~self._is_alive))),
+            "guarded": Symbols(marks.symbols(lost=False), self._scale_for(marks.count(lost=False))),
+            "bypassed": Symbols(marks.symbols(lost=True, bypassed=True)),
+            "severed": Symbols(marks.symbols(lost=True)),
+        }
+        return {kind: symbols for kind, symbols in every.items() if len(symbols.points)}
+
+    @cached_property
+    def losses(self) -> np.ndarray:
+        """The points of the lost nodes and edges."""
+        of_edges = self.edge_marks.points[: self.edge_marks.count(lost=True)]
+        return np.vstack([self._drawn(np.flatnonzero(~self._is_alive)), of_edges])
+
+    @cached_property
+    def mark_width(self) -> int:
+        """Marks shrink where they are many, and where they lie close together."""
+        width = _mark_width(len(self.losses))
+        if self.sheet.has_discs or len(self.losses) < 2:
+            return width
+        room = 0.6 * np.quantile(spacings(self.losses, 1).clip(max=2 * width), 0.25)
+        return min(width, round(max(room, _LEAST_CROWDED_MARK * PIXEL)))
 
     def shows_piece(self, piece: int | None) -> bool:
-        return piece is not None and (self.is_whole or piece < len(self.radii))
-
-    @staticmethod
-    def opacity(lines: int, few: int) -> float:
-        """Many lines are fainter than `few`, so that they hide nothing."""
-        return round(float(np.clip(0.55 * np.sqrt(few / max(lines, 1)), 0.02, 0.55)), 2)
+        return piece is not None and (self.is_whole or piece < len(self.sheet.radii))
 
     def tag_point(self, piece: int) -> list[int]:
-        """Where a piece's name goes: on top of its disc, or at its most central node."""
-        if not self.is_map:
-            return (self.centres[piece] - [0, self.radii[piece]]).tolist()
-        points = self.points[self.label == piece]
+        """Where a piece's name goes: on top of its disc, or at a central node with much room."""
+        if self.sheet.has_discs:
+            return (self.sheet.centres[piece] - [0, self.sheet.radii[piece]]).tolist()
+        nodes = np.flatnonzero(self.label == piece)
+        rooms = self.sheet.rooms[nodes]
+        points = self.points[nodes[rooms >= np.quantile(rooms, 0.8)]]
         return points[np.abs(points - points.mean(axis=0)).sum(axis=1).argmin()].tolist()
 
-    @property
-    def edge_count(self) -> int:
-        return len(self._edges)
+    def _drawn(self, nodes: np.ndarray) -> np.ndarray:
+        """The points of those of these nodes that are drawn."""
+        return self.points[np.unique(nodes) if self.is_whole else np.intersect1d(nodes, self.nodes)]
+
+    def _scale_for(self, count: int) -> float:
+        """The width of so many symbols, as a share of a mark's. They shrink with the nodes."""
+        width = _mark_width(count) * np.clip(self.sheet.node_width / (WIDEST_DOT * PIXEL), 0.65, 1)
+        return round(float(width / _mark_width(len(self.losses))), 2)
 
     @property
-    def is_sampled(self) -> bool:
-        """Whether only some of the remaining edges are drawn."""
-        return self.is_whole and len(self._pairs) > self._most_edges
+    def _edge_count(self) -> int:
+        return len(self.sheet.pairs) if self.is_whole else 0
 
     @property
-    def _most_edges(self) -> int:
-        return max(_MOST_EDGES, _EDGES_PER_NODE * len(self.network))
-
-    @cached_property
     def _pairs(self) -> np.ndarray:
-        return self.edges.remaining_pairs() if self.edges else np.column_stack(self.network.edges())
-
-    @cached_property
-    def _edges(self) -> np.ndarray:
+        """The sheet's pairs of nodes that some edge still joins, if both nodes survive."""
         if not self.is_whole:
             return np.zeros((0, 2), int)
-        edges = self._pairs
-        if self.is_sampled:
-            most = self._most_edges
-            edges = edges[np.sort(np.random.default_rng(0).choice(len(edges), most, False))]
-        return edges
+        pairs, severed = self.sheet.pairs, self.edge_marks.severed
+        if not len(severed):
+            return pairs
+        return pairs[~np.isin(pair_code(*pairs.T), pair_code(*severed.T))]
+
+
+def has_drawn_nodes(network: Network) -> bool:
+    return len(network) <= MOST_NODES
+
+
+def sheet_for_any_loss(network: Network) -> Sheet:
+    """The nodes at their own coordinates, or else where springs put the intact network."""
+    return _map_of(network) or Sheet(network, intact_layout(network))
+
+
+def _map_of(network: Network) -> Sheet | None:
+    if (own := own_places(network)) is None:
+        return None
+    places, guessed = own
+    return Sheet(network, Layout(places, np.zeros(0, complex), np.zeros(0)), guessed)
 
 
 def _mark_width(marks: int) -> int:
-    return round(PIXEL * np.clip(90 / np.sqrt(marks + 1), 1.6, 11))
+    return round(PIXEL * np.clip(90 / np.sqrt(marks + 1), LEAST_DOT, WIDEST_MARK))
+
+
+def _opacity(lines: int, few: int, most: float) -> float:
+    """Many lines are fainter than `few`, so that they hide nothing."""
+    return round(float(np.clip(most * np.sqrt(few / max(lines, 1)), 0.02, most)), 2)

@@ -8,7 +8,7 @@ from gpu_ipga.network.edges import Edges, occurrences
 from gpu_ipga.network.graph import Network, adjacency
 from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.network.types import UNTYPED
-from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL, curves, polyline
+from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL
 
 _BOW = 0.12  # A parallel edge bends aside by this share of its length.
 _BOW_LIMITS = 5 * PIXEL, 16 * PIXEL
@@ -26,11 +26,6 @@ class EdgeStates(NamedTuple):
 
     def remaining(self) -> np.ndarray:
         return np.delete(np.arange(len(self.table)), self.lost)
-
-    def remaining_pairs(self) -> np.ndarray:
-        """The ends of the edges that remain, once for all parallel ones."""
-        rows = self.remaining()
-        return self.table.ends[rows[np.unique(self.table.pair_codes[rows], return_index=True)[1]]]
 
 
 _NONE = np.zeros(0, int)
@@ -84,35 +79,38 @@ class EdgeMarks:
         codes = edges.table.pair_codes
         # Another edge between the same two nodes remains, so they must not look separated.
         self.is_bypassed = self._is_lost & np.isin(codes[self.rows], codes[edges.remaining()])
+        # These pairs of nodes have lost every edge between them.
+        self.severed = edges.table.ends[self.rows[self._is_lost & ~self.is_bypassed]]
 
     def count(self, lost: bool) -> int:
         """Of the lost edges, or else of the protected ones. So it is for the methods below."""
         return int((self._is_lost == lost).sum())
 
-    def lines(self, lost: bool) -> list[str]:
+    def curves(self, lost: bool) -> np.ndarray:
+        """The start, the control point and the end of a curve through each edge's point."""
         chosen = (self._is_lost == lost) & self._has_ends
-        return curves(self._ends[chosen], self.points[chosen])
+        start, end = self._ends[chosen].swapaxes(0, 1)
+        return np.stack([start, 2 * self.points[chosen] - (start + end) // 2, end], axis=1)
 
     def line_width(self, lost: bool) -> float:
         """In pixels. Many edges are thinner, so that they hide little."""
         return round(float(np.clip(16 / np.sqrt(self.count(lost) + 1), 0.7, 3)), 1)
 
-    def symbols(self, lost: bool, bypassed: bool = False) -> str:
+    def symbols(self, lost: bool, bypassed: bool = False) -> np.ndarray:
         """The points at which these edges get a symbol. None does if they are too many."""
         chosen = (self._is_lost == lost) & (self.is_bypassed == bypassed)
-        return polyline(self.points[chosen]) if self.count(lost) <= MOST_SYMBOLS else ""
+        return self.points[chosen & (self.count(lost) <= MOST_SYMBOLS)]
 
 
-def arrows(edges: EdgeStates, label: np.ndarray, node_points: np.ndarray) -> list[str]:
-    """A path that ends in an arrowhead on each remaining one-way edge, unless they are too many."""
+def arrows(edges: EdgeStates, label: np.ndarray, node_points: np.ndarray) -> np.ndarray:
+    """The start of each remaining one-way edge and its arrowhead's point, unless too many."""
     rows = edges.remaining()
     ends = edges.table.ends[rows[~edges.table.is_two_way[rows]]]
     start, end = node_points[ends[(label[ends] != REMOVED).all(axis=1)]].swapaxes(0, 1)
     if not edges.directed or len(start) > MOST_SYMBOLS:
-        return []
+        return np.zeros((0, 2, 2), int)
     steps = np.rint(_ARROW_AT * (end - start)).astype(int)
-    strokes = np.hstack([start, steps])[steps.any(axis=1)].tolist()
-    return ["M{} {}l{} {}".format(*stroke) for stroke in strokes]
+    return np.stack([start, start + steps], axis=1)[steps.any(axis=1)]
 
 
 def _middles(table: Edges, rows: np.ndarray, ends: np.ndarray) -> np.ndarray:

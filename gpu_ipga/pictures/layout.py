@@ -1,6 +1,7 @@
 """A layout that shows a cut: a disc per piece, and the removed nodes in the gaps between them.
 
-Springs give each piece its shape, and say what lies near what. Places are complex numbers.
+Springs give each piece its shape, and say what lies near what. A picture that serves many cuts
+takes the springs' layout of the intact network instead. Places are complex numbers.
 """
 
 from typing import NamedTuple
@@ -50,6 +51,27 @@ def cut_layout(network: Network, label: np.ndarray) -> Layout:
     places[is_removed] = joints
     places[~is_removed] = centres[piece] + offsets[~is_removed] * (radii[piece] - _RIM)
     return _lying(Layout(places, centres, radii))
+
+
+def intact_layout(network: Network) -> Layout:
+    """Each component keeps the shape that springs give it, and the small lie round the largest."""
+    label, edges = network.components.label, np.column_stack(network.edges())
+    sizes = np.bincount(label)
+    sprung = _springs_without_single_nodes(edges, label, sizes)
+    offsets = sprung - _means(label, sprung, len(sizes))[label]
+    # Each component gets the same area per node, since springs crush the small ones.
+    spread = np.sqrt(_means(label, abs(offsets) ** 2, len(sizes)).real)
+    offsets *= (np.sqrt(sizes) / _nonzero(spread))[label]
+    offsets *= np.exp(-0.5j * np.angle(_means(label, offsets**2, len(sizes))))[label]
+    radii = np.zeros(len(sizes))
+    np.maximum.at(radii, label, abs(offsets))
+    radii, centres = np.ceil(radii + 0.5), np.zeros(len(sizes), complex)
+    if len(sizes) > 1:
+        board, largest = Board(radii), offsets[label == 0]
+        board.occupy(0, radii[0], radii[1:].max())
+        beside = np.full(len(sizes) - 1, largest.real.max() + 0j)
+        centres[1:] = board.place(beside, radii[1:], 0)
+    return Layout(centres[label] + offsets, np.zeros(0, complex), np.zeros(0))
 
 
 def area_layout(network: Network, label: np.ndarray) -> Layout:

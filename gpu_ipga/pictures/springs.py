@@ -87,6 +87,11 @@ def _sfdp(size: int, edges: np.ndarray) -> np.ndarray:
         *(f"{tail}--{head}" for tail, head in edges.tolist()),
     ]
     with _GRAPHVIZ, _errors_unprinted():
+        # sfdp draws random numbers before it applies its seed, so a layout would depend on the one
+        # before it. A tiny layout first leaves the generator in the same state each time.
+        primer = pygraphviz.AGraph(string="graph {overlap=true; start=1; 0--1--2}")
+        primer.layout("sfdp")
+        primer.close()
         graph = pygraphviz.AGraph(string=f"graph {{{';'.join(statements)}}}")
         graph.layout("sfdp")
         places = np.array([node.attr["pos"].split(",") for node in graph], float)

@@ -13,16 +13,20 @@ def paths(strokes: list[str]) -> list[str]:
     return ["".join(strokes[k : k + _STROKES_PER_PATH]).replace(" -", "-") for k in starts]
 
 
+def marks(points: np.ndarray, stroke: str) -> list[str]:
+    """Strokes of almost no length, whose caps make circles, squares or diamonds."""
+    return paths([f"M{x} {y}{stroke}" for x, y in points.tolist()])
+
+
 def segments(ends: np.ndarray) -> list[str]:
     """The paths that join each pair of points."""
     rows = np.hstack([ends[:, 0], ends[:, 1] - ends[:, 0]]).tolist()
     return paths([f"M{x} {y}l{across} {down}" for x, y, across, down in rows])
 
 
-def curves(ends: np.ndarray, through: np.ndarray) -> list[str]:
-    """The paths that join each pair of points by way of a third."""
-    pulls = 2 * through - ends.sum(axis=1) // 2
-    rows = np.hstack([ends[:, 0], pulls, ends[:, 1]]).tolist()
+def curves(controls: np.ndarray) -> list[str]:
+    """The paths of quadratic curves, each given by its start, its control point and its end."""
+    rows = controls.reshape(-1, 6).tolist()
     return paths(["M{} {}Q{} {} {} {}".format(*row) for row in rows])
 
 

@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from gpu_ipga import Network
 from gpu_ipga.pictures import springs
-from gpu_ipga.pictures.drawing import WIDTH, Drawing
+from gpu_ipga.pictures.drawing import Drawing
 from gpu_ipga.pictures.geography import own_places
 from gpu_ipga.pictures.layout import area_layout, cut_layout
+from gpu_ipga.pictures.strokes import WIDTH
 
 
 def assert_cut_is_plain(network, label):
@@ -32,7 +33,7 @@ def test_pieces_lie_apart_and_removed_nodes_between_them(size, edges, share, see
     assert_cut_is_plain(network, label)
     assert np.isfinite(area_layout(network, label).centres).all()
     drawing = Drawing(network, label, np.full(size, "#000"))
-    assert ((drawing.points > 0) & (drawing.points < [WIDTH, drawing.height])).all()
+    assert ((drawing.points > 0) & (drawing.points < [WIDTH, drawing.sheet.height])).all()
 
 
 def test_so_they_do_when_there_are_many_and_the_graph_is_contracted(monkeypatch, capfd):

@@ -1,24 +1,16 @@
 """The report in Chromium."""
 
 import re
-import shutil
 
 import networkx as nx
 import pytest
 
 from gpu_ipga import Problem, score
+from results import chromium
 
+browser, open_page = chromium.browser, chromium.open_page
 pytestmark = pytest.mark.toolchain("Chromium")
 HUBS = ["<b>x</b>", "</script><script>document.title=1", "{{ 7*7 }} $a$", "<!--<script> Zürich"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    offline = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=shutil.which("chromium"), args=offline)
 
 
 @pytest.fixture(scope="module")
@@ -31,21 +23,8 @@ def address(tmp_path_factory):
 
 
 @pytest.fixture
-def opened(browser, address):
-    faults, pages = [], []
-
-    def open_page(width=1000, at=address, **options):
-        pages.append(page := browser.new_page(viewport={"width": width, "height": 1100}, **options))
-        page.on("pageerror", faults.append)
-        page.on("console", faults.append)
-        page.on("request", lambda asked: asked.url == at or faults.append(asked.url))
-        page.goto(at)
-        return page
-
-    yield open_page
-    for page in pages:
-        page.close()
-    assert faults == []
+def opened(open_page, address):
+    return lambda width=1000, at=address, **options: open_page(at, width, **options)
 
 
 def view_width(page):

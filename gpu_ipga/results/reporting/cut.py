@@ -168,17 +168,16 @@ class Cut:
         """The entry of a lost node means nothing."""
         return np.append(self.colours, _SINGLE)[self.label]
 
-    def legend(self) -> list[tuple[str, str]]:
-        """The backgrounds, in CSS, of the kinds of piece that there are."""
-        used = [colour for colour in _CUT_OFF_COLOURS if colour in self.colours]
-        sectors = (f"{c} 0 {(k + 1) / len(used):.0%}" for k, c in enumerate(used))
+    def legend(self) -> list[tuple[tuple[str, ...], str]]:
+        """The colours and the meaning of each kind of piece that there is."""
         kinds = (
-            (BLUE, BLUE, "the largest piece"),
-            (ORANGE, f"conic-gradient({', '.join(sectors)})", "other pieces"),
-            (_SINGLE, _SINGLE, "isolated"),
-            (_APART, _APART, "apart already"),
+            ((BLUE,), "the largest piece"),
+            (_CUT_OFF_COLOURS, "other pieces"),
+            ((_SINGLE,), "isolated"),
+            ((_APART,), "apart already"),
         )
-        return [(look, meaning) for colour, look, meaning in kinds if colour in self.colours]
+        used = [(tuple(c for c in colours if c in self.colours), words) for colours, words in kinds]
+        return [(colours, words) for colours, words in used if colours]
 
     def rows(self) -> list[PieceRow]:
         is_single = self.colours == _SINGLE

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gpu_ipga.network.model import Model
-from gpu_ipga.pictures.drawing import MOST_NODES
+from gpu_ipga.pictures.drawing import has_drawn_nodes
 from gpu_ipga.pictures.palette import HEAT, LIGHT_GREY
 from gpu_ipga.results.reporting.cut import Cut, PieceRow
 from gpu_ipga.results.reporting.shares import chance_in_words, estimated_chance
@@ -25,7 +25,7 @@ class Exposure(Cut):
 
     @property
     def is_worth_drawing(self) -> bool:
-        return len(self.network) <= MOST_NODES and bool(self._known.any())
+        return has_drawn_nodes(self.network) and bool(self._known.any())
 
     @cached_property
     def _borders(self) -> np.ndarray:
@@ -50,10 +50,10 @@ class Exposure(Cut):
         """The pieces are grey. The classes follow, so that the likeliest is drawn last."""
         return np.append([LIGHT_GREY] * len(self.sizes), HEAT)
 
-    def legend(self) -> list[tuple[str, str]]:
+    def legend(self) -> list[tuple[tuple[str, ...], str]]:
         meanings = [f"{chance_in_words(border)} or likelier" for border in self._borders]
         meanings.insert(0, "less likely, or too rare to tell")
-        return [(str(_COLOURS[k]), meanings[k]) for k in np.unique(self._classes)[::-1]]
+        return [((str(_COLOURS[k]),), meanings[k]) for k in np.unique(self._classes)[::-1]]
 
     def rows(self) -> list[PieceRow]:
         return []

@@ -64,9 +64,9 @@ class Outage(Cut):
         cells = self.label[is_alive] * states + self.state[is_alive]
         return np.bincount(cells, minlength=len(self.sizes) * states).reshape(-1, states)
 
-    def legend(self) -> list[tuple[str, str]]:
+    def legend(self) -> list[tuple[tuple[str, ...], str]]:
         present = np.flatnonzero(self._states_by_piece.any(axis=0))
-        return [(str(_COLOURS[state]), _MEANINGS[state]) for state in present]
+        return [((str(_COLOURS[state]),), _MEANINGS[state]) for state in present]
 
     def rows(self) -> list[PieceRow]:
         """Those who lose supply, area by area, and then those who never had it."""

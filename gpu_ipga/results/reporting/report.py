@@ -1,9 +1,9 @@
 """The report of any answer: the finding, the picture, the set, next steps and the method."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.notes import notes_in_force, without_advice_on_costs
@@ -16,6 +16,14 @@ from gpu_ipga.support.assumptions import BOTH, has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
 
 _HEED_CAVEATS = "Before you act on this answer, follow the advice that is marked at the top."
+
+
+class View(NamedTuple):
+    """A loss that the picture can show. `protected` names elements of that cut's own model."""
+
+    title: str
+    cut: Cut
+    protected: Sequence[Hashable] = ()
 
 
 @dataclass
@@ -33,16 +41,28 @@ class Report:
     sources: Sequence[str] = ()
     charts: dict[str, Callable[[Any], None]] = field(default_factory=dict)
     content: dict[str, Any] = field(default_factory=dict)  # for its template
+    # These losses of one network share the picture, and rows of `parts.table` choose among them.
+    views: Sequence[View] = ()
+
+    def __post_init__(self) -> None:
+        if self.views:
+            self.cut = self.views[0].cut
+
+    @property
+    def pictured(self) -> Sequence[View]:
+        """What the picture can show. It is empty if the report has no picture."""
+        if self.views or self.cut is None or not self.cut.is_worth_drawing:
+            return self.views
+        return [View("", self.cut, self.settings["protected"])]
 
     def write(self, path: PathLike, title: str) -> Path:
         # These take most of a second to load.
+        from gpu_ipga.results.reporting.gallery import Gallery
         from gpu_ipga.results.reporting.pages import write_page
-        from gpu_ipga.results.reporting.picture import Picture
 
         path, cut = user_path(path), self.cut
         sources = [*self.sources, *(cut.network.sources if cut else ())]
         protect_inputs(prepare_folder(path.parent), [path.name], sources)
-        rows = cut.rows() if cut else []
         write_page(
             path,
             self.template,
@@ -55,8 +75,8 @@ class Report:
             has_costs=has_costs(self.settings),
             cut=cut,
             off_route=cut.off_route_rows() if cut and cut.model.has_links else [],
-            pieces=rows,
-            picture=cut and cut.is_worth_drawing and Picture(cut, rows, self.settings["protected"]),
+            pieces=cut.rows() if cut else [],
+            picture=Gallery(self.pictured, bool(self.views)) if self.pictured else None,
             next_steps=[*[_HEED_CAVEATS] * bool(self.caveats), *self.next_steps],
             terms=terms_of(self.settings, cut.model if cut else None, self.facts),
             notes=[*self._notes_from_reading(), *self.notes],

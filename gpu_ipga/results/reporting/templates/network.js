@@ -1,4 +1,5 @@
-// Zooming, pointing at nodes, finding them, and placing their names. Names only ever become text.
+// Zooming, pointing at nodes, finding them, placing their names, and switching between views.
+// Names only ever become text. gallery.py describes the data.
 // A lost or protected edge is treated as a further node at its mark, after all real ones.
 "use strict";
 (() => {
@@ -11,6 +12,8 @@
   const MOST_NAMED_SOURCES = 12; // in view
   const SUPPLY_STATES = ["Still supplied", "Loses supply", "Never had supply"];
   const MANY_PATHS = 40; // Beyond it, edges are hidden while the view moves.
+  const STROKES_PER_PATH = 400; // A browser paints one long path that crosses itself very slowly.
+  const [LOST, ISOLATED] = [-1, -2]; // These stand in place of a piece.
   const POINTING_PIXELS = 14;
   const PRINTED_PIXELS = 760;
   const DIRECTIONS = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
@@ -19,12 +22,18 @@
   const svg = byId("network");
   const tip = byId("tip");
   const nodes = JSON.parse(byId("nodes").textContent);
-  const everyNode = nodes.names.map((_, node) => node);
-  const protectedNodes = new Set(nodes.protected);
-  const offRoute = new Set(nodes.offRoute);
-  const sources = new Set(nodes.sources);
-  const bypassed = new Set(nodes.bypassed);
-  const isEdge = (node) => node >= nodes.piece.length;
+  const nodeCount = nodes.degree.length;
+  const isEdge = (node) => node >= nodeCount;
+  const groupOf = (node) => nodes.group[node] ?? node;
+  let everyNode, protectedNodes, offRoute, sources, bypassed, foldedNames;
+
+  function readState() {
+    everyNode = nodes.names.map((_, node) => node);
+    const lists = [nodes.protected, nodes.offRoute, nodes.sources, nodes.bypassed];
+    [protectedNodes, offRoute, sources, bypassed] = lists.map((list) => new Set(list));
+    foldedNames = null;
+  }
+
   const { width, height } = svg.viewBox.baseVal;
   const isHeavy = svg.querySelectorAll(".edges path").length > MANY_PATHS;
   const ruler = document.createElement("canvas").getContext("2d");
@@ -41,6 +50,8 @@
   const markWidth = () =>
     pixel() * Math.min((nodes.markWidth / nodes.pixel) * Math.sqrt(view.zoom * shownWidth() / 900), 11);
   const nodeWidth = () => Math.min(nodes.nodeWidth / view.zoom ** 0.4, 14 * pixel());
+  const isInView = (x, y) =>
+    x >= view.x && x <= view.x + width / view.zoom && y >= view.y && y <= view.y + height / view.zoom;
 
   function show(x, y, zoom) {
     view.zoom = clamp(zoom, 1, MOST_ZOOM);
@@ -106,8 +117,6 @@
 
   function placeLabels() {
     const unit = pixel();
-    const isInView = (x, y) =>
-      x >= view.x && x <= view.x + width / view.zoom && y >= view.y && y <= view.y + height / view.zoom;
     const seen = (list) => list.filter((node) => isInView(nodes.x[node], nodes.y[node]));
     const marked = [nodes.protected, nodes.removed].map((list) => {
       const inView = seen(list); // Of very many, only the weightiest are named.
@@ -174,17 +183,18 @@
 
   function describe(node) {
     if (isEdge(node)) return describeEdge(node);
-    const piece = nodes.piece[node];
-    const size = nodes.pieceNodes[piece];
-    let state = size === 1 ? "Isolated" : `In piece ${piece + 1}, of ${counted(size ?? 0, "node")}`;
-    state = piece < 0 ? "Lost" : (nodes.states[node] ?? SUPPLY_STATES[nodes.supply[node]] ?? state);
+    const group = groupOf(node);
+    const piece = nodes.piece[group];
+    const size = counted(nodes.pieceNodes[piece] ?? 0, "node");
+    let state = piece === ISOLATED ? "Isolated" : `In piece ${piece + 1}, of ${size}`;
+    state = piece === LOST ? "Lost" : (nodes.states[group] ?? SUPPLY_STATES[nodes.supply[group]] ?? state);
     const facts = [
       sources.has(node) && "source",
       protectedNodes.has(node) && "protected",
       nodes.typeNames[nodes.type[node]],
       nodes.unit && `${nodes.value[node].toLocaleString("en", { maximumFractionDigits: 15 })} ${nodes.unit}`,
       counted(nodes.degree[node], "neighbour"),
-      offRoute.has(node) && "on no route any more",
+      offRoute.has(group) && "on no route any more",
     ];
     return `${nodes.names[node]}\n${state}\n${facts.filter(Boolean).join(", ")}`;
   }
@@ -194,9 +204,9 @@
     if (node === null) return;
     tip.textContent = describe(node);
     const [box, frame] = [svg, byId("picture")].map((element) => element.getBoundingClientRect());
-    const left = (nodes.x[node] - view.x) / pixel() + 12;
+    const left = box.left - frame.left + (nodes.x[node] - view.x) / pixel() + 12;
     tip.style.left = "0";
-    tip.style.left = `${clamp(left, 0, box.width - tip.offsetWidth)}px`;
+    tip.style.left = `${clamp(left, 0, frame.width - tip.offsetWidth)}px`;
     tip.style.top = `${box.top - frame.top + (nodes.y[node] - view.y) / pixel() + 16}px`;
   }
 
@@ -250,7 +260,6 @@
   // Finding
 
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
-  let foldedNames;
 
   function goTo(node) {
     found = node;
@@ -283,19 +292,154 @@
     else show(0, 0, 1);
   });
 
-  // The table of the lost elements comes after this script.
-  addEventListener("DOMContentLoaded", () => {
+  // Views
+
+  const page = document.documentElement;
+  let shownView = 0;
+
+  function pathsOf(strokes) {
+    const paths = [];
+    for (let start = 0; start < strokes.length; start += STROKES_PER_PATH) {
+      paths.push(shape("path", { d: strokes.slice(start, start + STROKES_PER_PATH).join("") }));
+    }
+    return paths;
+  }
+
+  function grouped(attributes, strokes) {
+    const element = shape("g", attributes);
+    element.append(...pathsOf(strokes));
+    return element;
+  }
+
+  function paintEdges() {
+    const code = (one, other) => Math.min(one, other) * nodeCount + Math.max(one, other);
+    const severed = new Set(nodes.severed.map((ends) => code(...ends)));
+    const [lost, byInk] = [[], nodes.inks.map(() => [])];
+    let [edge, head] = [0, 0];
+    nodes.edgeCounts.forEach((count, tail) => {
+      const ink = nodes.ink[groupOf(tail)];
+      for (const end = edge + count; edge < end; edge++) {
+        head += nodes.headSteps[edge];
+        if (severed.has(code(tail, head))) continue;
+        const strokes = ink === LOST || nodes.ink[groupOf(head)] === LOST ? lost : byInk[ink];
+        strokes.push(`M${nodes.x[tail]} ${nodes.y[tail]}L${nodes.x[head]} ${nodes.y[head]}`);
+      }
+    });
+    byId("lost-lines").setAttribute("stroke-opacity", nodes.lostOpacity);
+    byId("lost-lines").replaceChildren(...pathsOf(lost));
+    byId("lines").replaceChildren(...nodes.inks.map(([stroke], ink) => grouped({ stroke }, byInk[ink])));
+  }
+
+  function paintDots() {
+    const byInk = nodes.inks.map(() => new Map());
+    for (let node = 0; node < nodeCount; node++) {
+      const [byRoom, room] = [byInk[nodes.ink[groupOf(node)]], nodes.room[node]];
+      if (!byRoom) continue;
+      if (!byRoom.has(room)) byRoom.set(room, { all: [], hollow: [] });
+      const dot = `M${nodes.x[node]} ${nodes.y[node]}h0`;
+      byRoom.get(room).all.push(dot);
+      if (offRoute.has(groupOf(node))) byRoom.get(room).hollow.push(dot);
+    }
+    const groups = nodes.inks.flatMap(([stroke, least], ink) =>
+      Array.from(byInk[ink], ([room, { all, hollow }]) => {
+        const dots = grouped({ class: "dots", stroke, style: `--least: ${least}; --room: ${room}px` }, all);
+        dots.append(grouped({ class: "hollow" }, hollow));
+        return dots;
+      }),
+    );
+    byId("dots").replaceChildren(...groups);
+  }
+
+  function showView(index) {
+    if (index === shownView) return;
+    shownView = index;
+    Object.assign(nodes, nodes.views[index]);
+    for (const [key, list] of Object.entries(nodes.edgeSpots)) nodes[key] = nodes[key].slice(0, nodeCount).concat(list);
+    readState();
+    paintEdges();
+    paintDots();
+    const own = `[data-views~="${index}"]`;
+    for (const { dataset, content } of document.querySelectorAll(`template${own}`)) {
+      byId(dataset.layer).replaceChildren(...content.firstChild.cloneNode(true).childNodes);
+    }
+    for (const legend of byId("legends").children) legend.classList.toggle("shown", legend.matches(own));
+    document.querySelectorAll("#view-titles p").forEach((title, k) => {
+      if (title.classList.toggle("shown", k === index)) svg.setAttribute("aria-label", title.textContent);
+    });
+    byId("matches").replaceChildren(); // Its edges were those of the former view.
+    if (found !== null && isEdge(found)) found = null;
+    // A reader who has zoomed in stays there, unless that would hide some of the loss.
+    if (nodes.removed.every((node) => isInView(nodes.x[node], nodes.y[node]))) show(view.x, view.y, view.zoom);
+    else show(0, 0, 1);
+  }
+
+  // On a narrow screen, the part of the picture's pane above the title scrolls away.
+  function measurePane() {
+    const [pane, heading] = [svg.closest(".picture-pane"), byId("view-heading")];
+    if (!pane || !heading) return;
+    const leaving = heading.getBoundingClientRect().top - pane.getBoundingClientRect().top;
+    page.style.setProperty("--leaving", `${leaving}px`);
+    page.style.setProperty("--staying", `${pane.offsetHeight - leaving + 8}px`);
+  }
+
+  function fold(isFolded) {
+    if (byId("picture").classList.contains("folded") === isFolded) return;
+    byId("picture").classList.toggle("folded", isFolded);
+    byId("fold").textContent = isFolded ? "Show" : "Hide";
+    byId("fold").setAttribute("aria-expanded", !isFolded);
+    measurePane();
+    show(view.x, view.y, view.zoom);
+  }
+
+  function asButton(cell) {
+    const button = document.createElement("button");
+    button.append(...cell.childNodes);
+    cell.append(button);
+    return button;
+  }
+
+  function offerViews() {
+    const rows = [...document.querySelectorAll("tr[data-view]")].filter((row) => nodes.views[row.dataset.view]);
+    const buttons = rows.map((row) => asButton(row.cells[0]));
+    const mark = (chosen) =>
+      rows.forEach((row, k) => buttons[k].setAttribute("aria-pressed", row.classList.toggle("chosen", row === chosen)));
+    rows.forEach((row, k) => {
+      row.classList.add("choosable");
+      row.addEventListener("click", () => {
+        mark(row);
+        fold(false);
+        showView(Number(row.dataset.view));
+        buttons[k].focus({ preventScroll: true });
+        row.scrollIntoView({ block: "nearest" });
+      });
+      row.addEventListener("keydown", (event) => {
+        const next = rows[k + { ArrowDown: 1, ArrowUp: -1 }[event.key]];
+        if (!next) return;
+        event.preventDefault();
+        next.click();
+      });
+    });
+    mark(rows.find((row) => row.dataset.view === "0"));
+    byId("fold")?.addEventListener("click", () => fold(!byId("picture").classList.contains("folded")));
+    new ResizeObserver(measurePane).observe(byId("picture"));
+  }
+
+  function offerLostElements() {
     document.querySelectorAll(":is(#removed, #order) td:first-child").forEach((cell, row) => {
       const node = nodes.tableRows[row] ?? -1;
       if (node < 0) return;
-      const button = document.createElement("button");
-      button.append(...cell.childNodes);
-      button.addEventListener("click", () => {
+      asButton(cell).addEventListener("click", () => {
         byId("picture").scrollIntoView({ block: "nearest" });
         goTo(node);
       });
-      cell.append(button);
     });
+  }
+
+  // The tables come after this script.
+  addEventListener("DOMContentLoaded", () => {
+    if (nodes.views.length) offerViews();
+    else offerLostElements();
+    show(0, 0, 1);
   });
 
   for (const [kind, state] of [["beforeprint", true], ["afterprint", false]]) {
@@ -306,5 +450,6 @@
   }
   addEventListener("resize", () => show(view.x, view.y, view.zoom));
   byId("tools").hidden = byId("hint").hidden = false;
-  show(0, 0, 1);
+  page.classList.toggle("switchable", nodes.views.length > 0);
+  readState();
 })();
