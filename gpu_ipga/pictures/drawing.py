@@ -61,7 +61,8 @@ class Drawing:
     shared_sheet: Sheet | None = None
 
     def __post_init__(self) -> None:
-        self.is_whole, joints = has_drawn_nodes(self.network), {}
+        self.is_whole = has_drawn_nodes(self.network)
+        joints: dict[int, np.ndarray] = {}
         sheet = self.shared_sheet or (_map_of(self.network) if self.is_whole else None)
         if sheet is None:
             sheet, joints = self._sheet_for_cut()
@@ -129,7 +130,8 @@ class Drawing:
         kinds, kind_of = np.unique(np.column_stack(looks), axis=0, return_inverse=True)
         for kind, (ink, room, is_hollow) in enumerate(kinds.tolist()):
             points = self.points[alive[kind_of.ravel() == kind]]
-            groups.append(Dots(*self.inks[ink], room, bool(is_hollow), points))
+            colour, least = self.inks[ink]
+            groups.append(Dots(colour, least, room, bool(is_hollow), points))
         return groups
 
     def lines(self) -> list[tuple[str, np.ndarray]]:

@@ -57,7 +57,7 @@ def test_the_page_has_the_results_figures_and_loads_nothing(command):
         assert f"{' → '.join(chain)} {before:,} {after:,}" in part("links")
     assert all(f"{node['saving']:.4f}" in part("removed") for node in result.nodes)
     assert 'id="convergence"' in page()
-    assert not re.search(r'https?:|src="(?!data:)|href=', page())
+    assert not re.search(r'https?:|src="(?!data:)|href="(?!#)', page())
 
 
 def test_what_does_not_apply_is_left_out_in_the_terminal_too(command):

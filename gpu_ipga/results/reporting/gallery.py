@@ -13,9 +13,12 @@ import numpy as np
 
 from gpu_ipga.pictures import strokes
 from gpu_ipga.pictures.drawing import has_drawn_nodes, sheet_for_any_loss
+from gpu_ipga.pictures.inset import INSET_DOT, INSET_MARK
+from gpu_ipga.pictures.labels import RULES
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.picture import Picture, drawn
+from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import printable
 
 _LONGEST_NAME, _LONGEST_TYPE = 120, 28
@@ -31,6 +34,7 @@ class Gallery:
     """
 
     strokes = strokes  # The template writes its paths with these functions.
+    inset_widths = INSET_MARK, INSET_DOT
 
     def __init__(
         self, views: Sequence[tuple[str, Cut, Sequence[Hashable]]], is_switchable: bool
@@ -48,6 +52,25 @@ class Gallery:
         """Those of the first picture that has a use for directions."""
         directed = (each for each in self.pictures if each.drawing.edges.directed)
         return next(directed, self.first).arrows
+
+    def draw(self, path: PathLike | None, ax: Any) -> Any:
+        """The first picture on these matplotlib axes, or in a new figure. It returns the figure."""
+        # Matplotlib is slow to load, and a page may do without it.
+        from gpu_ipga.pictures import network_chart, style
+
+        picture, drawing = self.first, self.first.drawing
+
+        def chart(axes: Any) -> None:
+            network_chart.NetworkChart(
+                axes, drawing, self.arrows, picture.inset, picture.points, picture.subjects
+            )
+            network_chart.add_legend(axes, picture.legend())
+            if self.titles[0]:
+                axes.set_title(printable(self.titles[0], _LONGEST_NAME), parse_math=False)
+
+        return style.plot_charts(
+            [chart], path, network_chart.figure_for(drawing) if ax is None else ax
+        )
 
     def distinct(self, render: Callable[..., str], *arguments: Any) -> list[tuple[str, list[int]]]:
         """Each markup that a macro makes of the pictures, once, with the pictures that have it."""
@@ -74,6 +97,8 @@ class Gallery:
             "nodeWidth": drawing.sheet.node_width,
             "room": [] if drawing.sheet.has_discs else drawing.sheet.rooms.tolist(),
             "pixel": strokes.PIXEL,
+            "insetMark": INSET_MARK,
+            "rules": RULES._asdict(),
         }
         if not self.is_switchable:
             return data | _state(self.first, nodes) | {"group": [], "views": []}
@@ -93,7 +118,7 @@ class Gallery:
         for picture in self.pictures:
             drawing, is_hollow = picture.drawing, np.zeros(len(group), np.int64)
             is_hollow[drawing.hollow] = 1
-            # A lost node has no colour, but its tooltip does not tell its supply either.
+            # A node's colour tells its supply, so that needs no trait of its own.
             for trait in (_pieces(picture.cut) - _ISOLATED, drawing.ink_of_nodes + 1, is_hollow):
                 group = group * (int(trait.max()) + 1) + trait
             _, members, group = np.unique(group, return_index=True, return_inverse=True)
@@ -132,6 +157,7 @@ def _state(picture: Picture, members: np.ndarray) -> dict[str, Any]:
         "bypassed": drawn(picture.spots_of(bypassed)),
         "sources": drawn(picture.spots_of_nodes(drawing.sources)),
         "tags": picture.tags,
+        "inset": picture.inset and [box._asdict() for box in picture.inset],
         "markWidth": drawing.mark_width,
     }
 

@@ -8,15 +8,20 @@ import numpy as np
 
 from gpu_ipga.pictures.drawing import Drawing
 from gpu_ipga.pictures.edge_marks import NO_EDGES, EdgeStates, arrows
+from gpu_ipga.pictures.inset import INSET_MARK, Box, Inset, inset_for
+from gpu_ipga.pictures.labels import DISC, RULES, TAG, Label, Subject, place_labels
 from gpu_ipga.pictures.palette import Key
 from gpu_ipga.pictures.sheet import Sheet
+from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.results.reporting.cut import Cut, PieceRow
 from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.text import counted, printable, quantity
 
 NOT_DRAWN = -1
 _LEAST_TAGGED_SHARE = 0.02  # of the largest piece
-_MOST_TAGS, _MOST_LABELS = 5, 20  # The labels are for a reader whose viewer runs no script.
+_MOST_TAGS = 5
+_FONT = 13  # in pixels
+_MARK_RADIUS, _SOURCE_RADIUS = 0.85, 1.45  # as shares of a mark's width
 _MOST_NAMED_EDGES = 5000  # Of further lost or protected edges, only the lines are drawn.
 
 
@@ -74,9 +79,47 @@ class Picture:
             return self.cut.network.shown_at(int(nodes[spot]))
         return self.cut.elements.shown_at(int(self.edge_places[spot - len(nodes)]))
 
-    def labels(self) -> list[Tag]:
-        spots = drawn(self.spots_of(self.cut.removed))[:_MOST_LABELS]
-        return [Tag(*self.points[k].tolist(), printable(self.name_at(k), 28)) for k in spots]
+    @cached_property
+    def inset(self) -> Inset | None:
+        return inset_for(self.drawing)
+
+    def subjects(self, mark_width: float, dot_width: float) -> list[Subject]:
+        """What gets a name, the most important first. The widths are in pixels."""
+        sources = drawn(self.spots_of_nodes(self.drawing.sources))
+        source_spots, kinds = set(sources), dict[int, str]()
+        for kind, places in (("lost", self.cut.removed), ("kept", self.protected)):
+            spots = drawn(self.spots_of(places))
+            # Of very many, only the weightiest are named.
+            most = RULES.most_marked // (3 if len(spots) > 2 * RULES.most_marked else 1)
+            kinds |= dict.fromkeys(spots[:most], kind)
+        if len(sources) <= RULES.most_sources:
+            kinds |= {spot: "source" for spot in sources if spot not in kinds}
+
+        def subject(spot: int, kind: str) -> Subject:
+            is_edge, point = spot >= len(self.drawing.nodes), self.points[spot]
+            longest = RULES.longest_edge_name if is_edge else RULES.longest_name
+            is_enlarged = self.inset and self.inset.window.holds(point)
+            share = _SOURCE_RADIUS if spot in source_spots else _MARK_RADIUS
+            radius = share * (INSET_MARK if is_enlarged else mark_width)
+            name = printable(self.name_at(spot), longest)
+            return Subject(*point, name, kind, dot_width / 2 if kind == "plain" else radius)
+
+        is_few = len(self.points) <= RULES.most_plain
+        plain = [spot for spot in range(len(self.points) * is_few) if spot not in kinds]
+        tag_look = (DISC, 0) if self.drawing.sheet.has_discs else (TAG, dot_width / 2)
+        return [
+            *(subject(spot, kind) for spot, kind in kinds.items()),
+            *(Subject(*tag, *tag_look) for tag in self.tags),
+            *(subject(spot, "plain") for spot in plain),
+        ]
+
+    def labels(self) -> list[tuple[Subject, Label]]:
+        """The names for a reader whose viewer runs no script."""
+        drawing = self.drawing
+        subjects = self.subjects(drawing.mark_width / PIXEL, drawing.sheet.node_width / PIXEL)
+        frame = Box(0, 0, WIDTH, drawing.sheet.height)
+        labels = place_labels(subjects, self.points, frame, self.inset, PIXEL, _FONT)
+        return [(one, label) for one, label in zip(subjects, labels, strict=True) if label]
 
     @cached_property
     def arrows(self) -> np.ndarray:
@@ -117,6 +160,8 @@ class Picture:
         keys += [Key("dot", meaning, colours) for colours, meaning in cut.legend()]
         if len(cut.off_route) and drawing.is_whole:
             keys.append(Key("hollow", "on no route any more"))
+        if self.inset:
+            keys.append(Key("window", "enlarged in the inset"))
         return keys
 
     def _tag(self, row: PieceRow) -> Tag:

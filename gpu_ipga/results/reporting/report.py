@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.network.notes import notes_in_force, without_advice_on_costs
@@ -14,6 +14,9 @@ from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.terms import terms_of
 from gpu_ipga.support.assumptions import BOTH, has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
+
+if TYPE_CHECKING:
+    from gpu_ipga.results.reporting.gallery import Gallery
 
 _HEED_CAVEATS = "Before you act on this answer, follow the advice that is marked at the top."
 
@@ -55,9 +58,14 @@ class Report:
             return self.views
         return [View("", self.cut, self.settings["protected"])]
 
-    def write(self, path: PathLike, title: str) -> Path:
-        # These take most of a second to load.
+    def gallery(self) -> "Gallery | None":
+        # It takes most of a second to load.
         from gpu_ipga.results.reporting.gallery import Gallery
+
+        return Gallery(self.pictured, is_switchable=bool(self.views)) if self.pictured else None
+
+    def write(self, path: PathLike, title: str) -> Path:
+        # Jinja is slow to load.
         from gpu_ipga.results.reporting.pages import write_page
 
         path, cut = user_path(path), self.cut
@@ -76,7 +84,7 @@ class Report:
             cut=cut,
             off_route=cut.off_route_rows() if cut and cut.model.has_links else [],
             pieces=cut.rows() if cut else [],
-            picture=Gallery(self.pictured, bool(self.views)) if self.pictured else None,
+            picture=self.gallery(),
             next_steps=[*[_HEED_CAVEATS] * bool(self.caveats), *self.next_steps],
             terms=terms_of(self.settings, cut.model if cut else None, self.facts),
             notes=[*self._notes_from_reading(), *self.notes],

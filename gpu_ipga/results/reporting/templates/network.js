@@ -4,19 +4,14 @@
 "use strict";
 (() => {
   const MOST_ZOOM = 200;
-  const MOST_MARKED_LABELS = 40;
-  const MOST_NODES_ALL_NAMED = 70; // in view
   const MOST_MATCHES = 8;
-  const LONGEST_LABEL = 28;
-  const LONGEST_EDGE_LABEL = 44;
-  const MOST_NAMED_SOURCES = 12; // in view
   const SUPPLY_STATES = ["Still supplied", "Loses supply", "Never had supply"];
   const MANY_PATHS = 40; // Beyond it, edges are hidden while the view moves.
   const STROKES_PER_PATH = 400; // A browser paints one long path that crosses itself very slowly.
   const [LOST, ISOLATED] = [-1, -2]; // These stand in place of a piece.
   const POINTING_PIXELS = 14;
+  const RING_PIXELS = 13;
   const PRINTED_PIXELS = 760;
-  const DIRECTIONS = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
 
   const byId = (id) => document.getElementById(id);
   const svg = byId("network");
@@ -85,7 +80,25 @@
     return [view.x + (clientX - box.left) * pixel(), view.y + (clientY - box.top) * pixel()];
   }
 
-  // Labels
+  // The inset is shown only while the whole picture is.
+
+  const inset = () => (view.zoom === 1 && nodes.inset ? { window: nodes.inset[0], box: nodes.inset[1] } : null);
+  const holds = (box, [x, y]) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom;
+  const pointOf = (node) => [nodes.x[node], nodes.y[node]];
+
+  function carried([x, y], from, to) {
+    const scale = (to.right - to.left) / (from.right - from.left);
+    return [to.left + (x - from.left) * scale, to.top + (y - from.top) * scale];
+  }
+
+  // Where a reader best sees this point, or null if it is out of view or under the inset.
+  function seenAt(point) {
+    const { window, box } = inset() ?? {};
+    if (window && holds(window, point)) return carried(point, window, box);
+    return isInView(...point) && !(box && holds(box, point)) ? point : null;
+  }
+
+  // Labels are placed as pictures/labels.py explains, in pixels from the view's corner.
 
   function shape(name, attributes) {
     const element = document.createElementNS(svg.namespaceURI, name);
@@ -93,84 +106,150 @@
     return element;
   }
 
-  function boxAround(x, y, across, down) {
-    return { left: x - across, right: x + across, top: y - down, bottom: y + down };
+  const { rules } = nodes;
+  const boxAround = ([x, y], across, down) => ({ left: x - across, right: x + across, top: y - down, bottom: y + down });
+  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  const within = (box, frame) => holds(frame, [box.left, box.top]) && holds(frame, [box.right, box.bottom]);
+  const count = (list, test) => list.reduce((sum, entry) => sum + test(entry), 0);
+
+  function distanceTo(box, [x, y]) {
+    const [across, down] = [Math.max(box.left - x, x - box.right, 0), Math.max(box.top - y, y - box.bottom, 0)];
+    return Math.sqrt(across * across + down * down);
   }
 
-  const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  function pierces([[x0, y0], [x1, y1]], box) {
+    const xs = [box.left, box.right].map((x) => (x - x0) / (x1 - x0 + 1e-9));
+    const ys = [box.top, box.bottom].map((y) => (y - y0) / (y1 - y0 + 1e-9));
+    return Math.max(Math.min(...xs), Math.min(...ys), 0) < Math.min(Math.max(...xs), Math.max(...ys), 1);
+  }
 
-  // The first place round a point that covers nothing in `taken`, nearest first.
-  function freePlace(x, y, across, down, gaps, directions, taken) {
-    const [right, bottom] = [view.x + width / view.zoom, view.y + height / view.zoom];
-    for (const gap of gaps) {
-      for (const [east, south] of directions) {
-        const place = { x: x + east * (gap + across), y: y + south * (gap + down) };
-        const box = boxAround(place.x, place.y, across, down);
-        const fits = box.left > view.x && box.right < right && box.top > view.y && box.bottom < bottom;
-        if (fits && !taken.some((other) => overlap(box, other))) {
-          return { ...place, box, gap, end: [x + east * gap, y + south * gap] };
+  function cross(one, other) {
+    const side = ([[x0, y0], [x1, y1]], [x, y]) => (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0);
+    const parts = (line, [start, end]) => side(line, start) * side(line, end) < 0;
+    return parts(one, other) && parts(other, one);
+  }
+
+  // What gets a name, the most important first.
+  function subjects() {
+    const seen = (list) => list.filter((node) => isInView(nodes.x[node], nodes.y[node]));
+    const ifFew = (list, most) => (list.length <= most ? list : []);
+    const weightiest = (list) => list.slice(0, rules.most_marked / (list.length > 2 * rules.most_marked ? 3 : 1));
+    const [dotRadius, named] = [nodeWidth() / pixel() / 2, new Set()];
+
+    function subject(node, kind) {
+      if (named.has(node)) return [];
+      named.add(node);
+      const letters = Array.from(nodes.names[node]);
+      const longest = isEdge(node) ? rules.longest_edge_name : rules.longest_name;
+      if (letters.length > longest) letters.splice(longest - 1, Infinity, "…");
+      const mark = inset() && holds(inset().window, pointOf(node)) ? nodes.insetMark : markWidth() / pixel();
+      const radius = { found: RING_PIXELS, plain: dotRadius }[kind] ?? (sources.has(node) ? 1.45 : 0.85) * mark;
+      return { point: pointOf(node), text: letters.join(""), kind, radius };
+    }
+
+    const as = (kind, list) => list.flatMap((node) => subject(node, kind));
+    const tagLook = nodes.room.length ? { kind: "tag", radius: dotRadius } : { kind: "disc", radius: 0 };
+    const tags = nodes.tags.slice(0, shownWidth() * view.zoom < 500 ? 2 : Infinity);
+    return [
+      ...as("found", found === null ? [] : [found]),
+      ...as("lost", weightiest(seen(nodes.removed))),
+      ...as("kept", weightiest(seen(nodes.protected))),
+      ...as("source", ifFew(seen(nodes.sources), rules.most_sources)),
+      ...tags.map(([x, y, text]) => ({ point: [x, y], text, ...tagLook })),
+      ...as("plain", ifFew(seen(everyNode), rules.most_plain)),
+    ];
+  }
+
+  // `scene` has all that a name must keep clear of. The result is null if there is no room.
+  function cheapestSpot({ at, text, kind, radius, mark, isEnlarged }, scene) {
+    ruler.font = `${kind === "plain" ? 400 : 700} ${fontPixels()}px system-ui, sans-serif`;
+    const [across, down] = [ruler.measureText(text).width / 2, 0.6 * fontPixels()];
+    const near = (points, gap) => {
+      const reach = boxAround(at, 2 * (radius + gap + across), 2 * (radius + gap + down));
+      return points.filter((point) => holds(reach, point) && (point[0] !== at[0] || point[1] !== at[1]));
+    };
+    const neighbours = near(scene.points, rules.gaps[0] + rules.clearance);
+    const barred = [...scene.names, ...scene.insets.slice(0, isEnlarged ? 1 : 2)];
+    const solid = [...barred, ...scene.marks];
+    const middles = scene.subjects.filter((other) => other.mark !== mark).map((other) => other.middle);
+    let best = null;
+    for (const gap of rules.gaps.slice(kind === "tag" ? 1 : 0)) {
+      if (kind === "plain" && gap > rules.farthest_plain) break;
+      if (best && best.cost < gap - 4) break; // No spot so far off can be cheaper.
+      const [hasLeader, cells] = [gap > rules.gaps[0], near(scene.cells, gap + rules.margin)];
+      for (let turn = 0; turn < rules.directions; turn++) {
+        const [east, south] = [Math.cos, Math.sin].map((part) => part((2 * Math.PI * turn) / rules.directions));
+        const [side, rise] = [Math.sign(east) * (Math.abs(east) > 0.2), Math.sign(south) * (Math.abs(south) > 0.5)];
+        const leader = [radius, radius + gap].map((length) => [at[0] + east * length, at[1] + south * length]);
+        const [x, y] = [leader[1][0], leader[1][1] + rise * down];
+        const box = boxAround([x + side * across, y], across, down);
+        if (!within(box, scene.frame) || solid.some((other) => overlap(box, other))) continue;
+        if (scene.leaders.some((line) => pierces(line, box))) continue;
+        let cost = gap + (kind === "disc" ? 4 * south : 2 * Math.abs(south) - east / 2);
+        if (hasLeader) {
+          if ([barred, middles].some((boxes) => boxes.some((other) => pierces(leader, other)))) continue;
+          cost += rules.crossed_leader * count(scene.leaders, (line) => cross(leader, line));
+          cost += rules.crossed_mark * count(scene.marks, (other) => other !== mark && pierces(leader, other));
+        } else if (kind !== "disc") {
+          const enough = distanceTo(box, at) + rules.clearance;
+          if (neighbours.some((point) => distanceTo(box, point) < enough)) continue;
         }
+        cost += rules.covered_node * count(cells, (point) => distanceTo(box, point) < rules.margin);
+        if (isEnlarged && !within(box, scene.insets[1])) cost += rules.outside_inset;
+        if (!best || cost < best.cost) best = { cost, box, x, y, side, leader: hasLeader && leader };
       }
     }
-    return null;
+    return best;
   }
 
   function placeLabels() {
     const unit = pixel();
-    const seen = (list) => list.filter((node) => isInView(nodes.x[node], nodes.y[node]));
-    const marked = [nodes.protected, nodes.removed].map((list) => {
-      const inView = seen(list); // Of very many, only the weightiest are named.
-      return inView.slice(0, MOST_MARKED_LABELS / (inView.length > 2 * MOST_MARKED_LABELS ? 3 : 1));
-    });
-    const [markRadius, nodeRadius] = [0.85 * markWidth(), 0.5 * nodeWidth()];
-    const squareOf = (node, radius) => boxAround(nodes.x[node], nodes.y[node], radius, radius);
-    const visible = seen(everyNode);
-    const sourcesInView = seen(nodes.sources);
-    const namedSources = sourcesInView.length <= MOST_NAMED_SOURCES ? sourcesInView : [];
-    const radiusOf = (node) => (sources.has(node) ? 1.7 : 1) * markRadius;
-    const plain = visible.length <= MOST_NODES_ALL_NAMED ? visible : [];
-    const taken = [...marked.flat(), ...namedSources].map((node) => squareOf(node, radiusOf(node)));
-    taken.push(...plain.map((node) => squareOf(node, nodeRadius)));
-    const [leaders, texts, named] = [[], [], new Set()];
-    ruler.font = `700 ${fontPixels()}px system-ui, sans-serif`;
-
-    function label(x, y, text, kind, gaps, directions = DIRECTIONS) {
-      const across = (ruler.measureText(text).width / 2 + 1) * unit;
-      const place = freePlace(x, y, across, 0.6 * fontPixels() * unit, gaps, directions, taken);
-      if (!place) return;
-      taken.push(place.box);
-      if (place.gap > gaps[0]) leaders.push(shape("path", { class: "leader", d: `M${x} ${y}L${place.end}` }));
-      texts.push(shape("text", { class: kind, x: place.x, y: place.y, dy: ".35em" }));
-      texts.at(-1).textContent = text;
+    const inPixels = ([x, y]) => [(x - view.x) / unit, (y - view.y) / unit];
+    const onPage = ([x, y]) => [view.x + x * unit, view.y + y * unit];
+    const boxInPixels = (box) => Object.fromEntries(Object.entries(box).map(([side, at]) => [side, at / unit]));
+    const wanted = subjects().filter(({ point }) => seenAt(point));
+    for (const subject of wanted) {
+      subject.at = inPixels(seenAt(subject.point));
+      subject.isEnlarged = inset() !== null && holds(inset().window, subject.point);
+      subject.mark = boxAround(subject.at, subject.radius, subject.radius);
+      subject.middle = boxAround(subject.at, subject.radius / 2, subject.radius / 2);
     }
-
-    function name(node, kind, radius, steps) {
-      if (named.has(node)) return;
-      named.add(node);
-      const letters = Array.from(nodes.names[node]);
-      const longest = isEdge(node) ? LONGEST_EDGE_LABEL : LONGEST_LABEL;
-      if (letters.length > longest) letters.splice(longest - 1, Infinity, "…");
-      const gaps = steps.map((step) => radius + step * unit);
-      label(nodes.x[node], nodes.y[node], letters.join(""), kind, gaps);
+    const [points, cells] = [[], new Map()];
+    for (const node of everyNode) {
+      const seen = seenAt(pointOf(node));
+      if (seen) points.push(inPixels(seen));
+      // A node that the inset enlarges is in the whole picture too.
+      if (seen && inset() && holds(inset().window, pointOf(node))) points.push(inPixels(pointOf(node)));
     }
-
-    if (found !== null) {
-      const radius = 13 * unit;
-      leaders.push(shape("circle", { class: "ring", cx: nodes.x[found], cy: nodes.y[found], r: radius }));
-      name(found, "found", radius, [3, 20]);
-    }
-    const reach = [2, 14, 28, 46, 70];
-    const tag = ([x, y, text]) => {
-      const gaps = [1, 12, 26].map((step) => step * unit);
-      if (isInView(x, y)) label(x, y, text, "tag", gaps, [[0, -1], ...DIRECTIONS]);
+    for (const point of points) cells.set(Math.floor(point[0] / rules.cell) * 4096 + Math.floor(point[1] / rules.cell), point);
+    const scene = {
+      subjects: wanted,
+      points,
+      cells: [...cells.values()],
+      frame: { left: 0, top: 0, right: shownWidth(), bottom: (shownWidth() * height) / width },
+      insets: inset() ? nodes.inset.map(boxInPixels) : [],
+      marks: wanted.filter(({ radius }) => radius > 0).map(({ mark }) => mark),
+      names: [],
+      leaders: [],
     };
-    nodes.tags.slice(0, 2).forEach(tag);
-    marked[0].forEach((node) => name(node, "kept", radiusOf(node), reach));
-    marked[1].forEach((node) => name(node, "lost", radiusOf(node), reach));
-    namedSources.forEach((node) => name(node, "source", radiusOf(node), reach));
-    if (shownWidth() * view.zoom >= 500) nodes.tags.slice(2).forEach(tag);
-    plain.forEach((node) => name(node, "plain", nodeRadius, [2]));
-    byId("labels").replaceChildren(...leaders, ...texts);
+    const shapes = [];
+    for (const subject of wanted) {
+      if (subject.kind === "found") {
+        const [cx, cy] = onPage(subject.at);
+        shapes.push(shape("circle", { class: "ring", cx, cy, r: RING_PIXELS * unit }));
+      }
+      const spot = cheapestSpot(subject, scene);
+      if (!spot) continue;
+      scene.names.push({ ...spot.box, left: spot.box.left - 2, right: spot.box.right + 2 });
+      if (spot.leader) {
+        scene.leaders.push(spot.leader);
+        shapes.push(shape("path", { class: "leader", d: `M${spot.leader.map(onPage).join("L")}` }));
+      }
+      const [[x, y], anchor] = [onPage([spot.x, spot.y]), ["end", "middle", "start"][spot.side + 1]];
+      shapes.push(shape("text", { class: subject.kind, x, y, dy: ".35em", "text-anchor": anchor }));
+      shapes.at(-1).textContent = subject.text;
+    }
+    byId("labels").replaceChildren(...shapes);
   }
 
   // Pointing
@@ -199,19 +278,28 @@
     return `${nodes.names[node]}\n${state}\n${facts.filter(Boolean).join(", ")}`;
   }
 
-  function showTip(node) {
+  // The tip stands by the pointer, or else where the node is best seen.
+  function showTip(node, pointer) {
     tip.hidden = node === null;
     if (node === null) return;
     tip.textContent = describe(node);
     const [box, frame] = [svg, byId("picture")].map((element) => element.getBoundingClientRect());
-    const left = box.left - frame.left + (nodes.x[node] - view.x) / pixel() + 12;
+    const [x, y] = pointer ?? seenAt(pointOf(node)) ?? pointOf(node);
+    const left = box.left - frame.left + (x - view.x) / pixel() + 12;
     tip.style.left = "0";
     tip.style.left = `${clamp(left, 0, frame.width - tip.offsetWidth)}px`;
-    tip.style.top = `${box.top - frame.top + (nodes.y[node] - view.y) / pixel() + 16}px`;
+    tip.style.top = `${box.top - frame.top + (y - view.y) / pixel() + 16}px`;
   }
 
-  function nodeAt([x, y]) {
-    let [nearest, least] = [null, POINTING_PIXELS * pixel()];
+  function pointAt(event) {
+    const [pointer, { window, box }] = [inPicture(event), inset() ?? {}];
+    const isInInset = box && holds(box, pointer);
+    const scale = isInInset ? (window.right - window.left) / (box.right - box.left) : 1;
+    showTip(nodeNear(isInInset ? carried(pointer, box, window) : pointer, POINTING_PIXELS * pixel() * scale), pointer);
+  }
+
+  function nodeNear([x, y], reach) {
+    let [nearest, least] = [null, reach];
     for (const node of everyNode) {
       const distance = Math.hypot(nodes.x[node] - x, nodes.y[node] - y);
       if (distance < least) [nearest, least] = [node, distance];
@@ -223,7 +311,7 @@
   svg.addEventListener("pointerdown", (event) => {
     pointers.set(event.pointerId, event);
     if (event.isTrusted) svg.setPointerCapture(event.pointerId);
-    showTip(nodeAt(inPicture(event)));
+    pointAt(event);
   });
   for (const kind of ["pointerup", "pointercancel"]) {
     svg.addEventListener(kind, (event) => pointers.delete(event.pointerId));
@@ -231,7 +319,7 @@
   svg.addEventListener("mouseleave", () => showTip(null));
   svg.addEventListener("pointermove", (event) => {
     const before = pointers.get(event.pointerId);
-    if (!before) return showTip(nodeAt(inPicture(event)));
+    if (!before) return pointAt(event);
     const other = [...pointers.values()].find((pointer) => pointer !== before);
     pointers.set(event.pointerId, event);
     const [[x0, y0], [x1, y1]] = [before, event].map(inPicture);
@@ -263,7 +351,8 @@
 
   function goTo(node) {
     found = node;
-    const zoom = Math.max(view.zoom, Math.sqrt(everyNode.length) / 12, 1);
+    const isCovered = nodes.inset && holds(nodes.inset[1], pointOf(node));
+    const zoom = Math.max(view.zoom, Math.sqrt(everyNode.length) / 12, isCovered ? 1.2 : 1);
     show(nodes.x[node] - width / zoom / 2, nodes.y[node] - height / zoom / 2, zoom);
     showTip(node);
   }

@@ -1,0 +1,119 @@
+"""An enlarged copy of the place where losses crowd, in the emptiest part of the picture's rim."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.pictures.drawing import Drawing
+from gpu_ipga.pictures.sheet import spacings
+from gpu_ipga.pictures.strokes import PIXEL, WIDTH
+
+INSET_MARK, INSET_DOT = 9, 7  # These are the widths of its marks and its widest dots, in pixels.
+_MOST_LOSSES = 80  # Among more, no single place stands out.
+_CROWDED, _TOUCHING = 26 * PIXEL, 14 * PIXEL  # These are distances between two losses.
+_REACHES = tuple(pixels * PIXEL for pixels in (48, 28, 16, 8, 4))  # A crowd has such a radius.
+_WIDTHS = 0.42, 0.36, 0.3, 0.25  # The inset takes one of these shares of the picture's width.
+_SHAPE, _TALLEST = 0.8, 0.65  # Its height is at most these shares of its width and of the picture.
+_PADDING, _LEAST_ZOOM, _MOST_ZOOM = 1.5, 1.8, 40
+_RIM = 6 * PIXEL
+_MOST_HIDDEN = 0.06  # It covers at most this share of the nodes.
+_WORTH_OF_A_SIZE = 0.01  # It shrinks by one step if that uncovers this share of the nodes.
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+    @property
+    def width(self) -> float:
+        return self.right - self.left
+
+    @property
+    def height(self) -> float:
+        return self.bottom - self.top
+
+    def holds(self, points: np.ndarray, margin: float = 0) -> np.ndarray:
+        low, high = np.subtract(self[:2], margin), np.add(self[2:], margin)
+        return ((low <= points) & (points <= high)).all(axis=-1)
+
+    def overlaps(self, other: "Box") -> bool:
+        return bool((np.less(self[:2], other[2:]) & np.less(other[:2], self[2:])).all())
+
+
+class Inset(NamedTuple):
+    """What lies in `window` is shown again in `box`."""
+
+    window: Box
+    box: Box
+
+    @property
+    def zoom(self) -> float:
+        return self.box.width / self.window.width
+
+    def enlarged(self, points: np.ndarray) -> np.ndarray:
+        """Where the inset shows these points."""
+        return (points - self.window[:2]) * self.zoom + self.box[:2]
+
+    def tether(self) -> np.ndarray:
+        """The ends of the shortest line from the window to the box."""
+        middle = np.add(self.window[:2], self.window[2:]) / 2
+        end = middle.clip(self.box[:2], self.box[2:])
+        return np.rint([end.clip(self.window[:2], self.window[2:]), end]).astype(int)
+
+
+def inset_for(drawing: Drawing) -> Inset | None:
+    """None if no losses crowd, or if there is no room. Between discs, losses have room anyway."""
+    if drawing.sheet.has_discs or not 2 <= len(drawing.losses) <= _MOST_LOSSES:
+        return None
+    boxes = list(_boxes(drawing.sheet.height))
+    crowd = _crowd(drawing.losses, boxes[len(boxes) // 2][1])
+    if crowd is None:
+        return None
+    # It may cover no mark, unless that is one of a great many sources or protected elements.
+    few = (points for points, _ in drawing.symbols.values() if len(points) <= _MOST_LOSSES)
+    marks, points = np.vstack([drawing.losses, *few]), drawing.points
+    choices = []
+    for step, box in boxes:
+        inset, hidden = Inset(_window(crowd, box), box), box.holds(points).mean()
+        is_free = not box.holds(marks, _TOUCHING).any() and not box.overlaps(inset.window)
+        if is_free and hidden <= _MOST_HIDDEN and inset.zoom >= _LEAST_ZOOM:
+            choices.append((hidden + _WORTH_OF_A_SIZE * step, inset))
+    return min(choices, key=lambda choice: choice[0])[1] if choices else None
+
+
+def _boxes(sheet_height: int) -> Iterator[tuple[int, Box]]:
+    """The places along the rim, corners first, each with how many steps it has shrunk."""
+    for step, share in enumerate(_WIDTHS):
+        width = round(share * WIDTH)
+        height = round(min(_SHAPE * width, _TALLEST * sheet_height))
+        for across, down in (*product((1, 0), (0, 1)), (1, 0.5), (0, 0.5), (0.5, 0), (0.5, 1)):
+            left = round(_RIM + across * (WIDTH - 2 * _RIM - width))
+            top = round(_RIM + down * (sheet_height - 2 * _RIM - height))
+            yield step, Box(left, top, left + width, top + height)
+
+
+def _crowd(losses: np.ndarray, box: Box) -> np.ndarray | None:
+    """The crowded losses round one of them, such that enlarging them to `box` parts the most."""
+    gaps = spacings(losses, 1)
+    crowded, gaps = losses[gaps < _CROWDED], gaps[gaps < _CROWDED]
+    distances, best, most = np.linalg.norm(crowded[:, None] - crowded, axis=2), None, 0.0
+    for reach, from_seed in product(_REACHES, distances):
+        is_near = from_seed <= reach
+        is_crowd = is_near.sum() > 2 or (is_near.sum() == 2 and gaps[is_near].max() < _TOUCHING)
+        if is_crowd:
+            zoom = box.width / _window(crowded[is_near], box).width
+            parted = (gaps[is_near] * zoom / _CROWDED).clip(max=1).sum()
+            if parted > most:
+                best, most = crowded[is_near], parted
+    return best
+
+
+def _window(crowd: np.ndarray, box: Box) -> Box:
+    """A frame round the crowd that has the shape of `box`."""
+    size, low, high = np.array([box.width, box.height]), crowd.min(axis=0), crowd.max(axis=0)
+    half = size / 2 * max(_PADDING * ((high - low) / size).max(), 1 / _MOST_ZOOM)
+    return Box(*np.ravel([(low + high) / 2 - half, (low + high) / 2 + half]).round(1).tolist())

@@ -1,0 +1,223 @@
+"""Places for names in a picture, such that none covers another or seems to name the wrong node.
+
+A name stands beside its node only if every other node is clearly further from it. Otherwise it
+stands further off, at the end of a leader line. Names are placed in turn, each at the cheapest of
+some spots round its node. A page's script does the same whenever its reader zooms, by `RULES`.
+"""
+
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.pictures.inset import Box, Inset
+
+
+class Rules(NamedTuple):
+    """Lengths are in pixels. A spot costs its distance from the node, plus these penalties."""
+
+    gaps: tuple[int, ...] = (3, 13, 22, 34, 50, 70, 95, 125)  # All but the first get a leader.
+    farthest_plain: int = 22  # The name of a node that is not marked is worth no longer leader.
+    directions: int = 16
+    clearance: int = 5  # Without a leader, any other node is so much further off than its own.
+    margin: int = 6  # A name counts as covering the nodes that are this near to it.
+    cell: int = 8  # The nodes in a square of this width count as one.
+    covered_node: int = 7
+    crossed_leader: int = 40
+    crossed_mark: int = 60
+    outside_inset: int = 30
+    most_marked: int = 40  # So many lost elements are named, and so many protected ones.
+    most_sources: int = 12  # Of more sources, none is named.
+    most_plain: int = 70  # With up to so many nodes in sight, all are named.
+    longest_name: int = 28
+    longest_edge_name: int = 44
+
+
+RULES = Rules()
+DISC = "disc"  # This kind of subject is the top of a disc, and is no node.
+TAG = "tag"  # This kind names a piece by pointing at a node of it, so it always has a leader.
+_HALF_HEIGHT = 0.6  # as a share of the font's size
+# These are the widths of letters in DejaVu Sans Bold, which is among the widest usual fonts.
+_LETTER_WIDTHS = (
+    dict.fromkeys(" .,:;'|/ijlIJ", 0.37)
+    | dict.fromkeys("-–()[]!frt", 0.48)
+    | dict.fromkeys("mwMW@%…→", 1.05)
+)
+_PLAIN_SHARE = 0.9  # Letters that are not bold are so much narrower.
+
+
+class Subject(NamedTuple):
+    """What a name belongs to. `radius` is that of its mark, in pixels."""
+
+    x: float
+    y: float
+    text: str
+    kind: str
+    radius: float
+
+
+class Label(NamedTuple):
+    """The text's start, middle or end is at `x`, as `anchor` says. `leader` has a line's ends."""
+
+    x: float
+    y: float
+    anchor: str
+    leader: np.ndarray | None
+
+
+def place_labels(
+    subjects: Sequence[Subject],
+    points: np.ndarray,
+    frame: Box,
+    inset: Inset | None,
+    pixel: float,
+    font: float,
+) -> list[Label | None]:
+    """A label for each subject, or None if it has no room or is out of sight.
+
+    `points` are those of all nodes and marks, and `pixel` is a pixel's length in their units.
+    `font` is in pixels. The subjects that come first get the best places.
+    """
+    at = np.array([subject[:2] for subject in subjects], float).reshape(-1, 2)
+    is_enlarged, is_seen = np.zeros(len(at), bool), frame.holds(at)
+    if inset:
+        is_enlarged, is_seen = inset.window.holds(at), is_seen & ~inset.box.holds(at)
+        at[is_enlarged] = inset.enlarged(at[is_enlarged])
+        copies = inset.enlarged(points[inset.window.holds(points)])
+        points = np.vstack([points[~inset.box.holds(points)], copies])
+    at, radii = at / pixel, np.array([subject.radius for subject in subjects])[:, None]
+    marks = np.hstack([at - radii, at + radii])[is_seen & (radii[:, 0] > 0)]
+    insets = np.reshape(inset or (), (-1, 4)) / pixel
+    placer = _Placer(points / pixel, np.divide(frame, pixel), marks, insets, font)
+    labels: list[Label | None] = []
+    for k, subject in enumerate(subjects):
+        label = placer.place(at[k], subject, is_enlarged[k]) if is_seen[k] else None
+        if label:
+            leader = None if label.leader is None else label.leader * pixel
+            label = Label(label.x * pixel, label.y * pixel, label.anchor, leader)
+        labels.append(label)
+    return labels
+
+
+class _Placer:
+    """It works in pixels. A box is a row of left, top, right and bottom.
+
+    `insets` has the inset's window and then its box, or no rows.
+    """
+
+    def __init__(
+        self,
+        points: np.ndarray,
+        frame: np.ndarray,
+        marks: np.ndarray,
+        insets: np.ndarray,
+        font: float,
+    ) -> None:
+        self._points, self._frame, self._marks, self._insets = points, frame, marks, insets
+        self._font, self._names, self._leaders = font, np.zeros((0, 4)), np.zeros((0, 2, 2))
+        self._cells = points[np.unique((points // RULES.cell) @ [1, 1j], return_index=True)[1]]
+        turns = np.exp(2j * np.pi * np.arange(RULES.directions) / RULES.directions)
+        self._ways = np.tile(np.column_stack([turns.real, turns.imag]), (len(RULES.gaps), 1))
+        self._gaps = np.repeat(RULES.gaps, RULES.directions)
+
+    def place(self, at: np.ndarray, subject: Subject, is_enlarged: bool) -> Label | None:
+        half = np.array([_width(subject) / 2, _HALF_HEIGHT]) * self._font
+        # The name's box touches the leader's end with a side or a corner, and extends away from it.
+        sides = np.sign(self._ways) * (abs(self._ways) > [0.2, 0.5])
+        starts = at + self._ways * subject.radius
+        ends = starts + self._ways * self._gaps[:, None]
+        boxes = np.hstack([ends + (sides - 1) * half, ends + (sides + 1) * half])
+        leaders, has_leader = np.stack([starts, ends], axis=1), self._gaps > RULES.gaps[0]
+
+        barred = np.vstack([self._names, self._insets[: 1 if is_enlarged else 2]])
+        is_free = _within(boxes, self._frame) & ~_pierced(boxes, self._leaders).any(axis=1)
+        is_free &= ~_overlaps(boxes, np.vstack([barred, self._marks])).any(axis=1)
+        is_free &= ~(has_leader & _pierced(barred, leaders).any(axis=0))
+        # A leader may graze another mark, but through its middle it would seem to end there.
+        others = self._marks[~(abs(self._marks[:, :2] + self._marks[:, 2:] - 2 * at) < 1).all(1)]
+        middles = 0.75 * others + 0.25 * others[:, [2, 3, 0, 1]]
+        is_free &= ~(has_leader & _pierced(middles, leaders).any(axis=0))
+        if subject.kind == "plain":
+            is_free &= self._gaps <= RULES.farthest_plain
+        if subject.kind == TAG:
+            is_free &= has_leader
+        elif subject.kind != DISC:
+            is_free[~has_leader] &= self._is_plainly_beside(at, boxes[~has_leader])
+        if not is_free.any():
+            return None
+
+        costs = self._gaps + RULES.covered_node * self._covered(at, boxes)
+        costs += has_leader * RULES.crossed_leader * _crossings(leaders, self._leaders).sum(axis=1)
+        costs += has_leader * RULES.crossed_mark * _pierced(others, leaders).sum(axis=0)
+        if is_enlarged:
+            costs += RULES.outside_inset * ~_within(boxes, self._insets[1])
+        # Among equal spots, a disc's name goes on top, and any other to the right or the left.
+        east, south = self._ways.T
+        taste = 4 * south if subject.kind == DISC else 2 * abs(south) - east / 2
+        best = np.where(is_free, costs + taste, np.inf).argmin()
+
+        self._names = np.vstack([self._names, boxes[best] + [-2, 0, 2, 0]])
+        if has_leader[best]:
+            self._leaders = np.vstack([self._leaders, leaders[best : best + 1]])
+        anchor = ("end", "middle", "start")[int(sides[best, 0]) + 1]
+        leader = leaders[best] if has_leader[best] else None
+        return Label(ends[best, 0], boxes[best, 1] + half[1], anchor, leader)
+
+    def _is_plainly_beside(self, at: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        enough = _distances(boxes, at[None])[:, 0] + RULES.clearance
+        near = _near(self._points, at, boxes, enough.max())
+        return _distances(boxes, near).min(axis=1, initial=np.inf) >= enough
+
+    def _covered(self, at: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        near = _near(self._cells, at, boxes, RULES.margin)
+        return (_distances(boxes, near) < RULES.margin).sum(axis=1)
+
+
+def _width(subject: Subject) -> float:
+    """As a multiple of the font's size. It is an estimate, as the reader's font is not known."""
+
+    def of_letter(letter: str) -> float:
+        if unicodedata.east_asian_width(letter) in "WF":
+            return 1.05
+        return _LETTER_WIDTHS.get(letter, 0.78 if letter.isupper() else 0.69)
+
+    return sum(map(of_letter, subject.text)) * (_PLAIN_SHARE if subject.kind == "plain" else 1)
+
+
+def _near(points: np.ndarray, at: np.ndarray, boxes: np.ndarray, reach: float) -> np.ndarray:
+    """The points that may be within reach of some box, but for the one `at` the subject."""
+    near = points[Box(*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)).holds(points, reach)]
+    return near[(abs(near - at) > 1e-6).any(axis=1)]
+
+
+def _distances(boxes: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Here and below, the result has a row per first argument and a column per second."""
+    beyond = np.maximum(boxes[:, None, :2] - points, points - boxes[:, None, 2:]).clip(0)
+    return np.hypot(beyond[..., 0], beyond[..., 1])
+
+
+def _overlaps(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    return ((boxes[:, None, :2] < others[:, 2:]) & (others[:, :2] < boxes[:, None, 2:])).all(axis=2)
+
+
+def _pierced(boxes: np.ndarray, lines: np.ndarray) -> np.ndarray:
+    """Whether a line passes through a box: some part of it lies between both pairs of sides."""
+    start, step = lines[:, 0], lines[:, 1] - lines[:, 0] + 1e-9
+    one, other = (boxes[:, None, :2] - start) / step, (boxes[:, None, 2:] - start) / step
+    enters, leaves = np.minimum(one, other).max(axis=2), np.maximum(one, other).min(axis=2)
+    return enters.clip(min=0) < leaves.clip(max=1)
+
+
+def _crossings(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Two lines cross if each has the ends of the other on different sides."""
+
+    def parts(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        start, end = (first @ [1, 1j]).T[:, :, None, None]
+        return ((second @ [1, 1j] - start) * (end - start).conj()).imag.prod(axis=2) < 0
+
+    return parts(lines, others) & parts(others, lines).T
+
+
+def _within(boxes: np.ndarray, frame: np.ndarray) -> np.ndarray:
+    return ((frame[:2] <= boxes[:, :2]) & (boxes[:, 2:] <= frame[2:])).all(axis=1)
