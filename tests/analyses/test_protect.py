@@ -118,6 +118,26 @@ def test_a_resumed_search_ends_as_an_unbroken_one(unproved, tmp_path):
     assert resumed.plans == protect(unproved, 3, effort=0.003).plans
 
 
+@pytest.mark.parametrize("k", [0, 2])
+def test_a_worse_attack_that_the_bound_meets_is_shown(k, monkeypatch):
+    """This attacker only tries hubs, so it misses the path between two cliques."""
+    monkeypatch.setattr(attacker.Attacker, "_grown", lambda self, nodes: nodes)
+    monkeypatch.setattr(attacker.Attacker, "_prove", lambda *_: False)
+    monkeypatch.setattr(attacker.Attacker, "_spend", lambda *_: None)
+    monkeypatch.setattr(attacker.Attacker, "_search", lambda _: attacker.Scrutiny.SEARCHED)
+    monkeypatch.setattr(attacker.Attacker, "_audit", lambda *_: attacker.Scrutiny.AUDITED)
+    graph = nx.barbell_graph(5, 5)
+    found = protect(Problem.plain(graph, L=1), k, effort=0.01)
+    left = {
+        node: max(map(len, nx.connected_components(graph.subgraph(set(graph) - {node}))))
+        for node in set(graph) - set(found.protected)
+    }
+    assert found.worst.proven_optimal and found.plans[-1].attack == found.worst.removed
+    assert found.worst.largest_component.after == min(left.values())
+    assert found.plans[0].damage == pytest.approx(8 / 15)
+    assert found.worst.damage == min(plan.damage for plan in found.plans)
+
+
 def test_with_no_time_there_is_an_answer_that_says_so():
     found = protect(Problem(generate_network()), 3, time_limit=1e-5)
     assert (found.stopped, len(found.worst.removed)) == ("time_limit", 10)

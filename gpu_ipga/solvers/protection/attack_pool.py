@@ -1,6 +1,7 @@
 """Every attack that has been found, and which of them a plan stops."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -37,6 +38,12 @@ class AttackPool:
 
     def reaching(self, level: float) -> AttackSet:
         return int.from_bytes(np.packbits(self.damages >= level, bitorder="little"), "little")
+
+    def stopped_by(self, plan: Iterable[int]) -> AttackSet:
+        stopped = 0
+        for node in plan:
+            stopped |= self.through[node]
+        return stopped
 
     def losses(self, removable: np.ndarray, first: int) -> np.ndarray:
         """How many nodes each attack from `first` on loses to a plan."""

@@ -50,7 +50,8 @@ class _Probing(Rounds[Operator]):
 class Attacker:
     """Raises the damage of plans, and keeps each attack that does so in `pool`.
 
-    An audit is a whole default search, unless `audit_effort` gives it a fixed effort instead.
+    No plan has more than `k` nodes. An audit is a whole default search, unless `audit_effort`
+    gives it a fixed effort instead.
     """
 
     def __init__(
@@ -86,6 +87,13 @@ class Attacker:
             if damages.max() > plan.damage + TIE:
                 self.offer(self._grown(pool.nodes_of(first + int(damages.argmax()))))
         plan.seen = len(pool)
+
+    def adopt(self, plan: Candidate, nodes: np.ndarray) -> bool:
+        """Take an attack that another search has found, if it beats the plan's reply."""
+        self._aim_at(plan, math.inf)
+        if is_worse := self._attempt.price(nodes) > plan.damage + TIE:
+            self.offer(nodes)
+        return is_worse
 
     def attack(self, plan: Candidate, level: float = math.inf, audit_share: float = 1) -> None:
         """Take the plan to its next scrutiny. It may stop short once the damage reaches `level`."""

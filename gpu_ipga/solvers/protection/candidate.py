@@ -26,10 +26,11 @@ class Candidate:
     reply: np.ndarray = field(default_factory=lambda: np.zeros(0, np.int32))
     scrutiny: Scrutiny = Scrutiny.NONE
     seen: int = 0  # how many of the pool's attacks it has faced
+    cost: float = 0  # It follows from the nodes, so checkpoints do not store it.
 
-    def rank(self) -> tuple[float, int, int]:
-        """Least damage first, then fewest nodes, then the best known."""
-        return round(self.damage, 12), len(self.nodes), -self.scrutiny
+    def rank(self) -> tuple[float, float, int, int]:
+        """Least damage first, then least cost, then fewest nodes, then the best known."""
+        return round(self.damage, 12), self.cost, len(self.nodes), -self.scrutiny
 
 
 def pack(candidates: Sequence[Candidate]) -> dict[str, np.ndarray]:

@@ -1,9 +1,13 @@
-"""A few nodes that meet every one of some attacks: the hitting-set problem."""
+"""Affordable nodes that meet every one of some attacks: the weighted hitting-set problem."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
+from itertools import accumulate
+from operator import or_
 
 import numpy as np
 
+from gpu_ipga.solvers.protection.allowance import Allowance
 from gpu_ipga.solvers.protection.attack_pool import AttackPool, AttackSet
 from gpu_ipga.solvers.protection.parameters import HITTING
 
@@ -13,26 +17,53 @@ _DEEPEST = 200  # within Python's limit on recursion
 class HittingSearch:
     """After `find` has failed, `is_impossible` says whether that is proved."""
 
-    def __init__(self, pool: AttackPool, attacks: AttackSet, most: int) -> None:
-        self._pool, self._attacks, self._most = pool, attacks, most
+    def __init__(self, pool: AttackPool, attacks: AttackSet, allowance: Allowance) -> None:
+        self._pool, self._attacks, self._allowance = pool, attacks, allowance
+        self._costs, self._most = allowance.prices.costs, allowance.most
         self._lengths = sorted(pool.by_length)
         self._operations, self._branches_left = 0, HITTING.branches
         self.is_impossible = False
+        by_cost = sorted(pool.through, key=lambda node: (self._costs[node], node))
+        self._free = [] if allowance.count_binds else self._take_free(by_cost)
+        self._rising_costs = [self._costs[node] for node in by_cost]
+        # Entry n has the attacks that the n cheapest nodes stop.
+        self._within_reach = list(accumulate((pool.through[n] for n in by_cost), or_, initial=0))
 
     @property
     def work(self) -> float:
         return self._operations * (1 + len(self._pool) / HITTING.bits_per_operation)
 
     def find(self, start: Sequence[int], rng: np.random.Generator) -> list[int] | None:
-        plan = self._swap_from(list(start), rng) if self._most else None
+        """The search begins at the nodes of `start` that fit."""
+        allowance = self._allowance
+        if self._is_beyond(self._attacks, allowance.limit):
+            self.is_impossible = True
+            return None
+        start = [node for node in start if self._costs[node] or allowance.count_binds]
+        plan = self._swap_from(allowance.filled_from(start), rng)
         if plan is None and self._most <= _DEEPEST:
-            plan = self._branch(self._attacks, self._most, set())
+            plan = self._branch(self._attacks, self._most, allowance.limit, set())
             self.is_impossible = plan is None and self._branches_left >= 0
-        return plan
+        return None if plan is None else [*self._free, *plan]
+
+    def _take_free(self, by_cost: list[int]) -> list[int]:
+        """Where only money is short, an attack with a free node needs no search."""
+        taken = []
+        for node in by_cost:
+            if not self._costs[node] and self._attacks & self._pool.through[node]:
+                taken.append(node)
+                self._attacks &= ~self._pool.through[node]
+        self._most -= self._allowance.prices.most_for(0)
+        return taken
+
+    def _is_beyond(self, attacks: AttackSet, money: float) -> bool:
+        """Whether one of these attacks has no node that the money pays for."""
+        return bool(attacks & ~self._within_reach[bisect_right(self._rising_costs, money)])
 
     def _swap_from(self, plan: list[int], rng: np.random.Generator) -> list[int] | None:
-        """Tabu search: a node of an open attack comes in, for the node that is missed least."""
-        pool, barred_until = self._pool, dict[int, int]()
+        """Tabu search: a node of an open attack comes in, for the nodes that are missed least."""
+        pool, allowance, costs = self._pool, self._allowance, self._costs
+        barred_until = dict[int, int]()
         for swap in range(HITTING.swaps):
             stopped = twice = 0
             for node in plan:
@@ -40,42 +71,77 @@ class HittingSearch:
                 stopped |= pool.through[node]
             if not (still_open := self._attacks & ~stopped):
                 return plan
-            nodes = pool.attacks[_draw(still_open, rng)][: HITTING.nodes_per_attack]
+            attack = pool.attacks[_draw(still_open, rng)]
+            nodes = [node for node in attack if costs[node] <= allowance.limit]
+            nodes = nodes[: HITTING.nodes_per_attack]
             nodes = [node for node in nodes if barred_until.get(node, 0) <= swap] or nodes
-            if len(plan) < self._most:
-                gains = [(still_open & pool.through[node]).bit_count() for node in nodes]
-                plan.append(nodes[gains.index(max(gains))])
+            left = allowance.limit - sum(costs[node] for node in plan)
+            if len(plan) < self._most and (fitting := [n for n in nodes if costs[n] <= left]):
+                plan.append(max(fitting, key=lambda node: self._worth(node, still_open)))
                 continue
             alone, spared = self._attacks & ~twice, plan[-1:] if swap and len(plan) > 1 else []
-            missed = {node: alone & pool.through[node] for node in plan if node not in spared}
-            cheapest = sorted(missed, key=lambda node: (missed[node].bit_count(), rng.random()))
-            options = [
-                (((still_open | missed[out]) & ~pool.through[node]).bit_count(), rank, place)
-                for place, out in enumerate(cheapest[: HITTING.nodes_per_attack])
-                for rank, node in enumerate(nodes)
-            ]
-            _, rank, place = min(options)
-            plan.remove(cheapest[place])
-            plan.append(nodes[rank])
-            barred_until[cheapest[place]] = swap + 1 + HITTING.tenure
-            self._operations += len(options) + 6 * len(plan) + 20
+            worth = {node: self._worth(node, alone) for node in plan if node not in spared}
+            order = sorted(worth, key=lambda node: (worth[node], rng.random()))
+            entering, leaving = self._best_swap(nodes, order, spared, left, still_open, alone)
+            plan = [*(node for node in plan if node not in leaving), entering]
+            barred_until |= dict.fromkeys(leaving, swap + 1 + HITTING.tenure)
+            self._operations += 6 * len(plan) + 20
         return None
 
-    def _branch(self, still_open: AttackSet, most: int, barred: set[int]) -> list[int] | None:
+    def _worth(self, node: int, attacks: AttackSet) -> float:
+        """How many of these attacks the node stops, for what it takes of the allowance."""
+        return (attacks & self._pool.through[node]).bit_count() / self._allowance.burden(node)
+
+    def _best_swap(
+        self,
+        nodes: list[int],
+        order: list[int],
+        spared: list[int],
+        left: float,
+        still_open: AttackSet,
+        alone: AttackSet,
+    ) -> tuple[int, list[int]]:
+        """The one of `nodes` to bring in, and those to drop, that leave the fewest attacks open.
+
+        The plan is `order`, with the node that is missed least first, and then `spared`. If
+        dropping one node does not pay for the new one, more follow it in that order. `alone` has
+        the attacks that at most one node of the plan stops.
+        """
+        through, costs, options = self._pool.through, self._costs, []
+        for place, first in enumerate(order[: HITTING.nodes_per_attack]):
+            queue = [first, *order[:place], *order[place + 1 :], *spared]
+            money = list(accumulate((costs[node] for node in queue[:-1]), initial=left))[1:]
+            open_without = {1: still_open | alone & through[first]}
+            for rank, node in enumerate(nodes):
+                dropped = 1 + bisect_left(money, costs[node])
+                if dropped not in open_without:
+                    open_without[dropped] = self._attacks & ~self._pool.stopped_by(queue[dropped:])
+                    self._operations += len(queue)
+                missed = (open_without[dropped] & ~through[node]).bit_count()
+                options.append((missed, rank, place, queue[:dropped]))
+        self._operations += len(options)
+        _, rank, _, leaving = min(options)
+        return nodes[rank], leaving
+
+    def _branch(
+        self, still_open: AttackSet, most: int, left: float, barred: set[int]
+    ) -> list[int] | None:
         """Any answer has a node of the shortest open attack. Later branches bar those tried."""
         if not still_open:
             return []
         self._branches_left -= 1
-        if not most or self._branches_left < 0:
+        if not most or self._branches_left < 0 or self._is_beyond(still_open, left):
             return None
-        pool = self._pool
+        pool, costs = self._pool, self._costs
         shortest = next(filter(None, (still_open & pool.by_length[n] for n in self._lengths)))
-        nodes = [node for node in pool.attacks[shortest.bit_length() - 1] if node not in barred]
+        attack = pool.attacks[shortest.bit_length() - 1]
+        nodes = [node for node in attack if node not in barred and costs[node] <= left]
         self._operations += len(nodes) + 4
         if most == 1:
             return next(([node] for node in nodes if not still_open & ~pool.through[node]), None)
         for node in nodes:
-            rest = self._branch(still_open & ~pool.through[node], most - 1, barred)
+            others = still_open & ~pool.through[node]
+            rest = self._branch(others, most - 1, left - costs[node], barred)
             if rest is not None:
                 return [node, *rest]
             barred.add(node)

@@ -8,10 +8,11 @@ TIE = 1e-12  # Two values of R that are this near are equal.
 @dataclass(frozen=True)
 class DefenceParams:
     work: float = 90e6  # At effort 1, so much goes into better plans,
-    rounds: int = 4  # in so many rounds through all numbers of nodes.
-    share_of_k: float = 0.55  # Plans of k nodes get this share, and the smaller ones the rest.
+    rounds: int = 4  # in so many rounds through all levels.
+    share_of_top: float = 0.55  # The highest level gets this share, and the lower ones the rest.
+    saving_round: float = 0.5  # With costs, a last round seeks cheaper plans, for this much of one.
     extensions: int = 3  # So many nodes of a reply are tried as a plan's next node.
-    most_searched_rows: int = 30  # With more numbers of nodes, the smaller plans are only probed.
+    most_searched_rows: int = 30  # With more levels, the plans of the lower ones are only probed.
     audit_time_share: float = 0.15  # Attacking the unprotected network gets this share of a limit.
     audits_reserved: float = 2.5  # Time is kept for this many such attacks,
     reserved_share: tuple[float, float] = (0.1, 0.45)  # within these shares of the limit.
@@ -43,4 +44,12 @@ class HittingParams:
     bits_per_operation: int = 4000  # An operation on so many bits takes as long as a move.
 
 
+@dataclass(frozen=True)
+class SpendingParams:
+    most_exact_levels: int = 15  # If plans can cost only so many amounts, each of those is a level.
+    round_levels: int = 12  # Otherwise the levels are at most so many round amounts.
+    least_saving: float = 1e-9  # A plan is cheaper than another if it saves this share.
+
+
 DEFENCE, ATTACK, HITTING = DefenceParams(), AttackParams(), HittingParams()
+SPENDING = SpendingParams()

@@ -4,6 +4,8 @@ A plan that is better than the best one must have a node of each attack that doe
 So the search asks for such a hitting set, and the attacker either refutes it with a new attack or
 fails to. When no hitting set exists, no plan is better. This is the implicit hitting-set method
 (Moreno-Centeno and Karp, 2013), with the covering step of Israeli and Wood (2002).
+
+It does so for each of several levels, which allow ever more nodes or money. They share the attacks.
 """
 
 import math
@@ -13,21 +15,23 @@ from functools import partial
 
 import numpy as np
 
+from gpu_ipga.solvers.protection.allowance import Allowance, Prices, levels_of_count
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny, pack, unpack
 from gpu_ipga.solvers.protection.hitting import HittingSearch
-from gpu_ipga.solvers.protection.parameters import DEFENCE, TIE
+from gpu_ipga.solvers.protection.parameters import DEFENCE, SPENDING, TIE
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.support.text import counted
 
 RULES = ("greatest savings", "greatest degrees")
+_RULE_FOR_MONEY = "greatest savings per cost"
 
 
 @dataclass
 class _Turn:
-    """Where the search for better plans of one size stands. Checkpoints store it in this order."""
+    """Where the search for better plans of one level stands. Checkpoints store it in this order."""
 
     until_work: float = 0
     until_seconds: float = 0
@@ -39,12 +43,24 @@ class ProtectionSearch:
 
     A stage is called until it returns True. Each step draws from a seed of its own, and a
     checkpoint lies between two steps.
+
+    `levels` are rising allowances, of which the first allows no node. A number k stands for the
+    levels of 0 to k nodes. A method's `level` is a place among them.
     """
 
     def __init__(
-        self, attacker: Attacker, k: int, work: float, seed: int, control: Control
+        self,
+        attacker: Attacker,
+        levels: Sequence[Allowance] | int,
+        work: float,
+        seed: int,
+        control: Control,
     ) -> None:
-        self._instance, self._attacker, self._k = attacker.unprotected, attacker, k
+        self._instance, self._attacker = attacker.unprotected, attacker
+        if not isinstance(levels, Sequence):
+            levels = levels_of_count(Prices(self._instance.removable), levels)
+        self.levels, self._top, self._prices = levels, len(levels) - 1, levels[0].prices
+        self.rule_names = [*RULES, *[_RULE_FOR_MONEY] * (levels[-1].budget < math.inf)]
         self._work, self._seed, self._control = work, seed, control
         self._plans: dict[tuple[int, ...], Candidate] = {}
         self._stage = self._step = 0
@@ -52,16 +68,10 @@ class ProtectionSearch:
         self._grown = self._candidate(())  # Greedy growth has come this far.
         self._turn, self._start = _Turn(), list[int]()  # The next plan is sought from `_start`.
         self.rules: list[Candidate] = []
-        self.lower_bounds = np.zeros(k + 1)  # No plan of this many nodes keeps R below it.
+        self.lower_bounds = np.zeros(len(levels))  # No plan of this level keeps R below it.
 
     def run(self) -> None:
-        control, sizes = self._control, range(1, self._k + 1)
-        stages: list[Callable[[], bool]] = [self._attack_unprotected, self._try_rules]
-        stages += [partial(self._extend, size) for size in sizes]
-        for turns_left in range(DEFENCE.rounds, 0, -1):
-            stages += [partial(self._take_turn, size, turns_left) for size in sizes]
-        stages += [self._add_spares, *(partial(self._settle_rule, k) for k in range(len(RULES)))]
-        stages += [*(partial(self._settle_size, size) for size in reversed(sizes)), self._audit]
+        control, stages = self._control, self._stages()
         if not control.resume(self._restore):
             self._attacker.attack(self._grown)  # There is then an answer, however short the time.
         while self._stage < len(stages) and not control.expired():
@@ -73,15 +83,43 @@ class ProtectionSearch:
             else:
                 self._step += 1
 
-    def best(self, size: int) -> Candidate:
-        """Of the plans with up to `size` nodes that have really been attacked."""
-        plans = [p for p in self._up_to(size) if p.scrutiny >= Scrutiny.PROBED or not p.nodes]
+    def reconsider(self, plan: Candidate, attack: np.ndarray) -> bool:
+        """Take in an attack that was found after the run, and say whether it is a worse one.
+
+        If another plan then leads, that is audited in turn.
+        """
+        if not self._attacker.adopt(plan, attack):
+            return False
+        while not self._control.expired():
+            self._step += 1
+            self._attacker.rng = np.random.default_rng([self._seed, self._stage, self._step])
+            if self._audit():
+                break
+        return True
+
+    def best(self, level: int) -> Candidate:
+        """Of the plans within this level that have really been attacked."""
+        plans = [p for p in self._up_to(level) if p.scrutiny >= Scrutiny.PROBED or not p.nodes]
         return self._best_known(plans)
 
-    def is_proved(self, size: int) -> bool:
-        best = self.best(size)
-        is_least = not size or best.damage <= self.lower_bounds[size:].max() + 2 * TIE
+    def is_proved(self, level: int) -> bool:
+        best = self.best(level)
+        is_least = not level or best.damage <= self.lower_bounds[level:].max() + 2 * TIE
         return best.scrutiny is Scrutiny.PROVED and bool(is_least)
+
+    def _stages(self) -> list[Callable[[], bool]]:
+        """Checkpoints and seeds go by a stage's place in this list."""
+        levels, saving = range(1, self._top + 1), DEFENCE.saving_round * self._prices.are_given
+        stages: list[Callable[[], bool]] = [self._attack_unprotected, self._try_rules]
+        stages += [partial(self._extend, level) for level in levels]
+        for rounds_left in range(DEFENCE.rounds, 0, -1):
+            stages += [partial(self._take_turn, level, rounds_left + saving) for level in levels]
+        if saving:  # Under a mere count, the level below already seeks the next cheaper plan.
+            stages += [partial(self._take_turn, level, 1, is_saving=True) for level in levels]
+        stages += [self._add_spares]
+        stages += [partial(self._settle_rule, place) for place in range(len(self.rule_names))]
+        stages += [partial(self._settle_level, level) for level in reversed(levels)]
+        return [*stages, self._audit]
 
     def _attack_unprotected(self) -> bool:
         control, unprotected = self._control, self._candidate(())
@@ -96,82 +134,125 @@ class ProtectionSearch:
 
     def _try_rules(self) -> bool:
         if not self.rules:
-            hubs = np.argsort(-self._instance.prominence, kind="stable")
-            hubs = hubs[self._instance.removable[hubs]]
-            orders = self._by_saving(self._candidate(())), hubs[: self._k].tolist()
-            self.rules = [self._candidate(order[: self._k]) for order in orders]
+            whole, unprotected = self.levels[-1], self._candidate(())
+            hubs = np.argsort(-self._instance.prominence, kind="stable").tolist()
+            orders = [self._by_saving(unprotected), hubs]
+            if _RULE_FOR_MONEY in self.rule_names:
+                orders.append(self._by_saving(unprotected, Allowance(self._prices, whole.budget)))
+            self.rules = [self._candidate(whole.filled_from(order)) for order in orders]
         return all(self._settled([rule], Scrutiny.PROBED) for rule in self.rules)
 
-    def _extend(self, size: int) -> bool:
-        """Greedy growth, so that every number of nodes has a fair plan early."""
-        grown = self._grown
+    def _extend(self, level: int) -> bool:
+        """Greedy growth, so that every level has a fair plan early."""
+        grown, allowance = self._grown, self.levels[level]
         if self._is_late() or grown.damage <= TIE:
             return True
-        is_long = size > DEFENCE.most_searched_rows
-        nodes = self._by_saving(grown)[: 1 if is_long else DEFENCE.extensions]
+        nodes = [n for n in self._by_saving(grown, allowance) if allowance.has_room(grown.nodes, n)]
+        if not nodes:
+            return True
+        nodes = nodes[: 1 if len(grown.nodes) >= DEFENCE.most_searched_rows else DEFENCE.extensions]
         best = self._settled([self._candidate((*grown.nodes, n)) for n in nodes], Scrutiny.PROBED)
         self._grown = best or grown
-        return best is not None
+        return best is not None and len(best.nodes) == allowance.most
 
-    def _take_turn(self, size: int, turns_left: int) -> bool:
-        """Each number of nodes gets its share of what is left. Those that are proved need none."""
-        k, attacker, control = self._k, self._attacker, self._control
+    def _take_turn(self, level: int, rounds_left: float, is_saving: bool = False) -> bool:
+        """Each level gets its share of what is left. One that is proved has no better plan."""
+        top, attacker, control = self._top, self._attacker, self._control
         if self._step:
-            return self._improve(size)
-        if self._is_late() or attacker.work >= self._work or self.is_proved(size):
+            return self._economise(level) if is_saving else self._improve(level)
+        if self._is_late() or attacker.work >= self._work:
             return True
-        weights = np.append(np.arange(k) / max(sum(range(k)), 1) * (1 - DEFENCE.share_of_k), 0)
-        weights[k] = DEFENCE.share_of_k
-        share = weights[size] / (weights[size:].sum() + (turns_left - 1) * weights.sum())
+        if not is_saving and self.is_proved(level):
+            return True
+        lower = np.arange(top) / max(sum(range(top)), 1) * (1 - DEFENCE.share_of_top)
+        weights = np.append(lower, DEFENCE.share_of_top)
+        share = weights[level] / (weights[level:].sum() + (rounds_left - 1) * weights.sum())
         work = attacker.work + share * (self._work - attacker.work)
         seconds = control.elapsed() + share * (control.remaining() - self._reserved)
-        wanted = Scrutiny.SEARCHED if size == k else Scrutiny.PROBED
+        wanted = Scrutiny.SEARCHED if level == top else Scrutiny.PROBED
         self._turn, self._start = _Turn(work, seconds, wanted), []
         return False
 
-    def _improve(self, size: int) -> bool:
+    def _improve(self, level: int) -> bool:
         """Propose one plan that would beat the best, and try to refute it."""
         attacker, turn = self._attacker, self._turn
-        if not (best := self._settled(self._up_to(size), turn.wanted)):
+        if not (best := self._settled(self._up_to(level), turn.wanted)):
             return False
-        if attacker.work >= turn.until_work or self._control.elapsed() >= turn.until_seconds:
+        if self._is_turn_over():
             return True
         self._control.report(self._done, min(self._grown.damage, best.damage))
-        level = best.damage - TIE
-        nodes = self._stopping_all(level, size, self._start or best.nodes) if level > 0 else None
+        damage, nodes = best.damage - TIE, None
+        if damage > 0:
+            start = self._start or best.nodes
+            nodes, is_impossible = self._stopping_all(damage, self.levels[level], start)
+            if is_impossible:
+                self.lower_bounds[level] = max(self.lower_bounds[level], damage)
         self._start = list(nodes or ())
         if nodes is not None:
-            self._try_to_refute(Candidate(nodes), level)
+            self._try_to_refute(nodes, damage)
         elif attacker.can_prove and best.scrutiny < Scrutiny.HURRIED:
             turn.wanted = Scrutiny.HURRIED  # Only the proof of its reply is missing.
         else:
             return True
         return False
 
+    def _economise(self, level: int) -> bool:
+        """Propose one plan that would do as well as the best for less, and try to refute it."""
+        if not (best := self._settled(self._up_to(level), self._wanted_of_an_equal())):
+            return False
+        if self._is_turn_over() or not best.nodes:
+            return True
+        damage = best.damage + 2 * TIE
+        nodes = self._without_idle(best.nodes, damage)
+        if nodes is None and best.cost:
+            cheaper = self.levels[level].with_budget(best.cost * (1 - SPENDING.least_saving))
+            nodes, _ = self._stopping_all(damage, cheaper, self._start or best.nodes)
+        if nodes is None or nodes in self._plans:  # A known plan has had its chance to lead.
+            return True
+        self._start = list(nodes)
+        self._try_to_refute(nodes, damage)
+        return False
+
+    def _wanted_of_an_equal(self) -> int:
+        """Where proofs are in reach, a plan is only taken to be as good once that is proved."""
+        return Scrutiny.HURRIED if self._attacker.can_prove else self._turn.wanted
+
+    def _is_turn_over(self) -> bool:
+        turn = self._turn
+        is_spent = self._attacker.work >= turn.until_work
+        return is_spent or self._control.elapsed() >= turn.until_seconds
+
+    def _without_idle(self, plan: tuple[int, ...], damage: float) -> tuple[int, ...] | None:
+        """The part of a plan that stops all known attacks of this damage, if it is smaller."""
+        pool, kept = self._attacker.pool, set(plan)
+        attacks = pool.reaching(damage)
+        for node in sorted(plan, key=lambda node: -self._prices.costs[node]):
+            if not attacks & ~pool.stopped_by(kept - {node}):
+                kept.remove(node)
+        return tuple(sorted(kept)) if len(kept) < len(plan) else None
+
     def _stopping_all(
-        self, level: float, size: int, start: Sequence[int]
-    ) -> tuple[int, ...] | None:
-        """A plan that stops every known attack that reaches `level`."""
+        self, damage: float, allowance: Allowance, start: Sequence[int]
+    ) -> tuple[tuple[int, ...] | None, bool]:
+        """A plan that stops all known attacks of this damage, and whether none can exist."""
         attacker = self._attacker
-        search = HittingSearch(attacker.pool, attacker.pool.reaching(level), size)
+        search = HittingSearch(attacker.pool, attacker.pool.reaching(damage), allowance)
         nodes = search.find(start, attacker.rng)
         attacker.work += search.work
-        if search.is_impossible:
-            self.lower_bounds[size] = max(self.lower_bounds[size], level)
-        return None if nodes is None else tuple(sorted(nodes))
+        return None if nodes is None else tuple(sorted(nodes)), search.is_impossible
 
-    def _try_to_refute(self, plan: Candidate, level: float) -> None:
-        """Keep the plan unless a brief attack on it reaches `level`."""
-        plan = self._plans.get(plan.nodes, plan)
+    def _try_to_refute(self, nodes: tuple[int, ...], damage: float) -> None:
+        """Keep the plan unless a brief attack on it reaches `damage`."""
+        plan = self._plans.get(nodes) or Candidate(nodes, cost=self._prices.total(nodes))
         while plan.scrutiny < Scrutiny.PROBED:
-            if plan.damage >= level or self._control.expired():
+            if plan.damage >= damage or self._control.expired():
                 return
-            self._attacker.attack(plan, level)
+            self._attacker.attack(plan, damage)
         self._plans[plan.nodes] = plan
 
     def _add_spares(self) -> bool:
         """If the best plan does as well without one of its nodes, the next stages find that."""
-        nodes = self.best(self._k).nodes
+        nodes = self.best(self._top).nodes
         for node in nodes if len(nodes) <= DEFENCE.most_searched_rows else ():
             self._candidate(set(nodes) - {node})
         return True
@@ -179,18 +260,18 @@ class ProtectionSearch:
     def _settle_rule(self, place: int) -> bool:
         return self._settle_row([self.rules[place]])
 
-    def _settle_size(self, size: int) -> bool:
-        return self._settle_row(self._up_to(size))
+    def _settle_level(self, level: int) -> bool:
+        return self._settle_row(self._up_to(level))
 
     def _settle_row(self, plans: list[Candidate]) -> bool:
         """Attack the best of these plans, since the answer will show it."""
-        wanted = Scrutiny.PROBED if self._k > DEFENCE.most_searched_rows else Scrutiny.SEARCHED
+        wanted = Scrutiny.PROBED if self._top > DEFENCE.most_searched_rows else Scrutiny.SEARCHED
         wanted = Scrutiny.HURRIED if self._attacker.can_prove else wanted
         is_late = self._control.remaining() <= self._reserved * 2 / 3
         return is_late or bool(self._settled(plans, wanted, DEFENCE.audit_time_share))
 
     def _audit(self) -> bool:
-        return bool(self._settled(self._up_to(self._k), Scrutiny.HURRIED, 0.7))
+        return bool(self._settled(self._up_to(self._top), Scrutiny.HURRIED, 0.7))
 
     def _settled(
         self, plans: list[Candidate], wanted: int, time_share: float = 0.3
@@ -212,15 +293,20 @@ class ProtectionSearch:
                 return best
             self._attacker.recall(best)
 
-    def _up_to(self, size: int) -> list[Candidate]:
-        return [plan for plan in self._plans.values() if len(plan.nodes) <= size]
+    def _up_to(self, level: int) -> list[Candidate]:
+        holds = self.levels[level].holds
+        return [plan for plan in self._plans.values() if holds(len(plan.nodes), plan.cost)]
 
     def _candidate(self, nodes: Iterable[int]) -> Candidate:
         key = tuple(sorted(nodes))
-        return self._plans.setdefault(key, Candidate(key))
+        return self._plans.setdefault(key, Candidate(key, cost=self._prices.total(key)))
 
-    def _by_saving(self, plan: Candidate) -> list[int]:
-        return plan.reply[np.argsort(-savings(self._instance, plan.reply), kind="stable")].tolist()
+    def _by_saving(self, plan: Candidate, within: Allowance | None = None) -> list[int]:
+        """The nodes of the reply, by their saving for what each takes of any allowance."""
+        saved = savings(self._instance, plan.reply)
+        if within:
+            saved = saved / [within.burden(node) for node in plan.reply.tolist()]
+        return plan.reply[np.argsort(-saved, kind="stable")].tolist()
 
     def _is_late(self) -> bool:
         return self._control.remaining() <= self._reserved
@@ -240,6 +326,8 @@ class ProtectionSearch:
     def _restore(self, state: State) -> str:
         self._attacker.restore(state)
         plans = unpack(state)
+        for plan in plans:
+            plan.cost = self._prices.total(plan.nodes)
         self._plans = {plan.nodes: plan for plan in plans}
         self._grown, *self.rules = (plans[place] for place in state["named_plans"])
         self.lower_bounds = state["lower_bounds"]
