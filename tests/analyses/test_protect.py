@@ -120,13 +120,14 @@ def test_a_resumed_search_ends_as_an_unbroken_one(unproved, tmp_path):
 
 @pytest.mark.parametrize("k", [0, 2])
 def test_a_worse_attack_that_the_bound_meets_is_shown(k, monkeypatch):
-    """This attacker only tries hubs, so it misses the path between two cliques."""
+    """This attacker only tries hubs, so it misses the path between two stars."""
     monkeypatch.setattr(attacker.Attacker, "_grown", lambda self, nodes: nodes)
     monkeypatch.setattr(attacker.Attacker, "_prove", lambda *_: False)
     monkeypatch.setattr(attacker.Attacker, "_spend", lambda *_: None)
     monkeypatch.setattr(attacker.Attacker, "_search", lambda _: attacker.Scrutiny.SEARCHED)
     monkeypatch.setattr(attacker.Attacker, "_audit", lambda *_: attacker.Scrutiny.AUDITED)
-    graph = nx.barbell_graph(5, 5)
+    graph = nx.path_graph(7)
+    graph.add_edges_from((end, f"{end}{leaf}") for end in (0, 6) for leaf in "abcd")
     found = protect(Problem.plain(graph, L=1), k, effort=0.01)
     left = {
         node: max(map(len, nx.connected_components(graph.subgraph(set(graph) - {node}))))

@@ -101,7 +101,7 @@ def test_the_usual_column_is_taken_and_the_answer_speaks_of_money(tmp_path):
     assert (found.cost, found.left_over) == (95, 5)
     assert [plan.budget for plan in found.plans] == list(range(0, 101, 10))
     assert [plan.cost for plan in found.plans] == [0] * 5 + [50] * 5 + [95]
-    assert found.rules_of_thumb["greatest degrees"].protected == [1, 2, 3, 5]
+    assert found.rules_of_thumb["greatest degrees"].protected == [0, 1, 2, 3, 5, 6]
     text = found.summary() + found.report(tmp_path / "report.html").read_text("utf-8")
     assert "95 of 100, with 5 left over" in text and "costs 95 of the protection budget" in text
     assert "larger protection_budget" in text and "larger k" not in text
@@ -110,7 +110,7 @@ def test_the_usual_column_is_taken_and_the_answer_speaks_of_money(tmp_path):
 
 def test_the_attackers_costs_serve_only_if_they_are_named():
     problem = path(cost=PRICES)
-    with pytest.raises(InputError, match="no column 'protection_cost'.*protection_costs=cost"):
+    with pytest.raises(InputError, match=r"no column 'protection_cost'.*protection_costs=cost"):
         protect(problem, protection_budget=60)
     assert protect(problem, protection_budget=60, protection_costs="cost").cost == 50
     assert protect(path(protection_cost=PRICES), 3).cost is None

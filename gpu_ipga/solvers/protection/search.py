@@ -175,7 +175,7 @@ class ProtectionSearch:
 
     def _improve(self, level: int) -> bool:
         """Propose one plan that would beat the best, and try to refute it."""
-        attacker, turn = self._attacker, self._turn
+        turn = self._turn
         if not (best := self._settled(self._up_to(level), turn.wanted)):
             return False
         if self._is_turn_over():
@@ -190,7 +190,7 @@ class ProtectionSearch:
         self._start = list(nodes or ())
         if nodes is not None:
             self._try_to_refute(nodes, damage)
-        elif attacker.can_prove and best.scrutiny < Scrutiny.HURRIED:
+        elif self._may_prove() and best.scrutiny < Scrutiny.HURRIED:
             turn.wanted = Scrutiny.HURRIED  # Only the proof of its reply is missing.
         else:
             return True
@@ -198,7 +198,8 @@ class ProtectionSearch:
 
     def _economise(self, level: int) -> bool:
         """Propose one plan that would do as well as the best for less, and try to refute it."""
-        if not (best := self._settled(self._up_to(level), self._wanted_of_an_equal())):
+        wanted = Scrutiny.HURRIED if self._may_prove() else self._turn.wanted
+        if not (best := self._settled(self._up_to(level), wanted)):
             return False
         if self._is_turn_over() or not best.nodes:
             return True
@@ -213,9 +214,14 @@ class ProtectionSearch:
         self._try_to_refute(nodes, damage)
         return False
 
-    def _wanted_of_an_equal(self) -> int:
-        """Where proofs are in reach, a plan is only taken to be as good once that is proved."""
-        return Scrutiny.HURRIED if self._attacker.can_prove else self._turn.wanted
+    def _may_prove(self) -> bool:
+        """Whether to ask for the proof of a reply.
+
+        An attack that does all harm needs no proof, so none may have been tried yet. Under a mere
+        count the first then waits for the last audit, since a seed must keep giving its plans.
+        """
+        is_untried = math.isnan(self._attacker.proof_work)
+        return self._attacker.can_prove or (is_untried and self._prices.are_given)
 
     def _is_turn_over(self) -> bool:
         turn = self._turn
@@ -266,7 +272,7 @@ class ProtectionSearch:
     def _settle_row(self, plans: list[Candidate]) -> bool:
         """Attack the best of these plans, since the answer will show it."""
         wanted = Scrutiny.PROBED if self._top > DEFENCE.most_searched_rows else Scrutiny.SEARCHED
-        wanted = Scrutiny.HURRIED if self._attacker.can_prove else wanted
+        wanted = Scrutiny.HURRIED if self._may_prove() else wanted
         is_late = self._control.remaining() <= self._reserved * 2 / 3
         return is_late or bool(self._settled(plans, wanted, DEFENCE.audit_time_share))
 
