@@ -11,6 +11,7 @@ from gpu_ipga.support.former_homes import keep_former_homes_importable
 from gpu_ipga.version import __version__ as __version__
 
 if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is exported.
+    from gpu_ipga.analyses.assessment.assess import assess as assess
     from gpu_ipga.analyses.compare import compare as compare
     from gpu_ipga.analyses.dismantle import dismantle as dismantle
     from gpu_ipga.analyses.front import find_front as find_front
@@ -28,6 +29,8 @@ if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is export
     from gpu_ipga.network.generators import generate_network as generate_network
     from gpu_ipga.network.graph import Network as Network
     from gpu_ipga.problem import Problem as Problem
+    from gpu_ipga.results.assessment.answer import Assessment as Assessment
+    from gpu_ipga.results.assessment.answer import load_assessment as load_assessment
     from gpu_ipga.results.comparison import Comparison as Comparison
     from gpu_ipga.results.comparison import load_comparison as load_comparison
     from gpu_ipga.results.front import Front as Front
@@ -45,6 +48,7 @@ if TYPE_CHECKING:  # Type checkers take `x as x` to mean that the name is export
     from gpu_ipga.support.errors import InputError as InputError
 
 _NAMES_BY_MODULE = {
+    "analyses.assessment.assess": ["assess"],
     "analyses.compare": ["compare"],
     "analyses.dismantle": ["dismantle"],
     "analyses.front": ["find_front"],
@@ -60,6 +64,7 @@ _NAMES_BY_MODULE = {
     "network.generators": ["generate_network"],
     "network.graph": ["Network"],
     "problem": ["Problem"],
+    "results.assessment.answer": ["Assessment", "load_assessment"],
     "results.comparison": ["Comparison", "load_comparison"],
     "results.front": ["Front", "load_front"],
     "results.protection": ["Protection", "load_protection"],

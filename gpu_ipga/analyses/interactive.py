@@ -49,7 +49,7 @@ def interactive(
                 raise InputError(f"progress={progress!r} is neither True nor a function. Give one.")
             with ExitStack() as stack:
                 if progress is True:
-                    update = stack.enter_context(progress_bar(analysis.__name__))
+                    update = stack.enter_context(progress_bar(analysis.__name__.lstrip("_")))
                     options["progress"] = lambda done, best: update(done, status.format(best))
                 if progress is True or ipython_shell():  # A plain script ends, as any other does.
                     options["stop"] = stack.enter_context(_interrupt_as_stop(options.get("stop")))

@@ -1,10 +1,12 @@
 """What does each loss of one, two or three elements do?"""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 
 from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.loss_rows import losses_of
 from gpu_ipga.analyses.searching import (
     checkpointed_without_limits,
     reserve_time_to_finish,
@@ -16,10 +18,10 @@ from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem
+from gpu_ipga.results.loss_rows import Loss
 from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
-from gpu_ipga.results.screening import Loss, Screening, SinglePoints
+from gpu_ipga.results.screening import Screening, SinglePoints
 from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
-from gpu_ipga.solvers.screening.effects import Effect, effects_of
 from gpu_ipga.solvers.screening.search import Found, Screener, steps_to_screen
 from gpu_ipga.solvers.shared.control import Control, Progress
 from gpu_ipga.solvers.shared.options import LARGEST_SCREENED, USUAL_TOP
@@ -32,7 +34,6 @@ from gpu_ipga.support.versions import versions
 
 _STEPS_PER_SECOND = 2e8  # This is one core's, roughly.
 _MOST_STEPS = 3600 * _STEPS_PER_SECOND
-_MOST_NAMES = 20  # of the nodes that one set cuts off
 _SPANS = ("year", 365 * 86400), ("day", 86400), ("hour", 3600)
 
 
@@ -65,23 +66,30 @@ def screen(
     control = started(seed, time_limit, None, checkpoint, checkpoint_seconds, progress, stop)
     require_integer("size", size, 1, LARGEST_SCREENED)
     require_integer("top", top, 1)
-    instance, threads = problem.instance, threads_for(problem, backend, threads)
+    threads = threads_for(problem, backend, threads)
     _require_feasible(problem, size, control)
+    return screen_within(problem, int(size), int(top), threads, control)
+
+
+def screen_within(
+    problem: Problem, size: int, top: int, threads: int, control: Control
+) -> Screening:
+    instance, time_limit = problem.instance, control.time_limit if control.timed else None
     rehearse([rehearsal_for(instance, "screening")])
-    screener = Screener(instance, size, top := int(top))
+    screener = Screener(instance, size, top)
     cut_off = cut_off_by_each(instance)[screener.order]
     points = np.flatnonzero(cut_off > 0)
     points = points[np.lexsort((-cut_off[points], -screener.single[points]))]
     nodes, damage = screener.order[points], screener.single[points].tolist()
     reserve_time_to_finish(problem, control, sets=2)
-    settings = {"solver": "screen", "size": int(size), "top": top}
+    settings = {"solver": "screen", "size": size, "top": top}
     with checkpointed_without_limits(problem, control, settings):
         screener.run(threads, control)
     first = [Found(nodes[k : k + 1], own, 0.0) for k, own in enumerate(damage[:top])]
     worst, joint, singles = _described(problem, [screener.worst, screener.joint, first])
     is_complete, model = screener.examined == screener.sets, problem.model
     return Screening(
-        size=int(size),
+        size=size,
         worst=worst,
         joint=joint,
         single_points=singles,
@@ -125,20 +133,7 @@ def _require_feasible(problem: Problem, size: int, control: Control) -> None:
 
 
 def _described(problem: Problem, lists: list[list[Found]]) -> list[list[Loss]]:
-    model = problem.model
-    effects = effects_of(problem.instance, [found.nodes for each in lists for found in each])
-
-    def loss(found: Found, effect: Effect) -> Loss:
-        first = effect.cut_off[:_MOST_NAMES].tolist()
-        return Loss(
-            removed=model.elements.names_at(found.nodes),
-            damage=found.damage,
-            apart=found.apart,
-            cut_off=model.value_of(effect.cut_off),
-            cut_off_nodes=len(effect.cut_off),
-            first_cut_off=list(map(model.network.shown_at, first)),
-            links_lost=effect.links_lost,
-            labels=list(map(model.elements.shown_at, found.nodes.tolist())),
-        )
-
-    return [[loss(found, next(effects)) for found in each] for each in lists]
+    every = [found for each in lists for found in each]
+    sets, damages = [found.nodes for found in every], [found.damage for found in every]
+    losses = iter(losses_of(problem, sets, damages))
+    return [[replace(next(losses), apart=found.apart) for found in each] for each in lists]

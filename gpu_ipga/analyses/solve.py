@@ -16,6 +16,7 @@ from gpu_ipga.analyses.naming import set_named, with_its_kind
 from gpu_ipga.analyses.searching import reserve_time_to_finish, started
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for, scorer_of
 from gpu_ipga.problem import Problem
+from gpu_ipga.results.loss_rows import Loss
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.control import Control, Progress
@@ -24,12 +25,13 @@ from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
 from gpu_ipga.support.assumptions import PLAIN, NotGiven, NotGivenText
 from gpu_ipga.support.compiling import loading
-from gpu_ipga.support.errors import InputError, require_choice
+from gpu_ipga.support.errors import InputError, require_choice, require_integer
 from gpu_ipga.support.options import make_options
 from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
 
 _DEFAULT_SOLVER = NotGivenText("ipga")
+_MOST_ALTERNATIVES, _ALTERNATIVES_TIME_SHARE = 100, 0.5
 
 
 @interactive(BEST_DAMAGE)
@@ -42,6 +44,7 @@ def solve(
     backend: str | Evaluator = "auto",
     threads: int | None = None,
     start: Iterable[Hashable] | None = None,
+    alternatives: int = 0,
     checkpoint: PathLike | None = None,
     checkpoint_seconds: float = 10,
     progress: Progress | bool | None = None,
@@ -56,7 +59,8 @@ def solve(
     `checkpoint`, and goes on from it if it exists. `progress` is True for a bar, or a
     function that is called with the share done and the best R. Setting `stop` ends the search with
     its best set so far, and so does an interrupt in a notebook or while the bar shows. Without
-    `time_limit`, one seed gives one result on every back end and thread count.
+    `time_limit`, one seed gives one result on every back end and thread count. `alternatives` asks
+    for up to so many other bad sets, each really different, in the result's field of that name.
 
     >>> import networkx as nx
     >>> solve(Problem(nx.path_graph(7), L=1), "exact").removed
@@ -66,12 +70,26 @@ def solve(
         suits_memetic = settings.keys() <= {field.name for field in fields(MemeticOptions)}
         solver = "memetic" if problem.assume == PLAIN and suits_memetic else "ipga"
     options = solver_options(solver, settings)
+    require_integer("alternatives", alternatives, 0, _MOST_ALTERNATIVES)
+    if alternatives and solver in BASELINES:
+        raise InputError(
+            f"solver={solver} gives only one set. Leave out alternatives, or use solver=memetic."
+        )
     control = started(seed, time_limit, None, checkpoint, checkpoint_seconds, progress, stop)
     problem.require_feasible()
     evaluator = evaluator_for(problem, backend, threads)
     effort, generations = settings.get("effort"), settings.get("generations")
     blind_spots = BlindSpots(problem, control, seed, solver, effort=effort, generations=generations)
-    result = search_for_set(evaluator, solver, options, seed, control, start, is_whole_run=True)
+    result = search_for_set(
+        evaluator,
+        solver,
+        options,
+        seed,
+        control,
+        start,
+        is_whole_run=True,
+        alternatives=int(alternatives),
+    )
     result.settings["time_limit"] = time_limit
     result.caveats += blind_spots.of_set(evaluator, result)
     return result
@@ -90,6 +108,7 @@ def search_for_set(
     control: Control,
     start: Iterable[Hashable] | None = None,
     is_whole_run: bool = False,
+    alternatives: int = 0,
 ) -> Result:
     """One run of one solver. Unless that is the whole run, the caller opens the checkpoint."""
     problem = evaluator.problem
@@ -100,6 +119,8 @@ def search_for_set(
         search["start"] = list(map(str, problem.reduction.elements_of(first)))
     is_kept = is_whole_run and solver in RESUMABLE
     adds_proof = problem.assume == PLAIN and solver == "memetic"
+    kept = _ALTERNATIVES_TIME_SHARE * control.time_limit if alternatives and control.timed else 0
+    control.reserved += kept
     with (
         control.checkpointed(problem.instance, search) if is_kept else nullcontext(),
         time_kept_for_a_bound(problem.instance, control, options.effort)
@@ -116,8 +137,17 @@ def search_for_set(
         outcome = bounded(evaluator, outcome, seed, control, options.effort)
     if problem.at_most or (problem.L is None and solver not in BASELINES):
         outcome.nodes = drop_idle(problem.instance, outcome.nodes)
+    others: list[Loss] = []
+    if alternatives:
+        with loading():
+            from gpu_ipga.analyses.alternatives import with_alternatives
+
+        control.reserved -= kept
+        own = alternatives, solver, options, seed, control
+        outcome, others = with_alternatives(evaluator, outcome, *own)
     time_limit = control.time_limit if control.timed else None
     result = make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
+    result.alternatives = tuple(others)
     result.binding_limit = binding_limit(problem, outcome.nodes)
     return result
 

@@ -62,10 +62,11 @@ class Settings:
     title: str | None
 
     def __post_init__(self) -> None:
-        # These three are no keys. They are filled in once the config has been checked.
+        # These four are no keys. They are filled in once the config has been checked.
         self.given = frozenset[str]()  # The user set these keys. A chosen group is `GROUP.name`.
         self.own: dict[str, Any] = {}  # The task's own keys have these values.
         self.own_files = list[str]()  # These of its own keys may name an input file.
+        self.takes_network_as_it_is = False  # The task's declaration says so.
         if isinstance(self.L, str) and self.L.isdecimal():  # An environment variable gives text.
             self.L = int(self.L)
         for key in ("protected", "sources", "start"):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ipga.cli import display, network_notices
-from gpu_ipga.cli.common_settings import Settings, is_among, own_settings
+from gpu_ipga.cli.common_settings import Settings, as_names, is_among, own_settings
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.evaluation.evaluator import Evaluator
 from gpu_ipga.files.inputs import located
@@ -17,6 +17,7 @@ from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.options import GeneratorOptions
+from gpu_ipga.network.own_columns import adopted
 from gpu_ipga.network.own_model import make_model
 from gpu_ipga.problem import Problem, check_settings
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
@@ -34,6 +35,7 @@ class Job:
     hydra_files: dict[str, str] = field(default_factory=dict)  # Each text is saved in `out`.
     is_swept: bool = False
     other_inputs: list[str] = field(default_factory=list)  # Its sweep's other jobs read these.
+    adopted: dict[str, Any] = field(default_factory=dict)  # The network's columns gave these keys.
 
     def __post_init__(self) -> None:
         given = self.settings
@@ -93,6 +95,13 @@ class Job:
             seed = self.settings.seed if net.seed is None else net.seed
             network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
             heading = f"Generated {net.name}"
+        if self.settings.takes_network_as_it_is:
+            network, self.adopted = adopted(network, self.settings.given)
+            vars(self.settings).update(
+                {k: as_names(k, v) if k == "protected" else v for k, v in self.adopted.items()}
+            )
+            if network.value_name and not getattr(net, "value_column", None):
+                self.adopted["net.value_column"] = network.value_name
         network_notices.show_network(heading, network, self.settings)
         return network
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Hashable, Sequence
 
 import numpy as np
 
+from gpu_ipga.network.notes import TWIN_NAMES
 from gpu_ipga.support.text import counted
 
 # People write these where they do not know an end. As a node, one would join all such edges.
@@ -72,6 +73,6 @@ def _note(
         spellings[form(str(name))].setdefault(by(name), name)
     twins = [list(group.values()) for group in spellings.values() if len(group) > 1]
     return [
-        f"Kept names apart that differ only in {difference}, such as {twins[0][0]!r} and "
+        f"{TWIN_NAMES} {difference}, such as {twins[0][0]!r} and "
         f"{twins[0][1]!r} ({counted(len(twins), 'case')}).{remedy}"
     ]

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 NETWORK_FILE, REPORT_FILE = "network.graphml", "report.html"
 NODES_FILE, EDGES_FILE, SUPPLY_FILE = "nodes.csv", "lost_edges.csv", "lost_supply.csv"
-MAP_FILE = "lost.geojson"
+MAP_FILE, ALTERNATIVES_FILE = "lost.geojson", "alternatives.csv"
 
 
 class FileSet(NamedTuple):
@@ -28,7 +28,8 @@ class FileSet(NamedTuple):
 
 NETWORK = FileSet(NETWORK_FILE)
 RESULT = FileSet(
-    "result.json", (NODES_FILE, EDGES_FILE, SUPPLY_FILE, "history.csv", NETWORK_FILE, MAP_FILE)
+    "result.json",
+    (NODES_FILE, EDGES_FILE, SUPPLY_FILE, "history.csv", NETWORK_FILE, MAP_FILE, ALTERNATIVES_FILE),
 )
 COMPARISON = FileSet("compare.json", ("compare.csv", "compare_runs.csv"), holds=RESULT)
 FRONT = FileSet("front.json", ("front.csv", "by_size.csv"), "front.png")
@@ -39,9 +40,10 @@ SCREENING = FileSet(
 )
 _RISK_TABLES = "savings.csv", "cut_off.csv", "exceedance.csv", "by_scenario.csv", "percolation.csv"
 RISK = FileSet("risk.json", (*_RISK_TABLES, "risk.geojson"), "risk.png", format=1)
+ASSESSMENT = FileSet("assessment.json", ("assessment.csv",), holds=RESULT, format=1)
 
 # An answer comes after the one that it holds.
-ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION, SCREENING, RISK]
+ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION, SCREENING, RISK, ASSESSMENT]
 
 
 def format_for(settings: Mapping[str, Any]) -> int:

@@ -33,6 +33,7 @@ KINDS = {
     ),
     "protect": Kind(),
     "guarantee": Kind(),
+    "assess": Kind(covers_smaller_sets=True),
     "screen": Kind(obeys_limits=False, knows_costs=False),
     "risk": Kind(is_searched=False, obeys_limits=False, knows_costs=False),
 }

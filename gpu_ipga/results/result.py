@@ -9,6 +9,7 @@ from typing import Any
 from gpu_ipga.results import set_words
 from gpu_ipga.results.answer import Answer
 from gpu_ipga.results.element_tables import element_frame
+from gpu_ipga.results.loss_rows import joined
 from gpu_ipga.results.naming import noun_in
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
@@ -37,6 +38,7 @@ class Result(ScoredSet, Answer):
         more = ", …" if len(self.removed) > _NAMES_IN_SUMMARY else ""
         facts = [("Removed", f"{counted_set(self)}: {names}{more}")]
         facts += set_words.facts_that_apply(self).items()
+        facts += [(f"Or, R = {row.damage:.4f}", joined(row.labels)) for row in self.alternatives]
         return for_any_console([*fact_lines(facts), *self.remarks(), *self.notes])
 
     def remarks(self) -> list[str]:
@@ -76,7 +78,9 @@ class Result(ScoredSet, Answer):
         cost = f", for a cost of {amount(self.cost)}" if has_costs(self.settings) else ""
         figures = f"Damage R {self.damage:.4f}{' (proved optimal)' * self.proven_optimal}{cost}."
         table = set_words.node_table(self, MOST_ROWS)
-        return as_html([figures, *sentences, *self.notes], *table)
+        others = set_words.alternatives_of(self)
+        below = as_html(others[0], *others[1]) if others else ""
+        return as_html([figures, *sentences, *self.notes], *table) + below
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
         """Write the result's files, all or none. Without `overwrite`, none may exist yet."""

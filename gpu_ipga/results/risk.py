@@ -162,11 +162,7 @@ class Risk(Figures, Answer):
         return save_answer(self._write, RISK, folder, overwrite, self.sources)
 
     def _write(self, folder: Path) -> None:
-        unsaved = "sources", "network", "savings", "cut_off"
-        stored = {name: value for name, value in vars(self).items() if name not in unsaved}
-        stored["scenarios"] = [each._asdict() for each in self.scenarios]
-        stored["percolation"] = [each._asdict() for each in self.percolation]
-        write_json(folder / "risk.json", {"format": RISK.format, **stored})
+        write_json(folder / "risk.json", risk_record(self))
         for name, columns in self._tables():
             if columns:
                 write_csv(folder / name, list(columns), zip(*columns.values(), strict=True))
@@ -198,12 +194,24 @@ def _columns_of(rows: list[Scenario] | list[Level]) -> dict[str, Any]:
 def load_risk(path: PathLike) -> Risk:
     """Open a saved risk, given its folder or its `risk.json`."""
     with opened_record(path, "risk", RISK.format) as (_, stored):
-        stored |= {name: np.array(stored[name], float) for name in _ARRAYS}
-        stored |= {name: list(map(hashable, stored[name])) for name in ("elements", "nodes")}
-        stored["expected_damage"] = Estimate(*stored["expected_damage"])
-        stored["scenarios"] = [Scenario(**_with_estimates(row)) for row in stored["scenarios"]]
-        stored["percolation"] = [Level(**_with_estimates(row)) for row in stored["percolation"]]
-        return restored(Risk, stored)
+        return risk_from(stored)
+
+
+def risk_record(risk: Risk) -> dict[str, Any]:
+    unsaved = "sources", "network", "savings", "cut_off"
+    stored = {name: value for name, value in vars(risk).items() if name not in unsaved}
+    stored["scenarios"] = [each._asdict() for each in risk.scenarios]
+    stored["percolation"] = [each._asdict() for each in risk.percolation]
+    return {"format": RISK.format, **stored}
+
+
+def risk_from(stored: dict[str, Any]) -> Risk:
+    stored = stored | {name: np.array(stored[name], float) for name in _ARRAYS}
+    stored |= {name: list(map(hashable, stored[name])) for name in ("elements", "nodes")}
+    stored["expected_damage"] = Estimate(*stored["expected_damage"])
+    stored["scenarios"] = [Scenario(**_with_estimates(row)) for row in stored["scenarios"]]
+    stored["percolation"] = [Level(**_with_estimates(row)) for row in stored["percolation"]]
+    return restored(Risk, stored)
 
 
 def _with_estimates(row: dict[str, Any]) -> dict[str, Any]:

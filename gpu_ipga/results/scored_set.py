@@ -9,6 +9,7 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.results.loss_rows import Loss
 from gpu_ipga.results.naming import noun_in, shown_in
 from gpu_ipga.results.reporting.cut import Cut
 from gpu_ipga.results.reporting.outage import cut_for
@@ -53,6 +54,7 @@ class ScoredSet:
     total_value: float | None = field(default=None, repr=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     least_cost: float | None = field(default=None, repr=False, kw_only=True)  # of a dismantling
+    alternatives: tuple[Loss, ...] = field(default=(), repr=False, kw_only=True)
 
 
 _CUTS = WeakKeyDictionary[ScoredSet, tuple[object, Cut]]()

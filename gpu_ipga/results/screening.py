@@ -11,35 +11,22 @@ from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import SCREENING
 from gpu_ipga.results.folder import save_answer
-from gpu_ipga.results.losses import in_full, meaning_of_loss, unit_of_loss, without_noise
-from gpu_ipga.results.naming import has_sources, noun_in, shown_in, unit_of
+from gpu_ipga.results.loss_rows import Loss, LossWords, joined
+from gpu_ipga.results.losses import meaning_of_loss, without_noise
+from gpu_ipga.results.naming import has_sources, noun_in, shown_in
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.shares import percent, rounded
-from gpu_ipga.results.set_tables import cell_for, json_cell
+from gpu_ipga.results.set_tables import cell_for, write_records
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
-from gpu_ipga.support.text import TextTable, counted, first_names, printable
+from gpu_ipga.support.text import TextTable, counted
 
-_ROWS_IN_REPORT, _NAMES_IN_ROW = 15, 4
+_ROWS_IN_REPORT = 15
 _SET_WORDS = {2: "pair", 3: "triple"}
 _NUMBER_WORDS = {1: "one", 2: "two", 3: "three"}
-
-
-@dataclass(frozen=True)
-class Loss:
-    """A set of elements, and what losing it does. docs/formats.md describes each field."""
-
-    removed: list[Hashable]
-    damage: float
-    apart: float  # This is the most that two parts of the set do, each lost alone.
-    cut_off: float  # in the unit of the nodes' values
-    cut_off_nodes: int
-    first_cut_off: list[Hashable] = field(repr=False)  # These are labels, the weightiest first.
-    links_lost: float = field(repr=False)  # as a share
-    labels: list[Hashable] = field(repr=False)  # of `removed`
 
 
 class SinglePoints(NamedTuple):
@@ -103,49 +90,22 @@ class Screening(Answer):
             if self.worst[:most] == self.single_points[:most]:
                 lists.popitem()
         return {
-            title: self._table(heading, rows[:most], shows_apart)
+            title: self._words.table(heading, rows[:most], shows_apart)
             for title, (heading, rows, shows_apart) in lists.items()
             if rows
         }
 
-    def _table(self, heading: str, rows: list[Loss], shows_apart: bool) -> TextTable:
-        has_links, unit = any(row.links_lost for row in rows), unit_of_loss(self.settings)
-        figures = [*["Routes lost"] * has_links, f"Loss, {unit}" if unit else "Damage R"]
-        cells = [
-            [
-                _joined(row),
-                self._what_is_cut_off(row),
-                *[percent(row.links_lost, 1)] * has_links,
-                in_full(row.damage * self.intact),
-                *[percent(row.damage, 1)] * bool(unit),
-                *[in_full(row.apart * self.intact)] * shows_apart,
-            ]
-            for row in rows
-        ]
-        figures += [*["Share"] * bool(unit), *["Apart"] * shows_apart]
-        return TextTable([heading, "Cuts off", *figures], cells, left=2)
-
-    def _what_is_cut_off(self, row: Loss) -> str:
-        if not row.cut_off_nodes:
-            return "no other node"
-        names = [printable(name, 30) for name in row.first_cut_off[: _NAMES_IN_ROW + 1]]
-        names += [""] * (row.cut_off_nodes - len(names))
-        return f"{self._amount(row.cut_off)}: {first_names(names, _NAMES_IN_ROW)}"
-
-    def _amount(self, value: float) -> str:
-        unit = unit_of(self.settings.get("values"))
-        return f"{in_full(value)} {unit}" if unit else counted(round(value), "node")
-
-    def _spoken(self, row: Loss) -> str:
-        return finding.spoken(row.labels, self._noun)
+    @property
+    def _words(self) -> LossWords:
+        return LossWords(self.settings, self.intact)
 
     def _effect(self, row: Loss) -> str:
         """It completes a sentence. With sources, a failed node's own customers lose supply too."""
         if has_sources(self.settings) and not self.settings["alpha"]:
-            return f"takes supply from {self._amount(row.damage * self.intact)}"
+            return f"takes supply from {self._words.amount(row.damage * self.intact)}"
         if not row.cut_off_nodes:
             return f"does a damage of {rounded(row.damage)}"
-        return f"cuts off {self._amount(row.cut_off)}"
+        return f"cuts off {self._words.amount(row.cut_off)}"
 
     def _findings(self) -> list[str]:
         return [self._on_single_points(), *self._on_joint_sets(), self._extent()]
@@ -161,7 +121,7 @@ class Screening(Answer):
         verdict = "is a single point" if count == 1 else "are single points"
         return (
             f"Of {among}, {count:,} {verdict} of failure. "
-            f"Losing {self._spoken(first)} alone {self._effect(first)}."
+            f"Losing {self._words.spoken(first.labels)} alone {self._effect(first)}."
         )
 
     def _on_joint_sets(self) -> list[str]:
@@ -175,7 +135,7 @@ class Screening(Answer):
         return [
             f"{at_least}{counted(self.joint_count, self._set_word)} {verb} more harm together than "
             f"apart, which no list of single losses shows. The worst of that kind{so_far}, "
-            f"{self._spoken(first)}, {self._effect(first)}."
+            f"{self._words.spoken(first.labels)}, {self._effect(first)}."
         ]
 
     def _extent(self) -> str:
@@ -202,7 +162,7 @@ class Screening(Answer):
         """The worst set and the `remarks`."""
         first = self.worst[0]
         return for_any_console(
-            [f"Worst: {_joined(first)}, R = {first.damage:.4f}", *self.remarks()]
+            [f"Worst: {joined(first.labels)}, R = {first.damage:.4f}", *self.remarks()]
         )
 
     def _repr_html_(self) -> str:
@@ -215,7 +175,9 @@ class Screening(Answer):
             cut = cut_for(stored_model(self.network, self.settings), self.worst[0].removed)
             worst = f"The worst {self._set_word}{'' if self.complete else ' so far'}"
             effect = finding.effect(cut, cut.count_links())
-            said.insert(self.size == 1, f"{worst}, {self._spoken(self.worst[0])}, {effect}.")
+            said.insert(
+                self.size == 1, f"{worst}, {self._words.spoken(self.worst[0].labels)}, {effect}."
+            )
         larger = f"task=screen size={self.size + 1}" if self.size < 3 else "task=solve L=4"
         return Report(
             template="screening.html",
@@ -247,7 +209,7 @@ class Screening(Answer):
         return {
             title: partial(
                 charts.losses,
-                [(row.labels, row.damage, row.apart) for row in rows[: charts.MOST_BARS]],
+                [(row.labels, row.damage, row.apart or 0) for row in rows[: charts.MOST_BARS]],
                 title,
             )
             for title, rows in lists.items()
@@ -273,13 +235,9 @@ class Screening(Answer):
         return save_answer(self._write, SCREENING, folder, overwrite, self.sources)
 
     def _write(self, folder: Path) -> None:
-        stored = {k: v for k, v in vars(self).items() if k not in ("sources", "network")}
-        stored |= {name: list(map(asdict, stored[name])) for name in _LISTS}
-        stored["all_single_points"] = (singles := self.all_single_points)._asdict()
-        write_json(folder / "screening.json", {"format": SCREENING.format, **stored})
-        rows = self._rows()
-        cells = ([json_cell(c) if isinstance(c, list) else c for c in r.values()] for r in rows)
-        write_csv(folder / "screening.csv", list(rows[0]), cells)
+        write_json(folder / "screening.json", screening_record(self))
+        write_records(folder / "screening.csv", self._rows())
+        singles = self.all_single_points
         names = (cell_for(self.settings, self.network, name) for name in singles.elements)
         labels = shown_in(self.settings, self.network, singles.elements)
         losses = map(self._loss, singles.damage)
@@ -291,16 +249,26 @@ class Screening(Answer):
 _LISTS = "worst", "joint", "single_points"
 
 
-def _joined(row: Loss) -> str:
-    return " + ".join(printable(label, 90) for label in row.labels)
-
-
 def load_screening(path: PathLike) -> Screening:
     """Open a saved screening, given its folder or its `screening.json`."""
     with opened_record(path, "screening", SCREENING.format) as (_, stored):
-        stored |= {name: [restored(Loss, row) for row in stored[name]] for name in _LISTS}
-        singles = SinglePoints(**stored["all_single_points"])
-        stored["all_single_points"] = singles._replace(
-            elements=list(map(hashable, singles.elements))
-        )
-        return restored(Screening, stored)
+        return screening_from(stored)
+
+
+def findings_of(screening: Screening) -> list[str]:
+    """A sentence on the single points, any on the joint sets, and one on how many were tried."""
+    return screening._findings()  # noqa: SLF001
+
+
+def screening_record(screening: Screening) -> dict[str, Any]:
+    stored = {k: v for k, v in vars(screening).items() if k not in ("sources", "network")}
+    stored |= {name: list(map(asdict, stored[name])) for name in _LISTS}
+    stored["all_single_points"] = screening.all_single_points._asdict()
+    return {"format": SCREENING.format, **stored}
+
+
+def screening_from(stored: dict[str, Any]) -> Screening:
+    stored = stored | {name: [restored(Loss, row) for row in stored[name]] for name in _LISTS}
+    singles = SinglePoints(**stored["all_single_points"])
+    stored["all_single_points"] = singles._replace(elements=list(map(hashable, singles.elements)))
+    return restored(Screening, stored)

@@ -2,7 +2,7 @@
 
 import csv
 from collections.abc import Callable, Hashable
-from dataclasses import fields
+from dataclasses import asdict, fields
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,19 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import stored_model
 from gpu_ipga.results.answer import restored
 from gpu_ipga.results.element_tables import write_element_tables
-from gpu_ipga.results.file_sets import MAP_FILE, NETWORK_FILE, RESULT, FileSet, format_for
+from gpu_ipga.results.file_sets import (
+    ALTERNATIVES_FILE,
+    MAP_FILE,
+    NETWORK_FILE,
+    RESULT,
+    FileSet,
+    format_for,
+)
 from gpu_ipga.results.folder import save_answer
+from gpu_ipga.results.loss_rows import Loss
 from gpu_ipga.results.map_file import places_of, write_map
 from gpu_ipga.results.scored_set import Change, ScoredSet, cut_of
+from gpu_ipga.results.set_tables import write_records
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
 
@@ -49,6 +58,9 @@ def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
     del stored["history"], stored["network"]
     if result.least_cost is None:
         del stored["least_cost"]
+    if others := list(map(asdict, stored.pop("alternatives"))):
+        stored["alternatives"] = others
+        write_records(folder / ALTERNATIVES_FILE, others)
     stored |= {name: stored[name]._asdict() for name in _CHANGES if stored[name]}
     stored["links_by_chain"] = {k: v._asdict() for k, v in result.links_by_chain.items()}
     if model is None:  # Whatever GraphML the folder has is then not to be loaded with this set.
@@ -76,6 +88,7 @@ def read_set(path: PathLike) -> ScoredSet:
         stored |= {name: Change(**stored[name]) for name in _CHANGES if stored.get(name)}
         stored["links_by_chain"] = {k: Change(**v) for k, v in stored["links_by_chain"].items()}
         stored["history"], stored["network"] = _read_history(path.with_name("history.csv")), None
+        stored["alternatives"] = tuple(restored(Loss, r) for r in stored.get("alternatives", ()))
         result = restored(ScoredSet, stored)
     if (graphml := path.with_name(NETWORK_FILE)).exists() and stored.get("has_network", True):
         values = result.settings.get("values")

@@ -48,6 +48,12 @@ def write_sets(
     write_csv(path, list(rows[0]), cells)
 
 
+def write_records(path: Path, rows: Rows) -> None:
+    """For rows that have their own labels. Each list becomes a JSON list."""
+    cells = ([json_cell(c) if isinstance(c, list) else c for c in row.values()] for row in rows)
+    write_csv(path, list(rows[0]), cells)
+
+
 def name_cell(name: Hashable) -> Hashable:
     """An edge that is named by its ends becomes a JSON list, which finds that edge again."""
     return json_cell(name) if isinstance(name, tuple) else name

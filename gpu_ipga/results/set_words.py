@@ -12,14 +12,15 @@ from gpu_ipga.network.types import UNNAMED_VALUES
 from gpu_ipga.results import remarks
 from gpu_ipga.results.element_tables import node_table as node_table
 from gpu_ipga.results.kinds import kind_of
+from gpu_ipga.results.loss_rows import WHAT_DIFFERS, LossWords, on_recurring
 from gpu_ipga.results.naming import noun_in, unit_of
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.shares import between, rounded
-from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of
+from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of, shown
 from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
-from gpu_ipga.support.text import amount, counted, printable, quantity
+from gpu_ipga.support.text import TextTable, amount, counted, printable, quantity
 
 _BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
 _TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
@@ -256,8 +257,25 @@ def report_of(result: ScoredSet) -> Report:
         notes=[*remarks.on_limits(settings, result.binding_limit), *result.notes],
         cut=cut,
         charts=charts_of_search(result),
-        content={"result": result, "links": forms if result.links.before and forms[1:] else []},
+        content={
+            "result": result,
+            "links": forms if result.links.before and forms[1:] else [],
+            "alternatives": alternatives_of(result),
+        },
     )
+
+
+def alternatives_of(result: ScoredSet) -> tuple[list[str], TextTable] | None:
+    """The other bad sets as a table, with the sentences that go before it."""
+    if not result.alternatives:
+        return None
+    settings, noun = result.settings, noun_in(result.settings)
+    intact = getattr(result, measure_of(settings).field).before
+    if alpha := settings["alpha"]:
+        intact = result.links.before if alpha == 1 else 1
+    sets = [shown(result, result.removed), *(row.labels for row in result.alternatives)]
+    said = [WHAT_DIFFERS.format(noun=noun), on_recurring(sets, noun)]
+    return said, LossWords(settings, intact).table("Other bad sets", result.alternatives)
 
 
 def _next_steps(result: ScoredSet) -> list[str]:

@@ -29,7 +29,8 @@ from gpu_ipga.cli.settings.checking import GIVEN, explained, fitted, require_kno
 from gpu_ipga.cli.settings.given_keys import FileKeys, fill_in_defaults
 from gpu_ipga.cli.settings.overrides import escaped_folder, key_of, require_no_path
 from gpu_ipga.cli.settings.schema import CONF, GROUPS, completed, is_top_key
-from gpu_ipga.support.assumptions import DEFAULTS, PAPER
+from gpu_ipga.cli.tasks.table import TASKS
+from gpu_ipga.support.assumptions import DEFAULTS, PAPER, PLAIN
 from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.storage import user_path
 
@@ -69,6 +70,7 @@ class Loader(ConfigLoaderImpl):
         self.validate_sweep_overrides_legal(parsed, run_mode, from_shell)
         fixed = [override for override in parsed if not override.is_sweep_override()]
         values = {key_of(o): o.value() for o in fixed if not self._is_for_hydra(o)}
+        values = _with_assumptions_of_task(values, self._has_own_configs)
         choices = [override for override in fixed if self._is_for_hydra(override)]
         composed, in_files = self._with_implied_groups(choices, values, run_mode)
         config = copy.deepcopy(composed)
@@ -191,6 +193,13 @@ def opened_hydra(loader: Loader) -> Iterator[Hydra]:
         raise InputError(f"The settings do not load: {cause[:300].rstrip('.')}. {remedy}") from None
     finally:
         HydraConfig.instance().cfg = None
+
+
+def _with_assumptions_of_task(values: dict[str, Any], has_own_configs: bool) -> dict[str, Any]:
+    """A user's own config file may have chosen the assumptions, and then those hold."""
+    task = TASKS.get(str(values.get("task")))
+    is_plain = task and task.takes_network_as_it_is and not has_own_configs
+    return {"assume": PLAIN} | values if is_plain else values
 
 
 def _assign(config: DictConfig, values: dict[str, Any], is_whole_job: bool) -> None:

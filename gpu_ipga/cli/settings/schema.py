@@ -65,6 +65,7 @@ def settle_own_keys(settings: Settings) -> None:
             owners = " or ".join(f"task={t.name}" for t in TASKS.values() if key in t.own_keys)
             raise InputError(f"{name} goes with {owners}. {key.advice}")
     settings.own_files = [key.name for key in task.own_keys if key.form == "file"]
+    settings.takes_network_as_it_is = task.takes_network_as_it_is
     task.check(settings)
 
 

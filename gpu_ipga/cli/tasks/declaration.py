@@ -82,6 +82,9 @@ class Task(NamedTuple):
     # Other cores compile these rehearsals in a first run. What it needs last comes first.
     kernels: tuple[str, ...] = ()
 
+    # Such a task defaults to plain assumptions, and to the values and sources that the file has.
+    takes_network_as_it_is: bool = False
+
     # Where the above depends on the settings, this gives the task as it is under them.
     adapted: Callable[["Task", "Settings"], "Task"] = lambda task, settings: task
     why_unused: Mapping[str, str] = {}  # By key, the words that follow "does not use it".

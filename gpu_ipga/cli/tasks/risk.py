@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from gpu_ipga.cli.common_settings import Settings
     from gpu_ipga.cli.job import Job
 
+PROBABILITY = Key("probability", may_be_list=True)
 _ESTIMATE = "expected_damage", "expected_damage_low", "expected_damage_high"
 
 
@@ -54,7 +55,7 @@ TASK = search_task(
         *(*EVALUATOR_KEYS, "solver.effort", "scheduler"),
     ),
     own_keys=(
-        Key("probability", may_be_list=True),
+        PROBABILITY,
         Key("scenarios", form="file"),
         Key("samples", checked=whole_number("samples", 1)),
     ),

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 import gpu_ipga
-from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Task, search_task
+from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, Key, Shown, Task, search_task, whole_number
 from gpu_ipga.cli.tasks.sets import set_figures, show_result
 from gpu_ipga.results.file_sets import RESULT
 from gpu_ipga.support.assumptions import PLAIN
@@ -13,11 +13,21 @@ if TYPE_CHECKING:
     from gpu_ipga.cli.job import Job
 
 
-def _solve(job: "Job", **arguments: Any) -> "gpu_ipga.Result":
+def _solve(job: "Job", alternatives: int | None, **arguments: Any) -> "gpu_ipga.Result":
     solver = job.settings.solver.name
     job.warn_of_long_proof([solver])
-    options = job.settings_of(solver)
+    options: dict[str, Any] = job.settings_of(solver) | {"alternatives": alternatives or 0}
     return gpu_ipga.solve(solver=solver, start=job.settings.start, **arguments, **options)
+
+
+def _show(result: "gpu_ipga.Result") -> Shown:
+    from gpu_ipga.results.set_words import alternatives_of
+
+    yield from show_result(result)
+    if others := alternatives_of(result):
+        sentences, table = others
+        yield table
+        yield from sentences
 
 
 def _for_solver(task: Task, settings: "Settings") -> Task:
@@ -39,11 +49,13 @@ def _for_solver(task: Task, settings: "Settings") -> Task:
 
 TASK = search_task(
     "solve",
-    "search for the most damaging set (the default)",
+    "search for the most damaging set (the default without FILE).\n"
+    "alternatives=5 adds other bad sets, each really different",
     _solve,
     uses=(*ATTACK_KEYS, "solver", "start"),
     files=(RESULT,),
-    show=show_result,
+    own_keys=(Key("alternatives", checked=whole_number("alternatives", 0)),),
+    show=_show,
     figures=set_figures,
     adapted=_for_solver,
 )

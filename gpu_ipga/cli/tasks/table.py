@@ -4,6 +4,7 @@ from textwrap import indent
 from typing import TYPE_CHECKING
 
 from gpu_ipga.cli.tasks import (
+    assess,
     compare,
     dismantle,
     front,
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 TASKS = {
     task.name: task
     for task in (
+        assess.TASK,
         *(solve.TASK, score.TASK, compare.TASK, front.TASK, dismantle.TASK, rank.TASK),
         *(guarantee.TASK, protect.TASK, screen.TASK, risk.TASK),
         *(tools.STUDY, tools.GENERATE, tools.DOCTOR, tools.COMPILE),

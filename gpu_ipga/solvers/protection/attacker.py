@@ -189,10 +189,9 @@ class Attacker:
         if self.proof_work != math.inf and self._prove(control):
             return Scrutiny.PROVED
         seed, effort = self._new_seed(), Effort.until_stalled(self._instance)
-        if self._audit_effort:
-            effort = Effort.fixed(self._audit_effort * default_moves(self._instance))
+        options = MemeticOptions(effort=self._audit_effort)
         scorer, own = self._scorer.on(self._instance), control.portion(1, f"audit {seed}")
-        found = run_memetic(scorer, MemeticOptions(), seed, own, None, effort)
+        found = run_memetic(scorer, options, seed, own, None, None if options.effort else effort)
         self.evaluations += found.evaluations
         self.offer(found.nodes)
         return Scrutiny.HURRIED if own.expired() else Scrutiny.AUDITED

@@ -1,0 +1,1 @@
+"""One report on a network, from the other analyses and their searches."""

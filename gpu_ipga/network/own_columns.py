@@ -1,0 +1,133 @@
+"""The values, sources and probabilities that a network's own columns and types offer.
+
+Only an assessment takes them unasked, and it says so. Other analyses use what they are told.
+"""
+
+import re
+from collections.abc import Container, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gpu_ipga.measures.supply import SUPPLY
+from gpu_ipga.network.graph import Network
+from gpu_ipga.network.model import Model
+from gpu_ipga.network.notes import IGNORED_DIRECTION, ONLY_SOURCE, without_column
+from gpu_ipga.network.sources import source_nodes
+from gpu_ipga.network.types import UNTYPED, key_of
+from gpu_ipga.support.text import counted, listed, printable
+
+_VALUES = re.compile(r"values?|customers|consumers|population|households|passengers|demand\w*")
+_SOURCES = re.compile(r"(is)?(source|supplier)s?|supplies")
+_PROBABILITIES = re.compile(
+    r"(fail(ure)?|outage)(probability|prob|chance)|(probability|prob|chance|p)(of)?fail(ure)?"
+    r"|probability|unavailability"
+)
+_MOST_GROUPS = 50
+
+
+class Adopted(NamedTuple):
+    network: Network  # It has the values as its own, and notes on all that was adopted.
+    arguments: dict[str, Any]  # These are for `Problem`, and have the names of their config keys.
+
+
+def adopted(network: Network, given: Container[str]) -> Adopted:
+    """`given` has the config keys that the user has set, none of which is overruled."""
+    if network.value_name is None and "net.value_column" not in given:
+        network = _with_values(network)
+    if any(key in given for key in ("sources", "connectivity", "links")):
+        return Adopted(network, {})
+    return _with_sources(network, given)
+
+
+def probability_column(headings: Iterable[str]) -> str | None:
+    return next(iter(_matching(_PROBABILITIES, headings)), None)
+
+
+def _matching(pattern: re.Pattern[str], words: Iterable[str]) -> list[str]:
+    return [word for word in words if pattern.fullmatch(key_of(word))]
+
+
+def _with_values(network: Network) -> Network:
+    names = _matching(_VALUES, network.attributes)
+    names = [name for name in names if _are_values(name, np.nan_to_num(network.attributes[name]))]
+    if names[1:]:
+        advice = (
+            f"Each node counts 1. To weigh them by one of {listed(names)}, set net.value_column."
+        )
+        return replace(network, notes=(*network.notes, advice))
+    if not names:
+        return network
+    note = (
+        f"Took the column {names[0]!r} as what each node is worth. With net.value_column=null, "
+        "each counts 1."
+    )
+    notes = (*without_column(network.notes, names[0]), note)
+    return replace(network, value_name=names[0], notes=notes, _derived={})
+
+
+def _are_values(name: str, numbers: np.ndarray) -> bool:
+    """Many GML files have a `value` that only numbers the nodes' groups, from 0 or 1 on."""
+    distinct = np.unique(numbers)
+    is_counting = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
+    is_grouping = is_counting and len(distinct) <= min(_MOST_GROUPS, len(numbers) / 2)
+    is_usable = numbers.min() >= 0 and 0 < numbers.sum() < 2**53
+    return bool(is_usable and not (is_grouping and key_of(name).startswith("value")))
+
+
+def _with_sources(network: Network, given: Container[str]) -> Adopted:
+    if not (word := _word_for_sources(network)):
+        return Adopted(network, {})
+    model = Model(network, value_name=network.value_name, measure_name=SUPPLY.name)
+    model = replace(model, source_nodes=(sources := source_nodes(network, word)))
+    if not _supplies_others(model):
+        return Adopted(network, {})
+    arguments: dict[str, Any] = {"sources": word}
+    notes = [
+        f"Took the {counted(len(sources), 'node')} marked {word!r} as the source of supply, so "
+        "harm is lost supply. With sources=null, it is what is cut off from the rest."
+    ]
+    if "directed" not in given and _flows_one_way(model):
+        arguments["directed"] = True
+        notes.append("Supply is taken to follow the edges' direction. directed=false ignores that.")
+    if len(sources) == 1 and not ("protected" in given or "fail" in given):
+        arguments["protected"] = [network.names[sources[0]]]
+        notes.append(
+            f"{ONLY_SOURCE}, {printable(network.shown_at(sources[0]))}, would end all "
+            "supply. It is taken as safe, so that the other weak points show. protected=[] lets it "
+            "fail."
+        )
+    network = replace(network, notes=(*without_column(network.notes, word), *notes))
+    return Adopted(network, arguments)
+
+
+def _supplies_others(model: Model) -> bool:
+    return bool(model.intact_connectivity > model.mass[list(model.source_nodes)].sum())
+
+
+def _word_for_sources(network: Network) -> str | None:
+    columns = {**network.attributes, **network.flags}
+    for name in _matching(_SOURCES, columns):
+        marks = np.nan_to_num(columns[name])
+        if marks.any() and np.isin(marks, (0, 1)).all():
+            return name
+    return next(iter(_matching(_SOURCES, network.type_names)), None)
+
+
+def _flows_one_way(model: Model) -> bool:
+    """The file says so, or its types are stages, as from supplier to plant to store."""
+    network = model.network
+    if network.is_forward is None:
+        return False
+    one_way = replace(model, directed=True)
+    if IGNORED_DIRECTION in network.notes:
+        return _supplies_others(one_way)
+    if one_way.intact_connectivity < model.intact_connectivity:
+        return False
+    steps = np.unique(network.type_numbers[np.column_stack(network.directed_arcs())], axis=0)
+    if UNTYPED in steps:
+        return False
+    while len(steps) and not np.isin(steps[:, 0], steps[:, 1]).all():
+        steps = steps[np.isin(steps[:, 0], steps[:, 1])]  # The steps out of the first stages go.
+    return not len(steps)

@@ -1,0 +1,45 @@
+"""The charts of an assessment."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from gpu_ipga.pictures.palette import BLUE, GREY, SKY, VERMILION
+from gpu_ipga.support.text import counted
+
+
+def worst_cases(
+    rows: Sequence[tuple[int, float, float, float, float]], noun: str, ax: Axes
+) -> None:
+    """A row has a count, its worst R, a bound on that, and the median and a high R at random."""
+    counts, worst, bounds, median, high = np.array(rows).T
+    ax.plot(counts, worst, "o-", color=VERMILION, markersize=4, label="the worst found")
+    if (bounds > worst).any():
+        looks = {"color": VERMILION, "alpha": 0.15, "linewidth": 0}
+        ax.fill_between(counts, worst, bounds, label="a worse one may lie here", **looks)  # type: ignore[arg-type]
+    ax.plot(counts, median, ".-", color=GREY, label="at random, typically")
+    ax.plot(counts, high, ":", color=GREY, label="at random, 1 time in 20")
+    ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Harm", title="Worst and random losses")
+    ax.set(xlim=(0, counts[-1] + 0.5), ylim=(0, None))
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(frameon=False, fontsize="small")
+
+
+def advice(
+    counts: Sequence[int], harms: Mapping[int, Sequence[float]], noun: str, ax: Axes
+) -> None:
+    """`harms` has, by the size of a plan, the worst R that it leaves at each count."""
+    width, places = 0.8 / len(harms), np.arange(len(counts))
+    for number, (size, colour) in enumerate(zip(harms, (VERMILION, SKY, BLUE), strict=False)):
+        label = f"{counted(size, noun)} protected" if size else "as it is"
+        shift = (number - (len(harms) - 1) / 2) * width
+        ax.bar(places + shift, harms[size], width, color=colour, label=label)
+    ax.set_xticks(places, [f"{count:,}" for count in counts])
+    ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Worst harm found")
+    ax.set(title="What the advice buys", ylim=(0, min(1.35 * max(harms[0]), 1.35)))
+    ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(ax.get_ylim()[1], 1)])
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    ax.legend(frameon=False, fontsize="small", loc="upper left")

@@ -1,0 +1,218 @@
+"""What `assess` returns, and its files."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gpu_ipga.network.own_model import stored_model
+from gpu_ipga.problem import Problem
+from gpu_ipga.results.answer import Answer, restored
+from gpu_ipga.results.assessment.figures import Advice, Defence, Figures, Trial, WorstCase
+from gpu_ipga.results.assessment.opening import opening
+from gpu_ipga.results.assessment.parts import Listing, Part, Scene, parts_of
+from gpu_ipga.results.assessment.wording import Wording
+from gpu_ipga.results.file_sets import ASSESSMENT
+from gpu_ipga.results.loss_rows import Loss, recurring_in
+from gpu_ipga.results.losses import meaning_of_loss, without_noise
+from gpu_ipga.results.naming import fail_in, noun_in
+from gpu_ipga.results.reporting import supply_words
+from gpu_ipga.results.reporting.outage import cut_for
+from gpu_ipga.results.reporting.report import Report, View
+from gpu_ipga.results.result import load_result
+from gpu_ipga.results.risk import risk_from, risk_record
+from gpu_ipga.results.screening import screening_from, screening_record
+from gpu_ipga.results.set_files import save_with_set
+from gpu_ipga.results.set_tables import write_records
+from gpu_ipga.support.console import for_any_console
+from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.notebook import as_html, data_frame
+from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_json
+
+_COLUMNS = (
+    *("part", "L", "removed", "labels", "damage", "loss", "cut_off", "cost"),
+    *("upper_bound", "random_median", "random_high", "protected", "protected_labels"),
+)
+
+
+@dataclass(eq=False, repr=False)
+class Assessment(Figures, Answer):
+    """Where a network is weak, and what to protect. docs/formats.md describes each field.
+
+    `plot` draws the worst case for each number of losses, and what the advice buys.
+    """
+
+    problem: Problem | None = None  # This is the question as it was assessed. It is not saved.
+
+    def __repr__(self) -> str:
+        return f"<Assessment: {opening(Wording(self))[0]}>"
+
+    @property
+    def stopped(self) -> str:
+        return self.worst.stopped
+
+    @property
+    def recurring(self) -> dict[Any, int]:
+        """How many of the `bad_sets` have each element that is in several."""
+        return recurring_in([loss.removed for loss in self.bad_sets])
+
+    @property
+    def caveats(self) -> list[str]:
+        """What may make the opening sentences mislead."""
+        settings, lost = self.settings, self.worst_case(self.focus).loss.removed
+        is_trivial = set(lost) <= set(map(hashable, settings.get("sources", ())))
+        network, subject = self.worst.network, "The worst loss"
+        of_sources = supply_words.on_lost_sources(settings, network, lost, subject) * is_trivial
+        return [*self.worst.caveats, *of_sources, *supply_words.on_mixed_harm(settings)]
+
+    def remarks(self) -> list[str]:
+        """The opening sentences, the caveats, and what was left out."""
+        said = [*opening(Wording(self)), *self.caveats, *self.left_out]
+        return [*said, meaning_of_loss(self.settings), *self.worst.notes]
+
+    def summary(self) -> str:
+        """The `remarks`, as one text."""
+        return for_any_console(self.remarks())
+
+    def _repr_html_(self) -> str:
+        return as_html(self.remarks(), *main_listings(self)[0].table)
+
+    def _charts(self) -> dict[str, Any]:
+        from gpu_ipga.pictures import assessment_charts as charts
+
+        noun = noun_in(self.settings)
+        rows = [
+            (case.L, case.loss.damage, case.upper_bound, case.random_median, case.random_high)
+            for case in self.worst_cases
+        ]
+        drawn = {"worst": partial(charts.worst_cases, rows, noun)}
+        if plans := {len(each.protected): each.trials for each in self.advice if each.protected}:
+            trials = self.advice[0].trials
+            harms = {0: [trial.unprotected for trial in trials]}
+            harms |= {
+                size: [each.advised.loss.damage for each in own] for size, own in plans.items()
+            }
+            drawn["protect"] = partial(charts.advice, [trial.L for trial in trials], harms, noun)
+        return drawn
+
+    def _report(self) -> Report:
+        words = Wording(self)
+        parts, case = parts_of(words), self.worst_case(self.focus)
+        scenes = [scene for listing in _listings(parts) for scene in listing.scenes]
+        shown_first = main_listings(self)[0].scenes[self.worst_cases.index(case)]
+        views = list(map(self._view, [shown_first, *scenes]))
+        numbers = iter(range(1, len(views)))
+        return Report(
+            template="assessment.html",
+            finding=opening(words),
+            caveats=self.caveats,
+            settings=self.settings,
+            facts={"Time": f"{self.worst.seconds:.1f} s"},
+            next_steps=[],
+            notes=self.worst.notes,
+            cut=views[0].cut,
+            views=views,
+            charts=self._charts(),
+            content={
+                "sections": parts,
+                "views_of": {
+                    listing.title: [next(numbers) for _ in listing.scenes]
+                    for listing in _listings(parts)
+                },
+                "left_out": self.left_out,
+                "meaning": meaning_of_loss(self.settings),
+            },
+        )
+
+    def _view(self, scene: Scene) -> View:
+        if self.worst.network is None:
+            raise InputError("A report needs the network. Keep network.graphml beside result.json.")
+        model = replace(stored_model(self.worst.network, self.settings), fail=scene.fail)
+        given = self.settings["protected"] if scene.fail == fail_in(self.settings) else []
+        return View(scene.title, cut_for(model, scene.removed), [*given, *scene.protected])
+
+    def to_pandas(self) -> Any:
+        """A row for each loss in the assessment, as in `assessment.csv`."""
+        return data_frame(list(self._rows()))
+
+    def _rows(self) -> Iterator[dict[str, Any]]:
+        def row(part: str, count: int, loss: Loss, **more: Any) -> dict[str, Any]:
+            cells = vars(loss) | {"part": part, "L": count, **more}
+            cells["loss"] = without_noise(loss.damage * self.intact)
+            return {column: cells.get(column) for column in _COLUMNS}
+
+        for case in self.worst_cases:
+            yield row("worst case", case.L, case.loss, **_without(vars(case), "L", "loss"))
+        for loss in self.bad_sets:
+            yield row("bad set", self.focus, loss)
+        for advice in self.advice:
+            for trial in advice.trials:
+                for name, plan in (("advised", trial.advised), ("best", trial.best)):
+                    of_plan = {"protected": plan.protected, "protected_labels": plan.labels}
+                    yield row(f"{name} plan of {advice.k}", trial.L, plan.loss, **of_plan)
+        for kind, screening in self.screenings.items():
+            yield from (row(f"single {kind}", 1, loss) for loss in screening.single_points)
+            pairs = screening.joint * (screening.size > 1)
+            yield from (row(f"pairs of {kind}", 2, loss) for loss in pairs)
+
+    def save(self, folder: PathLike, overwrite: bool = False) -> Path:
+        """Write its own files, and those of the worst loss within the problem's limits."""
+        return save_with_set(self.worst, folder, overwrite, ASSESSMENT, self._write)
+
+    def _write(self, folder: Path) -> None:
+        stored = {field.name: getattr(self, field.name) for field in fields(Figures)}
+        stored |= {
+            key: list(map(asdict, stored[key])) for key in ("worst_cases", "bad_sets", "advice")
+        }
+        stored["screenings"] = {
+            kind: screening_record(each) for kind, each in self.screenings.items()
+        }
+        stored["risk"] = self.risk and risk_record(self.risk)
+        write_json(
+            folder / ASSESSMENT.record, {"format": ASSESSMENT.format, **_without(stored, "worst")}
+        )
+        write_records(folder / "assessment.csv", list(self._rows()))
+
+
+def main_listings(assessment: Assessment) -> list[Listing]:
+    """The table of the worst cases, and then those of the advice."""
+    parts = {part.name: part for part in parts_of(Wording(assessment))}
+    advice = [parts["protect"]] if "protect" in parts else []
+    return [next(_listings([parts["worst"]])), *_listings(advice)]
+
+
+def _listings(parts: list[Part]) -> Iterator[Listing]:
+    return (item for part in parts for item in part.content if isinstance(item, Listing))
+
+
+def _without(record: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: value for key, value in record.items() if key not in keys}
+
+
+def load_assessment(path: PathLike) -> Assessment:
+    """Open a saved assessment, given its folder or its `assessment.json`."""
+
+    def with_loss(kind: type, row: dict[str, Any]) -> Any:
+        return restored(kind, row | {"loss": restored(Loss, row["loss"])})
+
+    def trial(row: dict[str, Any]) -> Trial:
+        return restored(
+            Trial, row | {key: with_loss(Defence, row[key]) for key in ("advised", "best")}
+        )
+
+    with opened_record(path, "assessment", ASSESSMENT.format) as (path, stored):
+        stored["worst"] = worst = load_result(path.parent)
+        stored["worst_cases"] = [with_loss(WorstCase, row) for row in stored["worst_cases"]]
+        stored["bad_sets"] = [restored(Loss, row) for row in stored["bad_sets"]]
+        stored["advice"] = [
+            restored(Advice, row | {"trials": list(map(trial, row["trials"]))})
+            for row in stored["advice"]
+        ]
+        stored["screenings"] = {
+            kind: screening_from(row) for kind, row in stored["screenings"].items()
+        }
+        stored["risk"] = stored["risk"] and risk_from(stored["risk"])
+        for part in filter(None, [*stored["screenings"].values(), stored["risk"]]):
+            part.network = worst.network
+        return restored(Assessment, stored)

@@ -1,0 +1,93 @@
+"""The three or four sentences that open an assessment, for someone who must decide."""
+
+from gpu_ipga.results.assessment.figures import Advice, Trial, WorstCase
+from gpu_ipga.results.assessment.wording import Wording, counts_of_losses, share, share_at_most
+from gpu_ipga.support.text import counted
+
+
+def opening(words: Wording) -> list[str]:
+    return [_on_one_loss(words), *_on_several_losses(words), *_on_protection(words)]
+
+
+def _on_one_loss(words: Wording) -> str:
+    loss, screenings = words.figures.worst_cases[0].loss, words.figures.screenings
+    counts = {
+        kind.removesuffix("s"): len(screening.all_single_points.elements)
+        for kind, screening in screenings.items()
+    }
+    points = " and ".join(counted(count, noun) for noun, count in counts.items() if count)
+    in_all = f"no {' or '.join(counts)} is a single point of failure"
+    if points:
+        verb = "is a single point" if sum(counts.values()) == 1 else "are single points"
+        in_all = f"in all, {points} {verb} of failure"
+    if not loss.damage:
+        return f"No {words.noun} does any harm by failing alone, and {in_all}."
+    worst = f"{words.named(loss.labels)}, whose loss alone {words.effect(loss)}"
+    if not points:
+        return f"{in_all.capitalize()}; the one that matters most is {worst}."
+    return f"The weakest point is {worst}; {in_all}."
+
+
+def _on_several_losses(words: Wording) -> list[str]:
+    figures = words.figures
+    if (case := figures.worst_case(figures.focus)).L == 1 or not case.loss.damage:
+        return []
+    typical = share(case.random_median) if case.random_median else "no harm"
+    said = (
+        f"Losing {words.named(case.loss.labels)} together {words.effect(case.loss)}, where "
+        f"{counts_of_losses([case.L])} at random typically do {typical}, and {_guarantee(case)}"
+    )
+    if beyond := [each for each in figures.worst_cases if each.L > case.L]:
+        # The harm can leap at the count that first cuts the network in two.
+        steepest = max(beyond, key=lambda each: each.loss.damage / each.L)
+        said += f"; {counts_of_losses([steepest.L])} can do {share(steepest.loss.damage)}"
+    return [f"{said}."]
+
+
+def _guarantee(case: WorstCase) -> str:
+    if case.proven_optimal:
+        return f"no other {case.L:,} do more"
+    if case.upper_bound > 0.999:
+        return f"another {case.L:,} may do more"
+    return f"no {case.L:,} can do more than {share_at_most(case.upper_bound)}"
+
+
+def _on_protection(words: Wording) -> list[str]:
+    """What to protect and what that buys, and then whether that holds for other counts."""
+    if not (every := words.figures.advice):
+        return []
+    first, whole = every[0], every[-1]
+    if not whole.protected:
+        return [
+            f"Protecting {words.up_to(whole.k)} was not found to lower the worst case, since "
+            "others can be lost to the same effect."
+        ]
+    focus, lead = words.figures.focus, first if first.protected else whole
+    trial, of_whole = _telling_trial(lead, focus), _telling_trial(whole, focus)
+    said = f"Protect {words.named(first.labels)} first"
+    if lead is not first:
+        said = f"No one {words.noun} helps alone, so protect {words.named(whole.labels)} together"
+    said += f": against {counts_of_losses([trial.L])}, that lowers the worst harm {_from_to(trial)}"
+    if lead is first and whole.protected[1:]:
+        change = f"that of {counts_of_losses([of_whole.L])} {_from_to(of_whole)}"
+        if of_whole.L == trial.L and of_whole.gain > trial.gain:
+            change = f"it to {share(of_whole.advised.loss.damage)}"
+        instead = " instead" * (first.protected[0] not in whole.protected)
+        said += f", and protecting {words.named(whole.labels)}{instead} lowers {change}"
+    subject = "That first choice" if lead is first else "That plan"
+    return [f"{said}.", *[words.on_other_counts(lead, subject)] * bool(lead.trials[1:])]
+
+
+def _telling_trial(advice: Advice, focus: int) -> Trial:
+    """That of the count in focus, unless the advice is of little use there."""
+    useful = [trial for trial in advice.trials if trial.holds and trial.can_be_helped]
+    if useful:
+        return min(useful, key=lambda trial: abs(trial.L - focus))
+    return max(advice.trials, key=lambda trial: trial.gain / (trial.unprotected or 1))
+
+
+def _from_to(trial: Trial) -> str:
+    before, after = trial.unprotected, trial.advised.loss.damage
+    if share(before) == share(after):
+        return f"only from {before:.3%} to {after:.3%}"
+    return f"from {share(before)} to {share(after)}"

@@ -1,0 +1,212 @@
+"""The five parts of an assessment: their sentences, their tables, and how to go deeper."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from gpu_ipga.results.assessment.deeper import Deeper, deeper
+from gpu_ipga.results.assessment.figures import Advice, Defence, WorstCase
+from gpu_ipga.results.assessment.wording import Wording, counts_of_losses, share, share_at_most
+from gpu_ipga.results.loss_rows import WHAT_DIFFERS, Loss, LossWords, joined, on_recurring
+from gpu_ipga.results.naming import fail_in
+from gpu_ipga.results.risk_words import RiskWords
+from gpu_ipga.results.screening import Screening, findings_of
+from gpu_ipga.support.assumptions import has_budget, has_costs
+from gpu_ipga.support.text import TextTable, amount, counted
+
+_ROWS = 5
+
+
+class Scene(NamedTuple):
+    """What the picture shows when a row is chosen."""
+
+    title: str
+    fail: str
+    removed: Sequence[Hashable]
+    protected: Sequence[Hashable] = ()
+
+
+class Listing(NamedTuple):
+    title: str
+    table: TextTable
+    scenes: Sequence[Scene] = ()  # It has one for each row, or none.
+    aside: str = ""
+
+
+class Part(NamedTuple):
+    name: str
+    title: str
+    content: list[str | Listing]
+    deeper: list[Deeper]
+
+
+def parts_of(words: Wording) -> list[Part]:
+    makers = _reading, _single_points, _worst_cases, _bad_sets, _protection
+    return [part for make in makers if (part := make(words)).content]
+
+
+def _reading(words: Wording) -> Part:
+    figures = words.figures
+    faults = figures.faults or ["Nothing in the data looks like a fault."]
+    step = deeper(figures, "Write the network as it was read", "generate")
+    return Part("reading", "What was read", [*figures.reading, *faults], [step])
+
+
+def _single_points(words: Wording) -> Part:
+    content: list[str | Listing] = []
+    steps = []
+    for kind, screening in words.figures.screenings.items():
+        content += _of_screening(kind, screening)
+        size = screening.size + 1
+        aim = f"Try every {'pair' if size == 2 else 'triple'} of {kind}"
+        steps.append(deeper(words.figures, aim, "screen", fail=kind, size=size, time_limit=60))
+    return Part("single", "Single points of failure, and pairs", content, steps)
+
+
+def _of_screening(kind: str, screening: Screening) -> list[str | Listing]:
+    rows, noun = LossWords(screening.settings, screening.intact), kind.removesuffix("s")
+    of_singles, *of_pairs, extent = findings_of(screening)
+
+    def listing(title: str, heading: str, losses: list[Loss], aside: str = "") -> list[Listing]:
+        scenes = [Scene(f"Without {joined(row.labels)}", kind, row.removed) for row in losses]
+        return [Listing(title, rows.table(heading, losses, bool(aside)), scenes, aside)] * bool(
+            losses
+        )
+
+    singles = screening.single_points[:_ROWS]
+    content: list[str | Listing] = [
+        of_singles,
+        *listing(f"The worst single {kind}", noun.capitalize(), singles),
+    ]
+    if screening.size == 1:
+        return content
+    aside = '"Apart" is what the two do if each is lost by itself, added up.'
+    pairs = listing(f"Pairs of {kind} that fail together", "Pair", screening.joint[:_ROWS], aside)
+    return [*content, *of_pairs, *[extent] * (not screening.complete), *pairs]
+
+
+def _worst_cases(words: Wording) -> Part:
+    figures, costs = words.figures, int(has_costs(words.settings))
+    cases, harm = figures.worst_cases, f"Loss, {words.unit}" if words.unit else "Harm"
+    header = ["L", "The worst set found", harm, "Proved limit", "At random", *["Cost"] * costs]
+    rows = [
+        [
+            f"{case.L:,}",
+            joined(case.loss.labels) or "none does harm",
+            words.harm(case.loss.damage),
+            _limit(case),
+            f"{share(case.random_median)} ({share(case.random_high)})",
+            *[amount(case.loss.cost)] * costs,
+        ]
+        for case in cases
+    ]
+    aside = (
+        f'No loss of at most L {words.noun}s exceeds the "proved limit". "At random" is the median '
+        "harm of L random losses, and in brackets what only 1 in 20 exceeds."
+    )
+    if has_budget(words.settings):
+        aside += f" Only the worst sets keep to the budget of {amount(figures.worst.budget)}."
+    scenes = [_scene(words, f"The worst of {counts_of_losses([c.L])}", c.loss) for c in cases]
+    content: list[str | Listing] = [
+        Listing(
+            "The worst case for each number of losses", TextTable(header, rows, 2), scenes, aside
+        )
+    ]
+    last = cases[-1].L
+    if last < (most := words.settings["L"]):
+        further = "can" if cases[-1].loss.damage >= 1 else "was found to"
+        content.append(f"No loss of up to {counted(most, words.noun)} {further} do more harm.")
+    open_cases = [case.L for case in cases if not case.proven_optimal]
+    steps = [deeper(figures, "Go on to more losses", "front")]
+    if open_cases:
+        aim = f"Narrow the gap for {counts_of_losses(open_cases[:1])}"
+        steps.insert(0, deeper(figures, aim, "guarantee", L=open_cases[0], time_limit=60))
+    content += _of_risk(words)
+    chances: dict[str, Any] = {"probability": 0.01}
+    if risk := figures.risk:
+        chances = {"fail": fail_in(risk.settings), "probability": risk.settings["probability"]}
+    steps.append(deeper(figures, "See what accidents cost, and how often", "risk", **chances))
+    return Part("worst", "The worst case, and the typical one", content, steps)
+
+
+def _limit(case: WorstCase) -> str:
+    if case.proven_optimal:
+        return "proved worst"
+    return "none" if case.upper_bound > 0.999 else share_at_most(case.upper_bound)
+
+
+def _of_risk(words: Wording) -> list[str | Listing]:
+    if (risk := words.figures.risk) is None:
+        return []
+    of_risk = RiskWords(risk, words.figures.worst.network)
+    tables = of_risk.tables_by_name(_ROWS)
+    listings = [Listing(*tables[name]) for name in ("levels", "savings") if name in tables]
+    return [
+        " ".join(of_risk.findings()),
+        *of_risk.caveats(),
+        *listings,
+        " ".join(of_risk.premises()),
+    ]
+
+
+def _bad_sets(words: Wording) -> Part:
+    figures, content = words.figures, list[str | Listing]()
+    sets, count = figures.bad_sets, counts_of_losses([figures.focus])
+    if len(sets) == 1:
+        content = [f"No really different set of up to {count} was found to come near the worst."]
+    elif sets:
+        table = words.rows.table(f"{words.noun.capitalize()}s lost", sets)
+        scenes = [_scene(words, f"Bad set {k}", loss) for k, loss in enumerate(sets, 1)]
+        title = f"The worst set of up to {count}, and others that really differ"
+        content = [
+            on_recurring([loss.labels for loss in sets], words.noun),
+            Listing(title, table, scenes, WHAT_DIFFERS.format(noun=words.noun)),
+        ]
+    step = deeper(figures, "List more of them", "solve", L=figures.focus, alternatives=10)
+    return Part("others", "Other bad sets", content, [step])
+
+
+def _protection(words: Wording) -> Part:
+    figures, content = words.figures, list[str | Listing]()
+    for advice in figures.advice:
+        if advice.k == 1 or advice.protected != figures.advice[0].protected:
+            content += _of_advice(words, advice)
+    if content:
+        content.append(
+            f"A protected {words.noun} is taken never to fail, and the losses then fall where they "
+            "do most harm. Each figure is the worst that a brief search found, so check a plan "
+            "with the command below before you spend on it."
+        )
+    k = figures.advice[-1].k if figures.advice else 3
+    step = deeper(figures, "Search harder, with a proved limit", "protect", L=figures.focus, k=k)
+    return Part("protect", "What to protect", content, [step])
+
+
+def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:
+    size = words.up_to(advice.k)
+    if not advice.protected:
+        return [f"Protecting {size} was not found to lower the worst case."]
+    rows, scenes = [], []
+    for trial in advice.trials:
+        verdict = "yes" if trial.holds else "no"
+        best = (
+            "" if trial.holds else f"{joined(trial.best.labels)}: {share(trial.best.loss.damage)}"
+        )
+        harms = share(trial.unprotected), share(trial.advised.loss.damage)
+        verdict = verdict if trial.can_be_helped else "nothing helps much"
+        rows.append([f"{trial.L:,}", f"{verdict}{', rather ' * bool(best)}{best}", *harms])
+        scenes.append(_defended(words, trial.L, trial.advised))
+    header = "L", "Does the advice hold?", "Worst harm now", "With it"
+    return [
+        f"With {size} to protect, choose {words.named(advice.labels)}. "
+        + words.on_other_counts(advice, "That choice"),
+        Listing(f"Protecting {joined(advice.labels)}", TextTable(header, rows, 2), scenes),
+    ]
+
+
+def _scene(words: Wording, title: str, loss: Loss) -> Scene:
+    return Scene(f"{title}: {share(loss.damage)} harm", fail_in(words.settings), loss.removed)
+
+
+def _defended(words: Wording, count: int, defence: Defence) -> Scene:
+    title = f"The worst of {counts_of_losses([count])} with {joined(defence.labels)} protected"
+    return _scene(words, title, defence.loss)._replace(protected=defence.protected)

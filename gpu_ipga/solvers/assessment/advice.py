@@ -1,0 +1,117 @@
+"""What to protect when the number of losses is not known.
+
+The best plan against three losses may be of no use against five. So a plan is sought for each of a
+few counts, and each plan is then judged against all of them: by the share of the worst harm that it
+prevents, on average. Known sets give a plan's harm from below, so only the leader must be attacked.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpu_ipga.solvers.assessment.known_sets import KnownSets
+from gpu_ipga.solvers.engine.pool import SearchPool
+from gpu_ipga.solvers.exact.search import EASY_STEPS
+from gpu_ipga.solvers.protection.attacker import Attacker
+from gpu_ipga.solvers.protection.search import ProtectionSearch
+from gpu_ipga.solvers.screening.search import steps_to_screen
+from gpu_ipga.solvers.shared.control import Control
+
+Plan = tuple[int, ...]
+_PLANNING_TIME_SHARE = 0.6  # The rest is for attacking the plans at the other counts.
+_MOST_LEADERS = 4  # So many plans of each size are attacked at every count.
+_SHARED_ATTACKS = 30  # A search for a plan hands on so many of the worst attacks that it met.
+
+
+class Adviser:
+    """`effort` is that of each attack on a plan, and `work` that of each search for one."""
+
+    def __init__(
+        self, known: KnownSets, counts: Sequence[int], k: int, effort: float, work: float
+    ) -> None:
+        self._known, self._counts, self._effort, self._work = known, list(counts), effort, work
+        self.sizes = sorted({1, k})
+        self._attacked: dict[int, list[Plan]] = {}  # Each count has the plans that it has faced.
+
+    @property
+    def counts(self) -> list[int]:
+        """Those that the time has sufficed for."""
+        return sorted(self._attacked)
+
+    def run(self, control: Control) -> None:
+        planning = control.portion(_PLANNING_TIME_SHARE)
+        for number, count in enumerate(self._counts):
+            if not planning.expired():
+                self._plan_against(count, planning.portion(1 / (len(self._counts) - number)))
+        for number, size in enumerate(self.sizes if self._attacked else ()):
+            self._attack_leaders(size, control.portion(1 / (len(self.sizes) - number)))
+
+    def best_against(self, count: int, size: int) -> Plan:
+        plans = [plan for plan in self._attacked[count] if len(plan) <= size]
+        advised = self.advice(size)
+        return min(plans, key=lambda plan: (self._harm(count, plan), len(plan), plan != advised))
+
+    def advice(self, size: int) -> Plan:
+        """The best plan that has faced every count. It is empty if none was found to help."""
+        plans = [plan for plan in self._plans(size) if not self._unfaced(plan)]
+        return min(plans, key=self._rank)
+
+    def _plan_against(self, count: int, control: Control) -> None:
+        known, k = self._known, self.sizes[-1]
+        scorer = known.scorer.on(known.limited(count))
+        with SearchPool(scorer.instance, scorer.threads, control) as searches:
+            attacker = Attacker(scorer, k, searches, known.seed, control, self._effort)
+            if steps_to_screen(scorer.instance, count) > EASY_STEPS:
+                attacker.proof_work = math.inf  # An attack is proved only where that is quick.
+            for each in known.up_to(count):
+                attacker.pool.add(each.nodes, each.savings, each.damage)
+            search = ProtectionSearch(attacker, k, self._work, known.seed, control)
+            search.run()
+        plans = [search.best(size) for size in self.sizes]
+        worst = np.argsort(-attacker.pool.damages, kind="stable")[:_SHARED_ATTACKS]
+        for nodes in (*map(attacker.pool.nodes_of, worst), *(plan.reply for plan in plans)):
+            known.add(nodes)
+        known.evaluations += attacker.evaluations
+        self._attacked[count] = [(), *(plan.nodes for plan in plans)]
+
+    def _attack_leaders(self, size: int, control: Control) -> None:
+        """The first leader is attacked even if time is up, since there must be some advice."""
+        plans = self._plans(size)
+        for _ in range(_MOST_LEADERS):
+            plans.append(self._grown(size))
+            leader = min(plans, key=self._rank)
+            if not (counts := self._unfaced(leader)):
+                return
+            for number, count in enumerate(counts):
+                own = control.portion(0.5 / (len(counts) - number))
+                self._known.search(count, leader, self._effort, own)
+                self._attacked[count].append(leader)
+            if control.expired():
+                return
+
+    def _grown(self, size: int) -> Plan:
+        """A compromise: the best single node, and then whichever node of any plan adds most."""
+        plan, nodes = self.advice(1), {node for each in self._plans(size) for node in each}
+        while len(plan) < size and (others := sorted(nodes - set(plan))):
+            plan = min((tuple(sorted((*plan, node))) for node in others), key=self._rank)
+        return plan
+
+    def _plans(self, size: int) -> list[Plan]:
+        every = (plan for plans in self._attacked.values() for plan in plans)
+        return [plan for plan in dict.fromkeys(every) if len(plan) <= size]
+
+    def _unfaced(self, plan: Plan) -> list[int]:
+        """A plan that leaves a count's worst set open gains nothing there, and needs no attack."""
+        return [
+            count
+            for count in self.counts
+            if plan not in self._attacked[count] and self._harm(count, plan) < self._harm(count, ())
+        ]
+
+    def _harm(self, count: int, plan: Plan) -> float:
+        return self._known.worst(count, plan).damage
+
+    def _rank(self, plan: Plan) -> tuple[float, int]:
+        left = sum(self._harm(count, plan) / (self._harm(count, ()) or 1) for count in self.counts)
+        return round(left, 12), len(plan)

@@ -1,0 +1,102 @@
+"""The bad sets that are known, and brief searches that start from them and add to them."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_ipga.evaluation.scorer import Scorer
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.exact.proof import prove
+from gpu_ipga.solvers.exact.search import proved_if_easy
+from gpu_ipga.solvers.memetic.search import run_memetic
+from gpu_ipga.solvers.shared.control import Control, Outcome
+from gpu_ipga.solvers.shared.options import MemeticOptions
+from gpu_ipga.solvers.shared.restoring import drop_idle, savings
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, top_hubs
+
+_ADAPTED = 40  # A search starts from the best of so many known sets, once they fit its limits.
+_LEAST_EFFORT = 0.001
+
+
+class KnownSet(NamedTuple):
+    nodes: np.ndarray  # The greatest saving comes first, and none is 0.
+    savings: np.ndarray
+    damage: float
+
+
+_NOTHING = KnownSet(NO_NODES, np.zeros(0), 0.0)
+
+
+class KnownSets:
+    """All keep to the budget of the scorer's instance. Each question names its own count.
+
+    A set does its damage whatever it was sought for. So every figure of an assessment is read from
+    here at the end, and none can contradict another.
+    """
+
+    def __init__(self, scorer: Scorer, seed: int) -> None:
+        self.scorer, self.seed, self.evaluations = scorer, seed, 0
+        self._sets: dict[frozenset[int], KnownSet] = {}
+
+    def add(self, nodes: np.ndarray) -> None:
+        instance = self.scorer.instance
+        if frozenset(nodes.tolist()) in self._sets:
+            return
+        core = drop_idle(instance, nodes)
+        if len(core) and instance.costs[core].sum() <= instance.cost_limit:
+            order = np.argsort(-(saved := savings(instance, core)), kind="stable")
+            known = KnownSet(core[order], saved[order], self.scorer.damage(core))
+            self._sets.setdefault(frozenset(core.tolist()), known)
+
+    def up_to(self, most: int, protected: Collection[int] = ()) -> Iterator[KnownSet]:
+        for members, known in self._sets.items():
+            if len(members) <= most and members.isdisjoint(protected):
+                yield known
+
+    def worst(self, most: int, protected: Collection[int] = ()) -> KnownSet:
+        """Of equally bad sets, it is the smallest."""
+        sets = self.up_to(most, protected)
+        return max(sets, key=lambda each: (each.damage, -len(each.nodes)), default=_NOTHING)
+
+    def limited(self, most: int, protected: Collection[int] = ()) -> Instance:
+        instance = self.scorer.instance
+        return instance.within(most, instance.cost_limit).with_protected(protected)
+
+    def search(
+        self, most: int, protected: Collection[int], effort: float, control: Control
+    ) -> np.ndarray:
+        """The worst set that is known after a memetic search, or after trying every single node."""
+        instance = self.limited(most, protected)
+        if not instance.most_affordable:
+            return NO_NODES
+        self.add(start := self._adapted(instance, self.worst(most, protected)))
+        self.seed += 1
+        found = Outcome(start, 0, "")
+        if most == 1:
+            found = proved_if_easy(instance, found, control.within(np.inf))
+        elif not control.expired():
+            options = MemeticOptions(effort=max(effort, _LEAST_EFFORT))
+            found = run_memetic(self.scorer.on(instance), options, self.seed, control, start)
+        self._take(found)
+        return self.worst(most, protected).nodes
+
+    def bound(self, most: int, steps: float, control: Control) -> float:
+        """An R that no set of so many nodes exceeds. The proof may meet a worse set on its way."""
+        first, threads = Outcome(self.worst(most).nodes, 0, ""), self.scorer.threads
+        found = prove(self.limited(most), lambda: first, self.seed, threads, control, steps)
+        self._take(found)
+        assert found.upper_bound is not None
+        return self.worst(most).damage if found.proven_optimal else found.upper_bound
+
+    def _take(self, found: Outcome) -> None:
+        self.evaluations += found.evaluations
+        self.add(found.nodes)
+
+    def _adapted(self, instance: Instance, fitting: KnownSet) -> np.ndarray:
+        """The best that the instance's limits leave of a known set, or else its hubs."""
+        most = (limits := Limits.of(instance)).most
+        worst = sorted(self._sets.values(), key=lambda each: -each.damage)[:_ADAPTED]
+        sets = [each.nodes[instance.removable[each.nodes]][:most] for each in (fitting, *worst)]
+        sets.append(top_hubs(instance, limits, self.seed))
+        return sets[int(self.scorer.counts(sets).damage.argmax())]
