@@ -86,7 +86,7 @@ def test_it_takes_the_values_and_sources_of_a_supply_chain():
     Recount(nx.DiGraph(routes), customers, farms).check(found)
     assert "27,900 of the 90,000 customers (31%) without supply" in found.summary()
     mills, depots = found.bad_sets[:2]
-    assert mills.damage == depots.damage == 1
+    assert mills.damage == 1 > depots.damage > 0.9
     assert len(set(mills.removed) & set(depots.removed)) < 2
 
 

@@ -216,9 +216,9 @@ def accidents_in(
 def _on_left_out(parts: list[str], control: Control) -> list[str]:
     if not parts:
         return []
-    cause, remedy = "The network is large", "A higher solver.effort adds them, and so do the"
+    cause, remedy = "The network is large", "A higher solver.effort adds more."
     if control.interrupted:
-        cause, remedy = "It was interrupted", "Run it to its end, or use the"
+        cause, remedy = "It was interrupted", "Run it to its end for all."
     elif control.timed:
-        cause, remedy = "The time_limit is short", "A longer one adds them, and so do the"
-    return [f"{cause}, so this leaves out {'; '.join(parts)}. {remedy} tasks of their own."]
+        cause, remedy = "The time_limit is short", "A longer one adds more."
+    return [f"{cause}, so this leaves out {'; '.join(parts)}. {remedy}"]

@@ -80,7 +80,9 @@ class Assessor:
         counts = counts_up_to(most, needed, work.searches_allowed(control) // 2)
         if missing := sorted(set(counts_up_to(most, needed)) - set(counts)):
             self.left_out.append(f"the worst cases for {counts_of_losses(missing)}")
-        searching = control.portion(0.5)
+        searching = control.portion(0.6)
+        if counts[2:] and not missing:
+            known.search_all_sizes(counts, work.front_effort, searching.portion(0.5))
         for number, count in enumerate(counts):
             if known.worst(count).damage < 1:
                 known.search(

@@ -16,7 +16,7 @@ _COUNTS_FOR_ADVICE = 1, 2, 3, 5
 _PASSES_PER_SEARCH = 150  # A brief search takes about so many passes, however little its effort.
 _PASSES_TO_SET_UP = 60  # Turning the question from nodes to edges takes about so many.
 _BOUNDING_PASSES, _BOUNDING_STEPS = (100, 40_000), 1e8  # A bound gets the steps within the passes.
-_SEARCH_EFFORT, _BRIEF_EFFORT, _PLANNING_MOVES = 0.1, 0.025, 1e6
+_FRONT_EFFORT, _SEARCH_EFFORT, _BRIEF_EFFORT, _PLANNING_MOVES = 0.1, 0.05, 0.025, 1e6
 
 
 class Workload:
@@ -24,7 +24,8 @@ class Workload:
 
     def __init__(self, instance: Instance, effort: float | None) -> None:
         self._per_pass, self._scale = instance.steps_per_pass, effort or 1
-        self.search_effort = _SEARCH_EFFORT * self._scale  # It is for each worst case,
+        self.front_effort = _FRONT_EFFORT * self._scale  # This is for all worst cases together,
+        self.search_effort = _SEARCH_EFFORT * self._scale  # this for each of them afterwards,
         self.brief_effort = _BRIEF_EFFORT * self._scale  # and this for each of the other searches.
         self.planning_moves = _PLANNING_MOVES * self._scale
         self.steps_to_set_up = _PASSES_TO_SET_UP * self._per_pass

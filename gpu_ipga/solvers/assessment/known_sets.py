@@ -1,19 +1,23 @@
 """The bad sets that are known, and brief searches that start from them and add to them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.solvers.engine.effort import default_moves
+from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.exact.proof import prove
 from gpu_ipga.solvers.exact.search import proved_if_easy
 from gpu_ipga.solvers.memetic.search import run_memetic
+from gpu_ipga.solvers.pareto.search import USUAL_EFFORT, FrontSearch
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import MemeticOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
-from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, top_hubs
+from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, budget_can_bind, top_hubs
 
 _ADAPTED = 40  # A search starts from the best of so many known sets, once they fit its limits.
 _LEAST_EFFORT = 0.001
@@ -62,6 +66,18 @@ class KnownSets:
     def limited(self, most: int, protected: Collection[int] = ()) -> Instance:
         instance = self.scorer.instance
         return instance.within(most, instance.cost_limit).with_protected(protected)
+
+    def search_all_sizes(self, counts: Sequence[int], effort: float, control: Control) -> None:
+        """The search for a front, whose sets of each size give starts for the others."""
+        instance = self.limited(max(counts))
+        if not budget_can_bind(instance):  # The front would otherwise favour cheap sets.
+            instance = replace(instance, costs=np.ones(instance.size), cost_limit=max(counts))
+        with SearchPool(instance, self.scorer.threads, control) as pool:
+            search = FrontSearch(pool, self.scorer.on(instance), self.seed)
+            search.run(effort * USUAL_EFFORT * default_moves(instance), control)
+        self.evaluations += search.evaluations
+        for count in counts:
+            self.add(search.archive.best_within(replace(Limits.of(instance), most=count)).nodes)
 
     def search(
         self, most: int, protected: Collection[int], effort: float, control: Control
