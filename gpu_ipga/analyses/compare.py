@@ -19,13 +19,21 @@ from gpu_ipga.results.comparison import Comparison
 from gpu_ipga.results.kinds import KINDS
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.options import BASELINES, MOST_SEEDS, SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import (
+    ADAPTIVE_BASELINES,
+    BASELINES,
+    MOST_SEEDS,
+    SOLVER_OPTIONS,
+    usual_name,
+)
 from gpu_ipga.support.errors import InputError, require_choice, require_integer
 from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
 
 log = logging.getLogger(__name__)
-_OUR_NAMES = (*SOLVER_OPTIONS, *KINDS)  # Stored answers are known by these, so no solver takes one.
+# Stored answers are known by these names, so no function takes one. Programs that bring their own
+# function `corehd` look its runs up by that name, so the adaptive baselines' names stay free.
+_OUR_NAMES = {*SOLVER_OPTIONS, *KINDS} - set(ADAPTIVE_BASELINES)
 Solver = str | OwnSolver
 
 
@@ -51,6 +59,9 @@ def compare(
     scored here. One that breaks them is listed in `refused`. A mapping gives the solvers names of
     your own. `seeds` is a list, or how many to use from `seed` on. The other arguments are those of
     `solve`.
+
+    The names are those of `solve`'s solvers. "corehd", "collective_influence" and "adaptive_degree"
+    may also be written as in papers, such as "CoreHD" or "CI", and their runs are then called so.
 
     >>> import networkx as nx
     >>> def first_node(evaluator, seed, time_limit):
@@ -130,9 +141,9 @@ def _named(solvers: Iterable[Solver] | Mapping[str, Solver]) -> dict[str, Solver
     pairs = solvers.items() if isinstance(solvers, Mapping) else ((None, each) for each in solvers)
     named: dict[str, Solver] = {}
     for given, solver in pairs:
-        if not callable(solver):
-            require_choice("solvers", solver, SOLVER_OPTIONS)
         name = stem = _name_of(solver) if given is None else str(given)
+        if not callable(solver):
+            require_choice("solvers", solver := usual_name(solver), SOLVER_OPTIONS)
         number = 1
         while named.get(name, solver) != solver or (callable(solver) and name in _OUR_NAMES):
             name = f"{stem} {(number := number + 1)}"

@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Iterable, Mapping
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +10,8 @@ import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
+from gpu_ipga.analyses.order_baselines import measured_baselines, own_name, side_by_side
+from gpu_ipga.analyses.order_curves import curve_of
 from gpu_ipga.analyses.own_order import OwnOrder, is_one_order, nodes_in_order
 from gpu_ipga.analyses.searching import (
     checkpointed_without_limits,
@@ -26,10 +27,10 @@ from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem, notice_edits, require_problem
 from gpu_ipga.results import remarks
-from gpu_ipga.results.ranking import Outline, Ranking
+from gpu_ipga.results.ranking import Outline, Ranking, name_of_main_order
+from gpu_ipga.results.robustness import RobustnessCurve
 from gpu_ipga.solvers.engine.effort import Effort, moves_for
 from gpu_ipga.solvers.engine.pool import SearchPool
-from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
 from gpu_ipga.solvers.ranking.orders import Order
 from gpu_ipga.solvers.ranking.search import RankingSearch, usual_moves
 from gpu_ipga.solvers.rehearsals import ranking_rehearsals, rehearse
@@ -41,7 +42,6 @@ from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.versions import versions
 
 _OWN = "your order"
-_BASELINES_TIME_SHARE = 0.3  # They take at most this share of a time limit.
 
 
 @interactive(LEAST_AREA)
@@ -69,6 +69,10 @@ def rank(
     beside it; the search does not see it. `effort` scales the usual work. `progress` is called with
     the share done and the best area. It runs on the CPU. The other arguments are those of `solve`.
 
+    The result's `curves` has the robustness curve of this order, of yours and of the baselines:
+    random orders, static and adaptive degree and betweenness, CoreHD and Collective Influence.
+    Its `notes` tell of any that was estimated or left out, for lack of time or effort.
+
     >>> import networkx as nx
     >>> ranking = rank(Problem(nx.path_graph(7), gamma=0))
     >>> ranking.order[0], ranking.largest_component.tolist()
@@ -77,7 +81,10 @@ def rank(
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
     instance, threads = problem.instance, threads_for(problem, backend, threads)
     given: Any = {} if order is None else {_OWN: order} if is_one_order(order) else order
-    own = {_own_name(name): _own_order(problem, each, control) for name, each in given.items()}
+    own = {
+        own_name(name): curve_of(instance, _own_order(problem, each, control))
+        for name, each in given.items()
+    }
     rehearse(ranking_rehearsals(instance))
     blind_spots = BlindSpots(problem, control, seed, uses_limits=False)
     reserve_time_to_finish(problem, control)
@@ -86,13 +93,14 @@ def rank(
         checkpointed_without_limits(problem, control, settings),
         SearchPool(instance, threads, control) as pool,
     ):
-        baselines = _baselines(pool, seed, control)
-        starts = [_completed(instance, NO_NODES), *baselines.values()]
+        baselines = measured_baselines(pool, seed, effort, control)
+        starts = [_completed(instance, NO_NODES), *(each.order for each in baselines.values())]
         search = RankingSearch(pool, min(starts, key=lambda each: each.area), seed)
         search.run(Effort.fixed(moves_for(effort, usual_moves(instance), control.timed)), control)
     outcome = search.outcome(search.best.nodes, control.stop_reason("effort"))
     settings["time_limit"] = time_limit
-    ranking = _ranking(problem, search.best, baselines | own, control, settings, given.values())
+    others = side_by_side(baselines, own)
+    ranking = _ranking(problem, search.best, others, control, settings, given.values())
     ranking.stopped, ranking.still_improving = outcome.stopped, outcome.still_improving
     ranking.caveats += blind_spots.of_order(problem, threads, outcome.nodes)
     return ranking
@@ -113,25 +121,6 @@ def score_order(problem: Problem, order: OwnOrder) -> Ranking:
     notice_edits(problem)
     own = _own_order(problem, order, control := Control())
     return _ranking(problem, own, {}, control, {"solver": "given"}, [order])
-
-
-def _own_name(name: object) -> str:
-    return f"{name} (yours)" if name in (*BASELINE_ORDERS, "gpu_ipga") else str(name)
-
-
-def _baselines(pool: SearchPool, seed: int, control: Control) -> dict[str, Order]:
-    instance, portion = pool.instance, control.portion(_BASELINES_TIME_SHARE)
-
-    def measured(name: str, _: object) -> Order | None:
-        nodes = None if portion.expired() else baseline_order(instance, name, seed, portion)
-        return None if nodes is None else Order.of(instance, nodes)
-
-    tasks = [partial(measured, name) for name in BASELINE_ORDERS]
-    found = pool.run(tasks, 0, np.random.default_rng(seed), portion)
-    orders = {name: order for name, (order, _) in zip(BASELINE_ORDERS, found, strict=True)}
-    if late := [name for name, order in orders.items() if order is None]:
-        control.notes.append(f"The time did not suffice for these baselines: {', '.join(late)}.")
-    return {name: order for name, order in orders.items() if order is not None}
 
 
 def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
@@ -155,7 +144,7 @@ def _completed(instance: Instance, nodes: np.ndarray) -> Order:
 def _ranking(
     problem: Problem,
     best: Order,
-    others: Mapping[str, Order],
+    others: Mapping[str, RobustnessCurve],
     control: Control,
     settings: dict[str, Any],
     own_orders: Iterable[OwnOrder],
@@ -182,11 +171,10 @@ def _ranking(
         supplied=model.in_unit(best.curve.connectivity[1:]) if model.source_nodes else None,
         total_cost=total,
         others={
-            name: Outline.of(
-                other.area, np.cumsum(costs[other.nodes]) / (total or 1), 1 - other.curve.damage[1:]
-            )
+            name: Outline.of(other.area, other.cost_share[1:], other.left_at_cost[1:])
             for name, other in others.items()
         },
+        curves={name_of_main_order(settings): curve_of(problem.instance, best), **others},
         seconds=control.elapsed(),
         stopped="finished",
         still_improving=False,

@@ -1,25 +1,17 @@
 """The charts of results. Each draws on given axes, for `plot()` and for the report alike."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
-from gpu_ipga.pictures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
+from gpu_ipga.pictures.palette import BLACK, BLUE, GREY, SKY, VERMILION
 from gpu_ipga.support.text import printable
 
 MOST_BARS, _MOST_DOTS = 15, 300
 _LONGEST_NAME, _LONGEST_EDGE_NAME = 24, 36
-_BASELINE_LOOKS = {
-    "random": (GREY, ":"),
-    "adaptive degree": (ORANGE, "--"),
-    "CoreHD": (GREEN, "-."),
-    "Collective Influence": (PURPLE, "--"),
-}
-Curves = Mapping[str, tuple[float, Sequence[float], Sequence[float]]]
 
 
 def savings(
@@ -111,22 +103,6 @@ def _band(
         ax.fill_between(levels, damages, highs, label="a worse set may lie here", **looks)
 
 
-def whole_orders(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
-    """Each has its area, shares of all cost, and 1 − R. The first is the main one."""
-    _curves(curves, is_priced, noun, ax)
-    ax.set(xlim=(0, 1), title="The whole order")
-    legend = ax.legend(title="Area", fontsize="small", loc="upper right", framealpha=0.9)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-
-
-def beginning_of_orders(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
-    _curves(curves, is_priced, noun, ax)
-    _, spent, left = next(iter(curves.values()))
-    fallen = int(np.argmax(np.array(left) <= left[-1] + 0.1 * (1 - left[-1])))
-    ax.set(xlim=(0, min(2.5 * spent[fallen], 1) or 1), title="Its beginning")
-
-
 def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
     """Each solver has an R per seed. The best comes first."""
     rows, runs = name_rows(ax, list(damages)), list(damages.values())
@@ -137,17 +113,6 @@ def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
         ax.plot(np.concatenate(runs), heights, "|", color=BLACK, markersize=9, label="each seed")
         ax.legend(frameon=False, loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2)
     ax.set(xlabel="Damage R")
-
-
-def _curves(curves: Curves, is_priced: bool, noun: str, ax: Axes) -> None:
-    own_colours = itertools.cycle((VERMILION, BLACK, SKY))
-    for number, (name, (area, spent, left)) in enumerate(curves.items()):
-        colour, dashes = _BASELINE_LOOKS.get(name) or (next(own_colours) if number else BLUE, "-")
-        label, width = f" {printable(name, 24)}: {area:.4f}", 2 if dashes == "-" else 1.3
-        ax.step(spent, left, dashes, where="pre", label=label, color=colour, linewidth=width)
-    ax.set(xlabel="Share of all cost" if is_priced else f"Share of the {noun}s removed")
-    ax.set(ylabel="What is left, 1 − R", ylim=(0, 1.02))
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
 
 
 def name_rows(ax: Axes, names: Sequence[object], longest: int = _LONGEST_NAME) -> list[int]:

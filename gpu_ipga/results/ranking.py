@@ -1,6 +1,6 @@
 """An order of removals, what is left after each, and its files."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -16,11 +16,12 @@ from gpu_ipga.results.file_sets import RANKING, format_for
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.naming import heading_in, noun_in, shown_in
+from gpu_ipga.results.order_views import OrderViews
 from gpu_ipga.results.reporting import finding, supply_words
 from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.shares import percent
-from gpu_ipga.results.reporting.terms import over_all
+from gpu_ipga.results.robustness import RobustnessCurve, curve_columns, restored_curve
 from gpu_ipga.results.set_tables import cell_for, csv_has_labels
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.console import for_any_console
@@ -57,7 +58,9 @@ class Outline(NamedTuple):
 class Ranking(Answer):
     """The arrays have an entry per removal. docs/formats.md describes each field.
 
-    `plot` draws this curve beside the others.
+    `curves` has a `RobustnessCurve` for this order, and then for each of `others`. `plot` draws
+    them over the share of nodes or edges removed, whole and enlarged. Where costs differ or links
+    count, a third chart has the curves whose area is `area`: 1 − R over the share of all cost.
     """
 
     order: list[Hashable] = field(repr=False)
@@ -78,6 +81,16 @@ class Ranking(Answer):
     labels: list[Hashable] | None = field(default=None, repr=False, kw_only=True)  # of `order`
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
     supplied: np.ndarray | None = field(default=None, repr=False, kw_only=True)  # with sources
+    curves: dict[str, RobustnessCurve] = field(default_factory=dict, repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if not vars(self).get("curves"):
+            self.curves = _curves_from_outlines(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases pickled no `curves`."""
+        vars(self).update(state)
+        self.__post_init__()
 
     @property
     def _is_searched(self) -> bool:
@@ -96,7 +109,7 @@ class Ranking(Answer):
 
     def outlines(self) -> dict[str, Outline]:
         """Of this order first, and then of the others."""
-        name = "gpu_ipga" if self._is_searched else "given order"
+        name = name_of_main_order(self.settings)
         own = Outline.of(self.area, self.cost / (self.total_cost or 1), self.curve)
         return {name: own, **dict(sorted(self.others.items(), key=lambda other: other[1].area))}
 
@@ -109,8 +122,7 @@ class Ranking(Answer):
         return f"Order: {first_names([*first, *self.order[most:]], _NAMES_IN_SUMMARY)}"
 
     def remarks(self) -> list[str]:
-        area = f"The area is the mean of 1 − R while {over_all(self.settings)}. Lower is better."
-        return [*self._all_caveats(), area, *self._certainty(), *self.notes]
+        return [*self._all_caveats(), *_views(self).on_areas(), *self._certainty(), *self.notes]
 
     def _certainty(self) -> list[str]:
         said = []
@@ -133,6 +145,7 @@ class Ranking(Answer):
             loss = [finding.loss(cut, links := cut.count_links()), *finding.on_victims(cut, links)]
         step = remarks.on_protecting(self.settings) if self._is_searched else _BESIDE_OURS
         harm = f"{self._finding()} {finding.meaning_of_harm(self.settings)}"
+        views = _views(self)
         return Report(
             template="ranking.html",
             finding=[*loss, harm, *self._certainty()[:1]],
@@ -143,21 +156,29 @@ class Ranking(Answer):
             caveats=self._all_caveats(),
             cut=cut,
             sources=self.sources,
-            charts=self._charts(),
+            charts=views.charts(),
             content={
                 "steps": step_table(self, _ROWS_IN_REPORT),
-                "areas": area_table(self),
+                "areas": views.area_table(),
+                "on_areas": views.on_areas(),
+                "captions": views.captions(),
                 "milestones": milestone_table(self),
             },
         )
 
-    def to_pandas(self) -> Any:
-        """A row per removal, as in `order.csv`."""
+    def to_pandas(self, *, curves: bool = False) -> Any:
+        """A row per removal, as in `order.csv`.
+
+        With `curves`, a row per point of every order's curve instead, as in `curves.csv`.
+        `RobustnessCurve` describes those columns. What is unknown or has no band is NaN.
+        """
+        if curves:
+            return data_frame(curve_columns(self.curves, blank=np.nan))
         return data_frame(self._columns(with_labels=True))
 
     def _repr_html_(self) -> str:
         said = [self._beginning(), self._finding(), *self._all_caveats(), *self._certainty()]
-        return as_html(said, *area_table(self))
+        return as_html([*said, *self.notes, *_views(self).on_areas()], *area_table(self))
 
     def _steps_to_half(self) -> int:
         """How many removals do half of the damage that the whole order does."""
@@ -178,13 +199,8 @@ class Ranking(Answer):
         )
 
     def _charts(self) -> dict[str, Any]:
-        from gpu_ipga.pictures import charts
-
-        outlines, is_priced = self.outlines(), has_costs(self.settings)
-        return {
-            "whole": partial(charts.whole_orders, outlines, is_priced, self._noun),
-            "beginning": partial(charts.beginning_of_orders, outlines, is_priced, self._noun),
-        }
+        """A fourth chart in a row would make the figure too wide to read."""
+        return dict(list(_views(self).charts().items())[:3])
 
     def _columns(self, with_labels: bool) -> dict[str, Any]:
         measure, sizes = _measured(self)
@@ -202,6 +218,7 @@ class Ranking(Answer):
 
     def _write(self, folder: Path) -> None:
         stored = vars(self) | {"others": {k: v._asdict() for k, v in self.others.items()}}
+        stored["curves"] = {name: vars(curve) for name, curve in self.curves.items()}
         del stored["sources"], stored["network"]
         if self.supplied is None:
             stored.pop("supplied", None)
@@ -209,6 +226,47 @@ class Ranking(Answer):
         columns = self._columns(with_labels=csv_has_labels(self.settings))
         columns[self._noun] = map(partial(cell_for, self.settings, self.network), self.order)
         write_csv(folder / "order.csv", list(columns), zip(*columns.values(), strict=True))
+        points = curve_columns(self.curves, blank=None)
+        write_csv(folder / "curves.csv", list(points), zip(*points.values(), strict=True))
+
+
+def name_of_main_order(settings: Mapping[str, Any]) -> str:
+    return "gpu_ipga" if kind_of(settings).is_searched else "given order"
+
+
+def _views(ranking: Ranking) -> OrderViews:
+    return OrderViews(ranking.curves, ranking.settings)
+
+
+def _curves_from_outlines(ranking: Ranking) -> dict[str, RobustnessCurve]:
+    """Earlier releases stored the other orders only as 1 − R over cost.
+
+    That gives the number removed if all costs are equal, and the connectivity if no links count.
+    """
+    elements = len(ranking.order) + len(ranking.settings["protected"])
+    spent = np.append(0, ranking.cost) / (ranking.total_cost or 1)
+    removed = np.arange(len(spent))
+    has_equal_costs = np.allclose(spent * elements, removed, rtol=1e-9)
+
+    def curve(area: float, cost_share: Any, left: Any, removed: Any = None) -> RobustnessCurve:
+        cost_share, left = np.array(cost_share), np.array(left)
+        if has_equal_costs:
+            removed = np.rint(cost_share * elements).astype(np.int64)
+        connectivity = None if ranking.settings["alpha"] else left
+        return RobustnessCurve(
+            removed=removed,
+            share_removed=None if removed is None else removed / elements,
+            connectivity=connectivity,
+            left=left,
+            cost_share=cost_share,
+            left_at_cost=left,
+            area=area,
+            area_by_count=area if has_equal_costs and connectivity is not None else None,
+        )
+
+    own = curve(ranking.area, spent, np.append(1, ranking.curve), removed)
+    others = {name: curve(*outline) for name, outline in ranking.others.items()}
+    return {name_of_main_order(ranking.settings): own, **others}
 
 
 def _first_shown(ranking: Ranking, most: int) -> list[Hashable]:
@@ -241,8 +299,7 @@ def milestone_table(ranking: Ranking) -> TextTable:
 
 
 def area_table(ranking: Ranking) -> TextTable:
-    rows = [(name, f"{outline.area:.5f}") for name, outline in ranking.outlines().items()]
-    return TextTable(("Order", "Area"), rows)
+    return _views(ranking).area_table()
 
 
 def _state_headings(ranking: Ranking) -> list[str]:
@@ -260,6 +317,8 @@ def load_ranking(path: PathLike) -> Ranking:
     """Open a saved ranking, given its folder or its `ranking.json`."""
     with opened_record(path, "ranking", RANKING.format) as (_, stored):
         stored["others"] = {name: Outline(**other) for name, other in stored["others"].items()}
+        curves = stored.get("curves", {})
+        stored["curves"] = {name: restored_curve(curve) for name, curve in curves.items()}
         for name in {"curve", "cost", "largest_component", "supplied"} & stored.keys():
             is_size = name not in ("curve", "cost")
             kind = np.int64 if is_size and float not in map(type, stored[name][:1]) else float

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.shared.control import Control, Outcome
-from gpu_ipga.solvers.shared.options import BASELINES, GUARANTEE
+from gpu_ipga.solvers.shared.options import ADAPTIVE_BASELINES, GUARANTEE, PAPER_BASELINES
 from gpu_ipga.support.compiling import loading
 
 
@@ -34,7 +34,12 @@ def run_solver(
         if solver == GUARANTEE:
             return run_guarantee(scorer, seed, control, start, options.effort)
         return run_exact(scorer, seed, control, start)
-    if solver in BASELINES:
+    if solver in ADAPTIVE_BASELINES:
+        with loading():
+            from gpu_ipga.solvers.baselines.adaptive_sets import run_adaptive_baseline
+
+        return run_adaptive_baseline(scorer.instance, solver, seed, control)
+    if solver in PAPER_BASELINES:
         with loading():
             from gpu_ipga.solvers.baselines.search import run_baseline
 

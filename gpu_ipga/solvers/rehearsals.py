@@ -27,9 +27,10 @@ from gpu_ipga.solvers.engine.descent import descend
 from gpu_ipga.solvers.engine.operators import OPERATORS, shares_for
 from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.engine.stock import CutStock
+from gpu_ipga.solvers.shared.centrality import centrality
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.curve import measure_order
-from gpu_ipga.solvers.shared.options import IpgaOptions
+from gpu_ipga.solvers.shared.options import ADAPTIVE_BASELINES, IpgaOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits
 from gpu_ipga.support.assumptions import EDGES, NODES
@@ -125,12 +126,13 @@ def _bound() -> None:
 
 
 def _order() -> None:
-    from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
+    from gpu_ipga.solvers.baselines.adaptive_orders import adaptive_order
     from gpu_ipga.solvers.ranking.orders import Order, polished
 
     instance = _ring()
-    for name in BASELINE_ORDERS:
-        baseline_order(instance, name, 0, Control())
+    for rule in ADAPTIVE_BASELINES:
+        adaptive_order(instance, rule, 0, Control())
+    centrality(instance.network, "betweenness")
     polished(Order.of(instance, instance.cheapest_first), _attempt(instance))
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.solvers.genetic.population import PRIORS
-from gpu_ipga.solvers.shared.options import BASELINES
+from gpu_ipga.solvers.shared.options import PAPER_BASELINES
 from gpu_ipga.study.data import Data, Interval, interval, mean, per_network
 from gpu_ipga.study.plan import beta_family, size_family
 from gpu_ipga.support.text import counted
@@ -80,7 +80,7 @@ def _within(label: str, found: Interval, margin: float = LITTLE) -> Test:
 
 def _lead(data: Data, experiment: str, family: str) -> np.ndarray:
     """The IPGA's R minus that of the baseline that is best on average."""
-    tables = [data.damage(experiment, family, solver) for solver in BASELINES]
+    tables = [data.damage(experiment, family, solver) for solver in PAPER_BASELINES]
     best = max(tables, key=lambda table: np.nan_to_num(mean(table), nan=-1))
     return data.damage(experiment, family, "ipga") - best
 
@@ -125,7 +125,7 @@ def _solvers(data: Data) -> Iterator[Claim]:
         tests.append(_above(f"{model}, the three − closeness", per_network(behind)))
         tests.append(_above(f"{model}, that gap at small L − at large L", interval(closing)))
     yield Claim("Closeness is behind those three, and catches up as L grows", tests)
-    rivals = [solver for solver in BASELINES if solver != "eigenvector"]
+    rivals = [solver for solver in PAPER_BASELINES if solver != "eigenvector"]
     weakest = {
         model: min(rivals, key=lambda s: np.nan_to_num(mean(gap(model, s, "eigenvector")), nan=9))
         for model in models

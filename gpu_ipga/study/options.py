@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from gpu_ipga.network.options import MODELS
-from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import ADAPTIVE_BASELINES, SOLVER_OPTIONS
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
 
 EXPERIMENTS = ("solvers", "beta", "size", "law", "convergence", "runtime")
+_SOLVERS = [name for name in SOLVER_OPTIONS if name not in ADAPTIVE_BASELINES]
 _LARGEST_COUNT = 10**8
 
 
@@ -32,7 +33,7 @@ class StudyOptions:
         for name, values in vars(self).items():
             if isinstance(values, list) and (not values or len(set(values)) < len(values)):
                 raise InputError(f"study.{name} is empty or has repeats. List each value once.")
-        choices = {"experiments": EXPERIMENTS, "solvers": SOLVER_OPTIONS, "models": MODELS}
+        choices = {"experiments": EXPERIMENTS, "solvers": _SOLVERS, "models": MODELS}
         for name, allowed in choices.items():
             for value in getattr(self, name):
                 require_choice(f"study.{name}", value, allowed)

@@ -20,7 +20,7 @@ from gpu_ipga.solvers.genetic.search import evolve
 from gpu_ipga.solvers.memetic.search import run_memetic
 from gpu_ipga.solvers.shared.centrality import PRIOR_STEPS, centrality
 from gpu_ipga.solvers.shared.control import Control, Outcome
-from gpu_ipga.solvers.shared.options import BASELINES, MemeticOptions
+from gpu_ipga.solvers.shared.options import PAPER_BASELINES, MemeticOptions
 from gpu_ipga.solvers.shared.sets import take_while_room
 from gpu_ipga.study.gpus import own_device
 from gpu_ipga.study.plan import Run, Unit
@@ -70,7 +70,7 @@ def _outcomes(
 ) -> Iterator[tuple[Run, Outcome, float | None]]:
     grid, batches = unit.study.grid, defaultdict[object, list[Run]](list)
     for run, instance in instances.items():
-        if run.solver in BASELINES:
+        if run.solver in PAPER_BASELINES:
             yield run, run_baseline(instance, run.solver, Control()), None
         elif run.solver in ("ipga", "ga"):
             # Runs share launches, unless each is to be timed.

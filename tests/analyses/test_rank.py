@@ -13,9 +13,7 @@ from hypothesis import given, settings
 
 from analyses.test_dismantle import cost_of, small_cases
 from gpu_ipga import InputError, Problem, generate_network, load_ranking, rank, score_order
-from gpu_ipga.solvers.ranking.baselines import BASELINE_ORDERS, baseline_order
 from gpu_ipga.solvers.ranking.orders import Order, polished
-from gpu_ipga.solvers.shared.control import Control
 
 CLUSTERED = nx.powerlaw_cluster_graph(70, 2, 0.3, seed=1)
 
@@ -52,35 +50,11 @@ def test_windows_never_make_an_order_worse(case):
         assert sorted(order.nodes) == sorted(before.nodes) and order.area <= before.area + 1e-12
 
 
-def influence(graph, node):
-    hops = nx.single_source_shortest_path_length(graph, node, 2)
-    return (graph.degree[node] - 1) * sum(graph.degree[v] - 1 for v in hops if hops[v] == 2)
-
-
-@pytest.mark.parametrize("name", BASELINE_ORDERS[1:])
-def test_a_baseline_follows_its_rule_at_every_step(name):
-    graph, problem = CLUSTERED.copy(), Problem(CLUSTERED)
-    for node in (problem.nodes[k] for k in baseline_order(problem.instance, name, 0, Control())):
-        core = nx.k_core(graph, 2)
-        if name == "CoreHD" and not core:
-            tree = nx.node_connected_component(graph, node)
-            assert len(tree) == max(map(len, nx.connected_components(graph)))
-            parts = nx.connected_components(graph.subgraph(tree - {node}))
-            assert all(2 * len(part) <= len(tree) for part in parts)
-        else:
-            scores = dict((core if name == "CoreHD" else graph).degree)
-            if name == "Collective Influence":
-                scores = {v: influence(graph, v) for v in graph}
-            assert scores[node] == max(scores.values())
-        graph.remove_node(node)
-    assert not graph
-
-
 def test_it_beats_the_baselines_with_one_result_per_seed():
     one, two = (
         rank(Problem(generate_network()), effort=0.05, threads=threads) for threads in (1, 2)
     )
-    assert (one.order, list(one.others)) == (two.order, list(BASELINE_ORDERS))
+    assert (one.order, one.others, len(one.others)) == (two.order, two.others, 7)
     assert one.area < 0.9 * min(other.area for other in one.others.values())
 
 

@@ -13,7 +13,7 @@ from gpu_ipga import InputError, Network, Problem, generate_network, solve
 from gpu_ipga.solvers.baselines.search import run_baseline
 from gpu_ipga.solvers.shared.centrality import centrality
 from gpu_ipga.solvers.shared.control import Control
-from gpu_ipga.solvers.shared.options import BASELINES
+from gpu_ipga.solvers.shared.options import PAPER_BASELINES
 
 
 def by_name(graph, name):
@@ -52,7 +52,7 @@ def test_sampled_centralities_say_so_and_are_close(name, monkeypatch):
     assert np.corrcoef(sampled, centrality(network, name))[0, 1] > 0.9
 
 
-@given(oracle.cases(12), st.sampled_from(BASELINES))
+@given(oracle.cases(12), st.sampled_from(PAPER_BASELINES))
 def test_a_baseline_has_the_greatest_total_centrality(case, name):
     graph, problem = case[0], Problem(case[0], **case[1])
     scores = by_name(graph, name)
@@ -63,7 +63,7 @@ def test_a_baseline_has_the_greatest_total_centrality(case, name):
     assert sum(scores[problem.nodes[k]] for k in chosen) == pytest.approx(max(totals), abs=1e-8)
 
 
-@pytest.mark.parametrize("name", BASELINES)
+@pytest.mark.parametrize("name", PAPER_BASELINES)
 @pytest.mark.parametrize(("gamma", "rho", "size"), [(1, 0.1, 18), (2, 0.05, 20), (1.5, 0.2, None)])
 def test_fixing_variables_keeps_the_optimum_of_the_whole_programme(name, gamma, rho, size):
     problem = Problem(generate_network(), gamma, rho, size)
@@ -79,7 +79,10 @@ def test_fixing_variables_keeps_the_optimum_of_the_whole_programme(name, gamma, 
 @pytest.mark.parametrize("seed", range(120))
 def test_costs_of_very_different_sizes_keep_the_optimum(seed):
     rng = np.random.default_rng(seed)
-    graph, name = nx.gnp_random_graph(10, 0.4, seed=seed), BASELINES[seed % len(BASELINES)]
+    graph, name = (
+        nx.gnp_random_graph(10, 0.4, seed=seed),
+        PAPER_BASELINES[seed % len(PAPER_BASELINES)],
+    )
     costs = rng.integers(1, 10, 10) + rng.choice([0, 0, 1e9, 1e9, 1e5], 10)
     nx.set_node_attributes(graph, dict(enumerate(costs)), "cost")
     budget, size = rng.choice([1e9 + 10, 2e9 + 14, 20]), [None, 2, 3, 4][seed % 4]

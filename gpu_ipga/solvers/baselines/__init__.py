@@ -1,1 +1,1 @@
-"""The paper's baselines, by centrality."""
+"""The paper's baselines, by centrality, and the field's adaptive ones."""

@@ -25,17 +25,24 @@ def element_centrality(
     instance: Instance, name: str, control: Control, most_steps: float = BASELINE_STEPS
 ) -> np.ndarray:
     """An edge has the mean of its ends' scores, but a betweenness of its own."""
-    model, network = instance.model, instance.model.elements.network
-    if not isinstance(model, Subdivided):
-        return centrality(network, name, control, most_steps)
-    if name != "betweenness":
-        return instance.per_element(centrality(network, name, control, most_steps))
-    paths, edges = _searched(network, control, most_steps, with_edges=True), model.elements.edges
+    if name == "betweenness":
+        return element_betweenness(instance, control, most_steps)[0]
+    network = instance.model.elements.network
+    return instance.per_element(centrality(network, name, control, most_steps))
+
+
+def element_betweenness(
+    instance: Instance, control: Control, most_steps: float
+) -> tuple[np.ndarray, int]:
+    """Also returns from how many source nodes the paths were counted. With all, it is exact."""
+    model = instance.model
+    paths = _searched(model.elements.network, control, most_steps, isinstance(model, Subdivided))
     scores = instance.per_element(paths.betweenness)
-    # Parallel edges share the paths between their ends.
-    pair = np.unique(edges.pair_codes, return_inverse=True)[1]
-    scores[model.edge_nodes] = (paths.edge_betweenness / np.bincount(pair))[pair]
-    return scores
+    if isinstance(model, Subdivided):
+        # Parallel edges share the paths between their ends.
+        pair = np.unique(model.elements.edges.pair_codes, return_inverse=True)[1]
+        scores[model.edge_nodes] = (paths.edge_betweenness / np.bincount(pair))[pair]
+    return scores, paths.done
 
 
 def centrality(
@@ -48,6 +55,11 @@ def centrality(
     if name == "eigenvector":
         return network.derived(name, lambda: _PowerIteration(network)).run(control)
     return getattr(_searched(network, control, most_steps), name)
+
+
+def without_rounding_noise(scores: np.ndarray) -> np.ndarray:
+    """Scaled scores that tie where they differ only by the order in which they were added up."""
+    return np.round(scores / (scores.max(initial=0) or 1), 11)
 
 
 def _searched(
@@ -69,6 +81,41 @@ def _searched(
     return paths
 
 
+class PathCounts:
+    """Sums over the shortest paths from the sources that have been added, in a graph of CSR arrays.
+
+    `dependency` and `on_arcs` are the paths through each node and along each arc, where the paths
+    between two nodes count as 1 together. `at_distance` has a column for each of `distances`.
+    """
+
+    def __init__(
+        self, first: np.ndarray, neighbours: np.ndarray, with_arcs: bool, distances: int = 0
+    ) -> None:
+        self._graph, size = (first.view(np.uint32), neighbours.view(np.uint32)), len(first) - 1
+        self.dependency, self.hops, self.reached = self._sums = np.zeros((3, size))
+        self.on_arcs = np.zeros(len(neighbours) * with_arcs)
+        self.at_distance = np.zeros((size, distances), np.int32)
+
+    def add(self, sources: np.ndarray, control: Control) -> int:
+        """Returns how many of the sources there was time for."""
+        size, arcs, done = len(self.dependency), len(self._graph[1]), 0
+        per_call = max(1, int(_STEPS_PER_CALL / (size + arcs)))
+        while done < len(sources) and not control.expired():
+            _brandes(
+                *self._graph,
+                sources[done : done + per_call],
+                self._sums,
+                self.on_arcs,
+                self.at_distance,
+                np.full(size, -1, np.int32),
+                np.zeros((size, 2)),
+                np.empty(size + 1, np.uint32),
+                np.empty((arcs + 1, 2), np.uint32),
+            )
+            done = min(done + per_call, len(sources))
+        return done
+
+
 class _ShortestPaths:
     """Breadth-first searches from sources in a fixed random order, so any prefix is a sample."""
 
@@ -76,54 +123,39 @@ class _ShortestPaths:
         size = len(network)
         self._network, self.done = network, 0
         self._sources = np.random.default_rng(0).permutation(size)[:sources]
-        self._dependency, self._hops, self._reached = self._sums = np.zeros((3, size))
-        self._on_arcs = np.zeros(len(network.neighbours) * with_edges)
         farthest = min(2 * int(network.depths.max()), _MOST_HOP_CELLS // size)
-        self._at_distance = np.zeros((size, max(farthest, 2) + 1), np.int32)
+        graph = network.first, network.neighbours
+        self._counts = PathCounts(*graph, with_edges, max(farthest, 2) + 1)
 
     def search(self, control: Control) -> None:
-        network, size, arcs = self._network, len(self._network), len(self._network.neighbours)
-        per_call = max(1, int(_STEPS_PER_CALL / (size + arcs)))
-        while self.done < len(self._sources) and not control.expired():
-            sources = self._sources[self.done : self.done + per_call]
-            _brandes(
-                network.first.view(np.uint32),
-                network.neighbours.view(np.uint32),
-                sources,
-                self._sums,
-                self._on_arcs,
-                self._at_distance,
-                np.full(size, -1, np.int32),
-                np.zeros((size, 2)),
-                np.empty(size + 1, np.uint32),
-                np.empty((arcs + 1, 2), np.uint32),
-            )
-            self.done += len(sources)
+        if added := self._counts.add(self._sources[self.done :], control):
+            self.done += added
             vars(self).pop("potential", None)
 
     @property
     def betweenness(self) -> np.ndarray:
         size = len(self._network)
-        return self._dependency * size / max(self.done * (size - 1) * (size - 2), 1)
+        return self._counts.dependency * size / max(self.done * (size - 1) * (size - 2), 1)
 
     @property
     def edge_betweenness(self) -> np.ndarray:
         """In the order of `Network.edges`."""
         pair = np.unique(pair_code(*self._network.arcs()), return_inverse=True)[1]
-        return np.bincount(pair, self._on_arcs) / max(self.done * (len(self._network) - 1), 1)
+        on_edges = np.bincount(pair, self._counts.on_arcs)
+        return on_edges / max(self.done * (len(self._network) - 1), 1)
 
     @property
     def closeness(self) -> np.ndarray:
         """With Wasserman and Faust's factor for disconnected graphs."""
         components = self._network.components
         share = (components.sizes[components.label] - 1) / max(len(self._network) - 1, 1)
-        return share * self._reached / np.maximum(self._hops, 1)
+        return share * self._counts.reached / np.maximum(self._counts.hops, 1)
 
     @cached_property
     def potential(self) -> np.ndarray:
         """φ(v) = Σ exp(−(d/σ)²) within ⌊3σ/√2⌋ hops, at the σ of least entropy."""
         network, size = self._network, len(self._network)
-        counts = self._at_distance * (size / max(self.done, 1))
+        counts = self._counts.at_distance * (size / max(self.done, 1))
         if self.done < size:  # A sample misses near nodes. Count those by walks instead.
             tails, heads = network.arcs()
             counts[:, 0], counts[:, 1] = 1, network.degrees

@@ -1,10 +1,19 @@
 """The settings of each solver. Light, so that `--help` can load them."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
 
 from gpu_ipga.support.errors import InputError, require_integer, require_number
 
-BASELINES = ("degree", "betweenness", "eigenvector", "closeness", "potential")
+PAPER_BASELINES = ("degree", "betweenness", "eigenvector", "closeness", "potential")
+ADAPTIVE_BASELINES = ("adaptive_degree", "corehd", "collective_influence")
+BASELINES = (*PAPER_BASELINES, *ADAPTIVE_BASELINES)
+# Papers write these names in many ways, so only their letters count. HDA is "high degree adaptive".
+_BY_LETTERS = {name.replace("_", ""): name for name in ADAPTIVE_BASELINES} | {
+    "hda": "adaptive_degree",
+    "ci": "collective_influence",
+}
 GUARANTEE = "guarantee"  # It runs as a solver does, but is a task.
 RESUMABLE = ("ipga", "ga", "memetic", "exact", GUARANTEE)  # These solvers keep a checkpoint.
 MOST_NODES = 2**31 - 1  # Nodes are numbered in 32 bits, so a greater count cannot be meant.
@@ -80,3 +89,10 @@ SOLVER_OPTIONS: dict[str, type] = {
     "exact": NoOptions,
     **dict.fromkeys(BASELINES, NoOptions),
 }
+
+
+def usual_name(solver: Any) -> Any:
+    """Our name for a spelling such as "CoreHD" or "CI". Anything else is returned as it is."""
+    if not isinstance(solver, str):
+        return solver
+    return _BY_LETTERS.get(re.sub(r"[ _-]", "", solver.lower()), solver)

@@ -1,4 +1,4 @@
-"""The field's usual removal orders. They see the graph alone: no types, costs or values.
+"""The field's adaptive removal orders. They see the graph alone: no types, costs or values.
 
 - Adaptive degree takes the node with the most surviving neighbours.
 - Collective Influence (Morone and Makse, Nature 524, 2015) takes the one with the greatest
@@ -18,10 +18,11 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.subdivision import Subdivided
 from gpu_ipga.solvers.shared.control import Control
+from gpu_ipga.solvers.shared.options import ADAPTIVE_BASELINES
+from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.compiled import jit, jit_inner
 
-BASELINE_ORDERS = ("random", "adaptive degree", "CoreHD", "Collective Influence")
-_DEGREE, _CORE, _INFLUENCE = range(3)
+_DEGREE, _CORE, _INFLUENCE = range(3)  # These are the places in `ADAPTIVE_BASELINES`.
 _STEPS_PER_CALL = 5_000_000  # between two looks at the clock
 _HEAP, _TAKEN, _STAMP = range(3)  # in `tally`
 
@@ -40,15 +41,24 @@ class _Attack(NamedTuple):
     tally: np.ndarray
 
 
-def baseline_order(instance: Instance, name: str, seed: int, control: Control) -> np.ndarray | None:
-    """None if the time runs out. The order is made for all nodes, and skips the protected ones."""
-    rng, model = np.random.default_rng([seed, BASELINE_ORDERS.index(name)]), instance.model
-    order: np.ndarray | None = rng.permutation(instance.size)
-    if name != "random":
-        order = _attack(model.elements.network, BASELINE_ORDERS.index(name) - 1, rng, control)
-        if order is not None and isinstance(model, Subdivided):
-            order = _with_edges(model, order)
-    return None if order is None else order[instance.removable[order]].astype(np.int32)
+def adaptive_order(
+    instance: Instance, rule: str, seed: int, control: Control, wanted: int | None = None
+) -> tuple[np.ndarray, bool]:
+    """All removable elements in the order of one of `ADAPTIVE_BASELINES`, and if the time sufficed.
+
+    The order is made for all nodes, and then skips the protected ones. The seed breaks ties.
+    The rule may end early, once it has placed the `wanted` first elements or when the time is up.
+    The other nodes then follow by the degree that they have left.
+    """
+    kind, model = ADAPTIVE_BASELINES.index(rule), instance.model
+    network, rng = model.elements.network, np.random.default_rng([seed, kind + 1])
+    enough = len(network)
+    if wanted is not None and model.fail != EDGES:  # An edge's place depends on both of its ends.
+        enough = wanted + int(np.count_nonzero(~instance.removable))
+    order, is_in_time = _attack(network, kind, rng, control, enough)
+    if isinstance(model, Subdivided):
+        order = _with_edges(model, order)
+    return order[instance.removable[order]].astype(np.int32), is_in_time
 
 
 def _with_edges(model: Subdivided, order: np.ndarray) -> np.ndarray:
@@ -59,8 +69,8 @@ def _with_edges(model: Subdivided, order: np.ndarray) -> np.ndarray:
 
 
 def _attack(
-    network: Network, kind: int, rng: np.random.Generator, control: Control
-) -> np.ndarray | None:
+    network: Network, kind: int, rng: np.random.Generator, control: Control, enough: int
+) -> tuple[np.ndarray, bool]:
     size, degrees, ties = len(network), network.degrees.astype(np.int64), rng.random(len(network))
     keys = degrees + ties
     if kind == _INFLUENCE:  # A bound will do: it counts a node once for each way to it.
@@ -76,17 +86,16 @@ def _attack(
     )
     if kind == _CORE:
         _peel_all(attack)
-    while tally[_HEAP]:
-        if control.expired():
-            return None
+    while tally[_HEAP] and tally[_TAKEN] < enough and not control.expired():
         _take_greatest(attack, kind)
-    taken = order[: tally[_TAKEN]]
-    if kind != _CORE:
-        return taken
-    tree_size, alive = np.zeros(size, np.int64), np.ones(size, bool)
-    alive[taken] = False
-    _split_trees(*graph, alive, tree_size, *np.zeros((3, size), np.int64))
-    return np.append(taken, np.argsort(-tree_size, kind="stable")[: size - len(taken)])
+    taken, is_left = order[: tally[_TAKEN]], np.ones(size, bool)
+    is_left[taken] = False
+    rest, priority = np.flatnonzero(is_left), degrees
+    if kind == _CORE and not tally[_HEAP]:
+        priority = np.zeros(size, np.int64)
+        _split_trees(*graph, is_left, priority, *np.zeros((3, size), np.int64))
+    rest = rest[np.argsort(-priority[rest], kind="stable")]
+    return np.append(taken, rest), bool(not tally[_HEAP] or len(taken) >= enough)
 
 
 @jit

@@ -1,0 +1,1 @@
+name: collective_influence

@@ -1,0 +1,72 @@
+"""From measured orders to robustness curves: that of one order, and the mean of several."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from gpu_ipga.instance.arrays import Instance
+from gpu_ipga.results.robustness import BAND, BANDED, RobustnessCurve, only_at
+from gpu_ipga.solvers.ranking.orders import Order
+
+_MOST_REMOVALS = 5000  # Up to so many, a curve has a point for each.
+_LEVELS = 500  # Beyond that, it has the points around so many even steps on each of its axes.
+
+
+def curve_of(instance: Instance, order: Order) -> RobustnessCurve:
+    whole = _whole_curve(instance, order)
+    if len(order.nodes) <= _MOST_REMOVALS:
+        return whole
+    rising = np.arange(len(whole.left)), whole.cost_share, order.curve.damage
+    found = [
+        values.searchsorted(np.linspace(values[0], values[-1], _LEVELS))
+        for values in (*rising, -order.curve.connectivity)
+    ]
+    places = np.concatenate(found)
+    return only_at(whole, np.unique(np.append(places, places - 1).clip(0, len(order.nodes))))
+
+
+def curve_of_draw(instance: Instance, order: Order) -> RobustnessCurve:
+    """The curve of a random order, at points that all draws share, so that they can be averaged.
+
+    Its cost share is what so many elements cost on average.
+    """
+    whole, count = _whole_curve(instance, order), len(order.nodes)
+    removed = np.linspace(0, count, min(count, _MOST_REMOVALS) + 1).round().astype(np.int64)
+    costs = instance.costs[instance.removable]
+    if not count or costs.min() == costs.max():
+        return only_at(whole, removed)
+    spent = removed / count * (costs.sum() / instance.costs.sum())
+    # As in the area, the cost of a removal counts with what is left after it.
+    under_way = whole.cost_share.searchsorted(spent * (1 - 1e-12)).clip(max=count)
+    return replace(only_at(whole, removed), cost_share=spent, left_at_cost=whole.left[under_way])
+
+
+def mean_of(draws: list[RobustnessCurve]) -> RobustnessCurve:
+    means, bands = {}, {}
+    for name in BANDED:
+        values = np.array([getattr(draw, name) for draw in draws])
+        low, high = np.quantile(values, [(1 - BAND) / 2, (1 + BAND) / 2], axis=0, method="nearest")
+        # Where all draws agree, rounding must not move the mean off their value.
+        means[name] = mean = values.mean(axis=0).clip(values.min(axis=0), values.max(axis=0))
+        # A rare collapse can pull the mean out of the middle draws, and the band then follows it.
+        bands[name] = np.array([np.minimum(low, mean), np.maximum(high, mean)])
+    figures: Any = {name: mean if mean.ndim else float(mean) for name, mean in means.items()}
+    return replace(draws[0], **figures, draws=len(draws), bands=bands if draws[1:] else {})
+
+
+def _whole_curve(instance: Instance, order: Order) -> RobustnessCurve:
+    removed, elements = np.arange(len(order.nodes) + 1), len(instance.model.elements)
+    spent = np.append(0, np.cumsum(instance.costs[order.nodes])) / (instance.costs.sum() or 1)
+    connectivity = order.curve.connectivity / instance.objective.intact_connectivity
+    left = 1 - order.curve.damage if instance.alpha else connectivity
+    return RobustnessCurve(
+        removed=removed,
+        share_removed=removed / elements,
+        connectivity=connectivity,
+        left=left,
+        cost_share=spent,
+        left_at_cost=left,
+        area=order.area,
+        area_by_count=float(connectivity[1:].sum() / elements),
+    )
