@@ -19,6 +19,7 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.text import counted
 
+STATIC_DEGREE = "static degree"
 _TIME_SHARE = 0.3  # Together, the baselines take at most this share of a time limit.
 _OPEN_ENDED_SHARE = 1 / 4  # One that could use up their time takes this share of what is left.
 _FEWEST_DRAWS, _MOST_DRAWS = 5, 100
@@ -147,7 +148,7 @@ _BASELINES: dict[str, Callable[[_Job], Baseline | None]] = {
     "adaptive degree": partial(_adaptive, "adaptive_degree"),
     "CoreHD": partial(_adaptive, "corehd"),
     "Collective Influence": partial(_adaptive, "collective_influence"),
-    "static degree": _static_degree,
+    STATIC_DEGREE: _static_degree,
     "static betweenness": _static_betweenness,
     "adaptive betweenness": _adaptive_betweenness,
 }

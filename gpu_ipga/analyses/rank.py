@@ -10,7 +10,12 @@ import numpy as np
 
 from gpu_ipga.analyses.blind_spots import BlindSpots
 from gpu_ipga.analyses.interactive import interactive
-from gpu_ipga.analyses.order_baselines import measured_baselines, own_name, side_by_side
+from gpu_ipga.analyses.order_baselines import (
+    STATIC_DEGREE,
+    measured_baselines,
+    own_name,
+    side_by_side,
+)
 from gpu_ipga.analyses.order_curves import curve_of
 from gpu_ipga.analyses.own_order import OwnOrder, is_one_order, nodes_in_order
 from gpu_ipga.analyses.searching import (
@@ -94,7 +99,9 @@ def rank(
         SearchPool(instance, threads, control) as pool,
     ):
         baselines = measured_baselines(pool, seed, effort, control)
-        starts = [_completed(instance, NO_NODES), *(each.order for each in baselines.values())]
+        starts = [each.order for each in baselines.values()]
+        if STATIC_DEGREE not in baselines:  # The search needs this start even where time is short.
+            starts.append(_completed(instance, NO_NODES))
         search = RankingSearch(pool, min(starts, key=lambda each: each.area), seed)
         search.run(Effort.fixed(moves_for(effort, usual_moves(instance), control.timed)), control)
     outcome = search.outcome(search.best.nodes, control.stop_reason("effort"))

@@ -40,7 +40,7 @@ def whole(
     """The first line is the main one."""
     _draw(lines, 1, ax)
     ax.set(xlabel=x_label, ylabel=y_label, title=title)
-    tight: dict[str, Any] = {"labelspacing": 0.25, "borderaxespad": 0.1, "handletextpad": 0.2}
+    tight: dict[str, Any] = {"labelspacing": 0.25, "borderaxespad": 0.1, "handletextpad": 0.4}
     legend = ax.legend(
         title=legend_title, fontsize="x-small", title_fontsize="small", loc="upper right", **tight
     )

@@ -71,7 +71,7 @@ class OrderViews:
     def captions(self) -> dict[str, str]:
         """By the names of `charts`."""
         has_band = any(curve.bands for curve in self._curves.values())
-        band = f" The grey band holds {BAND:.0%} of the random orders." * has_band
+        band = f" At each point, the grey band holds {BAND:.0%} of the random orders." * has_band
         captions = {}
         for view in self._views:
             captions[view.area] = f"{_capitalised(view.measured)} over the {view.x_words}.{band}"
@@ -92,11 +92,10 @@ class OrderViews:
         said = [f"The area is the mean of 1 − R while {over_all(self._settings)}. Lower is better."]
         if len(self._views) > 1:
             usual = self._views[0]
+            aim = " The search does not aim at it, so a baseline may do better there."
             said.append(
-                f"The second area is the usual one of network science: the mean relative "
-                f"{usual.measured} while all {usual.spent} are lost."
-                + " The search does not aim at it, so a baseline may do better there."
-                * kind_of(self._settings).is_searched
+                f"The other area, of the {usual.heading}, is the usual one in network science."
+                + aim * kind_of(self._settings).is_searched
             )
         return said
 
