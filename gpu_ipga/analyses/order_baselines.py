@@ -21,7 +21,10 @@ from gpu_ipga.support.text import counted
 
 STATIC_DEGREE = "static degree"
 _TIME_SHARE = 0.3  # Together, the baselines take at most this share of a time limit.
-_OPEN_ENDED_SHARE = 1 / 4  # One that could use up their time takes this share of what is left.
+_OPEN_ENDED = ("random", "static betweenness", "adaptive betweenness")
+_OPEN_ENDED_SHARE = (
+    1 / 4
+)  # Each of those could use up their time, and takes this share of the rest.
 _FEWEST_DRAWS, _MOST_DRAWS = 5, 100
 # At the usual effort, the random orders and the two by betweenness may visit so many nodes and
 # arcs. The allowances follow the effort, down to a tenth.
@@ -56,10 +59,13 @@ def measured_baselines(
         job = _Job(pool.instance, seed, effort, portion, [])
         return None if portion.expired() else _BASELINES[name](job), job.notes
 
-    tasks = [partial(measured, name) for name in _BASELINES]
+    # Those that take as much time as they get come last, so that they crowd out no quick one.
+    by_turn = sorted(_BASELINES, key=lambda name: name in _OPEN_ENDED)
+    tasks = [partial(measured, name) for name in by_turn]
     done = pool.run(tasks, 0, np.random.default_rng(seed), portion)
     baselines, late = {}, []
-    for name, ((baseline, notes), _) in zip(_BASELINES, done, strict=True):
+    for name in _BASELINES:
+        (baseline, notes), _ = done[by_turn.index(name)]
         control.notes += notes
         if baseline:
             baselines[name] = baseline

@@ -44,11 +44,12 @@ def curve_of_draw(instance: Instance, order: Order) -> RobustnessCurve:
 
 def mean_of(draws: list[RobustnessCurve]) -> RobustnessCurve:
     means, bands = {}, {}
+    outside = (len(draws) - round(BAND * len(draws))) // 2  # So many lie on each side of the band.
     for name in BANDED:
-        values = np.array([getattr(draw, name) for draw in draws])
-        low, high = np.quantile(values, [(1 - BAND) / 2, (1 + BAND) / 2], axis=0, method="nearest")
+        values = np.sort([getattr(draw, name) for draw in draws], axis=0)
+        low, high = values[outside], values[-1 - outside]
         # Where all draws agree, rounding must not move the mean off their value.
-        means[name] = mean = values.mean(axis=0).clip(values.min(axis=0), values.max(axis=0))
+        means[name] = mean = values.mean(axis=0).clip(values[0], values[-1])
         # A rare collapse can pull the mean out of the middle draws, and the band then follows it.
         bands[name] = np.array([np.minimum(low, mean), np.maximum(high, mean)])
     figures: Any = {name: mean if mean.ndim else float(mean) for name, mean in means.items()}
