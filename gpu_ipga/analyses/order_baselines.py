@@ -21,10 +21,8 @@ from gpu_ipga.support.text import counted
 
 STATIC_DEGREE = "static degree"
 _TIME_SHARE = 0.3  # Together, the baselines take at most this share of a time limit.
-_OPEN_ENDED = ("random", "static betweenness", "adaptive betweenness")
-_OPEN_ENDED_SHARE = (
-    1 / 4
-)  # Each of those could use up their time, and takes this share of the rest.
+# Each of these could use up that time, so it takes only a share of what is left of it.
+_OPEN_ENDED, _OPEN_ENDED_SHARE = ("random", "static betweenness", "adaptive betweenness"), 1 / 4
 _FEWEST_DRAWS, _MOST_DRAWS = 5, 100
 # At the usual effort, the random orders and the two by betweenness may visit so many nodes and
 # arcs. The allowances follow the effort, down to a tenth.
@@ -112,10 +110,8 @@ def _static_degree(job: _Job) -> Baseline:
 
 
 def _static_betweenness(job: _Job) -> Baseline | None:
-    control, nodes = (
-        job.control.portion(_OPEN_ENDED_SHARE),
-        len(job.instance.model.elements.network),
-    )
+    nodes = len(job.instance.model.elements.network)
+    control = job.control.portion(_OPEN_ENDED_SHARE)
     control.notes = []  # The note below names the baseline, which the centrality's own cannot.
     slowness = 1 if job.instance.model.fail == NODES else _SLOWNESS_WITH_EDGES
     most_steps = job.effort * _STATIC_STEPS / slowness
