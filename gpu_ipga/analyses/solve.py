@@ -20,7 +20,13 @@ from gpu_ipga.results.loss_rows import Loss
 from gpu_ipga.results.result import Result
 from gpu_ipga.solvers.dispatch import run_solver
 from gpu_ipga.solvers.shared.control import Control, Progress
-from gpu_ipga.solvers.shared.options import BASELINES, RESUMABLE, SOLVER_OPTIONS, MemeticOptions
+from gpu_ipga.solvers.shared.options import (
+    BASELINES,
+    RESUMABLE,
+    SOLVER_OPTIONS,
+    MemeticOptions,
+    usual_name,
+)
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import cheapest_outside
 from gpu_ipga.support.assumptions import PLAIN, NotGiven, NotGivenText
@@ -69,7 +75,7 @@ def solve(
     if isinstance(solver, NotGiven):
         suits_memetic = settings.keys() <= {field.name for field in fields(MemeticOptions)}
         solver = "memetic" if problem.assume == PLAIN and suits_memetic else "ipga"
-    options = solver_options(solver, settings)
+    options = solver_options(solver := usual_name(solver), settings)
     require_integer("alternatives", alternatives, 0, _MOST_ALTERNATIVES)
     if alternatives and solver in BASELINES:
         raise InputError(

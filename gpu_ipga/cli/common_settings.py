@@ -7,7 +7,7 @@ from typing import Any
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.measures.catalogue import CONNECTIVITIES
 from gpu_ipga.network.options import GeneratorOptions
-from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
+from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS, usual_name
 from gpu_ipga.study.options import StudyOptions
 from gpu_ipga.support.assumptions import FAILING, PAPER
 from gpu_ipga.support.errors import InputError, require_choice, require_integer, require_number
@@ -86,6 +86,7 @@ class Settings:
             require_integer("threads", self.threads, 1, 4096)
         if self.time_limit is not None:
             require_number("time_limit", self.time_limit, 1e-6)
+        self.solvers = list(map(usual_name, self.solvers))
         for solver in self.solvers or ["none"]:
             require_choice("solvers", solver, SOLVER_OPTIONS)
         self.scheduler = self.study.scheduler = self.study.scheduler or self.scheduler

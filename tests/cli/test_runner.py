@@ -104,7 +104,7 @@ def test_an_overwrite_removes_the_earlier_run_but_no_input_and_no_file_of_the_us
     job = "net.path=o/network.graphml", "task=score", "order=[O1]", "report=false", "out=o"
     assert command(*job, "overwrite=true")[0] == 0
     assert set(contents()) == {
-        *("ranking.json", "order.csv", "order.png", ".hydra"),
+        *("ranking.json", "order.csv", "curves.csv", "order.png", ".hydra"),
         *("network.graphml", "front.csv", "protection.png", "protection.json"),
     }
 

@@ -56,7 +56,7 @@ WITNESSES = {
     "dismantle: winner's share": (SMALL_DISMANTLING, 3, 0.05),
     "rank: sides": (mechanisms.EDGE_RANKINGS[0], 2, 0.01),
     "rank: cuts of supply": (mechanisms.SUPPLY_RANKINGS[0], 2, 0.05),
-    "rank: cuts": (mechanisms.RANKINGS[1], 4, 0.005),
+    "rank: cuts": (mechanisms.RANKINGS[0], 4, 0.005),
     "rank: borders": (Case("rank", "roads", 3000, {}, 0.02), 2, 0.02),
     "rank: largest first": (mechanisms.RANKINGS[2], 2, 0.1),
     "protect: tabu search": (Case("protect", "roads", 100, {"L": 6}, 0.015, aim=10), 2, 0.005),

@@ -14,7 +14,7 @@ from scipy import stats
 
 import gpu_ipga
 from gpu_ipga.cli.tasks.study import _study
-from gpu_ipga.solvers.shared.options import BASELINES
+from gpu_ipga.solvers.shared.options import PAPER_BASELINES
 from gpu_ipga.study.claims import judge
 from gpu_ipga.study.data import Data, interval
 from gpu_ipga.study.plan import layer_sizes, plan_units
@@ -94,7 +94,7 @@ def test_verdicts_come_from_paired_differences(leads, noise, verdict):
         # Networks differ more than solvers.
         | {"damage": network / 10 + (lead + noise * (-1) ** network) * (solver == "ipga")}
         for model, lead in zip(("er", "ba"), leads, strict=True)
-        for solver in ("ipga", *BASELINES)
+        for solver in ("ipga", *PAPER_BASELINES)
         for network in range(8)
     ]
     assert judge(Data(study, table, []))[0].verdict == verdict
