@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.pictures.drawing import Drawing
 from gpu_ipga.pictures.sheet import spacings
 from gpu_ipga.pictures.strokes import PIXEL, WIDTH
@@ -18,7 +19,11 @@ _WIDTHS = 0.42, 0.36, 0.3, 0.25  # The inset takes one of these shares of the pi
 _SHAPE, _TALLEST = 0.8, 0.65  # Its height is at most these shares of its width and of the picture.
 _PADDING, _LEAST_ZOOM, _MOST_ZOOM = 1.5, 1.8, 40
 _RIM = 6 * PIXEL
-_MOST_HIDDEN = 0.06  # It covers at most this share of the nodes.
+_FEW_LOSSES, _STEPS_FOR_FEW = 3, 2  # For so small a crowd, it starts so many sizes smaller.
+# It covers at most these shares of all nodes, and of the nodes of any one colour.
+_MOST_HIDDEN, _MOST_HIDDEN_OF_A_COLOUR = 0.06, 0.3
+# With more edges than both of these allow, it would show only a haze, and be slow to paint.
+_MOST_EDGES, _MOST_EDGES_PER_NODE = 20_000, 5
 _WORTH_OF_A_SIZE = 0.01  # It shrinks by one step if that uncovers this share of the nodes.
 
 
@@ -37,8 +42,9 @@ class Box(NamedTuple):
         return self.bottom - self.top
 
     def holds(self, points: np.ndarray, margin: float = 0) -> np.ndarray:
-        low, high = np.subtract(self[:2], margin), np.add(self[2:], margin)
-        return ((low <= points) & (points <= high)).all(axis=-1)
+        x, y = np.moveaxis(points, -1, 0)
+        is_across = (self.left - margin <= x) & (x <= self.right + margin)
+        return is_across & (self.top - margin <= y) & (y <= self.bottom + margin)
 
     def overlaps(self, other: "Box") -> bool:
         return bool((np.less(self[:2], other[2:]) & np.less(other[:2], self[2:])).all())
@@ -69,20 +75,30 @@ def inset_for(drawing: Drawing) -> Inset | None:
     """None if no losses crowd, or if there is no room. Between discs, losses have room anyway."""
     if drawing.sheet.has_discs or not 2 <= len(drawing.losses) <= _MOST_LOSSES:
         return None
+    if len(drawing.sheet.pairs) > max(_MOST_EDGES, _MOST_EDGES_PER_NODE * len(drawing.nodes)):
+        return None
     boxes = list(_boxes(drawing.sheet.height))
     crowd = _crowd(drawing.losses, boxes[len(boxes) // 2][1])
     if crowd is None:
         return None
     # It may cover no mark, unless that is one of a great many sources or protected elements.
     few = (points for points, _ in drawing.symbols.values() if len(points) <= _MOST_LOSSES)
-    marks, points = np.vstack([drawing.losses, *few]), drawing.points
-    choices = []
+    marks, choices = np.vstack([drawing.losses, *few]), []
     for step, box in boxes:
-        inset, hidden = Inset(_window(crowd, box), box), box.holds(points).mean()
+        inset = Inset(_window(crowd, box), box)
+        if inset.zoom < _LEAST_ZOOM or (len(crowd) <= _FEW_LOSSES and step < _STEPS_FOR_FEW):
+            continue
         is_free = not box.holds(marks, _TOUCHING).any() and not box.overlaps(inset.window)
-        if is_free and hidden <= _MOST_HIDDEN and inset.zoom >= _LEAST_ZOOM:
+        if is_free and (hidden := _hidden_share(drawing, box)) <= _MOST_HIDDEN:
             choices.append((hidden + _WORTH_OF_A_SIZE * step, inset))
     return min(choices, key=lambda choice: choice[0])[1] if choices else None
+
+
+def _hidden_share(drawing: Drawing, box: Box) -> float:
+    """The share of the nodes under this box. Hiding much of one colour counts as hiding all."""
+    is_hidden, ink = box.holds(drawing.points), drawing.ink_of_nodes - REMOVED
+    hides_a_colour = np.bincount(ink, is_hidden) > _MOST_HIDDEN_OF_A_COLOUR * np.bincount(ink)
+    return 1.0 if hides_a_colour.any() else float(is_hidden.mean())
 
 
 def _boxes(sheet_height: int) -> Iterator[tuple[int, Box]]:

@@ -143,7 +143,7 @@ class _Placer:
         if subject.kind == TAG:
             is_free &= has_leader
         elif subject.kind != DISC:
-            is_free[~has_leader] &= self._is_plainly_beside(at, boxes[~has_leader])
+            is_free[~has_leader] &= self._is_plainly_beside(at, boxes[~has_leader], others)
         if not is_free.any():
             return None
 
@@ -164,10 +164,15 @@ class _Placer:
         leader = leaders[best] if has_leader[best] else None
         return Label(ends[best, 0], boxes[best, 1] + half[1], anchor, leader)
 
-    def _is_plainly_beside(self, at: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+    def _is_plainly_beside(
+        self, at: np.ndarray, boxes: np.ndarray, other_marks: np.ndarray
+    ) -> np.ndarray:
+        """A wide mark looks nearer than its middle is, so its rim must keep a distance too."""
         enough = _distances(boxes, at[None])[:, 0] + RULES.clearance
         near = _near(self._points, at, boxes, enough.max())
-        return _distances(boxes, near).min(axis=1, initial=np.inf) >= enough
+        is_nearest = _distances(boxes, near).min(axis=1, initial=np.inf) >= enough
+        widened = boxes + RULES.clearance * np.array([-1, -1, 1, 1])
+        return is_nearest & ~_overlaps(widened, other_marks).any(axis=1)
 
     def _covered(self, at: np.ndarray, boxes: np.ndarray) -> np.ndarray:
         near = _near(self._cells, at, boxes, RULES.margin)

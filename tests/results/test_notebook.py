@@ -116,7 +116,8 @@ def test_the_example_notebook_runs_and_an_interrupted_cell_keeps_its_set(tmp_pat
     outputs = executed(notebook)
     kinds = [kind for output in outputs for kind in output.get("data", ())]
     assert kinds.count("text/html") >= 6
-    assert kinds.count("image/png") >= 2
+    assert kinds.count("image/png") >= 3
+    assert sum("<img" in output.get("data", {}).get("text/html", "") for output in outputs) == 3
     assert any(output.get("text") == "interrupted\n" for output in outputs)
     assert (tmp_path / "report.html").exists()
 

@@ -6,7 +6,7 @@
   const MOST_ZOOM = 200;
   const MOST_MATCHES = 8;
   const SUPPLY_STATES = ["Still supplied", "Loses supply", "Never had supply"];
-  const MANY_PATHS = 40; // Beyond it, edges are hidden while the view moves.
+  const MANY_PATHS = 40; // Beyond it, edges are hidden and names stay put while the view moves.
   const STROKES_PER_PATH = 400; // A browser paints one long path that crosses itself very slowly.
   const [LOST, ISOLATED] = [-1, -2]; // These stand in place of a piece.
   const POINTING_PIXELS = 14;
@@ -30,7 +30,7 @@
   }
 
   const { width, height } = svg.viewBox.baseVal;
-  const isHeavy = svg.querySelectorAll(".edges path").length > MANY_PATHS;
+  const isHeavy = svg.querySelectorAll(":is(#lines, #lost-lines) path").length > MANY_PATHS;
   const ruler = document.createElement("canvas").getContext("2d");
   const view = { x: 0, y: 0, zoom: 1 };
   let found = null;
@@ -59,13 +59,17 @@
     svg.style.setProperty("--mark", `${markWidth()}px`);
     svg.style.setProperty("--font", fontPixels());
     tip.hidden = true;
-    placeLabels();
+    if (!svg.classList.contains("moving")) placeLabels();
   }
 
   function move(x, y, zoom) {
     svg.classList.toggle("moving", isHeavy);
     clearTimeout(settling);
-    settling = setTimeout(() => svg.classList.remove("moving"), 200);
+    const settle = () => {
+      svg.classList.remove("moving");
+      placeLabels();
+    };
+    if (isHeavy) settling = setTimeout(settle, 200);
     show(x, y, zoom);
   }
 
@@ -193,6 +197,8 @@
         } else if (kind !== "disc") {
           const enough = distanceTo(box, at) + rules.clearance;
           if (neighbours.some((point) => distanceTo(box, point) < enough)) continue;
+          const widened = boxAround([x + side * across, y], across + rules.clearance, down + rules.clearance);
+          if (scene.marks.some((other) => other !== mark && overlap(widened, other))) continue;
         }
         cost += rules.covered_node * count(cells, (point) => distanceTo(box, point) < rules.margin);
         if (isEnlarged && !within(box, scene.insets[1])) cost += rules.outside_inset;
