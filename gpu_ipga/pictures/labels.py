@@ -17,9 +17,10 @@ from gpu_ipga.pictures.inset import Box, Inset
 class Rules(NamedTuple):
     """Lengths are in pixels. A spot costs its distance from the node, plus these penalties."""
 
-    gaps: tuple[int, ...] = (3, 13, 22, 34, 50, 70, 95, 125)  # All but the first get a leader.
+    gaps: tuple[int, ...] = (3, 13, 22, 34, 50, 70, 95, 125, 165)  # All but the first get a leader.
     farthest_plain: int = 22  # The name of a node that is not marked is worth no longer leader.
     directions: int = 16
+    passes: int = 4  # Each further pass starts with the lost elements that found no room before.
     clearance: int = 5  # Without a leader, any other node is so much further off than its own.
     margin: int = 6  # A name counts as covering the nodes that are this near to it.
     cell: int = 8  # The nodes in a square of this width count as one.
@@ -65,6 +66,10 @@ class Label(NamedTuple):
     anchor: str
     leader: np.ndarray | None
 
+    def scaled(self, factor: float) -> "Label":
+        leader = None if self.leader is None else self.leader * factor
+        return Label(self.x * factor, self.y * factor, self.anchor, leader)
+
 
 def place_labels(
     subjects: Sequence[Subject],
@@ -89,15 +94,17 @@ def place_labels(
     at, radii = at / pixel, np.array([subject.radius for subject in subjects])[:, None]
     marks = np.hstack([at - radii, at + radii])[is_seen & (radii[:, 0] > 0)]
     insets = np.reshape(inset or (), (-1, 4)) / pixel
-    placer = _Placer(points / pixel, np.divide(frame, pixel), marks, insets, font)
-    labels: list[Label | None] = []
-    for k, subject in enumerate(subjects):
-        label = placer.place(at[k], subject, is_enlarged[k]) if is_seen[k] else None
-        if label:
-            leader = None if label.leader is None else label.leader * pixel
-            label = Label(label.x * pixel, label.y * pixel, label.anchor, leader)
-        labels.append(label)
-    return labels
+    order, best, fewest = np.flatnonzero(is_seen).tolist(), {}, len(subjects) + 1
+    for _ in range(RULES.passes):
+        placer = _Placer(points / pixel, np.divide(frame, pixel), marks, insets, font)
+        labels = {k: placer.place(at[k], subjects[k], is_enlarged[k]) for k in order}
+        unnamed = [k for k in order if not labels[k] and subjects[k].kind == "lost"]
+        if len(unnamed) < fewest:
+            best, fewest = labels, len(unnamed)
+        if not unnamed:
+            break
+        order = unnamed + [k for k in order if k not in unnamed]
+    return [(label := best.get(k)) and label.scaled(pixel) for k in range(len(subjects))]
 
 
 class _Placer:
@@ -203,7 +210,8 @@ def _distances(boxes: np.ndarray, points: np.ndarray) -> np.ndarray:
 
 
 def _overlaps(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
-    return ((boxes[:, None, :2] < others[:, 2:]) & (others[:, :2] < boxes[:, None, 2:])).all(axis=2)
+    meets = (boxes[:, None, :2] < others[:, 2:]) & (others[:, :2] < boxes[:, None, 2:])
+    return meets[..., 0] & meets[..., 1]
 
 
 def _pierced(boxes: np.ndarray, lines: np.ndarray) -> np.ndarray:
@@ -225,4 +233,4 @@ def _crossings(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
 
 
 def _within(boxes: np.ndarray, frame: np.ndarray) -> np.ndarray:
-    return ((frame[:2] <= boxes[:, :2]) & (boxes[:, 2:] <= frame[2:])).all(axis=1)
+    return Box(*frame).holds(boxes[:, :2]) & Box(*frame).holds(boxes[:, 2:])

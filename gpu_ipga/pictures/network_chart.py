@@ -84,7 +84,7 @@ class NetworkChart(Artist):
         ax.set_axis_off()
         if inset:
             self._enlarged = _Scene(_inset_axes(ax, inset), drawing, arrows, inset.window)
-        self._leaders = LineCollection([], colors=BLACK, linewidths=0.8 * _POINTS, zorder=10)
+        self._leaders = LineCollection([], colors=BLACK, linewidths=_POINTS, zorder=10)
         ax.add_collection(self._leaders, autolim=False)
         # A name is the user's text, so dollar signs and backslashes in it mean nothing.
         look: dict[str, Any] = {"parse_math": False, "usetex": False, "in_layout": False}

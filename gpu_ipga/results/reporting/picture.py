@@ -96,13 +96,13 @@ class Picture:
             kinds |= {spot: "source" for spot in sources if spot not in kinds}
 
         def subject(spot: int, kind: str) -> Subject:
-            is_edge, point = spot >= len(self.drawing.nodes), self.points[spot]
+            is_edge, (x, y) = spot >= len(self.drawing.nodes), self.points[spot].tolist()
             longest = RULES.longest_edge_name if is_edge else RULES.longest_name
-            is_enlarged = self.inset and self.inset.window.holds(point)
+            is_enlarged = self.inset and self.inset.window.holds(self.points[spot])
             share = _SOURCE_RADIUS if spot in source_spots else _MARK_RADIUS
             radius = share * (INSET_MARK if is_enlarged else mark_width)
             name = printable(self.name_at(spot), longest)
-            return Subject(*point, name, kind, dot_width / 2 if kind == "plain" else radius)
+            return Subject(x, y, name, kind, dot_width / 2 if kind == "plain" else radius)
 
         is_few = len(self.points) <= RULES.most_plain
         plain = [spot for spot in range(len(self.points) * is_few) if spot not in kinds]

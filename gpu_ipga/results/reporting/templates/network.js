@@ -208,6 +208,25 @@
     return best;
   }
 
+  // A map from each subject to its spot, from the pass that names the most lost elements.
+  function bestSpots(wanted, scene) {
+    let [order, best, fewest] = [wanted, null, Infinity];
+    for (let pass = 0; pass < rules.passes && fewest > 0; pass++) {
+      const [spots, names, leaders] = [new Map(), [], []];
+      for (const subject of order) {
+        const spot = cheapestSpot(subject, { ...scene, names, leaders });
+        if (!spot) continue;
+        spots.set(subject, spot);
+        names.push({ ...spot.box, left: spot.box.left - 2, right: spot.box.right + 2 });
+        if (spot.leader) leaders.push(spot.leader);
+      }
+      const unnamed = order.filter((subject) => subject.kind === "lost" && !spots.has(subject));
+      if (unnamed.length < fewest) [best, fewest] = [spots, unnamed.length];
+      order = [...new Set([...unnamed, ...order])];
+    }
+    return best;
+  }
+
   function placeLabels() {
     const unit = pixel();
     const inPixels = ([x, y]) => [(x - view.x) / unit, (y - view.y) / unit];
@@ -235,22 +254,16 @@
       frame: { left: 0, top: 0, right: shownWidth(), bottom: (shownWidth() * height) / width },
       insets: inset() ? nodes.inset.map(boxInPixels) : [],
       marks: wanted.filter(({ radius }) => radius > 0).map(({ mark }) => mark),
-      names: [],
-      leaders: [],
     };
-    const shapes = [];
+    const [spots, shapes] = [bestSpots(wanted, scene), []];
     for (const subject of wanted) {
       if (subject.kind === "found") {
         const [cx, cy] = onPage(subject.at);
         shapes.push(shape("circle", { class: "ring", cx, cy, r: RING_PIXELS * unit }));
       }
-      const spot = cheapestSpot(subject, scene);
+      const spot = spots.get(subject);
       if (!spot) continue;
-      scene.names.push({ ...spot.box, left: spot.box.left - 2, right: spot.box.right + 2 });
-      if (spot.leader) {
-        scene.leaders.push(spot.leader);
-        shapes.push(shape("path", { class: "leader", d: `M${spot.leader.map(onPage).join("L")}` }));
-      }
+      if (spot.leader) shapes.push(shape("path", { class: "leader", d: `M${spot.leader.map(onPage).join("L")}` }));
       const [[x, y], anchor] = [onPage([spot.x, spot.y]), ["end", "middle", "start"][spot.side + 1]];
       shapes.push(shape("text", { class: subject.kind, x, y, dy: ".35em", "text-anchor": anchor }));
       shapes.at(-1).textContent = subject.text;
