@@ -6,7 +6,7 @@
   const MOST_ZOOM = 200;
   const MOST_MATCHES = 8;
   const SUPPLY_STATES = ["Still supplied", "Loses supply", "Never had supply"];
-  const MANY_PATHS = 40; // Beyond it, edges are hidden while the view moves.
+  const MANY_PATHS = 40; // Beyond it, edges are hidden and names stay put while the view moves.
   const STROKES_PER_PATH = 400; // A browser paints one long path that crosses itself very slowly.
   const [LOST, ISOLATED] = [-1, -2]; // These stand in place of a piece.
   const POINTING_PIXELS = 14;
@@ -30,7 +30,7 @@
   }
 
   const { width, height } = svg.viewBox.baseVal;
-  const isHeavy = svg.querySelectorAll(".edges path").length > MANY_PATHS;
+  const isHeavy = svg.querySelectorAll(":is(#lines, #lost-lines) path").length > MANY_PATHS;
   const ruler = document.createElement("canvas").getContext("2d");
   const view = { x: 0, y: 0, zoom: 1 };
   let found = null;
@@ -59,13 +59,17 @@
     svg.style.setProperty("--mark", `${markWidth()}px`);
     svg.style.setProperty("--font", fontPixels());
     tip.hidden = true;
-    placeLabels();
+    if (!svg.classList.contains("moving")) placeLabels();
   }
 
   function move(x, y, zoom) {
     svg.classList.toggle("moving", isHeavy);
     clearTimeout(settling);
-    settling = setTimeout(() => svg.classList.remove("moving"), 200);
+    const settle = () => {
+      svg.classList.remove("moving");
+      placeLabels();
+    };
+    if (isHeavy) settling = setTimeout(settle, 200);
     show(x, y, zoom);
   }
 
@@ -193,11 +197,32 @@
         } else if (kind !== "disc") {
           const enough = distanceTo(box, at) + rules.clearance;
           if (neighbours.some((point) => distanceTo(box, point) < enough)) continue;
+          const widened = boxAround([x + side * across, y], across + rules.clearance, down + rules.clearance);
+          if (scene.marks.some((other) => other !== mark && overlap(widened, other))) continue;
         }
         cost += rules.covered_node * count(cells, (point) => distanceTo(box, point) < rules.margin);
         if (isEnlarged && !within(box, scene.insets[1])) cost += rules.outside_inset;
         if (!best || cost < best.cost) best = { cost, box, x, y, side, leader: hasLeader && leader };
       }
+    }
+    return best;
+  }
+
+  // A map from each subject to its spot, from the pass that names the most lost elements.
+  function bestSpots(wanted, scene) {
+    let [order, best, fewest] = [wanted, null, Infinity];
+    for (let pass = 0; pass < rules.passes && fewest > 0; pass++) {
+      const [spots, names, leaders] = [new Map(), [], []];
+      for (const subject of order) {
+        const spot = cheapestSpot(subject, { ...scene, names, leaders });
+        if (!spot) continue;
+        spots.set(subject, spot);
+        names.push({ ...spot.box, left: spot.box.left - 2, right: spot.box.right + 2 });
+        if (spot.leader) leaders.push(spot.leader);
+      }
+      const unnamed = order.filter((subject) => subject.kind === "lost" && !spots.has(subject));
+      if (unnamed.length < fewest) [best, fewest] = [spots, unnamed.length];
+      order = [...new Set([...unnamed, ...order])];
     }
     return best;
   }
@@ -229,22 +254,16 @@
       frame: { left: 0, top: 0, right: shownWidth(), bottom: (shownWidth() * height) / width },
       insets: inset() ? nodes.inset.map(boxInPixels) : [],
       marks: wanted.filter(({ radius }) => radius > 0).map(({ mark }) => mark),
-      names: [],
-      leaders: [],
     };
-    const shapes = [];
+    const [spots, shapes] = [bestSpots(wanted, scene), []];
     for (const subject of wanted) {
       if (subject.kind === "found") {
         const [cx, cy] = onPage(subject.at);
         shapes.push(shape("circle", { class: "ring", cx, cy, r: RING_PIXELS * unit }));
       }
-      const spot = cheapestSpot(subject, scene);
+      const spot = spots.get(subject);
       if (!spot) continue;
-      scene.names.push({ ...spot.box, left: spot.box.left - 2, right: spot.box.right + 2 });
-      if (spot.leader) {
-        scene.leaders.push(spot.leader);
-        shapes.push(shape("path", { class: "leader", d: `M${spot.leader.map(onPage).join("L")}` }));
-      }
+      if (spot.leader) shapes.push(shape("path", { class: "leader", d: `M${spot.leader.map(onPage).join("L")}` }));
       const [[x, y], anchor] = [onPage([spot.x, spot.y]), ["end", "middle", "start"][spot.side + 1]];
       shapes.push(shape("text", { class: subject.kind, x, y, dy: ".35em", "text-anchor": anchor }));
       shapes.at(-1).textContent = subject.text;
