@@ -41,6 +41,7 @@ def test_the_python_examples_run(beside_the_examples):
         "problem",
         "evaluation.evaluator",
         "network.generators",
+        "analyses.assessment.assess",
         "analyses.solve",
         "analyses.score",
         "analyses.compare",

@@ -120,6 +120,7 @@ class Assessment(Figures, Answer):
                     listing.title: [next(numbers) for _ in listing.scenes]
                     for listing in _listings(parts)
                 },
+                "faults": self.faults,
                 "left_out": self.left_out,
                 "meaning": meaning_of_loss(self.settings),
             },

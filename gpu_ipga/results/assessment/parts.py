@@ -48,7 +48,7 @@ def _reading(words: Wording) -> Part:
     figures = words.figures
     faults = figures.faults or ["Nothing in the data looks like a fault."]
     step = deeper(figures, "Write the network as it was read", "generate")
-    return Part("reading", "What was read", [*figures.reading, *faults], [step])
+    return Part("reading", "What was read", [" ".join(figures.reading), *faults], [step])
 
 
 def _single_points(words: Wording) -> Part:

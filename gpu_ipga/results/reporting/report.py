@@ -6,11 +6,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gpu_ipga.files.inputs import protect_inputs
-from gpu_ipga.network.notes import notes_in_force, without_advice_on_costs
-from gpu_ipga.network.sources import notes_given
-from gpu_ipga.results.kinds import kind_of
-from gpu_ipga.results.naming import edges_fail, fail_in, has_sources, noun_in
+from gpu_ipga.results.naming import fail_in, has_sources, noun_in
 from gpu_ipga.results.reporting.cut import Cut
+from gpu_ipga.results.reporting.reading_notes import notes_from_reading
 from gpu_ipga.results.reporting.terms import terms_of
 from gpu_ipga.support.assumptions import BOTH, has_costs
 from gpu_ipga.support.storage import PathLike, prepare_folder, user_path
@@ -87,7 +85,7 @@ class Report:
             picture=self.gallery(),
             next_steps=[*[_HEED_CAVEATS] * bool(self.caveats), *self.next_steps],
             terms=terms_of(self.settings, cut.model if cut else None, self.facts),
-            notes=[*self._notes_from_reading(), *self.notes],
+            notes=[*(notes_from_reading(cut.model, self.settings) if cut else ()), *self.notes],
             charts=self._images(),
             **self.content,
         )
@@ -99,19 +97,3 @@ class Report:
         from gpu_ipga.pictures.style import as_data_address
 
         return {name: as_data_address(chart) for name, chart in self.charts.items()}
-
-    def _notes_from_reading(self) -> list[str]:
-        if self.cut is None:
-            return []
-        model = self.cut.model
-        is_own = bool(model.as_settings())
-        read = notes_given(model.network, model.source_nodes)
-        uses = "links" in self.settings or bool(model.source_nodes), model.directed, is_own
-        has_sources = bool(model.source_nodes)
-        if not edges_fail(self.settings):
-            return notes_in_force(read, *uses, has_sources=has_sources)
-        edges = model.elements.edges
-        apart = [f"With parallel and opposite ones told apart, {len(edges):,} edges can fail."]
-        notes = notes_in_force(read, *uses, edges_fail=True, has_sources=has_sources)
-        notes = [*apart * (len(edges) != model.network.edge_count), *notes, *edges.notes]
-        return notes if kind_of(self.settings).knows_costs else without_advice_on_costs(notes)
