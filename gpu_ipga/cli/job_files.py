@@ -14,6 +14,7 @@ from gpu_ipga.support.storage import read_versioned_json, write_json, write_text
 
 FORMAT = 1
 RECORD = ".job.json"
+_SO_FAR = "figures_so_far"
 _INCIDENTAL = {"out", "overwrite", "scheduler", "threads", "device", "checkpoint_seconds", "study"}
 
 
@@ -41,7 +42,11 @@ class JobRecord:
 
     def __init__(self, job: Job) -> None:
         self.path = job.out / RECORD
-        self._identity = {"format": FORMAT, "settings": _deciding(job.plain), "inputs": job.digests}
+        self._identity = {
+            "format": FORMAT,
+            "settings": _deciding(job.plain),
+            "inputs": _digests(job),
+        }
         self._stored = read_versioned_json(self.path, FORMAT, "job") if self.path.exists() else {}
 
     @property
@@ -70,6 +75,32 @@ class JobRecord:
 
     def finish(self, figures: Figures, files: list[str]) -> None:
         write_json(self.path, self._identity | {"figures": figures, "files": files})
+
+    def amend(self, further: Figures) -> Figures:
+        """Add to the figures of a finished job. Returns them all."""
+        self._stored["figures"] |= further
+        write_json(self.path, self._stored)
+        return self._stored["figures"]
+
+    def leave_unfinished(self, figures: Figures) -> None:
+        """Keep the figures of an interrupted job for the sweep's report."""
+        write_json(self.path, self._identity | {"figures": None, "files": [], _SO_FAR: figures})
+
+
+def recorded_job(folder: Path) -> tuple[dict[str, Any], Figures]:
+    """The settings and the latest figures of the job there. Both are empty without a record."""
+    if not (folder / RECORD).exists():
+        return {}, {}
+    stored = read_versioned_json(folder / RECORD, FORMAT, "job")
+    return stored["settings"], stored["figures"] or stored.get(_SO_FAR, {})
+
+
+def _digests(job: Job) -> list[str | None]:
+    """An input that cannot be opened is to fail its own job, and not the planning of all."""
+    try:
+        return job.digests
+    except (InputError, OSError):
+        return [None]
 
 
 def _deciding(plain: dict[str, Any]) -> dict[str, Any]:

@@ -15,8 +15,9 @@ from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.planning import PlannedJob, plan_run, plan_sweep
 from gpu_ipga.cli.run_folder import made_folder
 from gpu_ipga.cli.settings.composing import Loader, chosen_folder, opened_hydra
-from gpu_ipga.cli.settings.overrides import for_hydra, with_file_spelt_out
+from gpu_ipga.cli.settings.overrides import bare_files, for_hydra, with_file_spelt_out
 from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
+from gpu_ipga.cli.sweeps.networks import require_one_network, with_each_network
 from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.support.errors import InputError
 
@@ -24,7 +25,9 @@ from gpu_ipga.support.errors import InputError
 def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
     """Returns how many jobs of a sweep failed."""
     is_sweep = options.multirun or "hydra.mode=MULTIRUN" in options.overrides
-    overrides = [for_hydra(each, is_sweep) for each in with_file_spelt_out(options.overrides)]
+    has_own_config = bool(options.config_dir) or options.config_name != "config"
+    arguments = with_file_spelt_out(options.overrides, is_sweep, has_own_config)
+    overrides = [for_hydra(each, is_sweep) for each in arguments]
     loader = Loader(options.config_dir, options.config_name)
     with opened_hydra(loader) as hydra, display.notices_shown():
         mode = RunMode.MULTIRUN if is_sweep else RunMode.RUN
@@ -35,13 +38,18 @@ def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
         if options.info:
             _show_info(hydra, options.info, loader.config_name, overrides, mode)
             return 0
+        notes = list[str]()
+        if is_sweep:
+            overrides, notes = with_each_network(overrides, config, bare_files(options.overrides))
+        if notes:
+            config = loader.load_configuration(loader.config_name, overrides, mode)
         jobs = plan_sweep(loader, config) if is_sweep else [plan_run(config)]
         if options.cfg or options.settings:
             _show_settings(hydra, loader, options, jobs)
         elif is_sweep:
             from gpu_ipga.cli.sweeps.running import run_sweep
 
-            return run_sweep(hydra, loader, config, overrides, jobs, interrupts)
+            return run_sweep(hydra, loader, config, overrides, jobs, interrupts, notes)
         else:
             _run_once(hydra, loader, config, overrides, jobs[0], interrupts)
     return 0
@@ -89,6 +97,8 @@ def _run_once(
     if not (task := task_of(job.settings)).has_folder:
         run_job(job)
         return
+    if task.files:
+        require_one_network(job, config)
     if job.settings.scheduler and task.files and "scheduler" not in task.uses:
         display.warn("Only a sweep, a study or task=risk uses the scheduler, so this runs here.")
 

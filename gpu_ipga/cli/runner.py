@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.choices import CHOICES, choices_in, lists_in
 from gpu_ipga.cli.failures import SaveError
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, write_hydra_files
@@ -41,6 +42,8 @@ def run_job(job: Job, work: Work | None = None) -> Figures:
         figures = (work or answer_and_save)(job, task)
         if record and not job.interrupts.signal and figures["stopped"] != "interrupted":
             record.finish(figures, [name for name in task.file_names if (job.out / name).exists()])
+        elif record:
+            record.leave_unfinished(figures)
         display.say(f"Saved in {job.out}")
     return figures
 
@@ -70,6 +73,8 @@ def answer_and_save(job: Job, task: Task) -> Figures:
         finally:  # A fault in showing the answer must not lose it.
             _save(job, task, answer)
         close_checkpoint(job, task, is_finished=figures["stopped"] != "interrupted")
+        if job.is_swept:
+            figures[CHOICES] = choices_in(job, task, answer)
         if not is_hurried:
             _draw(job, task, answer)
     return figures
@@ -99,8 +104,7 @@ def _save(job: Job, task: Task, answer: Any) -> None:
     try:
         save_run(job, task, partial(task.save, answer))
     except SaveError:
-        removed = getattr(task.main_part(answer), "removed", ())
-        for heading, names in (task.in_full(answer) or {"Removed": removed}).items():
+        for heading, names in lists_in(task, answer).items():
             if names:
                 display.say(f"{heading}, in full: {first_names(names, len(names))}")
         raise

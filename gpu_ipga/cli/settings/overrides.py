@@ -37,24 +37,53 @@ _QUESTION_MARKS = re.compile(r"\\*\?\?\?")
 # The grammar has only ASCII keys, and a cost factor is named after the user's own type.
 _OWN_TYPE_KEY = re.compile(r"cost_factors\.(?![A-Za-z_]\w*\Z)(.+)", re.ASCII | re.DOTALL)
 _ENCODED_TYPE = "encoded_"
+_WILDCARD = re.compile(r"[*?]|\[.+\]")
 
 
-def with_file_spelt_out(arguments: list[str]) -> list[str]:
-    """A bare FILE stands for `net.path=FILE assume=plain`."""
-    files = [argument for argument in arguments if _names_file(argument)]
+def bare_files(arguments: list[str]) -> list[str]:
+    return [argument for argument in arguments if _names_file(argument)]
+
+
+def with_file_spelt_out(arguments: list[str], is_sweep: bool, has_own_config: bool) -> list[str]:
+    """A bare FILE stands for `net.path=FILE assume=plain`, and asks for an assessment.
+
+    Of a sweep's several files, the first stands for all until the networks among them are known.
+    """
+    files = bare_files(arguments)
     others = [argument for argument in arguments if argument not in files]
     keys = {argument.partition("=")[0].lstrip("+") for argument in others}
     if not files:
         return arguments
     for file in files:
-        _require_file(file)
-    if files[1:] or "net.path" in keys:
+        # A shell's expansion may bring a config file along, which a sweep then skips.
+        if not (is_sweep and files[1:] and os.path.lexists(user_path(file))):
+            _require_file(file)
+    if (files[1:] and not is_sweep) or "net.path" in keys:
         raise InputError(
             f"A run takes one network, and {files[-1]} is a second file. For a table of the nodes, "
             f"write net.nodes={files[-1]}. To join tables of edges, write net.path=[A,B] "
-            "assume=plain. For a run on each, write -m net.path=A,B assume=plain."
+            "assume=plain. For a run on each, write -m A B."
         )
-    return [f"net.path={files[0]}", *["assume=plain"] * ("assume" not in keys), *others]
+    implied = ["assume=plain"] * ("assume" not in keys)
+    if "assess" in TASKS and not (has_own_config or any(map(_chooses_the_task, keys))):
+        implied.append("task=assess")
+    return [f"net.path={files[0]}", *implied, *others]
+
+
+def _chooses_the_task(key: str) -> bool:
+    """A key that only a solve would use says that a solve is meant."""
+    is_of_solver = key.partition(".")[0] == "solver" and key != "solver.effort"
+    return is_of_solver or key in ("task", "start")
+
+
+def is_pattern(path: str) -> bool:
+    """A file's own name may have these characters too."""
+    return bool(_WILDCARD.search(path)) and not os.path.lexists(user_path(path))
+
+
+def swept_over(key: str, values: list[Any]) -> str:
+    """The override for a job on each of these texts or lists, even if there is only one."""
+    return f"{key}=choice({','.join(map(_literal, values))})"
 
 
 def _names_file(argument: str) -> bool:
@@ -71,7 +100,7 @@ def _require_file(argument: str) -> None:
             f"{argument} looks like a config file, not a network. "
             f"Write --config-dir {path.parent} --config-name {path.stem}"
         )
-    if os.path.exists(path):  # noqa: PTH110
+    if os.path.exists(path) or is_pattern(argument):  # noqa: PTH110
         return
     hint = " Check the path, or write a setting as key=value; see --help."
     if argument in TASKS:

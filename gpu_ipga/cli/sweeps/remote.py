@@ -38,13 +38,19 @@ class _Input(NamedTuple):
 
     name: str  # This is the file's, and is empty for a folder.
     files: dict[str, bytes]
+    fault: str = ""  # If it could not be read, this fails the jobs that need it, and no others.
 
     @staticmethod
     def at(path: str) -> "_Input":
-        files = {file.name: file.read_bytes() for file in files_behind(path) if file.is_file()}
+        try:
+            files = {file.name: file.read_bytes() for file in files_behind(path) if file.is_file()}
+        except (InputError, OSError) as error:
+            return _Input("", {}, message_of(error))
         return _Input("" if user_path(path).is_dir() else Path(path).name, files)
 
     def copy_in(self, folder: Path) -> str:
+        if self.fault:
+            raise InputError(self.fault)
         _write(folder, self.files)
         return str(folder / self.name)
 

@@ -3,7 +3,7 @@
 import math
 import os
 import signal
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,6 +13,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.choices import CHOICES, stored_choices
 from gpu_ipga.cli.failures import message_of
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.job import Job
@@ -25,7 +26,9 @@ from gpu_ipga.cli.settings.composing import Loader
 from gpu_ipga.cli.settings.overrides import key_of, shown
 from gpu_ipga.cli.settings.unused_keys import warn_of_keys_that_the_task_ignores
 from gpu_ipga.cli.sweeps import table as sweep_table
+from gpu_ipga.cli.sweeps.networks import notes_on_seeds
 from gpu_ipga.cli.sweeps.remote import killed_its_workers, run_on_cluster
+from gpu_ipga.cli.sweeps.report import SweepReport
 from gpu_ipga.cli.sweeps.table import SweepTable
 from gpu_ipga.cli.sweeps.workers import GIVEN_UP, job_in_worker, supervised_workers
 from gpu_ipga.cli.tasks.declaration import Figures
@@ -33,8 +36,6 @@ from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.files.inputs import protect_inputs
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import prepare_folder, require_absent
-
-_HYDRAS_FILE = "multirun.yaml"
 
 
 class SweepJob(NamedTuple):
@@ -127,33 +128,50 @@ def run_sweep(
     overrides: list[str],
     planned: list[PlannedJob],
     interrupts: Interrupts,
+    notes: list[str],
 ) -> int:
-    """Returns how many jobs failed."""
-    jobs = [Job(job.settings, job.plain, interrupts) for job in planned]
-    inputs = sorted({path for job in jobs for path in job.inputs})
+    """`notes` say which networks were found. Returns how many jobs failed."""
+    inputs = _inputs_of([Job(job.settings, job.plain, interrupts) for job in planned])
     swept = [key_of(o) for o in sweep_overrides(loader, config) if o.is_sweep_override()]
     chosen = sweep_folder(config, planned)
     with made_folder(chosen, "multirun") as folder:
         loader.folder, table = folder, SweepTable(folder)
         planned = planned if chosen else plan_sweep(loader, config)
-        protect_inputs(folder, (sweep_table.FILE, _HYDRAS_FILE), inputs)
+        protect_inputs(folder, sweep_table.SWEEP_FILES, inputs)
         subdir, worst = loader.output_subdir, _worst_value(config)
         runner = JobRunner(table, swept, inputs, subdir, is_grid(config), worst, interrupts)
         own = _enter_plan(runner, planned)
-        try:
-            with supervised_workers(config.hydra.launcher["_target_"]):
-                hydra.multirun(loader.config_name, runner, overrides)
-            runner.empty_queue()
-        except KeyboardInterrupt:
-            interrupts.signal = interrupts.signal or signal.SIGINT
-        rows = [row for row in table.read() if not runner.is_grid or row["folder"] in own]
+        caveats = notes_on_seeds(swept, planned)
+        for line in (*notes, *caveats):
+            display.warn(line)
+        maximises = None if runner.is_grid else worst < 0
+        report = SweepReport(folder, planned, swept, maximises, notes, caveats)
+        report.remove_earlier()
+        # Which jobs a plug-in chooses is known only from the rows that they enter.
+        with nullcontext() if runner.is_grid else table.begun_afresh():
+            try:
+                with supervised_workers(config.hydra.launcher["_target_"]):
+                    hydra.multirun(loader.config_name, runner, overrides)
+                runner.empty_queue()
+            except KeyboardInterrupt:
+                interrupts.signal = interrupts.signal or signal.SIGINT
+            rows = [row for row in table.read() if not runner.is_grid or row["folder"] in own]
     sweep_table.show_rows(rows)
     sweep_table.show_caveats(folder, rows)
     display.say(f"Saved in {folder / sweep_table.FILE}")
+    report.write(rows)
     if interrupts.signal:
         out = "" if chosen else f" with out={folder}"
         raise KeyboardInterrupt(f"To do the unfinished jobs, run the same command{out}")
     return sum(bool(row["error"]) for row in rows)
+
+
+def _inputs_of(jobs: list[Job]) -> list[str]:
+    inputs = set[str]()
+    for job in jobs:
+        with suppress(InputError):  # A folder that cannot be listed is to fail only its own jobs.
+            inputs.update(job.inputs)
+    return sorted(inputs)
 
 
 def _worst_value(config: DictConfig) -> float:
@@ -184,6 +202,8 @@ def _enter_plan(runner: JobRunner, planned: list[PlannedJob]) -> set[str]:
             record = JobRecord(job)
             record.require_no_other()
             figures = record.finished()
+            if figures and CHOICES not in figures:  # An earlier release has finished it.
+                figures = record.amend({CHOICES: stored_choices(job, task_of(job.settings))})
         figures = figures or {"stopped": sweep_table.UNFINISHED}
         rows.append(table.row(number, runner.swept(plan.overrides), job, figures))
     table.enter(rows)

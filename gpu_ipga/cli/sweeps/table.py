@@ -2,22 +2,26 @@
 
 import csv
 import json
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 
 from gpu_ipga.cli import display
+from gpu_ipga.cli.choices import CHOICES
 from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.sweeps.set_cells import is_cut_short, set_cells
 from gpu_ipga.cli.tasks.declaration import Column, Figures
 from gpu_ipga.cli.tasks.table import TASKS, task_of
 from gpu_ipga.results.file_sets import ANSWERS
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.locks import brief_lock
 from gpu_ipga.support.storage import cell_text, write_csv
-from gpu_ipga.support.text import amount, quantity
+from gpu_ipga.support.text import amount, first_names, quantity
 
 FILE = "sweep.csv"
+SWEEP_FILES = FILE, "multirun.yaml"  # Hydra writes the second.
 UNFINISHED = "unfinished"
 _LOCK, _LOCK_SECONDS = ".sweep.lock", 60
 _USUAL_COLUMNS = (
@@ -44,12 +48,13 @@ class SweepTable:
     folder: Path
 
     def row(self, number: int, swept: Mapping[str, str], job: Job, figures: Figures) -> Row:
-        keys = {key + " (setting)" * (key in _columns()): text for key, text in swept.items()}
+        keys = {column_of(key): text for key, text in swept.items()}
         place = job.out.absolute().relative_to(self.folder.absolute()).as_posix()
         columns = (*_USUAL_COLUMNS, *task_of(job.settings).columns)
         names = (c.name for c in columns if not c.is_optional or figures.get(c.name) is not None)
         cells = {name: "" if figures.get(name) is None else str(figures[name]) for name in names}
-        return {"job": str(number), **keys, **cells, "folder": place}
+        sets = set_cells(figures.get(CHOICES, ()))
+        return {"job": str(number), **keys, **cells, "folder": place, **sets}
 
     def read(self) -> list[Row]:
         path = self.folder / FILE
@@ -65,20 +70,48 @@ class SweepTable:
         with brief_lock(self.folder / _LOCK, _LOCK_SECONDS):
             merged = list({row["folder"]: row for row in (*self.read(), *rows)}.values())
             merged.sort(key=lambda row: (len(row["job"]), row["job"]))
-            own = [name for name in _columns() if any(name in row for row in merged)]
+            own = [name for name in all_columns() if any(name in row for row in merged)]
             header = ["job", *_swept_columns(merged), *own]
+            header = list(dict.fromkeys([*header, *(name for row in merged for name in row)]))
             cells = ([row.get(column, "") for column in header] for row in merged)
             write_csv(self.folder / FILE, header, cells)
 
+    @contextmanager
+    def begun_afresh(self) -> Iterator[None]:
+        """Meanwhile it has only the new rows. The earlier ones that they do not replace return."""
+        earlier = self.read()
+        (self.folder / FILE).unlink(missing_ok=True)
+        try:
+            yield
+        finally:
+            if earlier:
+                self.enter([*earlier, *self.read()])
+
+
+def column_of(key: str) -> str:
+    """That of a swept key, which may have the name of a figure."""
+    return key + " (setting)" * (key in all_columns())
+
+
+def has_answer(row: Row) -> bool:
+    return row["stopped"] != UNFINISHED and not row["error"]
+
+
+def filled_columns(rows: list[Row]) -> list[Column]:
+    """The figures that are meant to be shown, and that some job has."""
+    return [c for c in all_columns().values() if c.title and any(row.get(c.name) for row in rows)]
+
+
+def figure_in(row: Row, column: Column) -> str:
+    return column.form(float(row[column.name])) if row.get(column.name) else ""
+
 
 def show_rows(rows: list[Row]) -> None:
-    """Without the columns that no job fills."""
     swept = [key for key in _swept_columns(rows) if any(row[key] for row in rows)]
-    shown = [c for c in _columns().values() if c.title and any(row.get(c.name) for row in rows)]
-    lines = []
+    shown, lines = filled_columns(rows), []
     for row in rows:
         ended = "error" if row["error"] else row["stopped"]
-        figures = (c.form(float(row[c.name])) if row.get(c.name) else "" for c in shown)
+        figures = (figure_in(row, column) for column in shown)
         lines.append([row["job"], *(row[key] for key in swept), ended, *figures])
     header = ["Job", *swept, "Ended", *(str(column.title) for column in shown)]
     display.show_table(header, lines, left=len(swept) + 2)
@@ -86,24 +119,32 @@ def show_rows(rows: list[Row]) -> None:
 
 def show_caveats(folder: Path, rows: list[Row]) -> None:
     """Repeat each job's caveats, since the table has no column for them."""
-    for row in rows:
-        if row["stopped"] == UNFINISHED or row["error"]:
-            continue
-        caveats = []
-        for files in ANSWERS:
-            with suppress(OSError, ValueError):  # Each task writes only some of these records.
-                record = json.loads((folder / row["folder"] / files.record).read_bytes())
-                caveats += record.get("caveats", ())
-        for caveat in dict.fromkeys(caveats):
+    for row in filter(has_answer, rows):
+        for caveat in stored_caveats(folder / row["folder"]):
             display.say(f"Job {row['job']}: {caveat}")
+    if cut := [row["job"] for row in rows if is_cut_short(row)]:
+        display.say(
+            f"{FILE} has only the beginning of a set that is too long for a spreadsheet's cell "
+            f"(job{'s' * bool(cut[1:])} {first_names(cut, 10)}). A job's own files have all of it."
+        )
 
 
-def _columns() -> dict[str, Column]:
+def stored_caveats(folder: Path) -> list[str]:
+    caveats = []
+    for files in ANSWERS:
+        with suppress(OSError, ValueError):  # Each task writes only some of these records.
+            caveats += json.loads((folder / files.record).read_bytes()).get("caveats", ())
+    return list(dict.fromkeys(caveats))
+
+
+def all_columns() -> dict[str, Column]:
     """All that any task's figures may fill."""
     declared = (column for task in TASKS.values() for column in task.columns)
     return {column.name: column for column in (*_USUAL_COLUMNS, *declared)}
 
 
 def _swept_columns(rows: list[Row]) -> list[str]:
-    keys, others = dict.fromkeys(key for row in rows for key in row), {"job", *_columns()}
-    return [key for key in keys if key not in others]
+    """They stand between a job's number and its figures."""
+    figures = all_columns()
+    keys = (key for row in rows for key in takewhile(lambda key: key not in figures, row))
+    return [key for key in dict.fromkeys(keys) if key != "job"]

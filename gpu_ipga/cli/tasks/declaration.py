@@ -72,6 +72,9 @@ class Task(NamedTuple):
     # By heading, the lists of names that `show` cuts short. They are printed if saving fails.
     in_full: Callable[[Any], Mapping[str, Any]] = lambda answer: {}
 
+    # By heading, the lists of names in its row of `sweep.csv`, the main one first. Without this,
+    # they are those of `in_full`, or else the main part's `removed`.
+    chosen: Callable[[Any], Mapping[str, Any]] = lambda answer: {}
     figures: Callable[[Any], Figures] = lambda answer: {}
     columns: tuple[Column, ...] = ()  # These join the usual columns in this task's sweeps.
     objective: str = "damage"  # A sweeper plug-in optimises this figure.

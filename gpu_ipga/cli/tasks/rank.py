@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from gpu_ipga.cli.tasks.declaration import SEARCH_KEYS, Key, Shown, Task, analysis, search_task
+from gpu_ipga.cli.tasks.sets import first_of_order
 from gpu_ipga.results.file_sets import RANKING
 from gpu_ipga.support.assumptions import PLAIN
 from gpu_ipga.support.progress import LEAST_AREA
@@ -38,6 +39,7 @@ TASK = search_task(
     show=_show,
     figures=lambda ranking: {key: getattr(ranking, key) for key in ("area", "seconds", "stopped")},
     in_full=lambda ranking: {"Order": ranking.order},
+    chosen=first_of_order,
     objective="area",
     status=LEAST_AREA,
     finds="order",

@@ -13,6 +13,7 @@ from gpu_ipga.cli.tasks.declaration import (
     show_tables,
     whole_number,
 )
+from gpu_ipga.cli.tasks.sets import best_to_make_safe
 from gpu_ipga.results.file_sets import RISK
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.progress import EXPECTED_DAMAGE
@@ -61,6 +62,7 @@ TASK = search_task(
     check=_require_failures,
     files=(RISK,),
     show=show_tables,
+    chosen=best_to_make_safe,
     figures=_figures,
     columns=tuple(
         Column(name, title, "{:.4g}".format)

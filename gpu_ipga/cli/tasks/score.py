@@ -39,6 +39,7 @@ def _for_set_or_order(task: Task, settings: "Settings") -> Task:
         uses=PROBLEM_KEYS,
         files=rank.TASK.files,
         show=rank.TASK.show,
+        chosen=rank.TASK.chosen,
         figures=rank.TASK.figures,
         objective=rank.TASK.objective,
     )

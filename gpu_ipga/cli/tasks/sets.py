@@ -1,5 +1,7 @@
 """What the tasks share whose answer is a set, or holds one."""
 
+from collections.abc import Hashable
+
 import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import Figures, Shown
 from gpu_ipga.support.assumptions import EDGES, NODES
@@ -7,6 +9,7 @@ from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.text import first_names
 
 _MOST_ROWS, _MOST_NAMES = 25, 20
+_LEADING = 10  # Of an answer that ranks all elements, a sweep takes so many as its choice.
 
 
 def show_result(result: "gpu_ipga.Result") -> Shown:
@@ -23,6 +26,17 @@ def show_set(heading: str, result: "gpu_ipga.Result") -> Shown:
 
     names = first_names(shown(result, result.removed), _MOST_NAMES)
     return fact_lines({heading: names, **route_facts(result)}.items())
+
+
+def first_of_order(ranking: "gpu_ipga.Ranking") -> dict[str, list[Hashable]]:
+    return {"First in the order": ranking.order[:_LEADING]}
+
+
+def best_to_make_safe(found: "gpu_ipga.Risk") -> dict[str, list[Hashable]]:
+    from gpu_ipga.results.risk_words import RiskWords
+
+    places = RiskWords(found, found.network).best_to_make_safe(_LEADING)
+    return {"Best to make safe": [found.elements[place] for place in places.tolist()]}
 
 
 def set_figures(result: "gpu_ipga.Result") -> Figures:

@@ -2,6 +2,8 @@
 
 import base64
 import hashlib
+import html
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -40,6 +42,14 @@ def _environment() -> jinja2.Environment:
 
 def is_report(path: Path) -> bool:
     return is_our_page(path, "Critical ")
+
+
+def caveats_on(path: Path) -> list[str]:
+    """Those that a page of ours marks. Users' text cannot pass for one, since it is escaped."""
+    marked = re.findall(
+        r'<p class="caveat">([^<]*)</p>', path.read_bytes().decode(errors="replace")
+    )
+    return list(map(html.unescape, marked))
 
 
 def is_our_page(path: Path, title: str) -> bool:

@@ -1,0 +1,69 @@
+"""The elements that a sweep's job chose, as plain data that goes along with its figures."""
+
+import json
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, TypedDict
+
+import gpu_ipga
+from gpu_ipga.cli import display
+from gpu_ipga.cli.job import Job
+from gpu_ipga.cli.tasks.declaration import Task
+from gpu_ipga.network.graph import Network
+from gpu_ipga.results.file_sets import PROTECTION, RANKING, RESULT, RISK, SCREENING
+from gpu_ipga.results.naming import edges_fail, shown_in
+from gpu_ipga.results.set_tables import json_cell, with_labels
+from gpu_ipga.support.errors import InputError
+
+CHOICES = "choices"  # A job's figures have its list of `Choice`s under this key.
+# These are all the answers whose jobs were once recorded without their choices.
+_LOADERS = {
+    PROTECTION: "load_protection",
+    RANKING: "load_ranking",
+    SCREENING: "load_screening",
+    RISK: "load_risk",
+    RESULT: "load_result",
+}
+
+
+class Choice(TypedDict):
+    heading: str
+    names: list[Any]  # Each is as a CSV file gives it in a set.
+    shown: list[str]  # This is what people call each.
+    has_labels: bool  # Otherwise `shown` tells no more than `names` does.
+
+
+def lists_in(task: Task, answer: Any) -> Mapping[str, Sequence[Hashable]]:
+    """By heading, the lists of names that make up an answer."""
+    removed = getattr(task.main_part(answer), "removed", None)
+    return task.in_full(answer) or ({} if removed is None else {"Removed": removed})
+
+
+def choices_in(job: Job, task: Task, answer: Any) -> list[Choice]:
+    lists = task.chosen(answer) or lists_in(task, answer)
+    settings = getattr(task.main_part(answer), "settings", {})
+    return [_choice(title, list(names), job.network, settings) for title, names in lists.items()]
+
+
+def stored_choices(job: Job, task: Task) -> list[Choice]:
+    """Those of a job that an earlier release finished. There are none if its files do not open."""
+    files = next((files for files in _LOADERS if files in task.files), None)
+    if files is RESULT:  # Of a comparison or a front, this loads just the main part.
+        task = task._replace(main_part=lambda result: result)
+    with suppress(InputError, OSError), display.collected([]):
+        if files:
+            return choices_in(job, task, getattr(gpu_ipga, _LOADERS[files])(job.out))
+    return []
+
+
+def _choice(
+    heading: str, names: list[Hashable], network: Network, settings: Mapping[str, Any]
+) -> Choice:
+    (row,) = with_labels([{"set": names}], network, settings)
+    shown = row.get("set_labels") or shown_in(settings, network, names)
+    return Choice(
+        heading=heading,
+        names=json.loads(json_cell(names)) if edges_fail(settings) else list(map(str, names)),
+        shown=list(map(str, shown)),
+        has_labels="set_labels" in row,
+    )

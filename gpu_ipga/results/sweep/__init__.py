@@ -1,0 +1,1 @@
+"""What the jobs of a sweep show together: their charts, their sentences and their page."""
