@@ -22,6 +22,7 @@ from gpu_ipga.files.table_listings import header_of
 from gpu_ipga.files.tables.headings import EQUIPMENT, words_in
 from gpu_ipga.files.tables.other_kinds import reason_against
 from gpu_ipga.files.tables.table import text_table
+from gpu_ipga.network.graph import Network
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import user_path
 
@@ -138,7 +139,7 @@ class Collector:
             is_suspect = not header_of(table) and reason_against((0, 1), headings, rows)
         except (InputError, MemoryError):
             return False
-        return bool(is_suspect) and self._edge_count(path) is None
+        return bool(is_suspect) and self._read(path) is None
 
     def _is_one_network(self, folder: str, found: Collection) -> bool:
         paths = [each if isinstance(each, str) else each[0] for each in found.networks]
@@ -150,18 +151,17 @@ class Collector:
         # If such parts have a fault, their job is to report it, and none of them is to run alone.
         if are_parts == [True] or sum(are_parts) > 1:
             return True
-        if (whole := self._edge_count(folder)) is None:
-            return False
-        if len(paths) < 2 or any(are_parts):
+        if (whole := self._read(folder)) is None or len(paths) < 2:
+            return whole is not None
+        apart = [network for path in paths if (network := self._read(path)) is not None]
+        is_joined = all(network.edge_count != whole.edge_count for network in apart)
+        if is_joined or len(apart) < 2:
             return True
-        apart = [self._edge_count(path) for path in paths]
-        is_joined = whole not in apart
-        return is_joined or sum(count is not None for count in apart) < 2
+        return any(are_parts) and not any(_is_another_network(each, whole) for each in apart)
 
-    def _edge_count(self, path: str) -> int | None:
-        """None if it cannot be read."""
+    def _read(self, path: str) -> Network | None:
         try:
-            return read_network(path, **vars(self.options)).edge_count
+            return read_network(path, **vars(self.options))
         except (InputError, OSError, MemoryError):
             return None
 
@@ -201,6 +201,12 @@ def _names_only_a_part(path: str) -> bool:
     if not is_table or len(words) != 1:
         return False
     return bool(_OF_EDGES.fullmatch(words[0]) or EQUIPMENT.fullmatch(words[0]))
+
+
+def _is_another_network(other: Network, main: Network) -> bool:
+    """A table of traffic has the same nodes, and a catalogue's pairs of cells hang apart."""
+    is_foreign = 2 * len(set(other.names) & set(main.names)) < len(other)
+    return is_foreign and other.edge_count >= len(other) - 1 > 1
 
 
 def _pair_node_tables(found: Collection) -> None:

@@ -19,7 +19,8 @@ _COLOURS, _MARKERS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY),
 MOST_LINES = len(_COLOURS)
 _MOST_TICKS, _TICK_CHARACTERS, _MOST_MARKERS = 10, 36, 40
 _SPAN_FOR_LOGARITHMS = 100
-_LEGEND_CHARACTERS, _LONGEST_NAME = 56, 28
+_LEGEND_CHARACTERS, _LONGEST_NAME = 72, 28
+_SHORT_LEGEND = 36  # A row of names with more characters takes a smaller type.
 _ROW_INCHES, _LEGEND_ROW_INCHES = 0.24, 0.2
 
 
@@ -133,7 +134,7 @@ def _number_axis(numbers: Sequence[float], ax: Axes) -> None:
         ax.set_xscale("log")
         return
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=all(n == int(n) for n in numbers)))
-    if low < high:  # A failed job at either end must not shorten the axis.
+    if low < high:  # The charts of one sweep share their axes, whichever jobs each of them lacks.
         ax.set_xlim(*_around((low, high)))
 
 
@@ -164,7 +165,7 @@ def _legend(handles: list[Any], names: list[str], title: str, ax: Axes) -> None:
         loc="outside upper center",
         ncols=columns,
         frameon=False,
-        fontsize="small",
+        fontsize="x-small" if max(map(len, labels)) * columns > _SHORT_LEGEND else "small",
         columnspacing=1,
         handletextpad=0.2,
     )

@@ -1,4 +1,3 @@
-import csv
 import json
 import os
 import shutil
@@ -12,16 +11,12 @@ import psutil
 import pytest
 from processes import started, wait_until
 
+from cli.sweeping import rows
 from gpu_ipga import load_result
 from gpu_ipga.analyses.solve import run_solver
 
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 SWEEP = "-m", "solver=degree", "report=false", "out=s"
-
-
-def rows():
-    with Path("s/sweep.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
 
 
 def stored_damage(row):
@@ -75,10 +70,10 @@ def test_another_sweep_or_a_changed_input_does_not_pass_for_finished(command):
 
 def test_joblib_gives_the_same_table(command):
     command(*SWEEP, "L=1,2,3")
-    in_turn = [row["damage"] for row in rows()]
+    in_turn = [(row["damage"], row["chosen"]) for row in rows()]
     shutil.rmtree("s")
     in_a_process(*SWEEP, "L=1,2,3", "hydra/launcher=joblib", "hydra.launcher.n_jobs=2")
-    assert [row["damage"] for row in rows()] == in_turn
+    assert [(row["damage"], row["chosen"]) for row in rows()] == in_turn
 
 
 @pytest.mark.toolchain("Optuna")
@@ -98,10 +93,10 @@ def test_a_sweep_runs_on_dask_and_its_files_come_back(command, cluster):
     shutil.copy(EXAMPLES / "edges.csv", ".")
     arguments = *SWEEP, "net.path=edges.csv", "L=1,2,99"
     command(*arguments)
-    here = [(row["damage"], row["error"]) for row in rows()]
+    here = [(row["damage"], row["chosen"], row["error"]) for row in rows()]
     shutil.rmtree("s")
     assert command(*arguments, f"scheduler={scheduler}")[0] == 2
-    assert [(row["damage"], row["error"]) for row in rows()] == here
+    assert [(row["damage"], row["chosen"], row["error"]) for row in rows()] == here
     assert float(rows()[1]["damage"]) == stored_damage(rows()[1])
 
 

@@ -82,8 +82,8 @@ def is_pattern(path: str) -> bool:
 
 
 def swept_over(key: str, values: list[Any]) -> str:
-    """The override for a job on each of these texts or lists, even if there is only one."""
-    return f"{key}=choice({','.join(map(_literal, values))})"
+    """The override for a job on each of these texts or lists."""
+    return f"{key}={','.join(map(_literal, values))}"
 
 
 def _names_file(argument: str) -> bool:

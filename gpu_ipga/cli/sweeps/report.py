@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
@@ -23,6 +24,7 @@ from gpu_ipga.results.file_sets import REPORT_FILE
 from gpu_ipga.results.reporting.pages import caveats_on, is_our_page
 from gpu_ipga.results.sweep.jobs import Quantity, Sweep, SweptJob
 from gpu_ipga.results.sweep.page import is_sweep_page, write_sweep_page
+from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.progress import LEAST_COST
 from gpu_ipga.support.text import first_line
 
@@ -83,7 +85,7 @@ class SweepReport:
     def _job(self, row: Row, keys: list[str], columns: list[Column]) -> SweptJob:
         job = SweptJob(
             number=row["job"],
-            keys={key: row[table.column_of(key)] for key in keys},
+            keys={key: self._shown(row[table.column_of(key)]) for key in keys},
             ended=row["stopped"],
             figures={str(column.title): table.figure_in(row, column) for column in columns},
             error=row["error"],
@@ -94,7 +96,10 @@ class SweepReport:
         settings, figures = recorded_job(folder)
         job.values = self._values_in(row)
         job.chosen = {choice["heading"]: choice["shown"] for choice in figures.get(CHOICES, ())}
-        job.network = _network_of(settings) if settings else ""
+        job.network, job.fail = (
+            _network_of(settings) if settings else "",
+            settings.get("fail", NODES),
+        )
         # A job's page has further caveats, which follow from its network and are not stored.
         if is_our_page(folder / REPORT_FILE, ""):
             job.report = quote(os.fsencode(f"{row['folder']}/{REPORT_FILE}"))
@@ -102,6 +107,11 @@ class SweepReport:
         else:
             job.caveats = table.stored_caveats(folder)
         return job
+
+    def _shown(self, value: str) -> str:
+        """A plug-in draws numbers with more digits than anyone reads."""
+        is_drawn = self.maximises is not None and re.fullmatch(r"-?\d+\.\d{7,}(e.\d+)?", value)
+        return f"{float(value):.6g}" if is_drawn else value
 
     def _values_in(self, row: Row) -> dict[Quantity, float]:
         """The task's objective. A grid of searches for the least cost shows that cost first."""

@@ -1,5 +1,6 @@
 """A sweep: Hydra's sweeper and launcher run the jobs, and each enters its row in the table."""
 
+import copy
 import math
 import os
 import signal
@@ -14,6 +15,7 @@ from omegaconf import DictConfig, OmegaConf
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.choices import CHOICES, stored_choices
+from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.cli.failures import message_of
 from gpu_ipga.cli.interrupts import Interrupts
 from gpu_ipga.cli.job import Job
@@ -104,7 +106,7 @@ class JobRunner:
 
     def _finish(self, entry: SweepJob, work: Work | None) -> float:
         display.say(_heading(entry))
-        warn_of_keys_that_the_task_ignores(entry.job.settings)
+        _warn_of_unused_keys(entry.job.settings)
         try:
             prepare_folder(entry.job.out)
             figures = run_job(entry.job, work)
@@ -164,6 +166,13 @@ def run_sweep(
         out = "" if chosen else f" with out={folder}"
         raise KeyboardInterrupt(f"To do the unfinished jobs, run the same command{out}")
     return sum(bool(row["error"]) for row in rows)
+
+
+def _warn_of_unused_keys(settings: Settings) -> None:
+    """The sweep's own report uses `report` and `title`, even where the task writes none."""
+    others = copy.copy(settings)
+    others.given -= {"report", *["title"] * settings.report}
+    warn_of_keys_that_the_task_ignores(others)
 
 
 def _inputs_of(jobs: list[Job]) -> list[str]:

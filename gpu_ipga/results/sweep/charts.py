@@ -8,7 +8,15 @@ from typing import NamedTuple, TypeVar
 from gpu_ipga.pictures import sweep_charts
 from gpu_ipga.pictures.style import Chart
 from gpu_ipga.results.sweep.grid import Grid, numbers_in
-from gpu_ipga.results.sweep.jobs import SEED_KEYS, Quantity, Sweep, SweptJob, grouped, setting_of
+from gpu_ipga.results.sweep.jobs import (
+    SEED_KEYS,
+    Quantity,
+    Sweep,
+    SweptJob,
+    grouped,
+    setting_of,
+    word_for,
+)
 
 T = TypeVar("T")
 _MOST_ROWS = 40
@@ -33,16 +41,16 @@ def panels_of(sweep: Sweep) -> list[Panel]:
 
 def _of_grid(grid: Grid) -> Iterator[Panel]:
     """A third key gets a chart for each of its values."""
-    title, second = grid.quantity.title, grid.keys[1:2]
+    title, second, named = grid.quantity.title, grid.keys[1:2], list(map(word_for, grid.keys[:2]))
+    words = sweep_charts.Words(named[0], title, *named[1:])
+    limits = min(grid.figures(grid.jobs)), max(grid.figures(grid.jobs))
     spread = " Each is the mean over the seeds, with the range from the least to the greatest."
     for setting, jobs in grid.by(grid.keys[2:]).items():
-        caption = f"{title} by {' and '.join(grid.keys[:2])}{f', with {setting}' * bool(setting)}."
+        caption = f"{title} by {' and '.join(named)}{f', with {setting}' * bool(setting)}."
         caption += spread * (grid.seed_counts[1] > 1)
         by_second = grouped(jobs, lambda job: "".join(job.keys[key] for key in second))
         for names in _in_parts(list(by_second), sweep_charts.MOST_LINES):
             lines = {name: grid.line(by_second[name]) for name in names}
-            words = sweep_charts.Words(grid.axis, title, "".join(second))
-            limits = min(grid.figures(grid.jobs)), max(grid.figures(grid.jobs))
             if grid.places:
                 yield Panel(partial(sweep_charts.lines, grid.places, lines, words, limits), caption)
                 continue

@@ -13,6 +13,7 @@ from gpu_ipga.results.sweep.jobs import (
     Quantity,
     Sweep,
     setting_of,
+    word_for,
 )
 from gpu_ipga.support.text import counted
 
@@ -62,7 +63,7 @@ def _on_grid(grid: Grid) -> list[str]:
         setting = setting_of(grid.jobs[0], grid.swept)
         return [f"The {name} is {form(figures[0])}{f' with {setting}' * bool(setting)}."]
     if form(min(figures)) == form(max(figures)):
-        return [f"The {name} is {form(figures[0])} in all {len(figures):,} finished jobs."]
+        return [f"The {name} is {form(figures[0])} in each of {len(figures):,} finished jobs."]
     if not grid.keys or grid.axis in SEED_KEYS:
         return [
             f"Over {len(figures):,} {'seeds' if grid.keys else 'jobs'}, the {name} has a mean of "
@@ -76,10 +77,15 @@ def _on_grid(grid: Grid) -> list[str]:
         first, *_, last = (f"{form(_mean(line[at]))} at {grid.axis}={at}" for at in line)
         said = [f"The {name} {trend} from {first} to {last}{f', with {setting}' * bool(setting)}."]
         return [*said, *_on_seeds(grid)]
-    others = " and ".join(grid.keys[1:])
-    further = [f"It {trend} with {grid.axis} for every {others}."] * bool(trend)
+    others = _each_value_of(grid.keys[1:])
+    further = [f"It {trend} with {grid.axis} for {others}."] * bool(trend)
     further += [*_on_leader(grid), *_on_seeds(grid)]
     return [_on_extremes(grid), *[" ".join(further)] * bool(further)]
+
+
+def _each_value_of(keys: list[str]) -> str:
+    words = " and ".join(map(word_for, keys))
+    return "every network" if words == "network" else f"every choice of {words}"
 
 
 def _mean(figures: list[float]) -> float:
@@ -117,7 +123,13 @@ def _on_leader(grid: Grid) -> list[str]:
         return []
     tops = {step: max(_mean(line[step]) for line in lines.values()) for step in grid.steps}
     leaders = [s for s, line in lines.items() if all(_mean(line[at]) == tops[at] for at in tops)]
-    return [f"At no {grid.axis} is it higher than with {leaders[0]}."] if len(leaders) == 1 else []
+    if len(leaders) != 1:
+        return []
+    has_ties = sum(_mean(line[at]) == tops[at] for line in lines.values() for at in tops) > len(
+        tops
+    )
+    highest = "the highest or joint highest" if has_ties else "the highest"
+    return [f"For {_each_value_of([grid.axis])}, {leaders[0]} gives {highest}."]
 
 
 def _on_seeds(grid: Grid) -> list[str]:

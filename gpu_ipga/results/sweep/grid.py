@@ -44,14 +44,22 @@ class Grid:
 
     @cached_property
     def places(self) -> dict[str, float]:
-        """Where each value lies on the axis, in rising order. Only numbers have a place."""
-        texts = [] if self.axis in SEED_KEYS else values_of(self.axis, self.planned)
-        return dict(sorted(zip(texts, numbers_in(texts), strict=False), key=lambda pair: pair[1]))
+        """Where each value lies on the axis, from the least that has a figure to the greatest.
 
-    @property
+        It is empty unless the values are numbers.
+        """
+        texts = [] if self.axis in SEED_KEYS else values_of(self.axis, self.planned)
+        if not (numbers := dict(zip(texts, numbers_in(texts), strict=False))):
+            return {}
+        known = [numbers[text] for text in values_of(self.axis, self.jobs)]
+        low, high = min(known), max(known)
+        rising = sorted(numbers.items(), key=lambda pair: pair[1])
+        return {text: number for text, number in rising if low <= number <= high}
+
+    @cached_property
     def steps(self) -> list[str]:
         """The values along the axis."""
-        return list(self.places) or values_of(self.axis, self.planned)
+        return list(self.places) or values_of(self.axis, self.jobs)
 
     def by(
         self, keys: Sequence[str], jobs: list[SweptJob] | None = None

@@ -32,6 +32,7 @@ class SweptJob:
     # By heading, what people call the elements that it chose. The main list comes first.
     chosen: dict[str, list[str]] = field(default_factory=dict)
     network: str = ""  # Jobs have the same text here if they share a network.
+    fail: str = ""  # It chose among these: nodes, edges or both.
     caveats: list[str] = field(default_factory=list)
     report: str | None = None  # This is the address of its own page.
 
@@ -57,6 +58,10 @@ class Sweep:
     @property
     def quantities(self) -> list[Quantity]:
         return list(dict.fromkeys(quantity for job in self.finished for quantity in job.values))
+
+
+def word_for(key: str) -> str:
+    return "network" if key in ("net", "net.path") else key
 
 
 def values_of(key: str, jobs: Iterable[SweptJob]) -> list[str]:

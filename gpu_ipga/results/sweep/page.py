@@ -26,6 +26,7 @@ def write_sweep_page(sweep: Sweep, path: Path) -> str | None:
         charts, undrawn, fault = [], 0, first_line(error).rstrip(".")
     of_all = [each for each in recurring if len(each.jobs) == len(sweep.finished)]
     headings = list(dict.fromkeys(heading for job in sweep.jobs for heading in job.chosen))
+    charted = {quantity.title for job in sweep.jobs for quantity in job.values}
     write_page(
         path,
         "sweep.html",
@@ -38,6 +39,7 @@ def write_sweep_page(sweep: Sweep, path: Path) -> str | None:
         recurring=recurring,
         network_count=len({job.network for job in sweep.finished if job.chosen}),
         headings=headings,
+        main_figures=[title for title in sweep.jobs[0].figures if title in charted],
         errors=_by_text(sweep.jobs, lambda job: filter(None, [job.error])),
         caveats_of_jobs=_by_text(sweep.jobs, lambda job: job.caveats),
         first_names=_first_names,

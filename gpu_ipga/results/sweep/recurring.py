@@ -29,7 +29,8 @@ class Recurrence(NamedTuple):
         names = [printable(name, 60) for name, count in self.counts if count == most]
         listed = first_names(names, _NAMES_IN_SENTENCE)
         if most == len(self.jobs):
-            return f"Every finished job chose {listed}."
+            these = "these elements" if names[1:] else "this element"
+            return f"Every finished job chose {these}: {listed}."
         return (
             f"No element is in every job's choice. Chosen most often, by {most:,} of "
             f"{len(self.jobs):,} jobs: {listed}."
@@ -41,7 +42,8 @@ def recurrences(sweep: Sweep) -> list[Recurrence]:
     lists = [(job, heading) for job in sweep.finished for heading in job.chosen]
     varied = [key for key in sweep.keys if values_of(key, sweep.finished)[1:]]
     found = []
-    for (_, heading), pairs in grouped(lists, lambda pair: (pair[0].network, pair[1])).items():
+    groups = grouped(lists, lambda pair: (pair[0].network, pair[0].fail, pair[1]))
+    for (*_, heading), pairs in groups.items():
         if len(jobs := [job for job, _ in pairs]) > 1:
             counts = Counter(name for job in jobs for name in job.chosen[heading]).most_common()
             setting = setting_of(jobs[0], [key for key in varied if not values_of(key, jobs)[1:]])
