@@ -151,6 +151,9 @@ class Collector:
         # If such parts have a fault, their job is to report it, and none of them is to run alone.
         if are_parts == [True] or sum(are_parts) > 1:
             return True
+        is_lone_file = len(paths) == 1 and user_path(paths[0]).is_file()
+        if is_lone_file and len(names) == 1:  # There is then nothing to tell apart.
+            return True
         if (whole := self._read(folder)) is None or len(paths) < 2:
             return whole is not None
         apart = [network for path in paths if (network := self._read(path)) is not None]

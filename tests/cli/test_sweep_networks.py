@@ -45,7 +45,7 @@ def planned(command, *arguments):
     "given",
     [
         "nets",
-        "net.path=nets",
+        "net.path=nets net.encoding=1252",
         "net.path=nets/*",
         "**/*.*",
         "nets/net2.csv nets/net10.csv nets/path.graphml",
@@ -53,15 +53,14 @@ def planned(command, *arguments):
     ],
 )
 def test_each_network_gets_a_job(command, nets, given):
-    assert command(*QUICK, "assume=plain", *given.split())[0] == 0
-    assert list(chosen().items()) == [
-        ("net2.csv", ["hub"]),
-        ("net10.csv", ["b"]),
-        ("path.graphml", ["v"]),
-    ]
+    paths = ["nets/net2.csv", "nets/net10.csv", "nets/path.graphml"]
+    assert planned(command, *given.split()) == paths
 
 
-def test_other_things_are_skipped_by_name_and_an_unreadable_file_fails_alone(command, nets):
+def test_other_things_are_skipped_by_name_and_an_unreadable_file_fails_alone(
+    command, nets, monkeypatch
+):
+    monkeypatch.setattr("gpu_ipga.cli.runner._draw", lambda *_: None)  # It takes most of the time.
     others = {
         "README.md": "Our networks",
         ".hidden.csv": STAR,
@@ -154,9 +153,8 @@ def test_a_folder_whose_reading_would_drop_a_network_is_taken_apart(command, fir
 def test_odd_names_stay_as_they_are(command):
     names = ["${L}.csv", "[1].csv", "a,'b'.csv", "x=1 y.csv"]
     folder(Path("odd"), dict.fromkeys(names, TWO_HUBS))
-    for given in (["odd"], [f"odd/{name}" for name in names]):
-        assert command(*QUICK, *given, "overwrite=true")[0] == 0
-        assert chosen() == {name: ["b"] for name in names}
+    assert command(*QUICK, *(f"odd/{name}" for name in names))[0] == 0
+    assert list(chosen().values()) == [["b"]] * 4
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from gpu_ipga.cli import display
 from gpu_ipga.cli.planning import PlannedJob
 from gpu_ipga.cli.run_folder import CHECKPOINT
-from gpu_ipga.cli.settings.overrides import as_typed, is_pattern, key_of, swept_over
+from gpu_ipga.cli.settings.overrides import as_typed, escaped, is_pattern, key_of, swept_over
 from gpu_ipga.cli.tasks.table import own_keys, task_of
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.results.file_sets import ANSWERS
@@ -139,7 +139,11 @@ def _collector(config: DictConfig) -> "Collector":
     from gpu_ipga.files.collection import Collector, Outputs
 
     given = {each.name: _value_in(config, f"net.{each.name}") for each in fields(ReadOptions)}
-    options = ReadOptions(**{key: value for key, value in given.items() if value is not None})
+    literal = {
+        k: escaped(v) if isinstance(v, str) else v for k, v in given.items() if v is not None
+    }
+    # The schema gives each its type, so that net.encoding=1252 is text.
+    options: Any = OmegaConf.to_object(OmegaConf.merge(OmegaConf.structured(ReadOptions), literal))
     options.own_types |= bool(_value_in(config, "links") or _value_in(config, "sources"))
     keys = "net.nodes", *(key.name for key in own_keys().values() if key.form == "file")
     inputs = [str(user_path(p)) for key in keys if isinstance(p := _value_in(config, key), str)]
