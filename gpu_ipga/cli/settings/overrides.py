@@ -20,6 +20,7 @@ from gpu_ipga.cli.settings.schema import (
     takes_list,
 )
 from gpu_ipga.cli.tasks.table import TASKS, own_keys
+from gpu_ipga.solvers.shared.options import usual_name
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.storage import user_path
 
@@ -141,6 +142,8 @@ def for_hydra(argument: str, multirun: bool) -> str:
         raise InputError(f"{argument!r} is not a setting. Write key=value; see --help.")
     if name == "net":
         require_no_path(text)
+    if name == "solver":
+        text = ",".join(map(usual_name, text.split(",")))
     if name in GROUPS:
         key = name
     if own_type := _OWN_TYPE_KEY.fullmatch(name):
