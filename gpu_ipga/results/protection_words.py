@@ -92,6 +92,8 @@ def gain(found: Plans) -> str:
 def certainty(found: Plans) -> str:
     worst = found.worst
     premises = premises_of(worst, len(found.protected))
+    if found.cost is not None:  # Beside money for protection, it must say whose budget is meant.
+        premises = premises.replace("with no budget", "whatever that costs the attacker")
     if worst.proven_optimal:
         rival = "plan" if found.budget is None else f"plan {_limits(found)}"
         proved = (

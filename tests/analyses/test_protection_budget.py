@@ -85,6 +85,17 @@ def test_a_hitting_set_is_found_exactly_where_one_exists(swaps, monkeypatch):
             assert short.find([], rng) is None and short.is_impossible
 
 
+def test_the_bound_on_costs_proves_what_plain_branching_could_not():
+    """Any pair within each of 20 triples is an attack, so it takes two nodes of each triple."""
+    pool, rng = AttackPool(), np.random.default_rng(0)
+    for first in range(0, 60, 3):
+        for pair in ([0, 1], [0, 2], [1, 2]):
+            pool.add(first + np.array(pair), np.zeros(2), 1.0)
+    prices = Prices(np.ones(60, bool), np.tile([1.0, 2, 4], 20))
+    search = HittingSearch(pool, pool.reaching(0), Allowance(prices, 59.5))
+    assert search.find([], rng) is None and search.is_impossible
+
+
 def test_a_count_is_a_budget_in_which_each_costs_one():
     problem = Problem.plain(nx.random_labeled_tree(25, seed=3), L=2)
     by_count, by_money = (
@@ -105,6 +116,7 @@ def test_the_usual_column_is_taken_and_the_answer_speaks_of_money(tmp_path):
     text = found.summary() + found.report(tmp_path / "report.html").read_text("utf-8")
     assert "95 of 100, with 5 left over" in text and "costs 95 of the protection budget" in text
     assert "larger protection_budget" in text and "larger k" not in text
+    assert "1 node is lost, with no budget" not in text and "costs the attacker" in text
     assert found.plot().axes[0].get_xlabel() == "Spent on protection"
 
 

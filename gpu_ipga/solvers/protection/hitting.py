@@ -1,15 +1,16 @@
 """Affordable nodes that meet every one of some attacks: the weighted hitting-set problem."""
 
-from bisect import bisect_left, bisect_right
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import accumulate
-from operator import or_
 
 import numpy as np
 
 from gpu_ipga.solvers.protection.allowance import Allowance
 from gpu_ipga.solvers.protection.attack_pool import AttackPool, AttackSet
 from gpu_ipga.solvers.protection.parameters import HITTING
+from gpu_ipga.solvers.protection.pruning import dominated, outlook
 
 _DEEPEST = 200  # within Python's limit on recursion
 
@@ -20,14 +21,11 @@ class HittingSearch:
     def __init__(self, pool: AttackPool, attacks: AttackSet, allowance: Allowance) -> None:
         self._pool, self._attacks, self._allowance = pool, attacks, allowance
         self._costs, self._most = allowance.prices.costs, allowance.most
+        self._has_budget = allowance.budget < math.inf
         self._lengths = sorted(pool.by_length)
         self._operations, self._branches_left = 0, HITTING.branches
         self.is_impossible = False
-        by_cost = sorted(pool.through, key=lambda node: (self._costs[node], node))
-        self._free = [] if allowance.count_binds else self._take_free(by_cost)
-        self._rising_costs = [self._costs[node] for node in by_cost]
-        # Entry n has the attacks that the n cheapest nodes stop.
-        self._within_reach = list(accumulate((pool.through[n] for n in by_cost), or_, initial=0))
+        self._free = [] if allowance.count_binds else self._take_free()
 
     @property
     def work(self) -> float:
@@ -35,30 +33,28 @@ class HittingSearch:
 
     def find(self, start: Sequence[int], rng: np.random.Generator) -> list[int] | None:
         """The search begins at the nodes of `start` that fit."""
-        allowance = self._allowance
-        if self._is_beyond(self._attacks, allowance.limit):
+        pool, allowance, costs = self._pool, self._allowance, self._costs
+        affordable = [node for node in pool.through if costs[node] <= allowance.limit]
+        if self._attacks & ~pool.stopped_by(affordable):
             self.is_impossible = True
             return None
-        start = [node for node in start if self._costs[node] or allowance.count_binds]
+        start = [node for node in start if costs[node] or allowance.count_binds]
         plan = self._swap_from(allowance.filled_from(start), rng)
         if plan is None and self._most <= _DEEPEST:
-            plan = self._branch(self._attacks, self._most, allowance.limit, set())
+            barred = dominated(pool, self._attacks, costs) if self._has_budget else set()
+            plan = self._branch(self._attacks, self._most, allowance.limit, barred)
             self.is_impossible = plan is None and self._branches_left >= 0
         return None if plan is None else [*self._free, *plan]
 
-    def _take_free(self, by_cost: list[int]) -> list[int]:
+    def _take_free(self) -> list[int]:
         """Where only money is short, an attack with a free node needs no search."""
-        taken = []
-        for node in by_cost:
-            if not self._costs[node] and self._attacks & self._pool.through[node]:
+        taken, through = [], self._pool.through
+        for node in sorted(node for node in through if not self._costs[node]):
+            if self._attacks & through[node]:
                 taken.append(node)
-                self._attacks &= ~self._pool.through[node]
+                self._attacks &= ~through[node]
         self._most -= self._allowance.prices.most_for(0)
         return taken
-
-    def _is_beyond(self, attacks: AttackSet, money: float) -> bool:
-        """Whether one of these attacks has no node that the money pays for."""
-        return bool(attacks & ~self._within_reach[bisect_right(self._rising_costs, money)])
 
     def _swap_from(self, plan: list[int], rng: np.random.Generator) -> list[int] | None:
         """Tabu search: a node of an open attack comes in, for the nodes that are missed least."""
@@ -126,16 +122,13 @@ class HittingSearch:
     def _branch(
         self, still_open: AttackSet, most: int, left: float, barred: set[int]
     ) -> list[int] | None:
-        """Any answer has a node of the shortest open attack. Later branches bar those tried."""
+        """Any answer has a node of each open attack. Later branches bar those that were tried."""
         if not still_open:
             return []
         self._branches_left -= 1
-        if not most or self._branches_left < 0 or self._is_beyond(still_open, left):
+        if not most or self._branches_left < 0:
             return None
-        pool, costs = self._pool, self._costs
-        shortest = next(filter(None, (still_open & pool.by_length[n] for n in self._lengths)))
-        attack = pool.attacks[shortest.bit_length() - 1]
-        nodes = [node for node in attack if node not in barred and costs[node] <= left]
+        pool, costs, nodes = self._pool, self._costs, self._choices(still_open, left, barred)
         self._operations += len(nodes) + 4
         if most == 1:
             return next(([node] for node in nodes if not still_open & ~pool.through[node]), None)
@@ -147,6 +140,20 @@ class HittingSearch:
             barred.add(node)
         barred.difference_update(nodes)
         return None
+
+    def _choices(self, still_open: AttackSet, left: float, barred: set[int]) -> list[int]:
+        """The usable nodes of an open attack that has few. There are none if money falls short."""
+        pool, costs = self._pool, self._costs
+        if not self._has_budget:  # A count keeps the tree shallow, so the plainest choice serves.
+            shortest = next(filter(None, (still_open & pool.by_length[n] for n in self._lengths)))
+            attack = pool.attacks[shortest.bit_length() - 1]
+            return [node for node in attack if node not in barred and costs[node] <= left]
+        least_cost, nodes, seen = outlook(pool, still_open, costs, left, barred)
+        self._operations += seen
+        self._branches_left -= seen // HITTING.nodes_per_branch
+        if least_cost > left:
+            return []
+        return sorted(nodes, key=lambda node: -(still_open & pool.through[node]).bit_count())
 
 
 def _draw(attacks: AttackSet, rng: np.random.Generator) -> int:

@@ -41,6 +41,7 @@ class HittingParams:
     tenure: int = 3  # A dropped node may not return for so many swaps.
     nodes_per_attack: int = 16  # A swap brings in one of so many nodes that save the most.
     branches: int = 60_000  # The exhaustive search gives up after so many.
+    nodes_per_branch: int = 20  # A bound that looks at so many nodes counts as one more branch.
     bits_per_operation: int = 4000  # An operation on so many bits takes as long as a move.
 
 
