@@ -84,9 +84,9 @@ def _from_usual_column(problem: Problem) -> np.ndarray:
         raise InputError(
             f"protection_budget needs the cost of protecting each {noun}, and {_who(columns)} have "
             f"no column {USUAL_COLUMN!r} of plain numbers."
-            f"{hint_on_column(problem, USUAL_COLUMN, columns[0])} Add one, without currency signs "
-            "or thousands marks. Or give protection_costs=COLUMN, or one cost for all, as in "
-            f"protection_costs=10.{_on_attackers_costs(problem)}"
+            f"{hint_on_column(problem, USUAL_COLUMN, columns[0])} Give such a column, without "
+            "currency signs or thousands marks, or protection_costs=COLUMN, or one cost for all, "
+            f"as in protection_costs=10.{_on_attackers_costs(problem)}"
         )
     return np.concatenate([column.numbers for column in columns])
 

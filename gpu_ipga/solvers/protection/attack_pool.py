@@ -1,7 +1,7 @@
 """Every attack that has been found, and which of them a plan stops."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -44,6 +44,18 @@ class AttackPool:
         for node in plan:
             stopped |= self.through[node]
         return stopped
+
+    def needed_of(self, plan: Sequence[int], attacks: AttackSet) -> list[int]:
+        """Drop each node in turn, unless that lets one of these attacks through."""
+        stopped_by_later = [0]
+        for node in reversed(plan[1:]):
+            stopped_by_later.append(stopped_by_later[-1] | self.through[node])
+        needed = []
+        for node in plan:
+            if attacks & ~stopped_by_later.pop():
+                needed.append(node)
+                attacks &= ~self.through[node]
+        return needed
 
     def losses(self, removable: np.ndarray, first: int) -> np.ndarray:
         """How many nodes each attack from `first` on loses to a plan."""

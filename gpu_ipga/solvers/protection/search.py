@@ -19,7 +19,7 @@ from gpu_ipga.solvers.protection.allowance import Allowance, Prices, levels_of_c
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny, pack, unpack
 from gpu_ipga.solvers.protection.hitting import HittingSearch
-from gpu_ipga.solvers.protection.parameters import DEFENCE, SPENDING, TIE
+from gpu_ipga.solvers.protection.parameters import DEFENCE, HITTING, SPENDING, TIE
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.restoring import savings
@@ -192,6 +192,9 @@ class ProtectionSearch:
             self._try_to_refute(nodes, damage)
         elif self._may_prove() and best.scrutiny < Scrutiny.HURRIED:
             turn.wanted = Scrutiny.HURRIED  # Only the proof of its reply is missing.
+        elif self._prices.are_given and turn.wanted < Scrutiny.SEARCHED:
+            # The answer will attack it this hard anyway, and by then it is too late to replace it.
+            turn.wanted = Scrutiny.SEARCHED
         else:
             return True
         return False
@@ -230,11 +233,12 @@ class ProtectionSearch:
 
     def _without_idle(self, plan: tuple[int, ...], damage: float) -> tuple[int, ...] | None:
         """The part of a plan that stops all known attacks of this damage, if it is smaller."""
-        pool, kept = self._attacker.pool, set(plan)
-        attacks = pool.reaching(damage)
-        for node in sorted(plan, key=lambda node: -self._prices.costs[node]):
-            if not attacks & ~pool.stopped_by(kept - {node}):
-                kept.remove(node)
+        pool, dearest_first = (
+            self._attacker.pool,
+            sorted(plan, key=lambda n: -self._prices.costs[n]),
+        )
+        kept = pool.needed_of(dearest_first, pool.reaching(damage))
+        self._attacker.work += 4 * len(plan) * (1 + len(pool) / HITTING.bits_per_operation)
         return tuple(sorted(kept)) if len(kept) < len(plan) else None
 
     def _stopping_all(
