@@ -211,7 +211,8 @@ def _bounded_rows(
         bounds[best.nodes] = checked = bound_for(best)
         if search.reconsider(best, checked.nodes):
             rows = _final_rows(search, attacker)
-    return rows, bounds[best.nodes]
+    # The plan's reply may have been proved since its bound was found.
+    return rows, bound_for(best) if best.scrutiny is Scrutiny.PROVED else bounds[best.nodes]
 
 
 def _final_rows(search: ProtectionSearch, attacker: Attacker) -> list[Candidate]:

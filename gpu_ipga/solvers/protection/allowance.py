@@ -91,8 +91,9 @@ def levels_of_spending(prices: Prices, budget: float, k: int | None) -> list[All
 
 def _all_totals(costs: np.ndarray, most: float) -> list[float]:
     """Every amount up to `most` that a plan can cost. It is empty if there are many."""
-    totals = {0.0}
-    for cost in costs[costs > 0].tolist():
+    totals, (distinct, counts) = {0.0}, np.unique(costs[costs > 0], return_counts=True)
+    # Further nodes of one cost would only add to totals that are too many already.
+    for cost in distinct.repeat(counts.clip(max=SPENDING.most_exact_levels + 1)).tolist():
         totals |= {total for each in totals if (total := _tidy(each + cost)) <= most}
         if len(totals) > SPENDING.most_exact_levels + 1:
             return []

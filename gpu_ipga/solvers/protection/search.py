@@ -233,10 +233,8 @@ class ProtectionSearch:
 
     def _without_idle(self, plan: tuple[int, ...], damage: float) -> tuple[int, ...] | None:
         """The part of a plan that stops all known attacks of this damage, if it is smaller."""
-        pool, dearest_first = (
-            self._attacker.pool,
-            sorted(plan, key=lambda n: -self._prices.costs[n]),
-        )
+        pool = self._attacker.pool
+        dearest_first = sorted(plan, key=lambda node: -self._prices.costs[node])
         kept = pool.needed_of(dearest_first, pool.reaching(damage))
         self._attacker.work += 4 * len(plan) * (1 + len(pool) / HITTING.bits_per_operation)
         return tuple(sorted(kept)) if len(kept) < len(plan) else None
