@@ -10,6 +10,7 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.network.notes import (
     UNUSED_KEY,
     notes_in_force,
+    with_protection_costs,
     without_advice_on_costs,
     without_column,
 )
@@ -40,6 +41,9 @@ def show_network(heading: str, network: Network, settings: Settings) -> None:
         description, notes = of_nodes + counted(len(edges), "edge"), [*notes, *edges.notes]
     if settings.task in KINDS and not KINDS[settings.task].knows_costs:
         notes = without_advice_on_costs(notes)
+    costs, budget = settings.own.get("protection_costs"), settings.own.get("protection_budget")
+    if costs is not None or budget is not None:
+        notes = with_protection_costs(notes, str("protection_cost" if costs is None else costs))
     display.say(f"{heading}: {description}")
     for note in notes:
         if note.startswith(UNUSED_KEY):

@@ -79,6 +79,11 @@ def without_column(notes: Iterable[str], column: str) -> list[str]:
     return [note for note in notes if not note.startswith(f"{IGNORED_NODE_COLUMNS}.")]
 
 
+def with_protection_costs(notes: Iterable[str], column: str) -> list[str]:
+    """The column that prices protection was not ignored, and is no offer for the attacker."""
+    return without_advice_on_costs(without_column(notes, column))
+
+
 def _are_stages(types: OwnTypes, edges: np.ndarray, chain: list[int]) -> bool:
     """Whether things may flow from type to type, as most edges are steps of the chain."""
     if 2 * sum(bool(_LOOKS.fullmatch(name)) for name in types.names) > len(types.names):

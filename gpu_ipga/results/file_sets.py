@@ -34,7 +34,9 @@ RESULT = FileSet(
 COMPARISON = FileSet("compare.json", ("compare.csv", "compare_runs.csv"), holds=RESULT)
 FRONT = FileSet("front.json", ("front.csv", "by_size.csv"), "front.png")
 RANKING = FileSet("ranking.json", ("order.csv", "curves.csv"), "order.png")
-PROTECTION = FileSet("protection.json", ("protection.csv",), "protection.png", holds=RESULT)
+PROTECTION = FileSet(
+    "protection.json", ("protection.csv",), "protection.png", holds=RESULT, format=3
+)
 SCREENING = FileSet(
     "screening.json", ("screening.csv", "single_points.csv"), "screening.png", format=1
 )

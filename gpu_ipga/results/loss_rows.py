@@ -29,7 +29,7 @@ class Loss:
     first_cut_off: list[Hashable] = field(repr=False)  # These are labels, the weightiest first.
     links_lost: float = field(repr=False)  # This is a share of all links.
     labels: list[Hashable] = field(repr=False)  # People call the elements of `removed` so.
-    cost: float = field(repr=False)
+    cost: float | None = field(default=None, repr=False)  # Early screenings did not store it.
     # In a screening, this is the most that two parts of the set do, each lost alone.
     apart: float | None = None
 

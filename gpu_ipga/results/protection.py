@@ -124,7 +124,7 @@ def _row(plan: Plan) -> dict[str, Any]:
 
 def load_protection(path: PathLike) -> Protection:
     """Open a saved protection, given its folder or its `protection.json`."""
-    with opened_record(path, "protection", _FORMAT_WITH_COSTS) as (path, stored):
+    with opened_record(path, "protection", PROTECTION.format) as (path, stored):
         stored["plans"] = [restored(Plan, plan) for plan in stored["plans"]]
         rules = {name: restored(Plan, plan) for name, plan in stored["rules_of_thumb"].items()}
         worst = load_result(path.parent)

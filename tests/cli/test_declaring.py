@@ -83,7 +83,7 @@ def test_it_is_warmed_up_run_shown_and_saved(command, monkeypatch):
 def test_its_keys_are_checked(command):
     assert "first=0 is out of range" in command("task=hubs", "first=0")[2]
     assert "first goes with task=hubs" in command("first=2")[2]
-    assert "k goes with task=protect" in command("task=hubs", "k=2")[2]
+    assert "k goes with task=assess or task=protect" in command("task=hubs", "k=2")[2]
     assert "Did you mean 'first'" in command("task=hubs", "firstt=2")[2]
 
 

@@ -39,7 +39,9 @@ def page():
 
 def test_a_file_stands_for_its_path_and_plain_assumptions(command):
     config = settings_of(command, "net.graphml")
-    assert config == settings_of(command, "net.path=net.graphml", "assume=plain")
+    assert config == settings_of(command, "net.path=net.graphml", "assume=plain", "task=assess")
+    assert config == settings_of(command, "net.path=net.graphml", "task=assess")
+    assert settings_of(command, "net.graphml", "solver=exact")["task"] == "solve"
     assert [config[key] for key in PROBLEM_KEYS] == [0, None, "auto", True]
     assert (config["solver"]["name"], set(config["cost_factors"].values())) == ("memetic", {1})
     assert settings_of(command, "L=3", "net.graphml", "assume=paper")["rho"] == 0.3
@@ -69,7 +71,8 @@ def test_a_stored_config_repeats_its_run_and_takes_other_assumptions(command):
 @pytest.mark.parametrize(
     "task",
     [
-        BRIEF,
+        "solver.effort=0.1",
+        f"task=solve {BRIEF}",
         "task=protect k=1 L=1",
         "task=score 'removed=[Central Hub]'",
         "task=score 'order=[Central Hub]'",

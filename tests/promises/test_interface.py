@@ -22,7 +22,9 @@ def test_a_release_is_pinned():
 def test_released_calls_still_bind_with_the_same_defaults(released):
     signatures = interface.signatures()
     for name, before in released["signatures"].items():
-        now = signatures[name]
+        # A parameter that was required may gain a default, since every old call gives it.
+        required = {parameter for parameter, _, default in before if default is None}
+        now = [[p, kind, None if p in required else d] for p, kind, d in signatures[name]]
         positional = [p for p in before if p[1] == "POSITIONAL_OR_KEYWORD"]
         assert now[: len(positional)] == positional, name
         assert all(parameter in now for parameter in before), name

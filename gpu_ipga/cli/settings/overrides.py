@@ -240,7 +240,8 @@ def _require_readable(override: str, key: str, text: str, multirun: bool) -> Non
     if not parsed.is_sweep_override():
         return
     if not multirun:
-        if re.fullmatch(r"\d{1,3}(,\d{3})+", text) and key in ("budget", "L", "largest"):
+        is_amount = key in ("budget", "protection_budget", "protection_costs", "L", "largest")
+        if is_amount and re.fullmatch(r"\d{1,3}(,\d{3})+", text):
             raise InputError(f"{key}={text} has commas. Write {key}={text.replace(',', '')}.")
         raise several_values(key, text)
     if parsed.is_range_sweep() and not count_of(parsed):

@@ -95,7 +95,7 @@ def _worst_cases(words: Wording) -> Part:
             words.harm(case.loss.damage),
             _limit(case),
             f"{share(case.random_median)} ({share(case.random_high)})",
-            *[amount(case.loss.cost)] * costs,
+            *[amount(case.loss.cost or 0)] * costs,
         ]
         for case in cases
     ]
@@ -124,7 +124,7 @@ def _worst_cases(words: Wording) -> Part:
     chances: dict[str, Any] = {"probability": 0.01}
     if risk := figures.risk:
         chances = {"fail": fail_in(risk.settings), "probability": risk.settings["probability"]}
-    steps.append(deeper(figures, "See what accidents cost, and how often", "risk", **chances))
+    steps.append(deeper(figures, "See what accidents do, and how often", "risk", **chances))
     return Part("worst", "The worst case, and the typical one", content, steps)
 
 

@@ -4,13 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.notes import notes_in_force, without_advice_on_costs
+from gpu_ipga.network.notes import notes_in_force, with_protection_costs, without_advice_on_costs
 from gpu_ipga.network.sources import notes_given
 from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.naming import edges_fail
 
 
 def notes_from_reading(model: Model, settings: Mapping[str, Any]) -> list[str]:
+    notes, column = _in_force(model, settings), settings.get("protection_costs")
+    return notes if column is None else with_protection_costs(notes, str(column))
+
+
+def _in_force(model: Model, settings: Mapping[str, Any]) -> list[str]:
     has_sources, is_own = bool(model.source_nodes), bool(model.as_settings())
     read = notes_given(model.network, model.source_nodes)
     uses = "links" in settings or has_sources, model.directed, is_own
