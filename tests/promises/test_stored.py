@@ -17,6 +17,7 @@ from gpu_ipga import (
     Result,
     Scores,
     find_front,
+    load_assessment,
     load_comparison,
     load_front,
     load_protection,
@@ -211,6 +212,21 @@ def test_a_stored_screening_of_format_1_opens():
     assert found.complete and found.all_single_points.elements == [(3, 4), (4, 5)]
     assert (found.joint[0].removed, found.joint[0].cut_off) == ([(0, 1), (0, 3)], 5)
     assert "takes supply from 5 nodes" in found.summary()
+
+
+def test_a_stored_assessment_of_format_1_opens(tmp_path):
+    """Its network is a ring of the nodes 0 to 3, with the tail 3, 4, 5."""
+    found = load_assessment(STORED / "assessment-1")
+    assert (found.worst_cases[0].loss.removed, found.advice[0].protected) == ([3], [3])
+    assert found.screenings["edges"].all_single_points.elements == [(3, 4), (4, 5)]
+    assert found.risk.exact
+    assert "3 of the 6 nodes (50%)" in found.report(tmp_path / "report.html").read_text()
+
+
+def test_a_stored_protection_of_format_3_opens():
+    """On that network, protecting node 3 costs 2, and any other node 1."""
+    found = load_protection(STORED / "protection-3")
+    assert (found.protected, found.cost, found.left_over) == ([3], 2, 0.5)
 
 
 def test_a_stored_risk_of_format_1_opens():

@@ -10,7 +10,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from gpu_ipga import Problem, read_network, risk, score, screen
+from gpu_ipga import Problem, assess, read_network, risk, score, screen
 from gpu_ipga.results.reporting.pages import write_page
 from results import chromium
 from results.pages import data_of
@@ -142,6 +142,7 @@ def test_no_page_is_wider_than_a_phone(open_page, answers_on, tmp_path):
     nodes = [f"Umspannwerk_Oberhausen_Sterkrade_Nord_{k}" for k in range(6)]
     supply = Problem.plain(nx.path_graph(nodes), sources=nodes[:1], fail="both")
     answers = [*answers_on(nodes).values(), screen(supply, 2), risk(supply, [0.1, 0.2])]
+    answers.append(assess(supply, probability=0.1))
     paths = [each.report(tmp_path / f"{k}.html", nodes[0]) for k, each in enumerate(answers)]
     test = SimpleNamespace(passed=True, figure="er, IPGA − betweenness: +0.124 [+0.099, +0.149]")
     claim = SimpleNamespace(text="The IPGA beats all baselines", verdict="undecided", tests=[test])

@@ -1,5 +1,6 @@
 """Where is this network weak, and what should be done about it?"""
 
+import math
 import os
 import threading
 from typing import Any
@@ -19,6 +20,7 @@ from gpu_ipga.network.own_columns import adopted, probability_column
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.assessment.answer import Assessment
 from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
+from gpu_ipga.results.remarks import on_other_parts
 from gpu_ipga.results.reporting.reading_notes import notes_from_reading
 from gpu_ipga.results.risk import Risk
 from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
@@ -34,6 +36,7 @@ _FEWEST_COUNTS = 5  # Where no L is given, the worst cases go at least so far.
 _FOCUS = 3, 5  # Where no L is given, the opening speaks of a number of losses within these.
 _SETS_TO_DESCRIBE = 8  # Describing all the rows takes about as long as so many whole results.
 _RISK_EFFORT = 0.25
+_RUSHED = "The searches were cut short, so worse losses and better plans may well exist."
 
 
 def assess(
@@ -125,16 +128,18 @@ def _assess(
     cases, known = assessor.worst_cases(), assessor.known
     bad_sets, advice = assessor.bad_sets(focus), assessor.advice()
     worst, bound = known.worst(limit), assessor.bound(limit)
-    stopped = control.stop_reason(
-        "time_limit" if assessor.left_out and control.timed else "finished"
-    )
+    is_short = control.timed and bool(assessor.left_out or known.is_rushed)
+    stopped = control.stop_reason("time_limit" if is_short else "finished")
     outcome = Outcome(worst.nodes, known.evaluations, stopped, upper_bound=bound)
     outcome.proven_optimal = bound <= worst.damage
     settings = {"solver": "assess", "k": int(k), "seed": int(seed), "effort": effort}
     result = make_result(evaluator, outcome, control, settings | {"time_limit": time_limit})
     model = problem.model
     result.caveats += blind_spots.of_worst_case(evaluator, result.removed, result.damage)
-    result.caveats += tuple(on_what_is_left_out(model, problem.alpha))
+    if model.source_nodes or on_other_parts(result.settings, model.network, math.inf):
+        result.caveats += tuple(on_what_is_left_out(model, problem.alpha))
+    if known.is_rushed:
+        result.caveats += (_RUSHED,)
     reading, faults = reading_and_faults(model, notes_from_reading(model, result.settings))
     result.caveats += tuple(note for note in reading if note.startswith(ONLY_SOURCE))
     return Assessment(

@@ -87,7 +87,7 @@ class Assessment(Figures, Answer):
             for case in self.worst_cases
         ]
         drawn = {"worst": partial(charts.worst_cases, rows, noun)}
-        if plans := {len(each.protected): each.trials for each in self.advice if each.protected}:
+        if plans := {len(each.protected): each.trials for each in self.advice if each.helps}:
             trials = self.advice[0].trials
             harms = {0: [trial.unprotected for trial in trials]}
             harms |= {

@@ -73,6 +73,11 @@ class Advice:
     def labels(self) -> list[Hashable]:
         return self.trials[0].advised.labels
 
+    @property
+    def helps(self) -> bool:
+        """Whether it prevents more than a negligible share of the harm, against any count."""
+        return any(trial.gain > _NEGLIGIBLE * trial.unprotected for trial in self.trials)
+
 
 @dataclass(eq=False, repr=False)
 class Figures:

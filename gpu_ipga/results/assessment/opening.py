@@ -57,16 +57,20 @@ def _on_protection(words: Wording) -> list[str]:
     if not (every := words.figures.advice):
         return []
     first, whole = every[0], every[-1]
-    if not whole.protected:
+    if not whole.helps and words.figures.worst.stopped != "finished":
+        return ["The search ended before it had found anything that is worth protecting."]
+    if not whole.helps:
         return [
-            f"Protecting {words.up_to(whole.k)} was not found to lower the worst case, since "
+            f"Protecting {words.up_to(whole.k)} was not found to lower the worst case much, since "
             "others can be lost to the same effect."
         ]
-    focus, lead = words.figures.focus, first if first.protected else whole
+    focus, lead = words.figures.focus, first if first.helps else whole
     trial, of_whole = _telling_trial(lead, focus), _telling_trial(whole, focus)
     said = f"Protect {words.named(first.labels)} first"
     if lead is not first:
-        said = f"No one {words.noun} helps alone, so protect {words.named(whole.labels)} together"
+        said = (
+            f"No one {words.noun} helps much alone, so protect {words.named(whole.labels)} together"
+        )
     said += f": against {counts_of_losses([trial.L])}, that lowers the worst harm {_from_to(trial)}"
     if lead is first and whole.protected[1:]:
         change = f"that of {counts_of_losses([of_whole.L])} {_from_to(of_whole)}"

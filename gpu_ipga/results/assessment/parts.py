@@ -1,5 +1,6 @@
 """The five parts of an assessment: their sentences, their tables, and how to go deeper."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ from gpu_ipga.support.assumptions import has_budget, has_costs
 from gpu_ipga.support.text import TextTable, amount, counted
 
 _ROWS = 5
+_ON_APART = '"Apart" is what the two do if each is lost by itself, added up. '
+_ON_SAME_VICTIMS = "Rows that cut off the same nodes as one above are only in assessment.csv."
 
 
 class Scene(NamedTuple):
@@ -29,7 +32,8 @@ class Listing(NamedTuple):
     title: str
     table: TextTable
     scenes: Sequence[Scene] = ()  # It has one for each row, or none.
-    aside: str = ""
+    aside: str = ""  # This follows the table,
+    lead: str = ""  # and this stands between the title and the table.
 
 
 class Part(NamedTuple):
@@ -66,22 +70,33 @@ def _of_screening(kind: str, screening: Screening) -> list[str | Listing]:
     rows, noun = LossWords(screening.settings, screening.intact), kind.removesuffix("s")
     of_singles, *of_pairs, extent = findings_of(screening)
 
-    def listing(title: str, heading: str, losses: list[Loss], aside: str = "") -> list[Listing]:
+    def listing(title: str, heading: str, every: list[Loss], lead: str) -> str | Listing:
+        if not (losses := _with_other_victims(every)):
+            return lead
         scenes = [Scene(f"Without {joined(row.labels)}", kind, row.removed) for row in losses]
-        return [Listing(title, rows.table(heading, losses, bool(aside)), scenes, aside)] * bool(
-            losses
-        )
+        is_pair = len(losses[0].removed) > 1
+        aside = _ON_APART * is_pair + _ON_SAME_VICTIMS * (losses != every[:_ROWS])
+        return Listing(title, rows.table(heading, losses, is_pair), scenes, aside, lead)
 
-    singles = screening.single_points[:_ROWS]
-    content: list[str | Listing] = [
-        of_singles,
-        *listing(f"The worst single {kind}", noun.capitalize(), singles),
-    ]
-    if screening.size == 1:
-        return content
-    aside = '"Apart" is what the two do if each is lost by itself, added up.'
-    pairs = listing(f"Pairs of {kind} that fail together", "Pair", screening.joint[:_ROWS], aside)
-    return [*content, *of_pairs, *[extent] * (not screening.complete), *pairs]
+    singles = screening.single_points
+    content = [listing(f"The worst single {kind}", noun.capitalize(), singles, of_singles)]
+    if screening.size > 1:
+        lead = " ".join([*of_pairs, *[extent] * (not screening.complete)])
+        lead = re.sub(r"\bpairs?\b", rf"\g<0> of {kind}", lead, count=1)
+        content.append(
+            listing(f"Pairs of {kind} that fail together", "Pair", screening.joint, lead)
+        )
+    return content
+
+
+def _with_other_victims(losses: list[Loss]) -> list[Loss]:
+    """The worst ones would otherwise be the stations of one line, one after the other."""
+    chosen, victims = list[Loss](), set[Hashable]()
+    for loss in losses:
+        if len(chosen) < _ROWS and victims.isdisjoint(loss.first_cut_off):
+            chosen.append(loss)
+            victims.update(loss.first_cut_off)
+    return chosen
 
 
 def _worst_cases(words: Wording) -> Part:
@@ -183,8 +198,8 @@ def _protection(words: Wording) -> Part:
 
 def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:
     size = words.up_to(advice.k)
-    if not advice.protected:
-        return [f"Protecting {size} was not found to lower the worst case."]
+    if not advice.helps:
+        return [f"Protecting {size} was not found to lower the worst case much."]
     rows, scenes = [], []
     for trial in advice.trials:
         verdict = "yes" if trial.holds else "no"
@@ -196,10 +211,12 @@ def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:
         rows.append([f"{trial.L:,}", f"{verdict}{', rather ' * bool(best)}{best}", *harms])
         scenes.append(_defended(words, trial.L, trial.advised))
     header = "L", "Does the advice hold?", "Worst harm now", "With it"
+    lead = f"With {size} to protect, choose {words.named(advice.labels)}. "
+    lead += words.on_other_counts(advice, "That choice")
     return [
-        f"With {size} to protect, choose {words.named(advice.labels)}. "
-        + words.on_other_counts(advice, "That choice"),
-        Listing(f"Protecting {joined(advice.labels)}", TextTable(header, rows, 2), scenes),
+        Listing(
+            f"Protecting {joined(advice.labels)}", TextTable(header, rows, 2), scenes, lead=lead
+        )
     ]
 
 

@@ -8,7 +8,7 @@ from gpu_ipga.results.assessment.figures import Advice, Figures
 from gpu_ipga.results.loss_rows import Loss, LossWords
 from gpu_ipga.results.losses import in_full, unit_of_loss
 from gpu_ipga.results.naming import fail_in, has_sources, noun_in
-from gpu_ipga.results.reporting.shares import percent
+from gpu_ipga.results.reporting.shares import percent, rounded
 from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.text import counted, first_names, printable, quantity
 
@@ -17,7 +17,9 @@ _MOST_SPOKEN = 4
 
 def share(damage: float) -> str:
     """With one decimal, since plans and bounds often differ by less than a percent."""
-    return f"{damage:.1%}".replace(".0%", "%") if 0.001 <= damage <= 0.999 else percent(damage, 1)
+    if 0 < damage < 0.001:
+        return f"{rounded(100 * damage, 1)}%"
+    return f"{damage:.1%}".replace(".0%", "%") if damage <= 0.999 else percent(damage, 1)
 
 
 def share_at_most(bound: float) -> str:

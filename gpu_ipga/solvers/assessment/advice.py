@@ -14,13 +14,15 @@ from gpu_ipga.solvers.assessment.known_sets import KnownSets
 from gpu_ipga.solvers.engine.pool import SearchPool
 from gpu_ipga.solvers.exact.search import EASY_STEPS
 from gpu_ipga.solvers.protection.attacker import Attacker
+from gpu_ipga.solvers.protection.candidate import Scrutiny
 from gpu_ipga.solvers.protection.search import ProtectionSearch
 from gpu_ipga.solvers.screening.search import steps_to_screen
 from gpu_ipga.solvers.shared.control import Control
 
 Plan = tuple[int, ...]
-_PLANNING_TIME_SHARE = 0.6  # The rest is for attacking the plans at the other counts.
+_PLANNING_TIME_SHARE = 0.4  # The rest is for attacking the plans at the other counts.
 _MOST_LEADERS = 4  # So many plans of each size are attacked at every count.
+_MOST_TRIED = 100  # A compromise chooses its next node among so many.
 _SHARED_ATTACKS = 30  # A search for a plan hands on so many of the worst attacks that it met.
 
 
@@ -32,6 +34,7 @@ class Adviser:
     ) -> None:
         self._known, self._counts, self._effort, self._work = known, list(counts), effort, work
         self.sizes = sorted({1, k})
+        self._proposed: list[Plan] = [()]
         self._attacked: dict[int, list[Plan]] = {}  # Each count has the plans that it has faced.
 
     @property
@@ -48,8 +51,8 @@ class Adviser:
             self._attack_leaders(size, control.portion(1 / (len(self.sizes) - number)))
 
     def best_against(self, count: int, size: int) -> Plan:
-        plans = [plan for plan in self._attacked[count] if len(plan) <= size]
         advised = self.advice(size)
+        plans = [advised, *(plan for plan in self._attacked[count] if len(plan) <= size)]
         return min(plans, key=lambda plan: (self._harm(count, plan), len(plan), plan != advised))
 
     def advice(self, size: int) -> Plan:
@@ -73,33 +76,40 @@ class Adviser:
         for nodes in (*map(attacker.pool.nodes_of, worst), *(plan.reply for plan in plans)):
             known.add(nodes)
         known.evaluations += attacker.evaluations
-        self._attacked[count] = [(), *(plan.nodes for plan in plans)]
+        known.is_rushed |= control.expired()
+        self._proposed += [plan.nodes for plan in plans]
+        tested = (plan.nodes for plan in plans if plan.scrutiny >= Scrutiny.SEARCHED)
+        self._attacked[count] = [(), *tested]
 
     def _attack_leaders(self, size: int, control: Control) -> None:
-        """The first leader is attacked even if time is up, since there must be some advice."""
-        plans = self._plans(size)
+        """An attack that the clock cuts short would flatter the plan, so it does not count."""
         for _ in range(_MOST_LEADERS):
-            plans.append(self._grown(size))
-            leader = min(plans, key=self._rank)
+            self._proposed.append(self._grown(size))
+            leader = min(self._plans(size), key=self._rank)
             if not (counts := self._unfaced(leader)):
                 return
-            for number, count in enumerate(counts):
-                own = control.portion(0.5 / (len(counts) - number))
-                self._known.search(count, leader, self._effort, own)
+            for count in counts:
+                self._known.search(count, leader, self._effort, control)
+                if count > 1 and control.expired():
+                    return
                 self._attacked[count].append(leader)
-            if control.expired():
-                return
 
     def _grown(self, size: int) -> Plan:
-        """A compromise: the best single node, and then whichever node of any plan adds most."""
-        plan, nodes = self.advice(1), {node for each in self._plans(size) for node in each}
-        while len(plan) < size and (others := sorted(nodes - set(plan))):
+        """A compromise across the counts, grown by whichever node adds most.
+
+        The nodes are those of the plans in hand, and of the worst sets that the plan leaves open.
+        """
+        plan = self.advice(1) if size > 1 else ()
+        while len(plan) < size:
+            still_open = (self._known.worst(count, plan).nodes.tolist() for count in self.counts)
+            nodes = {node for each in (*self._plans(size), *still_open) for node in each}
+            if not (others := sorted(nodes - set(plan))[:_MOST_TRIED]):
+                break
             plan = min((tuple(sorted((*plan, node))) for node in others), key=self._rank)
         return plan
 
     def _plans(self, size: int) -> list[Plan]:
-        every = (plan for plans in self._attacked.values() for plan in plans)
-        return [plan for plan in dict.fromkeys(every) if len(plan) <= size]
+        return [plan for plan in dict.fromkeys(self._proposed) if len(plan) <= size]
 
     def _unfaced(self, plan: Plan) -> list[int]:
         """A plan that leaves a count's worst set open gains nothing there, and needs no attack."""

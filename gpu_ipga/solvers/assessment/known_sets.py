@@ -41,6 +41,7 @@ class KnownSets:
 
     def __init__(self, scorer: Scorer, seed: int) -> None:
         self.scorer, self.seed, self.evaluations = scorer, seed, 0
+        self.is_rushed = False  # The clock has cut some search short.
         self._sets: dict[frozenset[int], KnownSet] = {}
 
     def add(self, nodes: np.ndarray) -> None:
@@ -94,6 +95,7 @@ class KnownSets:
         elif not control.expired():
             options = MemeticOptions(effort=max(effort, _LEAST_EFFORT))
             found = run_memetic(self.scorer.on(instance), options, self.seed, control, start)
+        self.is_rushed |= most > 1 and control.expired()
         self._take(found)
         return self.worst(most, protected).nodes
 
