@@ -35,6 +35,7 @@ USUAL_K = 3
 _FEWEST_COUNTS = 5  # Where no L is given, the worst cases go at least so far.
 _FOCUS = 3, 5  # Where no L is given, the opening speaks of a number of losses within these.
 _SETS_TO_DESCRIBE = 8  # Describing all the rows takes about as long as so many whole results.
+_CLOSING_TIME_SHARE = 0.08  # The random losses are drawn in this share of a time limit.
 _RISK_EFFORT = 0.25
 _RUSHED = "The searches were cut short, so worse losses and better plans may well exist."
 
@@ -109,6 +110,7 @@ def _assess(
     blind_spots = BlindSpots(problem, control, seed, effort=effort)
     rehearse([*engine_rehearsals(problem.instance), "witnesses"])
     reserve_time_to_finish(problem, control, _SETS_TO_DESCRIBE)
+    control.reserved += _CLOSING_TIME_SHARE * control.time_limit if control.timed else 0
     assessor, limit = Assessor(evaluator, seed, effort), min(problem.L or most, most)
 
     def report(done: float) -> None:

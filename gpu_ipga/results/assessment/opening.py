@@ -1,6 +1,6 @@
 """The three or four sentences that open an assessment, for someone who must decide."""
 
-from gpu_ipga.results.assessment.figures import Advice, Trial, WorstCase
+from gpu_ipga.results.assessment.figures import Trial, WorstCase
 from gpu_ipga.results.assessment.wording import Wording, counts_of_losses, share, share_at_most
 from gpu_ipga.support.text import counted
 
@@ -65,16 +65,18 @@ def _on_protection(words: Wording) -> list[str]:
             "others can be lost to the same effect."
         ]
     focus, lead = words.figures.focus, first if first.helps else whole
-    trial, of_whole = _telling_trial(lead, focus), _telling_trial(whole, focus)
+    trial = _telling_trial(lead.trials, focus)
     said = f"Protect {words.named(first.labels)} first"
     if lead is not first:
         said = (
             f"No one {words.noun} helps much alone, so protect {words.named(whole.labels)} together"
         )
     said += f": against {counts_of_losses([trial.L])}, that lowers the worst harm {_from_to(trial)}"
-    if lead is first and whole.protected[1:]:
+    both = zip(whole.trials, lead.trials, strict=True)
+    if further := [of_all for of_all, of_first in both if of_all.gain > of_first.gain]:
+        of_whole = _telling_trial(further, focus)
         change = f"that of {counts_of_losses([of_whole.L])} {_from_to(of_whole)}"
-        if of_whole.L == trial.L and of_whole.gain > trial.gain:
+        if of_whole.L == trial.L:
             change = f"it to {share(of_whole.advised.loss.damage)}"
         instead = " instead" * (first.protected[0] not in whole.protected)
         said += f", and protecting {words.named(whole.labels)}{instead} lowers {change}"
@@ -82,12 +84,12 @@ def _on_protection(words: Wording) -> list[str]:
     return [f"{said}.", *[words.on_other_counts(lead, subject)] * bool(lead.trials[1:])]
 
 
-def _telling_trial(advice: Advice, focus: int) -> Trial:
+def _telling_trial(trials: list[Trial], focus: int) -> Trial:
     """That of the count in focus, unless the advice is of little use there."""
-    useful = [trial for trial in advice.trials if trial.holds and trial.can_be_helped]
+    useful = [trial for trial in trials if trial.holds and trial.can_be_helped]
     if useful:
         return min(useful, key=lambda trial: abs(trial.L - focus))
-    return max(advice.trials, key=lambda trial: trial.gain / (trial.unprotected or 1))
+    return max(trials, key=lambda trial: trial.gain / (trial.unprotected or 1))
 
 
 def _from_to(trial: Trial) -> str:
