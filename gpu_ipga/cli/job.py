@@ -17,7 +17,7 @@ from gpu_ipga.network.generators import generate_network
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.options import GeneratorOptions
-from gpu_ipga.network.own_columns import adopted
+from gpu_ipga.network.own_columns import adopted, settings_of
 from gpu_ipga.network.own_model import make_model
 from gpu_ipga.problem import Problem, check_settings
 from gpu_ipga.solvers.shared.options import SOLVER_OPTIONS
@@ -95,14 +95,13 @@ class Job:
             seed = self.settings.seed if net.seed is None else net.seed
             network = generate_network(net.name, seed, **own_settings(net, GeneratorOptions))
             heading = f"Generated {net.name}"
-        if self.settings.takes_network_as_it_is:
-            network, self.adopted = adopted(network, self.settings.given)
-            vars(self.settings).update(
-                {k: as_names(k, v) if k == "protected" else v for k, v in self.adopted.items()}
-            )
-            if network.value_name and not getattr(net, "value_column", None):
-                self.adopted["net.value_column"] = network.value_name
-        network_notices.show_network(heading, network, self.settings)
+        given = self.settings
+        if given.takes_network_as_it_is:
+            found = adopted(network, given.given, bool(given.sources))
+            network, self.adopted = found.network, settings_of(found, network)
+            vars(given).update(found.arguments)
+            given.protected = as_names("protected", given.protected)
+        network_notices.show_network(heading, network, given)
         return network
 
     @property

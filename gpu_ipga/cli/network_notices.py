@@ -1,5 +1,7 @@
 """What a run says of its network before any search: how it was read, and which keys it ignores."""
 
+import shlex
+
 import numpy as np
 
 from gpu_ipga.analyses.naming import advice_on_bare_ends
@@ -8,16 +10,18 @@ from gpu_ipga.cli.common_settings import Settings
 from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.notes import (
+    OFFERED_SUPPLY,
     UNUSED_KEY,
     notes_in_force,
     with_protection_costs,
     without_advice_on_costs,
     without_column,
 )
+from gpu_ipga.network.own_columns import adopted, settings_of
 from gpu_ipga.network.types import folded
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.kinds import KINDS
-from gpu_ipga.support.assumptions import EDGES, NODES
+from gpu_ipga.support.assumptions import EDGES, NODES, PLAIN
 from gpu_ipga.support.text import counted, first_names
 
 _EDGE_KEYS = ("net.parallel_edges", "net.edge_")  # The keys for reading edges begin so.
@@ -45,11 +49,24 @@ def show_network(heading: str, network: Network, settings: Settings) -> None:
     if costs is not None or budget is not None:
         notes = with_protection_costs(notes, str("protection_cost" if costs is None else costs))
     display.say(f"{heading}: {description}")
-    for note in notes:
+    for note in (*notes, *_on_unused_columns(network, settings)):
         if note.startswith(UNUSED_KEY):
             display.warn(note)
         else:
             display.say(f"  {note}")
+
+
+def _on_unused_columns(network: Network, settings: Settings) -> list[str]:
+    """Another task would otherwise seem to contradict the assessment of the same file."""
+    is_offered = any(note.startswith(OFFERED_SUPPLY) for note in network.notes)
+    if settings.takes_network_as_it_is or settings.assume != PLAIN or is_offered:
+        return []
+    keys = settings_of(adopted(network, settings.given, bool(settings.sources)), network)
+    if not keys.keys() & {"sources", "net.value_column"} or settings.sources or settings.links:
+        return []
+    named = (f"{key}={keys[key]}" for key in ("sources", "net.value_column") if key in keys)
+    words = (*named, *["directed=true"] * ("directed" in keys))
+    return [f"To use the file's own columns, as its assessment does, add: {shlex.join(words)}"]
 
 
 def _has_type_as_source(network: Network, settings: Settings) -> bool:

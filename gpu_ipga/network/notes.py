@@ -71,12 +71,14 @@ def without_advice_on_costs(notes: Iterable[str]) -> list[str]:
     return [note for note in notes if not note.startswith(UNIT_EDGE_COSTS)]
 
 
-def without_column(notes: Iterable[str], column: str) -> list[str]:
-    """A column that gives the sources was not ignored after all."""
+def without_column(
+    notes: Iterable[str], column: str, among: str = IGNORED_NODE_COLUMNS
+) -> list[str]:
+    """A column that is put to use was not ignored after all. `among` begins the note on such."""
     name = re.escape(repr(column))
     mention = re.compile(rf" {name},|, {name}(?=\.)| {name}(?=\.)", re.IGNORECASE)
-    notes = (mention.sub("", n, 1) if n.startswith(IGNORED_NODE_COLUMNS) else n for n in notes)
-    return [note for note in notes if not note.startswith(f"{IGNORED_NODE_COLUMNS}.")]
+    notes = (mention.sub("", n, 1) if n.startswith(among) else n for n in notes)
+    return [note for note in notes if not note.startswith(f"{among}.")]
 
 
 def with_protection_costs(notes: Iterable[str], column: str) -> list[str]:

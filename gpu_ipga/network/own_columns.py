@@ -10,10 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gpu_ipga.measures.pairs import PAIRS
 from gpu_ipga.measures.supply import SUPPLY
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
-from gpu_ipga.network.notes import IGNORED_DIRECTION, ONLY_SOURCE, without_column
+from gpu_ipga.network.notes import (
+    IGNORED_DIRECTION,
+    IGNORED_EDGE_COLUMNS,
+    IGNORED_NODE_COLUMNS,
+    ONLY_SOURCE,
+    without_column,
+)
 from gpu_ipga.network.sources import source_nodes
 from gpu_ipga.network.types import UNTYPED, key_of
 from gpu_ipga.support.text import counted, listed, printable
@@ -25,6 +32,7 @@ _PROBABILITIES = re.compile(
     r"|probability|unavailability"
 )
 _MOST_GROUPS = 50
+_SECOND_PIECE = 0.2  # A piece is large if it has this share of the largest one's size.
 
 
 class Adopted(NamedTuple):
@@ -32,17 +40,50 @@ class Adopted(NamedTuple):
     arguments: dict[str, Any]  # These are for `Problem`, and have the names of their config keys.
 
 
-def adopted(network: Network, given: Container[str]) -> Adopted:
+def adopted(network: Network, given: Container[str], has_own_sources: bool = False) -> Adopted:
     """`given` has the config keys that the user has set, none of which is overruled."""
     if network.value_name is None and "net.value_column" not in given:
         network = _with_values(network)
-    if any(key in given for key in ("sources", "connectivity", "links")):
+    network = replace(network, notes=tuple(_without_probabilities(list(network.notes))))
+    found = Adopted(network, {})
+    if not any(key in given for key in ("sources", "connectivity", "links")):
+        found = _with_sources(network, given)
+    if "connectivity" in given or found.arguments or has_own_sources:
+        return found
+    return _with_every_piece(network)
+
+
+def settings_of(found: Adopted, network: Network) -> dict[str, Any]:
+    """The config keys that give what was adopted for `network`."""
+    is_adopted = found.network.value_name != network.value_name
+    return found.arguments | ({"net.value_column": found.network.value_name} if is_adopted else {})
+
+
+def _with_every_piece(network: Network) -> Adopted:
+    """The largest component would hide all harm to a second piece of about its size."""
+    model = Model(network, value_name=network.value_name)
+    sizes = np.sort(model.sizes(network.components.label))
+    is_split = len(sizes) > 1 and sizes[-2] >= max(_SECOND_PIECE * sizes[-1], 2)
+    if not is_split or sizes.sum() >= PAIRS.most_total:
         return Adopted(network, {})
-    return _with_sources(network, given)
+    note = (
+        "The network is in several large pieces, so harm is counted in connected pairs, in all of "
+        "them. With connectivity=largest, only the largest piece counts."
+    )
+    return Adopted(replace(network, notes=(*network.notes, note)), {"connectivity": PAIRS.name})
 
 
 def probability_column(headings: Iterable[str]) -> str | None:
     return next(iter(_matching(_PROBABILITIES, headings)), None)
+
+
+def _without_probabilities(notes: list[str]) -> list[str]:
+    """The readers call such columns ignored, but an assessment gives their risk."""
+    for among in (IGNORED_NODE_COLUMNS, IGNORED_EDGE_COLUMNS):
+        ignored = " ".join(note for note in notes if note.startswith(among))
+        if column := probability_column(re.findall(r"'(.*?)'", ignored)):
+            notes = without_column(notes, column, among)
+    return notes
 
 
 def _matching(pattern: re.Pattern[str], words: Iterable[str]) -> list[str]:

@@ -50,6 +50,11 @@ def spending_facts(found: Plans) -> dict[str, str]:
 def remarks_on(found: Plans) -> list[str]:
     worst = found.worst
     no_plan = [gain(found)] if _was_cut_short(found) and not found.protected else []
+    if found.budget is not None and not (found.protected or no_plan) and worst.damage:
+        no_plan = [
+            f"{gain(found)} The money does not close off both the loss of "
+            f"{_first(found, worst.removed)} and all others that are as bad."
+        ]
     return [
         *(*no_plan, *all_caveats(worst), certainty(found), *on_plans(found)),
         *(*remarks.on_default_count(worst.settings), *on_whose_costs(found)),
@@ -229,7 +234,8 @@ def where_it_pays(found: Plans) -> list[str]:
 def plan_table(found: Plans, most: int) -> TextTable:
     """Up to `most` plans that each gain on the one before, and then the rules of thumb."""
     plans, links = found.plans, int(found.worst.links.before > 0)
-    gaining = [b for a, b in pairwise(plans) if b.protected != a.protected or len(plans) <= most]
+    lists_all = len(plans) <= most and found.budget is None
+    gaining = [b for a, b in pairwise(plans) if b.protected != a.protected or lists_all]
     listed = gaining = [plan for plan in gaining if plan.protected]
     if len(gaining) > most:  # The first ones gain most, and the last is the answer.
         rest = gaining[most // 2 :]

@@ -112,6 +112,7 @@ def test_probabilities_in_the_network_give_the_risk(tmp_path):
     found = load_assessment(assess(graph).save(tmp_path))
     assert found.risk.chance(1e-9).value == pytest.approx(0.028)
     assert "The chance of any loss is 2.8%" in found.report(tmp_path / "a.html").read_text()
+    assert "Accidents are another matter" in found.summary()
     del graph.edges[0, 1]["failure_probability"]
     found = assess(graph)
     assert (found.risk, "has no probability for the edge" in found.faults[0]) == (None, True)
@@ -128,7 +129,21 @@ def test_stray_pieces_and_twin_names_are_faults():
     assert (lone, "'Leeds' and 'leeds'" in twins) == ("1 node has no edge at all: Ely.", True)
 
 
+def test_a_second_large_piece_counts_too():
+    found = assess(nx.disjoint_union(nx.star_graph(8), nx.cycle_graph(10)), k=0)
+    assert "node 0, whose loss alone parts 36 of the 81 pairs of nodes" in found.summary()
+
+
+def test_the_opening_tells_of_a_budget_and_of_what_is_protected():
+    said = assess(Problem.plain(nx.path_graph(6), budget=1, protected=[2]), k=0).summary()
+    assert "cost at most 1 count" in said
+    assert "1 node as protected already: 2." in said
+
+
 def test_where_no_plan_helps_it_says_so():
+    assert (
+        assess(nx.cycle_graph(9), k=0).remarks()[0] == "No node cuts off another by failing alone."
+    )
     assert "was not found to lower the worst case" in assess(nx.complete_graph(12)).remarks()[2]
 
 

@@ -53,3 +53,19 @@ def test_solve_lists_other_bad_sets(command, water):
     out = command(*water, "task=solve", "L=1", "alternatives=1", "report=false")[1]
     assert "Other bad sets" in out
     assert "alternatives goes with task=solve" in command(*water, "alternatives=1")[2]
+
+
+def test_another_task_says_how_to_ask_the_assessments_question(command, water):
+    out = command(*water, "task=screen", "report=false")[1]
+    assert "as its assessment does, add: sources=is_source net.value_column=customers" in out
+
+
+def test_a_sweep_does_not_rank_networks_that_lose_different_numbers(command):
+    Path("nets").mkdir()
+    for size in (20, 40):
+        Path(f"nets/{size}.csv").write_text("".join(f"n{k},n{k + 1}\n" for k in range(size)))
+    sweep = "-m", "nets", "task=solve", "solver=degree"
+    assert "do not compare" in command(*sweep, "out=a")[1]
+    assert "is highest" not in Path("a/report.html").read_text(encoding="utf-8")
+    assert "do not compare" not in command(*sweep, "L=2", "out=b")[1]
+    assert "is highest" in Path("b/report.html").read_text(encoding="utf-8")

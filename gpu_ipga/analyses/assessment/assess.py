@@ -173,7 +173,8 @@ def _with_counts(problem: Problem) -> tuple[Problem, int, int]:
         )
     most = focus = Limits.up_to(problem.instance).most
     if problem.assume == PLAIN and "L" in problem.assumed:
-        most = min(max(most, _FEWEST_COUNTS), affordable)
+        further = min(_FEWEST_COUNTS, len(problem.costs) // 2, affordable)
+        most = max(most, further)
         focus = min(max(focus, _FOCUS[0]), _FOCUS[1], most)
     return problem, most, focus
 

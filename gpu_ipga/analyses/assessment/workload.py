@@ -16,7 +16,7 @@ _COUNTS_FOR_ADVICE = 1, 2, 3, 5
 _PASSES_PER_SEARCH = 150  # A brief search takes about so many passes, however little its effort.
 _PASSES_TO_SET_UP = 60  # Turning the question from nodes to edges takes about so many.
 _BOUNDING_PASSES, _BOUNDING_STEPS = (100, 40_000), 1e8  # A bound gets the steps within the passes.
-_FRONT_EFFORT, _SEARCH_EFFORT, _BRIEF_EFFORT, _PLANNING_MOVES = 0.1, 0.05, 0.025, 1e6
+_FRONT_EFFORT, _SEARCH_EFFORT, _BRIEF_EFFORT, _PLANNING_MOVES = 0.1, 0.05, 0.025, 3e6
 
 
 class Workload:

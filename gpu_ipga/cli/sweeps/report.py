@@ -4,7 +4,7 @@ import json
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from gpu_ipga.cli.planning import PlannedJob
 from gpu_ipga.cli.settings.name_lists import is_list, names_in
 from gpu_ipga.cli.sweeps import table
 from gpu_ipga.cli.sweeps.table import Row
+from gpu_ipga.cli.sweeps.unlike_jobs import on_unlike_jobs
 from gpu_ipga.cli.tasks.declaration import Column
 from gpu_ipga.cli.tasks.table import task_of
 from gpu_ipga.files.options import as_texts
@@ -53,6 +54,11 @@ class SweepReport:
 
     def write(self, rows: list[Row]) -> None:
         """The jobs and their table are saved already, so any fault here is only a warning."""
+        unlike = on_unlike_jobs(
+            (self.folder / row["folder"] for row in rows if table.has_answer(row)), self.swept
+        )
+        for sentence in unlike:
+            display.say(sentence)
         if not (rows and any(job.settings.report for job in self.planned)):
             return
         if os.path.lexists(self._path) and not is_sweep_page(self._path):
@@ -62,7 +68,7 @@ class SweepReport:
             )
             return
         try:
-            fault = write_sweep_page(self._sweep(rows), self._path)
+            fault = write_sweep_page(replace(self._sweep(rows), unlike=unlike), self._path)
         except Exception as error:
             display.warn(
                 f"The sweep is saved, but {REPORT_FILE} could not be made: "

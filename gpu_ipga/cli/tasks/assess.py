@@ -35,6 +35,8 @@ def _show(assessment: "gpu_ipga.Assessment") -> Shown:
     yield from assessment.faults
     for listing in main_listings(assessment):
         yield from (f"{listing.title}:", listing.table)
+        if listing.aside:
+            yield listing.aside
     yield from (remark for remark in assessment.remarks() if remark not in assessment.faults)
 
 

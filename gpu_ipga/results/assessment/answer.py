@@ -22,14 +22,18 @@ from gpu_ipga.results.reporting.outage import cut_for
 from gpu_ipga.results.reporting.report import Report, View
 from gpu_ipga.results.result import load_result
 from gpu_ipga.results.risk import risk_from, risk_record
+from gpu_ipga.results.scored_set import shown
 from gpu_ipga.results.screening import screening_from, screening_record
 from gpu_ipga.results.set_files import save_with_set
 from gpu_ipga.results.set_tables import write_records
+from gpu_ipga.support.assumptions import has_budget
 from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_json
+from gpu_ipga.support.text import amount, counted, first_names
 
+_MOST_NAMES = 5
 _COLUMNS = (
     *("part", "L", "removed", "labels", "damage", "loss", "cut_off", "cost"),
     *("upper_bound", "random_median", "random_high", "protected", "protected_labels"),
@@ -64,7 +68,26 @@ class Assessment(Figures, Answer):
         is_trivial = set(lost) <= set(map(hashable, settings.get("sources", ())))
         network, subject = self.worst.network, "The worst loss"
         of_sources = supply_words.on_lost_sources(settings, network, lost, subject) * is_trivial
-        return [*self.worst.caveats, *of_sources, *supply_words.on_mixed_harm(settings)]
+        return [
+            *self.worst.caveats,
+            *self._on_limits(),
+            *of_sources,
+            *supply_words.on_mixed_harm(settings),
+        ]
+
+    def _on_limits(self) -> list[str]:
+        """The opening sentences would otherwise seem to speak of all losses."""
+        settings, noun, said = self.settings, noun_in(self.settings), []
+        if has_budget(settings):
+            budget = amount(self.worst.budget)
+            said.append(
+                f"Only losses that cost at most {budget} count. Dearer ones may do more harm."
+            )
+        safe = [name for name in settings["protected"] if [name] != settings.get("sources")]
+        if safe:
+            names = first_names(shown(self.worst, safe), _MOST_NAMES)
+            said.append(f"This takes {counted(len(safe), noun)} as protected already: {names}.")
+        return said
 
     def remarks(self) -> list[str]:
         """The opening sentences, the caveats, and what was left out."""

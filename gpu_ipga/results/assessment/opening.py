@@ -2,11 +2,30 @@
 
 from gpu_ipga.results.assessment.figures import Trial, WorstCase
 from gpu_ipga.results.assessment.wording import Wording, counts_of_losses, share, share_at_most
+from gpu_ipga.results.risk_words import RiskWords
 from gpu_ipga.support.text import counted
+
+_WORTHWHILE = 0.1  # A plan buys little unless it prevents this share of some worst harm.
 
 
 def opening(words: Wording) -> list[str]:
-    return [_on_one_loss(words), *_on_several_losses(words), *_on_protection(words)]
+    """Where the risk is known, it takes the place of the sentence on other numbers of losses."""
+    said = [_on_one_loss(words), *_on_several_losses(words)]
+    if accidents := _on_accidents(words):
+        return [*said, *_on_protection(words)[:1], accidents]
+    return [*said, *_on_protection(words)]
+
+
+def _on_accidents(words: Wording) -> str | None:
+    if (risk := words.figures.risk) is None:
+        return None
+    average, *others = RiskWords(risk, words.figures.worst.network).findings()
+    said = f"Accidents are another matter: {_continued(average)}"
+    return f"{said.removesuffix('.')}; {_continued(others[-1])}" if others[1:] else said
+
+
+def _continued(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
 
 
 def _on_one_loss(words: Wording) -> str:
@@ -22,6 +41,10 @@ def _on_one_loss(words: Wording) -> str:
         in_all = f"in all, {points} {verb} of failure"
     if not loss.damage:
         return f"No {words.noun} does any harm by failing alone, and {in_all}."
+    if not (loss.cut_off_nodes or words.settings["alpha"] or "values" in words.settings):
+        return f"No {words.noun} cuts off another by failing alone" + (
+            f"; {in_all}." if points else "."
+        )
     worst = f"{words.named(loss.labels)}, whose loss alone {words.effect(loss)}"
     if not points:
         return f"{in_all.capitalize()}; the one that matters most is {worst}."
@@ -30,14 +53,15 @@ def _on_one_loss(words: Wording) -> str:
 
 def _on_several_losses(words: Wording) -> list[str]:
     figures = words.figures
-    if (case := figures.worst_case(figures.focus)).L == 1 or not case.loss.damage:
+    case = figures.worst_case(len(figures.worst_case(figures.focus).loss.removed))
+    if not case.loss.removed[1:]:
         return []
     typical = share(case.random_median) if case.random_median else "no harm"
     said = (
         f"Losing {words.named(case.loss.labels)} together {words.effect(case.loss)}, where "
         f"{counts_of_losses([case.L])} at random typically do {typical}, and {_guarantee(case)}"
     )
-    if beyond := [each for each in figures.worst_cases if each.L > case.L]:
+    if beyond := [each for each in figures.worst_cases if each.loss.damage > case.loss.damage]:
         # The harm can leap at the count that first cuts the network in two.
         steepest = max(beyond, key=lambda each: each.loss.damage / each.L)
         said += f"; {counts_of_losses([steepest.L])} can do {share(steepest.loss.damage)}"
@@ -71,6 +95,8 @@ def _on_protection(words: Wording) -> list[str]:
         said = (
             f"No one {words.noun} helps much alone, so protect {words.named(whole.labels)} together"
         )
+    if max(each.gain / (each.unprotected or 1) for each in whole.trials) < _WORTHWHILE:
+        said = f"Protection buys little here, and the best choice is {words.named(lead.labels)}"
     said += f": against {counts_of_losses([trial.L])}, that lowers the worst harm {_from_to(trial)}"
     both = zip(whole.trials, lead.trials, strict=True)
     if further := [of_all for of_all, of_first in both if of_all.gain > of_first.gain]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
+from gpu_ipga.network.types import key_of
 from gpu_ipga.results.assessment.deeper import Deeper, deeper
 from gpu_ipga.results.assessment.figures import Advice, Defence, WorstCase
 from gpu_ipga.results.assessment.wording import Wording, counts_of_losses, share, share_at_most
@@ -11,12 +12,14 @@ from gpu_ipga.results.loss_rows import WHAT_DIFFERS, Loss, LossWords, joined, on
 from gpu_ipga.results.naming import fail_in
 from gpu_ipga.results.risk_words import RiskWords
 from gpu_ipga.results.screening import Screening, findings_of
-from gpu_ipga.support.assumptions import has_budget, has_costs
+from gpu_ipga.support.assumptions import NODES, has_budget, has_costs
 from gpu_ipga.support.text import TextTable, amount, counted
 
 _ROWS = 5
 _ON_APART = '"Apart" is what the two do if each is lost by itself, added up. '
-_ON_SAME_VICTIMS = "Rows that cut off the same nodes as one above are only in assessment.csv."
+_ON_SAME_VICTIMS = (
+    "Rows that cut off some of the same nodes as one above are only in assessment.csv."
+)
 
 
 class Scene(NamedTuple):
@@ -79,7 +82,9 @@ def _of_screening(kind: str, screening: Screening) -> list[str | Listing]:
         return Listing(title, rows.table(heading, losses, is_pair), scenes, aside, lead)
 
     singles = screening.single_points
-    content = [listing(f"The worst single {kind}", noun.capitalize(), singles, of_singles)]
+    content = [
+        listing(f"{kind.capitalize()} that cut others off", noun.capitalize(), singles, of_singles)
+    ]
     if screening.size > 1:
         lead = " ".join([*of_pairs, *[extent] * (not screening.complete)])
         lead = re.sub(r"\bpairs?\b", rf"\g<0> of {kind}", lead, count=1)
@@ -146,7 +151,7 @@ def _worst_cases(words: Wording) -> Part:
 def _limit(case: WorstCase) -> str:
     if case.proven_optimal:
         return "proved worst"
-    return "none" if case.upper_bound > 0.999 else share_at_most(case.upper_bound)
+    return "not known" if case.upper_bound > 0.999 else share_at_most(case.upper_bound)
 
 
 def _of_risk(words: Wording) -> list[str | Listing]:
@@ -193,7 +198,17 @@ def _protection(words: Wording) -> Part:
         )
     k = figures.advice[-1].k if figures.advice else 3
     step = deeper(figures, "Search harder, with a proved limit", "protect", L=figures.focus, k=k)
-    return Part("protect", "What to protect", content, [step])
+    aim, budget = "Spend a sum of money instead", {"protection_budget": 100}
+    steps = [step, deeper(figures, aim, "protect", L=figures.focus, **budget)]
+    return Part("protect", "What to protect", content, steps[: 1 + _has_prices(words)])
+
+
+def _has_prices(words: Wording) -> bool:
+    """Whether the nodes that can fail have a column for the cost of protecting them."""
+    network = words.figures.worst.network
+    if network is None or fail_in(words.settings) != NODES:
+        return False
+    return key_of("protection_cost") in map(key_of, network.attributes)
 
 
 def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:

@@ -54,7 +54,9 @@ def spoken(labels: Sequence[Hashable], noun: str) -> str:
 
 
 def _joined(words: list[str]) -> str:
-    return " and ".join(filter(None, [separator_of(words).join(words[:-1]), words[-1]]))
+    separator = separator_of(words)
+    last = "; and " if separator == "; " and words[2:] else " and "
+    return last.join(filter(None, [separator.join(words[:-1]), words[-1]]))
 
 
 def loss(cut: Cut, links: tuple[float, float]) -> str:

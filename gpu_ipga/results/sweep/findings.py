@@ -21,6 +21,8 @@ _DIGITS = 10  # Means that agree to so many digits are equal, whatever the order
 
 
 def findings(sweep: Sweep) -> list[str]:
+    if sweep.unlike:
+        return sweep.unlike
     said = []
     for quantity in sweep.quantities:
         grid = Grid(quantity, sweep.jobs, sweep.keys)

@@ -49,6 +49,7 @@ class Sweep:
     maximises: bool | None  # It is None for a grid, which seeks nothing.
     notes: list[str]
     caveats: list[str]
+    unlike: list[str] = field(default_factory=list)  # These say why its jobs do not compare.
 
     @property
     def finished(self) -> list[SweptJob]:
