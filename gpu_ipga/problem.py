@@ -361,7 +361,7 @@ class Problem:
             ("Budget", budget),
             ("Largest component", f"{quantity(self.intact_largest)} {unit}"),
             (
-                "Links",
+                "Routes",
                 self.intact_links
                 and f"{quantity(self.intact_links)}, with weight {self.alpha:g} in R",
             ),

@@ -42,7 +42,7 @@ def with_alternatives(
 
     worst, *others = different_sets(scorer, [found.nodes], count, search, seed, control)
     if len(others) < count:
-        why = "in the time" if control.expired() else "that does any harm"
+        why = "in the time" if control.expired() else "that does any damage"
         control.notes.append(
             f"You asked for {counted(count, 'other set')}, and no "
             f"{'further ' * bool(others)}really different one was found {why}."

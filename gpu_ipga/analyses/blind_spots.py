@@ -1,7 +1,7 @@
 """What an answer cannot show, because of a default budget, default costs or an exact L.
 
 After the main search, a brief one runs with such a limit lifted. If it finds a set that does more
-harm and that the limit rules out, the answer gets a caveat that names the set. So a caveat is
+damage and that the limit rules out, the answer gets a caveat that names the set. So a caveat is
 always true, while its absence proves nothing.
 """
 
@@ -161,7 +161,7 @@ class BlindSpots:
         if found.damage <= answer.damage + _NOTICEABLE or len(found.nodes) >= len(answer.nodes):
             return None
         return (
-            f"Fewer {problem.model.elements.noun}s than exactly L={problem.L} do more harm within "
+            f"Fewer {problem.model.elements.noun}s than exactly L={problem.L} do more damage within "
             f"the budget: {when}losing "
             f"{_named(problem, found.nodes)} gives R = {found.damage:.4f}, not "
             f"{answer.damage:.4f}. at_most=true makes L a limit, as assume=plain does."

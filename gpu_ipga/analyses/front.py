@@ -144,7 +144,7 @@ def _on_cap(problem: Problem, last: Point) -> list[str]:
     nouns = f"{problem.model.elements.noun}s"
     return [
         f"L={problem.L} caps this front: it stops at R = {last.damage:.4f}"
-        f"{budget if problem.rho < 1 else ''}, though more {nouns} may do more harm. "
+        f"{budget if problem.rho < 1 else ''}, though more {nouns} may do more damage. "
         "L=null lifts the cap."
     ]
 

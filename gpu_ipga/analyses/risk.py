@@ -71,7 +71,7 @@ def risk(
     `scenarios` maps names to `(chance, elements)`, or is a file of such. No two of them occur
     together, and any random failures come on top. L and the budget do not apply.
 
-    It runs until the expected damage and the chance of any harm are known to 1%, or its usual work
+    It runs until the expected damage and the chance of any damage are known to 1%, or its usual work
     is spent. `effort` scales that work, and a `time_limit` takes its place. `samples` asks for so
     many random states instead. The savings then rest on few states, unless `effort` is given too.
     `scheduler` is the address of a Dask scheduler. The other arguments are those of `solve`.
@@ -203,7 +203,7 @@ def _on_cuts(estimation: Estimation) -> list[str]:
     if not counts:
         return []
     return [
-        "Harm is too rare for ordinary trials, so each trial began with one of the "
+        "Damage is too rare for ordinary trials, so each trial began with one of the "
         f"{counted(sum(counts), 'harmful set')} that a search had found, and was weighted to make "
         "up for that. The ranges allow for a few such sets that it has missed."
     ]

@@ -128,7 +128,7 @@ def _require_feasible(problem: Problem, size: int, control: Control) -> None:
         f"All sets of {size} among {count:,} {noun}s would take one core about "
         f"{counted(int(float(f'{seconds / length:.2g}')), name)}. Lower size, or search for the "
         f"worst with task=solve L={size}. With a time_limit, it tries the sets with the most "
-        f"harmful {noun}s first, and says how far it got."
+        f"damaging {noun}s first, and says how far it got."
     )
 
 

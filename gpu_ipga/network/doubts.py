@@ -38,7 +38,7 @@ def _on_ways_back(model: Model) -> str | None:
     return (
         f"Most edges are listed once in each direction ({counted(len(both_ways), 'pair')}). "
         "Each row counts as an edge, so both must fail. If a pair is one road or line, this "
-        "answer understates the harm: set net.parallel_edges=pair."
+        "answer understates the damage: set net.parallel_edges=pair."
     )
 
 
@@ -61,7 +61,7 @@ def _on_direction(model: Model) -> str | None:
         return None
     return (
         f"Supply is taken to flow both ways along every edge, though {evidence}. If it flows only "
-        "one way, this answer may understate the harm: set directed=true."
+        "one way, this answer may understate the damage: set directed=true."
     )
 
 
@@ -71,6 +71,6 @@ def _on_idle_sources(model: Model) -> str | None:
         return None
     direction = ", and that the edges point away from them" * model.directed
     return (
-        "The sources supply no value but their own, so only their own loss can do harm. Check that "
+        "The sources supply no value but their own, so only their own loss can do damage. Check that "
         f"sources names what supplies, and not what is supplied{direction}."
     )

@@ -112,7 +112,7 @@ class Model:
 
     @cached_property
     def mass(self) -> np.ndarray:
-        """What each node adds to the size of its piece."""
+        """What each node adds to the size of its component."""
         return np.ones(len(self.network), np.int64) if self.values is None else self.values
 
     @cached_property
@@ -211,6 +211,6 @@ class Model:
         return np.logical_or.reduce([steps[-1] for steps in walks])
 
     def sizes(self, label: np.ndarray) -> np.ndarray:
-        """Of the pieces with these labels. The total is under 2^53, so floats add exactly."""
+        """Of the components with these labels. The total is under 2^53, so floats add exactly."""
         alive = label != REMOVED
         return np.bincount(label[alive], self.mass[alive]).astype(np.int64)

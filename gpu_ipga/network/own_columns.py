@@ -32,7 +32,7 @@ _PROBABILITIES = re.compile(
     r"|probability|unavailability"
 )
 _MOST_GROUPS = 50
-_SECOND_PIECE = 0.2  # A piece is large if it has this share of the largest one's size.
+_SECOND_PIECE = 0.2  # A component is large if it has this share of the largest one's size.
 
 
 class Adopted(NamedTuple):
@@ -60,15 +60,15 @@ def settings_of(found: Adopted, network: Network) -> dict[str, Any]:
 
 
 def _with_every_piece(network: Network) -> Adopted:
-    """The largest component would hide all harm to a second piece of about its size."""
+    """The largest component would hide all damage to a second component of about its size."""
     model = Model(network, value_name=network.value_name)
     sizes = np.sort(model.sizes(network.components.label))
     is_split = len(sizes) > 1 and sizes[-2] >= max(_SECOND_PIECE * sizes[-1], 2)
     if not is_split or sizes.sum() >= PAIRS.most_total:
         return Adopted(network, {})
     note = (
-        "The network is in several large pieces, so harm is counted in connected pairs, in all of "
-        "them. With connectivity=largest, only the largest piece counts."
+        "The network is in several large components, so damage is counted in connected pairs, in all of "
+        "them. With connectivity=largest, only the largest component counts."
     )
     return Adopted(replace(network, notes=(*network.notes, note)), {"connectivity": PAIRS.name})
 
@@ -127,7 +127,7 @@ def _with_sources(network: Network, given: Container[str]) -> Adopted:
     arguments: dict[str, Any] = {"sources": word}
     notes = [
         f"Took the {counted(len(sources), 'node')} marked {word!r} as the source of supply, so "
-        "harm is lost supply. With sources=null, it is what is cut off from the rest."
+        "damage is lost supply. With sources=null, it is what is cut off from the rest."
     ]
     if "directed" not in given and _flows_one_way(model):
         arguments["directed"] = True

@@ -21,7 +21,7 @@ def worst_cases(
         ax.fill_between(counts, worst, bounds, label="a worse one may lie here", **looks)  # type: ignore[arg-type]
     ax.plot(counts, median, ".-", color=GREY, label="at random, typically")
     ax.plot(counts, high, ":", color=GREY, label="at random, 1 time in 20")
-    ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Harm", title="Worst and random losses")
+    ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Damage", title="Worst and random losses")
     ax.set(xlim=(0, counts[-1] + 0.5), ylim=(0, None))
     ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
@@ -38,7 +38,7 @@ def advice(
         shift = (number - (len(harms) - 1) / 2) * width
         ax.bar(places + shift, harms[size], width, color=colour, label=label)
     ax.set_xticks(places, [f"{count:,}" for count in counts])
-    ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Worst harm found")
+    ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Worst damage found")
     ax.set(title="What the advice buys", ylim=(0, min(1.35 * max(harms[0]), 1.35)))
     ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(ax.get_ylim()[1], 1)])
     ax.yaxis.set_major_formatter(PercentFormatter(1))

@@ -15,10 +15,10 @@ from gpu_ipga.pictures.layout import Layout, area_layout, cut_layout, intact_lay
 from gpu_ipga.pictures.sheet import LEAST_DOT, WIDEST_DOT, Sheet, spacings
 from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL
 
-MOST_NODES = 60_000  # Beyond it, pieces are drawn as areas.
+MOST_NODES = 60_000  # Beyond it, components are drawn as areas.
 WIDEST_MARK, _LEAST_CROWDED_MARK = 11, 7  # in pixels
 _WIDEST_RARE_DOT = 4.5  # in pixels
-_MOST_LOST_LINES_ON_TOP = 3000  # A haze of more would hide the pieces, so the discs cover it.
+_MOST_LOST_LINES_ON_TOP = 3000  # A haze of more would hide the components, so the discs cover it.
 
 
 def _no_nodes() -> np.ndarray:
@@ -44,9 +44,9 @@ class Symbols(NamedTuple):
 
 @dataclass(eq=False)
 class Drawing:
-    """`label` has each node's piece, or REMOVED. `colours` has each piece's.
+    """`label` has each node's component, or REMOVED. `colours` has each component's.
 
-    `node_colours` are for nodes that may differ from their piece. `hollow`, `protected` and
+    `node_colours` are for nodes that may differ from their component. `hollow`, `protected` and
     `sources` list nodes. Without a `shared_sheet`, the layout is made to show this cut.
     """
 
@@ -77,7 +77,7 @@ class Drawing:
         """It comes with the points of the joints, by their positions among the lost edges."""
         lost = self.edges.table.ends[self.edges.lost]
         one, other = self.label[lost].T
-        # An edge inside a piece is drawn from end to end, if that piece's nodes are drawn.
+        # An edge inside a component is drawn from end to end, if that component's nodes are drawn.
         jointed = np.flatnonzero((one != other) | (not self.is_whole))
         self._joined = with_joints(self.network, self.label, lost[jointed])
         sheet = Sheet(self.network, (cut_layout if self.is_whole else area_layout)(*self._joined))
@@ -85,7 +85,7 @@ class Drawing:
         return sheet, {jointed[k - len(self.network)]: sheet.points[k] for k in placed_joints}
 
     def areas(self) -> list[tuple[Any, ...]]:
-        """The disc of each piece of more than one node: x, y, radius and colour."""
+        """The disc of each component of more than one node: x, y, radius and colour."""
         centres, radii = self.sheet.centres, self.sheet.radii
         sizes = np.bincount(self.label[self._is_alive])[: len(radii)]
         shown = np.flatnonzero((sizes > 1) | (not self.is_whole)).tolist()
@@ -103,7 +103,7 @@ class Drawing:
     def inks(self) -> list[tuple[str, float]]:
         """Each colour with its dots' least width, in the order of painting.
 
-        The largest piece comes first, so that it hides no other. Dots of a rare colour are kept
+        The largest component comes first, so that it hides no other. Dots of a rare colour are kept
         wide enough to be found among thousands.
         """
         counts = np.bincount(self.ink_of_nodes[self._is_alive], minlength=len(self._palette))
@@ -208,7 +208,7 @@ class Drawing:
         return piece is not None and (self.is_whole or piece < len(self.sheet.radii))
 
     def tag_point(self, piece: int) -> list[int]:
-        """Where a piece's name goes: on top of its disc, or at a central node with much room."""
+        """Where a component's name goes: on top of its disc, or at a central node with much room."""
         if self.sheet.has_discs:
             return (self.sheet.centres[piece] - [0, self.sheet.radii[piece]]).tolist()
         nodes = np.flatnonzero(self.label == piece)

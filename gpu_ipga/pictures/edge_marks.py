@@ -39,7 +39,7 @@ def with_joints(
 ) -> tuple[Network, np.ndarray]:
     """A network and its labels with a further, removed node between each of these pairs.
 
-    A layout leaves room for such a node between the pieces, and the edge is drawn through it.
+    A layout leaves room for such a node between the components, and the edge is drawn through it.
     """
     if not len(ends):
         return network, label

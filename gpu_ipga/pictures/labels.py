@@ -37,7 +37,7 @@ class Rules(NamedTuple):
 
 RULES = Rules()
 DISC = "disc"  # This kind of subject is the top of a disc, and is no node.
-TAG = "tag"  # This kind names a piece by pointing at a node of it, so it always has a leader.
+TAG = "tag"  # This kind names a component by pointing at a node of it, so it always has a leader.
 _HALF_HEIGHT = 0.6  # as a share of the font's size
 # These are the widths of letters in DejaVu Sans Bold, which is among the widest usual fonts.
 _LETTER_WIDTHS = (

@@ -1,6 +1,6 @@
-"""A layout that shows a cut: a disc per piece, and the removed nodes in the gaps between them.
+"""A layout that shows a cut: a disc per component, and the removed nodes in the gaps between them.
 
-Springs give each piece its shape, and say what lies near what. A picture that serves many cuts
+Springs give each component its shape, and say what lies near what. A picture that serves many cuts
 takes the springs' layout of the intact network instead. Places are complex numbers.
 """
 
@@ -13,7 +13,7 @@ from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.pictures.packing import Board
 from gpu_ipga.pictures.springs import spring_layout
 
-_NODE_RADIUS = 0.8  # A piece's disc has about this disc's area per node.
+_NODE_RADIUS = 0.8  # A component's disc has about this disc's area per node.
 _RIM = 0.6  # of a disc, which stays free of nodes
 _REMOVED_SHARE = 0.06  # of all area, for the removed nodes
 _MOST_REMOVED_RADIUS = 0.05  # as a share of the whole picture's radius
@@ -24,12 +24,12 @@ _MOST_AREAS, _MOST_JOINTS = 400, 400
 
 class Layout(NamedTuple):
     places: np.ndarray  # per node, or NaN if it is not drawn
-    centres: np.ndarray  # per piece that has a disc, from the first on
+    centres: np.ndarray  # per component that has a disc, from the first on
     radii: np.ndarray
 
 
 class Contacts(NamedTuple):
-    """Edges from a removed node to a piece."""
+    """Edges from a removed node to a component."""
 
     removed: np.ndarray  # numbered among the removed nodes
     piece: np.ndarray
@@ -37,7 +37,7 @@ class Contacts(NamedTuple):
 
 
 def cut_layout(network: Network, label: np.ndarray) -> Layout:
-    """`label` has each node's piece, or REMOVED."""
+    """`label` has each node's component, or REMOVED."""
     edges, is_removed = np.column_stack(network.edges()), label == REMOVED
     piece, sizes = label[~is_removed], np.bincount(label[~is_removed])
     sprung = _springs_without_single_nodes(edges, label, sizes)
@@ -75,7 +75,7 @@ def intact_layout(network: Network) -> Layout:
 
 
 def area_layout(network: Network, label: np.ndarray) -> Layout:
-    """Only the first pieces as discs, and the removed nodes that join most of them."""
+    """Only the first components as discs, and the removed nodes that join most of them."""
     sizes = np.bincount(label[label != REMOVED])[:_MOST_AREAS]
     tails, heads = _arcs_from_removed(network, label)
     pairs = np.unique(np.column_stack([tails, label[heads]])[label[heads] < len(sizes)], axis=0)
@@ -102,7 +102,7 @@ def _arcs_from_removed(network: Network, label: np.ndarray) -> tuple[np.ndarray,
 def _springs_without_single_nodes(
     edges: np.ndarray, label: np.ndarray, sizes: np.ndarray
 ) -> np.ndarray:
-    """A piece of one node has no shape, and will go beside its removed neighbours."""
+    """A component of one node has no shape, and will go beside its removed neighbours."""
     is_removed = label == REMOVED
     is_kept = is_removed | (np.append(sizes, 0)[label] > 1)
     group = np.where(is_removed, len(sizes) + np.arange(len(label)), label)
@@ -114,11 +114,11 @@ def _springs_without_single_nodes(
 
 
 def _spread_in_discs(offsets: np.ndarray, piece: np.ndarray) -> np.ndarray:
-    """Each piece fills a disc of radius 1: its crowded middle widens, and its order stays."""
+    """Each component fills a disc of radius 1: its crowded middle widens, and its order stays."""
     sizes, distance = np.bincount(piece), np.abs(offsets)
     spread = _nonzero(_means(piece, distance**2, len(sizes)))
     stretch = _means(piece, offsets**2, len(sizes)) / spread
-    offsets = offsets - 0.4 * stretch[piece] * offsets.conj()  # A long piece becomes rounder.
+    offsets = offsets - 0.4 * stretch[piece] * offsets.conj()  # A long component becomes rounder.
     distance = np.abs(offsets)
     order, rank = np.lexsort([distance, piece]), np.zeros(len(piece))
     rank[order] = np.arange(len(piece)) - (np.cumsum(sizes) - sizes)[piece[order]]
@@ -130,7 +130,7 @@ def _spread_in_discs(offsets: np.ndarray, piece: np.ndarray) -> np.ndarray:
 def _arranged(
     radii: np.ndarray, middles: np.ndarray, joints: np.ndarray, contacts: Contacts, least_gap: float
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Large pieces first, then the removed nodes between them, then small pieces beside those."""
+    """Large components first, then the removed nodes between them, then small components beside those."""
     area = float((radii**2).sum()) or 1.0
     share = min(np.sqrt(_REMOVED_SHARE / max(len(joints), 1)), _MOST_REMOVED_RADIUS)
     gap = max(share * np.sqrt(area), least_gap)
@@ -165,7 +165,7 @@ def _between_pieces(
     contacts: Contacts,
     otherwise: np.ndarray,
 ) -> np.ndarray:
-    """For each removed node, the mean of its ends in large pieces. Small discs pull harder."""
+    """For each removed node, the mean of its ends in large components. Small discs pull harder."""
     removed, piece, offset = (column[is_large[contacts.piece]] for column in contacts)
     keys = removed.astype(np.int64) * len(radii) + piece
     _, pair, repeats = np.unique(keys, return_inverse=True, return_counts=True)

@@ -23,7 +23,7 @@ def exceedance(losses: np.ndarray, chances: np.ndarray, unit: str, ax: Axes) -> 
     ax.set_xlabel(f"Loss, {printable(unit, 40)}", parse_math=False)
     known = np.flatnonzero((chances[1] > 0) & (chances[0] >= chances[0, :1] / 10**_MOST_DECADES))
     if not len(known):
-        ax.text(0.5, 0.5, "No harm was seen.", ha="center", transform=ax.transAxes)
+        ax.text(0.5, 0.5, "No damage was seen.", ha="center", transform=ax.transAxes)
         return
     if len(known) > _MOST_STEPS:  # The tail has few levels, and keeps them all.
         known = known[-np.unique(np.geomspace(1, len(known), _MOST_STEPS).astype(int))[::-1]]

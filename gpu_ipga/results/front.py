@@ -125,7 +125,7 @@ class Front(Answer):
         knee, last, settings = self.knee, self.points[-1], self.settings
         limits = attack_limits({**settings, "at_most": True}, self.budget)
         if not last.damage:
-            return [f"No loss {limits} was found to do harm."]
+            return [f"No loss {limits} was found to do damage."]
         spent, most = "", f"of the worst loss {limits} that was found"
         if has_costs(settings):
             spent = f" for a cost of {amount(knee.cost)}"
@@ -138,7 +138,7 @@ class Front(Answer):
             )
         sentence = (
             f"Losing {self._counted_knee()}{spent} does "
-            f"{percent(knee.damage, last.damage)} of the harm {most}."
+            f"{percent(knee.damage, last.damage)} of the damage {most}."
         )
         return [f"{sentence} {meaning_of_harm(settings)}", certainty_of(self)]
 
@@ -226,7 +226,7 @@ def certainty_of(front: Front) -> str:
         worst = f"is the knee's, at {percent(knee.damage, 1)}"
     return (
         "These are the worst cases that were found, each with a proved limit, which is the band "
-        f"in the charts. For {level}, the worst harm {worst}."
+        f"in the charts. For {level}, the worst damage {worst}."
     )
 
 

@@ -9,7 +9,7 @@ class Kind(NamedTuple):
     unproved: str = "This is the worst case that was found. It is not proved, and worse may exist."
     is_searched: bool = True  # Otherwise the user gave the set or the order.
     has_solver: bool = False  # The user chose the solver, so a stronger one may be advised.
-    has_target: bool = False  # It is the cheapest set that does a given harm.
+    has_target: bool = False  # It is the cheapest set that does a given damage.
     obeys_limits: bool = True  # L and the budget have shaped it.
     covers_smaller_sets: bool = False  # L is only the most, even without `at_most`.
     weighs_costs: bool = False  # Costs have shaped it even where there is no budget.

@@ -14,7 +14,7 @@ from gpu_ipga.support.text import TextTable, counted, first_names, printable
 _NAMES_IN_ROW, _MOST_JOINED = 4, 10
 WHAT_DIFFERS = (
     "Each shares at most half of its {noun}s with any set above it, and those alone do at most "
-    "half of that set's harm. The same cut, moved by a step, does not count as another."
+    "half of that set's damage. The same cut, moved by a step, does not count as another."
 )
 
 

@@ -51,7 +51,7 @@ def meaning_of_loss(settings: Mapping[str, Any]) -> str:
     if measure_of(settings).sums_pairs:
         return f"A loss counts the {unit} that can no longer reach each other."
     how = "by being cut off" if of_edges else "by failing or by being cut off"
-    return f"A loss counts the {unit} that the largest connected part loses, {how}."
+    return f"A loss counts the {unit} that the largest component loses, {how}."
 
 
 def on_what_is_left_out(model: Model, alpha: float) -> list[str]:
@@ -67,7 +67,7 @@ def on_what_is_left_out(model: Model, alpha: float) -> list[str]:
     unit = unit_of(model.value_name) or "nodes"
     largest, total = (quantity(model.in_unit(int(size))) for size in (sizes.max(), model.total))
     return [
-        f"The network is in {len(sizes):,} pieces to begin with. Only the largest counts, with "
+        f"The network is in {len(sizes):,} components to begin with. Only the largest counts, with "
         f"{largest} of the {total} {unit}, so a loss in another does not show. "
-        "connectivity=pairs counts every piece."
+        "connectivity=pairs counts every component."
     ]

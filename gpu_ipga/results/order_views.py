@@ -103,7 +103,7 @@ class OrderViews:
         words = measure_of(self._settings).words
         if view.measured == words:
             return f"{_capitalised(words)}, relative to intact"
-        return "Links left, 1 − R" if self._settings["alpha"] == 1 else f"Links and {words}, 1 − R"
+        return "Routes left, 1 − R" if self._settings["alpha"] == 1 else f"Routes and {words}, 1 − R"
 
 
 def _views_of(own: RobustnessCurve, settings: Mapping[str, Any]) -> list[_View]:

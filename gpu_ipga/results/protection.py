@@ -53,7 +53,7 @@ class Protection(Plans, Answer):
         worst, report = self.worst, report_of(self.worst)
         assert report.cut is not None
         limits = finding.attack_limits(worst.settings, worst.budget)
-        remains = [f"No loss {limits} was found to do any harm."]
+        remains = [f"No loss {limits} was found to do any damage."]
         if worst.damage:
             the = "Against this plan, the" if self.protected else "The"
             found = "" if worst.proven_optimal else " that was found"

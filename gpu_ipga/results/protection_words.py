@@ -19,7 +19,7 @@ from gpu_ipga.results.set_words import (
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.text import TextTable, amount, counted, first_names, quantity
 
-_ATTACK_PROVED = "No attack on this plan does more harm, which is proved. A better plan may exist."
+_ATTACK_PROVED = "No attack on this plan does more damage, which is proved. A better plan may exist."
 _NAMES_IN_SUMMARY, _MOST_LEVELS_NAMED = 20, 8
 _MOST_OF_THE_GAIN = 0.8
 
@@ -67,7 +67,7 @@ def gain(found: Plans) -> str:
     bare, best, worst = found.plans[0], found.plans[-1], found.worst
     settings = worst.settings
     if not found.protected:
-        harm = f"The worst harm is {percent(bare.damage, 1)}."
+        harm = f"The worst damage is {percent(bare.damage, 1)}."
         if _was_cut_short(found):
             return f"The search ended before it had found a plan. {harm}"
         if settings["k"] == 0:
@@ -76,7 +76,7 @@ def gain(found: Plans) -> str:
     before, after = (percent(plan.damage, 1) for plan in (bare, best))
     if before == after:
         before, after = f"{bare.damage:.2%}", f"{best.damage:.2%}"
-    what = "worst harm" if worst.proven_optimal else "worst harm that was found"
+    what = "worst damage" if worst.proven_optimal else "worst damage that was found"
     price = ""
     if found.cost is not None:
         of = "" if found.budget is None else f" of the protection budget of {amount(found.budget)}"
@@ -102,7 +102,7 @@ def certainty(found: Plans) -> str:
     if worst.proven_optimal:
         rival = "plan" if found.budget is None else f"plan {_limits(found)}"
         proved = (
-            f"This is proved: no attack on this plan does more harm, and no {rival} does better."
+            f"This is proved: no attack on this plan does more damage, and no {rival} does better."
         )
         return f"{proved if found.proven_optimal else _ATTACK_PROVED} {premises}"
     if found.attacked_afresh:
@@ -117,7 +117,7 @@ def certainty(found: Plans) -> str:
         )
         limits = finding.attack_limits(worst.settings, worst.budget)
         return (
-            f"{subject} is proved that no loss {limits} does more harm than "
+            f"{subject} is proved that no loss {limits} does more damage than "
             f"{between(worst.damage, bound)[1]}. {premises}{_on_proved_gain(found, bound)} "
             f"{check}, and a better plan may exist."
         )
@@ -257,7 +257,7 @@ def plan_table(found: Plans, most: int) -> TextTable:
         cost = [] if plan.cost is None else [amount(plan.cost)]
         rows.append((label, names, *cost, f"{plan.damage:.4f}", *counts))
     measure = "Lose supply" if supply else "Largest component"
-    figures = (*["Cost"] * (found.cost is not None), "Worst case R", measure, *["Links"] * links)
+    figures = (*["Cost"] * (found.cost is not None), "Worst case R", measure, *["Routes"] * links)
     return TextTable(("Plan", "Protects", *figures), rows, left=2)
 
 

@@ -195,7 +195,7 @@ class Ranking(Answer):
         harm = percent(1 - self.curve[steps - 1], 1 - self.curve[-1])
         return (
             f"Taking {the_first(steps, self._noun)} of the order, {share}, does {harm} of all "
-            "possible harm."
+            "possible damage."
         )
 
     def _charts(self) -> dict[str, Any]:

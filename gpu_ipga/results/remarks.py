@@ -67,7 +67,7 @@ def on_proof(
     if fail_in(settings) == EDGES:
         premises.append("no node fails")
     if network is not None and on_other_parts(settings, network, np.inf):
-        premises.append("only the largest piece counts")
+        premises.append("only the largest component counts")
     return f"The proof assumes that {', and that '.join(premises)}."
 
 
@@ -126,7 +126,7 @@ def on_default_count(settings: Mapping[str, Any]) -> list[str]:
 def on_other_parts(
     settings: Mapping[str, Any], network: Network | None, largest_after: float
 ) -> list[str]:
-    """In a network that is in pieces, R may not show a real loss in any but the largest."""
+    """In a network that is in components, R may not show a real loss in any but the largest."""
     is_counted = settings["alpha"] < 1 and measure_of(settings) is LARGEST
     if not is_counted or "largest" in settings or network is None:
         return []
@@ -136,9 +136,9 @@ def on_other_parts(
     if len(sizes) < 2 or sizes[-2] < least:
         return []
     return [
-        f"The network is in {len(sizes):,} pieces to begin with, and R counts only the "
+        f"The network is in {len(sizes):,} components to begin with, and R counts only the "
         "largest that is left, so a loss in another may not show. "
-        "connectivity=pairs counts every piece."
+        "connectivity=pairs counts every component."
     ]
 
 

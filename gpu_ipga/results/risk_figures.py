@@ -54,7 +54,7 @@ class Figures:
     settings: dict[str, Any] = field(repr=False)
 
     def chance(self, damage: float) -> Estimate:
-        """The chance of a damage R of at least this. Use 1e-9, say, for any harm at all."""
+        """The chance of a damage R of at least this. Use 1e-9, say, for any damage at all."""
         try:
             require_number("damage", damage, 0, 1)
         except InputError as error:

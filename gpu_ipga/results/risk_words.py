@@ -27,7 +27,7 @@ from gpu_ipga.results.risk_figures import Figures
 from gpu_ipga.support.estimates import PRECISION, Estimate
 from gpu_ipga.support.text import TextTable, counted, quantity
 
-_RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6  # These are shares of the chance of any harm.
+_RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6  # These are shares of the chance of any damage.
 _HEADLINE_RARITY = 0.01
 _GRAVE_DAMAGES = 0.1, 0.25, 0.5
 _ROUGH = 1.5  # The best saving is called rough if the ends of its range differ by this factor.
@@ -87,11 +87,11 @@ class RiskWords:
     def findings(self) -> list[str]:
         figures, expected = self._figures, self._figures.expected_damage
         if not expected.high:
-            return [f"{self._premise()}, no harm can come about."]
+            return [f"{self._premise()}, no damage can come about."]
         if not expected.low:
             bound = chance_in_words(figures.curve[3, 0], 1)
             return [
-                f"{self._premise()}, harm is possible, but too rare to measure with "
+                f"{self._premise()}, damage is possible, but too rare to measure with "
                 f"{figures.samples:,} samples. Its chance is under {bound}."
             ]
         average = self._loss(expected.value)

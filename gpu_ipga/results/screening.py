@@ -129,11 +129,11 @@ class Screening(Answer):
             return []
         if not self.joint:
             tried = "" if self.complete else " that was tried"
-            return [f"No {self._set_word}{tried} does more harm together than its parts do apart."]
+            return [f"No {self._set_word}{tried} does more damage together than its parts do apart."]
         first, verb = self.joint[0], "does" if self.joint_count == 1 else "do"
         at_least, so_far = ("", "") if self.complete else ("At least ", " so far")
         return [
-            f"{at_least}{counted(self.joint_count, self._set_word)} {verb} more harm together than "
+            f"{at_least}{counted(self.joint_count, self._set_word)} {verb} more damage together than "
             f"apart, which no list of single losses shows. The worst of that kind{so_far}, "
             f"{self._words.spoken(first.labels)}, {self._effect(first)}."
         ]
@@ -142,7 +142,7 @@ class Screening(Answer):
         sets = counted(self.sets, self._set_word)
         if self.complete:
             return f"Every one of the {sets} was tried, so none is worse than the first listed."
-        whole = f", among them all with one of the {self.covered:,} most harmful {self._noun}s"
+        whole = f", among them all with one of the {self.covered:,} most damaging {self._noun}s"
         return (
             f"Only {self.examined:,} of the {sets} were tried ({percent(self.examined, self.sets)})"
             f"{whole * bool(self.covered)}. A worse one may be among the others: "

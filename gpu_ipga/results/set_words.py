@@ -79,7 +79,7 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
         *([(supply_words.SUPPLY, _lost_supply(result, supplied))] if supplied else []),
         ("Damage R", damage),
         ("Cost", cost),
-        ("Links", _from_to(result.links)),
+        ("Routes", _from_to(result.links)),
         (_LARGEST, largest),
         *([(_PAIRS, _from_to(pairs))] if pairs else []),
         ("Solver", f"{result.settings['solver']}, {effort} in {result.seconds:.2f} s"),
@@ -105,11 +105,11 @@ def on_guarantee(result: ScoredSet) -> list[str]:
     if not (bound := telling_bound(result)):
         return [
             f"This is the worst loss {limits} that was found, and worse may exist: no useful "
-            "limit on the harm could be proved."
+            "limit on the damage could be proved."
         ]
     low, high = between(result.damage, min(result.upper_bound, bound))
     return [
-        f"The worst harm is between {low} and {high}: this set does at least {low}, and it is "
+        f"The worst damage is between {low} and {high}: this set does at least {low}, and it is "
         f"proved that no loss {limits} does more than {high}.",
         finding.meaning_of_harm(settings),
     ]
@@ -134,7 +134,7 @@ def _on_narrowing(result: ScoredSet) -> list[str]:
         return ["A higher solver.effort may narrow the gap."]
     if result.upper_bound is None:
         is_plain_search = settings["solver"] == "memetic" and is_plain(settings)
-        return ["task=guarantee seeks a proved limit on the harm."] * is_plain_search
+        return ["task=guarantee seeks a proved limit on the damage."] * is_plain_search
     if settings["solver"] in ("guarantee", "exact"):
         return ["A longer time_limit narrows the gap."]
     return ["task=guarantee narrows the gap."]
@@ -204,11 +204,11 @@ def all_caveats(result: ScoredSet) -> list[str]:
 
 def facts_that_apply(result: ScoredSet) -> dict[str, str]:
     facts, solver = dict[str, str](), result.settings["solver"]
-    details = {"Links": _link_facts(result), supply_words.SUPPLY: _supply_facts(result)}
+    details = {"Routes": _link_facts(result), supply_words.SUPPLY: _supply_facts(result)}
     for name, value in facts_of(result):
         facts |= {name: value} | details.get(name, {})
     if not result.links.before:
-        del facts["Links"]
+        del facts["Routes"]
     if not has_costs(result.settings):
         del facts["Cost"]
     if measure_of(result.settings) is not PAIRS:
@@ -227,7 +227,7 @@ def finding_of(result: ScoredSet) -> list[str]:
     if is_searched and not result.removed and not _target(result):
         harmless = "does" if result.proven_optimal else "was found to do"
         return [
-            f"No loss within the limits {harmless} any harm.",
+            f"No loss within the limits {harmless} any damage.",
             *finding.on_victims(cut, result.links),
         ]
     return [finding.loss(cut, result.links), *finding.on_victims(cut, result.links)]

@@ -123,7 +123,7 @@ def test_stray_pieces_and_twin_names_are_faults():
     graph.add_node("Ely")
     strays, lone, twins = assess(graph, k=0).faults
     assert (
-        "1 stray piece to the main network, with 3 nodes in all (23%): 3 nodes around York"
+        "1 stray component to the main network, with 3 nodes in all (23%): 3 nodes around York"
         in strays
     )
     assert (lone, "'Leeds' and 'leeds'" in twins) == ("1 node has no edge at all: Ely.", True)

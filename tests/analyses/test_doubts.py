@@ -22,7 +22,7 @@ def test_roads_that_row_numbers_keep_apart(tmp_path):
     result = load_result(solve(problem, effort=0.01).save(tmp_path))
     assert result.damage == 0 and "net.parallel_edges=pair" in result.summary()
     page = result.report(tmp_path / "report.html").read_text()
-    assert "No loss within the limits does any harm." in page
+    assert "No loss within the limits does any damage." in page
     assert "net.parallel_edges=pair" in rank(problem, effort=0.01).summary()
 
 

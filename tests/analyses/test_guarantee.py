@@ -35,7 +35,7 @@ def test_a_gap_that_is_left_is_told_and_stored(tmp_path):
         for said in (each.summary(), part_of(page, "finding")):
             assert f"between {low} and {high}" in said and "no loss of up to 20 nodes" in said
             assert "worse may exist" not in said and "The proof assumes" in said
-            assert "Harm is the lost share of the largest connected part." in said
+            assert "Damage is the lost share of the largest component." in said
 
 
 def test_more_work_narrows_the_gap_and_threads_change_nothing():
@@ -89,7 +89,7 @@ def test_a_plan_comes_with_its_guarantee():
     assert "it is proved that no loss of up to 14 unprotected nodes does more" in plan.summary()
     is_proved_to_help = plan.worst.upper_bound < plan.plans[0].damage
     assert ("So the plan is proved to help" in plan.summary()) == is_proved_to_help
-    assert "lowers the worst harm from" not in plan._repr_html_()
+    assert "lowers the worst damage from" not in plan._repr_html_()
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -126,7 +126,7 @@ def test_a_least_cost_is_one_that_a_set_could_have():
 
 def test_a_proof_on_a_network_in_pieces_says_which_counts():
     pieces = Problem.plain(nx.disjoint_union(nx.path_graph(9), nx.path_graph(4)), L=1)
-    assert "and that only the largest piece counts." in guarantee(pieces).summary()
+    assert "and that only the largest component counts." in guarantee(pieces).summary()
 
 
 def test_a_set_between_two_levels_of_the_band_has_the_higher_ones_limit():
@@ -155,7 +155,7 @@ def test_the_front_has_a_band_that_holds_the_worst_cases(tmp_path):
 def test_the_task_prints_both_ends(command):
     nx.write_edgelist(ROADS, "roads.txt", data=False)
     code, out, err = command("roads.txt", "task=guarantee", "L=20", "solver.effort=0.01", "out=o")
-    assert (code, err) == (0, "") and "The worst harm is between" in out
+    assert (code, err) == (0, "") and "The worst damage is between" in out
     assert load_result("o").upper_bound < 1 and Path("o/report.html").exists()
 
 

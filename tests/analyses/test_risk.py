@@ -190,7 +190,7 @@ def test_what_was_never_seen_is_not_zero_and_what_is_impossible_is():
     assert "too rare to measure" in found.summary()
     safe = risk(problem.replace(protected=[(0, k) for k in range(1, 12)]), 0.2)
     assert safe.exact and safe.expected_damage == (0, 0, 0) == safe.chance(ANY_LOSS)
-    assert "no harm can come about" in safe.summary()
+    assert "no damage can come about" in safe.summary()
 
 
 def essence(found):

@@ -88,7 +88,7 @@ def test_each_area_is_shown_with_its_own_axes(papers):
     ranking, by_count = papers[2], "Share of nodes removed"
     assert axes_of(ranking) == [
         *[(by_count, "Largest component, relative to intact")] * 2,
-        ("Share of all cost", "Links and largest component, 1 − R"),
+        ("Share of all cost", "Routes and largest component, 1 − R"),
     ]
     first, _, third = ranking.plot().axes
     for ax, area in ((first, ranking.curves["gpu_ipga"].area_by_count), (third, ranking.area)):

@@ -138,4 +138,4 @@ def test_a_screening_is_saved_loaded_and_drawn(fail, tmp_path):
 
 def test_a_network_without_weak_points_is_called_so():
     said = screen(Problem.plain(nx.complete_graph(5), fail="edges"), 2).summary()
-    assert "There is no single point of failure" in said and "No pair does more harm" in said
+    assert "There is no single point of failure" in said and "No pair does more damage" in said

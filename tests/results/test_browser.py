@@ -57,7 +57,7 @@ def test_a_reader_finds_a_node_zooms_and_points_at_it(opened):
     assert view_width(page) < before
     page.mouse.down()
     assert re.match(
-        r"site 2\.17\nIn piece \d, of 40 nodes\n2 neighbours", page.text_content("#tip")
+        r"site 2\.17\nIn component \d, of 40 nodes\n2 neighbours", page.text_content("#tip")
     )
     page.mouse.up()
     page.click("#zoom-reset")

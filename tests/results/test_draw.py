@@ -56,7 +56,7 @@ def test_a_network_too_large_for_dots_is_drawn_as_areas(monkeypatch, tmp_path):
     monkeypatch.setattr("gpu_ipga.pictures.drawing.MOST_NODES", 5)
     figure = scored(nx.barbell_graph(6, 1), [6]).draw(tmp_path / "areas.png")
     names = sorted(text.get_text() for text in figure.axes[0].texts if text.get_visible())
-    assert names == ["6", "Piece 1: 6 nodes", "Piece 2: 6 nodes"]
+    assert names == ["6", "Component 1: 6 nodes", "Component 2: 6 nodes"]
 
 
 def test_what_cannot_be_drawn_says_why_and_still_shows_in_a_notebook(tmp_path):

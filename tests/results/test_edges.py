@@ -44,7 +44,7 @@ def test_lost_edges_are_told_as_edges(page_of):
     assert "<title>Critical edges of" in page
     assert part_of(page, "finding").startswith(
         "Losing the edges d – x #1 and d – x #2 cuts off 3 nodes (43% of the network), and "
-        "shrinks the largest connected part from 7 to 4."
+        "shrinks the largest component from 7 to 4."
     )
     assert part_of(page, "removed") == "Edge Saving d – x #1 0.4286 d – x #2 0.4286"
     assert "2 edges: d" in result.summary()

@@ -36,17 +36,17 @@ def test_it_opens_with_the_finding_and_ends_with_the_method(command):
     assert part("finding") == (
         "Losing Forecast centre, Coast relay and Town hall breaks all 264 routes from obtaining "
         "information to acting on it. It cuts off 12 other nodes (50% of the network), and shrinks "
-        "the largest connected part from 24 to 9. No route is left for 21 other nodes: Moor rain "
+        "the largest component from 24 to 9. No route is left for 21 other nodes: Moor rain "
         "gauge, Ridge rain gauge, Upper Weir gauge, Mill Race gauge, Ford gauge, Estuary gauge, "
         "Tide buoy, Weather radar, Hill relay, Valley relay and 11 more. It is proved that no loss "
-        "of 3 nodes within a budget of 30.9 does more harm. The proof assumes that exactly 3 nodes "
+        "of 3 nodes within a budget of 30.9 does more damage. The proof assumes that exactly 3 nodes "
         "are lost, within the default budget of 30.9, and that each node has the cost that was "
         "given."
     )
     order = "finding", "network", "removed", "next", "pieces", "terms"
     places = [page().index(f'id="{name}"') for name in order]
     assert places == sorted(places)
-    assert "Piece 3 2 2 O (obtain) Estuary gauge, Tide buoy" in part("pieces")
+    assert "Component 3 2 2 O (obtain) Estuary gauge, Tide buoy" in part("pieces")
     assert "1 isolated node 1 1 A (act) Town siren" in part("pieces")
 
 
@@ -89,11 +89,11 @@ def test_what_was_apart_already_is_not_called_cut_off(report):
     ("task", "opening"),
     [
         ("task=compare solvers=[degree,exact] seeds=2", "Of 2 solvers, exact found"),
-        ("task=front solver.effort=0.01", "of the harm of the worst loss of up to 3 nodes"),
+        ("task=front solver.effort=0.01", "of the damage of the worst loss of up to 3 nodes"),
         ("task=dismantle largest=5 time_limit=0.1", "leave no part above 5 nodes"),
-        ("task=rank time_limit=0.1", "of all possible harm"),
+        ("task=rank time_limit=0.1", "of all possible damage"),
         ("task=score order=[Hill?relay]", "Taking the first"),
-        ("task=protect k=1", "Protecting Forecast centre lowers the worst harm from 81% to 68%"),
+        ("task=protect k=1", "Protecting Forecast centre lowers the worst damage from 81% to 68%"),
     ],
 )
 def test_every_task_writes_its_finding_and_a_picture(command, task, opening):

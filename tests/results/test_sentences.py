@@ -51,7 +51,7 @@ def test_each_figure_of_the_finding_equals_a_recount(case, lost):
         listed = re.search(r"other nodes?: ([\d, ]+)\.", text)
         assert set(map(int, listed[1].split(", ") if listed else ())) == stranded
     largest = [own_oracle.counts(graph, gone, model)[1] for gone in ((), lost)]
-    said = figure(r"largest connected part from [\d,]+ to ([\d,]+)", text)
+    said = figure(r"largest component from [\d,]+ to ([\d,]+)", text)
     assert said == largest[1] * (largest[1] < largest[0])
     assert "cuts no" not in text
 
@@ -74,7 +74,7 @@ def test_two_mills_take_the_last_route_from_most_customers(tmp_path):
 @pytest.mark.parametrize(
     ("graph", "count", "said", "unsaid"),
     [
-        (nx.path_graph(2), 2, "all the harm", "worse may exist"),
+        (nx.path_graph(2), 2, "all the damage", "worse may exist"),
         (nx.star_graph(5), 1, "leaves no two nodes connected", "cuts off"),
         (nx.disjoint_union(*[nx.path_graph(5)] * 2), 1, "connectivity=pairs", "Losing"),
     ],
@@ -98,9 +98,9 @@ def test_a_proof_tells_of_protected_nodes_and_of_costs_that_are_missing():
 def test_every_answer_says_that_r_leaves_another_large_piece_out():
     problem = Problem.plain(nx.disjoint_union(nx.cycle_graph(20), nx.star_graph(17)), L=1)
     for answer in (solve(problem, effort=0.01), score(problem, [20]), protect(problem, 1)):
-        assert "connectivity=pairs counts every piece" in answer.summary()
+        assert "connectivity=pairs counts every component" in answer.summary()
     stray = Problem.plain(nx.disjoint_union(nx.cycle_graph(99), nx.path_graph(2)))
-    assert "every piece" not in score(stray, [0]).summary()
+    assert "every component" not in score(stray, [0]).summary()
 
 
 def test_an_answer_names_the_unpriced_nodes_that_it_rests_on():

@@ -77,7 +77,7 @@ def test_each_row_shows_what_networkx_finds_without_its_loss(open_page, path):
     assert page.locator("text.lost").all_text_contents() == ["7 – 8"]
     assert page.locator("#network :is(#severed, #guarded)").count() == 2
     assert page.inner_text("#legends").split()[:4] == ["lost", "edge", "protected", "edge"]
-    assert tip_of(page, HUB).startswith(f"{HUB}\nIn piece 1, of 9 nodes")
+    assert tip_of(page, HUB).startswith(f"{HUB}\nIn component 1, of 9 nodes")
     assert tip_of(page, "4 – 5") == "4 – 5\nProtected edge"
 
     page.click("#t2 tr[data-view]")

@@ -24,7 +24,7 @@ from gpu_ipga.support.assumptions import EDGES, NODES
 from gpu_ipga.support.errors import InputError
 
 _OTHER_SETS = 4
-_NEAR_THE_WORST = 0.4  # Another bad set is listed if it does this share of the worst harm.
+_NEAR_THE_WORST = 0.4  # Another bad set is listed if it does this share of the worst damage.
 _SEARCHES_FOR_OTHER_SETS, _SEARCHES_PER_ADVISED_COUNT = 8, 6
 _SCREENED_ROWS, _SEEDING_ROWS = 100, 10
 _TIE = 1e-12
@@ -97,7 +97,7 @@ class Assessor:
 
     @property
     def counts(self) -> list[int]:
-        """Those that were searched, up to the first that does the most harm."""
+        """Those that were searched, up to the first that does the most damage."""
         harms = {count: self.known.worst(count).damage for count in self._bounds}
         last = next(count for count in harms if harms[count] >= max(harms.values()))
         return [count for count in harms if count <= last]

@@ -31,7 +31,7 @@ _USUAL_COLUMNS = (
     Column("edges", "Edges", "{:,.0f}".format, is_optional=True),
     Column("supplied", "Supplied", quantity, is_optional=True),
     Column("largest_component", "Largest component", quantity),
-    Column("links", "Links", quantity),
+    Column("links", "Routes", quantity),
     Column("area", "Area", "{:.5f}".format),
     Column("proven_optimal"),
     Column("seconds", "Seconds", "{:.2f}".format),

@@ -29,7 +29,7 @@ def on_unlike_jobs(folders: Iterable[Path], swept: Collection[str]) -> list[str]
     measures = {("sources" in job, "values" in job, job.get("connectivity")) for job in jobs}
     if len(measures) > 1 and set(swept).isdisjoint(_KEYS_OF_THE_MEASURE):
         said.append(
-            "These jobs measure harm in different ways, as each network's own columns and pieces "
+            "These jobs measure damage in different ways, as each network's own columns and components "
             "suggest. With task=solve, all measure the same."
         )
     return said

@@ -30,7 +30,7 @@ GIVEN_UP = threading.Event()  # A worker sets it while it reports a job that has
 
 @contextmanager
 def job_in_worker(interrupts: Interrupts) -> Iterator[None]:
-    """The job heeds signals, and prints its output in one piece when it ends."""
+    """The job heeds signals, and prints its output in one component when it ends."""
     lines: list[display.Line] = []
     with forgiving_streams(), display.notices_shown(), interrupts.listening():
         try:

@@ -17,7 +17,7 @@ def _guarantee(job: "Job", **arguments: Any) -> "gpu_ipga.Result":
 
 TASK = search_task(
     "guarantee",
-    "find the worst set, and prove how much harm no set exceeds.\n"
+    "find the worst set, and prove how much damage no set exceeds.\n"
     "A time_limit narrows the gap further",
     _guarantee,
     uses=(*ATTACK_KEYS, "start", "solver.effort"),

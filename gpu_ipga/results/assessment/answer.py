@@ -81,7 +81,7 @@ class Assessment(Figures, Answer):
         if has_budget(settings):
             budget = amount(self.worst.budget)
             said.append(
-                f"Only losses that cost at most {budget} count. Dearer ones may do more harm."
+                f"Only losses that cost at most {budget} count. Dearer ones may do more damage."
             )
         safe = [name for name in settings["protected"] if [name] != settings.get("sources")]
         if safe:

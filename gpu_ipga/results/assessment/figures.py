@@ -10,7 +10,7 @@ from gpu_ipga.results.risk import Risk
 from gpu_ipga.results.screening import Screening
 
 _NEARLY = 0.8  # Advice holds where it gains this share of what the best plan gains,
-_NEGLIGIBLE = 0.02  # or where that plan would prevent only this share of the harm more.
+_NEGLIGIBLE = 0.02  # or where that plan would prevent only this share of the damage more.
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Advice:
 
     @property
     def helps(self) -> bool:
-        """Whether it prevents more than a negligible share of the harm, against any count."""
+        """Whether it prevents more than a negligible share of the damage, against any count."""
         return any(trial.gain > _NEGLIGIBLE * trial.unprotected for trial in self.trials)
 
 

@@ -5,7 +5,7 @@ from gpu_ipga.results.assessment.wording import Wording, counts_of_losses, share
 from gpu_ipga.results.risk_words import RiskWords
 from gpu_ipga.support.text import counted
 
-_WORTHWHILE = 0.1  # A plan buys little unless it prevents this share of some worst harm.
+_WORTHWHILE = 0.1  # A plan buys little unless it prevents this share of some worst damage.
 
 
 def opening(words: Wording) -> list[str]:
@@ -40,7 +40,7 @@ def _on_one_loss(words: Wording) -> str:
         verb = "is a single point" if sum(counts.values()) == 1 else "are single points"
         in_all = f"in all, {points} {verb} of failure"
     if not loss.damage:
-        return f"No {words.noun} does any harm by failing alone, and {in_all}."
+        return f"No {words.noun} does any damage by failing alone, and {in_all}."
     if not (loss.cut_off_nodes or words.settings["alpha"] or "values" in words.settings):
         return f"No {words.noun} cuts off another by failing alone" + (
             f"; {in_all}." if points else "."
@@ -56,13 +56,13 @@ def _on_several_losses(words: Wording) -> list[str]:
     case = figures.worst_case(len(figures.worst_case(figures.focus).loss.removed))
     if not case.loss.removed[1:]:
         return []
-    typical = share(case.random_median) if case.random_median else "no harm"
+    typical = share(case.random_median) if case.random_median else "no damage"
     said = (
         f"Losing {words.named(case.loss.labels)} together {words.effect(case.loss)}, where "
         f"{counts_of_losses([case.L])} at random typically do {typical}, and {_guarantee(case)}"
     )
     if beyond := [each for each in figures.worst_cases if each.loss.damage > case.loss.damage]:
-        # The harm can leap at the count that first cuts the network in two.
+        # The damage can leap at the count that first cuts the network in two.
         steepest = max(beyond, key=lambda each: each.loss.damage / each.L)
         said += f"; {counts_of_losses([steepest.L])} can do {share(steepest.loss.damage)}"
     return [f"{said}."]
@@ -97,7 +97,7 @@ def _on_protection(words: Wording) -> list[str]:
         )
     if max(each.gain / (each.unprotected or 1) for each in whole.trials) < _WORTHWHILE:
         said = f"Protection buys little here, and the best choice is {words.named(lead.labels)}"
-    said += f": against {counts_of_losses([trial.L])}, that lowers the worst harm {_from_to(trial)}"
+    said += f": against {counts_of_losses([trial.L])}, that lowers the worst damage {_from_to(trial)}"
     both = zip(whole.trials, lead.trials, strict=True)
     if further := [of_all for of_all, of_first in both if of_all.gain > of_first.gain]:
         of_whole = _telling_trial(further, focus)

@@ -106,12 +106,12 @@ def _with_other_victims(losses: list[Loss]) -> list[Loss]:
 
 def _worst_cases(words: Wording) -> Part:
     figures, costs = words.figures, int(has_costs(words.settings))
-    cases, harm = figures.worst_cases, f"Loss, {words.unit}" if words.unit else "Harm"
+    cases, harm = figures.worst_cases, f"Loss, {words.unit}" if words.unit else "Damage"
     header = ["L", "The worst set found", harm, "Proved limit", "At random", *["Cost"] * costs]
     rows = [
         [
             f"{case.L:,}",
-            joined(case.loss.labels) or "none does harm",
+            joined(case.loss.labels) or "none does damage",
             words.harm(case.loss.damage),
             _limit(case),
             f"{share(case.random_median)} ({share(case.random_high)})",
@@ -121,7 +121,7 @@ def _worst_cases(words: Wording) -> Part:
     ]
     aside = (
         f'No loss of at most L {words.noun}s exceeds the "proved limit". "At random" is the median '
-        "harm of L random losses, and in brackets what only 1 in 20 exceeds."
+        "damage of L random losses, and in brackets what only 1 in 20 exceeds."
     )
     if has_budget(words.settings):
         aside += f" Only the worst sets keep to the budget of {amount(figures.worst.budget)}."
@@ -134,7 +134,7 @@ def _worst_cases(words: Wording) -> Part:
     last = cases[-1].L
     if last < (most := words.settings["L"]):
         further = "can" if cases[-1].loss.damage >= 1 else "was found to"
-        content.append(f"No loss of up to {counted(most, words.noun)} {further} do more harm.")
+        content.append(f"No loss of up to {counted(most, words.noun)} {further} do more damage.")
     open_cases = [case.L for case in cases if not case.proven_optimal]
     steps = [deeper(figures, "Go on to more losses", "front")]
     if open_cases:
@@ -193,7 +193,7 @@ def _protection(words: Wording) -> Part:
     if content:
         content.append(
             f"A protected {words.noun} is taken never to fail, and the losses then fall where they "
-            "do most harm. Each figure is the worst that a brief search found, so check a plan "
+            "do most damage. Each figure is the worst that a brief search found, so check a plan "
             "with the command below before you spend on it."
         )
     k = figures.advice[-1].k if figures.advice else 3
@@ -225,7 +225,7 @@ def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:
         verdict = verdict if trial.can_be_helped else "nothing helps much"
         rows.append([f"{trial.L:,}", f"{verdict}{', rather ' * bool(best)}{best}", *harms])
         scenes.append(_defended(words, trial.L, trial.advised))
-    header = "L", "Does the advice hold?", "Worst harm now", "With it"
+    header = "L", "Does the advice hold?", "Worst damage now", "With it"
     lead = f"With {size} to protect, choose {words.named(advice.labels)}. "
     lead += words.on_other_counts(advice, "That choice")
     return [
@@ -236,7 +236,7 @@ def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:
 
 
 def _scene(words: Wording, title: str, loss: Loss) -> Scene:
-    return Scene(f"{title}: {share(loss.damage)} harm", fail_in(words.settings), loss.removed)
+    return Scene(f"{title}: {share(loss.damage)} damage", fail_in(words.settings), loss.removed)
 
 
 def _defended(words: Wording, count: int, defence: Defence) -> Scene:

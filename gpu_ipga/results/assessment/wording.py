@@ -55,11 +55,11 @@ class Wording:
         """It completes a sentence whose subject is the loss."""
         settings, intact = self.settings, self.figures.intact
         if not loss.damage:
-            return "does no harm"
+            return "does no damage"
         if settings["alpha"]:
             routes = f"breaks {share(loss.links_lost)} of the routes"
             cut_off = f" and cuts off {self.rows.amount(loss.cut_off)}" * bool(loss.cut_off)
-            return routes + f"{cut_off}, a harm of {share(loss.damage)}" * (settings["alpha"] < 1)
+            return routes + f"{cut_off}, a damage of {share(loss.damage)}" * (settings["alpha"] < 1)
         lost = f"{in_full(loss.damage * intact)} of the {quantity(intact)} {self.unit}"
         lost += f" ({share(loss.damage)})"
         if loss.damage >= 1:
@@ -70,7 +70,7 @@ class Wording:
             return f"parts {lost}"
         if self.figures.is_in_pieces:
             return (
-                f"shrinks the largest connected part by {lost.replace(' of the ', ' of its ', 1)}"
+                f"shrinks the largest component by {lost.replace(' of the ', ' of its ', 1)}"
             )
         return f"cuts off {lost}" if fail_in(settings) == EDGES else f"takes out or cuts off {lost}"
 

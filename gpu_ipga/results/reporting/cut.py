@@ -1,4 +1,4 @@
-"""What is left of a network without some elements: its pieces, and what each contains."""
+"""What is left of a network without some elements: its components, and what each contains."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -21,14 +21,14 @@ MOST_ROWS, _MOST_NAMES, _MOST_TYPES = 10, 1000, 6  # the last two in one row
 
 @dataclass
 class PieceRow:
-    """One piece, all that are left of one kind, or the nodes of one type that have no route."""
+    """One component, all that are left of one kind, or the nodes of one type that have no route."""
 
     title: str
     colour: str | None
     nodes: int
     size: float  # the sum of their values, if there are any
     types: str
-    names: list[list[Hashable]]  # piece by piece, the weightiest first
+    names: list[list[Hashable]]  # component by component, the weightiest first
     piece: int | None  # if it is just one
 
     @property
@@ -37,7 +37,7 @@ class PieceRow:
 
 
 class Cut:
-    """Pieces are numbered by falling size. With values, that is by what they are worth.
+    """Components are numbered by falling size. With values, that is by what they are worth.
 
     `removed` has places among the model's elements, in the order in which they were given.
     """
@@ -54,7 +54,7 @@ class Cut:
         self._steps, self.sizes = sizes[order], model.in_unit(sizes[order])
         is_alive = self.label != REMOVED
         self.node_counts = np.bincount(self.label[is_alive])
-        self._origin = np.zeros(len(sizes), int)  # each piece's component of the intact network
+        self._origin = np.zeros(len(sizes), int)  # each component's component of the intact network
         self._origin[self.label[is_alive]] = self.intact.label[is_alive]
 
     @property
@@ -72,14 +72,14 @@ class Cut:
 
     @cached_property
     def cut_off(self) -> float:
-        """All but the largest piece of each component. A removed node's own value is lost too."""
+        """All but the largest component of each component. A removed node's own value is lost too."""
         _, largest = np.unique(self._origin, return_index=True)
         total = self.model.total if self.unit else self._steps.sum()
         return self.model.in_unit(int(total - self._steps[largest].sum()))
 
     @cached_property
     def is_cut_off(self) -> np.ndarray:
-        """Per node: whether it survives apart from the largest piece of its component."""
+        """Per node: whether it survives apart from the largest component of its component."""
         _, largest = np.unique(self._origin, return_index=True)
         return (self.label != REMOVED) & ~np.isin(self.label, largest)
 
@@ -137,7 +137,7 @@ class Cut:
         return True
 
     def states_in_words(self, nodes: np.ndarray) -> list[str]:
-        """What the picture tells of these nodes, unless that is just their piece."""
+        """What the picture tells of these nodes, unless that is just their component."""
         return []
 
     def shown(self, nodes: np.ndarray) -> list[Hashable]:
@@ -149,7 +149,7 @@ class Cut:
 
     @cached_property
     def was_apart(self) -> np.ndarray:
-        """Per piece but the largest: whether it is a whole component of the intact network."""
+        """Per component but the largest: whether it is a whole component of the intact network."""
         is_whole = self.node_counts == np.bincount(self.intact.label)[self._origin]
         is_whole[:1] = False
         return is_whole
@@ -169,10 +169,10 @@ class Cut:
         return np.append(self.colours, _SINGLE)[self.label]
 
     def legend(self) -> list[tuple[tuple[str, ...], str]]:
-        """The colours and the meaning of each kind of piece that there is."""
+        """The colours and the meaning of each kind of component that there is."""
         kinds = (
-            ((BLUE,), "the largest piece"),
-            (_CUT_OFF_COLOURS, "other pieces"),
+            ((BLUE,), "the largest component"),
+            (_CUT_OFF_COLOURS, "other components"),
             ((_SINGLE,), "isolated"),
             ((_APART,), "apart already"),
         )
@@ -185,12 +185,12 @@ class Cut:
         own, rest = np.split(shaped, [MOST_ROWS + (len(shaped) == MOST_ROWS + 1)])
         singles, apart = np.flatnonzero(is_single), np.flatnonzero(self.was_apart)
         groups = (
-            (f"{len(rest):,} smaller pieces", None, rest),
+            (f"{len(rest):,} smaller components", None, rest),
             (counted(len(singles), "isolated node"), _SINGLE, singles),
             (f"{counted(len(apart), 'piece')} apart already", _APART, apart),
         )
         return [
-            *(self._row(f"Piece {k + 1}", self.colours[k], [k]) for k in own.tolist()),
+            *(self._row(f"Component {k + 1}", self.colours[k], [k]) for k in own.tolist()),
             *(self._row(title, colour, pieces) for title, colour, pieces in groups if len(pieces)),
         ]
 

@@ -47,7 +47,7 @@ class Exposure(Cut):
 
     @cached_property
     def colours(self) -> np.ndarray:
-        """The pieces are grey. The classes follow, so that the likeliest is drawn last."""
+        """The components are grey. The classes follow, so that the likeliest is drawn last."""
         return np.append([LIGHT_GREY] * len(self.sizes), HEAT)
 
     def legend(self) -> list[tuple[tuple[str, ...], str]]:

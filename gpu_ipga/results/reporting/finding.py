@@ -71,7 +71,7 @@ def loss(cut: Cut, links: tuple[float, float]) -> str:
 
 
 def effect(cut: Cut, links: tuple[float, float]) -> str:
-    """Lost supply comes first, and otherwise the greater harm."""
+    """Lost supply comes first, and otherwise the greater damage."""
     before, after = links
     if isinstance(cut, Outage):
         supply = supply_words.effect(cut)
@@ -109,7 +109,7 @@ def _broken_parts(cut: Cut) -> str:
         if not parts and not cut.model.has_links:
             parts.append(f"cuts no {_other_node(cut)} off")
         change = f"from {quantity(cut.largest_before)} to {quantity(cut.sizes[0])}"
-        parts.append(f"shrinks the largest connected part {change}")
+        parts.append(f"shrinks the largest component {change}")
     return ", and ".join(parts)
 
 
@@ -183,9 +183,9 @@ def _broken_routes(cut: Cut, before: float, after: float) -> str:
     return f"breaks {broken:,} of the {before:,} {routes} ({percent(broken, before)})"
 
 
-def meaning_of_harm(settings: Mapping[str, Any], harm: str = "Harm") -> str:
+def meaning_of_harm(settings: Mapping[str, Any], harm: str = "Damage") -> str:
     measure = measure_of(settings)
-    parts = "largest connected part" if measure is LARGEST else measure.words
+    parts = "largest component" if measure is LARGEST else measure.words
     if unit := unit_of(settings.get("values")):
         parts += f", weighted by {unit}"
     if 0 < settings["alpha"] < 1:
@@ -225,13 +225,13 @@ def certainty(
             return " ".join([f"It is proved that any {better} {sets} fails to {aim}.", *costs[:1]])
         return f"This is the {best} set that was found to {aim}. A {better} one may exist."
     if damage >= 1:
-        return "That is all the harm that R can measure."
+        return "That is all the damage that R can measure."
     if not kind.is_searched:
-        return "This set was given, not searched for, so others may do more harm."
+        return "This set was given, not searched for, so others may do more damage."
     limits = attack_limits(settings, budget)
     if is_proved and settings["rho"] == 1:
-        return f"It is proved that no loss {limits} does more harm. The proof assumes no budget."
+        return f"It is proved that no loss {limits} does more damage. The proof assumes no budget."
     if is_proved:
         premises = remarks.on_proof(settings, budget, cut.network, len(settings["protected"]))
-        return f"It is proved that no loss {limits} does more harm. {premises}"
+        return f"It is proved that no loss {limits} does more damage. {premises}"
     return f"This is the worst loss {limits} that was found. It is not proved, and worse may exist."

@@ -23,7 +23,7 @@ from gpu_ipga.support.text import printable
 
 _LONGEST_NAME, _LONGEST_TYPE = 120, 28
 _MOST_TABLE_ROWS = 30
-_ISOLATED = -2  # It stands for the piece of any node that is alone, so that they form one group.
+_ISOLATED = -2  # It stands for the component of any node that is alone, so that they form one group.
 
 
 class Gallery:

@@ -54,12 +54,12 @@ class Outage(Cut):
 
     @cached_property
     def colours(self) -> np.ndarray:
-        """Under `directed`, a piece can have nodes in several states. The commonest colours it."""
+        """Under `directed`, a component can have nodes in several states. The commonest colours it."""
         return _COLOURS[self._states_by_piece.argmax(axis=1)]
 
     @cached_property
     def _states_by_piece(self) -> np.ndarray:
-        """How many nodes of each piece (a row) are in each state (a column)."""
+        """How many nodes of each component (a row) are in each state (a column)."""
         is_alive, states = self.label != REMOVED, len(_COLOURS)
         cells = self.label[is_alive] * states + self.state[is_alive]
         return np.bincount(cells, minlength=len(self.sizes) * states).reshape(-1, states)

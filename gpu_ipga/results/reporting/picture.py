@@ -26,7 +26,7 @@ _MOST_NAMED_EDGES = 5000  # Of further lost or protected edges, only the lines a
 
 
 class Tag(NamedTuple):
-    """The name of a piece, and the point that it belongs to."""
+    """The name of a component, and the point that it belongs to."""
 
     x: int
     y: int

@@ -54,12 +54,12 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
         supply_words.SUPPLY: f"A node has supply while a surviving source reaches it{along}.",
         supply_words.WHO_LOSES: "The nodes that had supply and have none now, lost ones included.",
         supply_words.NEVER_SUPPLIED: "What no source reaches even in the intact network.",
-        "Damage R": f"The harm. {lost}: 0 is none, and 1 is all.",
+        "Damage R": f"The damage. {lost}: 0 is none, and 1 is all.",
         "Cost": f"What it takes to put the {noun_in(settings)}s out of action.",
-        "Links": links,
+        "Routes": links,
         LOST_ROUTE: "What was on a route in the intact network, and is on none now.",
         NEVER_ROUTED: "What no route reaches even in the intact network. A chain may be missing.",
-        "Largest component": f"The {unit} in the largest connected part, before and after."
+        "Largest component": f"The {unit} in the largest component, before and after."
         + " It ignores the edges' direction." * bool(settings.get("directed")),
         "Connected pairs": f"The pairs of {unit} that can reach each other.",
         "Solver": "The search. An evaluation is one set that it tried.",
