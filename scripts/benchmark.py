@@ -24,6 +24,7 @@ from bench import (
     quality,
     reports,
     risks,
+    rivals,
     sparse,
     whole_runs,
 )
@@ -32,7 +33,7 @@ from bench.mechanisms import MECHANISMS
 from gpu_ipga.support.machine import thread_count
 
 SPEED = ("evaluators", "scaling", "limit", "ipga")
-WITH_CASES = ("cuts", "published", "protection", "reports", "screening", "guarantees")
+WITH_CASES = ("cuts", "published", "rivals", "protection", "reports", "screening", "guarantees")
 
 
 SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
@@ -51,6 +52,7 @@ SECTIONS: dict[str, Callable[[argparse.Namespace], None]] = {
     "cuts": lambda given: cuts.against_references(given.instances, given.seeds or 2),
     "planted": lambda given: cuts.planted(given.most_nodes),
     "published": lambda given: published.compare(given.instances, given.tables),
+    "rivals": lambda given: rivals.compare(given.instances),
     "large_tasks": lambda given: large_tasks.measure(given.most_nodes),
     "protection": lambda given: protection.compare(given.instances),
     "reports": lambda given: reports.measure(given.instances),

@@ -29,16 +29,19 @@ def compare() -> None:
 
     if not np.array_equal(igraph_damage(populations[0]), evaluate(populations[0]).damage):
         raise SystemExit("The igraph fitness function disagrees with ours.")
-    ours, alone = least_seconds(whole_run, lambda: list(map(evaluate, populations)), seconds=3)
-    again, theirs = least_seconds(
-        whole_run, lambda: run_pymoo(problem, igraph_damage, ("n_eval", 50_000), 0)
+    # All three take turns in one series, so that each ratio follows from the times beside it.
+    ours, alone, theirs = least_seconds(
+        whole_run,
+        lambda: list(map(evaluate, populations)),
+        lambda: run_pymoo(problem, igraph_damage, ("n_eval", 50_000), 0),
+        seconds=30,
     )
     print_row(["50,000 evaluations on 150 nodes", "Milliseconds", "Ratio"], header=True)
     print_row(["Our whole run", figure(1000 * ours), ""])
     print_row(
         ["Its 500 populations alone", figure(1000 * alone), f"the run takes {ours / alone:.2f}×"]
     )
-    print_row(["pymoo with igraph", figure(1000 * theirs), f"{theirs / again:.0f}× our run"])
+    print_row(["pymoo with igraph", figure(1000 * theirs), f"{theirs / ours:.0f}× our run"])
 
 
 def _populations(problem: Problem) -> list[np.ndarray]:
