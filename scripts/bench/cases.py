@@ -17,7 +17,7 @@ def network_file(folder: Path, name: str) -> Path:
     return path
 
 
-# The largest component allowed, and the published number of nodes.
+# Each case has the largest component that is allowed, and the published number of nodes.
 DISMANTLING = (
     Case("corruption", 3, 211),
     Case("euroroad", 10, 131),
@@ -26,7 +26,7 @@ DISMANTLING = (
     Case("condmat", 231, 2583),
     Case("gnutella31", 625, 9292),
 )
-# The same for edges. The first four are proved, and the last four are bisections.
+# These cases remove edges in the same way. The first four are proved, and the last four are bisections.
 EDGE_DISMANTLING = (
     Case("karate", 3, 56),
     Case("karate", 7, 35),
@@ -38,7 +38,7 @@ EDGE_DISMANTLING = (
     Case("3elt", 2478, 87),
     Case("uk", 2532, 18),
 )
-# The measure, and its published value.
+# Each case has a measure of an order, and its published value.
 ORDERS = (
     Case("crime-829", "area", 10.99),
     Case("crime-829", "area by degree", 28.37),
@@ -51,7 +51,7 @@ ORDERS = (
     Case("gridkit-europe", "area to 10%", 240.283),
     Case("foodweb-baydry", "area to 10%", 45.055),
 )
-# L, and the published number of connected pairs.
+# Each case has an L, and the published number of connected pairs.
 PAIRS = (
     Case("BA2500", 100, 3704),
     Case("ER235", 50, 295),
@@ -70,7 +70,7 @@ PAIRS = (
     Case("grqc", 524, 13590),
     Case("condmat", 2313, 2298596),
 )
-# L, and the largest component that our prototype left.
+# Each case has an L, and the largest component that the best known set leaves.
 CUTS = (
     Case("london-transport", 5, 224),
     Case("london-transport", 10, 106),

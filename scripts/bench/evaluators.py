@@ -112,7 +112,7 @@ def scaling(most_nodes: int, plot: Path | None) -> None:
         rates.append(_rates(scorers, contenders, masks))
         memory.append(_prepared(contenders[_OURS], problem, masks)[1])
         calls.append(partial(scorers[_OURS], masks))
-    seconds = least_seconds(*calls, seconds=3 * len(calls))  # the sizes side by side
+    seconds = least_seconds(*calls, seconds=3 * len(calls))  # The sizes take turns.
     print_row(["Nodes", "Time per mask grows", "Memory grows"], header=True)
     for a, b in pairwise(range(len(sizes))):
         growth = seconds[b] / seconds[a], memory[b] / memory[a]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-# Those of an RTX 3070, since they decide how the host cuts a batch.
+# These are the properties of an RTX 3070, since they decide how the host cuts a batch.
 _ATTRIBUTES = {
     "MaxThreadsPerBlock": 1024,
     "MultiProcessorCount": 46,

@@ -12,7 +12,7 @@ from gpu_ipga import Evaluator, Network, Problem
 from gpu_ipga.evaluation.cpu.lanes import TILE, aligned_bytes, load_row, store
 from gpu_ipga.evaluation.cpu.links import lane_circuit
 
-_SWEEPS = 2  # of the flood, over half rows: out and back
+_SWEEPS = 2  # A flood sweeps out and back, each time over half of each row of neighbours.
 
 
 @numba.njit(nogil=True)
@@ -50,15 +50,15 @@ def estimate(most_nodes: int) -> None:
 
 
 def _vector_operations(network: Network) -> float:
-    """For a tile, in vectors of 32 bytes."""
+    """Count the operations on vectors of 32 bytes that one tile of masks needs."""
     circuit, _ = lane_circuit(network.circuit)
     first_wide, per_byte = circuit.kind_start[-1], TILE / 32
-    per_row = np.diff(circuit.first) + 3  # its terms, two to mask it, and a store
+    per_row = np.diff(circuit.first) + 3  # A row adds its terms, takes two to mask, and a store.
     wide_bytes = 2 if network.circuit.largest_value < 2**16 else 4
     rows = per_row[:first_wide].sum() + wide_bytes * per_row[first_wide:].sum()
-    links = per_byte * (rows + 2 * 2 * len(circuit.products))  # two steps a factor, in 16 bits
+    links = per_byte * (rows + 2 * 2 * len(circuit.products))  # A factor takes two steps.
     flood = _SWEEPS * (len(network.neighbours) / 2 + 4 * len(network))
-    return float(links + flood + len(network) * (12 + 24 + 2 * 12))  # packing, costs, two counts
+    return float(links + flood + len(network) * (12 + 24 + 2 * 12))  # Packing, costs and counts.
 
 
 def _two_threads(problem: Problem) -> None:

@@ -31,7 +31,7 @@ def compare(most_nodes: int) -> None:
         masks = random_masks(max(256, 600_000 // size // 128 * 128), size, 0.1)
         calls = [partial(Evaluator(problem, "numba", 1), masks) for problem in problems]
         for call in calls:
-            call()  # compiles
+            call()  # This compiles the kernels.
         base, *others = least_seconds(*calls, seconds=3)
         terms = len(problems[-1].model.circuit.terms) / len(plain.model.circuit.terms)
         print_row([f"{size:,}", *(f"{t / base:.2f}" for t in others), f"{terms:.2f}"])

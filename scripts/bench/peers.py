@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 from gpu_ipga import Network
 from gpu_ipga.network.links import CHAINS
 
-Counts = tuple[Any, Any]  # links, or None if they are not counted, and largest components
+Counts = tuple[Any, Any]  # These are the routes, or None, and the largest components.
 
 
 class Traces:
@@ -89,7 +89,7 @@ class Igraph:
 
 
 class OneAtATime:
-    """Compiled, on our own pruned link circuit, but with no lanes."""
+    """Compiled code that uses our own circuit of routes, but scores one mask at a time."""
 
     def __init__(self, network: Network) -> None:
         circuit = network.circuit

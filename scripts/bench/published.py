@@ -16,7 +16,7 @@ _SECONDS = {"dismantling": 60, "edges": 20, "orders": 20, "pairs": 30}
 
 
 def compare(folder: Path, tables: list[str] | None) -> None:
-    """With seed 0, and all threads."""
+    """Print our value beside each published one, from runs with seed 0 on all threads."""
     for table in tables or _SECONDS:
         setting, cases, run = _TABLES[table]
         print(f"\n{table}, {_SECONDS[table]} s each\n")

@@ -12,7 +12,7 @@ from pymoo.optimize import minimize
 
 from gpu_ipga import Problem
 
-Scorer = Callable[[np.ndarray], np.ndarray]  # from masks to R
+Scorer = Callable[[np.ndarray], np.ndarray]  # It takes masks, and returns their R.
 
 
 def run_pymoo(problem: Problem, damage: Scorer, until: tuple[str, float], seed: int) -> float:

@@ -10,11 +10,11 @@ from bench.measuring import print_row
 from bench.pymoo_ga import run_pymoo
 from gpu_ipga import Evaluator, Problem, find_front, generate_network, solve
 
-_GAP_CASES = {  # By scale: networks of each model, and their gamma, rho and L.
+_GAP_CASES = {  # Each scale has a number of networks per model, and their gamma, rho and L.
     1: (2, [(1, 0.3, 10), (1, 0.3, 18), (1, 0.1, 18), (1, 0.5, 40), (0, 0.1, 12)]),
     10: (1, [(1, 0.1, 100), (1, 0.3, 200)]),
 }
-_REFERENCE_TIME = 10  # times that of a contender
+_REFERENCE_TIME = 10  # The reference search gets this many times a contender's time.
 
 
 def gaps(most_nodes: int) -> None:

@@ -20,7 +20,7 @@ _ANY_LOSS = 1e-9
 
 
 def sampling(most_nodes: int) -> None:
-    """Whole runs, with nodes that fail."""
+    """Time whole runs of `risk`, in which nodes fail."""
     header = ["Network", "Nodes", "Fail", "Samples per second", "× scoring alone", "× igraph"]
     print_row([*header, "Threads' gain", "MB", "MB for 10× the samples"], header=True)
     networks = [("Goh", goh_problem(size).network) for size in (150, 1500, 15_000)]

@@ -24,7 +24,7 @@ def compare() -> None:
         counts = np.array([(links(mask), components.largest(mask)) for mask in masks])
         return damage_of(counts[:, 0], counts[:, 1], problem.instance.objective)
 
-    def whole_run() -> None:  # on a fresh copy of the network, so that it pays for its priors
+    def whole_run() -> None:  # A fresh copy of the network makes it pay for its priors.
         solve(Problem(replace(problem.network, _derived={})), backend="numba", threads=1)
 
     if not np.array_equal(igraph_damage(populations[0]), evaluate(populations[0]).damage):
