@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
+from gpu_ipga.files.file_names import COMPRESSED, NO_NETWORK_IN_BUNDLE
 from gpu_ipga.files.formats import gtfs
 from gpu_ipga.files.formats.catalogue import FORMATS
 from gpu_ipga.files.inputs import files_in, sidecars_among
@@ -20,23 +21,24 @@ from gpu_ipga.support.storage import PathLike, user_path
 from gpu_ipga.support.text import listed
 
 _DAMAGED = "the archive is truncated, damaged or locked", "Fetch it again."
-_ASIDE = re.compile(
-    r"(^|/)(\.[^/.]|~\$|__MACOSX|read_?me|licen[cs]e|copying|citation|meta\.|ent\.|gprops\.)"
-    r"|(^|/)(crs|datapackage|metadata)\.json$|\.(shp|aux)\.xml$"
-    r"|\.(md|html?|pdf|png|jpe?g|bib|docx?|py|r|m|shx|dbf|prj|cpg|qix|sb[nx]|qmd|qml|gpkg-\w+)$",
-    re.IGNORECASE,
-)
-_OF_TABLES = r"\.(csv|tsv|tab|txt|wkt|xls[xm]|parquet|geo\.?json|shp|gpkg)(\.(gz|bz2|xz))?$"
+_OF_TABLES = rf"\.(csv|tsv|tab|txt|wkt|xls[xm]|parquet|geo\.?json|shp|gpkg)({COMPRESSED})?$"
+# A bundle with more tables than this is not read as one network.
 _MOST_TABLES = 200
 
 
 class _Member(NamedTuple):
+    """A file in a bundle.
+
+    `open` gives the content of a file in an archive. For a file in a folder it gives None, and
+    `Source` then opens the file by its path.
+    """
+
     size: int
     open: Callable[[], IO[bytes] | None]
 
 
 def sources_at(path: PathLike, options: ReadOptions, notes: list[str]) -> list[Source]:
-    """The file itself, or else those files in it that may hold the network."""
+    """Open the file at `path`, or those files of a folder or archive that may hold the network."""
     if user_path(path).is_dir():
         members = _folder_members(files_in(user_path(path)))
         return _Bundle(str(path), "folder", members).sources(options, notes)
@@ -49,7 +51,7 @@ def sources_at(path: PathLike, options: ReadOptions, notes: list[str]) -> list[S
 
 
 def lone_source(path: PathLike, options: ReadOptions, notes: list[str]) -> Source:
-    """With the files that belong to it, as a shapefile's attributes do."""
+    """Open a single file with its sidecars, such as the .dbf file of a shapefile."""
     source, file = Source(path, options, notes), user_path(path)
     if source.suffix in ("shp", "gpkg"):
         beside = _folder_members(files_in(file.parent))
@@ -58,18 +60,26 @@ def lone_source(path: PathLike, options: ReadOptions, notes: list[str]) -> Sourc
 
 
 def _is_archive(source: Source) -> bool:
+    """Tell whether the file is a zip or tar archive.
+
+    Workbooks and NumPy's .npz files are zip archives too, but they have their own readers.
+    """
     members = source.archive_members
     if members and not is_workbook(source):
         return not all(name.endswith(".npy") for name in members)
+    # A tar archive has this signature in its first header.
     return source.data[257:262] == b"ustar" and source.is_binary
 
 
 def _folder_members(files: list[Path]) -> dict[str, _Member]:
-    return {file.name: _Member(file.stat().st_size, partial(_if_inside, file)) for file in files}
+    return {
+        file.name: _Member(file.stat().st_size, partial(_require_inside_folder, file))
+        for file in files
+    }
 
 
-def _if_inside(file: Path) -> None:
-    """`Source` opens it by its name."""
+def _require_inside_folder(file: Path) -> None:
+    """Refuse a symbolic link that leads out of its folder."""
     if not file.resolve().is_relative_to(file.parent.resolve()):
         raise InputError(
             f"{file} is a link to a file outside its folder, which is not followed. Put the file "
@@ -91,11 +101,14 @@ def _tar_members(archive: Source) -> dict[str, _Member]:
 
 
 class _Bundle(NamedTuple):
+    """A folder or an archive, as `kind` says, with its files by name."""
+
     name: str
     kind: str
     members: dict[str, _Member]
 
     def sources(self, options: ReadOptions, notes: list[str]) -> list[Source]:
+        """Open the files that make up the network, within the limit on their total size."""
         names, sources, size = self._chosen(options.members), list[Source](), 0
         for name in names:
             source = Source(
@@ -115,6 +128,7 @@ class _Bundle(NamedTuple):
         return sources
 
     def add_sidecars(self, source: Source, name: str) -> None:
+        """Give `source`, which is the member `name`, the content of its sidecars."""
         for other in sidecars_among(name, self.members):
             if (member := self.members[other]).size:
                 part = Source(f"{self.name}/{other}", source.options, source.notes, member.open())
@@ -124,14 +138,23 @@ class _Bundle(NamedTuple):
         return fault(self.name, None, message)
 
     def _found(self) -> list[str]:
+        """Return the names of the files that may hold a network."""
         filled = [name for name, member in self.members.items() if member.size]
-        cases = [name for name in filled if name.lower().endswith(".m")]  # These may be MATPOWER's.
-        return [name for name in filled if not _ASIDE.search(name)] or cases
+        # A .m file is usually a script, so it is tried as a MATPOWER case only if nothing else
+        # fits.
+        cases = [name for name in filled if name.lower().endswith(".m")]
+        return [name for name in filled if not NO_NETWORK_IN_BUNDLE.search(name)] or cases
 
     def _tables(self) -> list[str]:
         return _matching(self._found(), _OF_TABLES)
 
     def _chosen(self, wanted: list[str]) -> list[str]:
+        """Return the names of the files to read, or refuse if the choice is unclear.
+
+        Files that the user `wanted` come first. Otherwise these are tried in turn: the only file, a
+        GTFS feed, a file of edges with one of nodes, the only file in a network format, and all the
+        tables.
+        """
         if wanted:
             return [self._called(name) for name in dict.fromkeys(wanted)]
         found, tables = self._found(), self._tables()
@@ -146,7 +169,7 @@ class _Bundle(NamedTuple):
         graphs = [
             n for n in _matching(found, rf"^out\.|\.({suffixes}|net|edges)$") if n not in tables
         ]
-        # A text beside a file in a network format describes it.
+        # A .txt file beside a file in a network format is taken as its description.
         if len(graphs) == 1 and tables == _matching(tables, r"\.txt$"):
             return graphs
         if not graphs and 0 < len(tables) <= _MOST_TABLES:
@@ -162,6 +185,7 @@ class _Bundle(NamedTuple):
         )
 
     def _called(self, wanted: str) -> str:
+        """Return the one member whose path or last name is `wanted`."""
         names = [name for name in self.members if wanted in (name, PurePosixPath(name).name)]
         if len(names) != 1:
             raise self._fault(

@@ -1,4 +1,4 @@
-"""Networks from data frames of pandas, Polars and GeoPandas. None of those is imported for it."""
+"""Networks from data frames of pandas, Polars and GeoPandas, without importing those."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -29,7 +29,11 @@ _NAMES_OF_NODES = ("osmid", "id", "nodeid", "node", "name")
 
 
 def add_frames(frames: tuple[Any, ...], /, draft: Draft) -> None:
-    """A frame with a row per edge, perhaps after one with a row per node, as OSMnx gives them."""
+    """Add the network in data frames to the draft.
+
+    `frames` holds a frame with a row per edge, perhaps after one with a row per node, as OSMnx
+    gives them.
+    """
     *others, edges = map(_with_index_as_columns, frames)
     nodes = others[0] if others else None
     if len(set(edges.columns)) < len(edges.columns):
@@ -55,7 +59,11 @@ def add_frames(frames: tuple[Any, ...], /, draft: Draft) -> None:
 
 
 def _with_index_as_columns(frame: Any) -> Any:
-    """An index with names, such as OSMnx's u, v and key, has data. One without numbers the rows."""
+    """Return the frame with its index as columns, if the index holds data.
+
+    It does so if it has several named levels, such as OSMnx's u, v and key, or a telling name such
+    as id. Any other index only numbers the rows.
+    """
     names = list(getattr(getattr(frame, "index", None), "names", [None]))
     is_telling = (
         len(names) > 1 or has_usual_role(str(names[0])) or key_of(str(names[0])) in _NAMES_OF_NODES
@@ -66,13 +74,14 @@ def _with_index_as_columns(frame: Any) -> Any:
 
 
 def _geometry_of(frame: Any) -> tuple[Hashable, list[str]] | None:
-    """The heading of a GeoDataFrame's geometry, and each row's as hexadecimal WKB."""
+    """Return a GeoDataFrame's geometry heading and its shapes as hexadecimal WKB, or else None."""
     if not hasattr(type(frame), "set_geometry") or not hasattr(frame, "geometry"):
         return None
     return frame.geometry.name, list(map(as_cell, frame.geometry.to_wkb().tolist()))
 
 
 def _crs_of(frame: Any) -> str | None:
+    """Return a GeoDataFrame's coordinate system, as a code such as EPSG:4326 or else as WKT."""
     if not (hasattr(type(frame), "set_geometry") and (crs := getattr(frame, "crs", None))):
         return None
     return ":".join(code) if (code := crs.to_authority()) else crs.to_wkt()
@@ -90,7 +99,10 @@ def _as_table(frame: Any, draft: Draft) -> Table:
 
 
 def _add_edges(frame: Any, chosen: list[Hashable], draft: Draft) -> None:
-    """The `chosen` columns have the ends, whose names keep their type."""
+    """Add an edge for each row, with its ends in the two `chosen` columns.
+
+    Names keep their type, so a node that is a number in the frame stays a number.
+    """
     headings, geometry = list(frame.columns), _geometry_of(frame)
     ends = [list(map(_name, frame[heading].to_list())) for heading in chosen]
     for heading, names in zip(chosen, ends, strict=True):
@@ -116,7 +128,11 @@ def _add_edges(frame: Any, chosen: list[Hashable], draft: Draft) -> None:
 
 
 def _add_nodes(frame: Any, draft: Draft) -> None:
-    """They are named by the column, or else the index, that has every end."""
+    """Add the attributes in a frame of nodes.
+
+    The nodes' names come from the first column that has every end of the edges, or else from the
+    index.
+    """
     geometry = _geometry_of(frame)
     columns = {h: frame[h].to_list() for h in frame.columns if not geometry or h != geometry[0]}
     usual = sorted(columns, key=lambda heading: key_of(str(heading)) not in _NAMES_OF_NODES)
@@ -141,7 +157,7 @@ def _add_nodes(frame: Any, draft: Draft) -> None:
 
 
 def _cells(column: Any) -> Cells:
-    """A copy, so that a later change to the frame does not reach the network."""
+    """Copy a column, so that a later change to the frame does not reach the network."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
         return np.array(column)
     cells = column.to_list()
@@ -151,6 +167,7 @@ def _cells(column: Any) -> Cells:
 
 
 def _end_columns(frame: Any, draft: Draft) -> tuple[int, int]:
+    """Return the positions of the two columns that hold the ends, or refuse if that is unclear."""
     headings, first = list(map(str, frame.columns)), frame.head(EVIDENCE_ROWS)
     columns = (map(as_cell, map(_name, first[heading].to_list())) for heading in first.columns)
     rows = list(map(list, zip(*columns, strict=True)))
@@ -175,7 +192,10 @@ def _end_columns(frame: Any, draft: Draft) -> tuple[int, int]:
 
 
 def _name(cell: Any) -> Hashable:
-    """None for a missing one. A column with a gap turns 2 into 2.0."""
+    """Return the node's name in a cell, or None if it is missing.
+
+    A whole float becomes an integer, since pandas turns 2 into 2.0 in a column with a gap.
+    """
     if is_gap(cell) or (isinstance(cell, float) and not np.isfinite(cell)):
         return None
     if isinstance(cell, list):

@@ -1,7 +1,7 @@
-"""GraphML output, written in blocks so that a million nodes take seconds.
+r"""GraphML output, written in blocks so that a million nodes take seconds.
 
 XML 1.0 cannot hold most control characters. If a network has any, they and all backslashes are
-written as in JSON, such as `\\u001b`, and the key `ESCAPED_KEY` tells our reader to undo that.
+written as in JSON, such as `\u001b`, and the key `ESCAPED_KEY` tells our reader to undo that.
 """
 
 import json
@@ -24,11 +24,13 @@ from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.storage import atomic_file
 
 MODEL_KEY, LABEL_KEY, ESCAPED_KEY = "gpu_ipga_model", "gpu_ipga_label", "gpu_ipga_escaped"
-EDGES_KEY = "gpu_ipga_edges"  # It tells our reader that no edge is the way back of another.
+# This key tells our reader that no edge in the file is the way back of another.
+EDGES_KEY = "gpu_ipga_edges"
 CRS_KEY = "gpu_ipga_crs"
+# Nodes and edges are written this many at a time.
 _BLOCK = 100_000
 _MARK_KEYS = f"removed|component|supplied|{SOURCE_COLUMN}|edge_removed"
-# These parts tell of one run, and not of the network.
+# This matches the parts of a file that describe one run's answer rather than the network.
 _MARKS = re.compile(
     rf'<key id="({_MARK_KEYS}|{MODEL_KEY})" .*\n|<data key="({_MARK_KEYS})">[^<]*</data>'
     rf'|<data key="{MODEL_KEY}">.*\n'
@@ -38,7 +40,8 @@ _SPECIAL = re.compile('[&<>"\t\n\r]')
 _SPECIAL_IF_ESCAPED = re.compile(rf"{_SPECIAL.pattern}|{_NOT_IN_XML.pattern}|\\")
 _ESCAPES = re.compile(r"(\\u[0-9a-f]{4})+")
 
-# For the id of each key, this has the attribute's title, its type, and a text per node or edge.
+# This maps the id of each GraphML key to the attribute's name, its type, and its text for each node
+# or edge. An empty text is not written.
 _Columns = dict[str, tuple[str, str, list[str]]]
 _AsXml = Callable[[str], str]
 
@@ -54,21 +57,26 @@ def write_graphml(model: Model, path: Path, removed: np.ndarray | None = None) -
 
 
 def loses_nothing(path: Path, model: Model, with_marks: bool) -> bool:
-    """Whether writing `model` gives this file again, but for the marks of another set."""
+    """Tell whether writing `model` would give the file at `path` again.
+
+    If `with_marks` is true, the marks of a lost set and the stored settings may differ.
+    """
     text = path.read_bytes().decode(errors="replace")
     if not with_marks:
         return text == "".join(_blocks(model, None))
-    # A file from a problem on nodes only gains by having its edges written apart.
+    # A file from a problem on nodes has its parallel edges merged. Writing them apart loses
+    # nothing, so such a file is compared with the merged form.
     same = model if f'<key id="{EDGES_KEY}" ' in text else replace(model, fail=NODES)
     return _MARKS.sub("", text) == _MARKS.sub("", "".join(_blocks(same, None)))
 
 
 def unescaped(text: str) -> str:
-    """The original of a text in a file that has `ESCAPED_KEY`."""
+    """Undo the escapes in a text from a file that has `ESCAPED_KEY`."""
     return _ESCAPES.sub(lambda found: json.loads(f'"{found[0]}"'), text)
 
 
 def _blocks(model: Model, removed: np.ndarray | None) -> Iterator[str]:
+    """Yield the text of the file, a block at a time."""
     network, edges = model.network, None if model.fail == NODES else model.elements.edges
     names = list(map(str, network.names))
     texts = [*names, *(network.own_labels or ()), *network.type_names, model.as_settings()]
@@ -138,6 +146,7 @@ def _node_columns(model: Model, as_xml: _AsXml) -> _Columns:
 
 
 def _node_marks(model: Model, aftermath: Aftermath | None) -> _Columns:
+    """Return the columns that mark the sources, and what a loss has done to each node."""
     size, marks = len(model.network), _Columns()
     if model.source_nodes:
         marks[SOURCE_COLUMN] = _mark(SOURCE_COLUMN, np.isin(np.arange(size), model.source_nodes))
@@ -158,7 +167,7 @@ def _edge_columns(edges: Edges, aftermath: Aftermath | None, as_xml: _AsXml) -> 
         columns["edge_label"] = "label", "string", list(map(as_xml, edges.labels))
     if not np.isnan(edges.own_costs).all():
         columns["edge_cost"] = "cost", "double", _cells(edges.own_costs)
-    # Sorted, they come in the same order however the file that they were read from had them.
+    # Sorting gives the attributes the same order, whichever order the input had.
     for k, name in enumerate(sorted(edges.attributes.keys() - {"removed"})):
         columns[f"edge_{k}"] = as_xml(name), "double", _cells(edges.attributes[name])
     if aftermath is not None:
@@ -170,6 +179,7 @@ def _edge_columns(edges: Edges, aftermath: Aftermath | None, as_xml: _AsXml) -> 
 def _edge_openings(
     edges: Edges, low: int, ids: list[str], directed: bool, as_xml: _AsXml
 ) -> list[str]:
+    """Return the opening tags of the block of edges that begins at position `low`."""
     block = slice(low, low + _BLOCK)
     ends, is_contrary = edges.ends[block].tolist(), (edges.is_two_way[block] & directed).tolist()
     own = [""] * len(ends)
@@ -183,6 +193,7 @@ def _edge_openings(
 
 
 def _simple_edges(model: Model, ids: list[str]) -> Iterator[str]:
+    """Yield bare edges with parallel ones merged, for a model in which only nodes fail."""
     tails, heads = model.network.directed_arcs() if model.directed else model.network.edges()
     for low in range(0, len(tails), _BLOCK):
         ends = zip(*(end[low : low + _BLOCK].tolist() for end in (tails, heads)), strict=True)
@@ -190,7 +201,7 @@ def _simple_edges(model: Model, ids: list[str]) -> Iterator[str]:
 
 
 def _tags(openings: list[str], columns: _Columns, low: int, closing: str) -> str:
-    """The nodes or edges from position `low` on, each with its data."""
+    """Return the XML of the block of nodes or edges from position `low`, each with its data."""
     parts = [openings]
     for key, (_, _, values) in columns.items():
         block = values[low : low + _BLOCK]
@@ -211,6 +222,7 @@ def _cells(numbers: np.ndarray) -> list[str]:
 
 
 def _distinct(ids: list[str]) -> list[str]:
+    """Make the ids distinct in place, by adding apostrophes to those that repeat."""
     taken = set(ids)
     if len(taken) < len(ids):  # Names such as 1 and "1" must stay two nodes.
         seen = set()

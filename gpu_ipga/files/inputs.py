@@ -9,17 +9,18 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, user_path
 
+# Sidecars are the files that belong to a main file of the same stem. These are their suffixes.
 _SIDECARS = {"shp": ("shx", "dbf", "prj", "cpg"), "gpkg": ("gpkg-wal",)}
 
 
 def located(*paths: PathLike | None) -> tuple[str, ...]:
-    """The files behind these paths, named so that a change of the working folder does no harm."""
+    """Return the absolute paths of the files behind `paths`, which hold in any working folder."""
     files = (file for path in paths if path is not None for file in files_behind(path))
     return tuple(map(os.path.realpath, files))
 
 
 def files_behind(path: PathLike) -> list[Path]:
-    """Those that reading it may open: a folder's files, or a file and its sidecars."""
+    """Return the files that reading a path may open: a folder's, or a file and its sidecars."""
     if (path := user_path(path)).is_dir():
         return files_in(path)
     beside = files_in(path.parent) if path.suffix[1:].lower() in _SIDECARS and path.exists() else []
@@ -27,6 +28,7 @@ def files_behind(path: PathLike) -> list[Path]:
 
 
 def files_in(folder: Path) -> list[Path]:
+    """Return the files directly in a folder, sorted and without hidden ones."""
     try:
         return sorted(file for file in folder.iterdir() if file.is_file() and file.name[0] != ".")
     except OSError as error:
@@ -34,13 +36,14 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def sidecars_among(name: str, names: Iterable[str]) -> list[str]:
+    """Return those of the `names` that are sidecars of the file `name`."""
     stem, _, suffix = name.lower().rpartition(".")
     wanted = [f"{stem}.{other}" for other in _SIDECARS.get(suffix, ())]
     return [other for other in names if other.lower() in wanted]
 
 
 def is_input(path: Path, sources: Iterable[str]) -> bool:
-    """By the file's identity, so that neither a link nor another spelling hides it."""
+    """Tell whether `path` is one of the `sources`, even by a symbolic link or another spelling."""
     return any(_is_same_file(path, source) for source in sources)
 
 

@@ -14,13 +14,17 @@ class Number(str):
 
 
 def parsed(source: Source) -> Any:
-    """Telling the format may need the content before its reader does, so it is parsed only once."""
+    """Return the file's JSON content.
+
+    Telling the format may need the content before its reader does, so the result is kept.
+    """
     if source.content is None:
         source.content = _parse(source)
     return source.content
 
 
 def _parse(source: Source) -> Any:
+    # The depth is measured on the brackets alone, before the parser recurses into them.
     outside_strings = re.sub(r'"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++', "", source.text)
     brackets = np.frombuffer(outside_strings.encode(), np.uint8)
     depths = np.cumsum(np.where(np.isin(brackets, list(b"[{")), 1, -1))
@@ -36,14 +40,18 @@ def _parse(source: Source) -> Any:
 
 
 def name_of(value: Any) -> str:
-    if isinstance(value, list):  # networkx writes a tuple so.
+    """Return a JSON value as the name of a node."""
+    # networkx writes a tuple as a list.
+    if isinstance(value, list):
         return f"({', '.join(map(name_of, value))})"
     return str(value) if isinstance(value, str) else json.dumps(value)
 
 
 def cell_of(value: Any) -> str:
+    """Return a JSON value as a table's cell, which is empty for null and for an object."""
     return "" if value is None or isinstance(value, dict) else name_of(value)
 
 
 def is_list_of(kind: Any, items: Any) -> bool:
+    """Tell whether `items` is a list that is not empty and holds only values of this `kind`."""
     return isinstance(items, list) and bool(items) and all(isinstance(i, kind) for i in items)

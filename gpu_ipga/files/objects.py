@@ -1,4 +1,4 @@
-"""Networks from other libraries' objects. None of those libraries is imported for it."""
+"""Networks from other libraries' objects, without importing those libraries."""
 
 from typing import Any
 
@@ -13,6 +13,7 @@ from gpu_ipga.support.errors import InputError
 
 
 def network_of(graph: Any, own_types: bool) -> Network:
+    """Make a network from a networkx or igraph graph, a sparse matrix, or data frames."""
     if hasattr(graph, "get_edgelist"):
         source, add = "the igraph graph", _add_igraph
     elif hasattr(graph, "is_directed"):
@@ -33,7 +34,7 @@ def network_of(graph: Any, own_types: bool) -> Network:
 
 
 def _add_igraph(graph: Any, /, draft: Draft) -> None:
-    """Nodes keep their `name`, or that which they had in networkx, or else their number."""
+    """Add an igraph graph, naming nodes by their `name`, their networkx name or their number."""
     columns = {key: graph.vs[key] for key in graph.vs.attributes()}
     names: Any = range(graph.vcount())
     if given := columns.pop("name", None) or columns.pop("_nx_name", None):
@@ -53,7 +54,7 @@ def _add_igraph(graph: Any, /, draft: Draft) -> None:
 
 
 def _add_sparse_matrix(matrix: Any, /, draft: Draft) -> None:
-    """Nodes are named by their row, from 0."""
+    """Add a SciPy adjacency matrix, naming the nodes by their row from 0."""
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise draft.fault(f"its shape is {matrix.shape}. Give a square adjacency matrix.")
     draft.require_size(matrix.shape[0])

@@ -1,4 +1,7 @@
-"""The settings of the readers. Light, so that `--cfg` can load them."""
+"""The settings of the readers.
+
+This module imports little, so that `--cfg` can load it quickly.
+"""
 
 import codecs
 from dataclasses import dataclass
@@ -10,18 +13,23 @@ from gpu_ipga.support.errors import InputError, require_choice, require_integer
 
 @dataclass
 class ReadOptions(NodeOptions):
-    """How to read a file. None means: work it out from the file."""
+    """How to read a file, where None leaves a setting to be worked out from the file.
+
+    `read_network` describes each setting.
+    """
 
     format: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
     header: bool | None = None
-    sheet: Any = None  # It is a name or a list of names.
+    # This is a name or a list of names. `sheets` always gives a list.
+    sheet: Any = None
     variable: str | None = None
     source_column: str | None = None
     target_column: str | None = None
     id_column: str | None = None
-    member: Any = None  # So is this.
+    # This is a name or a list of names. `members` always gives a list.
+    member: Any = None
     missing: list[str] | None = None
     max_bytes: int = 2_000_000_000
     max_depth: int = 100
@@ -51,6 +59,9 @@ class ReadOptions(NodeOptions):
 
 
 def as_texts(setting: Any) -> list[str]:
-    """Of a setting that takes one name or several. A config file may give a name as a number."""
+    """Return a setting that takes one name or several as a list of texts.
+
+    A config file may give a name as a number.
+    """
     names = setting if isinstance(setting, list | tuple) else [] if setting is None else [setting]
     return list(map(str, names))

@@ -10,6 +10,7 @@ _HEADINGS = ("node", "element", "edge")
 
 
 def read_order(path: PathLike) -> list[str]:
+    """Return the names of the elements in a file, in the order in which they are lost."""
     try:
         data = user_path(path).read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
@@ -23,7 +24,7 @@ def read_order(path: PathLike) -> list[str]:
     except OSError as error:
         cause = error.strerror
     except (UnicodeError, csv.Error, IndexError):
-        cause = "it is not such a text"
+        cause = "it is not a readable list or table of names"
     raise InputError(
         f"Cannot read the order {path}: {cause}. Give a UTF-8 file with a name per line or with a "
         "column named node, edge or element, or a list such as order=[a,b]."

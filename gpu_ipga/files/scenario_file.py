@@ -1,4 +1,4 @@
-"""A file of scenarios: a table, or a mapping in JSON or YAML. docs/risk.md shows both."""
+"""Reading scenarios of joint failures from a table, or from a mapping in JSON or YAML."""
 
 import json
 import re
@@ -21,6 +21,7 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, cell_text
 from gpu_ipga.support.text import composed, first_line, listed
 
+# For each role that a column may have, this is the pattern of its heading's key.
 _HEADINGS = {
     "name": r"scenario(name|id)?|name|event",
     "chance": r"(annual|yearly)?(chance|probability|prob|likelihood|p)(in)?(percent(age)?|pct)?",
@@ -29,6 +30,7 @@ _HEADINGS = {
     "target": r"target|to",
     "radius": r"radius(in)?(km|m)?",
 }
+# This is the length of each unit of a radius, in kilometres.
 _KILOMETRES = {"km": 1.0, "m": 0.001}
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _CENTRE = re.compile("cent(re|er)", re.IGNORECASE)
@@ -39,10 +41,14 @@ _FORM = (
 
 
 class Circle(NamedTuple):
+    """An area on the map that a scenario strikes."""
+
     centre: tuple[float, float]
-    is_on_globe: bool  # The centre is then a longitude and a latitude.
+    # If this is true, the centre is a longitude and a latitude.
+    is_on_globe: bool
     radius: float
-    is_in_km: bool  # Otherwise it has the unit of the coordinates.
+    # If this is false, the radius has the unit of the coordinates.
+    is_in_km: bool
 
 
 class Names(str):
@@ -51,18 +57,22 @@ class Names(str):
 
 @dataclass
 class Event:
+    """One scenario: its chance, and what fails in it, by name and by area."""
+
     chance: float
     elements: list[Any] = field(default_factory=list)
     circles: list[Circle] = field(default_factory=list)
 
 
 def read_scenarios(path: PathLike, notes: list[str]) -> dict[str, Event]:
+    """Read the scenarios in a file by name, and add remarks on the reading to `notes`."""
     try:
         source = Source(path, ReadOptions(), [])
         if source.suffix in ("json", "yaml", "yml"):
             return _from_text(source)
         return _from_tables(tables_in(source), notes)
-    except InputError as error:  # The readers' advice is about networks.
+    except InputError as error:
+        # The readers' advice is about networks and their settings, so it is reworded.
         advice = str(error).replace("a file with a network in it", "a file of scenarios")
         raise InputError(
             re.sub(r"set net\.encoding\S*?(?=\.?$|,)", "save it as UTF-8", advice)
@@ -70,9 +80,10 @@ def read_scenarios(path: PathLike, notes: list[str]) -> dict[str, Event]:
 
 
 def events_in(given: Any, notes: list[str]) -> dict[str, Event]:
-    """From a mapping of names to a chance and elements, as a pair or as a mapping of fields.
+    """Return the scenarios in a mapping or a data frame, by name.
 
-    A data frame is read as a file's table is.
+    A mapping gives each name a chance and elements, as a pair or as a mapping of fields. A data
+    frame is read as a file's table is.
     """
     if hasattr(given, "columns") and hasattr(given, "to_numpy"):
         rows = [list(map(as_cell, row)) for row in (given.columns, *given.to_numpy().tolist())]
@@ -89,6 +100,7 @@ def events_in(given: Any, notes: list[str]) -> dict[str, Event]:
 
 
 def _event(name: str, value: Any) -> Event:
+    """Make a scenario from a pair of a chance and elements, or from a mapping of fields."""
     circles = []
     if hasattr(value, "items"):
         fields = {str(heading): cell for heading, cell in value.items()}
@@ -114,6 +126,7 @@ def _element_columns(headings: list[str]) -> list[str]:
 
 
 def _from_text(source: Source) -> dict[str, Event]:
+    """Read the scenarios in a JSON or YAML file."""
     try:
         if source.suffix == "json":
             content, names = (
@@ -125,8 +138,11 @@ def _from_text(source: Source) -> dict[str, Event]:
             names = [key.value for key, _ in top.value] if isinstance(content, dict) else []
     except (ValueError, RecursionError, yaml.YAMLError) as error:
         cause = first_line(error).rstrip(".")
-        raise source.fault(f"it is no valid {source.suffix.upper()} ({cause}). Mend it.") from None
-    if isinstance(content, dict) and len(names) > len(content):  # The parsers keep only the last.
+        raise source.fault(
+            f"it is not valid {source.suffix.upper()} ({cause}). Correct it."
+        ) from None
+    # Of two entries with the same name, the parsers silently keep only the last.
+    if isinstance(content, dict) and len(names) > len(content):
         twice = Counter(map(str, names)).most_common(1)[0][0]
         raise source.fault(f"two scenarios are called {twice!r}. Give each its own name.")
     try:
@@ -140,7 +156,7 @@ def _keys(pairs: list[tuple[str, Any]]) -> list[str]:
 
 
 def _from_tables(tables: list[Table], notes: list[str]) -> dict[str, Event]:
-    """Every sheet with the right headings is read. Titles may stand above those."""
+    """Read every table that has the headings of scenarios, which may stand below a title."""
     events: dict[str, Event] = {}
     others = []
     for table in tables:
@@ -163,7 +179,10 @@ def _from_tables(tables: list[Table], notes: list[str]) -> dict[str, Event]:
 def _add_rows(
     events: dict[str, Event], table: Table, headings: list[str], rows: list[Row], notes: list[str]
 ) -> None:
-    """A scenario may have several rows. Its chance must stand in the first of them."""
+    """Add the rows under the `headings` to the `events`.
+
+    A scenario may have several rows. Its chance must stand in the first of them.
+    """
     roles = _roles(headings)
     used = {*roles.values(), *_element_columns(headings), *filter(_is_axis, headings)}
     if ignored := [heading for heading in headings if heading and heading not in used]:
@@ -188,6 +207,10 @@ def _are_headings(cells: list[str]) -> bool:
 
 
 def _chances(cells: list[str], heading: str, table: Table, notes: list[str]) -> list[str | float]:
+    """Return a column of chances, with bare numbers converted if the heading says percent.
+
+    All other cells stay texts, which `as_chance` reads later.
+    """
     texts = [cell.replace(",", ".") if table.delimiter != "," else cell for cell in cells]
     are_bare = [is_number(text) for text in texts]
     if not says_percent(heading):
@@ -227,7 +250,7 @@ def _add_row(
 
 
 def _roles(headings: list[str]) -> dict[str, str]:
-    """The first heading that has each role."""
+    """Map each role in `_HEADINGS` to the first heading that has it."""
     return {
         role: heading
         for role, form in _HEADINGS.items()
@@ -241,6 +264,7 @@ def _is_axis(heading: str) -> bool:
 
 
 def _circles(name: str, fields: dict[str, Any], roles: dict[str, str]) -> list[Circle]:
+    """Return a list of the one circle that the `fields` describe, or an empty list."""
     axes = coordinates_in({_CENTRE.sub("", k): v for k, v in fields.items() if not is_blank(v)})
     radius = fields[roles["radius"]] if "radius" in roles else None
     if not axes and is_blank(radius):

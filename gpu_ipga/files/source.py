@@ -14,11 +14,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import IO, Any
 
+from gpu_ipga.files.file_names import without_compression
 from gpu_ipga.files.options import ReadOptions
 from gpu_ipga.support.errors import InputError, did_you_mean, fault
 from gpu_ipga.support.storage import PathLike, user_path
 from gpu_ipga.support.text import first_line
 
+# This maps the first bytes of a compressed file to the function that opens it.
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh91AY": bz2.open,
@@ -31,7 +33,7 @@ _BOMS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-# What text in another code page turns into when it is read as Western European.
+# This matches what text in another code page turns into when it is read as Western European.
 _NOT_WESTERN = re.compile(
     "[^\x00-\x7fÀ-ÿŠšŒœ€£°µºª§«»¿¡…•\xa0\u2013\u2014\u2018\u2019\u201c\u201d]"
     "|[À-ÿ]{3}|(?<![A-Za-z])[À-ÿ]{2}(?![A-Za-z])|[ÂÃ][\xa0-\xbf]"
@@ -40,6 +42,12 @@ _CHUNK = 1 << 22
 
 
 class Source:
+    """One input file, read into memory and unpacked within the limit on its size.
+
+    `data` has its bytes. The first use of `text` decodes them, and keeps only the first few in
+    `data`. Remarks on the reading go to `notes`.
+    """
+
     def __init__(
         self,
         path: PathLike,
@@ -47,14 +55,16 @@ class Source:
         notes: list[str],
         stream: IO[bytes] | None = None,
     ) -> None:
-        """`stream` is the content, for a member of an archive."""
+        """Read the file at `path`, or the `stream` if the file is a member of an archive."""
         self.name, self.options, self.notes = str(path), options, notes
         file = user_path(path)
-        unpacked = Path(re.sub(r"(?i)\.(gz|bz2|xz)$", "", file.name))
+        unpacked = Path(without_compression(file.name))
         self.stem, self.suffix = unpacked.stem.removesuffix(".geo"), unpacked.suffix[1:].lower()
-        # In a folder or an archive, these are the path that was given and the name there.
+        # For a file in a folder or an archive, the caller replaces these with the path that the
+        # user gave and the file's name inside it.
         self.bundle, self.member = self.name, file.name
-        self.sidecars: dict[str, bytes] = {}  # These files belong to it, by their suffix.
+        # This has the content of the files that belong to this one, by their suffix.
+        self.sidecars: dict[str, bytes] = {}
         self.content: Any = None  # This is its JSON, once that has been parsed.
         self.data = self._read(file, stream)
         self.is_binary = b"\0" in self.data[:4096] and not _is_wide_text(self.data[:2000])
@@ -66,7 +76,10 @@ class Source:
 
     @contextmanager
     def blamed_for_errors(self, finding: str, remedy: str) -> Iterator[None]:
-        """Other libraries' readers pass on whatever error a damaged file causes."""
+        """Report any error within the block as a fault of this file.
+
+        Other libraries' readers pass on whatever error a damaged file causes.
+        """
         try:
             yield
         except InputError:
@@ -91,7 +104,10 @@ class Source:
 
     @cached_property
     def archive_members(self) -> list[str]:
-        """The names in a zip archive, once its unpacked size has passed the limit."""
+        """The names in a zip archive, or none for another file.
+
+        An archive that would unpack to more than the limit is refused.
+        """
         if not self.data.startswith(b"PK\x03\x04"):
             return []
         try:
@@ -103,7 +119,7 @@ class Source:
 
     @cached_property
     def text(self) -> str:
-        """Decoded, with plain line ends."""
+        """The decoded content, in which every line end is a plain newline."""
         text = self._decode().lstrip("\ufeff").rstrip("\x1a")
         self.data = self.data[:8]  # The rest would only double the memory.
         if "\r" in text:
@@ -118,6 +134,7 @@ class Source:
         return text
 
     def line_at(self, offset: int) -> int:
+        """Return the number of the line, from 1, that holds this position of the text."""
         return self.text.count("\n", 0, offset) + 1
 
     def _read(self, path: Path, member: Any) -> bytes:
@@ -141,6 +158,10 @@ class Source:
             raise self.fault("the archive is truncated or damaged. Fetch it again.") from None
 
     def _decode(self) -> str:
+        """Decode the bytes by their byte order mark, the user's setting or their evident encoding.
+
+        Without any of these, UTF-8 is tried, and then Windows-1252 if the result looks Western.
+        """
         data = self.data
         marked = next((name for bom, name in _BOMS.items() if data.startswith(bom)), None)
         encoding = marked or self.options.encoding or _evident_encoding(data[:2000])
@@ -165,12 +186,14 @@ class Source:
 
 
 def _is_wide_text(start: bytes) -> bool:
+    """Tell whether these first bytes are text in spite of their zeros, as UTF-16 is."""
     return start.startswith(tuple(_BOMS)) or (
         b"\0\0\0" not in start and _evident_encoding(start) is not None
     )
 
 
 def _evident_encoding(start: bytes) -> str | None:
+    """Return the encoding that a pattern of zero bytes or an XML declaration shows, if any."""
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > max(len(start) // 16, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -1,4 +1,4 @@
-"""For formats that say what supplies a network and what each node demands."""
+"""Sources and demands from formats that state them, and a note on how to use them."""
 
 import shlex
 from collections.abc import Collection, Mapping
@@ -33,14 +33,15 @@ def offer_supply(
         draft.add_node(name, attributes)
     if not suppliers:
         return
-    settings = [
-        source.bundle,
-        *[f"net.member=[{','.join(source.options.members)}]"] * bool(source.options.members),
-        f"sources={SUPPLIES}",
-        *[f"net.value_column={heading}"] * has_demand,
-        *["directed=true"] * is_directed,
-        "fail=edges",
-    ]
+    settings = [source.bundle]
+    if source.options.members:
+        settings.append(f"net.member=[{','.join(source.options.members)}]")
+    settings.append(f"sources={SUPPLIES}")
+    if has_demand:
+        settings.append(f"net.value_column={heading}")
+    if is_directed:
+        settings.append("directed=true")
+    settings.append("fail=edges")
     draft.notes.append(
         f"{OFFERED_SUPPLY}: {description}. To see who loses supply when edges fail, run: "
         f"gpu-ipga {shlex.join(settings)}"

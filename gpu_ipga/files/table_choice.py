@@ -14,21 +14,20 @@ from gpu_ipga.files.gis.shapes import POINT
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.table_listings import (
     OF_EDGES,
-    Listing,
+    TableListing,
     header_of,
     listing_by_cells,
     listings_of,
     names_in,
 )
-from gpu_ipga.files.tables.headings import (
-    words_in,
-)
+from gpu_ipga.files.tables.headings import words_in
 from gpu_ipga.files.tables.table import Table, is_number
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.text import listed
 
+# These patterns match the titles of tables, or single words in them.
 _OF_NODES = re.compile(r"node|vert", re.IGNORECASE)
 _OF_JUNCTIONS = re.compile(r"(bus|buse|busbar|junction|substation)s?(data|table|list)?")
 _OF_TRAFFIC = re.compile(r"(od|demand|trip|flow|traffic|distance|result|res|contingenc\w+)s?")
@@ -37,20 +36,27 @@ _OF_VERSIONS = re.compile(
     r"|candidates?|scenario|v|ver|version|rev|outages?|removed|abandoned|decommissioned|retired"
     r"|disused|inactive|spare|standby|open|closed|out"
 )
-_LEAST_KNOWN_SHARE = 0.5  # Of a table's ends, so many must be nodes that others have.
+# A table fits the others only if at least this share of its ends are nodes that they have.
+_LEAST_KNOWN_SHARE = 0.5
 
 
-class Choice(NamedTuple):
+class TableChoice(NamedTuple):
+    """The tables that hold the network's edges and nodes."""
+
     edges: list[Table]
-    nodes: Table | None  # Its name says that it lists the nodes.
+    # This is the table whose title says that it lists the nodes.
+    nodes: Table | None
     maybe_nodes: list[Table]  # One of these serves as the node table if it has all the ends.
 
 
-def choose_tables(tables: list[Table], draft: Draft, are_listed: bool) -> Choice:
-    """Tables that `are_listed` by the user all count."""
+def choose_tables(tables: list[Table], draft: Draft, are_listed: bool) -> TableChoice:
+    """Choose the tables of edges and of nodes, and note those that are left out.
+
+    If the tables `are_listed` by the user, all that have edges are joined.
+    """
     wanted = _wanted(tables, draft)
     if len(tables) == 1:
-        return Choice(tables, None, [])
+        return TableChoice(tables, None, [])
     tables = [table for table in tables if next(table.content(), None)] or tables[:1]
     of_nodes = [table for table in tables if table not in wanted and _lists_nodes(table)]
     named = [table for table in of_nodes if names_nodes(table.title)]
@@ -63,7 +69,7 @@ def choose_tables(tables: list[Table], draft: Draft, are_listed: bool) -> Choice
             _note_left_out(listing.table, draft, edges, "it was not asked for")
     else:
         edges = _chosen(others, {name for t in of_nodes for name in names_in(t)}, draft)
-    return Choice(edges, nodes, [t for t in of_nodes if t is not nodes and t not in edges])
+    return TableChoice(edges, nodes, [t for t in of_nodes if t is not nodes and t not in edges])
 
 
 def names_nodes(title: str) -> bool:
@@ -71,7 +77,7 @@ def names_nodes(title: str) -> bool:
 
 
 def node_table_among(tables: list[Table], source: Source) -> Table:
-    """Of the file that was given for the nodes."""
+    """Choose the table of nodes among the `tables` of the file that `net.nodes` names."""
     tables = [t for t in tables if not (drawn := drawn_table(t)) or drawn.kind == POINT]
     named = [t for t in tables if names_nodes(t.title)] or list(filter(_lists_nodes, tables))
     if not tables:
@@ -85,12 +91,13 @@ def node_table_among(tables: list[Table], source: Source) -> Table:
 
 
 def _has_data(table: Table) -> bool:
-    """Whether it has more than a header or a title."""
+    """Tell whether the table has more than a header or a title."""
     (_, first), *rest = table.sample
     return bool(rest) or not (table.has_header or header_of(table) or len(first) == 1)
 
 
 def _wanted(tables: list[Table], draft: Draft) -> list[Table]:
+    """Return the tables that `net.sheet` names, and refuse a name that none has."""
     offered = {t.title.casefold(): t for t in tables if t.kind != "file"}
     names = tables[0].options.sheets if offered else []
     if unknown := [name for name in names if name.casefold() not in offered]:
@@ -111,6 +118,10 @@ def _lists_nodes(table: Table) -> bool:
 
 
 def _chosen(tables: list[Table], nodes: set[str], draft: Draft) -> list[Table]:
+    """Return the main table of edges and all that fit it, or ask the user if that is unclear.
+
+    `nodes` has the names in any tables of nodes.
+    """
     listings = listings_of(tables)
     # A table that is named for equipment may as well be a catalogue of its types.
     ends = nodes.union(*(each.names for each in listings if not each.is_guessed))
@@ -118,7 +129,8 @@ def _chosen(tables: list[Table], nodes: set[str], draft: Draft) -> list[Table]:
     unread = [table for table in tables if all(each.table is not table for each in listings)]
     named = [table for table in tables if OF_EDGES.search(table.title)]
     if len(named) == 1 and named[0] in unread and not any(each.equipment for each in listings):
-        return named  # It is a matrix, or else its reader will say what is wrong with it.
+        # This table is a matrix, or else its reader will say what is wrong with it.
+        return named
     if not listings:
         raise _question(draft, tables, "")
     main = max(listings, key=_rank)
@@ -139,29 +151,36 @@ def _chosen(tables: list[Table], nodes: set[str], draft: Draft) -> list[Table]:
     return edges
 
 
-def _lies_outside(listing: Listing, nodes: set[str]) -> bool:
+def _lies_outside(listing: TableListing, nodes: set[str]) -> bool:
+    """Tell whether a table is a catalogue of types, or has mostly names that are not `nodes`."""
     is_other = bool(nodes) and len(listing.names & nodes) < _LEAST_KNOWN_SHARE * len(listing.names)
     is_catalogue = "types" in words_in(listing.table.title)
     return is_catalogue or (is_other and not OF_EDGES.search(listing.table.title))
 
 
-def _is_plainly_aside(other: Listing, main: Listing) -> bool:
-    """A small table called Links may be a grid's few cables, so a name alone is not enough."""
+def _is_plainly_aside(other: TableListing, main: TableListing) -> bool:
+    """Tell whether `other` can be left out without asking the user.
+
+    A small table called Links may hold a grid's few cables, so the main table's title alone does
+    not settle this.
+    """
     is_lesser = "edge" in main.table.title.casefold() or len(main.pairs) >= len(other.pairs)
     return _is_traffic(other) or (
         main.is_named and is_lesser and not (other.is_named or other.is_drawn)
     )
 
 
-def _is_traffic(listing: Listing) -> bool:
+def _is_traffic(listing: TableListing) -> bool:
     return any(map(_OF_TRAFFIC.fullmatch, words_in(listing.table.title)))
 
 
-def _version_of(listing: Listing) -> set[str]:
+def _version_of(listing: TableListing) -> set[str]:
+    """Return the words of a table's title that mark a version, such as 2030 or old."""
     return set(filter(_OF_VERSIONS.fullmatch, words_in(listing.table.title)))
 
 
-def _rank(listing: Listing) -> tuple[int, ...]:
+def _rank(listing: TableListing) -> tuple[int, ...]:
+    """Return a key that is greatest for the table most likely to be the main one."""
     is_sure = not (_is_traffic(listing) or _version_of(listing))
     return (
         is_sure,
@@ -172,8 +191,11 @@ def _rank(listing: Listing) -> tuple[int, ...]:
     )
 
 
-def _doubt(other: Listing, joined: list[Listing], nodes: set[str]) -> str | None:
-    """Why this table may be no part of the same network as those `joined`. None if it is one."""
+def _doubt(other: TableListing, joined: list[TableListing], nodes: set[str]) -> str | None:
+    """Return why `other` may not belong with the tables `joined` so far, or None if it does.
+
+    The reason completes a sentence whose subject is the table. The main table is `joined[0]`.
+    """
     main, title = joined[0], repr(joined[0].table.title)
     if other.is_drawn != main.is_drawn:
         return "names no ends"
@@ -198,6 +220,7 @@ def _doubt(other: Listing, joined: list[Listing], nodes: set[str]) -> str | None
 
 
 def _setting(tables: list[Table]) -> str:
+    """Return the setting that chooses these tables, quoted for a shell if need be."""
     if all(table.kind != "file" for table in tables):
         key, names = "net.sheet", [table.title for table in tables]
     else:
@@ -207,6 +230,7 @@ def _setting(tables: list[Table]) -> str:
 
 
 def _question(draft: Draft, tables: list[Table], cause: str) -> InputError:
+    """Return the error that asks the user to choose among these tables."""
     titles = listed([table.title for table in tables])
     one = _setting(tables[:1]).replace("[", "", 1).replace("]", "", 1)
     return draft.fault(

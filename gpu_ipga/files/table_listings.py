@@ -1,4 +1,4 @@
-"""The edges that a table among others lists, as far as it takes to compare it with those."""
+"""Summaries of the edges in tables, by which `table_choice.py` compares the tables."""
 
 import re
 from dataclasses import dataclass, replace
@@ -24,18 +24,24 @@ from gpu_ipga.support.errors import InputError
 
 OF_EDGES = re.compile(r"edge|link|adjacency|matrix", re.IGNORECASE)
 _MOST_TITLE_ROWS = 10
-_SHARE_OF_NODES = 0.8  # A column without a telling heading holds nodes if so many of its cells do.
+# A column without a telling heading holds nodes if at least this share of its cells name one.
+_SHARE_OF_NODES = 0.8
 
 
 @dataclass(eq=False)
-class Listing:
-    """A table of edges. Drawn lines have their ends' places for names."""
+class TableListing:
+    """The pairs of nodes that one table joins.
+
+    `headings` has the keys of the headings of its two ends. For drawn lines, the places of the ends
+    serve as names. `is_named` says that the table's title speaks of edges or equipment.
+    """
 
     table: Table
     pairs: set[frozenset[str]]
     headings: tuple[str, ...]
     is_drawn: bool = False
-    is_guessed: bool = False  # No heading calls its two columns the ends.
+    # If this is true, no heading says that the two columns are the ends.
+    is_guessed: bool = False
 
     def __post_init__(self) -> None:
         self.names = {name for pair in self.pairs for name in pair}
@@ -44,11 +50,12 @@ class Listing:
 
 
 def _equipment(table: Table) -> set[str]:
+    """Return the kinds of equipment that the table's title names, such as line or pump."""
     return {found[1] for word in words_in(table.title) if (found := EQUIPMENT.fullmatch(word))}
 
 
 def header_of(table: Table) -> list[str] | None:
-    """The headings, if some of them name the two ends."""
+    """Return the table's headings if two of them name the ends, and otherwise None."""
     chosen = key_of(table.options.source_column or "")
     for _, cells in table.sample[:_MOST_TITLE_ROWS]:
         if named_ends(cells) or paired_headings(cells) or (chosen and chosen in map(key_of, cells)):
@@ -61,15 +68,23 @@ def _key(name: str) -> str:
 
 
 def names_in(table: Table) -> set[str]:
-    """Any of its first columns may hold the names, so all count."""
+    """Return the names in a table of nodes.
+
+    Either of its first two columns may hold them, so both count.
+    """
     return {_key(cell) for _, cells in table.content() for cell in cells[:2]}
 
 
-def listings_of(tables: list[Table]) -> list[Listing]:
+def listings_of(tables: list[Table]) -> list[TableListing]:
     return [listing for table in tables if (listing := _listing(table)) and listing.pairs]
 
 
-def _listing(table: Table) -> Listing | None:
+def _listing(table: Table) -> TableListing | None:
+    """Summarise a table's edges, or return None if nothing says that it has any.
+
+    If the table lacks the columns that the user chose and names its own ends, that choice is
+    dropped from its options.
+    """
     if (drawn := drawn_table(table)) and not drawn.names_its_ends:
         return _drawn_listing(drawn) if drawn.kind == LINE else None
     header, options = header_of(table), table.options
@@ -89,23 +104,29 @@ def _listing(table: Table) -> Listing | None:
     return listing
 
 
-def _listed_by(table: Table, layout: EdgeLayout) -> Listing:
+def _listed_by(table: Table, layout: EdgeLayout) -> TableListing:
     ends = layout.source, layout.target
     rows = (cells for line, cells in table.content() if line > layout.last_skipped)
     pairs = {frozenset(_key(cells[k]) for k in ends) for cells in rows if len(cells) > max(ends)}
     headings = tuple(key_of(layout.headings[k]) for k in ends if layout.headings[k:])
-    return Listing(table, {pair for pair in pairs if len(pair) == 2 and "" not in pair}, headings)
+    return TableListing(
+        table, {pair for pair in pairs if len(pair) == 2 and "" not in pair}, headings
+    )
 
 
-def _drawn_listing(drawn: DrawnTable) -> Listing:
+def _drawn_listing(drawn: DrawnTable) -> TableListing:
     shapes = (drawn.shape_in(*row) for row in drawn.rows())
     paths = (part for shape in shapes if shape.kind == LINE for part in shape.parts)
     pairs = {frozenset(map(str, np.round(path[[0, -1]], 6).tolist())) for path in paths}
-    return Listing(drawn.table, pairs, (), is_drawn=True)
+    return TableListing(drawn.table, pairs, (), is_drawn=True)
 
 
-def listing_by_cells(table: Table, nodes: set[str]) -> Listing | None:
-    """Headings such as Von and Nach mean nothing to us, but the two columns hold our nodes."""
+def listing_by_cells(table: Table, nodes: set[str]) -> TableListing | None:
+    """Summarise a table in which just two columns hold known `nodes`, or return None.
+
+    This finds edges under unknown headings, such as Von and Nach. The two columns are stored in the
+    table's options, for its reader.
+    """
     (_, first), *rest = table.sample
     rows = [cells for _, cells in rest] or [first]
     columns = [

@@ -1,7 +1,7 @@
-"""A network from tables: one or several of edges, and perhaps one of nodes."""
+"""Reading the edges of one or several tables into one network."""
 
 from gpu_ipga.files.gis.drawn_tables import drawn_table
-from gpu_ipga.files.gis.lines import Drawing, read_drawn_lines
+from gpu_ipga.files.gis.lines import DrawnNodes, read_drawn_lines
 from gpu_ipga.files.gis.named_ends import keeping_paths
 from gpu_ipga.files.gis.shapes import LINE, POINT
 from gpu_ipga.files.tables.edge_list import read_edge_table
@@ -10,8 +10,12 @@ from gpu_ipga.files.tables.tabular import read_table
 from gpu_ipga.network.draft import Draft
 
 
-def read_edge_tables(tables: list[Table], draft: Draft) -> Drawing | None:
-    """It returns a drawing if the lines name no ends, and were joined where they meet."""
+def read_edge_tables(tables: list[Table], draft: Draft) -> DrawnNodes | None:
+    """Add the edges of all the tables to the draft.
+
+    If they are drawn lines that name no ends, they are joined where they meet, and the nodes that
+    this makes are returned.
+    """
     is_matrix = tables[0].options.format in ("matrix", "stops")
     drawn = [None if is_matrix else drawn_table(table) for table in tables]
     bare = [each for each in drawn if each and not each.names_its_ends]

@@ -14,6 +14,7 @@ from gpu_ipga.files.tables.workbook import is_workbook, sheet_tables
 
 
 def tables_in(source: Source) -> list[Table]:
+    """Return a table for each sheet or layer of a file, or the one table that it is."""
     if is_parquet(source):
         return [parquet_table(source)]
     if is_workbook(source):

@@ -15,7 +15,10 @@ def notes_on_unused(
     has_sheets: bool,
     is_drawn: bool,
 ) -> list[str]:
-    """`sources` hold the network, and `node_source` is the file that `net.nodes` names."""
+    """Return a note for each setting that was given and had no effect.
+
+    `sources` hold the network, and `node_source` is the file that `net.nodes` names.
+    """
     source = sources[0]
     options, defaults = source.options, ReadOptions()
     is_text = not source.is_binary

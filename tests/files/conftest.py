@@ -5,6 +5,8 @@ from gpu_ipga import read_network
 
 @pytest.fixture
 def read(tmp_path):
+    """Return a function that writes a network, and any node table, to files and reads them."""
+
     def call(text, name="edges.csv", nodes=None, **options):
         for file, content in ((name, text), ("nodes.csv", nodes or "")):
             data = content if isinstance(content, bytes) else content.encode()

@@ -5,7 +5,7 @@ import zipfile
 
 import openpyxl
 
-# Two triangles joined by Cedar–Dogwood, and a pair apart from them
+# These are two triangles joined by the edge Cedar–Dogwood, and a pair apart from them.
 RINGS = [
     *(("Alder", "Birch"), ("Birch", "Cedar"), ("Cedar", "Alder"), ("Cedar", "Dogwood")),
     *(("Dogwood", "Elm"), ("Elm", "Fir"), ("Fir", "Dogwood"), ("Gorse", "Hazel")),
@@ -15,6 +15,7 @@ PLACES = {name: (4.1 + k % 3 / 10, 51.2 + (k + k % 3 % 2 / 3) / 30) for k, name 
 
 
 def pairs(network, shown=False):
+    """Return the edges as sets of two names, or of two labels if `shown` is true."""
     names = network.labels if shown else network.names
     return {frozenset((names[u], names[v])) for u, v in zip(*network.edges(), strict=True)}
 
@@ -28,10 +29,12 @@ def is_sample(network, shown=False):
 
 
 def said(network):
+    """Return all the notes on how the network was read, as one text."""
     return " ".join(network.notes)
 
 
 def text(*rows, mark=","):
+    """Return the rows as delimited text."""
     return "".join(mark.join(map(str, row)) + "\n" for row in rows)
 
 

@@ -1,3 +1,5 @@
+"""The nodes' coordinates are read from each format, and saved with a result."""
+
 import json
 
 import pytest

@@ -18,9 +18,7 @@ NAMINGS = {
     "from 0": lambda k: k,
     "from 1": lambda k: k + 1,
     "sparse": lambda k: 1000 + 37 * k,
-    "words": lambda k: (
-        f"{['ash', 'birch', 'cedar', 'elm', 'fir', 'gum'][k % 6]}{'abcdefgh'[k // 6]}x"
-    ),
+    "words": lambda k: f"{TREES[k % 6]}{'abcdefgh'[k // 6]}x",
 }
 SHAPES = {
     "random": lambda n, seed: nx.gnm_random_graph(n, 2 * n, seed),
@@ -56,7 +54,7 @@ def as_igraph(graph):
     return igraph.Graph.TupleList((str(u), str(v)) for u, v in graph.edges)
 
 
-# Each must be read.
+# What each of these functions writes must be read.
 PLAIN = {
     "plain.txt": lambda g, path: nx.write_edgelist(g, path, data=False),
     "dicts.edgelist": nx.write_edgelist,
@@ -87,7 +85,7 @@ PLAIN = {
     "igraph.txt": lambda g, path: as_igraph(g).write_adjacency(str(path)),
     "scipy.mtx": lambda g, path: scipy.io.mmwrite(path, nx.to_scipy_sparse_array(g)),
 }
-# These may be refused.
+# What these functions write may be refused, but must not be read as another graph.
 DOUBTFUL = {
     "ids.csv": lambda g, path: with_ids(g, "buyer", "seller").to_csv(path, index=False),
     "headless.csv": lambda g, path: pd.DataFrame(g.edges).to_csv(path, header=False),
@@ -97,6 +95,7 @@ DOUBTFUL = {
     "igraph.leda": lambda g, path: as_igraph(g).write_leda(str(path), weights=None),
     "igraph.dimacs": lambda g, path: as_igraph(g).write_dimacs(str(path), 0, 1, [1] * len(g.edges)),
 }
+# Files whose names begin so may number the nodes anew, so only the graph's shape is compared.
 RENUMBERED = ("igraph.", "scipy.")
 
 

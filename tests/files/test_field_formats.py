@@ -40,7 +40,7 @@ def tarred(**members):
     return gzip.compress(data.getvalue(), mtime=0)
 
 
-# These declare their size, so a cut file is noticed.
+# These formats declare their size, so a truncated file is noticed.
 COUNTED = {
     "a.col": "c note\np edge 5 4\n" + lines("e {} {}\n"),
     "a.gr": "p sp 5 8\n" + lines("a {} {} 9\n", True),

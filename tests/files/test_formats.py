@@ -1,3 +1,5 @@
+"""Graph and matrix formats read back as they were written, and faulty files are refused."""
+
 import gzip
 import json
 

@@ -39,7 +39,7 @@ def collection(features, **members):
 
 
 def flat(paths):
-    """Lines in metres, as text."""
+    """Return a table of lines in WKT, moved to where their coordinates read as metres."""
     return text(("WKT",), *((f'"{wkt(np.add(path, EAST))}"',) for path in paths))
 
 

@@ -1,3 +1,5 @@
+"""Nodes get labels from files and node tables, and can be found by them."""
+
 import io
 import json
 

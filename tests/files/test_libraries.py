@@ -75,7 +75,7 @@ def test_pypsa_reads_as_it_was_built(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx"])
-def test_the_route_that_is_named_for_pandapower_works(tmp_path, monkeypatch, suffix):
+def test_the_conversion_that_is_named_for_pandapower_works(tmp_path, monkeypatch, suffix):
     pandapower = library("pandapower")
     grid, path = library("pandapower.networks").example_multivoltage(), tmp_path / f"grid.{suffix}"
     getattr(pandapower, "to_json" if suffix == "json" else "to_excel")(grid, str(path))

@@ -1,4 +1,4 @@
-"""EPANET, MATPOWER, PyPSA and GTFS, three programs' exports, and damage to each of them."""
+"""EPANET, MATPOWER, PyPSA, GTFS and three programs' exports, both whole and corrupted."""
 
 import io
 import json
@@ -247,7 +247,7 @@ def test_formats_that_are_not_read_are_named(read, content, words):
 
 @pytest.fixture(scope="module")
 def bundles(tmp_path_factory):
-    """For each format, its files and the one that is given, which is empty for a folder."""
+    """Map each format to its files and the name to read, which is empty for the whole folder."""
     place = tmp_path_factory.mktemp("gis")
     write_layer(place / "a.shp", PATHS, name=NAMES)
     shapefile = {file.name: file.read_bytes() for file in place.iterdir()}

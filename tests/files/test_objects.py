@@ -1,3 +1,5 @@
+"""Networks from igraph graphs, sparse matrices and data frames."""
+
 import igraph
 import networkx as nx
 import pandas as pd

@@ -1,3 +1,5 @@
+"""Names with control characters, spaces and escapes survive saving and reading."""
+
 import csv
 
 import networkx as nx

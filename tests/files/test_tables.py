@@ -1,3 +1,5 @@
+"""Edge lists, matrices and node tables, in the many ways that people save them."""
+
 import csv
 import gzip
 import io
@@ -21,7 +23,7 @@ def edges(network):
 
 @st.composite
 def savers(draw):
-    """A function that writes rows in one of the ways that people and programs do."""
+    """Draw a function that writes rows in one of the ways that people and programs do."""
     delimiter, ending = draw(st.sampled_from(",;\t")), draw(st.sampled_from(["\n", "\r\n", "\r"]))
     encoding = draw(st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be"]))
     quoting = draw(st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]))

@@ -18,6 +18,7 @@ from gpu_ipga.network.draft import Draft
 from gpu_ipga.support.errors import InputError
 
 _USUAL_NAMES = ("a", "adj", "adjacency", "net", "network", "problem.a", "edges", "edge_index")
+# These are the length of a .mat file's header, and the type code of a compressed element.
 _MAT_HEADER_BYTES, _MAT_COMPRESSED = 128, 15
 
 
@@ -34,6 +35,7 @@ def read_npz(source: Source, draft: Draft) -> None:
 def _read(
     source: Source, draft: Draft, load: Callable[[Source], dict[str, Any]], first_name: int
 ) -> None:
+    """Add the network among the variables that `load` gives, numbering rows from `first_name`."""
     from scipy import sparse
 
     try:
@@ -61,12 +63,14 @@ def _read(
 
 
 def _matpower_case(variables: dict[str, Any]) -> dict[str, np.ndarray]:
+    """Return the tables of a MATPOWER case among the variables, or none if there is no case."""
     tables = {name.rpartition(".")[2]: value for name, value in variables.items()}
     is_case = {"baseMVA", "bus", "branch"} <= tables.keys()
     return {name: tables[name].real for name in matpower.TABLES if is_case and name in tables}
 
 
 def _choose(source: Source, variables: dict[str, Any]) -> Any:
+    """Return the one variable that holds the network, or refuse if there is not just one."""
     names = [
         name
         for name, value in variables.items()
@@ -99,7 +103,10 @@ def _choose(source: Source, variables: dict[str, Any]) -> Any:
 
 
 def _holds_ends(array: Any) -> bool:
-    """M × 2 or 2 × M, of whole numbers or names. A 2 × 2 array with no loop is a matrix."""
+    """Tell whether an array is M × 2 or 2 × M, and holds whole numbers or names.
+
+    A 2 × 2 array of numbers with zeros on its diagonal is taken as a matrix instead.
+    """
     if not isinstance(array, np.ndarray) or array.ndim != 2 or 2 not in array.shape:
         return False
     if array.dtype.kind == "U":
@@ -122,6 +129,7 @@ def _add_ends(source: Source, draft: Draft, array: np.ndarray) -> None:
 
 
 def _mat_variables(source: Source) -> dict[str, Any]:
+    """Load a .mat file's variables, with each field of a struct under the name struct.field."""
     from scipy.io import loadmat, whosmat
 
     _require_unpacked_size(source)
@@ -137,6 +145,7 @@ def _mat_variables(source: Source) -> dict[str, Any]:
 
 
 def _require_unpacked_size(source: Source) -> None:
+    """Refuse a .mat file whose compressed elements exceed the limit, before SciPy loads them."""
     data, at, total = source.data, _MAT_HEADER_BYTES, 0
     order = "<" if data[126:128] == b"IM" else ">"
     while data.startswith(b"MATLAB") and at + 8 <= len(data):
@@ -150,6 +159,7 @@ def _require_unpacked_size(source: Source) -> None:
 
 
 def _npz_variables(source: Source) -> dict[str, Any]:
+    """Load the arrays in a .npy or .npz file by name, or the sparse matrix that they make up."""
     from scipy import sparse
 
     members = source.archive_members
@@ -158,7 +168,8 @@ def _npz_variables(source: Source) -> dict[str, Any]:
     loaded = np.load(io.BytesIO(source.data), allow_pickle=False)
     if not members:
         return {"matrix": loaded}
-    for key in loaded:  # CSR arrays side by side, as in the graph-learning collections
+    # Collections for graph learning store the CSR arrays side by side, as adj_indptr and so on.
+    for key in loaded:
         if key.startswith("adj") and key.endswith("indptr"):
             *arrays, shape = (loaded[key[:-6] + k] for k in ("data", "indices", "indptr", "shape"))
             return {"adj": sparse.csr_array(tuple(arrays), shape=tuple(shape))}

@@ -8,14 +8,17 @@ from gpu_ipga.network.edge_cells import ID
 from gpu_ipga.network.types import key_of
 
 OPENING = r"#?BioGRID Interaction ID\t"
-# Only the first of these is unique and always there.
+# These are the kinds of names, best first. Only the first is unique and always present.
 _KINDS = ("BioGRID ID", "Official Symbol", "Entrez Gene")
 # Of the many other columns, these are kept under the given headings.
 _OF_EDGES = {"#BioGRID Interaction ID": ID, "BioGRID Interaction ID": ID, "Score": "Score"}
 
 
 def read_biogrid(source: Source, draft: Draft) -> None:
-    """Its cells are never quoted, and some hold a lone quote."""
+    """Read a BioGRID table, naming the nodes by their official symbols if those are distinct.
+
+    Its cells are never quoted and some hold a lone quote, so the lines are simply split at tabs.
+    """
     header, *lines = source.text.removesuffix("\n").split("\n")
     headings = header.split("\t")
     columns = {

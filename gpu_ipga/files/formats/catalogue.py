@@ -36,15 +36,25 @@ from gpu_ipga.network.draft import Draft
 
 
 class Format(NamedTuple):
+    """How to recognise one format, and how to read it."""
+
+    # Notes and messages call the format by this name.
     title: str
     read: Callable[[Source, Draft], None] | None = None
     suffixes: tuple[str, ...] = ()
-    opening: str | None = None  # a pattern for the start of a text file
-    magic: tuple[bytes, ...] = ()  # the first bytes of a binary file
-    recognises: Callable[[Source], bool] | None = None  # where neither of those is enough
-    declares_nodes: bool = True  # Otherwise two spellings may be one node, and NA may be none.
-    options: tuple[str, ...] = ()  # Its reader uses these, of the options that some readers do not.
-    tables: Callable[[Source], list[Table]] | None = None  # Any that it finds replace `read`.
+    # This pattern matches the start of a text file in the format.
+    opening: str | None = None
+    # A binary file in the format begins with one of these.
+    magic: tuple[bytes, ...] = ()
+    # This test is for a format that neither `opening` nor `magic` can tell.
+    recognises: Callable[[Source], bool] | None = None
+    # If this is false, names come only from the edges. Two spellings may then be one node, and a
+    # name such as NA may be a missing end.
+    declares_nodes: bool = True
+    # Of the settings that apply only to some formats, these apply to this one.
+    options: tuple[str, ...] = ()
+    # If this finds any tables in a file, those are read and `read` is not called.
+    tables: Callable[[Source], list[Table]] | None = None
 
 
 _OF_COLUMNS = ("header", "source_column", "target_column")
@@ -52,6 +62,7 @@ _OF_TABLES, _OF_TREES = ("delimiter", *_OF_COLUMNS), ("max_depth",)
 
 
 def _of_tables(title: str, options: tuple[str, ...] = _OF_COLUMNS[1:], **others: Any) -> Format:
+    """Return a format whose files are read as tables."""
     return Format(title, declares_nodes=False, options=options, tables=tables_in, **others)
 
 
@@ -117,7 +128,11 @@ _OPENING_CHARACTERS = 100_000
 
 
 def format_of(source: Source) -> Format:
-    """The content decides before the extension does. Anything else is a table."""
+    """Return the format that the user chose, or else tell it from the file.
+
+    The content decides before the extension does. A format that is known and not read is refused,
+    and anything else is taken as a table.
+    """
     if source.options.format:
         return FORMATS[source.options.format]
     if is_workbook(source) or is_parquet(source):
@@ -135,6 +150,7 @@ def format_of(source: Source) -> Format:
             if source.options.header is None and each.recognises and each.recognises(source):
                 return each
         if by_suffix.magic:
+            # Decoding the text has cut the bytes short, and a binary format's reader needs them.
             source.data = data
     refuse_by_suffix(source)
     return by_suffix

@@ -30,7 +30,9 @@ def read_dimacs(source: Source, draft: Draft) -> None:
             has_arcs |= kind == "a"
             draft.weighted |= len(words) > 3
         elif kind not in ("n", "v", "d", "x"):
-            raise source.fault(f"{kind[:40]!r} begins no line of DIMACS. Correct the line.", line)
+            raise source.fault(
+                f"a line of DIMACS cannot begin with {kind[:40]!r}. Correct the line.", line
+            )
     if len(edges) != 2 * int(problem[3]):  # Some list each edge both ways, and count it once.
         require_count(source, first, "edges", int(problem[3]), len(edges))
     draft.declare_direction(has_arcs)

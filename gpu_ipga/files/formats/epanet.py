@@ -1,4 +1,8 @@
-"""EPANET's input files, after the manual of version 2.2. No hydraulics are computed."""
+"""EPANET's input files, after the manual of version 2.2.
+
+No hydraulics are computed. "Link" is EPANET's word for a pipe, a pump or a valve, each of which is
+an edge here.
+"""
 
 import math
 import re
@@ -17,12 +21,14 @@ from gpu_ipga.support.text import counted
 
 OPENING = r"(\s*+;.*+)*+\s*+\[(TITLE|JUNCTIONS|RESERVOIRS|TANKS|PIPES|OPTIONS)\]"
 _NODE_SECTIONS = {"JUNCTIONS": "junction", "RESERVOIRS": "reservoir", "TANKS": "tank"}
+# For each section of links, these are the numbers that follow the id and the two nodes.
 _NUMBERS_OF_LINKS = {
     "PIPES": ("length", "diameter", "roughness"),
     "PUMPS": (),
     "VALVES": ("diameter",),
 }
-_ONE_WAY = {"CV", "PRV", "PSV"}  # These close against a reverse flow, as pumps do.
+# Check valves, and pressure reducing and sustaining valves, stop a reverse flow, as pumps do.
+_ONE_WAY = {"CV", "PRV", "PSV"}
 _Sections = dict[str, list[Row]]
 
 
@@ -45,6 +51,7 @@ def read_epanet(source: Source, draft: Draft) -> None:
 
 
 def _sections(source: Source) -> _Sections:
+    """Return the rows of each section by its name in capitals, without comments."""
     sections: _Sections = defaultdict(list)
     rows = sections[""]
     for line, text in enumerate(source.text.split("\n"), 1):
@@ -58,13 +65,16 @@ def _sections(source: Source) -> _Sections:
 
 
 def _number(source: Source, row: Row, place: int, default: float | None = None) -> float:
+    """Return the number at `place` in a row, or any `default` if the row ends before it."""
     line, words = row
     try:
         value = float(words[place]) if words[place:] or default is None else default
     except (IndexError, ValueError):
         value = math.nan
     if not abs(value) < 1e30:
-        raise source.fault(f"a number is due in column {place + 1}. It may be truncated.", line)
+        raise source.fault(
+            f"column {place + 1} must hold a number. The file may be truncated.", line
+        )
     return value
 
 
@@ -74,7 +84,7 @@ def _require_node(source: Source, draft: Draft, name: str, line: int) -> None:
 
 
 def _add_nodes(source: Source, sections: _Sections, draft: Draft) -> dict[str, list[float]]:
-    """It returns the nodes' coordinates."""
+    """Add the junctions, reservoirs and tanks, and return their coordinates by name."""
     places = {
         row[1][0]: [_number(source, row, 1), _number(source, row, 2)]
         for row in sections.get("COORDINATES", ())
@@ -93,7 +103,7 @@ def _add_nodes(source: Source, sections: _Sections, draft: Draft) -> dict[str, l
 def _add_links(
     source: Source, sections: _Sections, places: dict[str, list[float]], draft: Draft
 ) -> bool:
-    """It returns whether some link carries water one way only."""
+    """Add the pipes, pumps and valves, and tell whether any carries water one way only."""
     statuses = {words[0]: words[-1].upper() for _, words in sections.get("STATUS", ())}
     opened, bends = _opened_by_controls(sections), defaultdict(list)
     for row in sections.get("VERTICES", ()):
@@ -103,7 +113,9 @@ def _add_links(
     for edge, (section, row) in enumerate(links):
         line, words = row
         if len(words) < 3:
-            raise source.fault("a link needs its id and two nodes. It may be truncated.", line)
+            raise source.fault(
+                "a pipe, pump or valve needs its id and two nodes. The file may be truncated.", line
+            )
         (name, one, two), rest = words[:3], [word.upper() for word in words[3:]]
         for end in (one, two):
             _require_node(source, draft, end, line)
@@ -121,12 +133,16 @@ def _add_links(
         ends += one, two
     draft.add_edges(ends)
     if reopened:
-        draft.notes.append(f"Kept {counted(reopened, 'closed link')} that a control can open.")
+        draft.notes.append(f"Kept {counted(reopened, 'closed edge')} that a control can open.")
     return bool(draft.contrary_edges)
 
 
 def _is_closed(status: str | None, rest: list[str], section: str) -> bool:
-    """[STATUS] overrides a link's own line. A pump is also closed at a speed of 0."""
+    """Tell whether a link is closed at the start.
+
+    Its `status` under [STATUS] overrides the `rest` of its own line. A pump is also closed at a
+    speed of 0.
+    """
     if status is None and "SPEED" in rest[:-1]:
         status = rest[rest.index("SPEED") + 1]
     if status is None:
@@ -135,6 +151,7 @@ def _is_closed(status: str | None, rest: list[str], section: str) -> bool:
 
 
 def _opened_by_controls(sections: _Sections) -> set[str]:
+    """Return the ids of the links that a control or a rule sets to anything but closed."""
     opened = {
         words[1]
         for _, words in sections.get("CONTROLS", ())
@@ -150,7 +167,11 @@ def _opened_by_controls(sections: _Sections) -> set[str]:
 
 
 def _demands(source: Source, sections: _Sections, options: dict[str, Row]) -> dict[str, float]:
-    """The mean over each pattern counts, as some models put a customer's whole size in it."""
+    """Return each junction's mean demand.
+
+    The base demand is multiplied by the mean of its pattern, since some models put a customer's
+    whole size in the pattern.
+    """
     factors: dict[str, list[float]] = defaultdict(list)
     for row in sections.get("PATTERNS", ()):
         factors[row[1][0]] += [_number(source, row, k) for k in range(1, len(row[1]))]
@@ -172,6 +193,7 @@ def _demands(source: Source, sections: _Sections, options: dict[str, Row]) -> di
 
 
 def _offer(source: Source, sections: _Sections, draft: Draft, has_one_way: bool) -> None:
+    """Offer the reservoirs and inflows as sources, or the tanks if there are none of those."""
     options = {" ".join(row[1][:-1]).upper(): row for row in sections.get("OPTIONS", ())}
     unit = re.sub(r"\W", "", options["UNITS"][1][-1].upper()) if "UNITS" in options else "GPM"
     demands = _demands(source, sections, options)

@@ -16,6 +16,7 @@ APOC_OPENING = r'"?_id"?,"?_labels"?,(.*,)?"?_start"?,"?_end"?,'
 _SNDLIB_ENTRY = re.compile(r"\s*(\S+)(?:\s+\(\s*(\S+)\s+(\S+)\s*\)(.*))?\s*")
 _OF_SNDLIB_LINKS = "capacity", "capacity cost", "routing cost", "setup cost"
 
+# A node is its name and its attributes, and an edge is its two ends and its attributes.
 _Node = tuple[str, Mapping[str, Any]]
 _Edge = tuple[str, str, Mapping[str, Any]]
 
@@ -37,7 +38,10 @@ def _add(source: Source, draft: Draft, nodes: Iterable[_Node], edges: Iterable[_
 
 
 def read_cx(source: Source, draft: Draft) -> None:
-    """Version 1 lists a node's attributes apart from it, and version 2 has them under `v`."""
+    """Read Cytoscape's CX, which is a list of aspects such as nodes and edges.
+
+    Version 1 lists a node's attributes apart from it, and version 2 has them under `v`.
+    """
     if not is_list_of(dict, content := parsed(source)):
         raise source.fault("it is no list of CX's aspects. Export it again from Cytoscape or NDEx.")
 
@@ -65,7 +69,7 @@ def read_cx(source: Source, draft: Draft) -> None:
 
 
 def read_sndlib(source: Source, draft: Draft) -> None:
-    """Its demands are traffic between pairs of nodes, and no edges."""
+    """Read SNDlib's nodes and edges, without its demands, which are traffic between nodes."""
     text, entries = re.sub(r"#.*", "", source.text), {}
     for name in ("NODES", "LINKS"):
         if not (found := re.search(rf"(?ms)^{name}\s*\(\s*?$(.*?)^\)", text)):
@@ -85,7 +89,11 @@ def read_sndlib(source: Source, draft: Draft) -> None:
 
 
 def read_apoc(source: Source, draft: Draft) -> None:
-    """A node's columns come before `_start`. Its `_labels` are its kinds, and so its type."""
+    """Read the CSV that Neo4j's APOC exports, with a row for each node and each edge.
+
+    The nodes' columns come before `_start`, and the edges' from there on. A node's `_labels` are
+    its kinds, and so become its type.
+    """
     (_, headings), *rows = text_table(source, ",").rows()
     if "_start" not in headings:
         raise source.fault("it has no column _start. Export it with apoc.export.csv.all.")

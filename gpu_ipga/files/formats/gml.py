@@ -1,4 +1,8 @@
-"""GML. networkx refuses many ordinary files: nodes without labels, repeated edges, UTF-8."""
+"""GML, the Graph Modelling Language.
+
+The reader of networkx refuses many ordinary files, such as those with nodes without labels,
+repeated edges or UTF-8.
+"""
 
 import html
 import re
@@ -8,15 +12,18 @@ from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"(\s*+(#|Creator\b|Version\b).*+)*+\s*+graph\s*\["
+# A token is a comment, a key with "[" or a quoted or bare value, a "]", or a stray character.
 _TOKEN = re.compile(
     r'#.*|(\w+)\s*+(?:(\[)|"((?:\\"(?![ \t]*[\n\]])|[^"])*+)"|([^\s\[\]"]+))|(\])|\S'
 )
 
 
 def read_gml(source: Source, draft: Draft) -> None:
+    """Read the first graph of a GML file."""
     text, path, fields, ends = source.text, list[str](), dict[str, str](), list[str]()
     line, counted_to, graphs = 1, 0, 0
-    draft.declare_direction(False)  # GML's default
+    # A graph in GML is undirected unless it says otherwise.
+    draft.declare_direction(False)
     for token in _TOKEN.finditer(text):
         key, opens, quoted, bare, closes = token.groups()
         if opens:
@@ -55,6 +62,7 @@ def read_gml(source: Source, draft: Draft) -> None:
 
 
 def _add(source: Source, draft: Draft, kind: str, fields: dict[str, str], line: int) -> list[str]:
+    """Add a node and return an empty list, or return the two ends of an edge."""
     if kind == "edge":
         if "source" not in fields or "target" not in fields:
             raise source.fault("an edge lacks its source or target. Add it.", line)

@@ -14,12 +14,13 @@ from gpu_ipga.network.draft import Draft
 from gpu_ipga.support.text import counted
 
 _REQUIRED, _OPTIONAL = ("stop_times.txt", "stops.txt"), ("trips.txt", "routes.txt", "transfers.txt")
-_WALKS = ("", "0", "1", "2")  # Other types of transfer forbid it, or keep riders in their seats.
+# These types of transfer are made on foot. The others forbid it, or keep riders in their seats.
+_WALKS = ("", "0", "1", "2")
 _LEVELS = 3  # A boarding area lies on a platform, which lies in a station.
 
 
 def files_among(names: list[str]) -> list[str]:
-    """The files that are read, if these are a feed."""
+    """Return those of the files that are read if they make up a feed, and otherwise none."""
     used = [name for name in names if PurePosixPath(name).name in (*_REQUIRED, *_OPTIONAL)]
     counts = Counter(PurePosixPath(name).name for name in used)
     return used if all(counts[name] == 1 for name in _REQUIRED) else []
@@ -30,13 +31,15 @@ def is_feed(sources: list[Source]) -> bool:
 
 
 def read_gtfs(sources: list[Source], draft: Draft) -> None:
+    """Add the stations, with an edge for each hop of a trip and each transfer on foot."""
     files = {PurePosixPath(source.member).name: source for source in sources}
     wanted = "stop_id", "parent_station", "stop_name", "stop_lon", "stop_lat"
+    # This maps each stop's id to its parent station, name, longitude and latitude.
     stops = {row[0]: row[1:] for _, row in _rows(files["stops.txt"], wanted, 1)}
     stations = {stop: _station_of(stop, stops) for stop in stops}
     visits, trips = _visits(files["stop_times.txt"], stations, draft)
     titles, walks = _route_names(files, trips), _walks(files, stations, draft)
-    # A walk counts as a trip of two stops.
+    # A transfer on foot counts as a trip of two stops.
     steps = [
         (node, k, step)
         for k, walk in enumerate(walks, len(trips))
@@ -51,11 +54,19 @@ def read_gtfs(sources: list[Source], draft: Draft) -> None:
 
 
 def _visits(source: Source, stations: dict[str, str], draft: Draft) -> tuple[np.ndarray, list[str]]:
-    """A row with the node, the trip's number and the place in it for each visit, and the trips."""
+    """Return the visits to stations, and the ids of the trips.
+
+    The array has a row for each visit, with the node, the trip's number and the position in the
+    trip.
+    """
     visits, trips = array("q"), dict[str, int]()
     for line, (trip, stop, position) in _rows(source, ("trip_id", "stop_id", "stop_sequence"), 3):
         if not is_count(position) or (stop and stop not in stations):
-            cause = f"stops.txt has no {stop!r}" if is_count(position) else "it lacks a sequence"
+            cause = (
+                f"stops.txt has no {stop!r}"
+                if is_count(position)
+                else "this row has no valid stop_sequence"
+            )
             raise source.fault(f"{cause}, so the feed may be truncated. Fetch it again.", line)
         if stop:  # A service on demand names a zone in place of a stop.
             node, number = draft.index[stations[stop]], trips.setdefault(trip, len(trips))
@@ -67,7 +78,10 @@ def _visits(source: Source, stations: dict[str, str], draft: Draft) -> tuple[np.
 def _rows(
     source: Source, wanted: tuple[str, ...], required: int
 ) -> Iterator[tuple[int, list[str]]]:
-    """The `wanted` cells of each row. The first `required` columns must be there."""
+    """Yield the line and the `wanted` cells of each row.
+
+    The first `required` of those columns must exist. Any other that is missing gives empty cells.
+    """
     rows = text_table(source, ",").rows()
     line, headings = next(rows, (1, []))
     if missing := [name for name in wanted[:required] if name not in headings]:
@@ -78,12 +92,14 @@ def _rows(
 
 
 def _station_of(stop: str, stops: dict[str, list[str]]) -> str:
+    """Return the station that a stop lies in, or the stop itself if it has no parent."""
     for _ in range(_LEVELS):
         stop = stops[stop][0] if stops[stop][0] in stops else stop
     return stop
 
 
 def _route_names(files: dict[str, Source], trips: list[str]) -> list[str]:
+    """Return the name of the transit line on which each trip runs, which GTFS calls its route."""
     routes, names = dict[str, str](), dict[str, str]()
     if source := files.get("trips.txt"):
         routes = {trip: route for _, (trip, route) in _rows(source, ("trip_id", "route_id"), 2)}
@@ -96,7 +112,7 @@ def _route_names(files: dict[str, Source], trips: list[str]) -> list[str]:
 def _walks(
     files: dict[str, Source], stations: dict[str, str], draft: Draft
 ) -> list[tuple[int, int]]:
-    """The transfers between two different stations that trips serve."""
+    """Return the pairs of different stations that trips serve and that a transfer on foot joins."""
     if not (source := files.get("transfers.txt")):
         return []
     rows = _rows(source, ("from_stop_id", "to_stop_id", "transfer_type"), 0)

@@ -12,7 +12,11 @@ _OF_NODE_LINK = {"links", "edges"}
 
 
 def tables_of_equipment(source: Source) -> list[Table]:
-    """A table for each list of an object such as {"buses": …, "lines": …, "transformers": …}."""
+    """Return a table for each list in an object such as {"buses": …, "lines": …}.
+
+    No table is returned unless some list of equipment names two ends. Lists called links or edges
+    do not count for that, since they belong to node-link JSON.
+    """
     if not isinstance(content := parsed(source), dict):
         return []
     lists = {key: records for key, value in content.items() if (records := as_records(value))}
@@ -31,14 +35,21 @@ def tables_of_equipment(source: Source) -> list[Table]:
 
 
 def as_records(value: Any) -> list[dict[str, Any]]:
-    """A list of objects as it is, or else objects that are keyed by their id. It may be empty."""
+    """Return a list of objects as it is, or make one from objects that are keyed by their id.
+
+    Any other value gives an empty list.
+    """
     if isinstance(value, dict) and is_list_of(dict, list(value.values())):
         return [{ID: key} | record for key, record in value.items()]
     return value if is_list_of(dict, value) else []
 
 
 def as_table(source: Source, content: Any) -> Table | None:
-    """For content without a list of nodes, and without records that have a source and a target."""
+    """Return JSON content as a table of edges, or None if it has another form.
+
+    This is for content without a list of nodes, and without records that have a source and a
+    target.
+    """
     headings = None
     if is_list_of(dict, content):
         headings = list(content[0])

@@ -13,14 +13,20 @@ from gpu_ipga.support.text import counted
 
 OPENING = r"(\s*+%.*+)*+\s*+(function\s+(mpc\b|\[\s*baseMVA)|mpc\.\w+\s*=)"
 TABLES = ("bus", "gen", "branch", "dcline")
-# These are columns, counted from 0.
+# These are positions of columns in the tables of buses and generators, counted from 0.
 _BUS_TYPE, _DEMAND, _BASE_KV, _GEN_STATUS, _MOST_OUTPUT = 1, 2, 9, 7, 8
+# These are the positions of the status in each table of edges, and of a branch's other numbers.
 _STATUS = {"branch": 10, "dcline": 2}
 _OF_BRANCHES = {"r": 2, "x": 3, "b": 4, "rateA": 5}
+# Each table must have at least this many columns.
 _WIDTHS = {"bus": _DEMAND + 1, "gen": _MOST_OUTPUT + 1, "branch": 11, "dcline": 3}
+# These are the codes of two types of bus.
 _REFERENCE, _ISOLATED = 3, 4
 _BEGINNING = r"(?m)^[ \t]*(?:\w+\.)?"
+# This matches a comment. Its group matches quoted text, which must stay even if it holds a %.
 _COMMENT = re.compile(r"(?ms)^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z)|('[^'\n]*')|%[^\n]*")
+# This matches code that changes a table. Its groups are the table's name, any index in brackets,
+# and the new value.
 _CHANGE = re.compile(
     rf"{_BEGINNING}({'|'.join(TABLES)})[ \t]*(?:\(([^=\n]*)\)[ \t]*=|=[ \t]*(?!\[\s*[-+.\d\]]))(.*)"
 )
@@ -28,6 +34,7 @@ _FROM_KILOWATTS = re.compile(r"\s*\w+\.bus\(:,\s*\[PD,? ?QD\]\)\s*/\s*(1e3|1000)
 
 
 def read_matpower(source: Source, draft: Draft) -> None:
+    """Read a case's tables, and refuse code that may change which buses are connected."""
     text = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), source.text)
     tables, starts = {}, set()
     for name in TABLES:
@@ -66,7 +73,10 @@ def read_matpower(source: Source, draft: Draft) -> None:
 
 
 def _matrix(source: Source, body: str, line: int) -> np.ndarray:
-    """A cell that is no plain number is NaN, which matters only in the columns that we use."""
+    """Parse the `body` of a MATLAB matrix that begins on `line`.
+
+    A cell that is not a plain number becomes NaN, which matters only in the columns that we use.
+    """
     rows: list[list[float]] = []
     for offset, text in enumerate(re.sub(r"\.\.\..*\n", " ", body).split("\n")):
         for row in filter(None, (part.replace(",", " ").split() for part in text.split(";"))):
@@ -93,6 +103,10 @@ def add_case(
     labels: list[str],
     unit: str | None = "MW",
 ) -> None:
+    """Add a case's buses, branches and DC lines, and offer its generators as sources.
+
+    `labels` has the buses' names, if any. `unit` is that of the demands, or None if it is unknown.
+    """
     bus, gen, *lines = (_checked(source, name, tables.get(name)) for name in TABLES)
     draft.require_size(len(bus))
     names = [str(int(number)) for number in bus[:, 0]]
@@ -118,9 +132,8 @@ def add_case(
     feeds = gen[(gen[:, _GEN_STATUS] > 0) & (gen[:, _MOST_OUTPUT] > 0), 0]
     running = gen[gen[:, _GEN_STATUS] > 0, 0]
     slack = np.intersect1d(bus[bus[:, _BUS_TYPE] == _REFERENCE, 0], running)
-    suppliers = {str(int(number)) for number in np.setdiff1d([*feeds, *slack], isolated)} & set(
-        names
-    )
+    supplying = np.setdiff1d([*feeds, *slack], isolated)
+    suppliers = {str(int(number)) for number in supplying} & set(names)
     description = (
         f"generators in service at {counted(len(suppliers), 'node')}, each taken to have no limit, "
         "and the demand at each bus"
@@ -130,13 +143,11 @@ def add_case(
 
 
 def _checked(source: Source, name: str, table: np.ndarray | None) -> np.ndarray:
+    """Return a table as floats, or an empty one if it is absent, and refuse a faulty one."""
     if table is None or not table.size:
         return np.zeros((0, _WIDTHS[name]))
-    used = {"bus": [0, _BUS_TYPE, _DEMAND], "gen": [0, _GEN_STATUS]}.get(name) or [
-        0,
-        1,
-        _STATUS[name],
-    ]
+    of_nodes = {"bus": [0, _BUS_TYPE, _DEMAND], "gen": [0, _GEN_STATUS]}
+    used = of_nodes.get(name) or [0, 1, _STATUS[name]]
     if table.ndim != 2 or table.shape[1] < _WIDTHS[name] or not (abs(table[:, used]) < 2**53).all():
         raise source.fault(
             f"its {name} table lacks columns, or has a bus, status or demand that is no plain "

@@ -11,6 +11,7 @@ from gpu_ipga.files.tables.adjacency import add_matrix, add_weighted, numbered
 from gpu_ipga.files.tables.numbered import require_count
 from gpu_ipga.network.draft import Draft
 
+# The size line gives the rows, the columns and, for a sparse matrix, the entries.
 _SIZE = r"[ \t]*(\d{1,18})[ \t]+(\d{1,18})(?:[ \t]+(\d{1,18}))?[ \t]*$"
 
 
@@ -26,6 +27,7 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
     size, cells = re.match(_SIZE, first[0]), _numbers(source, first.end())
     if "array" in banner and size:
         return _read_dense(source, draft, int(size[1]), cells[:, 0], banner, line)
+    # Some collections put the size line in a comment, and then the first other line is an entry.
     commented = [found for found in re.finditer("(?m)^%+" + _SIZE, comments) if found[3]]
     if commented and (int(commented[-1][3]) == len(cells) + 1 or not (size and size[3])):
         size, cells = commented[-1], _numbers(source, first.start())
@@ -62,12 +64,15 @@ def read_matrix_market(source: Source, draft: Draft) -> None:
 
 
 def _numbers(source: Source, start: int) -> np.ndarray:
+    """Return the numbers from position `start` of the text on, with a row for each line."""
     try:
-        with warnings.catch_warnings(action="ignore"):  # about an empty matrix
+        # NumPy warns if the matrix is empty.
+        with warnings.catch_warnings(action="ignore"):
             rest = source.text[start:].replace("#", "%").replace(",", ".").encode()
             return np.loadtxt(io.BytesIO(rest), comments="%", ndmin=2)
     except ValueError:
         pass
+    # NumPy could not read the numbers, so the faulty line is sought for the message.
     width = 0
     for line, text in enumerate(source.text[start:].split("\n"), source.line_at(start)):
         words = re.split("[%#]", text)[0].split()
@@ -83,6 +88,11 @@ def _numbers(source: Source, start: int) -> np.ndarray:
 def _read_dense(
     source: Source, draft: Draft, size: int, values: np.ndarray, banner: list[str], line: int
 ) -> None:
+    """Add a dense matrix, whose `values` run column by column.
+
+    Unless the banner says "general", they cover only the lower triangle, which lacks the diagonal
+    if the matrix is skew-symmetric.
+    """
     offset = 1 if "skew-symmetric" in banner else 0 if "general" not in banner else -size
     expected = size * size if offset < 0 else (size - offset) * (size - offset + 1) // 2
     if len(values) != expected:

@@ -17,13 +17,17 @@ _HEADER = re.compile(
 
 
 def is_metis(source: Source) -> bool:
-    """Its first line looks like an edge, so the rest must bear it out."""
+    """Tell whether a file is in METIS format.
+
+    Its first line looks like an edge, so the rest must bear the counts out.
+    """
     if not (header := _HEADER.match(source.text)):
         return False
     sample = source.text[header.end() : header.end() + 20_000].rpartition("\n")[0]
     widths = {len(line.split()) for line in sample.split("\n")}
     if source.suffix in ("graph", "chaco") and len(widths - {0}) > 1:
-        return True  # A damaged one is then refused for what it is.
+        # If such a file is damaged, this reader then says what is wrong with it.
+        return True
     most_lines = source.text.count("\n", header.end()) + 1
     if not 0 <= most_lines - int(header[1]) <= 2 + source.text.count("%") or not int(header[2]):
         return False
@@ -41,6 +45,7 @@ def read_metis(source: Source, draft: Draft) -> None:
 
 
 def _edges(source: Source, draft: Draft) -> NumberedEdges:
+    """Collect each edge from both its ends, and check the edges against the declared counts."""
     if not (header := _HEADER.match(source.text)):
         raise source.fault("the numbers of nodes and edges must come first. Add them.", 1)
     first, size = source.line_at(header.end() - 1), int(header[1])

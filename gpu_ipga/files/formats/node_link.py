@@ -17,6 +17,7 @@ Record = dict[str, Any]
 
 
 def read_node_link(source: Source, draft: Draft) -> None:
+    """Read a graph in JSON, or a table of edges if the content has that form."""
     content = _unkeyed(parsed(source))
     has_ends = is_list_of(dict, content) and any(_end_keys(_record(r, "id")) for r in content)
     if not has_ends and (table := as_table(source, content)):
@@ -43,7 +44,7 @@ def read_node_link(source: Source, draft: Draft) -> None:
         raise source.fault('some nodes have an "id" and some have none. Give each one.')
     names = [name_of(node[key]) if key else str(place) for place, node in enumerate(nodes)]
     ends = [end for number, edge in enumerate(edges, 1) for end in _ends(source, edge, number)]
-    # networkx's Cytoscape JSON has a tuple as text in a node's id, and as a list in its links.
+    # networkx's Cytoscape JSON has a tuple as text in a node's id, and as a list in its edges.
     tuples = zip((node.get("value") for node in nodes), names, strict=True)
     ids = {name_of(value): name for value, name in tuples if isinstance(value, list)}
     ends = [ids.get(name_of(end), end) if isinstance(end, list) else end for end in ends]
@@ -51,6 +52,7 @@ def read_node_link(source: Source, draft: Draft) -> None:
         draft.declare_direction(graph["directed"])
     draft.weighted = any(isinstance(e, dict) and {"weight", "value"} & set(e) for e in edges[:100])
 
+    # Older versions of d3 give an edge's ends as positions in the list of nodes.
     by_position = _are_positions(ends, names, has_ids=key in ("id", "key"))
     for place, (name, node) in enumerate(zip(names, nodes, strict=True)):
         for quantity in filter(None, (draft.cost_key, draft.value_key)):
@@ -65,14 +67,14 @@ def read_node_link(source: Source, draft: Draft) -> None:
         draft.edge_cells.add_record(row, _cells_of(edge))
     if by_position and len(draft.index) > declared:
         raise source.fault(
-            f"a link names position {list(draft.index)[declared]}, and the nodes run from 0 to "
-            f"{declared - 1}. Correct the link."
+            f"an edge names position {list(draft.index)[declared]}, and the nodes run from 0 to "
+            f"{declared - 1}. Correct the edge."
         )
     draft.note_undeclared((len(draft.index) - declared) * bool(nodes))
 
 
 def _unkeyed(content: Any) -> Any:
-    """Edges that are keyed by their id become a list, at the top or under "links" or "edges"."""
+    """Turn edges that are keyed by their id into a list, at the top or under "links" or "edges"."""
     if not isinstance(content, dict):
         return content
     if "nodes" not in content and (records := as_records(content)):
@@ -84,7 +86,7 @@ def _unkeyed(content: Any) -> Any:
 
 
 def _with_usual_ends(source: Source, edges: list[Any]) -> list[Any]:
-    """Records may have their ends under other keys, such as start_node and end_node."""
+    """Return the edges with ends under other keys, such as start_node, as source and target."""
     options = source.options
     if not is_list_of(dict, edges):
         return edges
@@ -93,7 +95,8 @@ def _with_usual_ends(source: Source, edges: list[Any]) -> list[Any]:
         ends = [folded(options.source_column), folded(options.target_column)]
         if not set(ends) <= set(keys):
             raise source.fault(
-                f"its links have {listed(keys)}. Correct net.source_column and net.target_column."
+                f"its edges have the keys {listed(keys)}. Correct net.source_column and "
+                "net.target_column."
             )
     elif _end_keys(first) or not (pair := named_ends(keys)):
         return edges
@@ -108,11 +111,12 @@ def _with_usual_ends(source: Source, edges: list[Any]) -> list[Any]:
 
 
 def _from_array(node: list[Any]) -> Record:
-    """A name, and perhaps its attributes."""
+    """Make a record from a node that is an array of its name and perhaps its attributes."""
     return {**(node[1] if node[1:] and isinstance(node[1], dict) else {}), "id": node[0]}
 
 
 def _as_graph(content: Any) -> Record:
+    """Return the content as a record, sorting a mixed list into its nodes and edges."""
     if not isinstance(content, list):
         return _record(content, "value")
     graph: Record = {"nodes": [], "edges": []}
@@ -123,7 +127,10 @@ def _as_graph(content: Any) -> Record:
 
 
 def _record(item: Any, key_if_plain: str) -> Record:
-    """The fields in lower case, with those that some programs wrap brought to the top."""
+    """Return an item's fields with keys in lower case, and with wrapped fields at the top.
+
+    An item that is not an object becomes the one field `key_if_plain`.
+    """
     if not isinstance(item, dict):
         return {key_if_plain: item}
     fields: Record = {}
@@ -139,21 +146,25 @@ def _end_keys(edge: Record) -> tuple[str, str] | None:
 
 
 def _ends(source: Source, edge: Any, number: int) -> list[Any]:
+    """Return the two ends of an edge, whose `number` from 1 is for the message if it lacks one."""
     if isinstance(edge, list) and len(edge) >= 2:
         return edge[:2]
     fields = _record(edge, "value")
     if not (keys := _end_keys(fields)):
         raise source.fault(
-            f'link {number} lacks its "source" or "target". Add it, or name the keys of the ends '
+            f'edge {number} lacks its "source" or "target". Add it, or name the keys of the ends '
             "with net.source_column and net.target_column."
         )
     ends = [fields[key] for key in keys]
-    # After a layout, d3 holds the nodes themselves in their links.
+    # After a layout, d3 holds the nodes themselves in their edges.
     return [end.get("id", end.get("index")) if isinstance(end, dict) else end for end in ends]
 
 
 def _cells_of(edge: Any) -> Record:
-    """All that a link has beside its ends. After an array's ends come attributes or a weight."""
+    """Return all that an edge has beside its ends.
+
+    In an array, the ends may be followed by attributes or a weight.
+    """
     ends: tuple[str, ...]
     if isinstance(edge, list):
         fields, ends = _record(edge[2], WEIGHT) if len(edge) > 2 else {}, ()
@@ -166,7 +177,11 @@ def _cells_of(edge: Any) -> Record:
 
 
 def _plain(key: str, cell: Any) -> Any:
-    """A quantity becomes a float, since net.decimal does not apply to JSON's numbers."""
+    """Convert an edge's cell for the draft, keeping ids and labels as text.
+
+    A quantity with a fraction becomes a float, since `net.decimal` does not apply to JSON's
+    numbers.
+    """
     is_name = key_of(key) not in USUAL_HEADINGS[COST] and has_usual_role(key)
     if type(cell) is Number:
         return float(cell) if not (is_name or cell.isdecimal()) else str(cell)
@@ -174,6 +189,7 @@ def _plain(key: str, cell: Any) -> Any:
 
 
 def _are_positions(ends: list[Any], names: list[str], has_ids: bool) -> bool:
+    """Tell whether the ends are positions in the list of nodes, rather than their names."""
     if not names or not all(type(end) is Number and end.isdecimal() for end in ends):
         return False
     if not has_ids:

@@ -8,7 +8,7 @@ import numpy as np
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.adjacency import add_weighted, numbered
 from gpu_ipga.files.tables.numbered import NumberedEdges, require_count
-from gpu_ipga.files.tables.table import Row, is_count, is_number, lines_of
+from gpu_ipga.files.tables.table import Row, is_count, is_nonzero, is_number, lines_of
 from gpu_ipga.network.coordinates import from_screen
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import LABEL
@@ -22,6 +22,7 @@ def read_pajek(source: Source, draft: Draft) -> None:
     if len(heading) < 2 or not is_count(heading[1]):
         raise source.fault("*Vertices has no count. Add the number of nodes.", line)
     size = int(heading[1])
+    # A network of two modes also gives the number of nodes in the first.
     first_side = int(heading[2]) if heading[2:] and is_count(heading[2]) else 0
     edges = NumberedEdges(source, draft, size, line)
     draft.add_nodes(numbered(draft, size, 1))
@@ -56,7 +57,7 @@ def _kind(heading: list[str]) -> str:
 
 
 def _first_network(source: Source, draft: Draft) -> list[tuple[Row, list[Row]]]:
-    """Its sections, each as a heading and rows, from *Vertices on."""
+    """Return the sections of the first network from *Vertices on, each as a heading and rows."""
     sections: list[tuple[Row, list[Row]]] = []
     is_other = False
     for line, words in lines_of(source, ("%", "#")):
@@ -76,8 +77,10 @@ def _first_network(source: Source, draft: Draft) -> list[tuple[Row, list[Row]]]:
 
 
 def _add_lines(draft: Draft, edges: NumberedEdges, rows: list[Row], are_lists: bool) -> None:
+    """Add rows that are an edge each, or if they `are_lists`, a node and its neighbours."""
     for line, words in rows:
-        if ":" in "".join(words[:2]):  # the number of a relation
+        # A row may begin with the number of its relation and a colon, which are dropped.
+        if ":" in "".join(words[:2]):
             words = re.sub(r"^\d+ ?:", "", " ".join(words)).split()
         for other in words[1:] if are_lists else words[1:2] or [""]:
             ends = (words[0], other) if words else ()
@@ -88,7 +91,10 @@ def _add_lines(draft: Draft, edges: NumberedEdges, rows: list[Row], are_lists: b
 
 
 def _describe_last(draft: Draft, edges: NumberedEdges, words: list[str], line: int) -> None:
-    """After the ends come a weight, and then keys with their values, such as l for the label."""
+    """Give the last edge the weight and attributes in the `words` after its ends.
+
+    The weight comes first, and then keys with their values, such as l for the label.
+    """
     if is_number(words[0]):
         edges.weigh_last(words[0])
         words = words[1:]
@@ -100,7 +106,7 @@ def _describe_last(draft: Draft, edges: NumberedEdges, words: list[str], line: i
 def _add_matrix(
     source: Source, edges: NumberedEdges, heading: Row, rows: list[Row], size: int, first_side: int
 ) -> None:
-    """A row may run over several lines."""
+    """Add the nonzero entries of a *Matrix section, in which a row may run over several lines."""
     width, place, entries = size - first_side, 0, sum(len(words) for _, words in rows)
     require_count(source, heading[0], "entries", (first_side or size) * width, entries)
     for line, words in rows:
@@ -109,7 +115,7 @@ def _add_matrix(
                 raise source.fault(
                     f"the entry {word[:40]!r} is no number. Use 0 for no edge.", line
                 )
-            if re.match(r"[^eE]*[1-9]", word):
+            if is_nonzero(word):
                 edges.ends += place // width, first_side + place % width
                 edges.weigh_last(word)
             place += 1

@@ -1,4 +1,8 @@
-"""PyPSA's folders and workbooks. Their tables are joined as any are, and this adds the rest."""
+"""PyPSA's folders and workbooks.
+
+Their tables of edges are joined like any others. This module picks those tables, and adds the
+generators and loads.
+"""
 
 import re
 from collections import defaultdict
@@ -24,7 +28,10 @@ def is_pypsa(tables: Sequence[Table]) -> bool:
 
 
 def network_tables(tables: Sequence[Table], draft: Draft) -> list[Table]:
-    """Without the time series and the catalogues of types. A component's `name` is its id."""
+    """Return the tables of buses and branches, and tell the draft how to read their edges.
+
+    Time series and catalogues of types are left out. An edge's `name` serves as its id.
+    """
     used = [table for table in tables if table.title in (*_BRANCHES, "buses")]
     if all("name" in table.sample[0][1] for table in used) and not draft.options.edge_id_column:
         draft.options = replace(draft.options, edge_id_column="name")
@@ -35,6 +42,7 @@ def network_tables(tables: Sequence[Table], draft: Draft) -> list[Table]:
 
 
 def add_supply(tables: Sequence[Table], source: Source, draft: Draft) -> None:
+    """Offer the buses with generators as sources, and the mean loads as demands."""
     by_title = {table.title: table for table in tables}
     generators = list(filter(_can_generate, _active(by_title.get("generators"), draft)))
     suppliers = {row["bus"] for row in generators if not _sheds_load(row)}
@@ -70,13 +78,17 @@ def _can_generate(row: dict[str, str]) -> bool:
 
 
 def _sheds_load(row: dict[str, str]) -> bool:
-    """Models put a generator of this kind at every bus, so that their equations always solve."""
+    """Tell whether a generator only stands for shedding load.
+
+    Models put one of these at every bus, so that their equations always have a solution.
+    """
     return any(
         _SHEDDING.search(word) for word in (next(iter(row.values())), row.get("carrier", ""))
     )
 
 
 def _is_unbuilt(row: dict[str, str]) -> bool:
+    """Tell whether a branch has no capacity yet, though the model may extend it."""
     return any(
         _is_yes(row, f"{size}_extendable") and not number(row.get(size, ""), "point") > 0
         for size in ("s_nom", "p_nom")
@@ -89,5 +101,6 @@ def _records(table: Table | None) -> list[dict[str, str]]:
 
 
 def _active(table: Table | None, draft: Draft) -> list[dict[str, str]]:
+    """Return the rows of generators or loads that are active and lie at a known bus."""
     rows = (row for row in _records(table) if row.get("bus") in draft.index)
     return [row for row in rows if row.get("active", "").lower() not in ("false", "0")]

@@ -7,7 +7,10 @@ from gpu_ipga.network.edge_cells import LABEL
 
 
 def read_sif(source: Source, draft: Draft) -> None:
-    """If the file has any tab, only tabs separate. An edge's relation is its label."""
+    """Read a SIF file, taking each edge's relation as its label.
+
+    If the file has any tab, only tabs separate the cells.
+    """
     ends: list[str] = []
     relations: list[str] = []
     for line, cells in text_table(source, "\t" if "\t" in source.text else SPACE).content():
@@ -17,7 +20,7 @@ def read_sif(source: Source, draft: Draft) -> None:
                 "truncated. If it is a plain edge list, set net.format=edges.",
                 line,
             )
-        draft.add_nodes(cells[:1] * (len(cells) == 1))
+        draft.add_nodes(cells if len(cells) == 1 else [])
         ends += (name for other in cells[2:] if other for name in (cells[0], other))
         relations += cells[1:2] * (len(ends) // 2 - len(relations))
     draft.add_edges(ends)

@@ -31,7 +31,9 @@ def read_tntp(source: Source, draft: Draft) -> None:
             )
             ends += (word.rstrip(";") for word in words[:2])
             if len(words) < 2 or not all(map(is_count, ends[-2:])):
-                raise source.fault("a link needs two nodes' numbers. It may be truncated.", line)
+                raise source.fault(
+                    "an edge needs the numbers of two nodes. The file may be truncated.", line
+                )
     first = source.line_at(links.start())
     require_count(source, first, "links", int(links[1]), len(ends) // 2)
     draft.declare_direction(True)
@@ -42,9 +44,10 @@ def read_tntp(source: Source, draft: Draft) -> None:
 
 
 def _headings(text: str) -> list[str]:
-    """Of the columns after the ends. A comment names them, in files that have other columns too."""
+    """Return the headings of the columns after the ends, from a comment or else the usual ones."""
     header = re.search(r"(?im)^[ \t]*~[ \t]*((init|tail|from).*)", text[:100_000])
     names = header[1].rstrip("; \t") if header else ""
     cells = [cell.strip() for cell in names.split("\t" if "\t" in names else None)]
-    is_clear = len(cells) > 2 and "node" not in map(str.lower, cells)  # A space may split a name.
+    # A lone "node" shows that splitting at spaces has broken a heading such as "init node".
+    is_clear = len(cells) > 2 and "node" not in map(str.lower, cells)
     return [cell for cell in cells if cell][2:] if is_clear else list(_USUAL_COLUMNS)

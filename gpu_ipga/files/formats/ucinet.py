@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_ipga.files.source import Source
 from gpu_ipga.files.tables.numbered import add_arcs, require_count
-from gpu_ipga.files.tables.table import is_count, is_number
+from gpu_ipga.files.tables.table import is_count, is_nonzero, is_number
 from gpu_ipga.network.draft import Draft
 
 OPENING = r"\s*dl[\s,]+(n[rcm]?\s*[=\s]\s*\d|format\b)"
@@ -25,20 +25,26 @@ _FORMS = {
     "el": "edgelist",
     "nl": "nodelist",
 }
-_Arc = tuple[int, int, str]  # It has the tail, the head and the weight, which may be empty.
+# An arc is its tail, its head and its weight, which may be empty.
+_Arc = tuple[int, int, str]
 
 
 @dataclass
 class _Side:
-    """The rows or the columns. In a network of one mode, they are the same."""
+    """The nodes of the rows, or those of the columns.
+
+    In a network of one mode, one object serves for both. Its nodes are numbered from `offset`.
+    """
 
     source: Source
     size: int
     offset: int
     labels: dict[str, int] = field(default_factory=dict)
-    spellings: dict[str, str] = field(default_factory=dict)  # DL ignores the case of labels.
+    # DL ignores the case of labels, so this maps each folded label to its first spelling.
+    spellings: dict[str, str] = field(default_factory=dict)
 
     def node(self, word: str, is_label: bool) -> int:
+        """Return the node that `word` gives, as a label or as a number from 1."""
         if is_label:
             label = self.spellings.setdefault(word.casefold(), word)
             place = self.labels.setdefault(label, len(self.labels))
@@ -62,6 +68,7 @@ def read_ucinet(source: Source, draft: Draft) -> None:
     declared = re.findall(r"(?i)\b(n[rcm]?)\s*[=\s]\s*(\d{1,18})", settings)
     counts = {key.lower(): int(count) for key, count in declared}
     (rows, columns), relations = _sides(source, draft, counts), counts.get("nm", 1)
+    # The split gives three items per section: a word such as "row", the keyword and the text.
     for kind, text in zip(sections[::3], sections[2::3], strict=True):
         if side := {"": rows, "row": rows, "col": columns}.get((kind or "").lower()[:3]):
             for label in (labels := _words(text)):
@@ -93,9 +100,12 @@ def read_ucinet(source: Source, draft: Draft) -> None:
 
 
 class _Shape(NamedTuple):
+    """How the entries of a matrix are laid out."""
+
     form: str
     has_diagonal: bool
-    embedded: tuple[bool, bool]  # whether the labels of rows, and of columns, are in the data
+    # These say whether the labels of the rows, and those of the columns, stand among the entries.
+    embedded: tuple[bool, bool]
 
 
 def _words(text: str) -> list[str]:
@@ -114,6 +124,7 @@ def _sides(source: Source, draft: Draft, counts: dict[str, int]) -> tuple[_Side,
 def _listed(
     source: Source, body: str, is_node_list: bool, rows: _Side, columns: _Side, are_labels: bool
 ) -> Iterator[_Arc]:
+    """Yield the arcs of an edge list or a node list, except those of weight 0."""
     for words in map(_words, body.split("\n")):
         if words and words != ["!"]:
             if len(words) > 3 and not is_node_list:
@@ -129,6 +140,8 @@ def _listed(
 def _matrix(
     source: Source, words: Iterator[str], shape: _Shape, rows: _Side, columns: _Side
 ) -> Iterator[_Arc]:
+    """Take one matrix from the `words`, and yield its nonzero entries as arcs."""
+
     def word() -> str:
         if (found := next(words, None)) is None:
             raise source.fault("the matrix lacks entries, so it may be truncated. Export it again.")
@@ -144,7 +157,7 @@ def _matrix(
             if shape.has_diagonal or column != row:
                 if not is_number(entry := word()):
                     raise source.fault(f"the entry {entry[:40]!r} is no number. Use 0 for no edge.")
-                if re.match(r"[^eE]*[1-9]", entry):
+                if is_nonzero(entry):
                     yield tail, heads[column], entry
 
 

@@ -1,4 +1,4 @@
-"""Formats that we know and do not read, each with the way to one that we do."""
+"""Formats that we recognise and do not read, each with advice on how to convert it."""
 
 import re
 from collections.abc import Sequence
@@ -11,13 +11,17 @@ from gpu_ipga.support.errors import fault
 
 
 class _Unread(NamedTuple):
-    start: bytes  # a pattern
+    """How to recognise a format that is not read, and what to tell the user."""
+
+    # This pattern matches a file's first bytes. "(?!)" never matches, so only the suffix counts.
+    start: bytes
     suffixes: tuple[str, ...]
     message: str
 
 
 _COMMENTS = rb"(?:\xef\xbb\xbf)?(?:\s*+(?://.*+|\#.*+|/\*(?s:.*?)\*/))*+\s*+"
-# Its switches and three-winding transformers decide what is connected, so pandapower should.
+# A pandapower grid's switches and three-winding transformers decide what is connected, so the
+# conversion is left to pandapower itself.
 _PANDAPOWER = (
     "pandapower's grids are not read. Convert its own FILE in Python, which heeds the "
     "switches: import networkx, pandapower, pandapower.topology; networkx.write_graphml("
@@ -54,7 +58,7 @@ _UNREAD = (
     _Unread(
         rb'\{"type":\s*"(node|relationship)",.*\}\r?\n\{"',
         (),
-        "this is Neo4j's export as JSON, which is not read. Export CSV, which is: "
+        "this is Neo4j's export as JSON, which is not read. Export it as CSV instead: "
         'CALL apoc.export.csv.all("network.csv", {})',
     ),
     _Unread(
@@ -98,7 +102,10 @@ def refuse_by_content(source: Source) -> None:
 
 
 def refuse_by_tables(tables: Sequence[Table], name: str) -> None:
-    """pandapower's workbook reads as any other, unless it has switches."""
+    """Refuse pandapower's tables if they have switches, unless the user has chosen sheets.
+
+    Without switches, they are read like any other tables.
+    """
     for table in () if tables[0].options.sheets else tables:
         rows = [cells for _, cells in islice(table.rows(), 2)]
         if rows[1:] and {"bus", "element", "et", "closed"} <= set(rows[0]):

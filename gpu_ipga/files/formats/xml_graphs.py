@@ -23,7 +23,7 @@ _BARE_EDGES = re.compile(
 )
 _EDGE_ATTRIBUTES = ("id", "label", "weight")
 _NAME_ATTRIBUTES = ("name", "label", "nodelabel")
-# Ids that a program made up, so that labels make better names.
+# Ids of these forms were made up by a program, so the labels make better names.
 _MADE_UP_IDS = {"graphml": re.compile(r"n\d+(::n\d+)*"), "gexf": re.compile(r"n?\d+(\.0)?")}
 _IS_TWO_WAY: dict[str | None, bool] = {
     **dict.fromkeys(("true", "1", "directed"), False),
@@ -36,23 +36,34 @@ def read_xml(source: Source, draft: Draft) -> None:
 
 
 class _XmlReader:
+    """Adds the first graph of a GraphML or GEXF file to a draft, as expat reports its elements."""
+
     def __init__(self, source: Source, draft: Draft) -> None:
         self._source, self._draft = source, draft
         self._parser = expat.ParserCreate()
+        # These are the tags of the open elements, from the root down.
         self._path: list[str] = []
         self._format = ""
-        self._titles: dict[str, str] = {}  # of node attributes, by their key
+        # Titles map each declared key to its attribute's name, and defaults map that name to a
+        # value. The first two are for nodes, and the next two for edges.
+        self._titles: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
         self._edge_titles: dict[str, str] = {}
         self._edge_defaults: dict[str, str] = {}
-        self._edges: list[tuple[int, dict[str, str], int]] = []  # the row, fields and line if open
+        # Each open edge has its row, its fields so far and its line.
+        self._edges: list[tuple[int, dict[str, str], int]] = []
         self._of_graph: dict[str, str] = {}
+        # These name the attribute of nodes, and that of edges, to which a <default> would belong.
         self._declaring: str | None = None
         self._declaring_for_edges: str | None = None
         self._class = ""  # GEXF declares the attributes of nodes and of edges in separate lists.
-        self._nodes: list[tuple[str, dict[str, str], int]] = []  # those open, as groups nest
-        # The element whose text is being collected has a depth, a place for it and parts so far.
+        # Each open node has its id, its fields so far and its line. Groups nest, so several may be
+        # open.
+        self._nodes: list[tuple[str, dict[str, str], int]] = []
+        # While an element's text is collected, these are its depth, the dictionary and key that
+        # will get the text, and the parts so far.
         self._text_depth, self._text_place, self._text = 0, (self._of_graph, ""), list[str]()
+        # These are the ends of the edges that the draft has not been given yet, two for each.
         self._ends: list[str] = []
         self._declared: set[int] = set()
         self._graphs = 0
@@ -92,7 +103,11 @@ class _XmlReader:
             draft.better_names.clear()
 
     def _parse(self, part: str, may_skim: bool) -> None:
-        """A part with nothing but bare edges, as in most large files, needs no XML parser."""
+        """Parse the next part of the text.
+
+        A part with nothing but bare edges, as in most large files, is split without the XML parser.
+        `may_skim` allows that, and says that the part cannot lie inside a comment or the like.
+        """
         in_graph = self._graphs == 1 and self._path[1:] == ["graph"]
         is_plain = not (self._is_escaped or self._edge_defaults)
         if may_skim and in_graph and is_plain and _BARE_EDGES.fullmatch(part):
@@ -148,7 +163,7 @@ class _XmlReader:
         self._edges.append((row, fields, line))
 
     def _start_in_edge(self, tag: str, parent: str, attributes: dict[str, str]) -> bool:
-        """Whether this element gives one of the open edge's attributes."""
+        """Take this element as an attribute of the open edge, and tell whether it was one."""
         fields = self._edges[-1][1]
         if tag == "data" and parent == "edge":
             key = attributes.get("key", "")
@@ -163,6 +178,7 @@ class _XmlReader:
         return True
 
     def _start_other(self, tag: str, parent: str, attributes: dict[str, str]) -> None:
+        """Handle an element that describes a node, declares an attribute or opens a graph."""
         if tag == "data" and parent == "node":
             key = attributes["key"]
             self._collect(self._nodes[-1][1], self._titles.get(key, key))
@@ -194,7 +210,7 @@ class _XmlReader:
             self._draft.notes.append("Ignored the hyperedges.")
 
     def _declare(self, tag: str, attributes: dict[str, str]) -> None:
-        """GraphML's <key> or GEXF's <attribute>."""
+        """Record the attribute that GraphML's <key> or GEXF's <attribute> declares."""
         title = attributes.get("attr.name") or attributes.get("title") or attributes["id"]
         owner = attributes.get("for", "all") if tag == "key" else self._class
         key, self._declaring, self._declaring_for_edges = attributes["id"], None, None
@@ -210,7 +226,7 @@ class _XmlReader:
         self._draft.weighted |= title.casefold() == "weight" and not self._declaring
 
     def _collect(self, fields: dict[str, str], name: str) -> None:
-        """Until this element ends, its text goes to `fields[name]`."""
+        """Collect the text of the current element, which goes to `fields[name]` when it ends."""
         self._text_depth, self._text_place, self._text = len(self._path), (fields, name), []
         self._parser.CharacterDataHandler = self._text.append
 

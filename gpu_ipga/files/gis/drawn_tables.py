@@ -15,20 +15,24 @@ from gpu_ipga.network.coordinates import LATITUDE, LONGITUDE, axis_of, coordinat
 from gpu_ipga.network.numbers import is_blank, number
 from gpu_ipga.support.text import first_line
 
-_MOST_TITLE_ROWS, _LONGEST_UNIT = 10, 9
+_MOST_TITLE_ROWS = 10
+_LONGEST_UNIT = 9  # A cell with more characters than this is not taken for a unit.
 _END_MARKS = (*END_WORDS, ("begin", "end"), ("0", "1"), ("1", "2"), ("a", "b"), ("o", "d"))
 _AXIS_AND_MARK = re.compile(r"(x|y|lat|lon|lng)(\w+)|(\w+?)(x|y|lat|lon|lng)")
 
 
 @dataclass
 class DrawnTable:
+    """A table whose rows have shapes, with the columns that hold those."""
+
     table: Table
     header_line: int  # This is -1 if there is no header.
     headings: list[str]
-    columns: tuple[int, ...]  # One holds shapes, or each two hold the x and y of a point.
+    # These are one column of shapes, the x and y of a point, or the x and y of a line's two ends.
+    columns: tuple[int, ...]
 
     def rows(self) -> Iterator[Row]:
-        """Without those of units, totals and notes, which have no shape."""
+        """Yield the rows below the header, except units, totals and notes that have no shape."""
         for line, cells in self.table.content():
             if line <= self.header_line or cells == self.headings:
                 continue
@@ -44,6 +48,7 @@ class DrawnTable:
         return next((line for line, _ in self.table.sample if line > self.header_line), 0)
 
     def shape_in(self, line: int, cells: list[str]) -> Shape:
+        """Return the shape in a row, and refuse a damaged one."""
         own = _at(cells, self.columns)
         if any(map(is_blank, own)):
             return Shape(OTHER, [])
@@ -62,7 +67,7 @@ class DrawnTable:
 
     @cached_property
     def kind(self) -> str:
-        """Lines among the first rows make it a table of lines."""
+        """`LINE` if any of the first rows has a line, else `POINT` if any has one, else `OTHER`."""
         if len(self.columns) > 1:
             return POINT if len(self.columns) == 2 else LINE
         rows = (row for row in self.table.sample if is_shape(*_at(row[1], self.columns)))
@@ -86,6 +91,7 @@ class DrawnTable:
 
 
 def drawn_table(table: Table) -> DrawnTable | None:
+    """Find a table's column of shapes or the coordinates of its ends, or return None."""
     rows = table.sample
     for place, (line, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
         if shapes := [k for k, cell in enumerate(cells) if is_shape(cell)]:
@@ -100,7 +106,7 @@ def drawn_table(table: Table) -> DrawnTable | None:
 
 
 def located_table(table: Table) -> DrawnTable | None:
-    """A table of points, whose coordinates may also stand in two columns."""
+    """Return the table as one of points, which may have a column each for x and y, or None."""
     if drawn := drawn_table(table):
         return drawn if drawn.kind == POINT else None
     line, headings = table.sample[0]
@@ -109,7 +115,10 @@ def located_table(table: Table) -> DrawnTable | None:
 
 
 def _of_lines(cells: list[str], shapes: list[int]) -> int:
-    """A portal may give each line's middle too, in a column of its own."""
+    """Choose among several columns of shapes the one with the longest cell.
+
+    A data portal may give each line's middle too, in a column of its own.
+    """
     return max(shapes, key=lambda k: len(cells[k]))
 
 
@@ -118,7 +127,10 @@ def _at(cells: list[str], columns: tuple[int, ...]) -> list[str]:
 
 
 def _end_coordinates(headings: list[str]) -> tuple[int, ...]:
-    """Headings such as from_lon, from_lat, to_lon and to_lat, or x1, y1, x2 and y2."""
+    """Return the columns with the x and y of one end and then of the other, or an empty tuple.
+
+    They have headings such as from_lon, from_lat, to_lon and to_lat, or x1, y1, x2 and y2.
+    """
     found: dict[tuple[str, str], int] = {}
     for column, heading in enumerate(headings[:100]):
         words = words_in(heading)

@@ -22,7 +22,10 @@ _OPENING_CHARACTERS = 100_000
 
 
 def is_geojson(source: Source) -> bool:
-    """A node of a node-link file may have features too, so the keys at the top decide."""
+    """Tell whether a file holds geographic features.
+
+    A node in node-link JSON may have "features" too, so the keys at the top decide.
+    """
     if not (_BEGINNING.match(source.text) and _FEATURES.search(source.text[:_OPENING_CHARACTERS])):
         return False
     content = parsed(source)
@@ -45,8 +48,8 @@ def geojson_tables(source: Source) -> list[Table]:
         by_kind[_kind_of(feature.get(_GEOMETRY))].append((number, feature))
     if not by_kind[LINE] and not by_kind[POINT]:
         raise source.fault("it has no lines. Give a layer with a line for each edge.")
-    # An edge that names its ends needs no line.
-    undrawn = [row for row in by_kind[""] if not row[1].get(_GEOMETRY)] * bool(by_kind[LINE])
+    # A feature without a geometry joins the lines, since an edge that names its ends needs none.
+    undrawn = [row for row in by_kind[""] if not row[1].get(_GEOMETRY)] if by_kind[LINE] else []
     if others := len(by_kind[""]) - len(undrawn):
         source.notes.append(f"Left out {counted(others, 'feature')} without a line or a point.")
     layers = {"lines": by_kind[LINE] + undrawn, "points": by_kind[POINT]}
@@ -68,7 +71,10 @@ def _kind_of(geometry: Any) -> str:
 def _table(
     source: Source, title: str, features: list[tuple[int, dict[str, Any]]], crs: str
 ) -> Table:
-    """A feature's number stands in for its line. Its `id` gives way to one among its properties."""
+    """Make a table with a row for each feature, whose number stands in for its line.
+
+    A feature's own `id` goes in a column called id, or fid if its properties have an id too.
+    """
     records = [_properties(feature) for _, feature in features]
     headings = [key for key in dict.fromkeys(k for own in records for k in own) if key != _GEOMETRY]
     has_ids = any(key_of(heading) in USUAL_HEADINGS[ID] for heading in headings)
@@ -95,12 +101,15 @@ def _properties(feature: dict[str, Any]) -> dict[str, Any]:
 
 
 def _as_text(geometry: Any) -> str:
-    """With a key in front by which `is_shape` knows it."""
+    """Return a geometry as JSON that begins with the key by which `is_shape` knows it."""
     return json.dumps({"type": None} | geometry) if isinstance(geometry, dict) else ""
 
 
 def _crs(content: dict[str, Any]) -> str:
-    """The standard has only WGS 84, but programs still write the `crs` of its draft of 2008."""
+    """Return the coordinate system that the file declares, or else WGS 84.
+
+    The standard allows only WGS 84, but programs still write the `crs` of its draft of 2008.
+    """
     declared = json.dumps(content.get("crs") or content.get("spatialReference"))
     code = re.search(r'(?i)(?:EPSG\D{0,12}?(?:[\d.]+:)?|wkid\W+)(\d{4,6})"', declared)
     return f"EPSG:{code[1]}" if code else WGS84

@@ -17,32 +17,42 @@ from gpu_ipga.network.notes import DOUBTFUL_DRAWING
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.text import counted, first_names
 
-_STAND_INS = ("name", "fid", "objectid", "gid", "osmid")  # These serve where there is no id.
+# A column with one of these headings serves as the id if there is none and its cells differ.
+_STAND_INS = ("name", "fid", "objectid", "gid", "osmid")
+# A note names at most this many places.
 _MOST_PLACES = 3
 
 
 @dataclass
-class Drawing:
+class DrawnNodes:
     """The nodes that the lines have made, so that points can be matched to them."""
 
     system: System
+    # This has a row of x and y for each node, in the order of `names`.
     places: np.ndarray
     names: list[str]
+    # A point belongs to a node within this distance, in the system's unit.
     near: float
 
 
 @dataclass
 class _Lines:
-    """Each list has an entry per line. A feature in several parts is several lines."""
+    """The lines of all the tables.
 
+    A feature is one row of a table, and gives several lines if its shape has several parts.
+    """
+
+    # For each line, these have its points and the number of its feature.
     paths: list[np.ndarray] = field(default_factory=list)
-    features: list[int] = field(default_factory=list)  # This is a place in the next three lists.
+    features: list[int] = field(default_factory=list)
+    # For each feature, these have the number of its table, its row's number there, and its cells.
     tables: list[int] = field(default_factory=list)
     numbers: list[int] = field(default_factory=list)
     cells: list[list[str]] = field(default_factory=list)
 
 
-def read_drawn_lines(tables: list[DrawnTable], draft: Draft) -> Drawing:
+def read_drawn_lines(tables: list[DrawnTable], draft: Draft) -> DrawnNodes:
+    """Add the lines as edges between the places where they end, with notes on doubtful places."""
     lines, crs = _collected(tables, draft)
     system, options = System.of(np.concatenate(lines.paths), draft.crs or crs), draft.options
     junctions = Junctions(lines.paths, system.scale, options.tolerance)
@@ -63,10 +73,11 @@ def read_drawn_lines(tables: list[DrawnTable], draft: Draft) -> Drawing:
     within = f"{junctions.tolerance:.3g} {system.unit}"
     draft.layout = f"lines joined where their ends lie within {within} (net.tolerance)"
     draft.notes += _doubts(junctions, system, names)
-    return Drawing(system, junctions.places, names, junctions.near)
+    return DrawnNodes(system, junctions.places, names, junctions.near)
 
 
 def _collected(tables: list[DrawnTable], draft: Draft) -> tuple[_Lines, str | None]:
+    """Return the lines in the tables, and the one coordinate system that they declare, if any."""
     lines, systems, others = _Lines(), {each.table.crs for each in tables}, 0
     for place, drawn in enumerate(tables):
         for number, cells in drawn.rows():
@@ -90,6 +101,10 @@ def _collected(tables: list[DrawnTable], draft: Draft) -> tuple[_Lines, str | No
 
 
 def _add_edges(tables: list[DrawnTable], lines: _Lines, ends: np.ndarray, draft: Draft) -> None:
+    """Add each line as an edge between its two `ends`, with the cells of its feature.
+
+    The lines of a feature that has several get ids such as 7/1 and 7/2.
+    """
     features = np.array(lines.features)
     table_of, pieces = np.array(lines.tables)[features], Counter(lines.features)
     for place, drawn in enumerate(tables):
@@ -122,6 +137,7 @@ def _next(seen: Counter[int], feature: int) -> int:
 def _id_heading(
     columns: dict[str, tuple[str, ...]], features: list[int], draft: Draft
 ) -> str | None:
+    """Return the heading of the column that gives the lines their ids, if there is one."""
     by_key = {key_of(heading): heading for heading in reversed(columns)}
     if chosen := draft.options.edge_id_column:
         return by_key.get(key_of(chosen))
@@ -132,6 +148,7 @@ def _id_heading(
 
 
 def _doubts(junctions: Junctions, system: System, names: list[str]) -> list[str]:
+    """Return notes on the places where lines nearly meet, or touch without being joined."""
     if (contacts := junctions.contacts) is None:
         return [f"{DOUBTFUL_DRAWING} its lines lie too close together to look for gaps."]
     said = []
@@ -155,6 +172,6 @@ def _doubts(junctions: Junctions, system: System, names: list[str]) -> list[str]
 
 
 def _rounded_up(length: float) -> float:
-    """To two digits, so that a tolerance of this size closes the gap."""
+    """Round a gap up to two digits, so that a tolerance of this size closes it."""
     unit = 10.0 ** (math.floor(math.log10(length)) - 1)
     return float(f"{(math.floor(length / unit) + 1) * unit:.3g}")

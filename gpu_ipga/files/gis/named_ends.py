@@ -14,12 +14,14 @@ from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import unnamed
 from gpu_ipga.support.text import counted
 
+# Names and lines are taken to disagree only if at least this many nodes lie far from a line of
+# theirs.
 _FEWEST_ASTRAY = 3
 
 
 @contextmanager
 def keeping_paths(drawn: DrawnTable | None, draft: Draft) -> Iterator[None]:
-    """The edges that are read from this table within the block get their drawn lines."""
+    """Give the edges that are read from this table within the block their drawn lines."""
     if drawn is None or drawn.kind != LINE or len(drawn.columns) > 1:
         yield
         return
@@ -43,7 +45,11 @@ def keeping_paths(drawn: DrawnTable | None, draft: Draft) -> Iterator[None]:
 
 
 def place_nodes(draft: Draft, are_ends_chosen: bool) -> None:
-    """A line may be drawn against its direction, so a node lies where most of its lines end."""
+    """Give the nodes coordinates from the ends of their lines, unless they have their own.
+
+    A line may be drawn against its direction, so a node lies where most of its lines end.
+    `are_ends_chosen` says that the user chose the columns of the ends, so they are not doubted.
+    """
     if not draft.edge_cells.paths:
         return
     drawn = [
@@ -59,6 +65,7 @@ def place_nodes(draft: Draft, are_ends_chosen: bool) -> None:
         for node, own, other in zip(ends, tips, tips[::-1], strict=True):
             votes[node].update({own: 3} if own == other else {own: 3, other: 2})
     places = {node: counts.most_common(1)[0][0] for node, counts in votes.items()}
+    # A dead end has no other line to go by, so it takes the tip that is farther from its neighbour.
     for ends, tips in drawn:
         for node, neighbour in (ends, ends[::-1]):
             if len(votes[node]) <= 2 < len(votes[neighbour]):
@@ -79,7 +86,10 @@ def _require_agreement(
     votes: dict[int, Counter[complex]],
     draft: Draft,
 ) -> None:
-    """Columns called from and to may name a route's termini, or the streets that cross a block."""
+    """Refuse the table if many lines lie far from the nodes that they name.
+
+    Columns called from and to may name a bus line's termini, or the streets that cross a block.
+    """
     astray = {
         node
         for ends, (one, two) in drawn

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gpu_ipga.files.gis.drawn_tables import DrawnTable, drawn_table, located_table
-from gpu_ipga.files.gis.lines import Drawing
+from gpu_ipga.files.gis.lines import DrawnNodes
 from gpu_ipga.files.gis.shapes import POINT
 from gpu_ipga.files.gis.systems import System
 from gpu_ipga.files.tables.table import Row, Table, cell_at, table_with
@@ -21,8 +21,11 @@ _AT_NODE = "node at"  # This heading is for the name of the node at which a poin
 _LABELS = ("label", "name", "nodename", "id", "nodeid", "node")
 
 
-def as_node_table(table: Table, drawing: Drawing | None, draft: Draft) -> Table:
-    """Points go to drawn lines by their place, and to named ends by their name."""
+def as_node_table(table: Table, drawing: DrawnNodes | None, draft: Draft) -> Table:
+    """Return a table of points in the form of a node table, and any other table as it is.
+
+    Points are matched to drawn lines by their place, and to named ends by their name.
+    """
     if drawing and (located := located_table(table)):
         return _at_nodes(located, drawing, draft)
     if (drawn := drawn_table(table)) and drawn.kind == POINT and drawn.headings:
@@ -31,7 +34,7 @@ def as_node_table(table: Table, drawing: Drawing | None, draft: Draft) -> Table:
 
 
 def _points(drawn: DrawnTable) -> tuple[list[str], list[Row], np.ndarray]:
-    """The headings and rows without the geometry, and each row's point, which may be NaN."""
+    """Return the headings and rows without the geometry, and each row's x and y or NaN."""
     kept = [k for k in range(len(drawn.headings)) if k not in drawn.columns]
     rows, points = [], []
     for line, cells in drawn.rows():
@@ -42,6 +45,7 @@ def _points(drawn: DrawnTable) -> tuple[list[str], list[Row], np.ndarray]:
 
 
 def _with_coordinates(drawn: DrawnTable, draft: Draft) -> Table:
+    """Return the table with two columns of coordinates in place of its geometry."""
     headings, rows, points = _points(drawn)
     system = System.of(points[~np.isnan(points[:, 0])], draft.crs or drawn.table.crs)
     draft.crs = draft.crs or system.crs
@@ -52,7 +56,8 @@ def _with_coordinates(drawn: DrawnTable, draft: Draft) -> Table:
     return table_with(drawn.table, [*headings, *own], rows)
 
 
-def _at_nodes(drawn: DrawnTable, drawing: Drawing, draft: Draft) -> Table:
+def _at_nodes(drawn: DrawnTable, drawing: DrawnNodes, draft: Draft) -> Table:
+    """Return a partial node table, with a row for each node that has a point near it."""
     headings, rows, points = _points(drawn)
     scale, is_placed = drawing.system.scale, ~np.isnan(points[:, 0])
     distances, nodes = np.full(len(rows), math.inf), np.zeros(len(rows), int)
@@ -92,7 +97,7 @@ def _at_nodes(drawn: DrawnTable, drawing: Drawing, draft: Draft) -> Table:
 
 
 def _add_up_values(table: Table, headings: list[str], groups: list[list[Row]]) -> None:
-    """The sum replaces the value in the first row of each group."""
+    """Replace the value in the first row of each group with the sum of the group's values."""
     if not (name := table.options.value_column):
         return
     column = table.column(headings, name, "value_column", 0)

@@ -25,16 +25,21 @@ _WKT = re.compile(
 )
 _HEX_WKB = re.compile(r"(01[\da-f]{4}00[\da-f]0|00[\da-f]000[\da-f]{4})[\da-f]{32}", re.IGNORECASE)
 _JSON = re.compile(r'\{\s*"(type|coordinates|paths|x)"\s*:')
+# These are WKB's codes for a point, for kinds of lines, and for collections of shapes.
 _WKB_POINT, _WKB_LINES, _WKB_COLLECTIONS = 1, (2, 8), (4, 5, 7, 9, 11)
-# PostGIS marks these in the high bits of the type. The ISO form adds thousands to it.
+# PostGIS sets these high bits of the type for a Z, an M or an SRID. The ISO form adds thousands to
+# the type for a Z or an M instead.
 _HAS_Z, _HAS_M, _HAS_SRID = 0x80000000, 0x40000000, 0x20000000
 _MOST_NESTING = 8
 _FARTHEST = 1e12  # No map is this large, and squares of such distances are still finite.
 
 
 class Shape(NamedTuple):
+    """A geometry of the kind `POINT`, `LINE` or `OTHER`, with any coordinate system of its own."""
+
     kind: str
-    parts: list[np.ndarray]  # Each has a row of x and y for each point. Other kinds have no parts.
+    # Each part has a row of x and y per point. A shape of the kind `OTHER` has no parts.
+    parts: list[np.ndarray]
     crs: str | None = None
 
 
@@ -46,7 +51,10 @@ def is_shape(cell: str) -> bool:
 
 
 def shape_of(cell: str) -> Shape:
-    """It raises ValueError for a damaged one. An empty cell is a shape without parts."""
+    """Parse a cell of WKT, JSON or hexadecimal WKB, and raise ValueError if it is damaged.
+
+    An empty cell gives a shape without parts.
+    """
     try:
         if found := _WKT.match(cell):
             shape = _from_wkt(cell, found)
@@ -65,7 +73,7 @@ def shape_of(cell: str) -> Shape:
 
 
 def _chained(parts: list[np.ndarray]) -> list[np.ndarray]:
-    """Parts that go on from each other are one line."""
+    """Join each part to the one before it, if it begins where that one ends."""
     if len(parts) < 2:
         return parts
     chains = [[parts[0]]]
@@ -96,7 +104,10 @@ def _from_wkt(text: str, found: re.Match[str]) -> Shape:
 
 
 def _from_json(geometry: Mapping[str, Any], depth: int) -> Shape:
-    """Esri's JSON has `paths`, or `x` and `y`, in place of a type and coordinates."""
+    """Parse a geometry of GeoJSON or of Esri's JSON.
+
+    Esri's has `paths`, or `x` and `y`, in place of a type and coordinates.
+    """
     if not isinstance(geometry, Mapping) or depth > _MOST_NESTING:
         raise ValueError("it is no geometry")
     kind, coordinates = geometry.get("type"), geometry.get("coordinates", geometry.get("paths"))
@@ -115,12 +126,16 @@ def _from_json(geometry: Mapping[str, Any], depth: int) -> Shape:
 
 
 def _from_wkb(data: bytes, at: int, depth: int) -> tuple[Shape, int]:
-    """The shape that begins at `at`, and where it ends. An area is not read to its end."""
+    """Return the shape that begins at byte `at`, and the position after it.
+
+    An area is not read to its end, so nothing after it can be read.
+    """
     order = "<" if data[at] else ">"
     (code,), at, crs = struct.unpack_from(order + "I", data, at + 1), at + 5, None
     if code & _HAS_SRID:
         crs, at = f"EPSG:{struct.unpack_from(order + 'I', data, at)[0]}", at + 4
     extras, kind = divmod(code & 0xFFFF, 1000)
+    # The thousands are 0 for plain points, 1 with Z, 2 with M, and 3 with both.
     width = 2 + (0, 1, 1, 2)[extras] + bool(code & _HAS_Z) + bool(code & _HAS_M)
     count = 1
     if kind != _WKB_POINT:
@@ -140,5 +155,6 @@ def _from_wkb(data: bytes, at: int, depth: int) -> tuple[Shape, int]:
 
 
 def _collected(shapes: list[Shape]) -> Shape:
+    """Merge a collection into one shape of its lines, or of its points if it has no line."""
     kind = LINE if any(shape.kind == LINE for shape in shapes) else POINT
     return Shape(kind, [part for shape in shapes if shape.kind == kind for part in shape.parts])

@@ -14,13 +14,19 @@ _FLAT = re.compile(rf"{PLANE}|PROJ|LOCAL|ENG|COMPD.*PROJ|COMPOUND.*PROJ", re.DOT
 
 
 class System(NamedTuple):
+    """A coordinate system, as far as it is needed to measure distances and name places."""
+
     is_globe: bool
     crs: str | None  # This is None for plain longitudes and latitudes.
-    scale: np.ndarray  # x and y times these are lengths in the `unit`.
+    # Multiplying x and y by these two factors gives lengths in the `unit`.
+    scale: np.ndarray
 
     @staticmethod
     def of(points: np.ndarray, crs: str | None) -> "System":
-        """Where nothing is declared, fractions within the range of degrees are degrees."""
+        """Work out the system of these points from their range and any declared `crs`.
+
+        If nothing is declared, coordinates with fractions within the range of degrees are degrees.
+        """
         is_in_range = bool((abs(points) <= (360, 90)).all())
         may_be_globe = not _FLAT.match(crs) if crs else bool((points % 1).any())
         if not (is_in_range and may_be_globe):
@@ -38,7 +44,10 @@ class System(NamedTuple):
         return "m" if self.is_globe else "map units"
 
     def names_of(self, places: np.ndarray) -> list[str]:
-        """Such as 51.2N_4.1E or x400100_y5300200, which need no quotes on a command line."""
+        """Name each place by its coordinates, with enough decimals to tell all apart.
+
+        Names such as 51.2N_4.1E or x400100_y5300200 need no quotes on a command line.
+        """
         for decimals in (6, 8, None) if self.is_globe else (2, 6, None):
             names = [self._name(x, y, decimals) for x, y in places.tolist()]
             if len(set(names)) == len(names):

@@ -9,23 +9,30 @@ import numpy as np
 
 from gpu_ipga.files.tables.asides import is_total
 from gpu_ipga.files.tables.headings import named_ends
-from gpu_ipga.files.tables.table import SPACE, Row, Table, is_number
+from gpu_ipga.files.tables.table import SPACE, Row, Table, is_nonzero, is_number
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.edge_cells import WEIGHT
 from gpu_ipga.network.types import key_of
 
 AS_MATRIX = "an adjacency matrix"
 _INFINITIES, _MISSING = ("inf", "Inf", "INF", "∞"), ("", "-", "NA", "NaN", "nan")
+# In a matrix, these cells mean that there is no edge.
 _BLANKS = {"0", "0.0", "FALSE", "False", "false", *_INFINITIES, *_MISSING}
+# These cells mean an edge of weight 1.
 _MARKS = {"1", "x", "X", "TRUE", "True", "true"}
+# A table with more columns than this is not taken for an edge list after row numbers.
 _MOST_LIST_COLUMNS = 8
-Weights = np.ndarray | None  # It has a number, or a text, for each edge.
+# The weights are a number or a text for each edge, or None if there are none.
+Weights = np.ndarray | None
 
 
 def add_matrix(
     draft: Draft, names: Sequence[Hashable], rows: np.ndarray, columns: np.ndarray, weights: Weights
 ) -> None:
-    """Add the nonzero cells of a square matrix. A cell and its mirror image are one edge."""
+    """Add the nonzero cells of a square matrix, which lie at these `rows` and `columns`.
+
+    In a symmetric matrix, a cell and its mirror image are one edge.
+    """
     nodes, size = draft.add_nodes(names), len(names)
     rows, columns = rows.astype(np.int64), columns.astype(np.int64)
     upper, lower = (rows * size + columns)[rows < columns], (columns * size + rows)[rows > columns]
@@ -38,9 +45,10 @@ def add_matrix(
 
 
 def add_mirrored(draft: Draft, arcs: np.ndarray, weights: Weights, one_way: bool = False) -> None:
-    """Every arc has its reverse, and the two are one edge and no repeat.
+    """Add arcs that all have their reverse, so that each such pair is one edge.
 
-    Where they are `one_way` or differ in weight, both are listed, to fail apart under `directed`.
+    `arcs` has a row with the tail and the head of each. If they are `one_way`, or any pair differs
+    in weight, both arcs of each pair are listed, to fail apart under `directed`.
     """
     tails, heads = arcs.T
     if weights is not None and not one_way:
@@ -60,7 +68,7 @@ def add_weighted(draft: Draft, edges: np.ndarray, weights: Weights) -> None:
 
 
 def add_cells(draft: Draft, names: Sequence[Hashable], cells: Any) -> None:
-    """Of a SciPy matrix in COO form. Its nonzero, finite cells are the edges."""
+    """Add the nonzero, finite cells of a SciPy matrix in COO form as edges."""
     is_edge = (cells.data != 0) & np.isfinite(cells.data)
     draft.weighted = bool((cells.data[is_edge] != 1).any())
     weights = cells.data[is_edge].real if draft.weighted else None
@@ -68,11 +76,13 @@ def add_cells(draft: Draft, names: Sequence[Hashable], cells: Any) -> None:
 
 
 def numbered(draft: Draft, size: int, first: int, line: int | None = None) -> list[str]:
+    """Return the names of `size` nodes that count from `first`, if the limits allow so many."""
     draft.require_size(size, line)
     return list(map(str, range(first, first + size)))
 
 
 def looks_like_matrix(table: Table) -> bool:
+    """Tell whether the table's first rows are those of an adjacency matrix."""
     tops = range(min(len(table.sample), 5))
     if table.options.source_column or any(_names_ends(table.sample[k:]) for k in tops):
         return False
@@ -89,7 +99,8 @@ def looks_like_matrix(table: Table) -> bool:
             return True
         if len(top) == len(body) == 3 and top[0] and _is_binary(body):
             return True
-        is_indexed_list = len(body) != len(top) - 1 and not _all_marks(body)  # as pandas writes one
+        # pandas writes an edge list after a column of row numbers that has no heading.
+        is_indexed_list = len(body) != len(top) - 1 and not _all_marks(body)
         return len(top) > 3 and (
             _mostly_zero(body) if top[0] else not is_indexed_list or len(top) > _MOST_LIST_COLUMNS
         )
@@ -98,14 +109,18 @@ def looks_like_matrix(table: Table) -> bool:
         mirrored = not cells.diagonal().any() and (cells == cells.T).all()
         if len(top) > 4 or _is_binary(rows) or mirrored:
             return len(top) > 2
-    starts = {cell for _, cells in rows for cell in cells[:2]}  # An edge list has more names.
+    # An edge list would have more than two different names in its first two columns.
+    starts = {cell for _, cells in rows for cell in cells[:2]}
     return len(top) > 4 and (
         _mostly_zero(rows) or (len(starts) <= 2 and not all(map(_is_edge, starts)))
     )
 
 
 def _names_ends(rows: list[Row]) -> bool:
-    """Whether the first row does. A matrix may have the columns V1, V2, V3 and so on."""
+    """Tell whether the first row is the header of an edge list.
+
+    V1 and V2 may head two ends, but a matrix may also have the columns V1, V2, V3 and so on.
+    """
     (_, top), *body = rows
     series = sum(bool(re.fullmatch(r"[VX]\d+", cell)) for cell in top)
     diagonal = (cells[k - series] for k, (_, cells) in enumerate(body) if len(cells) >= series)
@@ -118,14 +133,17 @@ def _is_binary(rows: list[Row]) -> bool:
 
 
 def _all_marks(body: list[Row]) -> bool:
-    """Whether the entries are those of a matrix, of which some rows may be missing."""
+    """Tell whether the entries are mostly zeros, or only zeros and marks, as in a matrix."""
     entries = [cell for _, cells in body for cell in cells[1:]]
     zeros = sum(not _is_edge(cell) for cell in entries)
     return 2 * zeros > len(entries) or set(entries) <= _BLANKS | _MARKS
 
 
 def _require_no_indexed_list(table: Table, top: list[str], body: list[Row]) -> None:
-    """pandas writes two edges, or three with weights, just as it writes a matrix."""
+    """Refuse a small table that may be a matrix or an edge list with row numbers.
+
+    With pandas, two edges, or three with weights, are written just as a matrix is.
+    """
     is_numbered = len(top) <= 4 and top == ["", *map(str, range(len(top) - 1))]
     diagonal = (cells[k] for k, (_, cells) in enumerate(body, 1) if len(cells) > k)
     if is_numbered and any(map(_is_edge, diagonal)):
@@ -136,6 +154,7 @@ def _require_no_indexed_list(table: Table, top: list[str], body: list[Row]) -> N
 
 
 def read_matrix_table(table: Table, draft: Draft) -> None:
+    """Add the edges of an adjacency matrix, with or without names for its rows and columns."""
     rows = _below_title(table)
     (start, top), named = rows[0], _has_column_names(rows)
     body = (row for row in table.content() if row[0] >= start + named)
@@ -184,6 +203,7 @@ def read_matrix_table(table: Table, draft: Draft) -> None:
 
 
 def _column_order(table: Table, line: int, labels: list[str], headings: list[str]) -> np.ndarray:
+    """Return, for each column of the matrix, the position of the row with the same name."""
     for form in (str, _plain):
         place = {form(label): k for k, label in enumerate(labels)}
         if len(place) == len(labels) and set(map(form, headings)) == place.keys():
@@ -218,14 +238,17 @@ def _has_row_names(rows: list[Row]) -> bool:
 
 
 def _mostly_zero(rows: list[Row]) -> bool:
-    """Whether the second column has the zeros of a matrix, and not the names of an edge list."""
+    """Tell whether the second column has the zeros of a matrix, not the names of an edge list."""
     cells = [row[1] for _, row in rows if len(row) > 1]
     zeros = sum(not _is_edge(cell) for cell in cells)
     return 2 * zeros > len(cells) or (zeros > 0 and set(cells) <= _BLANKS | _MARKS)
 
 
 def _plain(label: str) -> str:
-    """Without what R changes in a column name: "East Asia" to "East.Asia", "1" to "X1"."""
+    """Return a key that is the same for a name and for what R makes of it as a heading.
+
+    R turns "East Asia" into "East.Asia", and "1" into "X1".
+    """
     return re.sub(r"^x(?=\d)", "", key_of(label))
 
 
@@ -234,4 +257,4 @@ def _is_entry(cell: str) -> bool:
 
 
 def _is_edge(cell: str) -> bool:
-    return cell in _MARKS or (cell not in _BLANKS and bool(re.match(r"[^eE]*[1-9]", cell)))
+    return cell in _MARKS or (cell not in _BLANKS and is_nonzero(cell))

@@ -21,7 +21,8 @@ from gpu_ipga.files.tables.table import (
 )
 from gpu_ipga.network.draft import Draft
 
-# networkx's comment; "0: 1 2"; or the multiline form, with "0 2" and then "1 {}" and "2 {}"
+# A file is known by the comment that networkx writes, by lines such as "0: 1 2", or by networkx's
+# multiline form, in which "0 2" is followed by "1 {}" and "2 {}".
 OPENING = (
     r"#.*\n# GMT "
     r"|(\s*+#.*+)*+\s*+((\d+[ \t]*\n\s*+)?\d+ ?:([ \t]+\d+)*+[ \t]*\n\s*+\d+ ?:\s"
@@ -30,6 +31,7 @@ OPENING = (
 
 
 def read_adjacency_list(source: Source, draft: Draft) -> None:
+    """Read an adjacency list, which may begin with the number of nodes if it uses colons."""
     has_colons = re.search(r"(?m)^\s*\d+ ?:(\s|$)", source.text[:10_000])
     table = text_table(source, SPACE if has_colons else None)
     if any(cells[1:2] and cells[1].startswith("{") for _, cells in table.sample):
@@ -51,7 +53,10 @@ def read_adjacency_list(source: Source, draft: Draft) -> None:
 
 
 def is_adjacency_table(table: Table) -> bool:
-    """Whether rows that might be edges list neighbours. If both may be so, it is refused."""
+    """Tell whether each row lists a node and its neighbours, rather than one edge.
+
+    A table that may be either is refused.
+    """
     rows = [cells for _, cells in table.sample if not cells[0].startswith(COMMENT_MARKS)]
     has_columns = table.options.source_column or table.options.header or table.has_header
     if has_columns or max(map(len, rows), default=0) < 3:
@@ -61,7 +66,8 @@ def is_adjacency_table(table: Table) -> bool:
         return False
     if any(cell[:1] in "{#" for cells in rows for cell in cells[2:3]):
         return False
-    widths = set(map(len, dropwhile(lambda cells: len(cells) == 1, rows)))  # A title is no sign.
+    # A title is shorter than other rows, so it does not count towards differing widths.
+    widths = set(map(len, dropwhile(lambda cells: len(cells) == 1, rows)))
     is_ragged = len(widths) > 1
     if not is_ragged and not _may_be_symmetric(rows):
         return False
@@ -94,6 +100,7 @@ def _rows(table: Table) -> Iterator[Row]:
 
 
 def _may_be_symmetric(rows: list[list[str]]) -> bool:
+    """Tell whether, as far as these first rows show, each neighbour lists the node in return."""
     around = {cells[0]: cells[1:] for cells in rows}
     back = [node in around[other] for node in around for other in around[node] if other in around]
     return bool(back) and all(back)
@@ -106,7 +113,7 @@ def _add(draft: Draft, rows: list[list[str]], weights: Weights = None) -> None:
 
 
 def _read_multiline(table: Table, draft: Draft) -> None:
-    """Each neighbour has a line of its own, with the edge's attributes as a dictionary."""
+    """Read the form in which each neighbour has a line, with a dictionary of edge attributes."""
     rows, lists, of_edges = _rows(table), [], list[str]()
     for line, cells in rows:
         count = int(cells[1]) if len(cells) == 2 and is_count(cells[1]) else -1

@@ -1,4 +1,4 @@
-"""Rows that people add to a table and that are no data: units, totals and footnotes."""
+"""Asides, which are the rows that people add to a table's data: units, totals and footnotes."""
 
 import math
 import re
@@ -28,11 +28,13 @@ _UNIT = re.compile(
     r"|object|id|name|no\.?|units?",
     re.IGNORECASE,
 )
-_WORDS_OF_PROSE, _FEWEST_TERMS = 5, 4
+_WORDS_OF_PROSE = 5  # A text with fewer words is never taken for prose.
+_FEWEST_TERMS = 4  # A number may equal the sum of fewer terms by chance.
 _MOST_SHOWN = 3
 
 
 def label_of(cells: Sequence[str]) -> str:
+    """Return the first cell of a row that is not empty."""
     return next(filter(None, cells), "")
 
 
@@ -45,7 +47,11 @@ def is_footnote(label: str) -> bool:
 
 
 def is_aside(cells: Sequence[str], most_words: int | None = None) -> bool:
-    """By its first words. Any text with far more than the `most_words` of a name is prose."""
+    """Tell whether a row's first text marks it as a total, a footnote or prose.
+
+    `most_words` is the most words in a node's name. If it is given, a text with clearly more words
+    is prose.
+    """
     label = label_of(cells)
     words = len(label.split())
     is_prose = most_words is not None and words >= max(_WORDS_OF_PROSE, most_words + 2)
@@ -57,7 +63,10 @@ def most_words_in(names: Iterable[object]) -> int:
 
 
 def is_unit_row(cells: list[str], below: list[list[str]], names_at: Container[int]) -> bool:
-    """Whether this row under the header tells each column's unit or type."""
+    """Tell whether this row under the header gives each column's unit or type.
+
+    `below` has the rows after it, and `names_at` the columns that hold names of nodes.
+    """
     names = [cell for k, cell in enumerate(cells) if k in names_at and cell]
     if not below or any(name in row for row in below for name in names):
         return False
@@ -72,13 +81,14 @@ def is_unit_row(cells: list[str], below: list[list[str]], names_at: Container[in
     units = [k for k, cell in over_numbers if not lacks_number(cell)]
     if not units or any(is_number(cell) for _, cell in over_numbers):
         return False
-    # One slip in a column of numbers must stay an error, so the names must look like none too.
+    # One mistyped cell in a column of numbers must stay an error. So the row counts as units only
+    # if its cells in the columns of names do not look like names either.
     are_no_names = all(map(_UNIT.fullmatch, names)) or any(k in names_at for k in units)
     return are_no_names and (len(below) > 1 or not names) and len(set(names)) < 2 + len(units)
 
 
 def sums_others(cells: list[str], others: list[list[str]], name_at: int) -> bool:
-    """Whether the row has only numbers beside its name, and one is its column's sum."""
+    """Tell whether a row has only numbers beside its name, one of which is its column's sum."""
     own = {k: cell for k, cell in enumerate(cells) if cell and k != name_at}
     if not all(map(is_number, own.values())) or re.search(r"\d", cell_at(cells, name_at)):
         return False
@@ -91,6 +101,7 @@ def sums_others(cells: list[str], others: list[list[str]], name_at: int) -> bool
 
 
 def note_on(rows: list[Row], table: str) -> list[str]:
+    """Return a list with the note that these rows were skipped, or an empty list if none were."""
     if not rows:
         return []
     shown = ", ".join(

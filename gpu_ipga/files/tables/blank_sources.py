@@ -9,20 +9,23 @@ from gpu_ipga.files.tables.table import Table, cell_at, shown_rows
 from gpu_ipga.support.text import counted
 
 _PARENT = re.compile(r"parent|manager|boss|supervisor|upstream|predecessor|fed", re.IGNORECASE)
-_FEWEST_BLANKS, _LEAST_SHARE = 3, 0.15  # From both on, blanks are a layout and no gaps in the data.
+# Blank first ends mean "as above" if there are at least this many, in at least this share of the
+# rows. Fewer may be gaps in the data.
+_FEWEST_BLANKS, _LEAST_SHARE = 3, 0.15
 
 
 class RowAbove:
-    """The last edge that was read."""
+    """Remembers the first end and the line of the last edge read, to fill in blank first ends."""
 
     def __init__(self, table: Table, layout: EdgeLayout) -> None:
         self._table, self._layout = table, layout
         self.source, self.line = "", 0
-        self._fills_down: bool | None = None  # It is decided at the first blank.
+        # This stays None until the first blank is met.
+        self._fills_down: bool | None = None
         self._filled_count = 0
 
     def filled_down(self, line: int, cells: list[str], ends: list[str]) -> list[str]:
-        """The ends of a row that has only one."""
+        """Return a row's one end, after the first end of the row above if its blank means that."""
         if not self.source or cell_at(cells, self._layout.source):
             return ends
         if self._fills_down is None:
@@ -42,7 +45,10 @@ class RowAbove:
 
 
 def _means_as_above(table: Table, layout: EdgeLayout, line: int) -> bool:
-    """`line` has the first such row. The table is refused if both readings are likely."""
+    """Decide whether blank first ends mean "as above" in this table.
+
+    `line` is that of the first such row. The table is refused if both readings are likely.
+    """
     if table.options.fill_down is not None:
         return table.options.fill_down
     if layout.source > layout.target or _PARENT.search(cell_at(layout.headings, layout.source)):

@@ -13,6 +13,7 @@ _FEWEST_NODES_OF_ALL_PAIRS = 4
 
 
 def check_reading(table: Table, layout: EdgeLayout, draft: Draft) -> None:
+    """Refuse the table, or add a note, if its rows seem not to be one edge each."""
     if table.options.format == "edges":
         return
     rows = [row for line, row in table.sample if line > layout.last_skipped]
@@ -42,7 +43,10 @@ def _is_list(cell: str) -> bool:
 
 
 def _check_zeros(table: Table, layout: EdgeLayout, draft: Draft, rows: list[list[str]]) -> None:
-    """A matrix that was written cell by cell has a row for every pair, also for those apart."""
+    """Refuse a table with a row for every pair of nodes, or note edges of weight 0.
+
+    A matrix that was written cell by cell also has rows, ending in 0, for pairs without an edge.
+    """
     last, size = layout.width - 1, len(draft.index)
     if last in (layout.source, layout.target):
         return

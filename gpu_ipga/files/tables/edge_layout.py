@@ -22,13 +22,22 @@ _MOST_TITLE_ROWS, _MOST_UNIT_ROWS = 60, 3
 
 @dataclass(frozen=True)
 class EdgeLayout:
-    last_skipped: int  # the line of the header or title, or 0
+    """Where a table's edges are.
+
+    `source` and `target` are the columns of the ends, from 0, and `width` is the number of columns.
+    `headings` is empty if there is no header.
+    """
+
+    # The edges begin after this line, which is 0 if nothing stands above them.
+    last_skipped: int
     headings: list[str]
     source: int
     target: int
     width: int
+    # A line of counts gives this number of nodes.
     declared_nodes: int | None = None
-    unit_rows: tuple[Row, ...] = ()  # They lie between the header and the edges.
+    # These rows of units lie between the header and the edges.
+    unit_rows: tuple[Row, ...] = ()
 
     def column_names(self) -> str:
         names = [
@@ -39,6 +48,7 @@ class EdgeLayout:
 
 
 def find_layout(table: Table, notes: list[str]) -> EdgeLayout:
+    """Work out a table's layout from its first rows, and add what was skipped to `notes`."""
     options, rows, declared = table.options, table.sample, None
     header = rows[0] if table.has_header else None
     if header is None and options.header is not False:
@@ -73,6 +83,7 @@ def find_layout(table: Table, notes: list[str]) -> EdgeLayout:
 
 
 def _unit_rows(headings: list[str], rows: list[Row]) -> tuple[Row, ...]:
+    """Return the rows of units with which the `rows` under the header begin."""
     names_at = named_ends(headings) or (0, 1)
     for skipped in range(_MOST_UNIT_ROWS, 0, -1) if headings else ():
         below = [cells for _, cells in rows[skipped:] if not is_aside(cells)]
@@ -82,13 +93,14 @@ def _unit_rows(headings: list[str], rows: list[Row]) -> tuple[Row, ...]:
 
 
 def _has_row_names(headings: list[str], below: list[list[str]]) -> bool:
-    """R writes them with no heading above."""
+    """Tell whether the rows begin with row numbers that have no heading, as R writes them."""
     firsts = [cells[0] for cells in below]
     is_longer = bool(below) and min(map(len, below)) == len(headings) + 1
     return is_longer and len(set(firsts)) == len(firsts) and all(map(is_count, firsts))
 
 
 def _named_header(table: Table) -> Row | None:
+    """Return the row that has the user's chosen headings or names two ends, if there is one."""
     options, rows = table.options, table.sample
     chosen = [name for name in (options.source_column, options.target_column) if name]
     wanted = {key_of(name) for name in chosen if not name.isdecimal()}
@@ -100,9 +112,11 @@ def _named_header(table: Table) -> Row | None:
         pair, others = {cells[end] for end in ends}, [row[1] for row in rows[:k] + rows[k + 1 :]]
         later = [row[1] for row in rows[k + 1 :]]
         if table.delimiter == SPACE and later and len(cells) > max(map(len, later)) + 1:
-            continue  # a title, such as "Links from sensors to actors"
+            # This is a title, such as "Links from sensors to actors".
+            continue
         if sum(len(row[1]) == len(cells) for row in rows[:k]) > 2 and not plain_ends(cells):
-            continue  # an edge among others
+            # Several rows of this width come before it, so this is an edge like those.
+            continue
         # Nodes may have such names too. Then they turn up again, or other names look like them.
         recur = any(pair & set(row) for row in others if row != cells)
         doubtful = any(len(words_in(word)[-1]) == 1 for word in pair)
@@ -116,12 +130,13 @@ def _named_header(table: Table) -> Row | None:
 
 
 def _shape(name: str) -> str:
-    """Without its number or its letter."""
+    """Return a name's pattern, in which each number is 0 and a closing capital or lone letter A."""
     marks = r"\d+|(?<![A-Za-z])[A-Za-z]$|(?<=[a-z])[A-Z]$"
     return re.sub(marks, lambda mark: "0" if mark[0].isdigit() else "A", name)
 
 
 def _is_title(table: Table, rows: list[Row], width: int) -> bool:
+    """Tell whether the first of the `rows` is a title, in a table of the usual `width`."""
     cells = rows[0][1]
     if len(rows) == 1 or len(cells) == width or rows[0][0] > _MOST_TITLE_ROWS:
         return False
@@ -131,13 +146,14 @@ def _is_title(table: Table, rows: list[Row], width: int) -> bool:
 
 
 def _is_above_row_names(rows: list[Row]) -> bool:
+    """Tell whether the first row is a header above rows that R has numbered from 1."""
     below = [cells for _, cells in rows[1:]]
     counts_up = [cells[0] for cells in below] == [str(k + 1) for k in range(len(below))]
     return counts_up and _has_row_names(rows[0][1], below) and not any(map(is_number, rows[0][1]))
 
 
 def _stands_out(rows: list[Row]) -> bool:
-    """Whether the first row is of another kind than those below, and so a header."""
+    """Tell whether the first row is of another kind than those below, and so is a header."""
     first, rest = rows[0][1], [cells for _, cells in rows[1:]]
     if not rest:
         return False

@@ -18,7 +18,7 @@ from gpu_ipga.files.tables.other_cells import OtherCells
 from gpu_ipga.files.tables.table import (
     COMMENT_MARKS,
     SPACE,
-    Grid,
+    CellGrid,
     Row,
     Table,
     cell_at,
@@ -33,6 +33,7 @@ from gpu_ipga.support.text import counted
 
 
 def read_edge_table(table: Table, draft: Draft) -> None:
+    """Add the edges of a table that has a row per edge, with notes on what was ignored."""
     layout = find_layout(table, draft.notes)
     _EdgeReader(table, layout, draft, draft.add_edges).read()
     if draft.index and not draft.edge_count:
@@ -56,7 +57,10 @@ def read_edge_table(table: Table, draft: Draft) -> None:
 
 
 def read_konect(source: Source, draft: Draft) -> None:
-    """The first comment gives the kind of graph. The second may give its edges and nodes."""
+    """Read an edge list of the KONECT collection.
+
+    Its first comment gives the kind of graph. The second may give the numbers of edges and nodes.
+    """
     table = text_table(source, SPACE)
     kind = re.match(r"\s*%\s*(\w+).*\n(?:%[ \t]*(\d+)[ \t]+(\d+)[ \t]+(\d+))?", source.text)
     two_sides = bool(kind and kind[1].lower() == "bip")
@@ -84,6 +88,8 @@ def read_konect(source: Source, draft: Draft) -> None:
 
 
 class _EdgeReader:
+    """Passes a table's edges to `add_edges`, as the two names of each in turn."""
+
     def __init__(
         self,
         table: Table,
@@ -92,11 +98,14 @@ class _EdgeReader:
         add_edges: Callable[[list[str]], None],
         meanings: tuple[str, ...] = (),
     ) -> None:
-        """`meanings` take the place of headings in a format whose columns are fixed."""
+        """Prepare to read, with `meanings` as the headings of a format whose columns are fixed."""
         self._table, self._layout, self._draft, self._add_edges = table, layout, draft, add_edges
         self._others = OtherCells(layout, meanings, table, draft)
-        self._marked: list[Row] = []  # Comments, or edges whose first name starts like one.
+        # These rows begin with a comment mark. They are judged last, as a name may begin so too.
+        self._marked: list[Row] = []
+        # These are the names from rows with only one, which become nodes without an edge.
         self._alone: list[str] = []
+        # These are the lines of the rows that were skipped because they name no end.
         self._without_ends: list[int] = []
         self._margins, self._above = Margins(table, layout, draft.index), RowAbove(table, layout)
         is_usual = not layout.headings and (layout.source, layout.target) == (0, 1)
@@ -106,7 +115,7 @@ class _EdgeReader:
         last_skipped = self._layout.last_skipped
         for lines, rows in self._margins.blocks():
             if (
-                isinstance(rows, Grid)
+                isinstance(rows, CellGrid)
                 and lines[0] > last_skipped
                 and (ends := self._regular_ends(rows))
             ):
@@ -125,6 +134,7 @@ class _EdgeReader:
                         edge_rows.append(cells)
             self._add_edges(ends)
             self._others.add_rows(edge_lines, edge_rows)
+        # No such row counts as cut short, so each is said to have been written in full width.
         marked = [(row, pair) for row in self._marked_edges() if (pair := self._ends(*row, 99))]
         self._add_edges([end for _, pair in marked for end in pair])
         self._others.add_rows([row[0] for row, _ in marked], [row[1] for row, _ in marked])
@@ -140,15 +150,16 @@ class _EdgeReader:
             notes.append(f"Skipped {rows} without ends, such as line {lines[0]}.")
         return notes + self._above.notes()
 
-    def _regular_ends(self, rows: Grid) -> list[str] | None:
-        """The fast way, for a block in which no row needs a closer look."""
+    def _regular_ends(self, rows: CellGrid) -> list[str] | None:
+        """Return all the ends in a block at once, or None if some row needs a closer look."""
         layout = self._layout
         if rows.width != layout.width:
             return None
         unnamed_extras = self._may_have_split_names and rows.width > 2
         if unnamed_extras and not all(map(is_number, set(rows.cells[2 :: rows.width]))):
             return None
-        heading = cell_at(layout.headings, layout.source)  # Joined files repeat the header.
+        # Files that were joined together repeat the header among the edges.
+        heading = cell_at(layout.headings, layout.source)
         if heading and heading in rows.text and heading in rows.cells[layout.source :: rows.width]:
             return None
         if (layout.source, layout.target, rows.width) == (0, 1, 2):
@@ -159,8 +170,14 @@ class _EdgeReader:
         return ends
 
     def _ends(self, line: int, cells: list[str], cells_written: int) -> list[str]:
+        """Return the two ends in a row, or an empty list if the row is not an edge.
+
+        A row with one name adds that node, and a faulty row is refused. `cells_written` counts the
+        row's cells with any empty ones at its end, which shows whether it was cut short.
+        """
         table, layout = self._table, self._layout
-        if cells == layout.headings:  # as where two files were joined
+        # The header is repeated where two files were joined.
+        if cells == layout.headings:
             return []
         if table.delimiter == SPACE:
             cells = cells[:2] + list(takewhile(lambda c: c[:1] not in ("#", "{"), cells[2:]))
@@ -205,6 +222,7 @@ class _EdgeReader:
         return []
 
     def _require_no_split_names(self, line: int, cells: list[str]) -> None:
+        """Refuse a row of more than two words, in which a space may have split a name."""
         is_settled = self._table.options.delimiter or self._table.options.source_column
         if len(cells) > 2 and not (is_number(cells[2]) or is_settled):
             raise self._table.fault(
@@ -214,7 +232,11 @@ class _EdgeReader:
             )
 
     def _marked_edges(self) -> list[Row]:
-        """A row that starts with # is an edge if it has that form, and such names are in use."""
+        """Return the rows that begin with a comment mark and are edges all the same.
+
+        Such a row must have the form of an edge. It counts if other names begin with such a mark,
+        if the table is delimited and has a plain header, or if its second end is a known name.
+        """
         layout, names = self._layout, self._draft.index
         rows = [
             (line, cells)
@@ -243,6 +265,7 @@ def _first_line_with(table: Table, layout: EdgeLayout, name: object) -> int | No
 
 
 def _doubt_first_row(table: Table, layout: EdgeLayout, draft: Draft) -> None:
+    """Add a note if the first row was taken as an edge, but may be a header."""
     rows = [row for row in table.sample if row[0] > layout.last_skipped]
     (line, first), *rest = rows or table.sample
     pair = {cell for k, cell in enumerate(first) if k in (layout.source, layout.target)}

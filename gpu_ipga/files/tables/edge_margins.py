@@ -12,19 +12,24 @@ from gpu_ipga.files.tables.table import Block, Row, Table, is_number, tidy
 from gpu_ipga.network.numbers import lacks_number
 
 _FRACTION = re.compile(r"-?\d+\.\d*[1-9]\d*")
-_MOST_GAPS = 100  # With more, the rows are simply spaced, and looking for headers would be slow.
+# After this many gaps, the rows are taken to be simply spaced out. Looking for a header after each
+# would be slow.
+_MOST_GAPS = 100
+# At most this many rows at the end of a table are examined for totals and footnotes.
 _CLOSING_ROWS = 50
 
 
 class Margins:
+    """Separates an edge table's asides from its edges, and collects them in `asides`."""
+
     def __init__(self, table: Table, layout: EdgeLayout, nodes: Collection[Hashable]) -> None:
-        """`nodes` grows as the edges are read."""
+        """Keep a view of the `nodes`, a collection that grows as the edges are read."""
         self._table, self._layout, self._nodes = table, layout, nodes
         self.asides: list[Row] = list(layout.unit_rows)
         self._gaps = 0
 
     def blocks(self) -> Iterator[Block]:
-        """The table's, of which the last comes without the totals and footnotes at its end."""
+        """Yield the table's blocks, without the totals and footnotes that end the last one."""
         blocks = self._table.blocks()
         if (last := next(blocks, None)) is None:
             return
@@ -36,13 +41,16 @@ class Margins:
         yield last if count == len(rows) else (lines[:count], rows[:count])
 
     def takes(self, line: int, cells: list[str]) -> bool:
-        """Whether this row, which lacks an end, is an aside."""
+        """Record a row that lacks an end as an aside if it is one, and tell whether it was."""
         if found := is_aside(cells, self._most_words):
             self.asides.append((line, cells))
         return found
 
     def require_no_second_table(self, line: int, cells: list[str], is_after_gap: bool) -> None:
-        """One shows by a header after a gap, or by a node's coordinates in place of two ends."""
+        """Refuse a row at which a second table seems to begin.
+
+        The signs are a header after a gap, or a node's coordinates in place of two ends.
+        """
         self._gaps += is_after_gap
         may_be_header = is_after_gap and self._layout.headings and self._gaps < _MOST_GAPS
         is_header = may_be_header and named_ends(cells) and not self._is_known(self._ends(cells))
@@ -66,7 +74,10 @@ class Margins:
         return any(name in self._nodes or self._first_ends.count(name) > 1 for name in names)
 
     def _count_before_closing_rows(self, rows: list[Row]) -> int:
-        """A company may be called Total, so such a row must also have no end that others have."""
+        """Return how many of the `rows` come before the closing asides, and record those.
+
+        A company may be called Total, so a row that reads as an aside may still be an edge.
+        """
         closing, count = list[Row](), len(rows)
         uses: Counter[str] | None = None
         for line, raw in rows[: -_CLOSING_ROWS - 1 : -1]:
@@ -87,6 +98,10 @@ class Margins:
         return count
 
     def _is_edge(self, cells: list[str], uses: Counter[str]) -> bool:
+        """Tell whether a row that reads as an aside is an edge all the same.
+
+        `uses` counts how often each name is an end in the last block.
+        """
         ends, label = self._ends(cells), label_of(cells)
         if len(ends) < 2 or (is_total(label) and label not in ends):
             return False
@@ -100,6 +115,7 @@ class Margins:
 
     @cached_property
     def _first_ends(self) -> list[str]:
+        """The two ends of each edge in the table's sample, in turn."""
         rows = (cells for line, cells in self._table.sample if line > self._layout.last_skipped)
         pairs = (self._ends(cells) for cells in rows if not is_aside(cells))
         return [name for pair in pairs if len(pair) == 2 for name in pair]
@@ -110,6 +126,9 @@ class Margins:
 
     @cached_property
     def _most_words(self) -> int | None:
-        """Of a name in the first half of the rows, since footnotes may be among the last."""
+        """The most words in a name, or None if no name is known.
+
+        Only the first half of the sample counts, since footnotes may be among its last rows.
+        """
         names = self._first_ends[: len(self._first_ends) // 2]
         return most_words_in(names) if names else None

@@ -19,6 +19,7 @@ from gpu_ipga.files.tables.table import COMMENT_MARKS, Table, shown_rows
 from gpu_ipga.network.types import key_of
 from gpu_ipga.support.errors import InputError
 
+# This many rows are examined, or the smaller number if the table has only two columns.
 EVIDENCE_ROWS, _NARROW_EVIDENCE_ROWS = 5000, 500
 _SHOWN_READINGS = 4
 
@@ -26,7 +27,10 @@ _SHOWN_READINGS = 4
 def end_columns(
     table: Table, line: int, headings: list[str], width: int, last_skipped: int
 ) -> Pair:
-    """`line` has the header, and the edges come after the line `last_skipped`."""
+    """Return the columns of the source and the target, from 0, or refuse if they are unclear.
+
+    The header is on `line`, and the edges come after the line `last_skipped`.
+    """
     options = table.options
     if options.source_column or options.target_column:
         source, target = named_ends(headings) or ((1, 2) if headings[:1] == [""] else (0, 1))
@@ -53,6 +57,7 @@ def end_columns(
 
 
 def _first_rows(table: Table, last_skipped: int, count: int) -> list[list[str]]:
+    """Return up to `count` rows of edges, without comments, asides and attribute dictionaries."""
     body = (cells for line, cells in table.content() if line > last_skipped)
     rows = [
         list(takewhile(lambda cell: cell[:1] != "{" and cell != "#", cells))
@@ -62,6 +67,7 @@ def _first_rows(table: Table, last_skipped: int, count: int) -> list[list[str]]:
 
 
 def _refuse_for(reason: str | None, table: Table, line: int) -> None:
+    """Refuse the table if there is a `reason` to, unless the user has said that it has edges."""
     if reason and table.options.format != "edges":
         raise table.fault(
             f"{reason} Its first rows are {shown_rows(table, line)}. If they are edges after all, "
@@ -73,6 +79,7 @@ def _refuse_for(reason: str | None, table: Table, line: int) -> None:
 def _ends_by_evidence(
     table: Table, line: int, headings: list[str], width: int, rows: list[list[str]]
 ) -> Pair:
+    """Choose the ends by what the cells hold, where no headings plainly name them."""
     columns = list(range(width))
     while headings and len(columns) > 2 and _is_index(headings, rows, columns[0]):
         del columns[0]
@@ -101,7 +108,11 @@ def _ends_by_evidence(
 
 
 def rival_of_plain_ends(plain: Pair, headings: list[str], rows: list[list[str]]) -> Pair | None:
-    """From and to may be a period, and a source after the target may be where a fact is from."""
+    """Return another pair of columns that may be the ends in place of `plain`, if there is one.
+
+    Headings can mislead: from and to may give a period, and a source after the target may say where
+    a fact comes from.
+    """
     if max(plain) >= MOST_COLUMNS:
         return None
     evidence, (source, target) = Evidence(rows, range(len(headings))), plain
@@ -121,7 +132,10 @@ def rival_of_plain_ends(plain: Pair, headings: list[str], rows: list[list[str]])
 
 
 def _is_index(headings: list[str], rows: list[list[str]], column: int) -> bool:
-    """A column called id may also be the child in a list of each node's parent."""
+    """Tell whether a column only numbers or identifies the rows.
+
+    A column called id may instead be an end, as in a list of each node's parent.
+    """
     if not key_of(headings[column]):
         return True
     cells = [row[column] for row in rows if len(row) > column]
@@ -135,6 +149,8 @@ def _is_index(headings: list[str], rows: list[list[str]], column: int) -> bool:
 
 
 def _doubt(table: Table, line: int, headings: list[str], readings: list[Pair]) -> InputError:
+    """Return the error that gives the settings for each possible pair of ends."""
+
     def name(column: int) -> str:
         heading = headings[column] if column < len(headings) else ""
         is_plain = re.fullmatch(r"[^\W\d]\w*", heading) and headings.count(heading) == 1

@@ -19,7 +19,10 @@ _FURTHER = {
 
 
 def add_further_ends(table: Table, layout: EdgeLayout, draft: Draft) -> None:
-    """Each is an edge of its own from the row's first end, with the row's other cells."""
+    """Add an edge from a row's first end to each further end, with the row's other cells.
+
+    The new edge's id is that of the row, followed by the heading of the further end.
+    """
     headings, keys = layout.headings, list(map(key_of, layout.headings))
     further = _FURTHER.get(cell_at(keys, layout.source), ())
     columns = [k for k, key in enumerate(keys) if key in further and k != layout.target]

@@ -4,6 +4,7 @@ import re
 
 from gpu_ipga.network.types import key_of
 
+# A pair holds the positions of two columns, from 0.
 Pair = tuple[int, int]
 _TARGETS_BY_SOURCE = {
     "source": ("target", "destination", "dest", "sink"),
@@ -27,7 +28,9 @@ _TARGETS_BY_SOURCE = {
     "i": ("j",),
 }
 END_WORDS = [(one, two) for one, targets in _TARGETS_BY_SOURCE.items() for two in targets]
-_MARKS = (("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"))  # as in bus0, V1, gene_a and f_bus
+# These marks tell the two ends apart in headings such as bus0, V1, gene_a and f_bus.
+_MARKS = (("0", "1"), ("1", "2"), ("a", "b"), ("f", "t"))
+# These marks do so in headings such as hv_bus and us_node.
 _MARKS_OF_EQUIPMENT = (
     ("hv", "lv"),
     ("primary", "secondary"),
@@ -35,6 +38,7 @@ _MARKS_OF_EQUIPMENT = (
     ("up", "down"),
     ("fr", "to"),
 )
+# This matches a word for a kind of equipment that joins nodes. Its first group is the singular.
 EQUIPMENT = re.compile(
     r"(line|link|branch|cable|circuit|tie|transformer|trafo|xfmr|converter|dcline|hvdc|dc|switch"
     r"|breaker|coupler|impedance|pipe|main|pump|valve|compressor|conduit|road|bridge|tunnel|ferry)"
@@ -44,6 +48,7 @@ _NODE_WORDS = re.compile(
     r"node|vertex|id|name|protein|gene|user|actor|interactor|person|unit|bus|station|stop|junction"
     r"|airport|author|^(v|x|var|col|column|sub)$"
 )
+# Paired headings with one of these words, such as start_time and end_time, are not the ends.
 _ATTRIBUTE_WORDS = re.compile(
     r"\b(time|timestamp|date|year|lat|latitude|lon|lng|long|longitude|type|class|degree|weight"
     r"|score|kv|voltage|pos|position|port|km|mp|milepost|chainage|measure|address|add|elev|elevation)\b"
@@ -60,11 +65,12 @@ _MOST_COLUMNS = 100
 
 
 def numbers_rows(heading: str) -> bool:
+    """Tell whether a heading is that of row numbers or ids, such as index or edge_id."""
     return bool(_ROW_NUMBERS.fullmatch(key_of(heading)))
 
 
 def names_another_node(heading: str) -> bool:
-    """As parent and next_stop do, in a table that has a row per node."""
+    """Tell whether a heading points from a row's node to another, as parent and next_stop do."""
     return bool(_OTHER_NODE.search(heading))
 
 
@@ -73,12 +79,12 @@ def speaks_of_nodes(heading: str) -> bool:
 
 
 def names_no_nodes(heading: str) -> bool:
-    """As arrival_time does."""
+    """Tell whether a heading is that of something other than nodes, as arrival_time is."""
     return bool(_NO_NODES.intersection(words_in(heading)[-1:]))
 
 
 def plain_ends(cells: list[str]) -> Pair | None:
-    """Headings such as source and target, or from_id and to_id, which leave no doubt."""
+    """Return the columns with headings such as source and target, or from_id and to_id."""
     keys = [key_of(cell) for cell in cells[:_MOST_COLUMNS]]
     # A shapefile cuts a heading such as end_node_name to ten letters.
     stems = [
@@ -92,12 +98,16 @@ def plain_ends(cells: list[str]) -> Pair | None:
 
 
 def named_ends(cells: list[str]) -> Pair | None:
-    """A pair that makes this row look like a header."""
+    """Return the columns of two ends if this row names them as a header would, or else None."""
     return plain_ends(cells) or next(iter(paired_headings(cells, only_known=True)), None)
 
 
 def paired_headings(cells: list[str], only_known: bool = False) -> list[Pair]:
-    """Headings that are alike but for a mark, such as from_bus and to_bus, or Gene A and Gene B."""
+    """Return the pairs of columns whose headings differ only in a mark of the end.
+
+    Examples are from_bus and to_bus, or Gene A and Gene B. With `only_known`, a mark of one
+    character counts only beside a known word for nodes.
+    """
     split = [words_in(cell) for cell in cells[:_MOST_COLUMNS]]
     place = {words: column for column, words in reversed(list(enumerate(split)))}
     pairs: list[Pair] = []
@@ -118,6 +128,7 @@ def paired_headings(cells: list[str], only_known: bool = False) -> list[Pair]:
 
 
 def words_in(heading: str) -> tuple[str, ...]:
+    """Split a heading into lower-case words and numbers, as fromBus1 into from, bus and 1."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200]).casefold()
     spaced = re.sub(
         r"^(from|to|src|dst|start|end|[fthl]v?|a|b)(?=(bus|node))|(?<=node|gene)(?=[ab]$)",

@@ -1,12 +1,15 @@
-"""Text that other programs write with a table's delimiter inside its cells, or before them."""
+"""Repairs to text in which other programs have left delimiters inside cells or before them."""
 
 import re
 
-_START = 1 << 16  # So many first characters tell whether a text needs mending.
-# A name as networkx writes a tuple. Quoted text and attribute dictionaries are passed over.
+# Only this many characters at the start are searched to tell whether a text needs mending.
+_START = 1 << 16
+# `_TUPLE` matches a tuple as networkx writes it for a name, in its second group. Its first group
+# matches quoted text and attribute dictionaries, so that those are passed over.
 _ITEM = r"(?:-?[\d.]++(?:e[-+]\d++)?|'[^'\"\n]*+'|\([-\d., ]++\))"
 _TUPLE = re.compile(rf'("[^"\n]*+"|\{{.*)|(?<![^\s,;|])(\({_ITEM}(?:, ?{_ITEM})++\))(?![^\s,;|])')
 _NUMPY_SCALAR = re.compile(r"(?:(?<=\()|(?<=, ))np\.(?:float|u?int|str_)\d*\(([^()\n]*+)\)(?=[,)])")
+# The second group matches a WKT line without quotes, and the first passes over quoted text.
 _BARE_LINE = re.compile(
     r'("[^"]*+")|(?<![^\n,;\t|])((?:SRID=\d++;)?(?:MULTI)?LINESTRING[ ZM]*+\([-+\d .,()e]*\))',
     re.IGNORECASE,
@@ -16,7 +19,7 @@ _ROWS_COMPARED = 20
 
 
 def with_quotes_mended(text: str) -> str:
-    """Tuples, WKT and cells in single quotes get the double quotes that keep them whole."""
+    """Put double quotes round tuples, WKT and singly quoted cells, so that they stay whole."""
     if _NUMPY_SCALAR.search(text[:_START]):
         text = _NUMPY_SCALAR.sub(r"\1", text)
     if _has_single_quotes(text[:_START]):
@@ -28,7 +31,11 @@ def with_quotes_mended(text: str) -> str:
 
 
 def _has_single_quotes(start: str) -> bool:
-    """A name may begin and end with an apostrophe, so the rows' widths must show it."""
+    """Tell whether single quotes enclose cells at the `start` of a text.
+
+    A name may begin and end with an apostrophe, so they count only if that gives all rows the same
+    width.
+    """
     if not any("," in found[1] for found in _SINGLY_QUOTED.finditer(start)):
         return False
     lines = list(filter(None, start.split("\n")))
@@ -37,7 +44,10 @@ def _has_single_quotes(start: str) -> bool:
 
 
 def without_margin(text: str, delimiter: str) -> str:
-    """A sheet that begins in its second column is saved with an empty first cell in each row."""
+    """Remove the empty cells with which every row begins.
+
+    A sheet that begins in its second column is saved with an empty first cell in each row.
+    """
     mark = re.escape(delimiter)
     while delimiter != " " and text.lstrip("\n").startswith(delimiter):
         if re.search(rf"(?m)^[^\n{mark}]", text) or not text.strip(delimiter + "\n"):

@@ -10,7 +10,7 @@ from gpu_ipga.network.odd_names import placeholders_among
 from gpu_ipga.support.text import counted, listed
 
 _CODE = re.compile(r"[A-Z][A-Z\d]{0,3}")
-# These are also a name, a word or a country's code.
+# These marks of a gap are also ordinary names, words or codes.
 _COMMON_AS_NAMES = ("None", "null", "NAN")
 _ODD_WORD = re.compile(r"(?i:true|false|inf|none|null|nan|0x\w+)|[=+@#%'\"].*|\W+")
 _PLAIN_NUMBER = re.compile(r"\d+(\.0+)?|\d(\.\d+)?e\+\d\d")
@@ -19,7 +19,8 @@ _OUTLIERS = {
     str(mark): [str(mark + step) for step in range(-50, 51) if step]
     for mark in (0, 999, 9999, 99999, 999999)
 }
-_LEAST_ODD_SHARE, _NAMES_COMPARED = 0.1, 50
+_LEAST_ODD_SHARE = 0.1  # If this share of the names is odd, marks such as NA may be names too.
+_NAMES_COMPARED = 50
 
 
 def drop_missing_ends(
@@ -29,7 +30,12 @@ def drop_missing_ends(
     in_node_table: Callable[[], set[str] | None],
     is_frame: bool = False,
 ) -> None:
-    """`given` replaces the usual marks. A name in the node table is never one of those."""
+    """Drop the names that stand for a missing end, with their edges, and note what was done.
+
+    `given` is the user's list of marks, which replaces the usual ones. `text` is the file's text,
+    which shows whether a mark was quoted. `in_node_table` returns the names in the node table, or
+    None if there is none. Such a name is never taken for one of the usual marks.
+    """
     usual = MISSING - {"NA"} if is_frame else MISSING  # A frame has its own way to mark a gap.
     marks: list[Hashable] = [
         m for m in sorted(usual if given is None else given) if m in draft.index
@@ -57,7 +63,10 @@ def drop_missing_ends(
 
 
 def _outlier_among(draft: Draft) -> str | None:
-    """0 and 9999 are often a node's true number, so they only get a note where they stand out."""
+    """Return a number such as 0 or 9999 that is an end repeatedly and lies far from other ids.
+
+    Such a number is often a true node, so it only gets a note.
+    """
     for mark, neighbours in _OUTLIERS.items():
         is_apart = mark in draft.index and not any(name in draft.index for name in neighbours)
         if is_apart and (draft.edges == draft.index[mark]).sum() > 1:
@@ -66,6 +75,7 @@ def _outlier_among(draft: Draft) -> str | None:
 
 
 def _missing_among(marks: list[Hashable], draft: Draft, text: str) -> list[Hashable]:
+    """Return those of the `marks` that mean a missing end, judged by the other names."""
     others = [str(name) for name in draft.index if name not in marks]
     is_odd = _has_odd_names(marks, others)
     return [
@@ -78,7 +88,11 @@ def _missing_among(marks: list[Hashable], draft: Draft, text: str) -> list[Hasha
 
 
 def _has_odd_names(marks: list[Hashable], others: list[str]) -> bool:
-    """A program writes one mark for all gaps. Several, or one among other oddities, are names."""
+    """Tell whether the names are so odd that the `marks` may well be names too.
+
+    A program writes one mark for all gaps. Several marks, or one among other oddities, suggest
+    names.
+    """
     are_numbers = all(map(is_number, others))
     odd = sum(mark in MISSING for mark in marks) + sum(
         bool(_ODD_WORD.fullmatch(name))
@@ -90,6 +104,7 @@ def _has_odd_names(marks: list[Hashable], others: list[str]) -> bool:
 
 
 def _is_missing(mark: Hashable, others: list[str], draft: Draft, text: str) -> bool:
+    """Tell whether one mark means a missing end, given the `others` and the file's quoting."""
     if mark not in MISSING:
         # A network of words may well have "unknown".
         is_word = str(mark).isalpha() and str(mark).islower()

@@ -17,7 +17,7 @@ _WHOLE = re.compile(r"-?\d+")
 
 
 def matching_key(name: object) -> str:
-    """The same for all spellings of a node: 2 and 2.0, or 100000 and 1e+05."""
+    """Return a key that all spellings of a name share, such as 2 and 2.0, or 100000 and 1e+05."""
     text = composed(name)
     if _AS_FLOAT.fullmatch(text) and (value := Decimal(text)) == int(value):
         return str(int(value))
@@ -27,7 +27,11 @@ def matching_key(name: object) -> str:
 def settle_names(
     draft: Draft, options: ReadOptions, text: str, listed: Callable[[], set[str] | None]
 ) -> None:
-    """`text` is the table's, if it is one text. `listed` gives the names in any node table."""
+    """Drop the marks of missing ends, and merge the spellings that mean one node.
+
+    `text` is the file's text, or empty for a binary file. `listed` returns the names in the node
+    table, or None if there is none.
+    """
     drop_missing_ends(draft, options.missing, text, listed)
     names = list(map(str, draft.index))
     joined = "\n".join(["", *names])
@@ -40,7 +44,12 @@ def settle_names(
 
 
 def _merge_padded(draft: Draft, is_asked: bool) -> None:
-    """A spreadsheet strips the zeros of a column that it takes for numbers, and not the other's."""
+    """Merge names that differ only in leading zeros, such as 7 and 007.
+
+    Unless the user asked for it, this happens only if one column of ends is padded to one width and
+    the other has no such zeros. A spreadsheet causes that when it takes just one of the columns for
+    numbers.
+    """
     names = list(map(str, draft.index))
     longest: dict[str, str] = {}
     for name in sorted((n for n in names if n[:1] == "0" and n.isdecimal()), key=len):
@@ -65,6 +74,7 @@ def _merge_padded(draft: Draft, is_asked: bool) -> None:
 
 
 def _merge_spellings(draft: Draft, names: list[str]) -> None:
+    """Merge names that differ only in the kind of space, or in how an accent is encoded."""
     first: dict[str, str] = {}
     same: dict[Hashable, Hashable | None] = {
         name: first[key] for name in names if first.setdefault(key := composed(name), name) != name
@@ -78,7 +88,11 @@ def _merge_spellings(draft: Draft, names: list[str]) -> None:
 
 
 def _merge_numbers(draft: Draft, names: list[str]) -> None:
-    """Only where all are whole numbers, and some are written as such: 1.1 and 1.10 may differ."""
+    """Turn names such as 2.0 and 1e+05 into whole numbers.
+
+    This happens only if all names are whole numbers and some are written as such, since otherwise
+    1.1 and 1.10 may be two nodes.
+    """
     odd = {name: matching_key(name) for name in names if not _WHOLE.fullmatch(name)}
     if not all(map(_WHOLE.fullmatch, odd.values())) or len(odd) == len(names):
         return

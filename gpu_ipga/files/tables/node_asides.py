@@ -16,11 +16,15 @@ from gpu_ipga.files.tables.table import Row, cell_at, is_number
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.numbers import lacks_number
 
-_ROWS_COMPARED, _MARGIN = 200, 3  # Units are among the first rows, and bare sums among the last.
+_ROWS_COMPARED = 200
+_MARGIN = 3  # Units are sought among this many first rows, and bare sums among as many last ones.
 
 
 def asides_among(rows: list[Row], name_at: int, width: int, draft: Draft) -> list[Row]:
-    """No row is one if the network knows its name. `width` is that of the header, or else 0."""
+    """Return the rows that are asides, which never include one that names a known node.
+
+    `name_at` is the column of the names. `width` is that of the header, or 0 without one.
+    """
     spare = [k for k, (_, cells) in enumerate(rows) if cell_at(cells, name_at) not in draft.index]
     if not spare:
         return []
@@ -47,7 +51,10 @@ def asides_among(rows: list[Row], name_at: int, width: int, draft: Draft) -> lis
 
 
 def _reads_as_aside(cells: list[str], width: int, most_words: int) -> bool:
-    """A site called Total Refinery has a type or a label beside its name, and a total has not."""
+    """Tell whether a row's words make it a total, a footnote or prose.
+
+    A site called Total Refinery has a type or a label beside its name, and a total has not.
+    """
     label = label_of(cells)
     words = [cell for cell in cells if not (is_number(cell) or lacks_number(cell))]
     if is_footnote(label):

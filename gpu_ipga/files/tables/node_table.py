@@ -5,9 +5,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from itertools import chain
 
-from gpu_ipga.files.tables.asides import (
-    note_on,
-)
+from gpu_ipga.files.tables.asides import note_on
 from gpu_ipga.files.tables.names import matching_key
 from gpu_ipga.files.tables.node_asides import asides_among
 from gpu_ipga.files.tables.table import Row, Table, cell_at, is_number
@@ -19,6 +17,7 @@ from gpu_ipga.network.types import TYPE_WORDS, TYPES, folded, key_of
 from gpu_ipga.support.errors import did_you_mean
 from gpu_ipga.support.text import counted, listed
 
+# For each setting that chooses a column, these are the headings that serve if it is not given.
 _USUAL_HEADINGS = {
     "id_column": ("id", "nodeid", "node", "name", "nodename", "vertex", "label"),
     "type_column": ("type", "nodetype", "layer"),
@@ -31,7 +30,10 @@ _NAME_HEADINGS = (*_USUAL_HEADINGS["id_column"], "index")
 
 
 class NodeTable:
-    """Every node of the edges must be in the table. Its other nodes are isolated."""
+    """A table with a row per node, which `join` adds to a draft that has its edges.
+
+    Every end of the edges must be in the table, unless it is partial. Its other nodes are isolated.
+    """
 
     def __init__(self, table: Table, draft: Draft) -> None:
         self._table, self._draft = table, draft
@@ -57,14 +59,16 @@ class NodeTable:
         self._rows = [row for row in self._rows if row[0] not in skipped] if skipped else self._rows
 
     def has_all_ends(self) -> bool:
+        """Tell whether one of the table's columns has every node of the draft."""
         columns = (set(map(matching_key, self._cells(k))) for k in range(len(self._headings) or 1))
         return any(column.issuperset(map(matching_key, self._draft.index)) for column in columns)
 
     def names(self) -> set[str]:
-        """In the column that is headed as that of the names."""
+        """Return the cells of the column that is chosen or headed as that of the names."""
         return set(self._cells(self._roles["id_column"]))
 
     def join(self) -> None:
+        """Give the draft's nodes their attributes, and add the nodes that only this table has."""
         draft = self._draft
         ids = list(draft.index)
         id_of = {matching_key(name): name for name in ids}
@@ -104,6 +108,7 @@ class NodeTable:
     def _require_all(
         self, ids: list[Hashable], rows: dict[Hashable, Row], labels: dict[int, str]
     ) -> None:
+        """Refuse the table if one of the draft's `ids` has no row in it."""
         if not (missing := [name for name in ids if name not in rows]):
             return
         draft, known = self._draft, set(ids)
@@ -120,6 +125,7 @@ class NodeTable:
     def _require_clear_labels(
         self, name_at: int, ids_by_label: dict[str, list[Hashable]], ids: list[Hashable]
     ) -> None:
+        """Refuse a row that names its node by a label that several nodes have."""
         taken = set(map(matching_key, ids))
         for (line, _), cell in zip(self._rows, self._cells(name_at), strict=True):
             meant = ids_by_label.get(key := matching_key(cell), [])
@@ -134,11 +140,12 @@ class NodeTable:
         return [cell_at(cells, column) for _, cells in self._rows]
 
     def _joining_column(self, ids: list[Hashable], node_of: Callable[[str], Hashable]) -> int:
-        """The one whose values the edges use."""
+        """Return the column with the names that the edges use, or refuse if that is unclear."""
         usual, keys = self._roles["id_column"], [key_of(heading) for heading in self._headings]
         if self._table.options.id_column or not keys:
             return usual
-        if self._headings[0].startswith("#") and keys[0] == "index":  # as Netzschleuder has it
+        # The Netzschleuder collection heads the nodes' numbers with "# index".
+        if self._headings[0].startswith("#") and keys[0] == "index":
             return 0
         taken = {k for role, k in self._roles.items() if role not in ("id_column", "label_column")}
         named = [k for k, key in enumerate(keys) if key in _NAME_HEADINGS and k not in taken]
@@ -158,7 +165,11 @@ class NodeTable:
         return usual
 
     def _other_columns(self, name_at: int) -> dict[str, int]:
-        """By the draft's keys if they have a role."""
+        """Map each attribute's key to its column, and note the columns that will be ignored.
+
+        A column with a role, such as the cost, gets the draft's key for that role. Any other keeps
+        its heading.
+        """
         draft = self._draft
         roles = {role: k for role, k in self._roles.items() if role != "id_column"}
         used = {name_at, *roles.values()}
@@ -184,6 +195,7 @@ class NodeTable:
     def _add_rows(
         self, name_at: int, columns: dict[str, int], node_of: Callable[[str], Hashable]
     ) -> dict[Hashable, Row]:
+        """Add each row to the draft, and map each node to its line and its type, cost and value."""
         table, draft = self._table, self._draft
         width = len(self._headings) or max(len(cells) for _, cells in table.sample)
         roles = draft.type_key, draft.cost_key, draft.value_key
@@ -213,6 +225,7 @@ class NodeTable:
 
 
 def _header(table: Table) -> Row:
+    """Return the first row with known headings, or line 0 and no headings if there is none."""
     options, rows = table.options, table.sample
     chosen = [getattr(options, setting) for setting in _USUAL_HEADINGS]
     known = {key for usual in _USUAL_HEADINGS.values() for key in usual}
@@ -227,7 +240,7 @@ def _header(table: Table) -> Row:
 
 
 def _is_above_the_nodes(table: Table, draft: Draft) -> bool:
-    """Whether the first row is words that name no node, no type and nothing below them."""
+    """Tell whether the first row is a header, as its words name no node, type or later cell."""
     (_, first), *rest = table.sample
     if not rest or any(is_number(cell) or folded(cell) in _PAPER_TYPES for cell in first):
         return False
@@ -239,7 +252,7 @@ def _is_above_the_nodes(table: Table, draft: Draft) -> bool:
 
 
 def _roles(table: Table, line: int, headings: list[str]) -> dict[str, int]:
-    """The column for each setting of `_USUAL_HEADINGS` that has one."""
+    """Map each setting in `_USUAL_HEADINGS` to its column, if it has one."""
     options, keys = table.options, [key_of(heading) for heading in headings]
     guessed: dict[str, int] = {"id_column": 0}
     if headings:

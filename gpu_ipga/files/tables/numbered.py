@@ -1,4 +1,4 @@
-"""For formats that number their nodes and declare their counts."""
+"""Helpers for formats that number their nodes and declare their counts."""
 
 import sys
 
@@ -16,13 +16,16 @@ class NumberedEdges:
     def __init__(self, source: Source, draft: Draft, size: int, line: int, start: int = 1) -> None:
         self._source, self._draft, self._size, self._start = source, draft, size, start
         draft.require_size(size, line)
+        # This holds the two ends of each edge in turn, counted from 0.
         self.ends: list[int] = []
-        self._weights: list[str] = []  # This ends with the last edge that has a weight.
+        # This list stops at the last edge that has a weight, so it may be shorter than the edges.
+        self._weights: list[str] = []
 
     def __len__(self) -> int:
         return len(self.ends) // 2
 
     def node(self, word: str, line: int) -> int:
+        """Return the position from 0 of the node that `word` numbers, or refuse the word."""
         start, last = self._start, self._start + self._size - 1
         if not (is_count(word) and start <= int(word) <= last):
             raise self._source.fault(
@@ -39,7 +42,8 @@ class NumberedEdges:
 
     def weigh_last(self, weight: str) -> None:
         self._weights += [""] * (len(self) - 1 - len(self._weights))
-        self._weights.append(sys.intern(weight))  # Weights repeat, so most need no memory.
+        # Weights repeat, so interning them saves most of their memory.
+        self._weights.append(sys.intern(weight))
 
     @property
     def weights(self) -> Weights:
@@ -48,6 +52,7 @@ class NumberedEdges:
         return np.array(self._weights + [""] * (len(self) - len(self._weights)), object)
 
     def finish(self, one_way: bool = False) -> None:
+        """Add all the nodes, and the edges that were collected, to the draft."""
         self._draft.add_nodes(numbered(self._draft, self._size, self._start))
         add_arcs(self._draft, np.array(self.ends, np.int64).reshape(-1, 2), self.weights, one_way)
 
@@ -55,7 +60,7 @@ class NumberedEdges:
 def add_arcs(
     draft: Draft, arcs: np.ndarray, weights: Weights = None, one_way: bool = False
 ) -> None:
-    """Where every arc has its reverse, the two are one edge and no repeat."""
+    """Add arcs to the draft, taking each and its reverse as one edge if all have a reverse."""
     if not is_symmetric(arcs):
         return add_weighted(draft, arcs, weights)
     draft.directed = None if draft.directed else draft.directed
@@ -77,7 +82,7 @@ def require_count(source: Source, line: int, what: str, declared: int, found: in
 
 
 def add_declared_nodes(draft: Draft, size: int) -> None:
-    """Those that no edge names, if the names are numbers from 0 or from 1."""
+    """Add those of the `size` declared nodes that no edge names, if names count from 0 or 1."""
     if size > len(draft.index) and all(is_count(str(name)) for name in draft.index):
         names = numbered(draft, size, int("0" not in draft.index))
         if draft.index.keys() <= set(names):

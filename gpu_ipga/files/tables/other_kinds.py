@@ -10,12 +10,13 @@ from gpu_ipga.network.coordinates import axis_of, coordinates_in
 from gpu_ipga.network.numbers import number
 from gpu_ipga.network.types import key_of
 
+# A column with one of these headings describes a node, and does not name a second one.
 _OF_A_NODE = re.compile(
     r"(node|bus|site|stop|station)?(type|kind|label|description|cost|value|weight|size|demand|load"
     r"|customers|population|capacity|elevation|elev|degree|voltage|kv|basekv|vnom|vnkv|colou?r"
     r"|material|diameter|length|owner|operator)"
 )
-# In an edge list of two kinds of nodes, one of these may be the second kind.
+# These headings may describe a node too, or name the second kind of node in a bipartite list.
 _MAY_BE_OF_A_NODE = re.compile(
     r"(node|bus|site|stop|station)?(name|title|class|category|role|layer|group|region|zone|area"
     r"|country|code)"
@@ -23,12 +24,17 @@ _MAY_BE_OF_A_NODE = re.compile(
 _NAMES_NODES = re.compile(
     r"(node|vertex|bus|site|stop|(sub)?station|junction)?(id|name|label|no)?|\w+id"
 )
+# These words head posts, which are distances along a line, such as a road's kilometre posts.
 _POSTS = {"km", "mp", "mile", "milepost", "chainage", "measure", "post", "offset"}
+# Rows of posts begin where the row above ends, in at least this share of the cases.
 _CHAINED_SHARE = 0.8
 
 
 def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> str | None:
-    """Why two columns that no heading calls the ends are none, and what to do."""
+    """Return why a `pair` of columns is not the ends, with the remedy, or None if it may be.
+
+    This is for columns that no heading calls the ends.
+    """
     evidence = Evidence(rows, range(max(len(headings), *map(len, rows), max(pair) + 1)))
     if not (rows and evidence.has(pair)):
         return None
@@ -47,11 +53,8 @@ def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> st
         if evidence.holds_fractions(k) and any(map(axis_of, (h, *words_in(h))))
     ]
     is_placed = placed and not (placed == ["x", "y"] and evidence.shares_names(pair))
-    are_numbered_points = not headings and list(map(evidence.holds_fractions, range(3))) == [
-        0,
-        1,
-        1,
-    ]
+    with_fractions = list(map(evidence.holds_fractions, range(3)))
+    are_numbered_points = not headings and with_fractions == [False, True, True]
     if (
         is_placed
         or (are_numbered_points and evidence.is_unique(0))
@@ -65,7 +68,7 @@ def reason_against(pair: Pair, headings: list[str], rows: list[list[str]]) -> st
 
 
 def _lists_nodes(pair: Pair, headings: list[str], evidence: Evidence) -> bool:
-    """Each row has a name of its own, and the other column says something about it."""
+    """Tell whether each row has a name of its own, which the other column only describes."""
     keys = list(map(key_of, headings))
     has_key = any(
         _NAMES_NODES.fullmatch(key) and evidence.is_unique(k) for k, key in enumerate(keys[:2])
@@ -85,6 +88,7 @@ def _lists_nodes(pair: Pair, headings: list[str], evidence: Evidence) -> bool:
 
 
 def on_posts(heading: str) -> str:
+    """Return the reason against a column that holds distances along a line."""
     return (
         f"its column {heading!r} holds distances along a line, and no nodes. Give a table that "
         "names the two ends of each edge."
@@ -92,7 +96,11 @@ def on_posts(heading: str) -> str:
 
 
 def are_posts(pair: Pair, rows: list[list[str]]) -> bool:
-    """Whether from and to measure along roads: each starts at 0, and its rows go on from there."""
+    """Tell whether a `pair` of columns, such as from and to, holds distances along roads.
+
+    Some other column must then group the rows into roads that start at 0, in which each row goes on
+    from the one before.
+    """
     rows = [row for row in rows if len(row) > max(pair)]
     if len(rows) < 2 or not all(is_number(row[k]) for row in rows for k in pair):
         return False

@@ -3,10 +3,9 @@
 import io
 
 from gpu_ipga.files.source import Source
-from gpu_ipga.files.tables.table import Table, as_cell, table_of
+from gpu_ipga.files.tables.table import BYTES_PER_CELL, Table, as_cell, table_of
 
 MAGIC = b"PAR1"
-_BYTES_PER_CELL = 4  # at least, as text. A long run of one value takes almost none in the file.
 
 
 def is_parquet(source: Source) -> bool:
@@ -25,7 +24,7 @@ def parquet_table(source: Source) -> Table:
         about = file.metadata
         groups = map(about.row_group, range(about.num_row_groups))
         source.require_bytes(sum(group.total_byte_size for group in groups))
-        source.require_bytes(_BYTES_PER_CELL * about.num_rows * about.num_columns)
+        source.require_bytes(BYTES_PER_CELL * about.num_rows * about.num_columns)
         headings = [h for h in file.schema_arrow.names if not h.startswith("__index_level_")]
         rows, size = list[list[str]](), 0
         for batch in file.iter_batches(4096, columns=headings):

@@ -1,4 +1,7 @@
-"""Stops in order along lines. Each two in a row are joined, by one edge for all their lines."""
+"""Stops in order along lines.
+
+Consecutive stops are joined by one edge, however many lines run between them.
+"""
 
 import re
 from collections import Counter, defaultdict
@@ -21,11 +24,14 @@ from gpu_ipga.network.types import key_of
 from gpu_ipga.support.text import composed, listed
 
 _PLACES = "stop|station|halt|node|junction|town|city|place|port|waypoint|location|site|bus"
+# The first pattern matches the heading of stops' ids, and the second that of their names.
 _STOPS = [re.compile(rf"({_PLACES}){end}") for end in ("(id|code)", "(name)?")]
+# The first pattern matches headings that surely give an order, and the second those that may.
 _ORDERS = (
     re.compile(r"(stop|station|line|route)?(order|sequence|seq|position|pos)(no|nr|num(ber)?)?"),
     re.compile(r"(stop|station)(no|nr|num(ber)?|index)|km|chainage|milepost|distance(km)?"),
 )
+# Columns with these headings say which line, trip or direction a row belongs to.
 _GROUP = re.compile(
     r"(line|route|trip|service|branch|direction|dir|pattern|path|corridor|road|feeder|journey)"
     r"(id|no|nr|number|name|code|shortname)?"
@@ -35,15 +41,22 @@ AS_STOPS = "an edge between consecutive"
 
 
 class StopColumns(NamedTuple):
+    """The header of a table of stops with its line, and the columns that have a role."""
+
     line: int
     headings: list[str]
     stop: int
-    order: int | None  # Without it, the rows are in order.
+    # Without this column, the rows are taken to be in order.
+    order: int | None
+    # Rows that agree in these columns make up one sequence of stops.
     groups: list[int]
 
 
 def stop_columns(table: Table) -> StopColumns | None:
-    """None for a table of another kind. One that may be of either kind is refused."""
+    """Return the columns of a table of stops, or None for a table of another kind.
+
+    A table that may be of either kind is refused.
+    """
     options = table.options
     is_asked = options.format == "stops"
     if not is_asked and (options.format or options.source_column or options.header is False):
@@ -59,6 +72,7 @@ def stop_columns(table: Table) -> StopColumns | None:
 
 
 def _columns_in(line: int, headings: list[str], below: list[list[str]]) -> StopColumns | None:
+    """Return the columns' roles if this row has the headings of a table of stops."""
     keys = list(map(key_of, headings))
     rows = [row for row in below if not is_aside(row)]
 
@@ -74,6 +88,10 @@ def _columns_in(line: int, headings: list[str], below: list[list[str]]) -> StopC
 
 
 def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
+    """Return `found` if the table plainly lists stops in order, and None if it does not.
+
+    A table that may do so is refused.
+    """
     rows = [cells for line, cells in table.sample if line > found.line and not is_aside(cells)]
     evidence = Evidence(rows, range(len(found.headings)))
     others = set(range(len(found.headings))) - {found.stop, found.order, *found.groups}
@@ -98,6 +116,7 @@ def _if_plain(table: Table, found: StopColumns) -> StopColumns | None:
 
 
 def read_stops(table: Table, columns: StopColumns, draft: Draft) -> None:
+    """Add the stops as nodes, and an edge between consecutive stops of each line."""
     _, headings, stop, order, groups = columns
     places = coordinates_in({heading: k for k, heading in enumerate(headings)})
     label = next(
@@ -129,7 +148,7 @@ def read_stops(table: Table, columns: StopColumns, draft: Draft) -> None:
     is_directed = any(key_of(headings[k]).startswith(("dir", "trip")) for k in groups)
     arrays = np.array(stops), np.array(sequences), np.array(positions)
     add_hops(draft, *arrays, [titles[key] for key in numbers], is_directed)
-    along = f" of each {listed([headings[k] for k in groups])}" * bool(groups)
+    along = f" of each {listed([headings[k] for k in groups])}" if groups else ""
     by = "as listed" if order is None else f"by {headings[order]!r}"
     draft.layout = f"{AS_STOPS} {headings[stop]!r}{along}, {by}"
     draft.notes.append(
@@ -145,7 +164,12 @@ def add_hops(
     titles: list[str],
     is_directed: bool,
 ) -> None:
-    """Each array has an entry per visit. An edge's label lists the `titles` of its sequences."""
+    """Add one edge for each pair of nodes that are consecutive in some sequence.
+
+    The arrays have an entry per visit to a stop: its node, the number of its sequence, and its
+    position in that sequence. `titles` has a name for each sequence. An edge's label lists the
+    titles of its sequences, and its attribute `runs` counts the hops along it.
+    """
     by_position = np.lexsort((positions, sequences))
     stops, sequences = stops[by_position], sequences[by_position]
     hops = np.flatnonzero((sequences[1:] == sequences[:-1]) & (stops[1:] != stops[:-1]))

@@ -8,11 +8,13 @@ from gpu_ipga.files.tables.table import Table, is_number, table_of
 from gpu_ipga.network.draft import Draft
 from gpu_ipga.network.numbers import number
 
+# Two rows of whole numbers may be all sources and all targets from the first of these lengths on,
+# and are taken to be so from the second.
 _FEWEST_EDGES_IN_ROWS, _SURELY_EDGES_IN_ROWS = 5, 10
 
 
 def read_table(table: Table, draft: Draft) -> None:
-    """Unless it was said to be edges, the table may also turn out to be of another kind."""
+    """Add a table's network to the draft, with the reader that suits the kind of table."""
     is_open = table.options.format != "edges"
     if table.options.format == "matrix":
         read_matrix_table(table, draft)
@@ -31,7 +33,10 @@ def read_table(table: Table, draft: Draft) -> None:
 
 
 def _has_ends_in_two_rows(table: Table) -> bool:
-    """As NumPy's savetxt writes an array of 2 × M."""
+    """Tell whether the table has one row of sources and one of targets.
+
+    NumPy's savetxt writes an array of 2 × M so. Rows that may also be two edges are refused.
+    """
     rows = [cells for _, cells in table.sample]
     if table.has_header or table.options.source_column or len(rows) != 2:
         return False

@@ -19,7 +19,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def sheet_tables(source: Source) -> list[Table]:
-    """One for each sheet that is not empty."""
+    """Return a table for each sheet that is not empty."""
     with _opened(source) as sheets:
         filled = {name: rows for name, sheet in sheets.items() if (rows := _rows(source, sheet))}
     if not filled:
@@ -39,13 +39,16 @@ def _opened(source: Source) -> Iterator[dict[str, Any]]:
     import openpyxl
 
     blamed = source.blamed_for_errors("the workbook is damaged", "Save it again.")
-    with blamed, warnings.catch_warnings(action="ignore"):  # It warns of styles, which we ignore.
+    # openpyxl warns about styles, which do not matter here.
+    with blamed, warnings.catch_warnings(action="ignore"):
         book = openpyxl.load_workbook(io.BytesIO(source.data), read_only=True, data_only=True)
         yield {sheet.title: sheet for sheet in book.worksheets}
 
 
 def _rows(source: Source, sheet: Any) -> dict[int, list[str]]:
-    sheet.reset_dimensions()  # Some programs declare them wrongly.
+    """Return the cells of each filled row by its number, without empty columns on the left."""
+    # Some programs declare a sheet's dimensions wrongly.
+    sheet.reset_dimensions()
     numbered = enumerate(sheet.iter_rows(values_only=True), 1)
     rows = {line: list(map(as_cell, values)) for line, values in numbered if values}
     rows = {line: cells for line, cells in rows.items() if any(map(str.strip, cells))}
@@ -55,7 +58,7 @@ def _rows(source: Source, sheet: Any) -> dict[int, list[str]]:
 
 
 def _fill_merged_cells(source: Source, sheet: Any, rows: dict[int, list[str]]) -> None:
-    """A name that is merged over several rows is stored only in the first."""
+    """Copy a cell that is merged over several rows into each, as only the first stores it."""
     from openpyxl.utils import column_index_from_string
 
     # openpyxl tells of merged cells only if it loads the whole workbook into memory.
