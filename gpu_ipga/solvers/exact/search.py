@@ -15,12 +15,12 @@ from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.link_tracker import links_through, recount
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, survivors
+from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiled import jit, jit_inner
 from gpu_ipga.support.text import counted
 
 _STEPS_PER_CALL = 4e6  # The clock is looked at after so many graph steps.
 EASY_STEPS = 20_000_000  # They take about a tenth of a second.
-_TIE = 1e-12  # A bound that is this near the best R cannot hide a better set.
 # These are the places in `Tree.tally`. The last counts the evaluations that led to the first set.
 _DEPTH, _KEPT, _BEST_COUNT, _VISITED, _EARLIER = range(5)
 
@@ -30,6 +30,7 @@ class Tree(NamedTuple):
 
     fewest: int
     most: int
+    tie: float
     cheapest_first: np.ndarray
     by_degree: np.ndarray
     sources: np.ndarray
@@ -150,6 +151,7 @@ def _new_tree(instance: Instance) -> Tree:
     return Tree(
         limits.fewest,
         limits.most,
+        TIE,
         instance.cheapest_first,
         by_degree=np.argsort(-instance.network.degrees, kind="stable"),
         sources=np.array(instance.model.source_nodes, np.int64),
@@ -185,7 +187,7 @@ def _search(pricer: Pricer, tree: Tree, steps: int, closing: bool) -> float:
         tree.bound[depth] = min(tree.bound[depth], bound)
         if closing:
             open_bound = max(open_bound, tree.bound[depth])
-        if not closing and tree.bound[depth] > tree.best_damage[0] + _TIE:
+        if not closing and tree.bound[depth] > tree.best_damage[0] + tree.tie:
             tree.chosen[depth], tree.alive[node], tree.free[node] = node, False, False
             tree.room[depth + 1] = tree.room[depth] - pricer.costs[node]
             tree.kept_before[depth + 1], tree.bound[depth + 1] = tally[_KEPT], tree.bound[depth]

@@ -16,8 +16,8 @@ from gpu_ipga.solvers.shared.checkpoint import State, packed, unpacked
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, conform, survivors
+from gpu_ipga.solvers.shared.ties import TIE
 
-TIE = 1e-12  # A bound that is this near the best R cannot hide a better set.
 _WIDTH = 2  # Without a time limit, so many cases are worked on at once, whatever the threads.
 _ENOUGH = 0.7  # A case rests once its gap is this share of the widest.
 _REAL_GAIN, _LESS, _MORE = 0.03, 0.5, 1.6  # The last two are factors on a parent's trials.

@@ -17,12 +17,13 @@ from gpu_ipga.solvers.exact.search import branch_and_bound
 from gpu_ipga.solvers.memetic.search import MemeticSearch, run_memetic
 from gpu_ipga.solvers.protection.attack_pool import AttackPool
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny
-from gpu_ipga.solvers.protection.parameters import ATTACK, TIE
+from gpu_ipga.solvers.protection.parameters import ATTACK
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import MemeticOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside, conform, top_hubs
+from gpu_ipga.solvers.shared.ties import TIE
 
 
 class _Probing(Rounds[Operator]):

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-TIE = 1e-12  # Two values of R that are this near are equal.
-
 
 @dataclass(frozen=True)
 class DefenceParams:

@@ -19,10 +19,11 @@ from gpu_ipga.solvers.protection.allowance import Allowance, Prices, levels_of_c
 from gpu_ipga.solvers.protection.attacker import Attacker
 from gpu_ipga.solvers.protection.candidate import Candidate, Scrutiny, pack, unpack
 from gpu_ipga.solvers.protection.hitting import HittingSearch
-from gpu_ipga.solvers.protection.parameters import DEFENCE, HITTING, SPENDING, TIE
+from gpu_ipga.solvers.protection.parameters import DEFENCE, HITTING, SPENDING
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.restoring import savings
+from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.text import counted
 
 RULES = ("greatest savings", "greatest degrees")

@@ -19,6 +19,7 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.restoring import trim
 from gpu_ipga.solvers.shared.sets import survivors
+from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiling import loading
 from gpu_ipga.support.estimates import Spread
 
@@ -29,7 +30,6 @@ _SMALL_UNKNOWN, _MOST_UNKNOWN = 0.003, 0.1  # These are shares of the known cuts
 _FEWEST_SAMPLES, _SAMPLES_AT_ONCE, _PRECISION = 8192, 8192, 0.007
 # Work is counted in nodes that the evaluator scores. These are a trial's and a sample's.
 _TRIAL_WORK, _TRIAL_WORK_PER_STEP, _SAMPLE_WORK_PER_NODE = 600_000, 50, 10
-_LEAST_DAMAGE = 1e-12  # A running sum of damages cannot tell less than this from nothing.
 
 
 class NearCuts(NamedTuple):
@@ -115,7 +115,7 @@ class CutSearch:
             nodes = trim(instance, nodes, damage * (1 - 0.5 * 0.01 ** rng.random() ** 2))
             nodes = np.append(nodes[~np.isin(nodes, certain)], certain)
             damage = self._scorer.damage(nodes)
-        cut = trim(instance, nodes, damage - _LEAST_DAMAGE)
+        cut = trim(instance, nodes, damage - TIE)  # The cut keeps a damage that is not 0.
         return tuple(np.setdiff1d(cut, certain).tolist())
 
     def _add(self, cuts: list[Cut]) -> None:

@@ -16,12 +16,12 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
+from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiled import jit
 
 # A row of sets has their damage, the most that two parts of one do apart, and three ranks.
 _DAMAGE, _APART, _RANKS, _COLUMNS = 0, 1, 2, 5
 _NO_RANK = -1  # It fills the first ranks of a set with fewer than three nodes.
-_ROUNDING = 1e-12  # A joint set does more than its parts by over this.
 _STEPS_PER_JOB = 10_000_000  # This takes about a twentieth of a second.
 
 
@@ -59,7 +59,7 @@ class Screener:
             self._kept = np.full((len(damage := self.single[:top]), _COLUMNS), float(_NO_RANK))
             self._kept[:, _DAMAGE], self._kept[:, _APART] = damage, 0
             self._kept[:, -1] = np.arange(len(damage))
-            self.examined, self.joint_count = self.sets, int((self.single > _ROUNDING).sum())
+            self.examined, self.joint_count = self.sets, int((self.single > TIE).sum())
 
     @property
     def worst(self) -> list[Found]:
@@ -122,7 +122,7 @@ class Screener:
         while start < stop:
             floors = self._floor(kept), self._floor(kept[_is_joint(kept)])
             arrays = alive, self.order, self.single, rows, found
-            start, added, joint = _scan_sets(pricer, *arrays, first, start, stop, *floors)
+            start, added, joint = _scan_sets(pricer, *arrays, first, start, stop, *floors, TIE)
             kept = self._pruned(np.concatenate([kept, found[:added]]))
             joint_count += joint
         return kept, joint_count
@@ -149,7 +149,7 @@ class Screener:
 
 
 def _is_joint(rows: np.ndarray) -> np.ndarray:
-    return rows[:, _DAMAGE] > rows[:, _APART] + _ROUNDING
+    return rows[:, _DAMAGE] > rows[:, _APART] + TIE
 
 
 @jit
@@ -165,6 +165,7 @@ def _scan_sets(
     stop: int,
     worst_floor: float,
     joint_floor: float,
+    tie: float,
 ) -> tuple[int, int, int]:
     """Add the sets above a floor to `found`, until the job is done or that may fill.
 
@@ -184,11 +185,11 @@ def _scan_sets(
             if first != _NO_RANK:
                 apart = max(apart, with_first[third] + single[second])
                 # The last way to split a set takes another pass, which most stems never need.
-                if damage > apart + _ROUNDING or damage > worst_floor:
+                if damage > apart + tie or damage > worst_floor:
                     if lacks_pairs:
                         _complete(pricer, alive, order, _NO_RANK, second, with_second)
                     apart, lacks_pairs = max(apart, with_second[third] + single[first]), False
-            is_joint = damage > apart + _ROUNDING
+            is_joint = damage > apart + tie
             joint += int(is_joint)
             if damage > worst_floor or (is_joint and damage > joint_floor):
                 row = found[added]
