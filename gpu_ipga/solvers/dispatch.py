@@ -1,4 +1,4 @@
-"""From a solver's name to its search."""
+"""Runs the search that belongs to a solver's name."""
 
 from typing import Any
 
@@ -18,6 +18,11 @@ def run_solver(
     control: Control,
     start: np.ndarray | None,
 ) -> Outcome:
+    """Run the solver with this name, and return what it found.
+
+    `options` is an instance of the solver's class in `SOLVER_OPTIONS`. `start` is a set to begin
+    from, or None. The baselines do not use it.
+    """
     # Each solver loads on demand: SciPy and unused kernels would slow every start.
     if solver in ("memetic", "exact", GUARANTEE):
         with loading():

@@ -1,7 +1,7 @@
 """Tiny runs whose only use is that they compile or load their kernels.
 
 A search rehearses what it may need before it starts, so that none of its rounds waits for the
-compiler. In a first run, other processes rehearse too, and `task=compile` rehearses all.
+compiler. In a first run, other processes rehearse too, and `task=compile` runs every rehearsal.
 """
 
 from collections.abc import Callable, Iterable
@@ -40,22 +40,26 @@ _SOME_NODES = np.arange(3, dtype=np.int32)
 
 
 def _instance(model: Model) -> Instance:
-    costs, alpha = np.ones(len((model := on_nodes(model)).network)), 0.5 * model.has_links
+    """Return an instance on this model, in which three elements fail and each costs 1."""
+    model = on_nodes(model)
+    costs, alpha = np.ones(len(model.network)), 0.5 * model.has_links
     removable = np.arange(len(costs)) < len(model.elements)
     return Instance(model, costs, removable, alpha, costs.sum(), L=3, at_most=False)
 
 
 def _layers() -> Instance:
+    """Return an instance on a small network with the paper's node types, which has routes."""
     return _instance(Model(generate_network(scale=0.3)))
 
 
 def _ring(
     measure: str = "largest", size: int = 12, value_name: str | None = None, fail: str = NODES
 ) -> Instance:
+    """Return an instance on a ring without types. Under supply, its last node is the source."""
     edges = np.column_stack([np.arange(size), np.roll(np.arange(size), 1)])
     ring = build_network(range(size), np.full(size, UNTYPED), edges)
     ring = replace(ring, attributes={"value": np.arange(size, dtype=float)})
-    sources = (size - 1,) * (measure == SUPPLY.name)
+    sources = (size - 1,) if measure == SUPPLY.name else ()
     return _instance(Model(ring, None, False, value_name, measure, fail, sources))
 
 
@@ -65,10 +69,12 @@ def _attempt(instance: Instance) -> Attempt:
 
 
 def _score(instance: Instance, share: float = 0, count: int = 1) -> None:
+    """Score `count` random masks, each of which removes about `share` of the elements."""
     costs = instance.costs[instance.removable]
     masks = np.random.default_rng(0).random((count, len(costs))) < share
     backend = choose_backend(instance.model, "numba", threads=1, device=0, literal=False)
-    for _ in range(2):  # A slow first call has the kernel for sparse networks take over.
+    # If the first call is slow, the second one uses the kernel for sparse networks.
+    for _ in range(2):
         backend.score_masks(masks, costs, instance.objective)
 
 
@@ -99,13 +105,13 @@ def _move_sides() -> None:
     SideSearch(_attempt(instance), instance.costs).under_cap(_SOME_NODES[:0], cap=8, share=1)
 
 
-# The next ones load their solvers on demand, since most runs need none of them.
+# The rehearsals below import their solvers on demand, since most runs need none of them.
 def _evolve() -> None:
     from gpu_ipga.solvers.genetic.search import run_ipga
 
     backend = choose_backend((instance := _layers()).model, "numpy", 1, device=0, literal=False)
     run_ipga(Scorer(instance, backend, 1), IpgaOptions(generations=2), 0, Control(), None)
-    savings(instance, _SOME_NODES)  # The answer says what each of its nodes adds.
+    savings(instance, _SOME_NODES)  # Every result gives the savings of its nodes.
 
 
 def _prove(measure: str) -> None:
@@ -180,7 +186,7 @@ REHEARSALS: dict[str, Callable[[], object]] = {
     "screening": partial(_screen, "largest"),
     "risk": partial(_examine, "largest"),
     "sparse": lambda: _score(_ring(size=3000), 0.2, 512),
-    # All measures but the paper's, and all networks with values, share the wide kernels.
+    # The wide kernels count in 64 bits. They serve connected pairs, and networks with values.
     "wide pricing": partial(_price, "pairs"),
     "wide proof": partial(_prove, "pairs"),
     "wide screening": partial(_screen, "pairs"),
@@ -205,29 +211,37 @@ REHEARSALS: dict[str, Callable[[], object]] = {
 
 
 def rehearsal_for(instance: Instance, name: str) -> str:
-    """Of one that is built on pricing, and so has three forms."""
+    """Return the name of the plain, wide or supply form of a rehearsal, as the instance needs.
+
+    Only the rehearsals that are built on pricing have these three forms.
+    """
     if instance.model.source_nodes:
         return f"supply {name}"
     return name if instance.model.has_papers_pieces else f"wide {name}"
 
 
 def engine_rehearsals(instance: Instance) -> list[str]:
-    """Operators end in plain annealing, so they come last: a helper may meanwhile compile that."""
+    """Return the names of the rehearsals that the engine's local search needs on this instance.
+
+    The operators come last. They all end in plain annealing, which another process may have
+    compiled by then.
+    """
     names = [name for name, operator in OPERATORS.items() if operator in shares_for(instance)]
     if instance.model.source_nodes:
         return [f"supply {name}" for name in ("pricing", "curve", *names)]
-    starts = ["starts"] * any(name.startswith("borders") for name in names)
+    starts = ["starts"] if any(name.startswith("borders") for name in names) else []
     return [rehearsal_for(instance, "pricing"), *starts, *names]
 
 
 def ranking_rehearsals(instance: Instance) -> list[str]:
+    """Return the names of the rehearsals that the search for an order needs on this instance."""
     if instance.model.source_nodes:
         return ["orders", "supply curve", "supply orders", "supply cuts"]
     return ["curve", "orders", "flows", "sides" if instance.model.fail == EDGES else "starts"]
 
 
 def rehearse(names: Iterable[str]) -> None:
-    """Each runs once in a process, and off the clock."""
+    """Run these rehearsals, each at most once in a process. No time limit counts their time."""
     with loading():
         for name in names:
             _rehearse_once(name)
@@ -239,7 +253,11 @@ def _rehearse_once(name: str) -> None:
 
 
 def rehearse_beside_others(names: Iterable[str]) -> None:
-    """One whose kernel another process is compiling waits until the rest are done."""
+    """Run these rehearsals while other processes compile too.
+
+    If another process is compiling a kernel that a rehearsal needs, that rehearsal is put off until
+    the rest are done.
+    """
     later, COMPILING.waits = [], False
     for name in names:
         try:

@@ -14,10 +14,13 @@ from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import survivors
 
-_MOST_SHARED = 0.5  # A different set shares at most this part of a set's nodes, and of its harm.
+# Another set is different if the nodes that it shares with a set are at most this share of that
+# set's nodes, and do at most this share of its damage.
+_MOST_SHARED = 0.5
 _LIKE = 0.5  # A stand-in does at least this share of what the node does.
 _EDGE = UNTYPED - 1  # This takes the place of a type for the nodes that stand for edges.
-_MOST_WITH_STAND_INS = 50  # Each takes a pass, so only the weightiest nodes of a set get them.
+# Finding a node's stand-ins takes a pass, so only so many nodes with the greatest savings get them.
+_MOST_WITH_STAND_INS = 50
 
 
 class BadSet:
@@ -44,9 +47,10 @@ class BadSet:
         return bool(is_part) or not self._may_be_shared(shared)
 
     def barrier(self, preferred: np.ndarray) -> np.ndarray:
-        """Nodes without which a set differs from this one.
+        """Return nodes to bar from a search, so that the set that it finds differs from this one.
 
-        `preferred` lists places in the core. The earlier ones are left open where that can be.
+        `preferred` lists places in the core. As many as may be shared are left open, the earlier
+        ones first. The other nodes are barred together with their stand-ins.
         """
         left_open: list[int] = []
         for place in preferred[: 2 * _MOST_WITH_STAND_INS].tolist():
@@ -56,12 +60,14 @@ class BadSet:
         return np.concatenate([self.core[:0], *barred])
 
     def _may_be_shared(self, places: list[int]) -> bool:
+        """Return whether a set may have the nodes at these places of the core, and still differ."""
         if len(places) > _MOST_SHARED * len(self.core):
             return False
         return not places or self._scorer.damage(self.core[places]) <= _MOST_SHARED * self.damage
 
 
 def _with_stand_ins(instance: Instance, core: np.ndarray) -> list[np.ndarray]:
+    """Return, for each node of the core, an array of that node and its stand-ins."""
     pricer, alive = new_pricer(instance), survivors(instance, core)
     whole = price(pricer, alive)
     elements, types = instance.model.elements, np.full(instance.size, _EDGE)

@@ -12,9 +12,9 @@ from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.alternatives.likeness import BadSet
 from gpu_ipga.solvers.shared.control import Control
 
-# It gives the worst set that it finds without the barred nodes, or None if there is none.
+# A barred search returns the worst set that it finds without the given nodes, or None.
 BarredSearch = Callable[[np.ndarray, Control], np.ndarray | None]
-_WAYS_TO_BAR = 3
+_WAYS_TO_BAR = 3  # So many searches are made for each further set.
 
 
 def different_sets(
@@ -42,11 +42,15 @@ def different_sets(
 
 
 def _preference(size: int, turn: int, rng: np.random.Generator) -> np.ndarray:
-    """The weightiest nodes are left open in the first way, and random ones in the others."""
+    """Return the places of a core, in the order in which `BadSet.barrier` should leave them open.
+
+    The first search for each set prefers the greatest savings, and the others take a random order.
+    """
     return rng.permutation(size) if turn % _WAYS_TO_BAR else np.arange(size)
 
 
 def _worst_different(candidates: list[BadSet], count: int) -> list[BadSet]:
+    """Choose up to `count` sets by falling damage, and skip each that varies an earlier one."""
     chosen: list[BadSet] = []
     for candidate in sorted(candidates, key=lambda each: -each.damage):
         if len(chosen) == count or (chosen and not candidate.damage):

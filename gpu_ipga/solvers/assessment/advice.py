@@ -1,8 +1,9 @@
 """What to protect when the number of losses is not known.
 
 The best plan against three losses may be of no use against five. So a plan is sought for each of a
-few counts, and each plan is then judged against all of them: by the share of the worst harm that it
-prevents, on average. Known sets give a plan's harm from below, so only the leader must be attacked.
+few counts, and each plan is then judged against all of them: by the share of the worst damage that
+it prevents, on average. The known sets give a lower bound on the damage that a plan leaves, so only
+the leading plan must be attacked.
 """
 
 import math
@@ -19,15 +20,21 @@ from gpu_ipga.solvers.protection.search import ProtectionSearch
 from gpu_ipga.solvers.screening.search import steps_to_screen
 from gpu_ipga.solvers.shared.control import Control
 
-Plan = tuple[int, ...]
-_PLANNING_TIME_SHARE = 0.4  # The rest is for attacking the plans at the other counts.
+Plan = tuple[int, ...]  # These are the protected nodes, in rising order.
+# The searches for plans get this share of the time. The rest is for attacking the plans at the
+# other counts.
+_PLANNING_TIME_SHARE = 0.4
 _MOST_LEADERS = 4  # So many plans of each size are attacked at every count.
 _MOST_TRIED = 100  # A compromise chooses its next node among so many.
 _SHARED_ATTACKS = 30  # A search for a plan hands on so many of the worst attacks that it met.
 
 
 class Adviser:
-    """`effort` is that of each attack on a plan, and `work` that of each search for one."""
+    """The search for plans of one node and of `k` nodes that do well against all of `counts`.
+
+    A count is a number of losses. `effort` is the effort of each attack on a plan, and `work` is
+    the number of annealing moves for each search for a plan.
+    """
 
     def __init__(
         self, known: KnownSets, counts: Sequence[int], k: int, effort: float, work: float
@@ -39,10 +46,11 @@ class Adviser:
 
     @property
     def counts(self) -> list[int]:
-        """Those that the time has sufficed for."""
+        """The counts for which there was time to seek a plan."""
         return sorted(self._attacked)
 
     def run(self, control: Control) -> None:
+        """Seek plans against each count, and then attack the leading plans at every count."""
         planning = control.portion(_PLANNING_TIME_SHARE)
         for number, count in enumerate(self._counts):
             if not planning.expired():
@@ -51,9 +59,15 @@ class Adviser:
             self._attack_leaders(size, control.portion(1 / (len(self.sizes) - number)))
 
     def best_against(self, count: int, size: int) -> Plan:
+        """Return the best attacked plan of up to `size` nodes for this count.
+
+        The advised plan wins a tie with others of its size.
+        """
         advised = self.advice(size)
         plans = [advised, *(plan for plan in self._attacked[count] if len(plan) <= size)]
-        return min(plans, key=lambda plan: (self._harm(count, plan), len(plan), plan != advised))
+        return min(
+            plans, key=lambda plan: (self._damage_left(count, plan), len(plan), plan != advised)
+        )
 
     def advice(self, size: int) -> Plan:
         """The best plan that has faced every count. It is empty if none was found to help."""
@@ -61,6 +75,7 @@ class Adviser:
         return min(plans, key=self._rank)
 
     def _plan_against(self, count: int, control: Control) -> None:
+        """Search for plans against `count` losses, and add the worst attacks to the known sets."""
         known, k = self._known, self.sizes[-1]
         scorer = known.scorer.on(known.limited(count))
         with SearchPool(scorer.instance, scorer.threads, control) as searches:
@@ -82,7 +97,10 @@ class Adviser:
         self._attacked[count] = [(), *tested]
 
     def _attack_leaders(self, size: int, control: Control) -> None:
-        """An attack that the clock cuts short would flatter the plan, so it does not count."""
+        """Attack the best plan of up to `size` nodes, until the best has faced every count.
+
+        An attack that the clock cuts short would flatter the plan, so it does not count.
+        """
         for _ in range(_MOST_LEADERS):
             self._proposed.append(self._grown(size))
             leader = min(self._plans(size), key=self._rank)
@@ -112,16 +130,25 @@ class Adviser:
         return [plan for plan in dict.fromkeys(self._proposed) if len(plan) <= size]
 
     def _unfaced(self, plan: Plan) -> list[int]:
-        """A plan that leaves a count's worst set open gains nothing there, and needs no attack."""
+        """Return the counts at which the plan seems to help, but has not been attacked.
+
+        A plan that leaves a count's worst set open gains nothing there, and needs no attack.
+        """
         return [
             count
             for count in self.counts
-            if plan not in self._attacked[count] and self._harm(count, plan) < self._harm(count, ())
+            if plan not in self._attacked[count]
+            and self._damage_left(count, plan) < self._damage_left(count, ())
         ]
 
-    def _harm(self, count: int, plan: Plan) -> float:
+    def _damage_left(self, count: int, plan: Plan) -> float:
+        """Return the damage of the worst known set of up to `count` nodes that avoids the plan."""
         return self._known.worst(count, plan).damage
 
     def _rank(self, plan: Plan) -> tuple[float, int]:
-        left = sum(self._harm(count, plan) / (self._harm(count, ()) or 1) for count in self.counts)
+        """Return a sort key: the sum of the shares of damage that a plan leaves, then its size."""
+        left = sum(
+            self._damage_left(count, plan) / (self._damage_left(count, ()) or 1)
+            for count in self.counts
+        )
         return round(left, 12), len(plan)

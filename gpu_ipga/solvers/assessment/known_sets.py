@@ -20,11 +20,16 @@ from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, budget_can_bind, top_hubs
 
 _ADAPTED = 40  # A search starts from the best of so many known sets, once they fit its limits.
-_LEAST_EFFORT = 0.001
+_LEAST_EFFORT = 0.001  # `MemeticOptions` accepts no lower effort.
 
 
 class KnownSet(NamedTuple):
-    nodes: np.ndarray  # The greatest saving comes first, and none is 0.
+    """A set without idle nodes, the saving of each node, and its damage.
+
+    The node with the greatest saving comes first.
+    """
+
+    nodes: np.ndarray
     savings: np.ndarray
     damage: float
 
@@ -33,18 +38,20 @@ _NOTHING = KnownSet(NO_NODES, np.zeros(0), 0.0)
 
 
 class KnownSets:
-    """All keep to the budget of the scorer's instance. Each question names its own count.
+    """The store of an assessment's sets, which all keep to the budget of the scorer's instance.
 
-    A set does its damage whatever it was sought for. So every figure of an assessment is read from
-    here at the end, and none can contradict another.
+    Each method takes its own limit on the number of nodes, `most`. A set does its damage whatever
+    it was sought for. So every figure of an assessment is read from here at the end, and none can
+    contradict another.
     """
 
     def __init__(self, scorer: Scorer, seed: int) -> None:
         self.scorer, self.seed, self.evaluations = scorer, seed, 0
-        self.is_rushed = False  # The clock has cut some search short.
+        self.is_rushed = False  # This becomes true when the clock cuts a search short.
         self._sets: dict[frozenset[int], KnownSet] = {}
 
     def add(self, nodes: np.ndarray) -> None:
+        """Store a set without its idle nodes, unless it is then empty or over the budget."""
         instance = self.scorer.instance
         if frozenset(nodes.tolist()) in self._sets:
             return
@@ -55,21 +62,23 @@ class KnownSets:
             self._sets.setdefault(frozenset(core.tolist()), known)
 
     def up_to(self, most: int, protected: Collection[int] = ()) -> Iterator[KnownSet]:
+        """Yield the known sets that have at most `most` nodes, of which none is protected."""
         for members, known in self._sets.items():
             if len(members) <= most and members.isdisjoint(protected):
                 yield known
 
     def worst(self, most: int, protected: Collection[int] = ()) -> KnownSet:
-        """Of equally bad sets, it is the smallest."""
+        """Return the most damaging set of `up_to`, and of equally bad sets the smallest."""
         sets = self.up_to(most, protected)
         return max(sets, key=lambda each: (each.damage, -len(each.nodes)), default=_NOTHING)
 
     def limited(self, most: int, protected: Collection[int] = ()) -> Instance:
+        """Return the instance with at most `most` losses, and with these nodes protected too."""
         instance = self.scorer.instance
         return instance.within(most, instance.cost_limit).with_protected(protected)
 
     def search_all_sizes(self, counts: Sequence[int], effort: float, control: Control) -> None:
-        """The search for a front, whose sets of each size give starts for the others."""
+        """Add a set for each count, from one search for a front, whose sizes help each other."""
         instance = self.limited(max(counts))
         if not budget_can_bind(instance):  # The front would otherwise favour cheap sets.
             instance = replace(instance, costs=np.ones(instance.size), cost_limit=max(counts))
@@ -83,7 +92,10 @@ class KnownSets:
     def search(
         self, most: int, protected: Collection[int], effort: float, control: Control
     ) -> np.ndarray:
-        """The worst set that is known after a memetic search, or after trying every single node."""
+        """Search within these limits, and return the worst set that is then known.
+
+        For one loss, every single node is tried. Otherwise the search is memetic.
+        """
         instance = self.limited(most, protected)
         if not instance.most_affordable:
             return NO_NODES
@@ -100,7 +112,7 @@ class KnownSets:
         return self.worst(most, protected).nodes
 
     def bound(self, most: int, steps: float, control: Control) -> float:
-        """An R that no set of so many nodes exceeds. The proof may meet a worse set on its way."""
+        """Return an R that no set of `most` nodes exceeds, and keep any worse set that turns up."""
         first, threads = Outcome(self.worst(most).nodes, 0, ""), self.scorer.threads
         found = prove(self.limited(most), lambda: first, self.seed, threads, control, steps)
         self._take(found)
@@ -112,7 +124,7 @@ class KnownSets:
         self.add(found.nodes)
 
     def _adapted(self, instance: Instance, fitting: KnownSet) -> np.ndarray:
-        """The best that the instance's limits leave of a known set, or else its hubs."""
+        """Return the worst of the hubs and of the known sets, once they are cut to the limits."""
         most = (limits := Limits.of(instance)).most
         worst = sorted(self._sets.values(), key=lambda each: -each.damage)[:_ADAPTED]
         sets = [each.nodes[instance.removable[each.nodes]][:most] for each in (fitting, *worst)]

@@ -1,4 +1,4 @@
-"""What a given number of random losses does, to set the worst case beside."""
+"""The damage of a given number of random losses, for comparison with the worst case."""
 
 import math
 from itertools import combinations
@@ -8,17 +8,23 @@ import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
 
-_SAMPLES, _STEPS = (64, 2000), 2e8  # So many sets are drawn, as far as those steps allow.
-_RARELY = 0.95
+_SAMPLES = (64, 2000)  # The number of random sets lies within these bounds.
+_STEPS = 2e8  # Within those bounds, as many sets are drawn as so many steps can score.
+_RARELY = 0.95  # This is the quantile that `RandomDamage.high` gives.
 
 
 class RandomDamage(NamedTuple):
+    """The median damage of random sets, and a damage that at most 1 set in 20 exceeds."""
+
     median: float
-    high: float  # At most 1 random set in 20 does more.
+    high: float
 
 
 def random_damage(scorer: Scorer, count: int, seed: int) -> RandomDamage:
-    """Of `count` removable nodes, whatever they cost. Where the sets are few, all are tried."""
+    """Return the damage of `count` random removable nodes, whatever they cost.
+
+    If there are few such sets, all are tried.
+    """
     instance, rng = scorer.instance, np.random.default_rng([seed, count])
     nodes = np.flatnonzero(instance.removable)
     samples = int(np.clip(_STEPS / instance.steps_per_pass, *_SAMPLES))

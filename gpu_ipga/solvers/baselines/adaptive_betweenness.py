@@ -13,7 +13,7 @@ from gpu_ipga.network.subdivision import Subdivided, own_nodes
 from gpu_ipga.solvers.shared.centrality import PathCounts, without_rounding_noise
 from gpu_ipga.solvers.shared.control import Control
 
-_FEWEST_RECOUNTS = 20  # It is not begun unless the whole network could be counted this often.
+_FEWEST_RECOUNTS = 20  # The order is begun only if the steps allow so many full counts.
 # Beside the paths, a removal takes so many steps, and so many more for each node and arc.
 _STEPS_PER_REMOVAL, _STEPS_PER_ENTRY = 20_000, 3
 
@@ -21,7 +21,10 @@ _STEPS_PER_REMOVAL, _STEPS_PER_ENTRY = 20_000, 3
 def adaptive_betweenness_order(
     instance: Instance, most_steps: float, control: Control
 ) -> np.ndarray | None:
-    """None if the steps or the time do not suffice. Protected elements stay in the network."""
+    """Return the removable elements in this order, or None if the steps or the time run out.
+
+    Protected elements stay in the network.
+    """
     network = instance.model.elements.network
     if _FEWEST_RECOUNTS * len(network) * (len(network) + len(network.neighbours)) > most_steps:
         return None
@@ -32,9 +35,8 @@ def adaptive_betweenness_order(
         if control.expired() or remains.steps > most_steps:
             return None
         scores = remains.scores * is_open
-        if (
-            not scores.any()
-        ):  # No path runs through these, so their loss diverts none to the others.
+        # If no path runs through an open element, no further removal can change a score.
+        if not scores.any():
             break
         order.append(chosen := int(without_rounding_noise(scores).argmax()))
         is_changed, is_open[chosen] = remains.remove(chosen), False
@@ -42,7 +44,7 @@ def adaptive_betweenness_order(
 
 
 class _Remains:
-    """The surviving network. `scores` has each element's betweenness, as `element_betweenness`."""
+    """The surviving network, whose `scores` are scaled like those of `element_betweenness`."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._network = instance, instance.model.elements.network
@@ -57,13 +59,14 @@ class _Remains:
             self._edge_pair = codes.searchsorted(model.elements.edges.pair_codes)
 
     def remove(self, element: int) -> np.ndarray:
-        """Returns a mask of the component that the element was in."""
+        """Remove an element, and return a mask of the component that it was in."""
         gone = np.flatnonzero(~self._alive).astype(np.int32)
         label = self._instance.network.components_without(gone).label
         self._alive[element] = False
         return label == label[element]
 
     def recount(self, is_changed: np.ndarray, control: Control) -> None:
+        """Count the scores again within the components that `is_changed` marks."""
         size, is_source = len(self._network), (is_changed & self._alive)[self._nodes]
         is_kept = is_source[self._tails] & is_source[self._heads]
         parallel = np.bincount(self._edge_pair, self._alive[self._edges], self._pairs)

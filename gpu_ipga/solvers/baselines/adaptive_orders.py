@@ -23,18 +23,41 @@ from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.compiled import jit, jit_inner
 
 _DEGREE, _CORE, _INFLUENCE = range(3)  # These are the places in `ADAPTIVE_BASELINES`.
-_STEPS_PER_CALL = 5_000_000  # between two looks at the clock
-_HEAP, _TAKEN, _STAMP = range(3)  # in `tally`
+_STEPS_PER_CALL = 5_000_000  # The clock is read after so many steps.
+# These are the places in `_Attack.tally`: the entries of `heap` and of `order` that are in use, and
+# the latest stamp in `marks`.
+_HEAP, _TAKEN, _STAMP = range(3)
 
 
 class _Attack(NamedTuple):
+    """The state of a rule that takes nodes one by one.
+
+    Attributes
+    ----------
+    first, neighbours
+        The network as CSR arrays.
+    alive, degree
+        For each node, whether it is still there, and how many of its neighbours are.
+    heap, keys
+        A heap of nodes with the greatest key first, and the key at each of its places. A key may be
+        out of date, but is never too low.
+    ties
+        For each node, a random number under 1 that breaks ties.
+    marks, stack
+        Scratch for `_influence` and for `_remove`.
+    order
+        The nodes that have been taken, in turn.
+    tally
+        The counters listed above.
+    """
+
     first: np.ndarray
     neighbours: np.ndarray
     alive: np.ndarray
-    degree: np.ndarray  # among the survivors
+    degree: np.ndarray
     heap: np.ndarray
-    keys: np.ndarray  # per place in the heap
-    ties: np.ndarray  # per node, under 1
+    keys: np.ndarray
+    ties: np.ndarray
     marks: np.ndarray
     stack: np.ndarray
     order: np.ndarray
@@ -44,11 +67,11 @@ class _Attack(NamedTuple):
 def adaptive_order(
     instance: Instance, rule: str, seed: int, control: Control, wanted: int | None = None
 ) -> tuple[np.ndarray, bool]:
-    """All removable elements in the order of one of `ADAPTIVE_BASELINES`, and if the time sufficed.
+    """Return the removable elements in the order of a rule, and whether the time sufficed.
 
-    The order is made for all nodes, and then skips the protected ones. The seed breaks ties.
-    The rule may end early, once it has placed the `wanted` first elements or when the time is up.
-    The other nodes then follow by the degree that they have left.
+    `rule` is one of `ADAPTIVE_BASELINES`. The order is made for all nodes, and then skips the
+    protected ones. The seed breaks ties. The rule may end early, once it has placed the `wanted`
+    first elements or when the time is up. The other nodes then follow by the degree they have left.
     """
     kind, model = ADAPTIVE_BASELINES.index(rule), instance.model
     network, rng = model.elements.network, np.random.default_rng([seed, kind + 1])
@@ -62,7 +85,7 @@ def adaptive_order(
 
 
 def _with_edges(model: Subdivided, order: np.ndarray) -> np.ndarray:
-    """The edges follow the nodes, each in the turn of the first of its ends."""
+    """Append the edges to an order of the nodes, sorted by the turn of their earlier end."""
     turns = np.sort(np.argsort(order)[model.elements.edges.ends])
     edges = np.lexsort(turns.T[::-1]) + model.edge_nodes.start
     return np.append(order + model.own_nodes.start, edges)
@@ -71,9 +94,11 @@ def _with_edges(model: Subdivided, order: np.ndarray) -> np.ndarray:
 def _attack(
     network: Network, kind: int, rng: np.random.Generator, control: Control, enough: int
 ) -> tuple[np.ndarray, bool]:
+    """Return all nodes in a rule's order, and whether the time sufficed for `enough` of them."""
     size, degrees, ties = len(network), network.degrees.astype(np.int64), rng.random(len(network))
     keys = degrees + ties
-    if kind == _INFLUENCE:  # A bound will do: it counts a node once for each way to it.
+    # A first key need only be an upper bound, so this counts a node once for each path to it.
+    if kind == _INFLUENCE:
         (tails, heads), reach = network.arcs(), np.maximum(degrees - 1, 0)
         for _ in range(2):
             reach = np.bincount(tails, reach[heads], size)
@@ -100,12 +125,13 @@ def _attack(
 
 @jit
 def _take_greatest(attack: _Attack, kind: int) -> None:
+    """Take the nodes with the greatest scores in turn, for about `_STEPS_PER_CALL` steps."""
     heap, keys, tally, steps = attack.heap, attack.keys, attack.tally, 0
     while tally[_HEAP] and steps < _STEPS_PER_CALL:
         node, key, steps = heap[0], keys[0], steps + 50
         if attack.alive[node]:
             key = attack.degree[node] + attack.ties[node]
-            if kind == _INFLUENCE:  # Where it is 0, the degree decides.
+            if kind == _INFLUENCE:  # Among equal influences, the degree decides.
                 influence, arcs = _influence(attack, node)
                 key, steps = influence + key / (key + 1), steps + arcs
         if key >= keys[0]:
@@ -120,6 +146,7 @@ def _take_greatest(attack: _Attack, kind: int) -> None:
 
 @jit_inner
 def _sift_down(heap: np.ndarray, keys: np.ndarray, count: int, node: int, key: float) -> None:
+    """Replace the top of a heap of `count` entries by this node, and restore the heap's order."""
     place = 0
     while 2 * place + 1 < count:
         child = 2 * place + 1
@@ -132,7 +159,7 @@ def _sift_down(heap: np.ndarray, keys: np.ndarray, count: int, node: int, key: f
 
 @jit_inner
 def _influence(attack: _Attack, node: int) -> tuple[int, int]:
-    """Also returns the arcs that it has read."""
+    """Return a node's collective influence, and the number of arcs that were read for it."""
     if attack.degree[node] <= 1:
         return 0, 0
     first, marks, total, arcs = attack.first, attack.marks, 0, 0
@@ -152,7 +179,7 @@ def _influence(attack: _Attack, node: int) -> tuple[int, int]:
 
 @jit_inner
 def _remove(attack: _Attack, node: int, peels: bool) -> None:
-    """With `peels`, all that this leaves outside the 2-core goes too."""
+    """Remove a node. With `peels`, also remove all that this leaves outside the 2-core."""
     attack.stack[0], attack.alive[node], height = node, False, 1
     while height:
         height -= 1
@@ -166,6 +193,7 @@ def _remove(attack: _Attack, node: int, peels: bool) -> None:
 
 @jit
 def _peel_all(attack: _Attack) -> None:
+    """Remove every node that lies outside the 2-core."""
     for node in range(len(attack.alive)):
         if attack.alive[node] and attack.degree[node] < 2:
             _remove(attack, node, True)
@@ -181,7 +209,11 @@ def _split_trees(
     parent: np.ndarray,
     below: np.ndarray,
 ) -> None:
-    """Give each node of a forest the size of the tree whose centre it comes to be."""
+    """Split each tree of a forest at its centre, again and again until no node is left.
+
+    `tree_size` gets, for each node, the size of the tree whose centre it was. The last three arrays
+    are scratch.
+    """
     for root in range(len(alive)):
         while alive[root]:
             queue[0], parent[root], head, tail = root, root, 0, 1

@@ -9,11 +9,12 @@ from gpu_ipga.solvers.baselines.adaptive_orders import adaptive_order
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.sets import budget_can_bind, take_while_room
 
-_ORDER_SHARE = 0.7  # of the time limit; the rest is for choosing the set
+_ORDER_SHARE = 0.7  # The order gets this share of the time. The rest is for choosing the set.
 _CUT_SHORT = "The baseline {rule} was stopped early, and the rest of its order goes by degree."
 
 
 def run_adaptive_baseline(instance: Instance, rule: str, seed: int, control: Control) -> Outcome:
+    """Return the set that one of `ADAPTIVE_BASELINES` chooses within the instance's limits."""
     wanted = None if budget_can_bind(instance) else instance.L
     portion = control.portion(_ORDER_SHARE)
     order, is_in_time = adaptive_order(instance, rule, seed, portion, wanted)

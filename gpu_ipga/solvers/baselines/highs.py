@@ -13,9 +13,10 @@ from gpu_ipga.support.compiling import loading
 
 # HiGHS's tolerances are absolute, so the dearest item is scaled to 1 and the best score to this.
 _TOP_SCORE = 1e6
-_NEGLIGIBLE_COST = 1e-5  # After scaling. Nearer to its tolerance, HiGHS cuts off sets that fit.
+# A scaled cost under this counts as 0. So near to its tolerance, HiGHS would cut off sets that fit.
+_NEGLIGIBLE_COST = 1e-5
 _LEAST_SECONDS = 0.01  # HiGHS gets this long even when the time is up.
-_POLL_SECONDS = 0.05  # How soon a stop is noticed.
+_POLL_SECONDS = 0.05  # An interrupt is noticed within this time.
 
 
 def propose(knapsack: Knapsack, control: Control) -> tuple[np.ndarray | None, float]:
@@ -53,7 +54,10 @@ def propose(knapsack: Knapsack, control: Control) -> tuple[np.ndarray | None, fl
 
 
 def _milp(control: Control, **programme: Any) -> Any:
-    """HiGHS cannot be interrupted, so it runs on a thread that can be left behind."""
+    """Solve an integer programme, and return SciPy's result, or None after an interrupt.
+
+    HiGHS cannot be interrupted, so it runs on a thread that can be left behind.
+    """
     with loading():
         from scipy.optimize import milp
 

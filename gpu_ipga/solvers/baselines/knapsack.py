@@ -1,4 +1,4 @@
-"""Equation 9 as a knapsack problem, and the parts into which the search divides it."""
+"""The paper's Equation 9 as a knapsack problem, and the branches into which it is divided."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -43,9 +43,11 @@ class Knapsack:
         return bool(self.costs[chosen].sum() <= self.limit)
 
     def total(self, chosen: np.ndarray) -> float:
+        """Return the score of the chosen items together with those that are already taken."""
         return self.taken_score + float(self.scores[chosen].sum())
 
     def whole_set(self, chosen: np.ndarray) -> np.ndarray:
+        """Return the positions in the whole instance of the taken and the chosen items."""
         return np.sort(np.concatenate([self.taken, self.items[chosen]]))
 
     def cheapest(self) -> np.ndarray:

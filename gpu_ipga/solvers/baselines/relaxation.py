@@ -1,4 +1,4 @@
-"""The Lagrangian relaxation: cost has a price, and no limit."""
+"""The Lagrangian relaxation of a knapsack, in which cost has a price instead of a limit."""
 
 from typing import NamedTuple
 
@@ -6,15 +6,19 @@ import numpy as np
 
 from gpu_ipga.solvers.baselines.knapsack import Knapsack
 
-_PRICE_GROWTH = 4  # The price rises by this factor until the best set fits,
-_MOST_RISES = 60  # or this often: by then, rounding has erased the scores.
+# The price rises by this factor until the best set fits.
+_PRICE_GROWTH = 4
+_MOST_RISES = 60  # After so many rises, rounding has erased the scores, so the search ends.
 _BISECTIONS = 20  # Any price gives a valid bound. More bisections give a tighter one.
-_TINY = 1e-300  # Stands in for zero in a ratio.
+_TINY = 1e-300  # This stands in for zero in a ratio.
 
 
-class Relaxation(NamedTuple):
-    """No set that fits beats `chosen` by more than `gap`, less the `regret` of each item on
-    which the two differ."""
+class RelaxedChoice(NamedTuple):
+    """The best set at a price on cost, and how much better a set that fits can be.
+
+    No set that fits beats `chosen` by more than `gap`, less the `regret` of each item on which the
+    two differ.
+    """
 
     chosen: np.ndarray
     price: float
@@ -22,7 +26,7 @@ class Relaxation(NamedTuple):
     regret: np.ndarray
 
 
-def relax(knapsack: Knapsack) -> Relaxation:
+def relax(knapsack: Knapsack) -> RelaxedChoice:
     """Find about the lowest price at which the best set fits."""
 
     def fits(price: float) -> bool:
@@ -30,7 +34,7 @@ def relax(knapsack: Knapsack) -> Relaxation:
 
     chosen, reduced = _best_at(knapsack, 0)
     if knapsack.fits(chosen):
-        return Relaxation(chosen, 0, 0, np.abs(reduced))
+        return RelaxedChoice(chosen, 0, 0, np.abs(reduced))
     low, high = 0.0, max(knapsack.scores.max(), _TINY) / max(knapsack.costs.max(), _TINY)
     for _ in range(_MOST_RISES):
         if fits(high):
@@ -39,13 +43,13 @@ def relax(knapsack: Knapsack) -> Relaxation:
     else:  # The bound at no price still holds.
         cheapest = knapsack.cheapest()
         gap = knapsack.total(chosen) - knapsack.total(cheapest)
-        return Relaxation(cheapest, 0, gap, np.zeros(len(cheapest)))
+        return RelaxedChoice(cheapest, 0, gap, np.zeros(len(cheapest)))
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
         low, high = (low, middle) if fits(middle) else (middle, high)
     chosen, reduced = _best_at(knapsack, high)
     gap = high * (knapsack.limit - knapsack.costs[chosen].sum())
-    return Relaxation(chosen, high, gap, np.abs(reduced))
+    return RelaxedChoice(chosen, high, gap, np.abs(reduced))
 
 
 def _best_at(knapsack: Knapsack, price: float) -> tuple[np.ndarray, np.ndarray]:
@@ -57,6 +61,7 @@ def _best_at(knapsack: Knapsack, price: float) -> tuple[np.ndarray, np.ndarray]:
             own = reduced[span]
             own -= np.partition(own, -quota)[-quota]
             best = own > 0
-            best[(own == 0).nonzero()[0][: quota - np.count_nonzero(best)]] = True  # the cheaper
+            # Of the items that tie for the last places, the first are the cheapest.
+            best[(own == 0).nonzero()[0][: quota - np.count_nonzero(best)]] = True
             chosen[span] = best
     return chosen, reduced

@@ -11,19 +11,21 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.baselines.highs import propose
 from gpu_ipga.solvers.baselines.knapsack import Knapsack, Tier
-from gpu_ipga.solvers.baselines.relaxation import Relaxation, relax
+from gpu_ipga.solvers.baselines.relaxation import RelaxedChoice, relax
 from gpu_ipga.solvers.shared.centrality import element_centrality
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
-_CENTRALITY_SHARE = 0.7  # of the time limit; the rest is for choosing the set
-_FIXING_MARGIN = 1e-9  # relative; an item that is this close to being fixed stays open
-_ROUNDING = 1e-14  # the relative error allowed for in a priced cost
+# The centrality gets this share of the time limit. The rest is for choosing the set.
+_CENTRALITY_SHARE = 0.7
+_FIXING_MARGIN = 1e-9  # An item that is within this share of being fixed stays open.
+_ROUNDING = 1e-14  # A bound allows for this relative error in a priced cost.
 _SAME_TOTAL = 1e-11  # Totals that differ by less than this share count as equal.
 _MOST_BRANCHES = 5000  # Knapsacks are NP-hard. After this many, the best set so far must do.
 _UNPROVED = "The baseline stopped before it had proved the best total centrality."
 
 
 def run_baseline(instance: Instance, name: str, control: Control) -> Outcome:
+    """Return the affordable set with the greatest total of the named centrality."""
     scores = element_centrality(instance, name, control.portion(_CENTRALITY_SHARE))
     return Outcome(best_total(instance, scores, control), 1, control.stop_reason("finished"))
 
@@ -58,11 +60,12 @@ class _BranchAndBound:
         self.whole, self.control = whole, control
         self.best, self.best_total = whole.whole_set(whole.cheapest()), -math.inf
         self.whole_scores = bool((whole.scores == whole.scores.round()).all())
-        # A heap with the highest bound first, and the newest among equals.
+        # The open branches form a heap, with the highest bound first and the newest among equals.
         self.branches: list[tuple[float, int, Callable[[], Knapsack]]] = []
         self.order = itertools.count(0, -1)
 
     def run(self) -> np.ndarray:
+        """Return the positions of the best items that are found."""
         self._explore(self.whole, math.inf)
         explored = 0
         while self.branches and self._may_improve(-self.branches[0][0]):
@@ -76,6 +79,7 @@ class _BranchAndBound:
         return self.best
 
     def _explore(self, knapsack: Knapsack, bound: float) -> None:
+        """Solve a branch whose totals are at most `bound`, or else divide it further."""
         relaxed = relax(knapsack)
         if not self._offer(knapsack, relaxed.chosen) and not knapsack.items.size:
             return
@@ -98,13 +102,14 @@ class _BranchAndBound:
             self._divide(core, relaxed, relaxed_bound, bound)
 
     def _divide(
-        self, knapsack: Knapsack, relaxed: Relaxation, relaxed_bound: float, bound: float
+        self, knapsack: Knapsack, relaxed: RelaxedChoice, relaxed_bound: float, bound: float
     ) -> None:
+        """Add a branch for each promising number of items above the widest gap in cost."""
         if not (gap := knapsack.widest_gap()):
             return  # Every set costs the same, so the relaxation's is the best.
         tier, dear = gap
         chosen, regret = relaxed.chosen[dear], relaxed.regret[dear]
-        # The least regret with which each number of dear items can be taken, from none to all.
+        # Each number of dear items, from none to all, is bounded by the least regret that it takes.
         fewer, more = np.sort(regret[chosen]).cumsum(), np.sort(regret[~chosen]).cumsum()
         bounds = np.minimum(relaxed_bound - np.concatenate([fewer[::-1], [0], more]), bound)
         for count in knapsack.possible_counts(tier, dear):

@@ -1,1 +1,1 @@
-"""Branch and bound."""
+"""The exact solver, which proves a set optimal by branch and bound."""

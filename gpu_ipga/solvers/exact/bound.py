@@ -1,6 +1,6 @@
 """An upper bound on R when up to k more nodes may go, each of them a candidate.
 
-Links: a set ends at most the sum of the links through its nodes.
+Routes: a set ends at most the sum of the routes through its nodes.
 
 Components: grow a core from a root that is no candidate, adding one neighbour at a time. A node's
 parents are its neighbours added before it. It stays joined to the root unless it is removed or all
@@ -20,8 +20,11 @@ from gpu_ipga.solvers.shared.pricing import Pricer
 from gpu_ipga.solvers.shared.reach import Reach
 from gpu_ipga.support.compiled import jit_inner
 
+# These are the columns of `core`, which has a row per node. PLACE is when the node joined the core,
+# or the number of nodes if it has not. SUPPORT is how many removals it takes to remove its safe
+# parents. SAFE and QUEUED are flags.
 PLACE, SUPPORT, SAFE, QUEUED = range(4)
-_SECANT_STEPS = 4  # in search of the best price on cost
+_SECANT_STEPS = 4  # The search for the best price on cost takes up to so many steps.
 
 
 @jit_inner
@@ -35,7 +38,11 @@ def component_weights(
     queues: np.ndarray,
     weight: np.ndarray,
 ) -> int:
-    """Fill `weight`, and return the size of what the roots reach."""
+    """Fill `weight` with each node's weight, and return the size of what the roots reach.
+
+    `core` and `queues` are scratch. `queues` has one row for the safe nodes, which join first, and
+    one for the others.
+    """
     first, neighbours, first_back, neighbours_back = _rows(pricer, pricer.reach)
     order, size = pricer.order, len(alive)
     safe_queue, other_queue = queues[0], queues[1]
@@ -126,7 +133,10 @@ def best_sum(
 def _priced_sum(
     gain: np.ndarray, costs: np.ndarray, nodes: np.ndarray, k: int, rate: float, top: np.ndarray
 ) -> tuple[float, float, int]:
-    """Gain and cost of the k nodes with the best positive gain − rate·cost, and the very best."""
+    """Choose up to k nodes with the greatest positive gain − rate · cost.
+
+    Returns their total gain, their total cost, and the best single node.
+    """
     held, best, best_net = 0, nodes[0], -np.inf
     for node in nodes:
         net = gain[node] - rate * costs[node]

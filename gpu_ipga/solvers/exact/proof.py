@@ -1,6 +1,6 @@
 """Two ways to a proof, in turns: listing sets, and bounding cases by witnesses.
 
-Listing is the quicker for few nodes and where links count. Witnesses bound large networks, and
+Listing is the quicker for few nodes and where routes count. Witnesses bound large networks, and
 give the figure that is reported if neither ends. Each tells the other of any better set.
 """
 
@@ -21,17 +21,28 @@ from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import MemeticOptions
 
-# The memetic search for a first set gets more moves on a large network, where no proof may follow.
-_FIRST_MOVES, _FIRST_MOVES_PER_NODE, _FIRST_TIME_SHARE = 1_000_000, 600, 0.3
-_GUARANTEE_MOVES_PER_NODE, _MOST_GUARANTEE_MOVES = 2000, 2e7
-# Work is counted in steps of a pass over the network. Turns grow, since each starts its cases anew.
-_FIRST_TURN, _LONGEST_TURN, _TURN_GROWTH = 3e7, 3e9, 4
-_FIRST_PASSES, _MOST_PASSES = 4000, 50_000  # On a large network, turns have so many instead.
-_LISTING_SHARE, _LISTING_SHARE_WITH_LINKS = 0.05, 2  # These are of a turn's work.
-_USUAL_STEPS, _USUAL_PASSES = 2e9, 250  # A guarantee without a time limit gets the more of these.
+# The memetic search for a first set gets at least so many moves, within its usual effort.
+_FIRST_MOVES = 1_000_000
+# The first search gets more moves on a large network, where no proof may follow.
+_FIRST_MOVES_PER_NODE = 600
+_FIRST_TIME_SHARE = 0.3  # The first search may take this share of a time limit.
+_GUARANTEE_MOVES_PER_NODE = 2000  # A guarantee's first search gets so many moves per node.
+_MOST_GUARANTEE_MOVES = 2e7  # A guarantee's first search gets at most so many, at an effort of 1.
+# Work is counted in steps of a pass over the network. The first turn of the cases has so many.
+_FIRST_TURN = 3e7
+_LONGEST_TURN = 3e9  # No turn of the cases has more steps.
+# Each turn multiplies the work spent by about this, since it starts its cases anew.
+_TURN_GROWTH = 4
+# On a large network, the first and the longest turn have so many passes instead, if that is more.
+_FIRST_PASSES, _MOST_PASSES = 4000, 50_000
+# After each turn of the cases, the listing gets this multiple of its work, without and with routes.
+_LISTING_SHARE, _LISTING_SHARE_WITH_LINKS = 0.05, 2
+# A guarantee without a time limit gets so many steps, or so many passes if that is more.
+_USUAL_STEPS, _USUAL_PASSES = 2e9, 250
 
 
 def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | None) -> Outcome:
+    """Search for a good set, and then go on until one is proved optimal or the run is stopped."""
     first = _first_set(scorer, seed, control, start, _FIRST_MOVES_PER_NODE)
     return prove(scorer.instance, first, seed, scorer.threads, control)
 
@@ -39,6 +50,10 @@ def run_exact(scorer: Scorer, seed: int, control: Control, start: np.ndarray | N
 def run_guarantee(
     scorer: Scorer, seed: int, control: Control, start: np.ndarray | None, effort: float | None
 ) -> Outcome:
+    """Search for a good set, and then bound all others with a limited amount of work.
+
+    With a time limit and no `effort`, only the time limits the work.
+    """
     instance = scorer.instance
     moves = min(_GUARANTEE_MOVES_PER_NODE, _MOST_GUARANTEE_MOVES / instance.size) * (effort or 1)
     steps = max(_USUAL_STEPS, _USUAL_PASSES * instance.steps_per_pass) * (effort or 1)
@@ -50,6 +65,7 @@ def run_guarantee(
 def _first_set(
     scorer: Scorer, seed: int, control: Control, start: np.ndarray | None, moves_per_node: float
 ) -> Callable[[], Outcome]:
+    """Return a function that runs the memetic search for the set that a proof starts from."""
     moves = max(_FIRST_MOVES, moves_per_node * scorer.instance.size)
     options = MemeticOptions(effort=min(1, moves / default_moves(scorer.instance)))
 
@@ -69,7 +85,11 @@ def prove(
     control: Control,
     most_steps: float = math.inf,
 ) -> Outcome:
-    """`incumbent` gives the set to beat. It is not called if the checkpoint has a proof begun."""
+    """Return the best set with an upper bound, after a proof or about `most_steps` of work.
+
+    `incumbent` gives the set to beat. It is not called if the checkpoint holds a proof that has
+    begun.
+    """
     sets, cases = Enumeration(instance), CaseSearch(instance, seed, threads)
     per_pass, share = instance.steps_per_pass, _LISTING_SHARE
     if instance.alpha:

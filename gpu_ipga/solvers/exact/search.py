@@ -19,14 +19,48 @@ from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiled import jit, jit_inner
 from gpu_ipga.support.text import counted
 
-_STEPS_PER_CALL = 4e6  # The clock is looked at after so many graph steps.
-EASY_STEPS = 20_000_000  # They take about a tenth of a second.
-# These are the places in `Tree.tally`. The last counts the evaluations that led to the first set.
+_STEPS_PER_CALL = 4e6  # The clock is read after so many steps over nodes and arcs.
+EASY_STEPS = 20_000_000  # An easy proof takes at most so many, or about a tenth of a second.
+# These are the places in `Tree.tally`: the present level, which is −1 once the search is done, the
+# entries of `kept` and of `best` that are in use, the visits to levels so far, and the evaluations
+# that led to the first set.
 _DEPTH, _KEPT, _BEST_COUNT, _VISITED, _EARLIER = range(5)
 
 
 class Tree(NamedTuple):
-    """The open part of the search: one level per removed node, depth first."""
+    """The open part of the depth-first search, with one level for each removed node.
+
+    Checkpoints store the fields from `alive` to `tally` by name. The later ones are scratch.
+
+    Attributes
+    ----------
+    fewest, most
+        The limits on the number of nodes in a set.
+    tie
+        A bound that is this near the best R cannot hide a better set.
+    cheapest_first, by_degree, sources
+        The removable nodes by rising cost, all nodes by falling degree, and the sources.
+    alive, free
+        For each node, whether it survives, and whether it is neither removed, kept nor protected.
+    chosen
+        For each level, the node that it has removed.
+    kept_before
+        For each level, how many nodes were kept when it began.
+    room
+        For each level, the budget that is left.
+    bound
+        For each level, an R that no set still open at this level or below exceeds.
+    kept
+        A stack of the nodes whose removal has been explored, and which now must stay.
+    best, best_damage
+        The best set so far, and an array of one entry with its R.
+    tally
+        The counters listed above.
+    candidate, candidates
+        The nodes that the present level may remove, as flags and as a list.
+    core, queues, gain, top
+        The arrays in which the functions of `bound.py` work.
+    """
 
     fewest: int
     most: int
@@ -35,16 +69,16 @@ class Tree(NamedTuple):
     by_degree: np.ndarray
     sources: np.ndarray
     alive: np.ndarray
-    free: np.ndarray  # A node is free if it is neither removed, kept nor protected.
-    chosen: np.ndarray  # This and the next three have an entry per level.
+    free: np.ndarray
+    chosen: np.ndarray
     kept_before: np.ndarray
     room: np.ndarray
-    bound: np.ndarray  # No set that is still open at this level or below has a greater R.
+    bound: np.ndarray
     kept: np.ndarray
     best: np.ndarray
     best_damage: np.ndarray
     tally: np.ndarray
-    candidate: np.ndarray  # From here on the arrays are scratch, which no checkpoint needs.
+    candidate: np.ndarray
     candidates: np.ndarray
     core: np.ndarray
     queues: np.ndarray
@@ -72,7 +106,10 @@ def branch_and_bound(
     control: Control,
     most_visits: float = math.inf,
 ) -> Outcome:
-    """`incumbent` gives the set to beat. It is not called if the checkpoint has a tree."""
+    """Return the best set with an upper bound, after a proof or about `most_visits` visits.
+
+    `incumbent` gives the set to beat. It is not called if the checkpoint holds a search tree.
+    """
     sets = Enumeration(instance)
     control.resume(sets.restore)
     sets.begin(incumbent)
@@ -84,7 +121,7 @@ def branch_and_bound(
 
 
 class Enumeration:
-    """The search, in steps that its caller may interleave with other work."""
+    """The branch and bound over sets, in steps that its caller may interleave with other work."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._pricer = instance, new_pricer(instance)
@@ -108,7 +145,7 @@ class Enumeration:
         return float(self._tree.best_damage[0])
 
     def begin(self, incumbent: Callable[[], Outcome]) -> None:
-        """It does nothing after `restore`."""
+        """Take the incumbent's set as the one to beat, unless the search has been restored."""
         if not self.visits:
             first, self._tree.best_damage[0] = incumbent(), -math.inf
             self._tree.tally[_EARLIER] = first.evaluations
@@ -116,16 +153,21 @@ class Enumeration:
             _search(self._pricer, self._tree, 1, False)
 
     def offer(self, nodes: np.ndarray, damage: float) -> None:
+        """Keep a set that was found elsewhere, if it is the best so far."""
         if damage > self.damage:
             tree = self._tree
             tree.best[: len(nodes)], tree.tally[_BEST_COUNT] = nodes, len(nodes)
             tree.best_damage[0] = damage
 
     def advance(self) -> None:
+        """Search on for a moment."""
         _search(self._pricer, self._tree, self._per_call, False)
 
     def outcome(self, stopped: str, is_proved: bool = False) -> Outcome:
-        """This ends the search. `is_proved` tells of a proof from elsewhere."""
+        """End the search, and return its best set with a bound on the sets that are still open.
+
+        `is_proved` says that another method has proved the best set optimal.
+        """
         is_proved |= self.is_done
         open_bound = 0.0 if is_proved else _search(self._pricer, self._tree, self._per_call, True)
         return Outcome(
@@ -205,12 +247,15 @@ def _search(pricer: Pricer, tree: Tree, steps: int, closing: bool) -> float:
 
 @jit_inner
 def _examine(pricer: Pricer, tree: Tree, depth: int) -> tuple[float, int]:
-    """A bound on the sets that extend this one, and a node to branch on. −1 closes the level."""
+    """Return a bound on the sets that extend the present one, and a node to branch on.
+
+    A bound of −1 means that nothing is left to explore at this level.
+    """
     count, k = _list_candidates(pricer.costs, tree, depth)
     if depth + k < tree.fewest:
         return -1.0, 0
     candidates, objective, gain = tree.candidates[:count], pricer.objective, tree.gain
-    if k <= 1:  # The last level, priced in one pass.
+    if k <= 1:  # At the last level, one pass prices every set.
         now = price(pricer, tree.alive)
         if depth >= tree.fewest:
             _offer(tree, depth, now)
@@ -235,7 +280,8 @@ def _examine(pricer: Pricer, tree: Tree, depth: int) -> tuple[float, int]:
     slope = per_node + objective.per_pair * max(size - 0.5, 0.0)
     for node in candidates:
         gain[node] *= slope
-    # Cuts can end every link, and then sums of links through nodes overshoot by far.
+    # A cut can end every route, and the sum of the routes through its nodes then overshoots by far.
+    # So a second bound simply takes all routes as lost.
     base, room = 1 - left, tree.room[depth]
     enough = tree.best_damage[0] - base
     without_links = base + best_sum(gain, pricer.costs, candidates, k, room, enough, tree.top)[0]
@@ -267,6 +313,7 @@ def _list_candidates(costs: np.ndarray, tree: Tree, depth: int) -> tuple[int, in
 
 @jit_inner
 def _offer(tree: Tree, count: int, damage: float) -> None:
+    """Keep the first `count` chosen nodes as the best set, if this damage beats it."""
     if damage > tree.best_damage[0]:
         tree.best_damage[0], tree.tally[_BEST_COUNT] = damage, count
         for k in range(count):

@@ -15,9 +15,11 @@ from gpu_ipga.solvers.guarantee.search import CaseSearch
 from gpu_ipga.solvers.guarantee.work import steps_beside
 from gpu_ipga.solvers.shared.control import Control, Outcome
 
-_FIRST_COST_SHARE, _COST_LEVELS, _BISECTIONS = 0.7, 3, 20
-_MOST_DECIMALS = 4
-_LEVELS_OF_A_BAND = 6
+_FIRST_COST_SHARE = 0.7  # `least_cost` first works at a budget of this share of the known cost.
+_COST_LEVELS = 3  # `least_cost` makes certificates for so many budgets.
+_BISECTIONS = 20  # The greatest cost that falls short is found by so many bisections.
+_MOST_DECIMALS = 4  # A bound on cost is rounded up if no cost has more decimals than this.
+_LEVELS_OF_A_BAND = 6  # `bounds_for` makes at most so many certificates.
 
 
 def with_bound(
@@ -44,7 +46,7 @@ def least_cost(
     control: Control,
     effort: float | None,
 ) -> float:
-    """No set that does this damage costs less. `known` is the cost of one that does."""
+    """Return a cost below which no set does this damage. `known` is the cost of one that does."""
     relaxation, least = Relaxation(instance, np.random.default_rng(seed)), 0.0
     budget, attack = _FIRST_COST_SHARE * known, Attack()
     for level in range(_COST_LEVELS):
@@ -65,7 +67,11 @@ def least_cost(
 
 
 def _next_possible_cost(costs: np.ndarray, too_low: float) -> float:
-    """Costs with few decimals add up to a figure with no more of them."""
+    """Return the least cost that a set can have if it costs more than `too_low`.
+
+    Costs with few decimals add up to a figure with no more of them. For other costs, `too_low`
+    itself is returned.
+    """
     for decimals in range(_MOST_DECIMALS + 1):
         if (costs == np.round(costs, decimals)).all():
             return (math.floor(too_low * 10**decimals * (1 - 1e-12)) + 1) / 10**decimals
@@ -73,7 +79,7 @@ def _next_possible_cost(costs: np.ndarray, too_low: float) -> float:
 
 
 def _greatest(holds: Callable[[float], bool], most: float) -> float:
-    """It holds for 0, and for what is returned."""
+    """Return about the greatest number up to `most` for which `holds` is true, as it is for 0."""
     low, high = 0.0, most
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
@@ -84,7 +90,10 @@ def _greatest(holds: Callable[[float], bool], most: float) -> float:
 def bounds_for(
     limited: Sequence[Instance], seed: int, threads: int, control: Control, effort: float | None
 ) -> list[float]:
-    """A bound for each of these, which differ only in their limits, from a few certificates."""
+    """Return a bound for each of these instances, which differ only in their limits.
+
+    A certificate holds for any limits, so a few of them serve all the instances.
+    """
     rising = sorted(limited, key=checker.most_nodes)
     sizes = np.array(list(map(checker.most_nodes, rising)))
     wanted = np.geomspace(max(sizes[0], 1), max(sizes[-1], 1), _LEVELS_OF_A_BAND)

@@ -12,21 +12,27 @@ from gpu_ipga.solvers.guarantee.relaxation import Relaxation
 from gpu_ipga.solvers.guarantee.witnesses import RADIUS, grow
 from gpu_ipga.support.compiled import jit
 
-_TREES_TRIED, _MOST_GROUPS = 4, 8
-_LONGEST_PATH, _LEAST_SCORE = 0.95, 1e-3
+_TREES_TRIED = 4  # A path is sought in the trees of so many roots.
+_MOST_GROUPS = 8  # A path is sought within at most so many groups.
+_LONGEST_PATH = 0.95  # A path's total length must be under this.
+_LEAST_SCORE = 1e-3  # A path's total length must be over this.
 _LEANING = 0.15  # Sparing a path gains more than hitting it does, so a longer one is better.
 _HEAVY = 0.25  # A path goes on while its subtree has this share of what hung on its end at first.
 
 
 def nodes_to_split_on(relaxation: Relaxation) -> np.ndarray:
-    """They lie within one group, or outside all. There are none if only one set is left."""
+    """Return the nodes on which to split the relaxation's case: a path, or a single node.
+
+    They all lie within one of the groups that must be hit, or outside all of them. None are
+    returned if the case has only one set left.
+    """
     instance, lengths, case = relaxation.instance, relaxation.lengths, relaxation.case
     length, is_open = relaxation.mean_lengths(), case.open_nodes(instance)
     sizes = np.bincount(lengths.group[is_open], minlength=len(lengths.groups))
     is_undecided = is_open & ((lengths.group == 0) | (sizes[lengths.group] > 1))
     if not is_undecided.any():
         return np.zeros(0, np.int32)
-    # Where links weigh much, every other split is on a single node, for which they count too.
+    # Where routes weigh much, every other split is on a single node, whose load counts them too.
     depth = len(case.spared) + len(case.hit)
     if instance.alpha < 1 and not (instance.alpha >= 0.25 and depth % 2 == 0):
         groups = np.flatnonzero(np.bincount(lengths.group[is_undecided]))[:_MOST_GROUPS]
@@ -41,10 +47,12 @@ def nodes_to_split_on(relaxation: Relaxation) -> np.ndarray:
 
 
 def _indecision(length: np.ndarray) -> np.ndarray:
+    """Return a score that is highest for a length near the middle between spared and lost."""
     return np.minimum(length, 1 - length + _LEANING).clip(0)
 
 
 def _best_path(relaxation: Relaxation, length: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Return the most undecided and loaded path of a few trees, within one of `groups`."""
     ledger, wood, forest = relaxation.ledger, relaxation.wood, relaxation.wood.forest
     fixed = relaxation.lengths._replace(weight=length, groups=relaxation.lengths.groups.copy())
     fixed.groups[:, SCALE] = 1
@@ -69,7 +77,10 @@ def _best_path(relaxation: Relaxation, length: np.ndarray, groups: np.ndarray) -
 
 @jit
 def _sum_along(ledger: Ledger, forest: Forest, own: np.ndarray, along: np.ndarray) -> None:
-    """The lengths from the root to each place. The ledger gets this forest's subtrees too."""
+    """Fill `along` with the sum of `own` from the root to each place.
+
+    The ledger also gets the subtrees and the loads of this forest.
+    """
     weigh_forest(ledger, forest, len(own))
     for place in range(len(own)):
         parent = forest.parents[place]
@@ -80,7 +91,10 @@ def _sum_along(ledger: Ledger, forest: Forest, own: np.ndarray, along: np.ndarra
 def _trace(
     forest: Forest, below: np.ndarray, along: np.ndarray, end: int, places: np.ndarray
 ) -> int:
-    """List the places from the root to `end`, and on into its subtree. Returns their number."""
+    """Extend the path from the root to `end` into its heaviest subtrees, and list its places.
+
+    They go into `places`, the deepest first. Returns their number.
+    """
     least, heaviest = _HEAVY * below[end], places
     heaviest[:] = ROOT
     for place in range(end + 1, len(along)):

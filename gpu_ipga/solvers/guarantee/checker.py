@@ -1,7 +1,7 @@
 """The arithmetic of a guarantee. It checks what the search offers, and uses none of its code.
 
-A witness is a forest in the network, together with some of its links. It covers a part of 1 − R:
-the size of its tree, or the pairs within its trees, and those links. A node's load is what the
+A witness is a forest in the network, together with some of its routes. It covers a part of 1 − R:
+the size of its tree, or the pairs within its trees, and those routes. A node's load is what the
 witness ceases to cover if that node alone is lost. A set takes at most the sum of its loads, so
 
     1 − R(S) ≥ covered − Σ load(v) over S,
@@ -10,7 +10,9 @@ and the same holds for any weighted mean of witnesses. A ledger keeps that mean,
 memory for the witnesses themselves. The greatest sum of loads within the limits bounds every R.
 
 The sets are split into cases, and each case gets a mean of its own. All sums have terms of one
-sign, so their rounding has a known relative limit. That is always counted against us.
+sign, so their rounding has a known relative limit. It is always taken to raise the bound.
+
+A "link" in the names here is a route, and never an edge.
 """
 
 import math
@@ -22,13 +24,27 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.instance.objective import damage_of, slope_of_measure
 from gpu_ipga.support.compiled import jit_inner
 
-ROOT = -1  # This takes the place of a parent.
+ROOT = -1  # A root has this in place of a parent.
+# These are the places in `Ledger.totals`: the weighted sum of what the witnesses cover, the sum of
+# their weights, their number, and the number of forests that have been weighed.
 COVERED, WEIGHT, ENTRIES, FORESTS_SEEN = range(4)
-_PRICES_TRIED = 12
+_PRICES_TRIED = 12  # A bound under a budget tries up to so many prices on cost.
 
 
 class Forest(NamedTuple):
-    """Each place has a node, its parent's earlier place, and the arc from there to it."""
+    """Trees in the network, listed so that each parent comes before its children.
+
+    A position in the list is called a place.
+
+    Attributes
+    ----------
+    nodes
+        The node at each place.
+    parents
+        The place of its parent, or ROOT.
+    arcs
+        The arc from its parent to it.
+    """
 
     nodes: np.ndarray
     parents: np.ndarray
@@ -36,21 +52,52 @@ class Forest(NamedTuple):
 
 
 class Ledger(NamedTuple):
-    first: np.ndarray  # These are the arcs along which the measure spreads.
+    """The network, the weighted sum of the witnesses so far, and room to weigh another.
+
+    Attributes
+    ----------
+    first, neighbours
+        The arcs along which the measure spreads, as CSR arrays.
+    mass
+        The value of each node.
+    is_source
+        For each node, whether it is a source. It is empty unless supply is the measure.
+    sums_pairs
+        Whether the measure is connected pairs.
+    per_unit, per_link
+        How far R falls for each unit of the measure, and for each route.
+    steps
+        Each row is one way to take a step of a chain: a tail, a head and a carrier. The carrier is
+        the node that stands for the edge, or the number of nodes if edges cannot fail.
+    step_starts, chain_starts
+        Where each step's rows begin in `steps`, and each chain's steps in `step_starts`.
+    totals
+        The four numbers listed above.
+    load
+        For each node, the sum of its loads in the witnesses, times their weights.
+    below, forest_load
+        For each place of the latest forest, the size of its subtree and its load.
+    link_load
+        For each node, its load in the latest routes.
+    room, walks
+        Scratch for `weigh_forest` and for `weigh_links`.
+    """
+
+    first: np.ndarray
     neighbours: np.ndarray
     mass: np.ndarray
-    is_source: np.ndarray  # It is empty unless supply is the measure.
+    is_source: np.ndarray
     sums_pairs: bool
-    per_unit: float  # R falls by this for each unit of the measure,
-    per_link: float  # and by this for each link.
-    steps: np.ndarray  # A row has a tail, a head and a carrier: one way to take a chain's step.
+    per_unit: float
+    per_link: float
+    steps: np.ndarray
     step_starts: np.ndarray
     chain_starts: np.ndarray
-    totals: np.ndarray  # These are the four above.
-    load: np.ndarray  # Like what is covered, it is a sum over the witnesses, times their weights.
-    below: np.ndarray  # The latest forest has, by place, the sizes of the subtrees,
-    forest_load: np.ndarray  # and the loads.
-    link_load: np.ndarray  # The latest links have these, by node.
+    totals: np.ndarray
+    load: np.ndarray
+    below: np.ndarray
+    forest_load: np.ndarray
+    link_load: np.ndarray
     room: np.ndarray
     walks: np.ndarray
 
@@ -88,7 +135,10 @@ def new_ledger(instance: Instance) -> Ledger:
 
 @jit_inner
 def weigh_forest(ledger: Ledger, forest: Forest, count: int) -> float:
-    """What its first `count` places cover, or NaN if they are no witness."""
+    """Return what the first `count` places of a forest cover, or NaN if they are no witness.
+
+    This also fills `ledger.below` and `ledger.forest_load`.
+    """
     below, seen, whole, apart = ledger.below, ledger.room[0], ledger.room[1], ledger.room[2]
     ledger.totals[FORESTS_SEEN] += 1
     stamp, roots, covered = np.int64(ledger.totals[FORESTS_SEEN]), 0, 0
@@ -111,7 +161,7 @@ def weigh_forest(ledger: Ledger, forest: Forest, count: int) -> float:
             covered += below[place] * (below[place] - 1) // 2 if ledger.sums_pairs else below[place]
         else:
             below[np.uint32(forest.parents[place])] += below[place]
-    if ledger.sums_pairs:  # A node's load is then all pairs but those in the pieces that it leaves.
+    if ledger.sums_pairs:  # A node's load is its tree's pairs, less those that its loss leaves.
         for place in range(count):
             parent = forest.parents[place]
             whole[place] = size = below[place] if parent == ROOT else whole[parent]
@@ -126,7 +176,11 @@ def weigh_forest(ledger: Ledger, forest: Forest, count: int) -> float:
 
 @jit_inner
 def weigh_links(ledger: Ledger, is_used: np.ndarray) -> float:
-    """What the links among these nodes cover. `is_used` ends in a True, for no carrier."""
+    """Return what the routes among the used nodes cover, and fill `ledger.link_load`.
+
+    `is_used` has one entry more than there are nodes. That is true, and serves the steps that have
+    no carrier.
+    """
     walks, load, starts, covered = ledger.walks, ledger.link_load, ledger.step_starts, 0.0
     load[:] = 0
     for chain in range(len(ledger.chain_starts) - 1):
@@ -136,12 +190,14 @@ def weigh_links(ledger: Ledger, is_used: np.ndarray) -> float:
                 walks[row, node] = 0
         for node in range(len(ledger.mass)):
             walks[0, node], walks[-1 - last % 2, node] = is_used[node], ledger.mass[node]
-        for step in range(first, last):  # Each row has the walks that have come so far.
+        # Going forwards, row k of `walks` counts the ways to reach each node in k steps.
+        for step in range(first, last):
             for k in range(starts[step], starts[step + 1]):
                 tail, head, carrier = ledger.steps[k, 0], ledger.steps[k, 1], ledger.steps[k, 2]
                 is_open = is_used[head] & is_used[carrier]
                 walks[step - first + 1, head] += walks[step - first, tail] * is_open
-        for step in range(last - 1, first - 1, -1):  # The last two take turns with the ways on.
+        # Going backwards, the last two rows take turns to count the ways to finish from each node.
+        for step in range(last - 1, first - 1, -1):
             onward, here = walks[-1 - (step + 1) % 2], walks[-1 - step % 2]
             here[:] = 0
             for k in range(starts[step], starts[step + 1]):
@@ -158,7 +214,10 @@ def weigh_links(ledger: Ledger, is_used: np.ndarray) -> float:
 
 @jit_inner
 def enter(ledger: Ledger, forest: Forest, count: int, is_used: np.ndarray, weight: float) -> float:
-    """Add a witness, and return what it covers. A false one spoils the ledger for good."""
+    """Add a witness to the ledger, and return what it covers.
+
+    A false witness makes the ledger's total NaN, so that no certificate can come from it.
+    """
     covered = weigh_forest(ledger, forest, count) if weight > 0 else np.nan
     for place in range(count):
         ledger.load[forest.nodes[place]] += weight * ledger.forest_load[place]
@@ -177,11 +236,19 @@ def clear(ledger: Ledger) -> None:
 
 
 class Certificate(NamedTuple):
-    """A weighted mean of witnesses. It holds for every case, and for any limits."""
+    """A weighted mean of witnesses, which holds for every case and for any limits.
+
+    Attributes
+    ----------
+    covered, load
+        The mean of what the witnesses cover, and of each node's loads.
+    roundings
+        An upper limit on how often any of these figures has been rounded.
+    """
 
     covered: float
     load: np.ndarray
-    roundings: float  # None of its figures has been through more.
+    roundings: float
 
     @staticmethod
     def of(ledger: Ledger) -> "Certificate":
@@ -204,13 +271,13 @@ class Case(NamedTuple):
     hit: tuple[np.ndarray, ...] = ()  # No two groups share a node.
 
     def split(self, nodes: np.ndarray) -> tuple["Case", "Case"]:
-        """Every set of this case has none of these nodes, or has one."""
+        """Return two cases: the sets that have none of these nodes, and those that have some."""
         rests = [group[~np.isin(group, nodes)] for group in self.hit]
         others = (own for own, rest in zip(self.hit, rests, strict=True) if len(own) == len(rest))
         return Case((*self.spared, nodes), tuple(rests)), Case(self.spared, (*others, nodes))
 
     def open_nodes(self, instance: Instance) -> np.ndarray:
-        """Per node: whether a set of this case may have it."""
+        """Return, for each node, whether a set of this case may have it."""
         is_open = instance.removable & (instance.costs <= instance.cost_limit)
         for nodes in self.spared:
             is_open[nodes] = False
@@ -222,11 +289,12 @@ class Case(NamedTuple):
 
 
 def most_nodes(instance: Instance) -> int:
+    """Return the size of the largest set that keeps to both L and the budget."""
     return min(instance.L or instance.size, instance.most_affordable)
 
 
 def bound(instance: Instance, certificate: Certificate, case: Case) -> float:
-    """No set of this case has a greater R. It is −inf if the case has no set."""
+    """Return an R that no set of this case exceeds, or −inf if the case has no set."""
     covered, load, roundings = certificate
     slack, objective = (roundings + most_nodes(instance) + 100) * 2.0**-52, instance.objective
     loads = _greatest_sum(instance, load, case.open_nodes(instance), case, slack)
@@ -240,7 +308,12 @@ def bound(instance: Instance, certificate: Certificate, case: Case) -> float:
 def _greatest_sum(
     instance: Instance, load: np.ndarray, is_open: np.ndarray, case: Case, slack: float
 ) -> float:
-    """At any price on cost, the best net loads plus the price of the budget are a bound."""
+    """Return an upper bound on the sum of the loads of any set of this case.
+
+    The budget is relaxed. For any price on cost, take the set with the greatest sum of load less
+    priced cost. That sum plus the priced budget is a bound, and a few prices are tried. `slack` is
+    the relative allowance for rounding.
+    """
     costs, limit, groups = instance.costs, instance.cost_limit, [g[is_open[g]] for g in case.hit]
     others = most_nodes(instance) - len(groups)
     if others < 0 or not all(map(len, groups)) or is_open.sum() < (instance.exact_count or 0):

@@ -10,20 +10,39 @@ import numpy as np
 
 from gpu_ipga.support.compiled import jit, jit_inner
 
+# These are the columns of `Lengths.groups`: the factor that turns a group's weights into lengths,
+# the sum of its weights, and the sum of its weights times their shares.
 SCALE, SUM, SPENT = range(3)
-_LONGEST, _GREATEST_STEP = 1.2, 3.0
+_LONGEST = 1.2  # A length may pass 1, but grows no further than this.
+_GREATEST_STEP = 3.0  # One witness lengthens a node by at most this step.
 _FULL = 1.000001  # A group's lengths add up to just over 1, so that no tree passes all of it.
 
 
 class Lengths(NamedTuple):
-    """Group 0 has the nodes outside the groups that must be hit."""
+    """Each node's length, kept as a weight times a scale so that a group is quick to rescale.
 
-    weight: np.ndarray  # A node's length is this times its group's scale. It is 0 if it must stay.
+    Attributes
+    ----------
+    weight
+        For each node, its length divided by its group's scale. It is 0 if the node must stay.
+    group
+        For each node, the number of the case's group that must be hit and has it, or 0 for none.
+    share
+        For each node, the share of the limits that its loss takes.
+    leverage
+        For each node, the usual share divided by its own, so that cheap nodes grow faster.
+    groups
+        Shape (groups + 1, 3), with the columns above.
+    mean
+        For each node, a weighted sum of its lengths so far, in which later ones weigh more.
+    """
+
+    weight: np.ndarray
     group: np.ndarray
-    share: np.ndarray  # A node's loss takes this share of the limits.
-    leverage: np.ndarray  # This is the usual share, divided by its own.
-    groups: np.ndarray  # Each has the columns above: its weights' sum, and that times the shares.
-    mean: np.ndarray  # This sums the lengths so far, the later ones with more weight.
+    share: np.ndarray
+    leverage: np.ndarray
+    groups: np.ndarray
+    mean: np.ndarray
 
 
 @jit_inner
@@ -33,6 +52,7 @@ def length_of(lengths: Lengths, node: int) -> float:
 
 @jit_inner
 def lengthen(lengths: Lengths, node: int, load: float) -> None:
+    """Multiply a node's length by about exp(load · leverage), and update its group's sums."""
     before = lengths.weight[node]
     if before == 0:
         return
@@ -48,7 +68,7 @@ def lengthen(lengths: Lengths, node: int, load: float) -> None:
 
 @jit_inner
 def rescale(lengths: Lengths) -> None:
-    """Shrink all alike until they keep to the limits, but leave each group a whole length."""
+    """Scale all lengths alike to fill the limits, but leave each hit group a total of 1 or more."""
     groups, factor = lengths.groups, 1e300
     for _ in range(len(groups)):
         free, fixed = groups[0, SCALE] * groups[0, SPENT], 0.0
@@ -67,7 +87,10 @@ def rescale(lengths: Lengths) -> None:
 
 @jit
 def settle(lengths: Lengths, least: float, importance: float) -> None:
-    """Fold the scales into the weights, and add them to the mean. None stays under `least`."""
+    """Fold the scales into the weights, and add the lengths times `importance` to the mean.
+
+    The length of each open node is first raised to `least`.
+    """
     groups = lengths.groups
     for k in range(len(groups)):
         groups[k, SUM] = groups[k, SPENT] = 0

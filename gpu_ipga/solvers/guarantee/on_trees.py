@@ -1,7 +1,7 @@
 """On a forest, the worst set follows from its subtrees, whatever L is.
 
 A network that has a few edges more is no weaker than a forest that spans it, so that forest's worst
-case bounds its own. This serves the largest component and the pairs, without links.
+case bounds its own. This serves the largest component and the pairs, where no routes count.
 """
 
 from typing import Any, NamedTuple
@@ -13,29 +13,47 @@ from gpu_ipga.instance.objective import damage_of
 from gpu_ipga.solvers.guarantee.checker import most_nodes
 from gpu_ipga.solvers.shared.control import Control
 
-_MOST_NODES, _MOST_COMBINATIONS, _MOST_AT_ONCE = 30_000, 100_000_000, 10_000_000
+_MOST_NODES = 30_000  # A larger network is not tried.
+_MOST_COMBINATIONS = 100_000_000  # The method gives up after combining so many pairs of choices.
+_MOST_AT_ONCE = 10_000_000  # The method also gives up if one join would combine so many.
 _ROUNDING = 1e-9  # Costs may pass the budget by this share, which can only raise the bound.
 
 
 class Choices(NamedTuple):
-    """Ways to remove nodes from a part of a tree. None is worse than another of its price."""
+    """Ways to remove nodes from part of a tree. None is worse than another of the same price.
+
+    Attributes
+    ----------
+    price
+        For each way, the number of its nodes, or their cost if there is no L.
+    open_size
+        For each way, the size of the component at the top, which may still grow.
+    closed
+        For each way, the measure of the other components.
+    origin
+        What the ways were made from: a removed node, None for no removal, or a list of pairs. Each
+        pair has earlier choices, and each way's place among those.
+    """
 
     price: np.ndarray
-    open_size: np.ndarray  # This is the size of the piece that may still grow.
-    closed: np.ndarray  # This is the measure of the other pieces.
-    origin: Any  # It is a removed node, None, or pairs of earlier choices and their places.
+    open_size: np.ndarray
+    closed: np.ndarray
+    origin: Any
 
 
 class _TooLargeError(Exception):
+    """The choices have become too many, or the time is up."""
+
     pass
 
 
 def worst_on_spanning_forest(
     instance: Instance, damage: float, control: Control
 ) -> tuple[float, np.ndarray | None] | None:
-    """A bound, and the set that reaches it in the forest if that does more than `damage`.
+    """Return a bound on R, and the set that reaches it in the forest if that beats `damage`.
 
-    None if the network is not nearly a forest, or if the work would be too much.
+    If no set does, None takes the place of the set. The whole answer is None if the measure is not
+    served, the network is not nearly a forest, or the work would be too much.
     """
     network, model = instance.network, instance.model
     spare_edges = network.edge_count - instance.size + len(network.components.sizes)
@@ -54,7 +72,10 @@ def worst_on_spanning_forest(
 
 
 class _Subtrees:
-    """It keeps to L, or to the budget if there is no L. Leaving out a limit only raises a bound."""
+    """Dynamic programming over the subtrees of a spanning forest, from the leaves up.
+
+    It keeps to L, or to the budget if there is no L. Leaving out a limit can only raise the bound.
+    """
 
     def __init__(self, instance: Instance, damage: float, control: Control) -> None:
         self._instance, self._control, self._combinations = instance, control, 0
@@ -66,6 +87,7 @@ class _Subtrees:
         self._by_pairs = instance.model.measure.sums_pairs
 
     def of_all(self) -> Choices:
+        """Return the choices for the whole forest that do more damage than is known."""
         instance, whole = self._instance, _only(0, 0, None)
         begun: dict[int, tuple[Choices, Choices | None]] = {}
         for node, parent in reversed(_breadth_first(instance)):
@@ -90,10 +112,12 @@ class _Subtrees:
         return np.maximum(closed, open_size)
 
     def _sealed(self, choices: Choices) -> Choices:
+        """Return the choices with the open component counted as closed, since it cannot grow."""
         closed = self._measure(choices.open_size, choices.closed)
         return self._best_of([choices._replace(open_size=0 * closed, closed=closed)])
 
     def _best_of(self, parts: list[Choices]) -> Choices:
+        """Return the ways among these alternatives that are worth keeping."""
         columns = [np.concatenate([part[k] for part in parts]) for k in range(3)]
         places, starts = (
             self._worth_keeping(*columns),
@@ -103,6 +127,7 @@ class _Subtrees:
         return Choices(*(column[places] for column in columns), origin)  # type: ignore[call-arg]
 
     def _joined(self, one: Choices, other: Choices) -> Choices:
+        """Combine each way of one part with each of another, and merge their open components."""
         self._combinations += (count := len(one.price) * len(other.price))
         is_too_large = count > _MOST_AT_ONCE or self._combinations > _MOST_COMBINATIONS
         if is_too_large or self._control.expired():
@@ -115,7 +140,10 @@ class _Subtrees:
         return Choices(price[places], size[places], closed[places], origin)
 
     def _worth_keeping(self, price: np.ndarray, size: np.ndarray, closed: np.ndarray) -> np.ndarray:
-        """At each price, a larger open piece must come with a smaller measure of the others."""
+        """Return the places of the ways that may beat the known damage, and that no other beats.
+
+        At each price, a larger open component must come with a smaller measure of the others.
+        """
         places = np.flatnonzero(self._measure(size, closed) < self._to_beat)
         places = places[np.lexsort((closed[places], size[places], price[places]))]
         rank = np.unique(closed[places], return_inverse=True)[1]
@@ -124,13 +152,14 @@ class _Subtrees:
 
 
 def _only(price: float, size: int, node: int | None) -> Choices:
+    """Return choices that consist of one way, which removes `node` or nothing."""
     return Choices(
         np.array([price], float), np.array([size], np.int64), np.zeros(1, np.int64), node
     )
 
 
 def _breadth_first(instance: Instance) -> list[tuple[int, int]]:
-    """Each node with its parent, or with −1."""
+    """Return each node with its parent, in breadth-first order. A root has the parent −1."""
     first, neighbours = instance.network.first.tolist(), instance.network.neighbours.tolist()
     found, is_seen = list[tuple[int, int]](), [False] * instance.size
     for root in range(instance.size):
@@ -146,6 +175,7 @@ def _breadth_first(instance: Instance) -> list[tuple[int, int]]:
 
 
 def _nodes_of(choices: Choices, place: int) -> np.ndarray:
+    """Return the nodes that the way at this place removes, by tracing its origins."""
     nodes, waiting = [], [(choices, place)]
     for own, at in waiting:
         if isinstance(own.origin, list):

@@ -1,4 +1,8 @@
-"""The bound of one case, which falls as witnesses are added."""
+"""The bound of one case, which falls as witnesses are added.
+
+`checker.py` explains witnesses, loads and cases, and `lengths.py` explains the fractional attack. A
+trial grows one forest, which may then be taken as a witness.
+"""
 
 from typing import NamedTuple
 
@@ -21,18 +25,35 @@ from gpu_ipga.solvers.guarantee.witnesses import (
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import budget_can_bind
 
-_ROOTS_KEPT, _LENGTHS_KEPT = 1024, 300
-_FEWEST_BUCKETS, _MOST_BUCKETS, _BUCKETS_FOR_PAIRS = 256, 4096, 32
-_STEPS_AT_ONCE, _MOST_TRIALS_AT_ONCE, _STEPS_PER_CALL = 1_500_000, 256, 30_000
-_COLD, _WARM = 10.0, 100.0  # These are the head starts without and with earlier lengths.
-_LEAST_LENGTH, _LEAST_SHARE = 1e-5, 0.01  # The second is of the limits, for all nodes together.
-_LEAST_BLEND = 0.02
-# A large network has more lengths to bring down, and so takes larger steps.
+_ROOTS_KEPT = 1024  # So many roots of recent witnesses are remembered.
+_LENGTHS_KEPT = 300  # An `Attack` keeps so many nodes, and three more for each that a set may have.
+# The search for shortest paths has a bucket for each node, within these bounds.
+_FEWEST_BUCKETS, _MOST_BUCKETS = 256, 4096
+_BUCKETS_FOR_PAIRS = 32  # Under connected pairs, the search always has so many buckets.
+_STEPS_AT_ONCE = 1_500_000  # One `advance` makes the trials that take about so many steps.
+_MOST_TRIALS_AT_ONCE = 256  # One `advance` makes at most so many trials.
+_STEPS_PER_CALL = 30_000  # Python's part of one `advance` counts as so many steps.
+# These are the `head_start` of `add_witnesses` for a case that starts afresh, and for one that
+# starts from the lengths of an earlier attack.
+_COLD, _WARM = 10.0, 100.0
+_LEAST_LENGTH = 1e-5  # No open node's length stays under this, so that each can grow again.
+# The least length is lowered if all nodes together would otherwise take over this share of the
+# limits.
+_LEAST_SHARE = 0.01
+_LEAST_BLEND = 0.02  # The budget and L each have at least this weight in their blend.
+# A large network has more lengths to bring down, and so takes larger steps. The step grows with the
+# number of nodes to the power `_STEP_GROWTH`, within the bounds `_STEPS`.
 _STEP_FOR_1000_NODES, _STEP_GROWTH, _STEPS = 8.0, 0.37, (6.0, 24.0)
-_STEP_FROM_SOURCES = 20.0  # Without the noise of changing roots, steps can be large anywhere.
-_SHARES_OF_A_BLEND = 0.02, 0.6
-# The bound's noise falls with the root of the trials, and must be small beside the gap.
-_TRIALS_FOR_GAP_OF_1, _FEWEST_TRIALS, _ENOUGH_TRIALS, _STALL = 8, 192, 1500, 0.25
+# Under supply the roots never change, so there is less noise and the step is at least this large.
+_STEP_FROM_SOURCES = 20.0
+_SHARES_OF_A_BLEND = 0.02, 0.6  # The latest certificate's share in a blend stays within these.
+# The bound's noise falls with the root of the trials, and must be small beside the gap between the
+# bound and the best R. So a case needs this many trials, divided by the square of its gap.
+_TRIALS_FOR_GAP_OF_1 = 8
+_FEWEST_TRIALS = 192  # No case has stalled before so many trials.
+_ENOUGH_TRIALS = 1500  # No case needs more trials than this before it can stall.
+# A case has stalled if the later half of its work gained under this share of the gap.
+_STALL = 0.25
 
 
 class Attack(NamedTuple):
@@ -43,7 +64,10 @@ class Attack(NamedTuple):
 
 
 class Relaxation:
-    """It serves one case after another, and keeps the roots that were good."""
+    """The search for a low bound on one case after another. It keeps the roots that were good.
+
+    After `begin`, `bound` is the least bound found for the case, and `certificate` proves it.
+    """
 
     def __init__(self, instance: Instance, rng: np.random.Generator) -> None:
         self.instance, self.ledger = instance, checker.new_ledger(instance)
@@ -58,7 +82,11 @@ class Relaxation:
         certificate: Certificate | None = None,
         instance: Instance | None = None,
     ) -> None:
-        """It improves on any `certificate`. `instance` may have other limits than the last one."""
+        """Start on a case, from the lengths of `attack` and from any earlier `certificate`.
+
+        If `instance` is given, it replaces the last one, from which it may differ only in its
+        limits.
+        """
         self.instance = instance = instance or self.instance
         self.case, self._history = case, list[float]()
         self._most, self._has_budget = (
@@ -86,7 +114,7 @@ class Relaxation:
         self.bound = checker.bound(instance, self.certificate, case) if certificate else np.inf
 
     def advance(self) -> int:
-        """Add a moment's witnesses. Returns the steps that it took."""
+        """Make a short run of trials, update the bound, and return the steps that this took."""
         arguments = self._trials, self._head_start, self._least
         places = add_witnesses(self.ledger, self.lengths, self.wood, *arguments)
         if self.ledger.totals[checker.ENTRIES]:
@@ -101,7 +129,11 @@ class Relaxation:
         return int(steps) + 3 * self.instance.size + _STEPS_PER_CALL
 
     def _take_in(self, latest: Certificate) -> None:
-        """A blend evens out the peaks of both. Its share grows for as long as it does better."""
+        """Keep the best of the old certificate, the latest one, and a blend of the two.
+
+        A blend evens out the greatest loads of both. The latest one's share in it grows for as long
+        as the bound falls.
+        """
         before = self.bound
         for certificate in (self.certificate.blended(latest, self._share), latest):
             if (bound := checker.bound(self.instance, certificate, self.case)) <= self.bound:
@@ -114,7 +146,7 @@ class Relaxation:
         return float(self.wood.dials[TRIED])
 
     def has_stalled(self, floor: float) -> bool:
-        """Whether the later half of the witnesses gained little beside the gap to `floor`."""
+        """Return whether the later half of the work gained little beside the gap to `floor`."""
         gap, needed = max(min(self.bound, 1) - floor, 1e-9), _FEWEST_TRIALS
         if not len(self.wood.sources) and self.instance.size > _FEWEST_TRIALS:
             needed = int(np.clip(_TRIALS_FOR_GAP_OF_1 / gap**2, needed, _ENOUGH_TRIALS))
@@ -123,7 +155,7 @@ class Relaxation:
         return self._history[len(self._history) // 2 - 1] - self.bound < _STALL * gap
 
     def _blend_limits(self) -> None:
-        """One limit stands for the two. It leans to the one that the lengths overstep."""
+        """Blend the budget and L into one limit, leaning to the one that the lengths overstep."""
         instance, lengths = self.instance, self.lengths
         of_budget = instance.costs / (instance.cost_limit or 1)
         blend = 0.0
@@ -141,10 +173,12 @@ class Relaxation:
         return self.lengths.weight * self.lengths.groups[self.lengths.group, SCALE]
 
     def mean_lengths(self) -> np.ndarray:
+        """Return each node's weighted mean length, which is steadier than its present one."""
         importance = self.wood.dials[IMPORTANCE]
         return self.lengths.mean / importance if importance else self.present_lengths()
 
     def attack(self) -> Attack:
+        """Return the nodes with the greatest mean lengths, the longest first."""
         lengths = self.mean_lengths()
         count = min(_LENGTHS_KEPT + 3 * self._most, len(lengths))
         nodes = np.argpartition(-lengths, count - 1)[:count]

@@ -1,4 +1,8 @@
-"""The case with the highest bound is tightened or split, until none can beat the best set."""
+"""Branch and bound over cases, which `checker.py` explains.
+
+The case with the highest bound is tightened or split, until none can beat the best set. A case's
+gap is the distance from its bound to the R of that set. A case rests while it waits in the heap.
+"""
 
 import heapq
 from collections.abc import Callable
@@ -20,24 +24,37 @@ from gpu_ipga.solvers.shared.ties import TIE
 
 _WIDTH = 2  # Without a time limit, so many cases are worked on at once, whatever the threads.
 _ENOUGH = 0.7  # A case rests once its gap is this share of the widest.
-_REAL_GAIN, _LESS, _MORE = 0.03, 0.5, 1.6  # The last two are factors on a parent's trials.
-_MOST_CASES, _MOST_LOADS_KEPT = 50_000, 25_000_000
+_REAL_GAIN = 0.03  # A case has gained if it closes this share of the gap that it inherited.
+_LESS = 0.5  # A case that has gained may be split after this multiple of its parent's trials.
+_MORE = 1.6  # A case that has not gained needs this multiple of its parent's trials.
+_MOST_CASES = 50_000  # The search stops when so many cases are waiting.
+_MOST_LOADS_KEPT = 25_000_000  # Waiting cases keep certificates up to so many loads in all.
 
 
 @dataclass(order=True)
 class _Open:
-    """The heap has the highest bound first."""
+    """A case that may still hold a better set. A heap of these has the highest bound first.
+
+    Attributes
+    ----------
+    negative_bound, number
+        The bound with its sign changed, and a serial number that breaks ties.
+    attack, certificate
+        The lengths and any certificate from which work on the case starts.
+    trials
+        The trials that its parent had, which decide how many it gets before it is split.
+    """
 
     negative_bound: float
     number: int
     case: Case = field(compare=False)
     attack: Attack = field(compare=False)
-    trials: float = field(default=0, compare=False)  # It gets at least so many before it is split.
-    certificate: Certificate | None = field(default=None, compare=False)  # It starts from this.
+    trials: float = field(default=0, compare=False)
+    certificate: Certificate | None = field(default=None, compare=False)
 
 
 class CaseSearch:
-    """`best` is the best set that it knows, and `damage` is its R."""
+    """The search for a bound on all sets. `best` is the best known set, and `damage` is its R."""
 
     def __init__(self, instance: Instance, seed: int, threads: int) -> None:
         self._instance, self._seed, self._threads = instance, seed, threads
@@ -49,6 +66,7 @@ class CaseSearch:
 
     @property
     def bound(self) -> float:
+        """An R that no set within the limits exceeds."""
         highest = [-each.negative_bound for each in (*self._waiting[:1], *self._active.values())]
         bound = min(max(highest, default=-np.inf), self._forest_bound)
         return bound if bound > self.damage + TIE else self.damage
@@ -62,7 +80,7 @@ class CaseSearch:
         return len(self._waiting) >= _MOST_CASES
 
     def offer(self, nodes: np.ndarray) -> float:
-        """Returns the set's R. It must keep to the limits."""
+        """Keep a set if it is the best so far, and return its R. It must keep to the limits."""
         if (damage := self._damage_of(nodes)) > self.damage:
             self.best, self.damage = nodes, damage
         return damage
@@ -73,9 +91,10 @@ class CaseSearch:
     def run(
         self, steps: float, control: Control, step_done: Callable[[float], None] = lambda _: None
     ) -> None:
-        """All cases rest again at its end, so that `state` then has all that there is to know.
+        """Work for about so many steps, or until the best set is proved optimal.
 
-        `step_done` is told the steps that are left.
+        `step_done` is told the steps that are left. All cases rest again at the end, so that
+        `state` then has all that there is to know.
         """
         self._runs += 1
         width = self._threads if control.timed else _WIDTH
@@ -100,6 +119,7 @@ class CaseSearch:
             each.certificate = None
 
     def _fill(self, slots: list[Relaxation], width: int, rng: np.random.Generator) -> None:
+        """Give each idle one of `width` slots the waiting case with the highest bound."""
         for slot in (slot for slot in range(width) if slot not in self._active):
             if not self._waiting or -self._waiting[0].negative_bound <= self.damage + TIE:
                 return self._waiting.clear()
@@ -118,6 +138,7 @@ class CaseSearch:
     def _review(
         self, slot: int, relaxation: Relaxation, enough: float, rng: np.random.Generator
     ) -> None:
+        """Decide whether a slot's case goes on, is closed, rests or is split."""
         own = self._active[slot]
         own.negative_bound = max(own.negative_bound, -relaxation.bound)
         is_closed = -own.negative_bound <= self.damage + TIE
@@ -147,7 +168,10 @@ class CaseSearch:
             self._add(replace(own, number=self._numbered, case=case, trials=relaxation.trials))
 
     def _add(self, own: _Open) -> None:
-        """A case with few open nodes cannot do more than the loss of them all."""
+        """Let a new case wait, unless it has so few open nodes that it can be settled at once.
+
+        No set of a case does more damage than the loss of all its open nodes.
+        """
         instance, limits, hit = self._instance, self._limits, len(own.case.hit)
         nodes = np.flatnonzero(own.case.open_nodes(instance)).astype(np.int32)
         fits = len(nodes) <= limits.most and instance.costs[nodes].sum() <= limits.cost
@@ -160,11 +184,12 @@ class CaseSearch:
         self._rest(own)
 
     def _rest(self, own: _Open) -> None:
+        """Put a case into the heap, unless its bound shows that it holds no better set."""
         if -own.negative_bound > self.damage + TIE:
             heapq.heappush(self._waiting, own)
 
     def state(self) -> State:
-        """A path is stored once, though many cases have it."""
+        """Return the waiting cases for a checkpoint. A group that many share is stored once."""
         waiting = self._waiting
         groups = {id(g): g for each in waiting for g in (*each.case.spared, *each.case.hit)}
         number = {key: k for k, key in enumerate(groups)}

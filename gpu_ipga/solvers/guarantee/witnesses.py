@@ -1,4 +1,8 @@
-"""Witnesses that reply to the lengths: shortest-path trees, and the links among short nodes."""
+"""Witnesses that reply to the lengths: shortest-path trees, and the routes among short nodes.
+
+A "link" in the names here is a route. The value of a witness is what it covers, less the sum of
+each node's load times its length. A place is a node's position in the forest being grown.
+"""
 
 from typing import NamedTuple
 
@@ -17,28 +21,61 @@ from gpu_ipga.solvers.guarantee.lengths import Lengths, length_of, lengthen, res
 from gpu_ipga.solvers.shared.randomness import below, uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
-# These are the dials. A forest is taken unless its value is unusually low beside the recent ones.
+# These are the places in `Wood.dials`, and DIALS is their number.
+# - USUAL and DEVIATION are the running mean of the recent forests' values, and its deviation.
+# - TRIED counts the trials of this case.
+# - RADIUS is the distance to which trees grow under connected pairs.
+# - LINK_LENGTH is the length under which a node is used for routes.
+# - IMPORTANCE is the total weight of what has been added to `Lengths.mean`.
+# - STAMP is the number of the forest being grown.
+# - STEP scales how far a witness lengthens the nodes that it loads.
 USUAL, DEVIATION, TRIED, RADIUS, LINK_LENGTH, IMPORTANCE, STAMP, STEP, DIALS = range(9)
-_NONE = -1
-_TRIALS_BEFORE_TAKING = 4
-_FRESH_ROOTS, _LONGEST_STROLL = 0.1, 16  # Other roots are near one that was taken before.
+_NONE = -1  # This ends the list of a bucket.
+_TRIALS_BEFORE_TAKING = 4  # So many first trials only show what value is usual.
+_FRESH_ROOTS = 0.1  # This share of the roots is drawn afresh.
+_LONGEST_STROLL = 16  # The other roots lie under so many random steps from one taken before.
 _EARLY_TOLERANCE = 0.9  # Early on, more forests are worth more than better ones.
 _RECENCY = 0.75  # The n-th witness has a weight of n to this power.
-_SETTLE_EVERY = 16
+_SETTLE_EVERY = 16  # The lengths are settled after every so many witnesses.
 
 
 class Wood(NamedTuple):
-    """Room to grow forests. Places wait in buckets, by their distance from the root."""
+    """Room to grow forests, whose places wait in buckets by their distance from the root.
+
+    Attributes
+    ----------
+    forest
+        The latest forest.
+    distance
+        For each place, the sum of the lengths from its root to it.
+    following
+        The buckets as linked lists. The first entries, one per node, have the place that follows
+        each place. The entries after them have the first place of each bucket.
+    lasts
+        For each bucket, the entry of `following` that is to hold its next place.
+    stamps
+        For each node, the number of the last forest that took it.
+    is_used
+        For each node, whether the witness uses it for routes. One more entry is always true.
+    sources
+        The roots under supply. Under other measures it is empty.
+    candidates, roots
+        The nodes from which fresh roots are drawn, and the roots of recent witnesses.
+    dials
+        The numbers listed above.
+    random
+        The state of the compiled random generator.
+    """
 
     forest: Forest
     distance: np.ndarray
-    following: np.ndarray  # Each place has the next in its bucket, and then each bucket its first.
-    lasts: np.ndarray  # Each bucket has the last of those entries that it has filled.
+    following: np.ndarray
+    lasts: np.ndarray
     stamps: np.ndarray
     is_used: np.ndarray
     sources: np.ndarray
-    candidates: np.ndarray  # Fresh roots come from these.
-    roots: np.ndarray  # These were taken lately.
+    candidates: np.ndarray
+    roots: np.ndarray
     dials: np.ndarray
     random: np.ndarray
 
@@ -47,7 +84,12 @@ class Wood(NamedTuple):
 def add_witnesses(
     ledger: Ledger, lengths: Lengths, wood: Wood, trials: int, head_start: float, least: float
 ) -> int:
-    """With a `head_start`, the steps are as small as after so many. Returns the places grown."""
+    """Grow `trials` forests, enter the good ones in the ledger, and return the places grown.
+
+    Each witness lengthens the nodes that it loads, by a step that falls as witnesses are added. It
+    begins as small as it would be after `head_start` witnesses. `least` is the floor of the
+    lengths.
+    """
     dials, forest, places = wood.dials, wood.forest, 0
     for _ in range(trials):
         dials[TRIED] += 1
@@ -80,6 +122,11 @@ def add_witnesses(
 
 @jit_inner
 def _is_taken(dials: np.ndarray, value: float, is_only_choice: bool) -> bool:
+    """Return whether to take a forest of this value, and update the usual value.
+
+    A forest is taken if no other root could be chosen, or unless its value is unusually low beside
+    the recent ones.
+    """
     if dials[TRIED] == 1 or (dials[TRIED] <= _TRIALS_BEFORE_TAKING and value > dials[USUAL]):
         dials[USUAL], dials[DEVIATION] = value, 0.02 * abs(value)
     if not is_only_choice and dials[TRIED] <= _TRIALS_BEFORE_TAKING:
@@ -95,6 +142,7 @@ def _is_taken(dials: np.ndarray, value: float, is_only_choice: bool) -> bool:
 
 @jit_inner
 def _next_root(ledger: Ledger, wood: Wood) -> int:
+    """Draw a root, which is either a fresh one or near to one that was taken before."""
     if uniform(wood.random) < _FRESH_ROOTS:
         return np.int64(wood.candidates[below(wood.random, len(wood.candidates))])  # type: ignore[return-value]
     root = np.int64(wood.roots[below(wood.random, len(wood.roots))])
@@ -109,9 +157,10 @@ def _next_root(ledger: Ledger, wood: Wood) -> int:
 def grow(
     ledger: Ledger, lengths: Lengths, wood: Wood, root: int, radius: float
 ) -> tuple[int, float]:
-    """Returns the places of the forest, and what it covers less the loads times the lengths.
+    """Grow shortest-path trees out to `radius`, and return the forest's places and its value.
 
-    It is one tree, or one for each source. For pairs, further trees take up what is left.
+    The forest is one tree from `root`, or under supply one from each source. For connected pairs,
+    further trees take up the nodes that are left.
     """
     wood.dials[STAMP] += 1
     count = 0
@@ -146,7 +195,11 @@ def grow(
 def _spread(
     ledger: Ledger, lengths: Lengths, wood: Wood, done: int, count: int, radius: float
 ) -> tuple[int, float]:
-    """Dial's method. With lengths on nodes, the first way that reaches one is its shortest."""
+    """Grow the trees from the places `done` to `count`, by Dial's method for shortest paths.
+
+    Lengths lie on nodes, so the first path that reaches a node is its shortest. Returns the new
+    number of places, and the sum of each reached node's value times 1 less its distance.
+    """
     stamp, bucket, reached = np.int32(wood.dials[STAMP]), 0, 0.0
     while done < count:
         head = np.uint64(len(wood.stamps) + bucket)
@@ -174,6 +227,10 @@ def _add(
     distance: float,
     radius: float,
 ) -> int:
+    """Give a node the next place unless it lies beyond `radius`, and return the new count.
+
+    `distance` is that of its parent.
+    """
     distance += length_of(lengths, node)
     if distance >= radius:
         return count
@@ -188,7 +245,10 @@ def _add(
 
 @jit_inner
 def _choose_links(ledger: Ledger, lengths: Lengths, wood: Wood) -> float:
-    """Use the nodes under some length. Now and then, another length is tried. Returns the value."""
+    """Choose the nodes under some length for the witness's routes, and return their value.
+
+    Now and then another length is tried, and kept if it does as well.
+    """
     dials = wood.dials
     if uniform(wood.random) < 0.25:
         other = min(dials[LINK_LENGTH] * np.exp(2 * uniform(wood.random) - 1), 1.0)
@@ -204,6 +264,7 @@ def _choose_links(ledger: Ledger, lengths: Lengths, wood: Wood) -> float:
 
 @jit_inner
 def _value_of_links(ledger: Ledger, lengths: Lengths, wood: Wood, longest: float) -> float:
+    """Use the nodes that are shorter than `longest`, and return the value of their routes."""
     for node in range(len(ledger.load)):
         wood.is_used[node] = length_of(lengths, node) < longest
     value = weigh_links(ledger, wood.is_used)

@@ -14,7 +14,7 @@ from gpu_ipga.solvers.protection.parameters import SPENDING
 
 _ROUNDING = 1e-13  # A plan may pass its budget by this share, since sums of costs are rounded.
 _SLIGHT = 1e-6  # This is the burden of a free node, where the number of nodes is no limit.
-_ROUND_STEPS = (1, 2, 2.5, 5, 10)
+_ROUND_STEPS = (1, 2, 2.5, 5, 10)  # Round levels are apart by one of these times a power of 10.
 
 
 class Prices:
@@ -36,7 +36,10 @@ class Prices:
 
 
 class Allowance:
-    """A plan fits if it has at most `most` nodes, and costs at most `limit`."""
+    """What a plan may spend: it fits if it has at most `most` nodes and costs at most `limit`.
+
+    `count_binds` is true unless the budget alone limits the plan.
+    """
 
     def __init__(self, prices: Prices, budget: float = math.inf, count: float = math.inf) -> None:
         self.prices, self.budget, self._count = prices, budget, count
@@ -72,12 +75,15 @@ class Allowance:
 
 
 def levels_of_count(prices: Prices, k: int) -> list[Allowance]:
-    """Level n allows n nodes."""
+    """Return the levels up to k, of which level n allows n nodes."""
     return [Allowance(prices, count=size) for size in range(min(k, len(prices.rising)) + 1)]
 
 
 def levels_of_spending(prices: Prices, budget: float, k: int | None) -> list[Allowance]:
-    """The first level allows no node, not even a free one, and the last has the whole budget."""
+    """Return levels of rising budgets, each for at most k nodes if k is given.
+
+    The first level allows no node, not even a free one, and the last has the whole budget.
+    """
     whole = Allowance(prices, budget, math.inf if k is None else k)
     nothing = Allowance(prices, 0, 0)
     if not whole.most:
@@ -101,6 +107,7 @@ def _all_totals(costs: np.ndarray, most: float) -> list[float]:
 
 
 def _round_amounts(most: float) -> list[float]:
+    """Return evenly spaced round amounts, from 0 to at least `most`."""
     least_step = most / SPENDING.round_levels
     unit = 10.0 ** math.floor(math.log10(least_step))
     step = next(factor * unit for factor in _ROUND_STEPS if factor * unit >= least_step)
@@ -108,5 +115,5 @@ def _round_amounts(most: float) -> list[float]:
 
 
 def _tidy(money: float) -> float:
-    """Without the error of adding fractions, so that 0.1 and 0.2 cost the same as 0.3."""
+    """Round away the error of adding fractions, so that 0.1 and 0.2 cost the same as 0.3."""
     return float(f"{money:.15g}")

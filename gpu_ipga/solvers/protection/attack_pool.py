@@ -10,12 +10,22 @@ _STORED = "attack_nodes", "attack_starts", "attack_damages"
 
 
 class AttackPool:
-    """An attack does at least its damage to every plan that protects none of its nodes."""
+    """The known attacks. Each does at least its damage to a plan that has none of its nodes.
+
+    Attributes
+    ----------
+    attacks, damages
+        The nodes of each attack, with the greatest saving first, and its R.
+    through
+        For each node, the attacks that use it.
+    by_length
+        For each number of nodes, the attacks that have so many.
+    """
 
     def __init__(self) -> None:
         self.damages = np.zeros(0)
-        self.attacks: list[list[int]] = []  # each with its greatest saving first
-        self.through: dict[int, AttackSet] = defaultdict(int)  # per node: the attacks that use it
+        self.attacks: list[list[int]] = []
+        self.through: dict[int, AttackSet] = defaultdict(int)
         self.by_length: dict[int, AttackSet] = defaultdict(int)
         self._known: set[frozenset[int]] = set()
         self._nodes, self._starts = np.zeros(0, np.int32), np.zeros(1, np.int64)
@@ -37,16 +47,21 @@ class AttackPool:
         return self._nodes[self._starts[attack] : self._starts[attack + 1]]
 
     def reaching(self, level: float) -> AttackSet:
+        """Return the attacks whose damage is at least `level`."""
         return int.from_bytes(np.packbits(self.damages >= level, bitorder="little"), "little")
 
     def stopped_by(self, plan: Iterable[int]) -> AttackSet:
+        """Return the attacks that use a node of this plan."""
         stopped = 0
         for node in plan:
             stopped |= self.through[node]
         return stopped
 
     def needed_of(self, plan: Sequence[int], attacks: AttackSet) -> list[int]:
-        """Drop each node in turn, unless that lets one of these attacks through."""
+        """Drop each node of a plan in turn, unless that lets one of these attacks through.
+
+        Returns the nodes that are left.
+        """
         stopped_by_later = [0]
         for node in reversed(plan[1:]):
             stopped_by_later.append(stopped_by_later[-1] | self.through[node])

@@ -49,7 +49,7 @@ class _Probing(Rounds[Operator]):
 
 
 class Attacker:
-    """Raises the damage of plans, and keeps each attack that does so in `pool`.
+    """The search for ever worse attacks on plans, which keeps each such attack in `pool`.
 
     No plan has more than `k` nodes. An audit is a whole default search, unless `audit_effort`
     gives it a fixed effort instead.
@@ -73,10 +73,12 @@ class Attacker:
         self.plan, self._level = Candidate(()), math.inf
         self.pool, self.rng = AttackPool(), np.random.default_rng(0)
         self.work, self.evaluations = 0.0, 0
-        self.proof_work = math.nan  # This is the first proof's work, or infinite if it failed.
+        # This is the first proof's work. It is NaN until one is tried, and infinite if that failed.
+        self.proof_work = math.nan
 
     @property
     def can_prove(self) -> bool:
+        """Whether a first proof has been tried and has succeeded."""
         return self.proof_work < math.inf
 
     def recall(self, plan: Candidate) -> None:
@@ -131,11 +133,12 @@ class Attacker:
 
     @property
     def _attempt(self) -> Attempt:
-        """For the brief work that is done on this thread."""
+        """A new attempt, for the brief work that is done on this thread."""
         stock = self._searches.stock
         return Attempt(self._instance, self._workspace, stock, 0, self.rng, self._control)
 
     def _aim_at(self, plan: Candidate, level: float) -> None:
+        """Make this the plan under attack, and `level` the damage at which the attack may stop."""
         if plan.nodes != self.plan.nodes:
             self._instance = self.unprotected.with_protected(plan.nodes)
             self._limits = Limits.of(self._instance)
@@ -143,9 +146,11 @@ class Attacker:
         self.plan, self._level = plan, level
 
     def is_over(self) -> bool:
+        """Return whether the attack has reached the damage that it aims at, or the time is up."""
         return self.plan.damage >= self._level or self._control.expired()
 
     def _mend(self) -> Scrutiny:
+        """Fill up what the plan leaves of a few known attacks, or start from the hubs if none."""
         if not len(self.pool):
             self.offer(self._grown(top_hubs(self._instance, self._limits, 0)))
             return Scrutiny.MENDED
@@ -155,7 +160,11 @@ class Attacker:
         return Scrutiny.MENDED
 
     def remnants(self, count: int = ATTACK.mended) -> list[np.ndarray]:
-        """What the plan leaves of known attacks. The likeliest are strong, and lose few nodes."""
+        """Return what the plan leaves of `count` known attacks.
+
+        Attacks that reach the damage aimed at come first, and among them those that lose few nodes
+        are the likeliest.
+        """
         pool, removable = self.pool, self._instance.removable
         if not len(pool):
             return []
@@ -166,19 +175,20 @@ class Attacker:
         return [nodes[removable[nodes]] for nodes in map(pool.nodes_of, order[:count])]
 
     def _grown(self, nodes: np.ndarray) -> np.ndarray:
-        """A set within the limits, with any room used up."""
+        """Return these nodes as a set within the limits, with any room that is left used up."""
         passes = min(max(self._limits.most - len(nodes), 0), ATTACK.most_passes)
         self._count(passes, passes * self._instance.size)
         return grow(self._attempt, self._limits, nodes, passes, int(self.rng.integers(2)))
 
     def _spend(self, search: Rounds[Operator], moves: float) -> None:
-        """Work that two threads can share counts half."""
+        """Run a search for so many more moves. Two threads can share them, so they count half."""
         work, evaluations = search.work, search.evaluations
         search.run(Effort.fixed(search.spent + moves), self._control.portion(1))
         self.work += (search.work - work) / ATTACK.probes_per_round
         self.evaluations += search.evaluations - evaluations
 
     def _search(self) -> Scrutiny:
+        """Attack the plan by a short memetic search from the known attacks."""
         search = MemeticSearch(self._searches, self._limits, ATTACK.population, [self._new_seed()])
         starts = [self._grown(nodes) for nodes in self.remnants()]
         search.add_sets(self._scorer, [self._reply_within_limits(), *starts])
@@ -187,6 +197,7 @@ class Attacker:
         return Scrutiny.SEARCHED
 
     def _audit(self, control: Control) -> Scrutiny:
+        """Attack the plan by a proof if that may succeed, or else by a whole new search."""
         if self.proof_work != math.inf and self._prove(control):
             return Scrutiny.PROVED
         seed, effort = self._new_seed(), Effort.until_stalled(self._instance)
@@ -198,6 +209,7 @@ class Attacker:
         return Scrutiny.HURRIED if own.expired() else Scrutiny.AUDITED
 
     def _prove(self, control: Control) -> bool:
+        """Try branch and bound on the plan, and return whether it proved the reply optimal."""
         is_first = math.isnan(self.proof_work)
         work = ATTACK.proof_work * (1 if is_first else ATTACK.later_proof_factor)
         incumbent = Outcome(self._reply_within_limits(), 0, "")
@@ -229,7 +241,7 @@ class Attacker:
             self.pool.add(attack.astype(np.int32), savings(instance, attack), damage)
 
     def _can_be_filled(self, core: np.ndarray) -> bool:
-        """Whether cheap nodes make it up to an exact count, whichever k of them are protected."""
+        """Return whether cheap nodes can fill an attack up to L, whichever k are protected."""
         instance = self.unprotected
         missing = (instance.exact_count or 0) - len(core)
         if missing <= 0:

@@ -12,11 +12,14 @@ from gpu_ipga.solvers.protection.attack_pool import AttackPool, AttackSet
 from gpu_ipga.solvers.protection.parameters import HITTING
 from gpu_ipga.solvers.protection.pruning import dominated, outlook
 
-_DEEPEST = 200  # within Python's limit on recursion
+_DEEPEST = 200  # Larger plans get no exhaustive search, which could pass the recursion limit.
 
 
 class HittingSearch:
-    """After `find` has failed, `is_impossible` says whether that is proved."""
+    """The search for a plan within an allowance that stops all of these attacks.
+
+    After `find` has failed, `is_impossible` says whether it has proved that there is no such plan.
+    """
 
     def __init__(self, pool: AttackPool, attacks: AttackSet, allowance: Allowance) -> None:
         self._pool, self._attacks, self._allowance = pool, attacks, allowance
@@ -29,10 +32,15 @@ class HittingSearch:
 
     @property
     def work(self) -> float:
+        """The work done so far, in annealing moves."""
         return self._operations * (1 + len(self._pool) / HITTING.bits_per_operation)
 
     def find(self, start: Sequence[int], rng: np.random.Generator) -> list[int] | None:
-        """The search begins at the nodes of `start` that fit."""
+        """Return a plan that stops all the attacks, or None if none is found.
+
+        A tabu search begins with the nodes of `start` that fit. If it fails, an exhaustive search
+        follows.
+        """
         pool, allowance, costs = self._pool, self._allowance, self._costs
         affordable = [node for node in pool.through if costs[node] <= allowance.limit]
         if self._attacks & ~pool.stopped_by(affordable):
@@ -47,7 +55,10 @@ class HittingSearch:
         return None if plan is None else [*self._free, *plan]
 
     def _take_free(self) -> list[int]:
-        """Where only money is short, an attack with a free node needs no search."""
+        """Return free nodes that stop all attacks that have one, and drop those attacks.
+
+        This is right only where money alone limits the plan.
+        """
         taken, through = [], self._pool.through
         for node in sorted(node for node in through if not self._costs[node]):
             if self._attacks & through[node]:
@@ -57,7 +68,10 @@ class HittingSearch:
         return taken
 
     def _swap_from(self, plan: list[int], rng: np.random.Generator) -> list[int] | None:
-        """Tabu search: a node of an open attack comes in, for the nodes that are missed least."""
+        """Search from this plan by tabu search, and return None if that fails.
+
+        In each swap, a node of an open attack replaces the nodes that are missed least.
+        """
         pool, allowance, costs = self._pool, self._allowance, self._costs
         barred_until = dict[int, int]()
         for swap in range(HITTING.swaps):
@@ -122,7 +136,11 @@ class HittingSearch:
     def _branch(
         self, still_open: AttackSet, most: int, left: float, barred: set[int]
     ) -> list[int] | None:
-        """Any answer has a node of each open attack. Later branches bar those that were tried."""
+        """Search for up to `most` nodes that cost up to `left` and stop all the open attacks.
+
+        Any answer has a node of each open attack, so there is a branch for each node of one of
+        them. Later branches bar the nodes that were tried. Returns None if it finds no answer.
+        """
         if not still_open:
             return []
         self._branches_left -= 1
@@ -157,7 +175,7 @@ class HittingSearch:
 
 
 def _draw(attacks: AttackSet, rng: np.random.Generator) -> int:
-    """The first member from a random place on."""
+    """Return a random one of these attacks: the first from a random bit on."""
     skipped = int(rng.integers(attacks.bit_length()))
     rest = attacks >> skipped
     return skipped + (rest & -rest).bit_length() - 1

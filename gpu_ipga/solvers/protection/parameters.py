@@ -5,46 +5,102 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class DefenceParams:
-    work: float = 90e6  # At effort 1, so much goes into better plans,
-    rounds: int = 4  # in so many rounds through all levels.
-    share_of_top: float = 0.55  # The highest level gets this share, and the lower ones the rest.
-    saving_round: float = 0.5  # With costs, a last round seeks cheaper plans, for this much of one.
-    extensions: int = 3  # So many nodes of a reply are tried as a plan's next node.
-    most_searched_rows: int = 30  # With more levels, the plans of the lower ones are only probed.
-    audit_time_share: float = 0.15  # Attacking the unprotected network gets this share of a limit.
-    audits_reserved: float = 2.5  # Time is kept for this many such attacks,
-    reserved_share: tuple[float, float] = (0.1, 0.45)  # within these shares of the limit.
+    """The constants of the outer search, over plans.
+
+    Attributes
+    ----------
+    work
+        At an effort of 1, so many moves go into the search for better plans.
+    rounds
+        That work is spread over so many rounds through all levels.
+    share_of_top
+        The highest level gets this share of a round, and the lower ones get the rest.
+    saving_round
+        Where costs are given, a last round seeks cheaper plans, with this share of a round's work.
+    extensions
+        So many nodes of a reply are tried as a plan's next node.
+    most_searched_rows
+        With more levels than this, the plans of the lower ones are only probed.
+    audit_time_share
+        An audit of the unprotected network, or of a plan that the answer shows beside the best one,
+        gets this share of the time that is left.
+    audits_reserved
+        The time that the first attack took is kept back so many times, for the last audits.
+    reserved_share
+        The time that is kept back stays within these shares of the limit.
+    """
+
+    work: float = 90e6
+    rounds: int = 4
+    share_of_top: float = 0.55
+    saving_round: float = 0.5
+    extensions: int = 3
+    most_searched_rows: int = 30
+    audit_time_share: float = 0.15
+    audits_reserved: float = 2.5
+    reserved_share: tuple[float, float] = (0.1, 0.45)
 
 
 @dataclass(frozen=True)
 class AttackParams:
-    mended: int = 5  # So many likely attacks get new nodes for those that a new plan protects.
-    most_passes: int = 6  # Mending one attack takes up to so many pricing passes.
+    """The constants of the inner search, for the reply to a plan.
+
+    Attributes
+    ----------
+    mended
+        So many likely attacks get new nodes in place of those that a new plan protects.
+    most_passes
+        Mending one attack takes up to so many pricing passes.
+    probe_rounds, probes_per_round
+        Probing a plan takes so many rounds of so many brief local searches. The second is fixed, so
+        that the number of threads changes nothing.
+    probe_moves_per_node, probe_moves
+        One probe gets so many moves for each node, within these bounds.
+    search_effort, population
+        The effort and the population of a short memetic search.
+    proof_work
+        The first proof may take so many moves, and shows whether proofs are within reach.
+    later_proof_factor
+        Once a proof has succeeded, the others may take this multiple of `proof_work`.
+    cheap_proof_probes
+        Proofs replace probing if the first took less work than probing so many plans.
+    steps_per_move
+        So many steps over nodes and arcs take as long as one move.
+    work_per_call
+        Python's part in one pricing pass takes as long as so many moves.
+    """
+
+    mended: int = 5
+    most_passes: int = 6
     probe_rounds: int = 4
-    probes_per_round: int = 2  # This is fixed, so that the number of threads changes nothing.
+    probes_per_round: int = 2
     probe_moves_per_node: int = 8
-    probe_moves: tuple[int, int] = (3000, 400_000)  # A probe's moves stay within these.
-    search_effort: float = 0.04  # A short memetic search has this effort,
-    population: int = 8  # and this population.
-    proof_work: float = 5e6  # The first proof may take this, and shows whether proofs are in reach.
-    later_proof_factor: float = 6  # Once one has succeeded, the others get this much more.
-    cheap_proof_probes: float = 2  # A proof that takes less than this many probings replaces them.
-    steps_per_move: int = 50  # So many graph steps take as long as a move.
-    work_per_call: int = 250  # Python's part in one pricing pass
+    probe_moves: tuple[int, int] = (3000, 400_000)
+    search_effort: float = 0.04
+    population: int = 8
+    proof_work: float = 5e6
+    later_proof_factor: float = 6
+    cheap_proof_probes: float = 2
+    steps_per_move: int = 50
+    work_per_call: int = 250
 
 
 @dataclass(frozen=True)
 class HittingParams:
-    swaps: int = 250  # The tabu search gives up after so many.
+    """The constants of the search for a plan that stops some known attacks."""
+
+    swaps: int = 250  # The tabu search gives up after so many swaps.
     tenure: int = 3  # A dropped node may not return for so many swaps.
     nodes_per_attack: int = 16  # A swap brings in one of so many nodes that save the most.
-    branches: int = 60_000  # The exhaustive search gives up after so many.
+    branches: int = 60_000  # The exhaustive search gives up after so many branches.
     nodes_per_branch: int = 20  # A bound that looks at so many nodes counts as one more branch.
     bits_per_operation: int = 4000  # An operation on so many bits takes as long as a move.
 
 
 @dataclass(frozen=True)
 class SpendingParams:
+    """The constants that turn a budget for protection into levels."""
+
     most_exact_levels: int = 15  # If plans can cost only so many amounts, each of those is a level.
     round_levels: int = 12  # Otherwise the levels are at most so many round amounts.
     least_saving: float = 1e-9  # A plan is cheaper than another if it saves this share.

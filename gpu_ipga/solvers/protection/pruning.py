@@ -8,9 +8,21 @@ from gpu_ipga.solvers.protection.attack_pool import AttackPool, AttackSet
 
 
 class Outlook(NamedTuple):
-    least_cost: float  # No plan stops all the attacks for less.
-    choices: list[int]  # Every such plan has one of these nodes.
-    nodes_seen: int  # This measures the work.
+    """What `outlook` has learnt about stopping some attacks.
+
+    Attributes
+    ----------
+    least_cost
+        No plan stops all the attacks for less.
+    choices
+        Every plan that stops them has one of these nodes.
+    nodes_seen
+        How many nodes were looked at, which measures the work.
+    """
+
+    least_cost: float
+    choices: list[int]
+    nodes_seen: int
 
 
 def dominated(pool: AttackPool, attacks: AttackSet, costs: Sequence[float]) -> set[int]:
@@ -28,7 +40,7 @@ def dominated(pool: AttackPool, attacks: AttackSet, costs: Sequence[float]) -> s
 def outlook(
     pool: AttackPool, attacks: AttackSet, costs: Sequence[float], money: float, barred: Set[int]
 ) -> Outlook:
-    """A lower bound by dual ascent. It ends early once the bound exceeds `money`.
+    """Bound the cost of stopping these attacks by dual ascent, until the bound exceeds `money`.
 
     Each attack in turn is charged the least that any of its nodes still costs, and all its nodes
     get that much cheaper. The attacks through a node that has become free need no charge. A plan

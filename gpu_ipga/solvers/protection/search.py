@@ -5,7 +5,8 @@ So the search asks for such a hitting set, and the attacker either refutes it wi
 fails to. When no hitting set exists, no plan is better. This is the implicit hitting-set method
 (Moreno-Centeno and Karp, 2013), with the covering step of Israeli and Wood (2002).
 
-It does so for each of several levels, which allow ever more nodes or money. They share the attacks.
+It does so for each of several levels, which allow ever more nodes or money and share the attacks.
+A plan's reply is the worst attack that is known against it.
 """
 
 import math
@@ -26,24 +27,34 @@ from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.text import counted
 
+# These name the rules of thumb whose plans the answer shows beside the best one.
 RULES = ("greatest savings", "greatest degrees")
 _RULE_FOR_MONEY = "greatest savings per cost"
 
 
 @dataclass
 class _Turn:
-    """Where the search for better plans of one level stands. Checkpoints store it in this order."""
+    """The limits of one level's turn at finding better plans. Checkpoints store them in order.
+
+    Attributes
+    ----------
+    until_work, until_seconds
+        The turn ends when the attacker's work or the clock reaches these.
+    wanted
+        The scrutiny that the best plan must have stood up to before a better one is sought.
+    """
 
     until_work: float = 0
     until_seconds: float = 0
-    wanted: int = Scrutiny.PROBED  # The best plan must have stood up to this scrutiny.
+    wanted: int = Scrutiny.PROBED
 
 
 class ProtectionSearch:
-    """The search goes through stages, in steps that make at most one long attack each.
+    """The search for the best plan of each level.
 
-    A stage is called until it returns True. Each step draws from a seed of its own, and a
-    checkpoint lies between two steps.
+    It goes through stages, in steps that make at most one long attack each. A stage is called until
+    it returns True. Each step draws from a seed of its own, and a checkpoint lies between two
+    steps. `work` is the number of annealing moves that may go into finding better plans.
 
     `levels` are rising allowances, of which the first allows no node. A number k stands for the
     levels of 0 to k nodes. A method's `level` is a place among them.
@@ -61,15 +72,16 @@ class ProtectionSearch:
         if not isinstance(levels, Sequence):
             levels = levels_of_count(Prices(self._instance.removable), levels)
         self.levels, self._top, self._prices = levels, len(levels) - 1, levels[0].prices
-        self.rule_names = [*RULES, *[_RULE_FOR_MONEY] * (levels[-1].budget < math.inf)]
+        self.rule_names = [*RULES, _RULE_FOR_MONEY] if levels[-1].budget < math.inf else [*RULES]
         self._work, self._seed, self._control = work, seed, control
         self._plans: dict[tuple[int, ...], Candidate] = {}
         self._stage = self._step = 0
+        # These are the seconds kept for the last audits, and the share of the stages that is done.
         self._reserved = self._done = 0.0
         self._grown = self._candidate(())  # Greedy growth has come this far.
         self._turn, self._start = _Turn(), list[int]()  # The next plan is sought from `_start`.
         self.rules: list[Candidate] = []
-        self.lower_bounds = np.zeros(len(levels))  # No plan of this level keeps R below it.
+        self.lower_bounds = np.zeros(len(levels))  # No plan of a level keeps R below its entry.
 
     def run(self) -> None:
         control, stages = self._control, self._stages()
@@ -99,17 +111,18 @@ class ProtectionSearch:
         return True
 
     def best(self, level: int) -> Candidate:
-        """Of the plans within this level that have really been attacked."""
+        """Return the best plan within this level, of those that have at least been probed."""
         plans = [p for p in self._up_to(level) if p.scrutiny >= Scrutiny.PROBED or not p.nodes]
         return self._best_known(plans)
 
     def is_proved(self, level: int) -> bool:
+        """Return whether both the level's best plan and the reply to it are proved optimal."""
         best = self.best(level)
         is_least = not level or best.damage <= self.lower_bounds[level:].max() + 2 * TIE
         return best.scrutiny is Scrutiny.PROVED and bool(is_least)
 
     def _stages(self) -> list[Callable[[], bool]]:
-        """Checkpoints and seeds go by a stage's place in this list."""
+        """Return the stages in order. Checkpoints and seeds depend on their places in this list."""
         levels, saving = range(1, self._top + 1), DEFENCE.saving_round * self._prices.are_given
         stages: list[Callable[[], bool]] = [self._attack_unprotected, self._try_rules]
         stages += [partial(self._extend, level) for level in levels]
@@ -123,6 +136,7 @@ class ProtectionSearch:
         return [*stages, self._audit]
 
     def _attack_unprotected(self) -> bool:
+        """Attack the network without a plan, and learn from that how much time to keep back."""
         control, unprotected = self._control, self._candidate(())
         if not self._settled([unprotected], Scrutiny.HURRIED, DEFENCE.audit_time_share):
             return False
@@ -134,6 +148,7 @@ class ProtectionSearch:
         return True
 
     def _try_rules(self) -> bool:
+        """Make and probe the plans of the rules of thumb."""
         if not self.rules:
             whole, unprotected = self.levels[-1], self._candidate(())
             hubs = np.argsort(-self._instance.prominence, kind="stable").tolist()
@@ -144,7 +159,7 @@ class ProtectionSearch:
         return all(self._settled([rule], Scrutiny.PROBED) for rule in self.rules)
 
     def _extend(self, level: int) -> bool:
-        """Greedy growth, so that every level has a fair plan early."""
+        """Grow a plan greedily by nodes of its reply, so that each level soon has a fair one."""
         grown, allowance = self._grown, self.levels[level]
         if self._is_late() or grown.damage <= TIE:
             return True
@@ -157,7 +172,11 @@ class ProtectionSearch:
         return best is not None and len(best.nodes) == allowance.most
 
     def _take_turn(self, level: int, rounds_left: float, is_saving: bool = False) -> bool:
-        """Each level gets its share of what is left. One that is proved has no better plan."""
+        """Take a step in a level's search for a better plan, or with `is_saving` a cheaper one.
+
+        The first step gives the turn its share of the work and the time that are left. A level that
+        is proved has no better plan, and so gets no turn to find one.
+        """
         top, attacker, control = self._top, self._attacker, self._control
         if self._step:
             return self._economise(level) if is_saving else self._improve(level)
@@ -219,10 +238,11 @@ class ProtectionSearch:
         return False
 
     def _may_prove(self) -> bool:
-        """Whether to ask for the proof of a reply.
+        """Return whether to ask for the proof of a reply.
 
-        An attack that does all harm needs no proof, so none may have been tried yet. Under a mere
-        count the first then waits for the last audit, since a seed must keep giving its plans.
+        An attack with an R of 1 needs no proof, so it may be that no proof has been tried yet. If
+        protection has no costs, the first proof then waits for the last audit, because an earlier
+        one would change the plans that a seed gives.
         """
         is_untried = math.isnan(self._attacker.proof_work)
         return self._attacker.can_prove or (is_untried and self._prices.are_given)
@@ -260,7 +280,7 @@ class ProtectionSearch:
         self._plans[plan.nodes] = plan
 
     def _add_spares(self) -> bool:
-        """If the best plan does as well without one of its nodes, the next stages find that."""
+        """Add the best plan without each one of its nodes, in case one of those does as well."""
         nodes = self.best(self._top).nodes
         for node in nodes if len(nodes) <= DEFENCE.most_searched_rows else ():
             self._candidate(set(nodes) - {node})
@@ -285,7 +305,10 @@ class ProtectionSearch:
     def _settled(
         self, plans: list[Candidate], wanted: int, time_share: float = 0.3
     ) -> Candidate | None:
-        """The best plan, if it has stood up to the `wanted` scrutiny. Otherwise attack it once."""
+        """Return the best of these plans if it has stood up to the `wanted` scrutiny.
+
+        Otherwise attack it once, and return None.
+        """
         best = self._best_known(plans)
         if best.scrutiny >= wanted:
             return best
@@ -295,7 +318,11 @@ class ProtectionSearch:
         return None
 
     def _best_known(self, plans: list[Candidate]) -> Candidate:
-        """Damage only rises with what is learnt, so only the leader must face the new attacks."""
+        """Return the plan that is best against all known attacks.
+
+        A plan's damage only rises with what is learnt, so only the leader must face the new
+        attacks.
+        """
         while True:
             best = min(plans, key=Candidate.rank)
             if best.scrutiny is Scrutiny.PROVED or best.seen == len(self._attacker.pool):
@@ -311,7 +338,10 @@ class ProtectionSearch:
         return self._plans.setdefault(key, Candidate(key, cost=self._prices.total(key)))
 
     def _by_saving(self, plan: Candidate, within: Allowance | None = None) -> list[int]:
-        """The nodes of the reply, by their saving for what each takes of any allowance."""
+        """Return the nodes of the plan's reply, with the greatest saving first.
+
+        With an allowance, each saving is divided by the node's burden on it.
+        """
         saved = savings(self._instance, plan.reply)
         if within:
             saved = saved / [within.burden(node) for node in plan.reply.tolist()]

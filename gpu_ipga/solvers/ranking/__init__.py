@@ -1,1 +1,1 @@
-"""An order of all removable nodes with the least area under its curve."""
+"""The search for an order of all removable nodes with the least area under its curve."""

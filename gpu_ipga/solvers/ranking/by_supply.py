@@ -30,23 +30,29 @@ from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits, positive_costs, survivors
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_WIDTH = 4, 200  # A stretch has about so many places.
-_TRIALS_PER_PLACE = 30
-_STEPS_PER_STRETCH = 20_000_000  # Its trials end sooner if they take so many steps.
-_PASSES_PER_STRETCH = 3  # Contracting takes this much work, and measuring is counted apart.
-_MOST_CUTS, _CUT_SHARE = 3, 0.6  # So many sets that are to come next take this share of the moves.
-_FIRST_PLACE_RATE = 0.3  # This share of such sets goes to the very front.
-_BUDGET_SHARE = 0.02, 1  # One may cost this share of what the order spends from there to the end.
+_WIDTH = 4, 200  # The width of a stretch is drawn from this range.
+_TRIALS_PER_PLACE = 30  # A stretch gets so many trials for each of its places.
+_STEPS_PER_STRETCH = 20_000_000  # A stretch gets fewer trials if they would take more steps.
+_PASSES_PER_STRETCH = 3  # Contracting the network for a stretch counts as so many passes.
+_MOST_CUTS = 3  # One attempt inserts up to so many new sets into the order.
+_CUT_SHARE = 0.6  # The search for those sets takes this share of the attempt's moves.
+_FIRST_PLACE_RATE = 0.3  # This share of the attempts inserts its sets at the very front.
+# A new set's budget is a share in this range of what the order spends from that place until the
+# damage is complete.
+_BUDGET_SHARE = 0.02, 1
 _BLOCK_RATE = 0.5  # This share of the trials moves several nodes together.
 
 
 def from_the_sources(order: Order, attempt: Attempt) -> Order:
-    """A cut that ends all supply comes first."""
+    """Return an order that begins with a cut around the sources, which ends all supply."""
     return polished(_continued(order, 0, around_sources(attempt), attempt)[0], attempt)
 
 
 def with_cuts(order: Order, attempt: Attempt) -> Order:
-    """From some place on come the worst sets for some budgets, each given all that is before it."""
+    """Return an order with a few new sets from a random place on.
+
+    Each is the worst set that is found for a random budget, given all the removals before it.
+    """
     rng, count = attempt.rng, attempt.rng.integers(1, _MOST_CUTS + 1)
     place = (
         0 if rng.random() < _FIRST_PLACE_RATE else int(_end_of_damage(order) * rng.random() ** 2)
@@ -59,7 +65,7 @@ def with_cuts(order: Order, attempt: Attempt) -> Order:
 
 
 def _worst_set(order: Order, place: int, share: float, attempt: Attempt) -> np.ndarray:
-    """The removals before this place are given, so they cost nothing."""
+    """Search for the worst set for a random budget, with the removals before `place` for free."""
     instance, before = attempt.instance, order.nodes[:place]
     costs = positive_costs(instance)
     budget = costs[order.nodes[place : _end_of_damage(order)]].sum()
@@ -68,12 +74,12 @@ def _worst_set(order: Order, place: int, share: float, attempt: Attempt) -> np.n
     attempt.instance = replace(instance, costs=costs)
     limits = Limits(0, instance.size, budget * (1 + BUDGET_TOLERANCE))
     nodes = CutSearch(attempt, limits).run(before, share)
-    attempt.instance, attempt.cuts = instance, []  # They were chosen at other prices.
+    attempt.instance, attempt.cuts = instance, []  # Those cuts were chosen at other costs.
     return drop_idle(instance, nodes)
 
 
 def polished(order: Order, attempt: Attempt) -> Order:
-    """An order that is no worse, by trials in random stretches."""
+    """Return an order that is no worse, improved by trials in random stretches."""
     instance, rng = attempt.instance, attempt.rng
     while not attempt.control.expired():
         width, end = int(log_uniform(rng, *_WIDTH)), _end_of_damage(order)
@@ -88,12 +94,15 @@ def polished(order: Order, attempt: Attempt) -> Order:
 
 
 def _end_of_damage(order: Order) -> int:
-    """So many removals do all that the whole order does."""
+    """Return how many removals it takes to do all the damage that the whole order does."""
     return int(np.count_nonzero(order.curve.damage < order.curve.damage[-1]))
 
 
 def _continued(order: Order, place: int, nodes: np.ndarray, attempt: Attempt) -> tuple[Order, int]:
-    """The order with these nodes from this place on, and the place after them."""
+    """Return the order with these nodes from `place` on, and the place after them.
+
+    The nodes with the greatest saving for their cost come first.
+    """
     instance, before = attempt.instance, order.nodes[:place]
     worth = savings(instance, nodes) / positive_costs(instance)[nodes]
     nodes = nodes[np.argsort(-worth, kind="stable")]
@@ -103,15 +112,34 @@ def _continued(order: Order, place: int, nodes: np.ndarray, attempt: Attempt) ->
 
 
 class _Stretch(NamedTuple):
-    """Its nodes are the first vertices of `reach`."""
+    """A stretch of an order, and room to try other orders of it.
+
+    Attributes
+    ----------
+    reach
+        The contracted network, whose first vertices are the nodes of the stretch.
+    label, queue
+        The arrays in which `resupply` and `reconnect` work.
+    tracker
+        The count of routes.
+    nodes, costs
+        The node and the cost of each vertex of the stretch.
+    best, trial
+        Those vertices in the order of their removal: the best order so far, and the one being
+        tried.
+    per_supplied, per_link
+        How far R falls for each unit of supplied value, and for each route.
+    random_state
+        The state of the compiled random generator.
+    """
 
     reach: Reach
     label: np.ndarray
     queue: np.ndarray
     tracker: LinkTracker
-    nodes: np.ndarray  # This and the next have an entry per vertex of the stretch.
+    nodes: np.ndarray
     costs: np.ndarray
-    best: np.ndarray  # This and the next list those vertices in the order of their removal.
+    best: np.ndarray
     trial: np.ndarray
     per_supplied: float
     per_link: float
@@ -119,7 +147,7 @@ class _Stretch(NamedTuple):
 
 
 def _improve_stretch(attempt: Attempt, before: np.ndarray, nodes: np.ndarray) -> None:
-    """Reorder `nodes` in place."""
+    """Reorder `nodes` in place, given that the nodes `before` them are gone."""
     instance, objective, reach = attempt.instance, attempt.instance.objective, attempt.pricer.reach
     assert reach is not None
     small, places = contracted(instance.model, reach, nodes, before), np.arange(len(nodes))
@@ -166,7 +194,7 @@ def _try_moves(stretch: _Stretch, alive: np.ndarray, trials: int) -> None:
 
 @jit_inner
 def _area(stretch: _Stretch) -> float:
-    """That of the trial, less what no order of the stretch changes."""
+    """Return the area of `stretch.trial`, less a constant that no order of the stretch changes."""
     label, left, area = stretch.label, 0.0, 0.0
     for vertex in range(len(label)):
         label[vertex] = REMOVED if vertex < len(stretch.trial) else DARK

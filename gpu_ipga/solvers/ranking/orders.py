@@ -13,24 +13,28 @@ from gpu_ipga.solvers.engine.parameters import BORDERS
 from gpu_ipga.solvers.engine.sides.search import SideSearch
 from gpu_ipga.solvers.ranking.reordering import reorder
 from gpu_ipga.solvers.ranking.window import new_window
-from gpu_ipga.solvers.shared.curve import Curve, forest_without, measure_order, piece_sizes
+from gpu_ipga.solvers.shared.curve import Curve, component_sizes, forest_without, measure_order
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.sets import NO_NODES, positive_costs, survivors
 from gpu_ipga.support.assumptions import EDGES
 
-Start = Callable[[BorderSearch, int, float], np.ndarray]  # It builds a set under a cap afresh.
+# A start builds a new set that leaves no component above a cap, with a share of an attempt's moves.
+Start = Callable[[BorderSearch, int, float], np.ndarray]
 FEW_PASSES = 50  # An attempt with moves for fewer passes polishes only once.
 _FOCUS = 0.7  # A place's share of the work goes with its 1 − R to this power.
-_PASSES_PER_MEASURE = 6
-_NARROWEST = 6  # No window has fewer places.
-_SWEEP_PASSES, _MOST_SWEEPS = 12, 40  # Each sweep of windows should take the work of 12 passes.
+_PASSES_PER_MEASURE = 6  # Measuring an order counts as so many passes over the network.
+_NARROWEST = 6  # A sweep's windows are at least so many places wide.
+_SWEEP_PASSES = 12  # One sweep of windows should take the work of so many passes.
+_MOST_SWEEPS = 40  # One round of polishing makes at most so many sweeps.
 _NEW_SET_SHARE = 0.35  # This share of an attempt's moves goes into a set that is to come first.
 _FOUNDERS_SHARE = 2.5  # The first nested cuts may take this multiple of the moves.
-_CAP_SHARE = 0.01, 0.9  # Such a set leaves this share of the largest component.
+_CAP_SHARE = 0.01, 0.9  # A new set's cap is a share in this range of the largest component.
 _FIRST_PLACE_RATE = 0.3  # This share of the nested cuts goes to the very front.
 
 
 class Order(NamedTuple):
+    """The removable nodes in the order of their removal, with the curve that this gives."""
+
     nodes: np.ndarray
     curve: Curve
 
@@ -48,6 +52,7 @@ class Order(NamedTuple):
         return np.append(0, weights / weights[-1])
 
     def place_under(self, cap: int) -> int:
+        """Return how many removals it takes until no component is larger than `cap`."""
         return int(np.count_nonzero(self.curve.largest > cap))
 
 
@@ -57,7 +62,7 @@ def moves_per_pass(instance: Instance) -> float:
 
 
 def polished(order: Order, attempt: Attempt) -> Order:
-    """An order that is no worse, by sweeps of windows."""
+    """Return an order that is no worse, improved by sweeps of windows."""
     is_brief = attempt.moves < FEW_PASSES * moves_per_pass(attempt.instance)
     for rounds_left in (1,) if is_brief else (3, 2, 1):
         if not attempt.control.expired():
@@ -67,7 +72,10 @@ def polished(order: Order, attempt: Attempt) -> Order:
 
 
 def with_cuts(order: Order, attempt: Attempt, is_founder: bool = False) -> Order:
-    """Nested cuts of what is left at some place come next."""
+    """Return an order in which nested cuts of what is left follow a random place.
+
+    For a founder, the cuts come at the very front, go down to the smallest cap and get more moves.
+    """
     rng, place = attempt.rng, 0
     if not is_founder and rng.random() > _FIRST_PLACE_RATE:
         place = int(order.attention().searchsorted(rng.random(), "right")) - 1
@@ -80,11 +88,12 @@ def with_cuts(order: Order, attempt: Attempt, is_founder: bool = False) -> Order
 
 
 def with_borders(order: Order, attempt: Attempt) -> Order:
+    """Return the order of `with_set` for a random cap, starting from the order's first nodes."""
     return with_set(None, log_uniform(attempt.rng, *_CAP_SHARE), order, attempt)
 
 
 def with_set(start: Start | None, cap_share: float, order: Order, attempt: Attempt) -> Order:
-    """A cheap set that leaves this share of the largest component comes first.
+    """Return an order that begins with a cheap set, which leaves `cap_share` of the largest size.
 
     Without a `start`, the search for that set begins with the order's own first nodes. Where
     only edges fail, the search by sides takes the place of that by borders.
@@ -107,6 +116,7 @@ def with_set(start: Start | None, cap_share: float, order: Order, attempt: Attem
 
 
 def _beginning_with(nodes: np.ndarray, order: Order, attempt: Attempt) -> Order:
+    """Return the polished order that has these nodes first, and the others as in `order`."""
     if attempt.control.expired():
         return order
     rest = order.nodes[survivors(attempt.instance, nodes)[order.nodes]]
@@ -114,9 +124,10 @@ def _beginning_with(nodes: np.ndarray, order: Order, attempt: Attempt) -> Order:
 
 
 def measured(nodes: np.ndarray, attempt: Attempt) -> Order:
-    """The better of this order, and of the same one with the largest component always first.
+    """Measure an order, and return it or a sorted form of it, whichever has the lesser area.
 
-    Under supply, the second has the nodes last that have lost it before their turn.
+    The sorted form always takes from the largest component first. Under supply, it instead puts
+    last the nodes that have lost their supply before their turn. It is not tried if routes count.
     """
     order = Order.of(attempt.instance, nodes)
     attempt.work += _PASSES_PER_MEASURE * moves_per_pass(attempt.instance)
@@ -127,7 +138,10 @@ def measured(nodes: np.ndarray, attempt: Attempt) -> Order:
 
 
 def _swept(order: Order, steps: float, attempt: Attempt) -> np.ndarray:
-    """Sweeps with windows of random widths, from the last removal to the first."""
+    """Return the nodes of the order after about `steps` of sweeps.
+
+    A sweep reorders windows of one random width, from the last removal to the first.
+    """
     instance, rng, attention = attempt.instance, attempt.rng, order.attention()
     returning, window = order.nodes[::-1].copy(), new_window(instance, rng)
     base, status = forest_without(instance, order.nodes), window.status[0]
@@ -136,7 +150,7 @@ def _swept(order: Order, steps: float, attempt: Attempt) -> np.ndarray:
     effort = (1 - attention[::-1]) * (steps / sweeps)
     # A window may be twice as wide as the places that get the last four fifths of the effort.
     widest = max(2 * np.ptp(effort.searchsorted([0.2 * effort[-1], effort[-1]])), _NARROWEST)
-    largest = piece_sizes(base).max(initial=0)
+    largest = component_sizes(base).max(initial=0)
     for _ in range(sweeps):
         forest, done, status["largest"] = base.copy(), 0, largest
         width = int(log_uniform(rng, _NARROWEST, widest))

@@ -13,18 +13,34 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 
 class ReorderingParams(NamedTuple):
-    """A named tuple, so that Numba compiles its fields in as constants."""
+    """The tuning constants of reordering. Numba compiles a named tuple's fields in as constants.
 
-    steps_per_call: int = 4_000_000  # The clock is looked at after so many.
-    steps_per_node: int = 8  # A node counts as so many, beside its arcs.
-    most_candidates: float = 12  # A rebuild compares up to so many nodes at each step.
-    rebuild_rate: float = 0.1  # So many trials in a narrow window rebuild it. Others move a node.
-    rebuilt_width: int = 600  # At this width, half of the other trials become rebuilds too.
+    Attributes
+    ----------
+    steps_per_call
+        The clock is read after so many steps.
+    steps_per_node
+        Handling a node counts as so many steps, beside those for its arcs.
+    most_candidates
+        A rebuild compares up to so many nodes for each place.
+    rebuild_rate
+        This share of the trials in a narrow window rebuilds it. The others move one node.
+    rebuilt_width
+        At this width, half of those other trials become rebuilds too.
+    """
+
+    steps_per_call: int = 4_000_000
+    steps_per_node: int = 8
+    most_candidates: float = 12
+    rebuild_rate: float = 0.1
+    rebuilt_width: int = 600
 
 
 REORDERING = ReorderingParams()
-_SUM, _ABSORBED, _PAIRS = range(3)  # A rebuild judges a node by one of these rules.
-_NO_MARK = -1
+# A rebuild judges a node's return by one of three rules: the size of the component that it makes,
+# that size without the largest component that it joins, or the pairs that it adds.
+_SUM, _ABSORBED, _PAIRS = range(3)
+_NO_MARK = -1  # No vertex ever has this stamp.
 
 
 @jit
@@ -41,7 +57,8 @@ def reorder(
     if status.per_link and done == 0:
         recount(window.tracker, forest.alive)
     while done < len(returning) and status.steps < until:
-        length = width if done else 1 + below(window.random_state, width)  # so the seams move
+        # The first window has a random length, so that the seams differ from sweep to sweep.
+        length = width if done else 1 + below(window.random_state, width)
         nodes = returning[done : done + length]
         steps = effort[done + len(nodes)] - effort[done]
         least = 4 * max(REORDERING.steps_per_node, status.steps_per_flip // 4) * len(nodes)
@@ -62,6 +79,7 @@ def reorder(
 
 @jit_inner
 def _improve(window: Window, until_steps: float) -> None:
+    """Improve `window.best` by moves and rebuilds, until the count of steps is `until_steps`."""
     status, area = window.status[0], _move_one(window)
     moving_rate = (1 - REORDERING.rebuild_rate) / (1 + status.width / REORDERING.rebuilt_width)
     while True:
@@ -80,13 +98,14 @@ def _improve(window: Window, until_steps: float) -> None:
 
 @jit_inner
 def _left(window: Window, links: int, largest: int, pairs: int) -> float:
-    """1 − R, less what no order of this window changes."""
+    """Return 1 − R for these counts, less a constant that no order of this window changes."""
     status = window.status[0]
     return status.per_link * links + status.per_largest * largest + status.per_pair * pairs
 
 
 @jit_inner
 def _flipped(window: Window, vertex: np.uint32) -> int:
+    """Remove or restore a vertex in the tracker, and return the change in routes."""
     if not window.status[0].per_link:
         return 0
     window.status[0].steps += window.status[0].steps_per_flip
@@ -95,6 +114,7 @@ def _flipped(window: Window, vertex: np.uint32) -> int:
 
 @jit_inner
 def _links_with(window: Window, vertex: np.uint32) -> int:
+    """Return the routes that a vertex's return would add."""
     links = _flipped(window, vertex)
     _flipped(window, vertex)
     return links
@@ -102,7 +122,7 @@ def _links_with(window: Window, vertex: np.uint32) -> int:
 
 @jit_inner
 def _move_one(window: Window) -> float:
-    """Move a node to its best place, and return the area. One pass prices every place."""
+    """Move a random node to its best place, and return the area. One pass prices every place."""
     status, best, last = window.status[0], window.best, window.status[0].width - 1
     place = below(window.random_state, status.width)
     moved = best[place]
@@ -110,13 +130,17 @@ def _move_one(window: Window) -> float:
         best[k] = best[k + 1]
     reset(window)
     status.stamp += 1
-    near = near_pairs = 0  # of the components next to the moved node, which carry the mark
+    # These are the total size and the pairs of the components next to the moved node, which are
+    # marked.
+    near = near_pairs = 0
     for head in window.arcs[window.first[moved] : window.first[moved + np.uint32(1)]]:
         window.marks[head] = status.stamp
         if head >= status.width:
             near, near_pairs = near + window.mass[head], near_pairs + pairs_in(window.mass[head])
     mass, largest, pairs, links = window.mass[moved], status.largest, 0, 0
-    area, spared, least = 0.0, 0.0, np.inf  # if it returns first, and less for each later place
+    # `area` is the area of the other nodes if the moved one returns first. `spared` is how much of
+    # that falls away if it returns at the place k instead.
+    area, spared, least = 0.0, 0.0, np.inf
     for k in range(status.width):
         without = _left(window, links, largest, pairs)
         window.by_place[k] = window.cost[moved] * without - spared
@@ -142,6 +166,7 @@ def _move_one(window: Window) -> float:
 
 @jit_inner
 def _any_place_within(window: Window, bound: float) -> int:
+    """Return a random one of the places whose entry in `by_place` is at most `bound`."""
     by_place, count = window.by_place[: window.status[0].width], 0
     for area in by_place:
         count += int(area <= bound)
@@ -155,7 +180,10 @@ def _any_place_within(window: Window, bound: float) -> int:
 
 @jit_inner
 def _rebuild(window: Window, bound: float) -> float:
-    """Fill `trial` greedily: at each step, the most harmless of a few nodes that come soon."""
+    """Fill `trial` greedily, and return its area. Give up once the area passes `bound`.
+
+    Each place takes, of a few nodes that were to return soon, the one that restores the least.
+    """
     status, trial, random_state = window.status[0], window.trial, window.random_state
     for k in range(status.width):
         trial[k] = window.best[k]
@@ -168,9 +196,9 @@ def _rebuild(window: Window, bound: float) -> float:
         chosen, least = done, np.inf
         for draw in range(candidates):
             place = done + (below(random_state, min(span, status.width - done)) if draw else 0)
-            harm = _harm(window, trial[place], rule, largest)
-            if harm < least:
-                chosen, least = place, harm
+            restored = _restored_per_cost(window, trial[place], rule, largest)
+            if restored < least:
+                chosen, least = place, restored
         trial[done], trial[chosen] = trial[chosen], trial[done]
         area += window.cost[trial[done]] * _left(window, links, largest, pairs)
         size, added, _, _ = bring_back(window, trial[done], _NO_MARK)
@@ -183,8 +211,11 @@ def _rebuild(window: Window, bound: float) -> float:
 
 
 @jit_inner
-def _harm(window: Window, vertex: np.uint32, rule: int, largest: int) -> float:
-    """What a node's return adds, for its cost. A dear node should be back early."""
+def _restored_per_cost(window: Window, vertex: np.uint32, rule: int, largest: int) -> float:
+    """Estimate by `rule` how much of 1 − R a node's return restores, divided by its cost.
+
+    A node with a low figure should return early, and so be removed late.
+    """
     status, greatest = window.status[0], 0
     total, pairs = window.mass[vertex], pairs_in(window.mass[vertex])
     status.stamp += 1
@@ -200,5 +231,5 @@ def _harm(window: Window, vertex: np.uint32, rule: int, largest: int) -> float:
     if rule == _PAIRS:
         growth = pairs / max(largest, total, 1)
     per_size = status.per_largest + status.per_pair * max(largest, total)
-    harm = per_size * growth + status.per_link * _links_with(window, vertex)
-    return harm / (window.cost[vertex] + 1e-100)
+    restored = per_size * growth + status.per_link * _links_with(window, vertex)
+    return restored / (window.cost[vertex] + 1e-100)

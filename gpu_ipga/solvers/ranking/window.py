@@ -1,7 +1,8 @@
-"""A stretch of an order as a small graph of its own.
+"""A window: a stretch of an order as a small graph of its own.
 
-What comes after the stretch is there already, and each of its components is one vertex. The nodes
-of the stretch return one by one, so their order changes the area of the stretch and no other.
+An order is read backwards here, so that nodes return instead of leaving. The nodes that the order
+removes after the stretch are back already, and each of their components is one vertex. The nodes of
+the stretch return one by one, so their order changes the area of that stretch and no other.
 """
 
 from typing import NamedTuple
@@ -15,38 +16,70 @@ from gpu_ipga.solvers.shared.link_tracker import LinkTracker, new_tracker, steps
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.support.compiled import jit_inner, record_type
 
-_OUTSIDE = -1
+_OUTSIDE = -1  # This is the vertex of a node that is not in the window.
 _STATUS = record_type(
     [
         ("per_link", np.float64),  # These three are the slopes of `Objective`.
         ("per_largest", np.float64),
         ("per_pair", np.float64),
-        ("largest", np.int64),  # This is its size before any node of the window is back.
-        ("steps_per_flip", np.int64),  # Without links, this is 0.
-        ("width", np.int64),
-        ("vertices", np.int64),
-        ("stamp", np.int64),
-        ("steps", np.int64),
+        ("largest", np.int64),  # This is the largest size before the window's nodes return.
+        ("steps_per_flip", np.int64),  # This is 0 if routes do not count.
+        ("width", np.int64),  # The stretch has so many nodes.
+        ("vertices", np.int64),  # This counts those nodes and the components next to them.
+        ("stamp", np.int64),  # This is the latest number that was used in `marks`.
+        ("steps", np.int64),  # This is the work that has been done.
     ]
 )
 
 
 class Window(NamedTuple):
-    """Its nodes are the first vertices, and have rows of arcs. Components follow."""
+    """The graph of a stretch, and room to reorder it.
 
-    costs: np.ndarray  # This and the next have an entry per node of the network.
+    The nodes of the stretch are the first vertices, and only they have rows of arcs. The components
+    next to them follow.
+
+    Attributes
+    ----------
+    costs
+        The cost of each node of the network.
+    vertex
+        The vertex of each node of the network while `open_window` runs, and otherwise _OUTSIDE.
+    node
+        For each vertex, its node, or the root of its component.
+    first, arcs
+        The vertices next to each node of the stretch, as CSR arrays.
+    mass, cost
+        The size of each vertex, and the cost of each node of the stretch.
+    parent, size
+        A union-find over the vertices. The size is −1 for a vertex that is not back.
+    marks
+        For each vertex, the stamp of the last step that marked it.
+    best, trial
+        The vertices of the stretch in the order of their return: the best order so far, and one
+        that is being built.
+    by_place
+        For each place, the area with the moved node there, less a constant.
+    tracker
+        The count of routes.
+    random_state
+        The state of the compiled random generator.
+    status
+        One record with the fields of `_STATUS`.
+    """
+
+    costs: np.ndarray
     vertex: np.ndarray
-    node: np.ndarray  # From here on, there is an entry per vertex.
+    node: np.ndarray
     first: np.ndarray
     arcs: np.ndarray
     mass: np.ndarray
     cost: np.ndarray
-    parent: np.ndarray  # In this union-find, only a vertex that is back has a size above −1.
+    parent: np.ndarray
     size: np.ndarray
     marks: np.ndarray
-    best: np.ndarray  # It lists the nodes' vertices in the order of their return.
+    best: np.ndarray
     trial: np.ndarray
-    by_place: np.ndarray  # Each place has the area with the moved node there, less a constant.
+    by_place: np.ndarray
     tracker: LinkTracker
     random_state: np.ndarray
     status: np.ndarray
@@ -80,6 +113,7 @@ def new_window(instance: Instance, rng: np.random.Generator) -> Window:
 
 @jit_inner
 def open_window(window: Window, forest: Forest, returning: np.ndarray) -> None:
+    """Build the window for the nodes `returning`, given the `forest` of those that are back."""
     status, width, arcs = window.status[0], len(returning), 0
     for k in range(width):
         window.vertex[returning[k]], window.node[k], window.best[k] = k, returning[k], k
@@ -105,6 +139,7 @@ def open_window(window: Window, forest: Forest, returning: np.ndarray) -> None:
 
 @jit_inner
 def reset(window: Window) -> None:
+    """Go back to the state in which no node of the stretch has returned."""
     status = window.status[0]
     for k in range(status.vertices):
         window.parent[k], window.size[k] = k, window.mass[k] if k >= status.width else -1
@@ -113,10 +148,11 @@ def reset(window: Window) -> None:
 
 @jit_inner
 def bring_back(window: Window, vertex: np.uint32, stamp: int) -> tuple[int, int, int, int]:
-    """Returns the size of its component and the pairs that it adds.
+    """Put back a node of the stretch, and join it to the components around it.
 
-    Components whose root has the mark `stamp` pass it on. It also returns by how much their sizes,
-    and the pairs within them, grow.
+    Returns the size of its component, the pairs that it adds, and by how much the total size and
+    the pairs of the marked components grow. A component is marked if its root has the mark `stamp`,
+    and it passes that mark on when it is joined to others.
     """
     size, marks, large = window.size, window.marks, vertex
     total, pairs = window.mass[vertex], pairs_in(window.mass[vertex])

@@ -14,44 +14,77 @@ import numpy as np
 from gpu_ipga.evaluation.sampling.draws import Draws
 from gpu_ipga.evaluation.sampling.tally import NO_SAMPLES, Tally
 from gpu_ipga.evaluation.scorer import Scorer
-from gpu_ipga.solvers.risk.near_cuts import CutSearch, NearCuts
-from gpu_ipga.solvers.risk.parts import Part
+from gpu_ipga.solvers.risk.near_cuts import NearCuts, NearCutSearch
+from gpu_ipga.solvers.risk.parts import DamagePart
 from gpu_ipga.solvers.risk.states import Case, Failures, Listed, Listing, batches, damages, key_for
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiling import working_clock
 from gpu_ipga.support.estimates import PRECISION, Spread
 
-# Work is counted in nodes that the evaluator scores, of which a core does about 2e9 a second.
-_USUAL_WORK, _FIRST_WORK, _LISTING_WORK, _SLOW_WORK = 4e10, 5e8, 2.5e8, 3e9
+# Work is counted in nodes that the evaluator scores, of which a core does about 2e9 a second. At an
+# effort of 1, a run usually stops after this much.
+_USUAL_WORK = 4e10
+_FIRST_WORK = 5e8  # The first round of samples takes at most this much work.
+_LISTING_WORK = 2.5e8  # A partial list of states takes at most this much work.
+_SLOW_WORK = 3e9  # Near cuts are tried only if plain samples would need more than this.
 _MOST_WORK = 4e11  # The usual work is passed only if this much would reach the precision.
-_FIRST_SAMPLES, _FEWEST_SAMPLES, _MOST_LISTED = 1 << 18, 128, 1 << 18
+_FIRST_SAMPLES = 1 << 18  # The first round has at most so many samples.
+_FEWEST_SAMPLES = 128  # A case's goal, and each rise of it, is at least so many samples.
+_MOST_LISTED = 1 << 18  # At an effort of 1, a partial list has at most so many states.
 _ALL_LISTED_FACTOR = 4  # An exact answer is worth so many times the work of a partial list.
-_SAMPLES_PER_LISTED = 16  # With a given number of samples, listing takes little beside them.
-_RARE = 0.02  # Under this chance of any harm, sampling near cuts may be the quicker way.
-_FIRST_CALL_WORK, _MOST_CALL_GROWTH = 2e6, 128
-_SAMPLES, _CUTS = range(2)  # These are the purposes of keys.
+# If the number of samples is given, a partial list has at most one state for every so many.
+_SAMPLES_PER_LISTED = 16
+_RARE = 0.02  # Under this chance of any damage, sampling near cuts may be the quicker way.
+_FIRST_CALL_WORK = 2e6  # The first call of the sampler does about this much work.
+_MOST_CALL_GROWTH = 128  # A call draws at most this multiple of the size before it.
+# These go into `key_for`, so that each purpose has a random stream of its own.
+_SAMPLES, _CUTS = range(2)
 
 
 class Sampler(NamedTuple):
+    """A function that tallies the draws from a start to a stop, and how long a call should take."""
+
     sample: Callable[[Draws, int, int], Tally]
     seconds_per_call: float
 
 
 @dataclass
 class Stratum:
-    """What is known of one case."""
+    """What is known of one case.
+
+    Attributes
+    ----------
+    ceiling
+        The damage if every element fails that can.
+    listed
+        The exact part of the distribution, from the listed states.
+    tally
+        The samples of the other states.
+    goal
+        How many samples are to be drawn.
+    work_on_cuts
+        The work spent on the search for near cuts. It is above 0 once that has been tried.
+    near_cuts
+        The estimate from near cuts and its states, if it has replaced the list and the samples.
+    """
 
     case: Case
-    ceiling: float  # This is the damage if all fails that can.
-    listed: Part | None = None
+    ceiling: float
+    listed: DamagePart | None = None
     tally: Tally = NO_SAMPLES
-    goal: int = 0  # So many samples are to be drawn.
-    work_on_cuts: float = 0  # It is above 0 once cuts have been tried.
-    near_cuts: tuple[Part, NearCuts] | None = None
+    goal: int = 0
+    work_on_cuts: float = 0
+    near_cuts: tuple[DamagePart, NearCuts] | None = None
 
 
 class Estimation:
+    """The estimate of the damage's distribution, with a stratum for each case.
+
+    It draws about `samples` samples if that is given. Otherwise it goes on until it is precise, or
+    the work that `effort` allows is spent.
+    """
+
     def __init__(
         self,
         scorer: Scorer,
@@ -89,33 +122,41 @@ class Estimation:
     def listed(self) -> int:
         return self.listing.count * sum(not each.near_cuts for each in self.strata)
 
-    def parts(self) -> list[Part]:
-        """They add up to the distribution of the damage. The exact ones are made one."""
+    def parts(self) -> list[DamagePart]:
+        """Return parts that add up to the distribution of the damage. Only the first is exact."""
         parts = [p.times(s.case.chance) for s in self.strata for p in self.parts_of(s)]
-        return [Part.pooled([p for p in parts if not p.samples]), *(p for p in parts if p.samples)]
+        return [
+            DamagePart.pooled([p for p in parts if not p.samples]),
+            *(p for p in parts if p.samples),
+        ]
 
     def total(self) -> Spread:
-        """As `figures_of`, for all cases together."""
+        """Return the figures of `figures_of` for all cases together."""
         return Spread.added(self.figures_of(each).times(each.case.chance) for each in self.strata)
 
-    def parts_of(self, stratum: Stratum) -> list[Part]:
-        """They add up to the distribution of the damage, given that this case has come about."""
+    def parts_of(self, stratum: Stratum) -> list[DamagePart]:
+        """Return parts that add up to the distribution of the damage, given this case."""
         if stratum.near_cuts:
             return [stratum.near_cuts[0]]
         tally, parts = stratum.tally, [stratum.listed] if stratum.listed else []
         if tally.samples:
-            parts.append(Part.of_tally(tally, self.listing.left, stratum.ceiling))
+            parts.append(DamagePart.of_tally(tally, self.listing.left, stratum.ceiling))
         return parts
 
     def figures_of(self, stratum: Stratum) -> Spread:
-        """Its arrays have the expected damage, and the chance of any harm."""
-        both = [(part.expected_damage(), part.chance_of_harm()) for part in self.parts_of(stratum)]
+        """Return the expected damage and the chance of any damage in this case, as one spread."""
+        both = [
+            (part.expected_damage(), part.chance_of_damage()) for part in self.parts_of(stratum)
+        ]
         return Spread.added(
             [Spread.exactly(np.zeros(2)), *(Spread(*np.transpose(b)) for b in both)]
         )
 
     def run(self, control: Control, step_done: Callable[[float, float], None]) -> str:
-        """Returns why it ended. `step_done` takes the share done and the expected damage."""
+        """List and sample until the estimate is done, and return why it ended.
+
+        `step_done` is called with the share that is done and the expected damage so far.
+        """
         self._list(control)
         figures = [Spread.exactly(np.zeros(2))] * len(self.strata)
         total, share = figures[0], 0.0
@@ -138,6 +179,7 @@ class Estimation:
                 return "samples" if self._given_samples else "precision"
             if control.expired():
                 return control.stop_reason("time_limit")
+            # The error falls with the root of the samples, so this multiple of them is needed.
             shortfall = min(float(excess.max()), 1e9) ** 2
             share = 1 / shortfall
             worse = int(excess.argmax())
@@ -146,7 +188,10 @@ class Estimation:
                 return "effort"
 
     def _list(self, control: Control) -> None:
-        """A list that the time cuts short is of no use, so all is then left to the samples."""
+        """Score the listed states of each case.
+
+        A list that the time cuts short is of no use, so all is then left to the samples.
+        """
         listing = self.listing
         for stratum in self.strata if listing.count else ():
             states, found = Listed(listing, stratum.case), []
@@ -155,7 +200,7 @@ class Estimation:
                     return self._give_up_list()
                 masks, weights = states.batch(start, stop)
                 found.append((damages(self._scorer, masks), weights))
-            stratum.listed = Part.of_states(*np.concatenate(found, axis=1))
+            stratum.listed = DamagePart.of_states(*np.concatenate(found, axis=1))
 
     def _give_up_list(self) -> None:
         self.listing = Listing(self.failures, 0, 0)
@@ -163,7 +208,12 @@ class Estimation:
             stratum.listed, stratum.tally, stratum.goal = None, NO_SAMPLES, _FEWEST_SAMPLES
 
     def _plan(self, reaches: list[float], shortfall: float, control: Control) -> list[int]:
-        """Raise the goals of the strata that add most to the error. Returns their numbers."""
+        """Raise the goals of the strata that add most to the error, and return their numbers.
+
+        `reaches` has each stratum's error, and `shortfall` is the multiple of the samples so far
+        that the precision needs. None are returned if the work is spent, or if more samples would
+        hardly help.
+        """
         is_open = np.array([each.goal > 0 and not each.near_cuts for each in self.strata])
         reach = np.array(reaches) / max(reaches)
         work, is_in_reach = self._work(), self._work() * shortfall <= _MOST_WORK * self._effort
@@ -186,11 +236,12 @@ class Estimation:
         return sum(each.tally.samples * self._size + each.work_on_cuts for each in self.strata)
 
     def _try_cuts(self, number: int, control: Control) -> bool:
+        """Try to estimate a stratum from near cuts, and return whether that estimate is taken."""
         stratum = self.strata[number]
         sampled = self.figures_of(stratum)
         if sampled.value[1] > _RARE:
             return False
-        search = CutSearch(self._scorer, self.failures, stratum.case, stratum.ceiling)
+        search = NearCutSearch(self._scorer, self.failures, stratum.case, stratum.ceiling)
         most_work = _USUAL_WORK * self._effort / 2 / math.sqrt(len(self.strata))
         found = search.estimate(key_for(self._seed, number, _CUTS), most_work, control.portion(0.7))
         stratum.work_on_cuts = 1 + search.work
@@ -198,7 +249,7 @@ class Estimation:
             return False
         stratum.near_cuts = found
         near = self.figures_of(stratum)
-        # If more harm has been seen than the cuts allow for, the search has missed some.
+        # If more damage has been seen than the cuts allow for, the search has missed some.
         if (sampled.value - 2 * sampled.below > near.value + 2 * near.above).any():
             stratum.near_cuts = None
         return stratum.near_cuts is not None
@@ -206,7 +257,11 @@ class Estimation:
     def _reach_goal(
         self, number: int, control: Control, call_done: Callable[[float], None]
     ) -> None:
-        """Calls grow until each takes a short while. Their sizes change no result."""
+        """Draw a stratum's samples up to its goal, or until the time is up.
+
+        The calls of the sampler grow until each takes `seconds_per_call`. Their sizes change no
+        result.
+        """
         stratum = self.strata[number]
         if stratum.tally.samples >= stratum.goal:
             return
@@ -223,7 +278,7 @@ class Estimation:
             call_done(stop / stratum.goal)
 
     def state(self) -> State:
-        """The list and the cuts are quick to make again, so only the samples are stored."""
+        """Return the samples for a checkpoint. The list and the cuts are quick to make again."""
         tallies = [each.tally for each in self.strata]
         rows = [(len(s.tally.bins), s.tally.samples, s.goal) for s in self.strata]
         return {

@@ -1,4 +1,4 @@
-"""Looking at every element and node of many states, on all threads."""
+"""Sums over many states, on all threads, of what each element adds and which nodes are cut off."""
 
 import math
 from itertools import islice
@@ -19,20 +19,39 @@ from gpu_ipga.support.compiled import NUMBA_FAULT, jit
 
 # Work is counted in steps of a pass over the network. Plain Python is much slower at them.
 SPEED = 0.003 if NUMBA_FAULT else 1
-_STEPS_PER_BATCH, _STEPS_PER_STATE, _STEPS_TO_RESTORE = 3e6 * SPEED, 50, 40_000
+_STEPS_PER_BATCH = 3e6 * SPEED  # One thread takes about so many steps at a time.
+_STEPS_PER_STATE = 50  # Each state takes so many steps beside its pass.
+_STEPS_TO_RESTORE = 40_000  # Weighing the returns in a state takes so many, beside two passes.
+# These are the rows of each array of `Sums`: the sum over the states, the sum of the squares, and
+# the greatest term. Only `Sums.damage` fills the last.
 SUM, SQUARES, GREATEST = range(3)
 
 
 class Sums(NamedTuple):
-    """Each has the rows above, of a figure times the weights of so many states."""
+    """Sums over some states of three figures, each multiplied by the state's weight.
 
-    harm: np.ndarray  # This is what each element's loss adds, or its return takes away.
-    beyond: np.ndarray  # Each node is cut off though its lifelines hold,
-    spared: np.ndarray  # or is not though one has failed.
+    Attributes
+    ----------
+    damage
+        For each element, the damage that its loss adds, or that its return takes away.
+    beyond
+        For each of the user's nodes, 1 if it is cut off although its lifelines hold.
+    spared
+        For each of the user's nodes, 1 if it survives and is not cut off although a lifeline has
+        failed.
+    states
+        How many states were examined.
+    """
+
+    damage: np.ndarray
+    beyond: np.ndarray
+    spared: np.ndarray
     states: int
 
 
 class Examiner:
+    """The threads' memory for examining states. `states` counts all that have been examined."""
+
     def __init__(self, instance: Instance, threads: int) -> None:
         self._instance, self._threads, self._own = instance, threads, own_nodes(instance.model)
         self._elements, self._nodes = len(instance.model.elements), self._own.stop - self._own.start
@@ -51,9 +70,11 @@ class Examiner:
         is_restored: np.ndarray,
         control: Control,
     ) -> Sums:
-        """Elements are priced while they survive, but for those whose return is weighed instead.
+        """Examine the first `count` states, or as many as the time allows, and return their sums.
 
-        Batches are added in their order, so that the threads change no bit.
+        An element is priced in the states that it survives. If `is_restored` is true for it, its
+        return is instead weighed in the states in which it has failed. Batches are added in their
+        order, so that the threads change no bit.
         """
         at_once = math.ceil(_STEPS_PER_BATCH / self.steps_per_state(is_restored))
         spans, total, done = batches(count, self._elements, at_once), self._new_sums(), 0
@@ -71,11 +92,14 @@ class Examiner:
                 _merge(total, found[number])
             done = spanned[-1][1]
         self.states += done
-        harm, beyond, spared = np.split(total, [self._elements, self._elements + self._nodes], 1)
-        return Sums(harm, beyond, spared, done)
+        damage, beyond, spared = np.split(total, [self._elements, self._elements + self._nodes], 1)
+        return Sums(damage, beyond, spared, done)
 
     def _new_survey(self) -> Survey:
-        """A node that never had supply must not seem safe, so it counts as cut off here."""
+        """Return a survey that counts a node as cut off even if it never had supply.
+
+        Such a node would otherwise seem safe.
+        """
         survey = new_survey(self._instance.model)
         return survey._replace(origin=np.ones_like(survey.origin)) if survey.reach else survey
 
@@ -91,6 +115,7 @@ class Examiner:
         pricer: Pricer,
         survey: Survey,
     ) -> np.ndarray:
+        """Return the sums of one batch, with the three arrays of `Sums` side by side."""
         sums, size = self._new_sums(), self._instance.size
         room = np.ones(size, bool), np.zeros(size, np.int32)
         _examine(pricer, survey, lifelines, masks, weights, *room, self._own.start, sums)
@@ -105,6 +130,7 @@ class Examiner:
 
 
 def _merge(sums: np.ndarray, more: np.ndarray) -> np.ndarray:
+    """Merge `more` into `sums`, in place, and return `sums`."""
     sums[:GREATEST] += more[:GREATEST]
     sums[GREATEST] = np.maximum(sums[GREATEST], more[GREATEST])
     return sums
@@ -122,7 +148,11 @@ def _examine(
     first_node: int,
     sums: np.ndarray,
 ) -> None:
-    """`sums` has the columns of `Sums`, side by side. The user's nodes begin at `first_node`."""
+    """Add these states to `sums`, which has the three arrays of `Sums` side by side.
+
+    The user's nodes begin at `first_node`. `alive` and `lost_lifelines` are scratch, with an entry
+    per node.
+    """
     size = masks.shape[1]
     nodes = (sums.shape[1] - size) // 2
     for state in range(len(masks)):

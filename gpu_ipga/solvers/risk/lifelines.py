@@ -18,15 +18,29 @@ from gpu_ipga.support.compiled import jit
 
 
 class Lifelines(NamedTuple):
-    nodes: np.ndarray  # These have a lifeline, and each comes after its own.
-    nearest: np.ndarray  # Its other lifelines are those of this one.
-    is_weighty: np.ndarray  # Each node has 1 if what hangs on it is not small beside the rest.
+    """The lifelines of all nodes, as a forest in which each node points to its nearest one.
+
+    Attributes
+    ----------
+    nodes
+        The nodes that have a lifeline. Each comes after its own lifelines.
+    nearest
+        For each of `nodes`, its nearest lifeline. Its other lifelines are those of that one.
+    is_weighty
+        For each node of the network, 1 if what depends on it is not small beside the rest of its
+        component, and otherwise 0.
+    """
+
+    nodes: np.ndarray
+    nearest: np.ndarray
+    is_weighty: np.ndarray
 
 
 NO_LIFELINES = Lifelines(np.zeros(0, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
 
 
 def lifelines_without(instance: Instance, lost: np.ndarray) -> Lifelines:
+    """Return the lifelines in the network that is left without the elements `lost`."""
     alive = survivors(instance, lost)
     reach = reach_of(instance.model) or _from_centres(instance, lost, alive)
     order, rows = _dominators(reach, alive)
@@ -38,7 +52,11 @@ def lifelines_without(instance: Instance, lost: np.ndarray) -> Lifelines:
 
 
 def _from_centres(instance: Instance, lost: np.ndarray, alive: np.ndarray) -> Reach:
-    """Without sources, nodes that stay in their largest piece after any one loss stand in."""
+    """Return a graph of supply for a network that has no sources.
+
+    The centre of each component serves as a source. That is a node which stays in the largest
+    component after the loss of any other.
+    """
     model, network = instance.model, instance.network
     label = network.components_without(lost).label
     sizes = model.sizes(label)
@@ -48,7 +66,7 @@ def _from_centres(instance: Instance, lost: np.ndarray, alive: np.ndarray) -> Re
     order, rows = _dominators(_fed_by(instance, centres), alive)
     heavy = order[2 * rows[:, DOMINATED] > sizes[label[order]]]
     centres[label[heavy]] = heavy  # Of those that hold over half, the deepest comes last.
-    # A centre may be lost too, so its neighbours in the largest piece that it leaves join it.
+    # A centre may be lost too, so its neighbours in the largest component left are sources too.
     label = network.components_without(np.append(lost, centres)).label
     starts, around = gather_rows(network.first, network.neighbours, centres)
     owner = np.repeat(np.arange(len(centres)), np.diff(starts))[label[around] != REMOVED]
@@ -58,13 +76,14 @@ def _from_centres(instance: Instance, lost: np.ndarray, alive: np.ndarray) -> Re
 
 
 def _fed_by(instance: Instance, sources: np.ndarray) -> Reach:
+    """Return the network as a graph in which supply flows both ways from these sources."""
     rows = instance.network.first.view(np.uint32), instance.network.neighbours.view(np.uint32)
     is_source = ~survivors(instance, sources)
     return Reach(*rows, *rows, sources.astype(np.uint32), is_source, instance.model.mass)
 
 
 def _dominators(reach: Reach, alive: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes that have supply, by their numbers from 1, and the rows of `dominators.py`."""
+    """Return the nodes that have supply in depth-first order, and their rows of `dominators.py`."""
     rows = np.zeros((len(alive) + 1, 6), np.int64)
     order, path = np.zeros((2, len(rows)), np.uint32)
     _weigh_dominated(reach, alive, rows, order, path)
@@ -76,12 +95,17 @@ def _dominators(reach: Reach, alive: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def _weigh_dominated(
     reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray, path: np.ndarray
 ) -> None:
+    """Call `weigh_dominated`, which only a kernel can do."""
     weigh_dominated(reach, alive, rows, order, path)
 
 
 @jit
 def sum_over_lifelines(lifelines: Lifelines, own: np.ndarray, sums: np.ndarray) -> None:
-    """`own` has a figure for each element. Nodes without a lifeline keep their sums."""
+    """Fill `sums` with the total of `own` over each node's lifelines.
+
+    `own` has a figure for each element. The entries of nodes without a lifeline are left as they
+    are, and should be 0.
+    """
     for k in range(len(lifelines.nodes)):
         nearest = lifelines.nearest[k]
         sums[lifelines.nodes[k]] = sums[nearest] + (own[nearest] if nearest < len(own) else 0)

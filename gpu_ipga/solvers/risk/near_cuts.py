@@ -1,9 +1,10 @@
-"""Where any harm is too rare to sample: find the likely cuts, and sample only states that have one.
+"""Where any damage is too rare to sample, find the likely cuts and sample states that have one.
 
-A cut is a set whose loss does harm. Putting failed elements back in a random order, unless that
-ends the harm, finds the likely cuts most often, as in Karger's contraction. Each sample then fails
-one known cut and draws the rest as usual, and its weight undoes that choice (Karp and Luby, 1983).
-Cuts that were found only once tell how much is still unknown, as in Good and Turing's estimate.
+A cut is a set whose loss does damage. Putting failed elements back in a random order, unless that
+ends the damage, finds the likely cuts most often, as in Karger's contraction. Each sample then
+fails one known cut and draws the rest as usual, and its weight undoes that choice (Karp and Luby,
+1983). Cuts that were found only once tell how much is still unknown, as in Good and Turing's
+estimate.
 """
 
 from collections import Counter
@@ -13,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
-from gpu_ipga.solvers.risk.parts import Part
+from gpu_ipga.solvers.risk.parts import DamagePart
 from gpu_ipga.solvers.risk.states import Case, Drawn, Failures, batches, damages
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
@@ -23,21 +24,43 @@ from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiling import loading
 from gpu_ipga.support.estimates import Spread
 
-Cut = tuple[int, ...]
-_FEWEST_TRIALS, _ENOUGH_TRIALS, _TRIALS_AT_ONCE = 256, 2048, 128
+CutElements = tuple[int, ...]
+_FEWEST_TRIALS = 256  # A trial finds one random cut. An estimate needs at least so many.
+_ENOUGH_TRIALS = 2048  # After so many trials, the search goes on only if that may help.
+_TRIALS_AT_ONCE = 128  # The unknown share is judged after every so many trials.
 _CAUTION = 3  # The unknown cuts may weigh so many times as much as those that were found once.
-_SMALL_UNKNOWN, _MOST_UNKNOWN = 0.003, 0.1  # These are shares of the known cuts.
-_FEWEST_SAMPLES, _SAMPLES_AT_ONCE, _PRECISION = 8192, 8192, 0.007
-# Work is counted in nodes that the evaluator scores. These are a trial's and a sample's.
+_SMALL_UNKNOWN = 0.003  # The search may end once the unknown cuts weigh this share of the known.
+_MOST_UNKNOWN = 0.1  # No estimate is given if they may weigh more than this share.
+_FEWEST_SAMPLES = 8192  # An estimate counts as precise only after so many samples.
+_SAMPLES_AT_ONCE = 8192  # A batch has at most so many samples.
+_PRECISION = 0.007  # Sampling ends once each interval reaches no farther than this share.
+# Work is counted in nodes that the evaluator scores. A trial takes a fixed amount, and more for
+# each step of a pass over the network. A sample takes an amount for each node.
 _TRIAL_WORK, _TRIAL_WORK_PER_STEP, _SAMPLE_WORK_PER_NODE = 600_000, 50, 10
 
 
 class NearCuts(NamedTuple):
-    """Weights are shares of `unit`, which is the sum of the cuts' chances."""
+    """Random states in each of which a known cut has failed. Their weights are shares of `unit`.
 
-    cuts: Any  # This is a sparse matrix with a row per cut.
-    choice: np.ndarray  # Each cut is chosen with this chance,
-    boost: np.ndarray  # which is so many times its own share of `unit`.
+    Attributes
+    ----------
+    cuts
+        A sparse matrix with a row for each cut and a column for each element.
+    choice
+        For each cut, the chance that a sample chooses it.
+    boost
+        For each cut, `choice` divided by the cut's own share of `unit`.
+    unit
+        The sum of the cuts' chances of failing.
+    usual
+        The ordinary random states, to which the chosen cuts are added.
+    key
+        The seed for the choice of cuts.
+    """
+
+    cuts: Any
+    choice: np.ndarray
+    boost: np.ndarray
     unit: float
     usual: Drawn
     key: int
@@ -51,19 +74,24 @@ class NearCuts(NamedTuple):
         return masks, 1 / np.bincount(failed.row, self.boost[failed.col] * is_whole, len(masks))
 
 
-class CutSearch:
+class NearCutSearch:
+    """The search for one case's likely cuts. `ceiling` is the damage if all fails that can."""
+
     def __init__(self, scorer: Scorer, failures: Failures, case: Case, ceiling: float) -> None:
         self._scorer, self._failures, self._case, self._ceiling = scorer, failures, case, ceiling
         self._candidates = np.setdiff1d(failures.uncertain, case.certain)
-        self._damage: dict[Cut, float] = {}  # This has all known cuts.
-        self._chance: dict[Cut, float] = {}
-        self._finds = Counter[Cut]()
+        self._damage: dict[CutElements, float] = {}  # Every known cut is a key here.
+        self._chance: dict[CutElements, float] = {}
+        self._finds = Counter[CutElements]()
         self.work = 0.0
 
     def estimate(
         self, key: int, most_work: float, control: Control
-    ) -> tuple[Part, NearCuts] | None:
-        """None if the search still finds likely cuts when its work is spent."""
+    ) -> tuple[DamagePart, NearCuts] | None:
+        """Return the distribution of the damage, and the states from which it was sampled.
+
+        Returns None if the work is too little, or if likely cuts still turn up when it is spent.
+        """
         trial_work = _TRIAL_WORK + _TRIAL_WORK_PER_STEP * self._scorer.instance.steps_per_pass
         if (most_trials := most_work / 2 / trial_work) < _FEWEST_TRIALS:
             return None
@@ -86,7 +114,10 @@ class CutSearch:
         return self._sampled(states, unknown, most_work / 2, control), states
 
     def _add_plain_cuts(self, most_work: float) -> None:
-        """Single elements, and all neighbours of a node. They may be too many to stumble on."""
+        """Add the cuts that are one element, or all the neighbours of one node.
+
+        There may be too many of these for random trials to find them all.
+        """
         instance, probability = self._scorer.instance, self._failures.probability
         price(pricer := new_pricer(instance), survivors(instance, self._case.certain))
         is_open = np.zeros(instance.size, bool)
@@ -103,10 +134,15 @@ class CutSearch:
         stars = {tuple(sorted(neighbours[first[k] : first[k + 1]].tolist())) for k in centres}
         likeliest = sorted(stars, key=lambda star: (-probability[list(star)].prod(), star))
         self._add(likeliest[: int(most_work / instance.size)])
-        self._finds.update(dict.fromkeys(self._damage, 2))  # They tell nothing of unknown ones.
+        # These cuts count as found twice, since they tell nothing about the unknown ones.
+        self._finds.update(dict.fromkeys(self._damage, 2))
 
-    def _random_cut(self, rng: np.random.Generator, is_deep: bool) -> Cut:
-        """A deep one first keeps much of the harm, so that it finds the neck between two halves."""
+    def _random_cut(self, rng: np.random.Generator, is_deep: bool) -> CutElements:
+        """Return the cut that is left when all elements fail and then return in a random order.
+
+        A deep trial first keeps much of the damage, so that it can find a neck between two halves
+        of the network.
+        """
         instance, certain, nodes = self._scorer.instance, self._case.certain, self._candidates
         rates = -np.log(self._failures.probability[nodes])
         nodes = nodes[np.argsort(rng.exponential(size=len(nodes)) / rates)]
@@ -118,7 +154,8 @@ class CutSearch:
         cut = trim(instance, nodes, damage - TIE)  # The cut keeps a damage that is not 0.
         return tuple(np.setdiff1d(cut, certain).tolist())
 
-    def _add(self, cuts: list[Cut]) -> None:
+    def _add(self, cuts: list[CutElements]) -> None:
+        """Record the damage and the chance of these cuts. One without damage gets the chance 0."""
         for start, stop in batches(len(cuts), self._failures.size):
             sets = [np.append(cut, self._case.certain) for cut in cuts[start:stop]]
             self._damage.update(
@@ -130,7 +167,7 @@ class CutSearch:
         self.work += len(cuts) * self._scorer.instance.size
 
     def _unknown_shares(self) -> np.ndarray:
-        """Of the chance of harm, and of the expected damage."""
+        """Estimate what unknown cuts add to the chance of damage and to its mean, as shares."""
         chance, damage = self._columns()
         if not chance.any():
             return np.full(2, np.inf)
@@ -139,6 +176,7 @@ class CutSearch:
         return _CAUTION * both[:, is_rare].sum(axis=1) / both.sum(axis=1)
 
     def _columns(self) -> Iterator[np.ndarray]:
+        """Yield the chances of the known cuts, and then their damages."""
         return (np.fromiter(each.values(), float) for each in (self._chance, self._damage))
 
     def _states(self, key: int) -> NearCuts:
@@ -157,7 +195,10 @@ class CutSearch:
 
     def _sampled(
         self, states: NearCuts, unknown: np.ndarray, most_work: float, control: Control
-    ) -> Part:
+    ) -> DamagePart:
+        """Sample these states until the estimate is precise, or the work or the time is spent."""
+        # The rows of `sums` are the sum, the sum of squares and the greatest of the samples. Column
+        # 0 is for the chance of any damage, and column 1 for the expected damage.
         size, found, sums = self._scorer.instance.size, [], np.zeros((3, 2))
         most = max(int(most_work / _SAMPLE_WORK_PER_NODE / size), 1)
         for start, stop in batches(most, self._failures.size, _SAMPLES_AT_ONCE):
@@ -172,7 +213,7 @@ class CutSearch:
                 break
         self.work += stop * size * _SAMPLE_WORK_PER_NODE
         missing = unknown * spread.value
-        return Part.of_states(*np.concatenate(found, axis=1))._replace(
+        return DamagePart.of_states(*np.concatenate(found, axis=1))._replace(
             expected=Spread(spread.value[1], spread.below[1], spread.above[1] + missing[1]),
             unit=states.unit / stop,
             samples=stop,

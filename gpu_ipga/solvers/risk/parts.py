@@ -11,38 +11,56 @@ from gpu_ipga.support.estimates import Spread
 _MOST_LEVELS = 1 << 16  # With more damages than this, close ones share a band.
 
 
-class Part(NamedTuple):
-    """Harmful states, in bands of rising damage. A weight times `unit` is a chance."""
+class DamagePart(NamedTuple):
+    """A part of the distribution: the states that do damage, in bands of rising damage.
+
+    Attributes
+    ----------
+    least, most
+        The least and the greatest damage in each band.
+    weights, squares
+        The sum of the weights of each band's states, and the sum of their squares.
+    expected
+        The sum of the damages times the weights, with its interval.
+    unit
+        The factor that turns a weight into a chance.
+    samples
+        The number of samples, which is 0 for an exact part.
+    heaviest, ceiling
+        The greatest weight and damage that a state may have which no sample has seen.
+    missing
+        The weight that the states which the samples cannot draw may have together.
+    """
 
     least: np.ndarray
     most: np.ndarray
     weights: np.ndarray
-    squares: np.ndarray  # This is the sum of the squared weights of each band's states.
-    expected: Spread  # of the damage, in the same unit
+    squares: np.ndarray
+    expected: Spread
     unit: float = 1
-    samples: int = 0  # An exact part has none.
-    heaviest: float = 0  # A state that no sample has seen may weigh this much,
-    ceiling: float = 0  # and do this much damage.
-    missing: float = 0  # States that the samples cannot draw may weigh this much together.
+    samples: int = 0
+    heaviest: float = 0
+    ceiling: float = 0
+    missing: float = 0
 
     @staticmethod
-    def of_states(damage: np.ndarray, weights: np.ndarray) -> "Part":
-        """It is exact, until it is given a number of samples."""
+    def of_states(damage: np.ndarray, weights: np.ndarray) -> "DamagePart":
+        """Return an exact part from the damage and the weight of each state."""
         levels, own = as_tallied(damage[damage > 0]), weights[damage > 0]
-        return Part._in_bands(levels, levels, own, float((damage * weights).sum()))
+        return DamagePart._in_bands(levels, levels, own, float((damage * weights).sum()))
 
     @staticmethod
-    def pooled(parts: Sequence["Part"]) -> "Part":
-        """Exact parts as one, since a risk may have thousands of scenarios."""
+    def pooled(parts: Sequence["DamagePart"]) -> "DamagePart":
+        """Merge exact parts into one, since a risk may have thousands of scenarios."""
         rows = [np.array([part.least, part.most, part.weights * part.unit]) for part in parts]
         least, most, weights = np.concatenate([np.zeros((3, 0)), *rows], axis=1)
         expected = sum(part.expected_damage().value for part in parts)
-        return Part._in_bands(least, most, weights, expected)
+        return DamagePart._in_bands(least, most, weights, expected)
 
     @staticmethod
     def _in_bands(
         least: np.ndarray, most: np.ndarray, weights: np.ndarray, expected: float
-    ) -> "Part":
+    ) -> "DamagePart":
         keys, band = np.unique(least, return_inverse=True)
         if len(keys) > _MOST_LEVELS or (least < most).any():
             keys, band = np.unique(least.view(np.uint64) >> BIN_SHIFT, return_inverse=True)
@@ -50,29 +68,33 @@ class Part(NamedTuple):
         np.minimum.at(lows, band, least)
         np.maximum.at(highs, band, most)
         sums, squares = (np.bincount(band, each, len(keys)) for each in (weights, weights**2))
-        return Part(lows, highs, sums, squares, Spread.exactly(expected))
+        return DamagePart(lows, highs, sums, squares, Spread.exactly(expected))
 
     @staticmethod
-    def of_tally(tally: Tally, chance: float, ceiling: float) -> "Part":
-        """The samples stand for states that have this `chance` together."""
+    def of_tally(tally: Tally, chance: float, ceiling: float) -> "DamagePart":
+        """Return a sampled part. The samples stand for states that have this `chance` together."""
         (least, mean, most), counts = tally.damages(), tally.rows[COUNT].astype(float)
         # No damages with this mean and these ends have a greater mean square.
         squares = (counts * (mean**2 + (mean - least) * (most - mean))).sum()
         expected = Spread.of_sum((counts * mean).sum(), squares, tally.samples, ceiling)
         unit = chance / tally.samples
-        return Part(least, most, counts, counts, expected, unit, tally.samples, 1, ceiling)
+        return DamagePart(least, most, counts, counts, expected, unit, tally.samples, 1, ceiling)
 
-    def times(self, chance: float) -> "Part":
+    def times(self, chance: float) -> "DamagePart":
         return self._replace(unit=self.unit * chance)
 
     def expected_damage(self) -> Spread:
         return self.expected.times(self.unit)
 
-    def chance_of_harm(self) -> Spread:
+    def chance_of_damage(self) -> Spread:
+        """Return the chance of any damage above 0."""
         return self.chance_of(np.finfo(float).tiny)
 
     def chance_of(self, levels: np.ndarray | float) -> Spread:
-        """Of at least this damage. A band that a level splits may count or not."""
+        """Return the chance of a damage of at least each of these levels.
+
+        A band that a level splits may count or not, so it widens the interval.
+        """
         ends_of_bands = self.least, self.most
         surely, possibly = (self._from(ends.searchsorted(levels)) for ends in ends_of_bands)
         half = (possibly.value - surely.value) / 2
@@ -80,6 +102,7 @@ class Part(NamedTuple):
         return Spread(surely.value + half, half + surely.below, half + unseen).times(self.unit)
 
     def _from(self, band: np.ndarray) -> Spread:
+        """Return the total weight of each given band and of all above it."""
         weight, squares = (
             np.append(np.cumsum(sums[::-1])[::-1], 0)[band] for sums in (self.weights, self.squares)
         )
@@ -88,10 +111,11 @@ class Part(NamedTuple):
         return Spread.of_sum(weight, squares, self.samples, self.heaviest)
 
 
-def exceedance(parts: Sequence[Part]) -> np.ndarray:
-    """Rows of rising levels, and of the chance of at least each: its value, low and high.
+def exceedance(parts: Sequence[DamagePart]) -> np.ndarray:
+    """Return four rows: rising levels, the chance of at least each, and its low and high end.
 
-    A damage between two levels has the chance of the higher. One above all is impossible.
+    A damage between two levels has the chance of the higher one. A damage above all levels is
+    impossible.
     """
     levels = as_tallied(np.concatenate([np.r_[p.least, p.most, p.ceiling] for p in parts]))
     levels = np.sort(levels)

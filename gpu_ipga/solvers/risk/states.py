@@ -1,4 +1,8 @@
-"""States of the network under random failures, each with a weight: listed whole, or drawn."""
+"""States of the network under random failures, which are either all listed or drawn.
+
+A state is a set of failed elements with a weight. The module `evaluation/sampling/draws.py`
+explains the hazards and the darts by which states are drawn.
+"""
 
 import math
 from collections.abc import Iterator
@@ -11,20 +15,36 @@ from gpu_ipga.evaluation.backend import members
 from gpu_ipga.evaluation.sampling.draws import Draws, dart_counts, drawn_masks, new_draws
 from gpu_ipga.evaluation.scorer import Scorer
 
-_CELLS_AT_ONCE = 1 << 23
+_CELLS_AT_ONCE = 1 << 23  # The masks of one batch have at most about so many entries.
 _MOST_CHANCE_LEFT = 0.1  # A list that leaves more to the samples does not repay its work.
-_LEAST_CHANCE_LEFT = 1e-200  # A longer list would take what is left too near to a float's end.
+_LEAST_CHANCE_LEFT = 1e-200  # A list stops here, before the chance that is left underflows.
 
 
 class Case(NamedTuple):
-    """A scenario, or what is left of the chance. Random failures come on top of it."""
+    """One scenario, or the case that none comes about. Random failures come on top of it.
+
+    Attributes
+    ----------
+    chance
+        The probability of this case.
+    certain
+        The elements that always fail in it.
+    """
 
     chance: float
-    certain: np.ndarray  # These elements fail.
+    certain: np.ndarray
 
 
 class Failures:
-    """Each element has a probability. Those strictly between 0 and 1 are the uncertain ones."""
+    """The probability with which each element fails, independently of the others.
+
+    Attributes
+    ----------
+    certain, uncertain
+        The elements whose probability is 1, and those with one strictly between 0 and 1.
+    hazards
+        For each element, −log(1 − probability), or 0 if it is certain to fail.
+    """
 
     def __init__(self, probability: np.ndarray) -> None:
         self.probability, self.size = probability, len(probability)
@@ -38,15 +58,20 @@ class Failures:
         return can_fail
 
     def draws(self, fewest: int, case: Case, key: int) -> Draws:
+        """Return the random stream `key` of a case's states that have `fewest` darts or more."""
         return new_draws(self.hazards, fewest, case.certain, key)
 
 
 class States(Protocol):
+    """A numbered sequence of states, which can be read in batches."""
+
     def batch(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
-        """The masks of these states, and their weights."""
+        """Return the masks and the weights of the states from `start` to `stop`."""
 
 
 class Listed(NamedTuple):
+    """The states of a listing within one case. Each weight is a chance."""
+
     listing: "Listing"
     case: Case
 
@@ -59,6 +84,8 @@ class Listed(NamedTuple):
 
 
 class Drawn(NamedTuple):
+    """Random states of `size` elements, each with the weight 1."""
+
     draws: Draws
     size: int
 
@@ -68,9 +95,18 @@ class Drawn(NamedTuple):
 
 
 class Listing:
-    """The states with fewer than `fewest` darts, which leave the chance `left` to the samples.
+    """A list of the likeliest states: those that come about with fewer than `fewest` darts.
 
-    `evaluation/sampling/draws.py` explains darts. If nothing is left, all states are listed.
+    All states are listed if there are at most `most_if_all`. Otherwise the list has at most `most`.
+
+    Attributes
+    ----------
+    fewest
+        The least number of darts of a state that is left to the samples.
+    left
+        The chance that is left to the samples. It is 0 if all states are listed.
+    count
+        The number of listed states.
     """
 
     def __init__(self, failures: Failures, most: float, most_if_all: float) -> None:
@@ -81,6 +117,7 @@ class Listing:
         self.count = sum(math.comb(count, size) for size in range(self.fewest))
 
     def _affordable(self, count: int, most: float) -> tuple[int, float]:
+        """Return `fewest` and `left` for the longest useful list of `count` uncertain elements."""
         mean, states = float(self.failures.hazards.sum()), 0
         fewest, left = 0, 1.0
         while (states := states + math.comb(count, fewest)) <= most and fewest < count:
@@ -91,7 +128,11 @@ class Listing:
 
     @cached_property
     def table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each state's elements, their number, and its chance of coming with so few darts."""
+        """Three arrays with an entry for each state.
+
+        They hold its elements, their number, and the chance that fewer than `fewest` darts hit
+        exactly those elements.
+        """
         uncertain = self.failures.uncertain
         hazards = self.failures.hazards[uncertain]
         genes, sizes = np.zeros((self.count, self.fewest), np.int32), np.zeros(self.count, np.int32)
@@ -115,14 +156,20 @@ class Listing:
 
 
 def _extensions(last: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Each set with each element after its last: the set's number, and that element."""
+    """Extend each set by each element after its `last` one, out of `count` elements.
+
+    Returns, for each new set, the number of the set that it extends and the added element.
+    """
     later = count - 1 - last
     parent = np.repeat(np.arange(len(last)), later)
     return parent, count - (np.cumsum(later)[parent] - np.arange(len(parent)))
 
 
 def _product(one: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Of series that have a row each, and start at their lowest term."""
+    """Multiply two power series in each row, and keep as many terms as `one` has.
+
+    Each series begins with its lowest term.
+    """
     product = np.zeros_like(one)
     for term in range(terms := one.shape[1]):
         product[:, term:] += one[:, term, None] * other[:, : terms - term]
@@ -130,15 +177,20 @@ def _product(one: np.ndarray, other: np.ndarray) -> np.ndarray:
 
 
 def batches(count: int, size: int, most: int = 1 << 16) -> Iterator[tuple[int, int]]:
-    """Spans of states whose masks take little memory. They are the same on every machine."""
+    """Divide `count` states of `size` elements into spans whose masks take little memory.
+
+    The spans are the same on every machine.
+    """
     step = max(min(_CELLS_AT_ONCE // size, most), 1)
     return ((start, min(start + step, count)) for start in range(0, count, step))
 
 
 def damages(scorer: Scorer, masks: np.ndarray) -> np.ndarray:
+    """Return the R of each mask, whatever it costs."""
     free = np.zeros(masks.shape[1])
     return scorer.backend.score_masks(masks, free, scorer.instance.objective)[2]
 
 
 def key_for(*numbers: int) -> int:
+    """Return the key of a random stream that depends on all of these numbers."""
     return int(np.random.SeedSequence(numbers).generate_state(1, np.uint64)[0])

@@ -1,1 +1,1 @@
-"""Every loss of one, two or three elements."""
+"""Screening, which tries every loss of one, two or three elements."""

@@ -13,11 +13,23 @@ from gpu_ipga.support.compiled import jit
 
 
 class Effect(NamedTuple):
-    cut_off: np.ndarray  # These are the user's nodes that have a value, the weightiest first.
-    links_lost: float  # This is a share.
+    """What the loss of one set does.
+
+    Attributes
+    ----------
+    cut_off
+        The user's nodes that are cut off and have a value above 0. The greatest value comes first,
+        and among equals the highest degree.
+    links_lost
+        The share of all routes that are lost.
+    """
+
+    cut_off: np.ndarray
+    links_lost: float
 
 
 def effects_of(instance: Instance, sets: Sequence[np.ndarray]) -> Iterator[Effect]:
+    """Yield the effect of each of these sets, in their order."""
     model, users = instance.model, users_model(instance.model)
     candidates = np.unique(every := np.concatenate(sets)).astype(np.int32)
     survey, vertex = contracted_survey(model, candidates)
@@ -39,6 +51,7 @@ def effects_of(instance: Instance, sets: Sequence[np.ndarray]) -> Iterator[Effec
 def _count_lost_links(
     tracker: LinkTracker, alive: np.ndarray, nodes: np.ndarray, starts: np.ndarray, lost: np.ndarray
 ) -> None:
+    """Fill `lost` with the routes that each set ends. The sets begin at `starts` in `nodes`."""
     recount(tracker, alive)
     for number in range(len(lost)):
         for node in nodes[starts[number] : starts[number + 1]]:

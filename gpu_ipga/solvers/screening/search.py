@@ -1,7 +1,7 @@
 """All sets of up to three nodes. One pricing pass scores every way to complete a set.
 
 Nodes are taken in the order of their own damage, so a screening that is cut short has tried all
-sets with the most harmful ones. Here a node's rank is its place in that order.
+sets with the most damaging nodes. Here a node's rank is its place in that order.
 """
 
 import math
@@ -19,20 +19,26 @@ from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiled import jit
 
-# A row of sets has their damage, the most that two parts of one do apart, and three ranks.
+# A table of sets has a row for each. _DAMAGE is the set's damage, and _APART is the most that two
+# parts of it do apart. The ranks of its nodes fill the three columns from _RANKS on.
 _DAMAGE, _APART, _RANKS, _COLUMNS = 0, 1, 2, 5
-_NO_RANK = -1  # It fills the first ranks of a set with fewer than three nodes.
-_STEPS_PER_JOB = 10_000_000  # This takes about a twentieth of a second.
+_NO_RANK = -1  # This fills the first ranks of a set with fewer than three nodes.
+_STEPS_PER_JOB = 10_000_000  # A job of so many steps takes about a twentieth of a second.
 
 
 class Found(NamedTuple):
+    """A listed set, its damage, and the greatest sum of damages that two parts of it do apart."""
+
     nodes: np.ndarray
     damage: float
     apart: float
 
 
-class _Job(NamedTuple):
-    """The sets with the rank `first`, a second one from `start` to `stop`, and any later third."""
+class _ScanJob(NamedTuple):
+    """The sets with the rank `first`, a second rank from `start` to `stop`, and any later third.
+
+    In a screening of pairs, `first` is `_NO_RANK`.
+    """
 
     first: int
     start: int
@@ -40,11 +46,24 @@ class _Job(NamedTuple):
 
 
 def steps_to_screen(instance: Instance, size: int) -> int:
+    """Estimate the work of screening all sets of `size` elements, in steps over nodes and arcs."""
     return math.comb(int(instance.removable.sum()), size - 1) * instance.steps_per_pass
 
 
 class Screener:
-    """It keeps the `top` worst sets, and as many joint ones. Of equals, the earlier one stays."""
+    """A screening of all sets of `size` nodes, which keeps the `top` worst and the `top` joint.
+
+    Of two sets with equal damage, the one that is examined earlier is kept.
+
+    Attributes
+    ----------
+    order, single
+        The removable nodes by rank, and the damage that each does alone.
+    sets, examined
+        How many sets there are, and how many have been examined.
+    joint_count
+        How many of the examined sets are joint.
+    """
 
     def __init__(self, instance: Instance, size: int, top: int) -> None:
         self._instance, self._size, self._top = instance, size, top
@@ -53,6 +72,7 @@ class Screener:
         self.order = nodes[np.argsort(-pricer.damage[nodes], kind="stable")]
         self.single = pricer.damage[self.order]
         self.sets, self.examined, self.joint_count = math.comb(len(nodes), size), 0, 0
+        # These are the first and the second rank at which the next job begins.
         self._next = np.array([_NO_RANK, 0] if size == 2 else [0, 1])
         self._kept = np.zeros((0, _COLUMNS))
         if size == 1:
@@ -77,11 +97,14 @@ class Screener:
 
     @property
     def covered(self) -> int:
-        """Every set with one of so many first nodes has been examined."""
+        """The number of leading nodes in `order` whose sets have all been examined."""
         return len(self.order) if self.examined == self.sets else int(self._next[3 - self._size])
 
     def run(self, threads: int, control: Control) -> None:
-        """At least one round is done, so that there is something to show."""
+        """Examine sets until all are done or the time is up.
+
+        At least one round is done, so that there is something to show.
+        """
         control.resume(self._restore)
         pricers = [new_pricer(self._instance) for _ in range(threads * (self._size > 1))]
         jobs = self._jobs()
@@ -92,16 +115,18 @@ class Screener:
             if control.expired():
                 break
 
-    def _jobs(self) -> Iterator[_Job]:
+    def _jobs(self) -> Iterator[_ScanJob]:
+        """Yield the jobs that are left, in the order of their ranks."""
         (first, start), last = self._next.tolist(), len(self.order) - 1
         passes = max(_STEPS_PER_JOB // self._instance.steps_per_pass, 1)
         while start < last:
-            yield _Job(first, start, stop := min(start + passes, last))
+            yield _ScanJob(first, start, stop := min(start + passes, last))
             first, start = (first + 1, first + 2) if stop == last else (first, stop)
             if self._size == 2 and stop == last:
                 return
 
-    def _run_round(self, jobs: list[_Job], pricers: list[Pricer]) -> None:
+    def _run_round(self, jobs: list[_ScanJob], pricers: list[Pricer]) -> None:
+        """Do these jobs side by side, and merge what they find."""
         found: dict[int, tuple[np.ndarray, int]] = {}
 
         def work(number: int) -> None:
@@ -115,7 +140,8 @@ class Screener:
         first, _, stop = jobs[-1]
         self._next = np.array([first + 1, first + 2] if stop == last else [first, stop])
 
-    def _scan(self, job: _Job, pricer: Pricer) -> tuple[np.ndarray, int]:
+    def _scan(self, job: _ScanJob, pricer: Pricer) -> tuple[np.ndarray, int]:
+        """Return the kept sets with those that the job adds, and its count of joint sets."""
         count, kept, joint_count, (first, start, stop) = len(self.order), self._kept, 0, job
         alive, rows = np.ones(self._instance.size, bool), np.empty((3, count))
         found = np.empty((2 * count + self._top, _COLUMNS))
@@ -128,10 +154,11 @@ class Screener:
         return kept, joint_count
 
     def _floor(self, rows: np.ndarray) -> float:
+        """Return the damage that a set must exceed to enter the list of these rows."""
         return float(rows[self._top - 1, _DAMAGE]) if len(rows) >= self._top else -math.inf
 
     def _pruned(self, rows: np.ndarray) -> np.ndarray:
-        """Each set once, the worst first, and only those that one of the two lists has."""
+        """Return the sets that belong in one of the two lists, each once and the worst first."""
         rows = rows[np.lexsort((*rows[:, _RANKS:].T[::-1], -rows[:, _DAMAGE]))]
         rows = rows[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))]
         is_joint = _is_joint(rows)
@@ -167,9 +194,13 @@ def _scan_sets(
     joint_floor: float,
     tie: float,
 ) -> tuple[int, int, int]:
-    """Add the sets above a floor to `found`, until the job is done or that may fill.
+    """List in `found` the sets of a job that beat a floor, until it is done or `found` may fill.
 
-    Returns the second rank that is next, the number of added sets and that of all joint ones.
+    Any set is listed above `worst_floor`, and a joint one above `joint_floor`. A set is joint if it
+    does over `tie` more than its parts. `rows` is scratch, of the shape (3, ranks).
+
+    Returns the second rank that is next, the number of listed sets, and the number of all joint
+    sets that were met.
     """
     whole, with_first, with_second = rows[0], rows[1], rows[2]
     added = joint = 0
@@ -179,6 +210,7 @@ def _scan_sets(
         if added + len(order) > len(found):
             return second, added, joint
         _complete(pricer, alive, order, first, second, whole)
+        # The stem is the set without its third node, and `stem` is the damage that it does.
         stem, lacks_pairs = single[second] if first == _NO_RANK else with_first[second], True
         for third in range(second + 1, len(order)):
             damage, apart = whole[third], stem + single[third]
@@ -202,7 +234,7 @@ def _scan_sets(
 def _complete(
     pricer: Pricer, alive: np.ndarray, order: np.ndarray, one: int, other: int, damage: np.ndarray
 ) -> None:
-    """The damage of these two ranks with each later one."""
+    """Fill `damage`, for each rank after `other`, with the R of that rank and these two."""
     one = other if one == _NO_RANK else one
     alive[order[one]] = alive[order[other]] = False
     price(pricer, alive)

@@ -1,1 +1,1 @@
-"""What several solvers use."""
+"""The data structures, kernels and settings that several solvers use."""

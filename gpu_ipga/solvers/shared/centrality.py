@@ -13,18 +13,23 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiled import jit, jit_inner
 from gpu_ipga.support.compiling import loading
 
-# Searches from all N nodes take N·(N + 2M) steps. Past these limits, sources are sampled.
+# Searching from all N nodes takes N·(N + 2M) steps. Past these limits, for the IPGA's priors and
+# for a baseline, the searches start from a sample of the nodes instead.
 PRIOR_STEPS, BASELINE_STEPS = 2e8, 1e10
-_SAMPLE_STEPS, _FEWEST_SOURCES = 2e8, 16
-_STEPS_PER_CALL = 2e6
-_MOST_HOP_CELLS = 12_000_000
-_MOST_POWER_STEPS = 2e9
+_SAMPLE_STEPS = 2e8  # A sample has as many sources as so many steps allow.
+_FEWEST_SOURCES = 16  # A sample has at least so many sources.
+_STEPS_PER_CALL = 2e6  # The clock is read after so many steps.
+_MOST_HOP_CELLS = 12_000_000  # This limits the entries of `PathCounts.at_distance`.
+_MOST_POWER_STEPS = 2e9  # The power iteration gives up after so many steps.
 
 
 def element_centrality(
     instance: Instance, name: str, control: Control, most_steps: float = BASELINE_STEPS
 ) -> np.ndarray:
-    """An edge has the mean of its ends' scores, but a betweenness of its own."""
+    """Return the named centrality of each element.
+
+    An edge gets the mean of its ends' scores, except that it has a betweenness of its own.
+    """
     if name == "betweenness":
         return element_betweenness(instance, control, most_steps)[0]
     network = instance.model.elements.network
@@ -34,7 +39,10 @@ def element_centrality(
 def element_betweenness(
     instance: Instance, control: Control, most_steps: float
 ) -> tuple[np.ndarray, int]:
-    """Also returns from how many source nodes the paths were counted. With all, it is exact."""
+    """Return each element's betweenness, and the number of sources whose paths were counted.
+
+    The scores are exact if every node was a source.
+    """
     model = instance.model
     paths = _searched(model.elements.network, control, most_steps, isinstance(model, Subdivided))
     scores = instance.per_element(paths.betweenness)
@@ -48,7 +56,10 @@ def element_betweenness(
 def centrality(
     network: Network, name: str, control: Control | None = None, most_steps: float = BASELINE_STEPS
 ) -> np.ndarray:
-    """A score per node. If time runs out first, the score is an estimate and a note says so."""
+    """Return the named centrality of each node.
+
+    If the time or `most_steps` runs out, the scores are estimates, and a note on `control` says so.
+    """
     control = control or Control()
     if name == "degree":
         return network.degrees.astype(float)
@@ -58,13 +69,17 @@ def centrality(
 
 
 def without_rounding_noise(scores: np.ndarray) -> np.ndarray:
-    """Scaled scores that tie where they differ only by the order in which they were added up."""
+    """Scale the scores to at most 1, and round them so that the order of adding breaks no tie."""
     return np.round(scores / (scores.max(initial=0) or 1), 11)
 
 
 def _searched(
     network: Network, control: Control, most_steps: float, with_edges: bool = False
 ) -> "_ShortestPaths":
+    """Return the network's shortest paths, searched as far as the steps and the time allow.
+
+    The network keeps them, so that a later call goes on where this one stopped.
+    """
     size, steps = len(network), len(network) + len(network.neighbours)
     sources = size
     if size * steps > most_steps:
@@ -82,10 +97,18 @@ def _searched(
 
 
 class PathCounts:
-    """Sums over the shortest paths from the sources that have been added, in a graph of CSR arrays.
+    """Sums over the shortest paths from the sources added so far, in a graph of CSR arrays.
 
-    `dependency` and `on_arcs` are the paths through each node and along each arc, where the paths
-    between two nodes count as 1 together. `at_distance` has a column for each of `distances`.
+    Attributes
+    ----------
+    dependency, on_arcs
+        The paths through each node and along each arc. All paths between two nodes count as 1
+        together. `on_arcs` is empty unless `with_arcs` is true.
+    hops, reached
+        For each node, the sum of its distances from the other sources that reach it, and the number
+        of those sources.
+    at_distance
+        Shape (nodes, `distances`). It counts the sources at each distance from each node.
     """
 
     def __init__(
@@ -97,7 +120,7 @@ class PathCounts:
         self.at_distance = np.zeros((size, distances), np.int32)
 
     def add(self, sources: np.ndarray, control: Control) -> int:
-        """Returns how many of the sources there was time for."""
+        """Add the paths from these sources in turn, and return how many the time sufficed for."""
         size, arcs, done = len(self.dependency), len(self._graph[1]), 0
         per_call = max(1, int(_STEPS_PER_CALL / (size + arcs)))
         while done < len(sources) and not control.expired():
@@ -128,6 +151,7 @@ class _ShortestPaths:
         self._counts = PathCounts(*graph, with_edges, max(farthest, 2) + 1)
 
     def search(self, control: Control) -> None:
+        """Search from the sources that are left, until they are done or the time is up."""
         if added := self._counts.add(self._sources[self.done :], control):
             self.done += added
             vars(self).pop("potential", None)
@@ -139,29 +163,35 @@ class _ShortestPaths:
 
     @property
     def edge_betweenness(self) -> np.ndarray:
-        """In the order of `Network.edges`."""
+        """The betweenness of each edge, in the order of `Network.edges`."""
         pair = np.unique(pair_code(*self._network.arcs()), return_inverse=True)[1]
         on_edges = np.bincount(pair, self._counts.on_arcs)
         return on_edges / max(self.done * (len(self._network) - 1), 1)
 
     @property
     def closeness(self) -> np.ndarray:
-        """With Wasserman and Faust's factor for disconnected graphs."""
+        """The closeness of each node, with Wasserman and Faust's factor for disconnected graphs."""
         components = self._network.components
         share = (components.sizes[components.label] - 1) / max(len(self._network) - 1, 1)
         return share * self._counts.reached / np.maximum(self._counts.hops, 1)
 
     @cached_property
     def potential(self) -> np.ndarray:
-        """φ(v) = Σ exp(−(d/σ)²) within ⌊3σ/√2⌋ hops, at the σ of least entropy."""
+        """The topological potential of each node, at the σ that gives the least entropy.
+
+        The potential is φ(v) = Σ exp(−(d/σ)²) over the nodes whose distance d is at most ⌊3σ/√2⌋.
+        """
         network, size = self._network, len(self._network)
         counts = self._counts.at_distance * (size / max(self.done, 1))
-        if self.done < size:  # A sample misses near nodes. Count those by walks instead.
+        # A sample misses near nodes, so those within two hops are estimated from the degrees.
+        if self.done < size:
             tails, heads = network.arcs()
             counts[:, 0], counts[:, 1] = 1, network.degrees
             counts[:, 2] = np.bincount(tails, network.degrees[heads] - 1, size)
+        # About 200,000 counts suffice to choose σ.
         sample = counts[:: -(-counts.size // 200_000)]
-        reaches = np.geomspace(1, counts.shape[1], 40)  # 3σ/√2
+        # A reach is 3σ/√2. A coarse grid of them is tried first, and then a fine one.
+        reaches = np.geomspace(1, counts.shape[1], 40)
         reaches = np.union1d(reaches, np.arange(1, min(counts.shape[1], 10)))
         best = int(_entropy(sample @ _kernel(reaches, counts.shape[1])).argmin())
         around = reaches[max(best - 1, 0) : best + 2]
@@ -171,11 +201,13 @@ class _ShortestPaths:
 
 
 def _kernel(reaches: np.ndarray, distances: int) -> np.ndarray:
+    """Return the weight of each distance in the potential, with a column for each reach."""
     distance, sigma = np.arange(distances)[:, None], reaches * math.sqrt(2) / 3
     return np.exp(-((distance / sigma) ** 2)) * (distance <= reaches)
 
 
 def _entropy(potentials: np.ndarray) -> np.ndarray:
+    """Return the entropy of each column, taken as shares of its sum."""
     shares = potentials / potentials.sum(axis=0)
     return -(shares * np.log(shares)).sum(axis=0)
 
@@ -193,10 +225,15 @@ def _brandes(
     queue: np.ndarray,
     steps: np.ndarray,
 ) -> None:
-    """Brandes (2001). `flow` holds each node's count of shortest paths, and its dependency.
+    """Add the shortest paths from these sources to the sums, by the method of Brandes (2001).
 
-    `steps` lists the arcs on shortest paths. Writing first and counting after avoids branches.
-    `on_arcs` adds up the dependencies of the arcs, unless it is empty.
+    The three rows of `sums` are the `dependency`, `hops` and `reached` of `PathCounts`, which also
+    describes `on_arcs` and `at_distance`.
+
+    The other arrays are scratch. `distance` must be −1 and `flow` 0 at the start. The two columns
+    of `flow` hold a node's count of shortest paths and its dependency. `steps` lists the tail and
+    head of each arc on a shortest path. An entry of `queue` or `steps` is always written, and
+    counted only if it is wanted, which avoids branches.
     """
     for source in sources:
         distance[source], flow[source, 0], queue[0] = 0, 1, source
@@ -237,7 +274,7 @@ def _brandes(
 def _arc_to(
     first: np.ndarray, neighbours: np.ndarray, tail: np.uint32, head: np.uint32
 ) -> np.int64:
-    """By bisection, since each row is sorted."""
+    """Return the arc from `tail` to `head`. Bisection finds it, since each row is sorted."""
     low, high = np.int64(first[tail]), np.int64(first[tail + 1]) - 1
     while low < high:
         middle = (low + high) >> 1
@@ -246,7 +283,10 @@ def _arc_to(
 
 
 class _PowerIteration:
-    """On A + I from the uniform vector, which matches networkx on disconnected graphs too."""
+    """Eigenvector centrality, by repeated multiplication with the adjacency matrix plus I.
+
+    It starts from the uniform vector, and so matches networkx on disconnected graphs too.
+    """
 
     def __init__(self, network: Network) -> None:
         with loading():

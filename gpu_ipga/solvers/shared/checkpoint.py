@@ -19,28 +19,38 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import atomic_file, probe_folder, require_format
 
-FORMAT = 2  # Format 1 has no parts, and the searches read its keys too.
+# This is the version of the file. Format 1 has no parts, and the searches can still resume from it.
+FORMAT = 2
 _MOST_TIME_SAVING = 0.02  # Slow saves are spaced out so that they take this share of the time.
-_MOST_DELAY = 30  # Even so, at most this many of the intervals that were asked for go by.
+# However slow a save is, the next is due within this multiple of the interval that was asked for.
+_MOST_DELAY = 30
 _SECONDS_PER_MARK = 0.2  # Copying the state more often than this would slow a quick search.
 
 State = dict[str, np.ndarray]
 
 
 class _Mark(NamedTuple):
+    """A copy of a search's state at a point from which it could go on."""
+
     state: State
-    elapsed: Callable[[], float]  # The search's clock runs on after the mark.
+    elapsed: Callable[[], float]  # This reads the search's clock, which runs on after the mark.
     made_at: float
 
 
 class Checkpoint:
+    """The file at `path`, to which the latest marks are saved at intervals of `every` seconds."""
+
     def __init__(self, path: Path, every: float) -> None:
         _require_writable(path)
         self._path, self._every, self._due = path, every, math.inf
         self._run, self._stored, self._marks = "", State(), dict[str, _Mark]()
 
     def open(self, instance: Instance, search: Mapping[str, Any]) -> None:
-        """`search` holds whatever else decides the result: the solver, its settings, the seed."""
+        """Read the file if it exists, and refuse it if it is damaged or belongs to another run.
+
+        `search` holds all that decides the result beside the instance: the solver, its settings and
+        the seed.
+        """
         self._run, self._due = _identity(instance, search), time.perf_counter() + self._every
         try:
             content = self._path.read_bytes()
@@ -68,19 +78,26 @@ class Checkpoint:
         return time.perf_counter() >= self._due
 
     def stored(self, part: str) -> State:
+        """Return what the file held for this part when it was opened."""
         return part_of(self._stored, part)
 
     def mark(
         self, part: str, state: Callable[[], State], elapsed: Callable[[], float], is_urgent: bool
     ) -> None:
-        """The marks of the parts inside this one are then out of date."""
+        """Copy a part's state for the next save, and forget the marks of the parts inside it.
+
+        A mark that comes very soon after the last is skipped, unless it is urgent or a save is due.
+        """
         now, last = time.perf_counter(), self._marks.get(part)
         if is_urgent or self.is_due or not last or now > last.made_at + _SECONDS_PER_MARK:
             self._marks = {k: mark for k, mark in self._marks.items() if not k.startswith(part)}
             self._marks[part] = _Mark({k: np.array(v) for k, v in state().items()}, elapsed, now)
 
     def save(self) -> str | None:
-        """Returns a warning if it failed. The search is worth more than its checkpoint."""
+        """Write the latest marks to the file, and return a warning if that fails.
+
+        A failure raises nothing, because the search is worth more than its checkpoint.
+        """
         start, warning = time.perf_counter(), None
         arrays: dict[str, Any] = {}
         for part, mark in self._marks.items():
@@ -102,21 +119,26 @@ class Checkpoint:
 
 
 def part_of(state: State, part: str) -> State:
+    """Return the entries whose keys begin with `part`, without that beginning."""
     return {key.removeprefix(part): array for key, array in state.items() if key.startswith(part)}
 
 
 def packed(name: str, sets: list[np.ndarray]) -> State:
-    """A file holds only arrays, so the sets stand end to end."""
+    """Return a list of sets as two arrays for a checkpoint: their nodes end to end, and sizes."""
     nodes = np.concatenate([np.zeros(0, np.int32), *sets])
     return {f"{name}nodes": nodes, f"{name}sizes": np.array(list(map(len, sets)), int)}
 
 
 def unpacked(name: str, state: State) -> list[np.ndarray]:
+    """Return the sets that `packed` stored under this name."""
     return np.split(state[f"{name}nodes"], np.cumsum(state[f"{name}sizes"]))[:-1]
 
 
 def _identity(instance: Instance, search: Mapping[str, Any]) -> str:
-    """Stored checkpoints hold this hash, so what goes into it must stay as it is."""
+    """Return a hash of all that decides a run's result.
+
+    Stored checkpoints hold this hash, so what goes into it must stay as it is.
+    """
     model, network = instance.model, instance.network
     digest = hashlib.sha256(
         json.dumps([instance.L, search], sort_keys=True, default=float).encode()

@@ -19,7 +19,8 @@ from gpu_ipga.support.errors import require_number
 
 log = logging.getLogger(__name__)
 NEAR_THE_END = 0.75  # A search that gained after this share of its work was still improving.
-Progress = Callable[[float, float], None]  # It takes the share that is done and the best value.
+# A progress callback takes the share of the search that is done, and the best value so far.
+Progress = Callable[[float, float], None]
 
 
 class Control:
@@ -44,10 +45,12 @@ class Control:
 
     @property
     def timed(self) -> bool:
+        """Whether there is a time limit."""
         return self.time_limit < math.inf
 
     @property
     def interrupted(self) -> bool:
+        """Whether the caller has asked the run to stop, or a failure has cancelled it."""
         return self._cancelled.is_set() or (self._stop is not None and self._stop.is_set())
 
     def cancel(self) -> None:
@@ -55,18 +58,22 @@ class Control:
         self._cancelled.set()
 
     def elapsed(self) -> float:
+        """Return the seconds since the start, without the time spent on compiling and loading."""
         return working_clock() - self._start
 
     def remaining(self) -> float:
+        """Return the seconds that are left for the search, which are infinite without a limit."""
         return self.time_limit - self.reserved - self.elapsed()
 
     def expired(self) -> bool:
+        """Return whether the search must end, because it is interrupted or its time is up."""
         return self.interrupted or (self.timed and self.remaining() <= 0)
 
     def portion(self, share: float, part: str | None = None) -> "Control":
-        """A silent control for a step that may take this share of the time left.
+        """Return a control for a step that may take this share of the time that is left.
 
-        A long step can resume too, if it has a `part` of the checkpoint that no other step names.
+        The step reports no progress. It can resume from the checkpoint only if `part` gives it a
+        name that no other step has.
         """
         return self.within(max(share * self.remaining(), 1e-9), part)
 
@@ -78,7 +85,11 @@ class Control:
         return inner
 
     def schedule(self, stages: float) -> Iterator[float]:
-        """The share that is done, up to 1, before each stage. The clock may skip stages."""
+        """Yield, before each of so many stages, the share that will be done after it, up to 1.
+
+        If the time runs out faster than the stages, the share follows the clock, and stages are
+        skipped.
+        """
         begun, seconds = self.elapsed(), max(self.remaining(), 1e-9)
         for stage in itertools.count(1):
             done = min(max(stage / max(stages, 1), (self.elapsed() - begun) / seconds), 1)
@@ -95,7 +106,10 @@ class Control:
         self.save_if_due(self.interrupted)
 
     def resume(self, restore: Callable[[State], str]) -> bool:
-        """Go on from the checkpoint, if there is one. `restore` returns a note that says so."""
+        """Call `restore` with the stored state, if there is one, and return whether there was.
+
+        `restore` returns a note for the user that says where the search goes on.
+        """
         stored = self._checkpoint.stored(self._part) if self._checkpoint else {}
         if not (self._has_own_part and "seconds" in stored):
             return False
@@ -106,12 +120,16 @@ class Control:
         return True
 
     def mark(self, state: Callable[[], State]) -> None:
-        """Say that the search could go on from here, exactly as it will."""
+        """Record a point from which a resumed search would go on exactly as this one will.
+
+        `state` is called only if the checkpoint wants a new copy.
+        """
         if self._checkpoint and self._has_own_part:
             self._checkpoint.mark(self._part, state, self.elapsed, self.interrupted)
             self.save_if_due()
 
     def save_if_due(self, is_urgent: bool = False) -> None:
+        """Save the checkpoint if that is due or urgent. A failure is logged and noted once."""
         if self._checkpoint and (is_urgent or self._checkpoint.is_due):
             warning = self._checkpoint.save()
             if warning and warning not in self.notes:
@@ -119,10 +137,12 @@ class Control:
                 self.notes.append(warning)
 
     def report(self, done: float, best: float) -> None:
+        """Report the best value, and the greater of `done` and the share of the time used."""
         if self.progress:
             self.progress(min(1, max(done, self.elapsed() / self.time_limit)), best)
 
     def stop_reason(self, otherwise: str) -> str:
+        """Return "interrupted" or "time_limit" if one of them applies, and else `otherwise`."""
         if self.interrupted:
             return "interrupted"
         return "time_limit" if self.expired() else otherwise
@@ -130,10 +150,30 @@ class Control:
 
 @dataclass
 class Outcome:
+    """What a search for one set hands back.
+
+    Attributes
+    ----------
+    nodes
+        The best set that was found.
+    evaluations
+        How many sets the search scored.
+    stopped
+        Why the search ended, such as "time_limit" or "proved".
+    history
+        Shape (generations, 2). It has the best and the mean R of each generation.
+    proven_optimal
+        Whether no set within the limits does more damage.
+    upper_bound
+        An R that no set within the limits exceeds, or None if none was proved.
+    still_improving
+        Whether the search was still gaining near its end.
+    """
+
     nodes: np.ndarray
     evaluations: int
     stopped: str
-    history: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))  # best and mean R
+    history: np.ndarray = field(default_factory=lambda: np.zeros((0, 2)))
     proven_optimal: bool = False
     upper_bound: float | None = None
     still_improving: bool = False

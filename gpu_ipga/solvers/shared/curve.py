@@ -1,4 +1,7 @@
-"""What is left after each removal of an order, in about linear time: nodes return in reverse."""
+"""What is left after each removal of an order.
+
+This takes about linear time, because all nodes are removed first and then return in reverse.
+"""
 
 from typing import NamedTuple
 
@@ -14,18 +17,35 @@ from gpu_ipga.support.compiled import jit
 
 
 class Curve(NamedTuple):
-    """The first three begin with the intact network, so they are one longer than the order."""
+    """The state of the network as the nodes of an order are removed in turn.
+
+    `damage`, `largest` and `connectivity` begin with the intact network, so they are one longer
+    than the order.
+
+    Attributes
+    ----------
+    damage
+        R after each removal.
+    largest
+        The size of the largest component after each removal.
+    connectivity
+        The value of the instance's measure after each removal.
+    broken
+        For each removal, the size of the component that it is taken from. Under supply it is
+        instead 1 if the node still had supply, and otherwise 0.
+    area
+        The sum over the removals of 1 − R after each, times that node's share of all cost.
+    """
 
     damage: np.ndarray
     largest: np.ndarray
-    connectivity: np.ndarray  # This is the value of the instance's measure.
-    # Each removal has the size of the component that it is taken from. Under supply it has 1 if
-    # its node still had supply, and else 0.
+    connectivity: np.ndarray
     broken: np.ndarray
-    area: float  # Σ (1 − R after a removal) · its share of all cost
+    area: float
 
 
 def forest_without(instance: Instance, nodes: np.ndarray) -> Forest:
+    """Return the union-find of what is left without these nodes."""
     if len(nodes) < len(instance.cheapest_first):
         return new_forest(instance.model, instance.network.components_without(nodes).label)
     label = np.full(instance.size, REMOVED, np.int32)
@@ -34,14 +54,15 @@ def forest_without(instance: Instance, nodes: np.ndarray) -> Forest:
     return new_forest(instance.model, label)
 
 
-def piece_sizes(forest: Forest) -> np.ndarray:
+def component_sizes(forest: Forest) -> np.ndarray:
+    """Return the size of each component of the survivors."""
     return forest.rows[forest.rows[:, PARENT] == np.arange(len(forest.rows)), SIZE]
 
 
 def measure_order(instance: Instance, order: np.ndarray) -> Curve:
-    """`order` may leave nodes out, which then stay."""
+    """Return the curve of an order. Nodes that the order leaves out are never removed."""
     forest, tracker = forest_without(instance, order), new_tracker(instance.model)
-    sizes, (links, broken, pairs) = piece_sizes(forest), np.zeros((3, len(order) + 1), np.int64)
+    sizes, (links, broken, pairs) = component_sizes(forest), np.zeros((3, len(order) + 1), np.int64)
     _return_all(forest, tracker, instance.alpha > 0, order.astype(np.int32), links, broken, pairs)
     broken[-1] = sizes.max(initial=0)
     largest, measure = np.maximum.accumulate(broken[::-1])[::-1], instance.model.measure
@@ -67,6 +88,11 @@ def _return_all(
     broken: np.ndarray,
     pairs: np.ndarray,
 ) -> None:
+    """Put the nodes of `order` back, from the last to the first.
+
+    `links[k]` gets the routes that are left after k removals. `broken[k]` and `pairs[k]` get the
+    size of the component that the return of `order[k]` makes, and the pairs that it adds.
+    """
     if has_links:
         links[len(order)] = recount(tracker, forest.alive)
     for k in range(len(order) - 1, -1, -1):
@@ -84,6 +110,11 @@ def _resupply_all(
     supplied: np.ndarray,
     was_supplied: np.ndarray,
 ) -> None:
+    """Put the nodes of `order` back, from the last to the first, and follow the supply.
+
+    `supplied[k]` gets the value that has supply after k removals, and `was_supplied[k]` whether
+    `order[k]` has supply just before its removal.
+    """
     supplied[len(order)] = resupply(reach, label, queue)
     for k in range(len(order) - 1, -1, -1):
         count, value = reconnect(reach, label, queue, order[k], np.inf)

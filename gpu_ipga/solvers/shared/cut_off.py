@@ -1,4 +1,8 @@
-"""Which survivors a loss cuts off: from their supply, or else from their largest piece."""
+"""Which survivors a loss cuts off.
+
+Under supply, a survivor is cut off if it has lost its supply. Otherwise it is cut off if it lies
+outside the largest component that is left of its former one.
+"""
 
 from typing import NamedTuple
 
@@ -12,34 +16,58 @@ from gpu_ipga.solvers.shared.reach import DARK, Reach, contraction, reach_of, re
 from gpu_ipga.solvers.shared.sets import NO_NODES
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_SIZE, _NODES, _PIECE = range(3)
+# These are the columns of `Survey.largest`.
+_SIZE, _NODES, _LABEL = range(3)
 
 
 class Survey(NamedTuple):
-    """A graph whose vertices stand for any number of the user's nodes, and room to search it."""
+    """A graph whose vertices stand for any number of the user's nodes, and room to search it.
+
+    Attributes
+    ----------
+    first, neighbours
+        The graph as CSR arrays.
+    mass
+        For each vertex, the sum of its nodes' values.
+    nodes
+        For each vertex, how many of the user's nodes it stands for.
+    reach
+        The graph in which supply flows, or None under another measure.
+    origin
+        For each vertex, its component in the intact network. Under supply it is instead 1 if the
+        vertex has supply in the intact network, and otherwise 0.
+    largest
+        Shape (intact components, 3). A row describes the largest component that is left of an
+        intact one: its size, its number of the user's nodes, and its label.
+    label, queue
+        Scratch for the search, with an entry per vertex.
+    is_cut_off
+        For each vertex, the answer of the latest `mark_cut_off`.
+    """
 
     first: np.ndarray
     neighbours: np.ndarray
     mass: np.ndarray
     nodes: np.ndarray
     reach: Reach | None
-    origin: np.ndarray  # Each vertex has its intact component, or else 1 if it had supply.
-    largest: np.ndarray  # Each intact component has the columns above, of its largest piece.
+    origin: np.ndarray
+    largest: np.ndarray
     label: np.ndarray
     queue: np.ndarray
-    is_cut_off: np.ndarray  # This has the answer.
+    is_cut_off: np.ndarray
 
 
 def new_survey(model: Model) -> Survey:
+    """Return a survey of the whole network, with a vertex for each node."""
     network = model.network
     rows = network.first, network.neighbours
     return _survey(rows, model.mass, _is_own(model), reach_of(model), _origins(model))
 
 
 def contracted_survey(model: Model, candidates: np.ndarray) -> tuple[Survey, np.ndarray]:
-    """A small one, for losses among `candidates` alone. They are its first vertices.
+    """Return a small survey that serves for losses among `candidates`, and each node's vertex.
 
-    Also returns the vertex of each node, which is negative for one that nothing can supply.
+    The candidates are its first vertices. A node that nothing can supply has a negative vertex.
     """
     network, small = model.network, None
     if reach := reach_of(model):
@@ -59,12 +87,14 @@ def contracted_survey(model: Model, candidates: np.ndarray) -> tuple[Survey, np.
 
 
 def _is_own(model: Model) -> np.ndarray:
+    """Return, for each node, whether it is one of the user's and does not stand for an edge."""
     is_own = np.zeros(len(model.network), bool)
     is_own[own_nodes(model)] = True
     return is_own
 
 
 def _origins(model: Model) -> np.ndarray:
+    """Return `Survey.origin` for each node of the network."""
     if model.source_nodes:
         return model.is_supplied(np.ones(len(model.network), bool))
     return model.network.components.label
@@ -93,20 +123,23 @@ def _survey(
 
 @jit
 def mark_cut_off(survey: Survey, alive: np.ndarray) -> None:
-    """Fill `is_cut_off`."""
+    """Fill `survey.is_cut_off`, given which vertices survive."""
     _mark(survey, survey.reach, alive)
 
 
 @jit_inner
 def _mark(survey: Survey, reach: Reach | None, alive: np.ndarray) -> None:
-    """Numba compiles only one of these branches, since `reach` is an argument."""
+    """Do the work of `mark_cut_off`.
+
+    `reach` is an argument of its own, so that Numba compiles only the branch that its type needs.
+    """
     label = survey.label
     for vertex in range(len(alive)):
         label[vertex] = UNSEEN if alive[vertex] else REMOVED
     if reach is None:
-        _label_pieces(survey)
+        _label_components(survey)
         for vertex in range(len(alive)):
-            kept = survey.largest[survey.origin[vertex], _PIECE]
+            kept = survey.largest[survey.origin[vertex], _LABEL]
             survey.is_cut_off[vertex] = alive[vertex] & (label[vertex] != kept)
     else:
         resupply(reach, label, survey.queue)
@@ -115,23 +148,27 @@ def _mark(survey: Survey, reach: Reach | None, alive: np.ndarray) -> None:
 
 
 @jit_inner
-def _label_pieces(survey: Survey) -> None:
-    """Of pieces with the same size, the one with more nodes is the larger, and then the first."""
+def _label_components(survey: Survey) -> None:
+    """Label each survivor with the first vertex of its component, and fill `survey.largest`.
+
+    Of two components with the same size, the one with more nodes counts as the larger. If those are
+    equal too, the first one does.
+    """
     label, queue = survey.label, survey.queue
     for origin in range(len(survey.largest)):
         survey.largest[origin, _SIZE] = -1
-    for piece in range(len(label)):
-        if label[piece] != UNSEEN:
+    for start in range(len(label)):
+        if label[start] != UNSEEN:
             continue
-        label[piece], queue[0], head, tail, size, nodes = piece, piece, 0, 1, 0, 0
+        label[start], queue[0], head, tail, size, nodes = start, start, 0, 1, 0, 0
         while head < tail:
             vertex, head = queue[np.uint64(head)], head + 1
             size, nodes = size + survey.mass[vertex], nodes + survey.nodes[vertex]
             for arc in range(survey.first[vertex], survey.first[vertex + np.uint32(1)]):
                 other = survey.neighbours[arc]
                 if label[other] == UNSEEN:
-                    label[other], queue[np.uint64(tail)] = piece, other
+                    label[other], queue[np.uint64(tail)] = start, other
                     tail += 1
-        best = survey.largest[survey.origin[piece]]
+        best = survey.largest[survey.origin[start]]
         if size > best[_SIZE] or (size == best[_SIZE] and nodes > best[_NODES]):
-            best[_SIZE], best[_NODES], best[_PIECE] = size, nodes, piece
+            best[_SIZE], best[_NODES], best[_LABEL] = size, nodes, start

@@ -10,16 +10,25 @@ import numpy as np
 from gpu_ipga.solvers.shared.reach import Reach
 from gpu_ipga.support.compiled import jit_inner
 
-# The first column is by node: its number, or 0 if it has no supply. The others are by number.
+# These are the columns of `rows`, which has the shape (nodes + 1, 6). NUMBER is indexed by node,
+# and has the node's number, or 0 if it has no supply. The other columns are indexed by number.
+# DOMINATED is the value of a node and of all that it dominates. ABOVE is its parent in the search,
+# and in the end its immediate dominator. _SEMI is its semidominator. _ANCESTOR is a shortcut up the
+# search tree, and _LEAST is the least semidominator along that shortcut.
 NUMBER, DOMINATED, ABOVE, _SEMI, _LEAST, _ANCESTOR = range(6)
-_NEXT_ARC = _LEAST  # The search is over before that column is needed.
+# The depth-first search keeps each node's next arc in a column that is not needed until later.
+_NEXT_ARC = _LEAST
 
 
 @jit_inner
 def weigh_dominated(
     reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray, path: np.ndarray
 ) -> int:
-    """Fill the columns NUMBER, DOMINATED and ABOVE. Returns the value that is supplied."""
+    """Fill the columns NUMBER, DOMINATED and ABOVE, and return the value that has supply.
+
+    `order` gets the node of each number, and `path` is scratch. Both have as many entries as
+    `rows`.
+    """
     count = _number_depth_first(reach, alive, rows, order)
     for number in range(count - 1, 0, -1):
         node, semi = order[number], rows[number, ABOVE]
@@ -47,7 +56,10 @@ def weigh_dominated(
 def _number_depth_first(
     reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray
 ) -> int:
-    """Returns the number after the last. `order` gets the node of each number."""
+    """Number the nodes that have supply, and return the number after the last.
+
+    `order` gets the node of each number.
+    """
     for node in range(len(alive)):
         rows[node, NUMBER] = 0
     count = 1
@@ -77,6 +89,7 @@ def _number_depth_first(
 def _enter(
     reach: Reach, rows: np.ndarray, order: np.ndarray, node: np.uint32, number: int, parent: int
 ) -> None:
+    """Give a node its number, and begin its row."""
     row = rows[np.uint64(number)]
     rows[node, NUMBER], order[np.uint64(number)] = number, node
     row[ABOVE] = row[_ANCESTOR] = parent
@@ -85,7 +98,10 @@ def _enter(
 
 @jit_inner
 def _least_above(rows: np.ndarray, path: np.ndarray, number: int, limit: int) -> int:
-    """The least semidominator among the ancestors past `limit`. It shortens the way up."""
+    """Return the least semidominator of `number` and of its ancestors numbered above `limit`.
+
+    The path to those ancestors is compressed, so that later calls are quicker.
+    """
     height, here = 0, number
     while rows[np.uint64(here), _ANCESTOR] > limit:
         path[np.uint64(height)], height = here, height + 1

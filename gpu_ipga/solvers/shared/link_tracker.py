@@ -1,4 +1,8 @@
-"""The link count of one set, kept up to date as single nodes leave and return."""
+"""The count of the routes that a set leaves, kept up to date as single nodes leave and return.
+
+A "link" in the names here is a route, and never an edge. `network/links.py` explains the link
+circuit, in which each row belongs to a node and is a sum of earlier rows, its terms.
+"""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,37 +16,69 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 
 class LinkTracker(NamedTuple):
-    """The link circuit read both ways, and its state. Few arrays, to keep calls light."""
+    """The link circuit, readable in both directions, and its state for one set.
 
-    rows: np.ndarray  # Each row of the circuit has the columns below.
+    The data is packed into few arrays, since each array makes a kernel's call slower.
+
+    Attributes
+    ----------
+    rows
+        Shape (rows + 1, 4). NODE is the row's node. FIRST_TERM and FIRST_USER are where its entries
+        in `terms` and `users` begin. PARTNER is the row by which it is multiplied to count routes,
+        or 0 if it has none.
+    terms
+        The rows that each row adds up.
+    users
+        The rows that have each row as a term.
+    node_first, node_rows
+        The rows of each node, as CSR arrays.
+    sums
+        Shape (rows, 2). Column 0 is the sum of a row's terms, and column 1 is 1 if its node
+        survives. The row's value is the product of the two.
+    stack
+        Scratch for `flip`. Each entry is a row and a change in its value.
+    repeatable
+        The nodes that one route may meet twice.
+    pending
+        For each row, a change that it has yet to pass on. It is empty unless the circuit is so
+        dense that `flip` goes row by row.
+    """
+
+    rows: np.ndarray
     terms: np.ndarray
-    users: np.ndarray  # These are the rows that have a row as a term.
-    node_first: np.ndarray  # A node's rows are the stretch of `node_rows` that starts here.
+    users: np.ndarray
+    node_first: np.ndarray
     node_rows: np.ndarray
-    sums: np.ndarray  # Each row has the sum of its terms, and then 1 if its node survives.
+    sums: np.ndarray
     stack: np.ndarray
-    repeatable: np.ndarray  # One walk may meet these nodes twice.
-    pending: np.ndarray  # In a dense circuit, each row has a change to pass on.
+    repeatable: np.ndarray
+    pending: np.ndarray
 
 
+# These are the columns of `LinkTracker.rows`.
 NODE, FIRST_TERM, FIRST_USER, PARTNER = range(4)
 
 
 def new_tracker(model: Model) -> LinkTracker:
+    """Return a tracker for this model. Call `recount` before any `flip`."""
     wiring, circuit = model.derived("link wiring", lambda: _wiring(model)), model.circuit
     fan_out = int(np.diff(wiring[0][:, FIRST_USER].astype(int)).max(initial=0))
     sums = np.zeros((len(circuit.node), 2), np.int64)
     sums[: len(circuit.seeds), 0] = circuit.seeds
     stack = np.zeros((len(circuit.stage_start) * fan_out + 1, 2), np.int64)
     kinds = repeatable_types(model.chains)
-    # A walk that meets a node twice may also use an edge twice, and the edges' nodes have no type.
-    repeatable = np.flatnonzero(np.isin(model.types, [*kinds, *[UNTYPED] * bool(kinds)]))
+    # A route that meets a node twice may also use an edge twice, and the edges' nodes have no type.
+    repeatable = np.flatnonzero(np.isin(model.types, [*kinds, UNTYPED] if kinds else []))
     is_dense = steps_per_flip(model) == _steps_row_by_row(model)
     return LinkTracker(*wiring, sums, stack, repeatable, np.zeros(len(sums) * is_dense, np.int64))
 
 
 def steps_per_flip(model: Model) -> float:
-    """A flip follows each path, unless so many merge that going row by row is quicker."""
+    """Estimate the work of one `flip`.
+
+    A flip follows each path through the circuit, unless so many paths merge that going row by row
+    is quicker.
+    """
     return min(model.derived("mean paths", lambda: _mean_paths(model)), _steps_row_by_row(model))
 
 
@@ -51,6 +87,7 @@ def _steps_row_by_row(model: Model) -> float:
 
 
 def _mean_paths(model: Model) -> float:
+    """Return how many paths through the circuit begin at the rows of a node, on average."""
     circuit = model.circuit
     owners = np.repeat(np.arange(len(circuit.node)), np.diff(circuit.first))
     paths = np.ones(len(circuit.node))
@@ -60,6 +97,7 @@ def _mean_paths(model: Model) -> float:
 
 
 def _wiring(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Return the first five fields of a `LinkTracker`, which all trackers of a model share."""
     circuit, count = model.circuit, len(model.circuit.node)
     rows = np.zeros((count + 1, 4), np.uint32)
     rows[:-1, NODE], rows[:, FIRST_TERM] = circuit.node, circuit.first
@@ -79,7 +117,7 @@ def _wiring(model: Model) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarra
 
 @jit_inner
 def recount(tracker: LinkTracker, alive: np.ndarray) -> int:
-    """Start afresh from these survivors. Returns their links."""
+    """Start afresh from these survivors, and return the number of routes among them."""
     rows, sums, links = tracker.rows, tracker.sums, 0
     for row in range(len(sums)):
         start, stop = np.int64(rows[row, FIRST_TERM]), np.int64(rows[row + 1, FIRST_TERM])
@@ -96,7 +134,7 @@ def recount(tracker: LinkTracker, alive: np.ndarray) -> int:
 
 @jit_inner
 def flip(tracker: LinkTracker, node: int) -> int:
-    """Remove a survivor, or restore a removed node. Returns the change in links."""
+    """Remove a survivor, or restore a removed node. Return the change in the number of routes."""
     rows, sums, stack, change = tracker.rows, tracker.sums, tracker.stack, 0
     for k in range(np.int64(tracker.node_first[node]), np.int64(tracker.node_first[node + 1])):
         own = tracker.node_rows[np.uint64(k)]
@@ -121,7 +159,10 @@ def flip(tracker: LinkTracker, node: int) -> int:
 
 @jit
 def _pass_on_row_by_row(tracker: LinkTracker, first: np.uint32, step: int) -> int:
-    """Each row after `first` gathers its changes, and passes them on together."""
+    """Spread a change of `step` from the row `first`, and return the change in routes.
+
+    Each later row gathers its changes, and passes them on together.
+    """
     rows, sums, pending, change = tracker.rows, tracker.sums, tracker.pending, 0
     pending[first] = step
     for row in range(np.int64(first), len(sums)):
@@ -136,7 +177,10 @@ def _pass_on_row_by_row(tracker: LinkTracker, first: np.uint32, step: int) -> in
 
 @jit_inner
 def links_through(tracker: LinkTracker, slopes: np.ndarray, through: np.ndarray) -> None:
-    """The links through every survivor, by a backward pass."""
+    """Fill `through` with the number of routes through each survivor, by a backward pass.
+
+    `slopes` gets, for each row, the routes that one more unit of its value would add.
+    """
     rows, sums = tracker.rows, tracker.sums
     through[:] = 0
     for row in range(len(sums) - 1, -1, -1):
@@ -145,14 +189,15 @@ def links_through(tracker: LinkTracker, slopes: np.ndarray, through: np.ndarray)
         for j in range(np.int64(rows[row, FIRST_USER]), np.int64(rows[row + 1, FIRST_USER])):
             slope += slopes[tracker.users[np.uint64(j)]]
         slopes[row] = slope * sums[row, 1]
-        # Rows that take terms from their own node would count its links again.
+        # Rows that take terms from their own node would count its routes again.
         own = 0
         for j in range(np.int64(rows[row, FIRST_TERM]), np.int64(rows[row + 1, FIRST_TERM])):
             term = tracker.terms[np.uint64(j)]
             own += sums[term, 0] * int(rows[term, NODE] == rows[row, NODE])
         repeated = sums[partner, 0] * sums[row, 0] * sums[row, 1] if partner > row else 0
         through[rows[row, NODE]] += slopes[row] * (sums[row, 0] - own) - repeated
-    for node in tracker.repeatable:  # That pass counts a walk once for each time it meets a node.
+    # The pass above counts a route each time that it meets a node, so these nodes are counted anew.
+    for node in tracker.repeatable:
         if through[node]:
             through[node] = -flip(tracker, node)
             flip(tracker, node)

@@ -1,4 +1,4 @@
-"""The settings of each solver. Light, so that `--help` can load them."""
+"""The settings of each solver. This module imports little, so that `--help` stays quick."""
 
 import re
 from dataclasses import dataclass
@@ -14,16 +14,31 @@ _BY_LETTERS = {name.replace("_", ""): name for name in ADAPTIVE_BASELINES} | {
     "hda": "adaptive_degree",
     "ci": "collective_influence",
 }
-GUARANTEE = "guarantee"  # It runs as a solver does, but is a task.
+GUARANTEE = "guarantee"  # The guarantee is a task, but `run_solver` runs it like a solver.
 RESUMABLE = ("ipga", "ga", "memetic", "exact", GUARANTEE)  # These solvers keep a checkpoint.
 MOST_NODES = 2**31 - 1  # Nodes are numbered in 32 bits, so a greater count cannot be meant.
-LARGEST_SCREENED, USUAL_TOP = 3, 100  # These are a set's size, and the rows of each list.
-MOST_SEEDS = 100_000  # A comparison runs each solver with at most so many.
+LARGEST_SCREENED = 3  # A screening tries sets of at most so many elements.
+USUAL_TOP = 100  # By default, each list of a screening has so many rows.
+MOST_SEEDS = 100_000  # A comparison runs each solver with at most so many seeds.
 _MOST_INDIVIDUALS = 1_000_000  # No memetic search makes more children than this.
 
 
 @dataclass
 class GaOptions:
+    """The settings of the plain genetic algorithm.
+
+    Attributes
+    ----------
+    population
+        The number of chromosomes.
+    generations
+        The most generations, or None for no limit.
+    crossover, mutation
+        The probabilities of the two operators.
+    stall
+        The search stops after so many generations without a gain. None sets no such limit.
+    """
+
     population: int = 100
     generations: int | None = 500
     crossover: float = 0.8
@@ -40,12 +55,21 @@ class GaOptions:
 
     @property
     def seeded_per_prior(self) -> int:
+        """How many chromosomes of the first generation come from each prior."""
         return 0
 
 
 @dataclass
 class IpgaOptions(GaOptions):
-    per_prior: int | None = None  # a fifth of the population
+    """The settings of the IPGA, which takes some of its first chromosomes from three priors.
+
+    Attributes
+    ----------
+    per_prior
+        How many chromosomes come from each prior. None means a fifth of the population.
+    """
+
+    per_prior: int | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -63,8 +87,19 @@ class IpgaOptions(GaOptions):
 
 @dataclass
 class MemeticOptions:
+    """The settings of the memetic search.
+
+    Attributes
+    ----------
+    population
+        The number of sets that the search keeps.
+    effort
+        A fixed amount of work, as a multiple of the usual amount. With None, the search runs until
+        it stalls, or for all of a time limit.
+    """
+
     population: int = 12
-    effort: float | None = None  # 1 without a time limit, and all of the time with one
+    effort: float | None = None
 
     def __post_init__(self) -> None:
         require_integer("solver.population", self.population, 2, _MOST_INDIVIDUALS)
@@ -74,11 +109,15 @@ class MemeticOptions:
 
 @dataclass
 class GuaranteeOptions:
+    """The settings of a guarantee. `effort` is a multiple of the usual amount of work."""
+
     effort: float | None = None
 
 
 @dataclass
 class NoOptions:
+    """The settings of a solver that has none."""
+
     pass
 
 

@@ -1,4 +1,4 @@
-"""R after each single further removal, for all nodes in one O(N + M) pass."""
+"""Pricing: the damage R after each single further removal, for all nodes in one O(N + M) pass."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,46 @@ from gpu_ipga.solvers.shared.link_tracker import LinkTracker, links_through, new
 from gpu_ipga.solvers.shared.reach import Reach, reach_of
 from gpu_ipga.support.compiled import jit, jit_inner
 
-# `_PIECES` measures what a node cuts off: the largest piece, or the pairs within the pieces.
-_ENTERED, _LOW, _SIZE, _CUT_OFF, _PIECES, _NEXT_ARC = range(6)
+# These are the columns of `Pricer.search` where components are measured. _ENTERED is a node's place
+# in the depth-first order, and _LOW is the earliest place that an arc from its subtree reaches.
+# _SIZE is the size of that subtree. _CUT_OFF is the total size of the subtrees that the node's loss
+# would detach, and _DETACHED is their measure: the largest size, or the pairs within them.
+# _NEXT_ARC is the arc at which the search goes on.
+_ENTERED, _LOW, _SIZE, _CUT_OFF, _DETACHED, _NEXT_ARC = range(6)
 _ROOT = -1  # This takes the place of the next arc once a root's component is searched.
 
 
 class Pricer(NamedTuple):
+    """The network and the arrays that `price` works in. Only one thread may use it at a time.
+
+    Attributes
+    ----------
+    first, neighbours
+        The network as unsigned CSR arrays.
+    costs, mass
+        The cost and the value of each node.
+    objective
+        The numbers that turn counts into R.
+    by_pairs
+        Whether the measure is connected pairs.
+    reach
+        The graph in which supply flows, or None under another measure.
+    tracker
+        The count of routes.
+    slopes
+        Scratch for `links_through`, with an entry per row of the link circuit.
+    through
+        For each survivor, how many routes pass through it.
+    damage
+        For each survivor, the R that removing it too would give.
+    search
+        Shape (nodes + 1, 6). It has the columns above, or under supply those of `dominators.py`.
+    order
+        The nodes in the order in which the depth-first search entered them.
+    path
+        The stack of that search.
+    """
+
     first: np.ndarray
     neighbours: np.ndarray
     costs: np.ndarray
@@ -26,9 +60,9 @@ class Pricer(NamedTuple):
     reach: Reach | None
     tracker: LinkTracker
     slopes: np.ndarray
-    through: np.ndarray  # So many links pass through each survivor.
-    damage: np.ndarray  # Each survivor has the R that removing it too would give.
-    search: np.ndarray  # Each node has the columns above, or those of `dominators.py`.
+    through: np.ndarray
+    damage: np.ndarray
+    search: np.ndarray
     order: np.ndarray
     path: np.ndarray
 
@@ -55,7 +89,7 @@ def new_pricer(instance: Instance) -> Pricer:
 
 
 def cut_off_by_each(instance: Instance) -> np.ndarray:
-    """The size that each node's loss alone cuts off, from supply or from the largest piece."""
+    """Return the size that each node's loss alone cuts off, without the node's own value."""
     pricer = new_pricer(instance)._replace(by_pairs=False)
     price(pricer, np.ones(instance.size, bool))
     rows, model = pricer.search[: instance.size], instance.model
@@ -64,12 +98,12 @@ def cut_off_by_each(instance: Instance) -> np.ndarray:
         return (pricer.search[number, DOMINATED] - model.mass) * (number > 0)
     label = instance.network.components.label
     others = model.sizes(label)[label] - model.mass
-    return others - np.maximum(others - rows[:, _CUT_OFF], rows[:, _PIECES])
+    return others - np.maximum(others - rows[:, _CUT_OFF], rows[:, _DETACHED])
 
 
 @jit
 def price(pricer: Pricer, alive: np.ndarray) -> float:
-    """Fill `through` and `damage`. Returns R as it stands."""
+    """Return the R of the set that leaves `alive`, and fill `through` and `damage`."""
     links = recount(pricer.tracker, alive)
     links_through(pricer.tracker, pricer.slopes, pricer.through)
     return _price_measure(pricer, pricer.reach, alive, links)
@@ -77,7 +111,10 @@ def price(pricer: Pricer, alive: np.ndarray) -> float:
 
 @jit_inner
 def _price_measure(pricer: Pricer, reach: Reach | None, alive: np.ndarray, links: int) -> float:
-    """Numba compiles only one of these branches, since `reach` is an argument."""
+    """Fill `pricer.damage` and return R, given the count of routes that are left.
+
+    `reach` is an argument of its own, so that Numba compiles only the branch that its type needs.
+    """
     if reach is None:
         return _price_components(pricer, alive, links)
     search = pricer.search
@@ -92,6 +129,7 @@ def _price_measure(pricer: Pricer, reach: Reach | None, alive: np.ndarray, links
 
 @jit_inner
 def _price_components(pricer: Pricer, alive: np.ndarray, links: int) -> float:
+    """Do the work of `_price_measure` for the largest component or for connected pairs."""
     search = pricer.search
     for node in range(len(alive)):
         search[node, _ENTERED] = -1 if alive[node] else len(alive)
@@ -104,13 +142,13 @@ def _price_components(pricer: Pricer, alive: np.ndarray, links: int) -> float:
             pairs += pairs_in(size)
     for k in range(entered):
         member = pricer.order[k]
-        if search[member, _NEXT_ARC] == _ROOT:  # The rest of its component follows it.
+        if search[member, _NEXT_ARC] == _ROOT:  # A component's nodes follow its root in `order`.
             size = search[member, _SIZE]
         rest = size - pricer.mass[member] - search[member, _CUT_OFF]
         if pricer.by_pairs:
-            after = pairs - pairs_in(size) + pairs_in(rest) + search[member, _PIECES]
+            after = pairs - pairs_in(size) + pairs_in(rest) + search[member, _DETACHED]
         elif size == largest:
-            after = max(second, rest, search[member, _PIECES])
+            after = max(second, rest, search[member, _DETACHED])
         else:
             after = largest
         left = links - pricer.through[member]
@@ -120,9 +158,10 @@ def _price_components(pricer: Pricer, alive: np.ndarray, links: int) -> float:
 
 @jit_inner
 def _depth_first(pricer: Pricer, root: int, start: int) -> int:
-    """Tarjan's articulation points, with the sizes of the pieces that each one cuts off.
+    """Search the component of `root`, and return its number of nodes.
 
-    Returns the number of nodes in the component.
+    This is Tarjan's search for articulation points, which here also measures what the loss of each
+    node would detach. The nodes get the places from `start` on.
     """
     search, path, first = pricer.search, pricer.path, pricer.first
     path[0], height, entered = root, 0, start
@@ -132,7 +171,7 @@ def _depth_first(pricer: Pricer, root: int, start: int) -> int:
         if row[_ENTERED] < 0:
             row[_ENTERED], row[_LOW] = entered, entered
             row[_SIZE], row[_NEXT_ARC] = pricer.mass[node], first[node]
-            row[_CUT_OFF], row[_PIECES], pricer.order[entered] = 0, 0, node
+            row[_CUT_OFF], row[_DETACHED], pricer.order[entered] = 0, 0, node
             entered += 1
         arc, stop, low = np.int64(row[_NEXT_ARC]), np.int64(first[node + 1]), row[_LOW]
         while arc < stop:
@@ -148,12 +187,12 @@ def _depth_first(pricer: Pricer, root: int, start: int) -> int:
         height -= 1
         if height >= 0:
             above = search[path[np.uint64(height)]]
-            piece = row[_SIZE] * int(low >= above[_ENTERED])
+            detached = row[_SIZE] * int(low >= above[_ENTERED])
             above[_SIZE] += row[_SIZE]
             above[_LOW] = min(above[_LOW], low)
-            above[_CUT_OFF] += piece
+            above[_CUT_OFF] += detached
             if pricer.by_pairs:
-                above[_PIECES] += pairs_in(piece)
+                above[_DETACHED] += pairs_in(detached)
             else:
-                above[_PIECES] = max(above[_PIECES], piece)
+                above[_DETACHED] = max(above[_DETACHED], detached)
     return entered - start

@@ -1,7 +1,7 @@
 """What the sources reach, kept up to date as removed nodes return.
 
-Each node has a label: SUPPLIED, DARK or REMOVED. An edge without direction is an arc each way, so
-one method serves supply with and without direction.
+Each node has a label: SUPPLIED, REMOVED, or DARK if it survives without supply. An edge without
+direction is an arc each way, so one method serves supply with and without direction.
 """
 
 from typing import NamedTuple
@@ -13,23 +13,38 @@ from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.support.compiled import jit, jit_inner
 
 SUPPLIED, DARK = range(2)
-_UNPLACED = -1
+_UNPLACED = -1  # In a contraction, this marks a node that belongs to no vertex yet.
 
 
 class Reach(NamedTuple):
-    """A graph in which supply flows. Its four CSR arrays are unsigned."""
+    """A graph in which supply flows.
+
+    Attributes
+    ----------
+    first, customers
+        The nodes that each node supplies, as unsigned CSR arrays.
+    first_back, suppliers
+        The nodes that supply each node, as unsigned CSR arrays.
+    sources
+        The numbers of the source nodes.
+    is_source, mass
+        For each node, whether it is a source, and its value.
+    """
 
     first: np.ndarray
-    customers: np.ndarray  # A node's row has the nodes that it supplies.
+    customers: np.ndarray
     first_back: np.ndarray
-    suppliers: np.ndarray  # A node's row has the nodes that supply it.
+    suppliers: np.ndarray
     sources: np.ndarray
     is_source: np.ndarray
     mass: np.ndarray
 
 
 def reach_of(model: Model) -> Reach | None:
-    """None unless supply is the measure. Kernels are compiled apart for the two cases."""
+    """Return the model's graph of supply, or None unless supply is the measure.
+
+    Numba compiles a kernel apart for the two cases, so the other measures do not pay for supply.
+    """
 
     def compute() -> Reach:
         rows = (array.view(np.uint32) for array in (*model.rows(), *model.rows(backwards=True)))
@@ -60,7 +75,7 @@ def contracted(model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndar
 def contraction(
     model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndarray
 ) -> tuple[Reach, np.ndarray]:
-    """The `contracted` graph, and each node's vertex. That is negative for one that is left out."""
+    """Return the graph of `contracted`, and each node's vertex, which is negative if left out."""
     fragment, count = np.full(len(reach.mass), _UNPLACED, np.int32), len(candidates)
     fragment[candidates], fragment[gone] = np.arange(count), _UNPLACED - 1
     order, tally = np.empty(len(fragment), np.uint32), np.full((len(fragment), 2), -1, np.int32)
@@ -102,9 +117,13 @@ def _merge(
     count: int,
     tally: np.ndarray,
 ) -> int:
-    """Number the fragments from `count` on. The first has all that no candidate can cut off.
+    """Group the nodes that can have supply into fragments, and return the number of vertices.
 
-    `tally` counts each node's suppliers in the fragment that is growing, beside that one's number.
+    The `count` candidates are already in `fragment` and `order`. The fragments get the numbers from
+    `count` on, and the first has all nodes that no candidate can cut off. `order` is the queue.
+
+    `tally` has the shape (nodes, 2). Column 0 is the last fragment that reached a node, and column
+    1 is how many of the node's suppliers lie in that fragment.
     """
     tail = count
     for source in reach.sources:
@@ -113,6 +132,7 @@ def _merge(
             tail += 1
     tail = _grow_fragment(reach, True, fragment, order, count, tail, tally)
     size, place, first_other = count + 1, 0, tail
+    # Visit the candidates, and then the nodes of all fragments but the first, which is complete.
     while (place := first_other if place == count else place) < tail:
         node, place = order[place], place + 1
         for other in reach.customers[reach.first[node] : reach.first[node + 1]]:
@@ -132,7 +152,11 @@ def _grow_fragment(
     tail: int,
     tally: np.ndarray,
 ) -> int:
-    """Unless it takes all that it supplies, a node joins once all its suppliers have."""
+    """Grow a fragment from the nodes in `order[head:tail]`, and return the new tail.
+
+    With `takes_all`, every unplaced node that it supplies joins. Otherwise a node joins only when
+    all of its suppliers have.
+    """
     while head < tail:
         node, head = order[np.uint64(head)], head + 1
         own = fragment[node]
@@ -176,9 +200,10 @@ def is_fed(reach: Reach, label: np.ndarray, node: int) -> bool:
 def reconnect(
     reach: Reach, label: np.ndarray, queue: np.ndarray, node: int, most: float
 ) -> tuple[int, int]:
-    """Put a node back. Returns how many nodes regain supply, which `queue` lists, and their value.
+    """Put a node back, and return the number and the value of the nodes that regain supply.
 
-    Once that value passes `most` it stops halfway, and `disconnect` must follow.
+    `queue` then lists those nodes. Once their value passes `most`, the search stops halfway, and
+    the caller must undo it with `disconnect`.
     """
     if not is_fed(reach, label, node):
         label[node] = DARK
@@ -199,6 +224,10 @@ def disconnect(label: np.ndarray, queue: np.ndarray, node: int, count: int) -> N
 def _spread(
     reach: Reach, label: np.ndarray, queue: np.ndarray, tail: int, most: float
 ) -> tuple[int, int]:
+    """Pass supply on from the first `tail` nodes of `queue`, until its value passes `most`.
+
+    Returns how many nodes the queue then holds, and the value of those that were visited.
+    """
     head = value = 0
     while head < tail and value <= most:
         node = queue[np.uint64(head)]

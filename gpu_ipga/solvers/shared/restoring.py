@@ -1,4 +1,4 @@
-"""Putting removed nodes back: which add nothing, and what each one is worth."""
+"""Putting removed nodes back, to find those that add no damage and the saving of each."""
 
 import numpy as np
 
@@ -27,7 +27,10 @@ def drop_idle(instance: Instance, nodes: np.ndarray) -> np.ndarray:
 
 
 def trim(instance: Instance, nodes: np.ndarray, slack: float) -> np.ndarray:
-    """Put back each node in turn, as long as R falls by at most `slack` in all."""
+    """Return what is left of a set after putting back each node in turn that can be spared.
+
+    R may fall by at most `slack` in all.
+    """
     model, nodes, aim = instance.model, nodes.astype(np.int32), (instance.objective, float(slack))
     if reach := reach_of(model):
         alive, state = survivors(instance, nodes), labels_without(reach, nodes)
@@ -48,13 +51,17 @@ def savings(instance: Instance, nodes: np.ndarray) -> np.ndarray:
 
 
 def _supply_regained(model: Model, reach: Reach, nodes: np.ndarray) -> np.ndarray:
-    """Many nodes may border one dark region, so that is first made a single vertex."""
+    """Return the value that regains supply if one node alone is put back, for each of `nodes`.
+
+    Many nodes may border one region without supply, so each region is first made a single vertex.
+    """
     small, gained = contracted(model, reach, nodes, NO_NODES), np.zeros(len(nodes), np.int64)
     _weigh_returns(small, *labels_without(small, np.arange(len(nodes))), gained)
     return gained
 
 
 def _sizes_regained(model: Model, nodes: np.ndarray) -> np.ndarray:
+    """Return how far the measure rises if one node alone is put back, for each of `nodes`."""
     network, label = model.network, model.network.components_without(nodes).label
     sizes = model.sizes(label)
     starts, around = gather_rows(network.first, network.neighbours, nodes)
@@ -69,7 +76,7 @@ def _sizes_regained(model: Model, nodes: np.ndarray) -> np.ndarray:
 
 
 def links_regained(tracker: LinkTracker, alive: np.ndarray, nodes: np.ndarray) -> np.ndarray:
-    """The links that come back with one node alone, for each of `nodes`."""
+    """Return how many routes come back with one node alone, for each of `nodes`."""
     links = np.zeros(len(nodes), np.int64)
     _links_regained(tracker, alive, nodes.astype(np.int32), links)
     return links
@@ -92,6 +99,7 @@ def _trim(
     objective: Objective,
     slack: float,
 ) -> None:
+    """Do the work of `trim` in `forest`, whose largest component has the size `largest`."""
     per_link = objective.per_link
     if per_link:
         recount(tracker, forest.alive)
@@ -118,10 +126,11 @@ def _trim_supply(
     objective: Objective,
     slack: float,
 ) -> None:
+    """Do the work of `trim` under supply. The nodes that stay in the set keep the label REMOVED."""
     resupply(reach, label, queue)
     recount(tracker, alive)
     for node in nodes:
-        # The margin lets the comparison of the whole loss decide, however this quotient rounds.
+        # `most` only ends a hopeless search early. Its margin leaves close calls to the test below.
         most = slack / objective.per_supplied * (1 + 1e-9) if objective.per_supplied else np.inf
         count, value = reconnect(reach, label, queue, node, most)
         loss = objective.per_supplied * value + objective.per_link * flip(tracker, node)
@@ -134,6 +143,7 @@ def _trim_supply(
 
 @jit
 def _weigh_returns(reach: Reach, label: np.ndarray, queue: np.ndarray, gained: np.ndarray) -> None:
+    """Fill `gained` with the value that each of the first vertices resupplies by returning."""
     resupply(reach, label, queue)
     for node in range(len(gained)):
         count, gained[node] = reconnect(reach, label, queue, node, np.inf)

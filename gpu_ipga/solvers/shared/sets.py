@@ -7,36 +7,44 @@ import numpy as np
 from gpu_ipga.instance.arrays import Instance
 
 NO_NODES = np.zeros(0, np.int32)
-_COST_WEIGHT_MARGIN = 0.3  # It is drawn this far past 0 and 1, so that both ends are likely.
+# The weight of cost is drawn from this far past 0 and 1 and then clipped, so both ends are likely.
+_COST_WEIGHT_MARGIN = 0.3
 
 
 @dataclass(frozen=True)
 class Limits:
+    """A set must have from `fewest` to `most` nodes, and may cost at most `cost`."""
+
     fewest: int
     most: int
     cost: float
 
     @staticmethod
     def of(instance: Instance) -> "Limits":
+        """Return the limits that the instance asks for."""
         if count := instance.exact_count:
             return Limits(count, count, instance.cost_limit)
         return Limits.up_to(instance)
 
     @staticmethod
     def up_to(instance: Instance) -> "Limits":
-        """With L as a limit, whether or not the problem asks for exactly L nodes."""
+        """Return the limits with L as only the most, even if the instance asks for exactly L."""
         most = min(instance.L or instance.size, instance.most_affordable)
         return Limits(0, most, instance.cost_limit)
 
 
 def survivors(instance: Instance, nodes: np.ndarray) -> np.ndarray:
+    """Return an array that is true for each node outside this set."""
     alive = np.ones(instance.size, bool)
     alive[nodes] = False
     return alive
 
 
 def positive_costs(instance: Instance) -> np.ndarray:
-    """The costs, but never 0: of two sets that cost the same, the smaller is then cheaper."""
+    """Return the costs, each raised a little so that none is 0.
+
+    Of two sets that cost the same, the smaller is then the cheaper.
+    """
     costs = instance.costs
     return costs + 1e-7 * (costs[costs > 0].min() if costs.any() else 1)
 
@@ -48,6 +56,7 @@ def budget_can_bind(instance: Instance) -> bool:
 
 
 def cheapest_outside(instance: Instance, nodes: np.ndarray) -> np.ndarray:
+    """Return the removable nodes outside this set, by rising cost."""
     return instance.cheapest_first[survivors(instance, nodes)[instance.cheapest_first]]
 
 
@@ -75,7 +84,10 @@ def repair(
 def conform(
     instance: Instance, nodes: np.ndarray, limits: Limits, rng: np.random.Generator
 ) -> np.ndarray:
-    """A set within the limits. `nodes` lists the most valuable first."""
+    """Cut, fill up and repair a set until it keeps to the limits.
+
+    `nodes` must list the most valuable first, since nodes are dropped from its end.
+    """
     fitting = np.searchsorted(np.cumsum(instance.costs[nodes]), limits.cost, side="right")
     nodes = nodes[: min(limits.most, max(int(fitting), limits.fewest))]
     if len(nodes) < limits.fewest:
@@ -84,12 +96,13 @@ def conform(
 
 
 def top_hubs(instance: Instance, limits: Limits, seed: int) -> np.ndarray:
+    """Return a set within the limits that favours the elements of the highest degree."""
     hubs = np.argsort(-instance.prominence, kind="stable")
     return conform(instance, hubs[instance.removable[hubs]], limits, np.random.default_rng(seed))
 
 
 def take_while_room(instance: Instance, order: np.ndarray, room: float) -> np.ndarray:
-    """Each node in turn that still fits in `room`."""
+    """Take the nodes of `order` in turn, and skip each that would bring the cost above `room`."""
     taken = [order[:0]]
     while len(order := order[instance.costs[order] <= room]):
         spent = np.cumsum(instance.costs[order])
@@ -100,7 +113,10 @@ def take_while_room(instance: Instance, order: np.ndarray, room: float) -> np.nd
 
 
 def draw_cost_weight(instance: Instance, limits: Limits, rng: np.random.Generator) -> float:
-    """How much cost should count beside the number of nodes, from 0 to 1."""
+    """Return how much cost should count beside the number of nodes, from 0 to 1.
+
+    It is 1 if only the budget can bind, 0 if only the number can, and otherwise random.
+    """
     if limits.most >= instance.most_affordable:
         return 1
     if np.sort(instance.costs)[len(instance.costs) - limits.most :].sum() <= limits.cost:
@@ -109,7 +125,10 @@ def draw_cost_weight(instance: Instance, limits: Limits, rng: np.random.Generato
 
 
 def blended_weights(instance: Instance, limits: Limits, rng: np.random.Generator) -> np.ndarray:
-    """Each node's share of the two limits, in a random blend. Within both, a set weighs up to 1."""
+    """Return a weight for each node: a random blend of its shares of the budget and of L.
+
+    A set that keeps to both limits weighs at most about 1.
+    """
     cost_weight = draw_cost_weight(instance, limits, rng)
     share_of_budget = instance.costs / (limits.cost or 1)
     return cost_weight * share_of_budget + (1 - cost_weight + 1e-6) / max(limits.most, 1)
