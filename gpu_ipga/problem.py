@@ -3,7 +3,6 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cached_property
-from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,8 @@ from gpu_ipga.network.element_table import element_table
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.own_model import Values, make_model
+from gpu_ipga.network.problem_checks import check_settings as check_settings
+from gpu_ipga.network.problem_checks import require_defined_damage, unprotected
 from gpu_ipga.network.sources import Sources
 from gpu_ipga.network.subdivision import on_nodes
 from gpu_ipga.support.assumptions import (
@@ -33,7 +34,7 @@ from gpu_ipga.support.assumptions import (
     has_budget,
     plain_count,
 )
-from gpu_ipga.support.errors import InputError, require_choice, require_number
+from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.notebook import as_html
 from gpu_ipga.support.shares import count_of
 from gpu_ipga.support.text import amount, first_names, quantity
@@ -42,55 +43,126 @@ _DEFAULT_GAMMA = NotGivenInt(DEFAULTS[PAPER]["gamma"])
 _DEFAULT_L = NotGivenInt(DEFAULTS[PAPER]["L"])
 _DEFAULT_RHO = NotGivenFloat(DEFAULTS[PAPER]["rho"])
 _DEFAULT_CONNECTIVITY = NotGivenText(LARGEST.name)
+# Assigning to one of these attributes rebuilds the problem, as `replace` does.
 _ASSIGNABLE = ("assume", "gamma", "rho", "budget", "alpha", "cost_factors", "protected")
-# An Evaluator is built for these, and could not follow a change of them.
+# These arguments cannot be assigned, since an existing Evaluator could not follow the change.
 _OF_THE_MODEL = ("connectivity", "links", "directed", "values", "fail", "sources")
+# These attributes are worked out from the arguments, so they cannot be assigned either.
 _DERIVED = ("network", "nodes", "intact_links", "intact_largest")
 
 
 class Problem:
-    """Remove `L` nodes or edges, within a budget, for the greatest damage R.
+    """The question of which `L` nodes or edges, within a budget, do the most damage if lost.
 
-    `graph` is a `Network`, a networkx or igraph graph, a SciPy sparse adjacency matrix, or a data
-    frame with a row per edge.
+    The damage of a set is `R = 1 − alpha · routes/routes₀ − (1 − alpha) · measure/measure₀`, where
+    ₀ marks the intact network. R is 0 for no damage and 1 for total damage. The measure is the size
+    of the largest component, the number of connected pairs, or the supply. A route is a walk whose
+    nodes have the types of a chain, in order. Arguments and attributes call routes `links`.
 
-    A node costs `λ · degree^gamma` unless it has a cost of its own; `cost_factors` gives λ per
-    type. The budget is `rho` times the cost of all nodes, or else `budget` in the costs' own
-    unit. `L` is a number, a share of the nodes such as "5%", or None for any number. With
-    `at_most`, a set may have fewer than L nodes.
-    `R = 1 − alpha · links/links₀ − (1 − alpha) · largest/largest₀`, and `alpha` defaults to 0.5,
-    or to 0 for an untyped graph. Solvers never remove `protected` nodes.
+    The defaults are those for the paper's model, which prices each node by its degree and sets a
+    budget. For your own network, use `Problem.plain`, which invents neither costs nor a budget.
+    Assigning to a limit, as in `problem.budget = 8`, changes the problem in place, as `replace`
+    would change a copy.
 
-    `links` lists the chains of types whose walks count, such as "supplier>plant>store", in place of
-    the paper's. With `directed`, they follow the edges. `values` maps nodes to numbers or
-    names an attribute: a component's size is then their sum, and a link is worth its last node's.
-    `connectivity="pairs"` puts connected pairs in the place of the largest component.
+    Parameters
+    ----------
+    graph : Network, networkx or igraph graph, SciPy sparse matrix or pandas.DataFrame
+        The network. A matrix is an adjacency matrix, and a data frame has a row per edge. For a
+        file, call `read_network` first.
+    gamma : float, default 1
+        The exponent in a node's cost `λ · degree^gamma`, from 0. A node with a `cost` of its own
+        keeps that. An edge costs 1 unless it has a `cost`.
+    rho : float or None, default 0.3
+        The budget as a share of the cost of all elements, from 0 to 1. None means the default, and
+        1 pays for any set.
+    L : int, str or None, default 10
+        How many elements are lost: a number from 1, a share such as "5%", "auto" for the default,
+        or None for any number within the budget.
+    alpha : float, optional
+        The weight of routes in R, from 0 to 1. It defaults to 0.5 if the network has the paper's
+        types or `links` is given, and to 0 otherwise.
+    cost_factors : mapping of str to float, optional
+        The factor λ for each node type, from 0. The paper's types default to 1 for O, 1.4 for P,
+        1.6 for D and 1.1 for A. Any other type defaults to 1.
+    protected : iterable of hashable, optional
+        The names of the elements that cannot fail.
+    budget : float, optional
+        The most that a set may cost, in the costs' own unit. Give this or `rho`, not both.
+    at_most : bool, default False
+        Whether a set may have fewer than `L` elements.
+    connectivity : {"largest", "pairs"}, default "largest"
+        The measure: the size of the largest component, or the number of connected pairs. Leave it
+        out if you give `sources`.
+    links : iterable of str, optional
+        The chains of node types whose routes count, such as "supplier>plant>store", in place of the
+        paper's. There may be up to 64 chains, of 2 to 10 types each.
+    directed : bool, default False
+        Whether routes and supply follow the edges' direction. Components always ignore it.
+    values : mapping of hashable to float, or str, optional
+        What each node is worth, from 0: a mapping in which an unlisted node has 0, or the name of a
+        numeric node attribute. A component's size is then the sum of its values, and a route is
+        worth its last node's value. By default, the values that were read with the network apply,
+        or else each node counts 1.
+    fail : {"nodes", "edges", "both"}, default "nodes"
+        What can fail. An edge is named by its id, or else by `(u, v)`, or by `(u, v, key)` in a
+        multigraph.
+    sources : iterable of hashable, or hashable, optional
+        The nodes that supply the others: their names, a node type, or a node column that marks
+        them. The measure is then the value of the nodes that a surviving source reaches.
 
-    `fail` is "nodes", "edges" or "both", and `elements` lists what can then fail. An edge is named
-    by its id, or else by `(u, v)`, or by `(u, v, key)` in a multigraph. It costs 1 unless it has a
-    `cost`. `sources` lists nodes, or names a type or a column of the nodes. The value that they
-    still reach then takes the place of the largest component, along the edges if `directed`.
+    Attributes
+    ----------
+    network : Network
+        The network that `graph` was converted to.
+    nodes : sequence of hashable
+        The names of the nodes, in the network's order.
+    costs : numpy.ndarray
+        The cost of each element, in the order of `elements`.
+    removable : numpy.ndarray
+        Whether each element may be removed, which it may unless it is protected.
+    L : int or None
+        How many elements are lost. A share has been turned into a number.
+    at_most : bool
+        Whether a set may have fewer than `L` elements.
+    budget : float
+        The most that a set may cost. Where no budget applies, it is the cost of all elements.
+    rho : float
+        The budget as a share of the cost of all elements, and at most 1.
+    gamma : float
+        The exponent of the degree in a node's cost.
+    cost_factors : dict of str to float
+        The factor λ in force for each type. It cannot be changed in place.
+    alpha : float
+        The weight of routes in R.
+    assume : {"paper", "plain"}
+        Which defaults fill in the arguments that were not given.
+    intact_links : int or float
+        The number of routes in the intact network, or their worth if the nodes have values.
+    intact_largest : int or float
+        The size of the intact network's largest component, in nodes or in the values' unit.
 
-    The defaults are those for the paper's model. For your own network, `Problem.plain` invents no
-    costs and no budget. Assigning to a limit, such as `problem.budget = 8`, is like `replace`.
+    Raises
+    ------
+    InputError
+        If an argument is out of range or names something that the network lacks, or if R is
+        undefined, as it is for `alpha` above 0 on a network without routes.
 
+    Examples
+    --------
+    The nodes of this path cost 1, 2, 2, 2 and 1, and the budget is a quarter of their sum.
+
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> Problem(nx.path_graph(5), rho=0.25, L=1).budget
+    >>> gpu_ipga.Problem(nx.path_graph(5), rho=0.25, L=1).budget
     2.0
     """
 
-    # These serve problems that were pickled before the arguments existed.
+    # These defaults serve problems that were pickled before the attributes existed.
     at_most = False
     assume = PAPER
     _given_budget: float | None = None
     _given_factors: dict[str, float] | None = None
     _left_to_defaults: frozenset[str] = frozenset()
-    # Earlier releases had these parts of the instance here, and users' solvers may read them.
-    cost_limit, exact_count, cheapest_first, most_affordable = (
-        property(attrgetter(f"instance.{name}"))
-        for name in ("cost_limit", "exact_count", "cheapest_first", "most_affordable")
-    )
-    objective = property(lambda self: np.array(self.instance.objective[:4]))
 
     def __init__(
         self,
@@ -136,7 +208,7 @@ class Problem:
         self.alpha = float(alpha)
         self.intact_links = self.model.in_unit(on_nodes(self.model).circuit.intact_links)
         self.intact_largest = self.model.in_unit(self.model.intact_largest)
-        self._require_defined_damage()
+        require_defined_damage(self.model, self.alpha, self.intact_links)
         self.costs = element_costs(self.model.elements, self.gamma, self.cost_factors)
         total_cost = float(self.costs.sum())
         self._given_budget = None
@@ -147,18 +219,60 @@ class Problem:
         else:
             self.budget = self._given_budget = float(budget)
             self.rho = self.budget / total_cost if self.budget < total_cost else 1.0
-        self.removable = _unprotected(self.model, protected)
+        self.removable = unprotected(self.model, protected)
 
     @classmethod
     def plain(cls, graph: Any, *, at_most: bool = True, **arguments: Any) -> "Problem":
-        """A problem that invents nothing. It takes the arguments of `Problem`, by keyword.
+        """Make a problem that invents neither costs nor a budget.
 
         An element costs 1 unless it has a cost of its own, and no budget applies unless `rho` or
-        `budget` gives one. L is a limit. It defaults to 5% of the elements, from 1 to 10, and to no
-        limit for a front. `solve` runs the memetic solver on it, unless another is named.
+        `budget` gives one. `solve` runs the memetic solver on such a problem, unless another is
+        named.
 
+        Parameters
+        ----------
+        graph : Network, networkx or igraph graph, SciPy sparse matrix or pandas.DataFrame
+            The network. A matrix is an adjacency matrix, and a data frame has a row per edge.
+        at_most : bool, default True
+            Whether a set may have fewer than `L` elements.
+        **arguments
+            Any of the following, by keyword.
+
+            - `L` (int, str or None): how many elements are lost, as a number, a share such as
+              "5%", or None for any number. It defaults to 5% of the elements, from 1 to 10, and
+              to no limit for a front.
+            - `fail` ("nodes", "edges" or "both"): what can fail. The default is "nodes".
+            - `protected` (iterable): the names of the elements that cannot fail.
+            - `budget` (float): the most that a set may cost, in the costs' own unit.
+            - `rho` (float): the budget as a share of all costs, from 0 to 1, in place of `budget`.
+            - `gamma` (float): the exponent in a node's cost `λ · degree^gamma`. The default is 0.
+            - `cost_factors` (mapping): the factor λ for each node type. The default is 1.
+            - `connectivity` ("largest" or "pairs"): the measure. The default is "largest".
+            - `values` (mapping or str): what each node is worth, or the attribute that says so.
+            - `sources` (iterable or hashable): the nodes, the type or the column that gives
+              supply, which then is the measure.
+            - `links` (iterable of str): the chains whose routes count, such as "plant>store".
+            - `alpha` (float): the weight of routes in the damage, from 0 to 1. The default is
+              0.5, or 0 if there are neither `links` nor the paper's types.
+            - `directed` (bool): whether routes and supply follow the edges' direction. The
+              default is False.
+
+        Returns
+        -------
+        Problem
+            The problem, with `assume` set to "plain".
+
+        Raises
+        ------
+        InputError
+            If an argument is out of range or names something that the network lacks, or if the
+            damage is undefined.
+
+        Examples
+        --------
+        >>> import gpu_ipga
         >>> import networkx as nx
-        >>> star = Problem.plain(nx.star_graph(59))
+        >>> star = gpu_ipga.Problem.plain(nx.star_graph(59))
         >>> star.L, star.costs.max().item()
         (3, 1.0)
         """
@@ -168,8 +282,9 @@ class Problem:
         return problem
 
     def __setattr__(self, name: str, value: Any) -> None:
-        """An assignment to a finished problem takes full effect, or is refused."""
-        if "removable" not in vars(self):  # The constructor sets that last.
+        """Apply an assignment with all that follows from it, or else refuse it."""
+        # The constructor sets `removable` last, so until then assignments are plain ones.
+        if "removable" not in vars(self):
             super().__setattr__(name, value)
             return
         _forget_reduction(self)
@@ -203,6 +318,7 @@ class Problem:
             super().__setattr__(name, value)
 
     def _set_count(self, L: int | str | None) -> None:
+        """Store `L` as a number or None, and remember whether it was left to the default."""
         left, size = self._left_to_defaults - {"L"}, len(self.model.elements)
         if isinstance(L, NotGiven) or (isinstance(L, str) and L == AUTO):
             L = plain_count(size) if self.assume == PLAIN else int(_DEFAULT_L)
@@ -211,11 +327,12 @@ class Problem:
         vars(self).update(L=count, _left_to_defaults=left)
 
     def _become(self, other: "Problem") -> None:
+        """Take over all attributes of `other`, which changes this problem in place."""
         vars(self).update(vars(other), assume=other.assume)
         _forget_reduction(self)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A copy or a pickle makes its own reduction, and its own list of the elements."""
+        """Leave the cached reduction and list of elements out of a copy or a pickle."""
         return {k: v for k, v in vars(self).items() if k not in ("reduction", "elements")}
 
     @property
@@ -237,11 +354,15 @@ class Problem:
 
     @property
     def _factors_as_given(self) -> dict[str, float]:
+        """The cost factors that the user gave. An old pickle lacks those, and gives all."""
         return self.cost_factors if self._given_factors is None else self._given_factors
 
     @cached_property
     def model(self) -> Model:
-        """Set by the constructor. A problem that was pickled without one has the paper's."""
+        """What is counted on the network, for the package's own use.
+
+        The constructor sets it. A problem that was pickled without one gets the paper's model.
+        """
         return Model(self.network)
 
     @cached_property
@@ -251,25 +372,104 @@ class Problem:
 
     @property
     def protected(self) -> list[Hashable]:
+        """The names of the elements that cannot fail."""
         return self.decode(~self.removable)
 
     @cached_property
     def reduction(self) -> Reduction:
+        """The translation between this problem and its `instance`, for the package's own use."""
         limits = self.budget, self.L, self.at_most
         return Reduction(self.model, self.costs, self.removable, self.alpha, *limits)
 
     @property
     def instance(self) -> Instance:
+        """The problem as the arrays that solvers read, for the package's own use."""
         return self.reduction.instance
 
+    # Earlier releases had the next five properties of the instance here, and users' own solvers
+    # may still read them.
+
+    @property
+    def cost_limit(self) -> float:
+        """The budget, plus a tolerance for the rounding in sums of costs."""
+        return self.instance.cost_limit
+
+    @property
+    def exact_count(self) -> int | None:
+        """How many elements a set must have, or None if it may have fewer than L."""
+        return self.instance.exact_count
+
+    @property
+    def cheapest_first(self) -> np.ndarray:
+        """The positions of the elements that are not protected, by rising cost."""
+        return self.instance.cheapest_first
+
+    @property
+    def most_affordable(self) -> int:
+        """The greatest number of elements for which the budget can pay."""
+        return self.instance.most_affordable
+
+    @property
+    def objective(self) -> np.ndarray:
+        """An array of alpha, the intact routes, the intact measure and the cost limit."""
+        return np.array(self.instance.objective[:4])
+
     def encode(self, nodes: Iterable[Hashable]) -> np.ndarray:
-        """The mask that removes these elements."""
+        """Turn a set of elements into a mask, which an `Evaluator` can score.
+
+        Parameters
+        ----------
+        nodes : iterable of hashable
+            The names or labels of the elements. They may be edges, if edges can fail.
+
+        Returns
+        -------
+        numpy.ndarray
+            A boolean for each of `elements`, which is true for those in the set.
+
+        Raises
+        ------
+        InputError
+            If a name fits no element, or several.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph("abc"))
+        >>> problem.encode(["b"]).tolist()
+        [False, True, False]
+        """
         mask = np.zeros(len(self.costs), bool)
         mask[self.model.elements.indices_of(nodes)] = True
         return mask
 
     def decode(self, mask: np.ndarray) -> list[Hashable]:
-        """The elements that this mask removes."""
+        """Turn a mask into the names of the elements that it removes.
+
+        Parameters
+        ----------
+        mask : numpy.ndarray
+            A boolean for each of `elements`, which is true for those in the set.
+
+        Returns
+        -------
+        list of hashable
+            The names, in the order of `elements`.
+
+        Raises
+        ------
+        InputError
+            If the mask does not have exactly one entry per element.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph("abc"))
+        >>> problem.decode([True, False, True])
+        ['a', 'c']
+        """
         elements = self.model.elements
         if np.shape(mask) != (len(elements),):
             raise InputError(
@@ -278,7 +478,27 @@ class Problem:
         return elements.names_at(np.flatnonzero(mask))
 
     def require_feasible(self) -> None:
-        """Refuse a problem in which no set of L elements is affordable."""
+        """Check that some set of `L` elements is affordable.
+
+        The check always passes if a set may have fewer than `L` elements, or if `L` is None.
+
+        Raises
+        ------
+        InputError
+            If fewer than `L` elements may be removed, or if the `L` cheapest cost more than the
+            budget. The message says which limit to change, and to what.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem(nx.path_graph(4), L=3, budget=2)
+        >>> try:
+        ...     problem.require_feasible()
+        ... except gpu_ipga.InputError as error:
+        ...     print(str(error).split(". ")[0])
+        No set of L=3 nodes fits the budget of 2: the cheapest costs 4
+        """
         most, cheapest_first = self.instance.most_affordable, self.instance.cheapest_first
         if self.L is None or self.at_most or most >= self.L:
             return
@@ -297,6 +517,7 @@ class Problem:
         key, least = "budget", cheapest
         if self._given_budget is None:
             key, least = "rho", cheapest / self.costs.sum()
+        # The advice is rounded up to four significant digits, so that following it is enough.
         step = 10.0 ** (math.floor(math.log10(least)) - 3)
         raise InputError(
             f"No set of L={self.L} {nouns} fits the budget of {self.budget:.6g}: the cheapest "
@@ -305,14 +526,32 @@ class Problem:
         )
 
     def settings(self) -> dict[str, Any]:
-        """The arguments that make this problem again from its network."""
+        """Return the arguments that make this problem again from its network.
+
+        Returns
+        -------
+        dict
+            The keys "gamma", "rho", "L", "alpha", "cost_factors" and "protected" are always there.
+            "budget" is there if it was given, and "rho" is then None. "at_most", "connectivity",
+            "links", "directed", "values", "fail" and "sources" are there if they differ from the
+            defaults of `Problem`.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem(nx.path_graph(5), L=2, budget=3)
+        >>> again = gpu_ipga.Problem(problem.network, **problem.settings())
+        >>> again.L, again.budget
+        (2, 3.0)
+        """
         names = ("gamma", "rho", "L", "alpha", "cost_factors", "protected")
         settings = {name: getattr(self, name) for name in names}
         settings["cost_factors"] = dict(self.cost_factors)
         if self._given_budget is not None:
             settings |= {"rho": None, "budget": self._given_budget}
         model = self.model
-        later = {
+        optional = {
             "at_most": self.at_most,
             "connectivity": model.measure is PAIRS and model.measure_name,
             "links": model.own_chains and model.chain_names,
@@ -321,16 +560,57 @@ class Problem:
             "fail": model.fail != NODES and model.fail,
             "sources": [self.nodes[node] for node in model.source_nodes],
         }
-        return settings | {name: value for name, value in later.items() if value}
+        return settings | {name: value for name, value in optional.items() if value}
 
     def replace(self, **changes: Any) -> "Problem":
-        """The same problem with some arguments changed. `rho` and `budget` replace each other.
+        """Return a copy of the problem with some arguments changed.
 
-        `assume="plain"` keeps the arguments that were given, and has plain defaults for the rest.
+        Parameters
+        ----------
+        **changes
+            Any of the following, by keyword. The other arguments stay as they were given.
+
+            - `L` (int, str or None): how many elements are lost, as a number, a share such as
+              "5%", or None for any number.
+            - `at_most` (bool): whether a set may have fewer than `L` elements.
+            - `fail` ("nodes", "edges" or "both"): what can fail.
+            - `protected` (iterable): the names of the elements that cannot fail.
+            - `budget` (float): the most that a set may cost. It replaces any earlier `rho`.
+            - `rho` (float): the budget as a share of all costs. It replaces any earlier `budget`.
+            - `gamma` (float): the exponent in a node's cost `λ · degree^gamma`.
+            - `cost_factors` (mapping): the factor λ for each node type.
+            - `connectivity` ("largest" or "pairs"): the measure.
+            - `values` (mapping or str): what each node is worth, or the attribute that says so.
+            - `sources` (iterable or hashable): the nodes, the type or the column that gives supply.
+            - `links` (iterable of str): the chains whose routes count, such as "plant>store".
+            - `alpha` (float): the weight of routes in the damage, from 0 to 1.
+            - `directed` (bool): whether routes and supply follow the edges' direction.
+            - `assume` ("paper" or "plain"): whose defaults fill in the arguments that were never
+              given, those of `Problem` or those of `Problem.plain`.
+
+        Returns
+        -------
+        Problem
+            A new problem on the same network. This one is unchanged.
+
+        Raises
+        ------
+        InputError
+            If a new argument is out of range or names something that the network lacks, or if it
+            leaves the damage undefined.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> problem.replace(L=2).L, problem.L
+        (2, 1)
         """
         return self._rebuilt(self.network, changes)
 
     def _rebuilt(self, network: Network, changes: dict[str, Any]) -> "Problem":
+        """Make a problem on `network` from the arguments that the user gave, and `changes`."""
         require_choice("assume", assume := changes.pop("assume", self.assume), DEFAULTS)
         given = {k: v for k, v in self.settings().items() if k not in self._left_to_defaults}
         given |= {"cost_factors": self._factors_as_given, "at_most": self.at_most}
@@ -341,7 +621,30 @@ class Problem:
         return (Problem.plain if assume == PLAIN else Problem)(network, **given | changes)
 
     def to_pandas(self) -> Any:
-        """A row per element, with its cost and whether it is protected."""
+        """Return a table of the elements, with their costs and whether they are protected.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each of `elements`, with its `name`, its `cost` and `protected`. A node also
+            has the columns of `Network.to_pandas`. An edge has its `source`, `target`, `label` and
+            numeric attributes. Where both can fail, `kind` is "node" or "edge".
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> gpu_ipga.Problem(nx.path_graph("abc"), protected=["b"]).to_pandas()
+          name  degree  cost  protected
+        0    a       1   1.0      False
+        1    b       2   2.0       True
+        2    c       1   1.0      False
+        """
         return element_table(self.model.elements).assign(cost=self.costs, protected=~self.removable)
 
     def _repr_html_(self) -> str:
@@ -373,39 +676,9 @@ class Problem:
         sentence = f"A problem on {self.network.describe()}."
         return as_html([sentence], ("", ""), [row for row in rows if row[1]], left=2)
 
-    def _require_defined_damage(self) -> None:
-        model = self.model
-        if self.alpha > 0 and not self.intact_links:
-            cause = "no O-P-D-A link" if self.network.typed else "no node types, so no links"
-            if self.network.own_types:
-                cause = "types of its own and no links=[a>b>c] to say which walks count"
-            if model.own_chains or (model.has_links and model.value_name):
-                cause = "no link that ends at a node with a value"
-            elif model.has_links and model.directed:
-                cause += " in the direction of its edges"
-            raise InputError(
-                f"The network has {cause}, which leaves R undefined at alpha={self.alpha:g}. "
-                "Set alpha=0 to judge by the components alone."
-            )
-        if self.alpha < 1 and not model.intact_connectivity:
-            raise InputError(
-                f"The network has no {model.measure.words}, which leaves R undefined. "
-                "Use connectivity=largest, or check its edges and values."
-            )
-
-
-def _unprotected(model: Model, protected: Iterable[Hashable] | None) -> np.ndarray:
-    """Protecting a node where only edges fail is no error, since it asks for what is so anyway."""
-    elements, removable = model.elements, np.ones(len(model.elements), bool)
-    if protected is not None:
-        names = [protected] if isinstance(protected, str | int) else protected
-        names = [name for name in names if not elements.never_fails(name)]
-        removable[elements.indices_of(names, "protected")] = False
-    return removable
-
 
 def stored_settings(problem: Problem) -> dict[str, Any]:
-    """What an answer records of its problem: the arguments, and which of them were assumed."""
+    """Return what an answer records of its problem: the arguments, and which were assumed."""
     assume = {"assume": PLAIN} if problem.assume == PLAIN else {}
     return {**problem.settings(), **assume, "assumed": problem.assumed}
 
@@ -426,37 +699,12 @@ def notice_edits(problem: Problem) -> None:
 
 
 def _forget_reduction(problem: Problem) -> None:
-    """It is made again when it is next needed, from the problem as that is by then."""
+    """Drop the cached reduction, so that its next use builds it from the changed problem."""
     vars(problem).pop("reduction", None)
 
 
-def check_settings(
-    gamma: float,
-    rho: float | None,
-    L: int | str | None,
-    alpha: float | None,
-    factors: Mapping[str, float],
-    budget: float | None,
-) -> None:
-    require_number("gamma", gamma, 0)
-    if rho is not None:
-        require_number("rho", rho, 0, 1)
-    if budget is not None:
-        require_number("budget", budget, 0, 1e150)
-        if rho is not None and not isinstance(rho, NotGiven):
-            raise InputError(
-                f"Both rho={rho:g} and budget={budget:,.10g} set the budget. Give one of them, "
-                "and leave the other out or set it to null."
-            )
-    if L is not None and not (isinstance(L, str) and L == AUTO):
-        count_of("L", L, 1)
-    if alpha is not None:
-        require_number("alpha", alpha, 0, 1)
-    for kind, factor in factors.items():
-        require_number(f"cost_factors.{kind}", factor, 0)
-
-
 def require_problem(problem: object) -> None:
+    """Raise an `InputError` if a caller has passed something else, such as a bare graph."""
     if not isinstance(problem, Problem):
         raise InputError(
             f"This needs a Problem, not {type(problem).__name__}. Wrap the graph: Problem(graph)."

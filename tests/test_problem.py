@@ -1,3 +1,5 @@
+"""Costs, budgets and damage match values worked out by hand, and bad problems are refused."""
+
 import subprocess
 import sys
 
@@ -10,6 +12,7 @@ from gpu_ipga import Evaluator, InputError, Problem, score, solve
 
 
 def chain(kinds="OPDA"):
+    """Return a path whose nodes have these types, in order."""
     return oracle.typed(nx.path_graph(len(kinds)), kinds)
 
 
@@ -39,7 +42,8 @@ def test_a_path_of_each_form_is_counted_under_it(form):
 
 
 def test_damage_and_penalty_by_hand():
-    problem = Problem(chain("OOPDA"), rho=0.2)  # Links OPDA and OOPDA. The budget is 2.22.
+    # The routes are OPDA and OOPDA, and the budget is 2.22.
+    problem = Problem(chain("OOPDA"), rho=0.2)
     scores = Evaluator(problem)([problem.encode([0]), problem.encode([2])])
     assert scores.damage == pytest.approx([1 - 0.5 / 2 - 0.5 * 4 / 5, 1 - 0.5 * 2 / 5])
     assert scores.fitness == pytest.approx([0.35, -2])

@@ -1,1 +1,1 @@
-"""The graph as arrays, its generators and its files."""
+"""The graph as arrays, what can fail in it, what is counted on it, and its generators."""

@@ -10,7 +10,11 @@ from gpu_ipga.network.traversal import REMOVED
 
 
 class Aftermath:
-    """`lost` has places among the model's elements. Arrays have an entry for each user's node."""
+    """The components, supply and routes that remain after one set has failed.
+
+    `lost` has the set's positions among the model's elements. Arrays of nodes have an entry for
+    each node of the user's network, also where the counting is done on a subdivided one.
+    """
 
     def __init__(self, model: Model, lost: np.ndarray) -> None:
         self.model, self.lost, self._counted = model, lost, on_nodes(model)
@@ -25,11 +29,12 @@ class Aftermath:
 
     @cached_property
     def label(self) -> np.ndarray:
-        """0 in the component with the most nodes, 1 in the next, and REMOVED for a lost node."""
+        """Each node's component: 0 for the one with the most nodes, 1 for the next, or REMOVED."""
         network = self._counted.network
         found = network.components_without(self.lost) if len(self.lost) else network.components
         if self._counted is self.model:
             return found.label
+        # The subdivided network's sizes include its edges' nodes, so rank the components again.
         label = found.label[self._own].copy()
         by_size = np.argsort(-np.bincount(label[self.alive]), kind="stable")
         label[self.alive] = np.argsort(by_size)[label[label != REMOVED]]
@@ -46,6 +51,7 @@ class Aftermath:
 
     @property
     def supplied(self) -> int:
+        """The total value of the nodes that still have supply, in the model's whole steps."""
         return int(self.model.mass[self.is_supplied].sum())
 
     def links_by_chain(self) -> dict[str, int]:

@@ -8,9 +8,10 @@ _EARTH_KM = 6371.0088  # This is the mean radius.
 
 
 def around(points: np.ndarray, centre: tuple[float, float], is_on_globe: bool) -> np.ndarray:
-    """Rows of x and y as complex numbers, whose size is the distance from the centre.
+    """Turn rows of x and y into complex numbers whose modulus is the distance from `centre`.
 
-    On the globe that is in km, by the azimuthal equidistant projection.
+    On the globe, x and y are longitude and latitude in degrees, and the result is in km, by the
+    azimuthal equidistant projection.
     """
     if not is_on_globe:
         return (points - centre) @ np.array([1, 1j])
@@ -23,7 +24,11 @@ def around(points: np.ndarray, centre: tuple[float, float], is_on_globe: bool) -
 
 
 class Courses:
-    """Each edge follows its drawn line, or else runs straight between its ends."""
+    """The edges as straight segments, for finding those that pass near a point.
+
+    Each edge follows its drawn line, or else runs straight between its ends. `places` has a row of
+    x and y for each node.
+    """
 
     def __init__(self, edges: Edges, places: np.ndarray) -> None:
         self._count = len(edges)
@@ -34,15 +39,20 @@ class Courses:
             lines = [places[ends] if path is None else path[:, :2] for ends, path in own]
             self._points, lengths = np.concatenate(lines), np.array(list(map(len, lines)))
         owner = np.repeat(np.arange(len(edges)), lengths)
+        # A segment runs from each of these points to the next, and belongs to the edge in `_owner`.
         self._starts = np.flatnonzero(owner[:-1] == owner[1:])
         self._owner = owner[self._starts]
 
     def within(self, centre: tuple[float, float], radius: float, is_on_globe: bool) -> np.ndarray:
-        """Per edge: whether any of it comes so near. An end without a place is left out."""
+        """Tell for each edge whether any part of it lies within `radius` of `centre`.
+
+        If one end has no coordinates, only the other end counts.
+        """
         points = around(self._points, centre, is_on_globe)
         start, end = points[self._starts], points[self._starts + 1]
         start, end = np.where(np.isnan(start), end, start), np.where(np.isnan(end), start, end)
         step = end - start
+        # Each segment is nearest to the centre at this share of its length.
         share = (-(start * step.conj()).real / (abs(step) ** 2).clip(1e-300)).clip(0, 1)
         is_near = abs(start + share * step) <= radius
         return np.bincount(self._owner[is_near], minlength=self._count) > 0

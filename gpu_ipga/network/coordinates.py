@@ -16,17 +16,18 @@ _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
 
 def axis_of(heading: object) -> str | None:
+    """Return the axis that a heading names: "longitude", "latitude", "x", "y" or None."""
     key = re.sub(r"[\W_]", "", str(heading)).casefold()
     return next((axis for axis, form in _SPELLINGS.items() if re.fullmatch(form, key)), None)
 
 
 def is_point(heading: object) -> bool:
-    """Whether it names both coordinates at once, as networkx's `pos` does."""
+    """Tell whether a heading names both coordinates at once, as networkx's `pos` does."""
     return str(heading).strip("_ ").casefold() in _POINT_KEYS
 
 
 def point_of(value: Any) -> dict[str, Any]:
-    """x and y from a pair, from a mapping, or from text such as "3,4" or "array([3., 4.])"."""
+    """Read x and y from a pair, from a mapping, or from text such as "3,4" or "array([3., 4.])"."""
     if isinstance(value, Mapping):
         return {key: number for key, number in value.items() if axis_of(key)}
     if isinstance(value, str):
@@ -36,7 +37,10 @@ def point_of(value: Any) -> dict[str, Any]:
 
 
 def from_screen(x: Any, y: Any) -> dict[str, float]:
-    """Drawing programs count y downwards."""
+    """Convert a point from a drawing program, which counts y downwards, to x and y upwards.
+
+    The result is empty if either coordinate is not a number.
+    """
     try:
         return {"x": float(x), "y": -float(y)}
     except (TypeError, ValueError):
@@ -44,7 +48,7 @@ def from_screen(x: Any, y: Any) -> dict[str, float]:
 
 
 def coordinates_in(attributes: Mapping[str, Any]) -> dict[str, Any]:
-    """Longitude and latitude, or else x and y, or nothing."""
+    """Return the columns of longitude and latitude, or else those of x and y, or else none."""
     columns = {axis_of(name): column for name, column in reversed(list(attributes.items()))}
     for pair in ((LONGITUDE, LATITUDE), ("x", "y")):
         if all(axis in columns for axis in pair):

@@ -14,11 +14,12 @@ from gpu_ipga.support.assumptions import COST_FACTORS, NODES
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import counted
 
-_MOST_TOTAL = 1e150  # Solvers square costs.
+# All costs must add up to less than this, so that solvers can square them without overflow.
+_MOST_TOTAL = 1e150
 
 
 class CostFactors(dict[str, float]):
-    """λ by type. Changing it in place is refused, since the costs would not follow."""
+    """The factor λ of each type. It refuses changes in place, since the costs would not follow."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CostFactors, (dict(self),)
@@ -35,7 +36,12 @@ class CostFactors(dict[str, float]):
 def factors_by_type(
     network: Network, given: Mapping[str, float], defaults: Mapping[str, float]
 ) -> CostFactors:
-    """By the network's own spelling of its types. The paper's own factors are never an error."""
+    """Merge the given factors with the defaults, under the network's own spelling of its types.
+
+    A factor for a type that the network lacks is an error, unless that type is one of the paper's.
+    In a network with its own types, it must then also be the paper's factor, as in a default
+    config.
+    """
     factors = {} if network.own_types else dict(defaults)
     for kind, factor in given.items():
         is_usual = kind in COST_FACTORS and (not network.own_types or factor == COST_FACTORS[kind])
@@ -47,6 +53,7 @@ def factors_by_type(
 
 
 def node_costs(network: Network, gamma: float, factors: Mapping[str, float]) -> np.ndarray:
+    """Return each node's own cost, or else its type's factor times its degree to the `gamma`."""
     by_type = np.array([*(factors.get(name, 1) for name in network.type_names), 1.0])
     with np.errstate(over="ignore", invalid="ignore"):
         # UNTYPED is −1, and so finds the factor 1 at the end.
@@ -61,7 +68,7 @@ def node_costs(network: Network, gamma: float, factors: Mapping[str, float]) -> 
 
 
 def element_costs(elements: Elements, gamma: float, factors: Mapping[str, float]) -> np.ndarray:
-    """An edge costs 1 unless it has a cost of its own."""
+    """Return the cost of each element. An edge costs 1 unless it has a cost of its own."""
     nodes = node_costs(elements.network, gamma, factors) if elements.node_count else np.zeros(0)
     if elements.fail == NODES:
         return nodes
@@ -72,7 +79,7 @@ def element_costs(elements: Elements, gamma: float, factors: Mapping[str, float]
 
 
 def own_costs(elements: Elements) -> np.ndarray:
-    """NaN for each element that has no cost of its own."""
+    """Return the cost that was given for each element, or NaN if it has none."""
     nodes = elements.network.own_costs[: elements.node_count]
     return nodes if elements.fail == NODES else np.append(nodes, elements.edges.own_costs)
 

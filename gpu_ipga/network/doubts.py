@@ -14,12 +14,16 @@ from gpu_ipga.support.text import counted
 
 
 def doubts_on(model: Model) -> tuple[str, ...]:
+    """Return a caveat for each doubtful reading of this model's network."""
     checks = _on_drawing, _on_ways_back, _on_direction, _on_idle_sources
     return model.derived("doubts", lambda: tuple(filter(None, (check(model) for check in checks))))
 
 
 def _on_drawing(model: Model) -> str | None:
-    """A gap between two lines opens a loop, whose other edges then seem to be bridges."""
+    """Warn if the reader found faults in the drawn lines.
+
+    A gap between two lines opens a loop, whose other edges then seem to be bridges.
+    """
     notes = (note for note in model.network.notes if note.startswith(DOUBTFUL_DRAWING))
     found = [note.removeprefix(DOUBTFUL_DRAWING).strip() for note in notes]
     if not found:
@@ -28,7 +32,10 @@ def _on_drawing(model: Model) -> str | None:
 
 
 def _on_ways_back(model: Model) -> str | None:
-    """A table that numbers its rows gives a road's two directions their own ids."""
+    """Warn if most edges are listed in both directions, and their ids keep the two apart.
+
+    That happens when a table numbers its rows, and so gives a road's two directions their own ids.
+    """
     if model.fail == NODES or model.directed or (edges := model.elements.edges).ids is None:
         return None
     is_backward = edges.ends[:, 0] > edges.ends[:, 1]
@@ -43,7 +50,11 @@ def _on_ways_back(model: Model) -> str | None:
 
 
 def _on_direction(model: Model) -> str | None:
-    """An edge list declares no direction, but ends in an arbitrary order would leave some dark."""
+    """Warn if supply ignores direction, though the edges seem to have one.
+
+    An edge list declares no direction. But if its ends were in an arbitrary order, following them
+    would leave some nodes without supply, so full supply is a sign that the order has a meaning.
+    """
     network = model.network
     if not model.source_nodes or model.directed or network.is_forward is None:
         return None
@@ -66,11 +77,12 @@ def _on_direction(model: Model) -> str | None:
 
 
 def _on_idle_sources(model: Model) -> str | None:
+    """Warn if the sources supply no value but their own."""
     own_value = model.mass[list(model.source_nodes)].sum()
     if not model.source_nodes or model.intact_connectivity > own_value:
         return None
-    direction = ", and that the edges point away from them" * model.directed
+    direction = ", and that the edges point away from them" if model.directed else ""
     return (
-        "The sources supply no value but their own, so only their own loss can do damage. Check that "
-        f"sources names what supplies, and not what is supplied{direction}."
+        "The sources supply no value but their own, so only their own loss can do damage. Check "
+        f"that sources names what supplies, and not what is supplied{direction}."
     )

@@ -30,13 +30,17 @@ from gpu_ipga.support.errors import InputError, Place, did_you_mean, fault
 from gpu_ipga.support.machine import require_memory
 from gpu_ipga.support.text import counted
 
+# From this many nodes on, names are looked up through a `NameCache`, in blocks of this size.
 _MANY_NODES, _NAMES_PER_BLOCK = 100_000, 4096
+# Further node attributes beyond this number are not collected.
 _MOST_ATTRIBUTES = 24
+# A text such as "12.000" may mean twelve or twelve thousand, so it is no plain number.
 _MAY_BE_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}\.000\s*")
+# Attributes of these names identify nodes, so they are not kept even if they hold numbers.
 _NO_QUANTITIES = ("id", "key", "label", "name")
 
 
-class Parts(NamedTuple):
+class NetworkArguments(NamedTuple):
     """The arguments of `build_network`."""
 
     names: list[Hashable]
@@ -55,30 +59,42 @@ class Parts(NamedTuple):
 
 
 class Draft:
-    """Collects a graph. Nodes are numbered as they first appear, in `index`."""
+    """A graph that a reader is still collecting, and that `finish` checks and interprets.
+
+    `source` names the input in error messages. Nodes are numbered as they first appear: looking up
+    a new name in `index` adds its node.
+    """
 
     def __init__(self, source: str, options: NodeOptions) -> None:
         self.source, self.options = source, options
         self.index: defaultdict[Hashable, int] = defaultdict(itertools.count().__next__)
-        # These replace the ids as names, if each node has one of its own.
+        # These texts, by node, replace the ids as names if every node has a different one.
         self.better_names: dict[int, str] = {}
         self.labels = LabelColumns(options.label_column)
         self.notes: list[str] = []
+        # A reader may set this to find the line of the file on which a name first appears.
         self.line_of: Callable[[object], int | None] = lambda name: None
-        self.directed: bool | None = None  # as the source declares it
-        self.is_two_way = False  # An edge is, unless its number is in `contrary_edges`.
+        # This says whether the input declares itself directed, and is None if it does not say.
+        self.directed: bool | None = None
+        # This says whether edges run both ways. For those in `contrary_edges`, the opposite holds.
+        self.is_two_way = False
         self.contrary_edges: list[int] = []
         self.edge_count = 0
         self.edge_cells = EdgeCells(source, options)
-        self.mirror_count = 0  # So many edges mirror another because the format asks for it.
+        # This many edges only mirror another, as in a symmetric matrix, and are no true repeats.
+        self.mirror_count = 0
         self.weighted = False
         self.crs = options.crs
-        self.has_own_values = False  # The format gives demands, so a node table need not.
-        self.has_usual_types = False  # A format's own kinds of nodes call for no note.
-        self.layout = ""  # how the file was read, beyond its format
+        # A reader sets this if its format gives demands, so that a node table need not give values.
+        self.has_own_values = False
+        # A reader sets this if the types are its format's own kinds of nodes, which need no note.
+        self.has_usual_types = False
+        # This phrase tells the user how the file was read, such as "an edge in each column".
+        self.layout = ""
         self._cache = NameCache(self.index.__getitem__)
         self._edges = [np.zeros((0, 2), np.int32)]
-        self._rows: np.ndarray | None = None  # Once edges are dropped, these are the others' rows.
+        # Once some edges have been dropped, this has the original row of each that remains.
+        self._rows: np.ndarray | None = None
         self._dropped_count = 0
         self._flags = FlagColumns()
         self._types = TypeWords(source)
@@ -87,18 +103,25 @@ class Draft:
         self.cost_key = folded(options.cost_column or "cost")
         self.value_key = options.value_column and folded(options.value_column)
         self._values: dict[int, tuple[Any, Place]] = {}
-        self._numbers: dict[str, dict[int, float] | None] = {}  # None once a text is met
+        # Each numeric attribute has its numbers by node, or None once it has proved not to be one.
+        self._numbers: dict[str, dict[int, float] | None] = {}
         roles = {self.type_key: "type", self.cost_key: "cost"}
+        # An attribute's role is "type", "cost", "point", the name of an axis, or None.
         self._role = functools.cache(
             lambda key: roles.get(folded(key)) or ("point" if is_point(key) else axis_of(key))
         )
 
     def fault(self, message: str, line: int | None = None) -> InputError:
+        """Return an error that names the input, and the line if it is given."""
         return fault(self.source, line, message)
 
     def add_node(
         self, name: Hashable, attributes: Mapping[Any, Any], place: Place | None = None
     ) -> int:
+        """Add a node, or further attributes of a known one, and return its number.
+
+        `place` is the file and the line that an error about these attributes should name.
+        """
         node, place = self.index[name], place or (self.source, None)
         for key, value in attributes.items():
             role = self._role(key)
@@ -128,14 +151,14 @@ class Draft:
         return node
 
     def _add_coordinate(self, key: str, node: int, value: Any) -> None:
-        """One that is no number is left out, and the others still serve."""
+        """Store a node's coordinate. One that is no number is skipped, and the column stays."""
         with suppress(TypeError, ValueError, OverflowError):
             coordinate = float(value.replace(",", ".") if isinstance(value, str) else value)
             if (column := self._numbers.setdefault(key, {})) is not None:
                 column[node] = coordinate
 
     def _add_number(self, key: str, node: int, value: Any) -> None:
-        """Other attributes are kept for as long as they hold only plain numbers."""
+        """Store a node's numeric attribute, or give up the whole column if this is no number."""
         if key not in self._numbers and len(self._numbers) < _MOST_ATTRIBUTES:
             self._numbers[key] = None if folded(key) in _NO_QUANTITIES else {}
         if (column := self._numbers.get(key)) is not None:
@@ -147,12 +170,12 @@ class Draft:
                 self._numbers[key] = None
 
     def note_saved_model(self, settings: str) -> None:
-        """Of a file that a run of ours wrote, whose types are therefore no slips."""
+        """Note the `settings` with which this package saved the file, and trust its types."""
         self.options = replace(self.options, own_types=True)
         self.notes.append(f"{SAVED_MODEL} {settings}")
 
     def declare_edges_distinct(self) -> None:
-        """No row is the way back of another, unless the user says otherwise."""
+        """Take no row for the way back of another, unless the user has chosen otherwise."""
         if self.options.parallel_edges == AUTO:
             self.options = replace(self.options, parallel_edges=KEEP)
 
@@ -163,12 +186,13 @@ class Draft:
         self._types = TypeWords(self.source)
 
     def add_nodes(self, names: Iterable[Hashable]) -> np.ndarray:
+        """Return the number of each name, and add a node for each name that is new."""
         nodes = np.fromiter(map(self.index.__getitem__, names), np.int32)
         self.require_size(len(self.index))
         return nodes
 
     def add_edges(self, ends: list[str]) -> None:
-        """`ends` holds the two names of each edge in turn."""
+        """Add edges by the names of their nodes. `ends` holds the two names of each in turn."""
         if len(self.index) < _MANY_NODES or NUMBA_FAULT:
             self.add_numbered_edges(self.add_nodes(ends).reshape(-1, 2))
             return
@@ -184,7 +208,10 @@ class Draft:
     def describe_last_edges(
         self, count: int, columns: Mapping[str, Cells], lines: Rows | None = None
     ) -> None:
-        """Each column, and `lines`, has an entry for each of the `count` edges added last."""
+        """Attach cells to the `count` edges that were added last.
+
+        Each column has a cell for each of those edges, and `lines` has their lines in the file.
+        """
         self.edge_cells.add_columns(range(self.edge_count - count, self.edge_count), columns, lines)
 
     @property
@@ -203,11 +230,14 @@ class Draft:
         return bool(coordinates_in({key: cells for key, cells in self._numbers.items() if cells}))
 
     def ends_at(self, name: Hashable) -> np.ndarray:
-        """Whether this node is some edge's source, and whether it is some edge's target."""
+        """Return two booleans: whether this node is some edge's source, and some edge's target."""
         return (self.edges == self.index[name]).any(axis=0)
 
     def rename(self, new_names: Mapping[Hashable, Hashable | None]) -> None:
-        """Nodes that get one name merge, and those that get None go. None has attributes yet."""
+        """Rename nodes, which must be done before any node has attributes.
+
+        Nodes that get the same name merge. A node whose new name is None is dropped with its edges.
+        """
         names = [new_names.get(name, name) for name in self.index]
         self.index = defaultdict(itertools.count().__next__)
         self._cache = NameCache(self.index.__getitem__)
@@ -229,10 +259,12 @@ class Draft:
         self.notes += notes
 
     def note_undeclared(self, count: int) -> None:
+        """Note that this many nodes appear in edges, but not in the file's list of nodes."""
         if count:
             self.notes.append(f"Added {counted(count, 'node')} that only edges name.")
 
     def require_size(self, nodes: int, line: int | None = None) -> None:
+        """Raise an error if so many nodes exceed `net.max_nodes` or would not fit in memory."""
         if nodes > self.options.max_nodes:
             raise self.fault(
                 f"{nodes:,} nodes are more than the limit of {self.options.max_nodes:,}. "
@@ -243,6 +275,7 @@ class Draft:
         require_memory(f"{self.source}, with {nodes:,} nodes,", 300 * more, "Use a smaller file.")
 
     def names(self) -> list[Hashable]:
+        """Return the nodes' `better_names` if each has its own, and otherwise their ids."""
         if len(set(self.better_names.values())) == len(self.index):
             return [self.better_names[node] for node in range(len(self.index))]
         if self.better_names:
@@ -250,11 +283,12 @@ class Draft:
         return list(self.index)
 
     def _lack_of(self, setting: str, hint: str = "") -> InputError:
+        """Return the error for a setting that names an attribute which no node has."""
         column = getattr(self.options, setting)
         return self.fault(f"no node has a {column!r}. Check net.{setting}.{hint}")
 
     def _node_labels(self, names: list[Hashable]) -> list[str] | None:
-        """A node without a label is called by its name."""
+        """Return each node's label, or its name if it has none. Without any labels, return None."""
         if self.options.label_column and not self.labels:
             raise self._lack_of("label_column")
         if not (labels := self.labels.best(names, self.better_names)):
@@ -265,7 +299,8 @@ class Draft:
         )
         return [labels.get(node) or str(name) for node, name in enumerate(names)]
 
-    def finish(self) -> Parts:
+    def finish(self) -> NetworkArguments:
+        """Check and interpret all that was collected, and return it for `build_network`."""
         if not self.index:
             raise self.fault("there are no nodes in it. Give a network with at least one.")
         self.require_size(len(self.index))
@@ -288,13 +323,16 @@ class Draft:
             attributes[value_name] = self._node_values(names)
         listing, flags = self._listing(edges), self._flags.arrays(len(names), attributes)
         own = own_types, listing.is_two_way, attributes, value_name, self._node_labels(names)
-        return Parts(names, types, edges, costs, self.notes, *own, flags, listing, self.crs)
+        return NetworkArguments(
+            names, types, edges, costs, self.notes, *own, flags, listing, self.crs
+        )
 
     def _listing(self, edges: np.ndarray) -> EdgeListing:
         rows = len(edges) + self._dropped_count, self._rows, self.mirror_count
         return EdgeListing(edges, self._two_way_edges(), self.edge_cells, self.options, *rows)
 
     def _two_way_edges(self) -> np.ndarray | None:
+        """Tell for each remaining edge whether it runs both ways, or return None if undirected."""
         is_two_way = np.full(self.edge_count + self._dropped_count, self.is_two_way)
         is_two_way[self.contrary_edges] = not self.is_two_way
         is_two_way = is_two_way if self._rows is None else is_two_way[self._rows]

@@ -1,4 +1,4 @@
-"""What a source says of its edges beside their ends, stored until somebody asks.
+"""What an input says of its edges beside their ends, stored until somebody asks.
 
 Most problems are about nodes and never look at these cells. Readers therefore hand them over as
 they stand, and a block of texts is stored as one string, which takes about as much memory as it
@@ -20,12 +20,13 @@ from gpu_ipga.network.types import key_of
 ID, KEY, LABEL, COST = "id", "key", "label", "cost"
 WEIGHT = "weight"  # This is the heading of an edge's number in formats that give it none.
 ID_AS_LABEL = "idaslabel"  # This is the heading of ids that must not name the edges.
-# These headings give a column its role, unless a setting chooses another. An earlier one wins.
-# A column called `index`, or one without a heading, only numbers the rows and is no id.
+# These are the words by which tables call an edge, as in the heading `pipe_id`.
 _THINGS = (
     *("edge", "link", "line", "branch", "pipe", "arc", "segment", "interaction"),
     *("cable", "transformer", "trafo", "converter", "pump", "valve"),
 )
+# These headings give a column its role, unless a setting chooses another. An earlier one wins. A
+# column called `index`, or one without a heading, only numbers the rows and is no id.
 USUAL_HEADINGS = {
     ID: (
         "id",
@@ -75,32 +76,39 @@ def tells_of_service(heading: str) -> bool:
 
 
 def unnamed(column: int) -> str:
-    """The heading of a table's column that has none, from its position."""
+    """Make up a heading for a column that has none, from its position counted from 0."""
     return f"column {column + 1}"
 
 
 class EdgeCells:
-    """Columns by their headings. Rows are numbered in the order in which the edges were added."""
+    """The columns of the edges' cells, by heading. Rows are numbered as the edges were added."""
 
     def __init__(self, source: str, options: NodeOptions) -> None:
         self.source = source
-        self.table_headings: Sequence[str] = ()  # With these, a setting can give a column's number.
+        # A table's headings are kept in order, so that a setting can give a column by its number.
+        self.table_headings: Sequence[str] = ()
         chosen = options.edge_id_column, options.edge_label_column, options.edge_cost_column
-        self.chosen = list(filter(None, [*chosen, options.status_column]))  # Settings name these.
-        self.paths: dict[int, np.ndarray] = {}  # These rows are drawn, through these points.
+        # These are the columns that the user's settings name.
+        self.chosen = list(filter(None, [*chosen, options.status_column]))
+        # For each row that is drawn as a line, this has the points of that line.
+        self.paths: dict[int, np.ndarray] = {}
         self._parts: list[Part] = []
         self._always_used = {key_of(options.status_column or "geometry"), "geometry", "wkt"}
-        # A column has None in place of its blocks once it is known to be of no use.
+        # Each column is a list of blocks, each with its rows and their packed cells. A column has
+        # None in place of that list once it is known to be of no use.
         self._blocks: dict[str, list[tuple[Rows, Cells | str]] | None] = {}
+        # Each entry has some rows, and the line of the file on which each of them stands.
         self._lines: list[tuple[Rows, Rows]] = []
+        # These rows, with their fields and lines, wait for `flush` to turn them into columns.
         self._records: list[tuple[int, Mapping[Any, Any], int]] = []
 
     def begin_part(self, name: str, headings: Sequence[str], first_row: int) -> None:
+        """Record that the rows from `first_row` on come from a further table."""
         self._parts.append(Part(name, headings, range(first_row, first_row)))
         self.table_headings = list(dict.fromkeys([*self.table_headings, *headings]))
 
     def parts_of(self, size: int) -> list[Part]:
-        """A source that has begun no part is one as a whole. `size` is the number of all rows."""
+        """Return the tables that make up all `size` rows. If none was begun, there is just one."""
         parts = self._parts or [Part("", self.headings, range(0))]
         stops = [*(part.rows.start for part in parts[1:]), size]
         return [p._replace(rows=range(p.rows.start, s)) for p, s in zip(parts, stops, strict=True)]
@@ -108,7 +116,7 @@ class EdgeCells:
     def add_columns(
         self, rows: Rows, columns: Mapping[str, Cells], lines: Rows | None = None
     ) -> None:
-        """Each column, and `lines`, has an entry for each of the `rows`."""
+        """Store a block of cells. Each column, and `lines`, has an entry for each of the `rows`."""
         if not (len(rows) and columns):
             return
         rows = _compact(rows)
@@ -123,7 +131,7 @@ class EdgeCells:
             self._lines.append((rows, _compact(lines)))
 
     def add_record(self, row: int, fields: Mapping[Any, Any], line: int = 0) -> None:
-        """The cells of one edge, for sources in which each edge may have other attributes."""
+        """Store the cells of one edge, for inputs in which each edge may have other attributes."""
         if fields:
             self._records.append((row, fields, line))
             if len(self._records) == _RECORDS_PER_BLOCK:
@@ -139,18 +147,21 @@ class EdgeCells:
 
     @property
     def headings(self) -> list[str]:
-        """Also of the columns that were not kept."""
+        """The headings of all columns, including those whose cells were not kept."""
         return list(self._blocks)
 
     def heading_for(self, name: str) -> str | None:
-        """Of the column that a setting means: by its heading, or by its number counted from 1."""
+        """Return the heading that a setting means by a name or a number from 1, if there is one."""
         found = next((heading for heading in self._blocks if key_of(heading) == key_of(name)), None)
         if found is None and name.isdecimal() and 1 <= int(name) <= len(self.table_headings):
             found = self.table_headings[int(name) - 1]
         return found if found in self._blocks else None
 
     def column(self, heading: str, size: int) -> np.ndarray | None:
-        """Its first `size` cells as objects, with an empty text where a row has none."""
+        """Return a column as `size` objects, or None if its cells were not kept.
+
+        A row without a cell in this column gets an empty text.
+        """
         if (blocks := self._blocks[heading]) is None:
             return None
         column = np.full(size, "", object)
@@ -162,7 +173,7 @@ class EdgeCells:
         return column
 
     def take(self, heading: str, size: int) -> list[Any]:
-        """A column that has served its purpose, and is forgotten."""
+        """Return a column's cells and forget the column. The list is empty if none were kept."""
         column = self.column(heading, size) if heading in self._blocks else None
         self._blocks.pop(heading, None)
         return [] if column is None else column.tolist()
@@ -176,6 +187,7 @@ class EdgeCells:
         return tells_of_service(heading) or key_of(heading) in self._always_used
 
     def line_of(self, row: int) -> int | None:
+        """Return the line of the file on which a row stands, if that is known."""
         for rows, lines in self._lines:
             if len(found := np.flatnonzero(np.asarray(rows) == row)):
                 return int(lines[found[0]]) or None
@@ -187,6 +199,7 @@ class EdgeCells:
 
 
 def _compact(numbers: Rows) -> Rows:
+    """Return consecutive numbers as a range, which takes no memory, and others as an array."""
     if isinstance(numbers, range):
         return numbers
     array = np.asarray(numbers, np.int64)
@@ -194,7 +207,10 @@ def _compact(numbers: Rows) -> Rows:
 
 
 def _packed(cells: Cells, has_role: bool) -> Cells | str | None:
-    """None for a column without a role that plainly holds something other than numbers."""
+    """Return cells in a form that is small and can be pickled, such as one joined string.
+
+    Return None for a column that has no role and plainly holds something other than numbers.
+    """
     if isinstance(cells, np.ndarray) and cells.dtype.kind in "biuf":
         return cells
     first = next((cell for cell in cells if isinstance(cell, str) and cell), "")

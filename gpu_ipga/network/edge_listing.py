@@ -1,4 +1,4 @@
-"""A source's rows of edges, and what their cells mean: ids, keys, labels, costs and attributes.
+"""An input's rows of edges, and what their cells mean: ids, keys, labels, costs and attributes.
 
 Nothing here runs until edges fail, so a problem on nodes never meets these errors.
 """
@@ -33,9 +33,10 @@ from gpu_ipga.support.text import counted, listed
 
 _UNNAMED = re.compile(r"column (\d+)")
 _LIKE_COST = re.compile(r"weight|cost|price|length|distance|value", re.IGNORECASE)
+# pandas writes a data frame's row numbers under these headings, as `key_of` spells them.
 _ROW_NUMBERS = ("index", "unnamed0")
 _SMALL_WHOLE = re.compile(r"0|[1-9][0-9]{0,17}")
-# An entry of a dictionary as networkx writes it in an edge list, such as 'cost': np.float64(2.5)
+# This matches an entry of a dictionary in networkx's edge lists, such as 'cost': np.float64(2.5).
 _ENTRY = re.compile(
     r"""['"]([^'"]+)['"]:\s*(?:np\.\w+\()?(?:'([^']*)'|"([^"]*)"|([^,})]*))""", re.DOTALL
 )
@@ -43,18 +44,22 @@ _ENTRY = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class EdgeListing:
-    """The edges as the source lists them, with self-loops, repeats and ways back."""
+    """The edges as the input lists them, with self-loops, repeats and ways back."""
 
     ends: np.ndarray
-    is_two_way: np.ndarray | None  # This is None if the source is undirected.
+    is_two_way: np.ndarray | None  # This is None if the input is undirected.
     cells: EdgeCells
     options: NodeOptions
     row_count: int  # This many rows were read, which includes any that lack an end.
     rows: np.ndarray | None = None  # If some were dropped, these are the rows that `ends` holds.
-    mirror_count: int = 0  # So many rows mirror another because the format asks for it.
+    # This many rows only mirror another, as in a symmetric matrix, and are no true repeats.
+    mirror_count: int = 0
 
     def interpreted(self) -> Edges:
-        """A row per listed edge. Ids and keys may still repeat, and are None where missing."""
+        """Return a table of the listed edges without self-loops, with their cells interpreted.
+
+        Ids and keys may still repeat, and are None where they are missing.
+        """
         is_edge = self.ends[:, 0] != self.ends[:, 1]
         rows = np.flatnonzero(is_edge) if self.rows is None else self.rows[is_edge]
         columns = _Columns(self, rows)
@@ -73,11 +78,13 @@ class EdgeListing:
         )
 
     def paths(self) -> list[np.ndarray | None]:
-        """For each of `ends`, the points along which it is drawn, if the source has them."""
+        """For each of `ends`, the points along which it is drawn, if the input has them."""
         return self.cells.paths_at(self.rows, len(self.ends))
 
 
 class _Columns:
+    """The cells of some rows of a listing, read as ids, keys, labels, costs and attributes."""
+
     def __init__(self, listing: EdgeListing, rows: np.ndarray) -> None:
         self._cells, self._options, self._rows = listing.cells, listing.options, rows
         self._columns: dict[str, list[Any]] = {}
@@ -88,6 +95,7 @@ class _Columns:
         self._roles = {role: self._heading_of(role) for role in USUAL_HEADINGS}
 
     def _heading_of(self, role: str) -> str | None:
+        """Return the column for a role: the one that a setting names, or the first usual one."""
         by_key = {key_of(heading): heading for heading in reversed(self._columns)}
         if not (chosen := getattr(self._options, _setting(role), None)):
             usual = (by_key[key] for key in USUAL_HEADINGS[role] if key in by_key)
@@ -105,7 +113,11 @@ class _Columns:
         return heading
 
     def _with_role(self, role: str) -> list[Any] | None:
-        """Joined tables may each have their own heading for it, such as line_id and pump_id."""
+        """Return the cells that have this role, or None if no column has it.
+
+        Joined tables may each have their own heading for it, such as line_id and pump_id. Blank
+        cells are then filled from those other columns.
+        """
         heading = self._roles[role]
         cells = None if heading is None else self._columns.get(heading)
         if cells is None or len(self._parts) == 1 or getattr(self._options, _setting(role), None):
@@ -116,7 +128,7 @@ class _Columns:
         return cells
 
     def ids(self) -> list[Hashable] | None:
-        """Where each table counts its own ids from the start, the table's name goes before them."""
+        """Return each edge's id. If joined tables repeat ids, each gets its table's name first."""
         if (cells := self._with_role(ID)) is None:
             return None
         ids = [None if is_blank(cell) else _whole_if_so(cell) for cell in cells]
@@ -126,7 +138,7 @@ class _Columns:
         return [f"{self._parts[k].name}:{own}" for k, own in zip(places, ids, strict=True)]
 
     def keys(self) -> list[Hashable] | None:
-        """A file has networkx's keys 0, 1, 2 as text."""
+        """Return each edge's key. A file has networkx's 0, 1, 2 as text, so those become ints."""
         if (cells := self._with_role(KEY)) is None:
             return None
         return [
@@ -140,6 +152,7 @@ class _Columns:
         return ["" if is_blank(cell) else str(_whole_if_so(cell)).strip() for cell in cells]
 
     def costs(self) -> np.ndarray:
+        """Return each edge's cost, or NaN if its cell is empty. Any other bad cell is an error."""
         if (cells := self._with_role(COST)) is None:
             return np.full(len(self._rows), np.nan)
         costs = self._numbers(cells, "edge cost")
@@ -169,8 +182,9 @@ class _Columns:
         return attributes
 
     def notes_on_costs(self, costs: np.ndarray, attributes: dict[str, np.ndarray]) -> list[str]:
+        """Say which column gave the costs, or else suggest a numeric column that could."""
         if count := int((~np.isnan(costs)).sum()):
-            rest = " The others cost 1." * (count < len(costs))
+            rest = " The others cost 1." if count < len(costs) else ""
             heading = self._roles[COST]
             return [f"Took the cost of {counted(count, 'listed edge')} from {heading!r}.{rest}"]
         useful = [name for name, column in attributes.items() if (np.abs(column - 1) > 0).any()]
@@ -185,6 +199,7 @@ class _Columns:
         ]
 
     def notes_on_ignored(self, attributes: dict[str, np.ndarray]) -> list[str]:
+        """Name the table's columns that were put to no use, in one note or none."""
         cells, is_joined = self._cells, len(self._parts) > 1
         used = {*attributes, *self._roles.values(), *map(cells.heading_for, cells.chosen)}
         used |= {h for h in cells.headings if cells.is_used(h) or (is_joined and has_usual_role(h))}
@@ -200,7 +215,7 @@ class _Columns:
         ]
 
     def _numbers(self, cells: list[Any], what: str) -> np.ndarray:
-        """NaN for each cell that is empty or no number."""
+        """Parse cells as numbers, with NaN for one that is none. Errors call a cell `what`."""
         if self._options.decimal != "comma":
             with suppress(TypeError, ValueError, OverflowError):
                 return np.array([math.nan if cell == "" else float(cell) for cell in cells])
@@ -215,6 +230,7 @@ class _Columns:
         return np.array([by_cell[cell] for cell in cells], float)
 
     def _place(self, place: int) -> tuple[str, int | None]:
+        """Return the input and the line that an error names for the edge at this position."""
         row = int(self._rows[place])
         line = self._cells.line_of(row)
         return self._cells.source + ("" if line else f", edge {row + 1}"), line
@@ -228,7 +244,7 @@ def _setting(role: str) -> str:
 
 
 def _unfolded(heading: str, cells: list[Any]) -> dict[str, list[Any]]:
-    """A column of networkx's dictionaries gives a column for each of their keys."""
+    """Split a column of networkx's dictionaries into one per key, and leave others alone."""
     first = next((cell for cell in cells if cell != ""), "")
     is_unnamed = heading == WEIGHT or _UNNAMED.fullmatch(heading)
     if not (is_unnamed and str(first).startswith("{")):
@@ -239,5 +255,5 @@ def _unfolded(heading: str, cells: list[Any]) -> dict[str, list[Any]]:
 
 
 def _whole_if_so(cell: Any) -> Hashable:
-    """A data frame's column with a gap turns 2 into 2.0."""
+    """Turn 2.0 back into 2, since a data frame stores a column with a gap as floats."""
     return int(cell) if isinstance(cell, float) and cell.is_integer() else cell

@@ -9,17 +9,26 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Each array and list has an entry per edge. There are no self-loops."""
+    """A table of edges without self-loops. Each array and list has an entry per edge."""
 
-    ends: np.ndarray  # A row has the positions of the source and the target among the nodes.
-    is_two_way: np.ndarray  # Under `directed`, any other edge leads from its source to its target.
-    own_costs: np.ndarray  # This is NaN where an edge has no cost of its own.
-    ids: Sequence[Hashable] | None = None  # No two are equal.
-    keys: Sequence[Hashable] | None = None  # These tell apart the edges between two nodes.
-    labels: Sequence[str] | None = None  # An edge without a label has an empty one.
-    attributes: Mapping[str, np.ndarray] = field(default_factory=dict)  # NaN where one is missing
-    notes: tuple[str, ...] = ()  # They say how the edges were read, and matter if edges fail.
-    paths: Sequence[np.ndarray | None] | None = None  # Each has the points of an edge's drawn line.
+    # Each row has the positions of an edge's source and target among the nodes.
+    ends: np.ndarray
+    # Under `directed`, an edge that is not two-way leads only from its source to its target.
+    is_two_way: np.ndarray
+    # The cost is NaN where an edge has none of its own.
+    own_costs: np.ndarray
+    # Once `distinct_edges` has checked the table, no two ids are equal.
+    ids: Sequence[Hashable] | None = None
+    # Keys tell apart the edges between the same two nodes, as in a networkx multigraph.
+    keys: Sequence[Hashable] | None = None
+    # An edge without a label has an empty one.
+    labels: Sequence[str] | None = None
+    # Numeric attributes are NaN where an edge lacks them.
+    attributes: Mapping[str, np.ndarray] = field(default_factory=dict)
+    # The notes say how the edges were read. They are shown only if edges fail.
+    notes: tuple[str, ...] = ()
+    # A path has the points of an edge's drawn line, or is None if the edge has no such line.
+    paths: Sequence[np.ndarray | None] | None = None
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -30,6 +39,7 @@ class Edges:
         return pair_code(self.ends[:, 0], self.ends[:, 1])
 
     def only(self, rows: np.ndarray) -> "Edges":
+        """Return a table of just these rows."""
         lists = {
             name: [entries[row] for row in rows.tolist()]
             for name in ("ids", "keys", "labels", "paths")
@@ -46,6 +56,7 @@ class Edges:
 
 
 def pair_code(one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Pack each pair of nodes into one integer, which is the same in either order."""
     return np.minimum(one, other).astype(np.int64) << 32 | np.maximum(one, other)
 
 

@@ -15,6 +15,8 @@ from gpu_ipga.support.assumptions import BOTH, EDGES, NODES, noun_of
 from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.text import composed, counted, listed
 
+# These match the parts of an edge's text: the mark in "a – b", the number in "a – b #2" that picks
+# one of several parallel edges, and the row number in "edge #7: a – b".
 _BETWEEN_ENDS = re.compile(r"\s*(?:–|→|--|->)\s*")
 _ORDINAL = re.compile(r"(.*\S)\s*#(\d+)")
 _NUMBERED = re.compile(r"edge #(\d{1,18}): (.*)", re.DOTALL)
@@ -23,12 +25,18 @@ _MISLEADING = re.compile(r"[–→(#\[]|--|->|^\s|\s$|^$")
 _EDGE_PREFIX = "edge "
 _HOW_TO_NAME = "Name each edge by its id or by its two ends, as in [a--b,c--d] or [[a,b],[c,d]]."
 
-# It has the two ends that a name may give, and a function that picks among their edges.
+# A reading is one way to understand a name as an edge. It has the names of the two ends, and a
+# function that picks among the edges between them.
 _Reading = tuple[Hashable, Hashable, Callable[[list[int]], list[int]]]
 
 
 class Elements:
-    """They are numbered as the columns of a mask: any nodes first, and then any edges."""
+    """The elements that can fail, and the translation between their names and their places.
+
+    An element's place is its column in a mask: any nodes come first, and then any edges. Its name
+    is what results list, and `shown_at` gives what people read. An edge's title is its label or its
+    id.
+    """
 
     def __init__(self, network: Network, fail: str, directed: bool) -> None:
         self.network, self.fail, self._directed = network, fail, directed
@@ -54,12 +62,12 @@ class Elements:
         ]
 
     def split(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The positions among the network's nodes, and the rows of `edges`."""
+        """Split places into positions among the network's nodes, and rows of `edges`."""
         is_node = places < self.node_count
         return places[is_node], places[~is_node] - self.node_count
 
     def counted(self, places: np.ndarray) -> str:
-        """As in "3 edges", or "1 node and 2 edges"."""
+        """Count the elements at these places in words, as in "3 edges" or "1 node and 2 edges"."""
         counts = zip(map(len, self.split(places)), ("node", "edge"), strict=True)
         parts = [counted(count, noun) for count, noun in counts if count]
         return " and ".join(parts) or counted(0, self.noun)
@@ -73,6 +81,7 @@ class Elements:
         return text if self._is_clear(edge, text) else f"edge #{edge + 1}: {text}"
 
     def _is_clear(self, edge: int, text: str) -> bool:
+        """Tell whether this text can only mean this edge, and no node or other edge."""
         if self.node_count and self.network.find(text) is not None:
             return False
         ends = map(self.network.shown_at, self.edges.ends[edge].tolist())
@@ -81,6 +90,7 @@ class Elements:
         return is_plain or self._edges_called(text) == [edge]
 
     def _text_of(self, edge: int) -> str:
+        """Write an edge as "a – b" or "title (a – b)". Parallel edges without ids get a number."""
         edges = self.edges
         mark = "→" if self._directed and not edges.is_two_way[edge] else "–"
         source, target = map(self.network.shown_at, edges.ends[edge].tolist())
@@ -91,6 +101,7 @@ class Elements:
         return f"{title} ({ends})" if title else ends
 
     def shown(self, names: Iterable[Hashable]) -> list[Hashable]:
+        """Return what answers call the elements of these names."""
         if self.fail == NODES:
             return self.network.shown(names)
         return [self.shown_at(self.index_of(name)) for name in names]
@@ -101,6 +112,7 @@ class Elements:
         return np.array(sorted({self.index_of(name, setting) for name in names}), np.int32)
 
     def index_of(self, name: Any, setting: str = "The set") -> int:
+        """Return the place of the one element with this name, or raise an error on `setting`."""
         name = _as_tuples(name)
         if self.node_count and (node := self.network.find(name)) is not None:
             return node
@@ -130,6 +142,7 @@ class Elements:
         return is_node and not self._edges_called(name)
 
     def _why_not_found(self, name: Hashable, edges: list[int]) -> str:
+        """Finish the error's sentence for a name that fits several `edges`, or none."""
         if edges:
             names = self.names_at(np.add(edges, self.node_count))
             shown = [str(self.shown_at(self.node_count + edge)) for edge in edges]
@@ -142,6 +155,7 @@ class Elements:
         return f"is not {what} of the network.{self._hint(name) or ' ' + _HOW_TO_NAME}"
 
     def _hint(self, name: Hashable) -> str:
+        """Suggest what an unknown name may have meant. The text is empty if nothing is close."""
         network = self.network
         pairs = [(ends, list(map(network.find, ends))) for *ends, _ in self._readings(name)]
         for ends, nodes in sorted(pairs, key=lambda pair: pair[1].count(None)):
@@ -155,7 +169,7 @@ class Elements:
         return did_you_mean(str(name), [*nodes_shown, *self._edges_by_title])
 
     def _on_edges_near(self, nodes: list[int]) -> str:
-        """The edges that join these nodes in another way, or else those at the first of them."""
+        """List in a sentence the edges between these two nodes, or else those at the first."""
         between = np.flatnonzero(self.edges.pair_codes == pair_code(*np.array(nodes)))
         near = between if len(between) else np.flatnonzero((self.edges.ends == nodes[0]).any(1))
         shown = [str(self.shown_at(self.node_count + edge)) for edge in near[:9]]
@@ -163,13 +177,17 @@ class Elements:
         return f" The edges {where} are {listed(shown)}." if shown else f" No edge is {where}."
 
     def _edges_if_any(self, name: Hashable) -> list[int]:
-        """Where only nodes fail, a fault in the edges' cells must not hide the real error."""
+        """Return the edges that a name fits, or none if the edges' cells cannot be read.
+
+        Where only nodes fail, a fault in those cells must not hide the error about the name.
+        """
         try:
             return self._edges_called(name)
         except InputError:
             return []
 
     def _edges_called(self, name: Hashable) -> list[int]:
+        """Return the rows of all edges that a name fits, by row number, by title or by ends."""
         if isinstance(name, str) and (found := _NUMBERED.fullmatch(name)):
             edge = int(found[1]) - 1
             if 0 <= edge < len(self.edges) and composed(self._text_of(edge)) == composed(found[2]):
@@ -185,11 +203,12 @@ class Elements:
         return sorted(fitting)
 
     def _edges_titled(self, name: Hashable) -> list[int]:
-        """By an id or a label, before which the word "edge" may stand."""
+        """Return the edges with this id or label, before which the word "edge" may stand."""
         text, by_title = composed(name), self._edges_by_title
         return by_title.get(text) or by_title.get(text.removeprefix(_EDGE_PREFIX), [])
 
     def _readings(self, name: Hashable) -> Iterator[_Reading]:
+        """Yield each way to read a name as the two ends of an edge."""
         if isinstance(name, str) and name.startswith(("(", "[")):  # A table holds tuples as text.
             yield from self._readings(_tuple_in(name))
         if isinstance(name, tuple) and len(name) == 2:
@@ -200,7 +219,10 @@ class Elements:
             yield from self._readings_of_text(name)
 
     def _readings_of_text(self, text: str) -> Iterator[_Reading]:
-        """As `shown_at` writes it. A node's name may itself hold a dash or a bracket."""
+        """Yield each way to read a text of the form that `shown_at` writes.
+
+        There may be several, since a node's name may itself hold a dash or a bracket.
+        """
         for title, ends in [("", text), *_titles_and_ends(text)]:
             forms = [(ends, slice(None))]
             if found := _ORDINAL.fullmatch(ends):
@@ -214,14 +236,20 @@ class Elements:
                     yield form[: mark.start()], form[mark.end() :], choose
 
     def _with_key(self, edges: list[int], source: Hashable, key: Hashable) -> list[int]:
-        """An id or a label serves as a key too. Of opposite edges, the one from `source` wins."""
+        """Pick from `edges` those with this key, or else with this id or label.
+
+        Of two opposite edges, the one that starts at `source` wins.
+        """
         keys, start = self.edges.keys, self.network.find(source)
         by_key = [edge for edge in edges if str(0 if keys is None else keys[edge]) == str(key)]
         edges = by_key or [edge for edge in self._edges_titled(key) if edge in edges]
         return [edge for edge in edges if self.edges.ends[edge, 0] == start] or edges
 
     def _between(self, source: int, target: int) -> list[int]:
-        """In the order of the table. Under `directed`, an edge that leads back does not fit."""
+        """Return the rows of the edges between two nodes, in rising order.
+
+        Under `directed`, an edge that only leads from `target` to `source` is left out.
+        """
         codes, order = self._sorted_pairs
         code = min(int(source), int(target)) << 32 | max(int(source), int(target))
         edges = order[codes.searchsorted(code) : codes.searchsorted(code, "right")].tolist()
@@ -230,17 +258,18 @@ class Elements:
         return [e for e in edges if self.edges.is_two_way[e] or self.edges.ends[e, 0] == source]
 
     def _edge_name(self, edge: int) -> Hashable:
+        """Return an edge's name: its id, or else `(u, v)` or `(u, v, key)`."""
         edges, nodes = self.edges, self.network.names
         if self._is_named_by_ids:
             return edges.ids[edge]  # type: ignore[index]
         ends = nodes[edges.ends[edge, 0]], nodes[edges.ends[edge, 1]]
         if edges.keys is not None:
             return *ends, edges.keys[edge]
-        # A node may itself be a pair, as in a grid, and then keeps that name.
+        # A node's name may itself be this pair, as in a grid. The edge then gets the key 0.
         return (*ends, 0) if self.node_count and self.network.find(ends) is not None else ends
 
     def _title(self, edge: int) -> str:
-        """Its label, with its id if the label alone does not tell it from a parallel edge."""
+        """Return an edge's label or else its id, or both if the edge has a parallel one."""
         edges = self.edges
         label = "" if edges.labels is None else edges.labels[edge]
         own = "" if edges.ids is None else str(edges.ids[edge])
@@ -250,7 +279,7 @@ class Elements:
 
     @cached_property
     def _is_named_by_ids(self) -> bool:
-        """Where nodes fail too, an id such as 7 may be taken by a node."""
+        """Whether the edges' ids serve as names. They do not if a node that can fail has one."""
         if self.edges.ids is None or not self.node_count:
             return self.edges.ids is not None
         return all(self.network.find(own) is None for own in self.edges.ids)
@@ -262,12 +291,13 @@ class Elements:
 
     @cached_property
     def _sorted_pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The edges' pair codes in rising order, and the row of the edge that has each."""
         order = np.argsort(self.edges.pair_codes, kind="stable")
         return self.edges.pair_codes[order], order
 
     @cached_property
     def _edges_by_title(self) -> dict[str, list[int]]:
-        """An id wins over a label that reads the same."""
+        """The rows of the edges for each label and id. An id wins over a label that reads alike."""
         by_label: dict[str, list[int]] = {}
         for edge, label in enumerate(self.edges.labels or ()):
             if label:
@@ -276,14 +306,14 @@ class Elements:
 
 
 def _as_tuples(name: Any) -> Hashable:
-    """JSON and the command line give an edge's ends as a list."""
+    """Make a name hashable. JSON and the command line give an edge's ends as a list."""
     if isinstance(name, list | tuple | np.ndarray):
         return tuple(map(_as_tuples, name))
     return name if isinstance(name, Hashable) else str(name)
 
 
 def _tuple_in(text: str) -> Hashable:
-    """As Python writes it, or as people do, without quotes. It is empty if there is none."""
+    """Parse a text such as "('a', 'b')" or "[a,b]" as a tuple, which is empty if it is none."""
     with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
         if isinstance(found := ast.literal_eval(text), list | tuple):
             return _as_tuples(found)

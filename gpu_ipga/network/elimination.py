@@ -13,29 +13,41 @@ from scipy.sparse import csgraph
 
 from gpu_ipga.network.graph import Network
 
-_SLACK = 1.3  # A round takes nodes of up to this times the least degree, and one more.
+# A round eliminates nodes whose degree is at most this times the least degree, plus one.
+_SLACK = 1.3
+# A tree that is deeper than this, or that needs more rounds, is given up.
 _MOST_HEIGHT = 2000
-_MOST_GROWTH = 3  # of the number of edges, from its least
+# Elimination is given up once fill has multiplied the lowest count of edges so far by this.
+_MOST_GROWTH = 3
 
 
 class EliminationTree(NamedTuple):
-    """The nodes come subtree by subtree, each after its descendants."""
+    """The tree as arrays, in which a node's place is its position in `order`."""
 
+    # The nodes come subtree by subtree, each after its descendants.
     order: np.ndarray
-    depth: np.ndarray  # per place in `order`
-    first: np.ndarray  # CSR row starts, per place
-    ancestors: np.ndarray  # the neighbours that a node has when it goes, the nearest first
+    # This has the depth of the node at each place, which is 0 for a root.
+    depth: np.ndarray
+    # The node at place p has the entries from first[p] to first[p + 1] in the three arrays below.
+    first: np.ndarray
+    # These are the neighbours that a node has when it is eliminated, the nearest ancestor first.
+    ancestors: np.ndarray
     ancestor_depth: np.ndarray
-    is_edge: np.ndarray  # per ancestor: joined by an edge of the network, and not only by fill
+    # This says whether an edge of the network joins the node to that ancestor, and not only fill.
+    is_edge: np.ndarray
 
     @property
     def clique_edges(self) -> int:
+        """The total number of pairs among each node's `ancestors`, which measures the work."""
         counts = np.diff(self.first).astype(np.int64)
         return int(counts @ (counts - 1)) // 2
 
 
 def elimination_tree(network: Network, most_clique_edges: float) -> EliminationTree | None:
-    """By multiple minimum degree. None as soon as the cliques are sure to be too large."""
+    """Build a tree by multiple minimum degree, or return None if it would be too costly.
+
+    It gives up as soon as the cliques are sure to have more than `most_clique_edges` edges.
+    """
     eliminated = _eliminate(network, most_clique_edges)
     if eliminated is None:
         return None
@@ -58,7 +70,11 @@ def elimination_tree(network: Network, most_clique_edges: float) -> EliminationT
 
 
 def _eliminate(network: Network, most_clique_edges: float) -> tuple[np.ndarray, ...] | None:
-    """Each node's round, and the arcs from each node to the neighbours that it had then."""
+    """Eliminate all nodes in rounds, or return None if a limit is passed.
+
+    The result has each node's round, and the tails and heads of the arcs from each node to the
+    neighbours that it had then.
+    """
     size, rng = len(network), np.random.default_rng(0)
     entries = np.ones(len(network.neighbours), bool), network.neighbours, network.first
     graph = sparse.csr_array(entries, (size, size)) + sparse.eye_array(size, dtype=bool)
@@ -67,6 +83,7 @@ def _eliminate(network: Network, most_clique_edges: float) -> tuple[np.ndarray, 
     while len(nodes):
         degrees = np.diff(graph.indptr).astype(np.int64) - 1
         key = degrees * len(nodes) + rng.permutation(len(nodes))
+        # A node goes only if its key is the least among its neighbours, so no two neighbours go.
         goes = key == np.minimum.reduceat(key[graph.indices], graph.indptr[:-1])
         goes &= degrees <= _SLACK * max(degrees.min(), 1) + 1
         clique_edges += int(degrees[goes] @ (degrees[goes] - 1)) // 2

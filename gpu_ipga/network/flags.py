@@ -8,12 +8,18 @@ _IS_YES = {
     **dict.fromkeys(("yes", "y", "true", "t", "x", "1"), True),
     **dict.fromkeys(("no", "n", "false", "f", "-", "0"), False),
 }
-UNCLEAR = -1  # This stands beside 1 for yes and 0 for no.
-_MOST_UNCLEAR = 5  # With more other words, a column is no longer collected.
+# A column of flags has 1 for yes, 0 for no, and this for any other word.
+UNCLEAR = -1
+# A column with more unclear cells than this is not one of flags.
+_MOST_UNCLEAR = 5
 
 
 class FlagColumns:
-    """An empty cell means no. A few other words are kept as unclear, so an error can name them."""
+    """Collects the node attributes that may be columns of yes and no.
+
+    An empty cell means no. A few other words are kept as unclear, so that an error can name their
+    nodes.
+    """
 
     def __init__(self) -> None:
         self._nodes_by_answer: dict[str, dict[int, list[int]]] = {}
@@ -24,7 +30,10 @@ class FlagColumns:
             nodes[_IS_YES.get(text.lower(), UNCLEAR)].append(node)
 
     def arrays(self, size: int, numeric: Container[str]) -> dict[str, np.ndarray]:
-        """A column of only 0 and 1 is among the `numeric` attributes, and is left out here."""
+        """Return each column that has proved to hold flags, as an array over `size` nodes.
+
+        A column of only 0 and 1 is among the `numeric` attributes, and is left out here.
+        """
         columns = {}
         for heading, nodes in self._nodes_by_answer.items():
             most = min(_MOST_UNCLEAR, len(nodes[1]) + len(nodes[0]) - 1) if nodes[1] else 0

@@ -1,4 +1,4 @@
-"""The paper's random networks (Section 4), each in O(N + M)."""
+"""The paper's random networks (Section 4), each drawn in time linear in its nodes and edges."""
 
 from typing import Any
 
@@ -12,16 +12,57 @@ from gpu_ipga.support.errors import InputError, require_choice, require_integer
 from gpu_ipga.support.machine import require_memory
 from gpu_ipga.support.options import make_options
 
+# After this many networks without a route, the settings are refused.
 _MOST_DRAWS = 100
 
 
 def generate_network(model: str = "goh", seed: int = 0, **parameters: Any) -> Network:
-    """Four layers of the model `goh`, `er` or `ba`, joined O-P, P-D and D-A at random.
+    """Draw a random network of the paper's four layers: obtain, process, decide and act.
 
-    `parameters` are the `net.*` settings, such as `scale`, `sizes` or `beta`. A draw with no links
-    has no defined damage, so it is drawn again.
+    Each layer is a random graph of the chosen model. Random edges then join the layers O to P, P to
+    D and D to A. A network without a route from O to A has no defined damage, so it is drawn again,
+    up to 100 times.
 
-    >>> len(generate_network("ba", seed=1, scale=2))
+    Parameters
+    ----------
+    model : {"goh", "er", "ba"}, default "goh"
+        The model of each layer: the static model of Goh, Kahng and Kim, whose degrees follow a
+        power law, an Erdős–Rényi graph, or Barabási–Albert growth.
+    seed : int, default 0
+        The seed of the random numbers, from 0. The same arguments give the same network.
+    **parameters
+        Any of the following, by keyword.
+
+        - `sizes` (four ints): the nodes in O, P, D and A. The default is [50, 40, 30, 30].
+        - `scale` (float, from 0.001): multiplies the sizes and divides the probabilities, so
+          that the mean degree stays. The default is 1.
+        - `p_between` (float, from 0 to 1): the probability of an edge between two nodes of
+          neighbouring layers. The default is 0.03.
+        - `p_within` (four floats, from 0 to 1): for "er", the probability of an edge between two
+          nodes of each layer. The default is [0.02, 0.05, 0.05, 0.03].
+        - `m0` (int, from 2): for "ba", the nodes of the complete graph from which each layer
+          grows. The default is 5.
+        - `m` (int, from 1 to `m0`): for "ba", the edges of each new node. The default is 3.
+        - `beta` (float, from 2): for "goh", the exponent of the power law. A smaller one gives
+          larger hubs. The default is 2.3.
+        - `mean_degree` (float, from 0): for "goh", the mean degree within each layer. The
+          default is 6.
+
+    Returns
+    -------
+    Network
+        An undirected, typed network, whose nodes are named "O0", "O1", …, "P0" and so on.
+
+    Raises
+    ------
+    InputError
+        If an argument is unknown or out of range, if the network would not fit in memory, or if no
+        draw has a route.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> len(gpu_ipga.generate_network("ba", seed=1, scale=2))
     300
     """
     require_choice("net", model, MODELS)
@@ -30,6 +71,7 @@ def generate_network(model: str = "goh", seed: int = 0, **parameters: Any) -> Ne
     sizes = [max(1, round(size * options.scale)) for size in options.sizes]
     require_memory(
         f"A network of {sum(sizes):,} nodes",
+        # This estimates the bytes, from those for each node and for each edge.
         400 * sum(sizes) + 150 * _expected_edges(model, sizes, options),
         "Lower net.scale, net.sizes or the density.",
     )
@@ -41,7 +83,7 @@ def generate_network(model: str = "goh", seed: int = 0, **parameters: Any) -> Ne
         if options.p_between == 0:
             break
     raise InputError(
-        "These settings give networks with no O-P-D-A link. Raise net.p_between or net.sizes."
+        "These settings give networks with no O-P-D-A route. Raise net.p_between or net.sizes."
     )
 
 
@@ -78,6 +120,7 @@ def _draw(
 def _random_pairs(
     rows: int, columns: int, probability: float, rng: np.random.Generator
 ) -> np.ndarray:
+    """Choose each cell of a grid with this probability, and return their rows and columns."""
     count = rng.binomial(rows * columns, min(probability, 1))
     return np.column_stack(np.divmod(rng.choice(rows * columns, count, replace=False), columns))
 
@@ -88,6 +131,7 @@ def _erdos_renyi(size: int, probability: float, rng: np.random.Generator) -> np.
 
 
 def _barabasi_albert(size: int, m0: int, m: int, rng: np.random.Generator) -> np.ndarray:
+    """Return the edges of a graph that grows from a complete one of `m0` nodes, by `m` per node."""
     core = np.column_stack(np.triu_indices(min(size, m0), 1))
     ends = np.concatenate([core.ravel(), np.zeros(2 * m * max(size - m0, 0), np.int64)])
     filled = core.size
@@ -100,7 +144,12 @@ def _barabasi_albert(size: int, m0: int, m: int, rng: np.random.Generator) -> np
 def _attach(
     ends: np.ndarray, filled: int, core_ends: int, m0: int, m: int, draws: np.ndarray
 ) -> int:
-    """Add edges while the draws last. A random earlier edge end picks a node by its degree."""
+    """Add edges while the `draws` last, and return how many entries of `ends` are then filled.
+
+    `ends` holds the two nodes of each edge in turn, and its first `core_ends` entries are those of
+    the complete graph. Each draw, from 0 to 1, picks an end of an earlier edge, which picks a node
+    in proportion to its degree. A draw that would repeat an edge is skipped.
+    """
     for draw in draws:
         if filled == len(ends):
             break
@@ -117,7 +166,7 @@ def _attach(
 
 
 def _goh(size: int, beta: float, mean_degree: float, rng: np.random.Generator) -> np.ndarray:
-    """The static model: draw pairs by the weights i^(-1/(β-1)) until enough are distinct."""
+    """Return the static model's edges: pairs drawn by the weights i^(-1/(β-1)), without repeats."""
     wanted = round(size * mean_degree / 2)
     if wanted >= size * (size - 1) // 2:
         return np.column_stack(np.triu_indices(size, 1))

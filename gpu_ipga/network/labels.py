@@ -1,4 +1,4 @@
-"""What people call the nodes, where a source names them by ids."""
+"""What people call the nodes, where an input names them by ids."""
 
 import functools
 import re
@@ -40,9 +40,10 @@ class LabelColumns:
         return bool(self._columns)
 
     def best(self, names: Sequence[Hashable], others: Mapping[int, str]) -> Mapping[int, str]:
-        """The labels by node, from the column that tells most nodes apart. It may be empty.
+        """Return the labels by node, from the column that tells most nodes apart.
 
-        `others` are labels that have no heading, since their format has a place for them.
+        The result is empty if no column adds to the names. `others` is one more candidate: the
+        labels that have no heading, since their format has a fixed place for them.
         """
         if self.chosen:
             columns: list[Mapping[int, str]] = [self._columns.get(self.chosen, {})]
@@ -54,7 +55,11 @@ class LabelColumns:
 
 
 def _is_telling(column: Mapping[int, str], names: Sequence[Hashable]) -> bool:
-    """A column called `label` often holds classes, and then the names say more."""
+    """Tell whether a column is likely to say more about the nodes than their names do.
+
+    A column called `label` often holds classes, which shows in its few distinct texts. Names with
+    digits are taken for ids, which say little.
+    """
     are_classes = 2 * len(set(column.values())) <= len(column)
     if all(map(_NUMBER.fullmatch, column.values())):
         return not are_classes and all(_DIGIT.search(str(name)) for name in names)

@@ -1,9 +1,11 @@
-"""The count of links, as a small arithmetic circuit.
+"""The count of routes, as a small arithmetic circuit.
+
+Identifiers here and elsewhere say "link" for a route, as the paper and the released fields do.
 
 A walk from O to A proves that A is reachable, so the paper's traces (Equations 3 and 4) collapse
-into products of sparse blocks, as do the walks of any other chains; see `chains.py`. Each entry of
+into products of sparse blocks, as do the routes of any other chains; see `chains.py`. Each entry of
 each vector there is a row of the circuit: a sum of earlier rows, or zero if its node is removed.
-Rows that lie on no link are left out.
+Rows that lie on no route are left out.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,7 +25,10 @@ PAPER_CHAINS = tuple(tuple(map(TYPES.index, chain)) for chain in CHAINS)
 
 
 class TypedArcs(NamedTuple):
-    """The steps that a link may take, and what it is worth at its last node."""
+    """The steps that a route may take, and what it is worth at its last node.
+
+    `types` and `values` have an entry per node. `tails`, `heads` and `carriers` have one per arc.
+    """
 
     types: np.ndarray
     tails: np.ndarray
@@ -32,7 +37,7 @@ class TypedArcs(NamedTuple):
     carriers: np.ndarray | None = None  # Where edges fail, each arc needs this node to survive.
 
     def blocks(self) -> Callable[[int, int], "TypedArcs"]:
-        """Gives the arcs from one type to another, each found once."""
+        """Return a function that gives the arcs from one type to another, and caches them."""
         tail_types, head_types = self.types[self.tails], self.types[self.heads]
 
         @cache
@@ -48,23 +53,35 @@ class TypedArcs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LinkCircuit:
-    """A row of stage 0 is its seed if its node survives. Later rows sum rows of earlier stages."""
+    """Rows of sums, in stages, that count the routes among the surviving nodes.
 
-    stage_start: np.ndarray  # the first row of each stage, and the number of rows
-    node: np.ndarray  # per row
-    first: np.ndarray  # CSR starts into `terms`
+    A row is 0 if its node is removed. Otherwise, a row of stage 0 is its seed, and a later row is
+    the sum of some rows of earlier stages.
+    """
+
+    # This has the first row of each stage, and then the number of all rows.
+    stage_start: np.ndarray
+    # This has the node of each row.
+    node: np.ndarray
+    # Row r is the sum of the rows terms[first[r]:first[r + 1]].
+    first: np.ndarray
     terms: np.ndarray
-    products: np.ndarray  # pairs of rows; their products add up to the links
-    intact_links: int  # bounds every later count, since removal only takes links away
-    largest_value: int  # bounds every row
-    seeds: np.ndarray  # per row of stage 0: 1, or at a link's end its node's value
+    # This has shape (pairs, 2). The products of these pairs of rows add up to the routes.
+    products: np.ndarray
+    # The count with no node removed bounds every other, since removal only takes routes away.
+    intact_links: int
+    # No row ever exceeds this.
+    largest_value: int
+    # Each row of stage 0 has the seed 1, or its node's value if routes end there.
+    seeds: np.ndarray
 
     def intact_values(self) -> np.ndarray:
-        """Per row, with no node removed."""
+        """Return the value of each row when no node is removed."""
         return _run_intact(self.stage_start, self.first, self.terms, self.seeds)
 
 
 def build_circuit(arcs: TypedArcs, formula: Formula) -> LinkCircuit:
+    """Lay out a formula on a network's arcs, and keep only the rows that lie on some route."""
     node, stage_start, seeds, sums, products = _full_circuit(arcs, formula)
     value = np.zeros(len(node))  # Floats cannot wrap, so they show when integers would.
     value[: stage_start[1]] = seeds
@@ -73,9 +90,10 @@ def build_circuit(arcs: TypedArcs, formula: Formula) -> LinkCircuit:
     products = products[(value[products] > 0).all(axis=1)]
     if (estimate := value[products].prod(axis=1).sum()) >= 2**63 * (1 - 1e-9):
         raise InputError(
-            f"The network has about {estimate:.1e} links, more than the 2^63 that can be counted "
+            f"The network has about {estimate:.1e} routes, more than the 2^63 that can be counted "
             "exactly. Use shorter chains or smaller values, or read it as untyped."
         )
+    # Going back from the products, mark the rows that add something to one of them.
     needed = np.zeros(len(node), bool)
     needed[products] = True
     for stage, (rows, terms) in reversed(list(enumerate(sums))):
@@ -83,6 +101,7 @@ def build_circuit(arcs: TypedArcs, formula: Formula) -> LinkCircuit:
         sums[stage] = rows[useful], terms[useful]
         needed[terms[useful]] = True
 
+    # Number the marked rows afresh, stage by stage.
     rows, terms = (np.concatenate(part) for part in zip(*sums, strict=True))
     kept = np.flatnonzero(needed)
     lengths = np.bincount(rows, minlength=len(node))[kept]
@@ -105,6 +124,7 @@ def build_circuit(arcs: TypedArcs, formula: Formula) -> LinkCircuit:
 def _run_intact(
     stage_start: np.ndarray, first: np.ndarray, terms: np.ndarray, seeds: np.ndarray
 ) -> np.ndarray:
+    """Compute every row in exact integers, with no node removed."""
     values = np.zeros(len(first) - 1, np.int64)
     values[: len(seeds)] = seeds
     for low, high in pairwise(stage_start[1:]):
@@ -117,8 +137,15 @@ def _run_intact(
 def _full_circuit(
     arcs: TypedArcs, formula: Formula
 ) -> tuple[np.ndarray, list[int], np.ndarray, list[tuple[np.ndarray, np.ndarray]], np.ndarray]:
+    """Make a row for every vector of the formula at every node of its type.
+
+    The result has the node of each row, the stages' first rows, the seeds, the sums, and the pairs
+    of rows to multiply. For each stage after the first, the sums are two arrays: rows, and the
+    earlier row that is added to each.
+    """
     vectors, blocks = formula.vectors, arcs.blocks()
-    members, rank = {}, np.zeros(len(arcs.types), np.int32)  # a node's place among its type
+    # `members` lists the nodes of each type, and `rank` has each node's position in its list.
+    members, rank = {}, np.zeros(len(arcs.types), np.int32)
     for kind in {vector.kind for vector in vectors}:
         members[kind] = np.flatnonzero(arcs.types == kind).astype(np.int32)
         rank[members[kind]] = np.arange(len(members[kind]))
@@ -172,9 +199,10 @@ def _full_circuit(
 def walks_by_step(
     arcs: TypedArcs, chains: tuple[Chain, ...], alive: np.ndarray, kind: type = np.int64
 ) -> Iterator[list[np.ndarray]]:
-    """For each chain and each place in it: how many walks among `alive` have come to each node.
+    """Yield, for each chain, a list with an array for each position in that chain.
 
-    With `kind=bool`, whether any has. That cannot overflow.
+    The array counts at each node the walks among the `alive` nodes that follow the chain that far
+    and end there. With `kind=bool`, it only says whether there is any, which cannot overflow.
     """
     blocks, walks = arcs.blocks(), dict[Chain, np.ndarray]()
     for chain in chains:

@@ -1,4 +1,7 @@
-"""What is counted on a network: what can fail, which walks are links, and what is measured."""
+"""What is counted on a network: what can fail, which routes count, and what is measured.
+
+Identifiers say "link" for a route, as the paper and the released fields do.
+"""
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
@@ -32,21 +35,26 @@ SOURCE_COLUMN = "is_source"  # A saved network marks its sources in this attribu
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """With only a network, it is the paper's. "Size" means a sum of values where there are any.
+    """The rules by which routes, components and supply are counted on a network.
 
-    It counts what is left when nodes go. For failing edges, see `subdivision.py`.
+    With all fields but `network` at their defaults, it is the paper's model. A size is a sum of
+    values where there are any. The methods count what is left when nodes are removed, and `alive`
+    is a mask of the surviving ones. For failing edges, see `subdivision.py`.
     """
 
     network: Network
+    # These are the user's chains, or None for the paper's.
     own_chains: tuple[Chain, ...] | None = None
     directed: bool = False
-    value_name: str | None = None  # one of the network's attributes
+    # This names the attribute of the network that holds the nodes' values, if they have any.
+    value_name: str | None = None
     measure_name: str = LARGEST.name
     fail: str = NODES
-    source_nodes: tuple[int, ...] = ()  # There are some if supply is the measure.
+    # These are the positions of the sources. There are some only if supply is the measure.
+    source_nodes: tuple[int, ...] = ()
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Earlier releases pickled a flag in place of the measure's name."""
+        """Restore a pickle. Earlier releases stored a flag in place of the measure's name."""
         name = PAIRS.name if state.pop("by_pairs", False) else LARGEST.name
         vars(self).update({"measure_name": name} | state)
 
@@ -60,6 +68,7 @@ class Model:
         return self.network.derived(key, lambda: Elements(self.network, self.fail, self.directed))
 
     def by_largest(self) -> "Model":
+        """Return the same model with the largest component as its measure."""
         return replace(self, measure_name=LARGEST.name, source_nodes=())
 
     @property
@@ -68,19 +77,22 @@ class Model:
 
     @property
     def has_links(self) -> bool:
+        """Whether there are chains to count routes by. There may still be no route."""
         return bool(self.own_chains) or self.network.typed
 
     @property
     def has_papers_links(self) -> bool:
+        """Whether routes are the paper's: those of its chains, without direction or values."""
         return not (self.own_chains or self.directed or self.value_name)
 
     @property
     def has_papers_pieces(self) -> bool:
+        """Whether the measure is the paper's: the number of nodes in the largest component."""
         return self.measure is LARGEST and not self.value_name
 
     @property
     def types(self) -> np.ndarray:
-        """As the chains number them."""
+        """Each node's type, in the numbering that `chains` uses."""
         return self.network.type_numbers if self.own_chains else self.network.types
 
     @property
@@ -91,23 +103,31 @@ class Model:
 
     @cached_property
     def values(self) -> np.ndarray | None:
-        """In whole steps, as all sizes here are. `in_unit` turns them back."""
+        """Each node's value in whole steps, or None if there are no values.
+
+        All sizes here are in such steps, so that sums are exact. `in_unit` converts them back.
+        """
         return None if self.value_name is None else in_steps(self.given_values, self.decimals)
 
     @property
     def given_values(self) -> np.ndarray:
+        """Each node's value in the user's own unit, with 0 where it is missing."""
         return np.nan_to_num(self.network.attributes[self.value_name or ""])
 
     @cached_property
     def decimals(self) -> int:
-        """A step is one unit of the values' last decimal."""
+        """How many decimals of the values are kept. A step is one unit of the last of them."""
         return 0 if self.value_name is None else decimals_for(self.given_values)
 
     def in_unit(self, steps: Any, power: int = 1) -> Any:
-        """A size, or an array of sizes, in the values' own unit. Pairs have a `power` of 2."""
+        """Convert a size, or an array of sizes, from steps to the values' own unit.
+
+        Connected pairs are products of two sizes, so they need a `power` of 2.
+        """
         return steps / 10 ** (power * self.decimals) if self.decimals else steps
 
     def value_of(self, nodes: np.ndarray) -> float:
+        """Return the total value of these nodes, in the values' own unit."""
         return self.in_unit(int(self.mass[nodes].sum()))
 
     @cached_property
@@ -125,12 +145,16 @@ class Model:
 
     @cached_property
     def intact_connectivity(self) -> int:
+        """The value of the measure with nothing removed, whichever measure it is."""
         if self.source_nodes:
             return self.measure.value(self.mass[self.is_supplied(np.ones(len(self.network), bool))])
         return self.measure.value(self.sizes(self.network.components.label))
 
     def rows(self, backwards: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """The CSR arrays of the nodes that each node supplies, or else of those that supply it."""
+        """Return the CSR arrays of the neighbours to which each node passes supply.
+
+        With `backwards`, they list the neighbours from which it gets supply.
+        """
         network = self.network
         if not self.directed:
             return network.first, network.neighbours
@@ -143,7 +167,10 @@ class Model:
         return network.derived(("rows", backwards), compute)
 
     def hops_from_sources(self, alive: np.ndarray) -> np.ndarray:
-        """Per node: its distance from the nearest surviving source, or UNSEEN, or REMOVED."""
+        """Return each node's distance from the nearest surviving source.
+
+        A node without supply has UNSEEN, and a removed one has REMOVED. Both are negative.
+        """
         sources = np.array(self.source_nodes, np.int32)
         marked = np.where(alive, UNSEEN, REMOVED).astype(np.int32)
         return spread(*self.rows(), sources[alive[sources]], marks=0, step=1, marked=marked)
@@ -160,9 +187,9 @@ class Model:
         )
 
     def circuit_to_ends(self) -> tuple[LinkCircuit, np.ndarray]:
-        """A circuit that counts the walks to each last node, and the value of each product.
+        """Return a circuit that counts the routes to each last node, and each product's value.
 
-        No value enters its rows, so they stay as narrow as the paper's.
+        No value enters its rows, so they need no wider integers than those of the paper's model.
         """
         arcs = self.arcs()._replace(values=np.sign(self.mass))
         circuit = build_circuit(arcs, compile_to_ends(self.chains))
@@ -174,7 +201,7 @@ class Model:
         return self.network.derived((key, *own, self.fail, self.source_nodes), compute)
 
     def as_settings(self) -> str:
-        """How the command line asks for this model. Empty for the paper's."""
+        """Return the command-line settings that ask for this model. The paper's needs none."""
         settings = [
             self.own_chains and f'"links=[{",".join(self.chain_names)}]"',
             self.directed and "directed=true",
@@ -190,12 +217,13 @@ class Model:
         return TypedArcs(self.types, *ends, self.values)
 
     def links_by_chain(self, alive: np.ndarray) -> dict[str, int]:
+        """Count the surviving routes of each chain, each weighted by its last node's value."""
         walks = walks_by_step(self.arcs(), self.chains, alive)
         counts = (int(steps[-1] @ self.mass) for steps in walks)
         return dict(zip(self.chain_names, counts, strict=True))
 
     def is_on_link(self, alive: np.ndarray) -> np.ndarray:
-        """Per node: whether some link passes through it."""
+        """Tell for each node whether some surviving route passes through it."""
         arcs, is_on = self.arcs(), np.zeros(len(alive), bool)
         backwards = arcs._replace(tails=arcs.heads, heads=arcs.tails)
         reaching = walks_by_step(arcs, self.chains, alive, bool)
@@ -206,11 +234,14 @@ class Model:
         return is_on
 
     def is_end_of_link(self, alive: np.ndarray) -> np.ndarray:
-        """Per node: whether some link ends at it."""
+        """Tell for each node whether some surviving route ends at it."""
         walks = walks_by_step(self.arcs(), self.chains, alive, bool)
         return np.logical_or.reduce([steps[-1] for steps in walks])
 
     def sizes(self, label: np.ndarray) -> np.ndarray:
-        """Of the components with these labels. The total is under 2^53, so floats add exactly."""
+        """Return the size of each component, where `label` has each node's component or REMOVED.
+
+        The total is under 2^53, so the floats in `np.bincount` add exactly.
+        """
         alive = label != REMOVED
         return np.bincount(label[alive], self.mass[alive]).astype(np.int64)

@@ -16,6 +16,7 @@ from gpu_ipga.support.text import counted
 
 
 def draft_of(graph: Any, options: NodeOptions) -> Draft:
+    """Collect the nodes, edges and attributes of a networkx graph in a draft."""
     chosen = key_of(options.edge_label_column or "")
     if chosen in USUAL_HEADINGS[ID]:
         options = replace(options, edge_label_column=ID_AS_LABEL)
@@ -29,7 +30,11 @@ def draft_of(graph: Any, options: NodeOptions) -> Draft:
 
     @functools.cache
     def heading_of(key: Hashable) -> str | None:
-        """No attribute may replace networkx's own names for the edges, so an id is only a label."""
+        """Return the heading under which an edge attribute is stored, or None to drop it.
+
+        No attribute may replace networkx's own names for the edges. So an id serves only as a
+        label, and a key is dropped.
+        """
         if key_of(str(key)) in USUAL_HEADINGS[ID]:
             return ID_AS_LABEL
         return None if key_of(str(key)) in USUAL_HEADINGS[KEY] else str(key)
@@ -44,7 +49,10 @@ def draft_of(graph: Any, options: NodeOptions) -> Draft:
 
 
 def _without_missing_ends(graph: Any, draft: Draft) -> Any:
-    """networkx makes a node of a data frame's empty cell, and that joins all such edges."""
+    """Return the graph without nodes such as NaN or None, and note that in the draft.
+
+    networkx makes a node of a data frame's empty cell, which would join all edges that lack an end.
+    """
     if gaps := [name for name in graph if is_gap(name)]:
         count = len(graph.edges(gaps)) + (len(graph.in_edges(gaps)) if graph.is_directed() else 0)
         draft.notes.append(
@@ -59,7 +67,7 @@ def _without_missing_ends(graph: Any, draft: Draft) -> Any:
 
 
 def add_edges_apart(graph: Any, names: Sequence[Hashable], edges: Edges) -> None:
-    """`graph` is a multigraph that has the nodes of these `names`."""
+    """Add each of `edges` with its key and attributes to a multigraph that has their nodes."""
     numbers = {**edges.attributes, COST: edges.own_costs}
     columns = {heading: column.tolist() for heading, column in numbers.items()}
     for row, (source, target) in enumerate(edges.ends.tolist()):

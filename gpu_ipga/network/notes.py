@@ -1,4 +1,8 @@
-"""The notes from reading that hold only while direction, types, edges or a model go unused."""
+"""Notes from reading a network that a later choice can make untrue.
+
+A reader notes that it ignored the direction of edges, say, before it is known whether the problem
+will use it. The constants here are the texts by which such notes are found and dropped again.
+"""
 
 import re
 from collections import Counter
@@ -24,8 +28,11 @@ ONLY_SOURCE = "Losing the only source"
 UNIT_EDGE_COSTS = "Each edge costs 1."
 UNUSED_KEY = "Ignored net."
 _UNUSED_TYPES = "Read as untyped:"
+# A chain that a note suggests has at most this many types.
 _SUGGESTED_TYPES = 4
-_LEAST_SHARE_ON_CHAIN = 0.6  # Types that are mixed at random give at most a half.
+# A chain is suggested only if this share of the edges among its types are steps of it. Types that
+# are mixed at random give at most a half.
+_LEAST_SHARE_ON_CHAIN = 0.6
 # Drawing programs keep colours, shapes and the numbers of groups in an attribute called `type`.
 _LOOKS = re.compile(
     r"#?[\da-f]{6}([\da-f]{2})?|#[\da-f]{3}|rgba?\(.*|[-\d.]+|(group|cluster|community|class)\W?\w?\d*"
@@ -37,10 +44,11 @@ _LOOKS = re.compile(
 
 
 def on_unused_types(types: OwnTypes, edges: np.ndarray) -> str:
+    """Return the note that own types go unused, with a chain to try if they look like stages."""
     chain = _likely_chain(types.numbers, edges)
     example, advice = ">".join(types.names[kind] for kind in chain), ""
     if _are_stages(types, edges, chain):
-        advice = f' To count walks, say which, as in "links=[{example}]".'
+        advice = f' To count routes, say which, as in "links=[{example}]".'
     return f"{_UNUSED_TYPES} the node types ({listed(types.names)}) are not O, P, D or A.{advice}"
 
 
@@ -53,7 +61,11 @@ def notes_in_force(
     edges_fail: bool = False,
     has_sources: bool = False,
 ) -> list[str]:
-    """Where edges fail, `Edges.notes` say what became of repeats, and how to use a weight."""
+    """Return the notes that still hold for a problem with these choices.
+
+    Where edges fail, the notes on merged edges and ignored edge columns go, since `Edges.notes`
+    then say what became of repeats, and how to use a weight.
+    """
     on_edges = IGNORED_WEIGHTS, IGNORED_EDGE_COLUMNS, IGNORED_UNNAMED_COLUMNS
     return [
         note
@@ -67,14 +79,17 @@ def notes_in_force(
 
 
 def without_advice_on_costs(notes: Iterable[str]) -> list[str]:
-    """For a task in which costs play no part."""
+    """Drop the advice on the edges' costs, for a task in which costs play no part."""
     return [note for note in notes if not note.startswith(UNIT_EDGE_COSTS)]
 
 
 def without_column(
     notes: Iterable[str], column: str, among: str = IGNORED_NODE_COLUMNS
 ) -> list[str]:
-    """A column that is put to use was not ignored after all. `among` begins the note on such."""
+    """Take a column that is now in use out of the note that lists the ignored columns.
+
+    `among` is the beginning of that note. The note is dropped if no column is left in it.
+    """
     name = re.escape(repr(column))
     mention = re.compile(rf" {name},|, {name}(?=\.)| {name}(?=\.)", re.IGNORECASE)
     notes = (mention.sub("", n, 1) if n.startswith(among) else n for n in notes)
@@ -82,7 +97,10 @@ def without_column(
 
 
 def with_protection_costs(notes: Iterable[str], column: str) -> list[str]:
-    """The column that prices protection was not ignored, and is no offer for the attacker."""
+    """Adapt the notes to a `column` that gives the costs of protection.
+
+    That column was not ignored after all, and it should not be suggested as the cost of failing.
+    """
     return without_advice_on_costs(without_column(notes, column))
 
 
@@ -97,9 +115,11 @@ def _are_stages(types: OwnTypes, edges: np.ndarray, chain: list[int]) -> bool:
 
 
 def _likely_chain(types: np.ndarray, edges: np.ndarray) -> list[int]:
-    """From the type that most edges leave rather than enter, along the commonest steps.
+    """Guess a chain of types that the network's edges follow.
 
-    It follows real walks in the edges' direction, so it works with and without `directed`.
+    It starts at the type that edges most often leave rather than enter, and takes the commonest
+    step to a new type each time. It follows real walks in the edges' direction, so the chain has
+    routes both with and without `directed`.
     """
     edges = edges[(types[edges] != UNTYPED).all(axis=1) & (edges[:, 0] != edges[:, 1])]
     if not len(edges):

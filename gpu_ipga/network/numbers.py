@@ -6,7 +6,7 @@ from typing import Any
 
 from gpu_ipga.support.errors import Place, fault
 
-# What R, pandas, igraph and databases write where a cell has no value
+# R, pandas, igraph and databases write these texts where a cell has no value.
 MISSING = frozenset(
     {"NA", "N/A", "#N/A", "<NA>", "NaN", "NAN", "nan", "NULL", "null", "None", "\\N"}
 )
@@ -18,12 +18,16 @@ def is_blank(cell: Any) -> bool:
 
 
 def lacks_number(cell: Any) -> bool:
-    """Where a number is due, people also write a dash or "n/a" for none."""
+    """Tell whether a cell is blank, or has what people write for no number, such as a dash."""
     return is_blank(cell) or (isinstance(cell, str) and bool(_NO_NUMBER.fullmatch(cell.strip())))
 
 
 def decimal_mark(cells: list[tuple[Any, Place]], what: str) -> str:
-    """Whether a comma in these numbers is the decimal mark or groups thousands."""
+    """Work out from a column's cells whether its decimal mark is the "comma" or the "point".
+
+    Each cell comes with its place in the input. If only numbers such as 1,250 could tell, an error
+    asks the user, and calls the cell `what`.
+    """
     texts = [(value.strip(), place) for value, place in cells if isinstance(value, str)]
     grouped = {mark: re.compile(rf"[1-9]\d{{0,2}}\{mark}\d{{3}}") for mark in ",."}
     unclear = None
@@ -46,6 +50,7 @@ def decimal_mark(cells: list[tuple[Any, Place]], what: str) -> str:
 
 
 def number(value: Any, decimal: str) -> float:
+    """Parse a cell with this decimal mark and any marks between thousands, or return NaN."""
     if isinstance(value, str):
         mark, group = (",", ".") if decimal == "comma" else (".", ",")
         value = value.strip().replace("−", "-")

@@ -20,7 +20,8 @@ _PLACEHOLDERS = (
     *dict.fromkeys(case(w) for w in _WORDS for case in (str, str.upper, str.title, str.capitalize)),
     *(form for number in _NUMBERS for form in (number, str(number), f"{number}.0")),
 )
-LEADING_ZERO = re.compile(r"\n0\d")  # It is for names that each follow a line end.
+# This finds a name with a leading zero, in a text that has a newline before each name.
+LEADING_ZERO = re.compile(r"\n0\d")
 _NO_VALUES = ("NAType", "NaTType")  # These are the types of pandas' empty cells.
 
 
@@ -31,7 +32,11 @@ def is_gap(cell: object) -> bool:
 
 
 def placeholders_among(names: Collection[Hashable]) -> list[Hashable]:
-    """-1 is none among other negative numbers, and neither is a dash among other signs."""
+    """Return the names that look like a mark for a missing end, such as "unknown" or -1.
+
+    A negative number does not count if ordinary names are negative too. Likewise, a dash does not
+    count if ordinary names consist of signs.
+    """
     found: list[Hashable] = [mark for mark in _PLACEHOLDERS if mark in names]
     for kind in (r"-\d+(\.\d+)?", r"\W+") if found else ():
         is_alike = re.compile(kind).fullmatch
@@ -41,7 +46,10 @@ def placeholders_among(names: Collection[Hashable]) -> list[Hashable]:
 
 
 def notes_on_twins(names: Sequence[Hashable]) -> list[str]:
-    """A file with millions of names has no twins as a rule, so each test begins with a fast one."""
+    """Return notes on names that differ only in case, in leading zeros or in their type.
+
+    A file with millions of names has no such twins as a rule, so each test begins with a fast one.
+    """
     texts, notes = list(map(str, names)), list[str]()
     joined = "\n" + "\n".join(texts)
     if joined not in (joined.lower(), joined.upper()):
@@ -66,6 +74,7 @@ def _note(
     remedy: str,
     by: Callable[[object], str] = str,
 ) -> list[str]:
+    """Return a note if some names differ as `by` writes them, but have the same `form`."""
     if len(set(map(form, map(str, names)))) == len(set(map(by, names))):
         return []
     spellings: dict[str, dict[str, Hashable]] = defaultdict(dict)

@@ -1,4 +1,7 @@
-"""The settings of the generators, nodes and edges. Light, so that `--cfg` can load them."""
+"""The settings of the generators, and those for reading nodes and edges.
+
+This module imports nothing heavy, so that printing the config with `--cfg` stays quick.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -12,16 +15,22 @@ PLANE = "plane"  # As a `crs`, it means coordinates in a flat system that is not
 
 @dataclass
 class GeneratorOptions:
-    """The defaults are those of the paper's Section 4. Lists run over O, P, D, A."""
+    """The keyword arguments of `generate_network`, which describes each.
+
+    The defaults are those of the paper's Section 4. Lists have an entry for each of O, P, D and A.
+    """
 
     sizes: list[int] = field(default_factory=lambda: [50, 40, 30, 30])
     scale: float = 1
     p_between: float = 0.03
-    p_within: list[float] = field(default_factory=lambda: [0.02, 0.05, 0.05, 0.03])  # er
-    m0: int = 5  # ba
-    m: int = 3  # ba
-    beta: float = 2.3  # goh
-    mean_degree: float = 6  # goh
+    # Only the model "er" uses this.
+    p_within: list[float] = field(default_factory=lambda: [0.02, 0.05, 0.05, 0.03])
+    # Only the model "ba" uses these two.
+    m0: int = 5
+    m: int = 3
+    # Only the model "goh" uses these two.
+    beta: float = 2.3
+    mean_degree: float = 6
 
     def __post_init__(self) -> None:
         for name, values in (("sizes", self.sizes), ("p_within", self.p_within)):
@@ -64,7 +73,7 @@ class NodeOptions:
     def __post_init__(self) -> None:
         for name, column in list(vars(self).items()):
             if name.endswith("_column") and column is not None:
-                setattr(self, name, str(column))  # It may be given as a number.
+                setattr(self, name, str(column))  # A column may be given by its number.
         if self.decimal is not None:
             require_choice("net.decimal", self.decimal, ("point", "comma"))
         require_choice("net.parallel_edges", self.parallel_edges, PARALLEL_READINGS)

@@ -31,17 +31,26 @@ _PROBABILITIES = re.compile(
     r"(fail(ure)?|outage)(probability|prob|chance)|(probability|prob|chance|p)(of)?fail(ure)?"
     r"|probability|unavailability"
 )
+# A column with more distinct numbers than this is not taken for a numbering of groups.
 _MOST_GROUPS = 50
-_SECOND_PIECE = 0.2  # A component is large if it has this share of the largest one's size.
+# A component is large if it has this share of the largest one's size.
+_LARGE_COMPONENT_SHARE = 0.2
 
 
 class Adopted(NamedTuple):
-    network: Network  # It has the values as its own, and notes on all that was adopted.
-    arguments: dict[str, Any]  # These are for `Problem`, and have the names of their config keys.
+    """What an assessment has taken from a network's own columns."""
+
+    # This copy of the network has the adopted values, and a note on each thing that was adopted.
+    network: Network
+    # These are further arguments for `Problem`. Their names are also those of their config keys.
+    arguments: dict[str, Any]
 
 
 def adopted(network: Network, given: Container[str], has_own_sources: bool = False) -> Adopted:
-    """`given` has the config keys that the user has set, none of which is overruled."""
+    """Choose the values, the sources and the measure that a network's columns suggest.
+
+    `given` has the config keys that the user has set, none of which is overruled.
+    """
     if network.value_name is None and "net.value_column" not in given:
         network = _with_values(network)
     network = replace(network, notes=tuple(_without_probabilities(list(network.notes))))
@@ -50,7 +59,7 @@ def adopted(network: Network, given: Container[str], has_own_sources: bool = Fal
         found = _with_sources(network, given)
     if "connectivity" in given or found.arguments or has_own_sources:
         return found
-    return _with_every_piece(network)
+    return _with_every_component(network)
 
 
 def settings_of(found: Adopted, network: Network) -> dict[str, Any]:
@@ -59,26 +68,30 @@ def settings_of(found: Adopted, network: Network) -> dict[str, Any]:
     return found.arguments | ({"net.value_column": found.network.value_name} if is_adopted else {})
 
 
-def _with_every_piece(network: Network) -> Adopted:
-    """The largest component would hide all damage to a second component of about its size."""
+def _with_every_component(network: Network) -> Adopted:
+    """Choose connected pairs as the measure if the network has a second large component.
+
+    Measuring only the largest component would hide all damage to the second.
+    """
     model = Model(network, value_name=network.value_name)
     sizes = np.sort(model.sizes(network.components.label))
-    is_split = len(sizes) > 1 and sizes[-2] >= max(_SECOND_PIECE * sizes[-1], 2)
+    is_split = len(sizes) > 1 and sizes[-2] >= max(_LARGE_COMPONENT_SHARE * sizes[-1], 2)
     if not is_split or sizes.sum() >= PAIRS.most_total:
         return Adopted(network, {})
     note = (
-        "The network is in several large components, so damage is counted in connected pairs, in all of "
-        "them. With connectivity=largest, only the largest component counts."
+        "The network is in several large components, so damage is counted in connected pairs, in "
+        "all of them. With connectivity=largest, only the largest component counts."
     )
     return Adopted(replace(network, notes=(*network.notes, note)), {"connectivity": PAIRS.name})
 
 
 def probability_column(headings: Iterable[str]) -> str | None:
+    """Return the first heading that names a probability of failure, if any does."""
     return next(iter(_matching(_PROBABILITIES, headings)), None)
 
 
 def _without_probabilities(notes: list[str]) -> list[str]:
-    """The readers call such columns ignored, but an assessment gives their risk."""
+    """Take columns of probabilities out of the notes on ignored columns, as the risk uses them."""
     for among in (IGNORED_NODE_COLUMNS, IGNORED_EDGE_COLUMNS):
         ignored = " ".join(note for note in notes if note.startswith(among))
         if column := probability_column(re.findall(r"'(.*?)'", ignored)):
@@ -91,6 +104,7 @@ def _matching(pattern: re.Pattern[str], words: Iterable[str]) -> list[str]:
 
 
 def _with_values(network: Network) -> Network:
+    """Take a column such as `customers` as the nodes' values, if there is exactly one."""
     names = _matching(_VALUES, network.attributes)
     names = [name for name in names if _are_values(name, np.nan_to_num(network.attributes[name]))]
     if names[1:]:
@@ -109,7 +123,10 @@ def _with_values(network: Network) -> Network:
 
 
 def _are_values(name: str, numbers: np.ndarray) -> bool:
-    """Many GML files have a `value` that only numbers the nodes' groups, from 0 or 1 on."""
+    """Tell whether a column's numbers can serve as the nodes' values.
+
+    Many GML files have a `value` that only numbers the nodes' groups, from 0 or 1 on, which cannot.
+    """
     distinct = np.unique(numbers)
     is_counting = distinct[0] in (0, 1) and (np.diff(distinct) == 1).all()
     is_grouping = is_counting and len(distinct) <= min(_MOST_GROUPS, len(numbers) / 2)
@@ -118,6 +135,7 @@ def _are_values(name: str, numbers: np.ndarray) -> bool:
 
 
 def _with_sources(network: Network, given: Container[str]) -> Adopted:
+    """Choose supply as the measure, if a column or a type marks sources that supply others."""
     if not (word := _word_for_sources(network)):
         return Adopted(network, {})
     model = Model(network, value_name=network.value_name, measure_name=SUPPLY.name)
@@ -148,6 +166,7 @@ def _supplies_others(model: Model) -> bool:
 
 
 def _word_for_sources(network: Network) -> str | None:
+    """Return the name of a yes-or-no column, or else of a type, that marks sources."""
     columns = {**network.attributes, **network.flags}
     for name in _matching(_SOURCES, columns):
         marks = np.nan_to_num(columns[name])
@@ -157,7 +176,11 @@ def _word_for_sources(network: Network) -> str | None:
 
 
 def _flows_one_way(model: Model) -> bool:
-    """The file says so, or its types are stages, as from supplier to plant to store."""
+    """Tell whether supply should follow the edges' direction.
+
+    It should if the file declares a direction along which the sources supply others. It also should
+    if no supply is lost that way and the types are stages, as from supplier to plant to store.
+    """
     network = model.network
     if network.is_forward is None:
         return False
@@ -169,6 +192,8 @@ def _flows_one_way(model: Model) -> bool:
     steps = np.unique(network.type_numbers[np.column_stack(network.directed_arcs())], axis=0)
     if UNTYPED in steps:
         return False
+    # The types are stages if the steps between them form no cycle. So drop the steps out of each
+    # type that no step enters, until none is left or a cycle remains.
     while len(steps) and not np.isin(steps[:, 0], steps[:, 1]).all():
-        steps = steps[np.isin(steps[:, 0], steps[:, 1])]  # The steps out of the first stages go.
+        steps = steps[np.isin(steps[:, 0], steps[:, 1])]
     return not len(steps)

@@ -35,7 +35,10 @@ def make_model(
     fail: str = NODES,
     sources: Sources | None = None,
 ) -> Model:
-    """Values given as a mapping become an attribute of the model's own copy of the network."""
+    """Check the arguments of a `Problem` that say what is counted, and return their model.
+
+    Values that are given as a mapping become an attribute of the model's own copy of the network.
+    """
     require_choice("fail", fail, FAILING)
     measure = _measure_name(connectivity, has_sources=sources is not None)
     if directed not in (False, True):
@@ -65,7 +68,7 @@ def make_model(
 
 
 def stored_model(network: Network, settings: Mapping[str, Any]) -> Model:
-    """The model of a result, which has been checked before."""
+    """Rebuild a result's model from its stored settings, which were checked when it was made."""
     chains, directed = _chains(network, settings.get("links")), settings.get("directed", False)
     own = chains, directed, settings.get("values"), measure_of(settings).name
     sources = network.indices_of(map(hashable, settings.get("sources", ())), "sources")
@@ -87,6 +90,7 @@ def _measure_name(connectivity: str, has_sources: bool) -> str:
 
 
 def _on_sources_in_vain(model: Model) -> str:
+    """Return the error's message for sources that reach no node with a value."""
     remedy = "Name other sources, or give a value to the nodes that they supply."
     if model.directed and replace(model, directed=False).intact_connectivity:
         remedy = "The edges may point the other way: swap their ends, or set directed=false."
@@ -95,6 +99,7 @@ def _on_sources_in_vain(model: Model) -> str:
 
 
 def type_number(network: Network, word: str, setting: str) -> int:
+    """Return the position of a type in `type_names`, or raise an error that blames `setting`."""
     numbers = {folded(name): k for k, name in enumerate(network.type_names)}
     if network.typed:
         numbers |= {name: k for k, name in enumerate(TYPE_WORDS)}
@@ -108,6 +113,7 @@ def type_number(network: Network, word: str, setting: str) -> int:
 
 
 def _chains(network: Network, links: Iterable[str] | None) -> tuple[Chain, ...] | None:
+    """Parse texts such as "a>b>c" into distinct chains, or return None if there are none."""
     texts = list(links) if isinstance(links, Iterable) and not isinstance(links, str) else [links]
     if links is None or not texts:
         return None
@@ -119,7 +125,7 @@ def _chains(network: Network, links: Iterable[str] | None) -> tuple[Chain, ...] 
     if len(untyped := np.flatnonzero(network.type_numbers == UNTYPED)):
         raise InputError(
             f"Node {network.names[untyped[0]]!r} has no type, though others do "
-            f"({counted(len(untyped), 'node')} without). For links, type them all."
+            f"({counted(len(untyped), 'node')} without). To count routes, type them all."
         )
     chains = tuple(dict.fromkeys(_chain(network, text) for text in texts))
     if len(chains) > MOST_CHAINS:
@@ -145,6 +151,7 @@ def _chain(network: Network, text: object) -> Chain:
 
 
 def notes_on(model: Model) -> list[str]:
+    """Return the notes for the user on a model's chains, direction and rounding of values."""
     return [*_on_links(model), *_on_precision(model)]
 
 
@@ -161,7 +168,7 @@ def _on_links(model: Model) -> list[str]:
     if model.directed and not (model.has_links or model.source_nodes or model.fail != NODES):
         return ["directed=true has no effect without links: components ignore direction."]
     if model.has_links and model.fail != NODES and _has_parallel_edges(model):
-        return [*dead_chains(model), "Each of several parallel edges carries links of its own."]
+        return [*dead_chains(model), "Each of several parallel edges carries routes of its own."]
     return dead_chains(model)
 
 
@@ -171,7 +178,10 @@ def _has_parallel_edges(model: Model) -> bool:
 
 
 def dead_chains(model: Model) -> list[str]:
-    """A sentence for each of a user's chains that has no walk. R stays defined if another has."""
+    """Return a message for each of the user's chains that has no route.
+
+    R stays defined as long as some other chain has one.
+    """
     return model.derived(
         "dead chains", lambda: list(_dead_chains(model)) if model.own_chains else []
     )
@@ -198,12 +208,13 @@ def _dead_chains(model: Model) -> Iterator[str]:
             else:
                 remedy = f"Neither reversing nor ignoring the direction helps. {remedy}"
         yield (
-            f"The chain {name} has no walk in the intact network. It dies at step {step}, "
+            f"The chain {name} has no route in the intact network. It dies at step {step}, "
             f"{words[step - 1]}>{words[step]}. {remedy}"
         )
 
 
 def _step_without_walks(arcs: TypedArcs, chain: Chain) -> int | None:
+    """Return the first position in the chain that no walk reaches, or None if it has routes."""
     (reached,) = walks_by_step(arcs, (chain,), np.ones(len(arcs.types), bool), bool)
     return next((step for step, nodes in enumerate(reached) if not nodes.any()), None)
 
@@ -221,6 +232,7 @@ def _attribute_named(network: Network, name: str) -> str:
 
 
 def _with_values(network: Network, values: Mapping[Hashable, float]) -> Network:
+    """Return a copy of the network with these values as an attribute. Unlisted nodes get 0."""
     if not hasattr(values, "items"):
         raise InputError("values must map nodes to numbers, or name a node attribute.")
     numbers = np.zeros(len(network))

@@ -1,4 +1,4 @@
-"""Which of a source's rows between the same two nodes are one edge, and what each edge is called.
+"""Which of an input's rows between the same two nodes are one edge, and what each edge is called.
 
 Two rows from a to b are two circuits. A row from a to b and one from b to a are more often one road
 that is listed in both directions. `net.parallel_edges` overrides either reading.
@@ -18,7 +18,10 @@ _OPPOSITE = "of opposite edges apart"
 
 
 def distinct_edges(listed: Edges, directed: bool, reading: str = AUTO) -> Edges:
-    """The edges that fail apart, from the rows that a source lists. It is idempotent."""
+    """Return the edges that can fail separately, from the rows that an input lists.
+
+    `reading` is the setting `net.parallel_edges`. Applying this to its own result changes nothing.
+    """
     edges = listed
     if _count_distinct(listed.pair_codes) < len(listed):
         if reading == MERGE:
@@ -32,7 +35,11 @@ def distinct_edges(listed: Edges, directed: bool, reading: str = AUTO) -> Edges:
 
 
 def _bundles(edges: Edges, directed: bool) -> np.ndarray:
-    """A number that parallel edges share. Opposite arcs differ, unless an edge runs both ways."""
+    """Return a number for each edge, which it shares with those parallel to it.
+
+    Under `directed`, opposite edges get different numbers, unless some edge between their nodes
+    runs both ways.
+    """
     codes = edges.pair_codes
     if not directed:
         return codes
@@ -41,6 +48,7 @@ def _bundles(edges: Edges, directed: bool) -> np.ndarray:
 
 
 def _without_ways_back(listed: Edges, minds_ids: bool) -> Edges:
+    """Join each row with its way back. With `minds_ids`, rows with different ids stay apart."""
     note = (
         "Took {} as the way back of another, so that the two fail as one. If they are second "
         f"circuits, {_SETTING}{KEEP}."
@@ -59,7 +67,10 @@ def _without_ways_back(listed: Edges, minds_ids: bool) -> Edges:
 
 
 def _round_trips(listed: Edges, marks: list[Sequence[Hashable] | None]) -> np.ndarray:
-    """A number that the k-th row from a to b shares with the k-th from b to a of equal marks."""
+    """Number the rows so that the k-th from a to b and the k-th from b to a share a number.
+
+    Only rows that agree in each column of `marks`, such as keys or ids, are paired.
+    """
     alike = _ranks(listed.pair_codes)
     for column in marks:
         if column is not None:
@@ -68,9 +79,10 @@ def _round_trips(listed: Edges, marks: list[Sequence[Hashable] | None]) -> np.nd
 
 
 def _joined(listed: Edges, groups: np.ndarray, note: str) -> Edges:
-    """The first row of each group stands for it. `note` has a place for the count of the others.
+    """Join the rows that have the same number in `groups` into the first of them.
 
-    The greatest cost counts, since an edge is only lost when it is lost in every direction.
+    The greatest cost counts, since an edge is only lost when it is lost in every direction. `note`
+    is added to the notes, with the count of the dropped rows in place of its braces.
     """
     _, firsts, group = np.unique(groups, return_index=True, return_inverse=True)
     if len(firsts) == len(listed):
@@ -101,7 +113,7 @@ def _first_given(first: np.ndarray, is_given: np.ndarray) -> np.ndarray:
 
 
 def _with_sound_ids(edges: Edges) -> Edges:
-    """Ids name the edges only if each has its own. Words that do not may still serve as labels."""
+    """Drop the ids unless every edge has its own. Dropped ids may still serve as labels."""
     if edges.ids is None:
         return edges
     texts = ["" if own is None else composed(own) for own in edges.ids]
@@ -117,7 +129,7 @@ def _with_sound_ids(edges: Edges) -> Edges:
 
 
 def _with_keys(edges: Edges, directed: bool) -> Edges:
-    """Parallel edges are numbered from 0, unless the source's own keys tell them apart."""
+    """Number parallel edges from 0, unless the input's own keys tell them apart."""
     earlier = occurrences(_bundles(edges, directed))
     if edges.keys is None or None in edges.keys or _keys_repeat(edges, edges.keys):
         edges = replace(edges, keys=earlier.tolist() if earlier.any() else None)
@@ -136,22 +148,26 @@ def _with_keys(edges: Edges, directed: bool) -> Edges:
 
 
 def _keys_repeat(edges: Edges, keys: Sequence[Hashable]) -> bool:
-    """As in networkx's directed multigraphs, opposite edges may have the same key."""
+    """Tell whether two edges with the same source and target have the same key.
+
+    Opposite edges may share a key, as they do in networkx's directed multigraphs.
+    """
     arcs = _ranks(2 * edges.pair_codes + (edges.ends[:, 0] > edges.ends[:, 1]))
     return _count_distinct(arcs * len(edges) + _numbered(keys)) < len(edges)
 
 
 def _count_distinct(codes: np.ndarray) -> int:
-    """For millions of codes, sorting is several times as fast as the hashing in `np.unique`."""
+    """Count distinct codes by sorting, which for millions is much faster than `np.unique`."""
     return int(np.count_nonzero(np.diff(np.sort(codes)))) + bool(len(codes))
 
 
 def _ranks(codes: np.ndarray) -> np.ndarray:
+    """Replace codes by their ranks, which are small enough to be combined with others."""
     return np.unique(codes, return_inverse=True)[1]
 
 
 def _numbered(entries: Sequence[Hashable]) -> np.ndarray:
-    """Equal numbers for entries that read the same, since a saved file holds them as text."""
+    """Give equal numbers to entries that are equal as text, which is how a saved file has them."""
     numbers: dict[str, int] = {}
     return np.array([numbers.setdefault(str(entry), len(numbers)) for entry in entries], np.int64)
 

@@ -36,6 +36,8 @@ _ELECTRICAL = re.compile(r"bus(?!y|iness)|kv|voltage|ohm|switch|breaker|feeder|t
 _HYDRAULIC_OR_ROAD = re.compile(
     r"pipe|valve|pump|diam|roughness|road|street|highway|lanes|bridge|stop|route"
 )
+# If nothing else tells whether open or closed means out of service, the rarer one does, provided
+# that the other is at least this many times as common.
 _CLEAR_MAJORITY = 2
 
 
@@ -58,11 +60,13 @@ def rows_out_of_service(
             out_cells += (cell for cell in counts if cell in out)
             other_cells += (cell for cell in counts if cell not in out)
         notes += _notes(heading, says_out, out_cells, other_cells, options)
+        # A column by which every edge would be out of service is ignored.
         is_out |= says_out & ~says_out.all()
     return is_out, notes
 
 
 def _status_headings(cells: EdgeCells, options: NodeOptions) -> list[str]:
+    """Return the columns that tell the edges' status: the chosen one, or all usual ones."""
     if options.out_of_service == []:
         return []
     if not (chosen := options.status_column):
@@ -79,7 +83,10 @@ def _status_headings(cells: EdgeCells, options: NodeOptions) -> list[str]:
 
 
 def _word(cell: Any) -> str:
-    """A column of 0 and 1 with a gap has become one of 0.0 and 1.0."""
+    """Return the form in which a cell is compared, without case, punctuation or a final ".0".
+
+    A data frame stores a column of 0 and 1 with a gap as 0.0 and 1.0.
+    """
     text = re.sub(r"(?<=\d)\.0+$", "", str(cell).strip())
     return text if re.fullmatch(r"-\d+", text) else key_of(text)
 
@@ -87,11 +94,17 @@ def _word(cell: Any) -> str:
 def _cells_meaning_out(
     heading: str, counts: dict[Any, int], context: str, source: str, options: NodeOptions
 ) -> set[Any]:
+    """Return those of a column's distinct cells that mean out of service.
+
+    `counts` says how often each cell occurs. `context` has the table's name and headings, which
+    hint at whether its edges are switches, or pipes and roads.
+    """
     words, key = {cell: _word(cell) for cell in counts}, key_of(heading)
     if options.out_of_service is not None:
         given = set(map(_word, options.out_of_service))
         return {cell for cell, word in words.items() if word in given}
-    if "nc" in words.values():  # Switches are normally closed or normally open.
+    # Beside "NC", for a normally closed switch, "NO" means normally open and not the answer no.
+    if "nc" in words.values():
         words = {cell: {"nc": "closed", "no": "open"}.get(w, w) for cell, w in words.items()}
         context = "switch"
     is_yes_or_no = set(words.values()) <= _YES | _NO
@@ -127,11 +140,12 @@ def _cells_meaning_out(
 def _notes(
     heading: str, is_out: np.ndarray, out: list[Any], others: list[Any], options: NodeOptions
 ) -> list[str]:
+    """Tell the user what one status column did. `out` and `others` are its distinct cells."""
     out_words, other_words = (list(dict.fromkeys(map(str, cells))) for cells in (out, others))
     if out and is_out.all():
         return [f"Kept all edges, though the {heading!r} of each is {listed(out_words)}."]
     if out:
-        kept = f", and kept those with {listed(other_words, 4)}" * (len(other_words) > 1)
+        kept = f", and kept those with {listed(other_words, 4)}" if len(other_words) > 1 else ""
         return [
             f"Left out {counted(int(is_out.sum()), 'edge')} as out of service, whose {heading!r} "
             f"is {listed(out_words)}{kept}. To keep all, set net.out_of_service=[] or drop that "

@@ -16,7 +16,11 @@ Sources = Iterable[Hashable] | Hashable
 
 
 def source_nodes(network: Network, sources: Sources | None) -> tuple[int, ...]:
-    """One word is taken for a type or a column first, and an entry of a list for a node first."""
+    """Return the sorted positions of the nodes that `sources` names.
+
+    A single word is tried as a type or a column before it is tried as a node. For an entry of a
+    list, it is the other way round.
+    """
     if sources is None:
         return ()
     if isinstance(sources, str) and (group := _group_called(network, sources)) is not None:
@@ -33,6 +37,7 @@ def source_nodes(network: Network, sources: Sources | None) -> tuple[int, ...]:
 
 
 def _nodes_called(network: Network, name: Hashable) -> list[int]:
+    """Return the node of this name or label, or else the nodes of this type or column."""
     name = tuple(name) if isinstance(name, list) else name
     if network.find(name) is not None or network.is_label(name):
         return [network.index_of(name, "sources")]
@@ -41,8 +46,9 @@ def _nodes_called(network: Network, name: Hashable) -> list[int]:
     types, columns = list(network.type_names), list(_columns(network))
     nodes = (str(network.shown_at(node)) for node in range(len(network)))
     hint = did_you_mean(str(name), [*types, *columns, *nodes])
-    offers = f" Its types are {listed(types)}." * bool(types)
-    offers += f" Its columns of numbers or of yes and no are {listed(columns)}." * bool(columns)
+    offers = f" Its types are {listed(types)}." if types else ""
+    if columns:
+        offers += f" Its columns of numbers or of yes and no are {listed(columns)}."
     raise InputError(
         f"sources names {name!r}, which is no node, no type, and no column of numbers or of "
         "yes and no." + (hint or f" Its nodes have names such as {network.shown_at(0)!r}.{offers}")
@@ -50,7 +56,10 @@ def _nodes_called(network: Network, name: Hashable) -> list[int]:
 
 
 def _group_called(network: Network, word: str) -> list[int] | None:
-    """The nodes of a type, or those with a yes or a number above 0 in a column."""
+    """Return the nodes of a type, or those with a yes or a number above 0 in a column.
+
+    Return None if the word is neither a type nor a column.
+    """
     kinds = {folded(name): kind for kind, name in enumerate(network.type_names)}
     if network.typed:
         kinds |= {name: kind for kind, name in enumerate(TYPE_WORDS)}
@@ -68,6 +77,7 @@ def _group_called(network: Network, word: str) -> list[int] | None:
 
 
 def _require_clear(network: Network, word: str) -> None:
+    """Raise an error if the yes-or-no column of this name has any other word in it."""
     for name, column in network.flags.items():
         if folded(name) == folded(word) and (column == UNCLEAR).any():
             node = network.shown_at(int(np.argmax(column == UNCLEAR)))
@@ -78,7 +88,7 @@ def _require_clear(network: Network, word: str) -> None:
 
 
 def notes_given(network: Network, sources: Iterable[int]) -> list[str]:
-    """The notes from reading, none of which calls a column ignored that marks just these nodes."""
+    """Return the network's notes, without calling a column ignored that marks these sources."""
     notes, sources = list(network.notes), list(sources)
     for name, column in _columns(network).items() if sources else ():
         if np.flatnonzero(column > 0).tolist() == sources:

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from gpu_ipga.network.adjacency import adjacency
 from gpu_ipga.network.elements import Elements
-from gpu_ipga.network.graph import Network, adjacency
+from gpu_ipga.network.graph import Network
 from gpu_ipga.network.links import TypedArcs
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.types import UNTYPED
@@ -20,7 +21,10 @@ from gpu_ipga.support.assumptions import EDGES, NODES
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Subdivided(Model):
-    """It counts the same links, sizes and supply as `original`, which is the user's model."""
+    """A model whose network has a node in the middle of each edge.
+
+    It counts the same routes, sizes and supply as `original`, which is the user's model.
+    """
 
     original: Model
 
@@ -30,10 +34,12 @@ class Subdivided(Model):
 
     @property
     def own_nodes(self) -> slice:
+        """Where the user's nodes lie among this network's."""
         return _layout(self.elements)[0]
 
     @property
     def edge_nodes(self) -> slice:
+        """Where the nodes that stand for edges lie among this network's."""
         return _layout(self.elements)[1]
 
     @cached_property
@@ -70,7 +76,7 @@ class Subdivided(Model):
         return self._padded(self.original.mass, 0)
 
     def arcs(self) -> TypedArcs:
-        """A step of a link goes from end to end, and needs the node of the edge that carries it."""
+        """Return the steps of routes, which go from end to end and need their edge's node."""
         carriers = np.arange(len(self.network), dtype=np.int32)[self.edge_nodes]
         is_back = self.elements.edges.is_two_way | (not self.directed)
         tails, heads = np.concatenate([self.ends, self.ends[is_back, ::-1]]).T
@@ -78,6 +84,7 @@ class Subdivided(Model):
         return TypedArcs(self.types, tails, heads, self.values, carriers)
 
     def _padded(self, per_node: np.ndarray, filling: int) -> np.ndarray:
+        """Extend an array over the user's nodes to all nodes, with `filling` for the edges'."""
         padded = np.full(len(self.network), filling, per_node.dtype)
         padded[self.own_nodes] = per_node
         return padded
@@ -89,7 +96,7 @@ def on_nodes(model: Model) -> Model:
 
 
 def users_model(model: Model) -> Model:
-    """The inverse of `on_nodes`."""
+    """Return the user's model for one that `on_nodes` has given."""
     return model.original if isinstance(model, Subdivided) else model
 
 
@@ -109,6 +116,7 @@ def _subdivided(model: Model) -> Subdivided:
 
 
 def _layout(elements: Elements) -> tuple[slice, slice]:
+    """Return where the user's nodes, and then the edges' nodes, lie in the subdivided network."""
     nodes, edges = len(elements.network), len(elements.edges)
     if elements.fail == EDGES:
         return slice(edges, edges + nodes), slice(0, edges)
@@ -116,6 +124,7 @@ def _layout(elements: Elements) -> tuple[slice, slice]:
 
 
 def _network(model: Model) -> Network:
+    """Build the network in which each edge is split in two by a node of its own."""
     edges, (nodes, middles) = model.elements.edges, _layout(model.elements)
     size, middle = len(model.network) + len(edges), np.arange(middles.start, middles.stop)
     sources, targets = edges.ends.T + nodes.start

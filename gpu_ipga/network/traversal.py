@@ -1,4 +1,7 @@
-"""Breadth-first search over CSR arrays."""
+"""Breadth-first search over compressed sparse row (CSR) arrays.
+
+The neighbours of node i are `neighbours[first[i]:first[i + 1]]`.
+"""
 
 from typing import NamedTuple
 
@@ -10,9 +13,11 @@ REMOVED, UNSEEN = -1, -2
 
 
 class Components(NamedTuple):
-    label: np.ndarray  # Each node has 0 in the largest component, 1 in the next, or REMOVED.
-    sizes: np.ndarray  # Each component has its number of nodes,
-    roots: np.ndarray  # and its node of the highest degree.
+    """The components of a network, numbered from 0 by falling number of nodes."""
+
+    label: np.ndarray  # This has each node's component, or REMOVED.
+    sizes: np.ndarray  # This has each component's number of nodes.
+    roots: np.ndarray  # This has each component's node of the highest degree.
 
 
 def find_components(first: np.ndarray, neighbours: np.ndarray, removed: np.ndarray) -> Components:
@@ -48,9 +53,11 @@ def spread(
     step: int,
     marked: np.ndarray | None = None,
 ) -> np.ndarray:
-    """Each node gets the mark of its nearest source, plus `step` for each hop, or else UNSEEN.
+    """Give each node the mark of its nearest source, plus `step` for each hop from there.
 
-    If `marked` is given, it is filled in, and only its UNSEEN nodes are passed.
+    `marks` has one mark for all sources, or one for each. A node that no source reaches gets
+    UNSEEN. If `marked` is given, it is filled in and returned, and the search enters only its
+    UNSEEN nodes.
     """
     queue = np.empty(len(first) - 1, np.int32)
     marked = np.full(len(queue), UNSEEN, np.int32) if marked is None else marked
@@ -68,6 +75,7 @@ def _search_all(
     order: np.ndarray,
     starts: np.ndarray,
 ) -> int:
+    """Fill in the three arrays that `search_all` returns, and return the number of searches."""
     count = end = 0
     for root in roots:
         if label[root] == UNSEEN:
@@ -88,6 +96,11 @@ def _spread(
     head: int,
     tail: int,
 ) -> int:
+    """Search on from the marked nodes in `queue[head:tail]`, and return the queue's new end.
+
+    Each UNSEEN node that is reached joins the queue, and gets its predecessor's entry in `marked`
+    plus `step`. Indices are cast to unsigned, which spares Numba's check for negative ones.
+    """
     while head < tail:
         node = np.uint32(queue[np.uint32(head)])
         head, mark = head + 1, marked[node] + step

@@ -1,4 +1,4 @@
-"""The words that a source gives as types, read as the paper's types or as the network's own."""
+"""The words that an input gives as types, read as the paper's types or as the network's own."""
 
 from collections.abc import Hashable
 
@@ -13,9 +13,11 @@ _UNTYPED_HINT = "or set net.untyped=true to ignore types"
 
 
 class TypeWords:
+    """Collects each node's type as it was written, with the places that errors should name."""
+
     def __init__(self, source: str) -> None:
         self._source = source
-        self._words: dict[int, str] = {}  # by node
+        self._words: dict[int, str] = {}  # The keys are the nodes' numbers.
         self._first_use: dict[str, Place] = {}
         self._first_untyped: Place = (source, None)
 
@@ -29,11 +31,16 @@ class TypeWords:
         self._first_use.setdefault(word, place)
 
     def note_if_untyped(self, node: int, place: Place) -> None:
+        """Remember where the first node without a type stands, in case others turn out typed."""
         if node not in self._words and self._first_untyped[1] is None:
             self._first_untyped = place
 
     def as_own(self, size: int, options: NodeOptions) -> OwnTypes | None:
-        """Among mostly the paper's types, another is likelier to be a slip, unless asked for."""
+        """Return the words as the network's own types, or None to read them as the paper's.
+
+        Where most words are the paper's types, another word is likelier to be a slip, so they count
+        as own types only under `net.own_types`.
+        """
         spellings: dict[str, str] = {}
         for word in self._first_use:
             spellings.setdefault(folded(word), word)
@@ -48,6 +55,7 @@ class TypeWords:
         return OwnTypes(tuple(spellings.values()), numbers)
 
     def as_papers(self, names: list[Hashable], options: NodeOptions) -> np.ndarray:
+        """Return each node's position in TYPES. All are UNTYPED if types are absent or ignored."""
         types = np.full(len(names), UNTYPED, np.int8)
         asked = bool(options.type_column or options.types)
         if options.untyped or not (self._words or asked):
@@ -79,5 +87,6 @@ class TypeWords:
 
 
 def _paper_codes(options: NodeOptions) -> dict[str, int]:
+    """Map each word for one of the paper's types, including the user's, to its number."""
     code = {word: k for k in range(4) for word in (TYPES[k].lower(), TYPE_WORDS[k])}
     return code | {folded(word): TYPES.index(kind.upper()) for kind, word in options.types.items()}

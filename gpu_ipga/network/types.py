@@ -7,22 +7,27 @@ import numpy as np
 
 from gpu_ipga.support.text import composed
 
+# These are the paper's four types, by their letters and by the words that those stand for.
 TYPES = "OPDA"
 TYPE_WORDS = ("obtain", "process", "decide", "act")
 UNTYPED = -1
-UNNAMED_VALUES = "value"  # the attribute for values that come without a name
+# Values that come without a name are stored in the node attribute of this name.
+UNNAMED_VALUES = "value"
 
 
 class OwnTypes(NamedTuple):
+    """The node types of a network that does not use the paper's."""
+
     names: tuple[str, ...]
-    numbers: np.ndarray  # per node: a position in `names`, or UNTYPED
+    # Each node has the position of its type in `names`, or UNTYPED.
+    numbers: np.ndarray
 
 
 def folded(word: object) -> str:
-    """Types and the names of attributes match in any letter case."""
+    """Return the form in which types and attribute names are compared, which ignores case."""
     return composed(word).strip().casefold()
 
 
 def key_of(heading: str) -> str:
-    """A heading without case, spaces or punctuation."""
+    """Return a heading in lower case, without spaces or punctuation, for comparing it."""
     return re.sub(r"[\W_]", "", heading.casefold())

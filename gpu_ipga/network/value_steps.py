@@ -20,10 +20,14 @@ def decimals_for(values: np.ndarray) -> int:
 
 
 def is_exact(values: np.ndarray, decimals: int) -> bool:
+    """Tell whether so many decimals hold every value, apart from floating-point noise."""
     scaled = values * 10.0**decimals
     return bool((abs(scaled - np.rint(scaled)) <= _FLOAT_NOISE * scaled).all())
 
 
 def in_steps(values: np.ndarray, decimals: int) -> np.ndarray:
-    """A value above 0 keeps at least one step, so that its node still counts among the victims."""
+    """Round values to whole steps of their last decimal.
+
+    A value above 0 keeps at least one step, so that cutting off its node still does damage.
+    """
     return np.maximum(np.rint(values * 10.0**decimals), values > 0).astype(np.int64)

@@ -103,11 +103,13 @@ def test_direction():
 
 
 def assert_each_is_found(found):
+    """Check that each element is found by its name, its shown text and its name as text."""
     shown = [found.shown_at(place) for place in range(len(found))]
     for names in (found.names, shown, list(map(str, found.names))):
         assert [found.index_of(name) for name in names] == list(range(len(found)))
 
 
+# These names of nodes and edges look like the texts by which edges are shown.
 ODD = ["a", "b", "c", "a-b", "a--b", "b--c", "a – b", "b – c", "x (a)", "(a", "b)", "b #2", "[a,b]"]
 
 

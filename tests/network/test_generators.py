@@ -1,3 +1,5 @@
+"""Generated networks have the layers, degrees and routes that their models promise."""
+
 from collections import Counter
 
 import networkx as nx
@@ -9,6 +11,7 @@ from gpu_ipga import InputError, generate_network
 
 
 def edges_by_layers(network):
+    """Count the edges by the types of their two ends, such as "OP"."""
     graph = network.to_networkx()
     return Counter("".join(graph.nodes[v]["type"] for v in edge) for edge in graph.edges)
 
@@ -50,7 +53,7 @@ def test_a_seed_gives_one_network():
     assert not np.array_equal(one, other)
 
 
-def test_networks_without_links_are_drawn_again_but_not_for_ever():
+def test_networks_without_routes_are_drawn_again_but_not_for_ever():
     for seed in range(30):
         assert oracle.counts(generate_network(seed=seed, sizes=[17, 13, 10, 10]).to_networkx())[0]
     with pytest.raises(InputError, match="p_between"):

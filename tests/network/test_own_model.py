@@ -1,4 +1,4 @@
-"""Reading, checking and storing own types, directions and values."""
+"""Own types, directions and values are read, checked and stored correctly."""
 
 import pickle
 import shlex
@@ -17,6 +17,7 @@ GRAPHML = '<graphml><graph edgedefault="{}"><edge source="1" target="2"/>{}</gra
 
 
 def line():
+    """Return a directed path of four nodes, each with a type of its own."""
     return oracle.typed(nx.path_graph(4, nx.DiGraph), ["mine", "plant", "shop", "office"])
 
 
@@ -68,7 +69,7 @@ def test_readers_keep_direction_or_know_that_there_is_none(name, text, arcs, tmp
         ({"links": ["shop>plant>mine"], "directed": True}, "other way: write mine>plant>shop"),
         ({"links": ["mine>plant>mine"], "directed": True}, "directed=false does"),
         ({"links": [">".join(["mine", "plant"] * 6)]}, "limit is 10"),
-        ({"links": ["mine>plant"], "values": {0: 5}}, "no link that ends at a node with a value"),
+        ({"links": ["mine>plant"], "values": {0: 5}}, "no route that ends at a node with a value"),
         ({"values": {0: -1}}, "negative"),
         ({"values": {0: -1.5}}, "is negative"),
         ({"values": {0: "many"}}, "not a number"),
@@ -89,12 +90,12 @@ def test_bad_models_are_explained(arguments, message):
         Problem(line(), **arguments)
 
 
-def test_a_chain_without_walks_beside_one_with_walks_gets_a_note():
+def test_a_chain_without_routes_beside_one_with_routes_gets_a_note():
     result = score(Problem(line(), links=["mine>plant", "mine>shop"]), [0])
     assert (result.links, "dies at step 1, mine>shop" in result.summary()) == ((1, 0), True)
 
 
-def test_too_many_chains_or_links_are_refused():
+def test_too_many_chains_or_routes_are_refused():
     graph = oracle.typed(nx.complete_graph(200), [f"t{v % 9}" for v in range(200)])
     with pytest.raises(InputError, match="limit is 64"):
         Problem(graph, links=[f"t{a}>t{b}" for a in range(9) for b in range(9)])
