@@ -13,7 +13,11 @@ from gpu_ipga.support.text import counted
 def worst_cases(
     rows: Sequence[tuple[int, float, float, float, float]], noun: str, ax: Axes
 ) -> None:
-    """A row has a count, its worst R, a bound on that, and the median and a high R at random."""
+    """Plot the worst damage against the number of losses, beside that of random losses.
+
+    Each row has a number of losses, the worst R found, a bound on it, and the median and the 95th
+    percentile of R for random losses.
+    """
     counts, worst, bounds, median, high = np.array(rows).T
     ax.plot(counts, worst, "o-", color=VERMILION, markersize=4, label="the worst found")
     if (bounds > worst).any():
@@ -29,17 +33,20 @@ def worst_cases(
 
 
 def advice(
-    counts: Sequence[int], harms: Mapping[int, Sequence[float]], noun: str, ax: Axes
+    counts: Sequence[int], damages: Mapping[int, Sequence[float]], noun: str, ax: Axes
 ) -> None:
-    """`harms` has, by the size of a plan, the worst R that it leaves at each count."""
-    width, places = 0.8 / len(harms), np.arange(len(counts))
-    for number, (size, colour) in enumerate(zip(harms, (VERMILION, SKY, BLUE), strict=False)):
+    """Draw bars of the worst damage with and without protection, for each number of losses.
+
+    `damages` maps a plan's size, which is 0 for no plan, to the worst R at each of `counts`.
+    """
+    width, places = 0.8 / len(damages), np.arange(len(counts))
+    for number, (size, colour) in enumerate(zip(damages, (VERMILION, SKY, BLUE), strict=False)):
         label = f"{counted(size, noun)} protected" if size else "as it is"
-        shift = (number - (len(harms) - 1) / 2) * width
-        ax.bar(places + shift, harms[size], width, color=colour, label=label)
+        shift = (number - (len(damages) - 1) / 2) * width
+        ax.bar(places + shift, damages[size], width, color=colour, label=label)
     ax.set_xticks(places, [f"{count:,}" for count in counts])
     ax.set(xlabel=f"{noun.capitalize()}s lost, L", ylabel="Worst damage found")
-    ax.set(title="What the advice buys", ylim=(0, min(1.35 * max(harms[0]), 1.35)))
+    ax.set(title="What the advice buys", ylim=(0, min(1.35 * max(damages[0]), 1.35)))
     ax.set_yticks([tick for tick in ax.get_yticks() if tick <= min(ax.get_ylim()[1], 1)])
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     ax.legend(frameon=False, fontsize="small", loc="upper left")

@@ -17,7 +17,10 @@ _LONGEST_NAME, _LONGEST_EDGE_NAME = 24, 36
 def savings(
     names: Sequence[object], saved: Sequence[float], damage: float, noun: str, lost: str, ax: Axes
 ) -> None:
-    """The greatest saving comes first. `lost` counts the whole set, as in "3 edges"."""
+    """Draw a bar for the saving of each element of a set, given from the greatest down.
+
+    `lost` counts the whole set in words, as in "3 edges".
+    """
     longest = _LONGEST_NAME if noun == "node" else _LONGEST_EDGE_NAME
     ax.barh(name_rows(ax, names[:MOST_BARS], longest), saved[:MOST_BARS], color=VERMILION)
     ax.set(xlabel=f"Fall in R if the {noun} is put back")
@@ -25,7 +28,10 @@ def savings(
 
 
 def losses(sets: Sequence[tuple[Sequence[object], float, float]], title: str, ax: Axes) -> None:
-    """Each set has its names, its damage, and what its parts do apart."""
+    """Draw a bar for the damage of each set, with a tick for what its parts do apart.
+
+    Each entry of `sets` has the elements' names, the set's damage, and its parts' damage.
+    """
     names, damage, apart = zip(*sets, strict=True)
     longest = _LONGEST_EDGE_NAME // len(names[0])
     shown = [" + ".join(printable(name, longest) for name in own) for own in names]
@@ -40,7 +46,7 @@ def losses(sets: Sequence[tuple[Sequence[object], float, float]], title: str, ax
 
 
 def convergence(history: np.ndarray, ax: Axes) -> None:
-    """`history` has the best and the mean R per generation."""
+    """Plot `history`, which has a row with the best and the mean R for each generation."""
     generations = range(1, len(history) + 1)
     ax.plot(generations, history[:, 0], color=BLUE, label="best", zorder=3)
     ax.plot(generations, history[:, 1], color=GREY, linewidth=0.8, label="mean")
@@ -59,7 +65,11 @@ def front_by_cost(
     bounds: Mapping[Any, float],
     ax: Axes,
 ) -> None:
-    """A point is a cost and its R. The line runs to the cost `end`. Unpriced, each costs 1."""
+    """Plot the worst damage for each cost as steps that run on to the cost `end`.
+
+    Each point, like the `knee`, is a cost and its R. `bounds` maps costs to proved bounds on R.
+    Unless `is_priced`, each element costs 1, and the axis counts elements.
+    """
     costs, damages = zip(*points, strict=True)
     ax.step([*costs, end], [*damages, damages[-1]], where="post", color=BLUE)
     _band(costs, damages, bounds, "post", ax)
@@ -79,6 +89,7 @@ def front_by_cost(
 def front_by_size(
     damages: Mapping[int, float], noun: str, bounds: Mapping[Any, float], ax: Axes
 ) -> None:
+    """Plot the worst damage for each L. `damages` and `bounds` both map an L to an R."""
     line = ".-" if len(damages) <= _MOST_DOTS else "-"
     ax.plot(list(damages), list(damages.values()), line, color=BLUE)
     _band(list(damages), list(damages.values()), bounds, None, ax)
@@ -94,7 +105,10 @@ def _band(
     step: Any,
     ax: Axes,
 ) -> None:
-    """Up to the bound at each level, or else at the next that has one."""
+    """Shade the gap between the damage found and its bound, at each cost or L in `levels`.
+
+    A level without a bound takes that of the next level that has one, or else 1.
+    """
     if bounds and levels:
         highs = np.append(list(bounds.values()), 1)[np.searchsorted(list(bounds), levels)]
         if step:  # A step also covers the costs up to the next level.
@@ -104,7 +118,10 @@ def _band(
 
 
 def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
-    """Each solver has an R per seed. The best comes first."""
+    """Draw a bar for each solver's mean R, and a tick for the R of each seed.
+
+    The rows follow the order of `damages`, which should have the best solver first.
+    """
     rows, runs = name_rows(ax, list(damages)), list(damages.values())
     means = [np.mean(each) for each in runs]
     ax.barh(rows, means, height=0.6, color=SKY, label="mean")
@@ -116,7 +133,7 @@ def solvers(damages: Mapping[str, Sequence[float]], ax: Axes) -> None:
 
 
 def name_rows(ax: Axes, names: Sequence[object], longest: int = _LONGEST_NAME) -> list[int]:
-    """The heights of rows with these names, from the top down."""
+    """Label the y axis with these names from the top down, and return the height of each."""
     rows = list(range(len(names)))[::-1]
     ax.set_yticks(rows, [printable(name, longest) for name in names], parse_math=False)
     return rows

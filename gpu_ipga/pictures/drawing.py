@@ -1,4 +1,8 @@
-"""A network and its cut as dots, lines and symbols, which a page or matplotlib then paints."""
+"""A network after a loss as dots, lines and symbols, which a page or matplotlib then paints.
+
+A mark is the symbol of a lost element. Points and widths are in the page's units (see
+`strokes.py`), unless they are said to be in pixels.
+"""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,10 +19,14 @@ from gpu_ipga.pictures.layout import Layout, area_layout, cut_layout, intact_lay
 from gpu_ipga.pictures.sheet import LEAST_DOT, WIDEST_DOT, Sheet, spacings
 from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL
 
-MOST_NODES = 60_000  # Beyond it, components are drawn as areas.
-WIDEST_MARK, _LEAST_CROWDED_MARK = 11, 7  # in pixels
-_WIDEST_RARE_DOT = 4.5  # in pixels
-_MOST_LOST_LINES_ON_TOP = 3000  # A haze of more would hide the components, so the discs cover it.
+# In a network with more nodes, each component is drawn as a disc without its nodes.
+MOST_NODES = 60_000
+# In pixels, a mark is at most this wide, and crowding does not shrink it below the second width.
+WIDEST_MARK, _LEAST_CROWDED_MARK = 11, 7
+# Dots of a rare colour are widened to at most this many pixels.
+_WIDEST_RARE_DOT = 4.5
+# More lost lines than this would hide the components in a haze, so the discs then cover them.
+_MOST_LOST_LINES_ON_TOP = 3000
 
 
 def _no_nodes() -> np.ndarray:
@@ -44,10 +52,15 @@ class Symbols(NamedTuple):
 
 @dataclass(eq=False)
 class Drawing:
-    """`label` has each node's component, or REMOVED. `colours` has each component's.
+    """One loss on a network, as the shapes that show it.
 
-    `node_colours` are for nodes that may differ from their component. `hollow`, `protected` and
-    `sources` list nodes. Without a `shared_sheet`, the layout is made to show this cut.
+    `label` has each node's component, or REMOVED, and `colours` has each component's colour.
+    `node_colours`, if given, has a colour for each node that overrides its component's. `hollow`
+    lists the nodes that are drawn as rings, and `protected` and `sources` those that get a symbol.
+
+    Without a `shared_sheet`, the nodes lie at their own coordinates if they have any, or else in a
+    layout that is made to show this loss. `is_whole` says whether all nodes are drawn, which they
+    are unless the network is too large.
     """
 
     network: Network
@@ -74,7 +87,11 @@ class Drawing:
             self._node_colours = self.node_colours
 
     def _sheet_for_cut(self) -> tuple[Sheet, dict[int, np.ndarray]]:
-        """It comes with the points of the joints, by their positions among the lost edges."""
+        """Lay out a sheet for this loss, and return it with the points of its joints.
+
+        A joint is an extra node through which a lost edge is drawn (see `with_joints`). The points
+        are keyed by their edges' positions among the lost edges.
+        """
         lost = self.edges.table.ends[self.edges.lost]
         one, other = self.label[lost].T
         # An edge inside a component is drawn from end to end, if that component's nodes are drawn.
@@ -85,7 +102,7 @@ class Drawing:
         return sheet, {jointed[k - len(self.network)]: sheet.points[k] for k in placed_joints}
 
     def areas(self) -> list[tuple[Any, ...]]:
-        """The disc of each component of more than one node: x, y, radius and colour."""
+        """Return x, y, radius and colour of each disc. A node that is drawn alone gets none."""
         centres, radii = self.sheet.centres, self.sheet.radii
         sizes = np.bincount(self.label[self._is_alive])[: len(radii)]
         shown = np.flatnonzero((sizes > 1) | (not self.is_whole)).tolist()
@@ -113,7 +130,7 @@ class Drawing:
 
     @cached_property
     def ink_of_nodes(self) -> np.ndarray:
-        """Positions in `inks`. The entry of a lost node is REMOVED."""
+        """Each node's colour as a position in `inks`, or REMOVED for a lost node."""
         ink = np.full(len(self.label), REMOVED)
         for position, colour in enumerate(self._palette):
             ink[self._is_alive & (self._node_colours == colour)] = position
@@ -121,10 +138,12 @@ class Drawing:
 
     @cached_property
     def _palette(self) -> list[str]:
+        """The colours that surviving nodes have, with those of the larger components first."""
         used = set(self._node_colours[self._is_alive].tolist())
         return [c for c in dict.fromkeys([*self.colours.tolist(), *sorted(used)]) if c in used]
 
     def dots(self) -> list[Dots]:
+        """Group the surviving nodes that are drawn by their colour, room and hollowness."""
         alive, groups = self.nodes[self._is_alive[self.nodes]], []
         looks = self.ink_of_nodes[alive], self.sheet.rooms[alive], np.isin(alive, self.hollow)
         kinds, kind_of = np.unique(np.column_stack(looks), axis=0, return_inverse=True)
@@ -143,7 +162,7 @@ class Drawing:
 
     @property
     def line_width(self) -> float:
-        """In pixels."""
+        """The width of an edge's line, in pixels."""
         return 1.3 if self._edge_count < 1000 else 0.6
 
     @property
@@ -152,18 +171,24 @@ class Drawing:
 
     @cached_property
     def lost_lines(self) -> np.ndarray:
-        """Both ends of each edge of a removed node."""
+        """Both ends of each edge of a removed node, with the shape (lines, 2, 2).
+
+        Where components are only discs, one line runs from a removed node to the rim of each disc
+        in which it had a neighbour.
+        """
         if self.is_whole:
             pairs = self._pairs
             return self.points[pairs[~self._is_alive[pairs].all(axis=1)]]
         (network, label), centres, radii = self._joined, self.sheet.centres, self.sheet.radii
         tails, heads = network.arcs()
-        piece = label[heads]
-        is_shown = np.isin(tails, self.sheet.placed) & (piece != REMOVED) & (piece < len(radii))
-        nodes, piece = np.unique([tails[is_shown], piece[is_shown]], axis=1)
-        outwards = self.points[nodes] - centres[piece]
-        share = radii[piece] / np.hypot(*outwards.T).clip(1)
-        rim = centres[piece] + (outwards * share[:, None]).astype(int)
+        component = label[heads]
+        is_shown = (
+            np.isin(tails, self.sheet.placed) & (component != REMOVED) & (component < len(radii))
+        )
+        nodes, component = np.unique([tails[is_shown], component[is_shown]], axis=1)
+        outwards = self.points[nodes] - centres[component]
+        share = radii[component] / np.hypot(*outwards.T).clip(1)
+        rim = centres[component] + (outwards * share[:, None]).astype(int)
         return np.stack([self.points[nodes], rim], axis=1)
 
     @property
@@ -172,7 +197,11 @@ class Drawing:
 
     @cached_property
     def symbols(self) -> dict[str, Symbols]:
-        """By kind, in the order of painting. Kinds that the picture lacks are left out."""
+        """The symbols of each kind that the picture has, in the order of painting.
+
+        "kept" and "lost" are protected and lost nodes, and "guarded" are protected edges. A lost
+        edge is "bypassed" if a parallel one remains, and otherwise "severed".
+        """
         marks, is_safe = self.edge_marks, np.isin(self.sources, self.protected)
         source_scale = self._scale_for(len(self.sources))
         every = {
@@ -197,21 +226,22 @@ class Drawing:
 
     @cached_property
     def mark_width(self) -> int:
-        """Marks shrink where they are many, and where they lie close together."""
+        """The width of a mark, which shrinks where marks are many or lie close together."""
         width = _mark_width(len(self.losses))
         if self.sheet.has_discs or len(self.losses) < 2:
             return width
         room = 0.6 * np.quantile(spacings(self.losses, 1).clip(max=2 * width), 0.25)
         return min(width, round(max(room, _LEAST_CROWDED_MARK * PIXEL)))
 
-    def shows_piece(self, piece: int | None) -> bool:
-        return piece is not None and (self.is_whole or piece < len(self.sheet.radii))
+    def shows_piece(self, component: int | None) -> bool:
+        """Tell whether this component is drawn. In a very large network, the small ones are not."""
+        return component is not None and (self.is_whole or component < len(self.sheet.radii))
 
-    def tag_point(self, piece: int) -> list[int]:
-        """Where a component's name goes: on top of its disc, or at a central node with much room."""
+    def tag_point(self, component: int) -> list[int]:
+        """Return the point for a component's name: atop its disc, or at a central, roomy node."""
         if self.sheet.has_discs:
-            return (self.sheet.centres[piece] - [0, self.sheet.radii[piece]]).tolist()
-        nodes = np.flatnonzero(self.label == piece)
+            return (self.sheet.centres[component] - [0, self.sheet.radii[component]]).tolist()
+        nodes = np.flatnonzero(self.label == component)
         rooms = self.sheet.rooms[nodes]
         points = self.points[nodes[rooms >= np.quantile(rooms, 0.8)]]
         return points[np.abs(points - points.mean(axis=0)).sum(axis=1).argmin()].tolist()
@@ -245,11 +275,12 @@ def has_drawn_nodes(network: Network) -> bool:
 
 
 def sheet_for_any_loss(network: Network) -> Sheet:
-    """The nodes at their own coordinates, or else where springs put the intact network."""
+    """Return a sheet with the nodes at their own coordinates, or else laid out by springs."""
     return _map_of(network) or Sheet(network, intact_layout(network))
 
 
 def _map_of(network: Network) -> Sheet | None:
+    """Return a sheet with the nodes at their own coordinates, or None if too few have any."""
     if (own := own_places(network)) is None:
         return None
     places, guessed = own
@@ -261,5 +292,5 @@ def _mark_width(marks: int) -> int:
 
 
 def _opacity(lines: int, few: int, most: float) -> float:
-    """Many lines are fainter than `few`, so that they hide nothing."""
+    """Return the opacity for so many lines: `most` for up to `few`, and fainter for more."""
     return round(float(np.clip(most * np.sqrt(few / max(lines, 1)), 0.02, most)), 2)

@@ -4,20 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.network.adjacency import adjacency
 from gpu_ipga.network.edges import Edges, occurrences
-from gpu_ipga.network.graph import Network, adjacency
+from gpu_ipga.network.graph import Network
 from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.network.types import UNTYPED
 from gpu_ipga.pictures.strokes import MOST_SYMBOLS, PIXEL
 
 _BOW = 0.12  # A parallel edge bends aside by this share of its length.
+# The bend is at least and at most this far, whatever the edge's length.
 _BOW_LIMITS = 5 * PIXEL, 16 * PIXEL
-_MOST_DETOUR = 1.35  # An edge passes through its joint if that makes it at most so much longer.
+# An edge passes through its joint only if that multiplies its length by at most this.
+_MOST_DETOUR = 1.35
 _ARROW_AT = 0.62  # Arrows stand beyond the middle, so that those of opposite edges lie apart.
 
 
 class EdgeStates(NamedTuple):
-    """`lost` and `protected` are rows of `table`, and no row is in both."""
+    """Which edges are lost and which are protected, as rows of `table`. No row is in both."""
 
     table: Edges
     lost: np.ndarray
@@ -37,9 +40,10 @@ NO_EDGES = EdgeStates(
 def with_joints(
     network: Network, label: np.ndarray, ends: np.ndarray
 ) -> tuple[Network, np.ndarray]:
-    """A network and its labels with a further, removed node between each of these pairs.
+    """Return the network and its labels with a joint added between each pair in `ends`.
 
-    A layout leaves room for such a node between the components, and the edge is drawn through it.
+    A joint is an extra node that counts as removed. A layout therefore leaves room for it between
+    the components, and the lost edge is drawn through it.
     """
     if not len(ends):
         return network, label
@@ -83,7 +87,10 @@ class EdgeMarks:
         self.severed = edges.table.ends[self.rows[self._is_lost & ~self.is_bypassed]]
 
     def count(self, lost: bool) -> int:
-        """Of the lost edges, or else of the protected ones. So it is for the methods below."""
+        """Count the drawn edges that are lost, or the protected ones if `lost` is false.
+
+        `lost` chooses in the same way in the methods below.
+        """
         return int((self._is_lost == lost).sum())
 
     def curves(self, lost: bool) -> np.ndarray:
@@ -93,7 +100,7 @@ class EdgeMarks:
         return np.stack([start, 2 * self.points[chosen] - (start + end) // 2, end], axis=1)
 
     def line_width(self, lost: bool) -> float:
-        """In pixels. Many edges are thinner, so that they hide little."""
+        """Return the width of these edges in pixels. Many are thinner, so that they hide little."""
         return round(float(np.clip(16 / np.sqrt(self.count(lost) + 1), 0.7, 3)), 1)
 
     def symbols(self, lost: bool, bypassed: bool = False) -> np.ndarray:
@@ -103,7 +110,11 @@ class EdgeMarks:
 
 
 def arrows(edges: EdgeStates, label: np.ndarray, node_points: np.ndarray) -> np.ndarray:
-    """The start of each remaining one-way edge and its arrowhead's point, unless too many."""
+    """Return the start and the arrowhead's point of each remaining one-way edge.
+
+    The shape is (arrows, 2, 2). There are none if direction is ignored, or if they would be too
+    many.
+    """
     rows = edges.remaining()
     ends = edges.table.ends[rows[~edges.table.is_two_way[rows]]]
     start, end = node_points[ends[(label[ends] != REMOVED).all(axis=1)]].swapaxes(0, 1)
@@ -124,6 +135,6 @@ def _middles(table: Edges, rows: np.ndarray, ends: np.ndarray) -> np.ndarray:
 
 
 def _is_on_the_way(ends: np.ndarray, through: np.ndarray) -> np.ndarray:
-    """Per pair of points: whether passing through a third is no great detour."""
+    """Tell for each pair of `ends` whether passing `through` its point is only a small detour."""
     (start, end), middle = (ends @ [1, 1j]).T, through @ [1, 1j]
     return abs(middle - start) + abs(end - middle) <= _MOST_DETOUR * abs(end - start)

@@ -6,12 +6,15 @@ from gpu_ipga.network.coordinates import LONGITUDE, coordinates_in
 from gpu_ipga.network.graph import Network
 from gpu_ipga.pictures.springs import adjacency, nearest_of
 
-_LEAST_SHARE = 0.5  # of the nodes, that must have a place of their own
-_MOST_NODES_PER_PLACE = 10  # on average. Beyond it, they are codes or a country's middle.
+# A map is drawn only if at least this share of the nodes have coordinates.
+_LEAST_SHARE = 0.5
+# If more nodes than this share a place on average, the coordinates are likely to be codes or the
+# middles of countries, and no map is drawn.
+_MOST_NODES_PER_PLACE = 10
 
 
 def own_places(network: Network) -> tuple[np.ndarray, int] | None:
-    """A place per node, and how many of them are guessed. None if too few are known."""
+    """Return each node's place and how many places are guessed, or None if too few are known."""
     columns = coordinates_in(network.attributes)
     if not columns:
         return None
@@ -19,7 +22,8 @@ def own_places(network: Network) -> tuple[np.ndarray, int] | None:
     is_known = np.isfinite(x) & np.isfinite(y) & (np.maximum(abs(x), abs(y)) < 1e100)
     is_globe = LONGITUDE in columns and (abs(y[is_known]) <= 90).all()
     if is_globe:
-        is_known &= (x != 0) | (y != 0)  # as tables mark a missing place
+        # Tables often mark a missing place by a longitude and a latitude of 0.
+        is_known &= (x != 0) | (y != 0)
     known = x[is_known] + 1j * y[is_known]
     if len(known) < _LEAST_SHARE * len(network):
         return None
@@ -31,7 +35,10 @@ def own_places(network: Network) -> tuple[np.ndarray, int] | None:
 
 
 def _projected(degrees: np.ndarray) -> np.ndarray:
-    """Equirectangular, true at the middle latitude. A Pacific network is not cut at 180°."""
+    """Project longitudes and latitudes to a plane, true to scale at the middle latitude.
+
+    The projection is equirectangular. A network that spans the Pacific is not cut at 180°.
+    """
     east, north = degrees.real, degrees.imag
     if np.ptp(east % 360) < 0.75 * np.ptp(east):
         east = east % 360
@@ -39,12 +46,16 @@ def _projected(degrees: np.ndarray) -> np.ndarray:
 
 
 def _with_guesses(network: Network, places: np.ndarray, is_known: np.ndarray) -> np.ndarray:
-    """Beside the nearest node that has a place, or else in a row below all."""
+    """Put each node without a place beside the one with a place that is fewest hops away.
+
+    Nodes that reach no such node go in a row below all others.
+    """
     if is_known.all():
         return places
     graph, known = adjacency(len(network), np.column_stack(network.edges())), places[is_known]
     nearest = nearest_of(np.flatnonzero(is_known), graph)
     width = max(np.ptp(known.real), np.ptp(known.imag))
+    # Turning by the golden angle, about 2.4 radians, spreads the nodes that share a neighbour.
     aside = 0.015 * width * np.exp(2.4j * np.arange(len(places)))
     places = np.where(is_known, places, places[nearest.clip(0)] + aside)
     row = np.linspace(known.real.min(), known.real.max(), (nearest < 0).sum())

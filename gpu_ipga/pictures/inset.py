@@ -11,23 +11,34 @@ from gpu_ipga.pictures.drawing import Drawing
 from gpu_ipga.pictures.sheet import spacings
 from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 
-INSET_MARK, INSET_DOT = 9, 7  # These are the widths of its marks and its widest dots, in pixels.
-_MOST_LOSSES = 80  # Among more, no single place stands out.
-_CROWDED, _TOUCHING = 26 * PIXEL, 14 * PIXEL  # These are distances between two losses.
-_REACHES = tuple(pixels * PIXEL for pixels in (48, 28, 16, 8, 4))  # A crowd has such a radius.
+# These are the widths of the inset's marks and of its widest dots, in pixels.
+INSET_MARK, INSET_DOT = 9, 7
+# A picture with more losses gets no inset, since no single place stands out.
+_MOST_LOSSES = 80
+# Two losses count as crowded, or as touching, if they are nearer to each other than this.
+_CROWDED, _TOUCHING = 26 * PIXEL, 14 * PIXEL
+# These radii are tried in the search for a crowd.
+_REACHES = tuple(pixels * PIXEL for pixels in (48, 28, 16, 8, 4))
 _WIDTHS = 0.42, 0.36, 0.3, 0.25  # The inset takes one of these shares of the picture's width.
-_SHAPE, _TALLEST = 0.8, 0.65  # Its height is at most these shares of its width and of the picture.
+# The inset's height is at most these shares of its own width and of the picture's height.
+_SHAPE, _TALLEST = 0.8, 0.65
+# The enlarged window is this many times as large as the crowd, and the zoom has these limits.
 _PADDING, _LEAST_ZOOM, _MOST_ZOOM = 1.5, 1.8, 40
+# The inset keeps this distance from the picture's border.
 _RIM = 6 * PIXEL
-_FEW_LOSSES, _STEPS_FOR_FEW = 3, 2  # For so small a crowd, it starts so many sizes smaller.
-# It covers at most these shares of all nodes, and of the nodes of any one colour.
+# For a crowd of at most so few losses, this many of the largest `_WIDTHS` are skipped.
+_FEW_LOSSES, _STEPS_FOR_FEW = 3, 2
+# The inset covers at most these shares of all nodes, and of the nodes of any one colour.
 _MOST_HIDDEN, _MOST_HIDDEN_OF_A_COLOUR = 0.06, 0.3
-# With more edges than both of these allow, it would show only a haze, and be slow to paint.
+# With more edges than both of these allow, an inset would show only a haze, and be slow to paint.
 _MOST_EDGES, _MOST_EDGES_PER_NODE = 20_000, 5
-_WORTH_OF_A_SIZE = 0.01  # It shrinks by one step if that uncovers this share of the nodes.
+# The inset shrinks to the next of `_WIDTHS` if that uncovers this share of the nodes.
+_WORTH_OF_A_SIZE = 0.01
 
 
 class Box(NamedTuple):
+    """A rectangle on the page, where y counts downwards."""
+
     left: float
     top: float
     right: float
@@ -42,6 +53,7 @@ class Box(NamedTuple):
         return self.bottom - self.top
 
     def holds(self, points: np.ndarray, margin: float = 0) -> np.ndarray:
+        """Tell for each point whether it lies in the box, or within `margin` outside it."""
         x, y = np.moveaxis(points, -1, 0)
         is_across = (self.left - margin <= x) & (x <= self.right + margin)
         return is_across & (self.top - margin <= y) & (y <= self.bottom + margin)
@@ -72,7 +84,10 @@ class Inset(NamedTuple):
 
 
 def inset_for(drawing: Drawing) -> Inset | None:
-    """None if no losses crowd, or if there is no room. Between discs, losses have room anyway."""
+    """Choose the inset for a drawing, or return None if no losses crowd or there is no room.
+
+    A layout with discs never gets one, since it leaves room for the losses anyway.
+    """
     if drawing.sheet.has_discs or not 2 <= len(drawing.losses) <= _MOST_LOSSES:
         return None
     if len(drawing.sheet.pairs) > max(_MOST_EDGES, _MOST_EDGES_PER_NODE * len(drawing.nodes)):
@@ -81,7 +96,7 @@ def inset_for(drawing: Drawing) -> Inset | None:
     crowd = _crowd(drawing.losses, boxes[len(boxes) // 2][1])
     if crowd is None:
         return None
-    # It may cover no mark, unless that is one of a great many sources or protected elements.
+    # The inset may cover no symbol, unless that is one of very many sources or protected elements.
     few = (points for points, _ in drawing.symbols.values() if len(points) <= _MOST_LOSSES)
     marks, choices = np.vstack([drawing.losses, *few]), []
     for step, box in boxes:
@@ -102,7 +117,10 @@ def _hidden_share(drawing: Drawing, box: Box) -> float:
 
 
 def _boxes(sheet_height: int) -> Iterator[tuple[int, Box]]:
-    """The places along the rim, corners first, each with how many steps it has shrunk."""
+    """Yield the candidate boxes along the rim, each after its width's position in `_WIDTHS`.
+
+    For each width, the corners come first.
+    """
     for step, share in enumerate(_WIDTHS):
         width = round(share * WIDTH)
         height = round(min(_SHAPE * width, _TALLEST * sheet_height))
@@ -113,7 +131,10 @@ def _boxes(sheet_height: int) -> Iterator[tuple[int, Box]]:
 
 
 def _crowd(losses: np.ndarray, box: Box) -> np.ndarray | None:
-    """The crowded losses round one of them, such that enlarging them to `box` parts the most."""
+    """Return the points of the crowd that gains most from being enlarged to `box`, or None.
+
+    A candidate consists of the crowded losses within one of `_REACHES` of one of them.
+    """
     gaps = spacings(losses, 1)
     crowded, gaps = losses[gaps < _CROWDED], gaps[gaps < _CROWDED]
     distances, best, most = np.linalg.norm(crowded[:, None] - crowded, axis=2), None, 0.0

@@ -15,22 +15,36 @@ from gpu_ipga.pictures.inset import Box, Inset
 
 
 class Rules(NamedTuple):
-    """Lengths are in pixels. A spot costs its distance from the node, plus these penalties."""
+    """The constants of the placing. Lengths are in pixels.
 
-    gaps: tuple[int, ...] = (3, 13, 22, 34, 50, 70, 95, 125, 165)  # All but the first get a leader.
-    farthest_plain: int = 22  # The name of a node that is not marked is worth no longer leader.
+    A spot costs its distance from the node, plus the penalties below.
+    """
+
+    # Spots lie at these distances from the node's mark. All but the first get a leader.
+    gaps: tuple[int, ...] = (3, 13, 22, 34, 50, 70, 95, 125, 165)
+    # The name of a node that is not marked stands at most this far away.
+    farthest_plain: int = 22
+    # At each distance, there is a spot in each of this many directions.
     directions: int = 16
-    passes: int = 4  # Each further pass starts with the lost elements that found no room before.
-    clearance: int = 5  # Without a leader, any other node is so much further off than its own.
+    # Placing is tried up to this often, each time starting with the lost elements that had no room.
+    passes: int = 4
+    # A name needs no leader if every other node is this much further from it than its own.
+    clearance: int = 5
     margin: int = 6  # A name counts as covering the nodes that are this near to it.
     cell: int = 8  # The nodes in a square of this width count as one.
+    # These are the penalties for each node that a name covers, for each leader and each mark that
+    # its leader crosses, and for standing outside the inset that shows its node.
     covered_node: int = 7
     crossed_leader: int = 40
     crossed_mark: int = 60
     outside_inset: int = 30
-    most_marked: int = 40  # So many lost elements are named, and so many protected ones.
-    most_sources: int = 12  # Of more sources, none is named.
-    most_plain: int = 70  # With up to so many nodes in sight, all are named.
+    # At most this many lost elements are named, and as many protected ones.
+    most_marked: int = 40
+    # If there are more sources than this, none is named.
+    most_sources: int = 12
+    # If at most this many nodes are in sight, all are named.
+    most_plain: int = 70
+    # The names of nodes, and those of edges, are cut to these numbers of characters.
     longest_name: int = 28
     longest_edge_name: int = 44
 
@@ -38,18 +52,24 @@ class Rules(NamedTuple):
 RULES = Rules()
 DISC = "disc"  # This kind of subject is the top of a disc, and is no node.
 TAG = "tag"  # This kind names a component by pointing at a node of it, so it always has a leader.
-_HALF_HEIGHT = 0.6  # as a share of the font's size
+# This is half the height of a name, as a share of the font's size.
+_HALF_HEIGHT = 0.6
 # These are the widths of letters in DejaVu Sans Bold, which is among the widest usual fonts.
 _LETTER_WIDTHS = (
     dict.fromkeys(" .,:;'|/ijlIJ", 0.37)
     | dict.fromkeys("-–()[]!frt", 0.48)
     | dict.fromkeys("mwMW@%…→", 1.05)
 )
-_PLAIN_SHARE = 0.9  # Letters that are not bold are so much narrower.
+# Letters that are not bold have this share of those widths.
+_PLAIN_SHARE = 0.9
 
 
 class Subject(NamedTuple):
-    """What a name belongs to. `radius` is that of its mark, in pixels."""
+    """A thing to be named, at its point on the page. `radius` is that of its mark, in pixels.
+
+    `kind` is "lost", "kept" for a protected element, "source", "plain" for any other node, TAG or
+    DISC.
+    """
 
     x: float
     y: float
@@ -59,7 +79,11 @@ class Subject(NamedTuple):
 
 
 class Label(NamedTuple):
-    """The text's start, middle or end is at `x`, as `anchor` says. `leader` has a line's ends."""
+    """Where a name is written.
+
+    The text's "start", "middle" or "end" is at `x`, as `anchor` says. `leader` has the two ends of
+    the line to its subject, if it needs one.
+    """
 
     x: float
     y: float
@@ -108,9 +132,10 @@ def place_labels(
 
 
 class _Placer:
-    """It works in pixels. A box is a row of left, top, right and bottom.
+    """Places names one after another, each clear of those before it.
 
-    `insets` has the inset's window and then its box, or no rows.
+    It works in pixels, and a box is a row of left, top, right and bottom. `marks` has the box of
+    each mark. `insets` has the inset's window and then its box, or no rows.
     """
 
     def __init__(
@@ -125,10 +150,12 @@ class _Placer:
         self._font, self._names, self._leaders = font, np.zeros((0, 4)), np.zeros((0, 2, 2))
         self._cells = points[np.unique((points // RULES.cell) @ [1, 1j], return_index=True)[1]]
         turns = np.exp(2j * np.pi * np.arange(RULES.directions) / RULES.directions)
+        # Each candidate spot has a unit vector in `_ways` and a distance in `_gaps`.
         self._ways = np.tile(np.column_stack([turns.real, turns.imag]), (len(RULES.gaps), 1))
         self._gaps = np.repeat(RULES.gaps, RULES.directions)
 
     def place(self, at: np.ndarray, subject: Subject, is_enlarged: bool) -> Label | None:
+        """Take the cheapest free spot for a subject at this point, or return None if none is."""
         half = np.array([_width(subject) / 2, _HALF_HEIGHT]) * self._font
         # The name's box touches the leader's end with a side or a corner, and extends away from it.
         sides = np.sign(self._ways) * (abs(self._ways) > [0.2, 0.5])
@@ -174,7 +201,10 @@ class _Placer:
     def _is_plainly_beside(
         self, at: np.ndarray, boxes: np.ndarray, other_marks: np.ndarray
     ) -> np.ndarray:
-        """A wide mark looks nearer than its middle is, so its rim must keep a distance too."""
+        """Tell for each box whether a name there clearly belongs to the node `at`, and no other.
+
+        A wide mark looks nearer than its middle is, so its rim must keep a distance too.
+        """
         enough = _distances(boxes, at[None])[:, 0] + RULES.clearance
         near = _near(self._points, at, boxes, enough.max())
         is_nearest = _distances(boxes, near).min(axis=1, initial=np.inf) >= enough
@@ -182,12 +212,13 @@ class _Placer:
         return is_nearest & ~_overlaps(widened, other_marks).any(axis=1)
 
     def _covered(self, at: np.ndarray, boxes: np.ndarray) -> np.ndarray:
+        """Count the nodes that each box would cover, where those in one cell count as one."""
         near = _near(self._cells, at, boxes, RULES.margin)
         return (_distances(boxes, near) < RULES.margin).sum(axis=1)
 
 
 def _width(subject: Subject) -> float:
-    """As a multiple of the font's size. It is an estimate, as the reader's font is not known."""
+    """Estimate a name's width as a multiple of the font's size. The reader's font is unknown."""
 
     def of_letter(letter: str) -> float:
         if unicodedata.east_asian_width(letter) in "WF":
@@ -204,18 +235,22 @@ def _near(points: np.ndarray, at: np.ndarray, boxes: np.ndarray, reach: float) -
 
 
 def _distances(boxes: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Here and below, the result has a row per first argument and a column per second."""
+    """Return the distance from each box to each point, with a row per box."""
     beyond = np.maximum(boxes[:, None, :2] - points, points - boxes[:, None, 2:]).clip(0)
     return np.hypot(beyond[..., 0], beyond[..., 1])
 
 
 def _overlaps(boxes: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """Tell whether each of `boxes` overlaps each of `others`, with a row for each of `boxes`."""
     meets = (boxes[:, None, :2] < others[:, 2:]) & (others[:, :2] < boxes[:, None, 2:])
     return meets[..., 0] & meets[..., 1]
 
 
 def _pierced(boxes: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    """Whether a line passes through a box: some part of it lies between both pairs of sides."""
+    """Tell whether each line passes through each box, with a row per box.
+
+    It does if some part of it lies between both pairs of the box's sides.
+    """
     start, step = lines[:, 0], lines[:, 1] - lines[:, 0] + 1e-9
     one, other = (boxes[:, None, :2] - start) / step, (boxes[:, None, 2:] - start) / step
     enters, leaves = np.minimum(one, other).max(axis=2), np.maximum(one, other).min(axis=2)
@@ -223,7 +258,10 @@ def _pierced(boxes: np.ndarray, lines: np.ndarray) -> np.ndarray:
 
 
 def _crossings(lines: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """Two lines cross if each has the ends of the other on different sides."""
+    """Tell whether each of `lines` crosses each of `others`, with a row for each of `lines`.
+
+    Two lines cross if each has the ends of the other on different sides.
+    """
 
     def parts(first: np.ndarray, second: np.ndarray) -> np.ndarray:
         start, end = (first @ [1, 1j]).T[:, :, None, None]

@@ -23,7 +23,8 @@ from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.pictures.style import Figure
 
 _POINTS = 0.7  # A pixel of the report becomes so many typographic points.
-_FULL_WIDTH, _NARROW = WIDTH / PIXEL, 600  # in pixels
+# In pixels, these are a picture's full width, and the width below which it takes a smaller font.
+_FULL_WIDTH, _NARROW = WIDTH / PIXEL, 600
 _FONT, _NARROW_FONT = 13, 11
 _MOST_VECTOR_SHAPES = 20_000  # More would make a PDF slow to open, so they become an image.
 _SLATE = "#505862"
@@ -37,14 +38,15 @@ _SYMBOLS = {
     "bypassed": ("X", "white", 1.6),
     "severed": ("X", VERMILION, 1.6),
 }
-_PIECE_NAME = {"color": "#1b1f24", "weight": "bold", "style": "italic"}
+_COMPONENT_NAME = {"color": "#1b1f24", "weight": "bold", "style": "italic"}
+# Each kind of subject has its name written in this style.
 _NAMES: dict[str, dict[str, Any]] = {
     "lost": {"color": "#8f2f00", "weight": "bold"},
     "kept": {"color": BLACK, "weight": "bold"},
     "source": {"color": "#006b4e", "weight": "bold"},
     "plain": {"color": "#333333"},
-    TAG: _PIECE_NAME,
-    DISC: _PIECE_NAME,
+    TAG: _COMPONENT_NAME,
+    DISC: _COMPONENT_NAME,
 }
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 _ARROWHEAD = Path([(0.45, 0), (-0.45, 0.3), (-0.45, -0.3), (0.45, 0)], closed=True)
@@ -58,7 +60,7 @@ def figure_for(drawing: Drawing) -> Axes:
 
 
 class NetworkChart(Artist):
-    """It adds the drawing's shapes to the axes, and paints nothing itself.
+    """An artist that adds a drawing's shapes to the axes, and paints nothing itself.
 
     The size of axes is final only when they are rendered. This artist is rendered first, and then
     sizes the marks and places the names. `subjects` takes a mark's and a dot's width in pixels,
@@ -97,6 +99,7 @@ class NetworkChart(Artist):
         ax.add_artist(self)
 
     def draw(self, renderer: Any) -> None:
+        """Size the marks and place the names, now that the size of the axes is final."""
         ax, drawing = self._ax, self._drawing
         (left, right), (top, bottom) = ax.get_xlim(), sorted(ax.get_ylim())
         width = ax.bbox.width / renderer.points_to_pixels(_POINTS)
@@ -139,6 +142,7 @@ class _Scene:
         self._curves(lost=True, colour=VERMILION)
         self._dots = []
         for dots in drawing.dots():
+            # A hollow dot is a coloured one with a smaller white one on top.
             for colour, scale in [(dots.colour, 1), ("white", 0.6)][: 1 + dots.is_hollow]:
                 self._dots.append((self._scatter(dots.points, c=colour, lw=0), dots, scale))
         self._symbols = []
@@ -149,7 +153,10 @@ class _Scene:
         ax.set(xlim=(frame.left, frame.right), ylim=(frame.bottom, frame.top))
 
     def resize(self, pixel: float, mark: float, dot: float) -> None:
-        """`pixel` is a pixel's length in the drawing's units, and the widths are in pixels."""
+        """Set the size of all dots, symbols and arrowheads.
+
+        `pixel` is a pixel's length in the drawing's units. `mark` and `dot` are widths in pixels.
+        """
         widths = [(self._arrows, np.clip(1.3 * dot, 4, WIDEST_MARK))]
         for shapes, dots, scale in self._dots:
             widths.append((shapes, scale * max(dots.least, min(dots.room / pixel, dot))))
@@ -179,6 +186,7 @@ class _Scene:
 
 
 def _inset_axes(ax: Axes, inset: Inset) -> Axes:
+    """Frame the inset's window, tie it to its box by a line, and return new axes in that box."""
     window, box = inset
     look: dict[str, Any] = {"color": _SLATE, "linewidth": _POINTS, "zorder": 4}
     ax.add_patch(Rectangle(window[:2], window.width, window.height, fill=False, **look))
@@ -192,7 +200,7 @@ def _inset_axes(ax: Axes, inset: Inset) -> Axes:
 
 
 def add_legend(ax: Axes, keys: Sequence[Key]) -> None:
-    """Below the axes, in as many columns as fit."""
+    """Add a legend below the axes, in as many columns as fit."""
     font = _NARROW_FONT * _POINTS
     room = ax.get_position(original=True).width * ax.figure.bbox.width * 72 / ax.figure.dpi
     widths = [(0.55 * len(key.meaning) + 3.5) * font for key in keys]
@@ -216,6 +224,8 @@ def add_legend(ax: Axes, keys: Sequence[Key]) -> None:
 
 
 def _handle(key: Key) -> Any:
+    """Return the sample that the legend shows for this entry."""
+
     def marker(shape: str, face: str, edge: str, size: float = 6) -> Line2D:
         return Line2D([], [], ls="", marker=shape, mfc=face, mec=edge, mew=0.8, ms=size)
 

@@ -26,18 +26,23 @@ _MOST_BAND_POINTS = 600  # Matplotlib simplifies lines but not areas, which woul
 
 
 class Line(NamedTuple):
+    """The curve of one order. `name` chooses its look, and `label` is its text in the legend."""
+
     name: str
     label: str
-    spent: np.ndarray  # These are shares, from 0 up.
+    # This is the x axis: the share that has been spent after each step, from 0 up.
+    spent: np.ndarray
+    # This is the y axis: the share that is left after each step.
     left: np.ndarray
     area: float
-    band: np.ndarray | None  # Its two rows are the low and the high ends.
+    # If the curve has a range, these two rows are its low and its high ends.
+    band: np.ndarray | None
 
 
 def whole(
     lines: Sequence[Line], x_label: str, y_label: str, title: str, legend_title: str, ax: Axes
 ) -> None:
-    """The first line is the main one."""
+    """Plot the curves in full, with a legend of their areas. The first line is the main one."""
     _draw(lines, 1, ax)
     ax.set(xlabel=x_label, ylabel=y_label, title=title)
     tight: dict[str, Any] = {"labelspacing": 0.25, "borderaxespad": 0.1, "handletextpad": 0.4}
@@ -49,7 +54,7 @@ def whole(
 
 
 def beginning(lines: Sequence[Line], x_label: str, y_label: str, ax: Axes) -> None:
-    """It runs to well past the point at which the first of the lines has all but fallen."""
+    """Plot the start of the curves, to well past where the fastest has made 90% of its fall."""
     fallen = min(
         line.spent[np.argmax(line.left <= line.left[-1] + 0.1 * (1 - line.left[-1]))]
         for line in lines
@@ -59,7 +64,10 @@ def beginning(lines: Sequence[Line], x_label: str, y_label: str, ax: Axes) -> No
 
 
 def _draw(lines: Sequence[Line], end: float, ax: Axes) -> None:
-    """A step takes the value after its removal, so that the area under a line is the stated one."""
+    """Draw the curves as steps, up to the share `end` on the x axis.
+
+    A step takes the value after its removal, so that the area under a line is the stated one.
+    """
     own_colours = itertools.cycle((VERMILION, SKY, BLACK))
     for number, line in enumerate(lines):
         looks = _BASELINE_LOOKS.get(line.name) or (next(own_colours) if number else BLUE, "-")

@@ -4,9 +4,12 @@ import math
 
 import numpy as np
 
-_FEWEST_CELLS = 400  # from the middle to the rim
-_FEWEST_ON_LATTICE = 40  # discs of one radius, from which a search for each would be slow
-# A disc bars at most four times its area to a smaller one, so this leaves room for all.
+# The grid has at least this many cells from its middle to its rim.
+_FEWEST_CELLS = 400
+# From this many discs of one radius on, they go on a lattice, as a search for each would be slow.
+_FEWEST_ON_LATTICE = 40
+# The grid reaches this many times as far as one disc with the area of all. A disc bars at most four
+# times its area to a smaller one, so this leaves room for all.
 _ROOM = 2.4
 
 
@@ -14,7 +17,7 @@ class Board:
     """A grid that knows how far each cell is from the nearest disc."""
 
     def __init__(self, radii: np.ndarray) -> None:
-        """`radii` are those of all discs to come."""
+        """Make an empty grid with room for all discs to come, which have these `radii`."""
         reach = _ROOM * math.sqrt((radii**2).sum())
         self._cell = min(reach / _FEWEST_CELLS, max(float(radii.min()), reach / 1000))
         self._middle = math.ceil(reach / self._cell)
@@ -22,7 +25,10 @@ class Board:
         self._clearance = np.full((len(self._axis),) * 2, np.inf, np.float32)
 
     def place(self, wishes: np.ndarray, radii: np.ndarray, next_radius: float) -> np.ndarray:
-        """The greatest go first. No disc of a later call is greater than `next_radius`."""
+        """Place discs near their `wishes`, the largest first, and return their centres.
+
+        No disc of a later call may have a radius above `next_radius`.
+        """
         places = np.zeros(len(wishes), complex)
         for radius in np.unique(radii)[::-1].tolist():
             discs, reach = np.flatnonzero(radii == radius), max(radius, next_radius)
@@ -37,12 +43,15 @@ class Board:
         return places
 
     def occupy(self, centre: complex, radius: float, next_radius: float) -> None:
+        """Record a disc, in all cells where it could touch a later one of up to `next_radius`."""
         rows, columns = self._window(centre, radius + next_radius)
         distance = np.hypot(self._axis[rows, None] - centre.imag, self._axis[columns] - centre.real)
         window = self._clearance[rows, columns]
         np.minimum(window, distance - radius, out=window)
 
     def _window(self, centre: complex, reach: float) -> tuple[slice, slice]:
+        """Return the rows and the columns of the grid that lie within `reach` of `centre`."""
+
         def span(middle: float) -> slice:
             cell, cells = round(middle / self._cell) + self._middle, int(reach / self._cell) + 2
             return slice(max(cell - cells, 0), max(cell + cells + 1, 0))
@@ -50,6 +59,7 @@ class Board:
         return span(centre.imag), span(centre.real)
 
     def _nearest_free(self, wish: complex, radius: float) -> complex:
+        """Return the nearest place to `wish` where a disc fits, or else `wish` itself."""
         reach = radius
         while reach < 4 * (self._axis[-1] + abs(wish)):
             rows, columns = self._window(wish, reach)
@@ -62,7 +72,7 @@ class Board:
         return wish
 
     def _lattice(self, wishes: np.ndarray, radius: float) -> np.ndarray:
-        """Free places on a hexagonal lattice, enough of them and as far out as the wishes go."""
+        """Return free places on a hexagonal lattice, from the middle to beyond the last wish."""
         step, rise = (math.ceil(k * radius / self._cell) for k in (1, math.sqrt(3)))
         cells = np.arange(len(self._axis))
         rows, columns = np.meshgrid(cells[::rise], cells[: -step : 2 * step], indexing="ij")
@@ -74,7 +84,11 @@ class Board:
 
 
 def _assigned(wishes: np.ndarray, slots: np.ndarray) -> np.ndarray:
-    """In rounds: those that want one slot share out the slots round it."""
+    """Give each wish a slot of its own nearby, and return those slots.
+
+    In each round, the wishes that have the same nearest slot share out the slots round it. Those
+    that get none wait for the next round.
+    """
     from scipy.spatial import KDTree  # It is slow to load, and small pictures do without.
 
     places, waiting = np.zeros(len(wishes), complex), np.arange(len(wishes))

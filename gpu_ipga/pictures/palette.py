@@ -5,7 +5,8 @@ from typing import NamedTuple
 BLUE, VERMILION, GREEN, PURPLE = "#0072B2", "#D55E00", "#009E73", "#CC79A7"
 ORANGE, SKY, BLACK, GREY = "#E69F00", "#56B4E9", "#000000", "#777777"
 YELLOW, LIGHT_GREY = "#F0E442", "#B5B5B5"
-HEAT = "#F0D442", ORANGE, VERMILION, "#6B1A00"  # They darken, so their order shows in any vision.
+# These colours of a scale grow darker, so that their order shows with any colour vision.
+HEAT = "#F0D442", ORANGE, VERMILION, "#6B1A00"
 
 
 class Key(NamedTuple):

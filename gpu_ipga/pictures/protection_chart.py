@@ -15,7 +15,10 @@ _FAR_OFF = 3  # A budget of more than so many times the dearest plan is left off
 
 
 def plans(damages: Sequence[float], rules: Mapping[str, Point], noun: str, ax: Axes) -> None:
-    """`damages[n]` is the worst case with n protected."""
+    """Plot the worst damage against the number protected, where `damages[n]` is that for n.
+
+    `rules` has the point of each simple rule's plan, by the rule's name, for comparison.
+    """
     ax.plot(damages, "o-" if len(damages) < 40 else "-", color=BLUE, label="best plan")
     _mark_rules(rules, ax)
     ax.set(xlabel=f"{noun.capitalize()}s protected", ylabel=_DAMAGE)
@@ -25,7 +28,10 @@ def plans(damages: Sequence[float], rules: Mapping[str, Point], noun: str, ax: A
 
 
 def spending(points: Sequence[Point], rules: Mapping[str, Point], budget: float, ax: Axes) -> None:
-    """The line falls in steps, since a part of a plan's cost buys no part of its gain."""
+    """Plot the worst damage against the cost of each plan, beside the plans of simple `rules`.
+
+    The line falls in steps, since a part of a plan's cost buys no part of its gain.
+    """
     costs, damages = zip(*points, strict=True)
     dearest = max(cost for cost, _ in (*points, *rules.values()))
     end = dearest if 0 < _FAR_OFF * dearest < budget else budget

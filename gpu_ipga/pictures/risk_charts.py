@@ -1,4 +1,8 @@
-"""The charts of a risk. Estimates have the rows value, low and high, and `unit` names the loss."""
+"""The charts of a risk.
+
+An array of estimates has three rows: the values, and the low and the high ends of their intervals.
+`unit` says what the loss is counted in.
+"""
 
 from collections.abc import Sequence
 
@@ -18,14 +22,18 @@ _WIDE_SPAN = 50  # Probabilities that differ by this factor get a logarithmic ax
 
 
 def exceedance(losses: np.ndarray, chances: np.ndarray, unit: str, ax: Axes) -> None:
-    """It ends where the chances are no longer known."""
+    """Plot the estimated chance of at least each of `losses`, on a logarithmic axis.
+
+    The curve ends where the chance can no longer be told from 0, or has become too small to show.
+    """
     ax.set(title="The chance of at least each loss")
     ax.set_xlabel(f"Loss, {printable(unit, 40)}", parse_math=False)
     known = np.flatnonzero((chances[1] > 0) & (chances[0] >= chances[0, :1] / 10**_MOST_DECADES))
     if not len(known):
         ax.text(0.5, 0.5, "No damage was seen.", ha="center", transform=ax.transAxes)
         return
-    if len(known) > _MOST_STEPS:  # The tail has few levels, and keeps them all.
+    # Thin out the steps, but ever less towards the tail, whose few levels all matter.
+    if len(known) > _MOST_STEPS:
         known = known[-np.unique(np.geomspace(1, len(known), _MOST_STEPS).astype(int))[::-1]]
     steps, (value, low, high) = np.append(0, losses[known]), chances[:, np.append(known[0], known)]
     ax.fill_between(steps, low, high, step="pre", color=BLUE, alpha=0.2, linewidth=0)
@@ -40,6 +48,7 @@ def exceedance(losses: np.ndarray, chances: np.ndarray, unit: str, ax: Axes) -> 
 
 
 def savings(names: Sequence[object], saved: np.ndarray, unit: str, ax: Axes) -> None:
+    """Draw a bar for the estimated average loss that is saved if each element never fails."""
     value, low, high = saved
     errors = np.array([value - low, high - value]) if (low < high).any() else None
     ax.barh(name_rows(ax, names, _LONGEST_NAME), value, color=VERMILION, xerr=errors, ecolor=BLACK)
@@ -49,7 +58,10 @@ def savings(names: Sequence[object], saved: np.ndarray, unit: str, ax: Axes) -> 
 
 
 def percolation(points: np.ndarray, unit: str, noun: str, ax: Axes) -> None:
-    """`points` has the rising probabilities, and then the estimates of their losses."""
+    """Plot the average loss against the chance that each element fails.
+
+    `points` has a row of rising probabilities, and then the three rows of their estimates.
+    """
     probability, value, low, high = points
     ax.fill_between(probability, low, high, color=BLUE, alpha=0.2, linewidth=0)
     ax.plot(probability, value, ".-", color=BLUE)

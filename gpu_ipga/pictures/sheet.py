@@ -8,20 +8,27 @@ from gpu_ipga.network.graph import Network
 from gpu_ipga.pictures.layout import Layout
 from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 
-LEAST_DOT, WIDEST_DOT = 1.6, 14  # in pixels
-_LOWEST, _HIGHEST = 0.4, 0.8  # These bound the height, as a share of the width.
+# These are the least and the greatest width of a node's dot, in pixels.
+LEAST_DOT, WIDEST_DOT = 1.6, 14
+_LOWEST, _HIGHEST = 0.4, 0.8  # These bound the page's height, as a share of its width.
+# This share of the page's width stays empty on each side.
 _MARGIN = 0.05
-_MOST_EDGES, _EDGES_PER_NODE = 180_000, 5  # The one that allows more edges counts.
+# At most so many edges are drawn, in all or per node, whichever allows more.
+_MOST_EDGES, _EDGES_PER_NODE = 180_000, 5
 _NEIGHBOURS = 3  # The mean distance to so many nearest nodes measures the local density.
 _ROOM_SHARE = 0.4  # A dot takes this share of that distance, so that edges show between dots.
 _ROOM_STEP = 1.4  # Rooms are powers of this, so that few groups of dots hold all nodes.
 
 
 class Sheet:
-    """`points` has x and y for each place of the layout, and y counts downwards.
+    """A layout in the page's units.
 
-    `nodes` are those that are drawn, and `placed` adds any further places of the layout.
-    `guessed_places` is None unless the nodes are at their own coordinates.
+    `points` has x and y for each place of the layout, and y counts downwards. `nodes` lists the
+    nodes that are drawn, and `placed` adds any further places of the layout, such as the joints of
+    lost edges. `node_width` is the width of the widest dot.
+
+    If the nodes are at their own coordinates, `guessed_places` counts those that had none.
+    Otherwise it is None.
     """
 
     def __init__(self, network: Network, layout: Layout, guessed_places: int | None = None) -> None:
@@ -50,7 +57,7 @@ class Sheet:
 
     @cached_property
     def rooms(self) -> np.ndarray:
-        """Per node: how wide its dot may be. In discs, the layout has spread the nodes evenly."""
+        """How wide each node's dot may be. Nodes in discs are evenly spread, so all are alike."""
         if self.has_discs:
             return np.full(len(self._network), self.node_width)
         rooms = (_ROOM_SHARE * spacings(self.points, _NEIGHBOURS)).clip(1, self.node_width)
@@ -59,7 +66,7 @@ class Sheet:
 
     @cached_property
     def pairs(self) -> np.ndarray:
-        """The ends of the edges to draw, once for all parallel ones. Of too many, a sample."""
+        """The two nodes of each edge to draw, once for parallel ones, or a sample if too many."""
         pairs = np.column_stack(self._network.edges())
         if self.is_sampled:
             rng = np.random.default_rng(0)
@@ -76,7 +83,10 @@ class Sheet:
 
 
 def spacings(points: np.ndarray, neighbours: int) -> np.ndarray:
-    """Per point: the mean distance to the nearest other places. It is infinite if there is none."""
+    """Return each point's mean distance to so many of the nearest other places.
+
+    Points that coincide count as one place. The distance is infinite if there is no other place.
+    """
     from scipy.spatial import KDTree  # It is slow to load, and small pictures do without.
 
     places, place_of = np.unique(points @ [1, 1j], return_inverse=True)

@@ -15,14 +15,20 @@ from scipy.sparse import csgraph
 # sfdp takes about two seconds at these sizes. A larger graph is contracted and thinned first.
 _MOST_NODES, _MOST_EDGES = 6000, 25_000
 _MOST_GROUPS = 2000  # Of more groups than this, only the largest are sure to keep a node.
+# Pivot MDS measures the distances from this many nodes.
 _PIVOTS = 30
 _MOST_NODES_EXACT = 1000  # Above this size, sfdp approximates repulsion more coarsely.
 _SMOOTHING_STEPS = 3
-_GRAPHVIZ = threading.Lock()  # It keeps its state in globals.
+# Graphviz keeps its state in globals, so only one thread may use it at a time.
+_GRAPHVIZ = threading.Lock()
 
 
 def spring_layout(edges: np.ndarray, group: np.ndarray) -> np.ndarray:
-    """A place per node. Nodes of different groups are contracted only if there are too many."""
+    """Return a place for each node. `edges` has a row per edge, and `group` an entry per node.
+
+    A large graph is contracted first: each node merges with the nearest of some random seeds, and
+    is spread out again afterwards. It merges with a seed of another group only if its own has none.
+    """
     rng, size = np.random.default_rng(0), len(group)
     if size <= _MOST_NODES:
         return _small_layout(size, edges, rng)
@@ -35,8 +41,8 @@ def spring_layout(edges: np.ndarray, group: np.ndarray) -> np.ndarray:
         # A group without a seed joins the nearest in the whole graph, or else any.
         nearest[is_left] = nearest_of(seeds, adjacency(size, edges))[is_left]
         nearest[nearest < 0] = rng.choice(seeds, (nearest < 0).sum())
-    cluster = seeds.searchsorted(nearest)
-    start = places = _small_layout(len(seeds), cluster[edges], rng)[cluster]
+    seed_of = seeds.searchsorted(nearest)
+    start = places = _small_layout(len(seeds), seed_of[edges], rng)[seed_of]
     for _ in range(_SMOOTHING_STEPS):  # Each node leans towards its own neighbours.
         places = (2 * start + inner @ places / np.maximum(inner.sum(axis=1), 1)) / 3
         places = np.where(inner.sum(axis=1) > 0, places, start)
@@ -46,6 +52,7 @@ def spring_layout(edges: np.ndarray, group: np.ndarray) -> np.ndarray:
 
 
 def adjacency(size: int, edges: np.ndarray) -> sparse.csr_array:
+    """Return the symmetric adjacency matrix of `size` nodes, for a row of two nodes per edge."""
     one_way = sparse.csr_array((np.ones(len(edges)), edges.T.astype(np.int32)), (size, size))
     return one_way + one_way.T
 
@@ -56,6 +63,7 @@ def nearest_of(sources: np.ndarray, graph: sparse.csr_array) -> np.ndarray:
 
 
 def _small_layout(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Lay out a graph that needs no contracting, by sfdp or else by pivot MDS."""
     if size < 3:
         return np.arange(size, dtype=complex)
     edges = _connected(size, _thinned(size, edges, rng))
@@ -66,13 +74,13 @@ def _small_layout(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.
 
 
 def _pivot_mds(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The two main axes of the nodes' distances from a few pivots."""
+    """Place the nodes along the two main axes of their distances from a few random pivots."""
     pivots = rng.permutation(size)[:_PIVOTS]
     squares = csgraph.dijkstra(adjacency(size, edges), indices=pivots).T ** 2
     squares -= squares.mean(axis=0)
     axes, lengths, _ = np.linalg.svd(squares - squares.mean(axis=1)[:, None], full_matrices=False)
     places = (axes[:, :2] * np.sqrt(lengths[:2])) @ [1, 1j]
-    # Nodes with the same neighbours would hide each other.
+    # Add some noise, since nodes with the same neighbours would hide each other.
     return places + rng.normal(0, places.std() / np.sqrt(size), (size, 2)) @ [1, 1j]
 
 
@@ -100,7 +108,7 @@ def _sfdp(size: int, edges: np.ndarray) -> np.ndarray:
 
 
 def _thinned(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Each edge once. Of too many, a sample and a spanning forest."""
+    """Return each edge once. If they are too many, return a sample and a spanning forest."""
     edges = np.column_stack(sparse.triu(adjacency(size, edges), 1).nonzero())
     if len(edges) <= _MOST_EDGES:
         return edges
@@ -111,7 +119,10 @@ def _thinned(size: int, edges: np.ndarray, rng: np.random.Generator) -> np.ndarr
 
 
 def _connected(size: int, edges: np.ndarray) -> np.ndarray:
-    """Other components hang from the rim of the largest, since sfdp packs many only slowly."""
+    """Add edges that tie every other component to the rim of the largest.
+
+    sfdp is slow at packing many separate components.
+    """
     graph = adjacency(size, edges)
     _, label = csgraph.connected_components(graph)
     _, firsts, sizes = np.unique(label, return_index=True, return_counts=True)
@@ -123,7 +134,10 @@ def _connected(size: int, edges: np.ndarray) -> np.ndarray:
 
 @contextmanager
 def _errors_unprinted() -> Iterator[None]:
-    """Graphviz prints that it lacks a library for removing overlaps, which we do not ask of it."""
+    """Silence the process's standard error for a while.
+
+    Graphviz prints there that it lacks a library for removing overlaps, which is not needed here.
+    """
     with ExitStack() as stack:
         with suppress(OSError):  # Standard error may be closed.
             stack.callback(os.close, kept := os.dup(2))

@@ -2,19 +2,25 @@
 
 import numpy as np
 
-WIDTH = 18_000  # Whole numbers keep the paths short.
-PIXEL = 20  # in those units, on a desktop
-MOST_SYMBOLS = 2500  # A browser paints each cross, triangle and arrowhead on its own.
-_STROKES_PER_PATH = 400  # A browser paints one long path that crosses itself very slowly.
+# A page is this wide in its own units. They are fine enough for whole numbers, which keep the paths
+# short.
+WIDTH = 18_000
+# A pixel on a desktop screen is this many of the page's units.
+PIXEL = 20
+# At most this many symbols of a kind are drawn, since a browser paints each on its own.
+MOST_SYMBOLS = 2500
+# Paths are split at this length, since a browser is slow to paint a long one that crosses itself.
+_STROKES_PER_PATH = 400
 
 
 def paths(strokes: list[str]) -> list[str]:
+    """Join strokes into the texts of a few paths, without the needless space before a minus."""
     starts = range(0, len(strokes), _STROKES_PER_PATH)
     return ["".join(strokes[k : k + _STROKES_PER_PATH]).replace(" -", "-") for k in starts]
 
 
 def marks(points: np.ndarray, stroke: str) -> list[str]:
-    """Strokes of almost no length, whose caps make circles, squares or diamonds."""
+    """Return paths with a tiny `stroke` at each point, whose caps make a dot or a symbol."""
     return paths([f"M{x} {y}{stroke}" for x, y in points.tolist()])
 
 

@@ -24,14 +24,17 @@ _SETTINGS = {
 
 
 class Figure(matplotlib.figure.Figure):
+    """A matplotlib figure that a notebook can show without pyplot."""
+
     def _repr_png_(self) -> bytes:
-        """A notebook shows other figures only once pyplot has been used."""
+        """Render the figure for a notebook, which otherwise needs pyplot to have been used."""
         file = io.BytesIO()
         _render(self, file, "png", dpi=100)
         return file.getvalue()
 
 
 def new_figure(columns: int = 1, rows: int = 1, **sharing: Any) -> tuple[Figure, list[Any]]:
+    """Return a figure in the common style, and a flat list of its axes."""
     figure = Figure(figsize=(max(4.2 * columns, 5.2), 3.4 * rows), layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **sharing).flat)
     for panel in axes:
@@ -42,7 +45,10 @@ def new_figure(columns: int = 1, rows: int = 1, **sharing: Any) -> tuple[Figure,
 
 
 def plot_charts(charts: Sequence[Chart], path: PathLike | None, ax: Panels | None) -> Any:
-    """Side by side in a new figure, or as many of them as there are axes in `ax`."""
+    """Draw charts, save their figure to `path` if that is given, and return the figure.
+
+    They stand side by side in a new figure. If `ax` is given, as many are drawn as it has axes.
+    """
     panels = new_figure(len(charts))[1] if ax is None else list(np.ravel(np.array(ax, object)))
     if not panels or not all(isinstance(panel, Axes) for panel in panels):
         raise InputError("ax must be matplotlib axes, or a list of them, as from plt.subplots().")
@@ -52,6 +58,7 @@ def plot_charts(charts: Sequence[Chart], path: PathLike | None, ax: Panels | Non
 
 
 def save_figure(figure: Any, path: PathLike | None) -> Any:
+    """Save a figure to `path`, if that is given, in the format of its suffix, and return it."""
     if path is not None:
         path = user_path(path)
         kind = path.suffix[1:].lower() or "png"
@@ -65,7 +72,10 @@ def save_figure(figure: Any, path: PathLike | None) -> Any:
 
 
 def as_data_address(chart: Chart) -> str:
-    """For the `src` of an image in a page that loads nothing. The browser sets its text."""
+    """Render a chart as an SVG data URL, for an image in a page that loads no other file.
+
+    Its text stays text, which the browser sets in its own fonts.
+    """
     file = io.BytesIO()
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         figure, (panel,) = new_figure()

@@ -1,4 +1,8 @@
-"""The charts of one figure across the jobs of a sweep."""
+"""The charts of one figure, such as the damage, across the jobs of a sweep.
+
+A key is a setting that the sweep varies. One runs along an axis, and a second may tell the lines
+apart.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,13 +15,16 @@ from gpu_ipga.pictures.charts import name_rows
 from gpu_ipga.pictures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PURPLE, SKY, VERMILION
 from gpu_ipga.support.text import printable
 
-# By its name, each line has the figures of the seeds at each value of the key along the axis.
+# This maps a line's name, and then a value of the key along the axis, to each seed's figure.
 Lines = Mapping[str, Mapping[str, Sequence[float]]]
 Limits = tuple[float, float]  # These are the least and the greatest figure in all of the charts.
 
 _COLOURS, _MARKERS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY), "os^Dv<>P"
 MOST_LINES = len(_COLOURS)
+# Swept values label the axis if they are at most so many, and fit an axis of so many characters. A
+# line of more than `_MOST_MARKERS` points gets small markers.
 _MOST_TICKS, _TICK_CHARACTERS, _MOST_MARKERS = 10, 36, 40
+# An axis may be logarithmic if its greatest value is at least this many times its least.
 _SPAN_FOR_LOGARITHMS = 100
 _LEGEND_CHARACTERS, _LONGEST_NAME = 72, 28
 _SHORT_LEGEND = 36  # A row of names with more characters takes a smaller type.
@@ -25,15 +32,20 @@ _ROW_INCHES, _LEGEND_ROW_INCHES = 0.24, 0.2
 
 
 class Words(NamedTuple):
+    """What a chart's labels call the swept key, the figure and any second key."""
+
     key: str
     figure: str
-    second_key: str = ""  # Its values name the lines.
+    second_key: str = ""  # The values of this key name the lines.
 
 
 def lines(
     places: Mapping[str, float], drawn: Lines, words: Words, limits: Limits, ax: Axes
 ) -> None:
-    """`places` has each value of the key as it was typed, and as a number."""
+    """Plot the mean figure against a numeric key, with bars for the range over the seeds.
+
+    `places` maps each value of the key, as it was typed, to its number.
+    """
     numbers, handles = list(places.values()), []
     for line, colour, marker in zip(drawn.values(), _COLOURS, _MARKERS, strict=False):
         means, spread = _means_and_spread(line, list(places))
@@ -56,7 +68,7 @@ def lines(
 
 
 def rows(names: Sequence[str], drawn: Lines, words: Words, limits: Limits, ax: Axes) -> None:
-    """A row for each value of a key that is no number: a bar, or a dot for each line."""
+    """Draw a row for each value of a key that is no number, with a bar or a dot per line."""
     heights, handles = np.array(name_rows(ax, names, _LONGEST_NAME), float), []
     offsets = np.linspace(0.4, -0.4, len(drawn) + 2)[1:-1]
     for line, offset, colour, marker in zip(
@@ -87,7 +99,7 @@ def trials(
     words: Words,
     ax: Axes,
 ) -> None:
-    """A dot for each job. `best` is the place of the one to mark."""
+    """Draw a dot for each job's value and figure, and mark the job at the position `best`."""
     points: Any = [values, figures]
     if isinstance(values[0], str):
         names = list(dict.fromkeys(values))
@@ -105,6 +117,7 @@ def trials(
 def progress(
     numbers: Sequence[int], figures: Sequence[float], maximises: bool, words: Words, ax: Axes
 ) -> None:
+    """Plot each job's figure against its number, with a line for the best figure so far."""
     best = (np.maximum if maximises else np.minimum).accumulate(figures)
     ax.step(numbers, best, where="post", color=VERMILION)
     ax.plot(numbers, figures, "o", color=BLUE, markersize=4.5, alpha=0.7)
@@ -115,20 +128,24 @@ def progress(
 def _means_and_spread(
     line: Mapping[str, Sequence[float]], steps: Sequence[str]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The spread is how far the least lies below each mean, and the greatest above it."""
+    """Return the mean over the seeds at each step, and the lengths of its error bars.
+
+    Those are two rows: how far the least figure lies below each mean, and the greatest above it.
+    """
     seeds = [line.get(step, [np.nan]) for step in steps]  # A missing job leaves a gap.
     low, means, high = np.array([(min(each), np.mean(each), max(each)) for each in seeds]).T
     return means, np.array([means - low, high - means]).clip(0) * (high > low)
 
 
 def _around(limits: Limits) -> Limits:
+    """Widen limits by a margin on both sides."""
     low, high = limits
     margin = 0.06 * (high - low) or 0.1 * high or 0.05
     return low - margin, high + margin
 
 
 def _number_axis(numbers: Sequence[float], ax: Axes) -> None:
-    """It is logarithmic where a linear one would crowd half of the values at its start."""
+    """Set up the x axis, as a logarithmic one if half of the values would crowd at its start."""
     low, high = min(numbers), max(numbers)
     if low > 0 and high >= _SPAN_FOR_LOGARITHMS * low and np.median(numbers) < high / 5:
         ax.set_xscale("log")
@@ -152,10 +169,11 @@ def _label(across: str, upright: str, ax: Axes) -> None:
 
 
 def _legend(handles: list[Any], names: list[str], title: str, ax: Axes) -> None:
-    """It stands above the chart, where it hides no line."""
+    """Add a legend above the chart, where it hides no line, unless `title` is empty."""
     if not title:
         return
-    labels = [f" {printable(name, _LONGEST_NAME)}" for name in names]  # matplotlib would drop "_a".
+    # Without the space, matplotlib would drop a label that begins with an underscore.
+    labels = [f" {printable(name, _LONGEST_NAME)}" for name in names]
     columns = min(max(_LEGEND_CHARACTERS // (max(map(len, labels)) + 6), 1), len(labels))
     figure: Any = ax.figure
     legend = figure.legend(

@@ -1,3 +1,5 @@
+"""Layouts keep components apart, work without Graphviz, and respect the nodes' coordinates."""
+
 import sys
 
 import networkx as nx
@@ -15,6 +17,7 @@ from gpu_ipga.pictures.strokes import WIDTH
 
 
 def assert_cut_is_plain(network, label):
+    """Check that components lie in separate discs, and removed nodes apart and outside them."""
     places, centres, radii = cut_layout(network, label)
     alive = label >= 0
     assert np.isfinite(places).all()
@@ -27,7 +30,7 @@ def assert_cut_is_plain(network, label):
 
 @settings(max_examples=30)
 @given(st.integers(1, 40), st.integers(0, 80), st.floats(0, 1), st.integers(0, 99))
-def test_pieces_lie_apart_and_removed_nodes_between_them(size, edges, share, seed):
+def test_components_lie_apart_and_removed_nodes_between_them(size, edges, share, seed):
     network = Network.from_networkx(nx.gnm_random_graph(size, edges, seed=seed))
     label = network.components_without(np.arange(round(share * size))).label
     assert_cut_is_plain(network, label)
@@ -36,7 +39,7 @@ def test_pieces_lie_apart_and_removed_nodes_between_them(size, edges, share, see
     assert ((drawing.points > 0) & (drawing.points < [WIDTH, drawing.sheet.height])).all()
 
 
-def test_so_they_do_when_there_are_many_and_the_graph_is_contracted(monkeypatch, capfd):
+def test_components_also_lie_apart_when_a_large_graph_is_contracted(monkeypatch, capfd):
     monkeypatch.setattr("gpu_ipga.pictures.springs._MOST_NODES", 200)
     monkeypatch.setattr("gpu_ipga.pictures.springs._MOST_EDGES", 300)
     network = Network.from_networkx(nx.barabasi_albert_graph(1500, 2, seed=1))
@@ -52,7 +55,7 @@ def test_so_they_do_when_there_are_many_and_the_graph_is_contracted(monkeypatch,
         (nx.empty_graph(1200), 600),
         (nx.star_graph(1200), 1201),
     ],
-    ids=["many pieces", "many lost", "isolated", "star"],
+    ids=["many components", "many lost", "isolated", "star"],
 )
 def test_graphviz_gets_a_bounded_graph_whatever_the_shape(monkeypatch, graph, lost):
     sizes, sfdp = [], springs._sfdp
@@ -78,6 +81,7 @@ def test_without_graphviz_neighbours_still_lie_close(monkeypatch, is_missing):
 
 
 def with_places(**columns):
+    """Return `own_places` for a path of four nodes with these columns as attributes."""
     graph = nx.path_graph(4)
     for key, column in columns.items():
         nx.set_node_attributes(graph, dict(enumerate(column)), key)
