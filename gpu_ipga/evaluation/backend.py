@@ -1,4 +1,4 @@
-"""What every back end offers."""
+"""The interface that every back end offers."""
 
 from typing import Any, Protocol
 
@@ -11,50 +11,63 @@ from gpu_ipga.measures.largest import LARGEST
 from gpu_ipga.measures.measure import Measure
 from gpu_ipga.network.model import Model
 
-# Back ends count into int64 rows, with a column per individual: the links, and then each of
-# `counted_measures`. Outside the back ends, `Counts` gives the rows names.
+# Back ends count into an int64 array with a column per individual. Its first row has the routes,
+# and then comes a row for each of `counted_measures`. Outside the back ends, `Counts` names the
+# rows.
 Rows = np.ndarray
-Grades = tuple[Rows, np.ndarray, np.ndarray, np.ndarray]  # then cost, damage and fitness
+# The scores of a batch of masks: the counted rows, and each mask's cost, damage and fitness.
+Grades = tuple[Rows, np.ndarray, np.ndarray, np.ndarray]
 
 
 class Backend(Protocol):
+    """Code that counts what is left of one network, for many removals at once."""
+
     @property
     def name(self) -> str: ...
 
     @property
     def takes_device_masks(self) -> bool:
-        """Whether it is a `DeviceBackend` whose GPU works."""
+        """Whether this is a `DeviceBackend`, which can score masks that are on a GPU."""
 
     def score_masks(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Grades:
-        """The masks are checked ones, in either of the two forms that `masks.py` describes.
+        """Score masks that are already checked, in either form that `masks.py` describes.
 
-        They and the costs cover the model's elements, which are its first nodes. Others survive.
+        The masks and the costs cover the model's elements, which are its first nodes. All other
+        nodes survive.
         """
 
     def count_sets(self, genes: np.ndarray, sizes: np.ndarray) -> Rows:
-        """Individual i removes the nodes `genes[i, :sizes[i]]`. Both arrays are int32."""
+        """Count what is left after each of several sets is removed.
+
+        Individual i removes the nodes `genes[i, :sizes[i]]`. Both arrays are int32.
+        """
 
     def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
-        """Draw and score the random states with these numbers, and keep only their tally."""
+        """Draw and score the samples numbered from `start` to `stop`, and return their tally."""
 
 
 class DeviceBackend(Backend, Protocol):
     def score_device_masks(
         self, masks: Any, packed: bool, costs: np.ndarray, objective: Objective
     ) -> Grades:
-        """From any DLPack array on the GPU to CuPy arrays."""
+        """Score masks that are on the GPU, in any DLPack array, and return CuPy arrays."""
 
 
 def counted_measures(model: Model) -> list[Measure]:
-    """The model's own measure comes first. The largest component is always counted, and last."""
+    """Return the measures that a back end counts, in the order of their rows.
+
+    The model's own measure comes first. The largest component is always counted, and comes last. If
+    the two are the same, there is only one row.
+    """
     return list(dict.fromkeys([model.measure, LARGEST]))
 
 
 def outputs_of(model: Model) -> int:
+    """Return the number of rows that a back end counts: one for routes, and one per measure."""
     return 1 + len(counted_measures(model))
 
 
 def members(genes: np.ndarray, sizes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The individual and the node of every removal."""
+    """Return two arrays, with the individual and the node of every removal in these sets."""
     used = np.arange(genes.shape[1]) < sizes[:, None]
     return np.repeat(np.arange(len(sizes)), sizes), genes[used]

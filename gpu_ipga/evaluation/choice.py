@@ -1,4 +1,4 @@
-"""Which back end runs."""
+"""The choice of the back end that runs."""
 
 import logging
 
@@ -18,6 +18,7 @@ BACKENDS = ("cuda", "cupy", "numba", "numpy")
 
 
 def choose_backend(model: Model, name: str, threads: int, device: int, literal: bool) -> Backend:
+    """Make the back end of this name. For "auto", make the best one that this machine can run."""
     require_choice("backend", name, ("auto", *BACKENDS))
     require_integer("device", device, 0)
     if literal and name in ("numba", "cuda"):
@@ -35,11 +36,13 @@ def choose_backend(model: Model, name: str, threads: int, device: int, literal: 
 
 
 def _fastest_on_cpu(model: Model, threads: int, is_required: bool) -> Backend:
+    """Make the Numba back end, or fall back on NumPy with a warning unless Numba `is_required`."""
     if not (fault := NUMBA_FAULT):
         try:
             with loading():
                 from gpu_ipga.evaluation.cpu.backend import CpuBackend
-        except (ImportError, AttributeError) as error:  # The kernel's vectors extend Numba.
+        # The kernel's vectors use Numba's extension interface, which a release may change.
+        except (ImportError, AttributeError) as error:
             fault = f"this release of Numba cannot load the CPU kernel ({error})"
         else:
             return CpuBackend(model, threads)

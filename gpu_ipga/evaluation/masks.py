@@ -10,7 +10,8 @@ import numpy as np
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import first_line
 
-_GPU_MEMORY = (2, 13)  # DLPack's kDLCUDA and kDLCUDAManaged
+# These are DLPack's device types kDLCUDA and kDLCUDAManaged.
+_GPU_MEMORY = (2, 13)
 
 
 def is_on_gpu(masks: Any) -> bool:
@@ -20,22 +21,27 @@ def is_on_gpu(masks: Any) -> bool:
 
 
 def are_packed(checked: Any) -> bool:
+    """Return whether checked masks have a bit per element, and not a boolean."""
     return bool(checked.dtype == np.uint8)
 
 
 def unpacked(checked: Any, nodes: int, xp: Any = np) -> Any:
-    """The masks as booleans. CuPy's `unpackbits` takes no axis, so the rows go end to end."""
+    """Return checked masks as booleans, with a column for each of `nodes` elements."""
     if not are_packed(checked):
         return checked
     count, columns = checked.shape
+    # CuPy's `unpackbits` takes no axis, so the rows are unpacked end to end.
     return xp.unpackbits(checked.ravel()).reshape(count, 8 * columns)[:, :nodes].astype(bool)
 
 
 def host_masks(masks: Any, nodes: int, packed: bool) -> np.ndarray:
+    """Check the caller's masks, and return them as a contiguous NumPy array."""
     try:
         masks = np.ascontiguousarray(masks)
     except ValueError:
-        raise InputError("masks has rows of different lengths. Give all the same.") from None
+        raise InputError(
+            "masks has rows of different lengths. Give every row the same length."
+        ) from None
     except TypeError:
         if not is_on_gpu(masks):
             raise
@@ -47,7 +53,10 @@ def host_masks(masks: Any, nodes: int, packed: bool) -> np.ndarray:
 
 
 def device_masks(masks: Any, nodes: int, packed: bool, cupy: Any, device: int) -> Any:
-    """A CuPy array that is ready on the current stream, with no copy through the host."""
+    """Check masks that are on the GPU, and return them as a contiguous CuPy array.
+
+    The array is ready for use on the current stream. Nothing is copied through the host.
+    """
     if (own_device := masks.__dlpack_device__()[1]) != device:
         raise InputError(
             f"masks is on GPU {own_device}, and this Evaluator on GPU {device}. "
@@ -75,7 +84,7 @@ def _checked_bits(masks: Any, nodes: int) -> Any:
 def _checked(masks: Any, nodes: int) -> Any:
     if len(masks.shape) != 2 or masks.shape[1] != nodes:
         raise InputError(
-            f"masks has the shape {masks.shape}. Give one row per individual and "
+            f"masks has the shape {masks.shape}. Give one row per set and "
             f"{nodes} columns, in the order of problem.elements. Masks in bits need packed=True."
         )
     if masks.dtype == bool:

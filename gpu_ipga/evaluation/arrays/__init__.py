@@ -1,1 +1,1 @@
-"""The array back ends: one code for NumPy and CuPy."""
+"""The array back ends, which run the same code on NumPy and on CuPy."""

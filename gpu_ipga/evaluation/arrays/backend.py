@@ -1,4 +1,8 @@
-"""The array back end: one source for NumPy and CuPy. Arrays hold a column per individual."""
+"""The array back end, which runs the same code on NumPy and on CuPy.
+
+Its working arrays have a row per node and a column per individual. `alive` is such an array, and is
+true where the node survives.
+"""
 
 import sys
 from collections.abc import Callable
@@ -25,14 +29,20 @@ class ArrayModule:
     """All that differs between NumPy and CuPy."""
 
     name: str
+    # The array module and its module of sparse matrices.
     xp: Any
     sparse: Any
-    count_type: type  # CuPy has no integer sparse matrices.
+    # The type in which routes are counted. CuPy needs floats, as it has no integer sparse matrices.
+    count_type: type
     to_host: Callable[[Any], np.ndarray]
+    # A batch is cut into chunks, each within this much working memory and this many masks.
     chunk_bytes: int
-    most_masks: int = sys.maxsize  # in one chunk
+    most_masks: int = sys.maxsize
+    # The number of the GPU, or None on the CPU.
     device: int | None = None
+    # Within this context, the GPU is the current device and its errors are explained.
     on_device: Callable[[], AbstractContextManager[Any]] = nullcontext
+    # Within this context, any lack of memory is raised as a `MemoryError`.
     memory_errors_named: Callable[[], AbstractContextManager[Any]] = nullcontext
 
 
@@ -43,19 +53,22 @@ def numpy_module() -> ArrayModule:
 
 
 class ArrayBackend:
+    """A `Backend` made of whole-array operations. With `literal`, it uses the paper's traces."""
+
     def __init__(self, model: Model, module: ArrayModule, literal: bool = False) -> None:
         self.name, self.size, self._module = module.name, len(model.elements), module
         self._nodes = len(model.network)
         links, self.outputs = model.circuit.intact_links, outputs_of(model)
         if literal and not model.has_papers_links:
             raise InputError(
-                "literal=true is the paper's form, which has no own links, directions, values or "
-                "failing edges. Leave it out."
+                "literal=true is the paper's form, which cannot take your own chains, directions, "
+                "values or failing edges. Leave it out."
             )
         if (literal or module.count_type is np.float64) and links >= 2**53:
             raise InputError(
-                f"The network has {links:.1e} links, and CuPy's arrays and the literal form count "
-                "exactly only below 2^53. Use backend=numba or backend=cuda, with literal=false."
+                f"The network has {links:.1e} routes, and CuPy's arrays and the literal form "
+                "count exactly only below 2^53. Use backend=numba or backend=cuda, with "
+                "literal=false."
             )
         with module.on_device():
             self._links = (
@@ -123,6 +136,7 @@ class ArrayBackend:
         return tally
 
     def _in_chunks(self, total: int, work: Callable[[slice], None]) -> None:
+        """Call `work` on each chunk of `total` individuals. Chunks halve when memory runs out."""
         start = 0
         with self._module.on_device():
             while start < total:
@@ -140,6 +154,7 @@ class ArrayBackend:
         return self._module.to_host(self._count(self._module.xp.asarray(masks)))
 
     def _count(self, masks: Any) -> Any:
+        """Return the `Rows` of boolean masks. Both are arrays of this back end's module."""
         xp = self._module.xp
         alive = xp.ascontiguousarray(~masks.T)
         if others := self._nodes - self.size:
@@ -149,14 +164,16 @@ class ArrayBackend:
 
 
 def _graded(xp: Any, counts: Any, spent: Any, objective: Objective) -> Grades:
+    """Add the damage and the fitness to the counts and the costs `spent`."""
     damage = damage_of(counts[0], counts[1], objective)
     return counts, spent, damage, xp.where(spent <= objective.cost_limit, damage, PENALTY)
 
 
 def _costs_in_node_order(xp: Any, masks: Any, costs: Any) -> Any:
-    """CuPy's sums have no fixed order, so each mask's k-th cost is added in a step of its own.
+    """Return the cost of each mask, added in the order of the nodes as on the CPU.
 
-    `costs` has a 0 after the nodes' costs.
+    CuPy's sums have no fixed order, so each mask's k-th cost is added in a step of its own. `costs`
+    has a 0 after the nodes' costs, which a mask adds once it has no more nodes.
     """
     count, size = masks.shape
     sizes, spent = masks.sum(axis=1), xp.zeros(count)
@@ -168,7 +185,7 @@ def _costs_in_node_order(xp: Any, masks: Any, costs: Any) -> Any:
 
 
 class _Blocks:
-    """Masked block products: one sparse product per stage of the link circuit."""
+    """Counts the routes of each mask, by one sparse product per stage of the link circuit."""
 
     def __init__(self, model: Model, module: ArrayModule) -> None:
         circuit, xp = model.circuit, module.xp

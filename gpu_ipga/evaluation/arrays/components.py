@@ -13,9 +13,11 @@ _PLAIN_ROUNDS = 5
 
 
 class LabelPropagation:
-    """A few rounds take the least label among the neighbours, which settles most nodes cheaply.
+    """Finds the components of each mask by giving all nodes of a component the same label.
 
-    The edges whose ends still differ are then closed by hooking and pointer jumping, so a path
+    In each of a few rounds, every node takes the least label among its neighbours, which settles
+    most nodes cheaply. Where the ends of an edge still differ, the greater label is then hooked
+    onto the lesser, and chains of labels are shortened by pointer jumping. So a path of N nodes
     takes O(log N) rounds and not N.
     """
 
@@ -46,7 +48,7 @@ class LabelPropagation:
         self.bytes_per_mask = 48 * self._size + 24 * network.edge_count
 
     def __call__(self, alive: Any) -> list[Any]:
-        """A row of values for each of the counted measures."""
+        """Return, for each of the counted measures, an array with its value for each mask."""
         xp, size, count = self._xp, self._size, alive.shape[1]
         supplied = self._flood(alive) if self._flood else None
         alive = alive[self._order]
@@ -62,7 +64,8 @@ class LabelPropagation:
         apart = labels[self._tails] != labels[self._heads]
         found = xp.flatnonzero(apart & alive[self._tails] & alive[self._heads])
         edges, lanes = found // count, found % count
-        # From here on a label is a position in the flat array. A last row stands for the removed.
+        # From here on, a label is a position in the flattened array, and `parent` is a forest over
+        # those positions. An extra last row is the root of all removed nodes.
         labels = xp.concatenate([labels, xp.full((1, count), size, self._type)])
         parent = (labels.astype(np.int32) * count + xp.arange(count, dtype=np.int32)).ravel()
         tails, heads = self._tails[edges] * count + lanes, self._heads[edges] * count + lanes
@@ -75,7 +78,8 @@ class LabelPropagation:
                 break
             xp.minimum.at(parent, xp.maximum(tails, heads), xp.minimum(tails, heads))
             parent = self._jump(parent)
-        # Not by bincount: with millions of bins, CuPy's takes gigabytes of workspace, or faults.
+        # Sizes are summed by `add.at`. With millions of bins, CuPy's `bincount` takes gigabytes of
+        # workspace, or faults.
         if self._values is None:
             sizes = xp.zeros(parent.size, np.int32)
             xp.add.at(sizes, parent, np.int32(1))
@@ -90,6 +94,7 @@ class LabelPropagation:
         return [each.values(supplied if each is SUPPLY else sizes) for each in self._measures]
 
     def _jump(self, parent: Any) -> Any:
+        """Replace each parent by its own parent until every entry points at its root."""
         while True:
             above = self._xp.take(parent, parent)
             if bool((above == parent).all()):

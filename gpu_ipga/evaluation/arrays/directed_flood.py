@@ -8,7 +8,7 @@ from gpu_ipga.network.model import Model
 
 
 class DirectedFlood:
-    """Each sparse product carries the supply one hop further, for all masks at once."""
+    """Finds the supplied nodes of all masks at once. Each sparse product goes one hop further."""
 
     def __init__(self, model: Model, xp: Any, sparse: Any) -> None:
         (first, suppliers), size = model.rows(backwards=True), len(model.network)
@@ -18,7 +18,7 @@ class DirectedFlood:
         self._mass = xp.asarray(model.mass[:, None])
 
     def __call__(self, alive: Any) -> Any:
-        """Each node's value where it is supplied, and 0 elsewhere, with a column per mask."""
+        """Return each node's value where it is supplied, and else 0, with a column per mask."""
         reached = front = alive & self._is_source
         while int(front.sum()):
             front = (self._matrix @ front.astype(float) > 0) & alive & ~reached

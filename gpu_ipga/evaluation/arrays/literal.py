@@ -1,4 +1,4 @@
-"""Links as the paper writes them (Equations 3 and 4): accessibility, then a trace per chain."""
+"""Routes counted as in the paper's Equations 3 and 4: reachability, then a trace per chain."""
 
 from itertools import pairwise
 from typing import Any
@@ -12,7 +12,10 @@ from gpu_ipga.support.machine import require_memory
 
 
 class LiteralLinks:
-    """O(N³) time and O(N²) memory per mask, so for small graphs only."""
+    """Counts routes with dense matrices, in O(N³) time and O(N²) memory for each mask.
+
+    That suits only small graphs.
+    """
 
     def __init__(self, network: Network, xp: Any) -> None:
         size = len(network)
@@ -32,6 +35,7 @@ class LiteralLinks:
         self._has_all_layers = len(set(starts)) == 5
 
     def __call__(self, alive: Any) -> Any:
+        """Return the number of routes for each column of `alive`, as floats."""
         xp, layer = self._xp, self._layer
         links = xp.zeros(alive.shape[1], np.float64)
         if not self._has_all_layers:
@@ -40,6 +44,8 @@ class LiteralLinks:
         reach = steps + xp.eye(steps.shape[1])
         while not bool(((wider := xp.sign(xp.matmul(reach, reach))) == reach).all()):
             reach = wider
+        # An arc leads back from each A to each O that reaches it. That closes every route into a
+        # cycle, which the trace of its chain's product counts.
         steps[:, layer["A"], layer["O"]] = reach[:, layer["O"], layer["A"]].transpose(0, 2, 1)
         for chain in CHAINS:
             product = steps[:, layer[chain[0]], layer[chain[1]]]

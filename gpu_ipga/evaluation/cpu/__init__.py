@@ -1,1 +1,1 @@
-"""The tuned CPU back end."""
+"""The tuned CPU back end. Start with `lanes.py`, which defines tiles, lanes and words."""

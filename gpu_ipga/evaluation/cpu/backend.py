@@ -22,7 +22,7 @@ from gpu_ipga.evaluation.cpu.lanes import BLOCK, ROW_BYTES, TILE, WORD_BYTES, al
 from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
 from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, let_survive, pack_masks, pack_sets
-from gpu_ipga.evaluation.cpu.pieces import measure_pieces
+from gpu_ipga.evaluation.cpu.pieces import measure_components
 from gpu_ipga.evaluation.cpu.sampling import draw_tile, tally_counts
 from gpu_ipga.evaluation.cpu.supply import Feed, new_feed, supply_along_arcs
 from gpu_ipga.evaluation.cpu.threads import share_out
@@ -37,37 +37,63 @@ from gpu_ipga.network.subdivision import own_nodes, users_model
 from gpu_ipga.support.compiled import jit_unrolled
 from gpu_ipga.support.machine import require_memory
 
-# Nodes times individuals that a thread must get to repay waking it: about 0.1 ms of work.
+# Waking a thread repays only if it gets this many nodes times individuals: about 0.1 ms of work.
 _WORK_PER_THREAD = 400_000
+# One kernel serves masks, sets and samples. It gets these empty arrays for the inputs not in use.
 _NO_MASKS, _NO_GENES = np.zeros((0, 0), np.uint8), np.zeros((0, 0), np.int32)
-# A tile has two independent jobs. The sums are its links, its costs and any directed supply.
-_SUMS, _PIECES, _ALL = 1, 2, 3
 _NO_SIZES, _NO_COSTS, _NO_DRAWS = np.zeros(0, np.int32), np.zeros(0), np.zeros(0, np.uint64)
-_SAMPLES_AT_ONCE = 64 * TILE  # Their counts stay in the cache until they are tallied.
+# A tile has two independent jobs, which these bit flags name. One sums its routes, its costs and
+# any directed supply. The other finds its components.
+_SUMS, _COMPONENTS, _ALL = 1, 2, 3
+# Samples are counted in groups of this size, whose counts stay in the cache until they are tallied.
+_SAMPLES_AT_ONCE = 64 * TILE
+# These name the rows of `_Space.totals`. `_COUNTS` and `_LEFT` are those of a `FloodSpace`, and
+# `draw_tile` works in the two rows from `_DARTS` on.
+_LINKS, _LARGEST, _COUNTS, _LEFT, _PAIRS, _SCRATCH, _SUPPLIED, _DARTS = range(8)
 
 
 class _Plan(NamedTuple):
-    arrays: np.ndarray  # of a LaneCircuit and a FloodGraph, behind a table of where each starts
+    """What the kernel reads about a model. All threads share it, and none changes it."""
+
+    # The six arrays of a `LaneCircuit` and the five of a `FloodGraph`, end to end in one array. It
+    # begins with twelve offsets, so array k is `arrays[arrays[k] : arrays[k + 1]]`.
+    arrays: np.ndarray
     gates: Gates
-    worth: np.ndarray | None  # per product of the circuit
+    # The value that multiplies each product of the circuit, or None if the nodes have no values.
+    worth: np.ndarray | None
+    # This is None if only the largest component counts, and the nodes have no values.
     weighing: Weighing | None
+    # This is None unless supply counts.
     feed: Feed | None
+    # The circuit has this many rows, and a lane of a wide row has this many bits.
     rows: int
     wide_bits: int
 
 
 class _Space(NamedTuple):
-    """One thread's memory. Few arrays, since each argument adds to the cost of a call."""
+    """The working memory of one thread.
 
-    narrow: np.ndarray  # the rows of the circuit
-    wide: np.ndarray  # another view of them
+    It is kept in few arrays, since each argument adds to the cost of calling the kernel.
+    """
+
+    # The rows of the circuit, with ROW_BYTES bytes for each.
+    narrow: np.ndarray
+    # The same memory, viewed as integers of `wide_bits` bits.
+    wide: np.ndarray
+    # Bytes that `_count_tiles` cuts into the arrays of a `FloodSpace` and room for packing masks.
+    # They begin with the word of survivors of each node.
     octets: np.ndarray
+    # Room for `FloodSpace.pending`, which also serves for adding whole costs.
     integers: np.ndarray
+    # Nine rows with an int64 for each lane. The constants from `_LINKS` on name them.
     totals: np.ndarray
+    # The working memory of `add_costs`.
     reals: np.ndarray
 
 
 class CpuBackend:
+    """The `Backend` that runs one compiled kernel over tiles, on one or more threads."""
+
     name = "numba"
     takes_device_masks = False
 
@@ -76,8 +102,9 @@ class CpuBackend:
         self._plan = model.derived("cpu plan", lambda: _plan(model))
         self._method = model.derived("cpu method", lambda: Method(model))
         self._outputs = outputs_of(model)
-        # The caller takes the first half, and so the longer one, while a helper wakes up.
-        self._halves = (_SUMS, _PIECES) if model.has_links else (_PIECES, _SUMS)
+        # When two threads share one tile, the caller takes the first job while its helper wakes up.
+        # So the longer job comes first.
+        self._halves = (_SUMS, _COMPONENTS) if model.has_links else (_COMPONENTS, _SUMS)
         # A thread takes the space that it used last, which its core's cache still holds.
         self._idle = {get_ident(): self._new_space()}
 
@@ -96,7 +123,8 @@ class CpuBackend:
         return counts
 
     def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
-        tables: dict[int, np.ndarray] = {}  # Each thread fills its own.
+        # Each thread fills a tally table of its own, which is kept under the thread's id.
+        tables: dict[int, np.ndarray] = {}
 
         def add(part: tuple[int, int, int]) -> None:
             if (thread := get_ident()) not in tables:
@@ -121,13 +149,20 @@ class CpuBackend:
         return self._threads == 1 or count * self._size < 2 * _WORK_PER_THREAD
 
     def _run(self, count: int, *batch: Any) -> None:
+        """Count a batch of `count` individuals, on several threads if that repays.
+
+        `batch` holds the arguments of `_count_tiles` from `draws` on.
+        """
         if self._stays_on_one_thread(count):
             self._run_part(0, count, _ALL, batch)
         else:
             share_out(lambda part: self._run_part(*part, batch), *self._parts(count))
 
     def _parts(self, count: int) -> tuple[list[tuple[int, int, int]], int]:
-        """Each part's first and last individual and its jobs, and the threads that they repay."""
+        """Split a batch into parts, and return them with the number of threads to use.
+
+        A part is the start and the stop of a range of individuals, and the jobs to do for them.
+        """
         if count <= TILE:  # Fewer lanes would be no quicker, so the threads share out the jobs.
             return [(0, count, jobs) for jobs in self._halves], len(self._halves)
         tiles = -(-count // TILE)
@@ -138,6 +173,7 @@ class CpuBackend:
         return [(start, stop, _ALL) for start, stop in pairwise(edges)], threads
 
     def _run_part(self, start: int, stop: int, jobs: int, batch: tuple[Any, ...]) -> None:
+        """Do these jobs for a range of individuals, by elimination where floods give up."""
         space = self._idle.pop(thread := get_ident(), None) or self._other_space()
         plan, method, counts = self._plan, self._method, batch[-2]
         tables = plan.arrays, self._size, plan.gates, plan.worth, plan.weighing, plan.feed
@@ -152,6 +188,7 @@ class CpuBackend:
         self._idle[thread] = space
 
     def _other_space(self) -> _Space:
+        """Take working memory that another thread has left idle, or else allocate some."""
         try:
             return self._idle.popitem()[1]
         except KeyError:
@@ -174,6 +211,7 @@ class CpuBackend:
 
 
 def _circuit(model: Model) -> tuple[LinkCircuit, np.ndarray | None]:
+    """Return the circuit to run, and the value of each of its products if nodes have values."""
     if model.values is None:
         return model.circuit, None
     circuit, worth = model.circuit_to_ends()
@@ -232,10 +270,17 @@ def _count_tiles(
     counts: np.ndarray,
     spent: np.ndarray,
 ) -> tuple[int, int]:
-    """Count the individuals from `start` to `stop`, which are masks, draws or node sets.
+    """Count the individuals from `start` to `stop`, which are masks, samples or sets of nodes.
 
-    Returns how far it came, and the visits spent until there. It stops at a tile whose pieces need
-    more than `allowance` visits. That tile has its links and costs, and its words are in `octets`.
+    `plan` is `_Plan.arrays`, and `nodes` is the number of nodes in the instance. The
+    arguments from `gates` to `feed` are those of `_Plan`, and the next six are a `_Space`.
+    The individuals come from `masks`, from `draws` and `first_sample`, or from `genes` and `sizes`,
+    whichever is not empty. The results go into `counts`, which has the layout of `Rows`, and for
+    masks each one's cost goes into `spent`.
+
+    Returns the first individual that is not finished, and the visits spent until there. The kernel
+    stops early at a tile whose components need more than `allowance` visits. That tile's routes and
+    costs are done, and its words of survivors are still in `octets`.
     """
     circuit = LaneCircuit(
         plan[plan[0] : plan[1]],
@@ -264,8 +309,8 @@ def _count_tiles(
         octets[len(octets) - size :],
         rest[:WORD_BYTES],
         rest[WORD_BYTES : WORD_BYTES + TILE],
-        totals[2],
-        totals[3],
+        totals[_COUNTS],
+        totals[_LEFT],
     )
     all_visits, has_unit_costs = 0, jobs & _SUMS != 0 and are_all_ones(costs)
     has_whole_costs = jobs & _SUMS != 0 and not has_unit_costs and are_small_and_whole(costs)
@@ -275,7 +320,7 @@ def _count_tiles(
             pack_masks(masks[low:high], alive[: len(costs) * WORD_BYTES], rest[WORD_BYTES + TILE :])
             let_survive(high - low, alive[len(costs) * WORD_BYTES :])
         elif len(draws):
-            draw_tile(draws, first_sample + low, high - low, totals[7:], alive)
+            draw_tile(draws, first_sample + low, high - low, totals[_DARTS:], alive)
         else:
             pack_sets(genes[low:high], sizes[low:high], alive)
         if jobs & _SUMS and len(masks):
@@ -288,30 +333,32 @@ def _count_tiles(
             else:
                 add_costs(alive, costs, reals, spent[low:high])
         if jobs & _SUMS:
-            count_links(circuit, worth, alive, narrow, wide, high - low, totals[0])
+            count_links(circuit, worth, alive, narrow, wide, high - low, totals[_LINKS])
             for lane in range(high - low):
-                counts[0, low + lane] = totals[0, lane]
+                counts[0, low + lane] = totals[_LINKS, lane]
             if feed is not None and feed.is_directed:
-                supply_along_arcs(feed, space, weighing, totals[5])
+                supply_along_arcs(feed, space, weighing, totals[_SCRATCH])
                 for lane in range(high - low):
                     counts[1, low + lane] = space.counts[lane]
-        if not jobs & _PIECES:
+        if not jobs & _COMPONENTS:
             continue
         if not allowance:
             visits = UNFINISHED
         elif weighing is None:
-            visits = find_largest(graph, gates, space, allowance, totals[1])
+            visits = find_largest(graph, gates, space, allowance, totals[_LARGEST])
         else:
-            largest, pairs, supplied, scratch = totals[1], totals[4], totals[6], totals[5]
-            visits = measure_pieces(
+            largest, pairs = totals[_LARGEST], totals[_PAIRS]
+            supplied, scratch = totals[_SUPPLIED], totals[_SCRATCH]
+            visits = measure_components(
                 graph, gates, space, weighing, feed, allowance, largest, pairs, supplied, scratch
             )
         for lane in range(high - low):
             if feed is None:
-                counts[1, low + lane] = totals[4, lane]  # Without pairs, the last row is this one.
+                # Unless pairs count, row 1 is the last row, and is overwritten below.
+                counts[1, low + lane] = totals[_PAIRS, lane]
             elif not feed.is_directed:
-                counts[1, low + lane] = totals[6, lane]
-            counts[-1, low + lane] = totals[1, lane]
+                counts[1, low + lane] = totals[_SUPPLIED, lane]
+            counts[-1, low + lane] = totals[_LARGEST, lane]
         if visits == UNFINISHED:
             return low, all_visits
         all_visits += visits
@@ -320,7 +367,7 @@ def _count_tiles(
 
 @jit_unrolled
 def _grade(counts: np.ndarray, objective: Objective, reals: np.ndarray) -> None:
-    """Fill in damage and fitness, under the costs in the first row of `reals`."""
+    """Fill rows 1 and 2 of `reals` with damage and fitness, given the costs in its row 0."""
     for k in range(counts.shape[1]):
         damage = compiled_damage_of(counts[0, k], counts[1, k], objective)
         reals[1, k], reals[2, k] = (

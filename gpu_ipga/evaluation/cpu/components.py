@@ -31,7 +31,10 @@ from gpu_ipga.support.compiled import jit_inner
 def find_largest(
     graph: FloodGraph, gates: Gates, space: FloodSpace, most_visits: int, largest: np.ndarray
 ) -> int:
-    """The visits spent, or UNFINISHED past the most."""
+    """Fill `largest` with the number of nodes in each lane's largest component.
+
+    Returns the visits spent, or UNFINISHED if finishing would take more than `most_visits`.
+    """
     left = space.left
     start_tile(graph.order, space.alive, space.unvisited)
     count_bits(space.unvisited, space.byte_counts, left)
@@ -46,7 +49,9 @@ def find_largest(
             forget_reached(space)
         allowance = min(FLOOD_ALLOWANCE * open_nodes, most_visits)
         floods, has_reached = floods + 1, False
-        if floods == 2:  # The graph may be in pieces, and then most of them are single nodes.
+        # If one flood was not enough, the graph may be shattered, and then most components are
+        # single nodes. So the second round drops those and does not flood.
+        if floods == 2:
             _drop_isolated(graph, gates, space, largest)
             continue
         spent += flood(graph, gates, space, allowance - spent)
@@ -67,6 +72,7 @@ def find_largest(
 
 @jit_inner
 def _drop_isolated(graph: FloodGraph, gates: Gates, space: FloodSpace, largest: np.ndarray) -> None:
+    """Count each node with no unvisited neighbour as a component of 1, and mark it as visited."""
     first, neighbours, unvisited = graph.first, graph.neighbours, space.unvisited
     for node in range(len(first) - 1):
         own = load(unvisited, node * WORD_BYTES, WORD_BYTES)

@@ -18,15 +18,19 @@ from gpu_ipga.support.compiled import jit_inner
 from gpu_ipga.support.machine import cpu_features
 
 _MOST_IN_LANE = 2**16 - 1
-_MOST_MEAN_COST = 2**11  # Dearer nodes would fill the lanes every few steps.
-# Each sum waits for its last step, so a pass keeps as many under way as the registers can hold.
+# Above this mean cost, 16-bit lanes would fill up every few nodes, so floats are used instead.
+_MOST_MEAN_COST = 2**11
+# One pass over the nodes handles this many bytes of each word. An addition must wait for the one
+# before it, so a pass keeps as many independent sums under way as the registers can hold.
 _BYTES_PER_PASS = 8 if "avx512f" in cpu_features() else 4
 
 
 def new_cost_space() -> np.ndarray:
-    """A sum per lane. Then, for each byte of a word, 1.0 in the 8 lanes that it marks as removed.
+    """Return the working memory of `add_costs`: a sum for each lane, and then a table.
 
-    The table is no constant of the kernel, because those are not aligned to the cache's lines.
+    The table has a row of eight floats for each value of a byte. An entry is 1.0 where that bit is
+    clear, which marks a removed node, and 0.0 elsewhere. It is not a constant of the kernel,
+    because constants are not aligned to cache lines.
     """
     space = aligned_bytes(8 * (TILE + 256 * 8)).view(float)
     space[TILE:] = (~np.arange(256)[:, None] >> np.arange(8) & 1).ravel()
@@ -35,8 +39,10 @@ def new_cost_space() -> np.ndarray:
 
 @jit_inner
 def are_all_ones(costs: np.ndarray) -> bool:
-    """As under plain assumptions. Counting the survivors then gives their sum."""
-    if not len(costs) or costs[0] != 1:  # The loop below has no exit, so that it can use vectors.
+    """Return whether every cost is 1, so that counting the removed nodes gives their cost."""
+    # The first cost rules out most cases. The loop below has no early exit, so that it can be
+    # vectorised.
+    if not len(costs) or costs[0] != 1:
         return False
     others = 0
     for node in range(len(costs)):
@@ -46,7 +52,10 @@ def are_all_ones(costs: np.ndarray) -> bool:
 
 @jit_inner
 def are_small_and_whole(costs: np.ndarray) -> bool:
-    """As degrees and equal costs are. Their sums are exact, so 16-bit lanes can add them."""
+    """Return whether the costs are whole numbers that 16-bit lanes can add, as degrees are.
+
+    The sums of such costs are exact, so the order of adding them does not matter.
+    """
     total, fits = 0, True
     for node in range(len(costs)):
         whole = int(min(costs[node], _MOST_IN_LANE))
@@ -58,6 +67,11 @@ def are_small_and_whole(costs: np.ndarray) -> bool:
 def add_whole_costs(
     alive: np.ndarray, costs: np.ndarray, sums: np.ndarray, totals: np.ndarray
 ) -> None:
+    """Fill `totals` with the cost of each lane, for costs that pass `are_small_and_whole`.
+
+    `alive` has a word per node, and `sums` is working memory with an integer per lane. Nodes are
+    added in runs that cannot overflow 16 bits, and each run is then moved into `totals`.
+    """
     zero = filled(widen(load(alive, 0, TILE)), 0)
     everyone, start = filled(load(alive, 0, WORD_BYTES), -1), 0
     for lane in range(len(totals)):
@@ -77,7 +91,11 @@ def add_whole_costs(
 
 @jit_inner
 def add_costs(alive: np.ndarray, costs: np.ndarray, space: np.ndarray, totals: np.ndarray) -> None:
-    """In node order, as every back end rounds."""
+    """Fill `totals` with the cost of each lane, for any costs.
+
+    The costs are added in the order of the nodes, so that they round as on every other back end.
+    `alive` has a word per node, and `space` comes from `new_cost_space`.
+    """
     sums, removed_lanes = space[:TILE], space[TILE:]
     for byte in range(0, WORD_BYTES, _BYTES_PER_PASS):
         total = filled(look_up(removed_lanes, load(alive, 0, _BYTES_PER_PASS)), 0)
@@ -87,5 +105,6 @@ def add_costs(alive: np.ndarray, costs: np.ndarray, space: np.ndarray, totals: n
                 filled(total, costs[node]), look_up(removed_lanes, survivors), total
             )
         store(sums, 8 * byte, total)
+    # The sums lie in the order of a word's bits, which is not the order of the individuals.
     for row in range(len(totals)):
         totals[row] = sums[row % WORD_BYTES * 8 + row // WORD_BYTES]

@@ -1,12 +1,16 @@
-"""The pieces of every individual in a tile, in one pass up an elimination tree.
+"""The components of every individual in a tile, in one pass up an elimination tree.
 
-Each edge of the tree's cliques has a word, which marks the lanes where its ends are joined through
-nodes that are gone. A node hands its size and its other edges to its nearest joined ancestor, which
-differs from lane to lane. With none, its piece is complete. The work depends little on the masks,
-so this serves where floods are slow. Only a node's ancestors hold anything, so their depth serves
-as their address, and the memory stays in the cache.
+The pass eliminates one node after another. Each edge of the tree's cliques has a word, which marks
+the lanes where its ends are joined through surviving nodes that are already eliminated. A node
+hands its size and its other edges to its heir: the nearest ancestor that it is joined to, which
+differs from lane to lane. In a lane where it has no heir, its component is complete.
 
-The tree is that of the user's network. An edge that can fail only lends its word to its two ends.
+The work depends little on the masks, so this serves where floods are slow. At any time, only the
+ancestors of the current node hold anything. So their depth serves as their address, and the memory
+stays in the cache.
+
+The tree is that of the user's network. An edge that can fail has no place in it. Its word only says
+in which lanes its two ends are joined directly.
 """
 
 from typing import TYPE_CHECKING, NamedTuple
@@ -33,41 +37,61 @@ from gpu_ipga.support.compiled import jit
 if TYPE_CHECKING:
     from gpu_ipga.network.elimination import EliminationTree
 
-_FEW_ANCESTORS = 5  # With up to so many, leaving out the empty edges takes longer than using them.
+# A node with at most this many ancestors lists all its edges, since leaving out those that no lane
+# has would take longer than using them.
+_FEW_ANCESTORS = 5
+# This marks a node that has no source in its subtree, and so is never handed any supply.
 _NO_SOURCE_BELOW = -1
 
 
 class Steps(NamedTuple):
     """The tree, as the kernel reads it."""
 
-    nodes: np.ndarray  # A row has the node, its depth, and where its ancestors end.
-    # A row has an ancestor's depth, and then 0 if no edge leads to it, or else 2 · gate + 1. The
-    # gate is the node whose word says where that edge leads anywhere: the ancestor, or the edge's.
+    # A row per node, in the order of elimination. Its three columns are the node, its depth, and
+    # the end of its rows in `ancestors`, which start where those of the node before it end.
+    nodes: np.ndarray
+    # A row for each ancestor in each node's clique. Column 0 is the ancestor's depth. Column 1 is 0
+    # if the network has no edge to that ancestor, and otherwise 2 · gate + 1. The gate is the node
+    # whose word says in which lanes the edge can be used: the ancestor itself, or where edges fail,
+    # the node that stands for the edge.
     ancestors: np.ndarray
-    mass: np.ndarray  # It follows `nodes`, in the narrowest type that holds the sum of all.
+    # The value of each node of `nodes`, in the narrowest type that holds the sum of all.
+    mass: np.ndarray
     by_pairs: bool
-    is_source: np.ndarray | None  # `_sources_in` gives it, if supply is counted here.
-    # Before the pass, the first node of each row takes in the word of the second:
-    parallels: np.ndarray  # a gate is open where any edge parallel to it is,
-    far_ends: np.ndarray  # and shut where its ancestor is gone.
+    # The marks of `_sources_in` for each node of `nodes`, or None unless undirected supply counts.
+    is_source: np.ndarray | None
+    # Rows of a gate and the node of an edge that is parallel to it. Before the pass, the gate is
+    # opened in the lanes where that edge survives.
+    parallels: np.ndarray
+    # Rows of a gate and the ancestor that it leads to. The gate is then shut in the lanes where
+    # that ancestor is removed.
+    far_ends: np.ndarray
 
 
 class EliminationSpace(NamedTuple):
-    """One thread's memory. What the kernel adds up in it, it clears again."""
+    """The working memory of one thread. The kernel clears its sums again after each tile."""
 
-    sizes: np.ndarray  # It has a tile for each depth.
-    joined: np.ndarray  # It has a word for each pair of depths.
-    # The node at hand lists its edges that any lane has, each as a word and the ancestor's depth.
+    # For each depth and lane, the size that has been handed to the ancestor at that depth.
+    sizes: np.ndarray
+    # For each pair of depths, a word of the lanes in which those two ancestors are joined.
+    joined: np.ndarray
+    # The current node's edges to its ancestors. For each, `edges` has the word of the lanes that
+    # have the edge, and `depths` has the ancestor's depth.
     edges: np.ndarray
     depths: np.ndarray
-    # It also lists its heirs, each as the lanes where it inherits and its place among the edges.
+    # The current node's heirs. For each, `claims` has the word of the lanes in which it inherits,
+    # and `heirs` has its position in `edges`.
     claims: np.ndarray
     heirs: np.ndarray
-    own_total: np.ndarray  # This tile has twice the bits of a size: ordered pairs, or the supply.
-    fed: np.ndarray  # It has a word for each depth, of the lanes where that size has a source.
+    # For each lane, the ordered pairs or the supply so far. It has twice the bits of a size, up to
+    # 64.
+    own_total: np.ndarray
+    # For each depth, a word of the lanes in which the size held there includes a source.
+    fed: np.ndarray
 
 
 def steps_of(tree: "EliminationTree", model: Model) -> Steps:
+    """Turn an elimination tree of the user's network into the kernel's tables."""
     bits = next(bits for bits in (16, 32, 64) if model.total < 2**bits)
     order = tree.order + (first_node := own_nodes(model).start)
     gates, parallels, far_ends = tree.ancestors + first_node, *np.zeros((2, 0, 2))
@@ -89,7 +113,10 @@ def steps_of(tree: "EliminationTree", model: Model) -> Steps:
 
 
 def _sources_in(tree: "EliminationTree", is_source: np.ndarray) -> np.ndarray:
-    """1 for a source, and 0 for its other ancestors. No other node can be handed any supply."""
+    """Mark sources with 1, their other ancestors with 0, and the rest with `_NO_SOURCE_BELOW`.
+
+    Both `is_source` and the result follow the tree's order of elimination.
+    """
     marks, place_of = np.full(len(is_source), _NO_SOURCE_BELOW, np.int8), np.argsort(tree.order)
     places = np.flatnonzero(is_source)
     while len(places):
@@ -101,7 +128,10 @@ def _sources_in(tree: "EliminationTree", is_source: np.ndarray) -> np.ndarray:
 
 
 def _first_edges(model: Subdivided, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The node of the first edge for each pair of ends, and each later edge's beside its first."""
+    """Choose the first of any parallel edges as the gate between their two ends.
+
+    Returns the gate for each code in `pairs`, and the rows of `Steps.parallels`.
+    """
     codes, firsts, pair = np.unique(pair_code(*model.ends.T), True, True)
     parallels = np.column_stack([firsts[pair], np.arange(len(pair))]) + model.edge_nodes.start
     is_later = parallels[:, 0] != parallels[:, 1]
@@ -144,7 +174,12 @@ def eliminate(
     low: int,
     high: int,
 ) -> None:
-    """Fill in the individuals from `low` to `high`. This spoils the gates' words in `alive`."""
+    """Count the components of the tile that holds the individuals from `low` to `high`.
+
+    The arguments up to `fed` are the fields of a `Steps` and of an `EliminationSpace`. `alive` has
+    a word of survivors per node, and the words of the gates are overwritten. In `counts`, which has
+    the layout of `Rows`, this fills in the largest component and any pairs or undirected supply.
+    """
     for k in range(len(parallels)):
         at, other = parallels[k, 0] * WORD_BYTES, parallels[k, 1] * WORD_BYTES
         store(alive, at, load(alive, at, WORD_BYTES) | load(alive, other, WORD_BYTES))
@@ -189,8 +224,8 @@ def eliminate(
                 at = depths[heirs[k]] * WORD_BYTES
                 claimed = load(claims, k * WORD_BYTES, WORD_BYTES)
                 store(fed, at, load(fed, at, WORD_BYTES) | is_fed & claimed)
-            piece = widen(keep(size, is_fed & unclaimed, 0))
-            store(own_total, 0, load(own_total, 0, TILE) + piece)
+            component = widen(keep(size, is_fed & unclaimed, 0))
+            store(own_total, 0, load(own_total, 0, TILE) + component)
         for k in range(heir_count):
             claimed, heir = load(claims, k * WORD_BYTES, WORD_BYTES), np.int64(depths[heirs[k]])
             store(sizes, heir * TILE, load(sizes, heir * TILE, TILE) + keep(size, claimed, 0))
@@ -199,12 +234,13 @@ def eliminate(
                 edge = load(edges, j * WORD_BYTES, WORD_BYTES) & claimed
                 store(joined, at, load(joined, at, WORD_BYTES) | edge)
         if by_pairs and any_set(unclaimed):
-            piece = keep(size, unclaimed, 0)
-            pairs = widen(piece) * widen(piece + filled(zero, -1))
+            component = keep(size, unclaimed, 0)
+            pairs = widen(component) * widen(component + filled(zero, -1))
             store(own_total, 0, load(own_total, 0, TILE) + pairs)
     store(sizes, 0, largest)
     for lane in range(TILE):
         if lane < high - low:
+            # Pairs were counted in both orders, so the shift halves them.
             if by_pairs or is_source is not None:
                 counts[1, low + lane] = own_total[lane] >> np.uint8(by_pairs)
             counts[-1, low + lane] = sizes[lane]

@@ -3,6 +3,11 @@
 They are plain LLVM vectors, which LLVM maps onto whatever the CPU has. A tile holds 128
 individuals. A *word* is one bit for each of them, in 16 bytes: individual i is bit i // 16 of byte
 i % 16. In that order a shift turns a word into 16 byte-wide lanes, with no shuffle.
+
+The functions marked `@intrinsic` can be called only from kernels. Their bodies run when a kernel
+is compiled: each gets the types of the arguments, after a typing context that callers do not pass,
+and returns a signature and a function that emits the LLVM code. Their docstrings describe the call
+as a kernel sees it. A *flat position* counts elements from the start of a contiguous array.
 """
 
 import operator
@@ -18,17 +23,21 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 TILE = 128
 WORD_BYTES = 16
 ROW_BYTES = 128
-BLOCK = 32  # The words of so many nodes are transposed together.
+# The words of a block of this many nodes are transposed together.
+BLOCK = 32
 _INDEX = ir.IntType(32)
 
 
 def aligned_bytes(size: int) -> np.ndarray:
+    """Return `size` bytes of zeros, which start at an address that is a multiple of ROW_BYTES."""
     raw = np.zeros(size + ROW_BYTES, np.uint8)
     start = -raw.ctypes.data % ROW_BYTES
     return raw[start : start + size]
 
 
 class Lanes(types.Type):
+    """Numba's type for a vector of `count` numbers of the type `dtype`."""
+
     def __init__(self, dtype: Any, count: int) -> None:
         self.dtype, self.count = dtype, count
         super().__init__(f"Lanes({dtype} x {count})")
@@ -51,18 +60,21 @@ def _shuffle(builder: Any, left: Any, right: Any, picks: list[int]) -> Any:
 
 
 def _splat(builder: Any, value: Any, count: int) -> Any:
+    """Emit a vector that has `value` in each of its `count` lanes."""
     single = builder.insert_element(ir.VectorType(value.type, count)(None), value, _INDEX(0))
     return _shuffle(builder, single, single, [0] * count)
 
 
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, vector: Any) -> Any:
-    """Where the vector starts that the first two arguments, an array and an index, name."""
+    """Emit a pointer to the vector at an array and an index, which are the first two arguments."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
 def _loading(lanes: Lanes) -> Callable[..., Any]:
+    """Return the emitter that loads a vector of this type from an array and an index."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, signature, arguments, lanes.llvm), align=1)
 
@@ -71,7 +83,10 @@ def _loading(lanes: Lanes) -> Callable[..., Any]:
 
 @intrinsic(prefer_literal=True)
 def load(_: Any, array: Any, index: Any, count: Any) -> Any:
-    """`count` elements from a flat position in a contiguous array. There is no bounds check."""
+    """Load `count` elements from a flat position. `count` must be a constant.
+
+    There is no bounds check.
+    """
     if not isinstance(count, types.IntegerLiteral):
         return None
     lanes = Lanes(array.dtype, count.literal_value)
@@ -80,14 +95,14 @@ def load(_: Any, array: Any, index: Any, count: Any) -> Any:
 
 @intrinsic
 def load_row(_: Any, array: Any, index: Any) -> Any:
-    """ROW_BYTES from a flat position: the narrower the elements, the more lanes."""
+    """Load ROW_BYTES bytes from a flat position. The narrower the elements, the more lanes."""
     lanes = Lanes(array.dtype, 8 * ROW_BYTES // array.dtype.bitwidth)
     return lanes(array, index), _loading(lanes)
 
 
 @intrinsic
 def load_widened(_: Any, array: Any, index: Any, like: Any) -> Any:
-    """As many elements as `like` has lanes, from a flat position, and widened to its type."""
+    """Load as many elements as `like` has lanes from a flat position, widened to its type."""
     load_narrow = _loading(Lanes(array.dtype, like.count))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -98,7 +113,7 @@ def load_widened(_: Any, array: Any, index: Any, like: Any) -> Any:
 
 @intrinsic
 def load_bits(_: Any, array: Any, index: Any) -> Any:
-    """Four bytes of `np.packbits` as 32 lanes. A lane is zero if its bit is clear."""
+    """Load four bytes of `np.packbits` as 32 lanes. A lane is zero if its bit is clear."""
     lanes, load_bytes = Lanes(array.dtype, 32), _loading(Lanes(array.dtype, 4))
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -111,7 +126,7 @@ def load_bits(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def look_up(_: Any, table: Any, keys: Any) -> Any:
-    """The table's row of eight elements for each of the keys, end to end."""
+    """Load the table's row of eight elements for each of the keys, and join them in one vector."""
     row = Lanes(table.dtype, 8).llvm
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -148,14 +163,15 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
         address = _address(context, builder, signature, arguments, ir.IntType(8))
         kind = ir.FunctionType(ir.VoidType(), [address.type, _INDEX, _INDEX, _INDEX])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])  # read, keep, data
+        # The three numbers ask for a read, to be kept in all levels of the cache, of data.
+        builder.call(function, [address, _INDEX(0), _INDEX(3), _INDEX(1)])
 
     return types.none(array, index), emit
 
 
 @intrinsic
 def filled(_: Any, like: Any, value: Any) -> Any:
-    """A vector of the same type with `value` in every lane."""
+    """Return a vector of the same type as `like`, with `value` in every lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return _splat(builder, context.cast(builder, arguments[1], value, like.dtype), like.count)
@@ -165,13 +181,13 @@ def filled(_: Any, like: Any, value: Any) -> Any:
 
 @intrinsic
 def lane_count(_: Any, vector: Any) -> Any:
-    """A constant of the compilation, which an array's `itemsize` is not."""
+    """Return the number of lanes as a compile-time constant, which an `itemsize` is not."""
     return types.intp(vector), lambda context, *_: context.get_constant(types.intp, vector.count)
 
 
 @intrinsic
 def widen(_: Any, vector: Any) -> Any:
-    """Lanes of twice the bits, up to 64."""
+    """Return the vector with unsigned lanes of twice as many bits, up to 64."""
     bits = min(2 * vector.dtype.bitwidth, 64)
     wide = Lanes(types.Integer.from_bitwidth(bits, signed=False), vector.count)
 
@@ -183,7 +199,10 @@ def widen(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def keep(_: Any, vector: Any, word: Any, first_lane: Any) -> Any:
-    """Zero each lane whose bit is clear. Lane 0 stands for the individual `first_lane`."""
+    """Zero each lane whose bit in `word` is clear. Lane 0 is the individual `first_lane`.
+
+    `first_lane` must be a multiple of 16.
+    """
     plane, element = Lanes(vector.dtype, WORD_BYTES).llvm, vector.llvm.element
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -203,7 +222,10 @@ def keep(_: Any, vector: Any, word: Any, first_lane: Any) -> Any:
 
 @intrinsic
 def multiply_add(_: Any, left: Any, right: Any, total: Any) -> Any:
-    """Of floats, in one step where the CPU can. CPUs agree only if the product is exact."""
+    """Return `left * right + total` for vectors of floats, in one step where the CPU can.
+
+    A fused step rounds only once, so different CPUs agree only if the product is exact.
+    """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind, name = ir.FunctionType(left.llvm, [left.llvm] * 3), f"llvm.fmuladd.v{left.count}f64"
@@ -214,7 +236,7 @@ def multiply_add(_: Any, left: Any, right: Any, total: Any) -> Any:
 
 @intrinsic
 def greater(_: Any, left: Any, right: Any) -> Any:
-    """In each lane, the greater of two unsigned numbers."""
+    """Return the greater of two unsigned numbers in each lane."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.icmp_unsigned(">", *arguments), *arguments)
@@ -224,6 +246,8 @@ def greater(_: Any, left: Any, right: Any) -> Any:
 
 @intrinsic
 def any_set(_: Any, word: Any) -> Any:
+    """Return whether any bit of the vector is set."""
+
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         whole = ir.IntType(word.count * word.dtype.bitwidth)
         return builder.icmp_unsigned("!=", builder.bitcast(arguments[0], whole), whole(0))
@@ -233,7 +257,7 @@ def any_set(_: Any, word: Any) -> Any:
 
 @intrinsic
 def where_zero(_: Any, vector: Any) -> Any:
-    """All ones in the lanes that are zero, and zero in the others."""
+    """Return a vector with all bits set in the lanes that are zero, and zero in the others."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         is_zero = builder.icmp_unsigned("==", arguments[0], vector.llvm(None))
@@ -244,7 +268,7 @@ def where_zero(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def nonzero_bits(_: Any, vector: Any) -> Any:
-    """An integer with a bit for each lane that is not zero, in the order of `np.packbits`."""
+    """Return an integer with a bit set for each nonzero lane, in the order of `np.packbits`."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         lanes = _shuffle(builder, arguments[0], arguments[0], [k ^ 7 for k in range(vector.count)])
@@ -256,7 +280,7 @@ def nonzero_bits(_: Any, vector: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, number: Any) -> Any:
-    """The place of the lowest bit that is set, in a number that has one."""
+    """Return the position of the lowest bit that is set. The number must not be zero."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.cttz(arguments[0], cgutils.true_bit)
@@ -266,7 +290,7 @@ def lowest_bit(_: Any, number: Any) -> Any:
 
 @intrinsic
 def whole_product(_: Any, left: Any, right: Any) -> Any:
-    """The upper and the lower 64 bits of a product, which a CPU finds in one step."""
+    """Return the upper and the lower 64 bits of a product, which a CPU finds in one step."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         wide, narrow = ir.IntType(128), ir.IntType(64)
@@ -280,7 +304,7 @@ def whole_product(_: Any, left: Any, right: Any) -> Any:
 
 
 def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
-    """Sixteen rows of 32 bytes are two squares side by side. Each is transposed by itself."""
+    """Emit the transposition of 16 rows of 32 bytes, as two separate squares side by side."""
 
     def interleave(start: int) -> list[int]:  # x86 and Arm do this in one step.
         return [h + start + k + side for h in (0, 16) for k in range(8) for side in (0, 32)]
@@ -314,7 +338,10 @@ def rows_to_words(_: Any, array: Any, index: Any, source: Any) -> Any:
 
 @intrinsic
 def words_to_rows(_: Any, array: Any, index: Any, target: Any, stride: Any) -> Any:
-    """The inverse: write 32 words from a flat position as 16 rows, which lie `stride` apart."""
+    """Write 32 words from a flat position as 16 rows of `target`, `stride` bytes apart.
+
+    This is the inverse of `rows_to_words`.
+    """
     row, word = Lanes(array.dtype, 32).llvm, Lanes(array.dtype, WORD_BYTES).llvm
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
@@ -330,6 +357,8 @@ def words_to_rows(_: Any, array: Any, index: Any, target: Any, stride: Any) -> A
 
 
 def _define(symbol: Callable[..., Any], on_integers: str, on_floats: str = "") -> None:
+    """Let kernels use an operator on two vectors of one type, by these LLVM instructions."""
+
     @type_callable(symbol)
     def infer(_: Any) -> Any:
         return lambda left, right: left if isinstance(left, Lanes) and left == right else None

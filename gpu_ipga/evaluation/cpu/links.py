@@ -1,6 +1,8 @@
-"""The link circuit, run for a tile of individuals.
+"""The link circuit, which counts the routes, run for a tile of individuals.
 
-Its speed is that of the caches, so each row is as narrow as its intact value allows. Most fit a
+The code's "links" are the glossary's routes, and `network/links.py` explains the circuit.
+
+The caches limit its speed, so each row is as narrow as its intact value allows. Most rows fit a
 byte, and one pass does those for all 128 lanes. The rest take passes of 64, 32 or 16 lanes.
 """
 
@@ -27,27 +29,41 @@ from gpu_ipga.network.traversal import gather_rows
 from gpu_ipga.support.compiled import jit_inner
 
 _CACHED_ROWS = 8_000  # A larger circuit waits for memory, unless rows are asked for early.
-_LOOK_AHEAD = 24  # terms
+# Rows are prefetched this many terms before they are needed.
+_LOOK_AHEAD = 24
 _COUNTING, _NARROW, _WIDE = range(3)
+# A product of two narrow rows is small if its intact value is below this. Small products are added
+# in runs, without widening the lanes any further.
 _SMALL_PRODUCT = 2**14
 
 
 class LaneCircuit(NamedTuple):
-    """Counting rows come first, then narrow ones, then wide ones. The first two kinds fit a byte.
+    """A link circuit whose rows are sorted by kind: counting, then narrow, then wide.
 
-    The terms of a counting row are nodes, and it counts the survivors among them.
+    The terms of a counting row are nodes, and it counts the survivors among them. The terms of the
+    other rows are earlier rows. Counting and narrow rows fit a byte for each lane.
     """
 
+    # The first row of each of the three kinds.
     kind_start: np.ndarray
+    # For each row, the node whose removal makes it zero.
     node: np.ndarray
+    # Row r adds the terms `terms[first[r] : first[r + 1]]`.
     first: np.ndarray
-    terms: np.ndarray  # with some more at the end, to look ahead to
-    products: np.ndarray  # pairs of rows, end to end; first the small ones of two narrow rows
-    run_start: np.ndarray  # in `products`, of runs of small ones whose sum fits 16 bits
+    # The terms of all rows, followed by `_LOOK_AHEAD` zeros so that prefetching can read ahead.
+    terms: np.ndarray
+    # The pairs of rows whose products add up to the routes, end to end. Small products come first.
+    products: np.ndarray
+    # Where in `products` each run of small products starts, and where the last one ends. The sum of
+    # a run fits 16 bits.
+    run_start: np.ndarray
 
 
 def lane_circuit(circuit: LinkCircuit) -> tuple[LaneCircuit, np.ndarray]:
-    """Of a circuit whose seeds are 1. Also returns the order in which it has the products."""
+    """Rearrange a circuit for the kernel. All its seeds must be 1.
+
+    The second result gives, for each product in the new order, its number in `circuit`.
+    """
     seeds = len(circuit.seeds)  # A seed becomes a row that counts its own node.
     first = np.append(np.arange(seeds), circuit.first[seeds:] + seeds)
     terms = np.append(np.arange(seeds, dtype=np.int32), circuit.terms)
@@ -71,7 +87,8 @@ def lane_circuit(circuit: LinkCircuit) -> tuple[LaneCircuit, np.ndarray]:
     products = renumbered[circuit.products]
     is_wide, bounds = products >= kind_start[_WIDE], intact[circuit.products].prod(axis=1)
     is_small = ~is_wide.any(axis=1) & (bounds < _SMALL_PRODUCT)
-    order = np.lexsort((*is_wide.T, ~is_small))  # by width too, so that branches repeat
+    # Products are also sorted by the widths of their rows, so that branches are predictable.
+    order = np.lexsort((*is_wide.T, ~is_small))
     run = np.cumsum(bounds[is_small]) // (2**16 - _SMALL_PRODUCT)
     run_start = 2 * np.append(np.unique(run, return_index=True)[1], len(run))
     arrays = kind_start, circuit.node[rows], first, terms, products[order].ravel(), run_start
@@ -88,9 +105,11 @@ def count_links(
     individuals: int,
     links: np.ndarray,
 ) -> None:
-    """`narrow` and `wide` are views of one array, which has ROW_BYTES for each row.
+    """Fill `links` with the number of routes that survive in each of the first lanes.
 
-    With `worth`, it takes the place of each product's second factor.
+    `alive` has a word per node, and `individuals` is the number of lanes in use. `narrow` and
+    `wide` are two views of one working array, which has ROW_BYTES for each row. If `worth` is
+    given, its entry for each product takes the place of that product's second row.
     """
     _run_narrow_rows(circuit, alive, narrow)
     _, node, first, terms, products, run_start = circuit
@@ -133,6 +152,7 @@ def count_links(
 
 @jit_inner
 def _run_narrow_rows(circuit: LaneCircuit, alive: np.ndarray, narrow: np.ndarray) -> None:
+    """Compute the counting rows and the narrow rows into `narrow`, for all lanes at once."""
     node, first, terms = circuit.node, circuit.first, circuit.terms
     zero = filled(load(narrow, 0, TILE), 0)
     minus_one, is_far, at = filled(zero, -1), len(node) > _CACHED_ROWS, 0
@@ -161,6 +181,7 @@ def _run_narrow_rows(circuit: LaneCircuit, alive: np.ndarray, narrow: np.ndarray
 def _store_narrow(
     total: Any, row: int, node: np.ndarray, alive: np.ndarray, narrow: np.ndarray
 ) -> None:
+    """Store a row's sum, with zero in the lanes where the row's node is removed."""
     if len(node) > _CACHED_ROWS:
         prefetch(alive, node[np.uint64(min(row + 8, len(node) - 1))] * WORD_BYTES)
         _prefetch_row(narrow, row + 8)
@@ -170,7 +191,7 @@ def _store_narrow(
 
 @jit_inner
 def _value(row: int, first_wide: int, narrow: np.ndarray, wide: np.ndarray, lane: int) -> Any:
-    """The lanes of a row that this pass is about, as wide ones."""
+    """Load the lanes of a row for the pass that starts at `lane`, widened if the row is narrow."""
     if row < first_wide:
         return load_widened(narrow, row * TILE + lane, load_row(wide, 0))
     return load_row(wide, row * lane_count(load_row(wide, 0)))

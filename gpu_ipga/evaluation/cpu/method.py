@@ -1,4 +1,4 @@
-"""Floods or elimination, chosen from how the floods of the last tiles went.
+"""The choice between floods and elimination, made from how the floods of the last tiles went.
 
 Costs are in visits: what a flood spends on one node in one sweep. Both methods are exact, so the
 choice changes no score.
@@ -19,32 +19,52 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.support.compiling import loading
 
 UNLIMITED = 1 << 60
-_VISITS_PER_NODE, _VISITS_PER_ANCESTOR, _VISITS_PER_CLIQUE_EDGE = 4.5, 0.6, 0.012  # of elimination
-_QUICK_VISITS = 10  # per node and tile. Elimination is never much quicker than such floods.
-_MOST_CLIQUE_EDGES = 2000  # per node. Beyond it, finding the tree takes too long to repay.
-# A tree is looked for once slow floods have cost this much: for each node, and once.
+# Eliminating a tile costs this many visits per node, per ancestor and per clique edge of the tree.
+_VISITS_PER_NODE, _VISITS_PER_ANCESTOR, _VISITS_PER_CLIQUE_EDGE = 4.5, 0.6, 0.012
+# Floods within this many visits per node and tile count as quick, since elimination is never much
+# quicker.
+_QUICK_VISITS = 10
+# A tree may have this many clique edges per node. Finding a denser one takes too long to repay.
+_MOST_CLIQUE_EDGES = 2000
+# A tree is looked for once floods have spent this many visits beyond what quick ones would: an
+# amount per node, plus a fixed amount.
 _PATIENCE_PER_NODE, _PATIENCE = 100, 300_000
+# However often floods have failed, they are tried again after this many tiles.
 _MOST_TILES_UNTRIED = 64
 
 
 class Method:
-    """Shared by all threads and evaluators of a model. A lost update costs only some speed."""
+    """Decides how long the floods of a tile may take, and eliminates the tiles that need longer.
+
+    All threads and evaluators of a model share one of these. Its counters have no lock, since a
+    lost update costs only some speed.
+    """
 
     def __init__(self, model: Model) -> None:
         self._model, self._size = model, len(model.elements.network)
         self._patience = _PATIENCE + _PATIENCE_PER_NODE * self._size
         self._planning, self._own = threading.Lock(), threading.local()
+        # This is the elimination tree, once one has been found.
         self._steps: Steps | None = None
+        # The current pause of the floods lasts `_pause` tiles, of which `_tiles_untried` are left.
         self._pause = self._tiles_untried = 0
-        self._cost = UNLIMITED  # of eliminating a tile
-        self.allowance = UNLIMITED  # for the floods of the next tile
-        self.unremarkable = _QUICK_VISITS * self._size  # `note_floods` is for more visits.
+        # Eliminating one tile costs this many visits.
+        self._cost = UNLIMITED
+        # The floods of the next tile may spend this many visits.
+        self.allowance = UNLIMITED
+        # The back end calls `note_floods` only after a call that spent more visits than this.
+        self.unremarkable = _QUICK_VISITS * self._size
 
     def __reduce__(self) -> tuple[type["Method"], tuple[Model]]:
-        return Method, (self._model,)  # An evaluator may be copied or sent to another process.
+        """Make a copy start afresh, since locks cannot be copied or sent to another process."""
+        return Method, (self._model,)
 
     def note_floods(self, tiles: int, visits: int) -> None:
-        """Of tiles that floods and searches have finished."""
+        """Record that floods and searches finished these tiles with this many visits.
+
+        If there is a tree already, the next pause will be a short one again. Otherwise a tree is
+        looked for, once the floods have been slow for long enough.
+        """
         if self._steps is not None:
             self._pause = 0
             return
@@ -53,7 +73,11 @@ class Method:
             self._plan()
 
     def finish_tile(self, alive: np.ndarray, counts: np.ndarray, low: int, high: int) -> None:
-        """One that floods could not do within the allowance. They then pause for ever longer."""
+        """Score a tile by elimination, because floods were paused or ran out of visits.
+
+        Each failure of the floods in a row doubles the number of tiles before they are tried again.
+        The arguments are the last four of `eliminate`.
+        """
         assert self._steps is not None
         space: EliminationSpace = getattr(self._own, "space", None) or new_space(self._steps)
         self._own.space = space
@@ -65,7 +89,9 @@ class Method:
         self.allowance = 0 if self._tiles_untried > 0 else self._cost
 
     def _plan(self) -> None:
-        with loading():  # SciPy would slow every start.
+        """Look for an elimination tree. If there is one, limit floods to what elimination costs."""
+        # The import is put off until here, because SciPy would slow every start.
+        with loading():
             from gpu_ipga.network.elimination import elimination_tree
 
         tree = elimination_tree(self._model.elements.network, _MOST_CLIQUE_EDGES * self._size)
@@ -74,6 +100,7 @@ class Method:
             return
         self._steps, self.unremarkable = steps_of(tree, self._model), 0
         visits = _VISITS_PER_NODE * self._size + _VISITS_PER_ANCESTOR * len(tree.ancestors)
-        slowdown = 1 + (self._steps.mass.itemsize - 2) / 4  # for sizes of over 16 bits
+        # Sizes of over 16 bits need more vectors for a tile, and so more time.
+        slowdown = 1 + (self._steps.mass.itemsize - 2) / 4
         visits = slowdown * visits + _VISITS_PER_CLIQUE_EDGE * tree.clique_edges
         self.allowance = self._cost = int(visits)

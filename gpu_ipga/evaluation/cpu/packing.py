@@ -18,15 +18,19 @@ from gpu_ipga.evaluation.cpu.lanes import (
 )
 from gpu_ipga.support.compiled import jit_inner, jit_unrolled
 
+# Masks are transposed through a staging buffer, this many nodes at a time.
 STAGING_COLUMNS = 2048
-_LOOK_AHEAD = 2048  # bytes
+# `pack_bits` prefetches its input this many bytes ahead.
+_LOOK_AHEAD = 2048
 
 
 @jit_inner
 def pack_masks(masks: np.ndarray, alive: np.ndarray, staging: np.ndarray) -> None:
-    """Lanes past the last mask get no survivors, so that they cost no further work.
+    """Fill `alive` with a word of survivors per node, from a tile's masks as rows of bytes.
 
-    Masks of at least BLOCK nodes may be in bits. Their spare bits get words too, past `alive`.
+    Lanes past the last mask get no survivors, so that they cost no further work. Masks of at least
+    BLOCK nodes may be packed into bits. The spare bits of their last byte then get words too, so
+    the memory behind `alive` must have room for those. `staging` is working memory.
     """
     count, size = len(masks), len(alive) // WORD_BYTES
     if size < BLOCK:
@@ -46,6 +50,7 @@ def pack_masks(masks: np.ndarray, alive: np.ndarray, staging: np.ndarray) -> Non
 def _pack_blocks(
     masks: np.ndarray, in_bits: bool, size: int, alive: np.ndarray, staging: np.ndarray
 ) -> None:
+    """Transpose the masks into words, BLOCK nodes at a time. `size` must be at least BLOCK."""
     last = size - BLOCK  # The last block starts here at the latest, and so may repeat some nodes.
     # Many blocks are staged at a time, since long runs along few rows suit the prefetcher.
     for start in range(0, size, STAGING_COLUMNS):
@@ -61,7 +66,7 @@ def _pack_blocks(
 
 @jit_inner
 def _byte_of_words(masks: np.ndarray, in_bits: bool, byte: int, node: int) -> Any:
-    """One byte of the word of each node in the block that starts at `node`."""
+    """Return byte number `byte` of the word of each node in the block that starts at `node`."""
     count, width = masks.shape
     bits = filled(load_bits(masks, 0), 0)
     for bit in range(8):
@@ -77,7 +82,7 @@ def _byte_of_words(masks: np.ndarray, in_bits: bool, byte: int, node: int) -> An
 
 @jit_inner
 def let_survive(count: int, alive: np.ndarray) -> None:
-    """All these nodes survive in the first `count` lanes."""
+    """Set every word of `alive` so that its node survives in just the first `count` lanes."""
     if not len(alive):
         return
     for at in range(WORD_BYTES):
@@ -89,6 +94,7 @@ def let_survive(count: int, alive: np.ndarray) -> None:
 
 @jit_inner
 def pack_sets(genes: np.ndarray, sizes: np.ndarray, alive: np.ndarray) -> None:
+    """Fill `alive` with a word of survivors per node. Lane i removes `genes[i, :sizes[i]]`."""
     let_survive(len(sizes), alive)
     for row in range(len(sizes)):
         byte, others = row % WORD_BYTES, ~(1 << (row // WORD_BYTES))
@@ -98,7 +104,11 @@ def pack_sets(genes: np.ndarray, sizes: np.ndarray, alive: np.ndarray) -> None:
 
 @jit_unrolled
 def pack_bits(flags: np.ndarray, words: np.ndarray) -> None:
-    """A bit per byte, in words of 32. For uploads: several times as fast as np.packbits."""
+    """Pack a bit for each byte of `flags` into 32-bit `words`, in the order of `np.packbits`.
+
+    It is several times as fast as `np.packbits`, and prepares masks for upload to a GPU. `words`
+    needs `len(flags) // 32 + 1` entries.
+    """
     whole = len(flags) // 32
     for word in range(whole):
         prefetch(flags, 32 * word + _LOOK_AHEAD)

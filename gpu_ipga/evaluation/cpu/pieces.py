@@ -1,7 +1,7 @@
 """Components by their values, connected pairs and supply, for every individual in a tile.
 
 Floods take the large components, as in `components.py`. What they leave is mostly a few small
-pieces per lane, which are searched one by one.
+components per lane, which are searched one by one.
 """
 
 import numpy as np
@@ -28,7 +28,7 @@ from gpu_ipga.support.compiled import jit_inner
 
 
 @jit_inner
-def measure_pieces(
+def measure_components(
     graph: FloodGraph,
     gates: Gates,
     space: FloodSpace,
@@ -40,8 +40,12 @@ def measure_pieces(
     supplied: np.ndarray,
     scratch: np.ndarray,
 ) -> int:
-    """As `find_largest`. `pairs` is right only if the weighing asks for it, and `supplied` only
-    with a feed that has no direction.
+    """Fill `largest`, `pairs` and `supplied` with each lane's totals, weighed by the values.
+
+    `pairs` is valid only if `weighing.by_pairs` is set, and `supplied` only if there is a feed
+    without direction. These three arrays and the working memory `scratch` have an int64 per lane.
+
+    Returns the visits spent, or UNFINISHED if finishing would take more than `most_visits`.
     """
     unvisited, left = space.unvisited, space.left
     start_tile(graph.order, space.alive, unvisited)
@@ -50,7 +54,9 @@ def measure_pieces(
     spent = 0
     count_bits(unvisited, space.byte_counts, left)
     while True:
-        for lane in range(TILE):  # A lane is open unless its nodes cannot outweigh its largest.
+        # A lane stays open while its unvisited nodes could outweigh its largest component.
+        # `scratch` is 0 for such a lane, and equals `left` for any other, which closes it.
+        for lane in range(TILE):
             scratch[lane] = left[lane] * int(weighing.heaviest[left[lane]] <= largest[lane])
         open_nodes = mark_open_lanes(left, scratch, space.open_lanes)
         allowance = min(FLOOD_ALLOWANCE * open_nodes, most_visits)
@@ -71,6 +77,7 @@ def measure_pieces(
         else:
             for lane in range(TILE):
                 left[lane] -= space.counts[lane]
+    # Pairs need every component, so each lane with an unvisited node is opened again.
     if weighing.by_pairs:
         scratch[:] = 0
         open_nodes = mark_open_lanes(left, scratch, space.open_lanes)

@@ -42,10 +42,15 @@ _ONE, _WORD_BYTES = np.uint64(1), np.uint64(WORD_BYTES)
 def draw_tile(
     words: np.ndarray, first_sample: int, count: int, room: np.ndarray, alive: np.ndarray
 ) -> None:
-    """`room` has two rows of int64, with a column for each lane."""
+    """Draw `count` samples from number `first_sample` on, into a word of survivors per node.
+
+    `words` is `Draws.words`. `room` is working memory with an int64 column for each lane. Its row 0
+    holds the start of the lane's random counter, and its row 1 the number of darts.
+    """
     border = HEADER + np.int64(words[COUNT_SLOTS])
     counts, elements = words[HEADER:border], words[border : border + np.int64(words[ELEMENT_SLOTS])]
-    # All numbers of darts come first. The CPU then sees sooner where each lane's loop ends.
+    # The number of darts is drawn for all lanes before any is thrown. The CPU then sees sooner
+    # where each lane's loop ends.
     key, fewest, alias_mask = words[KEY], words[FEWEST_DARTS], words[COUNT_MASK]
     for lane in range(count):
         base = _scrambled(key + np.uint64(first_sample + lane) * STEP)
@@ -56,6 +61,7 @@ def draw_tile(
         _throw(elements, words[ELEMENT_MASK], True, count, room, alive)
     else:
         _throw(elements, words[ELEMENT_MASK], False, count, room, alive)
+    # The last words list the elements that fail in every sample.
     for element in words[border + len(elements) :]:
         for byte in range(WORD_BYTES):
             alive[element * _WORD_BYTES + np.uint64(byte)] = 0
@@ -70,6 +76,7 @@ def _throw(
     room: np.ndarray,
     alive: np.ndarray,
 ) -> None:
+    """Throw each lane's darts, and clear that lane's bit in the word of each element hit."""
     for lane in range(count):
         own, bit = alive[lane % WORD_BYTES :], np.uint8(1 << (lane // WORD_BYTES))
         counter, darts = np.uint64(room[0, lane]) + STEP, room[1, lane]
@@ -86,12 +93,14 @@ def _throw(
 
 @jit_inner
 def _scrambled(counter: np.uint64) -> np.uint64:
+    """Return wyrand's random number for this value of the counter."""
     high, low = whole_product(counter, counter ^ SALT)
     return high ^ low
 
 
 @jit_inner
 def _picked(table: np.ndarray, alias_mask: np.uint64, are_even: bool, bits: np.uint64) -> np.uint64:
+    """Return the outcome that the random number `bits` picks from an alias table."""
     slot, remainder = whole_product(bits, np.uint64(len(table)))
     if are_even:
         return slot
@@ -108,15 +117,19 @@ def tally_counts(
     bits: np.ndarray,
     table: np.ndarray,
 ) -> None:
-    """`damage` is room to work in, and `bits` is another view of it."""
+    """Add the damage of each sample to a tally's `table`, given what is left in the sample.
+
+    `damage` is working memory with a float per sample, and `bits` is a uint64 view of it.
+    """
     for k in range(len(links)):
         damage[k] = compiled_damage_of(links[k], connectivity[k], objective)
-    harmful = 0
+    # Move the positive damages to the front, without a branch.
+    damaged = 0
     for k in range(len(links)):
         own = damage[k]
-        damage[np.uint64(harmful)] = max(own, LEAST_DAMAGE)
-        harmful += own > 0
-    for k in range(harmful):
+        damage[np.uint64(damaged)] = max(own, LEAST_DAMAGE)
+        damaged += own > 0
+    for k in range(damaged):
         place = bits[k] - FIRST_BITS
         column, offset = place >> BIN_SHIFT, (place >> OFFSET_SHIFT) & OFFSET_MASK
         table[COUNT, column] += _ONE

@@ -1,4 +1,4 @@
-"""Plain searches, a lane at a time, of the pieces that floods have left.
+"""Plain searches, a lane at a time, of the components that floods have left.
 
 The words are first turned into 16 rows of a byte per node. A row holds eight lanes, and is small
 enough to stay in the nearest cache while they are searched.
@@ -31,9 +31,10 @@ def search_open_lanes(
     largest: np.ndarray,
     pairs: np.ndarray,
 ) -> None:
-    """Add the unvisited pieces to `largest` and `pairs`. Without a weighing, nodes are counted.
+    """Search the unvisited components of the open lanes, and update `largest` and `pairs`.
 
-    Unless pairs count, a lane closes as soon as its largest piece is certain.
+    Without a weighing, a component's size is its number of nodes, and `pairs` is not touched.
+    Unless pairs count, a lane closes as soon as its largest component is certain.
     """
     stride = len(space.rows) // WORD_BYTES
     for start in range(0, stride, BLOCK):
@@ -72,9 +73,10 @@ def _search(
     root: int,
     queue: np.ndarray,
 ) -> int:
-    """Clear the root's piece in the lane of `flag`, list it in `queue`, and return its length.
+    """List the root's component in `queue`, and return its number of nodes.
 
-    `alive` begins at the byte that has this lane.
+    `row` has a byte per node, in which the bit `flag` says that the node is unvisited in this lane.
+    The search clears that bit. `alive` is offset so that it begins at the byte that has this lane.
     """
     first, neighbours = graph.first, graph.neighbours
     row[root] ^= flag

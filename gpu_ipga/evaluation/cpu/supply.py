@@ -18,12 +18,14 @@ from gpu_ipga.support.compiled import jit_inner
 
 
 class Feed(NamedTuple):
-    """It numbers the nodes as the tile's other floods do."""
+    """The sources of supply, with nodes numbered as in the tile's other floods."""
 
     sources: np.ndarray
     is_directed: bool
-    arcs: FloodGraph  # Without direction, this has no nodes.
-    gates: Gates  # These are those of `arcs`.
+    # The directed graph that supply flows along. Without direction, it has no nodes.
+    arcs: FloodGraph
+    # The gate of each entry of `arcs.neighbours`, if edges fail.
+    gates: Gates
 
 
 def new_feed(model: Model, order: np.ndarray) -> Feed:
@@ -38,7 +40,7 @@ def new_feed(model: Model, order: np.ndarray) -> Feed:
 def supply_along_arcs(
     feed: Feed, space: FloodSpace, weighing: Weighing, scratch: np.ndarray
 ) -> None:
-    """Fill `space.counts` with what each lane supplies."""
+    """Fill `space.counts` with each lane's supply, by a flood along the directed arcs."""
     start_tile(feed.arcs.order, space.alive, space.unvisited)
     _start_at_sources(feed, space)
     flood_along_arcs(feed.arcs, feed.gates, space)
@@ -47,7 +49,10 @@ def supply_along_arcs(
 
 @jit_inner
 def add_if_fed(feed: Feed, space: FloodSpace, supplied: np.ndarray) -> None:
-    """Add each lane's flooded component, whose size is in `space.counts`, if it has a source."""
+    """Add the component that each lane has just flooded to `supplied`, if it has a source.
+
+    The sizes of those components must be in `space.counts`.
+    """
     fed = filled(load(space.open_lanes, 0, WORD_BYTES), 0)
     for source in feed.sources:
         fed = fed | load(space.reached, source * WORD_BYTES, WORD_BYTES)
@@ -61,7 +66,10 @@ def add_if_fed(feed: Feed, space: FloodSpace, supplied: np.ndarray) -> None:
 def flood_from_other_sources(
     feed: Feed, graph: FloodGraph, gates: Gates, space: FloodSpace, allowance: float
 ) -> int:
-    """Fill `reached` from the sources that are still unvisited. Returns 0 if there are none."""
+    """Fill `space.reached` by a flood from the sources that are still unvisited.
+
+    Returns the visits spent. If there is no such source, it returns 0 and leaves `reached` alone.
+    """
     waiting = filled(load(space.open_lanes, 0, WORD_BYTES), 0)
     for source in feed.sources:
         waiting = waiting | load(space.unvisited, source * WORD_BYTES, WORD_BYTES)
@@ -73,6 +81,7 @@ def flood_from_other_sources(
 
 @jit_inner
 def _start_at_sources(feed: Feed, space: FloodSpace) -> None:
+    """Begin a flood in which only the unvisited sources are reached and pending."""
     nothing = filled(load(space.open_lanes, 0, WORD_BYTES), 0)
     for node in range(len(space.is_pending)):
         store(space.reached, node * WORD_BYTES, nothing)

@@ -17,7 +17,11 @@ _Errand = Callable[[], None]
 
 
 def share_out(run: Callable[[Part], None], parts: Sequence[Part], threads: int) -> None:
-    """The caller and its helpers take parts as they come free, so a slow core holds no one up."""
+    """Call `run` on every part, on the calling thread and `threads - 1` helper threads.
+
+    Each thread takes the next part when it is free, so a slow core holds no one up. If any part
+    fails, the first error is raised once all parts are done.
+    """
     waiting, outcomes = deque(parts), SimpleQueue[Exception | None]()
 
     def work() -> None:
@@ -45,7 +49,11 @@ def share_out(run: Callable[[Part], None], parts: Sequence[Part], threads: int) 
 
 @functools.cache
 def _errands_of(helper: int, process: int) -> SimpleQueue[_Errand]:
-    """Start a helper. The process is part of the key, since a fork has no parent's threads."""
+    """Return the queue of a helper thread, and start that thread on first use.
+
+    The process id is part of the cache's key, since a forked process has none of its parent's
+    threads.
+    """
     errands = SimpleQueue[_Errand]()
 
     def serve() -> None:

@@ -20,22 +20,31 @@ from gpu_ipga.evaluation.cpu.lanes import (
 from gpu_ipga.network.model import Model
 from gpu_ipga.support.compiled import jit_inner
 
-_SHORTEST_RUN = 16  # of nodes whose values fit a lane together
+# Lanes are made wide enough to add the values of at least this many nodes without overflow.
+_SHORTEST_RUN = 16
 
 
 class Weighing(NamedTuple):
-    mass: np.ndarray  # by place in the flood's order, in the narrowest type that holds a run's sum
-    run: int  # nodes that are added in that type
-    heaviest: np.ndarray  # the most that each number of nodes can weigh
+    """The values of the nodes, as the kernels read them."""
+
+    # The value of each node, in the flood's order and in the narrowest type that holds a run's sum.
+    mass: np.ndarray
+    # The values of a run of this many nodes can be added in that type without overflow.
+    run: int
+    # Entry k is the greatest total value that any k nodes have.
+    heaviest: np.ndarray
     has_values: bool
+    # Whether the measure is the connected pairs.
     by_pairs: bool
 
 
 def new_weighing(model: Model, order: np.ndarray) -> Weighing:
+    """Make the weighing of the user's model, for nodes in this order."""
     top = int(model.mass.max())
     bits = next(bits for bits in (16, 32, 64) if _SHORTEST_RUN * top < 2**bits)
     return Weighing(
-        mass=np.pad(model.mass[order], (0, ROW_BYTES)).astype(f"uint{bits}"),  # for `load_row`
+        # The padding lets `load_row` read a whole row, however few nodes there are.
+        mass=np.pad(model.mass[order], (0, ROW_BYTES)).astype(f"uint{bits}"),
         run=min((2**bits - 1) // top, len(order)),
         heaviest=np.append(0, np.cumsum(np.sort(model.mass)[::-1])),
         has_values=model.values is not None,
@@ -45,7 +54,10 @@ def new_weighing(model: Model, order: np.ndarray) -> Weighing:
 
 @jit_inner
 def weigh_reached(space: FloodSpace, weighing: Weighing, scratch: np.ndarray) -> None:
-    """Fill `counts` with the size of what each lane has reached."""
+    """Fill `space.counts` with the total value of the nodes that each lane has reached.
+
+    `scratch` is working memory with an int64 for each lane.
+    """
     words, counts, size = space.reached, space.counts, len(space.reached) // WORD_BYTES
     if not weighing.has_values:
         count_bits(words, space.byte_counts, counts)

@@ -1,1 +1,1 @@
-"""The tuned GPU back end."""
+"""The tuned GPU back end. It scores tiles of 32 masks with the CUDA sources in `kernels/`."""

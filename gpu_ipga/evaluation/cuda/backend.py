@@ -20,20 +20,29 @@ from gpu_ipga.evaluation.sampling.tally import Tally, new_table
 from gpu_ipga.instance.objective import Objective
 from gpu_ipga.network.model import Model
 
-_REAL_ROWS = 3  # cost, damage and fitness
-_WAVES = 2  # How often a chunk fills the device. Fewer would leave it idle between chunks.
-_CHANNEL_SHARE = 0.4  # of the free memory
+# After the counts, the results of masks have three rows of floats: cost, damage and fitness.
+_REAL_ROWS = 3
+# A chunk has up to this many times the tiles that the device runs at once. Smaller chunks would
+# leave it idle between them.
+_WAVES = 2
+# Each channel may use this share of the device's free memory.
+_CHANNEL_SHARE = 0.4
 _MOST_UPLOAD_BYTES = 64 << 20
 
 
 class Seconds(NamedTuple):
+    """The time of a call, split into the kernels, the copies and the work on the host."""
+
     kernels: float
     copies: float
     host: float
 
 
 class CudaBackend:
-    """Call the constructor with `gpu` as the current device."""
+    """The `DeviceBackend` that runs this package's own CUDA kernels.
+
+    Call the constructor with `gpu` as the current device.
+    """
 
     name = "cuda"
     takes_device_masks = True
@@ -58,7 +67,7 @@ class CudaBackend:
     def score_device_masks(
         self, masks: Any, packed: bool, costs: np.ndarray, objective: Objective
     ) -> Grades:
-        """On CuPy's current stream, which DLPack has made to wait for the masks."""
+        """Score masks on CuPy's current stream, which DLPack makes wait until they are ready."""
         cupy = self._gpu.cupy
         with self._lock, self._gpu.failures_explained():
             masks = device_masks(masks, self._elements, packed, cupy, self._gpu.number)
@@ -80,7 +89,10 @@ class CudaBackend:
             return self._as_grades(results)
 
     def sample(self, draws: Draws, start: int, stop: int, objective: Objective) -> Tally:
-        """Only the draws' tables go to the device, and only the tally's table comes back."""
+        """Draw, score and tally samples on the device.
+
+        Only the tables of the draws are uploaded, and only the tally's table comes back.
+        """
         cupy, launcher, mask_words = self._gpu.cupy, self.launcher, -(-self._elements // 32)
         with self._lock, self._gpu.failures_explained():
             launcher.set_prices(np.zeros(0), objective)
@@ -102,7 +114,7 @@ class CudaBackend:
             return Tally.of_table(stop - start, cupy.asnumpy(table))
 
     def time_parts(self, masks: np.ndarray, costs: np.ndarray, objective: Objective) -> Seconds:
-        """What scoring these masks takes when nothing overlaps. CUDA's events time the device."""
+        """Measure what scoring these masks takes when nothing overlaps, by CUDA's events."""
         cuda, channel, removals = self._gpu.cupy.cuda, self._channels[0], MaskBits(masks)
         results = np.empty((self._outputs + _REAL_ROWS, len(masks)), np.int64)
         chunks: list[Seconds] = []
@@ -127,6 +139,7 @@ class CudaBackend:
         return Seconds(*map(sum, zip(*chunks, strict=True)))
 
     def _run(self, removals: Removals, rows: int) -> np.ndarray:
+        """Send the removals through the channels, and return `rows` results for each individual."""
         results = np.empty((rows, removals.individuals), np.int64)
         turns = itertools.count()
 
@@ -142,7 +155,11 @@ class CudaBackend:
         return results
 
     def _in_chunks(self, total: int, tile_words: int, work: Callable[[int, int], None]) -> None:
-        """Chunks are of equal size, and halve when memory runs out."""
+        """Call `work` with the start and the stop of each chunk of `total` individuals.
+
+        `tile_words` is the size of one tile's removals, in 32-bit words. Chunks are of equal size,
+        and halve when memory runs out.
+        """
         tile_bytes = self.launcher.global_bytes_per_tile + 4 * tile_words
         tile_bytes += 8 * LANES * (self._outputs + _REAL_ROWS)
         fitting = min(self._channel_bytes // tile_bytes, _MOST_UPLOAD_BYTES // (4 * tile_words + 1))
@@ -162,6 +179,7 @@ class CudaBackend:
                 self._make_do_with_less(tiles)
 
     def _make_do_with_less(self, tiles: int) -> None:
+        """Free the buffers after `tiles` did not fit, and halve the chunks or drop a channel."""
         for channel in self._channels:
             channel.release()
         if tiles == 1:
@@ -169,5 +187,6 @@ class CudaBackend:
         self._most_tiles = max(1, tiles // 2)
 
     def _as_grades(self, results: Any) -> Grades:
+        """Split the results into counts and floats, whose bits the kernels store as int64."""
         reals = results[self._outputs :].view(np.float64)
         return results[: self._outputs], reals[0], reals[1], reals[2]

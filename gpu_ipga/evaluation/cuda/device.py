@@ -14,8 +14,10 @@ from gpu_ipga.evaluation.cuda.installation import conflict_advice, import_cupy, 
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import first_line
 
-_OUT_OF_MEMORY = 2  # cudaErrorMemoryAllocation
-_MOST_SPARSE_COLUMNS = 1_048_560  # Past these, a sparse product overflows before CuPy 14.1.
+# This is the status cudaErrorMemoryAllocation.
+_OUT_OF_MEMORY = 2
+# With more columns than this, a sparse product overflows in CuPy before 14.1.
+_MOST_SPARSE_COLUMNS = 1_048_560
 _NO_DRIVER = (
     "no NVIDIA driver was found. Without an NVIDIA GPU, use the CPU, which needs nothing more. "
     "With one, install its driver, 525 or newer, or on Colab choose a GPU runtime."
@@ -27,11 +29,13 @@ class GpuUnavailable(InputError):
 
 
 class GpuAbsent(GpuUnavailable):
-    """Nothing is broken: the GPU, its driver or CuPy is not there."""
+    """The GPU, its driver or CuPy is missing, as opposed to present but broken."""
 
 
 @dataclass(frozen=True)
 class Gpu:
+    """One GPU, given by its number and the imported CuPy module."""
+
     cupy: Any
     number: int
 
@@ -66,18 +70,23 @@ class Gpu:
             ) from None
 
     def allocate(self, size: int, kind: type) -> Any:
-        """For use on any stream. CuPy's pool may give memory that the current one still uses."""
+        """Return an uninitialised array on the device that is safe to use on any stream.
+
+        CuPy's pool may hand out memory that the current stream still uses, so this waits for that
+        stream.
+        """
         array = self.cupy.empty(size, kind)
         self.cupy.cuda.get_current_stream().synchronize()
         return array
 
     def upload(self, host: np.ndarray) -> Any:
-        """For use on any stream."""
+        """Copy an array to the device, and wait until it is safe to use on any stream."""
         array = self.cupy.asarray(host)
         self.cupy.cuda.get_current_stream().synchronize()
         return array
 
     def pinned(self, size: int, kind: type) -> np.ndarray:
+        """Return an array in pinned host memory, which can be copied while kernels run."""
         with memory_errors_named():
             memory = self.cupy.cuda.alloc_pinned_memory(size * np.dtype(kind).itemsize)
         return np.frombuffer(memory, kind, size)
@@ -86,6 +95,7 @@ class Gpu:
         return int(self.cupy.cuda.Device(self.number).attributes[name])
 
     def free_bytes(self) -> int:
+        """Return the device's free memory, including what CuPy's pool holds unused."""
         free, _ = self.cupy.cuda.Device(self.number).mem_info
         return int(free + self.cupy.get_default_memory_pool().free_bytes())
 
@@ -98,6 +108,7 @@ class Gpu:
 
 
 def count_gpus() -> int:
+    """Return how many GPUs CuPy sees, or raise `GpuUnavailable` with the cause and a remedy."""
     try:
         cupy = import_cupy()
     except (ImportError, OSError, RuntimeError) as error:
@@ -118,6 +129,7 @@ def count_gpus() -> int:
 
 
 def open_gpu(number: int) -> Gpu:
+    """Return the GPU of this number, after checking that it exists and kernels can be compiled."""
     if number >= (count := count_gpus()):
         raise GpuAbsent(f"there is no device={number}: {count} GPUs are visible, numbered from 0.")
     cupy = import_cupy()
@@ -129,13 +141,15 @@ def open_gpu(number: int) -> Gpu:
 
 
 def cupy_module(gpu: Gpu) -> ArrayModule:
+    """Return what the array back end needs to run on this GPU."""
     return ArrayModule(
         name="cupy",
         xp=gpu.cupy,
         sparse=importlib.import_module("cupyx.scipy.sparse"),
         count_type=np.float64,
         to_host=gpu.cupy.asnumpy,
-        chunk_bytes=min(gpu.free_bytes() // 2, 4 << 30),  # Flat labels must fit 32 bits.
+        # The cap keeps the positions in a chunk's flat array of labels within 32 bits.
+        chunk_bytes=min(gpu.free_bytes() // 2, 4 << 30),
         most_masks=_MOST_SPARSE_COLUMNS,
         device=gpu.number,
         on_device=gpu.failures_explained,
@@ -149,7 +163,10 @@ def _is_lack_of_memory(error: BaseException) -> bool:
 
 @contextmanager
 def memory_errors_named() -> Iterator[None]:
-    """CuPy raises CUDARuntimeError for memory outside its pool. Batches halve on MemoryError."""
+    """Raise any lack of memory as `MemoryError`, on which the back ends halve their chunks.
+
+    For memory outside its pool, CuPy itself raises `CUDARuntimeError`.
+    """
     try:
         yield
     except RuntimeError as error:

@@ -5,8 +5,11 @@ import functools
 import sys
 from pathlib import Path
 
-_NO_DEVICE = 100  # CUDA_ERROR_NO_DEVICE, also under an empty CUDA_VISIBLE_DEVICES
-_MAJOR, _MINOR = 75, 76  # CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_...
+# This is CUDA_ERROR_NO_DEVICE, which an empty CUDA_VISIBLE_DEVICES causes too.
+_NO_DEVICE = 100
+# These are CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR and _MINOR.
+_MAJOR, _MINOR = 75, 76
+# CUDA 13 needs at least this version of the driver and this compute capability.
 _CUDA_13_DRIVER, _CUDA_13_CAPABILITY = 13_000, (7, 5)
 
 
@@ -19,12 +22,18 @@ def load_driver() -> ctypes.CDLL | None:
 
 @functools.cache
 def machine_has_gpu() -> bool:
-    """Whether NVIDIA's driver or device files are there. Asking the driver can take a second."""
+    """Return whether NVIDIA's driver or device files are there.
+
+    The driver is only loaded and not asked, since starting it can take a second.
+    """
     return load_driver() is not None or Path("/dev/nvidia0").exists()
 
 
 def visible_gpus() -> int | None:
-    """None if the driver cannot tell. CuPy's error then gives the cause."""
+    """Return how many GPUs this process can see, or None if the driver cannot tell.
+
+    In that case, the error that CuPy raises later gives the cause.
+    """
     if (driver := load_driver()) is None:
         return None
     if status := driver.cuInit(0):
@@ -33,6 +42,7 @@ def visible_gpus() -> int | None:
 
 
 def newest_cuda_of_driver() -> str | None:
+    """Return the newest CUDA version that the driver supports, or None without a driver."""
     if (driver := load_driver()) is None:
         return None
     major, rest = divmod(_ask(driver, "cuDriverGetVersion"), 1000)
@@ -40,7 +50,11 @@ def newest_cuda_of_driver() -> str | None:
 
 
 def rules_out_cuda_13() -> bool:
-    """nvidia-smi shows what the driver supports. CUDA 13 also drops the cards before Turing."""
+    """Return whether the driver or any card is too old for CUDA 13.
+
+    The version that nvidia-smi shows is only what the driver supports. CUDA 13 also drops the cards
+    before Turing.
+    """
     if (driver := load_driver()) is None or driver.cuInit(0):
         return False
     ask = functools.partial(_ask, driver)
@@ -53,6 +67,7 @@ def rules_out_cuda_13() -> bool:
 
 
 def _ask(driver: ctypes.CDLL, function: str, *arguments: int) -> int:
+    """Call a function of the driver that writes an integer through its first argument."""
     answer = ctypes.c_int()
     getattr(driver, function)(ctypes.pointer(answer), *arguments)
     return answer.value

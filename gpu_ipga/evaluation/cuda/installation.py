@@ -16,7 +16,10 @@ CUPY_PACKAGES = ("cupy-cuda12x", "cupy-cuda13x", "cupy-cuda11x", "cupy")
 
 
 def import_cupy() -> Any:
-    """CuPy makes its cache folder on import, and fails under a home that it cannot write to."""
+    """Import CuPy, after giving it another cache folder if the usual one is not writable.
+
+    CuPy makes its cache folder on import, and would fail under a read-only home.
+    """
     usual = Path(os.path.expanduser("~"), ".cupy", "kernel_cache")  # noqa: PTH111 (never raises)
     if "CUPY_CACHE_DIR" not in os.environ and not is_writable(usual):
         root = cache_root()
@@ -29,7 +32,7 @@ def installed_cupy_packages() -> list[str]:
 
 
 def _folder_of_borrowed_cupy() -> Path | None:
-    """Where a CuPy lies that this virtual environment sees but does not own."""
+    """Return the folder of a CuPy that this virtual environment sees but does not own, if any."""
     packages = (each for name in CUPY_PACKAGES for each in metadata.distributions(name=name))
     folders = (Path(str(package.locate_file(""))).resolve() for package in packages)
     outside = (path for path in folders if not path.is_relative_to(Path(sys.prefix).resolve()))
@@ -37,7 +40,10 @@ def _folder_of_borrowed_cupy() -> Path | None:
 
 
 def install_advice() -> str:
-    """CUDA 12 runs on every card and driver that CuPy supports, so it is the default."""
+    """Return the sentences that tell the user how to install a CuPy that works here.
+
+    CUDA 12 runs on every card and driver that CuPy supports, so it is the default.
+    """
     installed = installed_cupy_packages()
     version, reason = 12, ""
     if "cupy-cuda13x" in installed and rules_out_cuda_13():
@@ -48,7 +54,8 @@ def install_advice() -> str:
         version = 13
     # A bare `pip` is another environment's when `scripts/run` has started us.
     pip = f"{shlex.quote(sys.executable) if os.name == 'posix' else sys.executable} -m pip"
-    if folder := _folder_of_borrowed_cupy():  # Our own pip could only add a second one beside it.
+    # This environment's pip could only add a second CuPy beside the borrowed one.
+    if folder := _folder_of_borrowed_cupy():
         pip = "pip"
         reason += f"This CuPy is in {folder}, so use the pip that installs there. "
     install = f'{pip} install "cupy-cuda{version}x[ctk]>=14"'
@@ -58,6 +65,6 @@ def install_advice() -> str:
 
 
 def conflict_advice() -> str:
-    """Empty unless the installed CuPy may itself be why no GPU is found."""
+    """Return advice on installing if the installed CuPy may be why no GPU is found, or else ""."""
     installed = installed_cupy_packages()
     return install_advice() if installed != ["cupy-cuda12x"] else ""

@@ -16,9 +16,12 @@ from gpu_ipga.instance.objective import PENALTY, Objective
 from gpu_ipga.network.model import Model
 
 _KERNELS = Path(__file__).with_name("kernels")
+# A workspace keeps at most this many CUDA graphs, and drops the oldest first.
 _MOST_RECORDINGS = 8
 _SMALL_BLOCK = 64  # Blocks of few threads spread even one chunk over all multiprocessors.
-_DARTS_PER_THREAD, _LARGEST_TEAM = 16, 4096  # A team of threads draws one random state.
+# A team of threads draws each sample. Its size is a power of two that gives each thread at most
+# about this many darts, up to the largest team.
+_DARTS_PER_THREAD, _LARGEST_TEAM = 16, 4096
 
 
 class Form(IntEnum):
@@ -28,28 +31,37 @@ class Form(IntEnum):
 
 
 class Step(IntEnum):
+    """The launches that score a large graph. `Step` in kernels/kernels.cu has the same order."""
+
     START, REMOVE_SETS, SEED, SUM, MULTIPLY, SWEEP = range(6)
     WEIGH, START_LABELS, HOOK, MEASURE, WRITE, SUPPLY = range(6, 12)
 
 
 class Batch(NamedTuple):
-    """`Batch` in kernels/tile.cuh, without the masks per tile."""
+    """The fields of `Batch` in kernels/tile.cuh, except for the masks per tile."""
 
+    # The number of masks or sets.
     masks: int
     form: Form
+    # The bits of one mask, or the places for nodes in one set.
     width: int
+    # The batch fills the results from `first_column` on, in rows of length `columns`.
     first_column: int
     columns: int
 
 
 def compile_options(constants: Constants) -> tuple[str, ...]:
+    """Return the compiler's options, which define each of the constants as a macro."""
     named = constants._asdict().items()
     return "--std=c++17", *(f"-D{name.upper()}={int(value)}u" for name, value in named)
 
 
 @functools.cache
 def kernel_source() -> str:
-    """One text, since CuPy's cache would miss a change in an included file."""
+    """Return the CUDA source, with each included file pasted in.
+
+    CuPy caches compiled code by this text, and would miss a change in a file that is only included.
+    """
 
     def text_of(name: str) -> str:
         return (_KERNELS / name).read_text(encoding="utf-8")
@@ -62,11 +74,15 @@ class Workspace:
 
     def __init__(self, memory: Any) -> None:
         self.memory = memory
-        self.recordings: dict[int, Any] = {}  # by the number of tiles
+        # There is one recorded CUDA graph for each number of tiles.
+        self.recordings: dict[int, Any] = {}
 
 
 class Launcher:
-    """Every method, and the constructor, needs `gpu` as the current device."""
+    """Holds a model's compiled kernels and its tables on the device, and launches the kernels.
+
+    Every method, and the constructor, needs `gpu` as the current device.
+    """
 
     def __init__(self, model: Model, gpu: Gpu) -> None:
         plan = model.derived("cuda plan", lambda: make_plan(model))
@@ -76,6 +92,7 @@ class Launcher:
         self._stages = len(plan.stage_start) - 1 if len(plan.products) else 0
         sizes = len(model.network), len(plan.ends), self._stages, len(plan.products)
         lengths = len(plan.seeds), len(plan.sources), len(plan.arcs), len(model.elements)
+        # The order of these numbers is that of `Shape` in kernels/tile.cuh.
         self._shape = _by_value(*sizes, *lengths, self.layout.most_sweeps, *starts)
         self._plan, self._prices = gpu.upload(words), gpu.upload(np.zeros(1))
         self._priced_with: tuple[bytes, Objective] | None = None
@@ -87,15 +104,18 @@ class Launcher:
         self._grade, self._stage = map(module.get_function, ("grade_masks", "stage_masks"))
         self._draw, self._tally = map(module.get_function, ("draw_masks", "tally_counts"))
         if self._in_block:
-            # Evaluators on a device may share the kernel, so each asks for the same: everything.
+            # Evaluators on one device may share the kernel and so this setting. Each therefore asks
+            # for all the shared memory that a block can have.
             limit = gpu.attribute("MaxSharedMemoryPerBlockOptin")
             self._kernel.max_dynamic_shared_size_bytes = limit
 
     @property
     def global_bytes_per_tile(self) -> int:
+        """The workspace that a tile needs, which is none if it fits a block's shared memory."""
         return 0 if self._in_block else self.layout.tile_bytes
 
     def set_prices(self, costs: np.ndarray, objective: Objective) -> None:
+        """Upload the objective and the costs if they have changed, as `Price` in scores.cuh."""
         if (given := (costs.tobytes(), objective)) != self._priced_with:
             intact = objective.intact_links, objective.intact_connectivity
             head = objective.alpha, *intact, objective.cost_limit, PENALTY
@@ -110,23 +130,30 @@ class Launcher:
         self._stage((-(-filled_bytes // self._threads),), (self._threads,), arguments)
 
     def draw(self, words: Any, mean_darts: float, first: int, batch: Batch, bits: Any) -> None:
-        """Set the bits of the random states from number `first` on. `words` are their draws'."""
+        """Draw the samples from number `first` on into `bits`, which must be all zero.
+
+        `words` is `Draws.words`, on the device.
+        """
         team = min(1 << int(mean_darts / _DARTS_PER_THREAD).bit_length(), _LARGEST_TEAM)
         sizes = map(np.uint32, (batch.masks, team, batch.width // 32))
         self._per_item(self._draw, batch.masks * team, words, np.uint64(first), *sizes, bits)
 
     def tally(self, batch: Batch, results: Any, table: Any) -> None:
+        """Add the damage of each counted sample to a tally's `table` on the device."""
         count = np.uint32(batch.masks)
         self._per_item(self._tally, batch.masks, results, count, self._prices, table)
 
     def launch(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> None:
-        """Count a batch, and grade it if it has masks."""
+        """Count a batch. If it consists of masks, also work out cost, damage and fitness."""
         described = self.count(batch, removals, results, workspace)
         if batch.form == Form.BITS:
             self._per_item(self._grade, batch.masks, *described, self._prices, removals, results)
 
     def count(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> Any:
-        """Returns the two arguments that describe the network and the batch to a kernel."""
+        """Launch the kernels that count what is left of each individual into `results`.
+
+        Returns the two arguments that describe the network and the batch to a kernel.
+        """
         # A small batch takes narrower tiles, which need fewer passes and fill more multiprocessors.
         per_tile = min(LANES, -(-batch.masks // self._processors)) if self._in_block else LANES
         described = self._shape, _by_value(batch.masks, per_tile, *batch[1:])
@@ -140,9 +167,11 @@ class Launcher:
 
     @staticmethod
     def _per_item(kernel: Any, items: int, *arguments: Any) -> None:
+        """Launch a kernel with at least one thread for each of `items`."""
         kernel((-(-items // _SMALL_BLOCK),), (_SMALL_BLOCK,), arguments)
 
     def _launch_steps(self, batch: Batch, arguments: tuple[Any, ...], space: Workspace) -> None:
+        """Count a batch on a large graph, whose tiles lie in global memory, one launch per step."""
         layout, tiles = self.layout, -(-batch.masks // LANES)
         blocks = max(1, min(layout.resident_blocks // tiles, -(-self._items // self._threads)))
         arguments += space.memory, np.uint64(layout.tile_bytes // 4)
@@ -174,19 +203,24 @@ class Launcher:
         launch_step(Step.WRITE)
 
     def _inner_steps(self) -> list[tuple[Step, int]]:
-        """These read only the plan and the workspace, so one CUDA graph serves later batches."""
+        """Return each step between seeding and writing, with its stage or sweep.
+
+        These steps read only the plan and the workspace, so one recorded CUDA graph also serves
+        later batches.
+        """
         steps = [(Step.SUM, stage) for stage in range(self._stages)]
         if steps:
             steps.append((Step.MULTIPLY, 0))
         steps += [(Step.SWEEP, sweep) for sweep in range(self.layout.most_sweeps)]
         last = [Step.WEIGH, Step.START_LABELS, Step.HOOK, Step.MEASURE]
-        last += [Step.SUPPLY] * self.layout.constants.by_supply
+        if self.layout.constants.by_supply:
+            last.append(Step.SUPPLY)
         return steps + [(step, 0) for step in last]
 
 
 @functools.lru_cache(64)
 def _by_value(*fields: int) -> np.ndarray:
-    """A struct of 32-bit fields. CuPy passes a NumPy array of one element by value.
+    """Return a struct of 32-bit fields, as an array of one element, which CuPy passes by value.
 
     The element is plain bytes, because CuPy would describe named fields anew at every launch.
     """

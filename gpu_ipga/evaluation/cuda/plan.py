@@ -9,32 +9,51 @@ from gpu_ipga.network.links import LinkCircuit
 from gpu_ipga.network.model import Model
 from gpu_ipga.network.traversal import gather_rows
 
-MOST_TERMS = 16  # One thread adds up a row, and the others of its warp wait for the longest.
-_MOST_SEEDS = 256  # A mask that removes them all gets no flood, only labels.
-_TABLE_ALIGNMENT = 16  # The kernels read up to so many bytes at once.
+# Rows with more terms than this are split. One thread adds up a row, and the other threads of its
+# warp wait for the longest.
+MOST_TERMS = 16
+# Only this many nodes can start a flood. A mask that removes them all gets no flood, only labels.
+_MOST_SEEDS = 256
+# Each table starts at a multiple of this many bytes, the most that the kernels read at once.
+_TABLE_ALIGNMENT = 16
 
 
 class Plan(NamedTuple):
+    """The tables of one model, which are uploaded once. The link circuit counts its routes."""
+
+    # The first row of each stage of the circuit, and then the number of rows.
     stage_start: np.ndarray
+    # For each row, the node whose removal makes it zero, and its number of terms.
     row_nodes: np.ndarray
     row_lengths: np.ndarray
+    # The earlier rows that each row adds, for all rows end to end.
     terms: np.ndarray
+    # The pairs of rows whose products add up to the number of routes.
     products: np.ndarray
-    ends: np.ndarray  # A row for each edge, in the flood's order.
-    seeds: np.ndarray  # A flood starts at the first of these nodes that survives.
-    values: np.ndarray  # This is empty if the nodes have no values,
-    weights: np.ndarray  # and so is this: what each row of the circuit's first stage counts.
-    sources: np.ndarray  # This is empty unless supply counts,
-    arcs: np.ndarray  # and so is this: a row for each arc, the nearest to the sources first.
-    depth: int  # The farthest node of its component is so many hops from the first seed.
+    # The two ends of each edge, in the order in which a flood sweeps them.
+    ends: np.ndarray
+    # A flood starts at the first of these nodes that survives.
+    seeds: np.ndarray
+    # The value of each node. It is empty if the nodes have no values.
+    values: np.ndarray
+    # What each row of the first stage is worth. It is empty if the nodes have no values.
+    weights: np.ndarray
+    # The sources of supply. It is empty unless supply counts.
+    sources: np.ndarray
+    # The tail and head of each arc that supply can use, nearest to the sources first.
+    arcs: np.ndarray
+    # The number of hops from the first seed to the farthest node of its component.
+    depth: int
 
     def as_words(self, is_short: bool) -> tuple[np.ndarray, list[int]]:
-        """The tables end to end, as `Tile` in kernels/tile.cuh reads them, and where each starts.
+        """Return the tables end to end in 32-bit words, and the word at which each starts.
 
-        With `is_short`, the numbers of nodes and of rows take 16 bits.
+        `Tile` in kernels/tile.cuh reads this layout. With `is_short`, the numbers of nodes and of
+        rows take 16 bits.
         """
         index = np.uint16 if is_short else np.uint32
         first = np.cumsum(self.row_lengths) - self.row_lengths
+        # A row's first term may need over 16 bits, so a fourth field has its upper half.
         rows = [self.row_nodes, self.row_lengths, first, first >> 16]
         tables = [
             self.stage_start.astype(np.uint32),
@@ -50,9 +69,11 @@ class Plan(NamedTuple):
 
 
 class _Stage(NamedTuple):
-    node: np.ndarray  # per row
-    lengths: np.ndarray  # per row
-    terms: np.ndarray  # of all rows, end to end
+    """The rows of one stage: each row's node and number of terms, and all terms end to end."""
+
+    node: np.ndarray
+    lengths: np.ndarray
+    terms: np.ndarray
 
 
 def make_plan(model: Model) -> Plan:
@@ -77,7 +98,7 @@ def make_plan(model: Model) -> Plan:
 
 
 def _edges_along(model: Model, order: np.ndarray) -> np.ndarray:
-    """Each edge once, at the later of its ends."""
+    """Return the ends of each edge, sorted by whichever end comes later in `order`."""
     first, neighbours = gather_rows(model.network.first, model.network.neighbours, order)
     place, own_place = np.argsort(order), np.repeat(np.arange(len(order)), np.diff(first))
     is_earlier = place[neighbours] < own_place
@@ -85,6 +106,7 @@ def _edges_along(model: Model, order: np.ndarray) -> np.ndarray:
 
 
 def _arcs_of_supply(model: Model) -> np.ndarray:
+    """Return the arcs that leave nodes with supply, sorted by their hops from the sources."""
     hops = model.hops_from_sources(np.ones(len(model.network), bool))
     nearest_first = np.argsort(hops, kind="stable")[np.count_nonzero(hops < 0) :]
     first, heads = gather_rows(*model.rows(), nearest_first)
@@ -92,7 +114,10 @@ def _arcs_of_supply(model: Model) -> np.ndarray:
 
 
 def _with_short_rows(circuit: LinkCircuit) -> tuple[list[_Stage], np.ndarray]:
-    """The stages and products, with long rows summed from parts in stages of their own."""
+    """Return the circuit's stages and products, with no row of over MOST_TERMS terms.
+
+    A longer row becomes a sum of partial sums, which are the rows of an extra stage before it.
+    """
     stages, count = list[_Stage](), 0
     moved_to = np.zeros(len(circuit.node), np.int64)
     for low, high in pairwise(circuit.stage_start.tolist()):
@@ -110,7 +135,10 @@ def _with_short_rows(circuit: LinkCircuit) -> tuple[list[_Stage], np.ndarray]:
 
 
 def _split(stage: _Stage, first_part: int) -> tuple[_Stage, _Stage]:
-    """The parts of the long rows, and the stage with those parts in place of their terms."""
+    """Return a stage of partial sums of the long rows, and the stage that adds those instead.
+
+    The partial sums are numbered as rows from `first_part` on.
+    """
     is_long = stage.lengths > MOST_TERMS
     in_long_row = np.repeat(is_long, stage.lengths)
     counts = -(-stage.lengths[is_long] // MOST_TERMS)

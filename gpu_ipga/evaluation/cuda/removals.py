@@ -18,7 +18,10 @@ else:
 
 
 class MaskBits:
-    """Masks end to end, a bit per node. That is an eighth to copy, and the device transposes it."""
+    """Masks laid end to end with a bit per node, which is an eighth as much to copy as bytes.
+
+    `width` is the number of bits of one mask. The device transposes them into a word per node.
+    """
 
     form = Form.BITS
 
@@ -27,10 +30,12 @@ class MaskBits:
         self.width = 8 * columns if are_packed(masks) else columns
 
     def words_for(self, individuals: int) -> int:
-        return individuals * self.width // 32 + 2  # The kernels read two words at a time.
+        """Return how many 32-bit words this many masks take."""
+        # The kernels read two words at a time, so there are spare words at the end.
+        return individuals * self.width // 32 + 2
 
     def pack(self, start: int, stop: int, words: np.ndarray) -> None:
-        """The masks must be on the host for this."""
+        """Write the masks from `start` to `stop` into `words`. They must be on the host."""
         part = self._masks[start:stop].reshape(-1)
         if are_packed(part):
             words.view(np.uint8)[: len(part)] = part
@@ -39,7 +44,7 @@ class MaskBits:
 
 
 class NodeSets:
-    """Each set as its size and its nodes' indices."""
+    """Sets as rows of equal length: each set's size, and then `width` places for its nodes."""
 
     form = Form.SETS
 
@@ -48,9 +53,11 @@ class NodeSets:
         self._genes, self._sizes = genes, sizes
 
     def words_for(self, individuals: int) -> int:
+        """Return how many 32-bit words this many sets take."""
         return individuals * (1 + self.width)
 
     def pack(self, start: int, stop: int, words: np.ndarray) -> None:
+        """Write the sets from `start` to `stop` into `words`."""
         rows = words.view(np.int32).reshape(stop - start, -1)
         rows[:, 0], rows[:, 1:] = self._sizes[start:stop], self._genes[start:stop, : self.width]
 

@@ -13,25 +13,37 @@ import numpy as np
 
 from gpu_ipga.support.compiled import jit
 
-# The words begin with these fields. Then come the alias table of the number of darts, that of the
-# elements, and the elements that are certain to fail. `sampling.cuh` has the same order.
+# These are the positions of the header's fields in `Draws.words`. `sampling.cuh` has the same
+# order. KEY selects the stream of random numbers, and FEWEST_DARTS is the number of darts that slot
+# 0 of the first table stands for. The SLOTS fields are the lengths of the two alias tables, and the
+# MASK fields select the alias in a word of each. ARE_EVEN says whether all hazards are equal, and
+# CERTAIN is the number of elements that always fail. HEADER is the header's length.
 KEY, FEWEST_DARTS, COUNT_SLOTS, ELEMENT_SLOTS, COUNT_MASK, ELEMENT_MASK = range(6)
 ARE_EVEN, CERTAIN, HEADER = range(6, 9)
-# Random numbers are those of Wang Yi's wyrand, which scrambles a counter with one multiplication.
-# A sample's own counter starts at the random number of its place. Each number makes two darts.
+# Random numbers come from Wang Yi's wyrand, which scrambles a counter with one multiplication.
+# Sample s has a counter of its own, which starts at random number s of the key's stream. Each
+# random number makes two darts, the second with its halves swapped.
 STEP, SALT, HALF = np.uint64(0xA0761D6478BD642F), np.uint64(0xE7037ED1A0B428DB), np.uint64(32)
-_DEVIATIONS, _MARGIN = 10, 30  # A Poisson number is farther from its mean less than once in 1e20.
+# The table of the number of darts reaches this many standard deviations, plus this margin, to each
+# side of the mean. A Poisson number lies farther out less than once in 1e20.
+_DEVIATIONS, _MARGIN = 10, 30
 
 
 class Draws(NamedTuple):
-    words: np.ndarray  # One array of uint64 keeps a kernel's call light, and makes one upload.
+    """All that a back end needs to draw any sample of one distribution of failures."""
+
+    # The header, the alias table of the number of darts, the alias table of the elements, and the
+    # elements that are certain to fail. One uint64 array keeps calls light and needs one upload.
+    words: np.ndarray
+    # Roughly how many darts a sample throws, by which the work is sized.
     mean_darts: float
 
 
 def dart_counts(mean: float, fewest: int) -> tuple[int, np.ndarray, float]:
-    """Of a Poisson number that is at least `fewest`.
+    """Return the distribution of a Poisson number of darts, given that it is at least `fewest`.
 
-    Returns the first number that matters, the shares from it on, and the chance of the condition.
+    The three results are the least number that is likely enough to matter, the relative weights of
+    the numbers from that one on, and the chance of at least `fewest` darts.
     """
     reach = _DEVIATIONS * math.sqrt(mean) + _MARGIN
     first = max(fewest, math.floor(mean - reach))
@@ -44,7 +56,11 @@ def dart_counts(mean: float, fewest: int) -> tuple[int, np.ndarray, float]:
 
 
 def new_draws(hazards: np.ndarray, fewest: int, certain: np.ndarray, key: int) -> Draws:
-    """Only samples with at least `fewest` darts are drawn. Some hazard must be above 0."""
+    """Prepare to draw samples that throw at least `fewest` darts.
+
+    `hazards` has an entry per element, of which at least one must be above 0. `certain` lists the
+    elements that fail in every sample, and `key` selects the stream of random numbers.
+    """
     first, shares, _ = dart_counts(mean := float(hazards.sum()), fewest)
     counts, elements = _alias_table(shares), _alias_table(hazards)
     alias_mask = _alias_mask(len(counts)), _alias_mask(len(elements))
@@ -54,7 +70,10 @@ def new_draws(hazards: np.ndarray, fewest: int, certain: np.ndarray, key: int) -
 
 
 def drawn_masks(xp: Any, draws: Draws, size: int, start: int, stop: int) -> Any:
-    """The samples from `start` to `stop`, with a column for each of `size` elements."""
+    """Return the samples from `start` to `stop` as masks over `size` elements.
+
+    `xp` is the array module, NumPy or CuPy.
+    """
     header = draws.words[:HEADER]
     borders = np.cumsum([header[COUNT_SLOTS], header[ELEMENT_SLOTS]], dtype=int)
     count_table, element_table, certain = map(xp.asarray, np.split(draws.words[HEADER:], borders))
@@ -62,7 +81,8 @@ def drawn_masks(xp: Any, draws: Draws, size: int, start: int, stop: int) -> Any:
     darts = _picked(xp, count_table, base) + int(header[FEWEST_DARTS])
     pairs = xp.arange(int(darts.max()) // 2 + 1)
     bits = _scrambled(base + (pairs + 1).astype(np.uint64) * STEP)
-    # The first pair has only the odd dart, if there is one. Others fall on a spare column.
+    # Darts are thrown in pairs. Pair 0 throws a single dart if their number is odd, and otherwise
+    # none. Darts that a sample does not throw land in a spare last column, which is dropped.
     is_whole = (pairs > 0) & (pairs <= darts // 2)
     is_odd = (pairs == 0) & (darts % 2 == 1)
     masks, rows = xp.zeros((stop - start, size + 1), bool), xp.arange(stop - start)[:, None]
@@ -73,12 +93,13 @@ def drawn_masks(xp: Any, draws: Draws, size: int, start: int, stop: int) -> Any:
 
 
 def _scrambled(counter: Any) -> Any:
+    """Return wyrand's random number for each value of the counter."""
     other = counter ^ SALT
     return counter * other ^ _high_product(counter, other)
 
 
 def _high_product(left: Any, right: Any) -> Any:
-    """The upper 64 of the product's 128 bits."""
+    """Return the upper 64 bits of the 128-bit product of two unsigned numbers."""
     low = np.uint64(0xFFFFFFFF)
     one = (left >> HALF) * (right & low) + ((left & low) * (right & low) >> HALF)
     other = (left & low) * (right >> HALF) + (one & low)
@@ -86,6 +107,7 @@ def _high_product(left: Any, right: Any) -> Any:
 
 
 def _picked(xp: Any, table: Any, bits: Any) -> Any:
+    """Return the outcome that each random number in `bits` picks from an alias table."""
     slots = np.uint64(table.size)
     slot = _high_product(bits, slots).astype(np.int64)
     word = table[slot]
@@ -93,6 +115,7 @@ def _picked(xp: Any, table: Any, bits: Any) -> Any:
 
 
 def _alias_mask(slots: int) -> np.uint64:
+    """Return a mask of the lowest bits of a word, just enough to hold the number of any slot."""
     return np.uint64((1 << (slots - 1).bit_length()) - 1)
 
 
@@ -101,7 +124,7 @@ def _are_even(weights: np.ndarray) -> bool:
 
 
 def _alias_table(weights: np.ndarray) -> np.ndarray:
-    """Walker's table, with one word for each outcome.
+    """Build Walker's alias table, with one word for each outcome.
 
     A random fraction times the number of slots gives a slot and a remainder. If the remainder is
     below that slot's word, the outcome is the slot's own number. Otherwise it is the alias, which
@@ -116,7 +139,11 @@ def _alias_table(weights: np.ndarray) -> np.ndarray:
 
 @jit
 def _fill_slots(share: np.ndarray, alias: np.ndarray, rising: np.ndarray) -> None:
-    """Vose's method. The largest share tops up the smallest, until it needs topping up itself."""
+    """Choose each slot's alias by Vose's method, changing `share` and `alias` in place.
+
+    `rising` lists the slots by rising share. The largest share tops up the smallest to 1, until it
+    needs topping up itself.
+    """
     small, large = 0, len(rising) - 1
     while small < large:
         if share[rising[large]] < 1 <= share[rising[large - 1]]:

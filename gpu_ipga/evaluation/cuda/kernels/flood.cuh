@@ -14,8 +14,9 @@ __device__ void seed_flood(const Tile &t) {
     }
 }
 
-// Edges lie in the order of a search from that hub, and odd sweeps run back. Returns whether this
-// thread spread anything. If no thread did, each mask's flood is a whole component.
+// Carries the flood across every edge once, and returns whether this thread spread anything. If no
+// thread did, each mask's flood is a whole component. Edges lie in the order of a breadth-first
+// search from the hub, and odd sweeps take them in reverse.
 __device__ bool sweep_flood(const Tile &t, u32 sweep) {
     bool has_gained = false;
     for (u32 i = t.thread; i < t.shape.edges; i += t.threads) {
@@ -31,6 +32,7 @@ __device__ bool sweep_flood(const Tile &t, u32 sweep) {
     return has_gained;
 }
 
+// Returns the total value of some nodes. Bit k of `nodes` stands for node `first_node + k`.
 __device__ u64 size_of(const Tile &t, u32 nodes, u32 first_node) {
     if (!VALUED) return __popc(nodes);
     u64 size = 0;
@@ -38,6 +40,7 @@ __device__ u64 size_of(const Tile &t, u32 nodes, u32 first_node) {
     return size;
 }
 
+// Adds up, for each mask, the size of what the flood reached and that of the other survivors.
 __device__ void weigh_flood(const Tile &t) {
     u64 flooded = 0, left = 0;
     for (u32 first = t.warp_start(); first < t.shape.nodes; first += t.threads) {
@@ -50,8 +53,9 @@ __device__ void weigh_flood(const Tile &t) {
     if (left) atomicAdd(&t.totals->left[own_lane()], left);
 }
 
-// The masks whose answer the flood does not give. A whole component that is no smaller than all the
-// rest is the largest, but pairs need every component.
+// Returns a bit for each mask that still needs labels. `is_settled` says that the flood came to
+// rest. A whole component that is no smaller than all the rest together is the largest, so its mask
+// is done, unless pairs count, which need every component.
 __device__ u32 open_masks(const Tile &t, bool is_settled) {
     u64 harmless = is_settled && !BY_PAIRS ? t.totals->flooded[own_lane()] : 0;
     return __ballot_sync(WHOLE_WARP, t.totals->left[own_lane()] > harmless);

@@ -1,7 +1,10 @@
-// Scores for tiles of 32 masks, which a thread carries in one word. docs/architecture.md has the method.
+// The kernels that score tiles of 32 masks. A thread carries a whole tile in one word, with a bit
+// for each mask. The code's "links" are routes: walks whose nodes have the types of a chain.
 //
-// Each step reads what earlier steps wrote. A barrier separates the steps where a tile fits a block's
-// shared memory, and a new launch where it does not.
+// The steps are to find each node's survivors, count the routes, flood one component, label the
+// other components where that is needed, and flood the supply if it counts. Each step reads what
+// earlier steps wrote. For a small graph, a tile fits a block's shared memory, and barriers
+// separate the steps. For a large graph, each step is a launch of its own.
 
 #include "warp.cuh"
 #include "tile.cuh"
@@ -13,6 +16,7 @@
 #include "scores.cuh"
 #include "sampling.cuh"
 
+// Labels the components of the `open` masks, in passes of up to SLOTS masks.
 template <typename Label> __device__ void label_in_block(const Tile &t, u32 open) {
     while (open) {
         Labels<Label> labels(t, take_group(open));
@@ -25,7 +29,9 @@ template <typename Label> __device__ void label_in_block(const Tile &t, u32 open
     }
 }
 
-// A block per tile. The bounds hold the compiler to 64 registers.
+// Runs all steps for a small graph, with one block per tile. `plan` has the model's tables, `input`
+// the batch's masks or sets, and `results` the rows that scores.cuh describes. The launch bounds
+// hold the compiler to 64 registers for each thread.
 extern "C" __global__ void __launch_bounds__(THREADS, 1024 / THREADS)
 score_in_block(Shape shape, Batch batch, const u32 *plan, const u32 *input, u64 *results) {
     if (!IN_BLOCK) return;  // The compiler then spends no time on the kernel that is not used.
@@ -44,7 +50,8 @@ score_in_block(Shape shape, Batch batch, const u32 *plan, const u32 *input, u64 
             sum_stage(t, stage, cell);
             __syncthreads();
         }
-        add_products(t, cell);  // It reads no row of stage 0, so the next pass may begin.
+        // This reads no row of stage 0, so the next pass may begin without a barrier.
+        add_products(t, cell);
     }
 
     seed_flood(t);
@@ -74,8 +81,10 @@ template <typename Label> __device__ void label_step(const Tile &t, u32 open, u3
     else labels.measure();
 }
 
-// One step, for tiles in global memory. blockIdx.y is the tile, and all its blocks share the graph.
-// Steps with nothing left to do return at once, so the host queues them all and waits for none.
+// Runs one step for a large graph, whose tiles lie `tile_words` apart in `memory`. blockIdx.y is
+// the tile, and its blocks share out the nodes and edges. `round` is the stage of SUM or the sweep
+// of SWEEP. A step with nothing left to do returns at once, so the host queues them all and waits
+// for none.
 extern "C" __global__ void __launch_bounds__(THREADS, 1024 / THREADS)
 score_step(Shape shape, Batch batch, const u32 *plan, const u32 *input, u64 *results, u32 *memory,
            u64 tile_words, u32 step, u32 round) {
@@ -103,8 +112,9 @@ score_step(Shape shape, Batch batch, const u32 *plan, const u32 *input, u64 *res
     }
 }
 
-// A thread per mask adds its costs, and grades its counts. The additions must follow one another, so
-// in a tile's own kernel they would keep one warp busy while the whole block's shared memory waited.
+// Writes each mask's cost, damage and fitness below its counts, with one thread per mask. The costs
+// must be added one after another. In the tile's own kernel, that would keep one warp busy while
+// the whole block's shared memory waited, so this is a kernel of its own.
 extern "C" __global__ void
 grade_masks(Shape shape, Batch batch, const double *prices, const u32 *bits, u64 *results) {
     u32 mask = blockIdx.x * blockDim.x + threadIdx.x;
@@ -118,8 +128,9 @@ grade_masks(Shape shape, Batch batch, const double *prices, const u32 *bits, u64
     cell[2 * row] = __double_as_longlong(cost <= prices[COST_LIMIT] ? damage : prices[PENALTY]);
 }
 
-// Masks that are on the device already become the bits that the host would send, a byte per thread.
-// Those that are packed are only copied, since the other kernels read whole words, past their end too.
+// Turns masks that are already on the device into the bits that the host would send, with one
+// thread per byte. Packed masks are only copied. They cannot be used in place, since the other
+// kernels read whole words, also past the end of the masks.
 extern "C" __global__ void
 stage_masks(const unsigned char *masks, u64 size, u32 are_packed, u32 *bits) {
     u64 place = (u64)blockIdx.x * blockDim.x + threadIdx.x;

@@ -7,8 +7,10 @@
 template <typename Label> struct Labels {
     static constexpr Label ROOT = (Label)1 << (8 * sizeof(Label) - 1);
     const Tile &t;
-    u32 group;  // the masks of this pass, which take a slot each
-    u32 slots;  // their number, rounded up to a power of two
+    // This has a bit for each mask of this pass. Each of those masks takes one slot.
+    u32 group;
+    // The number of those masks, rounded up to a power of two.
+    u32 slots;
     u32 shift;  // Shifting by this divides by `slots`. A GPU has no instruction that divides.
 
     __device__ Labels(const Tile &t, u32 group) : t(t), group(group), slots(1), shift(0) {
@@ -17,15 +19,18 @@ template <typename Label> struct Labels {
 
     __device__ u32 own_slot() const { return t.thread & (slots - 1); }
 
+    // Returns the address of an item's label, for the mask in this slot.
     __device__ Label *cell(u32 item, u32 slot) const { return (Label *)t.work + (u64)item * slots + slot; }
 
-    // Steps over nodes give each thread one slot. This is its mask's bit, or 0 if the slot is empty.
+    // The steps that go over nodes give each thread one slot. Returns the bit of the mask in this
+    // thread's slot, or 0 if the slot is empty.
     __device__ u32 own_bit() const {
         u32 rest = group;
         for (u32 skipped = 0; skipped < own_slot(); ++skipped) rest &= rest - 1;
         return rest & -rest;
     }
 
+    // Returns the root of the item's tree, and shortens the path to it on the way.
     __device__ u32 root_of(u32 item, u32 slot) const {
         for (Label above = peek(cell(item, slot)); !(above & ROOT);) {
             Label top = peek(cell(above, slot));
@@ -35,6 +40,7 @@ template <typename Label> struct Labels {
         return item;
     }
 
+    // Makes each item a root. Item 0 starts with the size of the flood, and all others with 0.
     __device__ void start() const {
         u32 bit = own_bit();
         if (!bit) return;
@@ -42,6 +48,8 @@ template <typename Label> struct Labels {
             *cell(item, own_slot()) = ROOT | (item ? 0 : t.totals->flooded[lowest_bit(bit)]);
     }
 
+    // Hooks the higher of two items' roots onto the lower, and tries again if another thread was
+    // quicker.
     __device__ void join(u32 one, u32 other, u32 slot) const {
         for (bool is_joined = false; !is_joined;) {
             one = root_of(one, slot), other = root_of(other, slot);
@@ -50,9 +58,12 @@ template <typename Label> struct Labels {
         }
     }
 
+    // Joins the ends of each edge, in every mask where both survive and the flood has not reached
+    // both. The TEAM threads of an edge each take every TEAM-th mask.
     __device__ void hook() const {
         u32 own = group & WHOLE_WARP / ((1u << TEAM) - 1) << t.thread % TEAM;
-        // Neighbouring edges start at different masks, so that they meet in no bank and at no root.
+        // Neighbouring edges start at different masks, so that their threads seldom compete for a
+        // bank of shared memory or for a root.
         u32 turn = TEAM == 1 ? own_lane() : 0;
         for (u32 i = t.thread / TEAM; i < t.shape.edges; i += t.threads / TEAM) {
             uint2 ends = t.pair(t.shape.ends_at, i);
@@ -65,8 +76,10 @@ template <typename Label> struct Labels {
         }
     }
 
-    // A run of nodes with one root takes one atomic, so a giant component is no hot spot. The last
-    // addition to a root sees its full size, and each one pairs its run with all that came before.
+    // Adds each node's value to its root, and finds each mask's largest component and its pairs. A
+    // run of nodes with one root takes a single atomic addition, so that threads do not queue at a
+    // giant component. The last addition to a root sees its full size, and each addition counts the
+    // pairs within its run and those between the run and all that was added before.
     __device__ void measure() const {
         u32 bit = own_bit(), slot = own_slot(), run_root = 0;
         u64 run = 0, largest = 0, pairs = 0;
@@ -92,7 +105,7 @@ template <typename Label> struct Labels {
     }
 };
 
-// Takes as many of the `open` masks as one pass has slots for.
+// Removes from `open` as many masks as one pass has slots for, and returns them.
 __device__ u32 take_group(u32 &open) {
     u32 before = open;
     for (u32 taken = 0; taken < SLOTS; ++taken) open &= open - 1;

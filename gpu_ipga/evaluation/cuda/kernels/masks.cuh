@@ -1,10 +1,11 @@
-// From the caller's masks or sets to a word of survivors per node.
+// Turning the caller's masks or sets into a word of survivors for each node.
 
 // Masks lie end to end, a bit per node, and a byte has its first node in its highest bit, as from
 // np.packbits. The kernels want the first node in the lowest bit of a word.
 __device__ u32 in_node_order(u32 word) { return __brev(__byte_perm(word, 0, 0x0123)); }
 
-// Each thread reads 32 nodes of its own mask.
+// Returns the word of the masks that remove this thread's node. Each thread of the warp reads 32
+// nodes of one mask, from `first_node` on, and the warp then transposes them.
 __device__ u32 removed_by_bits(const Tile &t, const Batch &batch, const u32 *bits, u32 first_node) {
     u32 removed = 0;
     if (own_lane() < t.masks) {
@@ -14,7 +15,8 @@ __device__ u32 removed_by_bits(const Tile &t, const Batch &batch, const u32 *bit
     return transposed(removed);
 }
 
-// Of SETS, all nodes survive until `remove_sets`.
+// Clears the tile's totals and its flood, and fills `alive` from the masks. If the batch consists
+// of sets, all nodes survive until `remove_sets` runs.
 __device__ void start_tile(const Tile &t, const Batch &batch, const u32 *input) {
     for (u32 i = t.thread; i < sizeof(Totals) / 16; i += t.threads)
         ((ulonglong2 *)t.totals)[i] = {0, 0};
@@ -29,6 +31,8 @@ __device__ void start_tile(const Tile &t, const Batch &batch, const u32 *input) 
     }
 }
 
+// Clears each set's bit in the words of its nodes. In `input`, a set is its size and then its
+// nodes.
 __device__ void remove_sets(const Tile &t, const Batch &batch, const u32 *input) {
     for (u32 i = t.thread; i < t.masks * batch.width; i += t.threads) {
         u32 mask = i / batch.width, place = i % batch.width;

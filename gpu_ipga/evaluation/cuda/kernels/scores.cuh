@@ -1,6 +1,9 @@
-// The results. Costs and R round as on the CPU: in the same order, and never by a fused step.
-// The rows of `results` are the links, the connected pairs or the supply if either counts, the largest
-// component, and then, for masks, cost, damage and fitness.
+// Writing the results. Costs and R round as on the CPU: in the same order, and never by a fused
+// step.
+//
+// `results` has a column per mask. Its rows are the routes, the connected pairs or the supply if
+// either counts, and the largest component. For masks, the bits of three doubles follow: cost,
+// damage and fitness.
 
 __device__ void write_counts(const Tile &t, const Batch &batch, u64 *results) {
     u32 mask = t.thread;
@@ -18,7 +21,7 @@ __device__ void write_counts(const Tile &t, const Batch &batch, u64 *results) {
 // `prices` has alpha, the two intact counts, the cost limit, the penalty, and then each node's cost.
 enum Price : u32 { ALPHA, INTACT_LINKS, INTACT_CONNECTIVITY, COST_LIMIT, PENALTY, FIRST_COST };
 
-// The cost of the mask that starts `at` so many bits.
+// Returns the cost of the mask that starts at bit number `at`, added in the order of the nodes.
 __device__ double cost_of(const u32 *bits, u64 at, u32 nodes, const double *costs) {
     const u32 *word = bits + at / 32;
     u32 low = in_node_order(*word);
@@ -32,6 +35,7 @@ __device__ double cost_of(const u32 *bits, u64 at, u32 nodes, const double *cost
     return cost;
 }
 
+// Returns R, by the same steps as `damage_of` in instance/objective.py.
 __device__ double damage_of(u64 links, u64 connectivity, const double *prices) {
     double alpha = prices[ALPHA];
     return __dadd_rn(__dmul_rn(alpha, 1 - links / prices[INTACT_LINKS]),

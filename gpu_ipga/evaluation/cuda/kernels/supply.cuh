@@ -1,7 +1,8 @@
-// Supply: a second flood, from all sources and along the arcs, once the components are measured.
+// Supply is counted by a second flood, from all sources and along the arcs, once the components are
+// measured.
 //
-// No labels can finish it, so it runs until it is at rest. The threads of one block do all of it,
-// since only they can wait for each other.
+// Labels cannot finish this flood, so it runs until it is at rest. The threads of one block do all
+// of it, since only they can wait for each other.
 
 __device__ void count_supply(const Tile &t) {
     for (u32 node = t.thread; node < t.shape.nodes; node += t.threads) t.reached[node] = 0;
