@@ -1,4 +1,4 @@
-"""What a solver is given."""
+"""The `Instance`, which is the problem that a solver is given, as arrays over numbered nodes."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,14 +14,24 @@ from gpu_ipga.network.subdivision import Subdivided
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Remove nodes of `model.network` for the greatest R. A set is an array of their numbers."""
+    """The task of removing nodes from `model.network` for the greatest damage R.
+
+    A set is an array of node numbers. Where edges fail, each of them is a node here too, so solvers
+    need to know only nodes.
+    """
 
     model: Model
-    costs: np.ndarray  # Each node has one, from 0 up.
-    removable: np.ndarray  # This is false for each node that must stay.
+    # The cost of removing each node, which is at least 0.
+    costs: np.ndarray
+    # For each node, whether a set may contain it.
+    removable: np.ndarray
+    # The weight of the routes in R. The measure has the weight 1 − alpha.
     alpha: float
+    # The most that a set may cost: the budget, with a small tolerance for rounding.
     cost_limit: float
+    # The number of nodes in a set, or None if only the budget limits it.
     L: int | None
+    # Whether a set may have fewer than L nodes.
     at_most: bool
 
     @property
@@ -30,6 +40,7 @@ class Instance:
 
     @property
     def size(self) -> int:
+        """The number of nodes, including those that cannot be removed."""
         return len(self.costs)
 
     @property
@@ -62,11 +73,17 @@ class Instance:
 
     @cached_property
     def prominence(self) -> np.ndarray:
-        """A node's degree, or the mean degree of an edge's ends."""
+        """The degree of each node, or for a node that stands for an edge, that of its ends.
+
+        The degrees of an edge's two ends are averaged.
+        """
         return self.per_element(self.model.elements.network.degrees)
 
     def per_element(self, scores: np.ndarray) -> np.ndarray:
-        """From a score for each of the user's nodes. An edge gets the mean of its ends'."""
+        """Turn a score for each of the user's nodes into one for each node of the instance.
+
+        A node that stands for an edge gets the mean of the scores of that edge's ends.
+        """
         if not isinstance(model := self.model, Subdivided):
             return scores
         spread = np.zeros(self.size)
@@ -75,13 +92,18 @@ class Instance:
         return spread
 
     def within(self, L: int | None, cost_limit: float) -> "Instance":
-        """With other limits, of which L is only the most."""
+        """Return a copy with other limits, in which a set may have fewer than L nodes."""
         limited = replace(self, L=L, at_most=True, cost_limit=cost_limit)
+        # The order by cost does not depend on the limits, so the copy's cache is filled with it.
         vars(limited)["cheapest_first"] = self.cheapest_first
         return limited
 
     def with_protected(self, nodes: Iterable[int]) -> "Instance":
-        """A search for a protection makes thousands of these, so they are spared the sorting."""
+        """Return a copy in which these nodes cannot be removed.
+
+        A search for a protection makes thousands of such copies, so each takes its order by cost
+        from this instance and does not sort again.
+        """
         guarded = replace(self, removable=self.removable.copy())
         guarded.removable[list(nodes)] = False
         by_cost = self.cheapest_first

@@ -14,23 +14,28 @@ BUDGET_TOLERANCE = 1e-9  # A set may pass the budget by this share, since sums o
 
 
 class Counts(NamedTuple):
-    """What is left after each of several sets is removed, and the R of that."""
+    """What is left after each of several sets is removed. Each array has an entry per set."""
 
+    # The number of routes.
     links: np.ndarray
-    connectivity: np.ndarray  # This is the value of the instance's measure.
+    # The value of the instance's measure.
+    connectivity: np.ndarray
+    # The size of the largest component, whatever the measure is.
     largest: np.ndarray
+    # The damage R that follows from `links` and `connectivity`.
     damage: np.ndarray
 
     @staticmethod
     def of(instance: Instance, rows: np.ndarray) -> "Counts":
-        """`rows` comes from a back end."""
+        """Name the `Rows` that a back end has counted, and work out the damage from them."""
         return Counts(rows[0], rows[1], rows[-1], damage_of(rows[0], rows[1], instance.objective))
 
 
 class Reduction:
-    """Each element that can fail becomes the node of the instance that has its place in the list.
+    """Builds the `Instance` of a problem, and translates sets between the two.
 
-    Where only edges fail, the user's nodes follow those. They cost nothing and cannot be removed.
+    Element number i, in the list of all that can fail, becomes node i of the instance. Where only
+    edges fail, the user's nodes come after those. They cost nothing and cannot be removed.
     """
 
     def __init__(
@@ -50,8 +55,12 @@ class Reduction:
         self.instance = Instance(model, costs, removable, alpha, cost_limit, L, at_most)
 
     def nodes_of(self, elements: Iterable[Hashable], setting: str = "The set") -> np.ndarray:
-        """The instance's set for these elements. An unknown one is blamed on `setting`."""
+        """Return the instance's nodes for these elements.
+
+        If an element is unknown, the error names `setting` as the place where it was given.
+        """
         return self._elements.indices_of(elements, setting)
 
     def elements_of(self, nodes: Iterable[int]) -> list[Hashable]:
+        """Return the user's names for these nodes of the instance."""
         return self._elements.names_at(nodes)

@@ -13,7 +13,7 @@ CONNECTIVITIES = LARGEST.name, PAIRS.name  # These are the choices of `connectiv
 
 
 def measure_of(settings: Mapping[str, Any]) -> Measure:
-    """The measure of an answer with these stored settings."""
+    """Return the measure that an answer with these stored settings used."""
     return (
         SUPPLY if settings.get("sources") else MEASURES[settings.get("connectivity", LARGEST.name)]
     )

@@ -1,40 +1,61 @@
-"""What every measure provides. R weighs the share of it that is lost against that of the links."""
+"""The interface that every measure provides.
+
+The damage R is a weighted sum of the share of the measure that is lost and the share of the routes
+that is lost.
+"""
 
 from abc import ABC, abstractmethod
 from typing import Any
 
 
 class Measure(ABC):
-    """Sizes are those of components, and are sums of values where the nodes have any."""
+    """A way to count how connected a network is, from the sizes of its components.
 
-    name: str  # The user chooses it with `connectivity`, or else by giving `sources`.
-    words: str  # Sentences call it so.
-    field: str  # `Scores` and `Result` hold its value under this name.
-    sums_pairs: bool  # Compiled kernels cannot call methods, so they branch on this.
-    power: int  # The value grows with the sizes to this power.
-    most_total: int  # From this sum of the nodes' values on, it cannot be counted exactly.
+    The size of a component is the sum of its nodes' values, or without values its number of nodes.
+    """
+
+    # The name under which the catalogue lists the measure. The user chooses a measure by giving its
+    # name as `connectivity`, or chooses supply by giving `sources`.
+    name: str
+    # What messages and reports call the measure.
+    words: str
+    # The attribute of `Scores` and `Result` that holds the measure's value.
+    field: str
+    # Whether the measure adds up connected pairs. Compiled kernels cannot call methods, so they
+    # branch on this flag.
+    sums_pairs: bool
+    # The value grows with the sizes to this power, which is needed to convert its unit.
+    power: int
+    # The sum of all nodes' values must stay below this, or the measure cannot be counted exactly.
+    most_total: int
 
     @abstractmethod
     def value(self, sizes: Any) -> int:
-        """The value for one array of sizes."""
+        """Return the measure of one network, given an array of the sizes of its components."""
 
     @abstractmethod
     def values(self, sizes: Any) -> Any:
-        """The value for each column of a NumPy or CuPy array of sizes."""
+        """Return the measure for each column of a NumPy or CuPy array of sizes."""
 
     @abstractmethod
     def from_totals(self, largest: Any, pairs: Any, supplied: Any) -> Any:
-        """The value, given the three totals that the kernels can keep up to date."""
+        """Return the measure, given the three totals that the kernels can keep up to date."""
 
     def slopes(self, per_unit: float) -> tuple[float, ...]:
-        """How far R falls per unit of each of those totals, if by `per_unit` per unit of value."""
+        """Return how far R falls per unit of each of the three totals of `from_totals`.
+
+        `per_unit` is how far R falls per unit of the measure.
+        """
         units = (per_unit, 0.0, 0.0), (0.0, per_unit, 0.0), (0.0, 0.0, per_unit)
         return tuple(self.from_totals(*totals) for totals in units)
 
     def size_bound(self, value: float) -> int | None:
-        """The size under which all components must stay for this value, if that alone decides."""
+        """Return the greatest size of a component that keeps the measure within `value`.
+
+        The result is None for a measure that does not depend on the largest size alone.
+        """
         return None
 
     def gain_scale(self, left: float) -> float:
-        """What a search measures a gain in R against, when 1 − R is `left`."""
+        """Return the scale against which a search judges a gain in R, when 1 − R is `left`."""
         return 1

@@ -13,7 +13,10 @@ class ConnectedPairs(Measure):
     most_total = math.isqrt(2**63)  # Kernels count the pairs in 63 bits.
 
     def value(self, sizes: Any) -> int:
-        """Python's integers also hold the pairs that are only reported, which may pass 63 bits."""
+        """Count the pairs in Python's integers, which cannot overflow.
+
+        Pairs that are only reported, under another measure, may need more than 63 bits.
+        """
         return sum(n * size * (size - 1) // 2 for size, n in Counter(sizes.tolist()).items())
 
     def values(self, sizes: Any) -> Any:
@@ -23,7 +26,7 @@ class ConnectedPairs(Measure):
         return pairs
 
     def gain_scale(self, left: float) -> float:
-        """Pairs fall by orders of magnitude, so a gain in them is judged by what is left."""
+        """Judge a gain against what is left, since pairs fall by orders of magnitude."""
         return left + 1e-18
 
 

@@ -1,4 +1,4 @@
-"""The value that a surviving source still reaches, its own included."""
+"""Supply: the total value of the nodes that a surviving source reaches, including the sources."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ from gpu_ipga.measures.measure import Measure
 
 
 class Supply(Measure):
-    """Its sizes are only those of what is supplied."""
+    """The measure of supply. The sizes that it is given must cover only the supplied nodes."""
 
     name, words, field = "supply", "supply", "supplied"
     sums_pairs, power = False, 1

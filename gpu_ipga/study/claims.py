@@ -12,14 +12,19 @@ from gpu_ipga.study.data import Data, Interval, interval, mean, per_network
 from gpu_ipga.study.plan import beta_family, size_family
 from gpu_ipga.support.text import counted
 
+# For ρ from 0.1 to 0.9, the paper gives these variances across γ of the number of removed nodes.
 _VARIANCES = (1.5224, 0.8269, 0.3921, 0.1846, 0.1223, 0.0791, 0.0555, 0.0305, 0.0101)
-PAPER_VARIANCE = {tenths / 10: variance for tenths, variance in enumerate(_VARIANCES, 1)}  # by ρ
-LITTLE, LARGE = 0.02, 0.05  # differences in R
+PAPER_VARIANCE = {tenths / 10: variance for tenths, variance in enumerate(_VARIANCES, 1)}
+# A difference in R counts as little below the first of these, and as large above the second.
+LITTLE, LARGE = 0.02, 0.05
 _NETWORKS_OF_THE_PAPER = 100
 
 
 class Test(NamedTuple):
-    """A test whose interval includes both answers has neither passed nor failed."""
+    """One test of a claim, with the text of the figure that it rests on.
+
+    A test whose interval includes both answers has neither passed nor failed.
+    """
 
     figure: str
     passed: bool
@@ -27,6 +32,8 @@ class Test(NamedTuple):
 
 
 class Claim(NamedTuple):
+    """A statement of the paper, with the tests that decide whether it holds."""
+
     text: str
     tests: list[Test]
 
@@ -40,6 +47,7 @@ class Claim(NamedTuple):
 
 
 def on_few_networks(networks: int) -> str | None:
+    """Return a warning if the study has fewer networks than the paper's, or else None."""
     if networks >= _NETWORKS_OF_THE_PAPER:
         return None
     return (
@@ -50,7 +58,10 @@ def on_few_networks(networks: int) -> str | None:
 
 
 def judge(data: Data) -> list[Claim]:
-    """A test for which the study has no data is left out, and so is a claim with no tests."""
+    """Test the paper's claims on a study's data.
+
+    A test for which the study has no data is left out, and so is a claim with no tests.
+    """
     sections = {
         "solvers": _solvers,
         "beta": _beta,
@@ -65,7 +76,10 @@ def judge(data: Data) -> list[Claim]:
 
 
 def _between(label: str, found: Interval, low: float, high: float, form: str = "+.3f") -> Test:
-    """It passes if the whole interval lies between the two, and fails if none of it does."""
+    """Make a test that passes if the whole interval lies between `low` and `high`.
+
+    It fails if none of the interval does.
+    """
     passed, failed = low < found.low and found.high < high, found.high <= low or high <= found.low
     return Test(f"{label}: {found.text(form)}", bool(passed), bool(failed))
 
@@ -79,7 +93,7 @@ def _within(label: str, found: Interval, margin: float = LITTLE) -> Test:
 
 
 def _lead(data: Data, experiment: str, family: str) -> np.ndarray:
-    """The IPGA's R minus that of the baseline that is best on average."""
+    """Return the IPGA's R minus that of the baseline that is best on average, by network and L."""
     tables = [data.damage(experiment, family, solver) for solver in PAPER_BASELINES]
     best = max(tables, key=lambda table: np.nan_to_num(mean(table), nan=-1))
     return data.damage(experiment, family, "ipga") - best
@@ -166,7 +180,11 @@ def _size(data: Data) -> Iterator[Claim]:
 
 
 def _rise_then_level(label: str, values: np.ndarray) -> list[Test]:
-    """`values` has a row per network. Level: the second half moves under half as far."""
+    """Make the tests that a curve rises over its first half and then levels off.
+
+    `values` has a row per network. The curve is level if its second half moves less than half as
+    far as its first.
+    """
     if values.shape[1] < 3:
         return []
     middle = values.shape[1] // 2
@@ -179,15 +197,16 @@ def _rise_then_level(label: str, values: np.ndarray) -> list[Test]:
 
 
 def variance_of_size(data: Data) -> np.ndarray:
-    """Per ρ: the variance across γ of the mean number of removed nodes."""
+    """Return, for each ρ, the variance across γ of the mean number of removed nodes."""
     sizes = mean(data.law("count"), 0)
     return sizes.var(axis=1, ddof=1) if sizes.shape[1] > 1 else np.full(len(sizes), np.nan)
 
 
 def _variance_per_network(counts: np.ndarray) -> np.ndarray:
-    """Var(L) is one figure for all networks. These are its jackknife values, a row per network.
+    """Return the jackknife values of Var(L), with a row per network and a column per ρ.
 
-    Their mean and spread give it an interval, as the other figures have.
+    Var(L) is a single figure for all networks together. The mean and the spread of these values
+    give it an interval, as the other figures have.
     """
     networks, whole = len(counts), mean(counts, 0).var(axis=1, ddof=1)
     without = [mean(np.delete(counts, k, 0), 0).var(axis=1, ddof=1) for k in range(networks)]

@@ -13,6 +13,8 @@ from gpu_ipga.study.unit import Row
 
 
 class Data:
+    """The results of a study, with a row for each run, grouped by experiment, family and solver."""
+
     def __init__(self, study: Study, rows: list[Row], backends: list[str]) -> None:
         self.study, self.grid, self.rows, self.backends = study, study.grid, rows, backends
         self._groups: dict[tuple[str, str, str], list[Row]] = defaultdict(list)
@@ -28,7 +30,12 @@ class Data:
     def table(
         self, group: tuple[str, str, str], value: str, over: str, at: Sequence[Any], **fixed: Any
     ) -> np.ndarray:
-        """A row per network and a column per entry of `at`. NaN where no run has the value."""
+        """Return the field `value` of a group's runs, with a row per network.
+
+        A group is an experiment, a family and a solver. There is a column for each entry of `at`,
+        which holds the run whose field `over` equals that entry and whose other fields match
+        `fixed`. A cell is NaN where no run has the value.
+        """
         table = np.full((self.grid.networks, len(at)), np.nan)
         column = {key: k for k, key in enumerate(at)}
         for row in self._groups.get(group, []):
@@ -38,29 +45,33 @@ class Data:
         return table
 
     def damage(self, experiment: str, family: str, solver: str) -> np.ndarray:
+        """Return a solver's damage, with a row per network and a column for each L, rising."""
         return self.table((experiment, family, solver), "damage", "L", sorted(self.grid.L))
 
     def law(self, value: str) -> np.ndarray:
-        """Indexed by network, ρ and γ, both rising."""
+        """Return a field of the "law" experiment's runs, by network, rising ρ and rising γ."""
         group, gammas = ("law", "goh", "ipga"), sorted(self.grid.gammas)
         tables = [self.table(group, value, "gamma", gammas, rho=r) for r in sorted(self.grid.rhos)]
         return np.stack(tables, axis=1)
 
     def histories(self, solver: str) -> np.ndarray:
+        """Return the best R so far, with a row per feasible run and a column per generation."""
         rows = self._groups.get(("convergence", "goh", solver), [])
         return np.array([row["history"] for row in rows if "history" in row])
 
     def seconds_by_size(self) -> np.ndarray:
+        """Return the IPGA's run times, with a row per network and a column for each L, rising."""
         group, usual = ("runtime", "goh", "ipga"), self.study.ipga.generations
         return self.table(group, "seconds", "L", sorted(self.grid.L), generations=usual)
 
     def seconds_by_generations(self) -> np.ndarray:
+        """Return the IPGA's run times, by network and by rising number of generations."""
         group, counts = ("runtime", "goh", "ipga"), sorted(self.grid.runtime_generations)
         return self.table(group, "seconds", "generations", counts, L=self.study.L)
 
 
 class Interval(NamedTuple):
-    """A mean over networks with its 90% Student interval: numbers, or arrays of them."""
+    """A mean over networks with its 90% Student interval. Each field is a number or an array."""
 
     mean: Any
     low: Any
@@ -71,12 +82,15 @@ class Interval(NamedTuple):
 
 
 def mean(values: np.ndarray, axis: Any = None) -> Any:
+    """Return the mean without NaNs, which stand for infeasible runs."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # where no run was feasible
+        # NumPy would warn wherever no run was feasible.
+        warnings.simplefilter("ignore", RuntimeWarning)
         return np.nanmean(values, axis=axis)
 
 
 def interval(values: np.ndarray) -> Interval:
+    """Return the mean and the interval over the first axis, which has an entry per network."""
     count, centre = np.isfinite(values).sum(axis=0), mean(values, 0)
     freedom = np.where(count > 1, count - 1, np.nan)
     half = stdtrit(freedom, 0.95) * np.sqrt(mean((values - centre) ** 2, 0) / freedom)
@@ -84,5 +98,5 @@ def interval(values: np.ndarray) -> Interval:
 
 
 def per_network(values: np.ndarray) -> Interval:
-    """The interval of each network's own mean, since runs on one network are not independent."""
+    """Return the interval of the networks' own means, as runs on one are not independent."""
     return interval(mean(values.reshape(len(values), -1), 1))

@@ -13,7 +13,9 @@ from gpu_ipga.pictures.style import new_figure
 from gpu_ipga.study.data import Data, interval, mean
 from gpu_ipga.study.plan import beta_family
 
-Named = tuple[str, str, Figure]  # a file name, a caption and the figure
+# A figure comes with its file name and its caption.
+Named = tuple[str, str, Figure]
+# Each solver has a colour, a marker and a label.
 _STYLES = {
     "ipga": (look.VERMILION, "o", "IPGA"),
     "ga": (look.GREY, "x", "GA"),
@@ -49,13 +51,17 @@ def draw_figures(data: Data) -> Iterator[Named]:
 
 
 def _band(panel: Any, x: Sequence[float], values: np.ndarray, *style: Any) -> None:
+    """Draw the mean of `values` over networks, and its interval as a band.
+
+    `style` is a colour, a marker and a label.
+    """
     (colour, marker, label), found = style, interval(values)
     panel.fill_between(x, found.low, found.high, color=colour, alpha=0.18, linewidth=0)
     panel.plot(x, found.mean, color=colour, marker=marker, markersize=3.5, lw=1.2, label=label)
 
 
 def _bands(panel: Any, x: Sequence[float], curves: dict[str, np.ndarray], title: str) -> None:
-    """Curves of an ordered parameter, in a colour scale that is ordered too."""
+    """Draw a band for each value of an ordered parameter, in a colour scale that is ordered too."""
     colours = colormaps["viridis"](np.linspace(0, 0.9, len(curves)))
     for k, (label, values) in enumerate(curves.items()):
         _band(panel, x, values, colours[k], _MARKERS[k % len(_MARKERS)], label)

@@ -12,6 +12,11 @@ FORMAT = 1
 
 
 class StudyFolder:
+    """The folder in which a study saves each finished unit, so that it can be resumed.
+
+    Opening it records the study's settings, or refuses a folder that holds other ones.
+    """
+
     def __init__(self, path: Path, study: Study) -> None:
         self._units, record = path / "units", path / "study.json"
         if record.exists():
@@ -42,6 +47,7 @@ class StudyFolder:
 
 
 def _differences(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+    """Return a phrase for each wanted setting that differs from the stored one."""
     found = []
     for key, value in wanted.items():
         if isinstance(value, dict):

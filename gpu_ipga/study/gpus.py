@@ -12,14 +12,22 @@ from gpu_ipga.support.locks import has_locks
 
 
 def own_device(backend: str) -> int:
-    """The workers of one machine, local or Dask's, take its GPUs in turn. Each keeps to one."""
+    """Return the GPU that this worker should use.
+
+    The workers of one machine, local or Dask's, are dealt out among its GPUs, and each keeps to
+    one.
+    """
     count = 0 if backend in ("numba", "numpy") else visible_gpus() or 0
     return _own_turn()[0] % count if count > 1 else 0
 
 
 @functools.cache
 def _own_turn() -> tuple[int, object]:
-    """The least number that no living worker holds, and the lock by which this process does."""
+    """Claim the least number that no living worker holds, and return it with its lock.
+
+    The cache keeps the lock alive until the process ends. Without locks, the process id serves as
+    the number.
+    """
     folder = cache_root()
     if folder is None or not has_locks(folder):
         return os.getpid(), None

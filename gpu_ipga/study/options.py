@@ -13,20 +13,29 @@ _LARGEST_COUNT = 10**8
 
 @dataclass
 class StudyOptions:
+    """The `study.*` settings: which experiments to run, and the values that each goes through."""
+
     experiments: list[str]
+    # The number of random networks for each setting.
     networks: int
     solvers: list[str]
+    # The network generators on which the "solvers" experiment compares the solvers.
     models: list[str]
     L: list[int]
+    # The exponents of the Goh networks in the "beta" experiment.
     betas: list[float]
+    # The numbers of nodes in the "size" experiment.
     sizes: list[int]
+    # The cost exponents and the budget shares that the "law" experiment combines.
     gammas: list[float]
     rhos: list[float]
     convergence_L: int
     runtime_generations: list[int]
+    # Whether to add the memetic solver to "solvers" and "size", and the exact one up to 50 nodes.
     memetic: bool
     memetic_effort: float
     exact_seconds: float
+    # The address of a Dask scheduler, or None to run on this machine.
     scheduler: str | None
 
     def __post_init__(self) -> None:

@@ -11,7 +11,9 @@ from gpu_ipga.solvers.shared.options import IpgaOptions
 from gpu_ipga.study.options import EXPERIMENTS, StudyOptions
 
 
-class Run(NamedTuple):
+class StudyRun(NamedTuple):
+    """One run of a solver on a network. With L as None, only the budget limits the set."""
+
     solver: str
     L: int | None
     gamma: float
@@ -21,7 +23,7 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Study:
-    """All that decides the results."""
+    """All the settings that decide a study's results."""
 
     grid: StudyOptions
     ipga: IpgaOptions
@@ -33,6 +35,7 @@ class Study:
     seed: int
 
     def identity(self) -> dict[str, Any]:
+        """Return the settings that a resumed study must match, in the form that JSON stores."""
         settings = asdict(self)
         del settings["grid"]["scheduler"]
         return json.loads(json.dumps(settings))
@@ -40,20 +43,28 @@ class Study:
 
 @dataclass(frozen=True)
 class Unit:
+    """One generated network with all the runs on it, which are done and saved together."""
+
     study: Study
     experiment: str
-    family: str  # names the model with its parameters
+    # The name of the generator together with its parameters, such as "goh beta=3".
+    family: str
     model: str
     parameters: dict[str, Any]
+    # Which of the family's networks this is, counted from 0.
     number: int
-    runs: list[Run]
+    runs: list[StudyRun]
 
     @property
     def key(self) -> str:
+        """The name of the unit's file, without its suffix."""
         return f"{self.experiment}-{self.family.replace(' ', '_')}-{self.number}"
 
     def seed(self, *place: object) -> int:
-        """From the place in the grid alone, so that neither workers nor other runs matter."""
+        """Return the network's seed, or with a run's fields as `place`, that run's seed.
+
+        It follows from the place in the grid alone, so neither workers nor other runs affect it.
+        """
         text = json.dumps([self.study.seed, self.family, self.number, *place])
         return int(hashlib.sha256(text.encode()).hexdigest()[:12], 16)
 
@@ -67,14 +78,17 @@ def size_family(size: int) -> str:
 
 
 def layer_sizes(size: int) -> list[int]:
-    """The paper's proportions, 50:40:30:30."""
+    """Split `size` nodes among the types O, P, D and A in the paper's proportions, 50:40:30:30."""
     fifth = round(size / 5)
     second = round(size * 4 / 15)
     return [size - second - 2 * fifth, second, fifth, fifth]
 
 
 def plan_units(study: Study) -> list[Unit]:
-    """Network by network, so that each part of the study costs about the same time."""
+    """List the units, with the first network of every family before any second one.
+
+    Each stretch of the list then takes about the same time.
+    """
     groups = [
         (experiment, *group)
         for experiment in EXPERIMENTS
@@ -88,11 +102,14 @@ def plan_units(study: Study) -> list[Unit]:
     ]
 
 
-def _groups(study: Study, experiment: str) -> Iterator[tuple[str, str, dict[str, Any], list[Run]]]:
+def _groups(
+    study: Study, experiment: str
+) -> Iterator[tuple[str, str, dict[str, Any], list[StudyRun]]]:
+    """Yield an experiment's families, each with its generator, parameters and runs."""
     grid = study.grid
-    usual = Run("ipga", study.L, study.gamma, study.rho, study.ipga.generations or 0)
+    usual = StudyRun("ipga", study.L, study.gamma, study.rho, study.ipga.generations or 0)
 
-    def over_sizes(*extra: str) -> list[Run]:
+    def over_sizes(*extra: str) -> list[StudyRun]:
         solvers = dict.fromkeys([*grid.solvers, *(extra if grid.memetic else ())])
         return [usual._replace(solver=s, L=size) for s, size in product(solvers, grid.L)]
 

@@ -16,10 +16,12 @@ from gpu_ipga.study.unit import COLUMNS
 from gpu_ipga.support.storage import write_csv
 
 FILES = ("report.html", "runs.csv", "convergence.csv", "claims.csv", "figures")
-Table = tuple[str, list[str], list[list[object]]]  # a title, a header and rows
+# A table is a title, a header and rows.
+Table = tuple[str, list[str], list[list[object]]]
 
 
 def publish(data: Data, folder: Path) -> list[Claim]:
+    """Write the study's tables, figures and report into the folder, and return the claims."""
     write_csv(folder / "runs.csv", COLUMNS, ([r.get(c) for c in COLUMNS] for r in data.rows))
     if curves := [row for row in data.rows if "history" in row]:
         steps = (
@@ -50,6 +52,7 @@ def is_study_page(path: Path) -> bool:
 
 
 def _variance(data: Data) -> Iterator[Table]:
+    """Yield the table that sets our Var(L) beside the paper's, if the study has the data."""
     if "law" in data.grid.experiments and len(data.grid.gammas) > 1:
         rhos = sorted(data.grid.rhos)
         ours = ["Ours", *(f"{value:.4f}" for value in variance_of_size(data))]
@@ -58,6 +61,7 @@ def _variance(data: Data) -> Iterator[Table]:
 
 
 def _gaps(data: Data) -> Iterator[Table]:
+    """Yield the table of how far the memetic and exact solvers lead, if either has run."""
     rows: list[list[object]] = []
     proved = Counter(row["family"] for row in data.rows if row["status"] == "proved")
     for experiment in ("solvers", "beta", "size"):
@@ -77,6 +81,7 @@ def _gaps(data: Data) -> Iterator[Table]:
 
 
 def _infeasible(data: Data) -> Iterator[Table]:
+    """Yield the table of grid points at which no set fits the budget, if there are any."""
     rows = (row for row in data.rows if row["status"] == "infeasible")
     points = Counter((row["experiment"], row["family"], row["L"]) for row in rows)
     if points:

@@ -21,7 +21,10 @@ def run_study(
     device: int,
     progress: Callable[[int, int], None],
 ) -> Data:
-    """`progress` gets the runs that are finished, and all runs."""
+    """Run the units that the folder at `path` does not have yet, and return all the results.
+
+    `progress` is called with the number of finished runs and the number of all runs.
+    """
     folder, units = StudyFolder(path, study), plan_units(study)
     waiting = [unit for unit in units if not folder.has(unit)]
     total = sum(len(unit.runs) for unit in units)

@@ -23,17 +23,17 @@ from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import PAPER_BASELINES, MemeticOptions
 from gpu_ipga.solvers.shared.sets import take_while_room
 from gpu_ipga.study.gpus import own_device
-from gpu_ipga.study.plan import Run, Unit
+from gpu_ipga.study.plan import StudyRun, Unit
 
 Row = dict[str, Any]
 COLUMNS = (
-    *("experiment", "family", "network", *Run._fields, "seed", "status"),
+    *("experiment", "family", "network", *StudyRun._fields, "seed", "status"),
     *("damage", "cost", "budget", "count", "mean_degree", "evaluations", "seconds"),
 )
 
 
 def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:
-    """A row per run, in the unit's order, and the name of the back end."""
+    """Do a unit's runs. Return a row for each, in the unit's order, and the back end's name."""
     study, device = unit.study, device or own_device(backend)
     network = generate_network(unit.model, unit.seed(), **unit.parameters)
     base = Problem(network, alpha=study.alpha, cost_factors=study.cost_factors)
@@ -66,14 +66,16 @@ def run_unit(unit: Unit, backend: str, device: int) -> dict[str, Any]:
 
 
 def _outcomes(
-    unit: Unit, instances: dict[Run, Instance], scorer: Scorer
-) -> Iterator[tuple[Run, Outcome, float | None]]:
-    grid, batches = unit.study.grid, defaultdict[object, list[Run]](list)
+    unit: Unit, instances: dict[StudyRun, Instance], scorer: Scorer
+) -> Iterator[tuple[StudyRun, Outcome, float | None]]:
+    """Solve each run's instance, and yield the run, its outcome and any time that was measured."""
+    grid, batches = unit.study.grid, defaultdict[object, list[StudyRun]](list)
     for run, instance in instances.items():
         if run.solver in PAPER_BASELINES:
             yield run, run_baseline(instance, run.solver, Control()), None
         elif run.solver in ("ipga", "ga"):
-            # Runs share launches, unless each is to be timed.
+            # Genetic runs of one solver evolve together, so that their populations are scored in
+            # one batch. A run that is to be timed gets a batch of its own.
             batches[run if unit.experiment == "runtime" else run.solver].append(run)
         else:
             own, seed = scorer.on(instance), unit.seed(*run)
@@ -83,7 +85,8 @@ def _outcomes(
                 effort = MemeticOptions(effort=grid.memetic_effort)
                 yield run, run_memetic(own, effort, seed, Control(), None), None
 
-    if unit.experiment == "runtime":  # Or the first run would pay for the priors of all.
+    # Compute the cached centralities now, or the first run's time would include them.
+    if unit.experiment == "runtime":
         centrality(scorer.instance.network, "potential", most_steps=PRIOR_STEPS)
     for runs in batches.values():
         options = replace(unit.study.ipga, generations=runs[0].generations, stall=None)
@@ -100,6 +103,7 @@ def _outcomes(
 
 
 def _fill_budget(instance: Instance, nodes: np.ndarray, seed: int) -> np.ndarray:
+    """Add each other node, in a random order, that still fits the budget."""
     others = np.random.default_rng(seed).permutation(np.setdiff1d(instance.cheapest_first, nodes))
     room = instance.cost_limit - instance.costs[nodes].sum()
     return np.append(nodes, take_while_room(instance, others, room))

@@ -17,6 +17,7 @@ Finished = Generator[tuple[Unit, dict[str, Any]], None, None]
 
 
 def run_locally(work: Work, units: list[Unit], workers: int) -> Finished:
+    """Run `work` on each unit in up to `workers` processes, and yield the units with results."""
     if min(workers, len(units)) <= 1:
         yield from ((unit, work(unit)) for unit in units)
         return
@@ -40,6 +41,6 @@ def run_locally(work: Work, units: list[Unit], workers: int) -> Finished:
 
 
 def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
+    """Set up a worker so that it leaves Ctrl-C to the parent, and does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     end_with(parent)

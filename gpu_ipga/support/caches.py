@@ -13,6 +13,10 @@ from gpu_ipga.support.storage import probe_folder
 
 @functools.cache
 def cache_root(preferred: str = "") -> Path | None:
+    """Return the first folder for compiled code that the user owns and can write to, or None.
+
+    A subfolder of `preferred` is tried first, if that is given.
+    """
     for folder in _candidates(preferred):
         # The cache holds code, so a folder that someone else made is not trusted.
         if is_writable(folder) and (
@@ -23,7 +27,7 @@ def cache_root(preferred: str = "") -> Path | None:
 
 
 def is_writable(folder: Path) -> bool:
-    """Makes the folder if it is missing."""
+    """Return whether files can be made in the folder, which is created if it is missing."""
     try:
         folder.mkdir(parents=True, exist_ok=True, mode=0o700)
         probe_folder(folder)

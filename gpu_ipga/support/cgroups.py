@@ -10,7 +10,8 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 _PROCESS = Path("/proc/self")
-# Per version: the limit, the use, and the statistic of file cache that the system would reclaim.
+# For versions 2 and 1 of control groups, these name the file with the limit, the file with the
+# memory in use, and the statistic of the file cache that the system could reclaim.
 _MEMORY_FILES = (
     ("memory.max", "memory.current", "inactive_file"),
     ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"),
@@ -18,11 +19,12 @@ _MEMORY_FILES = (
 
 
 def cpu_quota() -> float:
-    """How many cores' worth of time the process may use. Infinite without a quota."""
+    """Return how many cores' worth of time the process may use, or infinity without a quota."""
     least = math.inf
     for group in _groups("cpu"):
         older = _words(group / "cpu.cfs_quota_us") + _words(group / "cpu.cfs_period_us")
-        with suppress(ValueError):  # No quota is "max", or no file.
+        # Without a quota, the file says "max" or is missing, and either fails to parse.
+        with suppress(ValueError):
             quota, period = map(int, _words(group / "cpu.max") or older)
             if quota > 0 and period > 0:
                 least = min(least, quota / period)
@@ -30,7 +32,7 @@ def cpu_quota() -> float:
 
 
 def memory_room() -> float:
-    """The bytes that are left under the tightest limit. Infinite without one."""
+    """Return the bytes that are left under the tightest limit, or infinity without a limit."""
     least = math.inf
     for group in _groups("memory"):
         for limit_file, usage_file, reclaimable in _MEMORY_FILES:
@@ -43,7 +45,7 @@ def memory_room() -> float:
 
 
 def _groups(controller: str) -> Iterator[Path]:
-    """The folders of the process's own group and its ancestors, in either version."""
+    """Yield the folders of the process's own group and its ancestors, in either version."""
     own = {}
     for line in _text(_PROCESS / "cgroup").splitlines():
         _, _, rest = line.partition(":")
@@ -61,7 +63,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 
 def _mounts(controller: str) -> Iterator[tuple[str, str, Path]]:
-    """Each mount's file system, the group at its root, and where it is mounted."""
+    """Yield each mount's type of file system, the group at its root, and where it is mounted."""
     for line in _text(_PROCESS / "mountinfo").splitlines():
         place, _, system = (part.split() for part in line.partition(" - "))
         if len(place) < 5 or len(system) < 3:
@@ -71,6 +73,7 @@ def _mounts(controller: str) -> Iterator[tuple[str, str, Path]]:
 
 
 def _unescaped(field: str) -> str:
+    """Undo the octal escapes in which `mountinfo` writes spaces and other special characters."""
     return re.sub(r"\\([0-7]{3})", lambda octal: chr(int(octal[1], 8)), field)
 
 

@@ -14,33 +14,42 @@ _SAYS_PERCENT = re.compile(r"%|per.?cent|(?<![a-z])(pct|perc)(?![a-z])", re.IGNO
 
 
 def is_chance_like(text: str) -> bool:
+    """Return whether the text is a number, a percentage or odds such as "1 in 50"."""
     return bool(_CHANCE.fullmatch(text) or _ODDS.fullmatch(text))
 
 
 def says_percent(heading: str) -> bool:
+    """Return whether a column's heading says that it holds percentages."""
     return bool(_SAYS_PERCENT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)))
 
 
 def as_chance(value: object, what: str) -> float:
-    """From a number from 0 to 1, or a text such as "2%" or "1 in 50". `what` is its subject."""
-    number, has_sign = math.nan, False
+    """Return the chance given by a number from 0 to 1, or a text such as "2%" or "1 in 50".
+
+    Any other value raises an `InputError`, whose message calls it `what`.
+    """
+    number, has_unit = math.nan, False
     if isinstance(value, str) and (found := _CHANCE.fullmatch(value)):
-        number, has_sign = float(found[1]) / (100 if found[2] else 1), bool(found[2])
+        number, has_unit = float(found[1]) / (100 if found[2] else 1), bool(found[2])
     elif isinstance(value, str) and (odds := _ODDS.fullmatch(value)):
-        number, has_sign = 1 / int(odds[1].replace(",", "")), True
+        number, has_unit = 1 / int(odds[1].replace(",", "")), True
     elif isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
     if 0 <= number <= 1:
+        # Adding zero turns −0.0 into 0.0.
         return number + 0.0
-    hint = f" If you mean {number:g}%, write {number / 100:g}." * (
-        1 < number <= 100 and not has_sign
-    )
+    may_be_percent = 1 < number <= 100 and not has_unit
+    hint = f" If you mean {number:g}%, write {number / 100:g}." if may_be_percent else ""
     shown = repr(value) if isinstance(value, str) else value
     raise InputError(f"{what} is {shown}, and must be a number from 0 to 1.{hint}")
 
 
 def in_fractions(column: np.ndarray, heading: str, notes: list[str]) -> np.ndarray:
-    """A column holds percentages only if both its heading and its numbers say so. NaN stays."""
+    """Return a column of chances as fractions from 0 to 1, with any NaN left as it is.
+
+    The column is read as percentages only if both its heading and its numbers say so, and a
+    sentence is then added to `notes`. If only one of them does, an `InputError` is raised.
+    """
     known = column[~np.isnan(column)]
     least, most = known.min(initial=0), known.max(initial=0)
     if least < 0 or most > 100:

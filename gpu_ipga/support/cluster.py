@@ -15,7 +15,8 @@ Unit = TypeVar("Unit")
 log = logging.getLogger(__name__)
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.05
-_LEASE_SECONDS = 0.25  # So often a worker asks whether its work is still wanted.
+# A worker asks at this interval whether its work is still wanted.
+_LEASE_SECONDS = 0.25
 _QUIET_SECONDS = 2  # After this long with no result, we ask whether there is any worker.
 # A worker or a scheduler with another release may fail even to unpickle a task.
 _FAILURES = (OSError, ImportError, AttributeError, RuntimeError)
@@ -37,10 +38,13 @@ def run_on_dask(
     *shared: object,
     stop: threading.Event | None = None,
 ) -> Generator[tuple[Unit, dict[str, Any]], None, None]:
-    """`work` is given a unit and then all that is `shared`, which is sent only once.
+    """Run `work` on each unit at the scheduler's `address`, and yield the units with results.
 
-    With `stop`, it is also given a lease to watch. The lease ends when `stop` is set, and half a
-    minute after this process is killed. Only the units that are under way are then waited for.
+    `work` is given a unit and then all that is `shared`, which is sent only once.
+
+    With `stop`, it is also given a lease to pass to `watching`. The lease ends when `stop` is set,
+    and half a minute after this process is killed. Once `stop` is set, only the units that are
+    under way are waited for.
     """
     with opened_cluster(address, *shared, stop=stop) as cluster:
         yield from cluster.run(work, units)
@@ -50,7 +54,7 @@ def run_on_dask(
 def opened_cluster(
     address: str, *shared: object, stop: threading.Event | None = None
 ) -> Iterator["Cluster"]:
-    """As `run_on_dask`, for several rounds of work."""
+    """Connect to a scheduler, for several rounds of work. `run_on_dask` explains the arguments."""
     try:
         import distributed
     except ImportError:
@@ -71,18 +75,24 @@ def opened_cluster(
 
 
 class Cluster(NamedTuple):
+    """An open connection to a Dask cluster."""
+
     client: Any
+    # The future of the arguments that all units share.
     common: Any
+    # A Dask semaphore, which this process holds for as long as it wants the work done.
     lease: Any
     stop: threading.Event | None
 
     def threads(self) -> int:
+        """Return the number of threads of all connected workers."""
         with _failures_explained():
             return sum(self.client.nthreads().values())
 
     def run(
         self, work: Callable[..., dict[str, Any]], units: list[Unit]
     ) -> Iterator[tuple[Unit, dict[str, Any]]]:
+        """Run `work` on each unit, and yield each unit with its result as it finishes."""
         from distributed import KilledWorker
 
         client, common, lease, stop = self
@@ -142,13 +152,17 @@ def watching(lease: Any, at_its_end: Callable[[], None]) -> Iterator[None]:
 
 
 def _held(shared: tuple[object, ...]) -> tuple[object, ...]:
+    """Return the shared arguments unchanged. As a task, this keeps them on the cluster."""
     return shared
 
 
 def _stamped(
     work: Callable[..., dict[str, Any]], unit: object, shared: tuple[object, ...]
 ) -> tuple[str, dict[str, Any]]:
-    """Runs on a worker. Each result has its own stamp, as workers may join at any time."""
+    """Run one unit on a worker, and return the worker's release together with the result.
+
+    Each result carries its own stamp, since workers may join at any time.
+    """
     return release(), work(unit, *shared)
 
 
@@ -163,6 +177,10 @@ def _require_same_release(stamp: str) -> None:
 def _as_they_finish(
     futures: set[Any], client: Any, lease: Any, stop: threading.Event | None
 ) -> Iterator[Any]:
+    """Yield the futures as they finish, and warn whenever no worker is connected.
+
+    Once `stop` is set, the lease is released and the futures that have not begun are dropped.
+    """
     from distributed import as_completed
 
     finished, address = as_completed(futures, loop=client.loop), client.scheduler.address

@@ -22,9 +22,12 @@ from gpu_ipga.support.text import first_line
 
 log = logging.getLogger(__name__)
 Kernel = Callable[..., Any]
+# A process waits this long for another to save a kernel, and this long for it to compile one.
 _LOCK_SECONDS, _TURN_SECONDS = 60, 120
-_replaced: list[tuple[Any, str, Any]] = []  # Each shortcut's object, name and original method.
+# For each shortcut, this has the patched object, the method's name and the original method.
+_replaced: list[tuple[Any, str, Any]] = []
 
+# NUMBA_FAULT says why Numba cannot be used, and is None if it can.
 try:
     import numba
 
@@ -41,9 +44,11 @@ except Exception:  # Numba's internals can change in any way. Its public options
 
 
 def jit(function: Kernel, unrolls: bool = False) -> Kernel:
-    """Compile on first use. Kernels allocate nothing, so they skip reference counting.
+    """Make a function a kernel, which is compiled on first use and cached on disk.
 
-    They release the GIL, so plain threads run them in parallel.
+    Kernels must allocate nothing, since they are compiled without reference counting. They release
+    the GIL, so plain threads run them in parallel. Without Numba, the function runs as plain
+    Python.
     """
     if NUMBA_FAULT:
         return np.errstate(over="ignore")(function)
@@ -61,22 +66,22 @@ def jit(function: Kernel, unrolls: bool = False) -> Kernel:
 
 
 def jit_unrolled(function: Kernel) -> Kernel:
-    """As `jit`, for kernels whose loops gain from unrolling. They take longer to compile."""
+    """Make a kernel as `jit` does, but with unrolled loops, which take longer to compile."""
     return jit(function, unrolls=True)
 
 
 def jit_inner(function: Kernel) -> Kernel:
-    """As `jit`, for code that only other kernels call. It is inlined into them."""
+    """Make a function that only kernels call, and that is inlined into them."""
     return function if NUMBA_FAULT else _dispatcher(function, **LEAN_OPTIONS.get("inner", {}))
 
 
 def record_type(fields: list[Any]) -> np.dtype:
-    """Kernels read these fields as attributes, which in plain Python only a record allows."""
+    """Return a structured type whose fields can be read as attributes, also without Numba."""
     return np.dtype((np.record, fields))
 
 
 def cache_folder() -> Path | None:
-    """None if no folder is writable, or if Numba cannot be told which to use."""
+    """Return the folder for cached kernels, or None if there is none that Numba can use."""
     return cache_root(numba.config.CACHE_DIR) if hasattr(numba.config, "CACHE_DIR") else None
 
 
@@ -94,10 +99,10 @@ def _add_shortcut(owner: Any, name: str, shortcut: Callable[..., Any]) -> None:
 
 
 class _WithoutRegistries:
-    """Numba's target context, for loading a kernel.
+    """A stand-in for Numba's target context that makes loading a cached kernel quicker.
 
-    Its `refresh` would import all that Numba can compile, and SciPy's linear algebra with it.
-    Machine code needs only the runtime.
+    The real context's `refresh` would import all that Numba can compile, and SciPy's linear algebra
+    with it. Cached machine code needs only the runtime.
     """
 
     def __init__(self, context: Any) -> None:
@@ -111,7 +116,11 @@ class _WithoutRegistries:
 
 
 class _Turns:
-    """Processes that miss one kernel take turns, so that only the first compiles it."""
+    """Makes processes that need the same uncached kernel take turns, so only the first compiles.
+
+    It wraps the kernel's methods for compiling, loading and saving. Each wrapper gets the original
+    method as its first argument.
+    """
 
     def __init__(self, kernel: Any, lock: Path | None) -> None:
         self._lock, self._held = lock, ExitStack()
@@ -121,6 +130,7 @@ class _Turns:
         self._cache.save_overload = functools.partial(self.save, self._cache.save_overload)
 
     def compile(self, compile_kernel: Callable[..., Any], *arguments: Any) -> Any:
+        """Compile the kernel or load it. On a failure, undo all shortcuts and try once more."""
         with COMPILING.timed(), self._held:
             try:
                 return compile_kernel(*arguments)
@@ -133,7 +143,11 @@ class _Turns:
             return compile_kernel(*arguments)
 
     def load(self, load_kernel: Callable[..., Any], signature: Any, context: Any) -> Any:
-        """Numba calls it within `compile`, and holds its own lock meanwhile."""
+        """Load the kernel from the cache, or take the turn to compile it and return None.
+
+        After waiting for its turn, it looks again, since another process may have compiled the
+        kernel meanwhile. Numba calls this within `compile`, while it holds its own lock.
+        """
         if (found := self._load_or_forget(load_kernel, signature, context)) is not None:
             return found
         COMPILING.note_miss()
@@ -142,13 +156,14 @@ class _Turns:
         try:
             if has_locks(self._lock.parent):
                 self._held.enter_context(brief_lock(self._lock, COMPILING.waits * _TURN_SECONDS))
-        except OSError as error:  # A timeout is one too.
+        # `TimeoutError` is an `OSError` too.
+        except OSError as error:
             if isinstance(error, TimeoutError) and not COMPILING.waits:
                 raise KernelBusyError from None
         return self._load_or_forget(load_kernel, signature, context)
 
     def _load_or_forget(self, load_kernel: Callable[..., Any], signature: Any, context: Any) -> Any:
-        """A damaged file counts as a miss, so the kernel is compiled and saved again."""
+        """Return the cached kernel or None. A damaged cache is cleared, to be written anew."""
         for attempt in (_WithoutRegistries(context), context):
             with suppress(Exception):  # Unpickling a damaged file can raise anything.
                 return load_kernel(signature, attempt)
@@ -157,7 +172,7 @@ class _Turns:
         return None
 
     def save(self, save_kernel: Callable[..., None], *compiled: Any) -> None:
-        """Two processes that save different signatures at once can give both one file."""
+        """Save the kernel under a lock, or two processes could give two signatures one file."""
         if self._lock:
             # A cache is not worth failing for, and saving reads an index that may be damaged.
             with suppress(Exception), brief_lock(self._lock.with_name("lock"), _LOCK_SECONDS):
@@ -165,13 +180,20 @@ class _Turns:
 
 
 def _for_any_constant(template: Callable[..., Any], arguments: Any, keywords: Any) -> Any:
-    """Numba would compile a kernel anew for each constant argument. Inlining folds those anyway."""
+    """Type a call as if its constant arguments were variables.
+
+    Numba would otherwise compile the function anew for each constant, which inlining folds anyway.
+    """
     return template(tuple(map(numba.types.unliteral, arguments)), keywords)
 
 
 @functools.cache
 def _source_stamp(module_name: str) -> str:
-    """A hash of a module and of those whose kernels it uses. Numba watches the first only."""
+    """Return a hash of a module's source and of the modules whose kernels it uses.
+
+    It names the folder of the cache, since Numba itself notices only a change in the kernel's own
+    module.
+    """
     module = sys.modules[module_name]
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
     kernels = [v for v in vars(module).values() if type(v).__module__.startswith("numba")]

@@ -1,4 +1,7 @@
-"""What this process is compiling, and for how long it has. Light, so that a bar can ask."""
+"""What this process is compiling, and how much time it has spent on that.
+
+This module does not import Numba, so that a progress bar can use it cheaply.
+"""
 
 import gc
 import logging
@@ -15,19 +18,27 @@ class KernelBusyError(Exception):
 
 
 class _Compiling:
+    """The state of compiling in this process. `COMPILING` is the only instance."""
+
     def __init__(self) -> None:
-        self.seconds = 0.0  # spent on compiling and on loading kernels and modules
-        self.kernels = 0  # that were not in the cache
-        self.is_under_way = False  # for one of those
-        self.waits = True  # for a kernel that another process is compiling
+        # The time spent so far on compiling, and on loading kernels and modules.
+        self.seconds = 0.0
+        # The number of kernels that were not found in the cache.
+        self.kernels = 0
+        # Whether such a kernel is being compiled now.
+        self.is_under_way = False
+        # Whether to wait for a kernel that another process is compiling. If not, `KernelBusyError`
+        # is raised.
+        self.waits = True
         self.on_first_miss: Callable[[], None] | None = None
         self._depth, self._since, self._collects = 0, 0.0, False
         self._counting = threading.Lock()
 
     @contextmanager
     def timed(self) -> Iterator[None]:
-        """Calls may nest, and overlap in threads. Compiling makes many objects and frees few, so
-        the garbage collector rests meanwhile.
+        """Count the time in this context as compiling. Calls may nest, and overlap in threads.
+
+        Compiling makes many objects and frees few, so the garbage collector is paused meanwhile.
         """
         with self._counting:
             if not self._depth:
@@ -46,11 +57,12 @@ class _Compiling:
                         gc.enable()
 
     def working_seconds(self) -> float:
-        """The clock stands still in every thread while one of them compiles."""
+        """Read a clock that stands still in every thread while any of them compiles."""
         with self._counting:
             return (self._since if self._depth else time.perf_counter()) - self.seconds
 
     def note_miss(self) -> None:
+        """Record that a kernel was not in the cache, and tell the user the first time."""
         self.kernels, self.is_under_way = self.kernels + 1, True
         if self.kernels == 1:
             log.info("Compiling kernels for this task. Later runs reuse them.")
@@ -59,5 +71,7 @@ class _Compiling:
 
 
 COMPILING = _Compiling()
-loading = COMPILING.timed  # for an import during a search, which time limits must not count either
-working_clock = COMPILING.working_seconds  # Time limits and bars go by it.
+# An import during a search goes within this context, so that time limits do not count it either.
+loading = COMPILING.timed
+# Time limits and progress bars go by this clock.
+working_clock = COMPILING.working_seconds

@@ -8,20 +8,42 @@ import unicodedata
 from collections.abc import Iterable
 from numbers import Integral, Real
 
-Place = tuple[str, int | None]  # a file and a line in it
+# A place is the name of a file and, if known, the number of a line in it.
+Place = tuple[str, int | None]
+# A suggestion searches this many known words, compares this many of them for typing errors, and
+# offers at most this many.
 _MOST_SEARCHED, _MOST_COMPARED, _MOST_OFFERS = 200_000, 20_000, 3
+# A word needs this many letters to count as part of a longer one, and this similarity to count as a
+# close match.
 _SHORTEST_PART, _CLOSE_BEGINNING = 3, 0.8
 
 
 class InputError(ValueError):
-    """A request that cannot be met. The message names the cause and the remedy."""
+    """The error for a request that cannot be met, such as a bad argument or an unreadable file.
+
+    Its message names the cause and the remedy, and is fit to show to a user as it is. It is a
+    subclass of `ValueError`.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem(nx.path_graph(5), L=1)
+    >>> try:
+    ...     gpu_ipga.Evaluator(problem, backend="fast")
+    ... except gpu_ipga.InputError as error:
+    ...     print(error)
+    backend=fast is unknown: choose from auto, cuda, cupy, numba, numpy.
+    """
 
 
 def fault(source: str, line: int | None, message: str) -> InputError:
+    """Return an error whose message begins with the file and the line that it is about."""
     return InputError(f"{source}{f', line {line}' if line else ''}: {message}")
 
 
 def require_number(name: str, value: object, low: float, high: float = math.inf) -> None:
+    """Raise `InputError` unless the setting `name` is a finite number from `low` to `high`."""
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value)
         if math.isfinite(number) and low <= number <= high:
@@ -30,6 +52,7 @@ def require_number(name: str, value: object, low: float, high: float = math.inf)
 
 
 def require_integer(name: str, value: object, low: int, high: float = math.inf) -> None:
+    """Raise `InputError` unless the setting `name` is a whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
         raise InputError(
             f"{name}={value} is out of range: give a whole number {_range(low, high)}."
@@ -43,13 +66,17 @@ def require_choice(name: str, value: object, choices: Iterable[object]) -> None:
 
 
 def did_you_mean(word: str, known: Iterable[str]) -> str:
-    """A sentence, with a leading space, that offers the nearest known words; or nothing."""
+    """Return a sentence that offers the nearest known words, with a leading space, or else ""."""
     offers = _nearest(word, list(itertools.islice(known, _MOST_SEARCHED)))
     return f" Did you mean {' or '.join(map(repr, offers[:_MOST_OFFERS]))}?" if offers else ""
 
 
 def _nearest(word: str, known: list[str]) -> list[str]:
-    """People drop capitals, accents and punctuation, shorten long names, and mistype."""
+    """Return the known words that `word` most likely means, best first.
+
+    People drop capitals, accents and punctuation, shorten long names, and mistype. Those cases are
+    tried in that order.
+    """
     wanted, letters = _letters(word), {each: _letters(each) for each in known}
     if same := [each for each in known if letters[each] == wanted != ""]:
         return same
@@ -67,6 +94,7 @@ def _nearest(word: str, known: list[str]) -> list[str]:
 
 
 def _letters(text: str) -> str:
+    """Return only the text's letters and digits, in lower case and without accents."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 

@@ -15,7 +15,10 @@ _MOVED = {
 
 
 class _FormerHomes:
-    """Python's last resort for an import: a module with the names of its successors."""
+    """An import hook that makes a moved module from the public names of its successors.
+
+    It comes last in `sys.meta_path`, so Python asks it only for modules that do not exist.
+    """
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         return ModuleSpec(name, self) if name in _MOVED else None  # type: ignore[arg-type]

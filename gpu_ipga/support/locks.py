@@ -13,7 +13,7 @@ _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
 
 
 def has_locks(folder: Path) -> bool:
-    """Some cluster mounts refuse `flock`."""
+    """Return whether the folder's file system has locks. Some cluster mounts refuse `flock`."""
     if sys.platform == "win32":
         return True
     import fcntl
@@ -28,9 +28,10 @@ def has_locks(folder: Path) -> bool:
 
 @contextmanager
 def brief_lock(path: Path, seconds: float) -> Iterator[None]:
-    """Wait for a lock that no holder keeps for `seconds`.
+    """Hold a lock between processes, after waiting at most `seconds` for it.
 
-    Without `flock`, the lock is a file's existence. An older one is that of a killed process.
+    No holder may keep the lock for that long. Without `flock`, the lock is the existence of a file,
+    and a file that is older than `seconds` is taken to be left by a killed process.
     """
     from filelock import FileLock, SoftFileLock
 

@@ -7,12 +7,14 @@ import os
 from gpu_ipga.support import cgroups
 from gpu_ipga.support.errors import InputError, require_integer
 
+# A need of up to this many bytes is granted without asking the system what is free.
 _NEVER_TOO_MUCH = 64 << 20
-_cpu_quota = functools.cache(cgroups.cpu_quota)  # Every Evaluator asks.
+# The quota is read only once, since every Evaluator asks for it.
+_cpu_quota = functools.cache(cgroups.cpu_quota)
 
 
 def thread_count(threads: int | None) -> int:
-    """`threads`, or the number of cores that this process may use."""
+    """Return `threads` after checking it, or if it is None, the cores that this process may use."""
     if threads is not None:
         require_integer("threads", threads, 1, 4096)
         return threads
@@ -21,7 +23,7 @@ def thread_count(threads: int | None) -> int:
 
 
 def free_memory() -> int:
-    """The bytes that the machine, a container and `ulimit` all leave to this process."""
+    """Return the bytes that the machine, a container and `ulimit` all leave to this process."""
     import psutil
 
     rooms = [psutil.virtual_memory().available, cgroups.memory_room()]
@@ -35,6 +37,7 @@ def free_memory() -> int:
 
 
 def require_memory(what: str, needed_bytes: float, remedy: str) -> None:
+    """Raise `InputError`, naming `what` and the `remedy`, if this much memory is not free."""
     if needed_bytes > _NEVER_TOO_MUCH and needed_bytes > (free := free_memory()):
         raise InputError(
             f"{what} needs about {needed_bytes / 1e9:,.1f} GB of memory "
@@ -43,7 +46,7 @@ def require_memory(what: str, needed_bytes: float, remedy: str) -> None:
 
 
 def cpu_features() -> set[str]:
-    """By LLVM's names. There are none on a system where it cannot tell."""
+    """Return the CPU's features by LLVM's names, or none on a system where LLVM cannot tell."""
     from llvmlite import binding
 
     try:

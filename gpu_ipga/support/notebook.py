@@ -12,14 +12,17 @@ MOST_ROWS = 10
 
 
 def ipython_shell() -> Any:
-    """The one that is running, or None."""
+    """Return the IPython shell that is running, or None. IPython is not imported for this."""
     return getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
 
 
 def as_html(
     sentences: Iterable[str], header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1
 ) -> str:
-    """Paragraphs above a table, whose first `left` columns are text."""
+    """Return HTML with a paragraph for each sentence, above a table.
+
+    The table's first `left` columns are aligned left as text, and the others right as figures.
+    """
 
     def line(cells: Sequence[object], tag: str) -> str:
         aligned = (
@@ -36,7 +39,7 @@ def as_html(
 
 
 def data_frame(content: Mapping[str, Any] | Sequence[Mapping[str, Any]], **options: Any) -> Any:
-    """From columns or from records."""
+    """Return a pandas DataFrame of these columns or records, or explain that pandas is missing."""
     try:
         import pandas
     except ImportError:

@@ -10,6 +10,7 @@ T = TypeVar("T")
 
 
 def make_options(kind: type[T], values: Mapping[str, Any], owner: str) -> T:
+    """Make the dataclass `kind` from these values. An unknown name is blamed on `owner`."""
     known = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     for name in values:
         if name not in known:

@@ -13,7 +13,11 @@ from numba.core.cpu import CPUTargetOptions
 
 
 class _QuickFlags(Flags):
-    """Typing looks flags up for every overload of every operator, and theirs compare slowly."""
+    """Numba's compiler flags, with a quicker hash and comparison.
+
+    Type inference looks flags up for every overload of every operator, and Numba's own compare
+    slowly.
+    """
 
     def __hash__(self) -> int:
         return 0
@@ -23,6 +27,8 @@ class _QuickFlags(Flags):
 
 
 class LeanCompiler(Compiler):
+    """A compiler that skips the early optimisation of each function, and keeps loops rolled."""
+
     unrolls = False
 
     def compile_extra(self, function: Any) -> Any:
@@ -38,6 +44,8 @@ class LeanCompiler(Compiler):
 
 
 class UnrollingCompiler(LeanCompiler):
+    """The lean compiler for kernels whose loops LLVM may unroll."""
+
     unrolls = True
 
 
@@ -53,7 +61,7 @@ LEAN_OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def _keep_loops_rolled(module: Any) -> None:
-    """The solvers' loops are short. Unrolled, they only take longer to compile."""
+    """Stop LLVM from unrolling loops. The solvers' are short, so that only slows compiling."""
     if _can_mark_functions():
         _mark_for_size(module)
 
@@ -66,7 +74,10 @@ def _mark_for_size(module: Any) -> None:
 
 @cache
 def _can_mark_functions() -> bool:
-    """Before 0.48, llvmlite puts the attribute on the return value, where it is invalid."""
+    """Return whether llvmlite can mark a function to be optimised for size.
+
+    Before 0.48, it puts the attribute on the return value, where it is invalid.
+    """
     module = parse_assembly("define i32 @zero() { ret i32 0 }")
     _mark_for_size(module)
     try:
@@ -77,7 +88,10 @@ def _can_mark_functions() -> bool:
 
 
 def _leave_to_callers(library: Any) -> None:
-    """LLVM inlines a function of this linkage, but makes no machine code of its own for it."""
+    """Give the library's functions a linkage by which LLVM only inlines them into callers.
+
+    It then makes no machine code of their own for them.
+    """
     for function in library.get_defined_functions():
         if function.linkage == Linkage.external:
             function.linkage = Linkage.available_externally

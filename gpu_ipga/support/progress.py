@@ -10,7 +10,8 @@ from html import escape
 from gpu_ipga.support.compiling import COMPILING, working_clock
 from gpu_ipga.support.notebook import ipython_shell
 
-Update = Callable[[float, str], None]  # takes the share that is done, and a status
+# An update takes the share of the work that is done, and a status to show beside the bar.
+Update = Callable[[float, str], None]
 BEST_DAMAGE, WORST_CASE = "best R {:.4f}", "worst case R {:.4f}"
 LEAST_COST, LEAST_AREA = "least cost {:,.6g}", "least area {:.5f}"
 EXPECTED_DAMAGE = "expected R {:.4g}"
@@ -18,7 +19,10 @@ _SECONDS_PER_UPDATE = 0.1
 
 
 class _Status(str):
-    """The bar formats it on every refresh, also while the search waits for the compiler."""
+    """A status that gives way to a note on the compiler while a kernel is being compiled.
+
+    The bar formats it on every refresh, also while the search waits and sends no updates.
+    """
 
     def __format__(self, _: str) -> str:
         if COMPILING.is_under_way:
@@ -28,7 +32,10 @@ class _Status(str):
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Update]:
-    """It leaves no trace when it ends."""
+    """Show a progress bar within this context, and yield the function that updates it.
+
+    In a terminal or a notebook, the bar disappears at the end.
+    """
     bar, due = _in_notebook if hasattr(ipython_shell(), "kernel") else _in_terminal, 0.0
     with bar(label) as draw:
 

@@ -12,7 +12,10 @@ _PERCENT = re.compile(r"\s*(\d{1,9}(?:\.\d{0,30})?|\.\d{1,30})\s*%\s*")
 
 
 def count_of(name: str, value: int | str, total: int) -> int:
-    """A whole number as it is. A share of `total` is rounded down, but to at least 1."""
+    """Return the count that the setting `name` gives, as a whole number or a share such as "5%".
+
+    A share of `total` is rounded down, but to at least 1.
+    """
     if not isinstance(value, str):
         try:
             require_integer(name, value, 1)
@@ -29,9 +32,11 @@ def count_of(name: str, value: int | str, total: int) -> int:
 
 
 def size_of(name: str, value: object, total: int, decimals: int = 0) -> int:
-    """As `count_of`, but 0 is a size too, and a number between 0 and 1 is a share.
+    """Return the size that the setting `name` gives, as a number or as a share of `total`.
 
-    The total and the result count steps of the last of these `decimals`.
+    Unlike in `count_of`, 0 is allowed, and a number between 0 and 1 is a share too. Where values
+    have `decimals`, both `total` and the result count whole steps of the last decimal, so with two
+    decimals a size of 2.5 gives 250.
     """
     if isinstance(value, str) and not value.strip().endswith("%"):
         with suppress(ValueError):

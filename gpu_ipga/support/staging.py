@@ -14,7 +14,10 @@ _PREFIX = ".gpu_ipga.staging."
 
 @contextmanager
 def staging_folder(folder: Path) -> Iterator[Path]:
-    """A hidden folder for the new files. It is inside `folder`, so that a move is only a rename."""
+    """Yield a hidden folder for the new files, and delete it afterwards.
+
+    It lies inside `folder`, so that moving a file out of it is only a rename.
+    """
     staging = folder / f"{_PREFIX}{uuid.uuid4().hex[:8]}"
     staging.mkdir()
     try:
@@ -24,11 +27,12 @@ def staging_folder(folder: Path) -> Iterator[Path]:
 
 
 def swap_in(staging: Path, names: Sequence[str], never_absent: Collection[str]) -> None:
-    """Take the files of these names out of the folder, and put in those that are staged.
+    """Replace the files of these names, in the parent of `staging`, by the staged ones.
 
-    The last name leaves first and arrives last. So even after a kill, a file stands only beside
-    those before it that were written with it. After any other failure, the old files are put back.
-    Files that must be `never_absent` are replaced in one step, which is not undone.
+    A file with no staged successor is deleted. The last name leaves first and arrives last. So even
+    if the process is killed, a file is present only together with those earlier in `names` that the
+    same run wrote. After any other failure, the old files are put back. Files that must be
+    `never_absent` are replaced in one step, which is not undone.
     """
     folder, aside = staging.parent, staging.with_name(f"{staging.name}.old")
     staged = {file.name for file in staging.iterdir()}

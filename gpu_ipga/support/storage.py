@@ -14,18 +14,19 @@ from typing import IO, Any
 from gpu_ipga.support.errors import InputError
 
 PathLike = str | os.PathLike[str]
+# This matches the start of a cell that a spreadsheet would run, after any apostrophes.
 _FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
 _PLAIN_NUMBER = re.compile(r"-\d+(\.\d+)?")
 
 
 def user_path(path: PathLike) -> Path:
-    """With `~` expanded. As in a shell, the name of an unknown user stays as it is."""
+    """Return the path with `~` expanded. As in a shell, the name of an unknown user is kept."""
     return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 @contextmanager
 def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterator[IO[Any]]:
-    """A file that takes the place of `path` only once it is complete."""
+    """Open a file for writing that takes the place of `path` only once it is complete."""
     draft = path.with_name(f".{path.name[:50]}.{uuid.uuid4().hex[:8]}.part")
     text: dict[str, Any] = {"encoding": encoding, "newline": "", "errors": "backslashreplace"}
     try:
@@ -44,7 +45,7 @@ def atomic_file(path: Path, mode: str = "w", encoding: str = "utf-8") -> Iterato
 
 @contextmanager
 def probe_file(folder: Path) -> Iterator[IO[bytes]]:
-    """A new file that is deleted after use.
+    """Open a new file in the folder, and delete it after use.
 
     It stands in for `tempfile`, which retries a denied folder for hours on Windows before
     Python 3.13.
@@ -76,6 +77,7 @@ def prepare_folder(folder: PathLike) -> Path:
 
 
 def require_absent(folder: Path, names: Iterable[str]) -> None:
+    """Raise `InputError` if the folder already has a file of any of these names."""
     for name in names:
         if os.path.lexists(folder / name):
             raise InputError(
@@ -90,7 +92,7 @@ def write_text(path: Path, text: str) -> None:
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
-    """One top-level key per line, so that long lists stay out of a reader's way."""
+    """Write JSON with one top-level key per line, so that long lists stay out of a reader's way."""
     lines = (
         f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False, default=_plain)}"
         for key, value in content.items()
@@ -99,14 +101,17 @@ def write_json(path: Path, content: dict[str, Any]) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table whole or not at all, with text guarded against being run as a formula."""
     with atomic_file(path) as file:
-        # `csv` quotes a bare carriage return only if it ends rows with one, which we then drop.
+        # `csv` quotes a cell with a bare carriage return only if rows end in "\r\n". So it writes
+        # that ending, and each row's is then replaced by "\n".
         writer = csv.writer(SimpleNamespace(write=lambda row: file.write(row[:-2] + "\n")))
         writer.writerow(header)
         writer.writerows([_as_text(cell) for cell in row] for row in rows)
 
 
 def read_versioned_json(path: Path, newest: int, kind: str) -> dict[str, Any]:
+    """Read a stored JSON file whose format is at most `newest`. Errors call it a `kind`."""
     try:
         content = json.loads(path.read_text(encoding="utf-8-sig"))
     except OSError as error:
@@ -122,7 +127,11 @@ def read_versioned_json(path: Path, newest: int, kind: str) -> dict[str, Any]:
 def opened_record(
     path: PathLike, kind: str, newest: int, name: str | None = None
 ) -> Iterator[tuple[Path, dict[str, Any]]]:
-    """A stored JSON file, by its path or its folder's. A fault in its use names it as damaged."""
+    """Yield the path and the content of a stored JSON file, given its own path or its folder's.
+
+    In a folder, the file is `name`, or else is named after its `kind`. If the code within the
+    context trips over a missing or mistyped entry, the file is reported as damaged.
+    """
     path = user_path(path)
     path = path / (name or f"{kind}.json") if path.is_dir() else path
     content = read_versioned_json(path, newest, kind)
@@ -135,6 +144,7 @@ def opened_record(
 
 
 def require_format(path: Path, version: object, newest: int, kind: str) -> None:
+    """Raise `InputError` unless a stored file's format version is one from 1 to `newest`."""
     if not isinstance(version, int) or version < 1:
         raise InputError(f"{path} is damaged or is not a {kind}. Move it away and run again.")
     if version > newest:
@@ -145,26 +155,27 @@ def require_format(path: Path, version: object, newest: int, kind: str) -> None:
 
 
 def hashable(name: Any) -> Hashable:
-    """A node's name as it was before JSON turned its tuples into lists."""
+    """Return a node's name as it was before JSON turned its tuples into lists."""
     return tuple(map(hashable, name)) if isinstance(name, list) else name
 
 
 def names_cell(names: Iterable[Hashable]) -> str:
-    """Several names in one cell of a table, as a JSON list."""
+    """Return several names as a JSON list, to go in one cell of a table."""
     return json.dumps(list(map(str, names)), ensure_ascii=False)
 
 
 def cell_text(cell: str) -> str:
-    """What `write_csv` was given for this cell."""
+    """Return the text that `write_csv` was given for a cell, without any guarding apostrophe."""
     return cell[1:] if cell.startswith("'") and _FORMULA.match(cell[1:]) else cell
 
 
 def _as_text(cell: object) -> object:
-    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    """Put an apostrophe before text that a spreadsheet would otherwise run as a formula."""
     if isinstance(cell, str) and _FORMULA.match(cell) and not _PLAIN_NUMBER.fullmatch(cell):
         return "'" + cell
     return cell
 
 
 def _plain(value: Any) -> Any:
+    """Turn a value that JSON cannot hold into a list or number if it is NumPy's, or else text."""
     return value.tolist() if hasattr(value, "tolist") else str(value)

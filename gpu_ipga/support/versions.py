@@ -10,6 +10,7 @@ from gpu_ipga.version import __version__
 
 
 def versions() -> dict[str, str]:
+    """Return the versions of this package, of Python, and of the numerical libraries in use."""
     loaded = (name for name in ("numpy", "numba", "scipy", "cupy") if sys.modules.get(name))
     libraries = {name: sys.modules[name].__version__ for name in loaded}
     return {"gpu_ipga": __version__, "python": platform.python_version(), **libraries}
@@ -17,7 +18,7 @@ def versions() -> dict[str, str]:
 
 @functools.cache
 def release() -> str:
-    """The version and a hash of the source, since installs from two commits can share a version."""
+    """Return the version with a hash of the source, since two commits can share a version."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
     files = [*package.rglob("*.py"), *package.rglob("*.cu"), *package.rglob("*.cuh")]
     for name in sorted(file.relative_to(package).as_posix() for file in files):
