@@ -1,4 +1,4 @@
-"""What all answers share: their figures, their report, and their return from a stored record."""
+"""What all answers share: plotting, drawing, the report, and restoring from a stored record."""
 
 import base64
 import inspect
@@ -19,32 +19,91 @@ if TYPE_CHECKING:
     from gpu_ipga.pictures.style import Panels
 
 T = TypeVar("T")
+# These fields are lists of names, in which JSON turns a tuple, such as an edge, into a list.
 _LISTS_OF_NAMES = {"removed", "order", "protected", "attack", "labels", "first_cut_off"}
 # A notebook draws a network unasked only up to this size, at which that is still quick.
 _MOST_NODES_UNASKED, _MOST_EDGES_UNASKED = 2000, 20_000
 
 
 class Answer(ABC):
-    @abstractmethod
-    def _charts(self) -> dict[str, Any]: ...
+    """The base class of what an analysis returns. A subclass supplies its charts and report."""
 
     @abstractmethod
-    def _report(self) -> Report: ...
+    def _charts(self) -> dict[str, Any]:
+        """Return the charts by name, each as a function that draws on the axes that it is given."""
+
+    @abstractmethod
+    def _report(self) -> Report:
+        """Return the content of the answer's HTML page."""
 
     def plot(self, path: PathLike | None = None, *, ax: "Panels | None" = None) -> "Figure":
-        """A figure of the charts that the class's docstring names. Saved if `path` is given.
+        """Plot the answer's charts side by side.
 
-        `ax` is matplotlib axes for the first chart, or a list with some for each.
+        The description of each answer's class says which charts it has.
+
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to save the figure in. Its ending, such as `.png`, `.svg` or `.pdf`, gives the
+            format.
+        ax : matplotlib.axes.Axes or list of them, optional
+            The axes to plot on, one for each chart. With fewer axes than charts, only the first
+            charts are plotted. By default, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the charts.
+
+        Raises
+        ------
+        InputError
+            If `ax` is not matplotlib axes, or `path` ends in no known format.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> result = gpu_ipga.score(problem, [2])
+        >>> len(result.plot().axes)
+        1
         """
         from gpu_ipga.pictures.style import plot_charts
 
         return plot_charts(list(self._charts().values()), path, ax)
 
     def draw(self, path: PathLike | None = None, *, ax: "Axes | None" = None) -> "Figure":
-        """A figure of the network with this answer's loss, as its report shows it.
+        """Draw the network with this answer's loss, as its report shows it.
 
-        It is drawn on the matplotlib axes `ax`, or else in a new figure, and is saved if `path`
-        is given. An `InputError` is raised if the report has no picture.
+        Parameters
+        ----------
+        path : str or path-like, optional
+            A file to save the figure in. Its ending, such as `.png`, `.svg` or `.pdf`, gives the
+            format.
+        ax : matplotlib.axes.Axes, optional
+            The axes to draw on. By default, a new figure is made.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure that holds the picture.
+
+        Raises
+        ------
+        InputError
+            If the answer has no picture, as when it was loaded without its network. Also if `ax` is
+            not matplotlib axes, or `path` ends in no known format.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> result = gpu_ipga.score(problem, [2])
+        >>> figure = result.draw()
+        >>> figure.axes[0].has_data()
+        True
         """
         report = self._report()
         if gallery := report.gallery():
@@ -60,7 +119,7 @@ class Answer(ABC):
         )
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> dict[str, str]:
-        """In a notebook, the picture follows the answer's own table. A terminal shows neither."""
+        """Give a notebook the answer's table and picture, and IPython's terminal neither."""
         shell = ipython_shell()
         if shell and "text/html" not in shell.display_formatter.active_types:
             return {}
@@ -82,12 +141,47 @@ class Answer(ABC):
         return f'<img src="data:image/png;base64,{image}" alt="The network and its loss">'
 
     def report(self, path: PathLike, title: str = "a network") -> Path:
-        """Write the HTML page. Its heading ends in `title`, as in "Critical nodes of London"."""
+        """Write the answer as one HTML page that needs no other file.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file to write. An existing file is replaced, and a missing folder is made.
+        title : str, default "a network"
+            The network's name in the heading, as in "Critical nodes of London".
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, if `path` is a file that the network was read from,
+            or if the page needs the network and the answer was loaded without it.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> result = gpu_ipga.score(problem, [2])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     page = result.report(f"{folder}/report.html", title="a line")
+        ...     "Critical nodes of a line" in page.read_text(encoding="utf-8")
+        True
+        """
         return self._report().write(path, title)
 
 
 def restored(kind: Callable[..., T], stored: Mapping[str, Any]) -> T:
-    """From the entries that name its fields, with the tuples that JSON has turned into lists."""
+    """Build a `kind` from the entries of a JSON record that name its fields.
+
+    Other entries are ignored. Names and caveats that JSON has turned into lists become tuples
+    again.
+    """
     known = {name: stored[name] for name in inspect.signature(kind).parameters if name in stored}
     known |= {name: list(map(hashable, known[name])) for name in _LISTS_OF_NAMES if known.get(name)}
     if "caveats" in known:

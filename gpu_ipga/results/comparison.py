@@ -21,12 +21,35 @@ from gpu_ipga.support.notebook import as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
 from gpu_ipga.support.text import TextTable, amount, counted, first_names
 
+# These are the columns of compare.csv, which has each solver's best run.
 _COLUMNS = ("solver", "damage", "cost", "seconds", "evaluations", "proven_optimal", "stopped")
 
 
 @dataclass(frozen=True)
 class Run:
-    """One solver with one seed."""
+    """The run of one solver with one seed, in a `Comparison`.
+
+    Attributes
+    ----------
+    solver : str
+        The solver's name.
+    seed : int
+        The seed of its random choices.
+    damage : float
+        The damage R of its set, from 0 to 1.
+    cost : float
+        What its set costs.
+    seconds : float
+        How long it took.
+    evaluations : int
+        How many sets it tried.
+    proven_optimal : bool
+        Whether it proved that no set within the limits does more damage.
+    stopped : str
+        Why it ended, in the words of `Result.stopped`.
+    removed : list
+        The names of the elements in its set.
+    """
 
     solver: str
     seed: int
@@ -41,21 +64,59 @@ class Run:
 
 @dataclass(frozen=True)
 class Standing:
-    """One solver's R over its seeds. `spread` is the sample's standard deviation, or 0 for one."""
+    """How one solver did over all its seeds, in a `Comparison`.
+
+    Attributes
+    ----------
+    solver : str
+        The solver's name.
+    mean : float
+        The mean damage R of its runs.
+    spread : float
+        The sample standard deviation of their R, or 0 for a single run.
+    best : float
+        The greatest R of any run.
+    seconds : float
+        The mean time of a run.
+    runs : int
+        How many of its runs gave a valid set.
+    """
 
     solver: str
     mean: float
     spread: float
     best: float
-    seconds: float  # per run
+    seconds: float
     runs: int
 
 
 @dataclass(eq=False)
 class Comparison(Answer):
-    """`best` is the `Result` of the most damaging run. `refused` tells of invalid answers.
+    """Several solvers' runs on one problem, as `compare` returns them.
 
-    `plot` draws each solver's R, seed by seed.
+    `plot` shows each solver's damage R, seed by seed, and `draw` shows the best set.
+
+    Attributes
+    ----------
+    runs : list of Run
+        Each valid run of a solver with a seed.
+    best : Result
+        The result of the run that did the most damage.
+    refused : list of str
+        A message for each run that was left out because its set was invalid.
+    notes : list of str
+        Remarks on how the run went and how its input was taken.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+    >>> comparison = gpu_ipga.compare(problem, ["degree"])
+    >>> [run.solver for run in comparison.runs]
+    ['degree']
+    >>> comparison.standings["degree"].best == comparison.best.damage
+    True
     """
 
     runs: list[Run] = field(repr=False)
@@ -65,7 +126,10 @@ class Comparison(Answer):
 
     @property
     def standings(self) -> dict[str, Standing]:
-        """By solver, the greatest mean first. One with runs missing comes after those without."""
+        """Each solver's `Standing` by its name, the greatest mean damage first.
+
+        A solver with fewer valid runs comes after those with more.
+        """
         standings = []
         for solver, runs in self._by_solver().items():
             damages, seconds = [run.damage for run in runs], mean(run.seconds for run in runs)
@@ -77,7 +141,22 @@ class Comparison(Answer):
         return {each.solver: each for each in standings}
 
     def summary(self) -> str:
-        """Which solver did best, and the summary of its set."""
+        """Say which solver did best, and summarise the best set.
+
+        Returns
+        -------
+        str
+            Lines of text, in which anything that the console cannot encode is escaped.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> comparison = gpu_ipga.compare(problem, ["degree"])
+        >>> comparison.summary().splitlines()[0]
+        'Of 1 solver, degree found the most damaging sets.'
+        """
         notes = [note for note in self.notes if note not in self.best.notes]
         said = [self._finding(), *self._first_refusals(), *notes]
         return for_any_console([*said, self.best.summary()])
@@ -91,12 +170,66 @@ class Comparison(Answer):
         return report
 
     def to_pandas(self) -> Any:
-        """A row per solver and seed, as in `compare_runs.csv`."""
+        """Return a table with a row for each solver and seed.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The fields of each `Run`, and `removed_labels` if the network has labels.
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> comparison = gpu_ipga.compare(problem, ["degree"])
+        >>> comparison.to_pandas()["solver"].tolist()
+        ['degree']
+        """
         runs = list(map(vars, self.runs))
         return data_frame(with_labels(runs, self.best.network, self.best.settings))
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        """Write its own files, and those of the best result."""
+        """Write the comparison's files to a folder, either all of them or none.
+
+        They are `compare.json`, `compare.csv`, `compare_runs.csv`, and the files of `best`.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write to. It is made if it does not exist.
+        overwrite : bool, default False
+            Whether to replace an answer that the folder already holds.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, if it already has one of the files and `overwrite`
+            is false, or if a file that the network was read from would be replaced.
+        OSError
+            If writing fails, as on a full disk. The folder then keeps what it had.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> comparison = gpu_ipga.compare(problem, ["degree"])
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     (comparison.save(folder) / "compare.json").exists()
+        True
+        """
         return save_with_set(self.best, folder, overwrite, COMPARISON, self._write)
 
     def _write(self, folder: Path) -> None:
@@ -121,6 +254,7 @@ class Comparison(Answer):
         return as_html(said, *standing_table(self))
 
     def _first_refusals(self) -> list[str]:
+        """Return up to two refusals in full, or else the first and a count of the others."""
         more = len(self.refused) - 1
         return self.refused if more < 2 else [f"{self.refused[0]} {more} more were refused."]
 
@@ -151,6 +285,7 @@ class Comparison(Answer):
 
 
 def standing_table(comparison: Comparison) -> TextTable:
+    """Tabulate the solvers: their runs, or with several seeds their means and spreads."""
     standings, rows = comparison.standings, list[tuple[object, ...]]()
     if len(comparison.runs) > len(standings):
         for name, each in standings.items():
@@ -166,7 +301,35 @@ def standing_table(comparison: Comparison) -> TextTable:
 
 
 def load_comparison(path: PathLike) -> Comparison:
-    """Open a saved comparison, given its folder or its `compare.json`."""
+    """Open a saved comparison.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The folder that it was saved in, or the `compare.json` in that folder.
+
+    Returns
+    -------
+    Comparison
+        The comparison, with the best result that was saved beside it.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, or has the format of a later release.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+    >>> comparison = gpu_ipga.compare(problem, ["degree"])
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     loaded = gpu_ipga.load_comparison(comparison.save(folder))
+    >>> loaded.runs == comparison.runs
+    True
+    """
     with opened_record(path, "comparison", COMPARISON.format, "compare.json") as (path, stored):
         best = load_result(path.parent)
         # The first release had one seed, which only the result records.

@@ -24,7 +24,10 @@ _COLUMNS = {
 
 
 def node_table(result: ScoredSet, most: int) -> TextTable:
-    """A column that only nodes have is there only if the set has a node."""
+    """Tabulate the first `most` elements of the set, with only the columns that apply.
+
+    If edges can fail, the columns for type and degree appear only if the set has a node.
+    """
     nodes = [row for row in result.nodes if not is_edge(row)]
     kinds, types = fail_in(result.settings) == BOTH, any(node["type"] for node in nodes)
     degrees = bool(nodes) or not edges_fail(result.settings)
@@ -47,6 +50,7 @@ def node_table(result: ScoredSet, most: int) -> TextTable:
 
 
 def _cells(row: Mapping[str, Any]) -> tuple[object, ...]:
+    """Return an element's cell for every column that `node_table` may show, in its order."""
     texts = row.get("label", row["name"]), _kind(row), row.get("type", "")
     degree = "" if is_edge(row) else f"{row['degree']:,}"
     return *texts, degree, amount(row["cost"]), f"{row['saving']:.4f}"
@@ -57,6 +61,7 @@ def _kind(row: Mapping[str, Any]) -> str:
 
 
 def element_frame(result: ScoredSet) -> Any:
+    """Return the data frame of `Result.to_pandas`, which has columns even for an empty set."""
     rows, fail = result.nodes, fail_in(result.settings)
     if fail != BOTH:
         return data_frame(rows, columns=None if rows else _COLUMNS[fail])
@@ -66,7 +71,7 @@ def element_frame(result: ScoredSet) -> Any:
 
 
 def write_element_tables(result: ScoredSet, folder: Path) -> None:
-    """Nodes and edges have a file each, if they can fail."""
+    """Write a file for the lost nodes, the lost edges and the lost supply, where each applies."""
     settings = result.settings
     if fail_in(settings) != EDGES:
         nodes = [row for row in result.nodes if not is_edge(row)]
@@ -81,6 +86,7 @@ def write_element_tables(result: ScoredSet, folder: Path) -> None:
 
 
 def _write_deprived(cut: Outage, path: Path) -> None:
+    """Write a row for each node that has a value and loses supply."""
     network, nodes = cut.network, cut.deprived
     values, is_alive = cut.model.in_unit(cut.model.mass[nodes]).tolist(), cut.left.alive[nodes]
     rows = (

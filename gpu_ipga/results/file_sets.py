@@ -1,4 +1,7 @@
-"""The files of each kind of answer. This is light, so that a task's declaration can name them."""
+"""The names of the files of each kind of answer.
+
+This module imports nothing slow, since `--help` loads it through the tasks' declarations.
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -9,11 +12,28 @@ MAP_FILE, ALTERNATIVES_FILE = "lost.geojson", "alternatives.csv"
 
 
 class FileSet(NamedTuple):
-    record: str  # The answer is loaded from this file, so it vouches for the others.
-    tables: tuple[str, ...] = ()  # An answer writes those that apply to it.
-    picture: str | None = None  # The command line draws it, and `save` does not.
-    holds: "FileSet | None" = None  # Loading takes these files beside the record as its own.
-    format: int = 2  # A release opens records up to this one.
+    """The files of one kind of answer.
+
+    Attributes
+    ----------
+    record : str
+        The file that the answer is loaded from. It is saved last, so a folder that has it also has
+        the others.
+    tables : tuple of str
+        The other files that saving may write. An answer writes those that apply to it.
+    picture : str or None
+        The file of its charts, which the command line writes and `save` does not.
+    holds : FileSet or None
+        The files of another answer that is a part of this one, and is loaded with it.
+    format : int
+        The newest format of the record that this release can open.
+    """
+
+    record: str
+    tables: tuple[str, ...] = ()
+    picture: str | None = None
+    holds: "FileSet | None" = None
+    format: int = 2
 
     @property
     def saved(self) -> tuple[str, ...]:
@@ -21,7 +41,7 @@ class FileSet(NamedTuple):
 
     @property
     def names(self) -> tuple[str, ...]:
-        """All that a run with this answer may write."""
+        """The names of all files that a run with this answer may write."""
         drawn = [self.picture, REPORT_FILE] if self is not NETWORK else []
         return *self.saved, *filter(None, drawn)
 
@@ -49,7 +69,7 @@ ANSWERS = [RESULT, COMPARISON, FRONT, RANKING, PROTECTION, SCREENING, RISK, ASSE
 
 
 def format_for(settings: Mapping[str, Any]) -> int:
-    """The oldest format that holds an answer with these settings.
+    """Return the oldest format that can hold an answer with these settings.
 
     A release that knows only format 1 would take edges for nodes, and supply for a component.
     """

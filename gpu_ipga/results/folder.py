@@ -1,4 +1,4 @@
-"""A folder holds one run, whole. Every answer is saved through here."""
+"""Saving an answer so that its folder always holds one whole run, and never a mix of two."""
 
 import filecmp
 import re
@@ -12,7 +12,9 @@ from gpu_ipga.results.file_sets import ANSWERS, FileSet
 from gpu_ipga.support.staging import staging_folder, swap_in
 from gpu_ipga.support.storage import PathLike, prepare_folder, require_absent
 
+# A picture or a report that is newer than this was presumably made by the running program.
 _STARTED = time.time()
+# A file that gpu_ipga wrote matches the pattern for its ending within its first 100 bytes.
 _OUR_BEGINNINGS = {
     ".json": rb'\A\{\s+"format": \d+,',
     ".graphml": rb"<!-- gpu_ipga network, ",
@@ -28,7 +30,12 @@ def save_answer(
     sources: Sequence[str],
     model: Model | None = None,
 ) -> Path:
-    """`write` puts the answer's files in an empty folder. `model` is that of its GraphML."""
+    """Save an answer's files, either all of them or none, and return the folder.
+
+    `write` puts the files that `own` names in an empty staging folder. `sources` are the paths of
+    the input files, which must not be replaced. `model` is what the answer's GraphML holds, if it
+    writes one.
+    """
     folder, file_sets = prepare_folder(folder), [own, *filter(None, [own.holds])]
     names = [name for files in file_sets for name in files.saved]
     protect_inputs(folder, names, sources, model)
@@ -49,13 +56,16 @@ def replace_run(staging: Path, outdated: Iterable[str], inputs: Sequence[str]) -
 
 
 def files_of(folder: Path, answers: Iterable[FileSet]) -> list[str]:
-    """The files of these answers in the folder. Without our record, one may be the user's own."""
+    """List the files in the folder that belong to these kinds of answer.
+
+    A file counts only beside its answer's record, since it may otherwise be the user's own.
+    """
     present = [files for files in answers if is_ours(folder / files.record)]
     return [name for files in present for name in files.names if is_ours(folder / name)]
 
 
 def is_ours(path: Path) -> bool:
-    """False if there is no such file, or if its content shows that we did not write it."""
+    """Return whether the file exists, and nothing in it shows that another program wrote it."""
     if not path.is_file():
         return False
     if path.suffix == ".html":
@@ -69,7 +79,7 @@ def is_ours(path: Path) -> bool:
 
 
 def _outdated(staging: Path, file_sets: list[FileSet]) -> list[str]:
-    """The files that would be taken for parts of the new answer.
+    """List the old files that would be mistaken for parts of the new answer.
 
     A program may save unrelated answers side by side, and may draw before it saves. So those
     answers stay, and so does whatever has been drawn since the program started.

@@ -14,7 +14,7 @@ from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.file_sets import FRONT, format_for
 from gpu_ipga.results.folder import save_answer
 from gpu_ipga.results.naming import counted_in, heading_in, noun_in, shown_in
-from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_harm
+from gpu_ipga.results.reporting.finding import attack_limits, meaning_of_damage
 from gpu_ipga.results.reporting.report import Report
 from gpu_ipga.results.reporting.shares import between, percent
 from gpu_ipga.results.result import Result, load_result
@@ -29,12 +29,26 @@ from gpu_ipga.support.text import TextTable, amount, first_names
 from gpu_ipga.support.versions import versions
 
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
+# A bound that exceeds a damage by no more than this rounding error proves it.
 _TIE = 1e-12
 _BOUNDS = "bounds_by_cost", "bounds_by_size"
-_FIRST_SIZES = 30  # in the second chart, where the first shows all sizes already
+# Without costs, the first chart already shows every size of set, so the second stops at this one.
+_FIRST_SIZES = 30
 
 
 class Point(NamedTuple):
+    """One set on a `Front`.
+
+    Attributes
+    ----------
+    cost : float
+        What the set costs.
+    damage : float
+        Its damage R, from 0 to 1.
+    removed : list
+        The names of its elements.
+    """
+
     cost: float
     damage: float
     removed: list[Hashable]
@@ -42,10 +56,50 @@ class Point(NamedTuple):
 
 @dataclass
 class Front(Answer):
-    """`points` rise in cost and in R. `by_size[L]` is the best set of at most L elements.
+    """The most damage that was found for each cost and each L, as `find_front` returns it.
 
-    `knee_result` is the `Result` of the knee. A loaded front has it if it was saved beside it.
-    `plot` draws R against cost and against L.
+    `plot` shows the damage R against the cost and against L, and `draw` shows the set at the knee.
+
+    Attributes
+    ----------
+    points : list of Point
+        The sets on the front, which rise both in cost and in damage.
+    by_size : dict of int to Point
+        For each L, the most damaging set of at most L elements. Above 100, it may skip some L.
+    budget : float
+        The most that a set may cost.
+    backend : str
+        The back end that scored the sets.
+    evaluations : int
+        How many sets the search tried.
+    seconds : float
+        How long the analysis took.
+    stopped : str
+        Why the search ended, in the words of `Result.stopped`.
+    settings : dict
+        The settings of the problem and of the analysis, which are what it takes to repeat the run.
+    sources : tuple of str
+        The paths of the input files, which `save` and `report` refuse to replace. These are not the
+        sources of supply, which are in `settings`.
+    knee_result : Result or None
+        The full result for the set at the `knee`. A loaded front has it only if it was saved in the
+        same folder.
+    caveats : tuple of str
+        Warnings of what may make the answer mislead, such as a default that hides a worse loss.
+    bounds_by_cost : dict of float to float, or None
+        For some costs, a proved R that no set of at most that cost exceeds. Bounds are sought only
+        under plain assumptions.
+    bounds_by_size : dict of int to float, or None
+        For some L, a proved R that no set of at most L elements exceeds.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+    >>> front = gpu_ipga.find_front(problem, effort=0.002)
+    >>> front.knee.removed, round(front.knee.damage, 2)
+    ([2], 0.6)
     """
 
     points: list[Point] = field(repr=False)
@@ -59,7 +113,6 @@ class Front(Answer):
     sources: tuple[str, ...] = field(default=(), repr=False, compare=False, kw_only=True)
     knee_result: Result | None = field(default=None, repr=False, compare=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
-    # No set of at most this cost, or this size, has a greater R. Only a plain problem gets them.
     bounds_by_cost: dict[float, float] | None = field(default=None, repr=False, kw_only=True)
     bounds_by_size: dict[int, float] | None = field(default=None, repr=False, kw_only=True)
 
@@ -71,7 +124,22 @@ class Front(Answer):
         return max(self.points[1:] or self.points, key=lambda p: p.damage - slope * p.cost)
 
     def summary(self) -> str:
-        """What the knee does, how sure that is, and what the limits hide."""
+        """Say what the set at the knee does, how sure that is, and what the limits hide.
+
+        Returns
+        -------
+        str
+            Lines of text, in which anything that the console cannot encode is escaped.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> front = gpu_ipga.find_front(problem, effort=0.002)
+        >>> front.summary().splitlines()[0]
+        'At the knee, R = 0.6000: 2'
+        """
         result, removed = self.knee_result, self.knee.removed
         knee = shown(result, removed) if result else shown_in(self.settings, None, removed)
         names = f"At the knee, R = {self.knee.damage:.4f}: {first_names(knee, _NAMES_IN_SUMMARY)}"
@@ -90,6 +158,7 @@ class Front(Answer):
     def _report(self) -> Report:
         if self.knee_result and self.knee_result.network:
             report = report_of(self.knee_result)
+            # The last sentence says how sure the knee's result is, and the front's own replace it.
             report.finding[-1:] = self._finding()
         else:
             settings = {**self.settings, "solver": "front"}
@@ -106,7 +175,28 @@ class Front(Answer):
         return report
 
     def to_pandas(self) -> Any:
-        """A row per point, as in `front.csv`."""
+        """Return a table with a row for each point, as in `front.csv`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns are `cost`, `damage`, `count` (of elements), `removed`, `knee` (true for
+            that one point), and `removed_labels` if the network has labels.
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> front = gpu_ipga.find_front(problem, effort=0.002)
+        >>> front.to_pandas().query("knee")["removed"].tolist()
+        [[2]]
+        """
         return data_frame(with_labels(self._rows(), self._network, self.settings))
 
     @property
@@ -140,17 +230,18 @@ class Front(Answer):
             f"Losing {self._counted_knee()}{spent} does "
             f"{percent(knee.damage, last.damage)} of the damage {most}."
         )
-        return [f"{sentence} {meaning_of_harm(settings)}", certainty_of(self)]
+        return [f"{sentence} {meaning_of_damage(settings)}", certainty_of(self)]
 
     @property
     def _reaches_budget(self) -> bool:
-        """With an L, the front says nothing of what the rest of the budget would buy."""
+        """Whether only a budget limits the front. An L may end it with money left to spend."""
         return self.settings["L"] is None and has_budget(self.settings)
 
     def _charts(self) -> dict[str, Any]:
         from gpu_ipga.pictures import charts
 
-        points, is_priced = [point[:2] for point in self.points], has_costs(self.settings)
+        points = [(point.cost, point.damage) for point in self.points]
+        is_priced = has_costs(self.settings)
         end = self.budget if self._reaches_budget else self.points[-1].cost
         by_size = {n: p.damage for n, p in self.by_size.items() if is_priced or n <= _FIRST_SIZES}
         noun = noun_in(self.settings)
@@ -158,7 +249,7 @@ class Front(Answer):
             "by_cost": partial(
                 charts.front_by_cost,
                 points,
-                self.knee[:2],
+                (self.knee.cost, self.knee.damage),
                 end,
                 is_priced,
                 noun,
@@ -168,7 +259,42 @@ class Front(Answer):
         }
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        """Write its files, as `Result.save` does."""
+        """Write the front's files to a folder, either all of them or none.
+
+        They are `front.json`, `front.csv` and `by_size.csv`. To keep `knee_result` and the network
+        too, call `knee_result.save` with the same folder.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write to. It is made if it does not exist.
+        overwrite : bool, default False
+            Whether to replace an answer that the folder already holds.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, if it already has one of the files and `overwrite`
+            is false, or if a file that the network was read from would be replaced.
+        OSError
+            If writing fails, as on a full disk. The folder then keeps what it had.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+        >>> front = gpu_ipga.find_front(problem, effort=0.002)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     (front.save(folder) / "front.json").exists()
+        True
+        """
         return save_answer(self._write, FRONT, folder, overwrite, self.sources)
 
     def _write(self, folder: Path) -> None:
@@ -179,9 +305,12 @@ class Front(Answer):
             "knee": knee._asdict(),
             "versions": versions(),
         }
-        for unstored in ("sources", "knee_result", *["caveats"] * (not self.caveats)):
+        for unstored in ("sources", "knee_result"):
             stored.pop(unstored, None)
-        for name in _BOUNDS:  # JSON would turn their keys into text.
+        if not self.caveats:
+            stored.pop("caveats", None)
+        # Bounds are stored as pairs, since JSON would turn a dictionary's keys into text.
+        for name in _BOUNDS:
             stored.pop(name, None)
             if bounds := getattr(self, name):
                 stored[name] = list(bounds.items())
@@ -194,7 +323,35 @@ class Front(Answer):
 
 
 def load_front(path: PathLike) -> Front:
-    """Open a saved front, given its folder or its `front.json`."""
+    """Open a saved front.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The folder that it was saved in, or the `front.json` in that folder.
+
+    Returns
+    -------
+    Front
+        The front. It has `knee_result` if the folder also holds the result for that set.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, or has the format of a later release.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(5), L=1)
+    >>> front = gpu_ipga.find_front(problem, effort=0.002)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     loaded = gpu_ipga.load_front(front.save(folder))
+    >>> loaded.points == front.points
+    True
+    """
     with opened_record(path, "front", FRONT.format) as (path, stored):
         stored["points"] = [restored(Point, row) for row in stored["points"]]
         stored["by_size"] = {row["L"]: restored(Point, row) for row in stored["by_size"]}
@@ -209,12 +366,16 @@ def load_front(path: PathLike) -> Front:
 
 
 def _bound_at(front: Front, cost: float) -> float:
-    """Only some costs have a bound of their own, and each also holds for all lower costs."""
+    """Return the lowest proved bound on the R of a set of this cost, or 1 if there is none.
+
+    Only some costs have a bound of their own, and each bound also holds for all lower costs.
+    """
     bounds = front.bounds_by_cost or {}
     return min((bound for level, bound in bounds.items() if level >= cost), default=1)
 
 
 def certainty_of(front: Front) -> str:
+    """Say how sure the front is, with the bound at the knee if one was proved."""
     knee = front.knee
     if (bound := _bound_at(front, knee.cost)) >= 1:
         return kinds.FRONT.unproved
@@ -231,7 +392,7 @@ def certainty_of(front: Front) -> str:
 
 
 def level_table(front: Front, most: int) -> TextTable:
-    """About `most` points, and the knee. They crowd at the cheap end, where R changes most."""
+    """Tabulate about `most` points and the knee, most densely at the cheap end, where R leaps."""
     points, knee, costs = front.points, front.knee, int(has_costs(front.settings))
     later = np.geomspace(min(most // 2, len(points)), len(points), most // 2 + 1).round() - 1
     listed = [p for k, p in enumerate(points) if k < most // 2 or k in later or p is knee]

@@ -1,19 +1,41 @@
-"""The kinds of answer, and what differs in the way that each is told."""
+"""The kinds of answer, and how the sentences about each of them differ."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 
 class Kind(NamedTuple):
-    # The sentence for an answer without a proof. `best` is "cheapest" or "smallest".
     unproved: str = "This is the worst case that was found. It is not proved, and worse may exist."
-    is_searched: bool = True  # Otherwise the user gave the set or the order.
-    has_solver: bool = False  # The user chose the solver, so a stronger one may be advised.
-    has_target: bool = False  # It is the cheapest set that does a given damage.
-    obeys_limits: bool = True  # L and the budget have shaped it.
-    covers_smaller_sets: bool = False  # L is only the most, even without `at_most`.
-    weighs_costs: bool = False  # Costs have shaped it even where there is no budget.
-    knows_costs: bool = True  # Otherwise they play no part in it.
+    """The traits of a kind of answer that decide which sentences are true of it.
+
+    Attributes
+    ----------
+    unproved : str
+        The sentence for an answer without a proof. `{best}` in it becomes "cheapest" or "smallest",
+        and `{better}` becomes "cheaper" or "smaller".
+    is_searched : bool
+        Whether a search chose the set or the order, as opposed to the user or chance.
+    has_solver : bool
+        Whether the user chose the solver, so that a stronger one may be advised.
+    has_target : bool
+        Whether the answer is the cheapest set that reaches a given target.
+    obeys_limits : bool
+        Whether L and the budget have shaped the answer.
+    covers_smaller_sets : bool
+        Whether L is only an upper limit, even without `at_most`.
+    weighs_costs : bool
+        Whether costs shape the answer even where there is no budget.
+    knows_costs : bool
+        Whether costs play any part in the answer.
+    """
+
+    is_searched: bool = True
+    has_solver: bool = False
+    has_target: bool = False
+    obeys_limits: bool = True
+    covers_smaller_sets: bool = False
+    weighs_costs: bool = False
+    knows_costs: bool = True
 
 
 FRONT = Kind(
@@ -40,5 +62,8 @@ KINDS = {
 
 
 def kind_of(settings: Mapping[str, Any]) -> Kind:
-    """Stored settings have the kind's name as `solver`. Any other name there is a search's."""
+    """Return the kind of the answer with these settings.
+
+    Their `solver` is either a key of `KINDS`, or the name of a solver that searched for a set.
+    """
     return KINDS.get(settings["solver"], _SEARCH)

@@ -1,4 +1,4 @@
-"""A damage as a loss in the network's own unit, and what such losses leave out."""
+"""Damage in the network's own unit, such as customers, and what that figure leaves out."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,45 +17,51 @@ from gpu_ipga.support.text import quantity
 
 
 def whole_loss(model: Model, alpha: float) -> float:
-    """What a damage of 1 is in that unit. A mix of links and sizes has none."""
+    """Return what a damage R of 1 is in the network's own unit.
+
+    If R mixes routes with another measure, there is no such unit, and this returns 1.
+    """
     if alpha:
         return model.in_unit(model.circuit.intact_links) if alpha == 1 else 1
     return model.in_unit(model.intact_connectivity, model.measure.power)
 
 
-def unit_of_loss(settings: Mapping[str, Any]) -> str:
-    """It is empty for a mix."""
+def unit_of_damage(settings: Mapping[str, Any]) -> str:
+    """Name the unit of damage, such as "customers". It is "" if R mixes two measures."""
     alpha, counted = settings["alpha"], unit_of(settings.get("values")) or "nodes"
     if alpha:
         return "routes" if alpha == 1 else ""
     return f"pairs of {counted}" if measure_of(settings).sums_pairs else counted
 
 
-def in_full(loss: float) -> str:
-    """A loss that can occur keeps its digits."""
-    return quantity(float(f"{loss:.10g}")) if loss >= 1 else rounded(loss, 4)
+def in_full(damage: float) -> str:
+    """Write an exact damage in the network's unit with its digits, and not as an estimate."""
+    return quantity(float(f"{damage:.10g}")) if damage >= 1 else rounded(damage, 4)
 
 
 def without_noise(figure: float) -> float:
-    """For a file. A damage times the whole has rounding errors in its last digits."""
+    """Round a figure for a file, since R times the whole has errors in its last digits."""
     return float(f"{figure:.11g}")
 
 
-def meaning_of_loss(settings: Mapping[str, Any]) -> str:
-    unit, of_edges = unit_of_loss(settings), fail_in(settings) == EDGES
+def meaning_of_amounts(settings: Mapping[str, Any]) -> str:
+    """Say what the damage counts, for an answer that gives it in the network's own unit."""
+    unit, of_edges = unit_of_damage(settings), fail_in(settings) == EDGES
     if settings["alpha"]:
-        return finding.meaning_of_harm(settings, "Damage R")
+        return (
+            f"{finding.meaning_of_damage(settings, 'Damage R')} {finding.route_defined(settings)}"
+        )
     if has_sources(settings):
         failed = ", also because their own node has failed" * (not of_edges)
-        return f"A loss counts the {unit} left without supply{failed}."
+        return f"The damage counts the {unit} left without supply{failed}."
     if measure_of(settings).sums_pairs:
-        return f"A loss counts the {unit} that can no longer reach each other."
+        return f"The damage counts the {unit} that can no longer reach each other."
     how = "by being cut off" if of_edges else "by failing or by being cut off"
-    return f"A loss counts the {unit} that the largest component loses, {how}."
+    return f"The damage counts the {unit} that the largest component loses, {how}."
 
 
 def on_what_is_left_out(model: Model, alpha: float) -> list[str]:
-    """Caveats on the parts of a network in which no loss counts."""
+    """Warn of nodes whose loss does no damage: those never supplied, or in lesser components."""
     if model.source_nodes:
         return supply_words.on_who_loses(Outage(model, []))
     label = model.network.components.label

@@ -15,6 +15,7 @@ from gpu_ipga.support.text import counted, printable
 
 
 def fail_in(settings: Mapping[str, Any]) -> str:
+    """Return what can fail: "nodes", "edges" or "both"."""
     return settings.get("fail", NODES)
 
 
@@ -27,17 +28,20 @@ def has_sources(settings: Mapping[str, Any]) -> bool:
 
 
 def noun_in(settings: Mapping[str, Any]) -> str:
-    """One of the things that can fail: "node", "edge" or "element"."""
+    """Return the word for one thing that can fail: "node", "edge" or "element"."""
     return noun_of(fail_in(settings))
 
 
 def heading_in(settings: Mapping[str, Any]) -> str:
-    """The heading of a column that counts those things."""
+    """Return the heading of a column that counts lost elements, such as "Nodes"."""
     return f"{noun_in(settings).capitalize()}s"
 
 
 def unit_of(value_name: str | None) -> str | None:
-    """What the nodes' values count, such as "customers". None if they have no values."""
+    """Return what the nodes' values count, such as "customers", or None without values.
+
+    A column such as `demand_MW` has its unit in its name, and becomes "MW of demand".
+    """
     if value_name and (demand := re.fullmatch(r"demand_([A-Z]{2,4})", value_name)):
         return f"{demand[1]} of demand"
     return value_name and (
@@ -52,10 +56,11 @@ def elements_in(settings: Mapping[str, Any], network: Network) -> Elements:
 def shown_in(
     settings: Mapping[str, Any], network: Network | None, names: Sequence[Hashable]
 ) -> list[Hashable]:
-    """What people call these elements. Without the network, no labels are known."""
+    """Return the labels of the named elements. Without the network, their names must serve."""
     if network is not None:
         return elements_in(settings, network).shown(names)
-    if fail_in(settings) != EDGES:  # A tuple may then be the name of a node.
+    # If nodes can fail, a tuple may be a node's name, so it cannot be written as an edge.
+    if fail_in(settings) != EDGES:
         return list(names)
     mark = "→" if settings.get("directed") else "–"
     return [_by_ends(name, mark) if isinstance(name, tuple | list) else name for name in names]
@@ -64,7 +69,7 @@ def shown_in(
 def counted_in(
     settings: Mapping[str, Any], network: Network | None, names: Sequence[Hashable]
 ) -> str:
-    """As in "1 node and 2 edges". It takes the network to tell the two kinds apart."""
+    """Count the elements, as in "1 node and 2 edges", or without the network "3 elements"."""
     if network is None or not edges_fail(settings):
         return counted(len(names), noun_in(settings))
     elements = elements_in(settings, network)
@@ -72,6 +77,7 @@ def counted_in(
 
 
 def _by_ends(name: Sequence[Hashable], mark: str) -> str:
+    """Write an edge that is named by its two ends and any key, as in "a – b (key 1)"."""
     if len(name) not in (2, 3):
         return str(name)
     return f"{name[0]} {mark} {name[1]}" + "".join(f" (key {key})" for key in name[2:])

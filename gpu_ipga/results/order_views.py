@@ -1,7 +1,7 @@
 """A ranking's curves in charts, in a table of areas and in words.
 
 Network science draws connectivity over the share of nodes removed. The search makes the area under
-1 − R over the share of cost least. Those two views are one if costs are equal and no links count.
+1 − R over the share of cost least. Those two views are one if costs are equal and no routes count.
 Otherwise both are shown, and every area is named after its axes.
 """
 
@@ -20,12 +20,24 @@ from gpu_ipga.support.text import TextTable
 
 
 class _View(NamedTuple):
-    # The first three name attributes of a `RobustnessCurve`.
     x: str
+    """One way to plot an order's curve.
+
+    Attributes
+    ----------
+    x, y, area : str
+        The names of the attributes of a `RobustnessCurve` that hold the two coordinates, and the
+        area under them.
+    spent : str
+        What the x axis is a share of, such as "nodes" or "cost".
+    measured : str
+        The words for what the y axis shows.
+    """
+
     y: str
     area: str
-    spent: str  # This is what the x axis is a share of: "nodes", say, or "cost".
-    measured: str  # These are the words for what the y axis shows.
+    spent: str
+    measured: str
 
     @property
     def x_words(self) -> str:
@@ -37,7 +49,7 @@ class _View(NamedTuple):
 
 
 class OrderViews:
-    """The first curve is the ranking's own."""
+    """The charts, table and sentences for some orders' curves, of which the first is ours."""
 
     def __init__(self, curves: Mapping[str, RobustnessCurve], settings: Mapping[str, Any]) -> None:
         own, *others = curves.items()
@@ -45,7 +57,7 @@ class OrderViews:
         self._settings, self._views = settings, _views_of(own[1], settings)
 
     def charts(self) -> dict[str, Any]:
-        """Each view whole, and then enlarged."""
+        """Return two charts for each view: the whole curves, and their beginning enlarged."""
         from gpu_ipga.pictures import order_charts
 
         charts = {}
@@ -69,7 +81,7 @@ class OrderViews:
         return charts
 
     def captions(self) -> dict[str, str]:
-        """By the names of `charts`."""
+        """Return the caption of each chart, under the same names as in `charts`."""
         has_band = any(curve.bands for curve in self._curves.values())
         band = f" At each point, the grey band holds {BAND:.0%} of the random orders." * has_band
         captions = {}
@@ -79,7 +91,8 @@ class OrderViews:
         return captions
 
     def area_table(self) -> TextTable:
-        views, rows = self._views[::-1], []  # The rows are sorted by the search's own area.
+        # The area that the search minimises comes first, since the rows are sorted by it.
+        views, rows = self._views[::-1], []
         for name, curve in self._curves.items():
             rows.append((_label(name, curve), *(f"{getattr(curve, v.area):.5f}" for v in views)))
             if curve.bands:
@@ -103,10 +116,13 @@ class OrderViews:
         words = measure_of(self._settings).words
         if view.measured == words:
             return f"{_capitalised(words)}, relative to intact"
-        return "Routes left, 1 − R" if self._settings["alpha"] == 1 else f"Routes and {words}, 1 − R"
+        if self._settings["alpha"] == 1:
+            return "Routes left, 1 − R"
+        return f"Routes and {words}, 1 − R"
 
 
 def _views_of(own: RobustnessCurve, settings: Mapping[str, Any]) -> list[_View]:
+    """Return the usual view of network science, if it differs, and then the search's own."""
     nouns, words = f"{noun_in(settings)}s", measure_of(settings).words
     shares = own.share_removed
     has_equal_costs = shares is not None and np.allclose(shares, own.cost_share, 1e-9, 0)
@@ -126,5 +142,5 @@ def _label(name: str, curve: RobustnessCurve) -> str:
 
 
 def _capitalised(words: str) -> str:
-    """`str.capitalize` would turn the R of "1 − R" into a small letter."""
+    """Capitalise the first letter only. `str.capitalize` would also lower the R of "1 − R"."""
     return words[0].upper() + words[1:]

@@ -23,6 +23,7 @@ from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_json
 
 __all__ = ["Plan", "Protection", "load_protection"]  # Pickles look for `Plan` here.
+# In tables, this name tells the search's own plans from the rules of thumb.
 OWN_PLAN = "best plan"
 _ROWS_IN_REPORT = 20
 # A release that knows only format 2 would drop the costs, and take levels of spending for counts.
@@ -31,22 +32,101 @@ _FORMAT_WITH_COSTS = 3
 
 @dataclass(eq=False)
 class Protection(Plans, Answer):
-    """The elements to protect. docs/formats.md describes each field.
+    """The elements to protect against an attacker who adapts, as `protect` returns them.
 
-    `plans[n]` is the best plan of at most n elements. Under a protection budget, `plans` instead
-    has the best plan for each of some rising levels of spending, after the one that protects
-    nothing. `plot` draws their worst cases.
+    `plot` shows the worst case that each plan leaves, and `draw` shows the plan with the attack
+    that remains.
+
+    Attributes
+    ----------
+    protected : list
+        The names of the elements to protect.
+    worst : Result
+        The worst attack that was found against this plan.
+    proven_optimal : bool
+        Whether it is proved that no attack on this plan does more damage, and that no plan within
+        the limits does better.
+    lower_bound : float
+        A damage R below which no plan within the limits can bring the worst case.
+    attacked_afresh : bool
+        Whether the plan was checked at the end by a whole search with a new seed. A time limit or
+        an interrupt can prevent that.
+    plans : list of Plan
+        `plans[n]` is the best plan of at most n elements. Under a protection budget, there is
+        instead a plan for each of some rising levels of spending. In either case, the first
+        protects nothing and the last is the answer.
+    rules_of_thumb : dict of str to Plan
+        The plans that simple rules would choose within the same limits, by the rule's name.
+    costs : list of float, or None
+        What it costs to protect each element of `protected`, if such costs were given.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+    >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+    >>> protection.protected
+    [0]
+    >>> [round(plan.damage, 2) for plan in protection.plans]
+    [0.8, 0.2]
     """
 
     def remarks(self) -> list[str]:
-        """Sentences on what the limits hide, how sure the answer is, and how to read its plans."""
+        """Say what the limits hide, how sure the answer is, and how to read its plans.
+
+        Returns
+        -------
+        list of str
+            The remarks, each of one or more whole sentences.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+        >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+        >>> any("proved" in remark for remark in protection.remarks())
+        True
+        """
         return words.remarks_on(self)
 
     def facts(self) -> list[tuple[str, str]]:
-        """The headline figures, as labels and text."""
+        """Return the headline figures: the plan, what it achieves, and the attack that remains.
+
+        Returns
+        -------
+        list of (str, str)
+            The label of each figure, and its value as text.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+        >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+        >>> protection.facts()[0]
+        ('Protect', '0')
+        """
         return words.facts_of(self)
 
     def summary(self) -> str:
+        """Return the `facts`, the `remarks` and the `notes` as one text.
+
+        Returns
+        -------
+        str
+            Lines of text, in which anything that the console cannot encode is escaped.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+        >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+        >>> protection.summary().splitlines()[0]
+        'Protect             0'
+        """
         return for_any_console([*fact_lines(self.facts()), *self.remarks(), *self.notes])
 
     def _report(self) -> Report:
@@ -61,7 +141,7 @@ class Protection(Plans, Answer):
                 f"{the} worst loss {limits}{found} {finding.effect(report.cut, worst.links)}.",
                 *finding.on_victims(report.cut, worst.links),
             ]
-        certainty = f"{words.certainty(self)} {finding.meaning_of_harm(worst.settings)}"
+        certainty = f"{words.certainty(self)} {finding.meaning_of_damage(worst.settings)}"
         report.template = "protection.html"
         report.finding = [words.gain(self), *remains, certainty, *words.on_whose_costs(self)]
         report.facts = {**words.spending_facts(self), **report.facts}
@@ -81,7 +161,28 @@ class Protection(Plans, Answer):
         return report
 
     def to_pandas(self) -> Any:
-        """A row per plan and per rule of thumb, as in `protection.csv`."""
+        """Return a table with a row for each plan and rule of thumb, as in `protection.csv`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The column `plan` has "best plan" or the name of a rule. The others are the fields of
+            `Plan` that apply, and the labels of its two sets if the network has labels.
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+        >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+        >>> protection.to_pandas().query("plan == 'best plan'")["protected"].tolist()
+        [[], [0]]
+        """
         return data_frame(with_labels(self._records(), self.worst.network, self.worst.settings))
 
     def _repr_html_(self) -> str:
@@ -104,7 +205,41 @@ class Protection(Plans, Answer):
         return [{"plan": name, **_row(plan)} for name, plan in named]
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        """Write its own files, and those of the attack that remains."""
+        """Write the protection's files to a folder, either all of them or none.
+
+        They are `protection.json`, `protection.csv`, and the files of `worst`.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write to. It is made if it does not exist.
+        overwrite : bool, default False
+            Whether to replace an answer that the folder already holds.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, if it already has one of the files and `overwrite`
+            is false, or if a file that the network was read from would be replaced.
+        OSError
+            If writing fails, as on a full disk. The folder then keeps what it had.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+        >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     (protection.save(folder) / "protection.json").exists()
+        True
+        """
         return save_with_set(self.worst, folder, overwrite, PROTECTION, self._write)
 
     def _write(self, folder: Path) -> None:
@@ -118,12 +253,40 @@ class Protection(Plans, Answer):
 
 
 def _row(plan: Plan) -> dict[str, Any]:
-    """Files have columns for the supply, the budget and the cost only where those apply."""
+    """Return a plan's fields for a file, without a supply, budget or cost that does not apply."""
     return {name: value for name, value in vars(plan).items() if value is not None}
 
 
 def load_protection(path: PathLike) -> Protection:
-    """Open a saved protection, given its folder or its `protection.json`."""
+    """Open a saved protection.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The folder that it was saved in, or the `protection.json` in that folder.
+
+    Returns
+    -------
+    Protection
+        The protection, with the attack that was saved beside it.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, or has the format of a later release.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.star_graph(4), L=1)
+    >>> protection = gpu_ipga.protect(problem, 1, effort=0.002)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     loaded = gpu_ipga.load_protection(protection.save(folder))
+    >>> loaded.protected
+    [0]
+    """
     with opened_record(path, "protection", PROTECTION.format) as (path, stored):
         stored["plans"] = [restored(Plan, plan) for plan in stored["plans"]]
         rules = {name: restored(Plan, plan) for name, plan in stored["rules_of_thumb"].items()}

@@ -9,9 +9,31 @@ from gpu_ipga.results.result import Result
 
 @dataclass(frozen=True)
 class Plan:
-    """At most `k` protected elements, and what the worst attack that was found leaves.
+    """Some protected elements, and the worst attack that was found against them.
 
-    Under a protection budget, the plan was chosen within `budget`, and `k` is its size.
+    Attributes
+    ----------
+    k : int
+        The most elements that the plan could have. Under a protection budget, it is how many the
+        plan has.
+    protected : list
+        The names of the protected elements.
+    damage : float
+        The damage R of the attack, from 0 to 1.
+    largest_component : float
+        The size of the largest component after the attack.
+    links : float
+        How many routes are left after the attack.
+    attack : list
+        The names of the elements that the attack removes.
+    proven_optimal : bool
+        Whether it is proved that no plan within the same limits does better.
+    supplied : float or None
+        The value that still has supply after the attack. It is None without sources.
+    budget : float or None
+        The level of spending that the plan was chosen for. It is None without a protection budget.
+    cost : float or None
+        What the plan costs. It is None without costs of protection.
     """
 
     k: int
@@ -21,14 +43,18 @@ class Plan:
     links: float
     attack: list[Hashable]
     proven_optimal: bool
-    supplied: float | None = field(default=None, kw_only=True)  # None without sources
-    budget: float | None = field(default=None, kw_only=True)  # None without a protection budget
-    cost: float | None = field(default=None, kw_only=True)  # None without costs of protection
+    supplied: float | None = field(default=None, kw_only=True)
+    budget: float | None = field(default=None, kw_only=True)
+    cost: float | None = field(default=None, kw_only=True)
 
 
 @dataclass(eq=False)
 class Plans:
-    """The first of `plans` protects nothing, and the last is the answer."""
+    """The fields of a `Protection`, which describes them.
+
+    They have a class of their own so that `protection_words` need not import `Protection`, which
+    imports it.
+    """
 
     protected: list[Hashable]
     worst: Result = field(repr=False)
@@ -60,8 +86,10 @@ class Plans:
 
     @property
     def notes(self) -> list[str]:
+        """Remarks on how the run went and how its input was taken."""
         return self.worst.notes
 
     @property
     def stopped(self) -> str:
+        """Why the search ended, in the words of `Result.stopped`."""
         return self.worst.stopped

@@ -1,5 +1,6 @@
 """A protection in words and tables. They speak of money wherever a budget is the limit."""
 
+import math
 from collections.abc import Hashable
 from itertools import pairwise
 
@@ -19,12 +20,16 @@ from gpu_ipga.results.set_words import (
 from gpu_ipga.support.assumptions import has_costs
 from gpu_ipga.support.text import TextTable, amount, counted, first_names, quantity
 
-_ATTACK_PROVED = "No attack on this plan does more damage, which is proved. A better plan may exist."
+_ATTACK_PROVED = (
+    "No attack on this plan does more damage, which is proved. A better plan may exist."
+)
 _NAMES_IN_SUMMARY, _MOST_LEVELS_NAMED = 20, 8
+# A smaller plan is pointed out if it gives at least this share of the whole plan's gain.
 _MOST_OF_THE_GAIN = 0.8
 
 
 def facts_of(found: Plans) -> list[tuple[str, str]]:
+    """Return the labels and values of `Protection.facts`."""
     bare, best, worst = found.plans[0], found.plans[-1], found.worst
     damage = f"{bare.damage:.4f} unprotected, {best.damage:.4f} with the plan"
     if not worst.proven_optimal and (bound := telling_bound(worst)):
@@ -48,6 +53,7 @@ def spending_facts(found: Plans) -> dict[str, str]:
 
 
 def remarks_on(found: Plans) -> list[str]:
+    """Return the sentences of `Protection.remarks`."""
     worst = found.worst
     no_plan = [gain(found)] if _was_cut_short(found) and not found.protected else []
     if found.budget is not None and not (found.protected or no_plan) and worst.damage:
@@ -63,16 +69,16 @@ def remarks_on(found: Plans) -> list[str]:
 
 
 def gain(found: Plans) -> str:
-    """What the plan achieves, in one sentence."""
+    """Say in one sentence what the plan achieves, or why there is none."""
     bare, best, worst = found.plans[0], found.plans[-1], found.worst
     settings = worst.settings
     if not found.protected:
-        harm = f"The worst damage is {percent(bare.damage, 1)}."
+        outcome = f"The worst damage is {percent(bare.damage, 1)}."
         if _was_cut_short(found):
-            return f"The search ended before it had found a plan. {harm}"
+            return f"The search ended before it had found a plan. {outcome}"
         if settings["k"] == 0:
-            return f"No {_noun(found)} was to be protected. {harm}"
-        return f"No plan {_limits(found)} was found to help. {harm}"
+            return f"No {_noun(found)} was to be protected. {outcome}"
+        return f"No plan {_limits(found)} was found to help. {outcome}"
     before, after = (percent(plan.damage, 1) for plan in (bare, best))
     if before == after:
         before, after = f"{bare.damage:.2%}", f"{best.damage:.2%}"
@@ -81,23 +87,27 @@ def gain(found: Plans) -> str:
     if found.cost is not None:
         of = "" if found.budget is None else f" of the protection budget of {amount(found.budget)}"
         price = f" costs {amount(found.cost)}{of}, and"
-    harm = f"Protecting {_named_plan(found)}{price} lowers the {what} from {before} to {after}"
-    if settings["alpha"] or "connectivity" in settings:  # Other attacks may leave less.
-        return f"{harm}."
+    said = f"Protecting {_named_plan(found)}{price} lowers the {what} from {before} to {after}"
+    # Where R counts routes or pairs, another attack may leave a smaller component, so no size is
+    # quoted.
+    if settings["alpha"] or "connectivity" in settings:
+        return f"{said}."
     if (supply := worst.supplied) and bare.supplied is not None:
         lost = supply_words.share_without(supply, unit_of(settings.get("values")))
         unprotected = quantity(supply.before - bare.supplied)
-        return f"{harm}: supply is lost for {lost}, in place of {unprotected}."
+        return f"{said}: supply is lost for {lost}, in place of {unprotected}."
     return (
-        f"{harm}: {quantity(best.largest_component)} {settings.get('values') or 'nodes'} stay "
+        f"{said}: {quantity(best.largest_component)} {settings.get('values') or 'nodes'} stay "
         f"connected, in place of {quantity(bare.largest_component)}."
     )
 
 
 def certainty(found: Plans) -> str:
+    """Say what is proved of the plan and its attack, or else how well the plan was checked."""
     worst = found.worst
     premises = premises_of(worst, len(found.protected))
-    if found.cost is not None:  # Beside money for protection, it must say whose budget is meant.
+    # Beside money for protection, "no budget" would not say whose budget is meant.
+    if found.cost is not None:
         premises = premises.replace("with no budget", "whatever that costs the attacker")
     if worst.proven_optimal:
         rival = "plan" if found.budget is None else f"plan {_limits(found)}"
@@ -139,22 +149,23 @@ def _on_proved_gain(found: Plans, bound: float) -> str:
 
 
 def on_plans(found: Plans) -> list[str]:
-    """How to read the plans of the several levels."""
+    """Say what a reader should know before choosing among the plans of the several levels."""
     return [*_on_what_is_unused(found), *_on_plateaus(found), *_on_nesting(found)]
 
 
 def _on_what_is_unused(found: Plans) -> list[str]:
+    """Explain why a finished search has used less than `k` or the protection budget."""
     if found.stopped in ("interrupted", "time_limit"):
         return []
-    k, lowers = (
-        found.worst.settings["k"],
-        "lowers" if found.proven_optimal else "was found to lower",
-    )
+    k = found.worst.settings["k"]
+    lowers = "lowers" if found.proven_optimal else "was found to lower"
     if found.budget is None:
+        if len(found.protected) >= k:
+            return []
         return [
             f"The plan has {_counted_plan(found)}: no plan of up to {k:,} {lowers} the worst case "
             "further."
-        ] * (len(found.protected) < k)
+        ]
     if not (found.left_over and found.protected and found.worst.damage):
         return []
     return [
@@ -164,6 +175,7 @@ def _on_what_is_unused(found: Plans) -> list[str]:
 
 
 def _on_plateaus(found: Plans) -> list[str]:
+    """Warn that a level with no gain over the one before may only reflect a lack of time."""
     is_rushed = found.worst.settings.get("time_limit") or found.stopped == "interrupted"
     stuck = [b for a, b in pairwise(found.plans) if b.protected == a.protected and b.damage]
     if not (is_rushed and (stuck := [plan for plan in stuck if not plan.proven_optimal])):
@@ -179,6 +191,7 @@ def _on_plateaus(found: Plans) -> list[str]:
 
 
 def _on_nesting(found: Plans) -> list[str]:
+    """Warn if a larger plan drops an element of a smaller one, so that they cannot be staged."""
     noun = _noun(found)
     for lower, higher in pairwise(found.plans):
         if not set(lower.protected) <= set(higher.protected):
@@ -194,7 +207,10 @@ def _on_nesting(found: Plans) -> list[str]:
 
 
 def on_whose_costs(found: Plans) -> list[str]:
-    """The sentences that all answers share say "cost" and "budget" of the attacker's."""
+    """Tell the attacker's costs from the money for protection, if the answer has both.
+
+    The sentences that all answers share say just "cost" and "budget" for the attacker's.
+    """
     if found.cost is None or not has_costs(found.worst.settings):
         return []
     return [
@@ -204,6 +220,7 @@ def on_whose_costs(found: Plans) -> list[str]:
 
 
 def where_it_pays(found: Plans) -> list[str]:
+    """Advise on the next step: a smaller plan that gains nearly as much, or a higher limit."""
     if found.stopped == "interrupted":
         return ["Let the search finish: the same command with the same out goes on from here."]
     if _was_cut_short(found):
@@ -232,14 +249,20 @@ def where_it_pays(found: Plans) -> list[str]:
 
 
 def plan_table(found: Plans, most: int) -> TextTable:
-    """Up to `most` plans that each gain on the one before, and then the rules of thumb."""
+    """Tabulate up to `most` plans, and then the rules of thumb.
+
+    A plan that equals the one before it is left out under a budget, or if there are too many.
+    """
     plans, links = found.plans, int(found.worst.links.before > 0)
     lists_all = len(plans) <= most and found.budget is None
     gaining = [b for a, b in pairwise(plans) if b.protected != a.protected or lists_all]
     listed = gaining = [plan for plan in gaining if plan.protected]
-    if len(gaining) > most:  # The first ones gain most, and the last is the answer.
+    if len(gaining) > most:
+        # The first plans gain most, so they all stay. The rest are thinned out evenly, counting
+        # back from the last, which is the answer.
         rest = gaining[most // 2 :]
-        listed = gaining[: most // 2] + rest[::-1][:: -(-2 * len(rest) // most)][::-1]
+        stride = math.ceil(2 * len(rest) / most)
+        listed = gaining[: most // 2] + rest[::-stride][::-1]
     best = "best" if found.budget is None else "best for"
     labelled = [("no protection", plans[0]), *((f"{best} {_level(p)}", p) for p in listed)]
     labelled += [
@@ -262,7 +285,7 @@ def plan_table(found: Plans, most: int) -> TextTable:
 
 
 def cost_table(found: Plans) -> TextTable | None:
-    """What each element of the plan costs, the dearest first."""
+    """Tabulate what each element of the plan costs, the dearest first, if costs were given."""
     if not found.costs:
         return None
     priced = zip(shown(found.worst, found.protected), found.costs, strict=True)
@@ -273,7 +296,7 @@ def cost_table(found: Plans) -> TextTable | None:
 
 
 def _limits(found: Plans) -> str:
-    """As in "of up to 3 nodes within the protection budget of 50"."""
+    """Phrase the plan's limits, as in "of up to 3 nodes within the protection budget of 50"."""
     k, limits = found.worst.settings["k"], []
     if k is not None:
         limits.append(f"of up to {counted(k, _noun(found))}")
@@ -283,7 +306,7 @@ def _limits(found: Plans) -> str:
 
 
 def _level(plan: Plan) -> str:
-    """The money or the number for which it was chosen."""
+    """Write the sum of money, or the number of elements, that the plan was chosen for."""
     return f"{plan.k:,}" if plan.budget is None else amount(plan.budget)
 
 

@@ -23,7 +23,8 @@ from gpu_ipga.support.assumptions import (
 )
 from gpu_ipga.support.text import amount, counted, first_names
 
-_SIZEABLE_PIECE = 0.05  # as a share of the largest
+# A second component is worth a warning if its size is at least this share of the largest one's.
+_SIZEABLE_COMPONENT = 0.05
 _MOST_NAMES = 10
 _STRONG_SOLVERS = ("memetic", "exact")
 _TABLES_WITH_COSTS = {
@@ -34,7 +35,7 @@ _TABLES_WITH_COSTS = {
 
 
 def on_certainty(settings: Mapping[str, Any], stopped: str, still_improving: bool) -> list[str]:
-    """For an answer that is not proved."""
+    """Say that an answer is not proved, and what may improve it."""
     kind, (better, best) = kind_of(settings), words_for_cheaper(settings)
     if not kind.is_searched:
         return []
@@ -49,7 +50,10 @@ def words_for_cheaper(settings: Mapping[str, Any]) -> tuple[str, str]:
 def on_proof(
     settings: Mapping[str, Any], budget: float, network: Network | None, protected: int
 ) -> str:
-    """What a proof or a bound takes for granted. `protected` is a number of elements."""
+    """Say what a proof or a bound takes for granted. `protected` is a number of elements.
+
+    The sentence begins "The proof assumes", so it must follow one that says what is proved.
+    """
     noun = noun_in(settings)
     count = f"any number of {noun}s may be lost"
     if settings["L"]:
@@ -74,6 +78,7 @@ def on_proof(
 def on_searching_more(
     settings: Mapping[str, Any], stopped: str, still_improving: bool
 ) -> list[str]:
+    """Advise more time or a stronger solver, where either is likely to help."""
     remarks = []
     if stopped == "interrupted":
         remarks.append("The search was interrupted, so more time may help.")
@@ -100,6 +105,7 @@ def _was_compared_with_memetic(settings: Mapping[str, Any]) -> bool:
 
 
 def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[str]:
+    """Say whether L or the budget holds the set back, if there is a budget."""
     if binding_limit is None or not has_budget(settings):
         return []
     count = f"the count of {counted(settings['L'] or 0, noun_in(settings))}"
@@ -115,6 +121,7 @@ def on_limits(settings: Mapping[str, Any], binding_limit: str | None) -> list[st
 
 
 def on_default_count(settings: Mapping[str, Any]) -> list[str]:
+    """Say which L was assumed, if the user gave none under plain assumptions."""
     if not (kind_of(settings).obeys_limits and is_plain(settings) and is_assumed(settings, "L")):
         return []
     return [
@@ -126,13 +133,17 @@ def on_default_count(settings: Mapping[str, Any]) -> list[str]:
 def on_other_parts(
     settings: Mapping[str, Any], network: Network | None, largest_after: float
 ) -> list[str]:
-    """In a network that is in components, R may not show a real loss in any but the largest."""
+    """Warn that R may hide a loss outside the largest component, if there is a sizeable other.
+
+    `largest_after` is the size of the largest component after the loss. Another component of that
+    size counts as sizeable, however small its share.
+    """
     is_counted = settings["alpha"] < 1 and measure_of(settings) is LARGEST
     if not is_counted or "largest" in settings or network is None:
         return []
     model = stored_model(network, settings)
     sizes = model.in_unit(np.sort(model.sizes(network.components.label)))
-    least = max(min(largest_after, _SIZEABLE_PIECE * sizes[-1]), model.in_unit(2))
+    least = max(min(largest_after, _SIZEABLE_COMPONENT * sizes[-1]), model.in_unit(2))
     if len(sizes) < 2 or sizes[-2] < least:
         return []
     return [
@@ -152,7 +163,10 @@ def on_protecting(settings: Mapping[str, Any]) -> str:
 def on_unpriced(
     settings: Mapping[str, Any], network: Network | None, removed: Sequence[Hashable]
 ) -> list[str]:
-    """Beside costs in a user's own unit, a default cost can make an element all but free."""
+    """Warn if the set has elements with a default cost, while others have given costs.
+
+    Beside costs in the user's own unit, a default cost can make an element all but free.
+    """
     costs_count = settings["rho"] != 1 or kind_of(settings).weighs_costs
     if not costs_count or network is None or not _has_own_costs(settings, network):
         return []
@@ -168,7 +182,7 @@ def on_unpriced(
 
 
 def on_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
-    """Says what stands in for the costs that the network lacks."""
+    """Say what stands in for the costs that the network lacks."""
     rule = _cost_rule(settings, network)
     if rule is None or not has_costs(settings):
         return []
@@ -186,6 +200,7 @@ def on_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
 
 
 def on_giving_costs(settings: Mapping[str, Any], network: Network | None) -> list[str]:
+    """Say what stands in for missing costs, and how to give real ones."""
     advice = (
         f"If you know what losing each {noun_in(settings)} takes, give that as a cost column in "
         f"{_TABLES_WITH_COSTS[fail_in(settings)]}."
@@ -198,7 +213,7 @@ def _has_own_costs(settings: Mapping[str, Any], network: Network) -> bool:
 
 
 def _cost_rule(settings: Mapping[str, Any], network: Network | None) -> str | None:
-    """As in "a node costs its degree". None if every element has a cost of its own."""
+    """Phrase any default costs that are in use, as in "a node costs its degree"."""
     rules, gamma = [], settings["gamma"]
     if fail_in(settings) != EDGES:
         cost = {0: "1", 1: "its degree"}.get(gamma, f"its degree to the power {gamma:g}")
@@ -212,7 +227,10 @@ def _cost_rule(settings: Mapping[str, Any], network: Network | None) -> str | No
 
 
 def _rule(who: str, own: np.ndarray | None, cost: str) -> str | None:
-    """`own` has the costs that were given, and is None if the network is not at hand."""
+    """Phrase the default cost of a node or an edge, or return None if each has its own.
+
+    `own` has the given costs, with NaN for a missing one. It is None without the network.
+    """
     if own is not None:
         if not (unpriced := int(np.isnan(own).sum())):
             return None

@@ -18,7 +18,7 @@ from gpu_ipga.results.map_file import places_of, write_risk_map
 from gpu_ipga.results.naming import noun_in
 from gpu_ipga.results.reporting.exposure import Exposure
 from gpu_ipga.results.reporting.report import Report
-from gpu_ipga.results.risk_figures import Figures, Level, Scenario
+from gpu_ipga.results.risk_figures import Level, RiskFigures, Scenario
 from gpu_ipga.results.risk_words import RiskWords
 from gpu_ipga.results.set_tables import cell_for
 from gpu_ipga.support.console import for_any_console
@@ -36,25 +36,92 @@ class _Table(NamedTuple):
 
 
 @dataclass(eq=False)
-class Risk(Figures, Answer):
-    """An estimate is a named tuple of `value`, `low` and `high`, the ends of its 95% interval.
+class Risk(RiskFigures, Answer):
+    """The damage that random failures do, and how likely each level is, as `risk` returns it.
 
-    docs/formats.md describes each field. `plot` draws the chance of each loss, the greatest
-    savings, and any percolation curve.
+    An `Estimate` is a named tuple of a `value`, and the `low` and `high` ends of its 95% interval.
+    An array of estimates has those three as its rows. A state is one choice of which elements have
+    failed. If several probabilities were given, all fields but `percolation` are for the first.
+
+    `plot` shows the chance of each damage, the greatest savings, and any percolation curve. `draw`
+    colours each node by its chance of being cut off.
+
+    Attributes
+    ----------
+    expected_damage : Estimate
+        The average damage R, from 0 to 1.
+    exact : bool
+        Whether every possible state was counted, so that none had to be drawn.
+    samples : int
+        How many states were drawn at random.
+    curve : numpy.ndarray
+        An array of shape (4, levels). Its first row has rising levels of R, and the others have the
+        estimated chance of at least that damage. `chance` reads it for any level.
+    elements : list
+        The names of the elements.
+    probabilities : numpy.ndarray
+        The chance that each of `elements` fails at random.
+    saving_estimates : numpy.ndarray
+        An array of shape (3, elements), with how far the average R falls if that element never
+        fails.
+    nodes : list
+        The names of the nodes.
+    cut_off_estimates : numpy.ndarray
+        An array of shape (3, nodes), with the chance that each survives and is cut off.
+    scenarios : list of Scenario
+        The figures of each scenario that was given.
+    percolation : list of Level
+        The figures at each probability, if several were given.
+    intact : float
+        What a damage R of 1 is in the network's own unit, such as its number of customers. It is 1
+        if R mixes routes with another measure.
+    listed : int
+        How many of the likeliest states were counted exactly.
+    examined : int
+        How many states were examined in detail, for the savings and the nodes' chances.
+    seconds : float
+        How long the analysis took.
+    stopped : str
+        Why it ended: "precision" if the estimates were precise enough, "samples" if the given
+        number was drawn, or one of the words of `Result.stopped`.
+    notes : list of str
+        Remarks on how the run went and how its input was taken.
+    caveats : tuple of str
+        Warnings of what may make the answer mislead, such as a default that hides a worse loss.
+    settings : dict
+        The settings of the problem and of the analysis, which are what it takes to repeat the run.
+    versions : dict of str to str
+        The versions of gpu_ipga and of the software that it ran on.
+    sources : tuple of str
+        The paths of the input files, which `save` and `report` refuse to replace. These are not the
+        sources of supply, which are in `settings`.
+    network : Network or None
+        The network. It is not saved, so a loaded answer has None.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+    >>> risk = gpu_ipga.risk(problem, 0.1)
+    >>> round(risk.expected_damage.value, 4), risk.exact
+    (0.0967, True)
+    >>> round(risk.cut_off[2], 2)
+    0.19
     """
 
     versions: dict[str, str] = field(repr=False)
     sources: tuple[str, ...] = field(default=(), repr=False)
-    network: Network | None = field(default=None, repr=False)  # It is not saved.
+    network: Network | None = field(default=None, repr=False)
 
     @cached_property
     def savings(self) -> dict[Hashable, float]:
-        """The expected damage that making each element safe would save, the greatest first."""
+        """How far the average R falls if each element never fails, by name, the greatest first."""
         return _falling(self.elements, self.saving_estimates[0])
 
     @cached_property
     def cut_off(self) -> dict[Hashable, float]:
-        """Each node's chance that it survives and is cut off, the greatest first."""
+        """Each node's chance that it survives and is cut off, by name, the greatest first."""
         return _falling(self.nodes, self.cut_off_estimates[0])
 
     @property
@@ -62,15 +129,67 @@ class Risk(Figures, Answer):
         return RiskWords(self, self.network)
 
     def tables(self, most: int) -> dict[str, Any]:
-        """By their titles, with at most so many rows each. Empty ones are left out."""
+        """Return the report's tables: scenarios, levels, savings, cut-off nodes and percolation.
+
+        Parameters
+        ----------
+        most : int
+            The most rows that a list of sets, elements or scenarios may have.
+
+        Returns
+        -------
+        dict of str to TextTable
+            The tables that are not empty, by their titles. Each is a named tuple of its `header`,
+            its `rows`, and `left`, which is how many of its first columns are text and not figures.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+        >>> risk = gpu_ipga.risk(problem, 0.1)
+        >>> risk.tables(5)["The nodes that are likeliest to be cut off from supply"].rows
+        [(2, '19%', 'exact'), (1, '10%', 'exact')]
+        """
         return self._words.tables(most)
 
     def remarks(self) -> list[str]:
+        """Give the findings in words, and then the caveats, the premises and the notes.
+
+        Returns
+        -------
+        list of str
+            The remarks, each of one or more whole sentences.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+        >>> risk = gpu_ipga.risk(problem, 0.1)
+        >>> risk.remarks()[1]
+        'The chance of any damage is 19%. The chance of a damage of 2 nodes (67%) or more is 10%.'
+        """
         words = self._words
         return [*words.findings(), *words.caveats(), *words.premises(), *self.notes]
 
     def summary(self) -> str:
-        """The expected damage and the `remarks`."""
+        """Return the expected damage and the `remarks` as one text.
+
+        Returns
+        -------
+        str
+            Lines of text, in which anything that the console cannot encode is escaped.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+        >>> risk = gpu_ipga.risk(problem, 0.1)
+        >>> risk.summary().splitlines()[0]
+        'Expected damage R: 0.09667 (exact)'
+        """
         figure = self._words.facts()["Expected damage R"]
         return for_any_console([f"Expected damage R: {figure}", *self.remarks()])
 
@@ -115,7 +234,29 @@ class Risk(Figures, Answer):
         return drawn
 
     def to_pandas(self) -> Any:
-        """A row per element, with its probability and its saving, as in `savings.csv`."""
+        """Return a table with a row for each element, the greatest saving first.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns of `savings.csv`: `node` (or `edge` or `element`), `label`, `probability`,
+            `saving` in R with `saving_low` and `saving_high`, and `saved_loss`, which is the saving
+            in the network's own unit.
+
+        Raises
+        ------
+        InputError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+        >>> risk = gpu_ipga.risk(problem, 0.1)
+        >>> risk.to_pandas()["edge"].tolist()
+        [(0, 1), (1, 2)]
+        """
         return data_frame(self._savings_columns())
 
     def _savings_columns(self) -> dict[str, Any]:
@@ -149,7 +290,7 @@ class Risk(Figures, Answer):
         ]
 
     def _with_losses(self, columns: dict[str, Any]) -> dict[str, Any]:
-        """Damages are also given in the network's own unit."""
+        """Add the columns `loss` and `expected_loss`, with the damages in the network's unit."""
         names = {"damage": "loss", "expected_damage": "expected_loss"}
         return columns | {
             loss: [without_noise(damage * self.intact) for damage in columns[name]]
@@ -158,7 +299,42 @@ class Risk(Figures, Answer):
         }
 
     def save(self, folder: PathLike, overwrite: bool = False) -> Path:
-        """Write its files, as `Result.save` does."""
+        """Write the risk's files to a folder, either all of them or none.
+
+        They are `risk.json`, `savings.csv`, `cut_off.csv` and `exceedance.csv`, and where they
+        apply `by_scenario.csv`, `percolation.csv` and `risk.geojson`. The network is not saved.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write to. It is made if it does not exist.
+        overwrite : bool, default False
+            Whether to replace an answer that the folder already holds.
+
+        Returns
+        -------
+        pathlib.Path
+            The folder.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written to, if it already has one of the files and `overwrite`
+            is false, or if a file that the network was read from would be replaced.
+        OSError
+            If writing fails, as on a full disk. The folder then keeps what it had.
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+        >>> risk = gpu_ipga.risk(problem, 0.1)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     (risk.save(folder) / "risk.json").exists()
+        True
+        """
         return save_answer(self._write, RISK, folder, overwrite, self.sources)
 
     def _write(self, folder: Path) -> None:
@@ -179,11 +355,12 @@ def _falling(names: list[Hashable], values: np.ndarray) -> dict[Hashable, float]
 
 
 def _with_ends(name: str, estimates: np.ndarray) -> dict[str, list[float]]:
+    """Turn the rows value, low and high into the columns `name`, `name_low` and `name_high`."""
     return dict(zip((name, f"{name}_low", f"{name}_high"), estimates.tolist(), strict=True))
 
 
 def _columns_of(rows: list[Scenario] | list[Level]) -> dict[str, Any]:
-    """An estimate takes three columns."""
+    """Turn rows into named columns, of which each estimate takes three."""
     columns: dict[str, Any] = {}
     for name, cells in zip(rows[0]._fields if rows else (), zip(*rows, strict=True), strict=True):
         is_estimate = isinstance(cells[0], Estimate)
@@ -192,12 +369,41 @@ def _columns_of(rows: list[Scenario] | list[Level]) -> dict[str, Any]:
 
 
 def load_risk(path: PathLike) -> Risk:
-    """Open a saved risk, given its folder or its `risk.json`."""
+    """Open a saved risk.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The folder that it was saved in, or the `risk.json` in that folder.
+
+    Returns
+    -------
+    Risk
+        The risk, without its network.
+
+    Raises
+    ------
+    InputError
+        If the file is missing or damaged, or has the format of a later release.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+    >>> risk = gpu_ipga.risk(problem, 0.1)
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     loaded = gpu_ipga.load_risk(risk.save(folder))
+    >>> loaded.expected_damage == risk.expected_damage
+    True
+    """
     with opened_record(path, "risk", RISK.format) as (_, stored):
         return risk_from(stored)
 
 
 def risk_record(risk: Risk) -> dict[str, Any]:
+    """Return the content of `risk.json`, which an assessment also stores."""
     unsaved = "sources", "network", "savings", "cut_off"
     stored = {name: value for name, value in vars(risk).items() if name not in unsaved}
     stored["scenarios"] = [each._asdict() for each in risk.scenarios]
@@ -206,6 +412,7 @@ def risk_record(risk: Risk) -> dict[str, Any]:
 
 
 def risk_from(stored: dict[str, Any]) -> Risk:
+    """Build a risk from a record that `risk_record` made."""
     stored = stored | {name: np.array(stored[name], float) for name in _ARRAYS}
     stored |= {name: list(map(hashable, stored[name])) for name in ("elements", "nodes")}
     stored["expected_damage"] = Estimate(*stored["expected_damage"])

@@ -9,20 +9,47 @@ import numpy as np
 from gpu_ipga.support.errors import InputError, require_number
 from gpu_ipga.support.estimates import Estimate
 
-# A level is found although it was rounded to eleven digits, or 1 − R to a float's last bit.
+# With these tolerances, `chance` finds a level that was rounded to eleven digits in a file, or that
+# is off by a float's last bit because it was worked out as 1 minus a share.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-10, 1e-15
 
 
 class Scenario(NamedTuple):
+    """The figures of one scenario in a `Risk`: an event in which given elements fail together.
+
+    Attributes
+    ----------
+    name : str
+        The scenario's name.
+    chance : float
+        The chance that it occurs.
+    elements : int
+        How many elements fail in it.
+    damage : float
+        The damage R if only those elements fail.
+    expected_damage : Estimate
+        The average R if the scenario occurs, with the random failures on top.
+    """
+
     name: str
     chance: float
-    elements: int  # So many fail in it.
-    damage: float  # This is their loss alone,
-    expected_damage: Estimate  # and this has the random failures on top.
+    elements: int
+    damage: float
+    expected_damage: Estimate
 
 
 class Level(NamedTuple):
-    """A point of the percolation curve."""
+    """The figures at one probability of failure, as a point of a risk's percolation curve.
+
+    Attributes
+    ----------
+    probability : float
+        The chance that each element fails.
+    expected_damage : Estimate
+        The average damage R.
+    chance_of_harm : Estimate
+        The chance of any damage at all.
+    """
 
     probability: float
     expected_damage: Estimate
@@ -30,13 +57,16 @@ class Level(NamedTuple):
 
 
 @dataclass(eq=False)
-class Figures:
-    """Arrays of estimates have the rows value, low and high."""
+class RiskFigures:
+    """The fields of a `Risk`, which describes them.
+
+    They have a class of their own so that `risk_words` need not import `Risk`, which imports it.
+    """
 
     expected_damage: Estimate
     exact: bool
     samples: int
-    curve: np.ndarray = field(repr=False)  # It has rising levels of R, and then their estimates.
+    curve: np.ndarray = field(repr=False)
     elements: list[Hashable] = field(repr=False)
     probabilities: np.ndarray = field(repr=False)
     saving_estimates: np.ndarray = field(repr=False)
@@ -44,7 +74,7 @@ class Figures:
     cut_off_estimates: np.ndarray = field(repr=False)
     scenarios: list[Scenario] = field(repr=False)
     percolation: list[Level] = field(repr=False)
-    intact: float = field(repr=False)  # R times this is a loss in the network's own unit.
+    intact: float = field(repr=False)
     listed: int = field(repr=False)
     examined: int = field(repr=False)
     seconds: float
@@ -54,12 +84,38 @@ class Figures:
     settings: dict[str, Any] = field(repr=False)
 
     def chance(self, damage: float) -> Estimate:
-        """The chance of a damage R of at least this. Use 1e-9, say, for any damage at all."""
+        """Return the chance that the damage R is at least a given level.
+
+        Parameters
+        ----------
+        damage : float
+            The level of R, from 0 to 1. Use 1e-9, say, for any damage at all. Divide a damage in
+            the network's own unit by `intact` first.
+
+        Returns
+        -------
+        Estimate
+            The chance as `value`, with the ends of its 95% interval as `low` and `high`.
+
+        Raises
+        ------
+        InputError
+            If `damage` is not a number from 0 to 1.
+
+        Examples
+        --------
+        >>> import gpu_ipga
+        >>> import networkx as nx
+        >>> problem = gpu_ipga.Problem.plain(nx.path_graph(3), fail="edges", sources=[0])
+        >>> risk = gpu_ipga.risk(problem, 0.1)
+        >>> round(risk.chance(0.5).value, 2)
+        0.1
+        """
         try:
             require_number("damage", damage, 0, 1)
         except InputError as error:
             raise InputError(
-                f"{error} For a loss in the network's unit, divide it by intact."
+                f"{error} For a damage in the network's unit, divide it by intact."
             ) from None
         if not damage:
             return Estimate(1.0, 1.0, 1.0)

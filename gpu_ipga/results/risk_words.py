@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_ipga.network.graph import Network
 from gpu_ipga.network.own_model import stored_model
-from gpu_ipga.results.losses import in_full, meaning_of_loss, unit_of_loss
+from gpu_ipga.results.losses import in_full, meaning_of_amounts, unit_of_damage
 from gpu_ipga.results.naming import (
     elements_in,
     has_sources,
@@ -23,12 +23,16 @@ from gpu_ipga.results.reporting.shares import (
     rounded,
     rounded_range,
 )
-from gpu_ipga.results.risk_figures import Figures
+from gpu_ipga.results.risk_figures import RiskFigures
 from gpu_ipga.support.estimates import PRECISION, Estimate
 from gpu_ipga.support.text import TextTable, counted, quantity
 
-_RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6  # These are shares of the chance of any damage.
+# A table shows the greatest damage that is at least this likely, for each of these shares of the
+# chance of any damage.
+_RARITIES = 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6
+# The opening sentences quote a damage that is no rarer than this one of those shares.
 _HEADLINE_RARITY = 0.01
+# The table goes on with these round levels of R, if they are greater still.
 _GRAVE_DAMAGES = 0.1, 0.25, 0.5
 _ROUGH = 1.5  # The best saving is called rough if the ends of its range differ by this factor.
 _RANGE = "95% range"
@@ -39,39 +43,46 @@ _REMEDIES = {
 }
 _TITLES = {
     "scenarios": "The scenarios",
-    "levels": "How likely each loss is",
+    "levels": "How likely each level of damage is",
     "savings": "What making one {noun} safe would save",
     "cut_off": "The nodes that are likeliest to {be_cut_off}",
-    "percolation": "The loss at each probability",
+    "percolation": "The damage at each probability",
 }
 
 
 class RiskWords:
-    def __init__(self, figures: Figures, network: Network | None) -> None:
+    """The sentences and tables of a risk. Without the network, names stand in for labels."""
+
+    def __init__(self, figures: RiskFigures, network: Network | None) -> None:
         self._figures, self._network, self._settings = figures, network, figures.settings
-        self._noun, self._unit = noun_in(self._settings), unit_of_loss(self._settings)
+        self._noun, self._unit = noun_in(self._settings), unit_of_damage(self._settings)
         self._is_random = bool(figures.probabilities.any())
 
     @property
     def axis(self) -> str:
-        """What a chart's losses are in."""
+        """The unit of the damage in a chart, such as "customers", or else "damage R"."""
         return self._unit or "damage R"
 
-    def _loss(self, damage: float, is_level: bool = False) -> str:
-        """A level is one that can occur, so it keeps its digits."""
+    def _with_unit(self, damage: float, is_level: bool = False) -> str:
+        """Write a damage R in the network's unit, as in "300 customers", or else as "R = 0.2"."""
         figure = self._figure(damage, is_level)
         unit = {"nodes": "node", "routes": "route"}.get(self._unit) if figure == "1" else None
         return f"{figure} {unit or self._unit}" if self._unit else f"R = {figure}"
 
     def _figure(self, damage: float, is_level: bool = False) -> str:
-        loss = damage * self._figures.intact
-        return in_full(loss) if is_level else rounded(loss)
+        """Write a damage R as a number in the network's unit.
+
+        An average is rounded. A level is a damage that can really occur, so it keeps its digits.
+        """
+        in_unit = damage * self._figures.intact
+        return in_full(in_unit) if is_level else rounded(in_unit)
 
     def _range(self, estimate: Sequence[float]) -> str:
         _, low, high = estimate
         return rounded_range(low * self._figures.intact, high * self._figures.intact)
 
     def shown(self, places: np.ndarray) -> list[Hashable]:
+        """Return the labels of the elements at these indices."""
         if self._network is None:
             names = [self._figures.elements[place] for place in places.tolist()]
             return shown_in(self._settings, None, names)
@@ -82,25 +93,28 @@ class RiskWords:
         return list(map(name_of, nodes.tolist()))
 
     def best_to_make_safe(self, most: int) -> np.ndarray:
+        """Return the indices of up to `most` elements with the greatest savings."""
         return _greatest(self._figures.saving_estimates, most)
 
     def findings(self) -> list[str]:
+        """Give the average damage, the chance of a great one, and the best saving, if known."""
         figures, expected = self._figures, self._figures.expected_damage
         if not expected.high:
             return [f"{self._premise()}, no damage can come about."]
         if not expected.low:
-            bound = chance_in_words(figures.curve[3, 0], 1)
+            *_, highest_chance = figures.curve[:, 0]
+            bound = chance_in_words(highest_chance, 1)
             return [
                 f"{self._premise()}, damage is possible, but too rare to measure with "
                 f"{figures.samples:,} samples. Its chance is under {bound}."
             ]
-        average = self._loss(expected.value)
+        average = self._with_unit(expected.value)
         if self._unit:
             whole = f"{quantity(figures.intact)} {self._unit}"
             average = (
                 f"{self._figure(expected.value)} of the {whole} ({percent(expected.value, 1)})"
             )
-        said = [f"{self._premise()}, the average loss is {average}.", self._on_bad_days()]
+        said = [f"{self._premise()}, the average damage is {average}.", self._on_bad_days()]
         return [*said, *self._on_best_saving()]
 
     def _on_best_saving(self) -> list[str]:
@@ -108,15 +122,18 @@ class RiskWords:
         if not len(best):
             return []
         (saved, low, _), expected = figures.saving_estimates[:, best[0]], figures.expected_damage
+        # A rival is another element whose saving, at its upper end, about reaches this one's lower
+        # end.
         rivals = int((figures.saving_estimates[2] >= low * (1 - PRECISION)).sum()) - 1
         others = "no other would save more"
         if rivals:
             others = f"{counted(rivals, 'other')} may save about as much"
         name = finding.spoken(self.shown(best), self._noun)
         share = percent(min(saved, expected.value), expected.value)
-        return [f"Making {name} safe would save {share} of the average loss, and {others}."]
+        return [f"Making {name} safe would save {share} of the average damage, and {others}."]
 
     def _premise(self) -> str:
+        """Begin a sentence with what fails, as in "If each node fails with a chance of 1%"."""
         figures, given = self._figures, self._settings.get("probability")
         under = f"under the {counted(len(figures.scenarios), 'scenario')}"
         if not self._is_random:
@@ -127,24 +144,29 @@ class RiskWords:
         return f"If each {noun} fails with {chance}" + f", and {under}" * bool(figures.scenarios)
 
     def _on_bad_days(self) -> str:
+        """Give the chance of any damage, and that of a rare and great one."""
         curve = self._figures.curve
-        said = f"The chance of any loss is {estimated_chance(*curve[1:, 0])}."
+        said = f"The chance of any damage is {estimated_chance(*curve[1:, 0])}."
         rarities = [rarity for rarity in _RARITIES if rarity >= _HEADLINE_RARITY]
         if step := self._steps(rarities)[-1]:
             share = f" ({percent(curve[0, step], 1)})" * bool(self._unit)
             said += (
-                f" The chance of a loss of {self._loss(curve[0, step], True)}{share} or more is "
-                f"{estimated_chance(*curve[1:, step])}."
+                f" The chance of a damage of {self._with_unit(curve[0, step], True)}{share} or "
+                f"more is {estimated_chance(*curve[1:, step])}."
             )
         return said
 
     def _steps(self, rarities: Sequence[float]) -> list[int]:
-        """The first level, and the last that are so likely, if their chances are fairly known."""
+        """Return columns of the curve: the first, and the last that is as likely as each rarity.
+
+        A column is left out if the ends of its chance's range differ by more than a factor of 3.
+        """
         _, value, low, high = self._figures.curve
         steps = (int((value >= rarity * value[0]).sum()) - 1 for rarity in rarities)
         return list(dict.fromkeys([0, *(step for step in steps if high[step] <= 3 * low[step])]))
 
     def caveats(self) -> list[str]:
+        """Warn of estimates that are too rough, and add the risk's own caveats."""
         figures, said = self._figures, []
         if not _is_precise(expected := figures.expected_damage):
             span = f"{self._range(expected)} {self._unit}".rstrip()
@@ -152,12 +174,12 @@ class RiskWords:
             reason = ", whose upper end allows for a grave loss that no trial has met" * is_lopsided
             remedy = _REMEDIES.get(figures.stopped, "With a time_limit, it goes on for that long.")
             said.append(
-                f"The average loss is not known to {PRECISION:.0%}: its {_RANGE} is {span}"
+                f"The average damage is not known to {PRECISION:.0%}: its {_RANGE} is {span}"
                 f"{reason}. {remedy}"
             )
         if vague := [p for p, damage, _ in figures.percolation[1:] if not _is_precise(damage)]:
             said.append(
-                f"The average loss is not known to {PRECISION:.0%} at "
+                f"The average damage is not known to {PRECISION:.0%} at "
                 f"{counted(len(vague), 'other point')} of the curve. Their ranges show how well."
             )
         _, low, high = figures.saving_estimates[:, self.best_to_make_safe(1)]
@@ -169,13 +191,14 @@ class RiskWords:
         return [*said, *figures.caveats]
 
     def premises(self) -> list[str]:
-        figures, said = self._figures, [meaning_of_loss(self._settings)]
+        """Say what the damage counts, what is assumed, and how exact the figures are."""
+        figures, said = self._figures, [meaning_of_amounts(self._settings)]
         if self._is_random and figures.scenarios:
             said.append("Apart from the scenarios, failures are taken to be independent.")
         elif self._is_random:
             said.append(
                 "Failures are taken to be independent. A storm or a fire that takes several "
-                f"{self._noun}s at once makes great losses likelier: give such events as scenarios."
+                f"{self._noun}s at once makes great damage likelier: give such events as scenarios."
             )
         if self._is_random:
             said.append(
@@ -217,7 +240,7 @@ class RiskWords:
         return dict(self.tables_by_name(most).values())
 
     def tables_by_name(self, most: int) -> dict[str, tuple[str, TextTable]]:
-        """Each with its title."""
+        """Return the title and the table for each key of `_TITLES` whose table has rows."""
         be_cut_off = "be cut off from supply" if has_sources(self._settings) else "be cut off"
         tables = self._scenarios(most), self.levels(), self._savings(most), self._cut_off(most)
         return {
@@ -227,21 +250,25 @@ class RiskWords:
         }
 
     def levels(self) -> TextTable:
+        """Tabulate the chance of any damage, and of ever greater ones until it is unknown."""
         curve, has_unit = self._figures.curve, bool(self._unit)
-        header = "Loss", *["Share"] * has_unit, "Chance", _RANGE
+        header = "Damage", *["Share"] * has_unit, "Chance", _RANGE
         if not curve.size:
             return TextTable(header, [])
-        rows = [("any loss", *[""] * has_unit, *_chance_cells(curve[1:, 0]))]
+        rows = [("any damage", *[""] * has_unit, *_chance_cells(curve[1:, 0]))]
         for level in self._levels_to_show():
             chance = self._figures.chance(level)
-            loss, share = f"{self._loss(level, True)} or more", [percent(level, 1)] * has_unit
-            rows.append((loss, *share, *_chance_cells(chance)))
+            damage, share = (
+                f"{self._with_unit(level, True)} or more",
+                [percent(level, 1)] * has_unit,
+            )
+            rows.append((damage, *share, *_chance_cells(chance)))
             if not chance.low:
                 break
         return TextTable(header, rows)
 
     def _levels_to_show(self) -> list[float]:
-        """Ever rarer ones, and then some round shares of the network."""
+        """Return ever rarer levels of R, and then some round shares of the network."""
         levels, intact = self._figures.curve[0], self._figures.intact
         shown = levels[self._steps(_RARITIES)].tolist()
         is_whole = bool(self._unit) and intact == int(intact)
@@ -262,7 +289,7 @@ class RiskWords:
             for name, place in zip(self.shown(best), best.tolist(), strict=True)
             for saved in [figures.saving_estimates[:, place].tolist()]
         ]
-        figures_of = f"Saves, {self.axis}", _RANGE, "Of the average loss"
+        figures_of = f"Saves, {self.axis}", _RANGE, "Of the average damage"
         return TextTable(
             (self._noun.capitalize(), *["Fails at random"] * self._is_random, *figures_of), rows
         )
@@ -275,7 +302,10 @@ class RiskWords:
         return TextTable(("Node", "Chance", _RANGE), rows)
 
     def _had_supply(self) -> np.ndarray | bool:
-        """Those that never had any would crowd out the others, and a caveat names them."""
+        """Return whether each node has supply in the intact network, or True if that is unknown.
+
+        Nodes that never had any would crowd the others out of the table, and a caveat names them.
+        """
         if self._network is None or not has_sources(self._settings):
             return True
         return stored_model(self._network, self._settings).is_supplied(
@@ -297,15 +327,28 @@ class RiskWords:
             for name, chance, elements, damage, expected in by_part[:most]
         ]
         failing = f"{self._noun.capitalize()}s that fail"
-        losses = f"Loss, {self.axis}", *["With random failures", _RANGE] * on_top
-        return TextTable(("Scenario", "Chance", failing, *losses, "Of the average loss"), rows)
+        damages = (
+            f"Damage, {self._unit}" if self._unit else "Damage R",
+            *["With random failures", _RANGE] * on_top,
+        )
+        return TextTable(("Scenario", "Chance", failing, *damages, "Of the average damage"), rows)
 
     def _curve(self) -> TextTable:
         rows = [
-            (_as_given(p), self._figure(damage.value), self._range(damage), _chance_cells(harm)[0])
-            for p, damage, harm in sorted(self._figures.percolation)
+            (
+                _as_given(p),
+                self._figure(damage.value),
+                self._range(damage),
+                _chance_cells(chance)[0],
+            )
+            for p, damage, chance in sorted(self._figures.percolation)
         ]
-        header = f"Each {self._noun} fails", f"Average loss, {self.axis}", _RANGE, "Any loss"
+        header = (
+            f"Each {self._noun} fails",
+            f"Average damage, {self._unit or 'R'}",
+            _RANGE,
+            "Any damage",
+        )
         return TextTable(header, rows)
 
 
@@ -315,7 +358,10 @@ def _is_precise(estimate: Estimate) -> bool:
 
 
 def _greatest(estimates: np.ndarray, most: int) -> np.ndarray:
-    """They are chosen by their lower ends, since the greatest of many noisy values are too high."""
+    """Return the indices of up to `most` great estimates, by falling value.
+
+    They are chosen by their lower ends, since the greatest of many noisy values are too high.
+    """
     known = np.flatnonzero(estimates[1] > 0)
     chosen = known[np.argsort(-estimates[1, known], kind="stable")[:most]]
     return chosen[np.argsort(-estimates[0, chosen], kind="stable")]
@@ -326,5 +372,5 @@ def _chance_cells(estimate: Sequence[float] | np.ndarray) -> tuple[str, str]:
 
 
 def _as_given(chance: float) -> str:
-    """With the user's own digits."""
+    """Write a chance that the user gave, with up to four digits unless it is tiny."""
     return f"{100 * chance:.4g}%" if chance >= 1e-4 or not chance else chance_in_words(chance)

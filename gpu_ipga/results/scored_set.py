@@ -18,13 +18,29 @@ from gpu_ipga.support.text import counted
 
 
 class Change(NamedTuple):
-    before: float  # Both are of type int, unless the values have fractions.
+    """A figure before and after a loss.
+
+    Both are integers, unless the nodes' values have fractions.
+
+    Attributes
+    ----------
+    before : int or float
+        The figure in the intact network.
+    after : int or float
+        The figure without the lost elements.
+    """
+
+    before: float
     after: float
 
 
 @dataclass(eq=False)
 class ScoredSet:
-    """docs/formats.md describes each field."""
+    """The fields of a `Result`, which describes them.
+
+    They have a class of their own so that the modules for a result's words and files need not
+    import `Result`, which imports them.
+    """
 
     removed: list[Hashable]
     damage: float
@@ -45,7 +61,7 @@ class ScoredSet:
     versions: dict[str, str] = field(repr=False)
     history: np.ndarray = field(repr=False)
     network: Network | None = field(repr=False)
-    # The first release stored none of these.
+    # The fields below have defaults, since the first release did not store them.
     still_improving: bool = field(default=False, repr=False, kw_only=True)
     binding_limit: str | None = field(default=None, repr=False, kw_only=True)
     costs_given: bool | None = field(default=None, repr=False, kw_only=True)
@@ -53,20 +69,21 @@ class ScoredSet:
     supplied: Change | None = field(default=None, repr=False, kw_only=True)
     total_value: float | None = field(default=None, repr=False, kw_only=True)
     caveats: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
-    least_cost: float | None = field(default=None, repr=False, kw_only=True)  # of a dismantling
+    least_cost: float | None = field(default=None, repr=False, kw_only=True)
     alternatives: tuple[Loss, ...] = field(default=(), repr=False, kw_only=True)
 
 
+# This caches each result's cut, beside the network, set and settings that it was made from.
 _CUTS = WeakKeyDictionary[ScoredSet, tuple[object, Cut]]()
 
 
 def is_edge(row: Mapping[str, Any]) -> bool:
-    """Whether a row of `nodes` tells of an edge."""
+    """Return whether a row of a result's `nodes` describes an edge."""
     return "source" in row
 
 
 def shown(result: ScoredSet, names: Sequence[Hashable]) -> list[Hashable]:
-    """What people call these elements. Without the network, only the set's labels are known."""
+    """Return the labels of the named elements. Without the network, only the set's are known."""
     known = shown_in(result.settings, result.network, names)
     if result.network is not None:
         return known
@@ -75,7 +92,7 @@ def shown(result: ScoredSet, names: Sequence[Hashable]) -> list[Hashable]:
 
 
 def counted_set(result: ScoredSet) -> str:
-    """As in "3 edges", or "1 node and 2 edges"."""
+    """Count the set's elements, as in "3 edges" or "1 node and 2 edges"."""
     edges = sum(map(is_edge, result.nodes))
     counts = (len(result.removed) - edges, "node"), (edges, "edge")
     parts = [counted(count, noun) for count, noun in counts if count]
@@ -83,10 +100,14 @@ def counted_set(result: ScoredSet) -> str:
 
 
 def cut_of(result: ScoredSet) -> Cut:
-    """It takes seconds on a large network, so the terminal and the report share it."""
+    """Return what is left of the network without the set.
+
+    That takes seconds on a large network, so it is cached for the terminal and the report to share.
+    """
     if result.network is None:
         raise InputError("A report needs the network. Keep network.graphml beside result.json.")
-    basis = result.network, list(result.removed), dict(result.settings)  # A caller may edit these.
+    # The set and the settings are copied, so that a caller's later edit of them is noticed.
+    basis = result.network, list(result.removed), dict(result.settings)
     if result not in _CUTS or _CUTS[result][0] != basis:
         model = stored_model(result.network, result.settings)
         _CUTS[result] = basis, cut_for(model, result.removed)

@@ -31,7 +31,9 @@ from gpu_ipga.results.set_tables import write_records
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike, hashable, opened_record, write_csv, write_json
 
+# These fields hold a `Change`, which is stored as an object with `before` and `after`.
 _CHANGES = ("links", *(measure.field for measure in MEASURES.values()))
+# These entries of a row of `nodes` hold names, which may be tuples.
 _NAMES_IN_A_ROW = {"name", "source", "target"}
 
 
@@ -63,7 +65,8 @@ def _write_set(result: ScoredSet, model: Model | None, folder: Path) -> None:
         write_records(folder / ALTERNATIVES_FILE, others)
     stored |= {name: stored[name]._asdict() for name in _CHANGES if stored[name]}
     stored["links_by_chain"] = {k: v._asdict() for k, v in result.links_by_chain.items()}
-    if model is None:  # Whatever GraphML the folder has is then not to be loaded with this set.
+    # A GraphML file in the folder is then another run's, and must not be loaded with this set.
+    if model is None:
         stored["has_network"] = False
     write_json(folder / RESULT.record, {"format": format_for(result.settings), **stored})
     write_element_tables(result, folder)
@@ -99,7 +102,7 @@ def read_set(path: PathLike) -> ScoredSet:
 
 
 def _count_pairs(network: Network, removed: list[Hashable]) -> Change | None:
-    """For a result from the first release, which did not store them."""
+    """Count the connected pairs for a result of the first release, which did not store them."""
     try:
         after = network.components_without(network.indices_of(removed))
     except InputError:  # The network is one that an earlier run left in the folder.

@@ -14,7 +14,7 @@ Rows = list[dict[str, Any]]
 
 
 def with_labels(rows: Rows, network: Network | None, settings: Mapping[str, Any]) -> Rows:
-    """If the network has labels, each set gets a further column with them, at the row's end."""
+    """Add a column such as `removed_labels` for each column of sets, if there are labels."""
     if network is None or not _has_labels(network, settings):
         return rows
     sets = [{k: v for k, v in row.items() if isinstance(v, list)} for row in rows]
@@ -27,7 +27,7 @@ def with_labels(rows: Rows, network: Network | None, settings: Mapping[str, Any]
 
 
 def _has_labels(network: Network, settings: Mapping[str, Any]) -> bool:
-    """An edge's id does not tell its ends, and its label does."""
+    """Return whether labels say more than names. An edge's id, for one, hides its ends."""
     if network.own_labels is not None or not edges_fail(settings):
         return network.own_labels is not None
     edges = elements_in(settings, network).edges
@@ -35,13 +35,18 @@ def _has_labels(network: Network, settings: Mapping[str, Any]) -> bool:
 
 
 def csv_has_labels(settings: Mapping[str, Any]) -> bool:
-    """Programs rely on the released columns, so the paper's runs on nodes get no labels."""
+    """Return whether CSV files get columns of labels.
+
+    Runs on nodes under the paper's assumptions get none, since programs rely on their released
+    columns.
+    """
     return is_plain(settings) or edges_fail(settings) or has_sources(settings)
 
 
 def write_sets(
     path: Path, rows: Rows, network: Network | None, settings: Mapping[str, Any]
 ) -> None:
+    """Write a CSV file in which each list of names takes one cell, with any labels added."""
     rows = with_labels(rows, network, settings) if csv_has_labels(settings) else rows
     as_cell = json_cell if edges_fail(settings) else names_cell
     cells = ([as_cell(c) if isinstance(c, list) else c for c in row.values()] for row in rows)
@@ -49,18 +54,21 @@ def write_sets(
 
 
 def write_records(path: Path, rows: Rows) -> None:
-    """For rows that have their own labels. Each list becomes a JSON list."""
+    """Write rows that already have their labels as a CSV file, with each list as JSON."""
     cells = ([json_cell(c) if isinstance(c, list) else c for c in row.values()] for row in rows)
     write_csv(path, list(rows[0]), cells)
 
 
 def name_cell(name: Hashable) -> Hashable:
-    """An edge that is named by its ends becomes a JSON list, which finds that edge again."""
+    """Write an edge that is named by its ends as a JSON list, which can be read back."""
     return json_cell(name) if isinstance(name, tuple) else name
 
 
 def cell_for(settings: Mapping[str, Any], network: Network | None, name: Hashable) -> Hashable:
-    """A node that is named by a tuple is found by that tuple's text, and not by a JSON list."""
+    """Return the CSV cell from which this element's name can be read back.
+
+    An edge's tuple becomes a JSON list. A node's tuple stays, since it is looked up by its text.
+    """
     may_be_node = network is None or network.find(name) is not None
     is_node = not edges_fail(settings) or (fail_in(settings) == BOTH and may_be_node)
     return name if is_node else name_cell(name)

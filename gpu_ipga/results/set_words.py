@@ -22,21 +22,26 @@ from gpu_ipga.results.scored_set import Change, ScoredSet, counted_set, cut_of, 
 from gpu_ipga.support.assumptions import has_budget, has_costs, is_plain
 from gpu_ipga.support.text import TextTable, amount, counted, printable, quantity
 
-_BATCH_SOLVERS = ("ipga", "ga")  # The others do their work on the CPU, whatever the back end.
-_TELLING_BOUND = 0.05  # A bound is shown if it rules out this share of the way from R to 1.
-_LARGEST, _PAIRS = "Largest component", "Connected pairs"
+# Only these solvers search on the back end. The others work on the CPU, whichever is chosen.
+_BATCH_SOLVERS = ("ipga", "ga")
+# A bound is shown only if it rules out more than this share of the range from the set's R to 1.
+_TELLING_BOUND = 0.05
+_LARGEST, _PAIRS, _ROUTES = "Largest component", "Connected pairs", "Routes"
 _TARGET = "reach the target"
+_PROVED = "It is proved that no other set does more damage."
 
 
 def remarks_on(result: ScoredSet) -> list[str]:
-    """Sentences on what the limits hide, how sure the answer is, and what has shaped it."""
+    """Say what the limits hide, how sure the answer is, and what has shaped it."""
     said, settings = all_caveats(result), result.settings
     if not result.proven_optimal and (result.damage < 1 or _target(result)):
         unproved = remarks.on_certainty(settings, result.stopped, result.still_improving)
         said += [*(on_guarantee(result) or unproved[:1]), *unproved[1:], *_on_narrowing(result)]
     if result.proven_optimal and _target(result):
         said += [_on_least_cost(result, result.cost)] if result.removed else []
-    elif result.proven_optimal or telling_bound(result):
+    elif result.proven_optimal:
+        said.append(f"{_PROVED} {premises_of(result)}")
+    elif telling_bound(result):
         said.append(premises_of(result))
     if result.damage < 1:
         said += remarks.on_limits(settings, result.binding_limit)
@@ -45,14 +50,17 @@ def remarks_on(result: ScoredSet) -> list[str]:
 
 
 def premises_of(result: ScoredSet, planned: int = 0) -> str:
-    """What its proof assumes. `planned` of the protected elements are the answer's own plan."""
+    """Say what the result's proof assumes.
+
+    `planned` is how many of the protected elements are a protection's own plan, and so no premise.
+    """
     settings = result.settings
     protected = len(settings["protected"]) - planned
     return remarks.on_proof(settings, result.budget, result.network, protected)
 
 
 def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
-    """The headline figures, as labels and text."""
+    """Return the labels and values of `Result.facts`."""
     damage = f"{result.damage:.4f}"
     if result.proven_optimal:
         damage += " (proved optimal)"
@@ -79,7 +87,7 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
         *([(supply_words.SUPPLY, _lost_supply(result, supplied))] if supplied else []),
         ("Damage R", damage),
         ("Cost", cost),
-        ("Routes", _from_to(result.links)),
+        (_ROUTES, _from_to(result.links)),
         (_LARGEST, largest),
         *([(_PAIRS, _from_to(pairs))] if pairs else []),
         ("Solver", f"{result.settings['solver']}, {effort} in {result.seconds:.2f} s"),
@@ -88,6 +96,7 @@ def facts_of(result: ScoredSet) -> list[tuple[str, str]]:
 
 
 def telling_bound(result: ScoredSet) -> float | None:
+    """Return the upper bound, rounded up to four decimals, or None if it says too little."""
     if result.upper_bound is None:
         return None
     bound = float(np.ceil(result.upper_bound * 1e4) / 1e4)
@@ -95,7 +104,7 @@ def telling_bound(result: ScoredSet) -> float | None:
 
 
 def on_guarantee(result: ScoredSet) -> list[str]:
-    """For an answer that is not proved. It is empty if no bound was sought."""
+    """Say what a bound proves of a set that is not proved optimal, if one was sought."""
     settings = result.settings
     if result.least_cost is not None:
         return [_on_least_cost(result, result.least_cost)] if result.least_cost else []
@@ -111,11 +120,12 @@ def on_guarantee(result: ScoredSet) -> list[str]:
     return [
         f"The worst damage is between {low} and {high}: this set does at least {low}, and it is "
         f"proved that no loss {limits} does more than {high}.",
-        finding.meaning_of_harm(settings),
+        finding.meaning_of_damage(settings),
     ]
 
 
 def _on_least_cost(result: ScoredSet, least: float, aim: str = _TARGET) -> str:
+    """Say of a dismantling that no set reaches its target for less than `least`."""
     settings, is_proved = result.settings, result.proven_optimal
     noun = "unprotected " * bool(settings["protected"]) + noun_in(settings)
     need = f"it takes at least {counted(math.ceil(least), noun)}"
@@ -127,6 +137,7 @@ def _on_least_cost(result: ScoredSet, least: float, aim: str = _TARGET) -> str:
 
 
 def _on_narrowing(result: ScoredSet) -> list[str]:
+    """Advise how to narrow the gap between the set that was found and what is proved."""
     settings = result.settings
     if result.stopped == "interrupted":
         return []
@@ -141,6 +152,7 @@ def _on_narrowing(result: ScoredSet) -> list[str]:
 
 
 def _target(result: ScoredSet) -> str | None:
+    """Phrase the target of a dismantling, or return None for any other result."""
     settings = result.settings
     if not kind_of(settings).has_target:
         return None
@@ -150,12 +162,21 @@ def _target(result: ScoredSet) -> str | None:
 
 
 def route_facts(result: ScoredSet) -> dict[str, str]:
-    """What loses supply or its last link, and what never had either, each under its heading."""
-    return _supply_facts(result) | _link_facts(result)
+    """Return the facts on supply and routes by their labels, for an answer that holds a set."""
+    routes = {_ROUTES: _explained_routes(result)} if result.links.before else {}
+    return _supply_facts(result) | routes | _link_facts(result)
+
+
+def _explained_routes(result: ScoredSet) -> str:
+    """Count the routes before and after, and say what one is, lest it be taken for an edge."""
+    unit = unit_of(result.settings.get("values"))
+    weighted = f", weighted by {unit}" if unit else ""
+    meaning = finding.meaning_of_route(result.settings)
+    return f"{_from_to(result.links)}{weighted} (a route is {meaning})"
 
 
 def on_supply(result: ScoredSet, when: str) -> list[str]:
-    """The supply in one sentence, for an answer in which the set is only a part."""
+    """Give the lost supply in a sentence that begins with `when`, such as "At the knee"."""
     return [f"{when}, {_lost_supply(result, result.supplied)}."] if result.supplied else []
 
 
@@ -176,6 +197,7 @@ def _lost_supply(result: ScoredSet, supplied: Change) -> str:
 
 
 def _link_facts(result: ScoredSet) -> dict[str, str]:
+    """Return the facts on what has lost its last route, or never had one."""
     before, after = result.links
     has_news = after < before or result.total_value is not None
     if result.network is None or not before or not has_news:
@@ -190,25 +212,31 @@ def on_missing_costs(result: ScoredSet) -> list[str]:
 
 
 def all_caveats(result: ScoredSet) -> list[str]:
-    """The caveats that a search has found, and those that follow from the network itself."""
+    """Return the caveats that the search has found, and those that follow from the network."""
     settings, network = result.settings, result.network
     return [
         *supply_words.on_lost_sources(settings, network, result.removed),
         *supply_words.on_edges_at_sources(settings, result.nodes),
-        *supply_words.on_mixed_harm(settings),
+        *supply_words.on_mixed_damage(settings),
         *result.caveats,
         *remarks.on_unpriced(settings, network, result.removed),
         *remarks.on_other_parts(settings, network, result.largest_component.after),
     ]
 
 
-def facts_that_apply(result: ScoredSet) -> dict[str, str]:
+def facts_that_apply(result: ScoredSet, explains_routes: bool = True) -> dict[str, str]:
+    """Return the figures that matter for this problem, with details on supply and routes.
+
+    A report turns `explains_routes` off, since it explains each figure in a column of its own.
+    """
     facts, solver = dict[str, str](), result.settings["solver"]
-    details = {"Routes": _link_facts(result), supply_words.SUPPLY: _supply_facts(result)}
+    details = {_ROUTES: _link_facts(result), supply_words.SUPPLY: _supply_facts(result)}
     for name, value in facts_of(result):
         facts |= {name: value} | details.get(name, {})
     if not result.links.before:
-        del facts["Routes"]
+        del facts[_ROUTES]
+    elif explains_routes:
+        facts[_ROUTES] = _explained_routes(result)
     if not has_costs(result.settings):
         del facts["Cost"]
     if measure_of(result.settings) is not PAIRS:
@@ -223,6 +251,7 @@ def facts_that_apply(result: ScoredSet) -> dict[str, str]:
 
 
 def finding_of(result: ScoredSet) -> list[str]:
+    """Say what the loss does and whom it hits, as the opening of a report."""
     cut, is_searched = cut_of(result), kind_of(result.settings).is_searched
     if is_searched and not result.removed and not _target(result):
         harmless = "does" if result.proven_optimal else "was found to do"
@@ -234,7 +263,10 @@ def finding_of(result: ScoredSet) -> list[str]:
 
 
 def report_of(result: ScoredSet) -> Report:
-    """Answers that hold a result start from its report. Its finding ends with how sure it is."""
+    """Return the result's report, which the answers that hold a result also start from.
+
+    The last entry of its finding says how sure the result is.
+    """
     settings, cut = result.settings, cut_of(result)
     forms = []
     for chain, (before, after) in result.links_by_chain.items():
@@ -252,7 +284,7 @@ def report_of(result: ScoredSet) -> Report:
         finding=[*finding_of(result), sure],
         caveats=all_caveats(result),
         settings=settings,
-        facts=facts_that_apply(result),
+        facts=facts_that_apply(result, explains_routes=False),
         next_steps=_next_steps(result),
         notes=[*remarks.on_limits(settings, result.binding_limit), *result.notes],
         cut=cut,
@@ -266,7 +298,7 @@ def report_of(result: ScoredSet) -> Report:
 
 
 def alternatives_of(result: ScoredSet) -> tuple[list[str], TextTable] | None:
-    """The other bad sets as a table, with the sentences that go before it."""
+    """Return the sentences that introduce the other bad sets and their table, if any."""
     if not result.alternatives:
         return None
     settings, noun = result.settings, noun_in(result.settings)

@@ -6,7 +6,7 @@ import gpu_ipga
 
 @pytest.fixture(scope="package")
 def answers_on():
-    """Makes an answer of each kind for a path of some nodes, by the name of its loader."""
+    """Give a function that makes five kinds of answer for a path of nodes, by kind."""
 
     def make(nodes):
         problem = gpu_ipga.Problem.plain(nx.path_graph(nodes), L=2)

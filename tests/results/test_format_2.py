@@ -1,4 +1,7 @@
-"""Stored answers with failing edges and supply open, whole. Never write these samples again."""
+"""Stored answers with failing edges and supply still open in full.
+
+The samples stand for files that users already have, so they must never be written again.
+"""
 
 import json
 from pathlib import Path

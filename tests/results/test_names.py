@@ -18,6 +18,7 @@ from results.views import city
 
 browser, open_page = chromium.browser, chromium.open_page
 in_chromium = pytest.mark.toolchain("Chromium")
+WIDTH = 18_000  # The picture is this wide in its own units.
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 CENTRE = [f"Line {line} stop 3" for line in (0, 1, 3, 4, 6)]
 # The names with their boxes, and the leaders' ends, in the picture's own units.
@@ -84,12 +85,12 @@ def test_no_name_covers_another_or_is_nearer_another_node_without_a_leader(open_
     if reader == "printer":
         page.click("#zoom-in")
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
-    pixel = 18_000 / {"phone": 340, "printer": 760}.get(reader, 900)
+    pixel = WIDTH / {"phone": 340, "printer": 760}.get(reader, 900)
     assert_names_are_clear(*page.evaluate(PAINTED), places_in(path), lost, pixel)
 
 
 @pytest.mark.parametrize("inches", [4.5, 9])
-def test_nor_does_one_on_axes_which_have_the_reports_layout(case, inches):
+def test_names_are_as_clear_on_axes_and_have_the_reports_layout(case, inches):
     result, path, lost = case
     FigureCanvasAgg(figure := Figure(figsize=(inches, inches)))
     result.draw(ax=(ax := figure.add_subplot()))
@@ -100,7 +101,7 @@ def test_nor_does_one_on_axes_which_have_the_reports_layout(case, inches):
     names = [
         (t.get_text(), np.sort(c, axis=0).ravel()) for t, c in zip(shown, corners, strict=True)
     ]
-    pixel = 18_000 / (ax.bbox.width / figure.dpi * 72 / 0.7)
+    pixel = WIDTH / (ax.bbox.width / figure.dpi * 72 / 0.7)
     assert_names_are_clear(names, ax.collections[-1].get_segments(), places_in(path), lost, pixel)
 
 
@@ -122,7 +123,7 @@ def test_pointing_into_the_inset_tells_of_the_node_that_it_shows(open_page, tmp_
     path = score(Problem.plain(city()), CENTRE, backend="numpy").report(tmp_path / "report.html")
     page = open_page(path.as_uri())
     frame = page.locator("#network").bounding_box()
-    x, y = places_in(path)[CENTRE[2]] * frame["width"] / 18_000
+    x, y = places_in(path)[CENTRE[2]] * frame["width"] / WIDTH
     page.mouse.move(frame["x"] + x, frame["y"] + y)
     assert page.text_content("#tip").startswith(f"{CENTRE[2]}\nLost")
 

@@ -1,3 +1,5 @@
+"""Answers in a notebook: their tables, data frames and plots, and interrupting a cell."""
+
 import csv
 import multiprocessing
 import os
@@ -24,7 +26,7 @@ def problem():
 
 @pytest.fixture(scope="module")
 def answers(problem):
-    """By the table that each saves."""
+    """Give an answer of each kind, by the name of the table that it saves."""
     return {
         "nodes.csv": gpu_ipga.solve(problem, generations=30),
         "front.csv": gpu_ipga.find_front(problem, effort=0.01),

@@ -1,3 +1,5 @@
+"""What a report says and shows, read without a browser."""
+
 import re
 import threading
 from pathlib import Path
@@ -39,15 +41,15 @@ def test_it_opens_with_the_finding_and_ends_with_the_method(command):
         "the largest component from 24 to 9. No route is left for 21 other nodes: Moor rain "
         "gauge, Ridge rain gauge, Upper Weir gauge, Mill Race gauge, Ford gauge, Estuary gauge, "
         "Tide buoy, Weather radar, Hill relay, Valley relay and 11 more. It is proved that no loss "
-        "of 3 nodes within a budget of 30.9 does more damage. The proof assumes that exactly 3 nodes "
-        "are lost, within the default budget of 30.9, and that each node has the cost that was "
-        "given."
+        "of 3 nodes within a budget of 30.9 does more damage. The proof assumes that exactly 3 "
+        "nodes are lost, within the default budget of 30.9, and that each node has the cost that "
+        "was given."
     )
-    order = "finding", "network", "removed", "next", "pieces", "terms"
+    order = "finding", "network", "removed", "next", "components", "terms"
     places = [page().index(f'id="{name}"') for name in order]
     assert places == sorted(places)
-    assert "Component 3 2 2 O (obtain) Estuary gauge, Tide buoy" in part("pieces")
-    assert "1 isolated node 1 1 A (act) Town siren" in part("pieces")
+    assert "Component 3 2 2 O (obtain) Estuary gauge, Tide buoy" in part("components")
+    assert "1 isolated node 1 1 A (act) Town siren" in part("components")
 
 
 def test_the_page_has_the_results_figures_and_loads_nothing(command):
@@ -64,7 +66,7 @@ def test_what_does_not_apply_is_left_out_in_the_terminal_too(command):
     nx.write_edgelist(nx.karate_club_graph(), "club.txt", data=False)
     out = command("net.path=club.txt", "task=score", "removed=[0]", "out=out")[1]
     for text in (out, words(page())):
-        assert not re.search("Links|Back end|Type|Solver|alpha|rho|Connected pairs", text)
+        assert not re.search("Routes|Back end|Type|Solver|alpha|rho|Connected pairs", text)
     assert "Losing node 0 cuts off 6 other nodes (18% of the network)" in part("finding")
 
 
@@ -90,7 +92,7 @@ def test_what_was_apart_already_is_not_called_cut_off(report):
     [
         ("task=compare solvers=[degree,exact] seeds=2", "Of 2 solvers, exact found"),
         ("task=front solver.effort=0.01", "of the damage of the worst loss of up to 3 nodes"),
-        ("task=dismantle largest=5 time_limit=0.1", "leave no part above 5 nodes"),
+        ("task=dismantle largest=5 time_limit=0.1", "leave no component above 5 nodes"),
         ("task=rank time_limit=0.1", "of all possible damage"),
         ("task=score order=[Hill?relay]", "Taking the first"),
         ("task=protect k=1", "Protecting Forecast centre lowers the worst damage from 81% to 68%"),
@@ -103,7 +105,9 @@ def test_every_task_writes_its_finding_and_a_picture(command, task, opening):
     assert len(drawn()["names"]) == 24
 
 
-def test_past_the_limit_pieces_become_areas_joined_through_the_removed_nodes(report, monkeypatch):
+def test_past_the_limit_components_become_areas_joined_through_the_removed_nodes(
+    report, monkeypatch
+):
     monkeypatch.setattr("gpu_ipga.pictures.drawing.MOST_NODES", 50)
     report(Problem(nx.barbell_graph(30, 1)), [30])
     assert drawn()["names"] == ["30"]
@@ -118,7 +122,7 @@ def test_fifteen_thousand_nodes_are_all_drawn_in_under_five_megabytes(command):
     assert "first 30 of 150" in words(page())
 
 
-def test_a_loss_that_cuts_nothing_off_still_tells_its_harm(report):
+def test_a_loss_that_cuts_nothing_off_still_tells_its_damage(report):
     report(Problem(nx.complete_graph(["a, b", "c", "d", "e"])), ["a, b", "c", "d"])
     assert "Losing a, b; c and d cuts no other node off" in part("finding")
     assert "from 4 to 1" in part("finding")

@@ -1,3 +1,5 @@
+"""A result's figures, and saving and loading it."""
+
 import csv
 
 import networkx as nx

@@ -31,8 +31,10 @@ def test_the_page_and_the_files_have_the_figures_worked_by_hand(tmp_path):
     found = risk(feeder(), [0.1, 0.5])  # 0.1 · 300 + 0.9 · 0.1 · 200 = 48
     page = found.report(found.save(tmp_path) / "report.html").read_text(encoding="utf-8")
     said = part_of(page, "finding")
-    assert "a chance of 10%, the average loss is 48 of the 300 customers (16%)" in said
-    assert "The chance of any loss is 19%" in said and "300 customers (100%) or more is 10%" in said
+    assert "a chance of 10%, the average damage is 48 of the 300 customers (16%)" in said
+    assert (
+        "The chance of any damage is 19%" in said and "300 customers (100%) or more is 10%" in said
+    )
     assert f"the edge plant – {HUB} safe would save 58%" in said and HUB not in page
     assert "independent" in said and "exact" in said
     assert "50% 200 exact 75%" in part_of(page, "percolation")
@@ -74,14 +76,14 @@ def test_a_risk_is_saved_loaded_and_drawn(case, tmp_path):
 
 
 @pytest.mark.parametrize("analyse", [partial(risk, probability=0.1), partial(screen, size=1)])
-def test_parts_in_which_no_loss_counts_are_named(analyse):
+def test_components_in_which_no_loss_counts_are_named(analyse):
     graph = nx.disjoint_union(nx.path_graph(4), nx.path_graph(3))
     assert "with 4 of the 7 nodes" in analyse(Problem.plain(graph)).caveats[0]
     assert not analyse(Problem.plain(graph, connectivity="pairs")).caveats
     assert "No source reaches 3 more nodes" in analyse(Problem.plain(graph, sources=[0])).caveats[0]
 
 
-def test_a_screenings_loss_includes_the_failed_nodes_own():
+def test_a_screenings_damage_includes_the_failed_nodes_own():
     found = screen(feeder("nodes").replace(protected=["plant"]), 1)
     assert found.tables(5)["Single points of failure"].rows == [
         [HUB, "200 customers: farm", "300", "100%"]

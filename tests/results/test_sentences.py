@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_ipga import Problem, compare, dismantle, protect, read_network, score, solve
+from gpu_ipga import Problem, compare, dismantle, protect, read_network, score, screen, solve
 
 CHAIN = Path(__file__).parents[2] / "examples/supply_chain"
 
@@ -19,10 +19,10 @@ def routes(graph, model):
     steps = graph if model["directed"] else nx.Graph(graph)
     for chain in model["links"]:
         first, *others = chain.split(">")
-        walks = [[v] for v, kind in graph.nodes(data="type") if kind == first]
+        found = [[v] for v, kind in graph.nodes(data="type") if kind == first]
         for kind in others:
-            walks = [[*w, v] for w in walks for v in steps[w[-1]] if graph.nodes[v]["type"] == kind]
-        yield from walks
+            found = [[*w, v] for w in found for v in steps[w[-1]] if graph.nodes[v]["type"] == kind]
+        yield from found
 
 
 def figure(pattern, text):
@@ -38,7 +38,7 @@ def test_each_figure_of_the_finding_equals_a_recount(case, lost):
     rest, values = graph.subgraph(set(graph) - lost), model["values"]
     before, after = list(routes(graph, model)), list(routes(rest, model))
     if values:
-        ends = {walk[-1] for walk in before} - {walk[-1] for walk in after}
+        ends = {route[-1] for route in before} - {route[-1] for route in after}
         worth = sum(values.get(end, 0) for end in ends)
         assert figure(r"takes the last route from ([\d,]+)", text) == worth
         never = sum(values.values()) - sum(values.get(end, 0) for end in {w[-1] for w in before})
@@ -90,12 +90,13 @@ def test_a_proof_tells_of_protected_nodes_and_of_costs_that_are_missing():
     graph.nodes[0]["cost"] = 3
     said = solve(Problem(graph, budget=2, L=1, protected=[2]), "exact").summary()
     assert (
+        "It is proved that no other set does more damage. "
         "The proof assumes that exactly 1 node is lost, within a budget of 2, and that a node with "
         "no cost of its own (4 of 5) costs its degree, and that 1 protected node cannot be lost."
     ) in said
 
 
-def test_every_answer_says_that_r_leaves_another_large_piece_out():
+def test_every_answer_says_that_r_leaves_another_large_component_out():
     problem = Problem.plain(nx.disjoint_union(nx.cycle_graph(20), nx.star_graph(17)), L=1)
     for answer in (solve(problem, effort=0.01), score(problem, [20]), protect(problem, 1)):
         assert "connectivity=pairs counts every component" in answer.summary()
@@ -114,3 +115,14 @@ def test_an_answer_names_the_unpriced_nodes_that_it_rests_on():
 def test_a_comparison_keeps_the_proof_of_a_solver_that_ties():
     said = compare(Problem.plain(nx.path_graph(5)), ["ipga", "exact"]).summary()
     assert ("proved optimal" in said, "worse may exist" in said) == (True, False)
+
+
+def test_the_terminal_says_what_a_route_is_where_it_first_counts_them():
+    graph = nx.path_graph("abc")
+    nx.set_node_attributes(graph, {"a": "well", "b": "pump", "c": "house"}, "type")
+    problem = Problem.plain(graph, links=["well>pump>house"], L=1)
+    meaning = "route is a walk through nodes of the given types, in order"
+    assert f"1 -> 0 (a {meaning})" in score(problem, ["b"]).summary()
+    assert meaning in protect(problem, 1, effort=0.002).summary()
+    for alpha in (0, 0.5):
+        assert meaning in screen(problem.replace(alpha=alpha), 1).summary()

@@ -1,3 +1,5 @@
+"""An answer's summary can be printed on a console of any encoding."""
+
 import io
 from contextlib import redirect_stdout
 

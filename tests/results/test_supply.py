@@ -86,7 +86,7 @@ def test_a_worst_case_that_takes_the_sources_says_how_to_protect_them():
     assert solve(spaced).remarks()[0].endswith("\"protected=['West dam','7']\".")
 
 
-def test_a_search_that_also_weighs_links_says_that_more_supply_may_be_at_risk():
+def test_a_search_that_also_weighs_routes_says_that_more_supply_may_be_at_risk():
     graph = nx.path_graph("abc")
     nx.set_node_attributes(graph, {"a": "well", "b": "pump", "c": "house"}, "type")
     problem = Problem.plain(graph, sources="well", links=["well>pump>house"], L=1)

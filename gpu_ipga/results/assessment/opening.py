@@ -9,7 +9,11 @@ _WORTHWHILE = 0.1  # A plan buys little unless it prevents this share of some wo
 
 
 def opening(words: Wording) -> list[str]:
-    """Where the risk is known, it takes the place of the sentence on other numbers of losses."""
+    """Return the opening sentences: on one loss, on several, on protection and on accidents.
+
+    To keep them few, the one on accidents replaces the one on whether the advice holds for other
+    numbers of losses.
+    """
     said = [_on_one_loss(words), *_on_several_losses(words)]
     if accidents := _on_accidents(words):
         return [*said, *_on_protection(words)[:1], accidents]
@@ -17,6 +21,7 @@ def opening(words: Wording) -> list[str]:
 
 
 def _on_accidents(words: Wording) -> str | None:
+    """Join the first and the last finding of any risk into one sentence."""
     if (risk := words.figures.risk) is None:
         return None
     average, *others = RiskWords(risk, words.figures.worst.network).findings()
@@ -53,6 +58,7 @@ def _on_one_loss(words: Wording) -> str:
 
 def _on_several_losses(words: Wording) -> list[str]:
     figures = words.figures
+    # The worst set may have fewer elements than `focus` allows, and then its own size is quoted.
     case = figures.worst_case(len(figures.worst_case(figures.focus).loss.removed))
     if not case.loss.removed[1:]:
         return []
@@ -77,7 +83,7 @@ def _guarantee(case: WorstCase) -> str:
 
 
 def _on_protection(words: Wording) -> list[str]:
-    """What to protect and what that buys, and then whether that holds for other counts."""
+    """Say what to protect and what that buys, and then whether that holds for other L."""
     if not (every := words.figures.advice):
         return []
     first, whole = every[0], every[-1]
@@ -97,7 +103,8 @@ def _on_protection(words: Wording) -> list[str]:
         )
     if max(each.gain / (each.unprotected or 1) for each in whole.trials) < _WORTHWHILE:
         said = f"Protection buys little here, and the best choice is {words.named(lead.labels)}"
-    said += f": against {counts_of_losses([trial.L])}, that lowers the worst damage {_from_to(trial)}"
+    against = counts_of_losses([trial.L])
+    said += f": against {against}, that lowers the worst damage {_from_to(trial)}"
     both = zip(whole.trials, lead.trials, strict=True)
     if further := [of_all for of_all, of_first in both if of_all.gain > of_first.gain]:
         of_whole = _telling_trial(further, focus)
@@ -111,7 +118,10 @@ def _on_protection(words: Wording) -> list[str]:
 
 
 def _telling_trial(trials: list[Trial], focus: int) -> Trial:
-    """That of the count in focus, unless the advice is of little use there."""
+    """Choose the trial to quote: the nearest to `focus` in which the advice is of use.
+
+    If there is none, it is the trial in which the advice prevents the greatest share of the damage.
+    """
     useful = [trial for trial in trials if trial.holds and trial.can_be_helped]
     if useful:
         return min(useful, key=lambda trial: abs(trial.L - focus))

@@ -32,14 +32,32 @@ class Scene(NamedTuple):
 
 
 class Listing(NamedTuple):
+    """A table in one part of an assessment, with the text around it.
+
+    Attributes
+    ----------
+    title : str
+        The heading above it.
+    table : TextTable
+        The table itself.
+    scenes : sequence of Scene
+        What the picture shows for each row. It is empty if rows cannot be chosen.
+    aside : str
+        A remark in small print below the table.
+    lead : str
+        The text between the heading and the table.
+    """
+
     title: str
     table: TextTable
-    scenes: Sequence[Scene] = ()  # It has one for each row, or none.
-    aside: str = ""  # This follows the table,
-    lead: str = ""  # and this stands between the title and the table.
+    scenes: Sequence[Scene] = ()
+    aside: str = ""
+    lead: str = ""
 
 
 class Part(NamedTuple):
+    """A numbered section of the report. `name` is its HTML id, and `deeper` has next steps."""
+
     name: str
     title: str
     content: list[str | Listing]
@@ -47,6 +65,7 @@ class Part(NamedTuple):
 
 
 def parts_of(words: Wording) -> list[Part]:
+    """Return the parts that have anything to say, in the order of the report."""
     makers = _reading, _single_points, _worst_cases, _bad_sets, _protection
     return [part for make in makers if (part := make(words)).content]
 
@@ -87,6 +106,8 @@ def _of_screening(kind: str, screening: Screening) -> list[str | Listing]:
     ]
     if screening.size > 1:
         lead = " ".join([*of_pairs, *[extent] * (not screening.complete)])
+        # Nodes and edges are both screened here, so the first "pairs" becomes "pairs of nodes",
+        # say.
         lead = re.sub(r"\bpairs?\b", rf"\g<0> of {kind}", lead, count=1)
         content.append(
             listing(f"Pairs of {kind} that fail together", "Pair", screening.joint, lead)
@@ -95,7 +116,10 @@ def _of_screening(kind: str, screening: Screening) -> list[str | Listing]:
 
 
 def _with_other_victims(losses: list[Loss]) -> list[Loss]:
-    """The worst ones would otherwise be the stations of one line, one after the other."""
+    """Choose the first few losses that cut off none of the same nodes as an earlier one.
+
+    The worst losses would otherwise be the stations of one line, one after the other.
+    """
     chosen, victims = list[Loss](), set[Hashable]()
     for loss in losses:
         if len(chosen) < _ROWS and victims.isdisjoint(loss.first_cut_off):
@@ -106,13 +130,13 @@ def _with_other_victims(losses: list[Loss]) -> list[Loss]:
 
 def _worst_cases(words: Wording) -> Part:
     figures, costs = words.figures, int(has_costs(words.settings))
-    cases, harm = figures.worst_cases, f"Loss, {words.unit}" if words.unit else "Damage"
-    header = ["L", "The worst set found", harm, "Proved limit", "At random", *["Cost"] * costs]
+    cases, damage = figures.worst_cases, f"Damage, {words.unit}" if words.unit else "Damage"
+    header = ["L", "The worst set found", damage, "Proved limit", "At random", *["Cost"] * costs]
     rows = [
         [
             f"{case.L:,}",
             joined(case.loss.labels) or "none does damage",
-            words.harm(case.loss.damage),
+            words.damage_cell(case.loss.damage),
             _limit(case),
             f"{share(case.random_median)} ({share(case.random_high)})",
             *[amount(case.loss.cost or 0)] * costs,
@@ -204,7 +228,7 @@ def _protection(words: Wording) -> Part:
 
 
 def _has_prices(words: Wording) -> bool:
-    """Whether the nodes that can fail have a column for the cost of protecting them."""
+    """Return whether only nodes fail, and they have a column for the cost of protection."""
     network = words.figures.worst.network
     if network is None or fail_in(words.settings) != NODES:
         return False
@@ -221,9 +245,9 @@ def _of_advice(words: Wording, advice: Advice) -> list[str | Listing]:
         best = (
             "" if trial.holds else f"{joined(trial.best.labels)}: {share(trial.best.loss.damage)}"
         )
-        harms = share(trial.unprotected), share(trial.advised.loss.damage)
+        damages = share(trial.unprotected), share(trial.advised.loss.damage)
         verdict = verdict if trial.can_be_helped else "nothing helps much"
-        rows.append([f"{trial.L:,}", f"{verdict}{', rather ' * bool(best)}{best}", *harms])
+        rows.append([f"{trial.L:,}", f"{verdict}{', rather ' * bool(best)}{best}", *damages])
         scenes.append(_defended(words, trial.L, trial.advised))
     header = "L", "Does the advice hold?", "Worst damage now", "With it"
     lead = f"With {size} to protect, choose {words.named(advice.labels)}. "

@@ -1,1 +1,1 @@
-"""The page that tells of an answer, and the words that it uses."""
+"""The HTML report of an answer, and the sentences that it shares with the terminal."""

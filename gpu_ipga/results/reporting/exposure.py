@@ -8,16 +8,20 @@ import numpy as np
 from gpu_ipga.network.model import Model
 from gpu_ipga.pictures.drawing import has_drawn_nodes
 from gpu_ipga.pictures.palette import HEAT, LIGHT_GREY
-from gpu_ipga.results.reporting.cut import Cut, PieceRow
+from gpu_ipga.results.reporting.cut import Cut, GroupRow
 from gpu_ipga.results.reporting.shares import chance_in_words, estimated_chance
 
 _COLOURS = np.array([LIGHT_GREY, *HEAT])
-# Classes begin at 1 in 2, 5, 10, 20, 50 and so on.
+# Nodes are coloured by classes of chance, which begin at 1 in 2, 5, 10, 20, 50 and so on.
 _STEPS = 1, 2, 5
 
 
 class Exposure(Cut):
-    """`estimates` has the rows value, low and high, with a column for each node."""
+    """A cut that loses nothing, and colours each node by its chance of being cut off.
+
+    `estimates` has the rows value, low and high, with a column for each node. A chance whose low
+    end is 0 is too rare to tell, and is drawn as 0.
+    """
 
     def __init__(self, model: Model, estimates: np.ndarray) -> None:
         super().__init__(model, [])
@@ -34,6 +38,7 @@ class Exposure(Cut):
         first = math.floor(-math.log10(known.max()))
         odds = np.outer(10.0 ** np.arange(first, first + 5), _STEPS).ravel()
         odds = odds[odds * known.max() > 1]
+        # If most nodes would be too unlikely for any class, the classes are made twice as wide.
         is_wide = (known * odds[len(HEAT) - 1] < 1).mean() > 0.5
         return 1 / odds[:: 2 if is_wide else 1][: len(HEAT)][::-1]
 
@@ -47,7 +52,7 @@ class Exposure(Cut):
 
     @cached_property
     def colours(self) -> np.ndarray:
-        """The components are grey. The classes follow, so that the likeliest is drawn last."""
+        """Grey for each component, and then the classes' colours, so the likeliest is on top."""
         return np.append([LIGHT_GREY] * len(self.sizes), HEAT)
 
     def legend(self) -> list[tuple[tuple[str, ...], str]]:
@@ -55,7 +60,7 @@ class Exposure(Cut):
         meanings.insert(0, "less likely, or too rare to tell")
         return [((str(_COLOURS[k]),), meanings[k]) for k in np.unique(self._classes)[::-1]]
 
-    def rows(self) -> list[PieceRow]:
+    def rows(self) -> list[GroupRow]:
         return []
 
     def states_in_words(self, nodes: np.ndarray) -> list[str]:

@@ -23,7 +23,7 @@ _MOST_NAMES, _MOST_CHAINS, _MOST_OFF_ROUTE = 4, 2, 10
 
 
 def named(elements: Elements, places: np.ndarray) -> str:
-    """A few elements by name, and more by their number."""
+    """Name a few elements, given by their indices, or count them if there are many."""
     if not 0 < len(places) <= _MOST_NAMES:
         return elements.counted(places)
     nodes, edges = elements.split(places)
@@ -37,6 +37,7 @@ def named(elements: Elements, places: np.ndarray) -> str:
 
 
 def named_nodes(names: Sequence[Hashable]) -> str:
+    """Name a few nodes or count many. Numbers get a noun, as in "nodes 1 and 2"."""
     if not names or len(names) > _MOST_NAMES:
         return counted(len(names), "node")
     words = [printable(name, 60) for name in names]
@@ -46,7 +47,7 @@ def named_nodes(names: Sequence[Hashable]) -> str:
 
 
 def spoken(labels: Sequence[Hashable], noun: str) -> str:
-    """A few elements in a sentence, where only their labels are at hand."""
+    """Name some elements in a sentence, where only their labels are at hand."""
     if noun == "node" or all(str(label).isdecimal() for label in labels):
         return named_nodes(labels)
     kind = f"the {noun}{'s' * (len(labels) > 1)} " * (noun == "edge")
@@ -60,7 +61,7 @@ def _joined(words: list[str]) -> str:
 
 
 def loss(cut: Cut, links: tuple[float, float]) -> str:
-    """What is lost, and what that cuts off. `links` are those before and after."""
+    """Say what is lost and what that does. `links` counts the routes before and after."""
     elements = cut.elements
     if not len(cut.removed):
         return f"No {elements.noun} is lost, so the network stays as it is."
@@ -71,50 +72,54 @@ def loss(cut: Cut, links: tuple[float, float]) -> str:
 
 
 def effect(cut: Cut, links: tuple[float, float]) -> str:
-    """Lost supply comes first, and otherwise the greater damage."""
+    """Phrase what the loss does, to follow a subject such as "Losing a and b".
+
+    Lost supply comes first. Otherwise it leads with the routes or the components, whichever suffer
+    more.
+    """
     before, after = links
     if isinstance(cut, Outage):
         supply = supply_words.effect(cut)
         return f"{supply}. It {_broken_routes(cut, before, after)}" if before else supply
-    parts = _broken_parts(cut)
+    of_components = _broken_components(cut)
     if not before:
-        return parts or f"cuts no {cut.unit or _other_node(cut)} off"
+        return of_components or f"cuts no {cut.unit or _other_node(cut)} off"
     routes = _broken_routes(cut, before, after)
     if cut.unit and len(cut.unreached):
         unreached = _share_of_value(cut, cut.unreached_value)
         routes = f"takes the last route from {unreached}. It {routes}"
-    if not parts:
+    if not of_components:
         return routes
     if 1 - after / before > cut.cut_off / cut.total or (cut.unit and len(cut.unreached)):
-        return f"{routes}. It {parts}"
-    return f"{parts}. It {routes}"
+        return f"{routes}. It {of_components}"
+    return f"{of_components}. It {routes}"
 
 
-def _broken_parts(cut: Cut) -> str:
-    """What happens to the connected parts. It is empty if that is nothing."""
+def _broken_components(cut: Cut) -> str:
+    """Phrase what happens to the components, or return "" if they stay as they were."""
     if not len(cut.sizes):
         return "leaves nothing"
-    parts = []
+    phrases = []
     if cut.cut_off and cut.unit:
-        parts.append(f"cuts off {_share_of_value(cut, cut.cut_off)}")
+        phrases.append(f"cuts off {_share_of_value(cut, cut.cut_off)}")
     elif cut.cut_off and cut.sizes[0] == 1:
-        parts.append("leaves no two nodes connected")
+        phrases.append("leaves no two nodes connected")
     elif cut.cut_off:
         share = percent(cut.cut_off, cut.total)
-        parts.append(
+        phrases.append(
             f"cuts off {counted(int(cut.cut_off), _other_node(cut))} ({share} of the network)"
         )
     if cut.sizes[0] < cut.largest_before:
         # Beside broken routes, "cuts nothing off" would be read as "everything is still reached".
-        if not parts and not cut.model.has_links:
-            parts.append(f"cuts no {_other_node(cut)} off")
+        if not phrases and not cut.model.has_links:
+            phrases.append(f"cuts no {_other_node(cut)} off")
         change = f"from {quantity(cut.largest_before)} to {quantity(cut.sizes[0])}"
-        parts.append(f"shrinks the largest component {change}")
-    return ", and ".join(parts)
+        phrases.append(f"shrinks the largest component {change}")
+    return ", and ".join(phrases)
 
 
 def _other_node(cut: Cut) -> str:
-    """The noun for a node that survives."""
+    """Return the noun for a surviving node: "other node", unless only edges are lost."""
     return "node" if len(cut.lost_edges) and not len(cut.lost_nodes) else "other node"
 
 
@@ -125,7 +130,7 @@ def _share_of_value(cut: Cut, value: float) -> str:
 
 
 def route_facts(cut: Cut) -> dict[str, str]:
-    """What has no link, for a network that has links. It is empty if there is nothing to tell."""
+    """Return the facts on what has lost its last route or never had one, by their labels."""
     facts = {}
     if cut.unit and len(cut.unreached):
         lost = _share_of_value(cut, cut.unreached_value)
@@ -139,7 +144,7 @@ def route_facts(cut: Cut) -> dict[str, str]:
 
 
 def on_victims(cut: Cut, links: tuple[float, float]) -> list[str]:
-    """The sentences that follow the `effect`, and name what loses supply or its last link."""
+    """Name what loses supply or its last route, in sentences that follow the `effect`."""
     of_supply = supply_words.on_who_loses(cut) if isinstance(cut, Outage) else []
     return [*of_supply, *_on_routes(cut, links)]
 
@@ -161,7 +166,20 @@ def _first_names(cut: Cut, nodes: np.ndarray) -> str:
     return first_names(cut.shown(nodes), _MOST_OFF_ROUTE)
 
 
+def meaning_of_route(settings: Mapping[str, Any]) -> str:
+    """Phrase what a route is, for a reader who might take it for an edge."""
+    if "links" in settings:
+        return "a walk through nodes of the given types, in order"
+    return "a walk through nodes that obtain (O), process (P), decide (D) and act (A)"
+
+
+def route_defined(settings: Mapping[str, Any]) -> str:
+    """Say what a route is, in a sentence of its own."""
+    return f"A route is {meaning_of_route(settings)}."
+
+
 def routes_of(cut: Cut) -> str:
+    """Phrase which routes count, as in "routes plant → depot → store"."""
     chains = cut.model.chain_names
     if not cut.model.own_chains:
         return "routes from obtaining information to acting on it"
@@ -183,18 +201,19 @@ def _broken_routes(cut: Cut, before: float, after: float) -> str:
     return f"breaks {broken:,} of the {before:,} {routes} ({percent(broken, before)})"
 
 
-def meaning_of_harm(settings: Mapping[str, Any], harm: str = "Damage") -> str:
+def meaning_of_damage(settings: Mapping[str, Any], subject: str = "Damage") -> str:
+    """Say what the damage is a share of, in a sentence that begins with `subject`."""
     measure = measure_of(settings)
-    parts = "largest component" if measure is LARGEST else measure.words
+    measured = "largest component" if measure is LARGEST else measure.words
     if unit := unit_of(settings.get("values")):
-        parts += f", weighted by {unit}"
+        measured += f", weighted by {unit}"
     if 0 < settings["alpha"] < 1:
-        return f"{harm} mixes the lost shares of the routes and of the {parts}."
-    return f"{harm} is the lost share of the {'routes' if settings['alpha'] else parts}."
+        return f"{subject} mixes the lost shares of the routes and of the {measured}."
+    return f"{subject} is the lost share of the {'routes' if settings['alpha'] else measured}."
 
 
 def attack_limits(settings: Mapping[str, Any], budget: float) -> str:
-    """As in "any loss of 3 nodes within a budget of 20"."""
+    """Phrase the limits on a loss, as in "of 3 nodes within a budget of 20"."""
     noun = "unprotected " * bool(settings["protected"]) + noun_in(settings)
     size = f"of any number of {noun}s" if settings["rho"] == 1 else f"of {noun}s"
     if settings["L"]:
@@ -204,18 +223,20 @@ def attack_limits(settings: Mapping[str, Any], budget: float) -> str:
 
 
 def target_of(cut: Cut, settings: Mapping[str, Any]) -> str:
+    """Phrase the target of a dismantling, as in "leave no component above 5 nodes"."""
     if "largest" not in settings and isinstance(cut, Outage) and not settings["alpha"]:
         return f"cut off at least {100 * settings['damage']:g}% of the supply"
     if "largest" not in settings:
         return f"do damage of at least {settings['damage']:g} on a scale from 0 to 1"
     size = settings["largest"]
     limit = f"{quantity(size)} {cut.unit}" if cut.unit else counted(size, "node")
-    return f"leave no part above {limit}"
+    return f"leave no component above {limit}"
 
 
 def certainty(
     cut: Cut, settings: Mapping[str, Any], budget: float, damage: float, is_proved: bool
 ) -> str:
+    """Say for a report whether the set is proved optimal, merely found, or given."""
     kind = kind_of(settings)
     if kind.has_target:
         aim, (better, best) = target_of(cut, settings), remarks.words_for_cheaper(settings)

@@ -23,14 +23,15 @@ from gpu_ipga.support.text import printable
 
 _LONGEST_NAME, _LONGEST_TYPE = 120, 28
 _MOST_TABLE_ROWS = 30
-_ISOLATED = -2  # It stands for the component of any node that is alone, so that they form one group.
+# This stands for the component of any node that is alone, so that all such nodes form one group.
+_ISOLATED = -2
 
 
 class Gallery:
-    """Each view has a title, a cut and what is protected.
+    """A report's pictures, one for each view, which is a title, a cut and what is protected.
 
-    With `is_switchable`, the layout suits any loss. A network that is too large to draw each node
-    gets just the first picture.
+    With `is_switchable`, all share a layout that suits any loss. A network that is too large to
+    draw each node gets just the first picture.
     """
 
     strokes = strokes  # The template writes its paths with these functions.
@@ -49,12 +50,12 @@ class Gallery:
 
     @cached_property
     def arrows(self) -> np.ndarray:
-        """Those of the first picture that has a use for directions."""
+        """The arrows of the first picture that shows directions, which all pictures share."""
         directed = (each for each in self.pictures if each.drawing.edges.directed)
         return next(directed, self.first).arrows
 
     def draw(self, path: PathLike | None, ax: Any) -> Any:
-        """The first picture on these matplotlib axes, or in a new figure. It returns the figure."""
+        """Draw the first picture on these matplotlib axes or in a new figure, and return that."""
         # Matplotlib is slow to load, and a page may do without it.
         from gpu_ipga.pictures import network_chart, style
 
@@ -73,16 +74,25 @@ class Gallery:
         )
 
     def distinct(self, render: Callable[..., str], *arguments: Any) -> list[tuple[str, list[int]]]:
-        """Each markup that a macro makes of the pictures, once, with the pictures that have it."""
+        """Render a template's macro for each picture, and return each different markup once.
+
+        Each comes with the positions of the pictures that it belongs to.
+        """
         found: dict[str, list[int]] = {}
         for position, picture in enumerate(self.pictures):
             found.setdefault(render(*arguments, picture), []).append(position)
         return list(found.items())
 
     def data(self) -> dict[str, Any]:
-        """`names`, `x` and `y` have an entry per spot, and the like lists one per drawn node.
+        """Return the data that the page's script reads as JSON.
 
-        The first picture's own entries stand beside them, and `views` has those of each picture.
+        `names`, `x` and `y` have an entry for each spot (see `Picture`), and `degree`, `type`,
+        `value`, `room` and `group` have one for each drawn node. `tableRows` has the spot of each
+        row in the table of lost elements.
+
+        The entries of `_state` and `_paint` for the first picture stand beside these, and `views`
+        has them for every picture. The edges are sorted by their first end: `edgeCounts` says how
+        many each node has, and the running sum of `headSteps` gives their other ends.
         """
         cut, drawing = self.first.cut, self.first.drawing
         network, nodes = cut.network, drawing.nodes
@@ -113,42 +123,52 @@ class Gallery:
         return data | edges | views[0] | {"group": group.tolist(), "views": views}
 
     def _groups(self) -> tuple[np.ndarray, np.ndarray]:
-        """One member of each group, and each node's group."""
+        """Group the nodes that fare alike in every picture.
+
+        This returns one member of each group, and the group of each node.
+        """
         group = np.zeros(len(self.first.cut.network), np.int64)
         for picture in self.pictures:
             drawing, is_hollow = picture.drawing, np.zeros(len(group), np.int64)
             is_hollow[drawing.hollow] = 1
             # A node's colour tells its supply, so that needs no trait of its own.
-            for trait in (_pieces(picture.cut) - _ISOLATED, drawing.ink_of_nodes + 1, is_hollow):
+            for trait in (
+                _components(picture.cut) - _ISOLATED,
+                drawing.ink_of_nodes + 1,
+                is_hollow,
+            ):
                 group = group * (int(trait.max()) + 1) + trait
             _, members, group = np.unique(group, return_index=True, return_inverse=True)
         return members, group
 
 
-def _pieces(cut: Cut) -> np.ndarray:
+def _components(cut: Cut) -> np.ndarray:
+    """Return each node's component, with `_ISOLATED` for a node that is alone."""
     return np.where(np.append(cut.node_counts, 0)[cut.label] == 1, _ISOLATED, cut.label)
 
 
 def _spots(picture: Picture, first: int) -> dict[str, Any]:
-    """The names and points of the spots from `first` on."""
+    """Return the names and the coordinates of the spots from `first` on."""
     names = map(picture.name_at, range(first, len(picture.points)))
     x, y = picture.points[first:].T.tolist()
     return {"names": [printable(name, _LONGEST_NAME) for name in names], "x": x, "y": y}
 
 
 def _state(picture: Picture, members: np.ndarray) -> dict[str, Any]:
-    """What labels and tooltips tell. `members` has a node of each group.
+    """Return what a picture's labels and tooltips need. `members` has a node of each group.
 
-    `piece`, `supply` and `states` have an entry per group, and `offRoute` lists groups.
-    `removed` and the like list spots.
+    `component`, `supply` and `states` have an entry for each group, and `offRoute` lists groups.
+    `removed`, `protected`, `bypassed` and `sources` list spots.
     """
     cut, drawing, marks = picture.cut, picture.drawing, picture.drawing.edge_marks
-    pieces = _pieces(cut)[members]
-    shaped = np.unique(pieces[pieces >= 0])
+    components = _components(cut)[members]
+    of_several = np.unique(components[components >= 0])
     bypassed = marks.rows[marks.is_bypassed] + cut.elements.node_count
     return {
-        "piece": pieces.tolist(),
-        "pieceNodes": dict(zip(shaped.tolist(), cut.node_counts[shaped].tolist(), strict=True)),
+        "component": components.tolist(),
+        "componentNodes": dict(
+            zip(of_several.tolist(), cut.node_counts[of_several].tolist(), strict=True)
+        ),
         "supply": cut.state[members].tolist() if isinstance(cut, Outage) else [],
         "states": cut.states_in_words(members),
         "offRoute": np.flatnonzero(np.isin(members, cut.off_route)).tolist(),
@@ -163,7 +183,7 @@ def _state(picture: Picture, members: np.ndarray) -> dict[str, Any]:
 
 
 def _paint(picture: Picture, members: np.ndarray) -> dict[str, Any]:
-    """What the script needs to put this picture in the place of another."""
+    """Return what the script needs to paint this picture in the place of another."""
     drawing = picture.drawing
     return {
         "inks": drawing.inks,

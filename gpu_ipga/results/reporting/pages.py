@@ -41,11 +41,15 @@ def _environment() -> jinja2.Environment:
 
 
 def is_report(path: Path) -> bool:
+    """Return whether the file is the report of an answer, from any release."""
     return is_our_page(path, "Critical ")
 
 
 def caveats_on(path: Path) -> list[str]:
-    """Those that a page of ours marks. Users' text cannot pass for one, since it is escaped."""
+    """Return the caveats that one of our pages marks as such.
+
+    A user's text cannot pass for one, since it is escaped.
+    """
     marked = re.findall(
         r'<p class="caveat">([^<]*)</p>', path.read_bytes().decode(errors="replace")
     )
@@ -53,7 +57,7 @@ def caveats_on(path: Path) -> list[str]:
 
 
 def is_our_page(path: Path, title: str) -> bool:
-    """Whether this is a page of ours, from any release, whose title begins with `title`."""
+    """Return whether this is a page of ours, from any release, whose title begins so."""
     try:
         text = path.read_bytes().decode(errors="replace")
     except OSError:

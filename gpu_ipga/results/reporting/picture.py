@@ -13,15 +13,18 @@ from gpu_ipga.pictures.labels import DISC, RULES, TAG, Label, Subject, place_lab
 from gpu_ipga.pictures.palette import Key
 from gpu_ipga.pictures.sheet import Sheet
 from gpu_ipga.pictures.strokes import PIXEL, WIDTH
-from gpu_ipga.results.reporting.cut import Cut, PieceRow
+from gpu_ipga.results.reporting.cut import Cut, GroupRow
 from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.text import counted, printable, quantity
 
 NOT_DRAWN = -1
-_LEAST_TAGGED_SHARE = 0.02  # of the largest piece
+# A component is named in the picture only if its size is at least this share of the largest.
+_LEAST_TAGGED_SHARE = 0.02
 _MOST_TAGS = 5
-_FONT = 13  # in pixels
-_MARK_RADIUS, _SOURCE_RADIUS = 0.85, 1.45  # as shares of a mark's width
+# This is the size of the names, in pixels.
+_FONT = 13
+# Names keep clear of a mark, and of a source's triangle, by these multiples of a mark's width.
+_MARK_RADIUS, _SOURCE_RADIUS = 0.85, 1.45
 _MOST_NAMED_EDGES = 5000  # Of further lost or protected edges, only the lines are drawn.
 
 
@@ -34,9 +37,18 @@ class Tag(NamedTuple):
 
 
 class Picture:
-    """Its spots are what a reader can point at: the drawn nodes, and then the marked edges.
+    """The picture of one cut, with the named elements marked as protected.
 
-    `points` has each spot's point, and `protected` has places among the cut's elements.
+    Its spots are what a reader can point at: first the drawn nodes, and then the marked edges.
+
+    Attributes
+    ----------
+    points : numpy.ndarray
+        The x and y of each spot.
+    protected : numpy.ndarray
+        The indices of the protected elements that are not lost.
+    edge_places : numpy.ndarray
+        For each marked edge, its index among the elements.
     """
 
     def __init__(self, cut: Cut, protected: Iterable[Hashable], sheet: Sheet | None = None) -> None:
@@ -63,7 +75,7 @@ class Picture:
         )
 
     def spots_of(self, places: np.ndarray) -> np.ndarray:
-        """The spot of each of these elements, or NOT_DRAWN."""
+        """Return the spot of each element with these indices, or NOT_DRAWN."""
         among_edges, nodes = _positions(self.edge_places, places), len(self.drawing.nodes)
         of_edges = np.where(among_edges == NOT_DRAWN, NOT_DRAWN, among_edges + nodes)
         return np.where(
@@ -84,12 +96,12 @@ class Picture:
         return inset_for(self.drawing)
 
     def subjects(self, mark_width: float, dot_width: float) -> list[Subject]:
-        """What gets a name, the most important first. The widths are in pixels."""
+        """List what gets a name, the most important first. The widths are in pixels."""
         sources = drawn(self.spots_of_nodes(self.drawing.sources))
         source_spots, kinds = set(sources), dict[int, str]()
         for kind, places in (("lost", self.cut.removed), ("kept", self.protected)):
             spots = drawn(self.spots_of(places))
-            # Of very many, only the weightiest are named.
+            # Of very many, only a few are named. A result lists its greatest savings first.
             most = RULES.most_marked // (3 if len(spots) > 2 * RULES.most_marked else 1)
             kinds |= dict.fromkeys(spots[:most], kind)
         if len(sources) <= RULES.most_sources:
@@ -114,7 +126,7 @@ class Picture:
         ]
 
     def labels(self) -> list[tuple[Subject, Label]]:
-        """The names for a reader whose viewer runs no script."""
+        """Place the names in advance, for a reader whose viewer runs no script."""
         drawing = self.drawing
         subjects = self.subjects(drawing.mark_width / PIXEL, drawing.sheet.node_width / PIXEL)
         frame = Box(0, 0, WIDTH, drawing.sheet.height)
@@ -123,7 +135,10 @@ class Picture:
 
     @cached_property
     def arrows(self) -> np.ndarray:
-        """A sheet that several losses share has its arrows once, also on the lost edges."""
+        """The arrows that show the edges' direction, each as its two ends.
+
+        A sheet that several losses share has one set of arrows, so lost edges keep theirs.
+        """
         drawing, edges = self.drawing, self.drawing.edges
         if not drawing.is_whole:
             return np.zeros((0, 2, 2), int)
@@ -134,9 +149,10 @@ class Picture:
 
     @cached_property
     def tags(self) -> list[Tag]:
+        """The names and sizes of the largest components, where the drawing shows them."""
         least = _LEAST_TAGGED_SHARE * self.cut.sizes.max(initial=0)
         rows = [row for row in self.cut.rows()[:_MOST_TAGS] if row.size >= least]
-        return [self._tag(row) for row in rows if self.drawing.shows_piece(row.piece)]
+        return [self._tag(row) for row in rows if self.drawing.shows_piece(row.component)]
 
     def legend(self) -> list[Key]:
         drawing, cut = self.drawing, self.cut
@@ -164,21 +180,22 @@ class Picture:
             keys.append(Key("window", "enlarged in the inset"))
         return keys
 
-    def _tag(self, row: PieceRow) -> Tag:
-        assert row.piece is not None
+    def _tag(self, row: GroupRow) -> Tag:
+        assert row.component is not None
         size = (
             f"{quantity(row.size)} {self.cut.unit}" if self.cut.unit else counted(row.nodes, "node")
         )
-        x, y = self.drawing.tag_point(row.piece)
+        x, y = self.drawing.tag_point(row.component)
         return Tag(x, y, f"{row.title}: {size}")
 
 
 def drawn(spots: np.ndarray) -> list[int]:
+    """Return the spots without those that are NOT_DRAWN."""
     return spots[spots != NOT_DRAWN].tolist()
 
 
 def _positions(among: np.ndarray, wanted: np.ndarray) -> np.ndarray:
-    """Where each wanted number stands among the others, or NOT_DRAWN."""
+    """Return the position of each wanted number in `among`, or NOT_DRAWN if it is absent."""
     position = np.full(max(among.max(initial=0), wanted.max(initial=0)) + 1, NOT_DRAWN)
     position[among] = np.arange(len(among))
     return position[wanted]

@@ -11,6 +11,7 @@ from gpu_ipga.results.naming import edges_fail
 
 
 def notes_from_reading(model: Model, settings: Mapping[str, Any]) -> list[str]:
+    """Return the reader's notes on the network, without those that these settings make untrue."""
     notes, column = _in_force(model, settings), settings.get("protection_costs")
     return notes if column is None else with_protection_costs(notes, str(column))
 

@@ -29,7 +29,36 @@ class View(NamedTuple):
 
 @dataclass
 class Report:
-    """An answer fills in what it has. Its template extends `report.html` with its own tables."""
+    """The content of an answer's HTML page.
+
+    Attributes
+    ----------
+    template : str
+        The file of the page's template. Most extend `report.html` with their own tables.
+    finding : list of str
+        The paragraphs that open the page.
+    settings : mapping
+        The answer's stored settings.
+    facts : mapping of str to str
+        The figures for the table of terms, by their labels.
+    next_steps : list of str
+        Advice on what to do next.
+    notes : sequence of str
+        Remarks for the small print at the end.
+    caveats : sequence of str
+        Warnings, which stand out near the top.
+    cut : Cut or None
+        The loss that the page shows. It is None for an answer without its network.
+    sources : sequence of str
+        The paths of input files, which the page must not replace.
+    charts : dict
+        Functions that each draw a chart on the axes that they are given, by name.
+    content : dict
+        Further variables for the template.
+    views : sequence of View
+        Several losses of one network that take turns in the picture, as the reader chooses rows of
+        the tables. The first replaces `cut`.
+    """
 
     template: str
     finding: list[str]
@@ -37,12 +66,11 @@ class Report:
     facts: Mapping[str, str]
     next_steps: list[str]
     notes: Sequence[str] = ()
-    caveats: Sequence[str] = ()  # They stand out, right under the first sentence of the finding.
-    cut: Cut | None = None  # None for an answer that was stored without its network
+    caveats: Sequence[str] = ()
+    cut: Cut | None = None
     sources: Sequence[str] = ()
     charts: dict[str, Callable[[Any], None]] = field(default_factory=dict)
-    content: dict[str, Any] = field(default_factory=dict)  # for its template
-    # These losses of one network share the picture, and rows of `parts.table` choose among them.
+    content: dict[str, Any] = field(default_factory=dict)
     views: Sequence[View] = ()
 
     def __post_init__(self) -> None:
@@ -57,7 +85,8 @@ class Report:
         return [View("", self.cut, self.settings["protected"])]
 
     def gallery(self) -> "Gallery | None":
-        # It takes most of a second to load.
+        """Return the report's pictures, or None if it has none."""
+        # The drawing code takes most of a second to load.
         from gpu_ipga.results.reporting.gallery import Gallery
 
         return Gallery(self.pictured, is_switchable=bool(self.views)) if self.pictured else None
@@ -81,7 +110,7 @@ class Report:
             has_costs=has_costs(self.settings),
             cut=cut,
             off_route=cut.off_route_rows() if cut and cut.model.has_links else [],
-            pieces=cut.rows() if cut else [],
+            components=cut.rows() if cut else [],
             picture=self.gallery(),
             next_steps=[*[_HEED_CAVEATS] * bool(self.caveats), *self.next_steps],
             terms=terms_of(self.settings, cut.model if cut else None, self.facts),

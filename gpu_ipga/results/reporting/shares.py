@@ -5,12 +5,14 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Context
 
 from gpu_ipga.support.text import quantity
 
+# A smaller chance would round to less than 1%, and is written as "1 in 120", say.
 _LEAST_IN_PERCENT = 0.0095
-_DIRECTIONS = ROUND_HALF_UP, ROUND_CEILING, ROUND_FLOOR  # An index of 1 is up, and −1 is down.
+# A `direction` indexes this: 0 rounds to the nearest, 1 rounds up, and −1 rounds down.
+_DIRECTIONS = ROUND_HALF_UP, ROUND_CEILING, ROUND_FLOOR
 
 
 def percent(part: float, whole: float) -> str:
-    """Never 0% of something, nor 100% of less than all."""
+    """Write a share as a percentage, but never 0% for something, nor 100% for less than all."""
     share = part / (whole or 1)
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "under 0.1%" if share < 0.5 else "over 99.9%"
@@ -18,7 +20,7 @@ def percent(part: float, whole: float) -> str:
 
 
 def between(low: float, high: float) -> tuple[str, str]:
-    """Two shares, rounded outwards, with as many decimals as it takes to show their gap."""
+    """Write two shares rounded outwards, with as many decimals as it takes to show their gap."""
     decimals = min(max(math.ceil(-math.log10(max(high - low, 1e-9) * 100 / 2)), 0), 4)
     scale = 10 ** (decimals + 2)
     ends = math.floor(low * scale + 1e-9), math.ceil(high * scale - 1e-9)
@@ -26,7 +28,10 @@ def between(low: float, high: float) -> tuple[str, str]:
 
 
 def rounded(figure: float, digits: int = 3, direction: int = 0) -> str:
-    """To so many significant digits, and without an exponent unless it is far from 1."""
+    """Write a figure to so many significant digits, with an exponent only if it is far from 1.
+
+    A `direction` of 1 rounds up, −1 rounds down, and 0 rounds to the nearest.
+    """
     near = float(Context(digits, _DIRECTIONS[direction]).create_decimal(f"{figure:.12g}"))
     if near and not 1e-5 <= near < 1e12:
         return f"{near:.{digits - 1}e}".replace("e+", "e").replace("e-0", "e-")
@@ -34,12 +39,16 @@ def rounded(figure: float, digits: int = 3, direction: int = 0) -> str:
 
 
 def rounded_range(low: float, high: float) -> str:
-    """Its ends are rounded outwards, so that it holds the rounded value too."""
+    """Write a range with its ends rounded outwards, so that it holds the rounded value too."""
     return "exact" if low == high else f"{rounded(low, 3, -1)} to {rounded(high, 3, 1)}"
 
 
 def chance_in_words(chance: float, direction: int = 0, like: float | None = None) -> str:
-    """As in "23%", or for a small one "1 in 1,200". `like` is a chance whose form it takes."""
+    """Write a chance as in "23%", or a small one as in "1 in 1,200".
+
+    `direction` is as for `rounded`. If `like` is given, that chance decides between the two forms,
+    so that both ends of a range look alike.
+    """
     if chance and (like or chance) < _LEAST_IN_PERCENT:
         return f"1 in {rounded(1 / max(chance, 1e-300), 2, -direction)}"
     if 0.999 < chance < 1 and not direction:
@@ -48,7 +57,10 @@ def chance_in_words(chance: float, direction: int = 0, like: float | None = None
 
 
 def estimated_chance(value: float, low: float, high: float) -> str:
-    """What no sample has seen is not called impossible, and what all have seen is not certain."""
+    """Write an estimated chance, given with the ends of its range.
+
+    What no sample has seen is not called impossible, and what all have seen is not called certain.
+    """
     if high and not low:
         return f"under {chance_in_words(high, 1)}"
     return f"over {chance_in_words(low, -1)}" if low < value == 1 else chance_in_words(value)

@@ -17,24 +17,26 @@ from gpu_ipga.support.text import counted, first_names, printable, quantity
 
 SUPPLY, WHO_LOSES, NEVER_SUPPLIED = "Supply", "Who loses it", "Never had supply"
 _MOST_NAMES, _MOST_SPELT_OUT = 8, 12
+# A name of this form can be pasted into a command line as it is.
 _NEEDS_NO_QUOTES = re.compile(r"[\w.\-]+", re.ASCII)
 
 
 def share_without(supply: tuple[float, float], unit: str | None) -> str:
-    """As in "41,200 of 90,000 customers". `supply` is that before and after."""
+    """Phrase the lost supply, as in "41,200 of 90,000 customers", from that before and after."""
     before, after = supply
     return f"{quantity(before - after)} of {_amount(before, unit)}"
 
 
 def lost_supply(supply: tuple[float, float], unit: str | None) -> str:
     before, after = supply
-    is_plural = not unit or unit.lower().endswith(("s", "people", " of value"))  # unlike "demand"
+    # The verb must agree with the unit: "customers lose", but "demand loses".
+    is_plural = not unit or unit.lower().endswith(("s", "people", " of value"))
     verb = "lose" if is_plural and before - after != 1 else "loses"
     return f"{share_without(supply, unit)} {verb} supply ({percent(before - after, before)})"
 
 
 def effect(cut: Outage) -> str:
-    """It completes a sentence whose subject is the loss."""
+    """Phrase what the loss does to the supply, to follow a subject such as "Losing a and b"."""
     before, after = cut.supply
     if before == after:
         return f"takes supply from none of the {_amount(before, cut.unit)}"
@@ -54,7 +56,7 @@ def facts(cut: Outage) -> dict[str, str]:
 
 
 def on_who_loses(cut: Outage) -> list[str]:
-    """The sentences that follow the `effect`."""
+    """Name who loses supply and who never had it, in sentences that follow the `effect`."""
     said = []
     if len(cut.deprived):
         is_number = str(cut.network.shown_at(cut.deprived[0])).isdecimal()
@@ -82,7 +84,7 @@ def on_lost_sources(
     removed: Sequence[Hashable],
     subject: str = "This loss",
 ) -> list[str]:
-    """Taking the sources is a trivial worst case, which tells nothing of the network."""
+    """Warn if a search's set takes sources, which says nothing of the network's weak points."""
     if fail_in(settings) == EDGES or not kind_of(settings).is_searched:
         return []
     sources = list(map(hashable, settings.get("sources", ())))
@@ -102,7 +104,7 @@ def on_lost_sources(
 def on_edges_at_sources(
     settings: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]
 ) -> list[str]:
-    """Cutting the sources' own edges is as trivial. `rows` are those of a result's elements."""
+    """Warn if a search's set only cuts edges at sources. `rows` are a result's `nodes`."""
     sources = set(map(hashable, settings.get("sources", ())))
     at_source = ("source" in row and sources & {row["source"], row["target"]} for row in rows)
     if not (rows and kind_of(settings).is_searched and all(at_source)):
@@ -122,8 +124,8 @@ def on_edges_at_sources(
     ]
 
 
-def on_mixed_harm(settings: Mapping[str, Any]) -> list[str]:
-    """An answer leads with the supply, though the search may have weighed the links as well."""
+def on_mixed_damage(settings: Mapping[str, Any]) -> list[str]:
+    """Warn that the search weighed routes too, although the answer leads with the supply."""
     if not (has_sources(settings) and settings["alpha"] and kind_of(settings).is_searched):
         return []
     counts = "only the routes" if settings["alpha"] == 1 else "the routes as well as the supply"
@@ -134,7 +136,10 @@ def on_mixed_harm(settings: Mapping[str, Any]) -> list[str]:
 
 
 def _protecting(settings: Mapping[str, Any], sources: list[Hashable]) -> str:
-    """The setting is spelt out only where it can be pasted, and would replace no other."""
+    """Advise protecting the sources.
+
+    The setting is spelt out only where it can be pasted, and would replace no other.
+    """
     names, them = list(map(printable, sources)), "the sources" if sources[1:] else "the source"
     if settings["protected"]:
         return f"add {them} to protected=[...]"
@@ -155,6 +160,6 @@ def _never(cut: Outage) -> str:
 
 
 def _first(cut: Outage, nodes: np.ndarray) -> str:
-    """Looking up the labels of all would be slow, and only their number is needed."""
+    """Name the first of these nodes and count the rest, whose labels would be slow to look up."""
     first, rest = np.split(nodes, [_MOST_NAMES + 1])
     return first_names([*cut.shown(first), *rest], _MOST_NAMES)

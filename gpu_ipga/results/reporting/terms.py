@@ -10,7 +10,7 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.results.kinds import kind_of
 from gpu_ipga.results.naming import edges_fail, fail_in, has_sources, noun_in, shown_in
 from gpu_ipga.results.reporting import supply_words
-from gpu_ipga.results.reporting.finding import LOST_ROUTE, NEVER_ROUTED
+from gpu_ipga.results.reporting.finding import LOST_ROUTE, NEVER_ROUTED, route_defined
 from gpu_ipga.support.assumptions import BOTH, EDGES, has_budget, has_costs, is_plain
 from gpu_ipga.support.storage import hashable
 from gpu_ipga.support.text import amount, first_names
@@ -27,7 +27,10 @@ class Term(NamedTuple):
 def terms_of(
     settings: Mapping[str, Any], model: Model | None, facts: Mapping[str, str]
 ) -> list[Term]:
-    """`facts` are the answer's figures by their labels. A stored answer may have no `model`."""
+    """Return the rows of the report's last table: the answer's figures, and then its settings.
+
+    `facts` are the figures by their labels. `model` is None for an answer without its network.
+    """
     meanings = _meanings(settings)
     if "Damage R" not in facts:
         facts = {"Damage R": "", **facts}
@@ -36,19 +39,18 @@ def terms_of(
 
 
 def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
-    unit, parts = settings.get("values") or "nodes", measure_of(settings).words
-    lost = f"The share of the {parts} that is lost"
+    """Return the explanation of each figure, by its label."""
+    unit, measured = settings.get("values") or "nodes", measure_of(settings).words
+    lost = f"The share of the {measured} that is lost"
     if settings["alpha"]:
-        lost = f"The share of the links that is lost, mixed with that of the {parts}"
+        lost = f"The share of the routes that is lost, mixed with that of the {measured}"
     if settings["alpha"] == 1:
-        lost = "The share of the links that is lost"
-    links = "The routes: walks through nodes that obtain (O), process (P), decide (D) and act (A)."
-    if "links" in settings:
-        links = "The routes: walks through nodes of the given types, in order."
+        lost = "The share of the routes that is lost"
+    routes = route_defined(settings)
     if settings.get("directed"):
-        links += " They follow the edges' direction."
+        routes += " It follows the edges' direction."
     if "values" in settings:
-        links += f" Each counts the {unit} at its end."
+        routes += f" Each counts the {unit} at its end."
     along = " along the edges' direction" * bool(settings.get("directed"))
     return {
         supply_words.SUPPLY: f"A node has supply while a surviving source reaches it{along}.",
@@ -56,7 +58,7 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
         supply_words.NEVER_SUPPLIED: "What no source reaches even in the intact network.",
         "Damage R": f"The damage. {lost}: 0 is none, and 1 is all.",
         "Cost": f"What it takes to put the {noun_in(settings)}s out of action.",
-        "Routes": links,
+        "Routes": routes,
         LOST_ROUTE: "What was on a route in the intact network, and is on none now.",
         NEVER_ROUTED: "What no route reaches even in the intact network. A chain may be missing.",
         "Largest component": f"The {unit} in the largest component, before and after."
@@ -73,7 +75,7 @@ def _meanings(settings: Mapping[str, Any]) -> dict[str, str]:
 
 
 def over_all(settings: Mapping[str, Any]) -> str:
-    """The span over which an order's area is taken."""
+    """Phrase the span over which an order's area is taken, as in "all nodes are lost"."""
     return "all cost is spent" if has_costs(settings) else f"all {noun_in(settings)}s are lost"
 
 
@@ -109,7 +111,7 @@ def _settings(settings: Mapping[str, Any], model: Model | None) -> Iterator[Term
         meaning = "A node with no cost of its own costs its number of neighbours to this power."
         yield Term("γ (gamma)", f"{settings['gamma']:g}", meaning)
     if settings["alpha"]:
-        yield Term("α (alpha)", f"{settings['alpha']:g}", "The weight of the links in R.")
+        yield Term("α (alpha)", f"{settings['alpha']:g}", "The weight of the routes in R.")
     if settings["protected"]:
         protected = shown_in(settings, network, settings["protected"])
         names = first_names(protected, _MOST_NAMES)

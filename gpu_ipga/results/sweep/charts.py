@@ -29,6 +29,7 @@ class Panel(NamedTuple):
 
 
 def panels_of(sweep: Sweep) -> list[Panel]:
+    """Return the charts of every figure of the sweep, each with its caption."""
     panels = list[Panel]()
     for quantity in sweep.quantities:
         grid = Grid(quantity, sweep.jobs, sweep.keys)
@@ -40,7 +41,10 @@ def panels_of(sweep: Sweep) -> list[Panel]:
 
 
 def _of_grid(grid: Grid) -> Iterator[Panel]:
-    """A third key gets a chart for each of its values."""
+    """Chart a figure along the first key, with a line for each value of the second.
+
+    Each setting of any further keys gets a chart of its own.
+    """
     title, second, named = grid.quantity.title, grid.keys[1:2], list(map(word_for, grid.keys[:2]))
     words = sweep_charts.Words(named[0], title, *named[1:])
     limits = min(grid.figures(grid.jobs)), max(grid.figures(grid.jobs))
@@ -59,6 +63,7 @@ def _of_grid(grid: Grid) -> Iterator[Panel]:
 
 
 def _rows(grid: Grid) -> list[str]:
+    """Return the axis's values as rows of bars, by falling mean if there are many."""
     if len(grid.steps) <= _MOST_UNSORTED_ROWS or grid.axis in SEED_KEYS:
         return grid.steps
     means = {step: fmean(figures) for step, figures in grid.line(grid.jobs).items()}
@@ -66,13 +71,16 @@ def _rows(grid: Grid) -> list[str]:
 
 
 def _in_parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
-    """As few parts as it takes, of about the same size."""
+    """Split the items into as few parts of at most `most` as it takes, of about equal size."""
     count = -(-len(items) // most)
     return [items[len(items) * k // count : len(items) * (k + 1) // count] for k in range(count)]
 
 
 def _of_trials(sweep: Sweep, quantity: Quantity, jobs: list[SweptJob]) -> Iterator[Panel]:
-    """A plug-in changes all keys at once, so no line joins its jobs and no mean is taken."""
+    """Chart the jobs that a sweeper plug-in chose: against each key, and then in their order.
+
+    A plug-in changes all keys at once, so no line joins its jobs and no mean is taken.
+    """
     figures = [job.values[quantity] for job in jobs]
     best = figures.index(max(figures) if sweep.maximises else min(figures))
     marked = f"The diamond is the best, job {jobs[best].number}"

@@ -21,6 +21,7 @@ _DIGITS = 10  # Means that agree to so many digits are equal, whatever the order
 
 
 def findings(sweep: Sweep) -> list[str]:
+    """Return the sentences that open a sweep's report."""
     if sweep.unlike:
         return sweep.unlike
     said = []
@@ -46,20 +47,21 @@ def on_missing_jobs(sweep: Sweep) -> list[str]:
 
 
 def _on_trials(sweep: Sweep, quantity: Quantity) -> str:
+    """Name the best of the jobs that a sweeper plug-in chose."""
     jobs = [job for job in sweep.finished if quantity in job.values]
     ranked = sorted(jobs, key=lambda job: job.values[quantity], reverse=bool(sweep.maximises))
     best, worst = (quantity.form(job.values[quantity]) for job in (ranked[0], ranked[-1]))
     most, least = ("highest", "lowest") if sweep.maximises else ("lowest", "highest")
-    return (
+    said = (
         f"Of {counted(len(jobs), 'finished job')} that the sweeper chose, job {ranked[0].number} "
         f"has the {most} {quantity.in_a_sentence}: {best} with "
         f"{setting_of(ranked[0], sweep.keys) or 'the given settings'}."
-        + f" The {least} is {worst}."
-        * (best != worst)
     )
+    return said if best == worst else f"{said} The {least} is {worst}."
 
 
 def _on_grid(grid: Grid) -> list[str]:
+    """Say how a figure varies over a grid: not at all, with a trend, or between extremes."""
     name, form, figures = grid.quantity.in_a_sentence, grid.quantity.form, grid.figures(grid.jobs)
     if len(figures) == 1:
         setting = setting_of(grid.jobs[0], grid.swept)
@@ -95,6 +97,7 @@ def _mean(figures: list[float]) -> float:
 
 
 def _trend(line: Line) -> str | None:
+    """Return "rises" or "falls" if the line's means move only one way, and otherwise None."""
     means = list(map(_mean, line.values()))
     signs = {after > before for before, after in pairwise(means) if after != before}
     return ("rises" if signs.pop() else "falls") if len(signs) == 1 else None
@@ -119,7 +122,7 @@ def _on_extremes(grid: Grid) -> str:
 
 
 def _on_leader(grid: Grid) -> list[str]:
-    """The one line that lies above all others, if every line has every point."""
+    """Name the one line that is nowhere below another, if every line has every point."""
     lines = {setting: grid.line(jobs) for setting, jobs in grid.by(grid.keys[1:]).items()}
     if len(lines) < 2 or any(len(line) < len(grid.steps) for line in lines.values()):
         return []
@@ -127,9 +130,8 @@ def _on_leader(grid: Grid) -> list[str]:
     leaders = [s for s, line in lines.items() if all(_mean(line[at]) == tops[at] for at in tops)]
     if len(leaders) != 1:
         return []
-    has_ties = sum(_mean(line[at]) == tops[at] for line in lines.values() for at in tops) > len(
-        tops
-    )
+    points_on_top = sum(_mean(line[at]) == tops[at] for line in lines.values() for at in tops)
+    has_ties = points_on_top > len(tops)
     highest = "the highest or joint highest" if has_ties else "the highest"
     return [f"For {_each_value_of([grid.axis])}, {leaders[0]} gives {highest}."]
 

@@ -14,24 +14,39 @@ from gpu_ipga.results.sweep.jobs import (
     values_of,
 )
 
-Line = dict[str, list[float]]  # Each value of the main key has the figures of its seeds.
+# A line maps each value along the axis to the figures of its jobs, one for each seed.
+Line = dict[str, list[float]]
 
 
 @dataclass
 class Grid:
+    """One figure of a sweep that tries every combination of its keys' values.
+
+    Attributes
+    ----------
+    quantity : Quantity
+        The figure.
+    planned : list of SweptJob
+        All jobs, including those without the figure, which leave a gap in a chart.
+    swept : list of str
+        The keys that were swept.
+    """
+
     quantity: Quantity
-    planned: list[SweptJob]  # Those without a figure count too, so that they leave a gap.
+    planned: list[SweptJob]
     swept: list[str]
 
     @cached_property
     def jobs(self) -> list[SweptJob]:
+        """The finished jobs that have the figure."""
         return [job for job in self.planned if job.is_finished and self.quantity in job.values]
 
     @cached_property
     def keys(self) -> list[str]:
-        """Those that tell settings apart: the one along the axis, the lines' one, and the others.
+        """The keys that tell settings apart: that of the axis, that of the lines, and any others.
 
-        Seeds only repeat a setting, unless nothing else varies. A number suits the axis best.
+        Seeds only repeat a setting, so they count only if nothing else varies. A key with numbers
+        for values suits the axis best.
         """
         values = {key: values_of(key, self.planned) for key in self.swept}
         varied = [key for key in self.swept if values[key][1:]] or self.swept[:1]
@@ -64,7 +79,7 @@ class Grid:
     def by(
         self, keys: Sequence[str], jobs: list[SweptJob] | None = None
     ) -> dict[str, list[SweptJob]]:
-        """The jobs under each setting of these keys."""
+        """Group the jobs by their setting of these keys, such as "L=3 solver=degree"."""
         return grouped(jobs or self.jobs, lambda job: setting_of(job, keys))
 
     def figures(self, jobs: list[SweptJob]) -> list[float]:
@@ -82,7 +97,7 @@ class Grid:
 
 
 def numbers_in(texts: Sequence[str]) -> list[float]:
-    """It is empty unless all are numbers, or all are percentages."""
+    """Return the texts as numbers, or nothing unless all are numbers or all are percentages."""
     unit = "%" if all(text.endswith("%") for text in texts) else ""
     try:
         numbers = [float(text.removesuffix(unit)) for text in texts]

@@ -11,7 +11,7 @@ FAILED, INTERRUPTED, UNFINISHED = "failed", "interrupted", "unfinished"
 
 
 class Quantity(NamedTuple):
-    """A figure that is charted across the jobs."""
+    """A figure that is charted across the jobs. `form` writes one of its values as text."""
 
     title: str
     form: Callable[[float], str]
@@ -23,18 +23,46 @@ class Quantity(NamedTuple):
 
 @dataclass
 class SweptJob:
+    """One job of a sweep.
+
+    Attributes
+    ----------
+    number : str
+        Its number in the sweep.
+    keys : dict of str to str
+        The value of each swept key, as text.
+    ended : str
+        Why its search stopped, or FAILED, INTERRUPTED or UNFINISHED.
+    figures : dict of str to str
+        Its cells in the table of jobs, by their columns' titles.
+    error : str
+        The message of a job that failed.
+    values : dict of Quantity to float
+        Its figures for the charts.
+    chosen : dict of str to list of str
+        The labels of the elements that it chose, under a heading for each list. The main list comes
+        first.
+    network : str
+        A text that is the same for all jobs on one network.
+    fail : str
+        What it chose among: "nodes", "edges" or "both".
+    caveats : list of str
+        The caveats of its answer.
+    report : str or None
+        The address of its own report, if it has one.
+    """
+
     number: str
-    keys: dict[str, str]  # Each swept key has its value as text.
+    keys: dict[str, str]
     ended: str
-    figures: dict[str, str]  # These are its cells in the table, by their titles.
+    figures: dict[str, str]
     error: str = ""
     values: dict[Quantity, float] = field(default_factory=dict)
-    # By heading, what people call the elements that it chose. The main list comes first.
     chosen: dict[str, list[str]] = field(default_factory=dict)
-    network: str = ""  # Jobs have the same text here if they share a network.
-    fail: str = ""  # It chose among these: nodes, edges or both.
+    network: str = ""
+    fail: str = ""
     caveats: list[str] = field(default_factory=list)
-    report: str | None = None  # This is the address of its own page.
+    report: str | None = None
 
     @property
     def is_finished(self) -> bool:
@@ -43,17 +71,38 @@ class SweptJob:
 
 @dataclass
 class Sweep:
+    """The jobs of a sweep, and what its report says of them all.
+
+    Attributes
+    ----------
+    jobs : list of SweptJob
+        All jobs, finished or not.
+    keys : list of str
+        The keys that were swept.
+    subject : str
+        The words that follow "Sweep of" in the title.
+    maximises : bool or None
+        Whether a sweeper plug-in sought the highest figure or the lowest. It is None for a grid,
+        which seeks nothing.
+    notes : list of str
+        Remarks for the end of the page.
+    caveats : list of str
+        Warnings for the top of the page.
+    unlike : list of str
+        Sentences on why the jobs cannot be compared, which then replace the findings.
+    """
+
     jobs: list[SweptJob]
     keys: list[str]
-    subject: str  # It completes "Sweep of".
-    maximises: bool | None  # It is None for a grid, which seeks nothing.
+    subject: str
+    maximises: bool | None
     notes: list[str]
     caveats: list[str]
-    unlike: list[str] = field(default_factory=list)  # These say why its jobs do not compare.
+    unlike: list[str] = field(default_factory=list)
 
     @property
     def finished(self) -> list[SweptJob]:
-        """Only these are compared, since an interrupted job's figures are not final."""
+        """The jobs that are compared. An interrupted job is not, as its figures are not final."""
         return [job for job in self.jobs if job.is_finished]
 
     @property
@@ -66,11 +115,12 @@ def word_for(key: str) -> str:
 
 
 def values_of(key: str, jobs: Iterable[SweptJob]) -> list[str]:
+    """Return the different values that these jobs have for a key, in the jobs' order."""
     return list(dict.fromkeys(job.keys[key] for job in jobs))
 
 
 def setting_of(job: SweptJob, keys: Iterable[str]) -> str:
-    """As it is typed, as in "L=3 solver=degree"."""
+    """Write a job's values of these keys as they are typed, as in "L=3 solver=degree"."""
     return " ".join(f"{key}={job.keys[key]}" for key in keys)
 
 

@@ -18,7 +18,7 @@ def is_sweep_page(path: Path) -> bool:
 
 
 def write_sweep_page(sweep: Sweep, path: Path) -> str | None:
-    """If the charts cannot be drawn, the page goes without them, and this returns the cause."""
+    """Write the report. If its charts cannot be drawn, leave them out and return the cause."""
     fault, recurring = None, recurrences(sweep)
     try:
         charts, undrawn = _charts(sweep)
@@ -48,7 +48,7 @@ def write_sweep_page(sweep: Sweep, path: Path) -> str | None:
 
 
 def _charts(sweep: Sweep) -> tuple[list[tuple[str, str]], int]:
-    """Each image with its caption, and how many more there would be."""
+    """Return each chart's image with its caption, and how many more were left out."""
     from gpu_ipga.pictures.style import as_data_address
     from gpu_ipga.results.sweep.charts import panels_of
 
@@ -60,7 +60,7 @@ def _charts(sweep: Sweep) -> tuple[list[tuple[str, str]], int]:
 def _by_text(
     jobs: list[SweptJob], texts_of: Callable[[SweptJob], Iterable[str]]
 ) -> dict[str, list[str]]:
-    """Many jobs say the same, so each text comes once, with the numbers of its jobs."""
+    """Map each text to the numbers of the jobs that have it, so that it is shown only once."""
     numbers: dict[str, list[str]] = {}
     for job in jobs:
         for text in texts_of(job):

@@ -10,10 +10,24 @@ _NAMES_IN_SENTENCE = 4
 
 
 class Recurrence(NamedTuple):
-    heading: str  # It is that of the jobs' lists, such as "Removed".
-    setting: str  # These values of the swept keys tell its jobs from the others.
+    """The elements that recur in one kind of list, among the jobs on one network.
+
+    Attributes
+    ----------
+    heading : str
+        The heading of the jobs' lists, such as "Removed".
+    setting : str
+        The values of the swept keys that tell these jobs from the others.
+    jobs : list of SweptJob
+        The jobs whose lists are compared.
+    counts : list of (str, int)
+        Each element that several of them chose, and how many did, the most frequent first.
+    """
+
+    heading: str
+    setting: str
     jobs: list[SweptJob]
-    counts: list[tuple[str, int]]  # Each element that several jobs chose, the most frequent first.
+    counts: list[tuple[str, int]]
 
     @property
     def title(self) -> str:
@@ -38,7 +52,7 @@ class Recurrence(NamedTuple):
 
 
 def recurrences(sweep: Sweep) -> list[Recurrence]:
-    """One for each network and kind of list that several finished jobs have in common."""
+    """Return a recurrence for each network and kind of list that several finished jobs share."""
     lists = [(job, heading) for job in sweep.finished for heading in job.chosen]
     varied = [key for key in sweep.keys if values_of(key, sweep.finished)[1:]]
     found = []

@@ -1,17 +1,18 @@
-// Zooming, pointing at nodes, finding them, placing their names, and switching between views.
-// Names only ever become text. gallery.py describes the data.
+// This script lets a reader zoom the picture, point at nodes, find them and switch between views.
+// Names are only ever inserted as text, never as markup. gallery.py describes the data.
 // A lost or protected edge is treated as a further node at its mark, after all real ones.
 "use strict";
 (() => {
   const MOST_ZOOM = 200;
   const MOST_MATCHES = 8;
   const SUPPLY_STATES = ["Still supplied", "Loses supply", "Never had supply"];
-  const MANY_PATHS = 40; // Beyond it, edges are hidden and names stay put while the view moves.
+  // With more paths of edges than this, edges are hidden and names stay put while the view moves.
+  const MANY_PATHS = 40;
   const STROKES_PER_PATH = 400; // A browser paints one long path that crosses itself very slowly.
-  const [LOST, ISOLATED] = [-1, -2]; // These stand in place of a piece.
-  const POINTING_PIXELS = 14;
-  const RING_PIXELS = 13;
-  const PRINTED_PIXELS = 760;
+  const [LOST, ISOLATED] = [-1, -2]; // A lost or lone node has this in place of a component's number.
+  const POINTING_PIXELS = 14; // The pointer picks a node that is at most this far away.
+  const RING_PIXELS = 13; // This is the radius of the ring round a node that was found.
+  const PRINTED_PIXELS = 760; // The picture is taken to be this wide on paper.
 
   const byId = (id) => document.getElementById(id);
   const svg = byId("network");
@@ -22,6 +23,7 @@
   const groupOf = (node) => nodes.group[node] ?? node;
   let everyNode, protectedNodes, offRoute, sources, bypassed, foldedNames;
 
+  // Rebuild the lookups that depend on which view is shown.
   function readState() {
     everyNode = nodes.names.map((_, node) => node);
     const lists = [nodes.protected, nodes.offRoute, nodes.sources, nodes.bypassed];
@@ -40,6 +42,7 @@
   const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
   const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
   const shownWidth = () => (isPrinting ? PRINTED_PIXELS : svg.clientWidth || PRINTED_PIXELS);
+  // Return the width of one screen pixel in the picture's own units.
   const pixel = () => width / view.zoom / shownWidth();
   const fontPixels = () => (shownWidth() < 500 ? 11 : 13);
   const markWidth = () =>
@@ -48,6 +51,7 @@
   const isInView = (x, y) =>
     x >= view.x && x <= view.x + width / view.zoom && y >= view.y && y <= view.y + height / view.zoom;
 
+  // Show the picture at this zoom, with its point (x, y) in the top left corner.
   function show(x, y, zoom) {
     view.zoom = clamp(zoom, 1, MOST_ZOOM);
     view.x = clamp(x, 0, width - width / view.zoom);
@@ -62,6 +66,7 @@
     if (!svg.classList.contains("moving")) placeLabels();
   }
 
+  // Do as `show` does, but in a heavy picture, place the names only once the movement has stopped.
   function move(x, y, zoom) {
     svg.classList.toggle("moving", isHeavy);
     clearTimeout(settling);
@@ -90,12 +95,13 @@
   const holds = (box, [x, y]) => box.left <= x && x <= box.right && box.top <= y && y <= box.bottom;
   const pointOf = (node) => [nodes.x[node], nodes.y[node]];
 
+  // Map a point from one box to the same place in another.
   function carried([x, y], from, to) {
     const scale = (to.right - to.left) / (from.right - from.left);
     return [to.left + (x - from.left) * scale, to.top + (y - from.top) * scale];
   }
 
-  // Where a reader best sees this point, or null if it is out of view or under the inset.
+  // Return where a reader best sees this point, or null if it is out of view or under the inset.
   function seenAt(point) {
     const { window, box } = inset() ?? {};
     if (window && holds(window, point)) return carried(point, window, box);
@@ -121,19 +127,21 @@
     return Math.sqrt(across * across + down * down);
   }
 
+  // Tell whether a line segment passes through a box. The 1e-9 avoids a division by zero.
   function pierces([[x0, y0], [x1, y1]], box) {
     const xs = [box.left, box.right].map((x) => (x - x0) / (x1 - x0 + 1e-9));
     const ys = [box.top, box.bottom].map((y) => (y - y0) / (y1 - y0 + 1e-9));
     return Math.max(Math.min(...xs), Math.min(...ys), 0) < Math.min(Math.max(...xs), Math.max(...ys), 1);
   }
 
+  // Tell whether two line segments cross.
   function cross(one, other) {
     const side = ([[x0, y0], [x1, y1]], [x, y]) => (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0);
     const parts = (line, [start, end]) => side(line, start) * side(line, end) < 0;
     return parts(one, other) && parts(other, one);
   }
 
-  // What gets a name, the most important first.
+  // List what gets a name, the most important first, as `Picture.subjects` does in Python.
   function subjects() {
     const seen = (list) => list.filter((node) => isInView(nodes.x[node], nodes.y[node]));
     const ifFew = (list, most) => (list.length <= most ? list : []);
@@ -164,7 +172,8 @@
     ];
   }
 
-  // `scene` has all that a name must keep clear of. The result is null if there is no room.
+  // Return the best place for one name, or null if there is no room. `scene` has all that the name
+  // must keep clear of.
   function cheapestSpot({ at, text, kind, radius, mark, isEnlarged }, scene) {
     ruler.font = `${kind === "plain" ? 400 : 700} ${fontPixels()}px system-ui, sans-serif`;
     const [across, down] = [ruler.measureText(text).width / 2, 0.6 * fontPixels()];
@@ -208,7 +217,8 @@
     return best;
   }
 
-  // A map from each subject to its spot, from the pass that names the most lost elements.
+  // Map each subject to the place of its name. Of several passes, keep the one that names the most
+  // lost elements.
   function bestSpots(wanted, scene) {
     let [order, best, fewest] = [wanted, null, Infinity];
     for (let pass = 0; pass < rules.passes && fewest > 0; pass++) {
@@ -246,6 +256,8 @@
       // A node that the inset enlarges is in the whole picture too.
       if (seen && inset() && holds(inset().window, pointOf(node))) points.push(inPixels(pointOf(node)));
     }
+    // Keep one point for each small square, so that a crowd of nodes counts as one. The key packs
+    // the square's column and row into one number.
     for (const point of points) cells.set(Math.floor(point[0] / rules.cell) * 4096 + Math.floor(point[1] / rules.cell), point);
     const scene = {
       subjects: wanted,
@@ -282,10 +294,10 @@
   function describe(node) {
     if (isEdge(node)) return describeEdge(node);
     const group = groupOf(node);
-    const piece = nodes.piece[group];
-    const size = counted(nodes.pieceNodes[piece] ?? 0, "node");
-    let state = piece === ISOLATED ? "Isolated" : `In piece ${piece + 1}, of ${size}`;
-    state = piece === LOST ? "Lost" : (nodes.states[group] ?? SUPPLY_STATES[nodes.supply[group]] ?? state);
+    const component = nodes.component[group];
+    const size = counted(nodes.componentNodes[component] ?? 0, "node");
+    let state = component === ISOLATED ? "Isolated" : `In component ${component + 1}, of ${size}`;
+    state = component === LOST ? "Lost" : (nodes.states[group] ?? SUPPLY_STATES[nodes.supply[group]] ?? state);
     const facts = [
       sources.has(node) && "source",
       protectedNodes.has(node) && "protected",
@@ -297,7 +309,8 @@
     return `${nodes.names[node]}\n${state}\n${facts.filter(Boolean).join(", ")}`;
   }
 
-  // The tip stands by the pointer, or else where the node is best seen.
+  // Show a node's tooltip by the pointer, or else where the node is best seen. A null node hides
+  // it.
   function showTip(node, pointer) {
     tip.hidden = node === null;
     if (node === null) return;
@@ -366,6 +379,7 @@
 
   // Finding
 
+  // Searching ignores case and accents.
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
 
   function goTo(node) {
@@ -474,7 +488,7 @@
     document.querySelectorAll("#view-titles p").forEach((title, k) => {
       if (title.classList.toggle("shown", k === index)) svg.setAttribute("aria-label", title.textContent);
     });
-    byId("matches").replaceChildren(); // Its edges were those of the former view.
+    byId("matches").replaceChildren(); // The matches may be edges of the former view.
     if (found !== null && isEdge(found)) found = null;
     // A reader who has zoomed in stays there, unless that would hide some of the loss.
     if (nodes.removed.every((node) => isInView(nodes.x[node], nodes.y[node]))) show(view.x, view.y, view.zoom);
@@ -506,6 +520,7 @@
     return button;
   }
 
+  // Let the rows of the tables choose the view, by a click or by the arrow keys.
   function offerViews() {
     const rows = [...document.querySelectorAll("tr[data-view]")].filter((row) => nodes.views[row.dataset.view]);
     const buttons = rows.map((row) => asButton(row.cells[0]));
@@ -532,6 +547,7 @@
     new ResizeObserver(measurePane).observe(byId("picture"));
   }
 
+  // Let a click on a lost element's name in a table find it in the picture.
   function offerLostElements() {
     document.querySelectorAll(":is(#removed, #order) td:first-child").forEach((cell, row) => {
       const node = nodes.tableRows[row] ?? -1;
@@ -543,7 +559,7 @@
     });
   }
 
-  // The tables come after this script.
+  // The tables come after this script in the page, so they do not exist yet.
   addEventListener("DOMContentLoaded", () => {
     if (nodes.views.length) offerViews();
     else offerLostElements();
