@@ -11,12 +11,17 @@ from bench.mechanisms import MECHANISMS, Case
 
 
 def _loss(mechanism: str | None, case: Case, seed: int) -> float:
+    """Run a case once, with this mechanism switched off or with all of them on."""
     with MECHANISMS[mechanism][0]() if mechanism else nullcontext():
         return case.loss(seed)
 
 
 def compare(seeds: int, names: list[str] | None) -> None:
-    """No run has a time limit, so the figures do not depend on the machine or on its load."""
+    """Print how far the loss rises without each of the named mechanisms, by default all.
+
+    A rise is 100 times the logarithm of the ratio, with its standard error over the seeds. No run
+    has a time limit, so the figures do not depend on the machine or on its load.
+    """
     header = ["Without", "Cases", "Mean loss", "Where it is missed most", "Loss there"]
     print_row(header, header=True)
     with ProcessPoolExecutor() as workers:
@@ -29,7 +34,7 @@ def compare(seeds: int, names: list[str] | None) -> None:
         for name in names or MECHANISMS:
             rises, errors, cases = [], [], MECHANISMS[name][1]
             for case in cases:
-                # These runs serve many mechanisms, so they get more seeds.
+                # The runs with everything on serve many comparisons, so they get more seeds.
                 if str(case) not in known:
                     known[str(case)] = log_losses(None, case, 2 * seeds)
                 both = log_losses(name, case, seeds), known[str(case)]

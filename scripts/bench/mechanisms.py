@@ -28,12 +28,15 @@ from gpu_ipga.solvers.protection.parameters import HITTING
 from gpu_ipga.solvers.ranking import orders
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits
 
+# A switch returns a context within which one mechanism is off.
 Switch = Callable[[], AbstractContextManager[Any]]
+# This is what `Case.aim` is called in each task.
 _AIMS = {"dismantle": "largest", "protect": "k", "front": "size"}
 
 
 @cache
 def network(kind: str, size: int, draw: int = 7) -> Any:
+    """Generate a network of about `size` nodes. `draw` seeds only the paper's kinds."""
     rng = np.random.default_rng(1)
     if kind == "typed roads":
         graph = network("roads", size).copy()
@@ -44,7 +47,8 @@ def network(kind: str, size: int, draw: int = 7) -> Any:
         graph = nx.Graph(np.concatenate([triangles[:, :2], triangles[:, 1:]]).tolist())
         graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.42])
         return graph
-    if kind == "power lines":  # The shortest tree through crowded and empty areas, and some loops.
+    # These are the shortest tree through crowded and empty areas, and some loops.
+    if kind == "power lines":
         places = rng.random((size // 50, 2)).repeat(50, axis=0) + rng.normal(0, 0.03, (size, 2))
         triangles = Delaunay(places).simplices
         near = nx.Graph(np.concatenate([triangles[:, :2], triangles[:, 1:]]).tolist())
@@ -53,7 +57,8 @@ def network(kind: str, size: int, draw: int = 7) -> Any:
         graph = nx.Graph(nx.minimum_spanning_tree(near).edges)
         graph.add_edges_from(edge for edge in near.edges if rng.random() < 0.1)
         return graph
-    if kind == "districts":  # Four lattices in a row, each joined to the next by four bridges.
+    # These are four lattices in a row, each joined to the next by four bridges.
+    if kind == "districts":
         side = int((size / 4) ** 0.5)
         graph = nx.disjoint_union_all([nx.grid_2d_graph(side, side, periodic=True)] * 4)
         for k in range(3):
@@ -86,10 +91,12 @@ def network(kind: str, size: int, draw: int = 7) -> Any:
 
 
 class Case(NamedTuple):
+    """One task on one generated network, at a fixed effort."""
+
     task: str
-    kind: str
+    kind: str  # This and `size` are the arguments of `network`.
     size: int
-    limits: dict[str, Any]
+    limits: dict[str, Any]  # These are arguments of `Problem`.
     effort: float
     aim: int = 0  # This is a dismantling's largest size, a protection's k, or one L of a front.
     draw: int = 7  # This is the seed of a network of the paper's kinds.
@@ -102,7 +109,7 @@ class Case(NamedTuple):
         return " ".join(f"{self.task}, {self.kind} {self.size:,} {limits} {aim} {sources}".split())
 
     def loss(self, seed: int) -> float:
-        """The figure that the task makes small. For a set it is 1 − R."""
+        """Run the task, and return the figure that it makes small. For a set that is 1 − R."""
         limits: dict[str, Any] = {"gamma": 0, "rho": 1} | self.limits
         problem = Problem(network(self.kind, self.size, self.draw), **limits)
         if self.sources:
@@ -127,6 +134,7 @@ class Case(NamedTuple):
 
 
 def _patched(name: str, value: Any) -> Switch:
+    """Return a switch that replaces this name, within `gpu_ipga.solvers`, by a value."""
     return partial(mock.patch, f"gpu_ipga.solvers.{name}", value)
 
 
@@ -135,6 +143,7 @@ def _without_operator(name: str) -> Switch:
 
 
 def _without_way(name: str) -> Switch:
+    """Return a switch that takes the function of this name out of a dismantling's ways."""
     others = {
         fail: {way: share for way, share in shares.items() if way.__name__ != name}
         for fail, shares in dismantling.UNDER_CAP.items()
@@ -143,32 +152,39 @@ def _without_way(name: str) -> Switch:
 
 
 def _with_the_ways_for_nodes() -> AbstractContextManager[Any]:
+    """Make a dismantling use the ways for nodes even where edges fail, and so no sides."""
     ways = dismantling.UNDER_CAP
     return mock.patch.dict(ways, dict.fromkeys(ways, ways["nodes"]))
 
 
 def _greedy(_: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.ndarray:
+    """Stand in for a layer cut with a greedy set."""
     return greedy(attempt, limits)
 
 
 def _unsorted(nodes: np.ndarray, attempt: Attempt) -> orders.Order:
+    """Stand in for `orders.measured`: count work for it, but leave the order as it is."""
     attempt.work += 6 * orders.moves_per_pass(attempt.instance)
     return orders.Order.of(attempt.instance, nodes)
 
 
 def _walk_afresh(attempt: Attempt, limits: Limits, parent: Individual, *others: Any) -> Any:
+    """Stand in for `start_walk`, without the multipliers that the parent would pass on."""
     return start_walk(attempt, limits, Individual(parent.nodes), *others)
 
 
 def _no_worth(search: Any, _: np.ndarray) -> np.ndarray:
+    """Stand in for `CutSearch._link_worth`, so that the assembly of cuts ignores routes."""
     return np.zeros(search._attempt.instance.size)  # noqa: SLF001
 
 
 def _unmended(attacker: Attacker, mend: Any = Attacker._mend) -> Scrutiny:  # noqa: SLF001
+    """Stand in for `Attacker._mend`, and mend nothing once the pool has an attack."""
     return Scrutiny.MENDED if len(attacker.pool) else mend(attacker)
 
 
 def _by_degree(task: str, kind: str, size: int, L: int | None, rho: float, effort: float) -> Case:
+    """Return a case in which each node's cost follows its degree."""
     return Case(task, kind, size, {"gamma": 1, "L": L, "rho": rho}, effort)
 
 
@@ -247,6 +263,7 @@ PROTECTIONS = [
     Case("protect", "roads", 200, {"L": 8}, 0.06, aim=8),
 ]
 
+# Each mechanism has the switch that turns it off, and the cases on which it should matter.
 MECHANISMS: dict[str, tuple[Switch, list[Case]]] = {
     "cuts": (_without_operator("cuts"), LARGEST),
     "borders": (_without_operator("borders"), LARGEST),

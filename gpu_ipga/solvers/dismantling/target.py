@@ -16,23 +16,31 @@ from gpu_ipga.support.errors import InputError, require_number
 from gpu_ipga.support.shares import size_of
 from gpu_ipga.support.text import counted, quantity
 
-_ROUNDING = 1e-12  # R may fall short by this, since 1 − 0.9 is under 0.1 in floats
-_GREEDY_PASSES = 12
-_TRIMMING_NOISE = 1.5
+_ROUNDING = 1e-12  # R may fall short by this, since 1 − 0.9 is under 0.1 in floats.
+_GREEDY_PASSES = 12  # `reached` adds nodes in at most this many pricing passes.
+_TRIMMING_NOISE = 1.5  # A random factor of up to this varies the order in which nodes are spared.
 
 
 @dataclass(frozen=True)
 class Target:
-    """R must reach `damage` on an instance without limits. With `is_cap`, only sizes count."""
+    """The damage that a set must reach, on an instance without limits.
+
+    A target that only bounds the size of components is a cap. Its instance then measures the
+    largest component and no routes, and `damage` is the R that just keeps to the cap.
+    """
 
     instance: Instance
     damage: float
-    key: str  # The user asked for it by this key.
+    key: str  # The user asked for the target by this argument: "largest" or "damage".
     is_cap: bool = False
-    cap: int = 0  # No component may be larger.
+    cap: int = 0  # With `is_cap`, no component may be larger than this.
 
     @staticmethod
     def of(instance: Instance, largest: float | str | None, damage: float | None) -> "Target":
+        """Build the target from the user's `largest` or `damage`, of which just one is given.
+
+        A damage becomes a cap wherever the size of the largest component alone decides it.
+        """
         if (largest is None) == (damage is None):
             raise InputError(
                 "Dismantling needs one target: largest=1% for the size that the largest component "
@@ -54,9 +62,11 @@ class Target:
 
     @cached_property
     def weights(self) -> np.ndarray:
+        """The costs that the search lowers, in which a free node still weighs a little."""
         return positive_costs(self.instance)
 
     def require_reachable(self) -> None:
+        """Raise an `InputError` if removing all that can fail still misses the target."""
         instance = self.instance
         best = measure_order(instance, instance.cheapest_first)
         if best.damage[-1] < self.damage:
@@ -78,14 +88,18 @@ class Target:
             )
 
     def completed(self, nodes: np.ndarray, worth: np.ndarray) -> np.ndarray:
-        """`nodes` and then the others by falling `worth`, up to where they reach the target."""
+        """List `nodes` and then the others by falling `worth`, until the target is reached."""
         instance = self.instance
         others = np.flatnonzero(survivors(instance, nodes) & instance.removable)
         order = np.append(nodes, others[np.argsort(-worth[others], kind="stable")]).astype(np.int32)
         return order[: np.argmax(measure_order(instance, order).damage >= self.damage)]
 
     def reached(self, nodes: np.ndarray, attempt: Attempt) -> np.ndarray:
-        """Add the nodes that gain most for their cost, and then drop those that can be spared."""
+        """Return a set that just reaches the target, starting from `nodes`.
+
+        The nodes that gain most for their cost are added, and then those that can be spared are
+        dropped.
+        """
         instance = self.instance
         tie = 1e-9 * instance.prominence / instance.size**2
         for done in range(_GREEDY_PASSES):

@@ -1,9 +1,12 @@
-"""Simulated annealing on clusters, links and cost, with an augmented Lagrangian for the limits.
+"""Simulated annealing of a set, node by node, with an augmented Lagrangian for the limits.
 
-The energy is the links, plus the nodes by which clusters outgrow a cap, plus the penalty. The cap
-stays just under the best largest component so far. Where R counts connected pairs, those take the
-place of the excess, and the cap only says which merges are worth trying. Under supply, the
-moves are those of `supply_moves.py`, and the supplied value takes that place.
+The energy has three terms: the routes that are left, a term for the measure, and a penalty for
+passing L or the budget. In identifiers, "link" means a route.
+
+For the largest component, the measure's term is the total by which the clusters of `clusters.py`
+outgrow a cap, which stays just under the best largest component so far. For connected pairs, it is
+the pairs within the clusters, and the cap only says which merges are worth trying. For supply, it
+is the supplied value, and the moves are those of `supply_moves.py`.
 """
 
 from typing import NamedTuple
@@ -11,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_ipga.instance.objective import Objective, compiled_damage_of, compiled_slope_of_measure
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.engine.clusters import (
     BY_PAIRS,
     CAP,
@@ -18,7 +22,6 @@ from gpu_ipga.solvers.engine.clusters import (
     EXCESS,
     LOGGED,
     NEXT_LABEL,
-    REMOVED,
     STAMP,
     VISITS,
     WITNESS,
@@ -46,65 +49,82 @@ from gpu_ipga.support.compiled import jit, jit_inner, record_type
 
 
 class MoveParams(NamedTuple):
-    """A named tuple, so that Numba compiles its fields in as constants."""
+    """The annealer's tuning constants. Numba compiles a named tuple's fields in as constants."""
 
-    restore_only_rate: float = 0.5  # This share of the moves only puts a node back.
-    restore_rate: float = 0.85  # Up to this share they swap, and the rest only remove a node.
-    adjacent_rate: float = 0.4  # This share of removals takes a neighbour of a removed node.
-    adjacent_or_hub_rate: float = 0.7  # Up to this share they go by degree, and the rest evenly.
-    largest_host_rate: float = 0.5  # This share of returning nodes joins its largest neighbour.
-    any_host_rate: float = 0.95  # Up to this share they join any, and the rest start a new one.
-    forced_merge_rate: float = 0.3  # This share of them merges clusters even past the cap.
-    easy_merge: int = 16  # A cluster of this size is cheap to relabel.
-    most_changes: int = 16  # One move may remove or restore so many nodes.
-    hoped_split: int = 3  # A move that is judged in advance hopes to cut off so many per eviction.
+    # One uniform draw picks the kind of move. Below `restore_only_rate` the move only restores a
+    # node, below `restore_rate` it restores one and removes another, and otherwise it only removes
+    # one.
+    restore_only_rate: float = 0.5
+    restore_rate: float = 0.85
+    # Another draw picks the node to remove. Below `adjacent_rate` it is a neighbour of a removed
+    # node, below `adjacent_or_hub_rate` it is drawn by degree, and otherwise it is drawn evenly.
+    adjacent_rate: float = 0.4
+    adjacent_or_hub_rate: float = 0.7
+    # A third draw picks the host, which is the cluster that a restored node joins. Below
+    # `largest_host_rate` it is the largest one next to the node, below `any_host_rate` it is that
+    # of a random neighbour, and otherwise it is a new one.
+    largest_host_rate: float = 0.5
+    any_host_rate: float = 0.95
+    # This share of the restored nodes may merge clusters even past the cap.
+    forced_merge_rate: float = 0.3
+    easy_merge: int = 16  # A cluster of up to this many typical nodes is cheap to relabel.
+    most_changes: int = 16  # A restored node and those that it evicts number at most this many.
+    # When a move is judged in advance, each eviction is assumed to cut off this many nodes.
+    hoped_split: int = 3
     pairs_headroom: float = 1.5  # Under pairs, the cap is this many times the largest cluster.
-    per_adjustment: int = 32  # The temperature and the multipliers change after so many moves.
-    per_regrouping_and_node: int = 4  # Clusters are split into true components after so many moves,
-    fewest_per_regrouping: int = 256  # plus these.
+    # This many moves lie between changes of the temperature and the multipliers.
+    per_adjustment: int = 32
+    # Clusters are split into true components at intervals. An interval has the first number of
+    # moves for each node of the network, plus the second number.
+    per_regrouping_and_node: int = 4
+    fewest_per_regrouping: int = 256
     small_set: int = 10  # A smaller set is penalised as one of this size.
     multiplier_step: float = 0.1  # A multiplier changes by at most this share of the temperature.
-    greatest_violation: float = 0.2  # It heeds an excess of up to this share of the set, plus two.
+    # A multiplier reacts to a violation of its limit of at most this share of the set, plus two
+    # nodes.
+    greatest_violation: float = 0.2
 
 
 MOVES = MoveParams()
 WALK_STATUS = record_type(
     [
-        ("fewest", np.int64),  # The first three are the limits.
-        ("most", np.int64),
-        ("cost_limit", np.float64),
+        ("fewest", np.int64),  # The set must have at least this many nodes.
+        ("most", np.int64),  # The set may have at most this many nodes.
+        ("cost_limit", np.float64),  # The set may cost at most this much.
         ("typical_cost", np.float64),  # This turns an excess of cost into one of nodes.
         ("typical_value", np.float64),  # This is the mean value of a node.
-        ("elements", np.int64),  # The nodes from this one on stand between edges that can fail.
-        ("moves", np.int64),  # So many have been tried.
-        ("links", np.int64),  # This and the next are those of the set under way.
-        ("cost", np.float64),
-        ("best_count", np.int64),  # This is −1 until a set within the limits has been met.
+        ("elements", np.int64),  # The nodes with a lower number than this are the elements.
+        ("moves", np.int64),  # This many moves have been tried.
+        ("links", np.int64),  # The current set leaves this many routes.
+        ("cost", np.float64),  # The current set costs this much.
+        # This is the length of the best set, or −1 until a set within the limits has been met.
+        ("best_count", np.int64),
         ("best_damage", np.float64),
         ("temperature", np.float64),
-        ("cooling", np.float64),
+        ("cooling", np.float64),  # Each adjustment multiplies the temperature by this.
         ("split_reach", np.int64),  # `Strategy` explains this and the next two.
         ("penalty_weight", np.float64),
         ("slack", np.float64),
-        ("count_multiplier", np.float64),
-        ("cost_multiplier", np.float64),
+        ("count_multiplier", np.float64),  # This is the price in R of one more node in the set.
+        ("cost_multiplier", np.float64),  # This is the price in R of one more typical cost.
     ]
 )
 
 
 class Walk(NamedTuple):
-    """The set under way. `members` lists it, and `place` finds a node in that list."""
+    """The state of one run of the annealer. Its arrays have an entry per node, unless noted."""
 
     costs: np.ndarray
     removable: np.ndarray
     objective: Objective
-    alive: np.ndarray
-    members: np.ndarray
-    place: np.ndarray
-    best: np.ndarray
-    changed: np.ndarray  # It lists the nodes that the current move removes or restores.
-    random_state: np.ndarray
-    status: np.ndarray
+    alive: np.ndarray  # This is false for the nodes of the current set.
+    members: np.ndarray  # Its first `clusters.tally[COUNT]` entries list the current set.
+    place: np.ndarray  # Each member of the set has its index in `members`.
+    best: np.ndarray  # Its first `best_count` entries list the best set so far.
+    # This short array lists the nodes that the current move restores or removes.
+    changed: np.ndarray
+    random_state: np.ndarray  # This is the state of the random number generator.
+    status: np.ndarray  # This is one record of `WALK_STATUS`.
 
 
 @jit
@@ -116,7 +136,7 @@ def anneal(
     moves: int,
     visits: int,
 ) -> None:
-    """Try `moves` moves, or fewer if their searches visit too many nodes."""
+    """Try `moves` moves, or fewer if their graph searches visit more than `visits` nodes."""
     status, objective, random_state = walk.status[0], walk.objective, walk.random_state
     per_link, per_node = objective.per_link, compiled_slope_of_measure(objective)
     regrouping_period = (
@@ -145,7 +165,8 @@ def anneal(
             _level(clusters, reach),
             clusters.tally[NEXT_LABEL],
         )
-        # Metropolis's rule, with the threshold drawn first, so that a move can give up early.
+        # This is Metropolis's rule. The rise in energy that is allowed is drawn first, so that a
+        # move can give up early.
         allowed = _penalty(walk, count, status.cost, weight)
         allowed -= status.temperature * np.log(1 - uniform(random_state))
         changes = _move(clusters, reach, walk, allowed + per_link * status.links, per_node, weight)
@@ -155,7 +176,8 @@ def anneal(
         allowed -= _penalty(walk, clusters.tally[COUNT], cost, weight)
         allowed -= per_node * (_level(clusters, reach) - excess)
 
-        # Removals come last in `changed`. They go first here, so that links can only rise after.
+        # Removals come last in `changed`, and are counted first here. From then on the routes can
+        # only rise, so the count may stop as soon as they have risen too far.
         flipped = 0
         if changes and per_link and allowed + per_link * links >= 0:
             for k in range(changes - 1, -1, -1):
@@ -175,20 +197,24 @@ def anneal(
 
 @jit_inner
 def _level(clusters: Clusters, reach: Reach | None) -> int:
-    """The measure's part of the energy, in the measure's own unit."""
+    """Return the measure's term of the energy, in the measure's own unit."""
     return clusters.tally[EXCESS] if reach is None else clusters.size[SUPPLIED]
 
 
 @jit_inner
 def _overshoot(walk: Walk, count: int, cost: float) -> tuple[float, float]:
-    """How far the set is past its most nodes and its budget, both in nodes."""
+    """Return how far a set is past its most nodes and past its budget, both in nodes."""
     status = walk.status[0]
     return float(count - status.most), (cost - status.cost_limit) / status.typical_cost
 
 
 @jit_inner
 def _penalty(walk: Walk, count: int, cost: float, weight: float) -> float:
-    """An augmented Lagrangian. The walk may stray from the limits, which makes compound moves."""
+    """Return the augmented Lagrangian's penalty for a set of this count and cost.
+
+    The limits are priced and not enforced, so the walk can reach a good set through several moves
+    that stray from them. `weight` multiplies the quadratic term.
+    """
     status = walk.status[0]
     nodes, spending = _overshoot(walk, count, cost)
     stray = max(max(nodes, status.fewest - count) - status.slack, 0.0) ** 2
@@ -198,7 +224,7 @@ def _penalty(walk: Walk, count: int, cost: float, weight: float) -> float:
 
 @jit_inner
 def _adjust_multipliers(walk: Walk, count: int) -> float:
-    """Cool, and steer the walk to hover at its limits. Returns the quadratic penalty's weight."""
+    """Cool, steer the walk to hover at its limits, and return the quadratic penalty's weight."""
     status = walk.status[0]
     status.temperature *= status.cooling
     level = abs(status.count_multiplier) + status.cost_multiplier + status.temperature
@@ -225,7 +251,12 @@ def _move(
     per_node: float,
     weight: float,
 ) -> int:
-    """Restore a node, remove one, or both. Returns how many nodes changed, or 0 to give up."""
+    """Restore a node, remove one, or both, in `clusters` only.
+
+    Return how many nodes changed, which `walk.changed` lists, or 0 to give up. The caller must then
+    commit or undo the move. `allowed` is the most that the penalty and the measure's term may use
+    up, and `per_node` is what a unit of the measure is worth in R.
+    """
     random_state, count, changes = walk.random_state, clusters.tally[COUNT], 0
     draw, split_reach = uniform(random_state), walk.status[0].split_reach
     near = (
@@ -253,7 +284,8 @@ def _move(
     else:
         node = below(random_state, len(clusters.label))
     start, stop = np.int64(clusters.first[node]), np.int64(clusters.first[node + 1])
-    if node >= walk.status[0].elements and start < stop:  # Only one of its edges can fail.
+    # A node that is no element cannot fail, so one of its edges is taken instead.
+    if node >= walk.status[0].elements and start < stop:
         node = np.int64(clusters.neighbours[start + below(random_state, stop - start)])
     if walk.alive[node] and walk.removable[node] and has_room(clusters):
         if reach is None:
@@ -269,7 +301,10 @@ def _move(
 def _restore(
     clusters: Clusters, walk: Walk, node: int, allowed: float, per_node: float, weight: float
 ) -> int:
-    """Put a node back into one cluster. Its other neighbours join that cluster or are evicted."""
+    """Put a node back into one cluster. Its other neighbours join that cluster or are evicted.
+
+    The other arguments and the result are as in `_move`.
+    """
     random_state, status, cap = walk.random_state, walk.status[0], clusters.tally[CAP]
     around = clusters.neighbours[clusters.first[node] : clusters.first[node + 1]]
     draw, host = uniform(random_state), np.int64(REMOVED)
@@ -282,12 +317,13 @@ def _restore(
         host = clusters.label[around[below(random_state, len(around))]]
     if host == REMOVED:
         host = new_label(clusters)
-    # Clusters up to this size merge even past the cap. Large ones seldom do, as that is slow.
+    # Clusters up to the size `forced` merge even past the cap. That size is seldom large, because
+    # relabelling a large cluster is slow.
     forced, easy_merge = 0.0, MOVES.easy_merge * status.typical_value
     if draw < MOVES.forced_merge_rate:
         forced = np.floor(easy_merge * MOVES.forced_merge_rate / (draw + 1e-9))
 
-    # Plan first: most moves that evict much are hopeless.
+    # Plan the move before making it, since most moves that evict many nodes are hopeless.
     clusters.tally[STAMP] += 1
     changes, cost, size = (
         1,
@@ -337,6 +373,7 @@ def _restore(
 
 @jit_inner
 def _commit(walk: Walk, changes: int, count: int) -> None:
+    """Apply an accepted move to `alive` and `members`. The set had `count` nodes before it."""
     for node in walk.changed[:changes]:
         if walk.alive[node]:
             walk.members[count], walk.place[node] = node, count
@@ -350,6 +387,7 @@ def _commit(walk: Walk, changes: int, count: int) -> None:
 
 @jit_inner
 def _record_if_best(clusters: Clusters, reach: Reach | None, walk: Walk) -> None:
+    """Keep the current set if it is within the limits and the best so far, and adjust the cap."""
     status, count = walk.status[0], clusters.tally[COUNT]
     if not status.fewest <= count <= status.most or status.cost > status.cost_limit:
         return

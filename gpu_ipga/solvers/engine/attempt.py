@@ -17,7 +17,7 @@ from gpu_ipga.solvers.shared.sets import survivors
 
 @dataclass
 class Workspace:
-    """Arrays that attempts reuse, one at a time. They do not depend on what is protected."""
+    """Arrays that one attempt after another reuses. They do not depend on what is protected."""
 
     instance: Instance
 
@@ -32,17 +32,21 @@ class Workspace:
 
 @dataclass
 class Attempt:
-    """Work is counted in annealing moves and not in seconds, so that a seed decides the result."""
+    """All that one task needs to make a child, and the account of the work that it has done.
+
+    Work is counted in annealing moves and not in seconds, so that a seed decides the result.
+    """
 
     instance: Instance
     workspace: Workspace
     stock: CutStock  # Attempts only read it, since they run side by side.
-    moves: int  # This is about how much work it should take.
+    moves: int  # The attempt should take about this much work.
     rng: np.random.Generator
     control: Control
-    work: float = 0
-    evaluations: int = 0
-    cuts: list[Boundary] = field(default_factory=list)  # These go into the stock afterwards.
+    work: float = 0  # The attempt has done this much work so far.
+    evaluations: int = 0  # The attempt has tried this many sets so far.
+    # These new cuts go into the stock after the round.
+    cuts: list[Boundary] = field(default_factory=list)
 
     @property
     def pricer(self) -> Pricer:
@@ -50,11 +54,11 @@ class Attempt:
 
     @contextmanager
     def portion(self, share: float) -> Iterator[None]:
-        """Within this, the attempt has only a share of the time that is left."""
+        """Limit `control`, inside the `with` block, to a share of the time that is left."""
         whole, self.control = self.control, self.control.portion(share)
         yield
         self.control = whole
 
     def price(self, nodes: np.ndarray) -> float:
-        """The set's R. The pricer then also holds the R after each further removal."""
+        """Return the set's R. `pricer.damage` then has the R after each single further removal."""
         return price(self.pricer, survivors(self.instance, nodes))

@@ -1,8 +1,8 @@
 """Survivors grouped into clusters that no edge joins, with moves that can be undone.
 
 A cluster is a union of components, so its size bounds theirs. That slack lets a move run in about
-O(degree): a removal looks for split-off pieces only within a small reach, and a node can return to
-one side of a separator by evicting its neighbours on the other side.
+O(degree): a removal looks for split-off components only within a small reach, and a node can return
+to one side of a separator by evicting, that is removing, its neighbours on the other side.
 """
 
 from typing import Any, NamedTuple
@@ -11,29 +11,38 @@ import numpy as np
 
 from gpu_ipga.instance.objective import pairs_in
 from gpu_ipga.network.model import Model
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.support.compiled import jit_inner
 
-REMOVED = -1
-# Places in `Clusters.tally`. EXCESS is the total by which clusters outgrow CAP, or with BY_PAIRS
-# their connected pairs. WITNESS is the label that was last found to be the largest. Marks from the
-# stamp STAMP on are from the current search.
-COUNT, EXCESS, CAP, WITNESS, NEXT_LABEL, LOGGED, STAMP, VISITS, BY_PAIRS = range(9)
+# These are the indices of the counters in `Clusters.tally`.
+COUNT = 0  # This many nodes are removed.
+EXCESS = 1  # This is the total by which clusters outgrow the cap, or else their connected pairs.
+CAP = 2  # This is the size that no cluster should exceed.
+WITNESS = 3  # This is the label of the cluster that was last found to be the largest.
+NEXT_LABEL = 4  # All labels from this one on are unused.
+LOGGED = 5  # This many rows of `Clusters.log` are in use.
+STAMP = 6  # The latest graph search wrote this number into `Clusters.marks`.
+VISITS = 7  # Graph searches have visited this many nodes, which counts as work.
+BY_PAIRS = 8  # This is 1 if EXCESS counts connected pairs, and otherwise 0.
 
 
 class Clusters(NamedTuple):
-    first: np.ndarray
+    """A network, the cluster of each of its nodes, and the log with which a move is undone."""
+
+    first: np.ndarray  # Node v has the neighbours from index first[v] up to first[v + 1].
     neighbours: np.ndarray
     label: np.ndarray  # Each node has its cluster's label, or REMOVED.
     size: np.ndarray  # Each label has its cluster's size.
     values: np.ndarray  # Each node has its value. The array is empty if all have 1.
-    log: np.ndarray  # Each change in the current move has its node and former label.
-    marks: np.ndarray
-    queue: np.ndarray
-    tally: np.ndarray
+    log: np.ndarray  # Each change in the current move has a row: the node and its former label.
+    marks: np.ndarray  # Each node has the stamp of the last graph search that reached it.
+    queue: np.ndarray  # This lists the nodes that a search has found, or that are to be relabelled.
+    tally: np.ndarray  # This has the counters whose indices are named above.
 
 
 def new_clusters(model: Model) -> Clusters:
-    size, tally = len(model.network), np.zeros(9, np.int64)
+    """Allocate clusters for a model. The caller must still set the labels and regroup."""
+    size, tally = len(model.network), np.zeros(BY_PAIRS + 1, np.int64)
     tally[BY_PAIRS] = model.measure.sums_pairs
     return Clusters(
         model.network.first.view(np.uint32),
@@ -50,7 +59,7 @@ def new_clusters(model: Model) -> Clusters:
 
 @jit_inner
 def has_room(clusters: Clusters) -> bool:
-    """Whether labels and log can take one more step, which changes each node at most once."""
+    """Tell whether the labels and the log suffice for a step that changes each node once."""
     labels = len(clusters.size) - clusters.tally[NEXT_LABEL]
     spare = min(labels, len(clusters.log) - clusters.tally[LOGGED])
     return spare > len(clusters.label) + 2
@@ -73,6 +82,7 @@ def regroup(clusters: Clusters) -> None:
 
 @jit_inner
 def set_cap(clusters: Clusters, cap: int) -> None:
+    """Set the cap, and count the excess afresh."""
     clusters.tally[CAP], clusters.tally[EXCESS] = cap, 0
     for size in clusters.size[: clusters.tally[NEXT_LABEL]]:
         clusters.tally[EXCESS] += _excess(clusters, size)
@@ -80,12 +90,17 @@ def set_cap(clusters: Clusters, cap: int) -> None:
 
 @jit_inner
 def _excess(clusters: Clusters, size: int) -> int:
+    """Return what a cluster of this size adds to the counter EXCESS."""
     return pairs_in(size) if clusters.tally[BY_PAIRS] else max(size - clusters.tally[CAP], 0)
 
 
 @jit_inner
 def two_largest(clusters: Clusters) -> tuple[int, int]:
-    """It looks at every cluster, so ask first whether the witness is large enough to decide."""
+    """Return the sizes of the two largest clusters, and make the largest the witness.
+
+    This looks at every cluster. The witness's size is a lower bound on the largest, so callers
+    should first check whether that settles their question.
+    """
     top = second = 0
     for label in range(clusters.tally[NEXT_LABEL]):
         size = clusters.size[label]
@@ -103,6 +118,7 @@ def value_of(clusters: Clusters, node: Any) -> int:
 
 @jit_inner
 def _queued_size(clusters: Clusters, count: int) -> int:
+    """Return the total value of the first `count` nodes in the queue."""
     if not len(clusters.values):
         return count
     size = 0
@@ -113,9 +129,10 @@ def _queued_size(clusters: Clusters, count: int) -> int:
 
 @jit_inner
 def gather(clusters: Clusters, root: int, reach: int, start: int) -> int:
-    """Queue the root's piece of its cluster, and return its number of nodes.
+    """Queue the root's component within its cluster, and return its number of nodes.
 
-    Returns 0 if the piece outgrows `reach`, or meets a search since the stamp `start` that did.
+    Return 0 if the component has more than `reach` nodes. Also return 0 on meeting a node that an
+    earlier search with a stamp of at least `start` has marked, since that search gave up on it.
     """
     clusters.tally[STAMP] += 1
     stamp, label, head, tail = clusters.tally[STAMP], clusters.label[root], 0, 1
@@ -139,6 +156,7 @@ def gather(clusters: Clusters, root: int, reach: int, start: int) -> int:
 
 @jit_inner
 def _resize(clusters: Clusters, label: int, nodes: int, size: int) -> None:
+    """Add `size` to a cluster's size, or for the label REMOVED, add `nodes` to the set's count."""
     if label == REMOVED:
         clusters.tally[COUNT] += nodes
         return
@@ -169,7 +187,7 @@ def new_label(clusters: Clusters) -> int:
 
 @jit_inner
 def remove(clusters: Clusters, node: int, reach: int) -> None:
-    """Pieces of up to `reach` nodes that this splits off become clusters of their own."""
+    """Remove a node. Components of up to `reach` nodes that it splits off become new clusters."""
     label, start = clusters.label[node], clusters.tally[STAMP] + 1
     clusters.queue[0] = node
     relabel(clusters, 1, REMOVED)
@@ -183,6 +201,7 @@ def remove(clusters: Clusters, node: int, reach: int) -> None:
 
 @jit_inner
 def undo(clusters: Clusters, next_label: int) -> None:
+    """Take back all logged changes. `next_label` is the counter NEXT_LABEL from before them."""
     for k in range(clusters.tally[LOGGED] - 1, -1, -1):
         node, old = np.uint64(clusters.log[k, 0]), clusters.log[k, 1]
         size = value_of(clusters, node)

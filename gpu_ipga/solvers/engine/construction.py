@@ -22,14 +22,17 @@ from gpu_ipga.solvers.shared.sets import (
 )
 
 Construction = Callable[[Attempt, Limits], np.ndarray]
-_GREEDY_STEPS = 1e8  # Greedy growth makes as many pricing passes as take so many graph steps,
-_GREEDY_PASSES = 8, 30  # but no fewer and no more than these.
+_GREEDY_STEPS = 1e8  # Greedy growth makes as many pricing passes as fit into this many steps.
+_GREEDY_PASSES = 8, 30  # These are the fewest and the most passes that it makes.
 _TRIMMED_PER_PASS = 1 / 3  # A set that is too large sheds this share of its excess at a time.
-_GAPS = range(3)  # These lie between O and P, P and D, and D and A.
+_GAPS = range(3)  # These number the gaps between the layers O and P, P and D, and D and A.
 
 
 def constructions(instance: Instance) -> list[Construction]:
-    """Each draws its own parameters, so it gives another set when it is called again."""
+    """Return the ways to build a starting set for this instance.
+
+    Each draws its own parameters, so it may give another set when it is called again.
+    """
     if instance.model.own_chains or not instance.model.has_links:
         return [greedy]
     cuts = [partial(_layer_cut, gaps) for n in (1, 2, 3) for gaps in combinations(_GAPS, n)]
@@ -37,6 +40,7 @@ def constructions(instance: Instance) -> list[Construction]:
 
 
 def greedy(attempt: Attempt, limits: Limits, start: np.ndarray = NO_NODES) -> np.ndarray:
+    """Grow `start` up to the limits, with a random balance between cost and number of nodes."""
     passes = int(np.clip(_GREEDY_STEPS // attempt.instance.steps_per_pass, *_GREEDY_PASSES))
     cost_weight = draw_cost_weight(attempt.instance, limits, attempt.rng)
     return grow(attempt, limits, start, passes, cost_weight)
@@ -49,6 +53,7 @@ def grow(
     instance, costs = attempt.instance, attempt.instance.costs
     weight = (costs + 1e-9 * (costs.max() or 1)) ** -cost_weight
     by_degree = 1e-6 * instance.prominence / instance.size**2  # This only breaks ties.
+    # padding[k] is the least that k nodes cost. That much is reserved for reaching an exact L.
     padding = np.append(0, np.cumsum(costs[instance.cheapest_first[: limits.fewest]]))
     for left in range(passes, 0, -1):
         room = limits.cost - costs[nodes].sum() - padding[max(limits.fewest - len(nodes) - 1, 0)]
@@ -65,9 +70,10 @@ def grow(
 
 
 def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.ndarray:
-    """A cover of the edges between some neighbouring layers ends all links, and splits.
+    """Build a set from a cover of the edges across some of the gaps between layers.
 
-    It is trimmed to the limits, and what it leaves of them is spent.
+    Such a cover ends all routes and splits the network. It is trimmed to the limits, and any room
+    that is then left is filled greedily.
     """
     instance, rng = attempt.instance, attempt.rng
     model, weights = instance.model, blended_weights(instance, limits, rng)
@@ -82,6 +88,7 @@ def _layer_cut(gaps: tuple[int, ...], attempt: Attempt, limits: Limits) -> np.nd
         )
         return greedy(attempt, limits, _trimmed(attempt, limits, cut, weights))
     crossing = np.isin(types[tails], gaps) & (types[heads] == types[tails] + 1)
+    # Odd layers go on the right and even ones on the left, which makes the edges bipartite.
     odd = types[tails] % 2 == 1
     left, right = np.where(odd, heads, tails)[crossing], np.where(odd, tails, heads)[crossing]
     cut = lightest_cover(left, right, weights, instance.removable, rng)

@@ -4,9 +4,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-_MOST_FLOW_EDGES = 60_000  # A maximum flow cannot be interrupted, so it is kept short.
+# A maximum flow cannot be interrupted, so more edges than this are covered greedily.
+_MOST_FLOW_EDGES = 60_000
 _NOISE = 1.05  # A weight gets a random factor up to this, so that equal covers take turns.
-_MEDIAN_CAPACITY, _MOST_CAPACITY, UNCUTTABLE = 200, 2**14, 2**29  # SciPy's flows are integers.
+# SciPy's flows are integers, so weights are scaled to capacities with this median and maximum.
+_MEDIAN_CAPACITY, _MOST_CAPACITY = 200, 2**14
+UNCUTTABLE = 2**29  # This capacity stands for infinity.
 
 
 def lightest_cover(
@@ -16,7 +19,11 @@ def lightest_cover(
     removable: np.ndarray,
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """Edge i joins `left[i]` and `right[i]`. Very many edges are covered greedily."""
+    """Return removable nodes of least weight that touch every edge with a removable end.
+
+    Edge i joins `left[i]` and `right[i]`. The weights get a little noise, and very many edges are
+    covered greedily, so the cover may be somewhat heavier than the lightest.
+    """
     coverable = removable[left] | removable[right]
     left, right = left[coverable], right[coverable]
     if len(left) > _MOST_FLOW_EDGES or not len(left):
@@ -41,7 +48,11 @@ def lightest_cover(
 def source_side(
     tails: np.ndarray, heads: np.ndarray, room: np.ndarray, source: int, sink: int
 ) -> np.ndarray:
-    """Which vertices a minimum cut leaves with the source. The sink is the last vertex."""
+    """Return a mask of the vertices that a minimum cut leaves with the source.
+
+    Arc i leads from `tails[i]` to `heads[i]`, and has the capacity `room[i]`. The sink must be the
+    last vertex.
+    """
     arcs = room.astype(np.int32), (tails.astype(np.int32), heads.astype(np.int32))
     graph = sparse.csr_array(arcs, shape=(sink + 1, sink + 1))
     residual = graph - csgraph.maximum_flow(graph, source, sink).flow > 0

@@ -1,4 +1,7 @@
-"""Swap descent on exact prices. A tight budget leaves few swaps, which annealing seldom draws."""
+"""Swap descent, which tries every replacement for a member of the set in one pricing pass.
+
+A tight budget leaves few affordable swaps, and annealing seldom draws them.
+"""
 
 import numpy as np
 
@@ -7,11 +10,11 @@ from gpu_ipga.solvers.shared.pricing import Pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 from gpu_ipga.support.compiled import jit
 
-_STEPS_PER_CALL = 3e6  # The clock is looked at after so many graph steps.
+_STEPS_PER_CALL = 3e6  # The clock is looked at after this many graph steps.
 
 
 def descend(attempt: Attempt, limits: Limits, nodes: np.ndarray, passes: int) -> np.ndarray:
-    """Swap one node at a time while R rises, for at most so many pricing passes."""
+    """Swap one node at a time while R rises, for at most `passes` passes, and return the set."""
     instance, nodes = attempt.instance, nodes.astype(np.int32)
     rules = attempt.pricer, instance.removable, survivors(instance, nodes), nodes, limits.cost
     per_call, used, quiet = max(1, int(_STEPS_PER_CALL / instance.steps_per_pass)), 0, 0
@@ -32,7 +35,11 @@ def _swap(
     quiet: int,
     passes: int,
 ) -> tuple[int, int]:
-    """Take each member out in turn and put the best affordable node in; on a tie, the cheaper."""
+    """Replace each member in turn by the best affordable node, or on a tie by the cheapest.
+
+    `nodes` and `alive` change in place. `used` counts all passes so far, and `quiet` those since
+    the last change. Return both after at most `passes` further passes.
+    """
     costs, damage, room = pricer.costs, pricer.damage, cost_limit
     for node in nodes:
         room -= costs[node]

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from gpu_ipga.instance.arrays import Instance
 
+# An effort of 1 is this many moves per node, but within the fewest and the most moves.
 _MOVES_PER_NODE, _FEWEST_MOVES, _MOST_MOVES = 20_000, 300_000, 40_000_000
 _PATIENCE = 2  # A search has stalled at this many times the moves of its last real gain.
-_UNTIL_STALLED = 0.75, 2.5  # A search that ends so spends between these efforts.
+# These are the least and the most effort of a search that runs until it stalls.
+_UNTIL_STALLED = 0.75, 2.5
 
 
 class Effort(NamedTuple):
-    """Between the least and the most moves, a search ends once it has stalled."""
+    """The least and the most moves of a search. Between them, it ends once it has stalled."""
 
     least: float
     most: float
@@ -25,9 +27,11 @@ class Effort(NamedTuple):
         return Effort(*(share * default_moves(instance) for share in _UNTIL_STALLED))
 
     def moves_after_gain_at(self, last_gain: float) -> float:
+        """Return the search's total moves, if its last gain came after `last_gain` moves."""
         return min(max(self.least, _PATIENCE * last_gain), self.most)
 
     def ends_by_stall(self, last_gain: float) -> bool:
+        """Tell whether a search with this last gain ends before it has made the most moves."""
         return self.moves_after_gain_at(last_gain) < self.most
 
 
@@ -36,10 +40,10 @@ def has_stalled(spent: float, last_gain: float) -> bool:
 
 
 def default_moves(instance: Instance) -> int:
-    """Those of a memetic search with `effort=1`."""
+    """Return the number of moves that a memetic search makes with `effort=1`."""
     return min(max(_MOVES_PER_NODE * instance.size, _FEWEST_MOVES), _MOST_MOVES)
 
 
 def moves_for(effort: float | None, usual: float, is_timed: bool) -> float:
-    """`effort` scales a task's usual moves. Without it, a search uses all of a time limit."""
+    """Return a task's `usual` moves times `effort`, or infinity if only a time limit is given."""
     return math.inf if effort is None and is_timed else (effort or 1) * usual

@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from gpu_ipga.instance.objective import slope_of_measure
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.engine.annealing import MOVES, WALK_STATUS, Walk, anneal
 from gpu_ipga.solvers.engine.attempt import Attempt
-from gpu_ipga.solvers.engine.clusters import CAP, COUNT, REMOVED, VISITS
+from gpu_ipga.solvers.engine.clusters import CAP, COUNT, VISITS
 from gpu_ipga.solvers.engine.construction import grow
 from gpu_ipga.solvers.engine.descent import descend
 from gpu_ipga.solvers.engine.parameters import LOCAL_SEARCH
@@ -17,11 +18,14 @@ from gpu_ipga.solvers.shared.link_tracker import steps_per_flip
 from gpu_ipga.solvers.shared.randomness import new_state
 from gpu_ipga.solvers.shared.sets import Limits, survivors
 
-_WORK_PER_SUPPLY_MOVE = 5
+_WORK_PER_SUPPLY_MOVE = 5  # Under supply a move carries nodes along, so it counts as this many.
 
 
 def annealed(attempt: Attempt, limits: Limits, parent: Individual, share: float = 1) -> Individual:
-    """Spend this share of the attempt's moves. Only the parent may break the limits."""
+    """Anneal the parent for this share of the attempt's moves, and polish the result.
+
+    The parent may break the limits, but the child keeps to them.
+    """
     if attempt.control.expired():
         return polished(attempt, limits, parent)
     moves = int(share * attempt.moves / _work_per_move(attempt)) + 1
@@ -32,14 +36,17 @@ def annealed(attempt: Attempt, limits: Limits, parent: Individual, share: float 
 
 
 def _work_per_move(attempt: Attempt) -> int:
-    """A move between the sides of supply carries nodes along, so it counts as several."""
+    """Return how much work one move of the annealer counts as on this instance."""
     return _WORK_PER_SUPPLY_MOVE if attempt.instance.model.source_nodes else 1
 
 
 def polished(
     attempt: Attempt, limits: Limits, individual: Individual, share: float = 0
 ) -> Individual:
-    """The set within the limits, with any room used up, and with the swaps that this share buys."""
+    """Bring a set within the limits, fill any room, improve it by swaps, and price it.
+
+    The swaps get work in proportion to `share` of the attempt's moves, so by default none are made.
+    """
     nodes = grow(attempt, limits, individual.nodes, LOCAL_SEARCH.growth_passes)
     steps = LOCAL_SEARCH.polish_steps_per_move * share * attempt.moves
     nodes = descend(attempt, limits, nodes, math.ceil(steps / attempt.instance.steps_per_pass))
@@ -49,6 +56,7 @@ def polished(
 def start_walk(
     attempt: Attempt, limits: Limits, parent: Individual, strategy: Strategy, moves: int
 ) -> Walk:
+    """Set up a walk from the parent that cools over `moves` moves, and reset the clusters."""
     instance, clusters, nodes = attempt.instance, attempt.workspace.clusters, parent.nodes
     model, objective, alive = instance.model, instance.objective, survivors(instance, nodes)
     members, place, best = np.zeros((3, len(alive)), np.int64)
@@ -61,6 +69,7 @@ def start_walk(
     if model.measure.sums_pairs:
         clusters.tally[CAP] = MOVES.pairs_headroom * top + typical
 
+    # `per_node` is about what one typical node of the measure is worth in R.
     per_node = slope_of_measure(objective) * typical**model.measure.power
     least_gain, multipliers = per_node or typical * objective.per_link, parent.multipliers
     if math.isnan(multipliers[0]):
@@ -94,7 +103,10 @@ def start_walk(
 def _first_multipliers(
     attempt: Attempt, limits: Limits, nodes: np.ndarray, least_gain: float
 ) -> tuple[float, float]:
-    """The gain of the next few removals, for each limit that binds."""
+    """Guess the prices of L and of the budget, for a parent that has none to pass on.
+
+    A limit that binds gets the mean gain of the best few further removals, and any other gets 0.
+    """
     now, few = attempt.price(nodes), max(len(nodes) // 4, 1)
     gains = (attempt.pricer.damage - now) * survivors(attempt.instance, nodes)
     worth = max(np.sort(gains)[-few:].mean(), least_gain)
@@ -104,17 +116,19 @@ def _first_multipliers(
 
 
 def _walked(attempt: Attempt, walk: Walk, moves: int) -> np.ndarray:
-    """The best set within the limits that the walk meets, or else its last one."""
+    """Run the walk, and return the best set within the limits that it meets, or else its last."""
     instance, clusters, pricer = attempt.instance, attempt.workspace.clusters, attempt.pricer
     status, skipped, period = walk.status[0], 0, MOVES.per_adjustment
-    # A move may read the greatest hub's arcs, and follow each path through the link circuit.
+    # At worst, a move reads the arcs of the greatest hub and follows each path through the circuit
+    # that counts routes. Calls are kept short enough for that case.
     dearest = instance.network.degrees.max() + steps_per_flip(instance.model) + 1
     per_call = min(LOCAL_SEARCH.moves_per_call, int(LOCAL_SEARCH.steps_per_call / dearest))
     per_call = max(per_call // period, 1) * period
     while (left := int(moves - skipped - status["moves"])) > 0:
         before, visits = int(status["moves"]), LOCAL_SEARCH.visits_per_call
         anneal(clusters, pricer.reach, pricer.tracker, walk, min(left, per_call), visits)
-        # On a dense network a move may search for long. The walk then makes fewer.
+        # On a dense network a move's graph searches may take long. That work counts as moves which
+        # the walk skips, and it cools as if it had made them.
         searched = instance.steps_per_pass / instance.size * clusters.tally[VISITS]
         free = LOCAL_SEARCH.free_steps_per_move * (status["moves"] - before)
         skipped += (extra := int(max(searched - free, 0) / LOCAL_SEARCH.steps_per_move))

@@ -18,24 +18,28 @@ from gpu_ipga.solvers.shared.restoring import savings
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights, conform
 from gpu_ipga.support.assumptions import BOTH, EDGES
 
+# These are the keys of `Operator.shares` for the instances in which routes count.
 _MIXED, _LINKS = "links and a measure", "links alone"
 
 
 @dataclass(frozen=True, eq=False)
 class Operator:
+    """One way to make a child, and the share of a search's work that it gets."""
+
+    # This makes a child within the limits from a parent.
     improve: Callable[[Attempt, Limits, Individual], Individual]
-    # It gets these shares of the work, and serves no other instances than these. Where links do
-    # not count, the key is the measure's name, paired with what fails if that changes the shares.
+    # Each kind of instance that the operator serves has its share of the work. Where routes do not
+    # count, the key is the measure's name, paired with what fails if that changes the shares.
     shares: Mapping[str | tuple[str, str], float]
     fresh_rate: float = 0.2  # This share of its later children has no parent.
     # A child without a parent starts from one of these sets.
     starts: Callable[[Instance], list[Construction]] = lambda _: [lambda *_: NO_NODES]
 
-    # If its first children are slow, it leaves the largest networks to sides, wherever those serve.
+    # An operator whose first children are slow is left out on huge networks, if sides serve them.
     is_slow_to_start: bool = False
 
     def child(self, limits: Limits, parent: Individual | int, attempt: Attempt) -> Individual:
-        """A number in place of a parent tells which of `starts` has its turn."""
+        """Make a child from a parent. A number in its place picks one of `starts`, in rotation."""
         if isinstance(parent, int):
             starts = self.starts(attempt.instance)
             parent = Individual(starts[parent % len(starts)](attempt, limits).astype(np.int32))
@@ -55,7 +59,11 @@ def _by_cuts(attempt: Attempt, limits: Limits, parent: Individual) -> Individual
 def _by_borders(
     walk: Callable[[BorderSearch, np.ndarray, float], np.ndarray], anneals: bool
 ) -> Callable[[Attempt, Limits, Individual], Individual]:
-    """With `anneals`, the other annealer follows the walk even if that has kept to the limits."""
+    """Return an operator's `improve` that runs this method of `BorderSearch`.
+
+    The plain annealer then mends a set that breaks the limits. With `anneals`, it also follows a
+    walk that has kept to them.
+    """
 
     def improve(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
         if not limits.most:
@@ -70,7 +78,10 @@ def _by_borders(
 
 
 def _by_sides(attempt: Attempt, limits: Limits, parent: Individual) -> Individual:
-    """The child's cuts go into the stock, from which the search by cuts assembles sets."""
+    """Improve the parent by partitioning, and then finish the set as far as the moves allow.
+
+    The child's cuts go into the stock, from which the search by cuts assembles sets.
+    """
     if not limits.most:
         return polished(attempt, limits, parent)
     instance, weights, share = attempt.instance, _weights(attempt, limits), SIDES.finishing_share
@@ -88,7 +99,7 @@ def _by_sides(attempt: Attempt, limits: Limits, parent: Individual) -> Individua
 
 
 def _weights(attempt: Attempt, limits: Limits) -> np.ndarray:
-    """The divisor makes a set of exactly L nodes weigh just under 1."""
+    """Return each node's share of the limits. A set of exactly L nodes weighs just under 1."""
     return blended_weights(attempt.instance, limits, attempt.rng) / (1 + 2e-6)
 
 
@@ -99,13 +110,16 @@ def _is_beyond(instance: Instance, limits: Limits, nodes: np.ndarray) -> bool:
 def _mended(
     attempt: Attempt, limits: Limits, child: Individual, weights: np.ndarray, share: float
 ) -> Individual:
-    """If the annealer has no time to mend the set, the nodes that do least go first."""
+    """Anneal a set that breaks the limits back into them.
+
+    Its nodes are sorted first, so that those which do least are dropped if time runs out.
+    """
     worth = savings(attempt.instance, child.nodes) / weights[child.nodes]
     best_first = child.nodes[np.argsort(-worth, kind="stable")]
     return annealed(attempt, limits, child._replace(nodes=best_first), share)
 
 
-# Borders and sides are fast because they are blind to links.
+# Borders and sides are fast because they ignore routes, so they serve only where none count.
 OPERATORS = {
     "sides": Operator(
         _by_sides,
@@ -136,14 +150,15 @@ OPERATORS = {
         {"largest": 0.3, "pairs": 0.1, "supply": 0.3, _MIXED: 0.88, _LINKS: 1}
         | {("largest", EDGES): 0.05, ("pairs", EDGES): 0.05}
         | {("largest", BOTH): 0.2, ("pairs", BOTH): 0.08},
-        0,
-        constructions,
+        fresh_rate=0,
+        starts=constructions,
         is_slow_to_start=True,
     ),
 }
 
 
 def shares_for(instance: Instance) -> dict[Operator, float]:
+    """Return the operators that serve an instance, each with its share of the work."""
     with_links = _LINKS if instance.alpha == 1 else _MIXED
     general = with_links if instance.alpha else instance.model.measure_name
     special = general, instance.model.fail

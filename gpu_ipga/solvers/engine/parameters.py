@@ -1,6 +1,7 @@
 """The engine's tuning constants. Those of compiled code stand beside that code.
 
-A pair of numbers is a range, which is drawn from on a logarithmic scale unless it says otherwise.
+A pair of numbers is a range, which is drawn from on a logarithmic scale unless its comment says
+otherwise. Moves, steps and passes are the units of work that the package's docstring explains.
 """
 
 from dataclasses import dataclass
@@ -8,94 +9,137 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class LocalSearchParams:
-    # The annealer looks at the clock after so many moves, searched nodes or steps at the worst.
+    """The constants of plain annealing, and of the polishing that follows it."""
+
+    # The annealer looks at the clock once it has made this many moves, or its searches have visited
+    # this many nodes, or its moves could at worst have taken this many steps.
     moves_per_call: int = 32_768
     visits_per_call: int = 2_000_000
     steps_per_call: float = 5e7
-    free_steps_per_move: int = 100  # A move's searches beyond this count as further moves,
-    steps_per_move: int = 150  # at this rate.
-    growth_passes: int = 4  # So many pricing passes may fill up a set that has room.
-    polish_steps_per_move: int = 4  # The descent gets so many graph steps per annealing move.
+    # A move's graph searches may take `free_steps_per_move` steps. Beyond that, each
+    # `steps_per_move` steps count as one further move.
+    free_steps_per_move: int = 100
+    steps_per_move: int = 150
+    growth_passes: int = 4  # This many pricing passes may fill up a set that has room.
+    polish_steps_per_move: int = 4  # The descent gets this many graph steps per annealing move.
     binding_share: float = 0.9  # A limit that is used this far gets a first multiplier.
-    last_temperature: float = 0.1  # The walk ends at this share of what one node adds to R,
-    cooling_ratios: tuple[float, float] = (30, 2)  # but between these fractions of its start.
+    # A walk's last temperature is this share of what one node adds to R.
+    last_temperature: float = 0.1
+    # These are the greatest and the least ratio of the first temperature to the last.
+    cooling_ratios: tuple[float, float] = (30, 2)
 
 
 @dataclass(frozen=True)
 class BorderParams:
-    steps_per_move: int = 80  # So many steps take as long as one move of the other annealer.
-    heat: tuple[float, float] = (1.5, 5)  # This multiplies a strategy's temperature,
-    reach: float = 4  # and this its split reach.
-    finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealer.
-    decycling_share: float = 0.4  # A set from a forest spends this share on finding the forest.
-    region_fill: tuple[float, float] = (0.6, 0.85)  # A region's share of the cap is evenly drawn.
-    coarsening_share: float = 0.25  # A fresh set under pairs grows its clusters for so long.
-    loosening: tuple[float, float] = (1.05, 1.5)  # Its limit starts this many times as high,
-    loosening_rate: float = 0.4  # as does that of this share of the walks from a parent.
-    last_temperature: tuple[float, float] = (0.04, 0.2)  # Under pairs, a walk ends at this.
+    """The constants of the search by borders."""
+
+    steps_per_move: int = 80  # This many steps take as long as one move of the plain annealer.
+    heat: tuple[float, float] = (1.5, 5)  # This multiplies the temperature of a `Strategy`.
+    reach: float = 4  # This multiplies the split reach of a `Strategy`.
+    finishing_share: float = 0.1  # This share of a child's moves is kept for the plain annealer.
+    # A set that starts from a forest spends this share of its moves on finding the forest.
+    decycling_share: float = 0.4
+    # A round region has about this share of the cap. It is drawn evenly.
+    region_fill: tuple[float, float] = (0.6, 0.85)
+    # Under pairs, a fresh set spends this share of its moves on growing its clusters.
+    coarsening_share: float = 0.25
+    # Under pairs, a fresh set's limit starts this many times as high as the true one.
+    loosening: tuple[float, float] = (1.05, 1.5)
+    # This share of the walks from a parent also starts with a loosened limit.
+    loosening_rate: float = 0.4
+    # Under pairs, a walk ends at this temperature.
+    last_temperature: tuple[float, float] = (0.04, 0.2)
     removal_rate: tuple[float, float] = (0.05, 0.5)  # `PairsSchedule` explains these two.
     probe_rate: tuple[float, float] = (0.02, 0.6)
-    shedding_rate: tuple[float, float] = (0.05, 0.5)  # `CapSchedule` explains it. Evenly drawn.
+    # `CapSchedule` explains this rate. It is drawn evenly.
+    shedding_rate: tuple[float, float] = (0.05, 0.5)
     tightening: tuple[float, float] = (0.003, 0.4)  # A child lowers its parent's cap by this share.
-    cold: float = 0.15  # This temperature mends a set, and changes little else.
-    cap_growth: float = 1.3  # Each cold walk towards the limits raises the cap so much faster,
-    mending_share: float = 0.05  # and takes this share of the child's moves.
+    cold: float = 0.15  # A walk at this temperature mends a set, and changes little else.
+    # While a set is beyond its limits, cold walks raise its cap. The factor by which they do so is
+    # multiplied by this before each walk.
+    cap_growth: float = 1.3
+    mending_share: float = 0.05  # Each of those walks takes this share of the child's moves.
 
 
 @dataclass(frozen=True)
 class CutParams:
-    """Work is counted in steps here, and a pass looks at a whole graph once."""
+    """The constants of the search by cuts. A sweep is one run of `flow_cutter.sweep`."""
 
     # Flows
-    pole_draws: tuple[int, ...] = (1, 2, 8, 64)  # The second pole is the farthest of so many nodes.
-    least_capacity: int = 4  # The lightest node gets this capacity,
-    most_capacity: int = 16_384  # unless a whole set would then weigh more than this.
-    rounding_margin: float = 1.05  # A cut may weigh this much more, since capacities are rounded.
-    most_passes: int = 300  # A sweep ends after so many.
-    tries: int = 3  # A piece is swept up to this often, until it gives a cut.
+    # A sweep runs between two nodes, its poles. The second pole is the farthest from the first
+    # among some random nodes, whose number is one of these.
+    pole_draws: tuple[int, ...] = (1, 2, 8, 64)
+    # The lightest node gets the capacity `least_capacity`, unless a set that fills the limits would
+    # then weigh more than `most_capacity`.
+    least_capacity: int = 4
+    most_capacity: int = 16_384
+    # A cut may pass the limits by this factor, since capacities are rounded.
+    rounding_margin: float = 1.05
+    most_passes: int = 300  # A sweep ends after this many passes.
+    tries: int = 3  # A component is swept up to this often, until it gives a cut.
     # Dissection
-    smallest_piece: int = 4  # A piece with fewer nodes is not cut.
-    boldness: tuple[float, float] = (1, 1.6)  # The higher it is, the more a cut's balance counts.
-    kept_per_piece: int = 6  # So many of a piece's cuts become moves for the assembly.
-    founding_passes: int = 300  # A dissection may take these, however short the child's share.
-    # Regions
-    region_passes: int = 100  # A region is cut no further after so many passes,
-    region_calls: int = 8  # plus Python's part of this many sweeps.
-    regions: int = 2  # A round cuts so many regions anew,
-    regions_per_piece: float = 0.3  # and more for each piece that is nearly the largest,
-    most_regions: int = 20  # up to this many more.
-    size_preference: float = 2  # A piece's chance to start a region is its size to this power.
-    merges: tuple[int, ...] = (0, 1, 1, 2, 2, 3)  # A region takes in its neighbours this often.
-    # A region gets no more cuts once they weigh this share of those that they replace.
+    smallest_component: int = 4  # A component with fewer nodes than this is not cut.
+    # Cuts are ranked by their weight over what they cut off to this power, so a higher one favours
+    # balanced cuts. It is drawn evenly.
+    boldness: tuple[float, float] = (1, 1.6)
+    kept_per_component: int = 6  # This many of a component's cuts become moves for the assembly.
+    # A fresh child's dissection may take this many passes, however few moves the child has.
+    founding_passes: int = 300
+    # Regions, which are neighbouring components that are joined and cut anew
+    # A region is cut no further after `region_passes` passes, plus the work of Python's part of
+    # `region_calls` sweeps.
+    region_passes: int = 100
+    region_calls: int = 8
+    # A round cuts `regions` regions anew. It adds `regions_per_component` for each component that
+    # is nearly the largest, but adds no more than `most_regions`.
+    regions: int = 2
+    regions_per_component: float = 0.3
+    most_regions: int = 20
+    # A component's chance to start a region grows as its size to this power.
+    size_preference: float = 2
+    # The number of times that a region takes in neighbouring components is one of these.
+    merges: tuple[int, ...] = (0, 1, 1, 2, 2, 3)
+    # A region gets no more cuts once they weigh this share of those that they replace. It is drawn
+    # evenly.
     respent_share: tuple[float, float] = (0.6, 1)
     # Assembly
-    sampled: int = 40  # So many cuts from the stock are further moves.
-    moves_per_cut: int = 4
-    squarings: tuple[int, ...] = (2, 3, 4, 5)  # The p of the norm is 2 to such a power.
-    temperature: tuple[float, float] = (0.01, 0.3)  # `Annealing` explains it.
-    stock_per_magnitude: int = 150  # The stock keeps so many per doubling of what they cut off.
+    sampled: int = 40  # This many cuts from the stock become further moves for the assembly.
+    moves_per_cut: int = 4  # The assembly makes this many moves for each cut that it is given.
+    # The p of the assembly's p-norm is 2 to one of these powers.
+    squarings: tuple[int, ...] = (2, 3, 4, 5)
+    # `assembly.Annealing` explains this temperature.
+    temperature: tuple[float, float] = (0.01, 0.3)
+    # The stock keeps this many cuts for each doubling of what they cut off.
+    stock_per_magnitude: int = 150
     stock_preference: float = 1.5  # A cut's chance to be sampled is its merit to this power.
-    stocked_per_set: int = 24  # The boundaries of so many of a child's largest pieces are stocked.
-    annealing_share: float = 0.25  # This share of a child's moves is for the annealer afterwards,
-    annealing_moves_per_node: int = 3000  # up to this many per removed node.
+    # The boundaries of this many of a child's largest components go into the stock.
+    stocked_per_set: int = 24
+    # The plain annealer gets this share of a child's moves afterwards, but no more than
+    # `annealing_moves_per_node` for each node that the set may have.
+    annealing_share: float = 0.25
+    annealing_moves_per_node: int = 3000
     # Work is counted, so that one seed gives one result.
-    steps_per_move: int = 30  # So many steps take as long as one annealing move,
-    steps_per_call: int = 30_000  # and so many as long as Python's part of a sweep.
-    passes_to_prepare: int = 4  # Preparing a sweep takes these.
-    passes_per_round: int = 8  # Pricing and contracting take these, and the calls below.
+    steps_per_move: int = 30  # This many steps take as long as one annealing move.
+    steps_per_call: int = 30_000  # This many steps take as long as Python's part of a sweep.
+    passes_to_prepare: int = 4  # Preparing a sweep counts as this many passes.
+    # A round's pricing and contracting count as this many passes, plus this many calls from Python.
+    passes_per_round: int = 8
     calls_per_round: int = 5
 
 
 @dataclass(frozen=True)
 class SideParams:
-    """Work is counted in steps here, and a pass looks at a whole graph once."""
+    """The constants of the search by sides. A cycle is one run of `multilevel.cycle`."""
 
     # Coarsening
-    clusters_per_part: tuple[float, float] = (1.5, 16)  # The more, the finer the coarsest graph.
+    # A cluster may grow to the size of a part divided by this, so a higher number keeps the
+    # coarsest graph finer.
+    clusters_per_part: tuple[float, float] = (1.5, 16)
     noise: tuple[float, float] = (0.1, 3)  # `Clustering` explains these two.
     shrinkage: tuple[float, float] = (1.6, 4)
     stalled_share: float = 0.9  # Coarsening ends once a level keeps more than this of the vertices.
-    slack: tuple[float, float] = (0.01, 1)  # A coarse level's cap is higher by so many vertices.
+    # A coarse level's cap is raised by about this many of its vertices.
+    slack: tuple[float, float] = (0.01, 1)
     # `Schedule` explains these seven.
     first_temperature: tuple[float, float] = (0.15, 2)
     last_temperature: tuple[float, float] = (0.04, 0.25)
@@ -105,19 +149,22 @@ class SideParams:
     overfull_share: tuple[float, float] = (0.08, 0.6)
     steering: tuple[float, float] = (0.1, 2)
     # Cycles
-    crossing_rate: float = 0.4  # This share of them crosses the best partition with a fresh one.
-    cycle_share: float = 0.45  # One takes at most this share of the moves that are left.
-    least_walking_passes: int = 20  # Its walks may always take these, so that they can converge.
+    # This share of the cycles crosses the best partition with a fresh one.
+    crossing_rate: float = 0.4
+    cycle_share: float = 0.45  # A cycle takes at most this share of the moves that are left.
+    # A cycle's walks may always take this many passes, so that they can converge.
+    least_walking_passes: int = 20
     finishing_share: float = 0.1  # This share of a child's moves is kept for the other annealers.
-    huge_network: int = 400_000  # With more nodes and edges, the slow operators are left out.
-    moves_per_node_to_polish: int = 2  # With fewer, polishing would take longer than the search.
+    huge_network: int = 400_000  # With more nodes and edges than this, slow operators are left out.
+    # A child with fewer moves per node is not polished, as that would take longer than its search.
+    moves_per_node_to_polish: int = 2
     # Work is counted, so that one seed gives one result.
-    steps_per_move: int = 180  # So many steps take as long as one annealing move,
-    steps_per_call: int = 30_000  # and so many as long as Python's part of each job below.
-    passes_to_prepare: int = 20  # Building the graph from the network takes these,
-    passes_per_level: int = 6  # coarsening it once takes these,
-    passes_per_walk: int = 3  # starting a walk takes these,
-    passes_to_rate: int = 2  # and measuring a partition takes these.
+    steps_per_move: int = 180  # This many steps take as long as one annealing move.
+    steps_per_call: int = 30_000  # This many steps take as long as Python's part of each job below.
+    passes_to_prepare: int = 20  # Building the graph from the network counts as this many passes.
+    passes_per_level: int = 6  # Coarsening the graph once counts as this many passes.
+    passes_per_walk: int = 3  # Starting a walk counts as this many passes.
+    passes_to_rate: int = 2  # Measuring a partition counts as this many passes.
 
 
 LOCAL_SEARCH, BORDERS = LocalSearchParams(), BorderParams()

@@ -16,11 +16,14 @@ from gpu_ipga.support.machine import require_memory
 Found = TypeVar("Found")
 Task = Callable[[Attempt], Found]
 _GUESSED_MOVES_PER_SECOND = 3e5  # A thread is taken to be this fast until it has been measured.
-_SECONDS_PER_LOOK = 0.1  # So often the waiting thread looks whether a checkpoint is due.
+_SECONDS_PER_LOOK = 0.1  # The waiting thread checks this often whether a checkpoint is due.
 
 
 class SearchPool:
+    """Threads with a workspace each, and the stock of cuts that their searches share."""
+
     def __init__(self, instance: Instance, threads: int, control: Control) -> None:
+        # A thread needs about 550 bytes per node and 60 per arc.
         needed = threads * (550 * instance.size + 60 * len(instance.network.neighbours))
         require_memory(f"Local search on {threads} threads", needed, "Lower threads.")
         self.instance, self.threads, self._control = instance, threads, control
@@ -42,7 +45,11 @@ class SearchPool:
     def run(
         self, tasks: Sequence[Task[Found]], moves: int, rng: np.random.Generator, control: Control
     ) -> list[tuple[Found, Attempt]]:
-        """Each task has its own seed and keeps its place, so the threads change nothing."""
+        """Run each task in an attempt of `moves` moves, and return the results and attempts.
+
+        Each task has its own seed and keeps its place in the list, so the number of threads does
+        not change the results.
+        """
 
         def attempted(task: Task[Found], rng: np.random.Generator) -> tuple[Found, Attempt]:
             attempt = Attempt(self.instance, self._idle.get(), self.stock, moves, rng, control)

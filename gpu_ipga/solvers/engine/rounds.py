@@ -11,18 +11,20 @@ from gpu_ipga.solvers.engine.pool import Found, SearchPool, Task
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import NEAR_THE_END, Control, Outcome
 
-Choice = TypeVar("Choice")
-_FEWEST_MOVES = 500  # An attempt gets this many, however little is left.
-_MOVES_PER_ATTEMPT = 1250  # Python's part of an attempt takes as long as this many.
+Choice = TypeVar("Choice")  # This is the type of a search's operators.
+_FEWEST_MOVES = 500  # An attempt gets at least this many moves, however little is left.
+_MOVES_PER_ATTEMPT = 1250  # Python's part of an attempt takes as long as this many moves.
 
 
 class Pace(NamedTuple):
     """How a kind of search divides its work into rounds."""
 
-    attempts: int  # A round has this many if there is no time limit, whatever the threads.
-    work_share: float  # A round takes at most this share of all the work,
-    time_share: float  # and at most this share of a time limit.
-    counts_overruns: bool = True  # If false, an attempt counts as what it was allowed.
+    attempts: int  # Without a time limit, a round has this many attempts, on any number of threads.
+    work_share: float  # A round takes at most this share of all the work.
+    time_share: float  # A round takes at most this share of a time limit.
+    # If this is false, an attempt is charged the moves that it was given, and not those that it
+    # made.
+    counts_overruns: bool = True
 
 
 class Rounds(ABC, Generic[Choice]):
@@ -43,9 +45,10 @@ class Rounds(ABC, Generic[Choice]):
         self.rounds = self.evaluations = 0
         self.spent = 0.0  # These moves count against the effort.
         self.work = 0.0  # These moves were really made.
-        self.last_gain = 0.0  # This much was spent when the answer last got really better.
+        self.last_gain = 0.0  # This much had been spent when the answer last improved notably.
         self.rng = np.random.default_rng(seed)
-        self.control, self.total = Control(), 0.0  # `run` sets these.
+        # `run` sets the control and the total of moves to spend.
+        self.control, self.total = Control(), 0.0
 
     @abstractmethod
     def play(self, operator: Choice) -> None:
@@ -53,12 +56,13 @@ class Rounds(ABC, Generic[Choice]):
 
     @abstractmethod
     def best_value(self) -> float | None:
-        """What a progress bar shows, or None if the answer cannot get any better."""
+        """Return the figure that a progress bar shows, or None if the answer cannot improve."""
 
     def found(self) -> None:
-        """Make the first answers, before any operator is chosen."""
+        """Make the founders, which are the first answers, before any operator is chosen."""
 
     def run(self, effort: Effort, control: Control) -> None:
+        """Play rounds until the effort or the time is spent, or the answer cannot improve."""
         self.control = control
         control.resume(self._resume)
         while not control.expired() and (best := self.best_value()) is not None:
@@ -70,7 +74,7 @@ class Rounds(ABC, Generic[Choice]):
             self.rng, work = np.random.default_rng([*self._seed, self.rounds]), self.work
             if not self.rounds:
                 self.found()
-            if self.work == work:  # Founders take a round of their own.
+            if self.work == work:  # If founders were just made, they have used up this round.
                 operator = max(
                     self.shares, key=lambda op: self.shares[op] / (self._work_by[op] + 1)
                 )
@@ -79,7 +83,11 @@ class Rounds(ABC, Generic[Choice]):
             self.rounds += 1
 
     def share_from_now_on(self, shares: Mapping[Choice, float]) -> None:
-        """An operator whose share rises does not make up for the past and starve the others."""
+        """Change the operators' shares of the work that is still to come.
+
+        Their past work is rescaled, so that an operator whose share rises does not starve the
+        others while it catches up.
+        """
         for operator, share in shares.items():
             self._work_by[operator] *= share / self.shares[operator]
         self.shares = dict(shares)
@@ -91,13 +99,19 @@ class Rounds(ABC, Generic[Choice]):
 
     @property
     def attempts(self) -> int:
-        """Under a time limit, short rounds let the search react sooner."""
+        """The number of attempts in a round.
+
+        Under a time limit it is one per thread, since short rounds let the search react sooner.
+        """
         return self.pool.threads if self.control.timed else self.pace.attempts
 
     def attempt(
         self, tasks: Sequence[Task[Found]], wanted: float, pace: Pace | None = None
     ) -> list[Found]:
-        """Give each task the `wanted` moves, or fewer if the round would be too long."""
+        """Run the tasks side by side, account for their work, and return their results.
+
+        Each task gets the `wanted` moves, or fewer if the round would be too long for the pace.
+        """
         pool, control, pace = self.pool, self.control, pace or self.pace
         seconds = min(pace.time_share * control.time_limit, control.remaining())
         most = min(pace.work_share * self.total, pool.moves_per_second * seconds) / len(tasks)
@@ -113,18 +127,24 @@ class Rounds(ABC, Generic[Choice]):
         return list(results)
 
     def outcome(self, nodes: np.ndarray, stopped: str) -> Outcome:
+        """Return the outcome for this set, which also tells whether the last gain came late."""
         outcome = Outcome(nodes, self.evaluations, stopped)
         is_open = self.best_value() is not None
         outcome.still_improving = is_open and self.last_gain >= NEAR_THE_END * self.spent
         return outcome
 
     def state(self) -> State:
+        """Return the arrays that a checkpoint needs. A subclass adds its own."""
         accounts = self.spent, self.evaluations, self.rounds, self.work, self.last_gain
         shares = [[*self.shares.values()], [*self._work_by.values()]]
         return {"counters": np.array(accounts), "shares": np.array(shares, float)}
 
     def restore(self, state: State) -> None:
-        """Format 1 has no shares, and three counters. The third counts children, not rounds."""
+        """Take the accounts from a checkpoint.
+
+        Checkpoints of format 1 have no shares, and only three counters. Their third counts
+        children, and is taken as the number of rounds.
+        """
         spent, evaluations, rounds, *later = state["counters"].tolist()
         self.spent, self.evaluations, self.rounds = spent, int(evaluations), int(rounds)
         self.work, self.last_gain = later or (spent, spent)

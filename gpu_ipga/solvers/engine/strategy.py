@@ -8,10 +8,12 @@ from gpu_ipga.solvers.shared.randomness import log_uniform
 
 
 class Strategy(NamedTuple):
+    """The settings of one walk of the annealer."""
+
     temperature: float  # The walk starts at this share of what a removed node is worth.
     penalty_weight: float  # This weighs the quadratic penalty on passing the limits.
-    slack: int  # The walk may pass the limits by so many nodes before that penalty begins.
-    split_reach: float  # A removal looks for split-off pieces of up to this size.
+    slack: int  # The walk may pass the limits by this many nodes before that penalty begins.
+    split_reach: float  # A removal looks for split-off components of up to this many nodes.
 
     @staticmethod
     def draw(rng: np.random.Generator) -> "Strategy":

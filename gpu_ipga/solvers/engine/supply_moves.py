@@ -1,16 +1,17 @@
 """The annealer's moves where supply is the measure.
 
-There are just two clusters, SUPPLIED and DARK. No arc leads from the first to the second, and no
-source is dark, so the size of the first bounds the supply. A returning node joins either. Its
-neighbours that would then break that rule are carried along with it, or else evicted.
+There are just two clusters, or sides: SUPPLIED, and DARK for nodes without supply. No arc leads
+from the first to the second, and no source is dark, so the size of the first bounds the supply. A
+returning node joins either. Its neighbours that would then break that rule are carried along to its
+side, or else evicted.
 """
 
 import numpy as np
 
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.engine.clusters import (
     LOGGED,
     NEXT_LABEL,
-    REMOVED,
     STAMP,
     VISITS,
     Clusters,
@@ -21,20 +22,25 @@ from gpu_ipga.solvers.shared.reach import DARK, SUPPLIED, Reach, is_fed, resuppl
 from gpu_ipga.support.compiled import jit_inner
 
 _DARK_RATE = 0.5  # This share of the returning nodes that could have supply goes without.
-# With the chance 1/n, a node carries this share of n removable nodes along before it evicts any.
+# A returning node may carry this number, divided by a uniform draw, of removable nodes along before
+# it evicts any. So most moves carry few nodes, and a rare one carries very many.
 _CARRYING = 0.5
-_MOST_PROTECTED = 64  # It may carry so many further nodes that cannot be evicted.
+_MOST_PROTECTED = 64  # A returning node may carry this many more nodes if they cannot be evicted.
 
 
 @jit_inner
 def regroup_by_supply(clusters: Clusters, reach: Reach) -> None:
-    """Make the size of the first cluster the true supply. That of the second is never read."""
+    """Label each survivor by whether it really has supply, so that SUPPLIED has its true size.
+
+    The size of DARK is never read, and is not kept right.
+    """
     clusters.size[SUPPLIED] = resupply(reach, clusters.label, clusters.queue)
     clusters.tally[NEXT_LABEL] = DARK + 1
 
 
 @jit_inner
 def remove_supplier(clusters: Clusters, reach: Reach, node: int, split_reach: int) -> None:
+    """Remove a node, and darken the nodes that a search within `split_reach` finds cut off."""
     start = clusters.tally[LOGGED]
     _move_to(clusters, node, REMOVED)
     _darken_downstream(clusters, reach, start, split_reach)
@@ -50,7 +56,10 @@ def restore_to_a_side(
     split_reach: int,
     random_state: np.ndarray,
 ) -> int:
-    """List the node and those that it evicts in `changed`. Returns how many, or 0 to give up."""
+    """Put a node back on the supplied or the dark side, and carry or evict its neighbours.
+
+    List the node and those that it evicts in `changed`. Return how many they are, or 0 to give up.
+    """
     changed[0], changes, label = node, 1, clusters.label
     if not is_fed(reach, label, node):
         _move_to(clusters, node, DARK)
@@ -93,7 +102,7 @@ def _move_to(clusters: Clusters, node: int, label: int) -> None:
 
 @jit_inner
 def _darken_downstream(clusters: Clusters, reach: Reach, place: int, split_reach: int) -> None:
-    """Look past each node that has lost its supply since this place in the log."""
+    """Darken what has lost its supply through the changes from row `place` of the log on."""
     while place < clusters.tally[LOGGED]:
         node, former, place = clusters.log[place, 0], clusters.log[place, 1], place + 1
         if former == SUPPLIED:
@@ -106,7 +115,10 @@ def _darken_downstream(clusters: Clusters, reach: Reach, place: int, split_reach
 
 @jit_inner
 def _gather_upstream(clusters: Clusters, reach: Reach, root: np.uint32, most: int) -> int:
-    """Queue all that could supply the root. Returns 0 if that has a source or over `most` nodes."""
+    """Queue the root and all supplied nodes that lead to it, and return how many they are.
+
+    Return 0 if they include a source, or number more than `most`.
+    """
     clusters.tally[STAMP] += 1
     stamp, head, tail = clusters.tally[STAMP], 0, 1
     clusters.queue[0], clusters.marks[root] = root, stamp

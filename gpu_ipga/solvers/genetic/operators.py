@@ -1,8 +1,11 @@
 """The IPGA's operators (the paper's Section 3), compiled.
 
-A chromosome is a row of node indices and a size, so its cost does not grow with the network. The
-arrays hold the populations of one or more runs end to end. Each run has its own random state.
-A node is marked if its entry in `marks` equals the last entry, so a new stamp there clears all.
+A chromosome is a row of node indices and a size, so the work on it does not grow with the network.
+The arrays hold the populations of one or more runs end to end, with a row per chromosome. Each run
+has its own random state.
+
+`marks` has an entry per node, and a last one for the current stamp. A node is marked if its entry
+equals that stamp, so raising the stamp clears all marks.
 """
 
 import numpy as np
@@ -11,7 +14,7 @@ from gpu_ipga.instance.objective import PENALTY, compiled_damage_of
 from gpu_ipga.solvers.shared.randomness import below, random_bits, uniform
 from gpu_ipga.support.compiled import jit_inner, jit_unrolled
 
-_MISSES_THAT_END_A_FILL = 6
+_MISSES_THAT_END_A_FILL = 6  # Filling up a set ends once this many drawn nodes could not be added.
 
 
 @jit_unrolled
@@ -23,7 +26,13 @@ def grade(
     history: np.ndarray,
     generation: int,
 ) -> bool:
-    """Fill in `fitness` and a row of `history`. True if a run has a new best."""
+    """Fill in `fitness` and this generation's `history`, and tell whether any run has improved.
+
+    `counts` has a column per chromosome, with its routes in row 0 and its measure in row 1. `spent`
+    has each chromosome's cost, and `objectives` a record per run. The fitness is R, or PENALTY over
+    the budget. `history[generation, run]` gets the best fitness and the mean of the affordable
+    ones.
+    """
     population, improved = len(fitness) // len(objectives), generation == 0
     for run in range(len(objectives)):
         objective, low = objectives[run], run * population
@@ -36,6 +45,7 @@ def grade(
             best, total = max(best, value), total + max(value, 0.0)
             affordable += int(value != PENALTY)
         history[generation, run, 0], history[generation, run, 1] = best, total / affordable
+        # = | A run's first row has the best chromosome of its last generation.
         improved |= best > fitness[low]
     return improved
 
@@ -57,7 +67,16 @@ def breed(
     mutation: float,
     free: bool,
 ) -> None:
-    """The first three arrays have two halves. Fill the other one from the half `parents`."""
+    """Make each run's next generation by roulette selection, crossover and mutation.
+
+    `genes`, `sizes` and `spent` have each chromosome's nodes, length and cost. Their first axis has
+    two halves: the parents are in half number `parents`, and the children go into the other. The
+    best parent is kept unchanged as its run's first child.
+
+    `costs`, `cost_limits` and `states` have a row or an entry per run. `candidates` lists the nodes
+    that can fail, and `picks` is four rows of scratch space. `crossover` and `mutation` are
+    probabilities. With `free`, L is not fixed, and each changed child is fitted to its budget.
+    """
     population, children = len(fitness) // len(states), 1 - parents
     for run in range(len(states)):
         state, low, cost_of = states[run : run + 1], run * population, costs[run]
@@ -92,6 +111,7 @@ def breed(
 def _copy(
     genes: np.ndarray, sizes: np.ndarray, spent: np.ndarray, half: int, parent: int, child: int
 ) -> None:
+    """Copy the row `parent` of this half to the row `child` of the other."""
     source, target = genes[half, parent], genes[1 - half, child]
     sizes[1 - half, child], spent[1 - half, child] = sizes[half, parent], spent[half, parent]
     for k in range(sizes[half, parent]):
@@ -100,7 +120,11 @@ def _copy(
 
 @jit_inner
 def _roulette(fitness: np.ndarray, state: np.ndarray, drawn: np.ndarray, wheel: np.ndarray) -> int:
-    """Draw a parent for each place, by fitness above the least affordable one. Returns the best."""
+    """Fill `drawn` with a parent for each place, and return the index of the best chromosome.
+
+    A chromosome's chance is in proportion to its fitness above the least affordable one. `wheel` is
+    scratch space: the running totals of the chances, and then a random number per draw.
+    """
     count, least, best = len(fitness), np.inf, 0
     for k in range(count):
         least = min(least, np.inf if fitness[k] == PENALTY else fitness[k])
@@ -127,7 +151,11 @@ def _roulette(fitness: np.ndarray, state: np.ndarray, drawn: np.ndarray, wheel: 
 def _cross(
     one: np.ndarray, two: np.ndarray, state: np.ndarray, marks: np.ndarray, picks: np.ndarray
 ) -> bool:
-    """Symmetric crossover: of random positions that differ, trade as many 1-0 as 0-1 ones."""
+    """Cross two chromosomes in place, and tell whether they changed.
+
+    This is the paper's symmetric crossover. Each picks a random half of the nodes that the other
+    lacks, and they trade equally many of those, so both keep their size.
+    """
     differing, shorter, count = picks[1], min(len(one), len(two)), 0
     for k in range(shorter):  # Relatives hold most nodes in the same places, and those are shared.
         differing[np.uint64(count)] = k
@@ -158,12 +186,16 @@ def _pick_unshared(
     marks: np.ndarray,
     picked: np.ndarray,
 ) -> int:
-    """List each of `own_places` whose node `other` lacks, with probability one half."""
+    """List in `picked` a random half of the places whose node `other` lacks, and count them.
+
+    Only `own_places` and `other_places` are looked at, since the two agree everywhere else.
+    """
     marks[-1] += 1
     stamp, count, bits = marks[-1], 0, np.int64(0)
     for k in range(len(other_places)):
         marks[np.uint64(other[np.uint64(other_places[k])])] = stamp
     for k in range(len(own_places)):
+        # One draw gives the random bits for 32 places.
         bits = bits >> 1 if k & 31 else np.int64(random_bits(state) >> np.uint64(1))
         place = picked[np.uint64(count)] = own_places[k]
         count += int(bits & int(marks[np.uint64(own[np.uint64(place)])] != stamp))
@@ -172,7 +204,7 @@ def _pick_unshared(
 
 @jit_inner
 def _total_cost(chromosome: np.ndarray, cost_of: np.ndarray) -> float:
-    """Two sums side by side, since each addition waits for the one before."""
+    """Return a chromosome's cost. Two sums run side by side, which is faster than one chain."""
     size = len(chromosome)
     even, odd = cost_of[chromosome[size - 1]] if size % 2 else 0.0, 0.0
     for k in range(size // 2):
@@ -183,6 +215,7 @@ def _total_cost(chromosome: np.ndarray, cost_of: np.ndarray) -> float:
 
 @jit_inner
 def _mark(chromosome: np.ndarray, marks: np.ndarray) -> None:
+    """Mark the chromosome's nodes, and no others."""
     marks[-1] += 1
     stamp = marks[-1]
     for k in range(len(chromosome)):
@@ -193,7 +226,11 @@ def _mark(chromosome: np.ndarray, marks: np.ndarray) -> None:
 def _mutate(
     chromosome: np.ndarray, candidates: np.ndarray, state: np.ndarray, marks: np.ndarray
 ) -> None:
-    """Symmetric mutation: one swap, and each further one, up to L − 1, with probability a half."""
+    """Swap some of a chromosome's nodes, which must be marked, for random others.
+
+    This is the paper's symmetric mutation. It makes one swap, and each further one, up to L − 1,
+    with probability one half.
+    """
     size = len(chromosome)
     if size == 0 or size == len(candidates):
         return
@@ -218,7 +255,10 @@ def _fit_budget(
     state: np.ndarray,
     marks: np.ndarray,
 ) -> tuple[int, float]:
-    """With free L: drop random nodes until the set is affordable, then add random ones that fit."""
+    """Drop random nodes until a chromosome is affordable, and then add random ones that fit.
+
+    Its nodes must be marked. Return its new size and cost.
+    """
     while cost > limit and size:
         place = below(state, size)
         size -= 1

@@ -15,7 +15,10 @@ from gpu_ipga.support.errors import InputError
 
 
 def evolve(population: Population, scorer: Scorer, options: GaOptions, control: Control) -> str:
-    """The one host loop, for every back end. Returns why it stopped."""
+    """Breed and grade a population until a limit is reached, and return the name of that limit.
+
+    This loop runs on the host for every back end, and the back end only scores the chromosomes.
+    """
     generations, stall = options.generations or math.inf, options.stall or math.inf
     count_sets = scorer.backend.count_sets
     if population.generation == 0:
@@ -23,7 +26,9 @@ def evolve(population: Population, scorer: Scorer, options: GaOptions, control: 
     while population.generation < generations:
         if population.generation - population.last_gain >= stall:
             return "stall"
-        expired = control.expired()  # If this came after the mark, a signal could slip past it.
+        # The clock is read before the mark. Otherwise a signal between the two could end the run
+        # with a state that was not marked for saving.
+        expired = control.expired()
         if not expired or population.is_whole:
             control.mark(population.state)
         if expired:
@@ -38,6 +43,10 @@ def evolve(population: Population, scorer: Scorer, options: GaOptions, control: 
 def run_ipga(
     scorer: Scorer, options: GaOptions, seed: int, control: Control, start: np.ndarray | None
 ) -> Outcome:
+    """Run the IPGA once, or resume it from a checkpoint, and return its best set.
+
+    `start`, if given, is a set that joins the first generation.
+    """
     if not (options.generations or options.stall or control.timed):
         raise InputError("solver.generations=null never ends. Add time_limit or solver.stall.")
     population = Population([scorer.instance], options)

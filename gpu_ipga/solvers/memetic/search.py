@@ -10,37 +10,47 @@ from gpu_ipga.solvers.engine.effort import Effort, default_moves, has_stalled, m
 from gpu_ipga.solvers.engine.operators import Operator, shares_for
 from gpu_ipga.solvers.engine.parameters import SIDES
 from gpu_ipga.solvers.engine.pool import SearchPool
-from gpu_ipga.solvers.engine.population import Individual, Population
+from gpu_ipga.solvers.engine.population import ElitePopulation, Individual
 from gpu_ipga.solvers.engine.rounds import Pace, Rounds
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import MemeticOptions
 from gpu_ipga.solvers.shared.sets import Limits, top_hubs
 
-_FRESH_CHILDREN = 3  # So many of each operator's first children have no parent.
-_FOUNDING_SHARE = 0.4  # Until this share of the search is done, each start also gets two turns.
+_FRESH_CHILDREN = 3  # This many of each operator's first children are fresh: they have no parent.
+# Until this share of the search is done, an operator's children stay fresh until each of its starts
+# has had two turns.
+_FOUNDING_SHARE = 0.4
 _STALLED_FRESH_RATE = 0.5  # While a search has stalled, this share of its children has no parent.
-_REAL_GAIN = 0.001  # A smaller share of R does not keep a search from stalling.
+_REAL_GAIN = 0.001  # A gain of less than this share of R does not keep a search from stalling.
 _SMALL_NETWORK = 1000  # With fewer nodes, a timed round has two children per thread.
-# A child gets so many moves per node, or else one for so many moves spent, whichever is more.
+# Early on, a child gets _EARLY_MOVES_PER_NODE moves per node, or one move for every _EARLY_GROWTH
+# that have been spent, whichever is more.
 _EARLY_MOVES_PER_NODE, _EARLY_GROWTH = 30, 30
-# It gets no more than these two give together, so that late children grow more slowly.
+# A child gets at most _LATE_MOVES_PER_NODE moves per node, plus one for every _LATE_GROWTH that
+# have been spent. So the work of late children grows more slowly.
 _LATE_MOVES_PER_NODE, _LATE_GROWTH = 300, 200
 
 
 class MemeticSearch(Rounds[Operator]):
+    """A search for the set with the most damage within fixed limits.
+
+    Call `add_sets` before `run`, since the population must not be empty.
+    """
+
     pace = Pace(attempts=8, work_share=1 / 2, time_share=1 / 6, counts_overruns=False)
 
     def __init__(
         self, pool: SearchPool, limits: Limits, population: int, seed: Sequence[int]
     ) -> None:
         super().__init__(pool, shares := shares_for(pool.instance), seed)
-        self.limits, self.population = limits, Population(population)
+        self.limits, self.population = limits, ElitePopulation(population)
         self.history: list[tuple[float, float]] = []  # Each round adds the best and the mean R.
+        # These are each operator's number of children, and the best R at the last notable gain.
         self._born, self._damage_at_gain = dict.fromkeys(shares, 0), 0.0
 
     def add_sets(self, scorer: Scorer, sets: list[np.ndarray]) -> None:
-        """Take in sets that keep to the limits, as they are."""
+        """Score sets that keep to the limits, and add them to the population unchanged."""
         for nodes, damage in zip(sets, scorer.counts(sets).damage.tolist(), strict=True):
             self.population.add(Individual(nodes, damage))
 
@@ -69,6 +79,7 @@ class MemeticSearch(Rounds[Operator]):
         self.share_from_now_on(dict.fromkeys(usual, 1) if is_stalled else usual)
 
     def _parent(self, operator: Operator) -> Individual | int:
+        """Return a parent for the operator's next child, or for a fresh one the child's number."""
         turn, self._born[operator] = self._born[operator], self._born[operator] + 1
         starts = operator.starts(self.pool.instance)
         is_founding = self.done < _FOUNDING_SHARE and turn < 2 * len(starts)
@@ -86,7 +97,8 @@ class MemeticSearch(Rounds[Operator]):
         super().restore(state)
         self.population.restore(state)
         self.history = [(best, mean) for best, mean in state["history"].tolist()]
-        if "turns" in state:  # After format 1, the operators begin with fresh children again.
+        # Checkpoints of format 1 lack this, so their operators begin with fresh children again.
+        if "turns" in state:
             self._damage_at_gain, *born = state["turns"].tolist()
             self._born = dict(zip(self._born, map(int, born), strict=True))
 
@@ -99,7 +111,12 @@ def run_memetic(
     start: np.ndarray | None,
     effort: Effort | None = None,
 ) -> Outcome:
-    """`effort` holds where the options give none, even under a time limit."""
+    """Search for the set with the most damage, and return it with the search's history.
+
+    `start` is a set to begin from, if any. With neither a time limit nor `options.effort`, the
+    search runs until it stalls. Otherwise `effort`, if given, takes the place of the moves that
+    those two imply.
+    """
     instance, limits = scorer.instance, Limits.of(scorer.instance)
     if options.effort is None and not control.timed:
         effort = Effort.until_stalled(instance)

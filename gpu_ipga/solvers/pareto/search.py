@@ -26,14 +26,17 @@ from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, positive_costs, top_h
 from gpu_ipga.support.text import counted
 
 USUAL_EFFORT = 4  # A front takes as many moves as this many memetic searches.
-_BUDGETS, _POPULATION = 10, 8
+_BUDGETS, _POPULATION = 10, 8  # There are this many memetic searches, each with this many sets.
 _FILLING_WEIGHT = 3  # A leg of short searches gets as much work as this many budgets' legs.
 _EVERY_SIZE = 40  # The first short searches take each size up to this in turn.
-_GEOMETRIC_RATE = 0.8  # So many of the later limits are drawn on a logarithmic scale.
+_GEOMETRIC_RATE = 0.8  # This share of the later limits is drawn on a logarithmic scale.
 _LEAST_CHANCE = 0.02  # A drawn limit is searched with at least this chance, however high its R.
-_SHRINK_RATE = 0.4  # This share of them starts from a set beyond its limits, and shrinks it.
-_MOVES_PER_NODE = 10  # A short search gets these.
-_SUBSETS, _SUBSET_STEPS = 5, 50  # Each subset of a best set lacks one more part in 50 of it.
+# This share of the short searches with a parent shrinks a set from beyond their limits.
+_SHRINK_RATE = 0.4
+_MOVES_PER_NODE = 10  # A short search gets this many moves per node of the network.
+# The best set at each budget gives the archive up to _SUBSETS subsets. Each lacks a further 1 /
+# _SUBSET_STEPS of the set's nodes.
+_SUBSETS, _SUBSET_STEPS = 5, 50
 
 
 class _Filling(Rounds[Operator]):
@@ -50,6 +53,7 @@ class _Filling(Rounds[Operator]):
         self._least_cost = min(costs[costs > 0].min(initial=np.inf), self.most_cost)
 
     def of_cost(self, cost: float) -> Limits:
+        """Return the front's limits with the budget lowered to this cost."""
         return Limits(0, self.top.most, min(float(cost) * (1 + BUDGET_TOLERANCE), self.top.cost))
 
     def best_value(self) -> float | None:
@@ -62,7 +66,10 @@ class _Filling(Rounds[Operator]):
         self._archive.offer([child.nodes for child in children])
 
     def _parent(self, operator: Operator, limits: Limits) -> Individual | int:
-        """While the stock has no cuts, an operator that can start afresh always does."""
+        """Return a parent from the archive, or 0 for a child that starts afresh.
+
+        While the stock has no cuts, an operator with a `fresh_rate` always starts afresh.
+        """
         if operator.fresh_rate and (
             not len(self.pool.stock) or self.rng.random() < operator.fresh_rate
         ):
@@ -72,7 +79,11 @@ class _Filling(Rounds[Operator]):
         return Individual(entry.nodes)
 
     def _next_limits(self) -> Limits:
-        """Small cuts serve the larger sets, so they come first."""
+        """Return the limits for the next short search.
+
+        The small sizes come first and in turn, because their cuts also serve the larger sets. Later
+        limits are drawn, by size or by cost.
+        """
         rng, top, self._drawn = self.rng, self.top, self._drawn + 1
         if self._drawn <= min(top.most, _EVERY_SIZE):
             return Limits(0, self._drawn, top.cost)
@@ -99,11 +110,15 @@ class _Filling(Rounds[Operator]):
 
 
 class FrontSearch:
-    """The work is done in legs, each by one of the searches."""
+    """The search for a whole front, whose sets gather in `archive`.
+
+    The work is done in legs. In each leg, one search runs for its share of the moves and the time.
+    """
 
     def __init__(self, pool: SearchPool, scorer: Scorer, seed: int) -> None:
         self._pool, self._scorer, self.archive = pool, scorer, Archive(scorer)
-        self._leg, self._left = 0, 1.0  # This share of the moves is left for the later legs.
+        # These are the number of the current leg, and the share of the moves that is left.
+        self._leg, self._left = 0, 1.0
         self._filling = filling = _Filling(pool, self.archive, seed)
         costs = filling.most_cost * np.arange(_BUDGETS, 0, -1) / _BUDGETS
         budgets = list(map(filling.of_cost, costs))
@@ -125,6 +140,7 @@ class FrontSearch:
         return sum(search.work for search in self._searches)
 
     def run(self, moves: float, control: Control) -> None:
+        """Spend `moves` moves: each search gets two legs, and the short searches a third."""
         legs = [*self._searches, *self._searches, self._filling]
         weights = [_FILLING_WEIGHT if leg is self._filling else 1 for leg in legs]
         control.resume(self._restore)
@@ -141,7 +157,7 @@ class FrontSearch:
             self._leg, self._left = self._leg + 1, self._left * (1 - share)
 
     def _offer_with_subsets(self, nodes: np.ndarray, control: Control) -> None:
-        """The set, and what is left as its least valuable nodes go back."""
+        """Offer the archive a set, and what is left as its least valuable nodes are put back."""
         instance = self._pool.instance
         sets = [nodes := drop_idle(instance, nodes)]
         step = -(-len(nodes) // _SUBSET_STEPS)
@@ -167,6 +183,7 @@ class FrontSearch:
 def _lean_child(
     operator: Operator, limits: Limits, parent: Individual | int, attempt: Attempt
 ) -> Individual:
+    """Make a child without the nodes that add nothing to R, or an empty one if time is up."""
     if attempt.control.expired():
         return Individual(NO_NODES)
     child = operator.child(limits, parent, attempt)

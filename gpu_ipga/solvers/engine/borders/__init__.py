@@ -1,1 +1,1 @@
-"""Fast annealing of the borders between clusters, where links do not count."""
+"""Fast annealing of the borders between clusters, for instances in which routes do not count."""

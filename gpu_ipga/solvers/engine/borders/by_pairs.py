@@ -1,15 +1,20 @@
-"""Simulated annealing of connected pairs plus a price on cost, which steers to the limit."""
+"""Simulated annealing of the connected pairs plus a price on the set's cost.
+
+The price rises while the set is over its limit and falls while it is under, which steers the walk
+to that limit.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from gpu_ipga.instance.objective import pairs_in
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,
-    Annealed,
+    AnnealedSet,
     BorderWalk,
     best_of,
     evict,
@@ -26,7 +31,6 @@ from gpu_ipga.solvers.engine.clusters import (
     EXCESS,
     LOGGED,
     NEXT_LABEL,
-    REMOVED,
     Clusters,
     remove,
     undo,
@@ -37,40 +41,52 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 _HOPELESS = 1.5  # A move is hopeless if the energy rises by this many times its node's price.
 _TIGHTENING_SHARE = 0.6  # A loosened limit falls to the true one in this share of the steps.
-_QUENCHING_SHARE, _QUENCHED = 0.15, 0.1  # The last steps are cold enough to tell single pairs.
-_STEERING, _SMALL_SET = 0.2, 20  # The price moves by 0.2 / (removed nodes + 20) per move,
-_LEAST_STEERING = 20_000  # but at least by this over the steps, so that a brief walk settles.
-_MOST_EXTRA_STAGES, _EXTRA_PRICE = 40, 1.15  # A walk that has not met its limit goes on so.
+# In this last share of the steps, the temperature falls by a further factor of _QUENCHED squared,
+# so that differences of single pairs count.
+_QUENCHING_SHARE, _QUENCHED = 0.15, 0.1
+# In one move, the price changes by a share of up to _STEERING / (removed nodes + _SMALL_SET).
+_STEERING, _SMALL_SET = 0.2, 20
+# That share is at least this number over the walk's steps, so that a brief walk settles too.
+_LEAST_STEERING = 20_000
+# A walk that has not met its limit goes on for up to this many stages, and multiplies its price by
+# this factor before each.
+_MOST_EXTRA_STAGES, _EXTRA_PRICE = 40, 1.15
 
 
 class PairsSchedule(NamedTuple):
-    """Costs are in units of a typical removed node, and temperatures in its price."""
+    """The settings of one walk. Temperatures are shares of the price of a typical removed node."""
 
     temperature: float
     last_temperature: float
     stiffness: float  # The price rises this steeply as the set passes its limit.
     removal_rate: float  # This share of the moves only removes a node.
     probe_rate: float  # This share of refused swaps is tried anyway, in case they split a cluster.
-    split_reach: int
-    steps: float
+    split_reach: int  # A removal looks for split-off components of up to this many nodes.
+    steps: float  # The walk takes about this many steps.
     loosening: float  # The limit starts this many times as high, so that clusters form slowly.
 
 
-class _Stage(NamedTuple):
-    limit: float
+class _PairsStage(NamedTuple):
+    """The settings that hold for one call of the kernel. `PairsSchedule` explains the others."""
+
+    limit: float  # The set should cost at most this, in typical costs of a removed node.
     temperature: float
     stiffness: float
     removal_rate: float
     probe_rate: float
     steering: float  # The price follows the strain on the limit this fast.
-    has_true_limit: bool
+    has_true_limit: bool  # This is false while the limit is loosened, and no set is recorded then.
 
 
 def anneal_pairs(
     attempt: Attempt, costs: np.ndarray, nodes: np.ndarray, pairs: int, schedule: PairsSchedule
-) -> Annealed:
-    """The best set met that costs at most 1, or else the last. `nodes` leave `pairs` connected."""
+) -> AnnealedSet:
+    """Return the set with the fewest pairs that costs at most 1, or the last if none does.
+
+    The walk starts from `nodes`, which leave `pairs` pairs connected.
+    """
     clusters, rng, control = attempt.workspace.clusters, attempt.rng, attempt.control
+    # Costs are rescaled so that a typical removed node costs 1. The limit then counts nodes.
     limit = 1 / (costs[nodes].mean() if len(nodes) else costs.min())
     walk = start_walk(clusters, costs * limit, nodes, schedule.split_reach, rng)
     status, portion = walk.status[0], steps_per_stage(schedule.steps)
@@ -81,7 +97,9 @@ def anneal_pairs(
         cooling *= np.interp(done, (1 - _QUENCHING_SHARE, 1), (1, _QUENCHED)) ** 2
         rates = schedule.stiffness, schedule.removal_rate, schedule.probe_rate, steering
         loosening = schedule.loosening ** max(1 - done / _TIGHTENING_SHARE, 0)
-        stage = _Stage(limit * loosening, schedule.temperature * cooling, *rates, loosening == 1)
+        stage = _PairsStage(
+            limit * loosening, schedule.temperature * cooling, *rates, loosening == 1
+        )
         _anneal(clusters, walk, stage, status["steps"] + portion)
     for _ in range(_MOST_EXTRA_STAGES):
         if status["best_energy"] < np.inf or control.expired():
@@ -92,7 +110,8 @@ def anneal_pairs(
 
 
 @jit
-def _anneal(clusters: Clusters, walk: BorderWalk, stage: _Stage, until_steps: int) -> None:
+def _anneal(clusters: Clusters, walk: BorderWalk, stage: _PairsStage, until_steps: int) -> None:
+    """Make moves until the walk has taken `until_steps` steps in all."""
     status = walk.status[0]
     slope = stage.stiffness / stage.limit
     while status.steps < until_steps:
@@ -113,6 +132,10 @@ def _anneal(clusters: Clusters, walk: BorderWalk, stage: _Stage, until_steps: in
 def _try_removal(
     clusters: Clusters, walk: BorderWalk, place: int, price: float, allowed: float
 ) -> None:
+    """Remove a node, and undo that if the energy rises by more than `allowed`.
+
+    The node is a neighbour of the member at `place` half of the time, and otherwise any node.
+    """
     status, node = walk.status[0], below(walk.random_state, len(clusters.label))
     if place != NO_PLACE and uniform(walk.random_state) < 0.5:
         start, stop = clusters.first[walk.members[place]], clusters.first[walk.members[place] + 1]
@@ -135,9 +158,18 @@ def _try_removal(
 
 @jit_inner
 def _try_return(
-    clusters: Clusters, walk: BorderWalk, stage: _Stage, place: int, price: float, allowed: float
+    clusters: Clusters,
+    walk: BorderWalk,
+    stage: _PairsStage,
+    place: int,
+    price: float,
+    allowed: float,
 ) -> None:
-    """The clusters are taken in a random turn. Each merges or is dropped, whichever adds less."""
+    """Put back the member at `place`, if the energy rises by no more than `allowed`.
+
+    The clusters around it are taken in turn, from a random one. Each is merged or dropped,
+    whichever adds less energy.
+    """
     node = walk.members[place]
     count, size = look_around(clusters, walk, node), value_of(clusters, node)
     rise, freed, evicted = pairs_in(size) - price * walk.costs[node], 0, 0
@@ -160,6 +192,7 @@ def _try_return(
     elif (
         evicted == 1 and not len(clusters.values) and uniform(walk.random_state) < stage.probe_rate
     ):
+        # The eviction may split its cluster and so gain more than was estimated. Try it and see.
         pairs, next_label = clusters.tally[EXCESS], clusters.tally[NEXT_LABEL]
         end = evict(clusters, walk, node, 0)
         if rise + freed + clusters.tally[EXCESS] - pairs <= allowed:

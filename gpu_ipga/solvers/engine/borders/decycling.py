@@ -15,35 +15,45 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.support.compiled import jit, jit_inner
 
-_INVERSE_TEMPERATURE = 8, 20  # It is drawn from this range, per typical cost.
-_MOST_EXPONENT = 200
+# The model's inverse temperature, per typical cost, is drawn from this range.
+_INVERSE_TEMPERATURE = 8, 20
+_MOST_EXPONENT = 200  # This bounds the logarithm of a node's weight, so that it cannot overflow.
 # Along a ring lattice, each message is a multiple of the one before. Unbounded, it would overflow.
 _MOST_MESSAGE = 1e100
 _STEP = 0.7  # A message moves this far towards its new value.
-_SWEEPS, _FIRST_SWEEPS = 3, 12  # So many sweeps come before a round of removals.
+# This many sweeps of the messages come before each round of removals, and before the first.
+_SWEEPS, _FIRST_SWEEPS = 3, 12
 _ROUND_SHARE = 0.001, 0.3  # A round removes between these shares of the nodes that are left.
 _STEPS_PER_ARC, _STEPS_PER_ROUND = 2, 5000
-_MEAN_CORE = 0.3  # A search takes about this many times the arcs and sweeps, over that share.
-# A message: the chance that its sender is removed or a root, and over that, that it survives.
+# On average over the rounds, about this share of the arcs is still in the 2-core. That tells how
+# many nodes a round must remove for the search to end within its steps.
+_MEAN_CORE = 0.3
+# These are the columns of a message. _FREE is the chance that its sender is removed or a root.
+# _PARENT is the chance that its sender survives, divided by the former.
 _FREE, _PARENT = range(2)
 
 
 class _Core(NamedTuple):
+    """A network's 2-core, which is what remains once all trees are peeled off, and its messages."""
+
     first: np.ndarray
     neighbours: np.ndarray
     reverse: np.ndarray  # Each arc has the number of its opposite.
-    messages: np.ndarray  # Each arc has the message from its head.
+    messages: np.ndarray  # Each arc has a row with the message from its head to its tail.
     degree: np.ndarray  # Each node has its degree in the 2-core, and 0 outside it.
     weight: np.ndarray  # The model favours each node's survival by this factor.
     odds: np.ndarray  # The messages give each node these odds of surviving.
-    is_taken: np.ndarray
-    stack: np.ndarray
+    is_taken: np.ndarray  # This marks the nodes of the set.
+    stack: np.ndarray  # This holds the nodes that wait to be peeled off.
 
 
 def decycle(
     network: Network, costs: np.ndarray, steps: float, rng: np.random.Generator, control: Control
 ) -> tuple[np.ndarray, int]:
-    """The set and the steps taken, about as many as asked for. `costs` are above 0."""
+    """Return a cheap set that meets every cycle, and the steps taken, which are about `steps`.
+
+    All `costs` must be above 0.
+    """
     size, arcs = len(network), len(network.neighbours)
     core = _Core(
         network.first.view(np.uint32),
@@ -56,6 +66,7 @@ def decycle(
         is_taken=np.zeros(size, bool),
         stack=np.zeros(size, np.uint32),
     )
+    # Peel off the trees, without counting their leaves as part of the set.
     _take(core, np.flatnonzero(core.degree == 1))
     core.is_taken[:] = False
     nodes, sweeps, spent = np.flatnonzero(core.degree), _FIRST_SWEEPS, 0
@@ -64,7 +75,7 @@ def decycle(
         core.weight[:] = np.exp(np.minimum(exponent, _MOST_EXPONENT))
     share = np.clip(_MEAN_CORE * _STEPS_PER_ARC * _SWEEPS * arcs / steps, *_ROUND_SHARE)
     while len(nodes):
-        if control.expired():  # The messages stay as they are.
+        if control.expired():  # With no time left, the rest is removed by the odds as they stand.
             sweeps, share = 0, 1
         for _ in range(sweeps):
             spent += _STEPS_PER_ARC * _sweep(core, nodes)
@@ -76,6 +87,7 @@ def decycle(
 
 
 def _reverse_arcs(network: Network) -> np.ndarray:
+    """Return, for each arc, the number of the arc that runs the opposite way."""
     tails, heads = (ends.astype(np.int64) for ends in network.arcs())
     reverse = np.empty(len(tails), np.uint32)
     reverse[np.argsort(heads * len(network) + tails)] = np.argsort(tails * len(network) + heads)
@@ -84,7 +96,7 @@ def _reverse_arcs(network: Network) -> np.ndarray:
 
 @jit
 def _sweep(core: _Core, nodes: np.ndarray) -> int:
-    """Returns the arcs that it has read."""
+    """Update these nodes' odds and the messages that they send, and return the arcs read."""
     messages, arcs = core.messages, 0
     for node in nodes:
         as_root, parents = core.weight[node], 1.0
@@ -104,7 +116,7 @@ def _sweep(core: _Core, nodes: np.ndarray) -> int:
 
 @jit
 def _take(core: _Core, nodes: np.ndarray) -> None:
-    """Remove those that are still in the 2-core."""
+    """Add to the set each of these nodes that is still in the 2-core when its turn comes."""
     for node in nodes:
         if core.degree[node]:
             core.is_taken[node] = True
@@ -113,6 +125,7 @@ def _take(core: _Core, nodes: np.ndarray) -> None:
 
 @jit_inner
 def _peel_from(core: _Core, node: int) -> None:
+    """Take a node out of the 2-core, and then all nodes that are left with one neighbour in it."""
     core.stack[0], core.degree[node], height = node, 0, 1
     while height:
         height -= 1

@@ -10,13 +10,13 @@ from gpu_ipga.network.traversal import UNSEEN, spread
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.shared.control import Control
 
-ROUNDS = 8
+ROUNDS = 8  # The regions are grown from their centres this many times.
 
 
 def region_borders(
     model: Model, size: float, rng: np.random.Generator, control: Control
 ) -> np.ndarray:
-    """Nodes that separate regions of about this size."""
+    """Return nodes that separate the network into regions of about this size."""
     graph, (tails, heads) = Subgraph.whole(model), model.network.edges()
     count = min(int(model.total / max(size, 1)) + 1, int(np.count_nonzero(model.mass)))
     centres = rng.choice(len(graph.nodes), count, replace=False, p=model.mass / model.total)

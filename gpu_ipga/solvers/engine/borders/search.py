@@ -7,7 +7,7 @@ from gpu_ipga.solvers.engine.borders.by_pairs import PairsSchedule, anneal_pairs
 from gpu_ipga.solvers.engine.borders.decycling import decycle
 from gpu_ipga.solvers.engine.borders.regions import ROUNDS, region_borders
 from gpu_ipga.solvers.engine.borders.under_cap import CapSchedule, anneal_under_cap
-from gpu_ipga.solvers.engine.borders.walk import Annealed
+from gpu_ipga.solvers.engine.borders.walk import AnnealedSet
 from gpu_ipga.solvers.engine.cuts.subgraph import Subgraph
 from gpu_ipga.solvers.engine.parameters import BORDERS
 from gpu_ipga.solvers.engine.strategy import Strategy
@@ -15,13 +15,15 @@ from gpu_ipga.solvers.shared.forest import new_forest
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.restoring import restore_under_cap
 
-_PASSES_TO_BREAK_UP = 10  # Breaking up the pieces counts as this much work.
+_PASSES_TO_BREAK_UP = 10  # Breaking up the components counts as this many passes of work.
 
 
 class BorderSearch:
-    """`weights` are above 0, and a set within the limits weighs up to 1.
+    """The ways in which one attempt can search by borders. Each returns a set of nodes.
 
-    Each `share` is one of the attempt's moves. No piece may be larger than a `cap`.
+    `weights` has a number above 0 for each node, and a set within the limits weighs up to 1. In the
+    methods, `share` is the share of the attempt's moves to spend, and `cap` is the size that no
+    component may exceed.
     """
 
     def __init__(self, attempt: Attempt, weights: np.ndarray) -> None:
@@ -35,7 +37,10 @@ class BorderSearch:
         self._are_unequal = np.ptp(weights) > 0 or self._model.values is not None
 
     def least_cap(self, parent: np.ndarray, share: float) -> np.ndarray:
-        """A set within the limits whose largest piece is small. The parent may be empty."""
+        """Return a set within the limits whose largest component is small.
+
+        The parent may be empty. If time runs out, the set may still be beyond the limits.
+        """
         if len(parent):
             cap = int(self._largest(parent) * (1 - log_uniform(self._rng, *BORDERS.tightening)))
             nodes = self.under_cap(parent, cap, share)
@@ -49,7 +54,10 @@ class BorderSearch:
         return nodes
 
     def fewest_pairs(self, nodes: np.ndarray, share: float) -> np.ndarray:
-        """As `least_cap`, for connected pairs."""
+        """Return a set that leaves few connected pairs, starting from `nodes` or afresh.
+
+        The set is within the limits, unless the walk met none that is.
+        """
         attempt, rng = self._attempt, self._rng
         loosening = log_uniform(rng, *BORDERS.loosening)
         if not len(nodes):
@@ -67,17 +75,20 @@ class BorderSearch:
             share * self._steps,
             loosening,
         )
-        pairs = self._model.measure.value(self._graph.pieces_without(nodes).sizes)
+        pairs = self._model.measure.value(self._graph.components_without(nodes).sizes)
         return self._counted(anneal_pairs(attempt, self._weights, nodes, pairs, schedule))
 
     def under_cap(
         self, nodes: np.ndarray, cap: int, share: float, temperature: float | None = None
     ) -> np.ndarray:
-        """A light set that keeps to the cap, from one that need not."""
+        """Return a light set that keeps to the cap, starting from one that need not."""
         return self._walk(self._broken_up(nodes, cap), cap, cap, share, temperature)
 
     def from_forest(self, cap: int, share: float) -> np.ndarray:
-        """Meeting every cycle first suits networks that are locally trees."""
+        """Return a light set that keeps to the cap, starting from one that meets every cycle.
+
+        This suits networks that are locally trees.
+        """
         removable, control = self._instance.removable, self._attempt.control.portion(0.7)
         weights = np.minimum(self._weights, self._weights[removable].sum())
         steps = BORDERS.decycling_share * share * self._steps
@@ -87,14 +98,17 @@ class BorderSearch:
         return self.under_cap(nodes[removable[nodes]], cap, share, BORDERS.cold)
 
     def from_regions(self, cap: int, share: float) -> np.ndarray:
-        """Round regions suit grids and roads that are too large for many flows."""
+        """Return a light set that keeps to the cap, starting from the borders of round regions.
+
+        This suits grids and roads that are too large for many flows.
+        """
         size = cap * self._rng.uniform(*BORDERS.region_fill)
         nodes = region_borders(self._model, size, self._rng, self._attempt.control)
         self._count(_PASSES_TO_BREAK_UP * ROUNDS * self._graph.steps_per_pass)
         return self.under_cap(nodes[self._instance.removable[nodes]], cap, share)
 
     def _coarsened(self, share: float, weight: float = 1) -> np.ndarray:
-        """Small clusters, which grow until the set weighs no more than `weight`."""
+        """Remove all that can fail, and let clusters grow until the set weighs at most `weight`."""
         nodes, largest = self._instance.cheapest_first, self._model.intact_largest
         return self._walk(nodes, 0, largest, share, low_enough=weight)
 
@@ -107,28 +121,36 @@ class BorderSearch:
         temperature: float | None = None,
         low_enough: float = 0,
     ) -> np.ndarray:
+        """Anneal the set's weight under a rising cap. `CapSchedule` explains the arguments."""
         shedding = self._rng.uniform(*BORDERS.shedding_rate) if self._are_unequal else 0.0
         caps, heat = (first_cap, min(last_cap, self._model.total)), temperature or self._temperature
         schedule = CapSchedule(*caps, heat, self._reach, shedding, share * self._steps, low_enough)
         return self._counted(anneal_under_cap(self._attempt, self._weights, nodes, schedule))
 
     def _broken_up(self, nodes: np.ndarray, cap: int) -> np.ndarray:
-        """Cut each piece that is above the cap, from its far end. On a tree, none does better."""
-        pieces = self._graph.pieces_without(nodes)
-        order = pieces.order[: pieces.starts[-1]][::-1]
-        order = order[(pieces.sizes[pieces.label[order]] > cap) & self._instance.removable[order]]
-        forest = new_forest(self._model, self._graph.pieces_without(np.append(nodes, order)).label)
+        """Add nodes to the set until no component is above the cap, as far as they can fail.
+
+        The nodes of each large component are taken out and restored from its far end, unless that
+        passes the cap. On a tree, no method does better.
+        """
+        components = self._graph.components_without(nodes)
+        order = components.order[: components.starts[-1]][::-1]
+        is_above_cap = components.sizes[components.label[order]] > cap
+        order = order[is_above_cap & self._instance.removable[order]]
+        label = self._graph.components_without(np.append(nodes, order)).label
+        forest = new_forest(self._model, label)
         restore_under_cap(forest, order, cap)
         self._count(_PASSES_TO_BREAK_UP * self._graph.steps_per_pass)
         return np.flatnonzero(~forest.alive).astype(np.int32)
 
     def _largest(self, nodes: np.ndarray) -> int:
-        return int(self._graph.pieces_without(nodes).sizes.max(initial=0))
+        return int(self._graph.components_without(nodes).sizes.max(initial=0))
 
     def _count(self, steps: float) -> None:
         self._attempt.work += steps / BORDERS.steps_per_move
 
-    def _counted(self, annealed: Annealed) -> np.ndarray:
+    def _counted(self, annealed: AnnealedSet) -> np.ndarray:
+        """Charge a walk's work to the attempt, and return its set."""
         self._attempt.evaluations += annealed.moves
         self._count(annealed.steps)
         return annealed.nodes

@@ -8,7 +8,7 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.borders.walk import (
     DROPPED,
     NO_PLACE,
-    Annealed,
+    AnnealedSet,
     BorderWalk,
     best_of,
     evict,
@@ -27,23 +27,33 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 _HOPELESS = 2.5  # A move is hopeless if its evictions cost this many times its own node.
 _RAMP_SHARE = 0.6  # The cap rises to its last value within this share of the steps.
-_LAST_TEMPERATURE = 0.1
-_SHEDDING_STEPS = 12  # The random walk that looks for a cheap node takes so many.
+_LAST_TEMPERATURE = 0.1  # Each walk ends at this temperature, in typical costs of a removed node.
+_SHEDDING_STEPS = 12  # The search for a cheap node to shed looks at this many nodes.
 _MOST_SHED = 8  # One move sheds no more nodes than this.
-_MOST_COMPARED = 128  # If all clusters round a hub were compared for each drop, a move could hang.
+# A drop is chosen among at most this many clusters, or else a move at a hub could hang.
+_MOST_COMPARED = 128
 
 
 class CapSchedule(NamedTuple):
-    first_cap: int  # Clusters that grow slowly get good borders before they merge.
+    """The settings of one walk.
+
+    The cap rises from `first_cap` to `last_cap`, because clusters that grow slowly get good borders
+    before they merge. To shed a node is to remove it from the largest cluster around a returning
+    node, only to make room there.
+    """
+
+    first_cap: int
     last_cap: int
     temperature: float  # The walk starts at this, in typical costs of a removed node.
-    split_reach: int
-    shedding_rate: float  # This share of moves may make room by removing cheap nodes further off.
-    steps: float
-    low_enough: float = 0  # At this cost, the cap rises no further.
+    split_reach: int  # An eviction looks for split-off components of up to this many nodes.
+    shedding_rate: float  # This share of the moves may shed nodes.
+    steps: float  # The walk takes about this many steps.
+    low_enough: float = 0  # Once the set costs no more than this, the cap stops rising.
 
 
-class _Stage(NamedTuple):
+class _CapStage(NamedTuple):
+    """The settings that hold for one call of the kernel. The temperature is in units of cost."""
+
     cap: int
     temperature: float
     shedding_rate: float
@@ -51,8 +61,11 @@ class _Stage(NamedTuple):
 
 def anneal_under_cap(
     attempt: Attempt, costs: np.ndarray, nodes: np.ndarray, schedule: CapSchedule
-) -> Annealed:
-    """The cheapest set met. `nodes` must keep to the last cap. Costs are as in `BorderWalk`."""
+) -> AnnealedSet:
+    """Return the cheapest set that a walk from `nodes` meets.
+
+    `nodes` must keep to the last cap. Each cost is above 0, and infinite for a protected node.
+    """
     clusters, rng, control = attempt.workspace.clusters, attempt.rng, attempt.control
     walk = start_walk(clusters, costs, nodes, schedule.split_reach, rng)
     status, portion = walk.status[0], steps_per_stage(schedule.steps)
@@ -64,19 +77,22 @@ def anneal_under_cap(
         sample = walk.members[: status["count"] : 1 + status["count"] // 1000]
         temperature = _between(schedule.temperature, _LAST_TEMPERATURE, done)
         temperature *= float(np.sort(costs[sample])[len(sample) // 2]) if len(sample) else 0
-        stage = _Stage(cap, temperature, schedule.shedding_rate)
+        stage = _CapStage(cap, temperature, schedule.shedding_rate)
         _anneal(clusters, walk, stage, status["steps"] + portion)
+    # The last set may be the best without having been recorded. `best_of` then returns it.
     if status["cost"] < status["best_energy"]:
         status["best_energy"] = np.inf
     return best_of(walk)
 
 
 def _between(first: float, last: float, share: float) -> float:
+    """Interpolate geometrically: return `first` at a share of 0, and `last` at 1."""
     return first * (last / first) ** share
 
 
 @jit
-def _anneal(clusters: Clusters, walk: BorderWalk, stage: _Stage, until_steps: int) -> None:
+def _anneal(clusters: Clusters, walk: BorderWalk, stage: _CapStage, until_steps: int) -> None:
+    """Make moves until the walk has taken `until_steps` steps in all, or the set is empty."""
     status = walk.status[0]
     while status.steps < until_steps:
         place = next_place(clusters, walk)
@@ -93,11 +109,13 @@ def _anneal(clusters: Clusters, walk: BorderWalk, stage: _Stage, until_steps: in
 
 @jit_inner
 def _make_room(
-    clusters: Clusters, walk: BorderWalk, stage: _Stage, node: np.uint32, count: int
+    clusters: Clusters, walk: BorderWalk, stage: _CapStage, node: np.uint32, count: int
 ) -> int:
-    """Drop the clusters that free most room for their evictions, or shed nodes of the largest.
+    """Plan how a node can return without passing the cap, and decide whether it does.
 
-    Returns how many are shed, which it lists after `members`, or −1 if the move is refused.
+    Of the `count` clusters around it, drop those that free most room for the cost of their
+    evictions, or shed nodes of the largest. Return how many nodes are shed, or −1 if the move is
+    refused. The shed nodes are listed in `walk.members`, after the set.
     """
     overflow, evictions, allowed = value_of(clusters, node) - stage.cap, 0.0, -1.0
     host, shed, kept, listed = walk.around[0], 0, count, walk.members[walk.status[0].count :]
@@ -149,7 +167,11 @@ def _make_room(
 def _cheap_member(
     clusters: Clusters, walk: BorderWalk, node: np.uint32, host: np.uint32, shed: np.ndarray
 ) -> np.uint32:
-    """The cheapest for its size that steps and jumps from `node` meet in `host`, or else `node`."""
+    """Return a node of the cluster `host` that costs little for its size, to be shed.
+
+    The search alternates between random jumps and steps to a neighbour, and passes over the nodes
+    that are `shed` already. It returns `node` if it meets none that is cheaper than that.
+    """
     here, cheapest, least = node, node, walk.costs[node] / max(value_of(clusters, node), 1)
     for step in range(_SHEDDING_STEPS):
         start, stop = clusters.first[here], clusters.first[here + np.uint32(1)]

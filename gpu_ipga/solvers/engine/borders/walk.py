@@ -1,17 +1,18 @@
 """The move that both annealers of borders make.
 
-It puts one node back. Some of the clusters around it merge, and its neighbours in the others are
-evicted. Its worth is known from one row of the graph, so most refused moves touch nothing.
+It puts one node back. Each cluster around that node is either merged with it or dropped. To drop a
+cluster is to evict the node's neighbours in it, which then join the set. The move's worth is known
+from the node's own arcs, so most refused moves change nothing.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from gpu_ipga.network.traversal import REMOVED
 from gpu_ipga.solvers.engine.clusters import (
     CAP,
     LOGGED,
-    REMOVED,
     STAMP,
     VISITS,
     Clusters,
@@ -27,43 +28,52 @@ from gpu_ipga.solvers.engine.clusters import (
 from gpu_ipga.solvers.shared.randomness import below, new_state
 from gpu_ipga.support.compiled import jit_inner, record_type
 
-DROPPED = -1.0  # In `blocking`, this evicts the returning node's neighbours in a cluster.
-NO_PLACE = -1
-_STEPS_PER_MOVE = 12  # A move counts as so many, beside the arcs that it reads.
-_STEPS_PER_CALL = 4_000_000  # The clock is looked at after so many.
-_STAGES = 100  # The temperature changes at least this often,
-_LEAST_STAGE_STEPS = 1000  # unless stages would be shorter than the call that starts them.
-_PASSES_PER_REGROUPING = 12  # This keeps regrouping to a fixed share of the time.
-_MOST_REST = 12
+DROPPED = -1.0  # In `BorderWalk.blocking`, this marks a cluster that is dropped.
+NO_PLACE = -1  # `next_place` returns this if the set is empty.
+_STEPS_PER_MOVE = 12  # A move counts as this many steps, beside the arcs that it reads.
+_STEPS_PER_CALL = 4_000_000  # The clock is looked at after this many steps.
+# A walk has at least _STAGES stages, each at one temperature. But none is shorter than
+# _LEAST_STAGE_STEPS, or the call that starts it would take longer than the stage.
+_STAGES = 100
+_LEAST_STAGE_STEPS = 1000
+# Clusters are split into true components after the work of this many passes, which keeps that to a
+# fixed share of the time.
+_PASSES_PER_REGROUPING = 12
+_MOST_REST = 12  # A node sits out at most this many turns.
 _STATUS = record_type(
     [
-        ("split_reach", np.int64),  # An eviction looks for split-off pieces up to this size.
-        ("count", np.int64),
-        ("cost", np.float64),
-        ("price", np.float64),  # A unit of cost is worth so many pairs.
+        # An eviction looks for split-off components of up to this many nodes.
+        ("split_reach", np.int64),
+        ("count", np.int64),  # The current set has this many nodes.
+        ("cost", np.float64),  # The current set costs this much.
+        ("price", np.float64),  # A unit of cost is worth this many pairs.
         ("best_count", np.int64),
-        ("best_energy", np.float64),
+        ("best_energy", np.float64),  # This is the best set's cost or pairs, or infinity for none.
         ("moves", np.int64),
         ("steps", np.int64),
-        ("next_regrouping", np.int64),  # This and the next are counted in steps.
-        ("next_record", np.int64),
+        ("next_regrouping", np.int64),  # The clusters are regrouped once `steps` reaches this.
+        ("next_record", np.int64),  # No best set is recorded until `steps` reaches this.
     ]
 )
 
 
 class BorderWalk(NamedTuple):
-    costs: np.ndarray  # Each node's is above 0, and a protected node's is infinite.
-    members: np.ndarray
-    best: np.ndarray
-    rest: np.ndarray  # After a hopeless move, a node sits out so many turns.
-    around: np.ndarray  # It lists the labels next to the returning node.
-    blocking: np.ndarray  # Each label has the cost of that node's neighbours in it,
-    touching: np.ndarray  # and their size.
+    """The state of one run of an annealer of borders."""
+
+    costs: np.ndarray  # Each node has a cost above 0, which is infinite if it is protected.
+    members: np.ndarray  # Its first `count` entries list the set. A move lists its evictions next.
+    best: np.ndarray  # Its first `best_count` entries list the best set so far.
+    rest: np.ndarray  # Each node has the number of turns that it sits out after a hopeless move.
+    around: np.ndarray  # This lists the labels of the clusters next to the returning node.
+    blocking: np.ndarray  # Each label has the cost of that node's neighbours in it, or DROPPED.
+    touching: np.ndarray  # Each label has the total value of that node's neighbours in it.
     random_state: np.ndarray
-    status: np.ndarray
+    status: np.ndarray  # This is one record of `_STATUS`.
 
 
-class Annealed(NamedTuple):
+class AnnealedSet(NamedTuple):
+    """The set that a walk found, and the work that it took."""
+
     nodes: np.ndarray
     moves: int
     steps: int
@@ -72,6 +82,7 @@ class Annealed(NamedTuple):
 def start_walk(
     clusters: Clusters, costs: np.ndarray, nodes: np.ndarray, reach: int, rng: np.random.Generator
 ) -> BorderWalk:
+    """Set up a walk from `nodes`. Its first move groups the survivors into clusters."""
     size, members = len(costs), np.zeros(len(costs) + 1, np.uint32)
     members[: len(nodes)] = nodes
     clusters.label[:] = 0
@@ -97,17 +108,21 @@ def steps_per_stage(steps: float) -> int:
     return int(min(_STEPS_PER_CALL, max(steps / _STAGES + 1, _LEAST_STAGE_STEPS)))
 
 
-def best_of(walk: BorderWalk) -> Annealed:
+def best_of(walk: BorderWalk) -> AnnealedSet:
+    """Return the best set that the walk has recorded, or else its current one."""
     status = walk.status[0]
     nodes = walk.members[: status["count"]]
     if status["best_energy"] < np.inf:
         nodes = walk.best[: status["best_count"]]
-    return Annealed(nodes.astype(np.int32), int(status["moves"]), int(status["steps"]))
+    return AnnealedSet(nodes.astype(np.int32), int(status["moves"]), int(status["steps"]))
 
 
 @jit_inner
 def next_place(clusters: Clusters, walk: BorderWalk) -> int:
-    """Count the last move's work, and draw a place in `members`."""
+    """Count the last move's work, regroup if that is due, and draw the next node to put back.
+
+    Return its index in `walk.members`, or NO_PLACE.
+    """
     status = walk.status[0]
     steps_per_visit = 3 + len(clusters.neighbours) // len(clusters.label)
     if status.steps >= status.next_regrouping or not has_room(clusters):
@@ -130,7 +145,7 @@ def next_place(clusters: Clusters, walk: BorderWalk) -> int:
 
 @jit_inner
 def look_around(clusters: Clusters, walk: BorderWalk, node: np.uint32) -> int:
-    """Fill `around`, `blocking` and `touching`. Returns the number of clusters."""
+    """Fill `around`, `blocking` and `touching` for a node, and return the number of clusters."""
     count, start, stop = 0, clusters.first[node], clusters.first[node + np.uint32(1)]
     for arc in range(start, stop):
         other = clusters.neighbours[arc]
@@ -146,19 +161,23 @@ def look_around(clusters: Clusters, walk: BorderWalk, node: np.uint32) -> int:
 
 @jit_inner
 def look_away(walk: BorderWalk, count: int) -> None:
+    """Clear what `look_around` filled in for its `count` clusters."""
     for label in walk.around[:count]:
         walk.blocking[label], walk.touching[label] = 0, 0
 
 
 @jit_inner
 def let_rest(walk: BorderWalk, node: np.uint32, turns: float) -> None:
+    """Make a node sit out some turns, since putting it back was hopeless."""
     walk.rest[node] = min(turns, _MOST_REST)
 
 
 @jit_inner
 def evict(clusters: Clusters, walk: BorderWalk, node: np.uint32, shed: int) -> int:
-    """Remove the `shed` nodes that are listed after `members`, and the neighbours in dropped
-    clusters, which it lists too. Returns the end of the list.
+    """Remove the node's neighbours in dropped clusters, and the nodes that are shed.
+
+    The caller has listed `shed` nodes in `walk.members`, after the set. The neighbours are listed
+    after those. Return the index at which that list ends.
     """
     status = walk.status[0]
     end = status.count + shed
@@ -167,7 +186,8 @@ def evict(clusters: Clusters, walk: BorderWalk, node: np.uint32, shed: int) -> i
             walk.members[end] = other
             end += 1
     for other in walk.members[status.count : end]:
-        clusters.tally[LOGGED] = 0  # So only a single eviction can be undone.
+        # The log is kept only for a single eviction, so only that can be undone.
+        clusters.tally[LOGGED] = 0
         remove(clusters, np.int64(other), status.split_reach)
         clusters.tally[LOGGED] *= int(end == status.count + 1)
     return end
@@ -175,7 +195,10 @@ def evict(clusters: Clusters, walk: BorderWalk, node: np.uint32, shed: int) -> i
 
 @jit_inner
 def put_back(clusters: Clusters, walk: BorderWalk, place: int, count: int, end: int) -> None:
-    """After `evict`, which gave `end`: the node joins the largest cluster that was not dropped."""
+    """Complete a move: the member at `place` returns, and merges the clusters that are kept.
+
+    `count` is the result of `look_around`, and `end` that of `evict`.
+    """
     status, node, host = walk.status[0], walk.members[place], np.int64(REMOVED)
     for label in walk.around[:count]:
         is_larger = host == REMOVED or clusters.size[label] > clusters.size[host]
@@ -197,7 +220,7 @@ def put_back(clusters: Clusters, walk: BorderWalk, place: int, count: int, end: 
 
 @jit_inner
 def record_if_best(walk: BorderWalk, energy: float) -> None:
-    """Not so often that copying a large set would take the time."""
+    """Keep the set if it is the best so far, but not so often that copying dominates the time."""
     status = walk.status[0]
     if energy < status.best_energy and status.steps >= status.next_record:
         for k in range(status.count):

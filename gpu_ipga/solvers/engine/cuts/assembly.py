@@ -18,7 +18,7 @@ from gpu_ipga.solvers.engine.cuts.quotient import (
     TRIAL,
     Quotient,
     contract,
-    find_pieces,
+    find_components,
     loss_on_return,
     measure,
     put_back,
@@ -32,30 +32,36 @@ from gpu_ipga.support.compiled import jit, jit_inner
 
 
 class TradeParams(NamedTuple):
-    """A named tuple, so that Numba compiles its fields in as constants."""
+    """The assembly's tuning constants. Numba compiles a named tuple's fields in as constants."""
 
     further_cut_rate: float = 0.3  # With this chance a move adds one more cut, again and again.
     insisting_rate: float = 0.5  # In this share of the moves, the new nodes are restored last.
     insistence: float = 1e6  # This multiplies what restoring such a node loses.
     noise: float = 1.0  # A loss grows by a random share of up to this.
-    most_compared: int = 256  # The node to restore is picked from up to so many.
+    most_compared: int = 256  # The node to restore is picked from up to this many members.
     cooling_ratio: float = 20  # The first temperature is this many times the last.
-    steps_per_call: int = 3_000_000  # The clock is looked at after so many.
+    steps_per_call: int = 3_000_000  # The clock is looked at after this many steps.
 
 
 TRADE = TradeParams()
-_BUCKETS = 1021  # The pieces that a node touches are hashed into one of so many.
+_BUCKETS = 1021  # Nodes are hashed into this many buckets, by the components that they touch.
 
 
 class Annealing(NamedTuple):
-    moves: int
-    squarings: int
-    temperature: float  # It starts at this share of the mean loss per removed node.
+    """The settings of one assembly."""
+
+    moves: int  # The assembly tries this many moves.
+    squarings: int  # The p of the energy's p-norm is 2 to this power.
+    # The first temperature is this share of the energy at stake per removed node.
+    temperature: float
 
 
 class Assembled(NamedTuple):
-    best: np.ndarray  # This set has the smallest largest piece,
-    smoothest: np.ndarray  # and this one the least norm.
+    """The two sets that an assembly found, and the steps that it took."""
+
+    best: np.ndarray  # This set is the best by the true measure, such as the largest component.
+    # This set has the least energy, which makes it the better one to go on from.
+    smoothest: np.ndarray
     steps: int
 
 
@@ -67,7 +73,11 @@ def assemble(
     worth: np.ndarray,
     annealing: Annealing,
 ) -> Assembled:
-    """`start` may pass the limits. The results keep to them, but may have too few nodes."""
+    """Combine `start` and the `cuts` into the best sets that annealing finds.
+
+    `worth` has what each node's routes are worth in R. `start` may pass the limits. The results
+    keep to them, but may have too few nodes.
+    """
     instance = attempt.instance
     candidates, places = np.unique(np.concatenate([start, *cuts]), return_inverse=True)
     if reach := reach_of(instance.model):
@@ -126,7 +136,10 @@ def assemble(
 
 @jit
 def _anneal(quotient: Quotient, reach: Reach | None, moves: int) -> None:
-    """The first move adds nothing, and so brings the start within the limits."""
+    """Make moves until there have been `moves` in all, or it is time to look at the clock.
+
+    The very first move adds no cut, and so only brings the start within the limits.
+    """
     status, energies, random_state = quotient.status[0], quotient.energies, quotient.random_state
     until = status.steps + TRADE.steps_per_call
     while status.moves < moves and status.steps < until:
@@ -142,7 +155,7 @@ def _anneal(quotient: Quotient, reach: Reach | None, moves: int) -> None:
         status.temperature *= status.cooling
         if status.moves > 1 and quotient.counts[TRIAL] == quotient.counts[CURRENT]:
             continue
-        find_pieces(quotient, reach)
+        find_components(quotient, reach)
         if status.moves == 1:
             rescale(quotient, measure(quotient, reach)[1])
         _restore_to_limits(quotient, reach)
@@ -164,6 +177,7 @@ def _anneal(quotient: Quotient, reach: Reach | None, moves: int) -> None:
 
 @jit_inner
 def _copy(quotient: Quotient, source: int, target: int) -> None:
+    """Copy the set in one row of `quotient.sets` to another."""
     quotient.counts[target] = quotient.counts[source]
     for k in range(quotient.counts[source]):
         quotient.sets[target, k] = quotient.sets[source, k]
@@ -179,8 +193,9 @@ def _add_cut(quotient: Quotient, cut: int) -> None:
 
 @jit_inner
 def _restore_to_limits(quotient: Quotient, reach: Reach | None) -> None:
+    """Put back the trial's nodes that do least, one at a time, until it is within the limits."""
     status, members, count = quotient.status[0], quotient.sets[TRIAL], quotient.counts[TRIAL]
-    old = count  # The members before this place were there before the move.
+    old = count  # If the move insists on its new nodes, `old` is the place where they begin.
     if uniform(quotient.random_state) < TRADE.insisting_rate:
         old = quotient.counts[CURRENT]
     cost = 0.0
@@ -215,9 +230,13 @@ def _least_loss(
     per_cost: float,
     needed: float,
 ) -> int:
-    """The place of the member whose return loses least for what it frees.
+    """Return the place of the trial's member whose return loses least for what it frees.
 
-    Nodes that touch the same pieces are one cut: once one of them is back, the rest are free too.
+    The trial has `count` members, and those from place `old` on are restored last. A node frees
+    `per_count`, plus `per_cost` times its cost, and no more than `needed` counts.
+
+    Nodes that touch the same components are one cut: once one of them is back, the rest can return
+    at no loss. So each is credited with what they free together.
     """
     members, freed = quotient.sets[TRIAL], quotient.freed
     compared = min(count, TRADE.most_compared)
@@ -226,7 +245,8 @@ def _least_loss(
         node = members[offset + k]
         quotient.loss[k], signature = loss_on_return(quotient, reach, node)
         if reach is not None and quotient.loss[k] == 0 == quotient.worth[node]:
-            for bucket in quotient.bucket[:k]:  # A new cut makes many old nodes idle at once.
+            # Under supply a new cut makes many old nodes idle, so the first such one is taken.
+            for bucket in quotient.bucket[:k]:
                 freed[bucket] = 0
             return offset + k
         quotient.bucket[k] = signature % _BUCKETS

@@ -19,67 +19,84 @@ from gpu_ipga.support.compiled import jit, jit_inner, record_type
 
 UNCUTTABLE = 2**30
 _UNREACHED = _NONE = -1
-_STEPS_PER_CALL = 3_000_000  # The clock is looked at after so many.
-_MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18  # One sweep records no more than these.
+_STEPS_PER_CALL = 3_000_000  # The clock is looked at after this many steps.
+# One sweep records at most this many cuts, and this many nodes in all of them.
+_MOST_CUTS, _MOST_CUT_NODES = 2048, 1 << 18
 # A sweep ends when even a bisection would cut off this many times less per weight than its best.
 _HOPELESS = 2
-_NO_DIRECTION = np.zeros((2, 0), bool)
+_NO_DIRECTION = np.zeros((2, 0), bool)  # This value of `passable` lets both sides use every arc.
 
+# This is the state of one side's search. The first four fields are places in its queue.
 _SIDE = record_type(
     [
-        ("closed", np.int64),  # No residual arc leaves the states before this place in the queue,
-        ("terminals", np.int64),  # those before this one are terminals,
-        ("head", np.int64),  # and those before this one have been expanded.
-        ("tail", np.int64),
+        ("closed", np.int64),  # No residual arc leaves the states before this place.
+        ("terminals", np.int64),  # The states before this place are terminals.
+        ("head", np.int64),  # The states before this place have been expanded.
+        ("tail", np.int64),  # The states before this place have been reached.
         ("size", np.int64),  # This is the size of the nodes whose far end is reached.
-        ("terminal_size", np.int64),
-        ("blocked", np.int64),  # So many entries of `frontier` are in use.
-        ("closed_blocked", np.int64),
+        ("terminal_size", np.int64),  # This is the part of `size` that the terminals make up.
+        ("blocked", np.int64),  # This many entries of `frontier` are in use.
+        ("closed_blocked", np.int64),  # This many of those entries come from closed states.
     ]
 )
+# This is the state that the two sides share.
 _STATUS = record_type(
     [
-        ("flow", np.int64),
+        ("flow", np.int64),  # This is the value of the flow, and so the weight of the current cut.
         ("limit", np.int64),  # The flow may not pass this.
         ("augmenting", np.int64),  # This side looks for paths. It is _NONE at a maximum flow.
         ("size", np.int64),  # This is the size of the whole graph.
-        ("cuts", np.int64),
+        ("cuts", np.int64),  # This many cuts have been recorded.
         ("steps", np.int64),
     ]
 )
+# These are the columns of `_Flow.cuts`: where a cut ends in `cut_nodes`, its weight, and the size
+# that it cuts off.
+_END, _WEIGHT, _CUT_OFF = range(3)
 
 
 class Terminals(NamedTuple):
-    """Where the two sides start. The first prefers to pierce low nodes, and the second high."""
+    """The nodes from which the two sides start, and a height for every node.
+
+    The side of the sources prefers to pierce low nodes, and that of the sinks high ones.
+    """
 
     sources: np.ndarray
     sinks: np.ndarray
     height: np.ndarray
 
 
-class Cut(NamedTuple):
+class FlowCut(NamedTuple):
+    """A vertex cut that a sweep has found. Its weight is the total capacity of its nodes."""
+
     nodes: np.ndarray
     weight: int
     cut_off: int  # This is the size of its smaller side.
 
 
 class _Flow(NamedTuple):
+    """A graph of n nodes and m arcs, a flow in it, and the searches of the two sides.
+
+    The first six arrays are the arguments of `sweep`. An array with two rows has one for each side.
+    """
+
     first: np.ndarray
     neighbours: np.ndarray
     passable: np.ndarray
     mass: np.ndarray
     capacity: np.ndarray
     height: np.ndarray
-    through: np.ndarray  # So much flow passes through each node.
-    arriving: np.ndarray  # For each side and arc, the arc's head sends this to its tail.
-    parent: np.ndarray  # Each side reached each state from this one. A terminal is its own.
-    queue: np.ndarray
-    frontier: np.ndarray  # Each side lists the saturated nodes whose near end it has reached.
-    stuck: np.ndarray  # For each side and node, this says if piercing it would pass the limit.
-    sides: np.ndarray
-    status: np.ndarray
-    cut_nodes: np.ndarray
-    cuts: np.ndarray  # Each cut has its end in `cut_nodes`, its weight, and what it cuts off.
+    through: np.ndarray  # (n,): This much flow passes through each node.
+    arriving: np.ndarray  # (2, m): Seen from each side, an arc's head sends this much to its tail.
+    # (2, 2n): Each state was reached from this one. A terminal is its own parent.
+    parent: np.ndarray
+    queue: np.ndarray  # (2, 2n): Each side lists the states that it has reached, in order.
+    frontier: np.ndarray  # (2, n): Each side lists the saturated nodes whose near end it reaches.
+    stuck: np.ndarray  # (2, n): This marks the nodes whose piercing would pass the limit.
+    sides: np.ndarray  # Each side has a record of `_SIDE`.
+    status: np.ndarray  # This is one record of `_STATUS`.
+    cut_nodes: np.ndarray  # This lists the nodes of all recorded cuts, one cut after another.
+    cuts: np.ndarray  # Each recorded cut has a row, after a first row of zeros.
 
 
 def sweep(
@@ -90,10 +107,11 @@ def sweep(
     most_steps: float,
     control: Control,
     passable: np.ndarray = _NO_DIRECTION,
-) -> tuple[list[Cut], int]:
-    """Cuts of a connected graph that weigh up to `limit`, and the steps that they took.
+) -> tuple[list[FlowCut], int]:
+    """Return cuts of a connected graph that weigh up to `limit`, and the steps that they took.
 
-    In a directed graph, `passable` says for each side and arc whether the side can grow along it.
+    Each cut is heavier and more balanced than the one before. `capacity` has each node's weight. In
+    a directed graph, `passable` says for each side and arc whether the side can grow along it.
     """
     flow = _new_flow(graph, passable, capacity, terminals, limit)
     status = flow.status[0]
@@ -102,7 +120,7 @@ def sweep(
             break
     cuts, start = [], 0
     for end, weight, cut_off in flow.cuts[1 : status["cuts"] + 1].tolist():
-        cuts.append(Cut(flow.cut_nodes[start:end].copy(), weight, cut_off))
+        cuts.append(FlowCut(flow.cut_nodes[start:end].copy(), weight, cut_off))
         start = end
     return cuts, int(status["steps"])
 
@@ -140,7 +158,7 @@ def _new_flow(
 
 @jit
 def _advance(flow: _Flow, until_steps: int) -> bool:
-    """Work for a while. False once there is no further cut."""
+    """Work until `until_steps` steps are taken in all. Return False once no more cuts can come."""
     status, sides = flow.status[0], flow.sides
     while status.steps < until_steps:
         if status.augmenting != _NONE:
@@ -176,7 +194,10 @@ def _advance(flow: _Flow, until_steps: int) -> bool:
 
 @jit_inner
 def _grow(flow: _Flow, side: int) -> np.int64:
-    """Search the residual graph breadth first. Stops at a terminal of the other side, if any."""
+    """Extend a side's breadth-first search of the residual graph.
+
+    Return the first state that is a terminal of the other side, or _NONE if it reaches none.
+    """
     own, parent, queue = flow.sides[side], flow.parent[side], flow.queue[side]
     opposite, arriving = flow.parent[1 - side], flow.arriving[side]
     passable, is_two_way = flow.passable[side], flow.passable.shape[1] == 0
@@ -196,7 +217,8 @@ def _grow(flow: _Flow, side: int) -> np.int64:
         elif not is_far:
             flow.frontier[side, own.blocked] = node
             own.blocked += 1
-        if is_far or through > 0:  # From a near end, only back along an arc that carries flow.
+        # From a near end, the search can only go back along an arc that carries flow.
+        if is_far or through > 0:
             for arc in range(flow.first[node], flow.first[node + np.uint64(1)]):
                 other = np.uint64(2 * np.int64(flow.neighbours[arc]) + 1 - is_far)
                 if parent[other] == _UNREACHED and (
@@ -238,6 +260,10 @@ def _close(flow: _Flow, side: int) -> None:
 
 @jit_inner
 def _node_to_pierce(flow: _Flow, side: int) -> np.int64:
+    """Return the node of the side's cut that should become a terminal next, or _NONE.
+
+    Nodes that open no path to the other side come first, and the height decides among them.
+    """
     best, best_rank = np.int64(_NONE), np.inf
     for member in flow.frontier[side, : flow.sides[side].blocked]:
         node = np.int64(member)
@@ -251,7 +277,7 @@ def _node_to_pierce(flow: _Flow, side: int) -> np.int64:
 
 @jit_inner
 def _augment(flow: _Flow, side: int, end: np.int64) -> bool:
-    """Push flow along the side's path to `end`, unless that would pass the limit."""
+    """Push flow along the side's path to `end`. Return False if that would pass the limit."""
     status, amount = flow.status[0], _bottleneck(flow, side, end)
     if status.flow + amount > status.limit:
         return False
@@ -273,6 +299,7 @@ def _augment(flow: _Flow, side: int, end: np.int64) -> bool:
 
 @jit_inner
 def _bottleneck(flow: _Flow, side: int, end: np.int64) -> int:
+    """Return the most flow that the side's path to the state `end` can still take."""
     state, parent, amount = end, flow.parent[side], UNCUTTABLE
     while parent[state] != state:
         node, before = state >> 1, np.int64(parent[state]) >> 1
@@ -296,21 +323,22 @@ def _arc(flow: _Flow, tail: np.int64, head: np.int64) -> np.int64:
 
 @jit_inner
 def _record_cut(flow: _Flow, side: int) -> bool:
-    """Keep the side's cut if it is the most balanced so far. False if there is no room."""
+    """Keep the side's cut if it is the most balanced so far. Return False if there is no room."""
     status, own = flow.status[0], flow.sides[side]
     beyond = status.size - own.size
     for node in flow.frontier[side, : own.blocked]:
         beyond -= flow.mass[node]
     cut_off = min(own.size, beyond)
-    if cut_off <= flow.cuts[status.cuts, 2]:
+    if cut_off <= flow.cuts[status.cuts, _CUT_OFF]:
         return True
-    row = status.cuts + int(status.flow > flow.cuts[status.cuts, 1] or status.cuts == 0)
-    start = flow.cuts[row - 1, 0]
+    # A cut that weighs no more than the last one takes its row.
+    row = status.cuts + int(status.flow > flow.cuts[status.cuts, _WEIGHT] or status.cuts == 0)
+    start = flow.cuts[row - 1, _END]
     if row == len(flow.cuts) or start + own.blocked > len(flow.cut_nodes):
         return False
     for k in range(own.blocked):
         flow.cut_nodes[start + k] = flow.frontier[side, k]
-    flow.cuts[row, 0], flow.cuts[row, 1] = start + own.blocked, status.flow
-    flow.cuts[row, 2], status.cuts = cut_off, row
+    flow.cuts[row, _END], flow.cuts[row, _WEIGHT] = start + own.blocked, status.flow
+    flow.cuts[row, _CUT_OFF], status.cuts = cut_off, row
     status.limit = min(status.limit, _HOPELESS * status.flow * (status.size / (2 * cut_off)))
     return True

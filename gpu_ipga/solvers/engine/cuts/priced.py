@@ -17,20 +17,23 @@ from gpu_ipga.solvers.engine.covers import UNCUTTABLE, source_side
 from gpu_ipga.solvers.shared.restoring import drop_idle
 from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
 
-_MOST_ARCS = 150_000  # A maximum flow cannot be interrupted, so it is kept short.
-_MOST_FLOWS = 6
-PASSES_PER_FLOW = 400  # It takes about as long as so many searches of the network.
+# A maximum flow cannot be interrupted, so none is run on a network with more arcs than this.
+_MOST_ARCS = 150_000
+_MOST_FLOWS = 6  # The search for the price takes at most this many flows.
+PASSES_PER_FLOW = 400  # One flow takes about as long as this many passes over the network.
 _SCALED_TOTAL = UNCUTTABLE // 4  # SciPy's flows are integers, so all values add up to this.
 
 
 class _Trade(NamedTuple):
+    """A set, its weight, and the value that still has supply without it."""
+
     nodes: np.ndarray
     weight: float
     supplied: float
 
 
 def around_sources(attempt: Attempt) -> np.ndarray:
-    """The first removable node on each path from a source, where that leads to any value."""
+    """Return the first removable node on each path from a source, if it cuts off any value."""
     instance, model = attempt.instance, attempt.instance.model
     safe = np.flatnonzero(model.is_supplied(~instance.removable))
     nodes = np.union1d(model.source_nodes, gather_rows(*model.rows(), safe)[1])
@@ -40,7 +43,10 @@ def around_sources(attempt: Attempt) -> np.ndarray:
 def priced_cuts(
     attempt: Attempt, weights: np.ndarray, limit: float
 ) -> tuple[list[np.ndarray], int]:
-    """The two sets, and the number of flows that they took. A protected node weighs infinitely."""
+    """Return the best trades on either side of the weight `limit`, and the flows they took.
+
+    An empty set is left out, so there may be fewer than two. A protected node's weight is infinite.
+    """
     model, flows = attempt.instance.model, 0
 
     def trade(nodes: np.ndarray) -> _Trade:
@@ -48,7 +54,7 @@ def priced_cuts(
         return _Trade(nodes, weights[nodes].sum(), supplied)
 
     light, heavy = trade(NO_NODES), trade(around_sources(attempt))
-    most_flows = _MOST_FLOWS * (len(model.network.neighbours) <= _MOST_ARCS)
+    most_flows = _MOST_FLOWS if len(model.network.neighbours) <= _MOST_ARCS else 0
     while flows < most_flows and heavy.weight > limit and not attempt.control.expired():
         if light.supplied == heavy.supplied:  # The light set already does all that any can.
             break
@@ -62,7 +68,11 @@ def priced_cuts(
 
 
 def _minimum_cut(model: Model, prices: np.ndarray) -> np.ndarray:
-    """Flow enters node v at the vertex v, and leaves it at the vertex v + size."""
+    """Return the set with the least sum of its nodes' prices and the supply that is left.
+
+    Each node v is split in two: flow enters it at the vertex v, and leaves it at the vertex v +
+    size.
+    """
     (first, customers), size = model.rows(), len(prices)
     nodes, sources, scale = (
         np.arange(size),
@@ -70,6 +80,8 @@ def _minimum_cut(model: Model, prices: np.ndarray) -> np.ndarray:
         _SCALED_TOTAL / model.total,
     )
     source, sink = 2 * size, 2 * size + 1
+    # Each row has the tails, heads and capacities of one kind of arc: into the sources, through the
+    # nodes, along the edges, and to the sink.
     arcs = (
         (np.full(len(sources), source), sources, np.inf),
         (nodes, nodes + size, np.ceil(scale * prices)),

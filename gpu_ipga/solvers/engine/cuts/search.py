@@ -1,4 +1,4 @@
-"""Large neighbourhood search with cuts: merge some pieces, cut them anew, and assemble a set."""
+"""Large neighbourhood search with cuts: merge components, cut them anew, and assemble a set."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from gpu_ipga.solvers.engine.attempt import Attempt
 from gpu_ipga.solvers.engine.cuts.assembly import Annealing, assemble
 from gpu_ipga.solvers.engine.cuts.dissection import Dissection
 from gpu_ipga.solvers.engine.cuts.flow_cutter import UNCUTTABLE
-from gpu_ipga.solvers.engine.cuts.subgraph import Pieces, Subgraph
+from gpu_ipga.solvers.engine.cuts.subgraph import SizedComponents, Subgraph
 from gpu_ipga.solvers.engine.cuts.supply import new_supply_cuts
 from gpu_ipga.solvers.engine.parameters import CUTS
 from gpu_ipga.solvers.engine.stock import Boundary
@@ -19,37 +19,43 @@ from gpu_ipga.solvers.shared.restoring import links_regained
 from gpu_ipga.solvers.shared.sets import NO_NODES, Limits, blended_weights, survivors
 
 
-class Borders(NamedTuple):
-    """Which removed nodes touch which pieces, a pair per place."""
+class _SetContacts(NamedTuple):
+    """The components that a set leaves, and which of its nodes touch which of them.
 
-    pieces: Pieces
+    For each k, the removed node `node[k]` touches `component[k]`. The pairs are sorted by
+    component.
+    """
+
+    components: SizedComponents
     node: np.ndarray
-    piece: np.ndarray
+    component: np.ndarray
 
     @staticmethod
-    def of(graph: Subgraph, nodes: np.ndarray, left_out: np.ndarray = NO_NODES) -> "Borders":
-        pieces, size = graph.pieces_without(np.append(nodes, left_out)), len(graph.nodes)
+    def of(graph: Subgraph, nodes: np.ndarray, left_out: np.ndarray = NO_NODES) -> "_SetContacts":
+        """Find the contacts of the set `nodes`. The nodes `left_out` belong to no component."""
+        components, size = graph.components_without(np.append(nodes, left_out)), len(graph.nodes)
         starts, around = gather_rows(graph.first, graph.neighbours, nodes)
-        label = pieces.label[around].astype(np.int64)
+        label = components.label[around].astype(np.int64)
         pairs = (label * size + np.repeat(nodes, np.diff(starts)))[label != REMOVED]
-        piece, node = np.divmod(np.unique(pairs), size)
-        return Borders(pieces, node.astype(np.int32), piece)
+        component, node = np.divmod(np.unique(pairs), size)
+        return _SetContacts(components, node.astype(np.int32), component)
 
 
 def boundaries(instance: Instance, nodes: np.ndarray) -> list[Boundary]:
-    """The cuts of which a set consists: the nodes around each of its largest pieces.
+    """Return the cuts of which a set consists: the nodes around each of its largest components.
 
-    Under supply, only the pieces without it count.
+    Where supply is the measure, only the components without supply count.
     """
     model, supplied, found = instance.model, NO_NODES, []
     if model.source_nodes:
         supplied = np.flatnonzero(model.is_supplied(survivors(instance, nodes))).astype(np.int32)
-    borders = Borders.of(Subgraph.whole(model), nodes, supplied)
-    for piece in np.argsort(-borders.pieces.sizes, kind="stable")[: CUTS.stocked_per_set]:
-        start, end = borders.piece.searchsorted([piece, piece + 1])
-        size = int(borders.pieces.sizes[piece])
+    contacts = _SetContacts.of(Subgraph.whole(model), nodes, supplied)
+    for component in np.argsort(-contacts.components.sizes, kind="stable")[: CUTS.stocked_per_set]:
+        start, end = contacts.component.searchsorted([component, component + 1])
+        size = int(contacts.components.sizes[component])
         cut_off = size if model.source_nodes else min(size, model.intact_largest - size)
-        found += [Boundary(borders.node[start:end], cut_off)] * bool(start < end)
+        if start < end:
+            found.append(Boundary(contacts.node[start:end], cut_off))
     return found
 
 
@@ -62,7 +68,11 @@ class CutSearch:
         self._dissection = _dissection(attempt, limits)
 
     def run(self, nodes: np.ndarray, share: float) -> np.ndarray:
-        """The best set met in this share of the moves. From no nodes, it dissects the network."""
+        """Return the best set met in this share of the attempt's moves, starting from `nodes`.
+
+        Each round finds new cuts, draws others from the stock, and assembles a set from both. If
+        `nodes` is empty, the first round dissects the whole network.
+        """
         attempt, limits, dissection = self._attempt, self._limits, self._dissection
         best, best_damage, steps = nodes, -1.0, share * attempt.moves * CUTS.steps_per_move
         squarings, per_pass = int(self._rng.choice(CUTS.squarings)), self._graph.steps_per_pass
@@ -86,37 +96,40 @@ class CutSearch:
     def _new_cuts(
         self, nodes: np.ndarray, steps: float
     ) -> tuple[np.ndarray, list[np.ndarray], int]:
-        """The set to start from, the cuts to try on it, and the most that any cut can cut off."""
+        """Return the set to start from, the cuts to try on it, and the most that one cuts off."""
         dissection, model = self._dissection, self._attempt.instance.model
         if model.source_nodes:
             return nodes, new_supply_cuts(self._attempt, dissection, nodes, steps), model.total
-        borders = Borders.of(self._graph, nodes)
+        contacts = _SetContacts.of(self._graph, nodes)
         if len(nodes):
-            cuts = self._recut(borders, steps)
+            cuts = self._recut(contacts, steps)
         else:
             allowance = dissection.limit / CUTS.rounding_margin - 1
             most = max(steps, CUTS.founding_passes * self._graph.steps_per_pass)
-            nodes, cuts = dissection.dissect(self._graph, borders.pieces, allowance, most)
-        return nodes, cuts, borders.pieces.sizes.max(initial=0)
+            nodes, cuts = dissection.dissect(self._graph, contacts.components, allowance, most)
+        return nodes, cuts, contacts.components.sizes.max(initial=0)
 
-    def _recut(self, borders: Borders, steps: float) -> list[np.ndarray]:
-        """New cuts for a few regions. Large pieces are the likeliest to be in one."""
-        sizes, rng, cuts = borders.pieces.sizes, self._rng, []
+    def _recut(self, contacts: _SetContacts, steps: float) -> list[np.ndarray]:
+        """Return new cuts for a few regions. Large components are the likeliest to be in one."""
+        sizes, rng, cuts = contacts.components.sizes, self._rng, []
         if not sizes.any():
             return []
         chances = (sizes / sizes.max()) ** CUTS.size_preference
-        regions = CUTS.regions + min(int(chances.sum() * CUTS.regions_per_piece), CUTS.most_regions)
-        for piece in rng.choice(len(sizes), regions, p=chances / chances.sum()).tolist():
-            cuts += self._recut_region(borders, piece, rng.choice(CUTS.merges))
+        further = min(int(chances.sum() * CUTS.regions_per_component), CUTS.most_regions)
+        regions = CUTS.regions + further
+        for component in rng.choice(len(sizes), regions, p=chances / chances.sum()).tolist():
+            cuts += self._recut_region(contacts, component, rng.choice(CUTS.merges))
             if self._dissection.steps > steps or self._attempt.control.expired():
                 break
         return cuts
 
-    def _recut_region(self, borders: Borders, piece: int, merges: int) -> list[np.ndarray]:
-        """Join a piece to some of its neighbours, and spend on new cuts what that frees."""
-        merged, restored = _merge(borders, piece, merges, self._rng)
-        members = np.concatenate([restored, *map(borders.pieces.members, merged)])
-        if len(members) < CUTS.smallest_piece:
+    def _recut_region(
+        self, contacts: _SetContacts, component: int, merges: int
+    ) -> list[np.ndarray]:
+        """Join a component to some neighbours, and spend the weight that this frees on cuts."""
+        merged, restored = _merge(contacts, component, merges, self._rng)
+        members = np.concatenate([restored, *map(contacts.components.members, merged)])
+        if len(members) < CUTS.smallest_component:
             return []
         region, dissection = self._graph.induced(members), self._dissection
         freed = dissection.capacity[restored].sum() * self._rng.uniform(*CUTS.respent_share)
@@ -125,7 +138,7 @@ class CutSearch:
         return [taken, *cuts] if cuts else []
 
     def _link_worth(self, nodes: np.ndarray) -> np.ndarray:
-        """What each node's links are worth in R, with this set removed."""
+        """Return what the routes through each node are worth in R, with this set removed."""
         instance, pricer = self._attempt.instance, self._attempt.pricer
         if not instance.alpha:
             return np.zeros(instance.size)
@@ -138,15 +151,16 @@ class CutSearch:
 def cut_to_cap(
     attempt: Attempt, nodes: np.ndarray, cap: int, budget: float, share: float
 ) -> np.ndarray:
-    """Nested cuts of what `nodes` leave above the cap, outer cuts first.
+    """Return further nodes that cut the components which `nodes` leave above the cap.
 
-    They end when the budget or this share of the attempt's moves runs out.
+    The cuts are nested, and the outer ones come first. They end when the budget or this share of
+    the attempt's moves runs out, so some components may still be too large.
     """
     graph = Subgraph.whole(attempt.instance.model)
     with attempt.portion(0.6):
         dissection = _dissection(attempt, Limits(0, attempt.instance.size, budget), cap)
     steps = share * attempt.moves * CUTS.steps_per_move
-    taken, _ = dissection.dissect(graph, graph.pieces_without(nodes), dissection.limit, steps)
+    taken, _ = dissection.dissect(graph, graph.components_without(nodes), dissection.limit, steps)
     steps = dissection.steps + CUTS.passes_per_round * graph.steps_per_pass
     attempt.work += steps / CUTS.steps_per_move
     return taken
@@ -155,33 +169,43 @@ def cut_to_cap(
 def merge_regions(
     instance: Instance, nodes: np.ndarray, regions: int, rng: np.random.Generator
 ) -> np.ndarray:
-    """The set without the borders inside some regions. Large pieces are likeliest to be in one."""
-    borders = Borders.of(Subgraph.whole(instance.model), nodes)
-    sizes = borders.pieces.sizes + 1e-9
-    for piece in rng.choice(len(sizes), regions, p=sizes / sizes.sum()) if len(sizes) else ():
-        nodes = np.setdiff1d(nodes, _merge(borders, piece, rng.choice(CUTS.merges) + 1, rng)[1])
+    """Return the set without the nodes that separate components within some random regions.
+
+    Large components are the likeliest to be in a region.
+    """
+    contacts = _SetContacts.of(Subgraph.whole(instance.model), nodes)
+    sizes = contacts.components.sizes + 1e-9
+    for component in rng.choice(len(sizes), regions, p=sizes / sizes.sum()) if len(sizes) else ():
+        _, restored = _merge(contacts, component, rng.choice(CUTS.merges) + 1, rng)
+        nodes = np.setdiff1d(nodes, restored)
     return nodes
 
 
 def _merge(
-    borders: Borders, piece: int, merges: int, rng: np.random.Generator
+    contacts: _SetContacts, component: int, merges: int, rng: np.random.Generator
 ) -> tuple[list[int], np.ndarray]:
-    """The piece and some next to it, and the removed nodes that touch no others."""
-    is_merged = np.arange(len(borders.pieces.sizes)) == piece
+    """Grow a region from a component, by taking in those around a border node `merges` times.
+
+    Return the region's components, and the removed nodes that touch only those.
+    """
+    is_merged = np.arange(len(contacts.components.sizes)) == component
     if not merges:
-        return [piece], borders.node[:0]
+        return [component], contacts.node[:0]
     for _ in range(merges):
-        inner = is_merged[borders.piece]
-        between = np.intersect1d(borders.node[inner], borders.node[~inner])
+        inner = is_merged[contacts.component]
+        between = np.intersect1d(contacts.node[inner], contacts.node[~inner])
         if len(between):
-            is_merged[borders.piece[borders.node == rng.choice(between)]] = True
-    inner = is_merged[borders.piece]
-    restored = np.setdiff1d(borders.node[inner], borders.node[~inner])
+            is_merged[contacts.component[contacts.node == rng.choice(between)]] = True
+    inner = is_merged[contacts.component]
+    restored = np.setdiff1d(contacts.node[inner], contacts.node[~inner])
     return np.flatnonzero(is_merged).tolist(), restored
 
 
 def _dissection(attempt: Attempt, limits: Limits, cap: int = 0) -> Dissection:
-    """The flow needs whole weights, and finds its cuts with fewer paths if they are coarse."""
+    """Set up a dissection in which each node's capacity is its share of the limits.
+
+    The flow needs whole numbers, and finds its cuts with fewer paths if those are small.
+    """
     instance = attempt.instance
     weights = blended_weights(instance, limits, attempt.rng)
     usable = instance.removable & (instance.costs <= limits.cost)

@@ -1,4 +1,4 @@
-"""Parts of a network as graphs of their own, and the pieces into which a cut splits them."""
+"""Parts of a network as graphs of their own, and the components into which a cut splits them."""
 
 from typing import NamedTuple
 
@@ -9,23 +9,26 @@ from gpu_ipga.network.traversal import REMOVED, search_all, spread
 from gpu_ipga.support.compiled import jit
 
 
-class Pieces(NamedTuple):
-    """Connected components. Each is a run of `order`, breadth first, which keeps memory local."""
+class SizedComponents(NamedTuple):
+    """The components of a graph, with their sizes and their nodes."""
 
-    label: np.ndarray  # Each node has the number of its piece, or REMOVED.
-    sizes: np.ndarray  # Each piece has the sum of its nodes' `mass`.
+    label: np.ndarray  # Each node has the number of its component, or REMOVED.
+    sizes: np.ndarray  # Each component has the sum of its nodes' `mass`.
+    # This lists the nodes by component and breadth first, which keeps memory local.
     order: np.ndarray
-    starts: np.ndarray
+    starts: np.ndarray  # Component k has the nodes of `order` from starts[k] up to starts[k + 1].
 
-    def members(self, piece: int) -> np.ndarray:
-        return self.order[self.starts[piece] : self.starts[piece + 1]]
+    def members(self, component: int) -> np.ndarray:
+        return self.order[self.starts[component] : self.starts[component + 1]]
 
 
 class Subgraph(NamedTuple):
-    first: np.ndarray
+    """Some nodes of a network and the edges between them, numbered afresh from 0."""
+
+    first: np.ndarray  # Node v has the neighbours from index first[v] up to first[v + 1].
     neighbours: np.ndarray
     nodes: np.ndarray  # Each node has its number in the whole network.
-    mass: np.ndarray  # Each node adds this to the size of its piece.
+    mass: np.ndarray  # Each node adds this to the size of its component.
 
     @staticmethod
     def whole(model: Model) -> "Subgraph":
@@ -34,10 +37,11 @@ class Subgraph(NamedTuple):
 
     @property
     def steps_per_pass(self) -> int:
-        """Looking at a node takes far longer than looking at one more arc in its row."""
+        """The work of looking at the whole graph once. A node takes far longer than an arc."""
         return 3 * len(self.nodes) + len(self.neighbours) // 3
 
     def induced(self, members: np.ndarray) -> "Subgraph":
+        """Return the graph of these nodes, in which `members[k]` has the number k."""
         place = np.full(len(self.nodes), REMOVED, np.int32)
         place[members] = np.arange(len(members))
         first = np.empty(len(members) + 1, np.int32)
@@ -45,13 +49,14 @@ class Subgraph(NamedTuple):
         _induce(self.first, self.neighbours, members, place, first, neighbours)
         return Subgraph(first, neighbours[: first[-1]], self.nodes[members], self.mass[members])
 
-    def pieces_without(self, removed: np.ndarray) -> Pieces:
+    def components_without(self, removed: np.ndarray) -> SizedComponents:
         roots = np.arange(len(self.nodes), dtype=np.int32)
         label, order, starts = search_all(self.first, self.neighbours, removed, roots)
         sizes = np.add.reduceat(self.mass[order[: starts[-1]]], starts[:-1])
-        return Pieces(label, sizes, order, starts)
+        return SizedComponents(label, sizes, order, starts)
 
     def hops_from(self, sources: np.ndarray) -> np.ndarray:
+        """Return each node's distance from the nearest of `sources`, or UNSEEN without a path."""
         return spread(self.first, self.neighbours, sources, marks=0, step=1)
 
 
@@ -64,6 +69,10 @@ def _induce(
     own_first: np.ndarray,
     own_neighbours: np.ndarray,
 ) -> None:
+    """Fill `own_first` and `own_neighbours` with the arcs between the members.
+
+    `place` has each node's number among the members, or REMOVED.
+    """
     count = 0
     for k in range(len(members)):
         own_first[k] = count

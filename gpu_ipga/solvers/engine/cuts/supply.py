@@ -1,7 +1,8 @@
 """Minimum cuts between the sources and a growing region, where supply is the measure.
 
-A further node feeds all sources, and outweighs the whole network. So of the flow's two sides only
-the other one grows, and each of its cuts darkens more than the last.
+A further node, the root, feeds all sources and outweighs the whole network. A sweep always grows
+its smaller side, so here only the region grows, and each of its cuts darkens more than the last. To
+darken a node is to leave it without supply.
 """
 
 from typing import NamedTuple
@@ -19,24 +20,27 @@ from gpu_ipga.solvers.engine.stock import Boundary
 from gpu_ipga.solvers.shared.randomness import log_uniform
 from gpu_ipga.solvers.shared.sets import NO_NODES, survivors
 
-_SWEEPS = 4  # A round makes up to so many.
-_KEPT_SHARES = 1, 1, 0.5, 0  # A sweep takes one of these shares of the set as given.
+_SWEEPS = 4  # A round makes up to this many sweeps.
+_KEPT_SHARES = 1, 1, 0.5, 0  # A sweep treats one of these shares of the set as cut already.
 _BESIDE_RATE = 0.4  # This share of the regions starts beside the set, and the rest anywhere.
 _FURTHER_SEED_RATE = 0.2  # With this chance a region starts from one more node, again and again.
 _LIMIT_SHARE = 0.3, 2  # A sweep may spend this share of what a whole set may, up to all of it.
-_KEPT_CUTS = 10  # So many of a sweep's cuts become moves for the assembly.
-_SINGLES = 4  # So do so many single nodes, from among those that would do most.
-# Priced cuts take as long as a hundred sweeps, which pays only for sets of at least so many nodes.
+_KEPT_CUTS = 10  # This many of a sweep's cuts become moves for the assembly.
+_SINGLES = 4  # This many single nodes, drawn from those that would do most, also become moves.
+# Priced cuts take as long as a hundred sweeps, which pays only for sets of this many nodes or more.
 _FEWEST_TO_PRICE = 30
 _WEIGHT_NOISE = 0.01, 0.5  # The weights of a priced cut are off by up to this share.
-_MOST_PASSES = 300  # A sweep ends after so many.
+_MOST_PASSES = 300  # A sweep ends after this many passes.
+# Preparing a sweep counts as this many passes, plus this many steps for Python's part.
 _PASSES_TO_PREPARE, _STEPS_PER_CALL = 5, 30_000
 
 
 class _Rooted(NamedTuple):
+    """The network with a root added, which has an edge to each source."""
+
     graph: Subgraph  # Its last node is the root.
-    passable: np.ndarray  # `sweep` explains it.
-    depth: np.ndarray  # Each node is so many hops from the root, whatever the direction.
+    passable: np.ndarray  # This tells which arcs each side may use, as `sweep` explains.
+    depth: np.ndarray  # Each node is this many hops from the root, whatever the direction.
 
 
 def _rooted(model: Model) -> _Rooted:
@@ -58,7 +62,10 @@ def _rooted(model: Model) -> _Rooted:
 def new_supply_cuts(
     attempt: Attempt, dissection: Dissection, nodes: np.ndarray, steps: float
 ) -> list[np.ndarray]:
-    """Cuts that may add to this set or replace a part of it. `dissection` counts the steps."""
+    """Return cuts that may add to the set `nodes`, or replace a part of it.
+
+    Their work is added to `dissection.steps`, and no further sweep starts once that passes `steps`.
+    """
     instance, rng = attempt.instance, attempt.rng
     gains = attempt.pricer.damage - attempt.price(nodes)
     fitting = np.flatnonzero(survivors(instance, nodes) & (dissection.capacity < UNCUTTABLE))
@@ -76,7 +83,7 @@ def new_supply_cuts(
 
 
 def _priced(attempt: Attempt, dissection: Dissection) -> list[np.ndarray]:
-    """Noise in the weights makes each call give other cuts that are nearly as good."""
+    """Return the cuts of `priced_cuts`, with noise in the weights so that each call differs."""
     instance, rng = attempt.instance, attempt.rng
     noise = 1 + log_uniform(rng, *_WEIGHT_NOISE) * rng.uniform(-1, 1, instance.size)
     weights = np.minimum(dissection.capacity, 2 * dissection.limit + 2) * noise
@@ -87,6 +94,7 @@ def _priced(attempt: Attempt, dissection: Dissection) -> list[np.ndarray]:
 
 
 def _swept(attempt: Attempt, dissection: Dissection, nodes: np.ndarray) -> list[np.ndarray]:
+    """Grow one region against the flow from the sources, and return its best cuts."""
     instance, model, rng = attempt.instance, attempt.instance.model, attempt.rng
     graph, passable, depth = model.derived("rooted", lambda: _rooted(model))
     kept = nodes[rng.random(len(nodes)) < rng.choice(_KEPT_SHARES)]
@@ -108,6 +116,7 @@ def _swept(attempt: Attempt, dissection: Dissection, nodes: np.ndarray) -> list[
     cuts = [cut for cut in cuts if len(cut.nodes) and instance.removable[cut.nodes].all()]
     boldness = rng.uniform(1, 2)
     cuts.sort(key=lambda cut: cut.weight / cut.cut_off**boldness)
+    # The graph's masses are the values times this scale, which `_rooted` chose.
     per_value = (graph.mass[-1] - len(depth)) // model.total
     if not len(kept):
         dissection.found += [
@@ -117,7 +126,7 @@ def _swept(attempt: Attempt, dissection: Dissection, nodes: np.ndarray) -> list[
 
 
 def _seeds(attempt: Attempt, nodes: np.ndarray, is_supplied: np.ndarray) -> np.ndarray:
-    """The nodes from which a region grows. The flow cannot cut them, so none is a source."""
+    """Draw the nodes from which a region grows. The flow cannot cut them, so none is a source."""
     model, rng, seeds = attempt.instance.model, attempt.rng, []
     values, network = np.cumsum(model.mass * is_supplied), model.network
     for _ in range(rng.geometric(1 - _FURTHER_SEED_RATE)):

@@ -20,18 +20,24 @@ from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform
 from gpu_ipga.support.compiled import jit, jit_inner, record_type
 
-_STEPS_PER_CALL = 4e6  # The clock is looked at after so many steps.
-_STEPS_PER_VISIT, _STEPS_PER_SWEEP = 6, 30  # Beside these, reading an arc counts as one step.
-_MENDING_SWEEPS = 60  # A walk that has not met its constraint goes on for up to so many,
-_MENDING_PACE = 0.25  # and the logarithms of its prices change by up to this in each.
+_STEPS_PER_CALL = 4e6  # The clock is looked at after this many steps.
+# A visit to a vertex and a sweep count as this many steps, beside the arcs that they read.
+_STEPS_PER_VISIT, _STEPS_PER_SWEEP = 6, 30
+_MENDING_SWEEPS = 60  # A walk that has not met its constraint goes on for up to this many sweeps.
+_MENDING_PACE = 0.25  # In one sweep, the logarithm of a price changes by at most this.
 # Steering follows the share by which the cut misses its limit. That counts as no more than the
 # second of these, and the first is added so that a cut which just fills the limit is pressed too.
 _LEAST_OVERRUN, _MOST_OVERRUN = 0.02, 0.5
-_INNER_SHARE = 16  # A sweep also visits one random vertex for so many on a border.
+_INNER_SHARE = 16  # A sweep also visits one random vertex per this many on a border.
 
 
 class Goal(NamedTuple):
-    """Without a limit, the lightest cut under the cap. With one, the least measure within it."""
+    """What a partition should achieve.
+
+    Without a `limit`, it is the lightest cut that leaves no part above `cap`. With one, it is the
+    smallest largest part, or with `by_pairs` the fewest pairs, for a cut that weighs at most
+    `limit`.
+    """
 
     cap: float = math.inf
     limit: float = math.inf
@@ -43,17 +49,21 @@ class Goal(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """The settings of one walk. A sweep visits each vertex on a border once."""
+
     first_temperature: float  # Both temperatures are in typical weights of an edge.
     last_temperature: float
-    sweeps: float  # The walk ends after so many sweeps over the borders,
-    steps: float  # or after so many steps, whichever comes first.
+    sweeps: float  # The walk ends after this many sweeps, unless its steps run out first.
+    steps: float  # The walk ends after this many steps, unless its sweeps run out first.
     price: float  # This multiplies the first price, which is the cut's weight per unit of mass.
     pace: float  # Over the whole walk, the logarithm of a price can change by this much.
     overfull_share: float  # At first, prices let a full part be too large for this share of time.
     steering: float  # The higher it is, the faster the cap or the price of a pair moves.
 
 
-class Annealed(NamedTuple):
+class AnnealedPartition(NamedTuple):
+    """The partition that a walk found, and the work that it took."""
+
     parts: np.ndarray
     visits: int
     steps: int
@@ -61,14 +71,14 @@ class Annealed(NamedTuple):
 
 _STATUS = record_type(
     [
-        ("cut", "f8"),  # The weight of the edges between parts.
+        ("cut", "f8"),  # This is the weight of the edges between parts.
         ("cap", "f8"),  # Mass beyond this is paid for. It is 0 for pairs.
         ("pair_price", "f8"),  # A part pays this for the square of its size.
         ("least_price", "f8"),  # No part's price falls below this.
-        ("unit", "f8"),  # The typical weight of an edge.
-        ("best_violation", "f8"),  # How far the best partition is from the constraint,
-        ("best_value", "f8"),  # and its cut or its measure.
-        ("done", "f8"),  # The share of the schedule that has passed.
+        ("unit", "f8"),  # This is the typical weight of an edge.
+        ("best_violation", "f8"),  # The best partition is this far from the goal's constraint.
+        ("best_value", "f8"),  # This is the best partition's cut, or with a limit its measure.
+        ("done", "f8"),  # This share of the schedule has passed.
         ("parts", "i8"),  # All numbers of parts in use are below this.
         ("spare", "i8"),  # This and the next two are the lengths of the lists of those names.
         ("border", "i8"),
@@ -82,22 +92,24 @@ _STATUS = record_type(
 
 
 class _Walk(NamedTuple):
-    part: np.ndarray  # Each vertex has its part,
-    best: np.ndarray  # its part in the best partition so far,
-    inward: np.ndarray  # the weight of its edges within its part,
-    outward: np.ndarray  # the weight of those to other parts,
-    foreign: np.ndarray  # and the number of the latter, which has no rounding errors.
-    border: np.ndarray  # This lists the vertices that the next sweep visits,
-    is_listed: np.ndarray  # and this marks them.
-    moved: np.ndarray  # This lists the vertices that have moved since the best partition,
-    has_moved: np.ndarray  # and this marks them.
-    size: np.ndarray  # Each part has its mass,
-    members: np.ndarray  # its number of vertices,
-    price: np.ndarray  # what it pays for each unit of mass beyond the cap,
-    pull: np.ndarray  # and the weight of its edges to the vertex that is being visited.
+    """The state of one run of the annealer of partitions."""
+
+    part: np.ndarray  # Each vertex has its part.
+    best: np.ndarray  # Each vertex has its part in the best partition so far.
+    inward: np.ndarray  # Each vertex has the weight of its edges within its part.
+    outward: np.ndarray  # Each vertex has the weight of its edges to other parts.
+    foreign: np.ndarray  # Each vertex has the number of those edges, which is free of rounding.
+    border: np.ndarray  # This lists the vertices that the next sweep visits.
+    is_listed: np.ndarray  # This marks the vertices in `border`.
+    moved: np.ndarray  # This lists the vertices that have moved since the best partition.
+    has_moved: np.ndarray  # This marks the vertices in `moved`.
+    size: np.ndarray  # Each part has its mass.
+    members: np.ndarray  # Each part has its number of vertices.
+    price: np.ndarray  # Each part pays this for each unit of mass beyond the cap.
+    pull: np.ndarray  # Each part has the weight of its edges to the vertex that is being visited.
     spare: np.ndarray  # This lists the parts that have become empty.
-    random: np.ndarray  # The state of the random numbers.
-    status: np.ndarray  # One record of `_STATUS`.
+    random: np.ndarray  # This is the state of the random number generator.
+    status: np.ndarray  # This is one record of `_STATUS`.
 
 
 def annealed(
@@ -107,16 +119,30 @@ def annealed(
     schedule: Schedule,
     rng: np.random.Generator,
     control: Control,
-) -> Annealed:
-    """The best partition met, which may be the first. If none meets the goal, the nearest."""
+) -> AnnealedPartition:
+    """Anneal the partition `parts`, and return the best one met, which may be the first.
+
+    If none meets the goal's constraint, the best is the one that comes nearest.
+    """
     parts, cut = graph.pieces(parts)
     order, count = graph.order, int(parts.max()) + 1
     walk = _Walk(
-        *(parts, parts.copy(), np.zeros(order), np.zeros(order), np.zeros(order, np.int32)),
-        *(np.empty(order, INDEX), np.zeros(order, bool)),
-        *(np.empty(order, INDEX), np.zeros(order, bool)),
-        *(np.zeros(order), np.zeros(order, np.int32), np.zeros(order), np.zeros(order)),
-        *(np.empty(order, INDEX), new_state(rng), np.zeros(1, _STATUS)),
+        part=parts,
+        best=parts.copy(),
+        inward=np.zeros(order),
+        outward=np.zeros(order),
+        foreign=np.zeros(order, np.int32),
+        border=np.empty(order, INDEX),
+        is_listed=np.zeros(order, bool),
+        moved=np.empty(order, INDEX),
+        has_moved=np.zeros(order, bool),
+        size=np.zeros(order),
+        members=np.zeros(order, np.int32),
+        price=np.zeros(order),
+        pull=np.zeros(order),
+        spare=np.empty(order, INDEX),
+        random=new_state(rng),
+        status=np.zeros(1, _STATUS),
     )
     _survey(graph, walk)
     status, sizes = walk.status[0], walk.size[:count]
@@ -132,12 +158,12 @@ def annealed(
         walk.price[:count] = status["least_price"] = worth / max(sizes.sum(), 1)
     while not control.expired() and _anneal(graph, walk, goal, schedule):
         pass
-    return Annealed(walk.best, int(status["visits"]), int(status["steps"]))
+    return AnnealedPartition(walk.best, int(status["visits"]), int(status["steps"]))
 
 
 @jit
 def _survey(graph: WeightedGraph, walk: _Walk) -> None:
-    """Fill in what follows from the partition."""
+    """Fill in the walk's sizes, weights and border from its partition."""
     for vertex in range(len(walk.part)):
         part = walk.part[vertex]
         walk.size[part] += graph.mass[vertex]
@@ -178,7 +204,10 @@ def _anneal(graph: WeightedGraph, walk: _Walk, goal: Goal, schedule: Schedule) -
 
 @jit_inner
 def _record_if_best(walk: _Walk, goal: Goal) -> tuple[float, float]:
-    """Returns the largest size, and how far the partition is from the goal's constraint."""
+    """Keep the partition if it is the best so far.
+
+    Return the size of its largest part, and how far it is from the goal's constraint.
+    """
     status, largest, squares, excess = walk.status[0], 0.0, 0.0, 0.0
     for part in range(status["parts"]):
         size = walk.size[part]
@@ -219,6 +248,7 @@ def _steer(walk: _Walk, goal: Goal, largest: float, pace: float) -> None:
 
 @jit_inner
 def _adjust_prices(walk: _Walk, pace: float, overfull_share: float) -> None:
+    """Raise the price of each part that is above the cap, and lower those of the others."""
     status = walk.status[0]
     rise, fall = math.exp(pace * (1 - overfull_share)), math.exp(-pace * overfull_share)
     for part in range(status["parts"]):
@@ -272,7 +302,7 @@ def _sweep(graph: WeightedGraph, walk: _Walk, temperature: float) -> None:
 
 @jit_inner
 def _growth_penalty(walk: _Walk, part: int, size: float, mass: int) -> float:
-    """What a part pays more if it grows from this size by this mass."""
+    """Return how much more a part pays if it grows from this size by this mass."""
     status = walk.status[0]
     beyond = min(max(size + mass - status["cap"], 0.0), mass)
     return walk.price[part] * beyond + status["pair_price"] * mass * (2 * size + mass)
@@ -280,6 +310,7 @@ def _growth_penalty(walk: _Walk, part: int, size: float, mass: int) -> float:
 
 @jit_inner
 def _new_part(walk: _Walk, source: int) -> np.int64:
+    """Return the number of an empty part, which takes over the price of the part `source`."""
     status = walk.status[0]
     if status["spare"]:
         status["spare"] -= 1
@@ -293,6 +324,7 @@ def _new_part(walk: _Walk, source: int) -> np.int64:
 
 @jit_inner
 def _move(graph: WeightedGraph, walk: _Walk, vertex: int, target: np.int64) -> None:
+    """Move a vertex to the part `target`, and update all that follows from the partition."""
     status, own = walk.status[0], walk.part[vertex]
     inward, outward, foreign = 0.0, 0.0, 0
     for arc in range(graph.first[vertex], graph.first[vertex + 1]):
@@ -327,6 +359,7 @@ def _move(graph: WeightedGraph, walk: _Walk, vertex: int, target: np.int64) -> N
 
 @jit_inner
 def _list(walk: _Walk, vertex: int) -> None:
+    """Add a vertex to `walk.border`, unless it is there already."""
     if not walk.is_listed[vertex]:
         status = walk.status[0]
         walk.border[status["border"]], walk.is_listed[vertex] = vertex, True

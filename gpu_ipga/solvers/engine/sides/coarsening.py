@@ -12,33 +12,36 @@ from gpu_ipga.solvers.engine.sides.graph import INDEX, WeightedGraph
 from gpu_ipga.solvers.shared.randomness import below, new_state, uniform
 from gpu_ipga.support.compiled import jit
 
-_WINDOW = 4096  # Vertices are shuffled only within runs of so many, which stay in the cache.
+_WINDOW = 4096  # Vertices are shuffled only within runs of this many, which stay in the cache.
 
 
 class Clustering(NamedTuple):
+    """The settings of the coarsening. A cluster is a group of vertices that will become one."""
+
     most_mass: float  # No cluster grows beyond this.
     noise: float  # Each rating is multiplied by a random factor between 1 and 1 plus this.
     shrinkage: float  # Joining ends when the vertices outnumber the clusters by this factor.
 
 
 class _Clusters(NamedTuple):
-    """A cluster is known by its leader, which is the vertex that the others have joined."""
+    """The clusters so far. Each is known by its leader, the vertex that the others have joined."""
 
     turns: np.ndarray  # The vertices choose in this order.
-    leader: np.ndarray  # Each vertex has the leader of its cluster,
-    is_alone: np.ndarray  # and whether it is the only member.
-    mass: np.ndarray  # Each leader has the mass of its cluster,
-    volume: np.ndarray  # the weight of all its members' arcs,
-    pull: np.ndarray  # and the weight of its edges to the vertex that is choosing.
+    leader: np.ndarray  # Each vertex has the leader of its cluster.
+    is_alone: np.ndarray  # This marks the vertices that are the only member of their cluster.
+    mass: np.ndarray  # Each leader has the mass of its cluster.
+    volume: np.ndarray  # Each leader has the weight of all its members' arcs.
+    pull: np.ndarray  # Each leader has the weight of its cluster's edges to the choosing vertex.
 
 
 def clustered(
     graph: WeightedGraph, groups: np.ndarray, clustering: Clustering, rng: np.random.Generator
 ) -> np.ndarray:
-    """The number of each vertex's cluster. A cluster is connected, and lies within one group.
+    """Return the number of each vertex's cluster.
 
-    Only the vertices without edges are put into one cluster regardless. A road map can have
-    thousands, which would soon outnumber all others.
+    A cluster is connected, and all its vertices have the same number in `groups`. The exception is
+    that all vertices without edges share one cluster. A road map can have thousands of those, which
+    would soon outnumber all others.
     """
     order = graph.order
     members = graph.singletons(), graph.singletons(), np.ones(order, bool)
@@ -57,6 +60,7 @@ def _join(
     clusters: _Clusters,
     random: np.ndarray,
 ) -> None:
+    """Let each vertex that is still alone, in random order, join its best-rated neighbour."""
     turns, leader, is_alone, mass, volume, pull = clusters
     for vertex in range(len(turns)):
         place = vertex - below(random, vertex % _WINDOW + 1)

@@ -23,6 +23,7 @@ class CuttableEdges:
         by_hops = model.derived("own nodes breadth first", lambda: _breadth_first(model))
         is_lost = np.zeros(len(network), bool)
         is_lost[lost] = True
+        # An edge is open if it can be cut and neither of its ends is lost.
         self._is_open = np.isfinite(weights[model.edge_nodes]) & ~is_lost[model.ends].any(axis=1)
         edges = np.flatnonzero(self._is_open) + model.edge_nodes.start
         vertex = search_all(network.first, network.neighbours, np.append(edges, lost), by_hops)[0]
@@ -30,6 +31,8 @@ class CuttableEdges:
         self._vertex = np.where(vertex == REMOVED, 0, vertex)[own].astype(INDEX)
         self._ends = self._vertex[model.elements.edges.ends]
 
+        # Build the graph of the user's nodes and the open edges. In the subdivided network, each
+        # neighbour of such a node is the node in the middle of an edge.
         first = network.first[own.start : own.stop + 1]
         middles = network.neighbours[first[0] : first[-1]]
         tails = np.repeat(np.arange(len(first) - 1), np.diff(first))
@@ -44,22 +47,26 @@ class CuttableEdges:
         self.graph = whole.contracted(self._vertex)
 
     def partition_without(self, nodes: np.ndarray) -> np.ndarray:
-        """The pieces that a set leaves. Of the user's nodes, only those in `lost` count as gone."""
+        """Return the partition into the components that the set `nodes` leaves.
+
+        Of the user's own nodes, only those in `lost` count as removed.
+        """
         model, edges = self._model, self._model.edge_nodes
         cut = nodes[(nodes >= edges.start) & (nodes < edges.stop)]
         cut = cut[self._is_open[cut - edges.start]]
-        label = Subgraph.whole(model).pieces_without(np.append(cut, self._lost)).label
+        label = Subgraph.whole(model).components_without(np.append(cut, self._lost)).label
         label, parts = label[model.own_nodes], np.zeros(self.graph.order, INDEX)
         parts[self._vertex[label != REMOVED]] = label[label != REMOVED]
         return self.graph.pieces(parts)[0]
 
     def set_of(self, parts: np.ndarray) -> np.ndarray:
-        """The lost nodes, and the edges between the parts."""
+        """Return the set for a partition: the lost nodes, and the edges between the parts."""
         is_cut = self._is_open & (parts[self._ends[:, 0]] != parts[self._ends[:, 1]])
         edges = np.flatnonzero(is_cut) + self._model.edge_nodes.start
         return np.append(self._lost, edges).astype(np.int32)
 
 
 def _breadth_first(model: Subdivided) -> np.ndarray:
-    order, own = Subgraph.whole(model).pieces_without(NO_NODES).order, model.own_nodes
+    """Return the user's own nodes in breadth-first order."""
+    order, own = Subgraph.whole(model).components_without(NO_NODES).order, model.own_nodes
     return order[(order >= own.start) & (order < own.stop)]

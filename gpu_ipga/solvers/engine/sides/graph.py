@@ -14,6 +14,8 @@ INDEX = np.uint32
 
 
 class WeightedGraph(NamedTuple):
+    """An undirected graph with a weight on each edge and a mass on each vertex."""
+
     first: np.ndarray  # The arcs of vertex v are those from first[v] up to first[v + 1].
     heads: np.ndarray  # Each arc has the vertex that it leads to. An edge is two arcs.
     weights: np.ndarray  # Each arc has what it costs to cut its edge, which is above 0.
@@ -21,11 +23,12 @@ class WeightedGraph(NamedTuple):
 
     @property
     def order(self) -> int:
+        """The number of vertices."""
         return len(self.mass)
 
     @property
     def steps_per_pass(self) -> int:
-        """Looking at a vertex takes as long as looking at several arcs in its row."""
+        """The work of looking at the whole graph once. A vertex takes as long as several arcs."""
         return 6 * self.order + len(self.heads)
 
     @property
@@ -33,20 +36,20 @@ class WeightedGraph(NamedTuple):
         return self.first[1:] == self.first[:-1]
 
     def singletons(self) -> np.ndarray:
-        """The partition that cuts every edge."""
+        """Return the partition in which each vertex is a part of its own."""
         return np.arange(self.order, dtype=INDEX)
 
     def sizes(self, parts: np.ndarray) -> np.ndarray:
-        """The total mass is under 2^53, so floats add it exactly."""
+        """Return each part's mass. The total is under 2^53, so floats add it exactly."""
         return np.bincount(parts, self.mass).astype(np.int64)
 
     def pieces(self, parts: np.ndarray) -> tuple[np.ndarray, float]:
-        """The partition with the same cut whose parts are connected, and the weight of that cut."""
-        pieces, queue = np.full(self.order, self.order, INDEX), np.empty(self.order, INDEX)
-        return pieces, _find_pieces(self, parts, pieces, queue)
+        """Split each part into its components. Return that partition and its cut's weight."""
+        components, queue = np.full(self.order, self.order, INDEX), np.empty(self.order, INDEX)
+        return components, _find_components(self, parts, components, queue)
 
     def contracted(self, clusters: np.ndarray) -> "WeightedGraph":
-        """Each cluster becomes the vertex of its number, and parallel edges add up."""
+        """Return the graph in which cluster k is vertex k, and parallel edges are added up."""
         count, arcs = int(clusters.max()) + 1, len(self.heads)
         rows = np.zeros(count + 1, INDEX), np.empty(arcs, INDEX), np.empty(arcs)
         coarse = WeightedGraph(*rows, np.zeros(count, np.int64))
@@ -58,15 +61,18 @@ class WeightedGraph(NamedTuple):
 
 
 @jit
-def _find_pieces(
-    graph: WeightedGraph, parts: np.ndarray, pieces: np.ndarray, queue: np.ndarray
+def _find_components(
+    graph: WeightedGraph, parts: np.ndarray, components: np.ndarray, queue: np.ndarray
 ) -> float:
-    """A vertex that no search has reached has the number of vertices as its piece."""
+    """Fill `components` with the number of each vertex's component, and return the cut's weight.
+
+    Each entry must start as the number of vertices, which marks a vertex that is not yet reached.
+    """
     unseen, count, head, tail, cut = len(parts), 0, 0, 0, 0.0
     for root in range(len(parts)):
-        if pieces[root] != unseen:
+        if components[root] != unseen:
             continue
-        part, pieces[root], queue[tail] = parts[root], count, root
+        part, components[root], queue[tail] = parts[root], count, root
         tail += 1
         while head < tail:
             vertex = queue[head]
@@ -75,8 +81,8 @@ def _find_pieces(
                 other = graph.heads[arc]
                 if parts[other] != part:
                     cut += graph.weights[arc]
-                elif pieces[other] == unseen:
-                    pieces[other], queue[tail] = count, other
+                elif components[other] == unseen:
+                    components[other], queue[tail] = count, other
                     tail += 1
         count += 1
     return cut / 2
@@ -91,8 +97,9 @@ def _contract(
     next_member: np.ndarray,
     latest_arc: np.ndarray,
 ) -> None:
-    """The members of each cluster form a linked list, which ends in -1.
+    """Fill `coarse` with the contraction of `graph`.
 
+    `first_member` and `next_member` chain the members of each cluster into a list that ends in -1.
     `latest_arc` has, for each cluster, the last coarse arc that was made to lead to it.
     """
     for vertex in range(len(clusters)):

@@ -24,7 +24,7 @@ def cycle(
     part_size: float,
     moves: float,
 ) -> np.ndarray:
-    """A partition that starts from the first parent, or afresh. It may miss the goal.
+    """Return a partition that starts from the first parent, or afresh. It may miss the goal.
 
     No edge that any parent cuts is contracted, so every level can mix the parents' borders. The
     largest parts are expected to have about `part_size`. The walks take at most about `moves`.
@@ -33,7 +33,8 @@ def cycle(
     schedule, slack = _draw_schedule(attempt.rng), log_uniform(attempt.rng, *SIDES.slack)
     left = max(moves * SIDES.steps_per_move, SIDES.least_walking_passes * graph.steps_per_pass)
     finest_mass = graph.mass.mean()
-    # The length of a border in a plane grows with the root of the graph's size.
+    # Each level gets steps in proportion to the root of its size, because that is how the length of
+    # a border in a plane grows.
     demands = np.sqrt([each.steps_per_pass for each in graphs])
     for level in reversed(range(len(graphs))):
         coarse = graphs.pop()
@@ -55,11 +56,12 @@ def cycle(
 
 
 def count_passes(attempt: Attempt, graph: WeightedGraph, passes: float) -> None:
+    """Charge the attempt for this many passes over the graph, and for one call from Python."""
     attempt.work += (passes * graph.steps_per_pass + SIDES.steps_per_call) / SIDES.steps_per_move
 
 
 def _draw_schedule(rng: np.random.Generator) -> Schedule:
-    """No setting suits all networks, so each cycle draws its own."""
+    """Draw the settings for one cycle's walks, since no one choice suits all networks."""
     first = log_uniform(rng, *SIDES.first_temperature)
     return Schedule(
         first_temperature=first,
@@ -76,7 +78,11 @@ def _draw_schedule(rng: np.random.Generator) -> Schedule:
 def _coarsened(
     attempt: Attempt, graph: WeightedGraph, parents: Sequence[np.ndarray], part_size: float
 ) -> tuple[list[WeightedGraph], list[np.ndarray], np.ndarray]:
-    """The graphs from fine to coarse, the maps from each to the next, and the last one's parts."""
+    """Coarsen the graph until it hardly shrinks any more.
+
+    Return the graphs from fine to coarse, the map from each one's vertices to those of the next,
+    and the partition of the coarsest from which to start.
+    """
     rng, graphs, clusterings = attempt.rng, [graph], []
     clustering = Clustering(
         most_mass=part_size / log_uniform(rng, *SIDES.clusters_per_part),
@@ -93,7 +99,7 @@ def _coarsened(
         if clusters.max() + 1 > SIDES.stalled_share * graph.order:
             break
         graphs.append(graph := graph.contracted(clusters))
-        # The vertices without edges share a cluster, whose mass must not count as one piece's.
+        # The vertices without edges share a cluster, whose mass must not count as one component's.
         graph.mass[graph.is_isolated] = 0
         clusterings.append(clusters)
         finer, groups = groups, np.empty(graph.order, np.int64)

@@ -18,6 +18,8 @@ _RANK = attrgetter("rank")
 
 
 class _Rated(NamedTuple):
+    """A partition into connected parts, the size of its largest, and how good it is."""
+
     parts: np.ndarray
     largest: int
     # Less is better. It is the violation of the goal's constraint, and then what the goal lowers.
@@ -27,8 +29,9 @@ class _Rated(NamedTuple):
 class SideSearch:
     """A search for sets of edges, on an instance in which edges fail and supply is not measured.
 
-    `weights` are above 0, and a set within the limits weighs up to 1. Each `share` is one of the
-    attempt's moves. Where nodes fail too, those of the given set stay removed.
+    `weights` has a number above 0 for each node, and a set within the limits weighs up to 1. In the
+    methods, `share` is the share of the attempt's moves to spend, and `nodes` is the set to start
+    from, which may be empty. Where nodes fail too, those of that set stay removed.
     """
 
     def __init__(self, attempt: Attempt, weights: np.ndarray) -> None:
@@ -38,13 +41,13 @@ class SideSearch:
         self._weights = np.where(attempt.instance.removable, weights, np.inf)
 
     def under_cap(self, nodes: np.ndarray, cap: int, share: float) -> np.ndarray:
-        """A light set that leaves no piece above the cap, from one that may. It may be empty."""
+        """Return a light set that leaves no component above the cap. `nodes` need not do so."""
         lost = np.union1d(self.own_nodes_among(nodes), self._beyond_edges(cap))
         edges, goal = CuttableEdges(self._model, self._weights, lost), Goal(cap=float(cap))
         return edges.set_of(self._searched(edges, nodes, goal, share))
 
     def within_limits(self, nodes: np.ndarray, share: float) -> np.ndarray:
-        """A set that weighs up to 1 and leaves little of the measure. `nodes` may be empty."""
+        """Return a set that leaves little of the measure, and weighs up to 1 if one was met."""
         lost = self.own_nodes_among(nodes)
         limit = 1 - float(self._weights[lost].sum())
         if limit <= 0:
@@ -55,21 +58,22 @@ class SideSearch:
         return edges.set_of(self._searched(edges, nodes, goal, share))
 
     def own_nodes_among(self, nodes: np.ndarray) -> np.ndarray:
-        """The members of a set that are the user's nodes, and not edges."""
+        """Return the members of a set that are the user's nodes, and not edges."""
         own = self._model.own_nodes
         return nodes[(nodes >= own.start) & (nodes < own.stop)]
 
     def _beyond_edges(self, cap: int) -> np.ndarray:
-        """The removable nodes of the pieces that are too large even with all edges cut."""
+        """Return the removable nodes of the components that are too large with all edges cut."""
         removable = self._attempt.instance.cheapest_first
         if not len(nodes := self.own_nodes_among(removable)):
             return nodes
-        pieces = Subgraph.whole(self._model).pieces_without(np.setdiff1d(removable, nodes))
-        return nodes[pieces.sizes[pieces.label[nodes]] > cap]
+        components = Subgraph.whole(self._model).components_without(np.setdiff1d(removable, nodes))
+        return nodes[components.sizes[components.label[nodes]] > cap]
 
     def _searched(
         self, edges: CuttableEdges, nodes: np.ndarray, goal: Goal, share: float
     ) -> np.ndarray:
+        """Run cycles until this share of the moves is spent, and return the best partition."""
         attempt, graph = self._attempt, edges.graph
         end = attempt.work + share * attempt.moves
         count_passes(attempt, graph, SIDES.passes_to_prepare)
@@ -90,6 +94,7 @@ class SideSearch:
     def _child(
         self, graph: WeightedGraph, goal: Goal, parents: list[_Rated], largest: int, moves: float
     ) -> _Rated:
+        """Run one cycle from these parents, and rate its partition."""
         starts, size = [parent.parts for parent in parents], largest if goal.has_limit else goal.cap
         return self._rated(graph, cycle(self._attempt, graph, goal, starts, size, moves), goal)
 
@@ -105,6 +110,9 @@ class SideSearch:
 
 
 def _dissolved(graph: WeightedGraph, parts: np.ndarray, cap: float) -> np.ndarray:
-    """A last resort, mainly when time runs out: parts above the cap fall into single vertices."""
+    """Split each part above the cap into single vertices.
+
+    This is a last resort, which is mainly needed when time runs out.
+    """
     is_too_large = (graph.sizes(parts) > cap)[parts]
     return np.where(is_too_large, graph.singletons() + INDEX(graph.order), parts)
