@@ -23,7 +23,7 @@ from gpu_ipga.support.text import first_line
 # This maps the first bytes of a compressed file to the function that opens it.
 _UNPACKERS: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 _BOMS = {

@@ -1,7 +1,7 @@
 """The charts of a risk.
 
 An array of estimates has three rows: the values, and the low and the high ends of their intervals.
-`unit` says what the loss is counted in.
+`unit` says what the damage is counted in.
 """
 
 from collections.abc import Sequence
@@ -26,8 +26,8 @@ def exceedance(losses: np.ndarray, chances: np.ndarray, unit: str, ax: Axes) -> 
 
     The curve ends where the chance can no longer be told from 0, or has become too small to show.
     """
-    ax.set(title="The chance of at least each loss")
-    ax.set_xlabel(f"Loss, {printable(unit, 40)}", parse_math=False)
+    ax.set(title="The chance of at least each damage")
+    ax.set_xlabel(f"Damage, {printable(unit, 40)}", parse_math=False)
     known = np.flatnonzero((chances[1] > 0) & (chances[0] >= chances[0, :1] / 10**_MOST_DECADES))
     if not len(known):
         ax.text(0.5, 0.5, "No damage was seen.", ha="center", transform=ax.transAxes)
@@ -48,17 +48,17 @@ def exceedance(losses: np.ndarray, chances: np.ndarray, unit: str, ax: Axes) -> 
 
 
 def savings(names: Sequence[object], saved: np.ndarray, unit: str, ax: Axes) -> None:
-    """Draw a bar for the estimated average loss that is saved if each element never fails."""
+    """Draw a bar for the estimated average damage that is saved if each element never fails."""
     value, low, high = saved
     errors = np.array([value - low, high - value]) if (low < high).any() else None
     ax.barh(name_rows(ax, names, _LONGEST_NAME), value, color=VERMILION, xerr=errors, ecolor=BLACK)
     ax.set(title="If it never failed")
-    ax.set_xlabel(f"Average loss saved, {printable(unit, 24)}", parse_math=False)
+    ax.set_xlabel(f"Average damage saved, {printable(unit, 24)}", parse_math=False)
     ax.locator_params(axis="x", nbins=4)
 
 
 def percolation(points: np.ndarray, unit: str, noun: str, ax: Axes) -> None:
-    """Plot the average loss against the chance that each element fails.
+    """Plot the average damage against the chance that each element fails.
 
     `points` has a row of rising probabilities, and then the three rows of their estimates.
     """
@@ -66,7 +66,7 @@ def percolation(points: np.ndarray, unit: str, noun: str, ax: Axes) -> None:
     ax.fill_between(probability, low, high, color=BLUE, alpha=0.2, linewidth=0)
     ax.plot(probability, value, ".-", color=BLUE)
     ax.set(xlabel=f"Chance that each {noun} fails", title="Percolation curve")
-    ax.set_ylabel(f"Average loss, {printable(unit, 24)}", parse_math=False)
+    ax.set_ylabel(f"Average damage, {printable(unit, 24)}", parse_math=False)
     if 0 < _WIDE_SPAN * probability[0] < probability[-1] and value.all():
         ax.set(xscale="log", yscale="log")
     else:

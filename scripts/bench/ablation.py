@@ -1,4 +1,9 @@
-"""What each of the searches' mechanisms gains: it is switched off, and the work stays the same."""
+"""What each of the searches' mechanisms gains: it is switched off, and the work stays the same.
+
+A mechanism's loss is the rise in what the task makes small, as 100 times the logarithm of the
+ratio. The cases were chosen to show where each mechanism matters, so a mean is not its gain on a
+typical network.
+"""
 
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext

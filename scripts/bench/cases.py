@@ -1,4 +1,4 @@
-"""Cases on public networks. docs/dismantling.md has their sources."""
+"""Cases on public networks. docs/benchmark.md has their sources."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +13,7 @@ class Case(NamedTuple):
 def network_file(folder: Path, name: str) -> Path:
     path = folder / "graphs" / f"{name}.edges.gz"
     if not path.is_file():
-        raise SystemExit(f"{path} is missing. docs/dismantling.md says where to get it.")
+        raise SystemExit(f"{path} is missing. docs/benchmark.md says where to get it.")
     return path
 
 
@@ -26,7 +26,7 @@ DISMANTLING = (
     Case("condmat", 231, 2583),
     Case("gnutella31", 625, 9292),
 )
-# These cases remove edges in the same way. The first four are proved, and the last four are bisections.
+# These cases remove edges. The first four are proved, and the last four are bisections.
 EDGE_DISMANTLING = (
     Case("karate", 3, 56),
     Case("karate", 7, 35),

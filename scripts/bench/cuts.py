@@ -1,4 +1,7 @@
-"""How well the memetic solver and the front find small balanced cuts."""
+"""How well the memetic solver and the front find small balanced cuts.
+
+The references are earlier results of another method, and are not proved.
+"""
 
 import resource
 import time
@@ -32,7 +35,7 @@ def against_references(instances: Path, seeds: int) -> None:
 
 
 def planted(most_nodes: int) -> None:
-    """Search for a planted cut with default effort. The peak of memory includes making the network."""
+    """Search with default effort. The peak of memory includes making the network."""
     solve(Problem(road_map(1000)[0], L=1), "memetic", effort=0.001)  # This compiles the kernels.
     print_row(["Nodes", "R of the planted cut", "R found", "Seconds", "Peak GB"], header=True)
     for size in (size for size in (10_000, 100_000, 1_000_000) if size <= most_nodes):

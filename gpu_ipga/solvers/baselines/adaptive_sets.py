@@ -1,4 +1,8 @@
-"""An adaptive order as a solver: its first elements that keep to the limits."""
+"""An adaptive order as a solver: its first elements that keep to the limits.
+
+An element that is protected or unaffordable is passed over, and the order is not made again. Where
+edges fail, a node's edges take its place.
+"""
 
 from collections import OrderedDict
 

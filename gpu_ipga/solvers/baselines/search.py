@@ -1,4 +1,8 @@
-"""The paper's baselines: the affordable set with the greatest total centrality (Equation 9)."""
+"""The paper's baselines: the affordable set with the greatest total centrality (Equation 9).
+
+If the top L nodes cost too much, a Lagrangian bound fixes most nodes, and HiGHS solves the rest.
+With a free L and no `at_most`, the set keeps nodes that add nothing to R.
+"""
 
 import heapq
 import itertools

@@ -1,4 +1,10 @@
-"""The ways to improve a set within limits. Each says which instances it serves."""
+"""The ways to improve a set within limits. Each says which instances it serves.
+
+Borders serve only instances in which no routes count, and neither borders nor sides serve supply.
+Where only edges fail, sides replace borders. Where both fail, sides keep the nodes that a parent
+has removed, and choose its edges anew. On a huge network, cuts and plain annealing are left out
+where sides serve, since their first children would take minutes.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -1,5 +1,6 @@
-"""The engine's tuning constants. Those of compiled code stand beside that code.
+"""The engine's tuning constants.
 
+Those of compiled code stand beside that code, so that a change to one makes Numba compile again.
 A pair of numbers is a range, which is drawn from on a logarithmic scale unless its comment says
 otherwise. Moves, steps and passes are the units of work that the package's docstring explains.
 """

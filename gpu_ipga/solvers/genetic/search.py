@@ -1,6 +1,8 @@
 """The improved genetic algorithm with prior information (IPGA).
 
 Yu, Xiao and Cui, "Damage Maximization for Combat Network with Limited Costs", Section 3.
+
+Unchanged chromosomes are scored again, because a population of 100 fits the 128 lanes either way.
 """
 
 import math

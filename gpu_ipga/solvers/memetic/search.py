@@ -1,4 +1,11 @@
-"""The memetic solver: a small population of sets, whose children are made by local search."""
+"""The memetic solver: a small population of sets, whose children are made by local search.
+
+The search has stalled once it has done twice the work of its last gain of 0.1% in R. By default it
+then ends, but only between 0.75 and 2.5 times the work of an effort of 1. A stalled search that
+must go on makes half of its children afresh, and gives each operator the same share. Besides cuts
+and borders, first sets come from greedy removal, and from the lightest vertex covers between the
+paper's layers.
+"""
 
 from collections.abc import Sequence
 from functools import partial

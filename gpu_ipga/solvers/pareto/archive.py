@@ -1,4 +1,7 @@
-"""The best sets seen, by cost and by number of nodes."""
+"""The best sets seen, by cost and by number of nodes.
+
+It keeps one set for each thousandth of the budget, and more at the cheap end.
+"""
 
 import math
 from typing import NamedTuple

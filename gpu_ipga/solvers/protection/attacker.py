@@ -1,4 +1,8 @@
-"""The inner level: replies to a plan, from the cheapest way to find one to the dearest."""
+"""The inner level: replies to a plan, from the cheapest way to find one to the dearest.
+
+A plan first faces strong known attacks that are mended with other nodes. Then come brief local
+searches from those, a short memetic search, and last branch and bound, where that is in reach.
+"""
 
 import math
 from functools import partial

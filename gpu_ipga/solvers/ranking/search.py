@@ -1,4 +1,9 @@
-"""The search for an order: rounds of attempts on the best one."""
+"""The search for an order: rounds of attempts on the best one.
+
+The search starts from the best baseline, so it is never worse than one. It reads an order
+backwards, as nodes that return to a union-find. It reorders windows of the order, each contracted
+to a small graph, and moves cuts and dismantling sets to the front.
+"""
 
 from collections.abc import Callable
 from functools import partial
