@@ -12,7 +12,13 @@ from gpu_ipga.analyses.finished_runs import FinishedRuns
 from gpu_ipga.analyses.interactive import interactive
 from gpu_ipga.analyses.own_solver import OwnSolver, RefusedError, StoppedError, run_own_solver
 from gpu_ipga.analyses.searching import started
-from gpu_ipga.analyses.solve import search_for_set, solver_options
+from gpu_ipga.analyses.solve import (
+    AUTO_SOLVER,
+    BEST_SOLVER,
+    SOLVER_CHOICES,
+    search_for_set,
+    solver_options,
+)
 from gpu_ipga.evaluation.evaluator import Evaluator, evaluator_for
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.comparison import Comparison
@@ -100,7 +106,7 @@ def compare_solvers(
 
     # Seed by seed, so that the solvers are level if a stop leaves some runs out.
     plan = [(name, seed) for seed in seeds for name in solvers]
-    kinds = {name: str(solver) * isinstance(solver, str) for name, solver in solvers.items()}
+    kinds = {name: solver if isinstance(solver, str) else "" for name, solver in solvers.items()}
     identity: Any = {"solvers": list(kinds.items()), "seeds": list(seeds), "settings": settings}
     identity |= {"start": start, "limit": float(seconds)}  # Runs with other times do not compare.
     with control.checkpointed(problem.instance, identity):
@@ -125,10 +131,14 @@ def compare_solvers(
                 )
                 break
     if (best := runs.best) is None:
-        raise InputError([*runs.refused, "It was stopped before any answer. Run it again."][0])
+        if runs.refused:
+            raise InputError(runs.refused[0])
+        raise InputError("The comparison was stopped before any answer. Run it again.")
     if any(run.proven_optimal for run in runs.runs):  # The best set is at least as good.
         best.proven_optimal, best.upper_bound = True, best.damage
-    best.settings["compared_with"] = list(solvers)
+    # The result's remarks advise the memetic solver unless they find its name in this list.
+    rivals = (BEST_SOLVER if kind == AUTO_SOLVER else name for name, kind in kinds.items())
+    best.settings["compared_with"] = list(dict.fromkeys(rivals))
     blind_spots = BlindSpots(problem, control.within(seconds), seeds[0], best.settings["solver"])
     best.caveats += blind_spots.of_set(evaluator, best)
     notes = list(dict.fromkeys([*control.notes, *runs.notes]))
@@ -143,7 +153,7 @@ def _named(solvers: Iterable[Solver] | Mapping[str, Solver]) -> dict[str, Solver
     for given, solver in pairs:
         name = stem = _name_of(solver) if given is None else str(given)
         if not callable(solver):
-            require_choice("solvers", solver := usual_name(solver), SOLVER_OPTIONS)
+            require_choice("solvers", solver := usual_name(solver), SOLVER_CHOICES)
         number = 1
         while named.get(name, solver) != solver or (callable(solver) and name in _OUR_NAMES):
             name = f"{stem} {(number := number + 1)}"
@@ -163,7 +173,10 @@ def _name_of(solver: Solver) -> str:
 def _seeds(seed: int | Iterable[int], seeds: int | Iterable[int]) -> list[int]:
     if isinstance(seeds, Iterable) or isinstance(seed, Iterable):
         if not all(isinstance(x, Iterable) or x == usual for x, usual in ((seed, 0), (seeds, 1))):
-            raise InputError("Both seed and seeds are given, and one is a list. Give only that.")
+            raise InputError(
+                "Both seed and seeds are given, and one of them is a list. Give either a list of "
+                "seeds alone, or the first seed and a count, as in seed=3, seeds=5."
+            )
         listed: Any = seeds if isinstance(seeds, Iterable) else seed
         chosen = list(islice(listed, MOST_SEEDS + 1))
     else:

@@ -36,6 +36,9 @@ from gpu_ipga.support.options import make_options
 from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
 
+# Asking for AUTO_SOLVER runs BEST_SOLVER, and then tries for a proof under any assumptions.
+AUTO_SOLVER, BEST_SOLVER = "auto", "memetic"
+SOLVER_CHOICES = (*SOLVER_OPTIONS, AUTO_SOLVER)
 _DEFAULT_SOLVER = NotGivenText("ipga")
 _MOST_ALTERNATIVES, _ALTERNATIVES_TIME_SHARE = 100, 0.5
 
@@ -85,7 +88,9 @@ def solve(
     problem.require_feasible()
     evaluator = evaluator_for(problem, backend, threads)
     effort, generations = settings.get("effort"), settings.get("generations")
-    blind_spots = BlindSpots(problem, control, seed, solver, effort=effort, generations=generations)
+    blind_spots = BlindSpots(
+        problem, control, seed, _solver_that_runs(solver), effort=effort, generations=generations
+    )
     result = search_for_set(
         evaluator,
         solver,
@@ -102,8 +107,12 @@ def solve(
 
 
 def solver_options(solver: str, settings: Mapping[str, Any]) -> Any:
-    require_choice("solver", solver, SOLVER_OPTIONS)
-    return make_options(SOLVER_OPTIONS[solver], settings, f"solver={solver}")
+    require_choice("solver", solver, SOLVER_CHOICES)
+    return make_options(SOLVER_OPTIONS[_solver_that_runs(solver)], settings, f"solver={solver}")
+
+
+def _solver_that_runs(solver: str) -> str:
+    return BEST_SOLVER if solver == AUTO_SOLVER else solver
 
 
 def search_for_set(
@@ -118,13 +127,14 @@ def search_for_set(
 ) -> Result:
     """One run of one solver. Unless that is the whole run, the caller opens the checkpoint."""
     problem = evaluator.problem
+    adds_proof = solver == AUTO_SOLVER or (problem.assume == PLAIN and solver == BEST_SOLVER)
+    solver = _solver_that_runs(solver)
     first = None if start is None else _starting_set(problem, solver, start)
     reserve_time_to_finish(problem, control)
     search = {"solver": solver, "seed": int(seed), **asdict(options)}
     if first is not None:
         search["start"] = list(map(str, problem.reduction.elements_of(first)))
     is_kept = is_whole_run and solver in RESUMABLE
-    adds_proof = problem.assume == PLAIN and solver == "memetic"
     kept = _ALTERNATIVES_TIME_SHARE * control.time_limit if alternatives and control.timed else 0
     control.reserved += kept
     with (
@@ -149,8 +159,9 @@ def search_for_set(
             from gpu_ipga.analyses.alternatives import with_alternatives
 
         control.reserved -= kept
-        own = alternatives, solver, options, seed, control
-        outcome, others = with_alternatives(evaluator, outcome, *own)
+        outcome, others = with_alternatives(
+            evaluator, outcome, alternatives, solver, options, seed, control
+        )
     time_limit = control.time_limit if control.timed else None
     result = make_result(evaluator, outcome, control, {**search, "time_limit": time_limit})
     result.alternatives = tuple(others)
