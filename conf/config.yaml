@@ -1,5 +1,5 @@
-# docs/settings.md describes every key. Those that belong to one task have their defaults in its
-# declaration, in gpu_ipga/cli/tasks.
+# The defaults of the keys that tasks share. `gpu-ipga --help` lists every key. A key that belongs
+# to one task has its default in that task's declaration, in gpu_ipga/cli/tasks.
 defaults:
   - _self_
   - net: goh

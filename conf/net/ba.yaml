@@ -1,3 +1,4 @@
+# A generated network whose four layers grow by preferential attachment (Barabasi and Albert).
 name: ba
 seed: null
 sizes: [50, 40, 30, 30]

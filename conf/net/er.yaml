@@ -1,3 +1,4 @@
+# A generated network whose four layers are random graphs (Erdos and Renyi).
 name: er
 seed: null
 sizes: [50, 40, 30, 30]

@@ -1,3 +1,4 @@
+# A network from a file. Most keys that are left at null are worked out from the file.
 name: file
 path: null
 nodes: null

@@ -1,3 +1,4 @@
+# A generated network whose four layers have a power law of degrees (Goh, Kahng and Kim).
 name: goh
 seed: null
 sizes: [50, 40, 30, 30]

@@ -1,3 +1,4 @@
+# The paper's experiments at their full size.
 experiments: [solvers, beta, size, law, convergence, runtime]
 networks: 100
 solvers: [ipga, degree, betweenness, eigenvector, closeness, potential]

@@ -1,3 +1,4 @@
+# The paper's experiments with fewer networks and coarser grids.
 defaults:
   - paper
   - _self_

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.choices import CHOICES, choices_in, lists_in
-from gpu_ipga.cli.failures import SaveError
+from gpu_ipga.cli.failures import SaveError, advice_on_drawing
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, write_hydra_files
 from gpu_ipga.cli.resuming import close_checkpoint
@@ -116,17 +116,16 @@ def _draw(job: Job, task: Task, answer: Any) -> None:
     }
     if job.settings.report and REPORT_FILE in task.file_names:
         drawings[REPORT_FILE] = partial(answer.report, title=job.settings.title or job.source)
-    failures = {}
+    failures: dict[str, str] = {}
     for name, draw in drawings.items():
         try:
             draw(job.out / name)
-        except Exception as error:  # Graphviz and matplotlib fail in many ways.
-            failures[name] = first_line(error).rstrip(".")
+        except Exception as error:  # The answer is saved, so no error here may fail the run.
+            failures[name] = f"{first_line(error).rstrip('.')}. {advice_on_drawing(error)}".rstrip()
     if failures:
         display.warn(
             f"The answer is saved, but {' and '.join(failures)} could not be made: "
-            f"{'; '.join(dict.fromkeys(failures.values()))}. "
-            "Check the free space, and that matplotlib and pygraphviz work."
+            f"{' '.join(dict.fromkeys(failures.values()))}"
         )
     elif REPORT_FILE in drawings and not job.is_swept:
         display.say(f"Open {REPORT_FILE} for the answer in words, and its picture.")

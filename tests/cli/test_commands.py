@@ -1,6 +1,8 @@
 import csv
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -188,6 +190,17 @@ def test_help_is_ours_and_loads_no_numerics():
     )
     assert "least afford to lose" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_the_helps_examples_run_as_typed_in_an_empty_folder(command, capsys):
+    with pytest.raises(SystemExit):
+        command("--help")
+    text = capsys.readouterr().out
+    examples = re.findall(r"^  gpu-ipga (.+?)  ", text, re.MULTILINE)
+    assert examples and "docs/" not in text
+    for example in examples:
+        code, _, err = command(*shlex.split(example), "time_limit=0.05", "report=false")
+        assert code == 0, err
 
 
 def test_doctor_checks_the_back_ends_against_each_other(command, monkeypatch):

@@ -95,6 +95,26 @@ def test_a_failure_to_draw_loses_only_the_drawings(command, monkeypatch):
     assert load_result("o").network
 
 
+@pytest.mark.parametrize(
+    ("error", "advice"),
+    [
+        (OSError(errno.ENOSPC, "No space left"), "free space"),
+        (ModuleNotFoundError("No module", name="pygraphviz"), "pygraphviz is installed"),
+        (KeyError("title"), "internal error of gpu_ipga. Please report it: KeyError in "),
+    ],
+)
+def test_a_failure_to_draw_is_blamed_on_its_own_cause(command, monkeypatch, error, advice):
+    monkeypatch.setattr("gpu_ipga.Result.report", raising(error))
+    code, _, err = command("task=score", "removed=[]", "backend=numpy", "out=o")
+    assert (code, advice in err, "matplotlib" in err) == (0, True, False)
+    assert ("free space" in err) == isinstance(error, OSError)
+
+
+def test_a_front_with_bounds_does_not_say_that_nothing_is_proved(command):
+    _, out, _ = command("task=front", "assume=plain", "report=false", *BRIEF)
+    assert (out.count("each with a proved limit"), "They are not proved" in out) == (1, False)
+
+
 def test_an_overwrite_removes_the_earlier_run_but_no_input_and_no_file_of_the_users(command):
     command("task=compare", "solvers=[degree]", "report=false", *BRIEF)
     for name in ("front.csv", "protection.png"):

@@ -12,6 +12,7 @@ from urllib.parse import quote
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.choices import CHOICES
+from gpu_ipga.cli.failures import advice_on_drawing
 from gpu_ipga.cli.job_files import recorded_job
 from gpu_ipga.cli.planning import PlannedJob
 from gpu_ipga.cli.settings.name_lists import is_list, names_in
@@ -72,7 +73,7 @@ class SweepReport:
         except Exception as error:
             display.warn(
                 f"The sweep is saved, but {REPORT_FILE} could not be made: "
-                f"{first_line(error).rstrip('.')}. Check the folder's rights and free space."
+                f"{first_line(error).rstrip('.')}. {advice_on_drawing(error)}".rstrip()
             )
             return
         if fault:

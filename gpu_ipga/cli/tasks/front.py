@@ -11,8 +11,7 @@ _MOST_ROWS = 12
 
 
 def _show(front: "gpu_ipga.Front") -> Shown:
-    from gpu_ipga.results import kinds
-    from gpu_ipga.results.front import certainty_of, level_table
+    from gpu_ipga.results.front import level_table
     from gpu_ipga.results.reporting.finding import attack_limits
 
     knee = front.knee_result
@@ -22,11 +21,26 @@ def _show(front: "gpu_ipga.Front") -> Shown:
     yield f"The front has {counted(len(front.points), 'set')} {limits}."
     nouns = f"{noun_of(front.settings.get('fail', NODES))}s"
     yield f"front.csv lists them all, and by_size.csv has the worst for each number of {nouns}."
-    # The knee's own result has no bound, so the front says how sure it is.
-    remarks = [
-        certainty_of(front) if said == kinds.FRONT.unproved else said for said in knee.remarks()
-    ]
-    yield from (*show_set("At the knee", knee), *remarks, *knee.notes)
+    yield from show_set("At the knee", knee)
+    yield from _remarks_on_knee(front, knee)
+    yield from knee.notes
+
+
+def _remarks_on_knee(front: "gpu_ipga.Front", knee: "gpu_ipga.Result") -> Shown:
+    """Yield the knee's caveats, how sure the front is, and which costs were assumed.
+
+    The bounds belong to the front and not to the knee's result, so `knee.remarks()` would say
+    that nothing is proved.
+    """
+    from gpu_ipga.results.front import certainty_of
+    from gpu_ipga.results.remarks import on_searching_more
+    from gpu_ipga.results.set_words import all_caveats, on_missing_costs
+
+    yield from all_caveats(knee)
+    if knee.damage < 1:
+        yield certainty_of(front)
+        yield from on_searching_more(knee.settings, knee.stopped, knee.still_improving)
+    yield from on_missing_costs(knee)
 
 
 TASK = search_task(
