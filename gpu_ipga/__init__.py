@@ -1,4 +1,15 @@
-"""Find the nodes a network can least afford to lose.
+"""Find the nodes or edges that a network can least afford to lose.
+
+`assess` gives one report on a graph or a file. For a single question, make a `Problem`, usually
+with `Problem.plain`, and pass it to one of these functions:
+
+- `solve` finds the most damaging set, and `guarantee` also proves how bad any set can be.
+- `score` and `score_order` work out the damage of a set or an order of your own.
+- `find_front` finds the most damage at each cost, and `dismantle` the least cost of a damage.
+- `rank` finds the order of losses in which the network falls apart soonest.
+- `protect` chooses the elements to protect against an attacker who adapts.
+- `screen` tries every small loss, and `risk` estimates the damage of random failures.
+- `compare` runs solvers side by side, yours included.
 
 The names in `__all__` are the public interface. Each loads on first use, which keeps `--help` fast.
 """
@@ -81,6 +92,7 @@ keep_former_homes_importable()
 
 
 def __getattr__(name: str) -> Any:
+    """Import a public name on its first use, and keep it for later ones."""
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

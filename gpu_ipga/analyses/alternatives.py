@@ -27,13 +27,19 @@ def with_alternatives(
     seed: int,
     control: Control,
 ) -> tuple[Outcome, list[Loss]]:
-    """The outcome, with any worse set that turned up, and up to `count` that differ from it."""
+    """Search for up to `count` other bad sets that differ from the one that was found.
+
+    Returns the outcome, whose set is replaced if a worse one turned up, and the other sets. A
+    genetic solver is run again with its own options, and any other gives way to a brief memetic
+    search.
+    """
     problem, scorer = evaluator.problem, scorer_of(evaluator)
     if not isinstance(options, GaOptions):
         effort = _EFFORT * max(getattr(options, "effort", None) or 1, 0.1)
         solver, options = "memetic", MemeticOptions(effort=effort)
 
     def search(barred: np.ndarray, own: Control) -> np.ndarray | None:
+        """Return the worst set without the barred nodes, or None if no such set is affordable."""
         instance, own.notes = problem.instance.with_protected(barred), []
         if instance.most_affordable < (instance.exact_count or 1):
             return None

@@ -22,17 +22,23 @@ from gpu_ipga.support.assumptions import EDGES, PAPER, PLAIN, plain_count
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.text import amount, first_names, the_first
 
-_TIME_SHARE = 0.06  # of a time limit, which the main search gives up for the brief ones
-_EFFORT = 0.1  # of a brief memetic search, as a share of the main search's
-_GENERATIONS = 100  # of a brief genetic search, unless the main search had fewer
+# The main search gives up this share of a time limit for the brief searches.
+_TIME_SHARE = 0.06
+# A brief memetic search has this share of the main search's effort.
+_EFFORT = 0.1
+# A brief genetic search has this many generations, unless the main search had fewer.
+_GENERATIONS = 100
 _MOST_NODES_FOR_A_QUICK_IPGA = 2000
-_NOTICEABLE = 1e-9  # in R
+# A set counts as worse only if its damage R is greater by more than this.
+_NOTICEABLE = 1e-9
 _MOST_NAMES = 10
 _IN_PYTHON = "(Problem.plain in Python)"
 _NO_COSTS = f"assume=plain {_IN_PYTHON} invents no costs."
 
 
 class _Found(NamedTuple):
+    """A set, as the instance's nodes, and its damage."""
+
     nodes: np.ndarray
     damage: float
 
@@ -68,7 +74,10 @@ class BlindSpots:
         self._brief: Control | None = None
 
     def of_set(self, evaluator: Evaluator, result: Result, when: str = "") -> tuple[str, ...]:
-        """The caveats on a worst set. `when` is a phrase such as "against this plan, "."""
+        """Return the caveats on a worst set: what the default budget or an exact L hides.
+
+        `when` is a phrase that leads into the caveat's example, such as "against this plan, ".
+        """
         problem, control = evaluator.problem, self._own_control()
         answer = _Found(problem.reduction.nodes_of(result.removed), result.damage)
         # The quick solvers are run by the thousand, so they are spared where the budget is slack.
@@ -82,7 +91,7 @@ class BlindSpots:
     def of_worst_case(
         self, evaluator: Evaluator, removed: list[Hashable], damage: float, when: str = ""
     ) -> tuple[str, ...]:
-        """The caveat on the default budget alone, for a set that is one part of an answer."""
+        """Return any caveat on the default budget, for a set that is only one part of an answer."""
         answer = _Found(evaluator.problem.reduction.nodes_of(removed), damage)
         beyond = self._beyond_budget(evaluator, answer, when, self._own_control())
         return (beyond,) if beyond else ()
@@ -90,7 +99,11 @@ class BlindSpots:
     def of_dismantling(
         self, evaluator: Evaluator, result: Result, largest: Any, damage: Any
     ) -> tuple[str, ...]:
-        """Where a node costs its degree, many minor nodes are cheaper than a few hubs."""
+        """Return a caveat if the default costs hide a smaller set that reaches the same target.
+
+        That happens because, where a node costs its degree, many minor nodes are cheaper than a few
+        hubs.
+        """
         from gpu_ipga.solvers.dismantling.search import run_dismantling
         from gpu_ipga.solvers.dismantling.target import Target
 
@@ -109,7 +122,10 @@ class BlindSpots:
         )
 
     def of_order(self, problem: Problem, threads: int, order: np.ndarray) -> tuple[str, ...]:
-        """Where a node costs its degree, an order tends to put the hubs late."""
+        """Return a caveat if dearer elements do more damage than as many of the order's first.
+
+        That happens because, where a node costs its degree, an order tends to put the hubs late.
+        """
         if not _has_default_costs(problem) or not len(order):
             return ()
         evaluator = Evaluator(problem, "numpy" if NUMBA_FAULT else "numba", threads)
@@ -130,6 +146,7 @@ class BlindSpots:
     def _beyond_budget(
         self, evaluator: Evaluator, answer: _Found, when: str, control: Control
     ) -> str | None:
+        """Return a caveat if the default budget or costs rule out a set that does more damage."""
         problem = evaluator.problem
         may_hide = _paper_defaults(problem) and budget_can_bind(problem.instance)
         if not may_hide or answer.damage >= 1:
@@ -152,7 +169,10 @@ class BlindSpots:
     def _with_fewer_nodes(
         self, evaluator: Evaluator, answer: _Found, when: str, control: Control
     ) -> str | None:
-        """An exact L can spread the budget over nodes that do little."""
+        """Return a caveat if fewer than exactly L elements do more damage within the budget.
+
+        That happens because an exact L can spread the budget over elements that do little.
+        """
         problem = evaluator.problem
         may_hide = (problem.instance.exact_count or 0) > 1 and budget_can_bind(problem.instance)
         if not may_hide or answer.damage >= 1:
@@ -161,14 +181,14 @@ class BlindSpots:
         if found.damage <= answer.damage + _NOTICEABLE or len(found.nodes) >= len(answer.nodes):
             return None
         return (
-            f"Fewer {problem.model.elements.noun}s than exactly L={problem.L} do more damage within "
-            f"the budget: {when}losing "
+            f"Fewer {problem.model.elements.noun}s than exactly L={problem.L} do more damage "
+            f"within the budget: {when}losing "
             f"{_named(problem, found.nodes)} gives R = {found.damage:.4f}, not "
             f"{answer.damage:.4f}. at_most=true makes L a limit, as assume=plain does."
         )
 
     def _search(self, evaluator: Evaluator, problem: Problem, control: Control) -> _Found:
-        """The hubs are tried even where no time is left."""
+        """Return the worst set that a brief search finds. The hubs are tried even out of time."""
         scorer, seed = scorer_of(evaluator).on(instance := problem.instance), self._seed
         sets = [hubs := top_hubs(instance, Limits.of(instance), seed)]
         if not control.expired():
@@ -177,7 +197,7 @@ class BlindSpots:
         return _Found(drop_idle(instance, sets[damages.argmax()]), float(damages.max()))
 
     def _own_control(self) -> Control:
-        """A brief search gets the time that was set aside, and any that the main one left."""
+        """Return a control with the time that was set aside, and any that the main search left."""
         if self._brief is None:
             self._brief = self._control.portion(1)
             self._brief.time_limit += self._seconds
@@ -186,7 +206,7 @@ class BlindSpots:
 
 
 def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
-    """The caveat on a set that the user has given, and that is over the budget."""
+    """Return a caveat if only the default budget or costs put the user's own set over budget."""
     if not _paper_defaults(problem):
         return ()
     plain = problem.replace(assume=PLAIN)
@@ -197,7 +217,7 @@ def on_given_set(problem: Problem, result: Result) -> tuple[str, ...]:
 
 
 def _blame(problem: Problem, verb: str, setting: str) -> tuple[str, str]:
-    """The start of a sentence on the defaults in force, and a sentence on how to drop them."""
+    """Return the start of a sentence on the defaults in force, and a sentence on dropping them."""
     assumed = _paper_defaults(problem)
     return (
         f"The default {' and '.join(assumed)} {verb}{'s' * (assumed == ['budget'])}",
@@ -208,6 +228,7 @@ def _blame(problem: Problem, verb: str, setting: str) -> tuple[str, str]:
 def _brief_solver(
     solver: str, effort: float | None, generations: int | None, nodes: int
 ) -> tuple[str, Any]:
+    """Return the name and options of the brief search that checks the answer of `solver`."""
     if solver in BASELINES and nodes > _MOST_NODES_FOR_A_QUICK_IPGA:
         return solver, NoOptions()
     if solver in ("ipga", "ga", *BASELINES):
@@ -216,8 +237,11 @@ def _brief_solver(
 
 
 def _paper_defaults(problem: Problem) -> list[str]:
-    """Which of the "budget" and the "costs" are the paper's. It prices only nodes, not edges."""
-    names = ["budget", *["costs"] * (problem.model.fail != EDGES)]
+    """List which of "budget" and "costs" come from the paper's defaults.
+
+    The paper prices only nodes, so the costs are never its own where only edges fail.
+    """
+    names = ["budget"] if problem.model.fail == EDGES else ["budget", "costs"]
     return [name for name in names if problem.assume == PAPER and name in problem.assumed]
 
 
@@ -226,6 +250,7 @@ def _has_default_costs(problem: Problem) -> bool:
 
 
 def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
+    """Return a caveat if an exact L has forced elements into the set that add no damage."""
     if not problem.instance.exact_count or all(node["saving"] > 0 for node in result.nodes):
         return None
     nodes = problem.reduction.nodes_of(result.removed)
@@ -239,7 +264,7 @@ def _on_idle_nodes(problem: Problem, result: Result) -> str | None:
 
 
 def _named(problem: Problem, nodes: np.ndarray) -> str:
-    """As in "2 nodes (Leeds, York)", the dearest first."""
+    """Count and name a set, the dearest element first, as in "2 nodes (Leeds, York)"."""
     dearest_first = nodes[np.argsort(-problem.costs[nodes], kind="stable")].tolist()
     elements = problem.model.elements
     names = first_names([elements.shown_at(node) for node in dearest_first], _MOST_NAMES)

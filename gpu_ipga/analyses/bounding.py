@@ -1,4 +1,4 @@
-"""The guarantee that other analyses add to their answers."""
+"""The proved bound on the damage that analyses add to their answers after a search."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +11,7 @@ from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.support.compiled import NUMBA_FAULT
 from gpu_ipga.support.compiling import loading
 
+# A bound takes at most this share of a time limit.
 _TIME_SHARE = 0.1
 
 
@@ -18,7 +19,7 @@ _TIME_SHARE = 0.1
 def time_kept_for_a_bound(
     instance: Instance, control: Control, effort: float | None
 ) -> Iterator[None]:
-    """A search within it ends so much sooner."""
+    """Make a timed search inside this context end early enough to leave time for a bound."""
     needed = steps_beside(instance, effort) / STEPS_PER_SECOND
     kept = min(_TIME_SHARE * control.time_limit, needed) if control.timed else 0
     control.reserved += kept
@@ -27,7 +28,10 @@ def time_kept_for_a_bound(
 
 
 def bounding(control: Control) -> ModuleType | None:
-    """The module `beside`, with its kernels ready. None if a bound is not worth the wait."""
+    """Load the module that computes bounds beside a search, and compile its kernels.
+
+    Returns None if the time is up, or if Numba cannot load, which would make a bound too slow.
+    """
     if control.expired() or NUMBA_FAULT:
         return None
     with loading():
@@ -41,7 +45,7 @@ def bounding(control: Control) -> ModuleType | None:
 def bounded(
     evaluator: Evaluator, found: Outcome, seed: int, control: Control, effort: float | None
 ) -> Outcome:
-    """The outcome with an upper bound, and with any better set that turned up on the way."""
+    """Return the outcome with an upper bound, and with any worse set that turned up meanwhile."""
     if found.proven_optimal or not (beside := bounding(control)):
         return found
     instance, threads = evaluator.problem.instance, evaluator.threads

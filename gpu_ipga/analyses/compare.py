@@ -37,8 +37,9 @@ from gpu_ipga.support.progress import BEST_DAMAGE
 from gpu_ipga.support.storage import PathLike
 
 log = logging.getLogger(__name__)
-# Stored answers are known by these names, so no function takes one. Programs that bring their own
-# function `corehd` look its runs up by that name, so the adaptive baselines' names stay free.
+# A user's function never gets one of these names, because a stored answer's `solver` decides how it
+# is told. The adaptive baselines' names are not reserved: programs that bring their own function
+# `corehd` look its runs up by that name. The same holds for "auto".
 _OUR_NAMES = {*SOLVER_OPTIONS, *KINDS} - set(ADAPTIVE_BASELINES)
 Solver = str | OwnSolver
 
@@ -58,21 +59,75 @@ def compare(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Comparison:
-    """Run each solver with each seed, one after the other, each for up to `time_limit`.
+    """Run several solvers on one problem, and rank them by the damage that they find.
 
-    A solver is a name, or a function `f(evaluator, seed, time_limit)` that returns some of
-    `problem.elements`, a mask over them or a `Result`. Its answer is checked against the limits and
-    scored here. One that breaks them is listed in `refused`. A mapping gives the solvers names of
-    your own. `seeds` is a list, or how many to use from `seed` on. The other arguments are those of
-    `solve`.
+    Each solver runs once with each seed, and the runs take place one after the other. The answer of
+    a function of yours is checked against the problem's limits and scored here. An answer that
+    breaks them is not ranked, and the comparison's `refused` says why.
 
-    The names are those of `solve`'s solvers. "corehd", "collective_influence" and "adaptive_degree"
-    may also be written as in papers, such as "CoreHD" or "CI", and their runs are then called so.
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it, the measure of damage and the limits on a set.
+    solvers : iterable or mapping of str or callable
+        The solvers to compare. A mapping gives them names of your own.
 
+        - A name runs one of our solvers with its default settings: "auto", "memetic", "exact",
+          "ipga", "ga", "degree", "betweenness", "eigenvector", "closeness", "potential",
+          "adaptive_degree", "collective_influence" or "corehd". The last three may also be written
+          "HDA", "CI" and "CoreHD". Runs are listed under the name as you wrote it.
+        - "auto" picks our best under either set of assumptions: the memetic solver, followed by a
+          brief try for a proof. If its run is the best, `best.settings["solver"]` is "memetic". A
+          comparison spends no time on a further bound, for any kind of problem.
+        - A function is called as `f(evaluator, seed, time_limit)`, where `time_limit` may be None.
+          It returns some of `problem.elements`, a mask over them, or a `Result`.
+    seed : int or iterable of int, default 0
+        The first seed, or a list of all seeds.
+    seeds : int or iterable of int, default 1
+        How many seeds to use, counting from `seed`, or a list of all seeds. There may be up to
+        100,000. If either argument is a list, leave the other out.
+    time_limit : float, optional
+        The most seconds for each run. A function of yours must keep to it by itself, and a note
+        tells of one that does not.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the greatest damage so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows. A function of yours is ended at its
+        next call of the evaluator.
+
+    Returns
+    -------
+    Comparison
+        Each run, each solver's standing over its seeds, and the `Result` of the best run.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, if no set of exactly L elements is affordable, or if no run
+        gave a valid answer.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
     >>> def first_node(evaluator, seed, time_limit):
     ...     return evaluator.problem.nodes[:1]
-    >>> found = compare(Problem(nx.path_graph(5), L=1), ["exact", first_node])
+    >>> problem = gpu_ipga.Problem(nx.path_graph(5), L=1)
+    >>> found = gpu_ipga.compare(problem, ["exact", first_node])
     >>> [(run.solver, run.removed) for run in found.runs]
     [('exact', [2]), ('first_node', [0])]
     """
@@ -89,7 +144,11 @@ def compare_solvers(
     settings: Mapping[str, Mapping[str, Any]] | None = None,
     start: list[Any] | None = None,
 ) -> Comparison:
-    """Each run has the control's time limit. `settings` has some of the solvers' own, by name."""
+    """Run each solver with each seed, for `compare` and for the command line.
+
+    Each run has the whole of the control's time limit. `settings` maps the names of some solvers to
+    their own settings. `start` goes to those of our solvers that take one.
+    """
     problem, runs = evaluator.problem, FinishedRuns(evaluator)
     problem.require_feasible()
     seconds, control.time_limit = control.time_limit, math.inf
@@ -104,11 +163,12 @@ def compare_solvers(
     def report(done: float, damage: float) -> None:
         control.report((runs.count + done) / len(plan), max(damage, runs.best_damage))
 
-    # Seed by seed, so that the solvers are level if a stop leaves some runs out.
+    # The runs go seed by seed, so that the solvers are level if a stop leaves some runs out.
     plan = [(name, seed) for seed in seeds for name in solvers]
     kinds = {name: solver if isinstance(solver, str) else "" for name, solver in solvers.items()}
     identity: Any = {"solvers": list(kinds.items()), "seeds": list(seeds), "settings": settings}
-    identity |= {"start": start, "limit": float(seconds)}  # Runs with other times do not compare.
+    # The checkpoint records the time limit too, since runs with different limits do not compare.
+    identity |= {"start": start, "limit": float(seconds)}
     with control.checkpointed(problem.instance, identity):
         control.resume(runs.restore)
         for name, seed in plan[runs.count :]:
@@ -126,8 +186,8 @@ def compare_solvers(
             runs.count += 1
             if control.interrupted:
                 runs.notes.append(
-                    f"It was interrupted in run {runs.count} of {len(plan)}, so that run of {name} "
-                    "may be cut short, and the comparison is not yet fair."
+                    f"The comparison was interrupted in run {runs.count} of {len(plan)}, so that "
+                    f"run of {name} may be cut short, and the standings are not yet fair."
                 )
                 break
     if (best := runs.best) is None:
@@ -146,6 +206,7 @@ def compare_solvers(
 
 
 def _named(solvers: Iterable[Solver] | Mapping[str, Solver]) -> dict[str, Solver]:
+    """Check the solvers, and give each a distinct name, such as "lambda" and "lambda 2"."""
     if isinstance(solvers, str) or callable(solvers):
         solvers = [solvers]
     pairs = solvers.items() if isinstance(solvers, Mapping) else ((None, each) for each in solvers)
@@ -166,11 +227,13 @@ def _named(solvers: Iterable[Solver] | Mapping[str, Solver]) -> dict[str, Solver
 def _name_of(solver: Solver) -> str:
     if isinstance(solver, str):
         return solver
-    function = getattr(solver, "func", solver)  # of a partial
+    # A `functools.partial` has no name, so it takes that of the function that it wraps.
+    function = getattr(solver, "func", solver)
     return getattr(function, "__name__", type(function).__name__).strip("<>")
 
 
 def _seeds(seed: int | Iterable[int], seeds: int | Iterable[int]) -> list[int]:
+    """Return the distinct seeds that the arguments `seed` and `seeds` of `compare` ask for."""
     if isinstance(seeds, Iterable) or isinstance(seed, Iterable):
         if not all(isinstance(x, Iterable) or x == usual for x, usual in ((seed, 0), (seeds, 1))):
             raise InputError(

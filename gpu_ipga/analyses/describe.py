@@ -1,4 +1,4 @@
-"""From the nodes that a search found to a Result."""
+"""The `Result` that describes the set which a search has found."""
 
 from typing import Any
 
@@ -23,13 +23,15 @@ _NEARLY_SPENT = 0.1  # A budget of which only this share is left has shaped the 
 def make_result(
     evaluator: Evaluator, outcome: Outcome, control: Control, search: dict[str, Any]
 ) -> Result:
+    """Score the outcome's set, and describe it as a `Result`.
+
+    `search` has the search's settings, which the result stores beside those of the problem.
+    """
     problem, network = evaluator.problem, evaluator.problem.network
     nodes = np.sort(outcome.nodes).astype(np.int32)
     model, counts = problem.model, scorer_of(evaluator).counts([nodes])
-    intact, left = (
-        model.derived("intact", lambda: Aftermath(model, NO_NODES)),
-        Aftermath(model, nodes),
-    )
+    intact = model.derived("intact", lambda: Aftermath(model, NO_NODES))
+    left = Aftermath(model, nodes)
     before, after = model.derived("chains", intact.links_by_chain), left.links_by_chain()
     saved, size = savings(problem.instance, nodes), model.in_unit
     details = [
@@ -67,12 +69,10 @@ def make_result(
 
 
 def _row(problem: Problem, place: int, saving: float) -> dict[str, Any]:
-    """What a result tells of one of its elements. An edge has its ends in place of a degree."""
+    """Return the row of `Result.nodes` for one element. An edge has ends in place of a degree."""
     model, network, elements = problem.model, problem.network, problem.model.elements
-    (name,), figures = (
-        elements.names_at([place]),
-        {"cost": float(problem.costs[place]), "saving": saving},
-    )
+    (name,) = elements.names_at([place])
+    figures = {"cost": float(problem.costs[place]), "saving": saving}
     if place >= elements.node_count:
         source, target = (
             network.names[end] for end in elements.edges.ends[place - elements.node_count]
@@ -88,7 +88,7 @@ def _row(problem: Problem, place: int, saving: float) -> dict[str, Any]:
 
 
 def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
-    """Which limit holds the set back: "count", "budget", "both" or "neither"."""
+    """Say which limit holds the set back: "count", "budget", "both" or "neither"."""
     costs, others = problem.costs, cheapest_outside(problem.instance, nodes)
     if not len(others):
         return "neither"
@@ -96,6 +96,8 @@ def binding_limit(problem: Problem, nodes: np.ndarray) -> str:
         return "neither" if problem.L is None else "count"
     room = problem.instance.cost_limit - costs[nodes].sum()
     if len(nodes) == problem.L:
+        # The budget binds too if the set's cheapest element cannot be swapped for the dearest one
+        # outside it.
         bars_a_swap = costs[others[-1]] > room + costs[nodes].min()
         return "both" if bars_a_swap or room <= _NEARLY_SPENT * problem.budget else "count"
     is_tight = costs[others[-1]] > room or room <= _NEARLY_SPENT * problem.budget

@@ -34,17 +34,68 @@ def dismantle(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """Search for the cheapest set that leaves no component above `largest`, or reaches `damage`.
+    """Search for the cheapest set whose loss breaks the network as far as a target.
 
-    `largest` is a size, or a share of the whole network such as 0.01 or "1%". The problem's L and
-    budget do not apply. `effort` scales the usual work. `progress` is called with the share done
-    and the best cost. The other arguments are those of `solve`.
+    Give the target as either `largest` or `damage`.
 
-    On a problem with sources, `damage` is the share of the supply to cut off, if no links count.
-    `largest` limits the components all the same, whether or not a source is in them.
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it, the costs and the measure of damage. Its L and its budget
+        do not apply.
+    largest : float or str, optional
+        The greatest size that a component may keep, in nodes or in the unit of the nodes' values. A
+        number between 0 and 1, or a text such as "1%", is a share of the whole network. On a
+        problem with sources, it limits every component, whether or not that has a source.
+    damage : float, optional
+        The damage R to reach, from 0 to 1. On a problem with sources in which no routes count, this
+        is the share of the supply to cut off.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to search. Reading, compiling and loading code are not counted.
+    effort : float, optional
+        The amount of work, as a multiple of the usual amount; at least 0.001. More work takes
+        longer and may give a better answer. By default, the search does the usual amount, or uses
+        all of a `time_limit`.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the least cost so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
 
+    Returns
+    -------
+    Result
+        The set as `removed`, its `cost`, and as `least_cost` a proved lower bound on the cost of
+        reaching the target.
+
+    Raises
+    ------
+    InputError
+        If neither target or both are given, if even the loss of all unprotected elements does not
+        reach the target, or if another argument is not valid.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> sorted(dismantle(Problem(nx.path_graph(8), gamma=0), largest=2).removed)
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(8))
+    >>> sorted(gpu_ipga.dismantle(problem, largest=2, effort=0.01).removed)
     [2, 5]
     """
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
@@ -72,6 +123,7 @@ def dismantle(
         beside, aim_of_sets = bounding(control), (target.instance, target.damage)
         least = beside.least_cost(*aim_of_sets, cost, seed, control, effort) if beside else 0.0
         outcome.proven_optimal = least >= cost
+    # The result is stored as one without limits, whose budget is the cost of all elements.
     unlimited = {"time_limit": time_limit, "L": None, "rho": 1.0}
     result = make_result(evaluator, outcome, control, search | unlimited)
     result.budget, result.least_cost = float(problem.costs.sum()), least

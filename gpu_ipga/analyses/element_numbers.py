@@ -16,19 +16,28 @@ from gpu_ipga.support.text import listed
 
 
 class Column(NamedTuple):
-    """What the nodes or the edges have under a name."""
+    """The numbers that the nodes, or the edges, have in the column of a given name."""
 
-    kind: str  # This is "node" or "edge".
-    heading: str | None  # It is None if they have no such column.
-    numbers: np.ndarray  # A missing one is NaN.
+    # This is "node" or "edge".
+    kind: str
+    # The heading is spelt as in the network, and is None if there is no such column.
+    heading: str | None
+    # There is a number for each node or edge, which is NaN where it is missing.
+    numbers: np.ndarray
+    # This mask is true for each node or edge that is not protected.
     may_fail: np.ndarray
-    headings: list[str]  # These are all their columns of numbers.
+    # These are the headings of all numeric columns of this kind, for hints after a typo.
+    headings: list[str]
 
 
 def from_mapping(
     problem: Problem, given: Any, setting: str, noun: str, as_number: Callable[[Any, str], float]
 ) -> np.ndarray:
-    """NaN where it has no value. `as_number` checks a value, given the subject of its error."""
+    """Return a number for each element from a user's mapping, with NaN where it has none.
+
+    `as_number(value, subject)` checks and converts one value, and begins any error with `subject`.
+    Errors call the mapping `setting`, and one of its values `noun`.
+    """
     elements = problem.model.elements
     pairs = [(name, value) for name, value in given.items() if not elements.never_fails(name)]
     places = places_named(problem, [name for name, _ in pairs], setting)
@@ -45,7 +54,7 @@ def from_mapping(
 
 
 def columns_named(problem: Problem, name: str) -> list[Column]:
-    """One for each kind of element that can fail, in the order of the elements."""
+    """Return the column of this name for each kind of element that can fail, the nodes' first."""
     elements, columns = problem.model.elements, []
     of_nodes, of_edges = np.split(problem.removable, [elements.node_count])
     if elements.node_count:
@@ -56,7 +65,7 @@ def columns_named(problem: Problem, name: str) -> list[Column]:
 
 
 def _column(kind: str, table: Mapping[str, np.ndarray], name: str, may_fail: np.ndarray) -> Column:
-    """Case and punctuation count only where several headings would fit without them."""
+    """Look a column up. Case and punctuation count only where several headings would match."""
     found = [heading for heading in table if key_of(heading) == key_of(name)]
     heading = name if name in found else next(iter(found), None)
     numbers = np.full(len(may_fail), np.nan) if heading is None else np.array(table[heading], float)
@@ -64,7 +73,7 @@ def _column(kind: str, table: Mapping[str, np.ndarray], name: str, may_fail: np.
 
 
 def hint_on_column(problem: Problem, name: str, missing: Column) -> str:
-    """A sentence, with a leading space, on what may have been meant; or nothing."""
+    """Return a sentence, with a leading space, on what a missing column may have meant, or ""."""
     if missing.kind == "node" and problem.model.fail == NODES and _edges_have(problem, name):
         return " The edges have one: set fail=edges."
     if not problem.model.elements.node_count:

@@ -13,7 +13,7 @@ from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.support.text import counted
 
-# Scoring a result's set again gives all its fields but these.
+# A checkpoint stores these fields of the best result. Scoring its set again restores the others.
 _OF_THE_SEARCH = (
     *("evaluations", "seconds", "stopped", "notes", "binding_limit"),
     *("proven_optimal", "upper_bound", "still_improving"),
@@ -21,13 +21,17 @@ _OF_THE_SEARCH = (
 
 
 class FinishedRuns:
-    """Of all but the best, only the figures and the set are kept."""
+    """The runs so far: the whole `Result` of the best, and the figures and the set of each.
+
+    `count` includes the runs that were refused or stopped, so it says where the comparison goes on.
+    """
 
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._reduction = evaluator, evaluator.problem.reduction
         self.count, self.runs, self.refused, self.notes = 0, list[Run](), list[str](), list[str]()
         self.best: Result | None = None
-        self._sets: list[list[int]] = []  # Names may be of any type, so these are their places.
+        # Names may be of types that JSON lacks, so each run's set is also kept as node numbers.
+        self._sets: list[list[int]] = []
 
     @property
     def best_damage(self) -> float:
@@ -42,6 +46,7 @@ class FinishedRuns:
         self.best = result if result.damage > self.best_damage else self.best
 
     def state(self) -> State:
+        """Return the runs for a checkpoint, as one JSON text."""
         runs = [vars(run) | {"removed": s} for run, s in zip(self.runs, self._sets, strict=True)]
         record = {"count": self.count, "runs": runs, "refused": self.refused, "notes": self.notes}
         if best := self.best:
@@ -54,6 +59,7 @@ class FinishedRuns:
         return {"record": np.array(json.dumps(record, default=lambda a: a.tolist()).encode())}
 
     def restore(self, state: State) -> str:
+        """Take the runs from a checkpoint, and return a note that says so."""
         record, names = json.loads(state["record"].item()), self._reduction.elements_of
         self.count, self.refused, self.notes = record["count"], record["refused"], record["notes"]
         self.runs = [Run(**run | {"removed": names(run["removed"])}) for run in record["runs"]]

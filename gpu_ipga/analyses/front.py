@@ -30,9 +30,13 @@ from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import amount
 
 _RUSHED = "The time_limit allowed under half of the usual work, so a longer one may find worse."
-_EVEN_SIZES = 500  # in `by_size`, spread evenly up to the largest
-_SMALL_SIZES = 100  # and every size up to this one
-_LEVELS_IN_BAND, _NODES_TIMES_LEVELS = (4, 60), 2e6  # Each level takes a pass per certificate.
+# `Front.by_size` has this many sizes, spread evenly up to the largest.
+_EVEN_SIZES = 500
+# It also has every size up to this one.
+_SMALL_SIZES = 100
+# Bounds are computed at 4 to 60 levels of cost, and as many of size. Each level takes passes over
+# the network, so a larger network gets fewer: the nodes times the levels stay near the last number.
+_LEVELS_IN_BAND, _NODES_TIMES_LEVELS = (4, 60), 2e6
 
 
 @interactive(BEST_DAMAGE)
@@ -49,11 +53,64 @@ def find_front(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Front:
-    """The non-dominated sets over cost and R, up to the problem's budget and at most L elements.
+    """Search for the most damage at each cost and for each number of losses.
 
-    A plain problem for which no L was given has no limit on the number here.
+    The front consists of the sets that no other set found beats in both cost and damage. It goes up
+    to the problem's budget, and to at most L elements. A plain problem for which no L was given has
+    no limit on the number here. For a plain problem, the front also has proved bounds on the
+    damage.
 
-    `effort` scales the usual work. The other arguments are those of `solve`.
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it, the measure of damage and the limits on a set.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to search. Reading, compiling and loading code are not counted.
+    effort : float, optional
+        The amount of work, as a multiple of the usual amount; at least 0.001. More work takes
+        longer and may give a better answer. By default, the search does the usual amount, or uses
+        all of a `time_limit`.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the greatest damage so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
+
+    Returns
+    -------
+    Front
+        The sets as `points` by rising cost, the worst set for each number of elements as `by_size`,
+        and the `knee`, beyond which further spending gains little.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or if the back end cannot run.
+
+    Examples
+    --------
+    >>> import gpu_ipga
+    >>> import networkx as nx
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(8), L=2)
+    >>> front = gpu_ipga.find_front(problem, effort=0.01)
+    >>> [(point.cost, point.damage) for point in front.points]
+    [(0.0, 0.0), (1.0, 0.5), (2.0, 0.75)]
     """
     control = started(seed, time_limit, effort, checkpoint, checkpoint_seconds, progress, stop)
     usual_moves = USUAL_EFFORT * default_moves(problem.instance)
@@ -110,7 +167,10 @@ def find_front(
 def _add_band(
     front: Front, evaluator: Evaluator, seed: int, control: Control, effort: float | None
 ) -> None:
-    """Bounds at some of its costs and sizes. Each also holds for all lower ones."""
+    """Add proved bounds to the front, at some of its costs and sizes.
+
+    The charts draw them as a band. Each bound also holds for all lower costs or sizes.
+    """
     instance, knee = evaluator.problem.instance, front.knee
     if not front.by_size or not (beside := bounding(control)):
         return
@@ -128,13 +188,13 @@ def _add_band(
 
 
 def _some(levels: list[Any], count: int, needed: Any) -> list[Any]:
-    """They crowd at the low end, where R changes most."""
+    """Pick `needed` and about `count` other levels, mostly low ones, where R changes most."""
     places = np.geomspace(1, len(levels), count).round().astype(int) - 1
     return sorted({needed, *(levels[place] for place in places.tolist())})
 
 
 def _on_cap(problem: Problem, last: Point) -> list[str]:
-    """Says so if the front ends because of L, while the budget would pay for more."""
+    """Return a caveat if the front ends because of L, while the budget would pay for more."""
     if problem.L is None or problem.instance.most_affordable <= problem.L or last.damage >= 1:
         return []
     cheapest = cheapest_outside(problem.instance, problem.reduction.nodes_of(last.removed))[0]
@@ -150,5 +210,6 @@ def _on_cap(problem: Problem, last: Point) -> list[str]:
 
 
 def _sizes(most: int) -> list[int]:
+    """List the numbers of elements, up to `most`, for which `Front.by_size` has a set."""
     even = np.linspace(1, most, min(most, _EVEN_SIZES)).round().astype(int)
     return np.union1d(even, np.arange(1, min(most, _SMALL_SIZES) + 1)).tolist()

@@ -1,4 +1,4 @@
-"""What every analysis does for a person who waits for it: a bar, and a gentle interrupt."""
+"""What every analysis offers a person who waits: a progress bar, and an answer after Ctrl-C."""
 
 import functools
 import signal
@@ -18,7 +18,11 @@ Answer = TypeVar("Answer")
 
 
 class _Stop(threading.Event):
-    """Set by the first interrupt, or by any of the events that it follows."""
+    """A stop event that also counts as set when any of the `others` is.
+
+    It serves as a signal handler too: the first interrupt sets it, and the second raises
+    KeyboardInterrupt.
+    """
 
     def __init__(self, *others: Any) -> None:
         super().__init__()
@@ -36,7 +40,12 @@ class _Stop(threading.Event):
 def interactive(
     status: str,
 ) -> Callable[[Callable[Arguments, Answer]], Callable[Arguments, Answer]]:
-    """For a function of a problem, `progress` and `stop`. `status` formats the best value."""
+    """Return a decorator that gives an analysis its progress bar and its handling of interrupts.
+
+    The analysis takes a problem first, and `progress` and `stop` by keyword. The decorator also
+    checks the problem, and takes in edits that were made to its arrays. `status` is the format in
+    which the bar shows the best value.
+    """
 
     def decorate(analysis: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
         @functools.wraps(analysis)
@@ -51,7 +60,9 @@ def interactive(
                 if progress is True:
                     update = stack.enter_context(progress_bar(analysis.__name__.lstrip("_")))
                     options["progress"] = lambda done, best: update(done, status.format(best))
-                if progress is True or ipython_shell():  # A plain script ends, as any other does.
+                # In a script without a bar, Ctrl-C raises KeyboardInterrupt as it does anywhere
+                # else.
+                if progress is True or ipython_shell():
                     options["stop"] = stack.enter_context(_interrupt_as_stop(options.get("stop")))
                 return analysis(*arguments, **options)
 
@@ -62,6 +73,10 @@ def interactive(
 
 @contextmanager
 def _interrupt_as_stop(stop: Any) -> Iterator[Any]:
+    """Yield a stop event that Ctrl-C sets, as well as the caller's own event `stop`.
+
+    If the program has its own handler, or this is not the main thread, `stop` is yielded unchanged.
+    """
     former = signal.getsignal(signal.SIGINT)
     if isinstance(former, _Stop):  # One analysis has called another.
         yield _Stop(stop, former)

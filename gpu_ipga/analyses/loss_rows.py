@@ -1,4 +1,4 @@
-"""From many sets of an instance to the rows that tell what each one cuts off."""
+"""The rows that describe many sets at once, each with its damage and what it cuts off."""
 
 from collections.abc import Sequence
 
@@ -13,6 +13,7 @@ _MOST_NAMES = 20  # A row names so many of the nodes that its set cuts off.
 
 
 def losses_of(problem: Problem, sets: Sequence[np.ndarray], damages: Sequence[float]) -> list[Loss]:
+    """Describe each set of the instance's nodes as a `Loss`, given its damage."""
     if not sets:
         return []
     model = problem.model

@@ -1,4 +1,7 @@
-"""From the names that a user gives an analysis to the places of those elements, and back."""
+"""The translation between the names that a user gives and the places of those elements.
+
+An element's place is its index in `problem.elements`, which is also its node in the instance.
+"""
 
 from collections.abc import Hashable, Iterable
 from typing import Any
@@ -10,13 +13,13 @@ from gpu_ipga.support.errors import InputError
 
 
 def set_named(problem: Problem, names: Iterable[Hashable], setting: str) -> np.ndarray:
-    """The sorted places, each once. An unknown name is blamed on `setting`."""
+    """Return the sorted, distinct places of these names. An error calls the list `setting`."""
     names = [names] if isinstance(names, str | int) else names
     return np.unique(places_named(problem, names, setting))
 
 
 def places_named(problem: Problem, names: Iterable[Hashable], setting: str) -> np.ndarray:
-    """A place for each name, in their order."""
+    """Return the place of each name, in the order given. An error calls the list `setting`."""
     names, elements = list(names), problem.model.elements
     if advice := advice_on_bare_ends(problem, names):
         raise InputError(
@@ -27,13 +30,16 @@ def places_named(problem: Problem, names: Iterable[Hashable], setting: str) -> n
 
 
 def with_its_kind(problem: Problem, place: int) -> str:
-    """As in "node 'a'" or "edge 'a – b'"."""
+    """Name an element for a message, as in "node 'a'" or "edge 'a – b'"."""
     elements = problem.model.elements
     return f"{'node' if place < elements.node_count else 'edge'} {elements.shown_at(place)!r}"
 
 
 def advice_on_bare_ends(problem: Problem, names: list[Any]) -> str:
-    """Where only edges fail, [a,b] is most likely the edge [[a,b]] with too few brackets."""
+    """Return advice on brackets if `names` are two nodes where only edges fail, or else "".
+
+    The user who writes [a,b] there most likely means the edge [[a,b]].
+    """
     if len(names) != 2 or not all(map(problem.model.elements.never_fails, names)):
         return ""
     one, other = names

@@ -21,25 +21,32 @@ from gpu_ipga.support.text import counted
 
 STATIC_DEGREE = "static degree"
 _TIME_SHARE = 0.3  # Together, the baselines take at most this share of a time limit.
-# Each of these could use up that time, so it takes only a share of what is left of it.
+# These three baselines could each use up that time, so each takes only a share of what is left.
 _OPEN_ENDED, _OPEN_ENDED_SHARE = ("random", "static betweenness", "adaptive betweenness"), 1 / 4
+# The random baseline averages a number of orders between these two.
 _FEWEST_DRAWS, _MOST_DRAWS = 5, 100
 # At the usual effort, the random orders and the two by betweenness may visit so many nodes and
 # arcs. The allowances follow the effort, down to a tenth.
 _RANDOM_STEPS, _STATIC_STEPS, _ADAPTIVE_STEPS = 2e7, 1e9, 5e8
 _LEAST_EFFORT = 0.1
 _SLOWNESS_WITH_EDGES = 3  # A step takes so many times as long if the edges get a betweenness too.
-# A user's order that has one of these names gives way. Under the names of the other baselines,
-# programs for earlier releases expect their own orders, so there the baseline gives way.
+# If a user's order has one of these names, it is renamed to "NAME (yours)". If it has the name of
+# any other baseline, the baseline is renamed to "NAME (built in)", because programs written for
+# earlier releases expect their own orders under those names.
 _RESERVED = ("gpu_ipga", "random", "adaptive degree", "CoreHD", "Collective Influence")
 
 
 class Baseline(NamedTuple):
-    order: Order  # Of several random ones, this is the best.
+    """A baseline's order, from which the search may start, and its robustness curve."""
+
+    # For the random baseline, this is the best of the orders drawn, while the curve is their mean.
+    order: Order
     curve: RobustnessCurve
 
 
 class _Job(NamedTuple):
+    """What one baseline is given. It adds to `notes` if it is estimated, cut short or left out."""
+
     instance: Instance
     seed: int
     effort: float
@@ -50,14 +57,17 @@ class _Job(NamedTuple):
 def measured_baselines(
     pool: SearchPool, seed: int, effort: float | None, control: Control
 ) -> dict[str, Baseline]:
-    """Those that fit the time and the effort. The control's notes tell of the others."""
+    """Compute the baselines that fit the time and the effort, and return them by name.
+
+    The control's notes tell of those that were left out.
+    """
     portion, effort = control.portion(_TIME_SHARE), max(effort or 1, _LEAST_EFFORT)
 
     def measured(name: str, _: object) -> tuple[Baseline | None, list[str]]:
         job = _Job(pool.instance, seed, effort, portion, [])
         return None if portion.expired() else _BASELINES[name](job), job.notes
 
-    # Those that take as much time as they get come last, so that they crowd out no quick one.
+    # The open-ended baselines run last, so that they crowd out no quick one.
     by_turn = sorted(_BASELINES, key=lambda name: name in _OPEN_ENDED)
     tasks = [partial(measured, name) for name in by_turn]
     done = pool.run(tasks, 0, np.random.default_rng(seed), portion)
@@ -75,18 +85,20 @@ def measured_baselines(
 
 
 def own_name(name: object) -> str:
-    """What a user's order is called among the baselines."""
+    """Return the name under which a user's order is shown among the baselines."""
     return f"{name} (yours)" if name in _RESERVED else str(name)
 
 
 def side_by_side(
     baselines: Mapping[str, Baseline], own: Mapping[str, RobustnessCurve]
 ) -> dict[str, RobustnessCurve]:
+    """Return the curves of the baselines and of the user's own orders, under distinct names."""
     curves = {name + " (built in)" * (name in own): each.curve for name, each in baselines.items()}
     return {**curves, **own}
 
 
 def _random(job: _Job) -> Baseline:
+    """Draw as many random orders as the effort and the time allow, and average their curves."""
     instance, control = job.instance, job.control.portion(_OPEN_ENDED_SHARE)
     affordable = job.effort * _RANDOM_STEPS / instance.steps_per_pass
     wanted = int(np.clip(affordable, _FEWEST_DRAWS, _MOST_DRAWS))
@@ -137,6 +149,7 @@ def _adaptive_betweenness(job: _Job) -> Baseline | None:
 
 
 def _highest_first(instance: Instance, scores: np.ndarray) -> Baseline:
+    """Order the unprotected elements once, by falling score."""
     nodes = np.flatnonzero(instance.removable)
     return _baseline(instance, nodes[np.argsort(-scores[nodes], kind="stable")])
 

@@ -9,11 +9,14 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.results.robustness import BAND, BANDED, RobustnessCurve, only_at
 from gpu_ipga.solvers.ranking.orders import Order
 
-_MOST_REMOVALS = 5000  # Up to so many, a curve has a point for each.
-_LEVELS = 500  # Beyond that, it has the points around so many even steps on each of its axes.
+# The curve of an order up to this long has a point for each removal.
+_MOST_REMOVALS = 5000
+# A longer curve keeps the points just before and after this many even steps on each axis.
+_LEVELS = 500
 
 
 def curve_of(instance: Instance, order: Order) -> RobustnessCurve:
+    """Return the robustness curve of an order, with fewer points if the order is long."""
     whole = _whole_curve(instance, order)
     if len(order.nodes) <= _MOST_REMOVALS:
         return whole
@@ -27,9 +30,9 @@ def curve_of(instance: Instance, order: Order) -> RobustnessCurve:
 
 
 def curve_of_draw(instance: Instance, order: Order) -> RobustnessCurve:
-    """The curve of a random order, at points that all draws share, so that they can be averaged.
+    """Return the curve of a random order at points that all draws share, for averaging.
 
-    Its cost share is what so many elements cost on average.
+    The cost share of a point is what that number of elements costs on average.
     """
     whole, count = _whole_curve(instance, order), len(order.nodes)
     removed = np.linspace(0, count, min(count, _MOST_REMOVALS) + 1).round().astype(np.int64)
@@ -43,6 +46,7 @@ def curve_of_draw(instance: Instance, order: Order) -> RobustnessCurve:
 
 
 def mean_of(draws: list[RobustnessCurve]) -> RobustnessCurve:
+    """Return the mean of several random curves, with a band that holds the middle draws."""
     means, bands = {}, {}
     outside = (len(draws) - round(BAND * len(draws))) // 2  # So many lie on each side of the band.
     for name in BANDED:
@@ -57,6 +61,7 @@ def mean_of(draws: list[RobustnessCurve]) -> RobustnessCurve:
 
 
 def _whole_curve(instance: Instance, order: Order) -> RobustnessCurve:
+    """Return the curve with a point for the intact network, and one after each removal."""
     removed, elements = np.arange(len(order.nodes) + 1), len(instance.model.elements)
     spent = np.append(0, np.cumsum(instance.costs[order.nodes])) / (instance.costs.sum() or 1)
     connectivity = order.curve.connectivity / instance.objective.intact_connectivity

@@ -20,12 +20,12 @@ OwnOrder = Iterable[Hashable] | Mapping[Hashable, float] | PathLike
 
 
 def is_one_order(given: object) -> bool:
-    """A mapping is either the scores of one order, or several orders by name."""
+    """Tell one order, which may be a mapping to scores, from a mapping of names to orders."""
     return not isinstance(given, Mapping) or _are_numbers(list(given.values()))
 
 
 def nodes_in_order(problem: Problem, order: OwnOrder) -> np.ndarray:
-    """The instance's nodes that stand for the elements of this order."""
+    """Check a user's order, and return its elements in turn as the instance's nodes."""
     elements, nouns = problem.model.elements, f"{problem.model.elements.noun}s"
     if isinstance(order, str | os.PathLike):
         order = read_order(order)
@@ -56,6 +56,7 @@ def nodes_in_order(problem: Problem, order: OwnOrder) -> np.ndarray:
 
 
 def _listed(problem: Problem, names: list[Any]) -> np.ndarray:
+    """Look up a list of names. If it may be meant as scores, an error says how to give those."""
     try:
         return places_named(problem, names, "order")
     except InputError as error:
@@ -69,7 +70,7 @@ def _on_scores(elements: Elements) -> str:
 
 
 def _scores_in(elements: Elements, items: Any) -> list[tuple[Hashable, float]] | None:
-    """The elements with their numbers, or None if `items` lists the elements themselves."""
+    """Return the elements with their scores, or None if `items` lists the elements themselves."""
     # networkx's view of a graph's edges is a mapping too, but to their attributes.
     if isinstance(items, Mapping):
         return list(items.items()) if _are_numbers(list(items.values())) else None
@@ -83,12 +84,16 @@ def _scores_in(elements: Elements, items: Any) -> list[tuple[Hashable, float]] |
 
 
 def _are_scored(pairs: list[Any]) -> bool:
+    """Say whether every item is a pair whose second part is a number."""
     are_pairs = all(isinstance(pair, tuple) and len(pair) == 2 for pair in pairs)
     return are_pairs and _are_numbers([score for _, score in pairs])
 
 
 def _may_be_edges(elements: Elements, pairs: list[tuple[Any, Any]]) -> bool:
-    """One pair of nodes suffices, so that a slip in a list of edges never turns it into scores."""
+    """Say whether pairs such as (1, 2) may be edges, and not elements with their scores.
+
+    One pair of known nodes suffices, so that a slip in a list of edges never turns it into scores.
+    """
     find: Callable[[Any], int | None] = elements.network.find
     return elements.fail != NODES and any(
         isinstance(one, Hashable)
@@ -103,7 +108,7 @@ def _are_numbers(values: list[Any]) -> bool:
 
 
 def _count_named(elements: Elements, names: list[Any]) -> int:
-    """How many distinct elements these are, or 0 if some name is none."""
+    """Count the distinct elements that these names give, or return 0 if any name is unknown."""
     try:
         return len(elements.indices_of(names))
     except InputError:

@@ -19,19 +19,26 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import amount, counted
 
 OwnSolver = Callable[[Evaluator, int, float | None], Any]
-_OVERRUN, _OVERRUN_SECONDS = 1.1, 0.1  # A note tells of a run that exceeds its limit by both.
+# A note tells of a run that exceeds its time limit both by this factor and by these seconds.
+_OVERRUN, _OVERRUN_SECONDS = 1.1, 0.1
 
 
 class RefusedError(Exception):
-    """The answer is no set that the problem allows."""
+    """The answer of a user's solver is not a set that the problem allows."""
 
 
 class StoppedError(BaseException):
-    """Ends the user's function, past any `except Exception` in it."""
+    """The comparison was stopped while a user's solver ran.
+
+    It is no `Exception`, so that it passes any `except Exception` in the user's function.
+    """
 
 
 def _with_own_limits(problem: Problem) -> Problem:
-    """A solver that sorts the costs in place must not change what the others are judged by."""
+    """Copy the problem with its own arrays of limits, to lend it to a user's solver.
+
+    A solver that sorts the costs in place must not change what it and the others are judged by.
+    """
     lent = copy.copy(problem)
     for name in ("costs", "removable", "nodes"):
         vars(lent)[name] = copy.copy(getattr(problem, name))
@@ -39,7 +46,11 @@ def _with_own_limits(problem: Problem) -> Problem:
 
 
 class _LentEvaluator(Evaluator):
-    """It counts the masks, shows progress, and is how a stop reaches the user's function."""
+    """The evaluator that a user's solver gets.
+
+    Each call counts the masks, shows progress and saves the checkpoint if that is due. After a
+    stop, it raises `StoppedError`, which is the only way to end the user's function.
+    """
 
     def __init__(self, evaluator: Evaluator, control: Control) -> None:
         vars(self).update(vars(evaluator))
@@ -59,6 +70,7 @@ class _LentEvaluator(Evaluator):
 def run_own_solver(
     evaluator: Evaluator, name: str, solver: OwnSolver, seed: int, control: Control
 ) -> Result:
+    """Run a user's solver once, and score its answer. Raise `RefusedError` if that is not valid."""
     _require_three_arguments(name, solver)
     problem, time_limit = evaluator.problem, control.time_limit if control.timed else None
     lent = _LentEvaluator(evaluator, control)
@@ -87,6 +99,7 @@ def _require_three_arguments(name: str, solver: OwnSolver) -> None:
 
 
 def _nodes_of(problem: Problem, answer: Any) -> np.ndarray:
+    """Read a solver's answer, which is a `Result`, a mask or a list of names, as a set of nodes."""
     elements, nouns = problem.model.elements, f"{problem.model.elements.noun}s"
     if isinstance(answer, Result):
         answer = answer.removed
@@ -105,6 +118,8 @@ def _nodes_of(problem: Problem, answer: Any) -> np.ndarray:
         raise RefusedError(
             f"it has lists in place of {nouns}. Return one set or one mask."
         ) from None
+    # With only one or two elements, zeros and ones could be names, so only booleans then make a
+    # mask.
     is_mask = is_full and distinct <= {0, 1} and (len(items) > 2 or isinstance(items[0], bool))
     if is_mask:
         return np.flatnonzero(items).astype(np.int32)
@@ -115,6 +130,7 @@ def _nodes_of(problem: Problem, answer: Any) -> np.ndarray:
 
 
 def _require_allowed(problem: Problem, nodes: np.ndarray) -> None:
+    """Raise `RefusedError` if the set has a protected element, or breaks L or the budget."""
     if len(barred := nodes[~problem.removable[nodes]]):
         raise RefusedError(f"it has the protected {with_its_kind(problem, barred[0])}. Drop it.")
     if len(nodes) > (problem.L or len(nodes)) or len(nodes) < (problem.instance.exact_count or 0):

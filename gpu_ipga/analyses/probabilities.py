@@ -13,19 +13,29 @@ from gpu_ipga.support.chances import as_chance, in_fractions, is_chance_like
 from gpu_ipga.support.errors import InputError
 
 Probability = float | str | Mapping[Hashable, float] | Iterable[float]
+# A column whose median is above the first number may hold the chances of working. A list with one
+# entry per element is still taken for a curve if it is no longer than the second.
 _SUSPICIOUS, _SHORT_CURVE = 0.5, 3
+# A heading that matches this may hold failures per unit of time, which are no probabilities.
 _SAYS_RATE = re.compile(r"year|annual|month|freq|lambda|(?<![a-z])(rate|yr|pa)(?![a-z])", re.I)
 
 
 class Probabilities(NamedTuple):
-    runs: list[np.ndarray]  # Each has a probability for each element.
-    stored: Any  # This is what an answer's settings say of them.
+    """The chances of failure in the form that the estimation needs, and what to say about them."""
+
+    # There is one array for each point of a curve, or just one. It has a chance for each element.
+    runs: list[np.ndarray]
+    # The answer's settings record this: the number or numbers, the column's name, or "a mapping".
+    stored: Any
     notes: list[str]
     caveats: tuple[str, ...] = ()
 
 
 def probabilities_for(problem: Problem, given: Probability | None) -> Probabilities:
-    """Protected elements get 0, whatever was given."""
+    """Check the `probability` that a user gave, and spread it over the elements.
+
+    Protected elements get 0, whatever was given.
+    """
     may_fail, notes = problem.removable, list[str]()
     if given is None:
         return Probabilities([np.zeros(len(may_fail))], None, notes)
@@ -45,6 +55,7 @@ def probabilities_for(problem: Problem, given: Probability | None) -> Probabilit
 
 
 def _require_curve(problem: Problem, numbers: list[float]) -> None:
+    """Refuse an empty list, and one that seems to give each element a probability of its own."""
     if not numbers:
         raise InputError("probability is an empty list. Give a number from 0 to 1, such as 0.01.")
     if len(numbers) == len(problem.removable) > _SHORT_CURVE:
@@ -70,6 +81,7 @@ def _from_column(problem: Problem, name: str, notes: list[str]) -> np.ndarray:
 
 
 def _doubts(heading: str, numbers: np.ndarray) -> tuple[str, ...]:
+    """Return a caveat if a column seems to hold the chances of working, or rates of failure."""
     if len(numbers) and np.median(numbers) > _SUSPICIOUS:
         return (
             f"Most of the column {heading!r} is above {_SUSPICIOUS:.0%}, and it is read as the "
@@ -85,6 +97,7 @@ def _doubts(heading: str, numbers: np.ndarray) -> tuple[str, ...]:
 
 
 def _complete(problem: Problem, numbers: np.ndarray, origin: str) -> np.ndarray:
+    """Set the chances of protected elements to 0, and refuse any other that is missing."""
     numbers = np.where(problem.removable, numbers, 0)
     if len(missing := np.flatnonzero(np.isnan(numbers))):
         others = f", nor for {len(missing) - 1:,} more" * (len(missing) > 1)

@@ -39,7 +39,8 @@ from gpu_ipga.support.errors import InputError, require_integer, require_number
 from gpu_ipga.support.progress import WORST_CASE
 from gpu_ipga.support.storage import PathLike
 
-_BOUNDING_EFFORT = 3  # A plan's guarantee is worth more work than that of a mere attack.
+# The bound on a plan gets this many times the work of the bound on an ordinary worst set.
+_BOUNDING_EFFORT = 3
 
 
 @interactive(WORST_CASE)
@@ -59,23 +60,78 @@ def protect(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Protection:
-    """Search for the elements whose protection makes the attacker's best reply least.
+    """Search for the elements to protect, so that the worst attack left does least damage.
 
-    The plan adds to `problem.protected`. It has at most `k` elements, and costs at most
-    `protection_budget`. Give either limit, or both.
+    The attacker knows the plan, and takes the worst set of unprotected elements within the
+    problem's limits. The plan adds to `problem.protected`. Limit it by `k`, by `protection_budget`,
+    or by both.
 
-    `protection_costs` is the name of a column or attribute, a mapping from elements, or one number
-    for all. With a budget, it defaults to the column `protection_cost`. An element with no cost, or
-    an infinite one, is never protected. The attacker's costs and budget are a separate matter.
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it, the measure of damage and the attacker's limits.
+    k : int, optional
+        The most elements that the plan may protect.
+    protection_budget : float, optional
+        The most that the plan may cost, in the unit of `protection_costs`. It is separate from the
+        attacker's budget.
+    protection_costs : float, str or mapping, optional
+        The cost of protecting each element: one number for all, the name of a column or attribute,
+        or a mapping from elements to costs. With a budget, the default is the column
+        "protection_cost". An element with no cost, or an infinite one, is never protected.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to search. Reading, compiling and loading code are not counted.
+    effort : float, optional
+        The work spent on the search for plans, as a multiple of the usual amount; at least 0.001.
+        It does not scale the attack that the best plan faces at the end.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the damage of the worst attack on the best plan so
+        far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
 
-    `effort` scales the search for plans, and not the attack that the best one faces at the end.
-    The other arguments are those of `solve`.
+    Returns
+    -------
+    Protection
+        The plan as `protected`, the attack that remains as `worst`, and as `plans` the best plan
+        for each smaller count or level of spending.
 
+    Raises
+    ------
+    InputError
+        If neither limit is given, if a budget is given and no costs are found, if no attack of
+        exactly L elements is affordable, or if another argument is not valid.
+
+    References
+    ----------
+    - Moreno-Centeno and Karp, 2013: implicit hitting sets.
+    - Israeli and Wood, 2002: the covering step.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> problem = Problem(nx.path_graph(7), rho=1, L=1)
-    >>> protect(problem, 3).protected
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(7), L=1)
+    >>> gpu_ipga.protect(problem, 3).protected
     [2, 3, 4]
-    >>> found = protect(problem, protection_budget=25, protection_costs=10)
+    >>> found = gpu_ipga.protect(problem, protection_budget=25, protection_costs=10)
     >>> found.protected, found.cost, found.left_over
     ([3], 10.0, 15.0)
     """
@@ -86,6 +142,8 @@ def protect(
     k = None if k is None else int(k)
     budget = None if protection_budget is None else float(protection_budget)
     settings: dict[str, Any] = {"solver": "protect", "k": k, "seed": int(seed), "effort": effort}
+    # The checkpoint is known by `identity`, which has a digest of the costs where the settings only
+    # name them.
     costs, identity = None, settings
     if budget is not None or protection_costs is not None:
         costs, stored, notes = protection_costs_for(problem, protection_costs)
@@ -115,6 +173,7 @@ def protect(
         bound_for = partial(_bound_for, evaluator, seed, control, bounding_effort)
         rows, checked = _bounded_rows(search, attacker, bound_for)
     best, proved = rows[-1], search.is_proved(len(levels) - 1)
+    # A plan is audited once a fresh, full search has attacked it.
     is_audited = best.scrutiny >= Scrutiny.AUDITED
     if not is_audited:
         cut_short = cut_short or control.stop_reason("")
@@ -130,7 +189,9 @@ def protect(
     if costs is not None:
         worst.caveats += caveats_on(problem, costs, budget, outcome.nodes)
     hidden = blind_spots.of_set(guarding, worst, "against this plan, " * bool(best.nodes))
-    if best.nodes and not hidden:  # The gain of the plan may still be understated.
+    # The defaults may still hide a worse attack on the unprotected network, and so understate the
+    # plan's gain.
+    if best.nodes and not hidden:
         bare, when = plans[0], "without protection, "
         hidden = blind_spots.of_worst_case(evaluator, bare.attack, bare.damage, when)
     worst.caveats += hidden
@@ -165,7 +226,10 @@ def _require_limits(problem: Problem, k: int | None, budget: float | None) -> No
 def _levels(
     problem: Problem, k: int | None, budget: float | None, costs: np.ndarray | None
 ) -> list[Allowance]:
-    """The limits for which the answer has a plan. `costs` has one for each element."""
+    """List the rising limits for each of which the answer has a plan. The last is the user's own.
+
+    `costs` has the cost of protecting each element, or is None if only the count matters.
+    """
     instance = problem.instance
     if costs is not None:  # Where only edges fail, the instance has further nodes after those.
         costs = np.pad(np.where(np.isnan(costs), math.inf, costs), (0, instance.size - len(costs)))
@@ -176,7 +240,7 @@ def _levels(
 
 
 def _can_be_starved(problem: Problem, allowance: Allowance) -> bool:
-    """Whether some plan may leave no affordable set of exactly L elements.
+    """Say whether some plan may leave the attacker no affordable set of exactly L elements.
 
     With unequal costs of protection this errs towards yes, since it takes the largest plan to
     consist of the elements that are cheapest to attack.
@@ -188,6 +252,7 @@ def _can_be_starved(problem: Problem, allowance: Allowance) -> bool:
 
 
 def _on_starving(problem: Problem, has_costs: bool) -> str:
+    """Return the note that explains why the attacker may take fewer than exactly L elements."""
     nouns = f"{problem.model.elements.noun}s"
     which = f"{nouns} that are cheapest to attack might" if has_costs else f"cheapest {nouns} could"
     return (
@@ -200,7 +265,7 @@ def _on_starving(problem: Problem, has_costs: bool) -> str:
 def _bounded_rows(
     search: ProtectionSearch, attacker: Attacker, bound_for: Callable[[Candidate], Outcome]
 ) -> tuple[list[Candidate], Outcome]:
-    """The best plan of each level, and the bound on the last of them.
+    """Return the best plan of each level, and the bound on the last of them.
 
     The search for a bound may meet a worse attack. All plans then face that too, and if another
     takes the lead, it needs a bound of its own.
@@ -216,7 +281,10 @@ def _bounded_rows(
 
 
 def _final_rows(search: ProtectionSearch, attacker: Attacker) -> list[Candidate]:
-    """The best plan of each level, when all that is shown has faced every attack."""
+    """Return the best plan of each level, once those and the rules of thumb have met all attacks.
+
+    Judging a plan may add an attack to the pool, so this repeats until the pool stops growing.
+    """
     while True:
         known = len(attacker.pool)
         for rule in search.rules:
@@ -229,7 +297,7 @@ def _final_rows(search: ProtectionSearch, attacker: Attacker) -> list[Candidate]
 def _bound_for(
     evaluator: Evaluator, seed: int, control: Control, effort: float, plan: Candidate
 ) -> Outcome:
-    """A bound on the plan's worst case, with the worst attack that is then known."""
+    """Return a bound on the plan's worst case, with the worst attack that is then known."""
     known = Outcome(_reply(evaluator.problem, plan), 0, "")
     if plan.scrutiny is Scrutiny.PROVED:
         known.proven_optimal, known.upper_bound = True, plan.damage
@@ -237,12 +305,14 @@ def _bound_for(
 
 
 def _guarded_by(evaluator: Evaluator, plan: Candidate) -> Evaluator:
+    """Return an evaluator of the same problem in which the plan's elements are protected too."""
     problem = evaluator.problem
     protected = [*problem.protected, *problem.reduction.elements_of(plan.nodes)]
     return with_problem(evaluator, problem.replace(protected=protected))
 
 
 def _reply(problem: Problem, plan: Candidate) -> np.ndarray:
+    """Return the worst known attack on the plan: of exactly L elements, or without idle ones."""
     if not problem.instance.exact_count:
         return drop_idle(problem.instance, plan.reply)
     guarded = problem.instance.with_protected(plan.nodes)
@@ -250,6 +320,7 @@ def _reply(problem: Problem, plan: Candidate) -> np.ndarray:
 
 
 def _plan(evaluator: Evaluator, candidate: Candidate, level: Allowance, proved: bool) -> Plan:
+    """Describe a plan of the search, and the worst known attack on it, by the elements' names."""
     problem = evaluator.problem
     reply = np.sort(_reply(problem, candidate))
     counts, size = scorer_of(evaluator).counts([reply]), problem.model.in_unit

@@ -24,15 +24,18 @@ _PLAIN_NUMBERS = "It must hold numbers such as 2500, without currency signs or t
 
 
 class ProtectionCosts(NamedTuple):
-    # Each element has one. It is NaN where none was given, and infinite where the user has said
+    """The cost of protecting each element, and what the answer says about those costs."""
+
+    # Each element has a cost. It is NaN where none was given, and infinite where the user has said
     # that the element cannot be protected, or where it is protected already.
     costs: np.ndarray
-    stored: float | str  # This is what an answer's settings say of them.
+    # The answer's settings record this: the one cost for all, the column's name, or "a mapping".
+    stored: float | str
     notes: list[str]
 
 
 def protection_costs_for(problem: Problem, given: GivenCosts | None) -> ProtectionCosts:
-    """If none are given, they come from the usual column."""
+    """Check the costs that a user gave. Without any, read the column `protection_cost`."""
     notes, stored = [], given
     if given is None:
         costs, stored = _from_usual_column(problem), USUAL_COLUMN
@@ -54,7 +57,10 @@ def protection_costs_for(problem: Problem, given: GivenCosts | None) -> Protecti
 def caveats_on(
     problem: Problem, costs: np.ndarray, budget: float | None, attack: np.ndarray
 ) -> tuple[str, ...]:
-    """What the costs have kept out of every plan. `attack` is the one that remains."""
+    """Return caveats on a budget that buys nothing, and on elements that have no cost.
+
+    `attack` is the worst set that remains against the best plan.
+    """
     elements, caveats = problem.model.elements, []
     cheapest = float(np.nanmin(costs))
     if budget is not None and budget < cheapest < math.inf:
@@ -92,6 +98,7 @@ def _from_usual_column(problem: Problem) -> np.ndarray:
 
 
 def _from_column(problem: Problem, name: str) -> np.ndarray:
+    """Read the costs from a column. The name "cost" gives the attacker's costs, if none has it."""
     columns, parts = columns_named(problem, name), []
     # Readers keep the attacker's costs apart from the other columns.
     attackers = np.split(own_costs(problem.model.elements), [len(columns[0].numbers)])
@@ -108,6 +115,7 @@ def _from_column(problem: Problem, name: str) -> np.ndarray:
 
 
 def _who(columns: list[Column]) -> str:
+    """Return "the nodes", "the edges" or "the nodes and edges", for a message."""
     return "the " + " and ".join(f"{column.kind}s" for column in columns)
 
 
@@ -137,7 +145,7 @@ def _as_cost(value: Any, what: str) -> float:
 
 
 def _number_in(value: Any) -> float:
-    """NaN if it is no number. One may come as text, as from an environment variable."""
+    """Return the value as a float, or NaN if it is no number. It may be given as text."""
     if isinstance(value, Real | Decimal | str) and not isinstance(value, bool):
         with suppress(ValueError, OverflowError):
             return float(value) + 0.0
@@ -145,6 +153,7 @@ def _number_in(value: Any) -> float:
 
 
 def _require_usable(problem: Problem, costs: np.ndarray) -> None:
+    """Refuse costs that are negative or too large to add up, or that leave nothing to protect."""
     if len(wrong := np.flatnonzero((costs < 0) | (np.isfinite(costs) & (costs > _MOST_COST)))):
         cost = costs[wrong[0]]
         remedy = (

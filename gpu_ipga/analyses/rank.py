@@ -46,6 +46,7 @@ from gpu_ipga.support.progress import LEAST_AREA
 from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.versions import versions
 
+# A user's order is shown under this name if it has none of its own.
 _OWN = "your order"
 
 
@@ -64,22 +65,76 @@ def rank(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Ranking:
-    """Search for the order of all removable elements with the least area.
+    """Search for the order of losses in which the network falls apart soonest.
 
-    That is the order in which the network falls apart soonest. It is no list of the elements by
-    their importance: its first ones often do nothing until a later one completes their cut.
+    The order has all unprotected elements. It is not a list of them by their own importance: its
+    first ones often do nothing until a later one completes their cut.
 
-    The area is Σ (1 − R after a removal) · that element's share of all cost. L and the budget do
-    not apply. `order` is your own, as for `score_order`, or several by name, to be scored and drawn
-    beside it; the search does not see it. `effort` scales the usual work. `progress` is called with
-    the share done and the best area. It runs on the CPU. The other arguments are those of `solve`.
+    The area of an order is the sum, over its losses, of 1 − R after the loss times the lost
+    element's share of all cost. At equal costs it is the mean of 1 − R. The sooner the network
+    falls apart, the smaller it is.
 
-    The result's `curves` has the robustness curve of this order, of yours and of the baselines:
-    random orders, static and adaptive degree and betweenness, CoreHD and Collective Influence.
-    Its `notes` tell of any that was estimated or left out, for lack of time or effort.
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it and the measure of damage. Its L and its budget do not
+        apply.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to search. Reading, compiling and loading code are not counted.
+    order : iterable, mapping, str or path, optional
+        Your own order, or a mapping from names to several, to be scored and drawn beside the one
+        that is found. The search does not see them. An order is a list of elements with the first
+        loss first, the path of a file that lists them, or a mapping from elements to scores such as
+        a centrality, in which the highest goes first. The unprotected elements that it leaves out
+        follow by falling degree. An edge's degree is the mean degree of its ends.
+    effort : float, optional
+        The amount of work, as a multiple of the usual amount; at least 0.001. More work takes
+        longer and may give a better answer. By default, the search does the usual amount, or uses
+        all of a `time_limit`.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        This analysis runs on the CPU, whatever the back end. The argument is accepted so that all
+        analyses can be called alike.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the least area so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
 
+    Returns
+    -------
+    Ranking
+        The `order` and its `area`. Its `curves` has the robustness curve of this order, of yours
+        and of the baselines: random orders, static and adaptive degree and betweenness, CoreHD and
+        Collective Influence. Its `notes` tell of any baseline that was estimated or left out, for
+        lack of time or effort.
+
+    Raises
+    ------
+    InputError
+        If an argument is not valid, or if your order has an unknown, repeated or protected element.
+
+    References
+    ----------
+    - Morone and Makse, Nature 524, 2015: Collective Influence.
+    - Zdeborová, Zhang and Zhou, Scientific Reports 6, 2016: CoreHD.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> ranking = rank(Problem(nx.path_graph(7), gamma=0))
+    >>> ranking = gpu_ipga.rank(gpu_ipga.Problem.plain(nx.path_graph(7)), effort=0.01)
     >>> ranking.order[0], ranking.largest_component.tolist()
     (3, [3, 3, 1, 1, 1, 1, 0])
     """
@@ -114,14 +169,40 @@ def rank(
 
 
 def score_order(problem: Problem, order: OwnOrder) -> Ranking:
-    """The curve and the area of your own order, in about linear time.
+    """Work out the robustness curve and the area of your own order of losses.
 
-    `order` lists nodes or edges, or is the path of a file that does. It may also map them to
-    numbers, such as a centrality: the highest then goes first. The removable ones that it leaves
-    out follow by falling degree, which for an edge is the mean degree of its ends.
+    The area of an order is the sum, over its losses, of 1 − R after the loss times the lost
+    element's share of all cost. At equal costs it is the mean of 1 − R. The sooner the network
+    falls apart, the smaller it is. Scoring an order takes about linear time.
 
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it and the measure of damage. Its L and its budget do not
+        apply.
+    order : iterable, mapping, str or path
+        An order is a list of elements with the first loss first, the path of a file that lists
+        them, or a mapping from elements to scores such as a centrality, in which the highest goes
+        first. The unprotected elements that it leaves out follow by falling degree. An edge's
+        degree is the mean degree of its ends.
+
+    Returns
+    -------
+    Ranking
+        The completed `order`, its `curve` and its `area`, without any baselines.
+
+    Raises
+    ------
+    InputError
+        If the order is empty, lists an unknown, repeated or protected element, or has a score that
+        is NaN.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> score_order(Problem(nx.path_graph(4), gamma=0), [1, 2, 0, 3]).area
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(4))
+    >>> gpu_ipga.score_order(problem, [1, 2, 0, 3]).area
     0.25
     """
     require_problem(problem)
@@ -131,10 +212,12 @@ def score_order(problem: Problem, order: OwnOrder) -> Ranking:
 
 
 def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
+    """Check, complete and measure a user's order. A note tells of the elements that it left out."""
     nodes, elements = nodes_in_order(problem, order), problem.model.elements
     completed = _completed(problem.instance, nodes)
     if len(missing := completed.nodes[len(nodes) :]):
-        of_edges = " An edge's is the mean of its ends'." * bool(len(elements.split(missing)[1]))
+        _, edges = elements.split(missing)
+        of_edges = " An edge's degree is the mean of its ends' degrees." if len(edges) else ""
         control.notes.append(
             f"Your order leaves out {elements.counted(missing)}, taken last by falling degree."
             + of_edges
@@ -143,6 +226,7 @@ def _own_order(problem: Problem, order: OwnOrder, control: Control) -> Order:
 
 
 def _completed(instance: Instance, nodes: np.ndarray) -> Order:
+    """Measure the order of `nodes`, followed by the other unprotected ones by falling degree."""
     rest = np.flatnonzero(survivors(instance, nodes) & instance.removable)
     rest = rest[np.argsort(-instance.prominence[rest], kind="stable")]
     return Order.of(instance, np.append(nodes, rest))
@@ -156,6 +240,11 @@ def _ranking(
     settings: dict[str, Any],
     own_orders: Iterable[OwnOrder],
 ) -> Ranking:
+    """Describe the order `best` as a `Ranking`, beside the curves of the `others`.
+
+    `own_orders` are the user's orders as given. Any files among them are recorded as inputs, so
+    that saving the answer never replaces them.
+    """
     costs, total, elements = problem.costs, float(problem.costs.sum()), problem.model.elements
     settings = settings_without_limits(problem) | settings
     notes = [*control.notes, *notes_on(problem.model)]

@@ -1,4 +1,7 @@
-"""Samples spread over Dask's workers. Each has its number, so the result is the same as here."""
+"""Random states that are sampled on Dask's workers.
+
+A sample's draws follow from its number, so the result is the same as on one machine.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,13 +18,16 @@ from gpu_ipga.network.model import Model
 from gpu_ipga.solvers.risk.estimation import Sampler
 from gpu_ipga.support.cluster import Cluster, opened_cluster
 
-# A call is short enough for a prompt interrupt, and long enough to repay the way to the workers.
+# One call of the sampler aims to last this long: short enough for a prompt interrupt, and on a
+# cluster long enough to repay the way to the workers.
 _SECONDS_HERE, _SECONDS_ON_CLUSTER = 0.1, 2.0
+# A call is split into so many units of work per worker's thread, each of at least so many samples.
 _UNITS_PER_THREAD, _FEWEST_IN_UNIT = 2, 1024
 
 
 @contextmanager
 def sampler_for(scorer: Scorer, scheduler: str | None) -> Iterator[Sampler]:
+    """Yield a sampler that runs on the scheduler's workers, or on this machine if there is none."""
     objective = scorer.instance.objective
     here = partial(scorer.backend.sample, objective=objective)
     if scheduler is None:
@@ -32,6 +38,7 @@ def sampler_for(scorer: Scorer, scheduler: str | None) -> Iterator[Sampler]:
 
 
 def _spread(cluster: Cluster, here: Any, draws: Draws, start: int, stop: int) -> Tally:
+    """Tally the samples from `start` up to `stop` on the cluster, or by `here` if they are few."""
     if (total := stop - start) < _FEWEST_IN_UNIT:
         return here(draws, start, stop)
     count = min(_UNITS_PER_THREAD * max(cluster.threads(), 1), total // _FEWEST_IN_UNIT)
@@ -41,13 +48,13 @@ def _spread(cluster: Cluster, here: Any, draws: Draws, start: int, stop: int) ->
 
 
 class _Unit:
-    """Dask would look inside a tuple for tasks."""
+    """One worker's range of samples. It is no tuple, since Dask would search that for tasks."""
 
     def __init__(self, draws: Draws, start: int, stop: int) -> None:
         self.arguments = draws, start, stop
 
 
 def _sample_on_worker(unit: _Unit, model: Model, objective: Objective) -> dict[str, Any]:
-    """A worker keeps its back end, which may so come to use that machine's GPU."""
+    """Tally one unit. The worker keeps its back end, which can then move to that machine's GPU."""
     choose = partial(choose_backend, model, "auto", threads=1, device=0, literal=False)
     return {"tally": model.derived("worker's back end", choose).sample(*unit.arguments, objective)}

@@ -41,8 +41,11 @@ from gpu_ipga.support.text import counted
 from gpu_ipga.support.versions import versions
 
 _MOST_SAMPLES = 10**13
+# The details are the elements' savings and the nodes' chances of being cut off. This share of a
+# time limit is kept for them.
 _DETAILS_TIME_SHARE = 0.25
-# Beside a given number of samples, the details take about a twentieth of the time.
+# If the user gives the number of samples, the details examine one state per so many samples, beyond
+# a least number of steps. They then take about a twentieth of the time.
 _SAMPLES_PER_EXAMINED, _LEAST_STEPS = 8000, 1e5
 
 
@@ -64,20 +67,80 @@ def risk(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Risk:
-    """The damage that random failures do. Elements fail independently, and protected ones never.
+    """Estimate the damage that random failures do, and how likely each damage is.
 
-    `probability` is a number, a mapping from the elements, or the name of their attribute. Several
-    numbers also give the percolation curve, and the rest of the answer is for the first.
-    `scenarios` maps names to `(chance, elements)`, or is a file of such. No two of them occur
-    together, and any random failures come on top. L and the budget do not apply.
+    Elements fail independently of each other, and protected ones never fail. Give `probability`,
+    `scenarios` or both. The estimate is refined until the expected damage and the chance of any
+    damage are known to 1%, or until its work is spent. On a small network it may be exact.
 
-    It runs until the expected damage and the chance of any damage are known to 1%, or its usual work
-    is spent. `effort` scales that work, and a `time_limit` takes its place. `samples` asks for so
-    many random states instead. The savings then rest on few states, unless `effort` is given too.
-    `scheduler` is the address of a Dask scheduler. The other arguments are those of `solve`.
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it and the measure of damage. Its L and its budget do not
+        apply.
+    probability : float, str, mapping or iterable of float, optional
+        Each element's chance of failing, from 0 to 1: one number for all, a text such as "2%", a
+        mapping from the elements, or the name of their column or attribute. A list of numbers also
+        gives the percolation curve, with a point for each, and the rest of the answer is then for
+        the first.
+    scenarios : mapping, data frame, str or path, optional
+        Events in which several elements fail together: a mapping from names to `(chance,
+        elements)`, or a table or file of such events. No two scenarios occur together, so their
+        chances add up to at most 1. Any random failures come on top.
+    samples : int, optional
+        The number of random states to draw, in place of the aim of 1%. A whole float such as 1e6
+        serves too. The elements' savings then rest on few states, unless `effort` is given as well.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to work, in place of the usual amount of work.
+    effort : float, optional
+        The most work to do, as a multiple of the usual amount; at least 0.001.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    scheduler : str, optional
+        The address of a Dask scheduler whose workers draw the samples. The answer is the same as
+        without one.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the expected damage as it is estimated so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
 
+    Returns
+    -------
+    Risk
+        The `expected_damage` with its range, the chance of exceeding each damage, each element's
+        saving if it never fails, and each node's chance of being cut off.
+
+    Raises
+    ------
+    InputError
+        If neither `probability` nor `scenarios` is given, if a chance is missing or out of range,
+        if a scenario names an unknown element, or if another argument is not valid.
+
+    References
+    ----------
+    - Karp and Luby, 1983: the sampling from known cuts, which is used where damage is rare.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> found = risk(Problem.plain(nx.cycle_graph(3), fail="edges"), 0.1)
+    >>> triangle = gpu_ipga.Problem.plain(nx.cycle_graph(3), fail="edges")
+    >>> found = gpu_ipga.risk(triangle, 0.1)
     >>> found.exact, round(found.chance(1e-9).value, 6)
     (True, 0.028)
     """
@@ -95,6 +158,7 @@ def risk(
         checkpointed_without_limits(problem, control, identity),
         sampler_for(scorer, scheduler) as sampler,
     ):
+        # The first probability gets the full effort, and each further point of a curve only a part.
         shares = [share, *[share / len(given.runs)] * (len(given.runs) - 1)]
         runs = [
             Estimation(scorer, sampler, Failures(run), events.cases, samples, own, seed)
@@ -141,7 +205,7 @@ def risk(
 
 
 def _whole(samples: float | None) -> int | None:
-    """People write a million as 1e6."""
+    """Check `samples` and return it as an integer, since people write a million as 1e6."""
     if samples is None:
         return None
     number = int(samples) if isinstance(samples, float) and samples.is_integer() else samples
@@ -150,7 +214,10 @@ def _whole(samples: float | None) -> int | None:
 
 
 def _estimate(runs: list[Estimation], control: Control) -> str:
-    """Each probability has an equal part of the time that is left. Returns why the first ended."""
+    """Run the estimation for each probability, and return why the first one ended.
+
+    Each gets an equal part of the time that is left.
+    """
 
     def state() -> State:
         return {f"{k} {key}": own for k, run in enumerate(runs) for key, own in run.state().items()}
@@ -176,8 +243,9 @@ def _estimate(runs: list[Estimation], control: Control) -> str:
 
 
 def _estimates(figures: Spread) -> tuple[Estimate, Estimate]:
-    expected, chance_of_harm = figures.ends().T.tolist()
-    return Estimate(*expected), Estimate(*chance_of_harm)
+    """Return the expected damage and the chance of any damage, each with its range."""
+    expected, chance_of_damage = figures.ends().T.tolist()
+    return Estimate(*expected), Estimate(*chance_of_damage)
 
 
 def _percolation(probabilities: list[float], runs: list[Estimation]) -> list[Level]:
@@ -199,18 +267,19 @@ def _scenarios(events: Scenarios, estimation: Estimation, scorer: Scorer) -> lis
 
 
 def _on_cuts(estimation: Estimation) -> list[str]:
+    """Return a note if damage was so rare that the samples had to start from known cuts."""
     counts = [len(each.near_cuts[1].choice) for each in estimation.strata if each.near_cuts]
     if not counts:
         return []
     return [
         "Damage is too rare for ordinary trials, so each trial began with one of the "
-        f"{counted(sum(counts), 'harmful set')} that a search had found, and was weighted to make "
+        f"{counted(sum(counts), 'damaging set')} that a search had found, and was weighted to make "
         "up for that. The ranges allow for a few such sets that it has missed."
     ]
 
 
 def _digest(runs: list[np.ndarray], events: Scenarios) -> str:
-    """Tells the checkpoint of a run from that of one with other chances."""
+    """Hash all chances and scenarios, so that a checkpoint made with others is refused."""
     digest = hashlib.sha256(np.array(runs).tobytes())
     for chance, certain in events.cases:
         digest.update(np.r_[chance, len(certain), certain].tobytes())

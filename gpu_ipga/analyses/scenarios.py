@@ -24,10 +24,17 @@ from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import counted, listed
 
 GivenScenarios = Mapping[Hashable, tuple[float, Iterable[Hashable]]] | PathLike
-_ROUNDING = 1e-9  # Chances that are meant to make up 1 may pass it by this.
+# Chances that are meant to add up to 1 may exceed it by this much, through rounding.
+_ROUNDING = 1e-9
 
 
 class Scenarios:
+    """The scenarios that a user gave, checked and looked up in the network.
+
+    `cases` has each scenario's chance and the unprotected elements that fail in it, in the order of
+    `names`. If the chances add up to less than 1, a last case stands for no scenario.
+    """
+
     def __init__(self, problem: Problem, given: GivenScenarios | None) -> None:
         self._problem, self._elements = problem, problem.model.elements
         self.notes, self.caveats = list[str](), list[str]()
@@ -50,6 +57,7 @@ class Scenarios:
             self.cases.append(Case(1 - total, np.zeros(0, int)))
 
     def _note_what_stands(self, hit: dict[str, np.ndarray]) -> None:
+        """Tell of scenarios that include protected elements, and of those that hit nothing."""
         noun = self._elements.noun
         if spared := [name for name, own in hit.items() if not self._problem.removable[own].all()]:
             self.notes.append(f"Protected {noun}s do not fail in {listed(spared)} either.")
@@ -60,13 +68,17 @@ class Scenarios:
             )
 
     def _places(self, name: str, event: Event) -> np.ndarray:
+        """Return the places of the elements that a scenario names, or that lie in its circles."""
         names = [own for each in event.elements for own in self._split(each)]
         named = set_named(self._problem, names, f"The scenario {name!r}")
         circled = (np.flatnonzero(self._within(name, circle)) for circle in event.circles)
         return np.unique(np.concatenate([named, *circled]))
 
     def _split(self, name: Any) -> list[Any]:
-        """A cell is one name if there is such an element, whatever marks it has."""
+        """Split a table's cell into names. It may be a JSON list, or use ";", "," or spaces.
+
+        A cell that is the name of an element is never split, whatever marks it has.
+        """
         if not isinstance(name, Names):
             return [name]
         text = str(name)
@@ -88,6 +100,7 @@ class Scenarios:
         return self._elements.find(text) is not None
 
     def _within(self, name: str, circle: Circle) -> np.ndarray:
+        """Return the mask of the elements that lie in the circle, or pass through it."""
         network, elements = self._problem.network, self._elements
         if not (axes := coordinates_in(network.attributes)):
             raise InputError(
@@ -111,6 +124,7 @@ class Scenarios:
 
     @cached_property
     def _points(self) -> np.ndarray:
+        """The two coordinates of each node, which are NaN where it has none."""
         network = self._problem.network
         if (points := places_of(network)) is None:
             points = np.column_stack(list(coordinates_in(network.attributes).values()))

@@ -18,13 +18,43 @@ def score(
     backend: str | Evaluator = "auto",
     threads: int | None = None,
 ) -> Result:
-    """The result of removing `nodes`. Notes say if the set breaks the problem's limits.
+    """Work out the damage that the loss of a given set does.
 
-    Where edges fail, `nodes` lists those too, each by its id or by its ends.
+    The set need not keep to the problem's limits. The result's notes say if it is over the budget
+    or has protected elements.
 
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it, the measure of damage and the limits on a set.
+    nodes : iterable of elements
+        The elements that are lost, by name. Where edges fail, an edge is named by its id or by its
+        ends, as in `(u, v)`.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+
+    Returns
+    -------
+    Result
+        The set's `damage` and `cost`, the network's figures before and after the loss, and the
+        saving of each element.
+
+    Raises
+    ------
+    InputError
+        If a name is not that of an element that can fail, or if the back end cannot run.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> line = Problem.plain(nx.path_graph(5), fail="edges", sources=[0])
-    >>> score(line, [(1, 2)], backend="numpy").supplied
+    >>> line = gpu_ipga.Problem.plain(nx.path_graph(5), fail="edges", sources=[0])
+    >>> gpu_ipga.score(line, [(1, 2)], backend="numpy").supplied
     Change(before=5, after=2)
     """
     require_problem(problem)

@@ -32,7 +32,9 @@ from gpu_ipga.support.storage import PathLike
 from gpu_ipga.support.text import counted
 from gpu_ipga.support.versions import versions
 
-_STEPS_PER_SECOND = 2e8  # This is one core's, roughly.
+# One core does roughly this many steps of screening in a second.
+_STEPS_PER_SECOND = 2e8
+# Without a time limit, more than about an hour of work is refused.
 _MOST_STEPS = 3600 * _STEPS_PER_SECOND
 _SPANS = ("year", 365 * 86400), ("day", 86400), ("hour", 3600)
 
@@ -52,14 +54,60 @@ def screen(
     progress: Progress | bool | None = None,
     stop: threading.Event | None = None,
 ) -> Screening:
-    """Try every loss of exactly `size` unprotected elements, from 1 to 3.
+    """Try every loss of one, two or three unprotected elements.
 
-    It keeps the `top` worst sets, and as many joint ones, which do more than any two parts of them
-    do apart. L and the budget do not apply. Without a `time_limit`, it refuses work of more than
-    about an hour. It runs on the CPU, and uses no chance. The other arguments are those of `solve`.
+    It lists the worst sets, the single points of failure, and the joint sets, which do more damage
+    than any two parts of them do apart.
 
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it and the measure of damage. Its L and its budget do not
+        apply.
+    size : {1, 2, 3}
+        The exact number of elements in each loss.
+    top : int, default 100
+        How many of the worst sets to keep, and how many joint sets.
+    seed : int, default 0
+        It has no effect, since screening makes no random choices. The argument is accepted so that
+        all analyses can be called alike.
+    time_limit : float, optional
+        The most seconds to work. The sets with the most damaging elements are tried first, and the
+        answer says how far it got.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        This analysis runs on the CPU, whatever the back end. The argument is accepted so that all
+        analyses can be called alike.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the greatest damage so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
+
+    Returns
+    -------
+    Screening
+        The lists `worst`, `joint` and `single_points`. `complete` says whether every set was tried.
+
+    Raises
+    ------
+    InputError
+        If fewer than `size` elements can fail, if the work would take one core more than about an
+        hour and there is no `time_limit`, or if an argument is not valid.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> found = screen(Problem.plain(nx.cycle_graph(6)), 2)
+    >>> found = gpu_ipga.screen(gpu_ipga.Problem.plain(nx.cycle_graph(6)), 2)
     >>> found.joint[0].removed, found.joint[0].cut_off, found.complete
     ([0, 3], 2, True)
     """
@@ -74,10 +122,12 @@ def screen(
 def screen_within(
     problem: Problem, size: int, top: int, threads: int, control: Control
 ) -> Screening:
+    """Screen under a given control, for `screen` and for an assessment. Nothing is checked here."""
     instance, time_limit = problem.instance, control.time_limit if control.timed else None
     rehearse([rehearsal_for(instance, "screening")])
     screener = Screener(instance, size, top)
     cut_off = cut_off_by_each(instance)[screener.order]
+    # These are the single points of failure, by falling damage and then by what they cut off.
     points = np.flatnonzero(cut_off > 0)
     points = points[np.lexsort((-cut_off[points], -screener.single[points]))]
     nodes, damage = screener.order[points], screener.single[points].tolist()
@@ -114,6 +164,7 @@ def screen_within(
 
 
 def _require_feasible(problem: Problem, size: int, control: Control) -> None:
+    """Refuse a size that exceeds what can fail, and very long work that has no time limit."""
     noun, count = problem.model.elements.noun, int(problem.removable.sum())
     if count < size:
         remedy = f"Lower size, or protect fewer {noun}s." if count else f"Protect fewer {noun}s."
@@ -133,6 +184,7 @@ def _require_feasible(problem: Problem, size: int, control: Control) -> None:
 
 
 def _described(problem: Problem, lists: list[list[Found]]) -> list[list[Loss]]:
+    """Describe several lists of sets in one pass, and return the rows in the same lists."""
     every = [found for each in lists for found in each]
     sets, damages = [found.nodes for found in every], [found.damage for found in every]
     losses = iter(losses_of(problem, sets, damages))

@@ -17,7 +17,8 @@ from gpu_ipga.support.errors import require_choice, require_integer, require_num
 from gpu_ipga.support.machine import thread_count
 from gpu_ipga.support.storage import PathLike, user_path
 
-_SEARCHES_TO_FINISH = 12  # Scoring and describing a set takes as long as this many searches.
+# Scoring and describing a set takes about as long as finding the components this many times.
+_PASSES_TO_DESCRIBE = 12
 
 
 def started(
@@ -29,6 +30,7 @@ def started(
     progress: Callable[[float, float], None] | bool | None,
     stop: threading.Event | None,
 ) -> Control:
+    """Check the arguments that all searches share, and return a control whose clock is running."""
     require_integer("seed", seed, 0)
     require_number("checkpoint_seconds", checkpoint_seconds, 0)
     if effort is not None:
@@ -38,7 +40,7 @@ def started(
 
 
 def threads_for(problem: Problem, backend: str | Evaluator, threads: int | None) -> int:
-    """For an analysis that runs on the CPU, whatever the back end."""
+    """Check `backend`, and return the thread count for an analysis that only runs on the CPU."""
     if isinstance(backend, Evaluator):
         return evaluator_for(problem, backend, threads).threads
     require_choice("backend", backend, ("auto", *BACKENDS))
@@ -46,7 +48,7 @@ def threads_for(problem: Problem, backend: str | Evaluator, threads: int | None)
 
 
 def settings_without_limits(problem: Problem) -> dict[str, Any]:
-    """What an answer stores of its problem, if L and the budget do not apply to it."""
+    """Return the problem's settings for an answer to which L and the budget do not apply."""
     unused = ("L", "rho", "budget", "at_most")
     return {key: value for key, value in stored_settings(problem).items() if key not in unused}
 
@@ -54,14 +56,14 @@ def settings_without_limits(problem: Problem) -> dict[str, Any]:
 def checkpointed_without_limits(
     problem: Problem, control: Control, settings: Mapping[str, Any]
 ) -> AbstractContextManager[None]:
-    """Such a run may go on under other limits."""
+    """Open the checkpoint of a run that ignores L and the budget, and may resume with others."""
     unlimited = replace(problem.instance, L=None, at_most=False, cost_limit=0)
     return control.checkpointed(unlimited, settings)
 
 
 def reserve_time_to_finish(problem: Problem, control: Control, sets: int = 1) -> None:
-    """Keep enough of a time limit for describing so many sets."""
+    """Keep back enough of a time limit to describe this many sets after the search."""
     if control.timed:
         network, start = problem.instance.network, time.perf_counter()
         network.components_without(NO_NODES)
-        control.reserved = sets * _SEARCHES_TO_FINISH * (time.perf_counter() - start)
+        control.reserved = sets * _PASSES_TO_DESCRIBE * (time.perf_counter() - start)

@@ -39,6 +39,7 @@ from gpu_ipga.support.storage import PathLike
 # Asking for AUTO_SOLVER runs BEST_SOLVER, and then tries for a proof under any assumptions.
 AUTO_SOLVER, BEST_SOLVER = "auto", "memetic"
 SOLVER_CHOICES = (*SOLVER_OPTIONS, AUTO_SOLVER)
+# This default reads as "ipga" in the signature, but `solve` can tell it from a caller's "ipga".
 _DEFAULT_SOLVER = NotGivenText("ipga")
 _MOST_ALTERNATIVES, _ALTERNATIVES_TIME_SHARE = 100, 0.5
 
@@ -60,19 +61,127 @@ def solve(
     stop: threading.Event | None = None,
     **settings: Any,
 ) -> Result:
-    """Search for the most damaging affordable set of nodes or edges, as the problem's `fail` says.
+    """Search for the set of nodes or edges whose loss does the most damage.
 
-    `solver` defaults to the memetic one for a plain problem, and otherwise to the IPGA. `settings`
-    are the solver's own, such as `generations`. `backend` is a name, or an `Evaluator` of this
-    problem. The result is never worse than `start`. A search saves its state in the file
-    `checkpoint`, and goes on from it if it exists. `progress` is True for a bar, or a
-    function that is called with the share done and the best R. Setting `stop` ends the search with
-    its best set so far, and so does an interrupt in a notebook or while the bar shows. Without
-    `time_limit`, one seed gives one result on every back end and thread count. `alternatives` asks
-    for up to so many other bad sets, each really different, in the result's field of that name.
+    The set keeps to the problem's limits: its count L, its budget and its protected elements. The
+    damage R is the share of the problem's measure that the loss takes away, from 0 to 1.
 
+    Parameters
+    ----------
+    problem : Problem
+        The network, what can fail in it, the measure of damage and the limits on a set.
+    solver : str, optional
+        The method of the search.
+
+        - "auto" picks our best under either set of assumptions. It runs "memetic", then tries
+          briefly to prove the set optimal, and otherwise adds an `upper_bound` on the damage.
+        - "memetic" improves a small population of sets by annealing and by whole cuts. On a plain
+          problem it adds the same proof or bound as "auto", and on any other it does not.
+        - "exact" proves the optimum by branch and bound, which is quick only for a small L. If it
+          is stopped, it returns its best set and an `upper_bound`.
+        - "ipga" is the improved genetic algorithm with prior information of Yu, Xiao and Cui. Its
+          priors draw part of the first population by degree, betweenness and topological potential.
+        - "ga" is the same genetic algorithm without the priors.
+        - "degree", "betweenness", "eigenvector", "closeness" and "potential" are that paper's
+          baselines. Each takes the affordable set with the greatest total of its centrality.
+        - "adaptive_degree", "collective_influence" and "corehd" are baselines that score the nodes
+          anew after each removal, and reinsert none. They may also be written "HDA", "CI" and
+          "CoreHD".
+
+        Leaving `solver` out is not the same as "auto". A problem from `Problem.plain` then gets
+        "memetic", unless a setting is given that only the IPGA has, and any other problem gets
+        "ipga". The command line's `solver=auto` is a default of that kind too, and may run the
+        IPGA.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to search. Reading, compiling and loading code are not counted. The memetic
+        solver uses all of this time, unless `effort` is given.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets. All give the same scores. Only "ipga" and "ga" score large
+        batches, so only they can gain from a GPU.
+
+        - "auto" uses "numba", or "numpy" if Numba cannot load. On a machine with an NVIDIA GPU, it
+          moves large batches there once that pays.
+        - "numba" runs compiled kernels on the CPU.
+        - "numpy" runs array code on the CPU. It is slower, and needs no compiler.
+        - "cuda" runs our own kernels on an NVIDIA GPU, and needs CuPy.
+        - "cupy" runs the array code on an NVIDIA GPU, and needs CuPy.
+        - An `Evaluator` of this problem is used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    start : iterable of elements, optional
+        A set to start from, which must keep to the problem's limits. The result is never worse than
+        it. Under an exact L, the cheapest other elements make up the number. The baselines take no
+        start.
+    alternatives : int, default 0
+        How many other bad sets to look for, up to 100. Each differs from the others by more than a
+        swap of neighbours. They take half of a `time_limit`, and the baselines give none.
+    checkpoint : str or path, optional
+        A file in which the search saves its state. If the file exists, the search goes on from it.
+        A file from another problem or from other settings is refused. The baselines keep no
+        checkpoint.
+    checkpoint_seconds : float, default 10
+        The seconds between two saves of the checkpoint.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the greatest damage so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
+    **settings
+        The solver's own settings. "exact" and the baselines have none. "memetic" and "auto" take:
+
+        - `population` (int, default 12): the number of sets that are kept, at least 2.
+        - `effort` (float, optional): a fixed amount of work, at least 0.001. An effort of 1 is
+          20,000 annealing moves per node, within 0.3 to 40 million. By default, the search runs
+          until it stalls, or for all of a `time_limit`.
+
+        "ipga" and "ga" take:
+
+        - `population` (int, default 100): the number of sets in a generation, at least 2.
+        - `generations` (int or None, default 500): the most generations. None runs until the
+          `time_limit` or a stall.
+        - `crossover` (float, default 0.8): the probability that a pair of sets is crossed.
+        - `mutation` (float, default 0.3): the probability that a set is mutated.
+        - `stall` (int, optional): the number of generations without a gain that ends the search.
+        - `per_prior` (int, optional, only for "ipga"): how many of the first sets each of the three
+          priors draws. The default is a fifth of the population.
+
+    Returns
+    -------
+    Result
+        The set as `removed`, its `damage`, and any `alternatives`. `proven_optimal` and
+        `upper_bound` say how sure it is, and `settings["solver"]` names the solver that ran.
+
+    Raises
+    ------
+    InputError
+        If an argument or a setting is not valid, if no set of exactly L elements is affordable, or
+        if the chosen back end cannot run on this machine.
+
+    References
+    ----------
+    - Yu, Xiao and Cui, "Damage Maximization for Combat Network with Limited Costs": the model, the
+      IPGA and the five baselines by centrality.
+    - Hamann and Strasser, "Graph Bisection with Pareto-Optimization": FlowCutter, which gives the
+      memetic solver its cuts.
+    - Morone and Makse, Nature 524, 2015: Collective Influence.
+    - Zdeborová, Zhang and Zhou, Scientific Reports 6, 2016: CoreHD.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> solve(Problem(nx.path_graph(7), L=1), "exact").removed
+    >>> problem = gpu_ipga.Problem(nx.path_graph(7), L=1)
+    >>> result = gpu_ipga.solve(problem, "auto", effort=0.01)
+    >>> result.removed, round(result.damage, 3), result.proven_optimal
+    ([3], 0.571, True)
+    >>> result.settings["solver"]
+    'memetic'
+    >>> gpu_ipga.solve(problem, "ipga", generations=20).removed
     [3]
     """
     if isinstance(solver, NotGiven):
@@ -107,6 +216,7 @@ def solve(
 
 
 def solver_options(solver: str, settings: Mapping[str, Any]) -> Any:
+    """Check a solver's name and its settings, and return the settings as its options class."""
     require_choice("solver", solver, SOLVER_CHOICES)
     return make_options(SOLVER_OPTIONS[_solver_that_runs(solver)], settings, f"solver={solver}")
 
@@ -125,7 +235,11 @@ def search_for_set(
     is_whole_run: bool = False,
     alternatives: int = 0,
 ) -> Result:
-    """One run of one solver. Unless that is the whole run, the caller opens the checkpoint."""
+    """Run one solver once, with any proof, bound and alternatives, and describe its set.
+
+    `is_whole_run` is false for one of a comparison's runs. The caller then opens the checkpoint,
+    and no time is spent on a bound.
+    """
     problem = evaluator.problem
     adds_proof = solver == AUTO_SOLVER or (problem.assume == PLAIN and solver == BEST_SOLVER)
     solver = _solver_that_runs(solver)
@@ -170,7 +284,7 @@ def search_for_set(
 
 
 def _starting_set(problem: Problem, solver: str, names: Iterable[Hashable]) -> np.ndarray:
-    """The given set, made up to an exact L with the cheapest elements."""
+    """Check the user's starting set, and make it up to an exact L with the cheapest elements."""
     if solver in BASELINES:
         raise InputError(f"solver={solver} takes no start. Leave it out, or use solver=memetic.")
     nodes, elements = set_named(problem, names, "start"), problem.model.elements

@@ -16,7 +16,8 @@ from gpu_ipga.results.set_tables import json_cell, with_labels
 from gpu_ipga.support.errors import InputError
 
 CHOICES = "choices"  # A job's figures have its list of `Choice`s under this key.
-# These are all the answers whose jobs were once recorded without their choices.
+# Earlier releases recorded a sweep's jobs without their choices, for these kinds of answer. The
+# choices are then recovered by loading the job's files with the function named here.
 _LOADERS = {
     PROTECTION: "load_protection",
     RANKING: "load_ranking",
@@ -27,26 +28,32 @@ _LOADERS = {
 
 
 class Choice(TypedDict):
+    """One list of elements in a job's answer, such as the removed set or the plan."""
+
     heading: str
-    names: list[Any]  # Each is as a CSV file gives it in a set.
-    shown: list[str]  # This is what people call each.
-    has_labels: bool  # Otherwise `shown` tells no more than `names` does.
+    # Each name is in the form that a set has in a CSV file.
+    names: list[Any]
+    # These are the elements' labels, or their names as text if they have no labels.
+    shown: list[str]
+    # If this is false, `shown` tells no more than `names` does.
+    has_labels: bool
 
 
 def lists_in(task: Task, answer: Any) -> Mapping[str, Sequence[Hashable]]:
-    """By heading, the lists of names that make up an answer."""
+    """Return the whole lists of names that make up an answer, by their headings."""
     removed = getattr(task.main_part(answer), "removed", None)
     return task.in_full(answer) or ({} if removed is None else {"Removed": removed})
 
 
 def choices_in(job: Job, task: Task, answer: Any) -> list[Choice]:
+    """Return the lists that a sweep's table and report show for this answer, the main one first."""
     lists = task.chosen(answer) or lists_in(task, answer)
     settings = getattr(task.main_part(answer), "settings", {})
     return [_choice(title, list(names), job.network, settings) for title, names in lists.items()]
 
 
 def stored_choices(job: Job, task: Task) -> list[Choice]:
-    """Those of a job that an earlier release finished. There are none if its files do not open."""
+    """Load the choices of a job that an earlier release finished, or none if its files fail."""
     files = next((files for files in _LOADERS if files in task.files), None)
     if files is RESULT:  # Of a comparison or a front, this loads just the main part.
         task = task._replace(main_part=lambda result: result)

@@ -15,19 +15,26 @@ from gpu_ipga.support.errors import InputError, require_choice, require_integer,
 
 @dataclass
 class GeneratedNet(GeneratorOptions):
+    """The `net.*` keys of a generated network. Without a seed of its own, it takes the run's."""
+
     name: str = "goh"
     seed: int | None = None
 
 
 @dataclass
 class FileNet(ReadOptions):
+    """The `net.*` keys of a network that is read from a file."""
+
     name: str = "file"
-    path: Any = None  # It is one path or a list of them.
+    # This is one path, or a list of the paths of tables to join.
+    path: Any = None
     nodes: str | None = None
 
 
 @dataclass
 class Settings:
+    """The checked values of the keys that all tasks share. Each field is the key of that name."""
+
     task: str
     net: Any
     solver: Any
@@ -36,16 +43,19 @@ class Settings:
     gamma: float
     rho: float | None
     budget: float | None
-    L: Any  # It is a whole number, a share such as "5%", "auto" or None.
+    # L is a whole number, a share such as "5%", "auto" or None.
+    L: Any
     at_most: bool
     alpha: float | None
     cost_factors: dict[str, float]
-    protected: list[Any]  # Each is a name, or a list with the ends of an edge.
+    # Each entry is a name, or a list with the ends of an edge.
+    protected: list[Any]
     connectivity: str
     links: list[str] | None
     directed: bool
     fail: str
-    sources: Any  # It is a list of names, one word or None.
+    # The sources are a list of names, one word for a type, column or node, or None.
+    sources: Any
     start: list[Any] | None
     solvers: list[str]
     backend: str
@@ -62,11 +72,16 @@ class Settings:
     title: str | None
 
     def __post_init__(self) -> None:
-        # These four are no keys. They are filled in once the config has been checked.
+        # The next four attributes are not keys. They are filled in once the config has been
+        # checked. `given` has the keys that the user set, with `GROUP.name` for a group that was
+        # chosen.
         self.given = frozenset[str]()  # The user set these keys. A chosen group is `GROUP.name`.
-        self.own: dict[str, Any] = {}  # The task's own keys have these values.
-        self.own_files = list[str]()  # These of its own keys may name an input file.
-        self.takes_network_as_it_is = False  # The task's declaration says so.
+        # `own` maps the keys that the task declares to their values.
+        self.own: dict[str, Any] = {}
+        # `own_files` lists those of the task's keys that may name an input file.
+        self.own_files = list[str]()
+        # This is a copy of the field of that name in the task's declaration.
+        self.takes_network_as_it_is = False
         if isinstance(self.L, str) and self.L.isdecimal():  # An environment variable gives text.
             self.L = int(self.L)
         for key in ("protected", "sources", "start"):
@@ -95,7 +110,7 @@ class Settings:
 
 
 def as_names(key: str, value: Any) -> Any:
-    """The same lists with every name as text, since a config file may give one as a number."""
+    """Return a name, or nested lists of names, as text, since a config file may give numbers."""
     if isinstance(value, dict):
         raise InputError(f"{key} has a mapping where names belong. Write a list, as in [a,b].")
     if isinstance(value, list):
@@ -104,10 +119,10 @@ def as_names(key: str, value: Any) -> Any:
 
 
 def own_settings(group: Any, kind: type) -> dict[str, Any]:
-    """The part of a group that the library's options class `kind` knows."""
+    """Return those values of a group of keys that are fields of the options class `kind`."""
     return {field.name: getattr(group, field.name) for field in fields(kind)}
 
 
 def is_among(key: str, keys: Container[str]) -> bool:
-    """A group's name, such as `cost_factors`, stands for all the keys inside it."""
+    """Say whether `keys` has this key, or its group: `cost_factors` covers `cost_factors.O`."""
     return key in keys or key.partition(".")[0] in keys

@@ -11,10 +11,13 @@ from typing import NamedTuple
 from gpu_ipga.support import progress
 from gpu_ipga.support.text import printable
 
+# A table may be this many characters wide if the output goes to a file or a pipe.
 _PIPED_WIDTH = 160
 
 
 class Line(NamedTuple):
+    """One piece of collected output. A warning belongs on standard error."""
+
     text: str
     is_warning: bool
 
@@ -48,6 +51,7 @@ def collected(lines: list[Line]) -> Iterator[None]:
 
 
 def replay(lines: list[Line]) -> None:
+    """Print lines that were collected, each to the stream that it was meant for."""
     for is_warning, group in groupby(lines, lambda line: line.is_warning):
         _print("\n".join(line.text for line in group), is_warning)
 
@@ -77,8 +81,9 @@ def notices_shown() -> Iterator[None]:
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[object]], left: int = 1) -> None:
-    """The first `left` columns are text, and the others are figures."""
-    from rich import box  # These would slow --cfg.
+    """Print a table. The first `left` columns are aligned left as text, and the others right."""
+    # rich is imported only here, since loading it would slow `--cfg`.
+    from rich import box
     from rich.console import Console
     from rich.table import Table
     from rich.text import Text
@@ -100,6 +105,6 @@ def _is_terminal() -> bool:
 
 
 def progress_bar(label: str) -> AbstractContextManager[progress.Update | None]:
-    """None unless both streams are a terminal."""
+    """Return a context that yields a bar's update function, or None outside a terminal."""
     is_watched = _is_terminal() and sys.stderr.isatty()
     return progress.progress_bar(label) if is_watched else nullcontext()

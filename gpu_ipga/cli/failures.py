@@ -13,6 +13,7 @@ class SaveError(OSError):
 
 
 def message_of(error: Exception) -> str:
+    """Return what a user is told about an error: its cause, and what to do."""
     if isinstance(error, InputError | SaveError):
         return str(error)
     if isinstance(error, MemoryError):

@@ -17,7 +17,12 @@ _SHOW_CURSOR = b"\x1b[?25h\n"
 
 
 class Interrupts:
-    """The first signal sets `stop`. Unless it is deferred, it also raises KeyboardInterrupt."""
+    """The record of the first signal that a run receives.
+
+    That signal sets the event `stop`, and `signal` becomes its number. It also raises
+    KeyboardInterrupt, unless interrupts are deferred so that a search can end by itself and save
+    its answer.
+    """
 
     def __init__(self, is_deferred: bool = False) -> None:
         self.stop = threading.Event()
@@ -28,7 +33,7 @@ class Interrupts:
         return interrupts_of_worker, ()  # Another process has signals of its own.
 
     def listen(self) -> dict[int, Any]:
-        """Returns the former handlers."""
+        """Install the signal handlers, if this is the main thread, and return the former ones."""
         if threading.current_thread() is not threading.main_thread():
             return {}
         numbers = list(_URGENT)
@@ -48,6 +53,7 @@ class Interrupts:
 
     @contextmanager
     def deferred(self, is_deferred: bool = True) -> Iterator[None]:
+        """Set, within this context, whether a signal only sets `stop` and raises nothing."""
         former, self._is_deferred = self._is_deferred, is_deferred
         try:
             yield
@@ -64,17 +70,23 @@ class Interrupts:
 
 @cache
 def interrupts_of_worker() -> Interrupts:
-    """Between two jobs a signal must raise nothing, or the launcher would kill all its workers."""
+    """Return the one `Interrupts` of a worker process.
+
+    It is deferred, since an exception between two jobs would make the launcher kill all its
+    workers.
+    """
     return Interrupts(is_deferred=True)
 
 
 @contextmanager
 def ending_at_second_signal() -> Iterator[None]:
-    """Python runs no handler while the main thread is in a kernel. So a thread counts the signals.
+    """End the process at once if a second signal comes within this context.
 
-    A SIGHUP is never the second, since a terminal that closes may send several.
+    Python runs no handler while the main thread is in a compiled kernel, so another thread counts
+    the signals. A SIGHUP never counts as the second, since a terminal that closes may send several.
     """
-    import socket  # It would slow --help.
+    # This is imported only here, since loading it would slow `--help`.
+    import socket
 
     def watch() -> None:
         first_time = None

@@ -28,14 +28,20 @@ _UNBOUNDED_PROOF = "Proofs can take very long. Ctrl-C or time_limit gives the be
 
 @dataclass
 class Job:
+    """One run of a task. Its network, problem and evaluator are made when first needed."""
+
     settings: Settings
-    plain: dict[str, Any]  # These are the same settings, to be stored with results.
+    # These are the same settings as plain data, to be stored with the results.
+    plain: dict[str, Any]
     interrupts: Interrupts
     out: Path = Path()
-    hydra_files: dict[str, str] = field(default_factory=dict)  # Each text is saved in `out`.
+    # This maps the paths of Hydra's files in `out` to their texts, which are saved with the answer.
+    hydra_files: dict[str, str] = field(default_factory=dict)
     is_swept: bool = False
-    other_inputs: list[str] = field(default_factory=list)  # Its sweep's other jobs read these.
-    adopted: dict[str, Any] = field(default_factory=dict)  # The network's columns gave these keys.
+    # In a sweep, these are the inputs of all jobs, which this job must not replace either.
+    other_inputs: list[str] = field(default_factory=list)
+    # These keys were not given by the user, but took their values from the network's own columns.
+    adopted: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         given = self.settings
@@ -45,6 +51,7 @@ class Job:
 
     @property
     def source(self) -> str:
+        """What headings call the network: its file names, or its generator."""
         net = self.settings.net
         if net.name != "file":
             return f"a generated {net.name} network"
@@ -54,20 +61,22 @@ class Job:
 
     @property
     def input_paths(self) -> list[str]:
-        """As they were typed."""
+        """The paths of the job's input files, as the user typed them."""
         return [path for holder, key in self._input_keys() for path in as_texts(holder[key])]
 
     @property
     def inputs(self) -> tuple[str, ...]:
+        """The real paths of all files that reading `input_paths` may open."""
         return located(*self.input_paths)
 
     @property
     def protected_files(self) -> list[str]:
+        """The files that saving this job must never replace or delete."""
         return [*self.inputs, *self.other_inputs]
 
     @cached_property
     def digests(self) -> list[str | None]:
-        """Those of its inputs, which are read for this only once."""
+        """The SHA-256 digest of each input, or None for one that is not a regular file."""
         return list(map(_digest, self.inputs))
 
     def read_from(self, copies: dict[str, str]) -> None:
@@ -77,12 +86,14 @@ class Job:
             holder[key] = paths if isinstance(holder[key], list) else paths[0]
 
     def _input_keys(self) -> list[tuple[dict[str, Any], str]]:
+        """List each key that names an input, as the dictionary that holds it and its name there."""
         net, own = vars(self.settings.net), self.settings.own
         of_net = [(net, key) for key in ("path", "nodes") if net.get(key)]
         return of_net + [(own, k) for k in self.settings.own_files if isinstance(own.get(k), str)]
 
     @cached_property
     def network(self) -> Network:
+        """The network. The first use reads or generates it, and prints what was read."""
         net = self.settings.net
         if net.name == "file":
             from gpu_ipga.files.reading import read_network
@@ -110,7 +121,11 @@ class Job:
 
     @property
     def _model_arguments(self) -> dict[str, Any]:
-        """`sources` cannot go with a `connectivity` that was given, even with the default one."""
+        """The arguments that say what can fail and what is measured.
+
+        `sources` is refused beside a `connectivity` that was given, even the default one. So a
+        `connectivity` that the user left alone is marked as not given.
+        """
         given = self.settings
         is_left = "connectivity" not in given.given and given.connectivity == LARGEST.name
         return {
@@ -120,7 +135,11 @@ class Job:
 
     @cached_property
     def problem(self) -> Problem:
-        """A default that the user has left alone is not passed on, so that the problem knows it."""
+        """The problem that the settings describe.
+
+        Defaults that the user left alone are not passed on, so the problem knows that it assumed
+        them.
+        """
         given, defaults = self.settings, DEFAULTS[self.settings.assume]
         network_notices.warn_of_keys_that_the_network_ignores(given, self.network)
         limits = {
@@ -157,7 +176,7 @@ class Job:
         )
 
     def settings_of(self, solver: str) -> dict[str, Any]:
-        """The `solver.*` keys are those of the solver that `solver` names."""
+        """Return the `solver.*` keys if this is the chosen solver. Any other keeps its defaults."""
         chosen = self.settings.solver
         return own_settings(chosen, SOLVER_OPTIONS[solver]) if solver == chosen.name else {}
 

@@ -14,12 +14,14 @@ from gpu_ipga.support.storage import read_versioned_json, write_json, write_text
 
 FORMAT = 1
 RECORD = ".job.json"
+# The record of an interrupted job has its figures under this key.
 _SO_FAR = "figures_so_far"
+# These keys do not change a job's answer, so a finished job still counts if they differ.
 _INCIDENTAL = {"out", "overwrite", "scheduler", "threads", "device", "checkpoint_seconds", "study"}
 
 
 def current_hydra_files(config: DictConfig, subdir: str | None) -> dict[str, str]:
-    """The text of each file that Hydra saves for a job, by its path in the job's folder."""
+    """Return the text of each file that Hydra saves for a job, by its path in the job's folder."""
     if subdir is None:
         return {}
     hydra: Any = OmegaConf.to_container(HydraConfig.get(), enum_to_str=True)
@@ -38,7 +40,10 @@ def write_hydra_files(job: Job) -> None:
 
 
 class JobRecord:
-    """In the folder of a sweep's job. It tells whether the files there are this very job's."""
+    """The file in the folder of a sweep's job that says which job ran there, and how far.
+
+    It lets a sweep that is run again skip its finished jobs, and refuse the results of other jobs.
+    """
 
     def __init__(self, job: Job) -> None:
         self.path = job.out / RECORD
@@ -51,18 +56,20 @@ class JobRecord:
 
     @property
     def is_own(self) -> bool:
+        """Whether the stored record has the same inputs and deciding settings as this job."""
         if self._stored.get("inputs") != self._identity["inputs"]:
             return False
         return _deciding(self._stored["settings"]) == self._identity["settings"]
 
     def finished(self) -> Figures | None:
-        """Its figures, if the job ran to its end and its files are still there."""
+        """Return the job's figures if it ran to its end and its files are still there, or None."""
         if not (self.is_own and self._stored.get("figures")):
             return None
         is_whole = all((self.path.parent / name).exists() for name in self._stored["files"])
         return self._stored["figures"] if is_whole else None
 
     def require_no_other(self) -> None:
+        """Refuse a folder in which a job with other settings or inputs has finished."""
         if self._stored.get("figures") and not self.is_own:
             raise InputError(
                 f"{self.path.parent} has the results of a job with other settings or input. "
@@ -77,7 +84,7 @@ class JobRecord:
         write_json(self.path, self._identity | {"figures": figures, "files": files})
 
     def amend(self, further: Figures) -> Figures:
-        """Add to the figures of a finished job. Returns them all."""
+        """Add to the stored figures of a finished job, and return them all."""
         self._stored["figures"] |= further
         write_json(self.path, self._stored)
         return self._stored["figures"]
@@ -88,7 +95,7 @@ class JobRecord:
 
 
 def recorded_job(folder: Path) -> tuple[dict[str, Any], Figures]:
-    """The settings and the latest figures of the job there. Both are empty without a record."""
+    """Return the settings and latest figures of the job in a folder. Both are empty if none ran."""
     if not (folder / RECORD).exists():
         return {}, {}
     stored = read_versioned_json(folder / RECORD, FORMAT, "job")
@@ -96,7 +103,7 @@ def recorded_job(folder: Path) -> tuple[dict[str, Any], Figures]:
 
 
 def _digests(job: Job) -> list[str | None]:
-    """An input that cannot be opened is to fail its own job, and not the planning of all."""
+    """Return the digests of the job's inputs. One that cannot be read fails only its job, later."""
     try:
         return job.digests
     except (InputError, OSError):
@@ -104,4 +111,5 @@ def _digests(job: Job) -> list[str | None]:
 
 
 def _deciding(plain: dict[str, Any]) -> dict[str, Any]:
+    """Return the settings that decide a job's answer, with defaults for those that are missing."""
     return {key: value for key, value in completed(plain).items() if key not in _INCIDENTAL}

@@ -23,7 +23,7 @@ from gpu_ipga.support.errors import InputError
 
 
 def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
-    """Returns how many jobs of a sweep failed."""
+    """Show the settings, run one job or run a sweep. Return how many jobs of a sweep failed."""
     is_sweep = options.multirun or "hydra.mode=MULTIRUN" in options.overrides
     has_own_config = bool(options.config_dir) or options.config_name != "config"
     arguments = with_file_spelt_out(options.overrides, is_sweep, has_own_config)
@@ -41,6 +41,8 @@ def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
         notes = list[str]()
         if is_sweep:
             overrides, notes = with_each_network(overrides, config, bare_files(options.overrides))
+        # Notes mean that a folder or a pattern may have changed the overrides, so the config is
+        # composed again.
         if notes:
             config = loader.load_configuration(loader.config_name, overrides, mode)
         jobs = plan_sweep(loader, config) if is_sweep else [plan_run(config)]
@@ -56,6 +58,7 @@ def launch(options: argparse.Namespace, interrupts: Interrupts) -> int:
 
 
 def _show_info(hydra: Hydra, topic: str, name: str, overrides: list[str], mode: RunMode) -> None:
+    """Print Hydra's `--info`, and undo the changes that it makes to the root logger."""
     root = logging.getLogger()
     level, handlers = root.level, list(root.handlers)
     try:
@@ -68,6 +71,7 @@ def _show_info(hydra: Hydra, topic: str, name: str, overrides: list[str], mode: 
 def _show_settings(
     hydra: Hydra, loader: Loader, options: argparse.Namespace, jobs: list[PlannedJob]
 ) -> None:
+    """Print each job's settings: resolved by us for `--cfg`, or as Hydra shows them for `-c`."""
     if options.settings and not options.package:
         plain = (job.plain for job in jobs)
         print(yaml.safe_dump_all(plain, sort_keys=False, default_flow_style=None), end="")
@@ -87,6 +91,7 @@ def _run_once(
     planned: PlannedJob,
     interrupts: Interrupts,
 ) -> None:
+    """Run a single job through Hydra, in the folder that was chosen or in a new one."""
     from gpu_ipga.cli.job import Job
     from gpu_ipga.cli.job_files import current_hydra_files
     from gpu_ipga.cli.precompiling import for_model, helped_to_compile

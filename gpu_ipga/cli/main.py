@@ -17,12 +17,16 @@ from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.text import printable
 from gpu_ipga.version import __version__
 
+# These are the exit codes for bad input and for a failure of the machine.
 _BAD_INPUT, _FAILED = 2, 1
-_OBJECTS_PER_COLLECTION = 100_000  # Imports make many objects, and no garbage.
+# Imports make many objects and no garbage, so the garbage collector is told to run seldom.
+_OBJECTS_PER_COLLECTION = 100_000
 _INFO_TOPICS = ("all", "config", "defaults", "defaults-tree", "plugins", "searchpath")
 
 
 class _Parser(argparse.ArgumentParser):
+    """An argument parser that raises `InputError`, and takes its help from `help.txt`."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. Settings have the form key=value; see --help.")
 
@@ -34,6 +38,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main() -> NoReturn:
+    """Run the command line on the process's arguments, and exit with its code."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -41,13 +46,15 @@ def main() -> NoReturn:
     try:
         code = run(sys.argv[1:])
     finally:
-        gc.freeze()  # Or Python would go through all objects several times as it exits.
+        # Without this, Python would go through all objects several times as it exits.
+        gc.freeze()
     if code > SIGNALLED:  # Do not wait for a thread that cannot be stopped, such as HiGHS's.
         os._exit(code)
     sys.exit(code)
 
 
 def run(arguments: list[str]) -> int:
+    """Run the command line on these arguments, and return the exit code."""
     with forgiving_streams() as output:
         code = _run(arguments)
         output.flush()
@@ -97,7 +104,10 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
 
 
 def _with_optional_words(arguments: list[str]) -> Iterator[str]:
-    """`--cfg` and `--info` may stand bare before a setting, which argparse would swallow."""
+    """Rewrite `--cfg` and `--info`, whose word is optional, in forms that argparse can read.
+
+    argparse would otherwise take a setting that follows a bare `--cfg` or `--info` for its word.
+    """
     padded = ["", *arguments, ""]
     for last, now, following in zip(padded, arguments, padded[2:], strict=False):
         if now == "--cfg":

@@ -29,6 +29,7 @@ _MOST_NAMES = 4
 
 
 def show_network(heading: str, network: Network, settings: Settings) -> None:
+    """Print the network's size, and those of the reader's notes that matter under the settings."""
     description, edges_fail = network.describe(), settings.fail != NODES
     uses_types = bool(settings.links) or _has_type_as_source(network, settings)
     own_model = settings.links, settings.directed, network.value_name, settings.sources, edges_fail
@@ -57,7 +58,10 @@ def show_network(heading: str, network: Network, settings: Settings) -> None:
 
 
 def _on_unused_columns(network: Network, settings: Settings) -> list[str]:
-    """Another task would otherwise seem to contradict the assessment of the same file."""
+    """Return advice on the keys that would use the file's own values and sources, if it has any.
+
+    An assessment uses them unasked, so another task would otherwise seem to contradict it.
+    """
     is_offered = any(note.startswith(OFFERED_SUPPLY) for note in network.notes)
     if settings.takes_network_as_it_is or settings.assume != PLAIN or is_offered:
         return []
@@ -75,6 +79,7 @@ def _has_type_as_source(network: Network, settings: Settings) -> bool:
 
 
 def warn_of_keys_that_the_network_ignores(settings: Settings, network: Network) -> None:
+    """Warn of given keys on costs or edges that have no effect on this network."""
     has_all_costs = not np.isnan(network.own_costs).any()
     for key in sorted(settings.given):
         is_factor = key.startswith("cost_factors")
@@ -93,7 +98,7 @@ def warn_of_keys_that_the_network_ignores(settings: Settings, network: Network) 
 
 
 def warn_of_needless_protection(settings: Settings, problem: Problem) -> None:
-    """Protecting a node that cannot fail is no error, but its edges are not protected with it."""
+    """Warn of protected nodes where only edges fail, since a node does not protect its edges."""
     if nodes := list(filter(problem.model.elements.never_fails, settings.protected)):
         advice = advice_on_bare_ends(problem, settings.protected)
         display.warn(

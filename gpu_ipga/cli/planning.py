@@ -23,6 +23,8 @@ _MOST_JOBS, _MOST_WORKERS = 100_000, 4096
 
 
 class PlannedJob(NamedTuple):
+    """A job's settings, both checked and as plain data, with its overrides and its folder."""
+
     settings: Settings
     plain: dict[str, Any]
     overrides: list[str]
@@ -35,7 +37,7 @@ def plan_run(config: DictConfig) -> PlannedJob:
 
 
 def plan_sweep(loader: Loader, sweep: DictConfig) -> list[PlannedJob]:
-    """All jobs of a grid. A sweeper plug-in chooses its jobs as it goes, so one stands for them."""
+    """Plan every job of a grid. A sweeper plug-in chooses jobs as it goes, so plan one for all."""
     overrides = sweep_overrides(loader, sweep)
     _require_sane_counts(sweep, overrides)
     if is_grid(sweep):
@@ -49,6 +51,7 @@ def plan_sweep(loader: Loader, sweep: DictConfig) -> list[PlannedJob]:
         HydraConfig.instance().set_config(config)
         place = config.hydra.sweep
         jobs.append(_planned(config, Path(str(place.dir), str(place.subdir))))
+        # The first job's resolved values, such as the time in ${now:…}, hold for all others.
         if not number:
             OmegaConf.copy_cache(config, sweep)
             loader.resolved_once = OmegaConf.get_cache(config)
@@ -56,11 +59,12 @@ def plan_sweep(loader: Loader, sweep: DictConfig) -> list[PlannedJob]:
 
 
 def is_grid(sweep: DictConfig) -> bool:
+    """Say whether Hydra's basic sweeper runs every combination, as against a plug-in's search."""
     return bool(sweep.hydra.sweeper["_target_"].endswith(f".{BasicSweeper.__name__}"))
 
 
 def sweep_overrides(loader: Loader, sweep: DictConfig) -> list[Override]:
-    """Those of the sweeper's own `params`, and then of the command."""
+    """Parse the overrides in the sweeper's own `params`, followed by those of the command."""
     own: Any = OmegaConf.to_container(sweep.hydra.sweeper)
     lines: Any = OmegaConf.to_container(sweep.hydra.overrides.task)
     params = [f"{key}={value}" for key, value in (own.get("params") or {}).items()]
@@ -68,7 +72,7 @@ def sweep_overrides(loader: Loader, sweep: DictConfig) -> list[Override]:
 
 
 def sweep_folder(sweep: DictConfig, jobs: list[PlannedJob]) -> Path | None:
-    """The folder that holds all its jobs, or None if it is ours to choose."""
+    """Return the folder that holds all of a sweep's jobs, or None if the user has chosen none."""
     chosen = chosen_folder(sweep, "sweep")
     if chosen is None:
         return None
@@ -83,7 +87,11 @@ def sweep_folder(sweep: DictConfig, jobs: list[PlannedJob]) -> Path | None:
 
 
 def _require_sane_counts(sweep: DictConfig, overrides: list[Override]) -> None:
-    """Hydra lists all jobs of a grid, and all values of a shuffled range, before it runs any."""
+    """Refuse a sweep with too many jobs or workers.
+
+    Hydra lists all jobs of a grid, and all values of a shuffled range, before it runs any, so a
+    huge count would exhaust the memory.
+    """
     listed = [o for o in overrides if is_grid(sweep) or getattr(o.value(), "shuffle", False)]
     if math.prod(float(count_of(override)) for override in listed) > _MOST_JOBS:
         swept = " ".join(str(o.input_line) for o in listed if o.is_sweep_override())
@@ -91,7 +99,8 @@ def _require_sane_counts(sweep: DictConfig, overrides: list[Override]) -> None:
             f"{printable(swept, 200)} makes more than {_MOST_JOBS:,} jobs. "
             "Give fewer values, or split the sweep."
         )
-    if (workers := sweep.hydra.launcher.get("n_jobs", -1)) >= 0:  # A negative one counts the cores.
+    # A negative `n_jobs` is relative to the number of cores, and needs no check.
+    if (workers := sweep.hydra.launcher.get("n_jobs", -1)) >= 0:
         require_integer("hydra.launcher.n_jobs", workers, 1, _MOST_WORKERS)
 
 
@@ -101,6 +110,7 @@ def _planned(config: DictConfig, folder: Path) -> PlannedJob:
 
 
 def _first_choice(override: Override) -> str:
+    """Return the override with just one of its values, for the job that stands for a plug-in's."""
     if not override.is_sweep_override():
         return str(override.input_line)
     if override.is_interval_sweep():

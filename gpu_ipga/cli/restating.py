@@ -16,7 +16,11 @@ _NEEDS_QUOTES = re.compile(r"[][,'\"]|^\s|\s$|^$")
 
 
 def command_for(plain: dict[str, Any], given: frozenset[str], adopted: Mapping[str, Any]) -> str:
-    """`adopted` has the keys whose values the network's own columns have given."""
+    """Return a shell command with the job's network and problem, and without its task.
+
+    `plain` has all settings, and `given` the keys that the user set. `adopted` has the keys whose
+    values came from the network's own columns.
+    """
     keys = {
         key: reduce(dict.__getitem__, key.split(".", 1), plain)
         for key in sorted(given)
@@ -36,6 +40,7 @@ def command_for(plain: dict[str, Any], given: frozenset[str], adopted: Mapping[s
 
 
 def _typed(value: Any, is_in_list: bool = False) -> str:
+    """Write a value as a user would type it after `key=`."""
     if isinstance(value, list):
         return f"[{','.join(_typed(each, True) for each in value)}]"
     if value is None or isinstance(value, bool):

@@ -18,7 +18,10 @@ _FREE_KEYS = (
 
 
 def resumes_own_result(job: Job, task: Task) -> bool:
-    """Whether the folder has a checkpoint to go on from, and the answer of that same run."""
+    """Say whether the folder has a checkpoint, and an answer of the same run to be replaced.
+
+    Raises `InputError` if the answer beside the checkpoint comes from other settings.
+    """
     record = job.out / task.files[0].record
     if not (task.keeps_checkpoint and (job.out / CHECKPOINT).exists() and record.exists()):
         return False
@@ -37,13 +40,21 @@ def resumes_own_result(job: Job, task: Task) -> bool:
 
 
 def advice_on_resuming(job: Job, task: Task) -> str:
-    """A sentence with a leading space, or nothing. A sweep gives its own advice."""
+    """Return a sentence, with a leading space, on how to go on from the checkpoint.
+
+    It is empty if there is no checkpoint, and in a sweep, which gives its own advice.
+    """
     has_checkpoint = task.keeps_checkpoint and (job.out / CHECKPOINT).exists()
-    return f" To go on, run it again with out={job.out}" * (has_checkpoint and not job.is_swept)
+    if job.is_swept or not has_checkpoint:
+        return ""
+    return f" To go on, run it again with out={job.out}"
 
 
 def close_checkpoint(job: Job, task: Task, is_finished: bool) -> None:
-    """Delete it after a finished search, or say how to go on. Another run's is left alone."""
+    """Delete the checkpoint of a finished search, or say how to go on with an interrupted one.
+
+    A task that keeps no checkpoint leaves any in the folder alone, since that is another run's.
+    """
     if not is_finished:
         advice = advice_on_resuming(job, task)
         display.say(f"Interrupted: this is the best {task.finds} so far.{advice}")

@@ -19,6 +19,7 @@ _LOCK = ".gpu_ipga.lock"
 
 
 def new_folder(label: str) -> Path:
+    """Make a folder in `outputs/` that is named after the time and the label, and is unique."""
     parent, stem = prepare_folder(_DEFAULT_PARENT), f"{time.strftime('%Y-%m-%d_%H-%M-%S')}_{label}"
     try:
         (parent / stem).mkdir()
@@ -29,7 +30,7 @@ def new_folder(label: str) -> Path:
 
 @contextmanager
 def made_folder(out: PathLike | None, label: str) -> Iterator[Path]:
-    """A folder that the run made is removed again if it stays empty."""
+    """Yield the folder `out`, or a new one. If it was made here and stays empty, remove it."""
     is_new = not out or not user_path(out).exists()
     folder = prepare_folder(out) if out else new_folder(label)
     try:
@@ -46,6 +47,7 @@ def remove_if_empty(folder: Path) -> None:
 
 @contextmanager
 def held(folder: Path) -> Iterator[None]:
+    """Lock the folder during this context, and raise `InputError` if another run holds it."""
     if not has_locks(folder):
         display.warn(f"{folder} is on a file system without locks. Let no other run write to it.")
         yield

@@ -27,7 +27,10 @@ _MOST_EDGES_AFTER_INTERRUPT = 200_000
 
 
 def run_job(job: Job, work: Work | None = None) -> Figures:
-    """`work` takes the place of `answer_and_save`, where that was done on another machine."""
+    """Run a job in its folder, and return its figures for a sweep's table.
+
+    `work` takes the place of `answer_and_save` where the job was computed on another machine.
+    """
     task = task_of(job.settings)
     if not task.has_folder:
         return _FINISHED | task.figures(task.compute(job))
@@ -49,6 +52,7 @@ def run_job(job: Job, work: Work | None = None) -> Figures:
 
 
 def answer_and_save(job: Job, task: Task) -> Figures:
+    """Compute the answer, print it, save it and draw it. Return its figures."""
     # A signal ends these first steps at once, since there is no answer to save yet.
     network, arguments = job.network, _arguments(job, task)
     with job.interrupts.deferred():
@@ -81,7 +85,7 @@ def answer_and_save(job: Job, task: Task) -> Figures:
 
 
 def _arguments(job: Job, task: Task) -> dict[str, Any]:
-    """The keyword arguments of an analysis that follow from the task's declaration."""
+    """Return the keyword arguments of `task.compute` that follow from the task's declaration."""
     given, arguments = job.settings, dict(job.settings.own)
     if "gamma" in task.uses:
         arguments["problem"] = job.problem
@@ -101,6 +105,7 @@ def _arguments(job: Job, task: Task) -> dict[str, Any]:
 
 
 def _save(job: Job, task: Task, answer: Any) -> None:
+    """Save the answer. If that fails, print its lists in full, so that the work is not lost."""
     try:
         save_run(job, task, partial(task.save, answer))
     except SaveError:
@@ -111,6 +116,7 @@ def _save(job: Job, task: Task, answer: Any) -> None:
 
 
 def _draw(job: Job, task: Task, answer: Any) -> None:
+    """Write the pictures and the report. A failure gives only a warning."""
     drawings: dict[str, Callable[[Path], object]] = {
         files.picture: answer.plot for files in task.files if files.picture
     }

@@ -1,4 +1,4 @@
-"""A job's files in its folder: what they may replace, and how they take its place."""
+"""The saving of a job's files, and the rules on which files in its folder they may replace."""
 
 import os
 from collections.abc import Callable
@@ -26,13 +26,13 @@ def require_room(job: Job, task: Task, record: JobRecord | None) -> None:
 
 
 def results_in(folder: Path, task: Task) -> list[str]:
-    """The files there that have the name of a result, of this task or of any other."""
+    """List the files in the folder that have the name of a result, of this task or of any other."""
     names = [*task.file_names, *(name for files in ANSWERS for name in files.names)]
     return [name for name in dict.fromkeys(names) if os.path.lexists(folder / name)]
 
 
 def save_run(job: Job, task: Task, write: Callable[[Path], object]) -> None:
-    """`write` fills an empty folder. Its files then take the place of the earlier run's."""
+    """Have `write` fill an empty folder, and move its files in place of the earlier run's."""
     out = job.out
     try:
         out.mkdir(parents=True, exist_ok=True)  # It may have been deleted during a long search.

@@ -7,16 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from typing import Any, TextIO
 
-# A closed pipe (EINVAL on Windows), a terminal that has hung up, a stream that was never open.
+# These errors only mean that nobody reads the output: a pipe was closed (EINVAL on Windows), a
+# terminal has hung up, or the stream was never open.
 _READER_HAS_LEFT = (errno.EPIPE, errno.EINVAL, errno.ECONNRESET, errno.EIO, errno.EBADF)
 
 
 class ForgivingStream:
-    """After its first failure, it discards what it is given."""
+    """A text stream that never raises an OSError, and discards all output after the first."""
 
     def __init__(self, stream: TextIO | None) -> None:
         self._stream = stream
-        self.failure: OSError | None = None  # unless the reader merely left, as `head` does
+        # This is the error that ended the output. It stays None if the reader merely left, as
+        # `head` does.
+        self.failure: OSError | None = None
 
     def write(self, text: str) -> int:
         if self._stream is not None:
@@ -50,7 +53,7 @@ class ForgivingStream:
 
 @contextmanager
 def forgiving_streams() -> Iterator[ForgivingStream]:
-    """Yields standard output."""
+    """Make standard output and error forgiving within this context, and yield the former."""
     output, errors = ForgivingStream(sys.stdout), ForgivingStream(sys.stderr)
     with redirect_stdout(output), redirect_stderr(errors):  # type: ignore[type-var]
         try:

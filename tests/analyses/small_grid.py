@@ -31,7 +31,7 @@ class Case:
 
     @property
     def keys(self):
-        """For the files that `write_files` leaves."""
+        """The command line's keys for the files that `write_files` leaves."""
         files = "lines.csv", "net.nodes=sites.csv", "net.value_column=customers"
         sources = ["sources=[p,q]"] * self.has_sources
         return *files, f"fail={self.fail}", f"directed={self.directed}", *sources
@@ -63,8 +63,8 @@ def _left(case, removed):
     rest.remove_edges_from(each for each in removed if isinstance(each, tuple))
     rest.remove_nodes_from(removed)
     if not case.has_sources:
-        pieces = nx.weakly_connected_components(rest)
-        return max((sum(map(CUSTOMERS.get, piece)) for piece in pieces), default=0)
+        components = nx.weakly_connected_components(rest)
+        return max((sum(map(CUSTOMERS.get, component)) for component in components), default=0)
     rest = rest if case.directed else rest.to_undirected()
     reached = {node for plant in PLANTS if plant in rest for node in nx.bfs_tree(rest, plant)}
     return sum(map(CUSTOMERS.get, reached))

@@ -27,7 +27,7 @@ def test_the_next_stop_of_a_line_is_no_other_set():
     assert [row.cut_off for row in result.alternatives] == [8, 6]
 
 
-def test_a_set_may_share_a_node_that_does_at_most_half_of_the_harm(tmp_path):
+def test_a_set_may_share_a_node_that_does_at_most_half_of_the_damage(tmp_path):
     graph = core_with_lines([12, 11, 10, 9])
     result = solve(Problem.plain(graph, L=2), alternatives=1)
     (other,) = result.alternatives

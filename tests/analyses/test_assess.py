@@ -118,7 +118,7 @@ def test_probabilities_in_the_network_give_the_risk(tmp_path):
     assert (found.risk, "has no probability for the edge" in found.faults[0]) == (None, True)
 
 
-def test_stray_pieces_and_twin_names_are_faults():
+def test_stray_components_and_twin_names_are_faults():
     graph = nx.Graph([*nx.cycle_graph(8).edges, ("Leeds", 0), ("leeds", "York"), ("York", "Hull")])
     graph.add_node("Ely")
     strays, lone, twins = assess(graph, k=0).faults
@@ -129,7 +129,7 @@ def test_stray_pieces_and_twin_names_are_faults():
     assert (lone, "'Leeds' and 'leeds'" in twins) == ("1 node has no edge at all: Ely.", True)
 
 
-def test_a_second_large_piece_counts_too():
+def test_a_second_large_component_counts_too():
     found = assess(nx.disjoint_union(nx.star_graph(8), nx.cycle_graph(10)), k=0)
     assert "node 0, whose loss alone parts 36 of the 81 pairs of nodes" in found.summary()
 

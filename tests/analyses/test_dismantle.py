@@ -52,8 +52,8 @@ def test_it_finds_the_cheapest_set_of_small_problems(case, share, by_size):
     ("graph", "largest", "fewest"),
     [
         (nx.cycle_graph(300), 9, 30),
-        (nx.grid_2d_graph(6, 83), 120, 18),  # three cuts across
-        (nx.balanced_tree(3, 5), 13, 9),  # the nodes of depth 2
+        (nx.grid_2d_graph(6, 83), 120, 18),  # The best set is three cuts across.
+        (nx.balanced_tree(3, 5), 13, 9),  # The best set is the nodes of depth 2.
     ],
     ids=["ring", "lattice", "tree"],
 )

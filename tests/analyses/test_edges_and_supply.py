@@ -55,8 +55,8 @@ def test_dismantling_finds_the_fewest_elements_for_a_damage(case):
 def test_a_cap_on_size_beside_sources_is_met_and_explained():
     supply = CASES["supply"]
     result = gpu_ipga.dismantle(supply.problem(), largest=50, effort=0.02, threads=1)
-    pieces = nx.weakly_connected_components(GRAPH.subgraph(set(GRAPH) - set(result.removed)))
-    assert max(sum(map(CUSTOMERS.get, piece)) for piece in pieces) <= 50
+    components = nx.weakly_connected_components(GRAPH.subgraph(set(GRAPH) - set(result.removed)))
+    assert max(sum(map(CUSTOMERS.get, component)) for component in components) <= 50
     assert result.supplied.after == supply.left(result.removed)
     assert "did not aim at the supply" in result.summary()
     assert "damage=0.5" in result.summary()

@@ -20,7 +20,7 @@ ROADS = nx.convert_node_labels_to_integers(nx.hexagonal_lattice_graph(9, 9, with
 
 
 def worst_by_size(problem, most):
-    """By trying every set."""
+    """Find the greatest damage of each size by trying every set."""
     evaluate, size = Evaluator(problem), len(problem.costs)
     sets = (np.array(list(itertools.combinations(range(size), k))) for k in range(1, most + 1))
     return [evaluate(np.eye(size, dtype=bool)[own].any(axis=1)).damage.max() for own in sets]
@@ -124,9 +124,9 @@ def test_a_least_cost_is_one_that_a_set_could_have():
     assert found.proven_optimal and "does so for less than 1.25." in found.summary()
 
 
-def test_a_proof_on_a_network_in_pieces_says_which_counts():
-    pieces = Problem.plain(nx.disjoint_union(nx.path_graph(9), nx.path_graph(4)), L=1)
-    assert "and that only the largest component counts." in guarantee(pieces).summary()
+def test_a_proof_on_a_disconnected_network_says_which_counts():
+    apart = Problem.plain(nx.disjoint_union(nx.path_graph(9), nx.path_graph(4)), L=1)
+    assert "and that only the largest component counts." in guarantee(apart).summary()
 
 
 def test_a_set_between_two_levels_of_the_band_has_the_higher_ones_limit():

@@ -29,12 +29,14 @@ def path(**columns):
     return Problem.plain(graph, L=1)
 
 
-def harm_by_networkx(graph, lost, has_source):
+def damage_by_networkx(graph, lost, has_source):
     left = graph.copy()
     left.remove_edges_from(each for each in lost if isinstance(each, tuple))
     left.remove_nodes_from(each for each in lost if not isinstance(each, tuple))
-    pieces = [piece for piece in nx.connected_components(left) if 0 in piece or not has_source]
-    return 1 - max(map(len, pieces), default=0) / len(graph)
+    components = [
+        component for component in nx.connected_components(left) if 0 in component or not has_source
+    ]
+    return 1 - max(map(len, components), default=0) / len(graph)
 
 
 @pytest.mark.parametrize("seed", range(18))
@@ -49,7 +51,7 @@ def test_every_level_agrees_with_enumeration_and_is_the_cheapest_such_plan(seed)
     budget, k = draw.choice([0.6, 3, 5.5, 9]), draw.choice([None, None, 2, 3])
     found = protect(problem, k, protection_budget=budget, protection_costs=given)
 
-    attacks = {frozenset(s): harm_by_networkx(graph, s, has_source) for s in subsets(given, 2)}
+    attacks = {frozenset(s): damage_by_networkx(graph, s, has_source) for s in subsets(given, 2)}
     worst_case = cache(lambda plan: max(r for lost, r in attacks.items() if not lost & plan))
     priced = [element for element, cost in given.items() if cost is not None]
     costs = {frozenset(s): sum(given[each] for each in s) for s in subsets(priced, k or 99)}

@@ -72,7 +72,7 @@ def test_a_stop_leaves_a_whole_order():
 
 
 def test_an_own_order_by_hand():
-    ranking = score_order(Problem(nx.path_graph(5)), [2, 0])  # Then 1, 3 and 4, by degree.
+    ranking = score_order(Problem(nx.path_graph(5)), [2, 0])  # Nodes 1, 3 and 4 follow by degree.
     assert ranking.largest_component.tolist() == [2, 2, 2, 1, 0]
     assert ranking.area == pytest.approx((2 * 2 + 2 * 1 + 2 * 2 + 1 * 2) / 5 / 8)
     assert "leaves out 3 nodes" in ranking.notes[0]

@@ -42,7 +42,7 @@ SEARCHES = {
 
 
 class Countdown(threading.Event):
-    """It is set once it has been asked so many times, which may be deep inside a round."""
+    """A stop event that is set once it has been asked so many times, even deep inside a round."""
 
     def __init__(self, count):
         super().__init__()

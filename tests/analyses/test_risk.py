@@ -22,7 +22,7 @@ LATTICE = nx.convert_node_labels_to_integers(nx.grid_2d_graph(6, 6))
 
 
 class Truth:
-    """By all states of the elements that can fail."""
+    """The exact figures, from going through all states of the elements that can fail."""
 
     def __init__(self, damage, chances, scenarios=None):
         self._damage, self._chances = cache(damage), chances

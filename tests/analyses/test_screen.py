@@ -71,11 +71,11 @@ def test_each_row_says_what_is_cut_off(measure, seed):
                 for graph in (case.graph, rest)
             )
             return worth((before - after) & set(rest))
-        pieces = (
+        components = (
             list(nx.connected_components(rest.subgraph(c)))
             for c in nx.connected_components(case.graph)
         )
-        return sum(sum(sorted(map(worth, own))[:-1]) for own in pieces)
+        return sum(sum(sorted(map(worth, own))[:-1]) for own in components)
 
     found = screen(problem := case.problem(), 2, top=25)
     for row in (*found.worst, *found.joint, *found.single_points):

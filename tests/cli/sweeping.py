@@ -1,4 +1,4 @@
-"""What the sweep in the folder s has written."""
+"""Helpers that read what a test's sweep has written in its folder, which is called `s`."""
 
 import csv
 import html

@@ -15,7 +15,7 @@ EDGES, SUPPLY, ALL = CASES["edges"], CASES["supply"], CASES["directed supply by 
 
 @pytest.fixture
 def run(command, monkeypatch):
-    """It draws no pictures, which are slow and have tests of their own."""
+    """Turn off the pictures, which are slow and have tests of their own."""
     monkeypatch.setattr("gpu_ipga.cli.runner._draw", lambda *_: None)
     write_files()
     return command

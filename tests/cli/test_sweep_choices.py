@@ -29,7 +29,7 @@ def names(column="chosen"):
 
 
 def forget_choices():
-    """As the release left its sweeps."""
+    """Make the sweep look as an earlier release left it, without the jobs' choices."""
     for path in Path("s").glob("*/.job.json"):
         record = json.loads(path.read_text())
         del record["figures"]["choices"]

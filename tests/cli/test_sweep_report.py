@@ -23,7 +23,7 @@ def sweep(command):
 
 @pytest.fixture
 def without_jobs_pages(monkeypatch):
-    """They take most of the time."""
+    """Skip the drawing, which would take most of the tests' time."""
     monkeypatch.setattr(runner, "_draw", lambda *_: None)
 
 

@@ -32,8 +32,11 @@ from gpu_ipga.support.errors import InputError, require_integer
 from gpu_ipga.support.progress import WORST_CASE
 
 USUAL_K = 3
-_FEWEST_COUNTS = 5  # Where no L is given, the worst cases go at least so far.
-_FOCUS = 3, 5  # Where no L is given, the opening speaks of a number of losses within these.
+# Where no L is given, the worst cases go up to at least this many losses, if the network allows.
+_FEWEST_COUNTS = 5
+# The focus is the number of losses that the report's opening speaks of. Where no L is given, it
+# lies between these two.
+_FOCUS = 3, 5
 _SETS_TO_DESCRIBE = 8  # Describing all the rows takes about as long as so many whole results.
 _CLOSING_TIME_SHARE = 0.08  # The random losses are drawn in this share of a time limit.
 _RISK_EFFORT = 0.25
@@ -55,14 +58,60 @@ def assess(
 ) -> Assessment:
     """Find where a network is weak, how bad it can get, and what to protect first.
 
-    A graph, or the path of a file, is assessed under plain assumptions, with the values and the
-    sources that its own columns offer. A `Problem` is taken as it is, except that L is only the
-    most. The advice is for one element, and for `k`. The risk is added if `probability` is given,
-    as for `risk`, or if the network has a column of such. `effort` scales the usual work, and a
-    `time_limit` only cuts it short. The other arguments are those of `solve`.
+    An assessment screens the nodes and the edges, searches for the worst case and a bound for each
+    number of losses, lists other bad sets, and advises on protection. On a large network or under a
+    short time limit it leaves parts out, and says which.
 
+    Parameters
+    ----------
+    graph_or_problem : Problem, Network, graph, str or path
+        The network, as the path of a file or as any graph that `Problem` takes. It is assessed
+        under plain assumptions, with the values and the sources that its own columns offer. A
+        `Problem` is taken as it is, except that its L is only the most that may be lost.
+    k : int, default 3
+        The advice is for protecting one element, and for protecting `k`. With 0 there is none.
+    probability : float, str or mapping, optional
+        Each element's chance of failing by accident, from 0 to 1: one number for all, a mapping
+        from the elements, or the name of their column. It adds the risk to the assessment. By
+        default, the risk is added if the network has a column of such chances.
+    seed : int, default 0
+        The seed of the random choices. Without `time_limit`, one seed gives one result on every
+        back end and with any number of threads.
+    time_limit : float, optional
+        The most seconds to work. It only cuts the work short, and never adds to it.
+    effort : float, optional
+        The amount of work, as a multiple of the usual amount; at least 0.001. It scales every part,
+        and the size of network up to which each part is done.
+    backend : {"auto", "numba", "numpy", "cuda", "cupy"} or Evaluator, default "auto"
+        The code that scores sets: "numba" or "numpy" on the CPU, and "cuda" or "cupy" on an NVIDIA
+        GPU. "auto" chooses by speed. All give the same scores. An `Evaluator` of this problem is
+        used as it is.
+    threads : int, optional
+        The number of CPU threads. The default is one for each core that the process may use. An
+        `Evaluator` that is given as `backend` keeps its own number.
+    progress : bool or callable, optional
+        True shows a progress bar. A function is called as `progress(done, best)`, with the share of
+        the work that is done, from 0 to 1, and the greatest damage so far.
+    stop : threading.Event, optional
+        Setting this event ends the work early, with the best answer so far. An interrupt does the
+        same in a notebook, or while the progress bar shows.
+
+    Returns
+    -------
+    Assessment
+        The `screenings`, `worst_cases`, `bad_sets`, `advice` and any `risk`, with the `faults` that
+        the data seem to have.
+
+    Raises
+    ------
+    InputError
+        If the network cannot be read, if no element can fail, or if an argument is not valid.
+
+    Examples
+    --------
+    >>> import gpu_ipga
     >>> import networkx as nx
-    >>> found = assess(nx.star_graph(9))
+    >>> found = gpu_ipga.assess(nx.star_graph(9), effort=0.1)
     >>> found.worst_cases[0].loss.removed, found.advice[0].protected
     ([0], [0])
     """
@@ -77,6 +126,7 @@ def assess(
 
 
 def _problem_of(given: Any) -> Problem:
+    """Return a `Problem` as it is, or make a plain one from a graph or file and its columns."""
     if isinstance(given, Problem):
         return given
     if isinstance(given, str | os.PathLike):
@@ -100,6 +150,12 @@ def _assess(
     backend: str | Evaluator,
     **search: Any,
 ) -> Assessment:
+    """Run the steps of an assessment.
+
+    This is apart from `assess` because the decorator needs a problem. Each step gets a share of the
+    time that is left when it begins. `search` has the seed, the time limit, the effort, the
+    threads, `progress` and `stop`.
+    """
     seed, effort, time_limit = search["seed"], search["effort"], search["time_limit"]
     require_integer("k", k, 0, MOST_NODES)
     control = started(seed, time_limit, effort, None, 0, search["progress"], search["stop"])
@@ -123,7 +179,8 @@ def _assess(
     assessor.search_other_sets(focus, control.portion(0.25))
     report(0.6)
     found_risk = accidents and _risk(*accidents, evaluator, search, control.portion(0.25))
-    assessor.left_out += ["the risk"] * bool(accidents and not found_risk)
+    if accidents and not found_risk:
+        assessor.left_out.append("the risk")
     assessor.search_plans(k, focus, control.portion(1))
     report(0.95)
 
@@ -162,7 +219,7 @@ def _assess(
 
 
 def _with_counts(problem: Problem) -> tuple[Problem, int, int]:
-    """The problem with L as a limit, the most losses to assess, and the number in focus."""
+    """Return the problem with L as a limit, the most losses to assess, and the number in focus."""
     problem = problem if problem.at_most else problem.replace(at_most=True)
     if problem.L is None and not budget_can_bind(problem.instance):
         problem = problem.replace(L=AUTO)
@@ -186,6 +243,7 @@ def _risk(
     search: dict[str, Any],
     control: Control,
 ) -> Risk | None:
+    """Estimate the risk briefly, or return None if no time is left."""
     if control.expired():
         return None
     return risk(
@@ -203,9 +261,14 @@ def _risk(
 def accidents_in(
     problem: Problem, probability: Probability | None
 ) -> tuple[tuple[Problem, Probability] | None, list[str]]:
-    """The question for `risk`, if there is one, and any reason why a column cannot give it."""
+    """Return the problem and the probability for `risk`, or None, and a list of faults.
+
+    Without a given probability, the network's own column is used, and it decides whether nodes or
+    edges fail. A fault says why such a column could not be used.
+    """
     if probability is not None:
-        probabilities_for(problem, probability)  # A fault in them is told before the long work.
+        # This call only checks the probabilities, so that an error comes before the long work.
+        probabilities_for(problem, probability)
         return (problem, probability), []
     try:
         of_nodes = probability_column(problem.network.attributes)
@@ -215,13 +278,14 @@ def accidents_in(
         problem = with_only(problem, BOTH if of_nodes == of_edges else NODES if of_nodes else EDGES)
         probabilities_for(problem, column)
     except InputError as error:
-        return None, [f"The risk could not be worked out. {error}"] * bool(
-            of_nodes or problem.model.fail != NODES
-        )
+        if of_nodes or problem.model.fail != NODES:
+            return None, [f"The risk could not be worked out. {error}"]
+        return None, []  # The fault is in the edges' cells, which the screening reports.
     return (problem, column), []
 
 
 def _on_left_out(parts: list[str], control: Control) -> list[str]:
+    """Return a sentence on which parts were left out, why, and how to get them."""
     if not parts:
         return []
     cause, remedy = "The network is large", "A higher solver.effort adds more."

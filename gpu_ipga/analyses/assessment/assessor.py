@@ -25,29 +25,38 @@ from gpu_ipga.support.errors import InputError
 
 _OTHER_SETS = 4
 _NEAR_THE_WORST = 0.4  # Another bad set is listed if it does this share of the worst damage.
+# The other bad sets need room for this many brief searches, and so does the advice for each count.
 _SEARCHES_FOR_OTHER_SETS, _SEARCHES_PER_ADVISED_COUNT = 8, 6
+# A screening keeps so many rows, and so many of its worst become starting sets for the searches.
 _SCREENED_ROWS, _SEEDING_ROWS = 100, 10
 _TIE = 1e-12
 
 
 class Assessor:
-    """Call its searches first, and then read the figures, which any search may raise."""
+    """The searches of one assessment, and the figures that follow from them.
+
+    A count is a number of losses, and the focus is the count that the report's opening speaks of.
+    Run all searches before reading any figure, since each search may find a worse set for any
+    count.
+    """
 
     def __init__(self, evaluator: Evaluator, seed: int, effort: float | None) -> None:
         self._problem, self._seed, self._threads = evaluator.problem, seed, evaluator.threads
         self._work = Workload(self._problem.instance, effort)
         self.known = KnownSets(scorer_of(evaluator), seed)
         self.screenings: dict[str, Screening] = {}
-        self.left_out: list[str] = []  # Each completes "This leaves out ...".
+        # Each entry completes the sentence "This leaves out ...".
+        self.left_out: list[str] = []
         self.faults: list[str] = []
+        # This maps each count that was searched to a proved bound on its damage.
         self._bounds: dict[int, float] = {}
         self._adviser: Adviser | None = None
         self._has_other_sets = False
 
     def screen(self, control: Control) -> None:
-        """Nodes and edges are both screened, whichever of them fail in the rest."""
+        """Screen both nodes and edges, beginning with the kind that fails in the problem."""
         fail = self._problem.model.fail
-        kinds = [NODES, *[EDGES] * bool(self._problem.network.edge_count)]
+        kinds = [NODES, EDGES] if self._problem.network.edge_count else [NODES]
         for number, kind in enumerate(sorted(kinds, key=lambda kind: kind != fail)):
             own = control.portion(1 / (len(kinds) - number))
             if number and not self._work.allows(self._work.steps_to_set_up, own):
@@ -62,6 +71,7 @@ class Assessor:
                 self.screenings[kind] = self._screening(problem, own)
 
     def _screening(self, problem: Problem, control: Control) -> Screening:
+        """Screen the pairs, or only the single elements if the pairs take too much work."""
         size = min(2, int(problem.removable.sum()))
         if size == 2 and not self._work.allows(steps_to_screen(problem.instance, 2) / 3, control):
             self.left_out.append(f"the pairs of {problem.model.fail}")
@@ -75,7 +85,10 @@ class Assessor:
     def search_worst_cases(
         self, needed: set[int], control: Control, report: Callable[[float], None]
     ) -> None:
-        """Sets come first for every count, so that each bound has the best set to start from."""
+        """Search for the worst set and a bound for the `needed` counts, and others that fit.
+
+        The sets come first for every count, so that each bound has the best set to start from.
+        """
         known, work, most = self.known, self._work, max(needed)
         counts = counts_up_to(most, needed, work.searches_allowed(control) // 2)
         if missing := sorted(set(counts_up_to(most, needed)) - set(counts)):
@@ -97,15 +110,17 @@ class Assessor:
 
     @property
     def counts(self) -> list[int]:
-        """Those that were searched, up to the first that does the most damage."""
-        harms = {count: self.known.worst(count).damage for count in self._bounds}
-        last = next(count for count in harms if harms[count] >= max(harms.values()))
-        return [count for count in harms if count <= last]
+        """The counts that were searched, up to the first that reaches the greatest damage."""
+        damages = {count: self.known.worst(count).damage for count in self._bounds}
+        last = next(count for count in damages if damages[count] >= max(damages.values()))
+        return [count for count in damages if count <= last]
 
     def search_plans(self, k: int, focus: int, control: Control) -> None:
+        """Search for plans of 1 and of `k` elements, against as many counts as fit."""
         wanted = counts_for_advice(list(self._bounds), focus)
         room = self._work.searches_allowed(control) // _SEARCHES_PER_ADVISED_COUNT
-        if k := min(k, int(self._problem.removable.sum())) * bool(self.known.worst(focus).damage):
+        k = min(k, int(self._problem.removable.sum()))
+        if self.known.worst(focus).damage and k:
             efforts = self._work.brief_effort, self._work.planning_moves
             self._adviser = Adviser(self.known, wanted[:room], k, *efforts)
             self._adviser.run(control)
@@ -115,6 +130,8 @@ class Assessor:
                 self.left_out.append(f"what to protect against {counts_of_losses(missing)}")
 
     def search_other_sets(self, focus: int, control: Control) -> None:
+        """Search for bad sets of `focus` elements that differ from the worst one."""
+
         def search(barred: np.ndarray, own: Control) -> np.ndarray:
             return self.known.search(focus, barred.tolist(), self._work.brief_effort, own)
 
@@ -130,12 +147,13 @@ class Assessor:
         return different_sets(self.known.scorer, near, _OTHER_SETS, search, self._seed, control)
 
     def bound(self, count: int) -> float:
-        """A bound for more losses holds for fewer too."""
+        """Return the least proved bound for this count. A bound for more losses holds for fewer."""
         least = min(bound for level, bound in self._bounds.items() if level >= count)
         damage = self.known.worst(count).damage
         return damage if least <= damage + _TIE else least
 
     def worst_cases(self) -> list[WorstCase]:
+        """Return the worst set of each count, with its bound and the damage of random losses."""
         counts, scorer = self.counts, self.known.scorer
         losses = self._losses([self.known.worst(count) for count in counts])
         return [
@@ -144,12 +162,14 @@ class Assessor:
         ]
 
     def bad_sets(self, focus: int) -> list[Loss]:
+        """Return the worst known set and those that really differ from it, without a new search."""
         if not self._has_other_sets:
             return []
         sets = self._different_sets(focus, lambda *_: None, Control())
         return losses_of(self._problem, sets, list(map(self.known.scorer.damage, sets)))
 
     def advice(self) -> list[Advice]:
+        """Return each advised plan, and how it does at each count beside that count's best plan."""
         if not (adviser := self._adviser) or not adviser.counts:
             return []
         advice, elements = [], self._problem.model.elements
@@ -177,7 +197,7 @@ class Assessor:
 
 
 def with_only(problem: Problem, fail: str) -> Problem:
-    """The same question with other things failing. What is protected of their kind stays so."""
+    """Return the problem with another `fail`. Protected elements that can still fail stay so."""
     if fail == problem.model.fail:
         return problem
     elements = problem.model.elements

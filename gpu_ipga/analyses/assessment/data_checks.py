@@ -10,47 +10,54 @@ from gpu_ipga.results.reporting.outage import Outage
 from gpu_ipga.results.reporting.shares import percent
 from gpu_ipga.support.text import counted, first_names
 
-_MOST_NAMES, _MOST_PIECES = 6, 4
+_MOST_NAMES, _MOST_COMPONENTS = 6, 4
 
 
 def reading_and_faults(model: Model, notes: list[str]) -> tuple[list[str], list[str]]:
-    """`notes` are those from reading the network."""
+    """Return sentences on how the network was read, and sentences on likely faults in its data.
+
+    `notes` are the reader's notes. Those on names that differ only in spelling count as faults.
+    """
     twins = [note for note in notes if note.startswith(TWIN_NAMES)]
     reading = [
         f"The network has {model.network.describe()}.",
         *(n for n in notes if n not in twins),
     ]
-    dark = supply_words.on_who_loses(Outage(model, [])) if model.source_nodes else []
+    without_supply = supply_words.on_who_loses(Outage(model, [])) if model.source_nodes else []
     return reading, [
-        *_on_stray_pieces(model.network),
+        *_on_stray_components(model.network),
         *_on_lone_nodes(model.network),
         *twins,
-        *dark,
+        *without_supply,
     ]
 
 
-def _on_stray_pieces(network: Network) -> list[str]:
+def _on_stray_components(network: Network) -> list[str]:
+    """Return a sentence on the components of several nodes that lie apart from the largest."""
     label, sizes = network.components.label, network.components.sizes
     by_size = np.argsort(-sizes, kind="stable")
     if not len(strays := by_size[1:][sizes[by_size[1:]] > 1]):
         return []
     total, examples = int(sizes[strays].sum()), []
-    for piece in strays[:_MOST_PIECES].tolist():
-        members = np.flatnonzero(label == piece)
+    for component in strays[:_MOST_COMPONENTS].tolist():
+        members = np.flatnonzero(label == component)
         hub = network.shown_at(int(members[network.degrees[members].argmax()]))
         examples.append(f"{counted(len(members), 'node')} around {hub}")
+    # `first_names` only counts the entries beyond those that it shows, so these can be blank.
     examples += [""] * (len(strays) - len(examples))
-    listed = first_names(examples, _MOST_PIECES - 1)
+    listed = first_names(examples, _MOST_COMPONENTS - 1)
     return [
-        f"No edge joins {counted(len(strays), 'stray piece')} to the main network, with "
+        f"No edge joins {counted(len(strays), 'stray component')} to the main network, with "
         f"{counted(total, 'node')} in all ({percent(total, len(network))}): {listed}. If they "
         "belong to it, an edge is missing or a name is spelt in two ways."
     ]
 
 
 def _on_lone_nodes(network: Network) -> list[str]:
+    """Return a sentence on the nodes that have no edge."""
     if not len(lone := np.flatnonzero(network.degrees == 0)):
         return []
+    # `first_names` only counts the entries beyond those that it shows, so those need no name.
     names = [*map(network.shown_at, lone[: _MOST_NAMES + 1].tolist()), *lone[_MOST_NAMES + 1 :]]
     verb = "has" if len(lone) == 1 else "have"
     return [

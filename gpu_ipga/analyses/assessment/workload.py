@@ -11,34 +11,44 @@ from gpu_ipga.solvers.shared.control import Control
 # Work is counted in steps of a pass over the network. Without a time limit, a part that needs more
 # steps than these is left out.
 _MOST_STEPS = 1.5e9
+# Every number of losses up to the first is assessed, and then so many more up to the largest.
 _EVERY_COUNT_UP_TO, _FURTHER_COUNTS = 10, 4
 _COUNTS_FOR_ADVICE = 1, 2, 3, 5
 _PASSES_PER_SEARCH = 150  # A brief search takes about so many passes, however little its effort.
 _PASSES_TO_SET_UP = 60  # Turning the question from nodes to edges takes about so many.
-_BOUNDING_PASSES, _BOUNDING_STEPS = (100, 40_000), 1e8  # A bound gets the steps within the passes.
+# A bound gets these steps, but no fewer and no more passes over the network than this pair says.
+_BOUNDING_PASSES, _BOUNDING_STEPS = (100, 40_000), 1e8
 _FRONT_EFFORT, _SEARCH_EFFORT, _BRIEF_EFFORT, _PLANNING_MOVES = 0.1, 0.05, 0.025, 3e6
 
 
 class Workload:
-    """`effort` scales every part, and the size of network up to which each is done."""
+    """The work that each part of an assessment gets, and whether a part fits at all.
+
+    `effort` scales every part, and the size of network up to which each is done.
+    """
 
     def __init__(self, instance: Instance, effort: float | None) -> None:
         self._per_pass, self._scale = instance.steps_per_pass, effort or 1
-        self.front_effort = _FRONT_EFFORT * self._scale  # This is for all worst cases together,
-        self.search_effort = _SEARCH_EFFORT * self._scale  # this for each of them afterwards,
-        self.brief_effort = _BRIEF_EFFORT * self._scale  # and this for each of the other searches.
+        # One search for the worst cases of all counts together has this effort.
+        self.front_effort = _FRONT_EFFORT * self._scale
+        # The search for each count's own worst case then has this effort.
+        self.search_effort = _SEARCH_EFFORT * self._scale
+        # Each search for another bad set, or for an attack on a plan, has this effort.
+        self.brief_effort = _BRIEF_EFFORT * self._scale
         self.planning_moves = _PLANNING_MOVES * self._scale
         self.steps_to_set_up = _PASSES_TO_SET_UP * self._per_pass
         fewest, most = (passes * self._per_pass for passes in _BOUNDING_PASSES)
         self.bounding_steps = float(np.clip(_BOUNDING_STEPS, fewest, most)) * self._scale
 
     def allows(self, steps: float, control: Control) -> bool:
+        """Say whether this many steps fit the time that is left, or without a limit, the effort."""
         most = (
             STEPS_PER_SECOND * control.remaining() if control.timed else _MOST_STEPS * self._scale
         )
         return steps <= most and not control.interrupted
 
     def searches_allowed(self, control: Control) -> int:
+        """Count the brief searches that fit, up to 1,000."""
         steps, count = _PASSES_PER_SEARCH * self._per_pass, 0
         while count < 1000 and self.allows((count + 1) * steps, control):
             count += 1
@@ -46,13 +56,16 @@ class Workload:
 
 
 def counts_up_to(most: int, needed: set[int], room: float = math.inf) -> list[int]:
-    """Every number of losses up to ten and a few beyond, as far as there is room for searches."""
+    """List the numbers of losses to assess: each up to ten, and a few beyond.
+
+    The `needed` ones are always listed, and the others as long as the list stays within `room`.
+    """
     further = np.geomspace(min(most, _EVERY_COUNT_UP_TO), most, _FURTHER_COUNTS + 1).round()
     counts = {*range(1, min(most, _EVERY_COUNT_UP_TO) + 1), *further.astype(int).tolist()} - needed
     return sorted({*needed, *sorted(counts)[: int(max(min(room - len(needed), len(counts)), 0))]})
 
 
 def counts_for_advice(counts: list[int], focus: int) -> list[int]:
-    """The one in focus comes first, so that it is the last to be left out."""
+    """List the numbers of losses to advise on. The focus is first, so it is left out last."""
     usual = [count for count in _COUNTS_FOR_ADVICE if count in counts]
     return list(dict.fromkeys([focus, *usual, counts[-1]]))

@@ -1,4 +1,8 @@
-"""A composed config, checked against the schema."""
+"""The checks of a composed config against the schema, and the messages for its mistakes.
+
+Throughout the settings, `plain` is a config as nested dictionaries and lists. It has nothing to do
+with plain assumptions.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import fields
@@ -24,12 +28,14 @@ from gpu_ipga.support.errors import InputError, did_you_mean
 
 # Hydra's record of a job's choices travels to every launcher, so the given keys are kept there.
 GIVEN = "given keys"
-_OPEN_MAPPINGS = ("net.types", "cost_factors")  # whose keys are the user's
+# The user chooses the keys inside these mappings, so none of them counts as unknown.
+_OPEN_MAPPINGS = ("net.types", "cost_factors")
+# These keys take a share from 0 to 1, which people may mistakenly write as a percentage.
 _SHARES = ("rho", "alpha", "solver.crossover", "solver.mutation", "net.p_between")
 
 
 def job_settings(config: DictConfig, folder: Path | None) -> tuple[Settings, dict[str, Any]]:
-    """The settings of Hydra's current job, typed and as plain data to store with its results."""
+    """Return the settings of Hydra's current job, both checked and as plain data for storing."""
     hydra = HydraConfig.get()
     try:
         keys: Any = [key for key in config if key != "hydra"]
@@ -45,6 +51,7 @@ def job_settings(config: DictConfig, folder: Path | None) -> tuple[Settings, dic
 
 
 def typed(plain: dict[str, Any], given: Iterable[str]) -> Settings:
+    """Convert plain settings to checked `Settings`. `given` has the keys that the user set."""
     schema, net, solver = map(OmegaConf.structured, schemas(plain))
     schema.net, schema.solver = net, solver
     settings: Any = as_typed(OmegaConf.to_object(OmegaConf.merge(schema, plain)))
@@ -54,6 +61,7 @@ def typed(plain: dict[str, Any], given: Iterable[str]) -> Settings:
 
 
 def require_known(plain: dict[str, Any], key: str) -> None:
+    """Refuse a key that the config lacks, with a hint on what may have been meant."""
     path, _, last = key.rpartition(".")
     holder = value_at(plain, path) if path else plain
     if isinstance(holder, dict) and (last in holder or path in _OPEN_MAPPINGS) and last != "name":
@@ -69,7 +77,7 @@ def require_known(plain: dict[str, Any], key: str) -> None:
 
 
 def _on_other_net(net: str, key: str, last: str) -> str:
-    """Advice for a key that another choice of `net` has."""
+    """Return advice on a key that belongs to another choice of `net`, or ""."""
     of_files, of_generators = ({f.name for f in fields(kind)} for kind in (FileNet, GeneratedNet))
     if net == "file":
         is_theirs = key == f"net.{last}" and last in of_generators
@@ -82,7 +90,7 @@ def _on_other_net(net: str, key: str, last: str) -> str:
 
 
 def fitted(plain: dict[str, Any], key: str, value: Any) -> Any:
-    """One value serves as a list of one, and 1e6 as a count."""
+    """Fit a value to its key: a single value becomes a list where needed, and 1e6 an integer."""
     if isinstance(value, list) and not takes_list(key):
         raise several_values(key, ",".join(map(str, value)))
     is_interpolation = isinstance(value, str) and value.startswith("${")
@@ -98,12 +106,14 @@ def fitted(plain: dict[str, Any], key: str, value: Any) -> Any:
 
 
 def value_at(plain: Any, key: str) -> Any:
+    """Return the value of a dotted key such as "net.path", or None if there is none."""
     for step in key.split("."):
         plain = plain.get(step) if isinstance(plain, dict) else None
     return plain
 
 
 def keys_of(plain: dict[str, Any], prefix: str = "") -> Iterator[str]:
+    """Yield the dotted key of every value in a config, except the names of its groups."""
     for key, value in plain.items():
         if isinstance(value, dict) and value:
             yield from keys_of(value, f"{prefix}{key}.")
@@ -112,6 +122,7 @@ def keys_of(plain: dict[str, Any], prefix: str = "") -> Iterator[str]:
 
 
 def _escaped(value: Any) -> Any:
+    """Escape all text in a resolved config, so that OmegaConf does not interpolate it again."""
     if isinstance(value, dict):
         return {key: _escaped(item) for key, item in value.items()}
     if isinstance(value, list):
@@ -120,6 +131,7 @@ def _escaped(value: Any) -> Any:
 
 
 def _as_share(key: str, percentage: str) -> str:
+    """Return advice on how to write a value that was given as a percentage."""
     try:
         share = float(percentage[:-1]) / 100
     except ValueError:
@@ -131,6 +143,7 @@ def _as_share(key: str, percentage: str) -> str:
 
 
 def explained(error: Exception, overrides: dict[str, Any]) -> InputError:
+    """Turn an error of OmegaConf into an `InputError` that names the override at fault."""
     key = str(getattr(error, "full_key", None) or "").partition("[")[0]
     named = [k for k in overrides if k == key or k.endswith(f".{key}")]
     what = f"{named[0]}={overrides[named[0]]}" if named else key or "A setting"

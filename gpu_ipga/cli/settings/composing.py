@@ -34,11 +34,14 @@ from gpu_ipga.support.assumptions import DEFAULTS, PAPER, PLAIN
 from gpu_ipga.support.errors import InputError, require_choice
 from gpu_ipga.support.storage import user_path
 
-# Two runs of one second would share these.
+# These are Hydra's default folders. Two runs that start in the same second would share one, so we
+# choose a folder ourselves in their place.
 _HYDRAS_FOLDERS = [f"{top}/${{now:%Y-%m-%d}}/${{now:%H-%M-%S}}" for top in ("outputs", "multirun")]
 
 
 class Loader(ConfigLoaderImpl):
+    """The config loader, which searches the user's config folder, if any, and then our own."""
+
     def __init__(self, config_dir: str | None, config_name: str) -> None:
         self.config_name = config_name.removesuffix(".yaml")
         folders = [user_path(config_dir).resolve(), CONF] if config_dir else [CONF]
@@ -52,11 +55,16 @@ class Loader(ConfigLoaderImpl):
             search_path.prepend("gpu_ipga", f"file://{folder}", SearchPathQuery(provider="schema"))
         super().__init__(search_path)
         self._has_own_configs = bool(config_dir)
-        self.folder: Path | None = None  # of the run or the sweep, once it has one
-        self.resolved_once: dict[str, Any] = {}  # so that ${now:…} is one time throughout
+        # This is the folder of the run or the sweep, once that has been made.
+        self.folder: Path | None = None
+        # These are the resolvers' cached values, so that ${now:…} gives one time in all jobs.
+        self.resolved_once: dict[str, Any] = {}
+        # Hydra would save its own files in this subfolder. The runner saves them there in its
+        # place.
         self.output_subdir: str | None = None
         self._composed: dict[tuple[Any, ...], tuple[DictConfig, FileKeys]] = {}
-        self._file_keys = FileKeys()  # of the config that is being composed
+        # This collects what the user's files set in the config that is being composed.
+        self._file_keys = FileKeys()
 
     def load_configuration(
         self,
@@ -66,6 +74,7 @@ class Loader(ConfigLoaderImpl):
         from_shell: bool = True,
         validate_sweep_overrides: bool = True,
     ) -> DictConfig:
+        """Compose a config: Hydra chooses the groups, and single values are assigned here."""
         parsed = OverridesParser.create().parse_overrides(overrides)
         self.validate_sweep_overrides_legal(parsed, run_mode, from_shell)
         fixed = [override for override in parsed if not override.is_sweep_override()]
@@ -87,14 +96,18 @@ class Loader(ConfigLoaderImpl):
         return config
 
     def _is_for_hydra(self, override: Override) -> bool:
+        """Say whether an override chooses a group or sets a `hydra.*` key."""
         key = override.key_or_group
-        if is_top_key(key):  # Any folder beside a config, such as `out`, counts as a group.
+        # Hydra takes any folder beside a config for a group, even one called `out`, so our keys
+        # come first.
+        if is_top_key(key):
             return key in GROUPS
         return override.is_hydra_override() or self.repository.group_exists(key)
 
     def _with_implied_groups(
         self, choices: list[Override], values: dict[str, Any], run_mode: RunMode
     ) -> tuple[DictConfig, FileKeys]:
+        """Compose with the chosen groups, and any implied `net=file` or memetic solver."""
         for choice in choices:
             if (group := choice.key_or_group) in GROUPS:
                 require_choice(group, choice.value(), self.get_group_options(group))
@@ -111,12 +124,16 @@ class Loader(ConfigLoaderImpl):
         return config, in_files
 
     def _needs_file_net(self, lines: list[str], values: dict[str, Any], run_mode: RunMode) -> bool:
-        """Composing is slow, and only a user's own config can set the path or be a stored one."""
+        """Say whether `net.path` is set while `net` is not yet `file`.
+
+        Composing is slow, so it is done only if the user has config files, which may set either
+        key.
+        """
         net = _unresolved(self._compose(lines, run_mode)[0])["net"] if self._has_own_configs else {}
         return bool(values.get("net.path") or net.get("path")) and net.get("name") != "file"
 
     def _load_single_config(self, default: Any, repo: Any) -> Any:
-        """Hydra loads each file through here, so this is where the user's own can be seen."""
+        """Load one config file for Hydra. If it is the user's own, note the keys it sets."""
         loaded = super()._load_single_config(default, repo)
         is_users = loaded.path.startswith("file://") and loaded.path != f"file://{CONF}"
         if is_users and isinstance(loaded.config, DictConfig):
@@ -124,7 +141,10 @@ class Loader(ConfigLoaderImpl):
         return loaded
 
     def _compose(self, lines: list[str], run_mode: RunMode) -> tuple[DictConfig, FileKeys]:
-        """The jobs of a sweep mostly differ in values, and so share this work."""
+        """Compose a config from these overrides, and add the defaults of keys that it lacks.
+
+        The result is cached, since the jobs of a sweep mostly differ only in single values.
+        """
         if (key := (run_mode, *lines)) not in self._composed:
             self._file_keys = FileKeys()
             config = super().load_configuration(self.config_name, lines, run_mode)
@@ -144,6 +164,7 @@ class Loader(ConfigLoaderImpl):
         return self._composed[key]
 
     def _direct_output(self, config: DictConfig, given: set[str], run_mode: RunMode) -> None:
+        """Point Hydra's folders to `out`, and keep Hydra from writing files or logs unasked."""
         hydra, out = config.hydra, _unresolved(config).get("out")
         for mode in ("run", "sweep"):
             key, folder = f"hydra.{mode}.dir", _unresolved(hydra[mode])["dir"]
@@ -166,7 +187,7 @@ class Loader(ConfigLoaderImpl):
 
 
 def chosen_folder(config: DictConfig, mode: str) -> str | None:
-    """The unresolved folder of a run or a sweep, or None if it is ours to choose."""
+    """Return the unresolved folder of a "run" or a "sweep", or None if the user has chosen none."""
     folder = _unresolved(config.hydra[mode])["dir"]
     if folder in _HYDRAS_FOLDERS:
         return None
@@ -175,7 +196,10 @@ def chosen_folder(config: DictConfig, mode: str) -> str | None:
 
 @contextmanager
 def opened_hydra(loader: Loader) -> Iterator[Hydra]:
-    """Hydra without its argument parser, which fails on Python 3.14, and with plain errors."""
+    """Yield a Hydra that uses the loader, and turn its errors into `InputError`.
+
+    Hydra's own entry point is not used, since its argument parser fails on Python 3.14.
+    """
     version.setbase("1.3")
     try:
         yield Hydra("gpu_ipga", loader)
@@ -196,14 +220,20 @@ def opened_hydra(loader: Loader) -> Iterator[Hydra]:
 
 
 def _with_assumptions_of_task(values: dict[str, Any], has_own_configs: bool) -> dict[str, Any]:
-    """A user's own config file may have chosen the assumptions, and then those hold."""
+    """Add `assume=plain` for a task that defaults to it, unless the user has config files.
+
+    Those files may have chosen the assumptions, and their choice must hold.
+    """
     task = TASKS.get(str(values.get("task")))
     is_plain = task and task.takes_network_as_it_is and not has_own_configs
     return {"assume": PLAIN} | values if is_plain else values
 
 
 def _assign(config: DictConfig, values: dict[str, Any], is_whole_job: bool) -> None:
-    """A sweep's own config lacks the swept groups, so only its jobs can tell a typo."""
+    """Set the values in the config, and refuse unknown keys if it is the config of one job.
+
+    The config of a whole sweep lacks the swept groups, so only those of its jobs can reveal a typo.
+    """
     plain = _unresolved(config)
     for key, value in values.items():
         if is_whole_job:
@@ -212,7 +242,7 @@ def _assign(config: DictConfig, values: dict[str, Any], is_whole_job: bool) -> N
 
 
 def _drop_default_rho(config: DictConfig, values: dict[str, Any]) -> None:
-    """A budget takes the place of a rho that is only the default."""
+    """Clear a `rho` that is only the default, if a `budget` is given in its place."""
     with suppress(OmegaConfBaseException):  # A broken interpolation is explained later.
         has_budget_alone = config.budget is not None and "rho" not in values
         if has_budget_alone and config.rho == DEFAULTS[PAPER]["rho"]:
@@ -220,6 +250,7 @@ def _drop_default_rho(config: DictConfig, values: dict[str, Any]) -> None:
 
 
 def _record(config: DictConfig, overrides: list[Override]) -> None:
+    """Enter the overrides in Hydra's record of the job, including those that it never saw."""
     job = config.hydra.job
     config.hydra.overrides.task = [override.input_line for override in overrides]
     named = [override for override in overrides if override.key_or_group != "out"]
@@ -227,6 +258,7 @@ def _record(config: DictConfig, overrides: list[Override]) -> None:
 
 
 def _unresolved(config: DictConfig) -> dict[str, Any]:
+    """Return a config as plain data, without its `hydra` part and with interpolations as text."""
     plain: Any = OmegaConf.to_container(config)
     plain.pop("hydra", None)
     return plain

@@ -1,4 +1,7 @@
-"""Which solver runs when the user has not chosen one."""
+"""Which solver the command line runs when the user has not chosen one, or chose `solver=auto`.
+
+That is the IPGA or the memetic solver. In Python, `solver="auto"` always runs the memetic solver.
+"""
 
 import zipfile
 from dataclasses import asdict
@@ -15,9 +18,10 @@ _MEMETIC = {"name": "memetic", **asdict(MemeticOptions())}
 
 
 def command_suits_memetic(plain: dict[str, Any], overrides: dict[str, Any]) -> bool:
-    """A file or a plain problem gets the memetic solver, unless a key of the IPGA is set.
+    """Say whether the memetic solver is the default: for a file or under plain assumptions.
 
-    `plain` is the config with the IPGA's group.
+    It is not in a study, or if a key of the IPGA is set. `plain` is the config as composed with the
+    IPGA's group.
     """
     keys = _keys_of_ipga(plain, overrides)
     return (
@@ -29,7 +33,11 @@ def command_suits_memetic(plain: dict[str, Any], overrides: dict[str, Any]) -> b
 
 
 def config_suits_memetic(plain: dict[str, Any], overrides: dict[str, Any]) -> bool:
-    """Over the memetic group, a config shows even the IPGA keys that it sets to their defaults."""
+    """Say whether the user's config files leave the IPGA's keys alone.
+
+    `plain` is the config as composed with the memetic group. That reveals even an IPGA key which a
+    file sets to its default value.
+    """
     solver, keys = plain["solver"], _keys_of_ipga(plain, overrides)
     return all(key in _MEMETIC and solver[key] == _MEMETIC[key] for key in keys if key in solver)
 
@@ -39,12 +47,18 @@ def _is_plain(plain: dict[str, Any], overrides: dict[str, Any]) -> bool:
 
 
 def _keys_of_ipga(plain: dict[str, Any], overrides: dict[str, Any]) -> list[str]:
-    """Both solvers have a population. Under the paper's assumptions, setting it means the IPGA."""
+    """List the `solver.*` keys whose use means that the IPGA is wanted.
+
+    Both solvers have a population, so that key counts only under the paper's assumptions.
+    """
     return [key for key in _IPGA if key != "population" or not _is_plain(plain, overrides)]
 
 
 def for_folder(solver: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """An earlier release ran the IPGA on files too, and its runs can go on."""
+    """Return the IPGA's settings in place of the default ones if the folder has its checkpoint.
+
+    An earlier release ran the IPGA on files too, and this lets its interrupted runs go on.
+    """
     return dict(_IPGA) if solver == _MEMETIC and _holds_ipga_checkpoint(folder) else solver
 
 

@@ -24,9 +24,11 @@ class FileKeys:
     """What the user's own config files set."""
 
     keys: set[str] = field(default_factory=set)
-    base: str = PAPER  # the assumptions whose defaults fill the other keys
+    # The files' other keys hold the defaults of these assumptions.
+    base: str = PAPER
 
     def add(self, content: dict[str, Any]) -> None:
+        """Note the keys of one file. In a whole config, those at their default do not count."""
         content = {key: value for key, value in content.items() if key not in ("hydra", "defaults")}
         if not content.keys() >= _OF_A_WHOLE_CONFIG:
             self.keys.update(keys_of(content))
@@ -38,7 +40,7 @@ class FileKeys:
 
 
 def fill_in_defaults(config: DictConfig, base: str, given: frozenset[str]) -> None:
-    """Where the config still has a default of `base`, put that of its own assumptions."""
+    """Replace the defaults of the assumptions `base` by those that the config's `assume` names."""
     require_choice("assume", config.assume, DEFAULTS)
     plain: Any = OmegaConf.to_container(config)
     for key in keys_of(DEFAULTS[base]):

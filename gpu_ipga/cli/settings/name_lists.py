@@ -6,18 +6,21 @@ Every name stays text, whether it looks like a number or like null. One with a c
 import re
 from typing import Any
 
-_BLANKS = r"(?:[ \t]|\r?\n)*"  # Any other control character is a part of the name beside it.
+# Blanks around a name are dropped. Any other control character is a part of the name.
+_BLANKS = r"(?:[ \t]|\r?\n)*"
 _QUOTED = r""""[^"]*"|'[^']*'"""
+# This matches one end of an edge, or its key, with or without quotes.
 _END = rf"""{_BLANKS}(?:(?:{_QUOTED}){_BLANKS}|[^][,]*)"""
 # Brackets around a single name belong to that name, since an edge has two ends and perhaps a key.
 _EDGE = rf"\[(?>{_END}(?=,)),(?:(?>{_END}(?=,)),)?{_END}\]"
+# This matches one entry of a list. Its three groups are an edge, a quoted name and a bare name.
 _ENTRY = re.compile(rf"{_BLANKS}(?:({_EDGE})|({_QUOTED})|([^,]*?)){_BLANKS}(?:,|\Z)")
 _LIST = r"\[(?:[^][]|\[[^][]*\])*\]"
 _PART = re.compile(rf"({_LIST}|{_QUOTED}|[^][,]+)(?:,|\Z)")
 
 
 def names_in(text: str) -> list[Any]:
-    """The entries of a list, whose outer brackets may be left out."""
+    """Parse a list of names, in which an edge is a list itself. Outer brackets may be left out."""
     if is_list(text) and len(top_level_parts(text)) < 2:
         text = text[1:-1]
     entries = (
@@ -32,11 +35,11 @@ def is_list(text: str) -> bool:
 
 
 def top_level_parts(text: str) -> list[str]:
-    """What stands between the commas outside all brackets, or nothing if those do not pair up."""
+    """Split at the commas outside all brackets. Return no parts if the brackets do not pair up."""
     parts = _PART.findall(text)
     return parts if ",".join(parts) == text else []
 
 
 def written(value: Any) -> str:
-    """A name or a list of them, as it would be typed."""
+    """Write a name, or a list of names, as it would be typed."""
     return f"[{','.join(map(written, value))}]" if isinstance(value, list) else str(value)

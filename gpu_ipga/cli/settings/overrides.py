@@ -29,24 +29,28 @@ _TEXT_KEYS = re.compile(
     r"title|(study\.)?scheduler"
     r"|net\.(path|nodes|member|sheet|crs|variable|delimiter|\w+_column|types\.\w+)"
 )
-# So are these, but for their interpolations.
+# Folders are taken as typed too, except that interpolations such as ${seed} still work in them.
 _FOLDER_KEYS = ("out", "hydra.run.dir", "hydra.sweep.dir", "hydra.sweep.subdir")
-_INTERPOLATION = re.compile(r"\$\{(L\}|[a-z_.][\w.]*[}:])")  # ${HOME} is none.
+# This matches an interpolation of a key or a resolver, but not a shell variable such as ${HOME}.
+_INTERPOLATION = re.compile(r"\$\{(L\}|[a-z_.][\w.]*[}:])")
+# These keys take lists of names, which `name_lists` parses in place of Hydra.
 _NAME_KEYS = ("protected", "start", "links", "net.missing", "net.out_of_service")
 # OmegaConf takes ??? for a missing value. So that text is kept with one more backslash before it.
 _QUESTION_MARKS = re.compile(r"\\*\?\?\?")
-# The grammar has only ASCII keys, and a cost factor is named after the user's own type.
+# Hydra's grammar allows only ASCII words in keys, but a cost factor is named after the user's own
+# type. Any other name is therefore passed in hexadecimal, after the prefix below.
 _OWN_TYPE_KEY = re.compile(r"cost_factors\.(?![A-Za-z_]\w*\Z)(.+)", re.ASCII | re.DOTALL)
 _ENCODED_TYPE = "encoded_"
 _WILDCARD = re.compile(r"[*?]|\[.+\]")
 
 
 def bare_files(arguments: list[str]) -> list[str]:
+    """Return the arguments that name a file, as against those that set a key."""
     return [argument for argument in arguments if _names_file(argument)]
 
 
 def with_file_spelt_out(arguments: list[str], is_sweep: bool, has_own_config: bool) -> list[str]:
-    """A bare FILE stands for `net.path=FILE assume=plain`, and asks for an assessment.
+    """Replace a bare FILE by `net.path=FILE assume=plain task=assess`, as far as those are open.
 
     Of a sweep's several files, the first stands for all until the networks among them are known.
     """
@@ -66,29 +70,29 @@ def with_file_spelt_out(arguments: list[str], is_sweep: bool, has_own_config: bo
             "assume=plain. For a run on each, write -m A B."
         )
     implied = ["assume=plain"] * ("assume" not in keys)
-    if "assess" in TASKS and not (has_own_config or any(map(_chooses_the_task, keys))):
+    if not (has_own_config or any(map(_chooses_the_task, keys))):
         implied.append("task=assess")
     return [f"net.path={files[0]}", *implied, *others]
 
 
 def _chooses_the_task(key: str) -> bool:
-    """A key that only a solve would use says that a solve is meant."""
+    """Say whether a key settles the task: `task` itself, or one that only `task=solve` uses."""
     is_of_solver = key.partition(".")[0] == "solver" and key != "solver.effort"
     return is_of_solver or key in ("task", "start")
 
 
 def is_pattern(path: str) -> bool:
-    """A file's own name may have these characters too."""
+    """Say whether a path has wildcards, and is not the name of an existing file."""
     return bool(_WILDCARD.search(path)) and not os.path.lexists(user_path(path))
 
 
 def swept_over(key: str, values: list[Any]) -> str:
-    """The override for a job on each of these texts or lists."""
+    """Return the override that makes a job for each of these texts or lists."""
     return f"{key}={','.join(map(_literal, values))}"
 
 
 def _names_file(argument: str) -> bool:
-    """A file's own name may have an equals sign, so what comes before that must be no key."""
+    """Say whether an argument is a file. One with "=" must exist, and not begin with a key."""
     key, equals, _ = argument.partition("=")
     top = key.lstrip("+").partition(".")[0].partition("/")[0]
     is_key = top == "hydra" or is_top_key(top)
@@ -96,6 +100,7 @@ def _names_file(argument: str) -> bool:
 
 
 def _require_file(argument: str) -> None:
+    """Refuse an argument that is a config file or does not exist, with a hint on what was meant."""
     if (path := user_path(argument)).suffix.lower() in (".yaml", ".yml"):
         raise InputError(
             f"{argument} looks like a config file, not a network. "
@@ -114,7 +119,7 @@ def _require_file(argument: str) -> None:
 
 
 def require_no_path(text: str) -> None:
-    """`net` chooses a generator or `file`, and is often given the file itself."""
+    """Refuse `net=FILE`, a common slip, since `net` only chooses a generator or `file`."""
     if re.search(r"\.[A-Za-z]\w*\Z", text) and "${" not in text:
         raise InputError(
             f"net={text} names a file, where net chooses a generator. Write net.path={text}, or "
@@ -123,7 +128,7 @@ def require_no_path(text: str) -> None:
 
 
 def several_values(key: str, text: str) -> InputError:
-    """The error for a key that was given several values, outside a sweep."""
+    """Return the error for a key that was given several values outside a sweep."""
     remedy = f"To run each, write --multirun {key}={text}"
     if re.fullmatch(r"0,\d+", text):
         remedy = f"If that comma marks decimals, write {key}={text.replace(',', '.')}"
@@ -136,6 +141,7 @@ def several_values(key: str, text: str) -> InputError:
 
 
 def for_hydra(argument: str, multirun: bool) -> str:
+    """Rewrite one `key=value` argument in Hydra's grammar, and refuse it if that cannot read it."""
     key, _, text = argument.partition("=")
     name = key.lstrip("+")
     if key.startswith("~"):
@@ -154,12 +160,13 @@ def for_hydra(argument: str, multirun: bool) -> str:
 
 
 def key_of(override: Override) -> str:
+    """Return an override's key as the user typed it, with any encoded name of a type decoded."""
     key, is_encoded, name = override.key_or_group.partition(f".{_ENCODED_TYPE}")
     return f"{key}.{bytes.fromhex(name).decode()}" if is_encoded else key
 
 
 def shown(line: str) -> tuple[str, str]:
-    """The key of one of Hydra's overrides, and its value as a user would type it."""
+    """Return the key of one of Hydra's overrides, and its value as a user would type it."""
     override = OverridesParser.create().parse_override(line)
     value = as_typed(override.value())
     if isinstance(value, list):
@@ -169,17 +176,20 @@ def shown(line: str) -> tuple[str, str]:
 
 
 def escaped(text: str) -> str:
-    """The same text, in which OmegaConf sees no interpolation."""
+    """Escape a text so that OmegaConf sees no interpolation in it."""
     return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
 def escaped_folder(folder: str) -> str:
-    """Hydra itself reads a folder's name, so `as_typed` cannot restore its question marks."""
+    """Escape a folder's name. One that OmegaConf would take for a missing value gets "./".
+
+    The usual backslash would not do, since Hydra reads the name itself and would keep it.
+    """
     return escaped(f"./{folder}" if _QUESTION_MARKS.fullmatch(folder) else folder)
 
 
 def as_typed(value: Any) -> Any:
-    """Settings, or any part of them, without the backslash that guards three question marks."""
+    """Remove the backslash that guards the text "???", throughout settings or any part of them."""
     if isinstance(value, str):
         return value.removeprefix("\\") if _QUESTION_MARKS.fullmatch(value) else value
     if isinstance(value, list):
@@ -192,7 +202,7 @@ def as_typed(value: Any) -> Any:
 
 
 def count_of(override: Override) -> float:
-    """How many values a grid would take from it. A range is not listed for this."""
+    """Count the values that a grid takes from an override, without listing those of a range."""
     if not override.is_discrete_sweep():
         return 1
     if not override.is_range_sweep():
@@ -205,6 +215,7 @@ def count_of(override: Override) -> float:
 
 
 def _value(key: str, text: str, multirun: bool) -> str:
+    """Quote a key's value so that Hydra reads it as meant. In a sweep, commas may split it."""
     if text == "null":
         return text
     if key in _FOLDER_KEYS:
@@ -231,6 +242,7 @@ def _value(key: str, text: str, multirun: bool) -> str:
 
 
 def _require_readable(override: str, key: str, text: str, multirun: bool) -> None:
+    """Refuse an override that Hydra cannot parse, or that has several values outside a sweep."""
     try:
         parsed = OverridesParser.create().parse_override(override)
     except HydraException:
@@ -249,6 +261,7 @@ def _require_readable(override: str, key: str, text: str, multirun: bool) -> Non
 
 
 def _word_or_list(text: str) -> str:
+    """Quote one bare name as a word, and anything else as a list."""
     if text == "null":
         return text
     names = names_in(text)
@@ -256,6 +269,7 @@ def _word_or_list(text: str) -> str:
 
 
 def _literal(text: str | list[Any]) -> str:
+    """Quote a text, or nested lists of texts, so that Hydra changes nothing in it."""
     if isinstance(text, list):
         return f"[{','.join(map(_literal, text))}]"
     text = f"\\{text}" if _QUESTION_MARKS.fullmatch(text) else text

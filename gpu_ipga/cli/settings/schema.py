@@ -14,15 +14,17 @@ from gpu_ipga.study.options import StudyOptions
 from gpu_ipga.support.errors import InputError, require_choice
 
 _PACKAGE = Path(__file__).resolve().parents[2]
+# A wheel has the config files inside the package, and a checkout has them beside it.
 CONF = _PACKAGE / "conf" if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent / "conf"
 GROUPS = ("net", "solver", "study")
 # For these keys, one word means something else than a list of that word.
 WORD_OR_LIST_KEYS = ("sources",)
+# These keys take one text as it was typed, or a list in brackets.
 TEXT_OR_LIST_KEYS = ("net.path", "net.sheet", "net.member")
 
 
 def defaults() -> dict[str, Any]:
-    """Those of all keys outside the groups."""
+    """Return the defaults of all keys outside the groups, including those that tasks declare."""
     return _shared_defaults() | {name: key.default for name, key in own_keys().items()}
 
 
@@ -37,13 +39,13 @@ def is_top_key(key: str) -> bool:
 
 
 def completed(plain: dict[str, Any]) -> dict[str, Any]:
-    """With the default of each key that it lacks, as a config of an earlier release does."""
+    """Add the default of each key that a config lacks, as one from an earlier release may."""
     net = asdict(FileNet()) if plain["net"].get("name") == "file" else {}
     return defaults() | plain | {"net": net | plain["net"]}
 
 
 def schemas(plain: dict[str, Any]) -> tuple[type, type, type]:
-    """The dataclasses of these settings, of their `net` and of their `solver`."""
+    """Return the dataclasses that check these settings, their `net` and their `solver`."""
     require_choice("solver", solver := plain["solver"]["name"], SOLVER_OPTIONS)
     own = [(name, key.kind) for name, key in own_keys().items()]
     return (
@@ -70,7 +72,7 @@ def settle_own_keys(settings: Settings) -> None:
 
 
 def takes_list(key: str) -> bool:
-    """A key that we do not know, such as Hydra's own, may take anything."""
+    """Say whether a key may have a list as its value. An unknown key, such as Hydra's, may."""
     if key in (*WORD_OR_LIST_KEYS, *TEXT_OR_LIST_KEYS):
         return True
     if own := own_keys().get(key):

@@ -7,7 +7,8 @@ from gpu_ipga.cli.tasks.table import task_of
 
 def warn_of_keys_that_the_task_ignores(settings: Settings) -> None:
     task = task_of(settings)
-    used = {*task.used_keys, "scheduler", "study.scheduler"}  # These have a warning of their own.
+    # An unused scheduler gets a warning of its own when the run is launched.
+    used = {*task.used_keys, "scheduler", "study.scheduler"}
     reasons = dict(task.why_unused)
     if "net" in used and settings.net.name != "file" and settings.net.seed is None:
         used.add("seed")

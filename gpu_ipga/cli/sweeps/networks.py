@@ -31,9 +31,10 @@ _MOST_NAMES = 12
 def with_each_network(
     overrides: list[str], config: DictConfig, files: Sequence[str]
 ) -> tuple[list[str], list[str]]:
-    """The overrides with a value of `net.path` for each network, and sentences on what was found.
+    """Expand folders, patterns and several files into a value of `net.path` for each network.
 
-    `files` are the arguments that were given without a key.
+    Returns the new overrides, and sentences on what was found. `files` are the arguments that were
+    given without a key.
     """
     parsed = OverridesParser.create().parse_overrides(overrides)
     place = max((k for k, each in enumerate(parsed) if key_of(each) == _KEY), default=len(parsed))
@@ -76,7 +77,10 @@ def require_one_network(job: "Job", config: DictConfig) -> None:
 
 
 def notes_on_seeds(swept: Sequence[str], jobs: Sequence[PlannedJob]) -> list[str]:
-    """One who sweeps `seed` mostly wants to see how the search varies on one network."""
+    """Return a warning if sweeping `seed` also changes a generated network.
+
+    A user who sweeps `seed` mostly wants to see how the search varies on one network.
+    """
     for job in jobs if "seed" in swept else ():
         net, task = job.settings.net, task_of(job.settings)
         if net.name != "file" and net.seed is None and task.files and "gamma" in task.uses:
@@ -89,11 +93,12 @@ def notes_on_seeds(swept: Sequence[str], jobs: Sequence[PlannedJob]) -> list[str
 
 
 def _may_be_several(value: Any) -> bool:
+    """Say whether a value of `net.path` is a pattern or a folder."""
     return isinstance(value, str) and (is_pattern(value) or os.path.isdir(user_path(value)))  # noqa: PTH112
 
 
 def _collected(collector: "Collector", given: str | Sequence[str]) -> tuple["Collection", str]:
-    """The networks, and the words that say where they were looked for."""
+    """Return the networks that were found, and words that say where they were looked for."""
     if not isinstance(given, str):
         paths = [
             path for each in given for path in (_matches(each) if is_pattern(each) else [each])
@@ -113,6 +118,7 @@ def _matches(pattern: str) -> list[str]:
 
 
 def _notes_on(found: "Collection", given: str | Sequence[str], where: str) -> list[str]:
+    """Return sentences on what was found and skipped, or raise if no network was found."""
     if found.networks == [given]:
         pattern = os.path.join(str(given), "*")  # noqa: PTH118
         return [
@@ -132,7 +138,7 @@ def _notes_on(found: "Collection", given: str | Sequence[str], where: str) -> li
 
 
 def _collector(config: DictConfig) -> "Collector":
-    """It reads as the jobs will, as far as they agree on how to."""
+    """Return a finder of networks that reads files with the options which all jobs share."""
     # These are slow to load, and `--cfg` seldom needs them.
     from gpu_ipga.cli.job_files import RECORD
     from gpu_ipga.cli.sweeps.table import SWEEP_FILES
@@ -157,11 +163,11 @@ def _collector(config: DictConfig) -> "Collector":
 
 
 def _value_in(config: DictConfig, key: str) -> Any:
-    """None if only a job's own config can resolve it."""
+    """Return a key's value, or None if only the config of a single job can resolve it."""
     value = OmegaConf.select(config, key, throw_on_resolution_failure=False)
     return as_typed(OmegaConf.to_container(value) if OmegaConf.is_config(value) else value)
 
 
 def _plain(value: Any) -> Any:
-    """One value of Hydra's sweep, without its quotes."""
+    """Return one value of Hydra's sweep without its quotes."""
     return list(map(_plain, value)) if isinstance(value, list) else getattr(value, "text", value)

@@ -26,19 +26,25 @@ from gpu_ipga.support.storage import atomic_file, prepare_folder, user_path
 
 
 class Parcel(NamedTuple):
+    """What a worker needs to run one job. `place` is the job's index in the list that was sent."""
+
     place: int
     plain: dict[str, Any]
     given: frozenset[str]
     out: Path
-    checkpoint: dict[str, bytes]  # It is empty unless the job was interrupted before.
+    # This has the checkpoint's content by its file name, and is empty unless the job was
+    # interrupted.
+    checkpoint: dict[str, bytes]
 
 
 class _Input(NamedTuple):
-    """A folder's files, or a file and those that belong to it."""
+    """The content of one input: a folder's files, or a file and those that belong to it."""
 
-    name: str  # This is the file's, and is empty for a folder.
+    # This is the name of the main file, and is empty for a folder.
+    name: str
     files: dict[str, bytes]
-    fault: str = ""  # If it could not be read, this fails the jobs that need it, and no others.
+    # If the input could not be read, the jobs that need it fail with this message, and no others.
+    fault: str = ""
 
     @staticmethod
     def at(path: str) -> "_Input":
@@ -49,6 +55,7 @@ class _Input(NamedTuple):
         return _Input("" if user_path(path).is_dir() else Path(path).name, files)
 
     def copy_in(self, folder: Path) -> str:
+        """Write the files into a worker's folder, and return the path of this copy."""
         if self.fault:
             raise InputError(self.fault)
         _write(folder, self.files)
@@ -56,7 +63,7 @@ class _Input(NamedTuple):
 
 
 def run_on_cluster(jobs: list[Job], stop: threading.Event) -> Iterator[tuple[int, Work]]:
-    """As each job ends: its place in `jobs`, and the work that puts its files in a folder."""
+    """Run the jobs on Dask. As each ends, yield its index and the work that saves its files."""
     if not jobs:
         return
     paths = {path for job in jobs for path in job.input_paths if user_path(path).exists()}
@@ -76,14 +83,15 @@ def run_on_cluster(jobs: list[Job], stop: threading.Event) -> Iterator[tuple[int
 
 
 def killed_its_workers(job: Job, task: Task) -> Figures:
-    """This takes the place of the work of such a job, on any launcher."""
+    """Fail a job whose workers have died. Any launcher runs this in place of the job's work."""
     raise InputError(WORKER_DIED)
 
 
 def _run_on_worker(parcel: Parcel, inputs: dict[str, _Input], lease: Any) -> dict[str, Any]:
-    """The job's output as `lines`, and either its `figures` and `files`, or an `error`.
+    """Run one job in a temporary folder, and return what the sweep needs of it.
 
-    A job that the sweep has stopped before it began returns nothing.
+    That is its output as `lines`, and either its `figures` and `files`, or an `error`. The
+    dictionary is empty if the sweep was stopped before the job began.
     """
     lines, copies = list[display.Line](), dict[str, str]()
     interrupts = Interrupts(is_deferred=True)
@@ -105,12 +113,14 @@ def _run_on_worker(parcel: Parcel, inputs: dict[str, _Input], lease: Any) -> dic
             return {"lines": lines, "figures": figures, "files": files}
         except Exception as error:  # Whatever fails in one job, the others go on.
             message = message_of(error)
+            # The message must name the user's own paths, and not the worker's temporary ones.
             for path, place in (*copies.items(), (str(parcel.out), folder)):
                 message = message.replace(place, path)
             return {"lines": lines, "error": message}
 
 
 def _unpack(answer: dict[str, Any], job: Job, task: Task) -> Figures:
+    """Print a worker's output, save its files in the job's folder, and return its figures."""
     display.replay(answer["lines"])
     if "error" in answer:
         raise InputError(answer["error"])

@@ -36,10 +36,14 @@ _OF_WHICH_NETWORK = "path", "sheet", "member", "variable", "source_column", "tar
 
 @dataclass
 class SweepReport:
+    """The page that tells what the jobs of a sweep show together."""
+
     folder: Path
-    planned: list[PlannedJob]  # One stands for all of a plug-in's jobs.
+    # Under a sweeper plug-in, one planned job stands for all that the plug-in chooses.
+    planned: list[PlannedJob]
     swept: list[str]
-    maximises: bool | None  # It is None for a grid.
+    # This says whether a plug-in seeks the greatest or the least value, and is None for a grid.
+    maximises: bool | None
     notes: list[str]
     caveats: list[str]
 
@@ -48,13 +52,13 @@ class SweepReport:
         return self.folder / REPORT_FILE
 
     def remove_earlier(self) -> None:
-        """It would tell of other results, if this sweep is killed or writes no report."""
+        """Delete an earlier sweep's report, which would mislead if this sweep writes none."""
         if is_sweep_page(self._path):
             with suppress(OSError):
                 self._path.unlink()
 
     def write(self, rows: list[Row]) -> None:
-        """The jobs and their table are saved already, so any fault here is only a warning."""
+        """Write the report. The jobs and their table are saved already, so a failure only warns."""
         unlike = on_unlike_jobs(
             (self.folder / row["folder"] for row in rows if table.has_answer(row)), self.swept
         )
@@ -90,6 +94,7 @@ class SweepReport:
         return Sweep(jobs, keys, self._subject(keys), self.maximises, self.notes, self.caveats)
 
     def _job(self, row: Row, keys: list[str], columns: list[Column]) -> SweptJob:
+        """Gather what the report shows of one job, from its row and its folder."""
         job = SweptJob(
             number=row["job"],
             keys={key: self._shown(row[table.column_of(key)]) for key in keys},
@@ -103,10 +108,8 @@ class SweepReport:
         settings, figures = recorded_job(folder)
         job.values = self._values_in(row)
         job.chosen = {choice["heading"]: choice["shown"] for choice in figures.get(CHOICES, ())}
-        job.network, job.fail = (
-            _network_of(settings) if settings else "",
-            settings.get("fail", NODES),
-        )
+        job.network = _network_of(settings) if settings else ""
+        job.fail = settings.get("fail", NODES)
         # A job's page has further caveats, which follow from its network and are not stored.
         if is_our_page(folder / REPORT_FILE, ""):
             job.report = quote(os.fsencode(f"{row['folder']}/{REPORT_FILE}"))
@@ -116,12 +119,12 @@ class SweepReport:
         return job
 
     def _shown(self, value: str) -> str:
-        """A plug-in draws numbers with more digits than anyone reads."""
+        """Return a swept value for display. A long number that a plug-in drew is rounded."""
         is_drawn = self.maximises is not None and re.fullmatch(r"-?\d+\.\d{7,}(e.\d+)?", value)
         return f"{float(value):.6g}" if is_drawn else value
 
     def _values_in(self, row: Row) -> dict[Quantity, float]:
-        """The task's objective. A grid of searches for the least cost shows that cost first."""
+        """Return the figures to chart: the task's objective, and any cost that a grid seeks."""
         is_grid = self.maximises is None
         task = task_of(self.planned[int(row["job"]) if is_grid else 0].settings)
         names = *["cost"] * (is_grid and task.status == LEAST_COST), task.objective
@@ -129,7 +132,7 @@ class SweepReport:
         return {Quantity(c.title or c.name, c.form): float(row[c.name]) for c in columns}
 
     def _subject(self, keys: list[str]) -> str:
-        """As in "task=solve over L and seed, on london.csv"."""
+        """Return the report's subject, as in "task=solve over L and seed, on london.csv"."""
         first = self.planned[0].settings
         task = "several tasks" if "task" in keys else f"task={first.task}"
         varied = [key for key in keys if key != "task"]
@@ -141,6 +144,7 @@ class SweepReport:
 
 
 def _network_of(settings: dict[str, Any]) -> str:
+    """Return a text that is the same for two jobs exactly if they have the same network."""
     net = settings["net"]
     if net["name"] == "file":
         return json.dumps([net.get(key) for key in _OF_WHICH_NETWORK])
@@ -149,7 +153,10 @@ def _network_of(settings: dict[str, Any]) -> str:
 
 
 def _short_names(values: list[str]) -> dict[str, str]:
-    """Values of `net.path`, without the folders that all share. A list goes by its first file."""
+    """Map each value of `net.path` to a name without the folders that all share.
+
+    A list goes by its first file. If the short names would not be distinct, the values stay whole.
+    """
     paths = {value: Path(str(names_in(value)[0]) if is_list(value) else value) for value in values}
     levels = zip(*(path.parent.parts for path in paths.values()), strict=False)
     shared = len(list(takewhile(lambda names: len(set(names)) == 1, levels)))

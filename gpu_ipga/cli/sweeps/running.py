@@ -41,6 +41,8 @@ from gpu_ipga.support.storage import prepare_folder, require_absent
 
 
 class SweepJob(NamedTuple):
+    """A job with its number in the sweep, and its values of the swept keys."""
+
     number: int
     swept: dict[str, str]
     job: Job
@@ -48,15 +50,21 @@ class SweepJob(NamedTuple):
 
 @dataclass
 class JobRunner:
-    """Hydra's task function. A launcher may send it to other processes."""
+    """The function that Hydra calls for each job. A launcher may send it to other processes.
+
+    A call runs the job, enters its row in the table, and returns the value that a sweeper plug-in
+    optimises.
+    """
 
     table: SweepTable
     swept_keys: list[str]
     inputs: list[str]  # These are the inputs of all jobs.
     output_subdir: str | None
-    is_grid: bool  # Then no sweeper waits for a job's value.
+    # In a grid, no sweeper waits for a job's value, so jobs for a cluster can be sent together.
+    is_grid: bool
     worst_value: float  # A job that fails has this value, since NaN would end a sweeper.
     interrupts: Interrupts
+    # This is the sweep's own process, by which a call can tell that it runs in a worker.
     process: int = field(default_factory=os.getpid)
     for_cluster: list[SweepJob] = field(default_factory=list)
 
@@ -78,11 +86,12 @@ class JobRunner:
             remove_if_empty(folder)  # Hydra has made it.
 
     def swept(self, overrides: list[str]) -> dict[str, str]:
+        """Return the value that these overrides give to each swept key."""
         values = dict(map(shown, overrides))
         return {key: values.get(key, "") for key in self.swept_keys}
 
     def empty_queue(self) -> float:
-        """Run the jobs that wait for the cluster. Returns the value of the last to finish."""
+        """Run the jobs that wait for the cluster, and return the value of the last to finish."""
         waiting, self.for_cluster, value = self.for_cluster, [], self.worst_value
         with self.interrupts.deferred():
             for place, work in run_on_cluster([e.job for e in waiting], self.interrupts.stop):
@@ -90,7 +99,7 @@ class JobRunner:
         return value
 
     def _run(self, entry: SweepJob, may_wait: bool) -> float:
-        """If it `may_wait`, a job for the cluster is sent later, together with the others."""
+        """Skip, queue or run a job. If it `may_wait`, a cluster gets it later, with others."""
         if self.interrupts.signal:
             raise KeyboardInterrupt
         given = entry.job.settings
@@ -105,6 +114,7 @@ class JobRunner:
         return self._finish(entry, None)
 
     def _finish(self, entry: SweepJob, work: Work | None) -> float:
+        """Run a job, or the `work` that takes its place, and enter its figures or its error."""
         display.say(_heading(entry))
         _warn_of_unused_keys(entry.job.settings)
         try:
@@ -132,7 +142,10 @@ def run_sweep(
     interrupts: Interrupts,
     notes: list[str],
 ) -> int:
-    """`notes` say which networks were found. Returns how many jobs failed."""
+    """Run all jobs, write the table and the report, and return how many jobs failed.
+
+    `notes` say which networks were found.
+    """
     inputs = _inputs_of([Job(job.settings, job.plain, interrupts) for job in planned])
     swept = [key_of(o) for o in sweep_overrides(loader, config) if o.is_sweep_override()]
     chosen = sweep_folder(config, planned)
@@ -169,7 +182,7 @@ def run_sweep(
 
 
 def _warn_of_unused_keys(settings: Settings) -> None:
-    """The sweep's own report uses `report` and `title`, even where the task writes none."""
+    """Warn of a job's unused keys, except `report` and `title`, which the sweep's report uses."""
     others = copy.copy(settings)
     others.given -= {"report", *["title"] * settings.report}
     warn_of_keys_that_the_task_ignores(others)
@@ -184,7 +197,10 @@ def _inputs_of(jobs: list[Job]) -> list[str]:
 
 
 def _worst_value(config: DictConfig) -> float:
-    """Optuna has a direction, Nevergrad a flag, and Ax the opposite one."""
+    """Return the worst value for the sweeper: minus infinity if it maximises, or else infinity.
+
+    Optuna has a `direction`, Nevergrad a flag `maximize`, and Ax a flag `minimize`.
+    """
     sweeper = config.hydra.sweeper
     maximises = (
         "maximize" in str(sweeper.get("direction")).lower()
@@ -195,11 +211,15 @@ def _worst_value(config: DictConfig) -> float:
 
 
 def _enter_plan(runner: JobRunner, planned: list[PlannedJob]) -> set[str]:
-    """Refuse a folder that another sweep has used, and list the jobs. Returns their folders."""
+    """Refuse a folder that another sweep has used, and enter a row for each job of a grid.
+
+    Returns the folders of those jobs, as the table names them.
+    """
     table, rows = runner.table, []
     if not runner.is_grid:
         if table.read() and not planned[0].settings.overwrite:
-            require_absent(table.folder, [sweep_table.FILE])  # Its jobs depend on chance.
+            # A plug-in chooses its jobs by chance, so its sweep cannot go on from an earlier table.
+            require_absent(table.folder, [sweep_table.FILE])
         return set()
     if len({job.folder for job in planned}) < len(planned):
         raise InputError(

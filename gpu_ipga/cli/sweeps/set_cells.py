@@ -11,11 +11,15 @@ from gpu_ipga.results.set_tables import json_cell
 
 # No column is called `removed`, `protected` or `order`, since a swept key may have that name.
 _FIRST = "chosen"
-_LONGEST_CELL = 32_767  # A spreadsheet holds no more, and Python's reader only four times as much.
+# A spreadsheet's cell holds no more characters, and Python's CSV reader only four times as many.
+_LONGEST_CELL = 32_767
 
 
 def set_cells(choices: Sequence[Choice]) -> dict[str, str]:
-    """A list that is too long for its cell is cut short. Its count is still that of the whole."""
+    """Return a job's cells by column: the count, the names and any labels of each of its lists.
+
+    A list that is too long for its cell is cut short. Its count is still that of the whole.
+    """
     cells = {}
     for place, choice in enumerate(choices):
         column = re.sub(r"\W+", "_", choice["heading"].lower()) if place else _FIRST
@@ -29,7 +33,7 @@ def set_cells(choices: Sequence[Choice]) -> dict[str, str]:
 
 
 def is_cut_short(row: Mapping[str, str]) -> bool:
-    """Whether any list in this row has fewer names than its count says."""
+    """Say whether any list in this row has fewer names than its count says."""
     return any(
         len(json.loads(cell)) < int(count)
         for column, cell in row.items()
@@ -38,8 +42,10 @@ def is_cut_short(row: Mapping[str, str]) -> bool:
 
 
 def _how_many_fit(names: list[Any]) -> int:
+    """Count how many of the first names fit in one cell."""
+
     def length(count: int) -> int:
-        """As it is written to the file, and in the 16-bit units that a spreadsheet counts."""
+        """Measure the cell as it is written, in the 16-bit units that a spreadsheet counts."""
         text = json_cell(names[:count]).encode(errors="backslashreplace").decode()
         return len(text.encode("utf-16-le")) // 2
 

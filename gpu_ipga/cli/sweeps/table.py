@@ -43,7 +43,10 @@ Row = dict[str, str]
 
 @dataclass
 class SweepTable:
-    """A row is known by its folder. Rows of other sweeps that share the file are kept."""
+    """The table in a sweep's folder.
+
+    A row is identified by its job's folder. Rows of other sweeps that share the file are kept.
+    """
 
     folder: Path
 
@@ -67,8 +70,11 @@ class SweepTable:
             return [{k: cell_text(cell) for k, cell in row.items() if k} for row in table]
 
     def enter(self, rows: Iterable[Row]) -> None:
+        """Add these rows, or replace those of the same folders, under a lock."""
         with brief_lock(self.folder / _LOCK, _LOCK_SECONDS):
             merged = list({row["folder"]: row for row in (*self.read(), *rows)}.values())
+            # Job numbers are text here, so sorting by their length first puts them in numeric
+            # order.
             merged.sort(key=lambda row: (len(row["job"]), row["job"]))
             own = [name for name in all_columns() if any(name in row for row in merged)]
             header = ["job", *_swept_columns(merged), *own]
@@ -78,7 +84,7 @@ class SweepTable:
 
     @contextmanager
     def begun_afresh(self) -> Iterator[None]:
-        """Meanwhile it has only the new rows. The earlier ones that they do not replace return."""
+        """Empty the table for this context, and then restore the rows that were not replaced."""
         earlier = self.read()
         (self.folder / FILE).unlink(missing_ok=True)
         try:
@@ -89,7 +95,7 @@ class SweepTable:
 
 
 def column_of(key: str) -> str:
-    """That of a swept key, which may have the name of a figure."""
+    """Return the column of a swept key, which is marked if a figure has the same name."""
     return key + " (setting)" * (key in all_columns())
 
 
@@ -98,7 +104,7 @@ def has_answer(row: Row) -> bool:
 
 
 def filled_columns(rows: list[Row]) -> list[Column]:
-    """The figures that are meant to be shown, and that some job has."""
+    """List the columns of figures that are meant to be shown, and that some job has filled."""
     return [c for c in all_columns().values() if c.title and any(row.get(c.name) for row in rows)]
 
 
@@ -138,13 +144,13 @@ def stored_caveats(folder: Path) -> list[str]:
 
 
 def all_columns() -> dict[str, Column]:
-    """All that any task's figures may fill."""
+    """Return, by name, every column that the figures of any task may fill."""
     declared = (column for task in TASKS.values() for column in task.columns)
     return {column.name: column for column in (*_USUAL_COLUMNS, *declared)}
 
 
 def _swept_columns(rows: list[Row]) -> list[str]:
-    """They stand between a job's number and its figures."""
+    """List the columns of the swept keys, which stand between a job's number and its figures."""
     figures = all_columns()
     keys = (key for row in rows for key in takewhile(lambda key: key not in figures, row))
     return [key for key in dict.fromkeys(keys) if key != "job"]

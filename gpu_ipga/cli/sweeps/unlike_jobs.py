@@ -14,7 +14,7 @@ _KEYS_OF_THE_MEASURE = "sources", "connectivity", "net.value_column"
 
 
 def on_unlike_jobs(folders: Iterable[Path], swept: Collection[str]) -> list[str]:
-    """A sentence on each difference between the jobs that the user has not asked for."""
+    """Return a sentence on each difference between the jobs that the user has not asked for."""
     jobs: list[dict[str, Any]] = []
     for folder in folders:
         with suppress(OSError, ValueError, KeyError):  # Not every task writes this record.
@@ -29,7 +29,7 @@ def on_unlike_jobs(folders: Iterable[Path], swept: Collection[str]) -> list[str]
     measures = {("sources" in job, "values" in job, job.get("connectivity")) for job in jobs}
     if len(measures) > 1 and set(swept).isdisjoint(_KEYS_OF_THE_MEASURE):
         said.append(
-            "These jobs measure damage in different ways, as each network's own columns and components "
-            "suggest. With task=solve, all measure the same."
+            "These jobs measure damage in different ways, as each network's own columns and "
+            "components suggest. With task=solve, all measure the same."
         )
     return said

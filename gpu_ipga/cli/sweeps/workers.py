@@ -24,13 +24,16 @@ from gpu_ipga.cli.interrupts import Interrupts, interrupts_of_worker
 from gpu_ipga.cli.streams import forgiving_streams
 from gpu_ipga.support.orphans import end_with
 
-Batch = Callable[[], list[Any]]  # joblib wraps each job so.
-GIVEN_UP = threading.Event()  # A worker sets it while it reports a job that has killed others.
+# joblib wraps each job in a function of this type.
+Batch = Callable[[], list[Any]]
+# While this is set in a worker, a job is not run but reported as failed, since it has killed two
+# workers.
+GIVEN_UP = threading.Event()
 
 
 @contextmanager
 def job_in_worker(interrupts: Interrupts) -> Iterator[None]:
-    """The job heeds signals, and prints its output in one component when it ends."""
+    """Let a job in a worker heed signals, and print all its output at once when it ends."""
     lines: list[display.Line] = []
     with forgiving_streams(), display.notices_shown(), interrupts.listening():
         try:
@@ -42,6 +45,7 @@ def job_in_worker(interrupts: Interrupts) -> Iterator[None]:
 
 @contextmanager
 def supervised_workers(launcher: str) -> Iterator[None]:
+    """Replace joblib's workers by ours within this context, if the launcher is joblib's."""
     if "joblib" not in launcher:
         yield
         return
@@ -58,7 +62,7 @@ def supervised_workers(launcher: str) -> Iterator[None]:
         (idle := queue.LifoQueue[Any]()).put(new_worker())
 
     def run(batch: Batch) -> list[Any]:
-        """A job whose worker dies goes on in another, from its checkpoint, but only once."""
+        """Run a job in an idle worker. If that dies, try once more, from the job's checkpoint."""
         for work in (batch, batch, partial(_reported_as_fatal, batch)):
             if stop_file.exists():
                 break
@@ -73,6 +77,8 @@ def supervised_workers(launcher: str) -> Iterator[None]:
         raise KeyboardInterrupt
 
     class ThreadPerWorker(ThreadingBackend):
+        """A joblib back end in which each thread hands its job to a process of its own."""
+
         def submit(self, batch: Batch, callback: Any = None) -> Any:
             return super().submit(partial(run, batch), callback)
 
@@ -94,6 +100,7 @@ def supervised_workers(launcher: str) -> Iterator[None]:
 
 
 def _reported_as_fatal(batch: Batch) -> list[Any]:
+    """Have the job enter its row as failed, without doing its work."""
     GIVEN_UP.set()
     try:
         return batch()
@@ -103,7 +110,11 @@ def _reported_as_fatal(batch: Batch) -> list[Any]:
 
 @contextmanager
 def _hang_ups_blocked() -> Iterator[None]:
-    """joblib's resource tracker inherits this, and so outlasts a terminal that closes."""
+    """Block SIGHUP within this context.
+
+    joblib's resource tracker starts meanwhile and inherits that, so it outlasts a terminal that
+    closes.
+    """
     with ExitStack() as stack:
         if hasattr(signal, "SIGHUP"):
             former = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP])
@@ -112,6 +123,6 @@ def _hang_ups_blocked() -> Iterator[None]:
 
 
 def _follow(parent: int, stop_file: Path) -> None:
-    """Each worker runs this as it starts."""
+    """Set up a new worker to end with the sweep's process, and to stop once `stop_file` exists."""
     interrupts_of_worker().listen()
     end_with(parent, lambda: _thread.interrupt_main() if stop_file.exists() else None)

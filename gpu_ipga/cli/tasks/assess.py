@@ -1,4 +1,4 @@
-"""`task=assess`."""
+"""`task=assess`: one report on where a network is weak, and what to protect."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 
 def _assess(job: "Job", problem: Any, k: int | None, **arguments: Any) -> "gpu_ipga.Assessment":
+    """Assess the problem, and note the command from which the report suggests further ones."""
     from gpu_ipga.cli.restating import command_for
 
     if k is not None:

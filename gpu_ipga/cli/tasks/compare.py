@@ -1,4 +1,4 @@
-"""`task=compare`."""
+"""`task=compare`: several solvers on one problem."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -44,6 +44,7 @@ def _show(comparison: "Comparison") -> Shown:
 
 
 def _for_solvers(task: Task, settings: "Settings") -> Task:
+    """Adapt the task: the `solver.*` keys count as used only if that solver is compared."""
     task = task._replace(kernels=(*task.kernels, "genetic"))
     if (solver := settings.solver.name) in settings.solvers:
         return task._replace(uses=(*task.uses, "solver"))

@@ -1,4 +1,4 @@
-"""`task=compile`."""
+"""`task=compile`: filling the cache of compiled kernels ahead of any run."""
 
 import time
 
@@ -11,6 +11,7 @@ from gpu_ipga.support.errors import InputError
 
 
 def run(job: Job) -> None:
+    """Run every rehearsal, while helper processes work through them from the other end."""
     if NUMBA_FAULT:
         raise InputError(f"Nothing can be compiled: {NUMBA_FAULT}. task=doctor has the remedy.")
     if cache_folder() is None:

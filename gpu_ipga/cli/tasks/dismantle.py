@@ -1,4 +1,4 @@
-"""`task=dismantle`."""
+"""`task=dismantle`: the cheapest set that reaches a target."""
 
 import re
 from typing import Any
@@ -17,6 +17,7 @@ from gpu_ipga.support.progress import LEAST_COST
 
 
 def _without_percent(damage: Any) -> Any:
+    """Turn a text such as "80%" into 0.8, and leave any other value as it is."""
     is_percentage = isinstance(damage, str) and re.fullmatch(r"\d+(\.\d*)?%", damage)
     return float(damage[:-1]) / 100 if is_percentage else damage
 

@@ -27,8 +27,10 @@ from gpu_ipga.support.machine import cpu_features, free_memory, thread_count
 from gpu_ipga.support.text import first_line
 from gpu_ipga.version import __version__
 
-_CASES = ((1, 4096), (10, 1024), (100, 256))  # the scale of the network, and the masks
-_GPU_CASES = ((1, 65_536), (10, 16_384))  # enough masks to fill a device
+# Each case is the scale of a generated network, and the number of masks that are timed on it.
+_CASES = ((1, 4096), (10, 1024), (100, 256))
+# These cases have enough masks to fill a GPU.
+_GPU_CASES = ((1, 65_536), (10, 16_384))
 _PACKAGES = ("numpy", "scipy", "numba", "hydra-core", *CUPY_PACKAGES)
 _VECTOR_FEATURES = ("sse4.2", "avx", "avx2", "avx512f", "avx512bw", "neon", "sve")
 _TIMING_SECONDS = 0.2
@@ -42,7 +44,8 @@ _PARTS_HEADER = (
     "One CPU thread",
     "GPU's masks per second",
 )
-_MOST_LINES, _MOST_FRAMES = 20, 6  # A bug report has so many of each error, and of the calls.
+# A bug report has at most so many lines of each error, and so many calls of the traceback.
+_MOST_LINES, _MOST_FRAMES = 20, 6
 
 
 @dataclass
@@ -68,12 +71,14 @@ class _Absent(InputError):
 
 
 def run(job: Job) -> None:
+    """Describe the machine, check each back end against NumPy's scores, and time it."""
     _describe_machine(settings := job.settings)
     rows, header = {name: _Row() for name in reversed(BACKENDS)}, ["Masks per second"]
     for scale, count in _CASES:
         problem = Problem(generate_network("goh", scale=scale))
         header.append(f"{len(problem.nodes):,} nodes × {count:,}")
         draws = np.random.default_rng(0).random((count, len(problem.nodes)))
+        # The 70 masks that are checked range from removing nothing to removing everything.
         checked = draws[:70] < np.linspace(0, 1, 70)[:, None]
         expected = Evaluator(problem, "numpy")(checked)
         for name, row in [(name, row) for name, row in rows.items() if row.error is None]:
@@ -91,6 +96,7 @@ def run(job: Job) -> None:
 
 
 def _evaluator(problem: Problem, name: str, settings: Settings, literal: bool) -> Evaluator:
+    """Return an evaluator on this back end, or raise `_Absent` if the machine cannot run it."""
     if name == "numba" and NUMBA_FAULT:
         raise _Absent(NUMBA_FAULT)
     if name in ("cuda", "cupy"):
@@ -105,7 +111,8 @@ def _evaluator(problem: Problem, name: str, settings: Settings, literal: bool) -
 def _failure_kept_in(row: _Row) -> Iterator[None]:
     try:
         yield
-    except Exception as error:  # CuPy and the driver can raise anything, and this task must tell.
+    # CuPy and the driver can raise any error, and this task exists to report it.
+    except Exception as error:
         row.error = error
 
 
@@ -134,12 +141,15 @@ def _show(rows: dict[str, _Row], header: list[str], parts: list[list[str]]) -> N
 
 
 def _causes(error: BaseException) -> list[BaseException]:
-    """The error and those that led to it. Our own messages keep only a line of CuPy's."""
+    """List the error and those that led to it, since our messages keep only a line of CuPy's."""
     return [error, *(_causes(error.__context__) if error.__context__ else [])]
 
 
 def _bug_report(error: BaseException) -> list[str]:
-    """Each error's words, and where the first arose. Modules are named, as paths may be private."""
+    """Return the text of each error in the chain, and the calls that led to the first.
+
+    The calls name modules and not files, since paths may be private.
+    """
     lines, causes = [], _causes(error)
     for cause in causes:
         lines += f"{type(cause).__name__}: {cause}".splitlines()[:_MOST_LINES]
@@ -151,7 +161,7 @@ def _bug_report(error: BaseException) -> list[str]:
 
 
 def _gpu_parts(settings: Settings) -> list[list[str]]:
-    """Where a call's time goes. A whole call overlaps the parts."""
+    """Return rows on where the time of a GPU call goes. In a whole call, the parts overlap."""
     gpu, rows = open_gpu(settings.device), []
     for scale, count in _GPU_CASES:
         problem = Problem(generate_network("goh", scale=scale))
@@ -172,6 +182,7 @@ def _gpu_parts(settings: Settings) -> list[list[str]]:
 
 
 def _rate(evaluate: Evaluator, masks: np.ndarray) -> float:
+    """Return the masks scored per second, in the fastest of several calls."""
     times: list[float] = []
     while len(times) < 2 or sum(times) < _TIMING_SECONDS:
         start = time.perf_counter()

@@ -1,4 +1,4 @@
-"""`task=front`."""
+"""`task=front`: the most damage for each cost and each number of losses."""
 
 import gpu_ipga
 from gpu_ipga.cli.tasks.declaration import ATTACK_KEYS, ENGINE_KERNELS, Shown, analysis, search_task

@@ -1,4 +1,4 @@
-"""`task=guarantee`."""
+"""`task=guarantee`: the worst set, with a proved bound on the damage."""
 
 from typing import TYPE_CHECKING, Any
 

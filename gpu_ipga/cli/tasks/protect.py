@@ -1,4 +1,4 @@
-"""`task=protect`."""
+"""`task=protect`: the elements to protect against an attacker who adapts."""
 
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -33,7 +33,7 @@ _MOST_ROWS = 15
 
 
 def _money(value: Any) -> float:
-    """It may come as text, as from an environment variable."""
+    """Check `protection_budget`, which may come as text, as from an environment variable."""
     with suppress(ValueError):
         value = float(value) if isinstance(value, str) else value
     require_number("protection_budget", value, 0)
@@ -49,7 +49,10 @@ def _require_a_limit(settings: "Settings") -> None:
 
 
 def _protect(job: "Job", protection_costs: Any, **arguments: Any) -> "Protection":
-    """A column that was chosen for the attacker's costs has lost its heading in reading."""
+    """Search for a plan. `protection_costs` may name the column of the attacker's costs.
+
+    The reader keeps that column without its heading, so its numbers are then passed as a mapping.
+    """
     from gpu_ipga.network.costs import own_costs
     from gpu_ipga.network.types import key_of
 

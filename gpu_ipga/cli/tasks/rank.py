@@ -1,4 +1,4 @@
-"""`task=rank`."""
+"""`task=rank`: the order of losses in which the network falls apart soonest."""
 
 from typing import TYPE_CHECKING
 
@@ -24,7 +24,10 @@ def _show(ranking: "Ranking") -> Shown:
 
 
 def _for_assumptions(task: Task, settings: "Settings") -> Task:
-    """Only under the paper's assumptions does a memetic search check the order's default costs."""
+    """Adapt the task: under plain assumptions it needs fewer kernels.
+
+    Only the paper's default costs make a memetic search check the order.
+    """
     return task._replace(kernels=("starts", "flows")) if settings.assume == PLAIN else task
 
 

@@ -1,4 +1,4 @@
-"""`task=risk`."""
+"""`task=risk`: the damage that random failures do."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +27,11 @@ _ESTIMATE = "expected_damage", "expected_damage_low", "expected_damage_high"
 
 
 def _risk(job: "Job", effort: float | None, **arguments: Any) -> "gpu_ipga.Risk":
-    """A sweep spreads its jobs, and not their samples. The report needs the details in full."""
+    """Estimate the risk. In a sweep the scheduler spreads the jobs, and so not their samples.
+
+    An effort is always passed, so that the report's savings are worked out in full even if
+    `samples` is given.
+    """
     scheduler = None if job.is_swept else job.settings.scheduler
     return gpu_ipga.risk(**arguments, effort=effort or 1, scheduler=scheduler)
 

@@ -1,4 +1,4 @@
-"""`task=score`."""
+"""`task=score`: the damage of a set, or the area of an order, that the user gives."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -32,6 +32,7 @@ def _require_set_or_order(settings: "Settings") -> None:
 
 
 def _for_set_or_order(task: Task, settings: "Settings") -> Task:
+    """Adapt the task: the score of an order is shown and saved as `task=rank` does it."""
     if settings.own["order"] is None:
         return task
     return task._replace(

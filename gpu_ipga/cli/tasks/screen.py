@@ -1,4 +1,4 @@
-"""`task=screen`."""
+"""`task=screen`: every loss of one, two or three elements."""
 
 from typing import TYPE_CHECKING, Any
 

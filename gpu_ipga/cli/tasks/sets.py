@@ -9,10 +9,12 @@ from gpu_ipga.support.console import fact_lines
 from gpu_ipga.support.text import first_names
 
 _MOST_ROWS, _MOST_NAMES = 25, 20
-_LEADING = 10  # Of an answer that ranks all elements, a sweep takes so many as its choice.
+# If an answer ranks all elements, a sweep's table lists this many of the first.
+_LEADING = 10
 
 
 def show_result(result: "gpu_ipga.Result") -> Shown:
+    """Yield a result's table of elements, its figures, its remarks and its notes."""
     from gpu_ipga.results.set_words import facts_that_apply, node_table
 
     yield node_table(result, _MOST_ROWS)
@@ -20,7 +22,7 @@ def show_result(result: "gpu_ipga.Result") -> Shown:
 
 
 def show_set(heading: str, result: "gpu_ipga.Result") -> Shown:
-    """For an answer in which the set is only one part."""
+    """Return a few lines on a set that is only one part of an answer."""
     from gpu_ipga.results.scored_set import shown
     from gpu_ipga.results.set_words import route_facts
 
@@ -33,6 +35,7 @@ def first_of_order(ranking: "gpu_ipga.Ranking") -> dict[str, list[Hashable]]:
 
 
 def best_to_make_safe(found: "gpu_ipga.Risk") -> dict[str, list[Hashable]]:
+    """Return, for a sweep's table, the elements whose safety lowers the risk most."""
     from gpu_ipga.results.risk_words import RiskWords
 
     places = RiskWords(found, found.network).best_to_make_safe(_LEADING)
@@ -40,6 +43,7 @@ def best_to_make_safe(found: "gpu_ipga.Risk") -> dict[str, list[Hashable]]:
 
 
 def set_figures(result: "gpu_ipga.Result") -> Figures:
+    """Return a result's cells in a sweep's table. Those that do not apply are None."""
     fail = result.settings.get("fail", NODES)
     edges = sum("source" in row for row in result.nodes)  # Only an edge's row has ends.
     return {

@@ -1,4 +1,4 @@
-"""`task=solve`."""
+"""`task=solve`: the most damaging set."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +31,7 @@ def _show(result: "gpu_ipga.Result") -> Shown:
 
 
 def _for_solver(task: Task, settings: "Settings") -> Task:
+    """Adapt the task to the chosen solver: its kernels, and whether it keeps a checkpoint."""
     from gpu_ipga.solvers.shared.options import BASELINES, RESUMABLE
 
     solver, kernels = settings.solver.name, task.kernels
@@ -38,7 +39,7 @@ def _for_solver(task: Task, settings: "Settings") -> Task:
         kernels = ("witnesses", "proof", *kernels)
     elif solver == "exact":
         kernels = ("witnesses", *kernels)
-    elif solver not in ("memetic", "exact"):
+    elif solver != "memetic":
         kernels = () if solver in BASELINES else ("genetic",)
     return task._replace(
         kernels=kernels,

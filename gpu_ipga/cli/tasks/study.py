@@ -1,4 +1,4 @@
-"""`task=study`."""
+"""`task=study`: the paper's experiments."""
 
 import time
 from pathlib import Path
@@ -20,7 +20,7 @@ from gpu_ipga.support.storage import require_absent
 
 
 def run(job: Job) -> float:
-    """Returns the seconds that it took."""
+    """Run the study, write its report and print its verdicts. Return the seconds that it took."""
     settings, out = job.settings, job.out
     study, start = _study(settings), time.perf_counter()
     check_study(study)
@@ -56,13 +56,18 @@ def run(job: Job) -> float:
 
 
 def _files_of_others(out: Path) -> tuple[str, ...]:
-    """A study that goes on writes its own files again, but not the report of another task."""
+    """List the files that must not be in the folder yet.
+
+    A study that goes on may write its own files again, but may not replace the report of another
+    task.
+    """
     if not (out / "study.json").exists():
         return FILES
     return () if is_study_page(out / "report.html") else ("report.html",)
 
 
 def _study(settings: Settings) -> Study:
+    """Return the study that the settings describe, and refuse keys that a study cannot use."""
     unusable = {
         "assume=plain": settings.assume == PLAIN,
         "net settings": settings.net != GeneratedNet(),

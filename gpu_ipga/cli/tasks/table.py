@@ -34,16 +34,18 @@ TASKS = {
 
 
 def task_of(settings: "Settings") -> Task:
+    """Return the chosen task, adapted to the settings."""
     task = TASKS[settings.task]
     return task.adapted(task, settings)
 
 
 def own_keys() -> dict[str, Key]:
-    """Those of all tasks."""
+    """Return, by name, the keys that any task declares as its own."""
     return {key.name: key for task in TASKS.values() for key in task.own_keys}
 
 
 def help_on_tasks() -> str:
+    """Return the lines of `--help` that list the tasks."""
     entries = (
         f"  {'' if number else 'task=':<5}{name:<11}{indent(task.help, ' ' * 18).lstrip()}"
         for number, (name, task) in enumerate(TASKS.items())

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def _run_in(module: str, job: "Job") -> Any:
-    """The code of these tasks is slow to load, so each has a module of its own with a `run`."""
+    """Load a task's module and call its `run`. These modules are too slow to load for `--help`."""
     return import_module(f"{__package__}.{module}").run(job)
 
 
