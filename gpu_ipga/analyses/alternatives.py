@@ -1,4 +1,4 @@
-"""Which other sets do nearly as much damage as the worst, in another way?"""
+"""Other sets that do nearly as much damage as the worst, in another way."""
 
 from dataclasses import replace
 from typing import Any

@@ -1,4 +1,4 @@
-"""Which solver does best on one problem?"""
+"""`compare`: which solver does best on one problem."""
 
 import logging
 import math

@@ -1,4 +1,4 @@
-"""What is the cheapest way to break the network this far?"""
+"""`dismantle`: the cheapest way to break a network as far as a target."""
 
 import threading
 

@@ -1,4 +1,4 @@
-"""How much damage each level of spending buys."""
+"""`find_front`: how much damage each level of spending buys."""
 
 import math
 import threading

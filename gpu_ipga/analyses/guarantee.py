@@ -1,4 +1,4 @@
-"""How bad can it get at most?"""
+"""`guarantee`: the worst set, and a proof of how bad any set can be."""
 
 import threading
 from collections.abc import Hashable, Iterable

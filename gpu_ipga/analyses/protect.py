@@ -1,4 +1,4 @@
-"""Which nodes or edges should be protected, if the attacker then does the worst that is left?"""
+"""`protect`: which elements to protect, if the attacker then does the worst that is left."""
 
 import hashlib
 import math

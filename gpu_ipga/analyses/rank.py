@@ -1,4 +1,4 @@
-"""In which order should the nodes or edges go, for the network to fall apart soonest?"""
+"""`rank` and `score_order`: orders of losses, and how soon each makes a network fall apart."""
 
 import os
 import threading

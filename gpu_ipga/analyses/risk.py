@@ -1,4 +1,4 @@
-"""What do accidents cost, and how likely is each loss?"""
+"""`risk`: the damage that accidents do, and how likely each damage is."""
 
 import hashlib
 import os

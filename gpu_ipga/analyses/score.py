@@ -1,4 +1,4 @@
-"""What removing a given set does."""
+"""`score`: the damage that the loss of a given set does."""
 
 from collections.abc import Hashable, Iterable
 

@@ -1,4 +1,4 @@
-"""What does each loss of one, two or three elements do?"""
+"""`screen`: the damage of every loss of one, two or three elements."""
 
 import threading
 from dataclasses import replace

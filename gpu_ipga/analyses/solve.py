@@ -1,4 +1,4 @@
-"""Which affordable set does the most damage?"""
+"""`solve`: the affordable set that does the most damage."""
 
 import threading
 from collections.abc import Hashable, Iterable, Mapping

@@ -1,4 +1,4 @@
-"""Where is this network weak, and what should be done about it?"""
+"""`assess`: where a network is weak, and what should be done about it."""
 
 import math
 import os
