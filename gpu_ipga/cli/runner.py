@@ -8,7 +8,7 @@ from typing import Any
 
 from gpu_ipga.cli import display
 from gpu_ipga.cli.choices import CHOICES, choices_in, lists_in
-from gpu_ipga.cli.failures import SaveError
+from gpu_ipga.cli.failures import SaveError, advice_on_drawing
 from gpu_ipga.cli.job import Job
 from gpu_ipga.cli.job_files import JobRecord, write_hydra_files
 from gpu_ipga.cli.resuming import close_checkpoint
@@ -27,7 +27,10 @@ _MOST_EDGES_AFTER_INTERRUPT = 200_000
 
 
 def run_job(job: Job, work: Work | None = None) -> Figures:
-    """`work` takes the place of `answer_and_save`, where that was done on another machine."""
+    """Run a job in its folder, and return its figures for a sweep's table.
+
+    `work` takes the place of `answer_and_save` where the job was computed on another machine.
+    """
     task = task_of(job.settings)
     if not task.has_folder:
         return _FINISHED | task.figures(task.compute(job))
@@ -49,6 +52,7 @@ def run_job(job: Job, work: Work | None = None) -> Figures:
 
 
 def answer_and_save(job: Job, task: Task) -> Figures:
+    """Compute the answer, print it, save it and draw it. Return its figures."""
     # A signal ends these first steps at once, since there is no answer to save yet.
     network, arguments = job.network, _arguments(job, task)
     with job.interrupts.deferred():
@@ -81,7 +85,7 @@ def answer_and_save(job: Job, task: Task) -> Figures:
 
 
 def _arguments(job: Job, task: Task) -> dict[str, Any]:
-    """The keyword arguments of an analysis that follow from the task's declaration."""
+    """Return the keyword arguments of `task.compute` that follow from the task's declaration."""
     given, arguments = job.settings, dict(job.settings.own)
     if "gamma" in task.uses:
         arguments["problem"] = job.problem
@@ -101,6 +105,7 @@ def _arguments(job: Job, task: Task) -> dict[str, Any]:
 
 
 def _save(job: Job, task: Task, answer: Any) -> None:
+    """Save the answer. If that fails, print its lists in full, so that the work is not lost."""
     try:
         save_run(job, task, partial(task.save, answer))
     except SaveError:
@@ -111,22 +116,22 @@ def _save(job: Job, task: Task, answer: Any) -> None:
 
 
 def _draw(job: Job, task: Task, answer: Any) -> None:
+    """Write the pictures and the report. A failure gives only a warning."""
     drawings: dict[str, Callable[[Path], object]] = {
         files.picture: answer.plot for files in task.files if files.picture
     }
     if job.settings.report and REPORT_FILE in task.file_names:
         drawings[REPORT_FILE] = partial(answer.report, title=job.settings.title or job.source)
-    failures = {}
+    failures: dict[str, str] = {}
     for name, draw in drawings.items():
         try:
             draw(job.out / name)
-        except Exception as error:  # Graphviz and matplotlib fail in many ways.
-            failures[name] = first_line(error).rstrip(".")
+        except Exception as error:  # The answer is saved, so no error here may fail the run.
+            failures[name] = f"{first_line(error).rstrip('.')}. {advice_on_drawing(error)}".rstrip()
     if failures:
         display.warn(
             f"The answer is saved, but {' and '.join(failures)} could not be made: "
-            f"{'; '.join(dict.fromkeys(failures.values()))}. "
-            "Check the free space, and that matplotlib and pygraphviz work."
+            f"{' '.join(dict.fromkeys(failures.values()))}"
         )
     elif REPORT_FILE in drawings and not job.is_swept:
         display.say(f"Open {REPORT_FILE} for the answer in words, and its picture.")
