@@ -15,7 +15,7 @@ from gpu_ipga.support.errors import InputError, did_you_mean
 from gpu_ipga.support.text import listed
 
 
-class Column(NamedTuple):
+class NumberColumn(NamedTuple):
     """The numbers that the nodes, or the edges, have in the column of a given name."""
 
     # This is "node" or "edge".
@@ -53,7 +53,7 @@ def from_mapping(
     return numbers
 
 
-def columns_named(problem: Problem, name: str) -> list[Column]:
+def columns_named(problem: Problem, name: str) -> list[NumberColumn]:
     """Return the column of this name for each kind of element that can fail, the nodes' first."""
     elements, columns = problem.model.elements, []
     of_nodes, of_edges = np.split(problem.removable, [elements.node_count])
@@ -64,15 +64,17 @@ def columns_named(problem: Problem, name: str) -> list[Column]:
     return columns
 
 
-def _column(kind: str, table: Mapping[str, np.ndarray], name: str, may_fail: np.ndarray) -> Column:
+def _column(
+    kind: str, table: Mapping[str, np.ndarray], name: str, may_fail: np.ndarray
+) -> NumberColumn:
     """Look a column up. Case and punctuation count only where several headings would match."""
     found = [heading for heading in table if key_of(heading) == key_of(name)]
     heading = name if name in found else next(iter(found), None)
     numbers = np.full(len(may_fail), np.nan) if heading is None else np.array(table[heading], float)
-    return Column(kind, heading, numbers, may_fail, list(table))
+    return NumberColumn(kind, heading, numbers, may_fail, list(table))
 
 
-def hint_on_column(problem: Problem, name: str, missing: Column) -> str:
+def hint_on_column(problem: Problem, name: str, missing: NumberColumn) -> str:
     """Return a sentence, with a leading space, on what a missing column may have meant, or ""."""
     if missing.kind == "node" and problem.model.fail == NODES and _edges_have(problem, name):
         return " The edges have one: set fail=edges."

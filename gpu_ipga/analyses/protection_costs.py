@@ -9,7 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gpu_ipga.analyses.element_numbers import Column, columns_named, from_mapping, hint_on_column
+from gpu_ipga.analyses.element_numbers import (
+    NumberColumn,
+    columns_named,
+    from_mapping,
+    hint_on_column,
+)
 from gpu_ipga.analyses.naming import with_its_kind
 from gpu_ipga.network.costs import own_costs
 from gpu_ipga.network.types import key_of
@@ -114,7 +119,7 @@ def _from_column(problem: Problem, name: str) -> np.ndarray:
     return costs
 
 
-def _who(columns: list[Column]) -> str:
+def _who(columns: list[NumberColumn]) -> str:
     """Return "the nodes", "the edges" or "the nodes and edges", for a message."""
     return "the " + " and ".join(f"{column.kind}s" for column in columns)
 

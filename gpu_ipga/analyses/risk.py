@@ -23,7 +23,7 @@ from gpu_ipga.files.inputs import located
 from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem
-from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
+from gpu_ipga.results.losses import on_what_is_left_out, whole_damage
 from gpu_ipga.results.risk import Risk
 from gpu_ipga.results.risk_figures import Level, Scenario
 from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
@@ -184,7 +184,7 @@ def risk(
         cut_off_estimates=details.cut_off,
         scenarios=_scenarios(events, main, scorer),
         percolation=_percolation(given.stored, runs) if runs[1:] else [],
-        intact=whole_loss(problem.model, problem.alpha),
+        intact=whole_damage(problem.model, problem.alpha),
         listed=main.listed,
         examined=details.states,
         seconds=control.elapsed(),

@@ -17,7 +17,7 @@ from gpu_ipga.network.coordinates import LONGITUDE, coordinates_in
 from gpu_ipga.network.options import PLANE
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.map_file import places_of
-from gpu_ipga.solvers.risk.states import Case
+from gpu_ipga.solvers.risk.states import ScenarioCase
 from gpu_ipga.support.assumptions import NODES
 from gpu_ipga.support.errors import InputError
 from gpu_ipga.support.storage import PathLike
@@ -52,9 +52,9 @@ class Scenarios:
         hit = {name: self._places(name, event) for name, event in events.items()}
         self._note_what_stands(hit)
         may_fail = problem.removable
-        self.cases = [Case(events[k].chance, own[may_fail[own]]) for k, own in hit.items()]
+        self.cases = [ScenarioCase(events[k].chance, own[may_fail[own]]) for k, own in hit.items()]
         if total < 1:  # The last case is then that of no scenario.
-            self.cases.append(Case(1 - total, np.zeros(0, int)))
+            self.cases.append(ScenarioCase(1 - total, np.zeros(0, int)))
 
     def _note_what_stands(self, hit: dict[str, np.ndarray]) -> None:
         """Tell of scenarios that include protected elements, and of those that hit nothing."""

@@ -19,7 +19,7 @@ from gpu_ipga.network.doubts import doubts_on
 from gpu_ipga.network.own_model import notes_on
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.loss_rows import Loss
-from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
+from gpu_ipga.results.losses import on_what_is_left_out, whole_damage
 from gpu_ipga.results.screening import Screening, SinglePoints
 from gpu_ipga.solvers.rehearsals import rehearsal_for, rehearse
 from gpu_ipga.solvers.screening.search import Found, Screener, steps_to_screen
@@ -151,7 +151,7 @@ def screen_within(
         joint_count=screener.joint_count,
         candidates=len(screener.order),
         covered=screener.covered,
-        intact=whole_loss(model, problem.alpha),
+        intact=whole_damage(model, problem.alpha),
         seconds=control.elapsed(),
         stopped="finished" if is_complete else control.stop_reason("time_limit"),
         notes=[*control.notes, *notes_on(model)],

@@ -86,7 +86,7 @@ class Model:
         return not (self.own_chains or self.directed or self.value_name)
 
     @property
-    def has_papers_pieces(self) -> bool:
+    def has_papers_measure(self) -> bool:
         """Whether the measure is the paper's: the number of nodes in the largest component."""
         return self.measure is LARGEST and not self.value_name
 

@@ -56,7 +56,7 @@ class Subdivided(Model):
         return False
 
     @property
-    def has_papers_pieces(self) -> bool:
+    def has_papers_measure(self) -> bool:
         return False
 
     @property

@@ -233,7 +233,7 @@ class Drawing:
         room = 0.6 * np.quantile(spacings(self.losses, 1).clip(max=2 * width), 0.25)
         return min(width, round(max(room, _LEAST_CROWDED_MARK * PIXEL)))
 
-    def shows_piece(self, component: int | None) -> bool:
+    def shows_component(self, component: int | None) -> bool:
         """Tell whether this component is drawn. In a very large network, the small ones are not."""
         return component is not None and (self.is_whole or component < len(self.sheet.radii))
 

@@ -17,7 +17,7 @@ from matplotlib.transforms import Affine2D
 from gpu_ipga.pictures.drawing import WIDEST_MARK, Drawing
 from gpu_ipga.pictures.inset import INSET_DOT, INSET_MARK, Box, Inset
 from gpu_ipga.pictures.labels import DISC, TAG, Subject, place_labels
-from gpu_ipga.pictures.palette import BLACK, GREEN, VERMILION, YELLOW, Key
+from gpu_ipga.pictures.palette import BLACK, GREEN, VERMILION, YELLOW, LegendKey
 from gpu_ipga.pictures.sheet import WIDEST_DOT
 from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.pictures.style import Figure
@@ -199,7 +199,7 @@ def _inset_axes(ax: Axes, inset: Inset) -> Axes:
     return inner
 
 
-def add_legend(ax: Axes, keys: Sequence[Key]) -> None:
+def add_legend(ax: Axes, keys: Sequence[LegendKey]) -> None:
     """Add a legend below the axes, in as many columns as fit."""
     font = _NARROW_FONT * _POINTS
     room = ax.get_position(original=True).width * ax.figure.bbox.width * 72 / ax.figure.dpi
@@ -223,7 +223,7 @@ def add_legend(ax: Axes, keys: Sequence[Key]) -> None:
     )
 
 
-def _handle(key: Key) -> Any:
+def _handle(key: LegendKey) -> Any:
     """Return the sample that the legend shows for this entry."""
 
     def marker(shape: str, face: str, edge: str, size: float = 6) -> Line2D:

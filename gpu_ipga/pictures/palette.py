@@ -9,7 +9,7 @@ YELLOW, LIGHT_GREY = "#F0E442", "#B5B5B5"
 HEAT = "#F0D442", ORANGE, VERMILION, "#6B1A00"
 
 
-class Key(NamedTuple):
+class LegendKey(NamedTuple):
     """An entry of a picture's legend. `kind` names a symbol, or is "dot" for nodes of `colours`."""
 
     kind: str

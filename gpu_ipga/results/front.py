@@ -26,11 +26,10 @@ from gpu_ipga.support.console import for_any_console
 from gpu_ipga.support.notebook import MOST_ROWS, as_html, data_frame
 from gpu_ipga.support.storage import PathLike, opened_record, write_csv, write_json
 from gpu_ipga.support.text import TextTable, amount, first_names
+from gpu_ipga.support.ties import TIE
 from gpu_ipga.support.versions import versions
 
 _ROWS_IN_REPORT, _NAMES_IN_SUMMARY = 15, 20
-# A bound that exceeds a damage by no more than this rounding error proves it.
-_TIE = 1e-12
 _BOUNDS = "bounds_by_cost", "bounds_by_size"
 # Without costs, the first chart already shows every size of set, so the second stops at this one.
 _FIRST_SIZES = 30
@@ -383,7 +382,7 @@ def certainty_of(front: Front) -> str:
     counted_knee = counted_in(front.settings, network, knee.removed)
     level = f"a cost of {amount(knee.cost)}" if has_costs(front.settings) else counted_knee
     worst = "is between {} and {}".format(*between(knee.damage, bound))
-    if bound <= knee.damage + _TIE:
+    if bound <= knee.damage + TIE:
         worst = f"is the knee's, at {percent(knee.damage, 1)}"
     return (
         "These are the worst cases that were found, each with a proved limit, which is the band "
@@ -400,7 +399,7 @@ def level_table(front: Front, most: int) -> TextTable:
 
     def row(point: Point) -> tuple[str, ...]:
         bound = _bound_at(front, point.cost)
-        limit = point.damage if bound <= point.damage + _TIE else np.ceil(bound * 1e4) / 1e4
+        limit = point.damage if bound <= point.damage + TIE else np.ceil(bound * 1e4) / 1e4
         figures = [f"{point.damage:.4f}", *[f"{limit:.4f}"] * has_bounds]
         label = "knee" * (point is knee)
         return label, *[amount(point.cost)] * costs, *figures, f"{len(point.removed):,}"

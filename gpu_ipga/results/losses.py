@@ -16,7 +16,7 @@ from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.text import quantity
 
 
-def whole_loss(model: Model, alpha: float) -> float:
+def whole_damage(model: Model, alpha: float) -> float:
     """Return what a damage R of 1 is in the network's own unit.
 
     If R mixes routes with another measure, there is no such unit, and this returns 1.

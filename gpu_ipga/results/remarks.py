@@ -70,7 +70,7 @@ def on_proof(
         premises.append(f"{counted(protected, f'protected {noun}')} cannot be lost")
     if fail_in(settings) == EDGES:
         premises.append("no node fails")
-    if network is not None and on_other_parts(settings, network, np.inf):
+    if network is not None and on_other_components(settings, network, np.inf):
         premises.append("only the largest component counts")
     return f"The proof assumes that {', and that '.join(premises)}."
 
@@ -130,7 +130,7 @@ def on_default_count(settings: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def on_other_parts(
+def on_other_components(
     settings: Mapping[str, Any], network: Network | None, largest_after: float
 ) -> list[str]:
     """Warn that R may hide a loss outside the largest component, if there is a sizeable other.

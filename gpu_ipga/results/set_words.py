@@ -220,7 +220,7 @@ def all_caveats(result: ScoredSet) -> list[str]:
         *supply_words.on_mixed_damage(settings),
         *result.caveats,
         *remarks.on_unpriced(settings, network, result.removed),
-        *remarks.on_other_parts(settings, network, result.largest_component.after),
+        *remarks.on_other_components(settings, network, result.largest_component.after),
     ]
 
 

@@ -217,7 +217,7 @@ def rehearsal_for(instance: Instance, name: str) -> str:
     """
     if instance.model.source_nodes:
         return f"supply {name}"
-    return name if instance.model.has_papers_pieces else f"wide {name}"
+    return name if instance.model.has_papers_measure else f"wide {name}"
 
 
 def engine_rehearsals(instance: Instance) -> list[str]:

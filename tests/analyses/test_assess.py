@@ -111,7 +111,7 @@ def test_probabilities_in_the_network_give_the_risk(tmp_path):
     nx.set_edge_attributes(graph := nx.cycle_graph(3), 0.1, "failure_probability")
     found = load_assessment(assess(graph).save(tmp_path))
     assert found.risk.chance(1e-9).value == pytest.approx(0.028)
-    assert "The chance of any loss is 2.8%" in found.report(tmp_path / "a.html").read_text()
+    assert "The chance of any damage is 2.8%" in found.report(tmp_path / "a.html").read_text()
     assert "Accidents are another matter" in found.summary()
     del graph.edges[0, 1]["failure_probability"]
     found = assess(graph)
@@ -131,7 +131,7 @@ def test_stray_components_and_twin_names_are_faults():
 
 def test_a_second_large_component_counts_too():
     found = assess(nx.disjoint_union(nx.star_graph(8), nx.cycle_graph(10)), k=0)
-    assert "node 0, whose loss alone parts 36 of the 81 pairs of nodes" in found.summary()
+    assert "node 0, whose loss alone disconnects 36 of the 81 pairs of nodes" in found.summary()
 
 
 def test_the_opening_tells_of_a_budget_and_of_what_is_protected():

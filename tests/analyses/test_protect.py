@@ -168,7 +168,7 @@ def test_the_task_saves_a_protection_that_loads(command):
     assert load_protection(found.save("again")).plans == found.plans
     assert "Add k=3" in command(*job)[2]
     assert "k=2.5 is" in command(*job, "k=2.5")[2]
-    assert "goes with task=protect" in command("k=2")[2]
+    assert "goes with task=assess or task=protect" in command("k=2")[2]
 
 
 def test_a_search_that_has_found_no_plan_says_so():

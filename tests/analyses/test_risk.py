@@ -14,7 +14,7 @@ import pytest
 
 from gpu_ipga import InputError, Problem, generate_network, risk
 from gpu_ipga.solvers.risk import estimation
-from gpu_ipga.solvers.risk.states import Failures, Listing
+from gpu_ipga.solvers.risk.states import Failures, StateListing
 from gpu_ipga.solvers.shared import checkpoint
 
 ANY_LOSS = 1e-9
@@ -103,7 +103,7 @@ def test_near_cuts_a_node_without_a_value_keeps_an_honest_chance():
 
 def test_listed_states_and_the_rest_make_up_all_chance():
     probabilities = np.random.default_rng(0).random(12) * 0.2
-    listing = Listing(Failures(probabilities), most=400, most_if_all=0)
+    listing = StateListing(Failures(probabilities), most=400, most_if_all=0)
     genes, sizes, weights = listing.table
     assert listing.fewest == 4 and weights.sum() + listing.left == pytest.approx(1, abs=1e-13)
     assert len({frozenset(row[:size]) for row, size in zip(genes, sizes, strict=True)}) == 299

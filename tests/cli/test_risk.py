@@ -44,7 +44,7 @@ def test_a_list_is_a_curve_and_a_sweep_has_a_row_for_each(command, lines):
         (["task=risk", "probability=0,01"], "probability=0.01"),
         (["task=risk", "scenarios=none.csv"], "none.csv"),
         (["task=risk", "probability=0.1", "samples=0"], "samples=0"),
-        (["probability=0.1"], "goes with task=assess or task=risk"),
+        (["task=solve", "probability=0.1"], "goes with task=assess or task=risk"),
         (["task=screen", "size=4"], "from 1 to 3"),
     ],
 )

@@ -12,7 +12,7 @@ from gpu_ipga.evaluation.cpu import method
 from gpu_ipga.network.elimination import elimination_tree
 
 
-def pieces_by_networkx(graph, problem, mask, values):
+def components_by_networkx(graph, problem, mask, values):
     rest = graph.subgraph(set(graph) - set(problem.decode(mask)))
     sizes = [sum(values[node] for node in piece) for piece in nx.connected_components(rest)]
     return max(sizes, default=0), sum(size * (size - 1) // 2 for size in sizes)
@@ -47,7 +47,7 @@ def test_elimination_agrees_with_networkx(eliminated, size, edges, top, by_pairs
     scores = evaluate(masks)
     assert eliminated == [0, 128]
     largest, pairs = zip(
-        *(pieces_by_networkx(graph, problem, m, values) for m in masks), strict=True
+        *(components_by_networkx(graph, problem, m, values) for m in masks), strict=True
     )
     assert scores.largest_component.tolist() == list(largest)
     assert not by_pairs or scores.connected_pairs.tolist() == list(pairs)

@@ -1,5 +1,6 @@
 """Graph and matrix formats read back as they were written, and faulty files are refused."""
 
+import bz2
 import gzip
 import json
 
@@ -184,3 +185,9 @@ def test_a_file_cut_anywhere_is_read_or_refused_but_never_crashes(tmp_path, name
         except InputError:
             refused += 1
     assert refused > len(data) / 6
+
+
+@pytest.mark.parametrize("level", [1, 9])
+def test_bzip2_of_any_level_is_unpacked(tmp_path, level):
+    (path := tmp_path / "edges.txt.bz2").write_bytes(bz2.compress(b"a b\nb c\n", level))
+    assert read_network(path).edge_count == 2

@@ -124,7 +124,7 @@ def test_fifteen_thousand_nodes_are_all_drawn_in_under_five_megabytes(command):
 
 def test_a_loss_that_cuts_nothing_off_still_tells_its_damage(report):
     report(Problem(nx.complete_graph(["a, b", "c", "d", "e"])), ["a, b", "c", "d"])
-    assert "Losing a, b; c and d cuts no other node off" in part("finding")
+    assert "Losing a, b; c; and d cuts no other node off" in part("finding")
     assert "from 4 to 1" in part("finding")
 
 

@@ -13,7 +13,7 @@ from numba import njit
 
 from gpu_ipga import Evaluator, Problem, generate_network
 from gpu_ipga.solvers.guarantee import checker
-from gpu_ipga.solvers.guarantee.checker import Case, Certificate, Forest
+from gpu_ipga.solvers.guarantee.checker import Case, Certificate, WitnessForest
 from gpu_ipga.solvers.guarantee.on_trees import worst_on_spanning_forest
 from gpu_ipga.solvers.guarantee.relaxation import Attack, Relaxation
 from gpu_ipga.solvers.guarantee.search import CaseSearch
@@ -98,7 +98,7 @@ def entered(problem, nodes, parents):
     rows = (ledger.neighbours[ledger.first[nodes[p]] :].tolist() for p in parents)
     offsets = [row.index(node) if node in row else 0 for row, node in zip(rows, nodes, strict=True)]
     arcs = ledger.first[np.array(nodes)[parents]] + np.array(offsets, np.uint32)
-    forest = Forest(np.array(nodes, np.uint32), np.array(parents, np.int32), arcs)
+    forest = WitnessForest(np.array(nodes, np.uint32), np.array(parents, np.int32), arcs)
     enter(ledger, forest, np.ones(instance.size + 1, bool))
     return checker.bound(instance, Certificate.of(ledger), Case()), ledger
 

@@ -68,7 +68,7 @@ def test_a_partition_has_the_cut_and_the_sizes_of_its_set(seed, fail):
     problem = problem_on(graph := multigraph(seed, 30, 60), fail)
     lost = np.arange(4 * (fail == "both"), dtype=np.int32)
     (edges, weights), rng = cuttable_edges(problem, lost), np.random.default_rng(seed)
-    parts, cut = edges.graph.pieces(rng.integers(3, size=edges.graph.order, dtype=np.uint32))
+    parts, cut = edges.graph.components(rng.integers(3, size=edges.graph.order, dtype=np.uint32))
     nodes = edges.set_of(parts)
     assert weights[nodes].sum() == pytest.approx(cut + weights[lost].sum())
     sizes = edges.graph.sizes(parts).tolist()
@@ -87,10 +87,10 @@ def test_coarsening_keeps_groups_apart_and_every_cut_as_it_is(seed):
     has_edges = ~graph.is_isolated
     (shared,) = set(clusters[~has_edges])
     assert len({*zip(clusters[has_edges], groups[has_edges], strict=True)}) == coarse.order - 1
-    assert len(set(graph.pieces(clusters)[0][has_edges])) == coarse.order - 1
+    assert len(set(graph.components(clusters)[0][has_edges])) == coarse.order - 1
     assert set(np.flatnonzero((np.bincount(clusters) > 1) & (coarse.mass > 8))) <= {shared}
     parts = rng.integers(3, size=coarse.order, dtype=np.uint32)
-    assert coarse.pieces(parts)[1] == pytest.approx(graph.pieces(parts[clusters])[1])
+    assert coarse.components(parts)[1] == pytest.approx(graph.components(parts[clusters])[1])
     assert np.array_equal(coarse.sizes(parts), graph.sizes(parts[clusters]))
 
 
@@ -102,9 +102,9 @@ def test_a_hot_walk_never_returns_worse_than_its_start(seed):
         graph, graph.singletons(), Goal(20.0), hot._replace(last_temperature=0.1), rng, Control()
     )
     again = annealed(graph, good.parts, Goal(20.0), hot, rng, Control())
-    parts, cut = graph.pieces(again.parts)
+    parts, cut = graph.components(again.parts)
     assert graph.sizes(parts).max() <= 20
-    assert cut <= graph.pieces(good.parts)[1] + 1e-9
+    assert cut <= graph.components(good.parts)[1] + 1e-9
 
 
 @pytest.mark.parametrize("seed", range(6))

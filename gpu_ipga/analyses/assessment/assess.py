@@ -19,8 +19,8 @@ from gpu_ipga.network.notes import ONLY_SOURCE
 from gpu_ipga.network.own_columns import adopted, probability_column
 from gpu_ipga.problem import Problem
 from gpu_ipga.results.assessment.answer import Assessment
-from gpu_ipga.results.losses import on_what_is_left_out, whole_loss
-from gpu_ipga.results.remarks import on_other_parts
+from gpu_ipga.results.losses import on_what_is_left_out, whole_damage
+from gpu_ipga.results.remarks import on_other_components
 from gpu_ipga.results.reporting.reading_notes import notes_from_reading
 from gpu_ipga.results.risk import Risk
 from gpu_ipga.solvers.rehearsals import engine_rehearsals, rehearse
@@ -195,7 +195,7 @@ def _assess(
     result = make_result(evaluator, outcome, control, settings | {"time_limit": time_limit})
     model = problem.model
     result.caveats += blind_spots.of_worst_case(evaluator, result.removed, result.damage)
-    if model.source_nodes or on_other_parts(result.settings, model.network, math.inf):
+    if model.source_nodes or on_other_components(result.settings, model.network, math.inf):
         result.caveats += tuple(on_what_is_left_out(model, problem.alpha))
     if known.is_rushed:
         result.caveats += (_RUSHED,)
@@ -212,8 +212,8 @@ def _assess(
         bad_sets=bad_sets,
         advice=advice,
         left_out=_on_left_out(assessor.left_out, control),
-        intact=whole_loss(model, problem.alpha),
-        is_in_pieces=len(problem.network.components.sizes) > 1,
+        intact=whole_damage(model, problem.alpha),
+        has_several_components=len(problem.network.components.sizes) > 1,
         problem=problem,
     )
 

@@ -22,6 +22,7 @@ from gpu_ipga.solvers.screening.search import steps_to_screen
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.assumptions import EDGES, NODES
 from gpu_ipga.support.errors import InputError
+from gpu_ipga.support.ties import TIE
 
 _OTHER_SETS = 4
 _NEAR_THE_WORST = 0.4  # Another bad set is listed if it does this share of the worst damage.
@@ -29,7 +30,6 @@ _NEAR_THE_WORST = 0.4  # Another bad set is listed if it does this share of the 
 _SEARCHES_FOR_OTHER_SETS, _SEARCHES_PER_ADVISED_COUNT = 8, 6
 # A screening keeps so many rows, and so many of its worst become starting sets for the searches.
 _SCREENED_ROWS, _SEEDING_ROWS = 100, 10
-_TIE = 1e-12
 
 
 class Assessor:
@@ -150,7 +150,7 @@ class Assessor:
         """Return the least proved bound for this count. A bound for more losses holds for fewer."""
         least = min(bound for level, bound in self._bounds.items() if level >= count)
         damage = self.known.worst(count).damage
-        return damage if least <= damage + _TIE else least
+        return damage if least <= damage + TIE else least
 
     def worst_cases(self) -> list[WorstCase]:
         """Return the worst set of each count, with its bound and the damage of random losses."""

@@ -74,10 +74,10 @@ class ArrayBackend:
             self._links = (
                 LiteralLinks(model.network, module.xp) if literal else _Blocks(model, module)
             )
-            self._pieces = LabelPropagation(model, module.xp, module.sparse)
+            self._components = LabelPropagation(model, module.xp, module.sparse)
             if module.device is not None:  # Later calls may come on another stream.
                 module.xp.cuda.get_current_stream().synchronize()
-        per_mask = self._links.bytes_per_mask + self._pieces.bytes_per_mask
+        per_mask = self._links.bytes_per_mask + self._components.bytes_per_mask
         self._chunk = max(1, min(module.chunk_bytes // per_mask, module.most_masks))
         self.takes_device_masks = module.device is not None
 
@@ -159,7 +159,7 @@ class ArrayBackend:
         alive = xp.ascontiguousarray(~masks.T)
         if others := self._nodes - self.size:
             alive = xp.concatenate([alive, xp.full((others, alive.shape[1]), True, bool)])
-        rows = self._links(alive), *self._pieces(alive)
+        rows = self._links(alive), *self._components(alive)
         return xp.stack([row.astype(np.int64) for row in rows])
 
 

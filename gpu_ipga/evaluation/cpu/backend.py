@@ -22,10 +22,10 @@ from gpu_ipga.evaluation.cpu.lanes import BLOCK, ROW_BYTES, TILE, WORD_BYTES, al
 from gpu_ipga.evaluation.cpu.links import LaneCircuit, count_links, lane_circuit
 from gpu_ipga.evaluation.cpu.method import Method
 from gpu_ipga.evaluation.cpu.packing import STAGING_COLUMNS, let_survive, pack_masks, pack_sets
-from gpu_ipga.evaluation.cpu.pieces import measure_components
 from gpu_ipga.evaluation.cpu.sampling import draw_tile, tally_counts
 from gpu_ipga.evaluation.cpu.supply import Feed, new_feed, supply_along_arcs
 from gpu_ipga.evaluation.cpu.threads import share_out
+from gpu_ipga.evaluation.cpu.weighed_components import measure_components
 from gpu_ipga.evaluation.cpu.weighing import Weighing, new_weighing
 from gpu_ipga.evaluation.masks import unpacked
 from gpu_ipga.evaluation.sampling.draws import Draws
@@ -236,7 +236,7 @@ def _plan(model: Model) -> _Plan:
         arrays=np.concatenate([starts, *parts], dtype=np.uint32, casting="unsafe"),
         gates=gates,
         worth=None if worth is None else worth[product_order],
-        weighing=None if users.has_papers_pieces else new_weighing(users, own_order),
+        weighing=None if users.has_papers_measure else new_weighing(users, own_order),
         feed=new_feed(model, graph.order) if model.source_nodes else None,
         rows=len(in_lanes.node),
         wide_bits=wide_bits,

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_ipga.evaluation.cuda.device import Gpu
-from gpu_ipga.evaluation.cuda.launcher import Batch, Launcher, Workspace
+from gpu_ipga.evaluation.cuda.launcher import Batch, DeviceWorkspace, Launcher
 from gpu_ipga.evaluation.cuda.layout import LANES
 from gpu_ipga.evaluation.cuda.removals import Removals
 
@@ -30,7 +30,7 @@ class _ChunkBuffers(NamedTuple):
     """The parts of the buffers that a chunk of one shape uses."""
 
     batch: Batch
-    workspace: Workspace
+    workspace: DeviceWorkspace
     # The removals, on the host and then on the device.
     packed: np.ndarray
     uploaded: Any
@@ -53,17 +53,17 @@ class Channel:
         """Give back all memory."""
         self.collect()
         self._removals, self._results = _Mirror(self._gpu, np.uint32), _Mirror(self._gpu, np.int64)
-        self._workspace: Workspace | None = None
+        self._workspace: DeviceWorkspace | None = None
         # Only the buffers of the last shape are kept, since solvers repeat one shape.
         self._buffers: dict[tuple[int, ...], _ChunkBuffers] = {}
 
-    def workspace(self, individuals: int) -> Workspace:
+    def workspace(self, individuals: int) -> DeviceWorkspace:
         """Return a workspace that is large enough for this many individuals."""
         words = -(-individuals // LANES) * self._launcher.global_bytes_per_tile // 4
         if self._workspace is None or self._workspace.memory.size < words:
             self._buffers.clear()
             self._workspace = None
-            self._workspace = Workspace(self._gpu.allocate(words, np.uint32))
+            self._workspace = DeviceWorkspace(self._gpu.allocate(words, np.uint32))
         return self._workspace
 
     def submit(

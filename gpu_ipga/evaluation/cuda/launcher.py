@@ -69,7 +69,7 @@ def kernel_source() -> str:
     return re.sub(r'#include "(.+)"', lambda include: text_of(include[1]), text_of("kernels.cu"))
 
 
-class Workspace:
+class DeviceWorkspace:
     """Global memory for the tiles of a large graph, and recorded launches that work on it."""
 
     def __init__(self, memory: Any) -> None:
@@ -143,13 +143,13 @@ class Launcher:
         count = np.uint32(batch.masks)
         self._per_item(self._tally, batch.masks, results, count, self._prices, table)
 
-    def launch(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> None:
+    def launch(self, batch: Batch, removals: Any, results: Any, workspace: DeviceWorkspace) -> None:
         """Count a batch. If it consists of masks, also work out cost, damage and fitness."""
         described = self.count(batch, removals, results, workspace)
         if batch.form == Form.BITS:
             self._per_item(self._grade, batch.masks, *described, self._prices, removals, results)
 
-    def count(self, batch: Batch, removals: Any, results: Any, workspace: Workspace) -> Any:
+    def count(self, batch: Batch, removals: Any, results: Any, workspace: DeviceWorkspace) -> Any:
         """Launch the kernels that count what is left of each individual into `results`.
 
         Returns the two arguments that describe the network and the batch to a kernel.
@@ -170,7 +170,9 @@ class Launcher:
         """Launch a kernel with at least one thread for each of `items`."""
         kernel((-(-items // _SMALL_BLOCK),), (_SMALL_BLOCK,), arguments)
 
-    def _launch_steps(self, batch: Batch, arguments: tuple[Any, ...], space: Workspace) -> None:
+    def _launch_steps(
+        self, batch: Batch, arguments: tuple[Any, ...], space: DeviceWorkspace
+    ) -> None:
         """Count a batch on a large graph, whose tiles lie in global memory, one launch per step."""
         layout, tiles = self.layout, -(-batch.masks // LANES)
         blocks = max(1, min(layout.resident_blocks // tiles, -(-self._items // self._threads)))

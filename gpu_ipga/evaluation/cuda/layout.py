@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_ipga.evaluation.cuda.device import Gpu
-from gpu_ipga.evaluation.cuda.plan import Plan
+from gpu_ipga.evaluation.cuda.plan import DevicePlan
 from gpu_ipga.network.model import Model
 
 # A tile has up to this many masks, one for each bit of a word and each thread of a warp.
@@ -59,7 +59,7 @@ class Constants(NamedTuple):
     wide_labels: bool
 
 
-class Layout(NamedTuple):
+class MemoryLayout(NamedTuple):
     """How the tiles of one model run on one device."""
 
     constants: Constants
@@ -71,7 +71,7 @@ class Layout(NamedTuple):
     resident_blocks: int
 
 
-def choose_layout(model: Model, plan: Plan, gpu: Gpu) -> Layout:
+def choose_layout(model: Model, plan: DevicePlan, gpu: Gpu) -> MemoryLayout:
     """Fit a tile into one block's shared memory if possible, and else into global memory."""
     nodes, rows, wide_labels = len(model.network), len(plan.row_nodes), model.total >= 2**31
     field_bits = next(bits for bits in (8, 16, 32, 64) if model.circuit.largest_value < 2**bits)
@@ -99,7 +99,7 @@ def choose_layout(model: Model, plan: Plan, gpu: Gpu) -> Layout:
     if tile_bytes(1, 1) > gpu.attribute("MaxSharedMemoryPerBlockOptin"):
         sweeps = _sweeps(plan, _MOST_QUEUED_SWEEPS)
         blocks = processors * (_RESIDENT_THREADS // _STEP_THREADS)
-        return Layout(large, sweeps, tile_bytes(all_cells, LANES), blocks)
+        return MemoryLayout(large, sweeps, tile_bytes(all_cells, LANES), blocks)
 
     # Choose the most cells and slots, and so the fewest passes, that still leave room for the
     # wanted number of blocks on a multiprocessor.
@@ -115,10 +115,10 @@ def choose_layout(model: Model, plan: Plan, gpu: Gpu) -> Layout:
     threads = max(_LEAST_THREADS, _power_of_two_within(min(useful, _RESIDENT_THREADS // blocks)))
     blocks, threads = min(blocks, _RESIDENT_THREADS // threads), min(threads, most_threads)
     small = large._replace(in_block=True, threads=threads, cells=cells, slots=slots, team=1)
-    return Layout(small, _sweeps(plan, _MOST_BLOCK_SWEEPS), needed, processors * blocks)
+    return MemoryLayout(small, _sweeps(plan, _MOST_BLOCK_SWEEPS), needed, processors * blocks)
 
 
-def _sweeps(plan: Plan, most: int) -> int:
+def _sweeps(plan: DevicePlan, most: int) -> int:
     """Return the sweeps for a flood, up to `most`. One that is unlikely to finish gets only one."""
     return min(2 * plan.depth + _SPARE_SWEEPS, most) if plan.depth <= most // 2 else 1
 

@@ -18,7 +18,7 @@ _MOST_SEEDS = 256
 _TABLE_ALIGNMENT = 16
 
 
-class Plan(NamedTuple):
+class DevicePlan(NamedTuple):
     """The tables of one model, which are uploaded once. The link circuit counts its routes."""
 
     # The first row of each stage of the circuit, and then the number of rows.
@@ -76,12 +76,12 @@ class _Stage(NamedTuple):
     terms: np.ndarray
 
 
-def make_plan(model: Model) -> Plan:
+def make_plan(model: Model) -> DevicePlan:
     network, circuit, components = model.network, model.circuit, model.network.components
     order = np.lexsort((-network.degrees, network.depths, components.label))
     stages, products = _with_short_rows(circuit)
     row_nodes, row_lengths, terms = map(np.concatenate, zip(*stages, strict=True))
-    return Plan(
+    return DevicePlan(
         stage_start=np.cumsum([0, *(len(stage.node) for stage in stages)]),
         row_nodes=row_nodes,
         row_lengths=row_lengths,

@@ -11,7 +11,7 @@ from gpu_ipga.problem import Problem
 from gpu_ipga.results.answer import Answer, restored
 from gpu_ipga.results.assessment.figures import Advice, AssessmentFigures, Defence, Trial, WorstCase
 from gpu_ipga.results.assessment.opening import opening
-from gpu_ipga.results.assessment.parts import Listing, Part, Scene, parts_of
+from gpu_ipga.results.assessment.parts import Listing, ReportPart, Scene, parts_of
 from gpu_ipga.results.assessment.wording import Wording
 from gpu_ipga.results.file_sets import ASSESSMENT
 from gpu_ipga.results.loss_rows import Loss, recurring_in
@@ -73,7 +73,7 @@ class Assessment(AssessmentFigures, Answer):
     intact : float
         What a damage R of 1 is in the network's own unit, such as its number of customers. It is 1
         if R mixes routes with another measure.
-    is_in_pieces : bool
+    has_several_components : bool
         Whether the intact network has more than one component.
     command : str or None
         The command line that gives the problem, from which the report builds the commands that it
@@ -336,7 +336,7 @@ def main_listings(assessment: Assessment) -> list[Listing]:
     return [next(_listings([parts["worst"]])), *_listings(advice)]
 
 
-def _listings(parts: list[Part]) -> Iterator[Listing]:
+def _listings(parts: list[ReportPart]) -> Iterator[Listing]:
     return (item for part in parts for item in part.content if isinstance(item, Listing))
 
 

@@ -152,7 +152,7 @@ class AssessmentFigures:
     advice: list[Advice]
     left_out: list[str]
     intact: float
-    is_in_pieces: bool
+    has_several_components: bool
     command: str | None = None
 
     @property

@@ -55,7 +55,7 @@ class Listing(NamedTuple):
     lead: str = ""
 
 
-class Part(NamedTuple):
+class ReportPart(NamedTuple):
     """A numbered section of the report. `name` is its HTML id, and `deeper` has next steps."""
 
     name: str
@@ -64,20 +64,20 @@ class Part(NamedTuple):
     deeper: list[Deeper]
 
 
-def parts_of(words: Wording) -> list[Part]:
+def parts_of(words: Wording) -> list[ReportPart]:
     """Return the parts that have anything to say, in the order of the report."""
     makers = _reading, _single_points, _worst_cases, _bad_sets, _protection
     return [part for make in makers if (part := make(words)).content]
 
 
-def _reading(words: Wording) -> Part:
+def _reading(words: Wording) -> ReportPart:
     figures = words.figures
     faults = figures.faults or ["Nothing in the data looks like a fault."]
     step = deeper(figures, "Write the network as it was read", "generate")
-    return Part("reading", "What was read", [" ".join(figures.reading), *faults], [step])
+    return ReportPart("reading", "What was read", [" ".join(figures.reading), *faults], [step])
 
 
-def _single_points(words: Wording) -> Part:
+def _single_points(words: Wording) -> ReportPart:
     content: list[str | Listing] = []
     steps = []
     for kind, screening in words.figures.screenings.items():
@@ -85,7 +85,7 @@ def _single_points(words: Wording) -> Part:
         size = screening.size + 1
         aim = f"Try every {'pair' if size == 2 else 'triple'} of {kind}"
         steps.append(deeper(words.figures, aim, "screen", fail=kind, size=size, time_limit=60))
-    return Part("single", "Single points of failure, and pairs", content, steps)
+    return ReportPart("single", "Single points of failure, and pairs", content, steps)
 
 
 def _of_screening(kind: str, screening: Screening) -> list[str | Listing]:
@@ -128,7 +128,7 @@ def _with_other_victims(losses: list[Loss]) -> list[Loss]:
     return chosen
 
 
-def _worst_cases(words: Wording) -> Part:
+def _worst_cases(words: Wording) -> ReportPart:
     figures, costs = words.figures, int(has_costs(words.settings))
     cases, damage = figures.worst_cases, f"Damage, {words.unit}" if words.unit else "Damage"
     header = ["L", "The worst set found", damage, "Proved limit", "At random", *["Cost"] * costs]
@@ -169,7 +169,7 @@ def _worst_cases(words: Wording) -> Part:
     if risk := figures.risk:
         chances = {"fail": fail_in(risk.settings), "probability": risk.settings["probability"]}
     steps.append(deeper(figures, "See what accidents do, and how often", "risk", **chances))
-    return Part("worst", "The worst case, and the typical one", content, steps)
+    return ReportPart("worst", "The worst case, and the typical one", content, steps)
 
 
 def _limit(case: WorstCase) -> str:
@@ -192,7 +192,7 @@ def _of_risk(words: Wording) -> list[str | Listing]:
     ]
 
 
-def _bad_sets(words: Wording) -> Part:
+def _bad_sets(words: Wording) -> ReportPart:
     figures, content = words.figures, list[str | Listing]()
     sets, count = figures.bad_sets, counts_of_losses([figures.focus])
     if len(sets) == 1:
@@ -206,10 +206,10 @@ def _bad_sets(words: Wording) -> Part:
             Listing(title, table, scenes, WHAT_DIFFERS.format(noun=words.noun)),
         ]
     step = deeper(figures, "List more of them", "solve", L=figures.focus, alternatives=10)
-    return Part("others", "Other bad sets", content, [step])
+    return ReportPart("others", "Other bad sets", content, [step])
 
 
-def _protection(words: Wording) -> Part:
+def _protection(words: Wording) -> ReportPart:
     figures, content = words.figures, list[str | Listing]()
     for advice in figures.advice:
         if advice.k == 1 or advice.protected != figures.advice[0].protected:
@@ -224,7 +224,7 @@ def _protection(words: Wording) -> Part:
     step = deeper(figures, "Search harder, with a proved limit", "protect", L=figures.focus, k=k)
     aim, budget = "Spend a sum of money instead", {"protection_budget": 100}
     steps = [step, deeper(figures, aim, "protect", L=figures.focus, **budget)]
-    return Part("protect", "What to protect", content, steps[: 1 + _has_prices(words)])
+    return ReportPart("protect", "What to protect", content, steps[: 1 + _has_prices(words)])
 
 
 def _has_prices(words: Wording) -> bool:

@@ -71,7 +71,7 @@ class Wording:
             return f"leaves {lost} without supply"
         if measure_of(settings).sums_pairs:
             return f"disconnects {lost}"
-        if self.figures.is_in_pieces:
+        if self.figures.has_several_components:
             return f"shrinks the largest component by {lost.replace(' of the ', ' of its ', 1)}"
         return f"cuts off {lost}" if fail_in(settings) == EDGES else f"takes out or cuts off {lost}"
 

@@ -10,7 +10,7 @@ from gpu_ipga.pictures.drawing import Drawing
 from gpu_ipga.pictures.edge_marks import NO_EDGES, EdgeStates, arrows
 from gpu_ipga.pictures.inset import INSET_MARK, Box, Inset, inset_for
 from gpu_ipga.pictures.labels import DISC, RULES, TAG, Label, Subject, place_labels
-from gpu_ipga.pictures.palette import Key
+from gpu_ipga.pictures.palette import LegendKey
 from gpu_ipga.pictures.sheet import Sheet
 from gpu_ipga.pictures.strokes import PIXEL, WIDTH
 from gpu_ipga.results.reporting.cut import Cut, GroupRow
@@ -152,9 +152,9 @@ class Picture:
         """The names and sizes of the largest components, where the drawing shows them."""
         least = _LEAST_TAGGED_SHARE * self.cut.sizes.max(initial=0)
         rows = [row for row in self.cut.rows()[:_MOST_TAGS] if row.size >= least]
-        return [self._tag(row) for row in rows if self.drawing.shows_piece(row.component)]
+        return [self._tag(row) for row in rows if self.drawing.shows_component(row.component)]
 
-    def legend(self) -> list[Key]:
+    def legend(self) -> list[LegendKey]:
         drawing, cut = self.drawing, self.cut
         node = "" if cut.elements.fail == NODES else " node"
         meanings = {
@@ -172,12 +172,12 @@ class Picture:
             shown.add("line")
         if drawing.edge_marks.count(lost=False):
             shown.add("guarded")
-        keys = [Key(kind, meaning) for kind, meaning in meanings.items() if kind in shown]
-        keys += [Key("dot", meaning, colours) for colours, meaning in cut.legend()]
+        keys = [LegendKey(kind, meaning) for kind, meaning in meanings.items() if kind in shown]
+        keys += [LegendKey("dot", meaning, colours) for colours, meaning in cut.legend()]
         if len(cut.off_route) and drawing.is_whole:
-            keys.append(Key("hollow", "on no route any more"))
+            keys.append(LegendKey("hollow", "on no route any more"))
         if self.inset:
-            keys.append(Key("window", "enlarged in the inset"))
+            keys.append(LegendKey("window", "enlarged in the inset"))
         return keys
 
     def _tag(self, row: GroupRow) -> Tag:

@@ -15,9 +15,9 @@ from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.link_tracker import links_through, recount
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, survivors
-from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiled import jit, jit_inner
 from gpu_ipga.support.text import counted
+from gpu_ipga.support.ties import TIE
 
 _STEPS_PER_CALL = 4e6  # The clock is read after so many steps over nodes and arcs.
 EASY_STEPS = 20_000_000  # An easy proof takes at most so many, or about a tenth of a second.

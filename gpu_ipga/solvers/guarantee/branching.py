@@ -6,7 +6,7 @@ the set spares the path, the cut is impossible, and if it hits the path, it pays
 
 import numpy as np
 
-from gpu_ipga.solvers.guarantee.checker import ROOT, Forest, Ledger, weigh_forest
+from gpu_ipga.solvers.guarantee.checker import ROOT, Ledger, WitnessForest, weigh_forest
 from gpu_ipga.solvers.guarantee.lengths import SCALE
 from gpu_ipga.solvers.guarantee.relaxation import Relaxation
 from gpu_ipga.solvers.guarantee.witnesses import RADIUS, grow
@@ -76,7 +76,7 @@ def _best_path(relaxation: Relaxation, length: np.ndarray, groups: np.ndarray) -
 
 
 @jit
-def _sum_along(ledger: Ledger, forest: Forest, own: np.ndarray, along: np.ndarray) -> None:
+def _sum_along(ledger: Ledger, forest: WitnessForest, own: np.ndarray, along: np.ndarray) -> None:
     """Fill `along` with the sum of `own` from the root to each place.
 
     The ledger also gets the subtrees and the loads of this forest.
@@ -89,7 +89,7 @@ def _sum_along(ledger: Ledger, forest: Forest, own: np.ndarray, along: np.ndarra
 
 @jit
 def _trace(
-    forest: Forest, below: np.ndarray, along: np.ndarray, end: int, places: np.ndarray
+    forest: WitnessForest, below: np.ndarray, along: np.ndarray, end: int, places: np.ndarray
 ) -> int:
     """Extend the path from the root to `end` into its heaviest subtrees, and list its places.
 

@@ -31,7 +31,7 @@ COVERED, WEIGHT, ENTRIES, FORESTS_SEEN = range(4)
 _PRICES_TRIED = 12  # A bound under a budget tries up to so many prices on cost.
 
 
-class Forest(NamedTuple):
+class WitnessForest(NamedTuple):
     """Trees in the network, listed so that each parent comes before its children.
 
     A position in the list is called a place.
@@ -134,7 +134,7 @@ def new_ledger(instance: Instance) -> Ledger:
 
 
 @jit_inner
-def weigh_forest(ledger: Ledger, forest: Forest, count: int) -> float:
+def weigh_forest(ledger: Ledger, forest: WitnessForest, count: int) -> float:
     """Return what the first `count` places of a forest cover, or NaN if they are no witness.
 
     This also fills `ledger.below` and `ledger.forest_load`.
@@ -213,7 +213,9 @@ def weigh_links(ledger: Ledger, is_used: np.ndarray) -> float:
 
 
 @jit_inner
-def enter(ledger: Ledger, forest: Forest, count: int, is_used: np.ndarray, weight: float) -> float:
+def enter(
+    ledger: Ledger, forest: WitnessForest, count: int, is_used: np.ndarray, weight: float
+) -> float:
     """Add a witness to the ledger, and return what it covers.
 
     A false witness makes the ledger's total NaN, so that no certificate can come from it.

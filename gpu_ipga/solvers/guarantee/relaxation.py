@@ -10,7 +10,7 @@ import numpy as np
 
 from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.guarantee import checker
-from gpu_ipga.solvers.guarantee.checker import Case, Certificate, Forest
+from gpu_ipga.solvers.guarantee.checker import Case, Certificate, WitnessForest
 from gpu_ipga.solvers.guarantee.lengths import SCALE, Lengths, settle
 from gpu_ipga.solvers.guarantee.witnesses import (
     DIALS,
@@ -200,7 +200,9 @@ def _new_wood(instance: Instance, rng: np.random.Generator) -> Wood:
     dials[STEP] = max(dials[STEP], _STEP_FROM_SOURCES * bool(model.source_nodes))
     dials[RADIUS] = dials[LINK_LENGTH] = 0.5
     return Wood(
-        Forest(np.zeros(size, np.uint32), np.zeros(size, np.int32), np.zeros(size, np.uint32)),
+        WitnessForest(
+            np.zeros(size, np.uint32), np.zeros(size, np.int32), np.zeros(size, np.uint32)
+        ),
         distance=np.zeros(size),
         following=np.full(size + buckets, -1, np.int32),
         lasts=np.arange(size, size + buckets, dtype=np.uint32),

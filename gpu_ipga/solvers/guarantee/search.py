@@ -20,7 +20,7 @@ from gpu_ipga.solvers.shared.checkpoint import State, packed, unpacked
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.sets import Limits, conform, survivors
-from gpu_ipga.solvers.shared.ties import TIE
+from gpu_ipga.support.ties import TIE
 
 _WIDTH = 2  # Without a time limit, so many cases are worked on at once, whatever the threads.
 _ENOUGH = 0.7  # A case rests once its gap is this share of the widest.

@@ -11,8 +11,8 @@ import numpy as np
 from gpu_ipga.solvers.guarantee.checker import (
     ENTRIES,
     ROOT,
-    Forest,
     Ledger,
+    WitnessForest,
     enter,
     weigh_forest,
     weigh_links,
@@ -67,7 +67,7 @@ class Wood(NamedTuple):
         The state of the compiled random generator.
     """
 
-    forest: Forest
+    forest: WitnessForest
     distance: np.ndarray
     following: np.ndarray
     lasts: np.ndarray

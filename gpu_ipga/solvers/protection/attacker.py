@@ -27,7 +27,7 @@ from gpu_ipga.solvers.shared.control import Control, Outcome
 from gpu_ipga.solvers.shared.options import MemeticOptions
 from gpu_ipga.solvers.shared.restoring import drop_idle, savings
 from gpu_ipga.solvers.shared.sets import Limits, cheapest_outside, conform, top_hubs
-from gpu_ipga.solvers.shared.ties import TIE
+from gpu_ipga.support.ties import TIE
 
 
 class _Probing(Rounds[Operator]):

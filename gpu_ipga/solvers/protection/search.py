@@ -24,8 +24,8 @@ from gpu_ipga.solvers.protection.parameters import DEFENCE, HITTING, SPENDING
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.restoring import savings
-from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.text import counted
+from gpu_ipga.support.ties import TIE
 
 # These name the rules of thumb whose plans the answer shows beside the best one.
 RULES = ("greatest savings", "greatest degrees")

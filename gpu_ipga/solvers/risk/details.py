@@ -18,7 +18,7 @@ from gpu_ipga.solvers.risk.lifelines import (
     lifelines_without,
     sum_over_lifelines,
 )
-from gpu_ipga.solvers.risk.states import Drawn, Listed, Listing, key_for
+from gpu_ipga.solvers.risk.states import Drawn, Listed, StateListing, key_for
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.sets import survivors
 from gpu_ipga.support.estimates import Spread
@@ -61,7 +61,7 @@ class DetailFinder:
     def __init__(self, instance: Instance, estimation: Estimation, threads: int, seed: int) -> None:
         self._instance, self._estimation, self._seed = instance, estimation, seed
         self._failures, self._own = estimation.failures, own_nodes(instance.model)
-        self._examiner, self._listings = Examiner(instance, threads), dict[int, Listing]()
+        self._examiner, self._listings = Examiner(instance, threads), dict[int, StateListing]()
 
     def details(self, steps: float, control: Control) -> Details:
         """Estimate the details with about so many steps of work.
@@ -181,14 +181,14 @@ class DetailFinder:
         cut_off = Spread.added([beyond, Spread(-spared.value, spared.above, spared.below)])
         return Spread(*np.hstack([damage, cut_off])).times(1 / sums.states)
 
-    def _listing(self, most: float) -> Listing:
+    def _listing(self, most: float) -> StateListing:
         """Return a listing of at most `most` states.
 
         That number is rounded down to a power of 2, so that similar cases share a listing.
         """
         most = 1 << int(most).bit_length() >> 1
         if most not in self._listings:
-            self._listings[most] = Listing(self._failures, min(most / 2, _MOST_DRAWN), most)
+            self._listings[most] = StateListing(self._failures, min(most / 2, _MOST_DRAWN), most)
         return self._listings[most]
 
     def _may_be_cut_off(self, can_fail: np.ndarray, stratum: Stratum) -> np.ndarray:

@@ -16,7 +16,15 @@ from gpu_ipga.evaluation.sampling.tally import NO_SAMPLES, Tally
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.risk.near_cuts import NearCuts, NearCutSearch
 from gpu_ipga.solvers.risk.parts import DamagePart
-from gpu_ipga.solvers.risk.states import Case, Failures, Listed, Listing, batches, damages, key_for
+from gpu_ipga.solvers.risk.states import (
+    Failures,
+    Listed,
+    ScenarioCase,
+    StateListing,
+    batches,
+    damages,
+    key_for,
+)
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.support.compiling import working_clock
@@ -69,7 +77,7 @@ class Stratum:
         The estimate from near cuts and its states, if it has replaced the list and the samples.
     """
 
-    case: Case
+    case: ScenarioCase
     ceiling: float
     listed: DamagePart | None = None
     tally: Tally = NO_SAMPLES
@@ -90,7 +98,7 @@ class Estimation:
         scorer: Scorer,
         sampler: Sampler,
         failures: Failures,
-        cases: Sequence[Case],
+        cases: Sequence[ScenarioCase],
         samples: int | None,
         effort: float,
         seed: int,
@@ -98,20 +106,20 @@ class Estimation:
         self._scorer, self._sampler, self.failures = scorer, sampler, failures
         self._given_samples, self._effort, self._seed = samples, effort, seed
         self._size = size = scorer.instance.size
-        cases = [Case(chance, np.union1d(own, failures.certain)) for chance, own in cases]
+        cases = [ScenarioCase(chance, np.union1d(own, failures.certain)) for chance, own in cases]
         self.strata = [Stratum(case, self._ceiling(case)) for case in cases]
         most = min(_LISTING_WORK / size, _MOST_LISTED) * effort / len(cases)
         limits = most, _ALL_LISTED_FACTOR * most
         if samples:
             limits = min(most, samples / len(cases) / _SAMPLES_PER_LISTED), min(limits[1], samples)
-        self.listing = Listing(failures, *limits)
+        self.listing = StateListing(failures, *limits)
         first = samples or min(_FIRST_WORK / size, _FIRST_SAMPLES) * min(effort, 1)
         for stratum in self.strata:
             if self.listing.left and stratum.ceiling:
                 stratum.goal = max(math.ceil(first * stratum.case.chance), _FEWEST_SAMPLES)
         self._call_size = max(int(_FIRST_CALL_WORK / size), _FEWEST_SAMPLES)
 
-    def _ceiling(self, case: Case) -> float:
+    def _ceiling(self, case: ScenarioCase) -> float:
         return self._scorer.damage(np.flatnonzero(self.failures.can_fail_in(case)))
 
     @property
@@ -203,7 +211,7 @@ class Estimation:
             stratum.listed = DamagePart.of_states(*np.concatenate(found, axis=1))
 
     def _give_up_list(self) -> None:
-        self.listing = Listing(self.failures, 0, 0)
+        self.listing = StateListing(self.failures, 0, 0)
         for stratum in self.strata:
             stratum.listed, stratum.tally, stratum.goal = None, NO_SAMPLES, _FEWEST_SAMPLES
 

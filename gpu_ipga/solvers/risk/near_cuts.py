@@ -15,14 +15,14 @@ import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
 from gpu_ipga.solvers.risk.parts import DamagePart
-from gpu_ipga.solvers.risk.states import Case, Drawn, Failures, batches, damages
+from gpu_ipga.solvers.risk.states import Drawn, Failures, ScenarioCase, batches, damages
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import new_pricer, price
 from gpu_ipga.solvers.shared.restoring import trim
 from gpu_ipga.solvers.shared.sets import survivors
-from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiling import loading
 from gpu_ipga.support.estimates import Spread
+from gpu_ipga.support.ties import TIE
 
 CutElements = tuple[int, ...]
 _FEWEST_TRIALS = 256  # A trial finds one random cut. An estimate needs at least so many.
@@ -77,7 +77,9 @@ class NearCuts(NamedTuple):
 class NearCutSearch:
     """The search for one case's likely cuts. `ceiling` is the damage if all fails that can."""
 
-    def __init__(self, scorer: Scorer, failures: Failures, case: Case, ceiling: float) -> None:
+    def __init__(
+        self, scorer: Scorer, failures: Failures, case: ScenarioCase, ceiling: float
+    ) -> None:
         self._scorer, self._failures, self._case, self._ceiling = scorer, failures, case, ceiling
         self._candidates = np.setdiff1d(failures.uncertain, case.certain)
         self._damage: dict[CutElements, float] = {}  # Every known cut is a key here.

@@ -20,7 +20,7 @@ _MOST_CHANCE_LEFT = 0.1  # A list that leaves more to the samples does not repay
 _LEAST_CHANCE_LEFT = 1e-200  # A list stops here, before the chance that is left underflows.
 
 
-class Case(NamedTuple):
+class ScenarioCase(NamedTuple):
     """One scenario, or the case that none comes about. Random failures come on top of it.
 
     Attributes
@@ -52,12 +52,12 @@ class Failures:
         self.uncertain = np.flatnonzero((probability > 0) & (probability < 1))
         self.hazards = -np.log1p(-probability * (probability < 1))
 
-    def can_fail_in(self, case: Case) -> np.ndarray:
+    def can_fail_in(self, case: ScenarioCase) -> np.ndarray:
         can_fail = self.probability > 0
         can_fail[case.certain] = True
         return can_fail
 
-    def draws(self, fewest: int, case: Case, key: int) -> Draws:
+    def draws(self, fewest: int, case: ScenarioCase, key: int) -> Draws:
         """Return the random stream `key` of a case's states that have `fewest` darts or more."""
         return new_draws(self.hazards, fewest, case.certain, key)
 
@@ -72,8 +72,8 @@ class States(Protocol):
 class Listed(NamedTuple):
     """The states of a listing within one case. Each weight is a chance."""
 
-    listing: "Listing"
-    case: Case
+    listing: "StateListing"
+    case: ScenarioCase
 
     def batch(self, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         genes, sizes, weights = (column[start:stop] for column in self.listing.table)
@@ -94,7 +94,7 @@ class Drawn(NamedTuple):
         return np.ascontiguousarray(masks), np.ones(stop - start)
 
 
-class Listing:
+class StateListing:
     """A list of the likeliest states: those that come about with fewer than `fewest` darts.
 
     All states are listed if there are at most `most_if_all`. Otherwise the list has at most `most`.

@@ -16,8 +16,8 @@ from gpu_ipga.instance.arrays import Instance
 from gpu_ipga.solvers.shared.checkpoint import State
 from gpu_ipga.solvers.shared.control import Control
 from gpu_ipga.solvers.shared.pricing import Pricer, new_pricer, price
-from gpu_ipga.solvers.shared.ties import TIE
 from gpu_ipga.support.compiled import jit
+from gpu_ipga.support.ties import TIE
 
 # A table of sets has a row for each. _DAMAGE is the set's damage, and _APART is the most that two
 # parts of it do apart. The ranks of its nodes fill the three columns from _RANKS on.

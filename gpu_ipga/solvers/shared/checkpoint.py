@@ -145,7 +145,7 @@ def _identity(instance: Instance, search: Mapping[str, Any]) -> str:
     )
     if instance.at_most:
         digest.update(b"at_most")
-    if not (model.has_papers_links and model.has_papers_pieces):
+    if not (model.has_papers_links and model.has_papers_measure):
         measure = {"largest": False, "pairs": True}.get(model.measure_name, model.measure_name)
         digest.update(json.dumps([model.chain_names, measure]).encode())
         for part in (*model.arcs()[:3], model.mass):

@@ -69,7 +69,7 @@ class Pricer(NamedTuple):
 
 def new_pricer(instance: Instance) -> Pricer:
     network, model, size = instance.network, instance.model, instance.size
-    narrowest = np.int32 if model.has_papers_pieces else np.int64
+    narrowest = np.int32 if model.has_papers_measure else np.int64
     return Pricer(
         network.first.view(np.uint32),
         network.neighbours.view(np.uint32),

@@ -124,7 +124,7 @@ def annealed(
 
     If none meets the goal's constraint, the best is the one that comes nearest.
     """
-    parts, cut = graph.pieces(parts)
+    parts, cut = graph.components(parts)
     order, count = graph.order, int(parts.max()) + 1
     walk = _Walk(
         part=parts,

@@ -57,7 +57,7 @@ class CuttableEdges:
         label = Subgraph.whole(model).components_without(np.append(cut, self._lost)).label
         label, parts = label[model.own_nodes], np.zeros(self.graph.order, INDEX)
         parts[self._vertex[label != REMOVED]] = label[label != REMOVED]
-        return self.graph.pieces(parts)[0]
+        return self.graph.components(parts)[0]
 
     def set_of(self, parts: np.ndarray) -> np.ndarray:
         """Return the set for a partition: the lost nodes, and the edges between the parts."""

@@ -43,7 +43,7 @@ class WeightedGraph(NamedTuple):
         """Return each part's mass. The total is under 2^53, so floats add it exactly."""
         return np.bincount(parts, self.mass).astype(np.int64)
 
-    def pieces(self, parts: np.ndarray) -> tuple[np.ndarray, float]:
+    def components(self, parts: np.ndarray) -> tuple[np.ndarray, float]:
         """Split each part into its components. Return that partition and its cut's weight."""
         components, queue = np.full(self.order, self.order, INDEX), np.empty(self.order, INDEX)
         return components, _find_components(self, parts, components, queue)

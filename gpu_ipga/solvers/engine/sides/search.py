@@ -99,7 +99,7 @@ class SideSearch:
         return self._rated(graph, cycle(self._attempt, graph, goal, starts, size, moves), goal)
 
     def _rated(self, graph: WeightedGraph, parts: np.ndarray, goal: Goal) -> _Rated:
-        parts, cut = graph.pieces(parts)
+        parts, cut = graph.components(parts)
         sizes = graph.sizes(parts)
         largest = int(sizes.max())
         count_passes(self._attempt, graph, SIDES.passes_to_rate)
