@@ -85,7 +85,7 @@ def own_costs(elements: Elements) -> np.ndarray:
 
 
 def with_own_costs(elements: Elements, costs: Any) -> Network:
-    """A copy of the network in which each element has the cost at its place in `costs`."""
+    """Return a copy of the network in which each element has the cost at its place in `costs`."""
     try:
         own = np.array(costs, float)
     except (TypeError, ValueError):

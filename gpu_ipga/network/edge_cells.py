@@ -179,7 +179,7 @@ class EdgeCells:
         return [] if column is None else column.tolist()
 
     def paths_at(self, rows: np.ndarray | None, size: int) -> list[np.ndarray | None]:
-        """The drawn line, if any, of each of these rows, or else of the first `size` ones."""
+        """Return the drawn line, if any, of each of these rows, or of the first `size` ones."""
         return list(map(self.paths.get, range(size) if rows is None else rows.tolist()))
 
     def is_used(self, heading: str) -> bool:

@@ -167,7 +167,7 @@ class _Columns:
         return costs
 
     def attributes(self) -> dict[str, np.ndarray]:
-        """The columns that hold only numbers, and are neither names nor numbers of rows."""
+        """Return the columns that hold only numbers, and are neither names nor numbers of rows."""
         attributes, names = {}, [self._roles[role] for role in (ID, KEY, LABEL)]
         for heading, cells in self._columns.items():
             if heading in names or has_usual_role(heading) or key_of(heading) in _ROW_NUMBERS:

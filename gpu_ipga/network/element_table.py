@@ -10,7 +10,7 @@ from gpu_ipga.support.notebook import data_frame
 
 
 def element_table(elements: Elements) -> Any:
-    """A row per element. Where nodes and edges fail, each lacks the other's columns."""
+    """Return a row per element. Where nodes and edges fail, each lacks the other's columns."""
     network = elements.network
     if elements.fail == NODES:
         return network.to_pandas()

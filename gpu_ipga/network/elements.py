@@ -73,7 +73,7 @@ class Elements:
         return " and ".join(parts) or counted(0, self.noun)
 
     def shown_at(self, place: int) -> Hashable:
-        """What answers call this element. No other is called so, and `index_of` finds it."""
+        """Return what answers call this element. No other is called so, and `index_of` finds it."""
         if place < self.node_count:
             return self.network.shown_at(place)
         edge = int(place) - self.node_count
@@ -107,7 +107,7 @@ class Elements:
         return [self.shown_at(self.index_of(name)) for name in names]
 
     def indices_of(self, names: Iterable[Hashable], setting: str = "The set") -> np.ndarray:
-        """The sorted places of these elements. An unknown one is blamed on `setting`."""
+        """Return the sorted places of these elements. An unknown one is blamed on `setting`."""
         names = [names] if isinstance(names, str | int) else names
         return np.array(sorted({self.index_of(name, setting) for name in names}), np.int32)
 
@@ -129,7 +129,7 @@ class Elements:
         raise InputError(f"{setting} names {name!r}, which {self._why_not_found(name, edges)}")
 
     def find(self, name: str) -> int | None:
-        """The place of the one element with this name, if there is one."""
+        """Return the place of the one element with this name, if there is one."""
         if self.node_count and (node := self.network.find(name)) is not None:
             return node
         edges = self._edges_called(name) if self.fail != NODES else []

@@ -103,7 +103,7 @@ def _eliminate(network: Network, most_clique_edges: float) -> tuple[np.ndarray, 
 
 
 def _children_first(parent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """An order in which each subtree is one run that ends with its root, and each node's depth."""
+    """Return an order in which each subtree is a run that ends in its root, and the depths."""
     size = len(parent)
     tree = sparse.csr_array((np.ones(size), (parent, np.arange(size))), (size + 1, size + 1))
     depth = csgraph.shortest_path(tree, unweighted=True, indices=size)[:size].astype(int) - 1

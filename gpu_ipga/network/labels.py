@@ -27,7 +27,7 @@ class LabelColumns:
         self.heading_of.cache_clear()
 
     def _heading_of(self, key: Hashable) -> str | None:
-        """The heading under which an attribute is collected, or None if it holds no labels."""
+        """Return the heading that an attribute is kept under, or None if it has no labels."""
         if self.chosen:
             return self.chosen if folded(key) == self.chosen else None
         heading = key_of(str(key))

@@ -63,7 +63,7 @@ def adopted(network: Network, given: Container[str], has_own_sources: bool = Fal
 
 
 def settings_of(found: Adopted, network: Network) -> dict[str, Any]:
-    """The config keys that give what was adopted for `network`."""
+    """Return the config keys that give what was adopted for `network`."""
     is_adopted = found.network.value_name != network.value_name
     return found.arguments | ({"net.value_column": found.network.value_name} if is_adopted else {})
 

@@ -67,7 +67,7 @@ def _without_ways_back(listed: Edges, minds_ids: bool) -> Edges:
 
 
 def _round_trips(listed: Edges, marks: list[Sequence[Hashable] | None]) -> np.ndarray:
-    """Number the rows so that the k-th from a to b and the k-th from b to a share a number.
+    """Give the rows numbers, so that the k-th from a to b and the k-th from b to a share one.
 
     Only rows that agree in each column of `marks`, such as keys or ids, are paired.
     """
@@ -129,7 +129,7 @@ def _with_sound_ids(edges: Edges) -> Edges:
 
 
 def _with_keys(edges: Edges, directed: bool) -> Edges:
-    """Number parallel edges from 0, unless the input's own keys tell them apart."""
+    """Give parallel edges numbers from 0, unless the input's own keys tell them apart."""
     earlier = occurrences(_bundles(edges, directed))
     if edges.keys is None or None in edges.keys or _keys_repeat(edges, edges.keys):
         edges = replace(edges, keys=earlier.tolist() if earlier.any() else None)

@@ -91,7 +91,10 @@ class Subdivided(Model):
 
 
 def on_nodes(model: Model) -> Model:
-    """The model in which element i is node i. If only nodes fail, that is the model itself."""
+    """Return the model in which element i is node i.
+
+    If only nodes fail, that is the model itself.
+    """
     return model if model.fail == NODES else model.derived("on nodes", lambda: _subdivided(model))
 
 

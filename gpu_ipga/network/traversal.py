@@ -21,7 +21,7 @@ class Components(NamedTuple):
 
 
 def find_components(first: np.ndarray, neighbours: np.ndarray, removed: np.ndarray) -> Components:
-    """The connected components that are left without the nodes `removed`."""
+    """Return the connected components that are left without the nodes `removed`."""
     hubs_first = np.argsort(-np.diff(first), kind="stable").astype(np.int32)
     label, order, starts = search_all(first, neighbours, removed, hubs_first)
     sizes, alive = np.diff(starts).astype(np.int64), label != REMOVED
@@ -115,7 +115,7 @@ def _spread(
 def gather_rows(
     first: np.ndarray, entries: np.ndarray, rows: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The CSR arrays of the given rows, in the given order."""
+    """Return the CSR arrays of the given rows, in the given order."""
     lengths = first[rows + 1] - first[rows]
     starts = np.concatenate([[0], np.cumsum(lengths)])
     return starts, entries[np.repeat(first[rows] - starts[:-1], lengths) + np.arange(starts[-1])]

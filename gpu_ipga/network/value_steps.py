@@ -11,7 +11,7 @@ _MOST_DECIMALS = 15
 
 
 def decimals_for(values: np.ndarray) -> int:
-    """The fewest decimals that hold all values, or else as many as the total leaves room for."""
+    """Return the fewest decimals that hold all values, or as many as the total allows."""
     if (values == np.floor(values)).all():
         return 0
     room = math.floor(math.log10(_MOST_STEPS) - math.log10(values.sum()))

@@ -247,11 +247,14 @@ class Drawing:
         return points[np.abs(points - points.mean(axis=0)).sum(axis=1).argmin()].tolist()
 
     def _drawn(self, nodes: np.ndarray) -> np.ndarray:
-        """The points of those of these nodes that are drawn."""
+        """Return the points of those of these nodes that are drawn."""
         return self.points[np.unique(nodes) if self.is_whole else np.intersect1d(nodes, self.nodes)]
 
     def _scale_for(self, count: int) -> float:
-        """The width of so many symbols, as a share of a mark's. They shrink with the nodes."""
+        """Return the width of so many symbols, as a share of a mark's.
+
+        They shrink with the nodes.
+        """
         width = _mark_width(count) * np.clip(self.sheet.node_width / (WIDEST_DOT * PIXEL), 0.65, 1)
         return round(float(width / _mark_width(len(self.losses))), 2)
 

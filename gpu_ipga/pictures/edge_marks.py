@@ -94,7 +94,7 @@ class EdgeMarks:
         return int((self._is_lost == lost).sum())
 
     def curves(self, lost: bool) -> np.ndarray:
-        """The start, the control point and the end of a curve through each edge's point."""
+        """Return the start, the control point and the end of a curve through each edge's point."""
         chosen = (self._is_lost == lost) & self._has_ends
         start, end = self._ends[chosen].swapaxes(0, 1)
         return np.stack([start, 2 * self.points[chosen] - (start + end) // 2, end], axis=1)
@@ -104,7 +104,7 @@ class EdgeMarks:
         return round(float(np.clip(16 / np.sqrt(self.count(lost) + 1), 0.7, 3)), 1)
 
     def symbols(self, lost: bool, bypassed: bool = False) -> np.ndarray:
-        """The points at which these edges get a symbol. None does if they are too many."""
+        """Return the points at which these edges get a symbol. None does if they are too many."""
         chosen = (self._is_lost == lost) & (self.is_bypassed == bypassed)
         return self.points[chosen & (self.count(lost) <= MOST_SYMBOLS)]
 
@@ -125,7 +125,10 @@ def arrows(edges: EdgeStates, label: np.ndarray, node_points: np.ndarray) -> np.
 
 
 def _middles(table: Edges, rows: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """A point on each of these edges. Parallel ones bend aside, to the left and right in turn."""
+    """Return a point on each of these edges.
+
+    Parallel ones bend aside, to the left and right in turn.
+    """
     codes, (start, end) = table.pair_codes, (ends @ [1, 1j]).T
     is_parallel = np.isin(codes[rows], codes[occurrences(codes) > 0])
     turn, bow = occurrences(codes[rows]), np.clip(_BOW * np.abs(end - start), *_BOW_LIMITS)

@@ -77,7 +77,7 @@ class Inset(NamedTuple):
         return (points - self.window[:2]) * self.zoom + self.box[:2]
 
     def tether(self) -> np.ndarray:
-        """The ends of the shortest line from the window to the box."""
+        """Return the ends of the shortest line from the window to the box."""
         middle = np.add(self.window[:2], self.window[2:]) / 2
         end = middle.clip(self.box[:2], self.box[2:])
         return np.rint([end.clip(self.window[:2], self.window[2:]), end]).astype(int)
@@ -110,7 +110,10 @@ def inset_for(drawing: Drawing) -> Inset | None:
 
 
 def _hidden_share(drawing: Drawing, box: Box) -> float:
-    """The share of the nodes under this box. Hiding much of one colour counts as hiding all."""
+    """Return the share of the nodes under this box.
+
+    Hiding much of one colour counts as hiding all.
+    """
     is_hidden, ink = box.holds(drawing.points), drawing.ink_of_nodes - REMOVED
     hides_a_colour = np.bincount(ink, is_hidden) > _MOST_HIDDEN_OF_A_COLOUR * np.bincount(ink)
     return 1.0 if hides_a_colour.any() else float(is_hidden.mean())
@@ -150,7 +153,7 @@ def _crowd(losses: np.ndarray, box: Box) -> np.ndarray | None:
 
 
 def _window(crowd: np.ndarray, box: Box) -> Box:
-    """A frame round the crowd that has the shape of `box`."""
+    """Return a frame round the crowd that has the shape of `box`."""
     size, low, high = np.array([box.width, box.height]), crowd.min(axis=0), crowd.max(axis=0)
     half = size / 2 * max(_PADDING * ((high - low) / size).max(), 1 / _MOST_ZOOM)
     return Box(*np.ravel([(low + high) / 2 - half, (low + high) / 2 + half]).round(1).tolist())

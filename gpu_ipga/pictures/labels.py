@@ -103,7 +103,7 @@ def place_labels(
     pixel: float,
     font: float,
 ) -> list[Label | None]:
-    """A label for each subject, or None if it has no room or is out of sight.
+    """Return a label for each subject, or None if it has no room or is out of sight.
 
     `points` are those of all nodes and marks, and `pixel` is a pixel's length in their units.
     `font` is in pixels. The subjects that come first get the best places.
@@ -229,7 +229,7 @@ def _width(subject: Subject) -> float:
 
 
 def _near(points: np.ndarray, at: np.ndarray, boxes: np.ndarray, reach: float) -> np.ndarray:
-    """The points that may be within reach of some box, but for the one `at` the subject."""
+    """Return the points that may be within reach of a box, but for the one `at` the subject."""
     near = points[Box(*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)).holds(points, reach)]
     return near[(abs(near - at) > 1e-6).any(axis=1)]
 

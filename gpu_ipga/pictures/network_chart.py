@@ -53,7 +53,7 @@ _ARROWHEAD = Path([(0.45, 0), (-0.45, 0.3), (-0.45, -0.3), (0.45, 0)], closed=Tr
 
 
 def figure_for(drawing: Drawing) -> Axes:
-    """The axes of a new figure, in which the drawing is as large as in a report."""
+    """Return the axes of a new figure, in which the drawing is as large as in a report."""
     inches = _FULL_WIDTH * _POINTS / 72
     size = inches, inches * drawing.sheet.height / WIDTH + 0.7
     return Figure(figsize=size, layout="constrained").add_subplot()

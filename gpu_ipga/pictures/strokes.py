@@ -25,13 +25,13 @@ def marks(points: np.ndarray, stroke: str) -> list[str]:
 
 
 def segments(ends: np.ndarray) -> list[str]:
-    """The paths that join each pair of points."""
+    """Return the paths that join each pair of points."""
     rows = np.hstack([ends[:, 0], ends[:, 1] - ends[:, 0]]).tolist()
     return paths([f"M{x} {y}l{across} {down}" for x, y, across, down in rows])
 
 
 def curves(controls: np.ndarray) -> list[str]:
-    """The paths of quadratic curves, each given by its start, its control point and its end."""
+    """Return the paths of quadratic curves, each from its start, control point and end."""
     rows = controls.reshape(-1, 6).tolist()
     return paths(["M{} {}Q{} {} {} {}".format(*row) for row in rows])
 

@@ -20,7 +20,7 @@ _BRIDGES = 20
 
 
 def against_references(instances: Path, seeds: int) -> None:
-    """The largest component that is left, at equal costs: the least and the most over the seeds."""
+    """Print the largest component that is left at equal costs, as a range over the seeds."""
     print_row(["Network", "Nodes", "L", "Reference", "memetic, 10 s", "front, 30 s"], header=True)
     for name in dict.fromkeys(case.network for case in CUTS):
         network = read_network(network_file(instances, name))
@@ -48,7 +48,7 @@ def planted(most_nodes: int) -> None:
 
 
 def road_map(size: int) -> tuple[Network, np.ndarray]:
-    """A thinned triangulation of random points, with a winding river that few bridges cross."""
+    """Return a thinned triangulation of random points, with a river that few bridges cross."""
     rng = np.random.default_rng(0)
     points = rng.random((size, 2))
     first, heads = Delaunay(points).vertex_neighbor_vertices

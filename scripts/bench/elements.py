@@ -23,7 +23,7 @@ _LARGE_RUNS = "edges", "supply", "edges and directed supply", "dismantle edges"
 
 
 def compare(instances: Path | None) -> None:
-    """The real networks join the generated one if `instances` is given."""
+    """Time the edge kernel on a generated network, and on the real ones in `instances`."""
     networks = {"Generated road map": road_map(50_000)[0]}
     if instances:
         networks |= {name: read_network(network_file(instances, name)) for name in _REAL}
@@ -46,7 +46,7 @@ def _on_edges(network: Network, share: float) -> str:
 
 
 def _on_supply(network: Network, share: float) -> list[str]:
-    """The time over that of the largest component alone, for the same masks of nodes."""
+    """Return the time over that of the largest component alone, for the same masks of nodes."""
     sources = _some_nodes(network, len(network) // _NODES_PER_SOURCE)
     problems = [
         Problem.plain(network),
@@ -68,7 +68,7 @@ def _some_nodes(network: Network, count: int) -> list[object]:
 
 
 def _partly_one_way(network: Network) -> Network:
-    """A fifth of the edges lead only from their lower end, or only to it."""
+    """Return a directed copy, in which a fifth of the edges lead only one way."""
     tails, heads = network.arcs()
     draw = (np.minimum(tails, heads) * np.int64(7919) + np.maximum(tails, heads)) % 10
     is_forward = draw != (tails < heads)

@@ -25,7 +25,7 @@ def _add_rows(rows: np.ndarray, repeats: int) -> None:
 
 
 def estimate(most_nodes: int) -> None:
-    """The floor: each vector operation at the speed of a load-and-add from the nearest cache."""
+    """Print the floor: each vector operation at the speed of a load-and-add from cache."""
     print_row(
         ["Nodes", "Vector operations", "Mask bytes", "Floor, ns", "Measured, ns", "Share of limit"],
         header=True,

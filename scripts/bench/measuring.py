@@ -16,7 +16,10 @@ T = TypeVar("T")
 
 
 def least_seconds(*calls: Callable[[], object], seconds: float = 1.5) -> list[float]:
-    """The least time of each call. They take turns for about `seconds`, and at least twice."""
+    """Return the least time of each call.
+
+    They take turns for about `seconds`, and at least twice.
+    """
     least, start, rounds = [math.inf] * len(calls), time.perf_counter(), 0
     while rounds < 2 or time.perf_counter() - start < seconds:
         for k, call in enumerate(calls):
@@ -29,7 +32,7 @@ def least_seconds(*calls: Callable[[], object], seconds: float = 1.5) -> list[fl
 
 
 def with_peak_bytes(call: Callable[[], T]) -> tuple[T, int]:
-    """The peak of Python's and NumPy's allocations, or the process's growth if that is more."""
+    """Return the call's result and its peak allocation, or the process's growth if more."""
     gc.collect()
     before = psutil.Process().memory_info().rss
     tracemalloc.start()

@@ -16,7 +16,7 @@ Scorer = Callable[[np.ndarray], np.ndarray]  # It takes masks, and returns their
 
 
 def run_pymoo(problem: Problem, damage: Scorer, until: tuple[str, float], seed: int) -> float:
-    """The best R of an affordable set, or 0 if it found none."""
+    """Return the best R of an affordable set, or 0 if it found none."""
     rng, size, count = np.random.default_rng(seed), len(problem.nodes), problem.L
 
     def least(keys: np.ndarray) -> np.ndarray:

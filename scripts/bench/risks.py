@@ -94,7 +94,7 @@ def percolation(instances: Path | None) -> None:
 
 
 def rare() -> None:
-    """The chance that failing edges part two opposite corners of a square lattice."""
+    """Return the chance that failing edges part two opposite corners of a square lattice."""
     from graphillion import GraphSet
 
     header = ["Lattice", "Fail", "Chance", "95% interval", "Seconds", "Graphillion", "Its seconds"]

@@ -65,7 +65,7 @@ def _timed(tool: str, graph: nx.Graph, count: int) -> tuple[list[int], float]:
 
 
 def _pairs_left(tool: str, graph: nx.Graph, count: int) -> tuple[int, float] | None:
-    """The connected pairs that the tool's set leaves, and the seconds that it really took."""
+    """Return the connected pairs that the tool's set leaves, and the seconds that it took."""
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         answer = pool.apply_async(_timed, (tool, graph, count))
         try:

@@ -17,7 +17,7 @@ _SHARES, _MASKS = (0.001, 0.05, 0.2, 0.6), 512
 
 
 def compare(instances: Path | None) -> None:
-    """The real networks join the generated ones if `instances` is given."""
+    """Time the kernel on generated networks, and on the real ones in `instances`."""
     networks = {
         "Generated road map": road_map(50_000)[0],
         "Square lattice": Network.from_networkx(nx.grid_2d_graph(120, 120)),

@@ -45,7 +45,7 @@ def compare() -> None:
 
 
 def _populations(problem: Problem) -> list[np.ndarray]:
-    """The very populations that the default run scores, as masks."""
+    """Return the very populations that the default run scores, as masks."""
     population, populations = Population([problem.instance], IpgaOptions()).seed([0], Control()), []
     evaluate = Evaluator(problem, "numba", 1)
     for _ in range(500):

@@ -25,7 +25,7 @@ def different_sets(
     seed: int,
     control: Control,
 ) -> list[np.ndarray]:
-    """The worst set and up to `count` others, by falling damage, from `known` and new ones."""
+    """Return the worst set and up to `count` others, by falling damage, known or new."""
     rng, tried = np.random.default_rng(seed), set[bytes]()
     candidates = [BadSet(scorer, nodes) for nodes in known]
     for turn in range(count * _WAYS_TO_BAR):

@@ -70,7 +70,10 @@ class Adviser:
         )
 
     def advice(self, size: int) -> Plan:
-        """The best plan that has faced every count. It is empty if none was found to help."""
+        """Return the best plan that has faced every count.
+
+        It is empty if none was found to help.
+        """
         plans = [plan for plan in self._plans(size) if not self._unfaced(plan)]
         return min(plans, key=self._rank)
 
@@ -113,7 +116,7 @@ class Adviser:
                 self._attacked[count].append(leader)
 
     def _grown(self, size: int) -> Plan:
-        """A compromise across the counts, grown by whichever node adds most.
+        """Return a compromise across the counts, grown by whichever node adds most.
 
         The nodes are those of the plans in hand, and of the worst sets that the plan leaves open.
         """

@@ -20,7 +20,7 @@ _POLL_SECONDS = 0.05  # An interrupt is noticed within this time.
 
 
 def propose(knapsack: Knapsack, control: Control) -> tuple[np.ndarray | None, float]:
-    """A set, and a bound on the total of every set that fits.
+    """Return a set, and a bound on the total of every set that fits.
 
     The set may cost too much: negligible costs count as none, and HiGHS has a tolerance.
     """

@@ -51,14 +51,14 @@ class Knapsack:
         return np.sort(np.concatenate([self.taken, self.items[chosen]]))
 
     def cheapest(self) -> np.ndarray:
-        """The cheapest set that meets the quotas."""
+        """Return the cheapest set that meets the quotas."""
         chosen = np.zeros(len(self.items), bool)
         for span, quota in self.spans:
             chosen[span][: quota or 0] = True
         return chosen
 
     def narrowed(self, keep: np.ndarray, take: np.ndarray) -> "Knapsack":
-        """The problem over the items in `keep`, once those in `take` are in the set."""
+        """Return the problem over the items in `keep`, once those in `take` are in the set."""
         tiers = [
             Tier(int(keep[span].sum()), None if quota is None else quota - int(take[span].sum()))
             for span, quota in self.spans
@@ -75,7 +75,7 @@ class Knapsack:
         )
 
     def simplified(self) -> "Knapsack | None":
-        """The same problem in smaller numbers, or None if no set fits.
+        """Return the same problem in smaller numbers, or None if no set fits.
 
         Under a quota, a tier's least cost can be paid in advance, so that costs of 10⁹ + 1 and
         10⁹ + 3 become 0 and 2. Items that every set has, or that none can afford, are settled.
@@ -99,7 +99,7 @@ class Knapsack:
         return replace(self, costs=costs, limit=limit).narrowed(keep, take)
 
     def widest_gap(self) -> tuple[int, slice] | None:
-        """The tier with the largest step in cost, and its items above the step, if there is one."""
+        """Return any tier with the largest step in cost, and its items above that step."""
         widest, found = 0.0, None
         for tier, (span, quota) in enumerate(self.spans):
             own = self.costs[span]
@@ -110,7 +110,7 @@ class Knapsack:
         return found
 
     def divided(self, tier: int, dear: slice, count: int) -> "Knapsack":
-        """The sets that take `count` items from `dear`, the upper end of this tier."""
+        """Return the sets that take `count` items from `dear`, the upper end of this tier."""
         length, quota = self.tiers[tier]
         upper = Tier(dear.stop - dear.start, count)
         lower = Tier(length - upper.length, None if quota is None else quota - count)

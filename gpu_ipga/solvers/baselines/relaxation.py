@@ -53,7 +53,7 @@ def relax(knapsack: Knapsack) -> RelaxedChoice:
 
 
 def _best_at(knapsack: Knapsack, price: float) -> tuple[np.ndarray, np.ndarray]:
-    """The best set at this price, and each item's reduced score."""
+    """Return the best set at this price, and each item's reduced score."""
     reduced = knapsack.scores - price * knapsack.costs
     chosen = reduced > 0
     for span, quota in knapsack.spans:

@@ -35,7 +35,7 @@ def run_baseline(instance: Instance, name: str, control: Control) -> Outcome:
 
 
 def best_total(instance: Instance, scores: np.ndarray, control: Control) -> np.ndarray:
-    """The affordable nodes with the greatest total of `scores`, which are not negative."""
+    """Return the affordable nodes with the greatest total of `scores`, which are not negative."""
     nodes, quota, blanks = instance.cheapest_first, instance.exact_count, 0
     if instance.at_most and instance.L is not None and instance.most_affordable > instance.L:
         quota = blanks = instance.L  # A set of fewer nodes is filled up with items that are free.

@@ -90,7 +90,7 @@ def component_weights(
 
 @jit_inner
 def _rows(pricer: Pricer, reach: Reach | None) -> tuple[np.ndarray, ...]:
-    """The CSR arrays that lead away from the roots, and those that lead back."""
+    """Return the CSR arrays that lead away from the roots, and those that lead back."""
     if reach is None:
         return pricer.first, pricer.neighbours, pricer.first, pricer.neighbours
     return reach.first, reach.customers, reach.first_back, reach.suppliers
@@ -106,7 +106,7 @@ def best_sum(
     enough: float,
     top: np.ndarray,
 ) -> tuple[float, int]:
-    """A bound on the total gain of at most k of `nodes` within `room`, and a node to branch on.
+    """Bound the total gain of at most k of `nodes` within `room`, and pick one to branch on.
 
     Any price on cost gives a bound. A few secant steps look for the best, or one under `enough`.
     """

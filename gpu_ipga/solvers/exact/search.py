@@ -90,7 +90,7 @@ _LASTING = Tree._fields[Tree._fields.index("alive") : Tree._fields.index("candid
 
 
 def proved_if_easy(instance: Instance, found: Outcome, control: Control) -> Outcome:
-    """A heuristic's outcome, with a proof where a moment's branching gives one."""
+    """Return a heuristic's outcome, with a proof where a moment's branching gives one."""
     visits = EASY_STEPS // instance.steps_per_pass
     if control.interrupted or (visits < instance.size and instance.L != 1):
         return found

@@ -30,7 +30,7 @@ def with_bound(
     control: Control,
     effort: float | None,
 ) -> Outcome:
-    """The outcome with an upper bound, and with any better set that turned up on the way."""
+    """Return the outcome with an upper bound, and with any better set that turned up on the way."""
     cases = CaseSearch(instance, seed, threads)
     cases.offer(found.nodes)
     cases.run(steps_beside(instance, effort), control.portion(1))

@@ -102,7 +102,7 @@ class _Subtrees:
         return whole
 
     def _alone(self, node: int) -> tuple[Choices, Choices | None]:
-        """The node's choices if it stays, and if it goes."""
+        """Return the node's choices if it stays, and if it goes."""
         gone = _only(self._prices[node], 0, node) if self._instance.removable[node] else None
         return _only(0, self._instance.model.mass[node], None), gone
 

@@ -31,7 +31,7 @@ class Prices:
         return _tidy(math.fsum(self.costs[node] for node in nodes))
 
     def most_for(self, money: float) -> int:
-        """The size of the largest plan that this pays for."""
+        """Return the size of the largest plan that this pays for."""
         return int(np.searchsorted(self._running_total, money, side="right"))
 
 

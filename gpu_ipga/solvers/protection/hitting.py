@@ -111,7 +111,7 @@ class HittingSearch:
         still_open: AttackSet,
         alone: AttackSet,
     ) -> tuple[int, list[int]]:
-        """The one of `nodes` to bring in, and those to drop, that leave the fewest attacks open.
+        """Choose the node to bring in, and those to drop, that leave the fewest attacks open.
 
         The plan is `order`, with the node that is missed least first, and then `spared`. If
         dropping one node does not pay for the new one, more follow it in that order. `alone` has
@@ -160,7 +160,10 @@ class HittingSearch:
         return None
 
     def _choices(self, still_open: AttackSet, left: float, barred: set[int]) -> list[int]:
-        """The usable nodes of an open attack that has few. There are none if money falls short."""
+        """Return the usable nodes of an open attack that has few.
+
+        There are none if money falls short.
+        """
         pool, costs = self._pool, self._costs
         if not self._has_budget:  # A count keeps the tree shallow, so the plainest choice serves.
             shortest = next(filter(None, (still_open & pool.by_length[n] for n in self._lengths)))

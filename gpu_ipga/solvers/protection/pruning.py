@@ -26,7 +26,7 @@ class Outlook(NamedTuple):
 
 
 def dominated(pool: AttackPool, attacks: AttackSet, costs: Sequence[float]) -> set[int]:
-    """The nodes for which another stops all the same attacks, and costs no more."""
+    """Return the nodes for which another stops all the same attacks, and costs no more."""
     found = set()
     for node, through in pool.through.items():
         if own := attacks & through:

@@ -253,7 +253,7 @@ class ProtectionSearch:
         return is_spent or self._control.elapsed() >= turn.until_seconds
 
     def _without_idle(self, plan: tuple[int, ...], damage: float) -> tuple[int, ...] | None:
-        """The part of a plan that stops all known attacks of this damage, if it is smaller."""
+        """Return the part of a plan that stops all known attacks of this damage, if smaller."""
         pool = self._attacker.pool
         dearest_first = sorted(plan, key=lambda node: -self._prices.costs[node])
         kept = pool.needed_of(dearest_first, pool.reaching(damage))
@@ -263,7 +263,7 @@ class ProtectionSearch:
     def _stopping_all(
         self, damage: float, allowance: Allowance, start: Sequence[int]
     ) -> tuple[tuple[int, ...] | None, bool]:
-        """A plan that stops all known attacks of this damage, and whether none can exist."""
+        """Return a plan that stops all known attacks of this damage, and whether none can exist."""
         attacker = self._attacker
         search = HittingSearch(attacker.pool, attacker.pool.reaching(damage), allowance)
         nodes = search.find(start, attacker.rng)

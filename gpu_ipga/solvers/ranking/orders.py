@@ -47,7 +47,7 @@ class Order(NamedTuple):
         return self.curve.area
 
     def attention(self) -> np.ndarray:
-        """The running sum, up to 1, of the work that each place deserves."""
+        """Return the running sum, up to 1, of the work that each place deserves."""
         weights = np.cumsum(np.maximum(1 - self.curve.damage[:-1], 1e-12) ** _FOCUS)
         return np.append(0, weights / weights[-1])
 
@@ -57,7 +57,7 @@ class Order(NamedTuple):
 
 
 def moves_per_pass(instance: Instance) -> float:
-    """The work of looking at the whole network once."""
+    """Return the work of looking at the whole network once."""
     return (8 * instance.size + len(instance.network.neighbours)) / BORDERS.steps_per_move
 
 

@@ -56,7 +56,7 @@ def weigh_dominated(
 def _number_depth_first(
     reach: Reach, alive: np.ndarray, rows: np.ndarray, order: np.ndarray
 ) -> int:
-    """Number the nodes that have supply, and return the number after the last.
+    """Give each node that has supply a number, and return the number after the last.
 
     `order` gets the node of each number.
     """

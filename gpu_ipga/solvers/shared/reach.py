@@ -64,7 +64,7 @@ def labels_without(reach: Reach, removed: np.ndarray) -> tuple[np.ndarray, np.nd
 
 
 def contracted(model: Model, reach: Reach, candidates: np.ndarray, gone: np.ndarray) -> Reach:
-    """A small graph with the same supply, as long as only `candidates` leave and return.
+    """Return a small graph with the same supply, as long as only `candidates` leave and return.
 
     Those are its first vertices. Each further one is a fragment: nodes that have supply or lack it
     together. The nodes that are `gone`, and those that nothing can supply, are left out.

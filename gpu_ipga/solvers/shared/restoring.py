@@ -22,7 +22,7 @@ from gpu_ipga.support.compiled import jit
 
 
 def drop_idle(instance: Instance, nodes: np.ndarray) -> np.ndarray:
-    """The set without the nodes that add nothing to R. The dearest are tried first."""
+    """Return the set without the nodes that add nothing to R. The dearest are tried first."""
     return trim(instance, nodes[np.argsort(-instance.costs[nodes], kind="stable")], 0)
 
 
