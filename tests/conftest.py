@@ -3,6 +3,7 @@ import json
 import signal
 import subprocess
 import threading
+from collections import Counter
 from contextlib import ExitStack
 from functools import partial
 
@@ -13,6 +14,7 @@ from processes import started, wait_until
 from gpu_ipga.cli.main import run
 
 LOCAL = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+LEFT_TO_THE_FULL_RUN = {"toolchain": "need the dev extra, g++ or Chromium", "slow": "are slow"}
 
 settings.register_profile(
     "quick",
@@ -38,7 +40,9 @@ def pytest_configure():
 
 
 def pytest_addoption(parser):
-    parser.addoption("--all", action="store_true", help="also run the tests marked toolchain")
+    parser.addoption(
+        "--all", action="store_true", help="also run the tests marked toolchain or slow"
+    )
     parser.addoption(
         "--network", help="also check the CUDA kernels on this file, of up to 8,000 nodes"
     )
@@ -46,9 +50,23 @@ def pytest_addoption(parser):
 
 def pytest_collection_modifyitems(config, items):
     for item in items:
-        marker = item.get_closest_marker("toolchain")
-        if marker and not config.getoption("--all") and not item.get_closest_marker("gpu"):
-            item.add_marker(pytest.mark.skip(reason=f"{marker.args[0]}: run scripts/test --all"))
+        marks = {mark.name for mark in item.iter_markers()}
+        reasons = [reason for name, reason in LEFT_TO_THE_FULL_RUN.items() if name in marks]
+        if reasons and "gpu" not in marks and not config.getoption("--all"):
+            item.add_marker(pytest.mark.skip(reason=reasons[0]))
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    """One line tells what was skipped. `-rs` lists each test with its reason."""
+    reasons = Counter()
+    for report in terminalreporter.stats.get("skipped", ()):
+        reason = report.longrepr[2].removeprefix("Skipped: ")
+        is_left = reason in LEFT_TO_THE_FULL_RUN.values()
+        reasons[reason if is_left else "need a GPU or an optional package"] += 1
+    if reasons:
+        counts = "; ".join(f"{count} that {reason}" for reason, count in reasons.most_common())
+        remedy = "" if config.getoption("--all") else " scripts/test --all runs more."
+        terminalreporter.write_line(f"Skipped: {counts}.{remedy}")
 
 
 @pytest.fixture

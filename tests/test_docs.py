@@ -90,19 +90,12 @@ def test_every_shown_output_belongs_to_a_command_that_is_run():
     assert len(COMMANDS_WITH_OUTPUT) == blocks > 0
 
 
-@pytest.mark.toolchain("the manual")
+@pytest.mark.slow
 @pytest.mark.parametrize(("arguments", "shown"), COMMANDS)
 def test_a_command_runs_as_typed(arguments, shown, beside_the_examples, command):
     if "task=study" in arguments:  # A study takes minutes, so only its settings are checked.
         arguments = [*arguments, "--cfg"]
     code, out, err = command(*arguments)
-    assert code == 0, err
-    assert_shows(out, shown)
-
-
-@pytest.mark.parametrize(("arguments", "shown"), COMMANDS_WITH_OUTPUT)
-def test_a_guide_shows_what_its_command_prints(arguments, shown, beside_the_examples, command):
-    code, out, err = command(*arguments, "report=false")
     assert code == 0, err
     assert_shows(out, shown)
 

@@ -64,6 +64,7 @@ def test_it_opens_whole_after_saving(found, tmp_path):
 @pytest.mark.parametrize(
     ("fail", "measure"), [("nodes", "pairs"), ("edges", "supply"), ("both", "directed supply")]
 )
+@pytest.mark.slow
 def test_worst_cases_and_plans_equal_brute_force(fail, measure):
     case = random_case(3, 8, fail, measure)
     problem = case.problem(L=2, budget=4)

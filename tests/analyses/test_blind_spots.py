@@ -34,6 +34,7 @@ def worst(graph, sets):
 
 @settings(max_examples=20)
 @given(st.integers(0, 10**6), st.integers(5, 11), st.integers(1, 4), st.sampled_from([1, 2]))
+@pytest.mark.slow
 def test_a_caveat_comes_exactly_where_a_limit_hides_a_worse_set(seed, size, count, edges):
     graph = nx.barabasi_albert_graph(size, edges, seed)
     problem = Problem(graph, L=count)
@@ -155,6 +156,7 @@ def test_nodes_that_an_exact_l_forces_in_are_named():
     assert f"Exactly L=3 forces in 2 nodes ({idle}), which add nothing" in result.summary()
 
 
+@pytest.mark.slow
 def test_a_front_that_l_caps_says_so_and_stops_there(tmp_path):
     problem = Problem(nx.path_graph(40), gamma=1, rho=0.5, L=2)
     front, axes = find_front(problem, **BRIEF), Figure().subplots()

@@ -57,6 +57,7 @@ def test_it_finds_the_cheapest_set_of_small_problems(case, share, by_size):
     ],
     ids=["ring", "lattice", "tree"],
 )
+@pytest.mark.slow
 def test_known_optima(graph, largest, fewest):
     result = dismantle(Problem(graph, gamma=0), largest=largest, effort=0.3)
     assert len(result.removed) == fewest

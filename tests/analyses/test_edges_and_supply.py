@@ -40,6 +40,7 @@ def test_a_score_has_the_saving_of_each_element(case):
     assert {row["name"]: row["saving"] for row in result.nodes} == pytest.approx(savings)
 
 
+@pytest.mark.slow
 def test_the_front_has_the_worst_set_of_each_size(case):
     front = gpu_ipga.find_front(case.problem(L=2), effort=0.02, threads=1)
     assert [front.by_size[n].damage for n in (1, 2)] == pytest.approx([*map(case.worst, (1, 2))])

@@ -22,6 +22,7 @@ def test_the_front_is_monotone_and_every_point_rescores(size):
         assert "P0" not in point.removed
 
 
+@pytest.mark.slow
 def test_the_front_of_a_small_graph_is_the_true_one():
     graph = nx.gnm_random_graph(11, 16, seed=1)
     problem = Problem(graph, rho=0.6, L=None)
@@ -40,6 +41,7 @@ def test_the_knee_is_where_the_returns_fall_off():
 
 
 @pytest.mark.parametrize("unit", [1e-30, 1e-11, 0.1, 1e20])
+@pytest.mark.slow
 def test_the_unit_of_the_costs_does_not_matter(unit):
     graph = nx.path_graph(7)
     nx.set_node_attributes(graph, unit, "cost")

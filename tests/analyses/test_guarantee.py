@@ -38,6 +38,7 @@ def test_a_gap_that_is_left_is_told_and_stored(tmp_path):
             assert "Damage is the lost share of the largest component." in said
 
 
+@pytest.mark.slow
 def test_more_work_narrows_the_gap_and_threads_change_nothing():
     problem = Problem.plain(ROADS, L=12, fail="edges", sources=[0, 100])
     problem = problem.replace(sources=range(0, 190, 12))
@@ -52,6 +53,7 @@ def test_where_nothing_useful_can_be_proved_it_says_so():
     assert found.upper_bound > 0.99 and "no useful limit" in found.summary()
 
 
+@pytest.mark.slow
 def test_it_goes_on_from_a_checkpoint_to_the_same_answer(tmp_path, monkeypatch):
     monkeypatch.setattr(checkpoint, "_SECONDS_PER_MARK", 0)
     monkeypatch.setattr(proof, "_FIRST_TURN", 3e6)
@@ -68,6 +70,7 @@ def test_it_goes_on_from_a_checkpoint_to_the_same_answer(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("connectivity", ["largest", "pairs"])
+@pytest.mark.slow
 def test_on_a_tree_a_large_l_is_proved(connectivity):
     problem = Problem.plain(
         nx.barabasi_albert_graph(400, 1, seed=2), L=25, connectivity=connectivity
@@ -82,6 +85,7 @@ def test_solve_adds_a_bound_under_plain_assumptions_only():
     assert gpu_ipga.solve(Problem(ROADS, L=20), "memetic", effort=0.01).upper_bound is None
 
 
+@pytest.mark.slow
 def test_a_plan_comes_with_its_guarantee():
     plan = gpu_ipga.protect(problem := Problem.plain(ROADS, L=14), 1, effort=0.01)
     attacked = gpu_ipga.solve(problem.replace(protected=plan.protected), effort=0.2, seed=9)

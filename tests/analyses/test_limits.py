@@ -161,6 +161,7 @@ gpu_ipga.{}
         "protect(problem, 1, time_limit=0.1)",
     ],
 )
+@pytest.mark.slow
 def test_no_solver_is_imported_on_the_clock(call):
     program = WATCH_THE_CLOCK.format(call)
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)

@@ -119,6 +119,7 @@ def test_a_front_has_no_l_unless_one_is_given():
         ("assume", "plain"),
     ],
 )
+@pytest.mark.slow
 def test_an_assignment_is_like_replace_also_for_an_evaluator_made_before(name, value):
     graph = oracle.typed(nx.circular_ladder_graph(6), "OPDA" * 3)
     problem = Problem(graph, rho=0.9, L=1)
@@ -133,6 +134,7 @@ def test_an_assignment_is_like_replace_also_for_an_evaluator_made_before(name, v
     assert np.array_equal(evaluate(masks).fitness, Evaluator(wanted)(masks).fitness)
 
 
+@pytest.mark.slow
 def test_costs_and_removable_can_be_assigned_or_edited():
     problem = Problem(nx.path_graph(5), budget=3, L=1)
     assert solve(problem, "exact").removed == [2]

@@ -22,6 +22,7 @@ def subsets(nodes, most):
 
 @settings(max_examples=50)
 @given(small_cases(), st.integers(0, 3), st.sampled_from([1, 2, 3, None]), st.booleans(), st.data())
+@pytest.mark.slow
 def test_it_agrees_with_enumeration_of_both_levels(case, k, L, at_most, data):
     graph, model, problem = case
     free, intact = set(graph) - set(problem.protected), own_oracle.counts(graph, (), model)
@@ -155,6 +156,7 @@ def test_a_proved_plateau_is_not_blamed_on_the_time():
     )
 
 
+@pytest.mark.slow
 def test_the_task_saves_a_protection_that_loads(command):
     Path("path.csv").write_text("source,target\n=a,b\nb,c\nc,d\nd,e\n")
     job = "net.path=path.csv", "task=protect", "L=1", "rho=1"

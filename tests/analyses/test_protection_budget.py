@@ -214,6 +214,7 @@ def rows_of(name):
         return list(csv.DictReader(table))
 
 
+@pytest.mark.slow
 def test_a_sweep_over_budgets_saves_plans_that_load(command):
     Path("path.csv").write_text("source,target,price\na,b,3\nb,c,10\nc,d,12\nd,e,3\n")
     job = "path.csv", "task=protect", "fail=edges", "L=1", "protection_costs=price", "report=false"

@@ -20,6 +20,7 @@ CLUSTERED = nx.powerlaw_cluster_graph(70, 2, 0.3, seed=1)
 
 @settings(max_examples=30)
 @given(small_cases())
+@pytest.mark.slow
 def test_it_finds_the_least_area_of_small_problems(case):
     graph, model, problem = case
     intact, free = own_oracle.counts(graph, (), model), frozenset(graph) - set(problem.protected)
@@ -58,6 +59,7 @@ def test_it_beats_the_baselines_with_one_result_per_seed():
     assert one.area < 0.9 * min(other.area for other in one.others.values())
 
 
+@pytest.mark.slow
 def test_every_seed_cuts_a_lattice_across_first_and_most_cut_it_in_the_middle():
     problem = Problem(nx.grid_2d_graph(5, 61), gamma=0)
     left = sorted(rank(problem, seed=seed).largest_component[4] for seed in range(5))
@@ -94,6 +96,7 @@ def test_a_bad_order_is_explained(order, message):
         score_order(Problem(nx.path_graph(5), protected=[0]), order)
 
 
+@pytest.mark.slow
 def test_the_task_writes_files_that_load_and_score_again(command):
     Path("net.csv").write_text('source,target\n=1+1,<b>\n<b>,"a,b"\n"a,b",$x$\n$x$,node\n')
     code, out, _ = command("task=rank", "net.path=net.csv", "order=[node,<b>]", "out=a")

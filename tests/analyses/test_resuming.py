@@ -68,6 +68,7 @@ def expired_control(_):
 
 
 @pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.slow
 def test_a_search_that_is_stopped_again_and_again_ends_as_an_unbroken_one(name, tmp_path):
     (search, essence), never = SEARCHES[name], Countdown(np.inf)
     whole = search(threads=1, stop=never, checkpoint=tmp_path / "unused.npz")

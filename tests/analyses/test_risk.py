@@ -46,6 +46,7 @@ class Truth:
 
 @pytest.mark.parametrize("fail", element_oracle.FAILS)
 @pytest.mark.parametrize("measure", element_oracle.MEASURES)
+@pytest.mark.slow
 def test_a_small_case_is_exact(fail, measure):
     case = element_oracle.random_case(5, 8, fail, measure)
     problem, intact = case.problem(), case.counts(())
@@ -115,6 +116,7 @@ def coverage(estimates, truth):
 
 
 @pytest.mark.parametrize(("probability", "samples"), [(0.2, 1000), (0.02, 2000), (0.002, 300)])
+@pytest.mark.slow
 def test_the_intervals_hold_the_truth_19_times_in_20(probability, samples):
     """The truth is the exact answer, which the test above checks."""
     problem = Problem.plain(nx.barbell_graph(4, 2), fail="edges")

@@ -58,6 +58,7 @@ def papers():
     return graph, problem, brief_rank(problem, order={"=by name": sorted(set(graph) - {"P1"})})
 
 
+@pytest.mark.slow
 def test_under_the_papers_costs_both_views_agree_with_networkx(papers):
     graph, problem, ranking = papers
     assert list(ranking.curves) == ["gpu_ipga", *BASELINES, "=by name"]

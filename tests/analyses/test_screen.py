@@ -21,6 +21,7 @@ def apart(damage, lost):
 
 @pytest.mark.parametrize(("fail", "measure"), MODELS)
 @pytest.mark.parametrize("size", [1, 2, 3])
+@pytest.mark.slow
 def test_the_lists_are_those_of_trying_every_set(fail, measure, size, monkeypatch):
     monkeypatch.setattr(search, "_STEPS_PER_JOB", 500)
     case = element_oracle.random_case(size, 7, fail, measure)

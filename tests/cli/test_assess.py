@@ -23,6 +23,7 @@ def water(tmp_path):
     return "my pipes.csv", "net.nodes=sites.csv"
 
 
+@pytest.mark.slow
 def test_it_uses_the_files_own_columns_and_its_commands_ask_the_same_question(command, water):
     code, out, err = command(*water, BRIEF, "out=o")
     assert (code, err) == (0, "")
@@ -60,6 +61,7 @@ def test_another_task_says_how_to_ask_the_assessments_question(command, water):
     assert "as its assessment does, add: sources=is_source net.value_column=customers" in out
 
 
+@pytest.mark.slow
 def test_a_sweep_does_not_rank_networks_that_lose_different_numbers(command):
     Path("nets").mkdir()
     for size in (20, 40):

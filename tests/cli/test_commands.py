@@ -29,6 +29,7 @@ def stored(folder="out", name="result.json"):
 
 
 @pytest.mark.parametrize("net", ["goh", "er", "ba"])
+@pytest.mark.slow
 def test_the_main_job_rescores_with_networkx(command, net):
     code, out, err = command(f"net={net}", "rho=0.5", "backend=numba")
     (folder,) = Path("outputs").iterdir()
@@ -45,6 +46,7 @@ def test_the_main_job_rescores_with_networkx(command, net):
     assert {file.name for file in folder.iterdir()} == {*files, ".hydra"}
 
 
+@pytest.mark.slow
 def test_the_stored_config_repeats_the_run(command):
     command("net=ba", "seed=5", "L=4", "protected=[D0]", "out=out")
     Path("again.yaml").write_text(json.dumps(stored()["settings"]["config"]))
@@ -62,6 +64,7 @@ def test_generate_then_score(command):
     assert stored()["damage"] == pytest.approx(oracle.damage(graph, ["P0", "D1"], 0.5))
 
 
+@pytest.mark.slow
 def test_compare_lists_every_solver_and_keeps_the_best(command):
     code, out, _ = command("task=compare", "L=3", "solvers=[degree,exact,ga]", "out=out")
     with Path("out/compare.csv").open() as file:
@@ -71,6 +74,7 @@ def test_compare_lists_every_solver_and_keeps_the_best(command):
     assert stored()["damage"] == max(float(row["damage"]) for row in rows)
 
 
+@pytest.mark.slow
 def test_front_writes_its_tables_and_plot(command):
     assert command("task=front", "solver=memetic", "solver.effort=0.05", "out=out")[0] == 0
     with Path("out/front.csv").open() as file:
@@ -90,6 +94,7 @@ def test_multirun_runs_every_combination_and_reports_failures(command):
 @pytest.mark.parametrize(
     "name", ["my edges, v=2 [ü].csv", "${HOME}'s.csv", "~/e.csv", "~nobody-at-all.csv"]
 )
+@pytest.mark.slow
 def test_paths_work_as_typed(command, name, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     shutil.copy(EXAMPLES / "edges.csv", os.path.expanduser(name))  # noqa: PTH111
@@ -139,6 +144,7 @@ def test_names_work_as_typed_and_stay_text(command):
         (f"out={os.devnull}/x", "Cannot write to"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_line_and_leaves_no_files(command, arguments, message):
     code, _, err = command(*arguments.split())
     assert (code, len(err.splitlines())) == (2, 1)
@@ -172,6 +178,7 @@ def test_two_runs_never_share_a_folder(command):
         assert "Another run" in command("out=out")[2]
 
 
+@pytest.mark.slow
 def test_the_config_files_and_the_library_have_the_same_defaults():
     groups = [("solver", name, kind) for name, kind in SOLVER_OPTIONS.items()]
     groups += [("net", model, GeneratorOptions) for model in ("er", "ba", "goh")]

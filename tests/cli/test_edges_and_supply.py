@@ -37,6 +37,7 @@ def removed_by(run, *arguments):
         ("L=2 task=protect k=1 solver.effort=0.002", lambda o: load_protection(o).worst.removed),
     ],
 )
+@pytest.mark.slow
 def test_a_task_saves_a_set_of_edges_that_recounts(run, keys, saved_set):
     code, out, err = run(*ALL.keys, *keys.split(), "out=out")
     assert (code, err) == (0, "")
@@ -45,6 +46,7 @@ def test_a_task_saves_a_set_of_edges_that_recounts(run, keys, saved_set):
     assert result.supplied.after == ALL.left(saved_set("out")) < ALL.left([])
 
 
+@pytest.mark.slow
 def test_a_saved_order_of_edges_scores_as_it_was_ranked(run):
     assert run(*ALL.keys, "task=rank", "solver.effort=0.01", "out=ours")[0] == 0
     assert run(*ALL.keys, "task=score", "order=ours/order.csv", "out=again")[0] == 0
@@ -53,6 +55,7 @@ def test_a_saved_order_of_edges_scores_as_it_was_ranked(run):
     assert again.supplied.tolist() == [ALL.left(ours.order[:n]) for n in range(1, 11)]
 
 
+@pytest.mark.slow
 def test_every_key_takes_edges_by_their_ends(run):
     named = "[[p,a,1], [c, a],d--e]"
     edges = [("p", "a", 1), ("a", "c", 0), ("d", "e", 0)]
@@ -90,6 +93,7 @@ def test_the_keys_for_reading_edges_reach_the_reader(run):
     assert (load_result("out").cost, "3 nodes (untyped), 3 edges" in out) == (5, True)
 
 
+@pytest.mark.slow
 def test_a_stored_config_runs_again_and_can_be_changed(run):
     run(*ALL.keys, "L=2", "protected=[[q,c]]", "solver.effort=0.01", "out=out")
     assert run("-cd", "out/.hydra", "out=again")[::2] == (0, "")
@@ -108,6 +112,7 @@ def test_a_config_may_give_names_as_numbers_and_may_lack_the_keys(run):
         assert removed_by(run, "-cd", ".", "-cn", name) == removed
 
 
+@pytest.mark.slow
 def test_a_generated_file_suggests_the_keys_of_its_model(run):
     run(*ALL.keys, "task=generate", "out=net")
     scoring = "net/network.graphml", "task=score"
@@ -124,6 +129,7 @@ def swept(run, *arguments):
         return list(csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_sweep_counts_edges_and_supply_where_a_job_has_them(run):
     rows = swept(run, "fail=nodes,edges", "sources=null,[p,q]", "L=1", "solver=exact")
     assert [(row["sources"], row["nodes"], row["edges"]) for row in rows] == [
@@ -180,6 +186,7 @@ def test_a_folder_with_the_run_of_another_model_is_not_resumed(run):
         ("sources=f directed=true net.value_column=output", "reach no node with a value"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_message(run, keys, words):
     code, _, err = run(*EDGES.keys[:2], *keys.split())
     assert (code, err.count("\n")) == (2, 1)
@@ -200,6 +207,7 @@ def test_a_study_refuses_the_keys(command, key):
         ("net.edge_cost_column=length", "Ignored net.edge_cost_column: only nodes fail"),
     ],
 )
+@pytest.mark.slow
 def test_keys_that_the_model_ignores_get_a_warning(run, keys, words):
     Path("long.csv").write_text("from,to,length\na,b,2\nb,c,3\n")
     code, _, err = run("long.csv", "task=score", "removed=[]", *keys.split())

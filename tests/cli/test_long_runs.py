@@ -19,6 +19,7 @@ from gpu_ipga import InputError, Problem, find_front, generate_network, load_res
         (signal.SIGTERM, ["solver=memetic", "time_limit=1e6"]),
     ],
 )
+@pytest.mark.slow
 def test_a_signal_saves_the_best_set_so_far(number, search, tmp_path):
     with started(*search, "checkpoint_seconds=0.05", f"out={tmp_path}") as process:
         wait_until((tmp_path / "checkpoint.npz").exists)
@@ -32,6 +33,7 @@ def test_a_signal_saves_the_best_set_so_far(number, search, tmp_path):
 
 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.slow
 def test_a_resumed_ipga_run_ends_as_an_unbroken_one(number, command, tmp_path):
     job = "L=18", "solver.generations=30000", f"out={tmp_path}/out"
     with started(*job, "checkpoint_seconds=0.01") as process:

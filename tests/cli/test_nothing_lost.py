@@ -43,6 +43,7 @@ def example(command):
         ("hard.csv", "d"),
     ],
 )
+@pytest.mark.slow
 def test_a_node_table_is_never_replaced(command, example, monkeypatch, nodes, out, overwrite):
     monkeypatch.setenv("HOME", str(Path.cwd()))
     Path("linked").symlink_to("d")

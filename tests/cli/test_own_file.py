@@ -37,6 +37,7 @@ def page():
     return html.unescape(Path("out/report.html").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 def test_a_file_stands_for_its_path_and_plain_assumptions(command):
     config = settings_of(command, "net.graphml")
     assert config == settings_of(command, "net.path=net.graphml", "assume=plain", "task=assess")
@@ -82,6 +83,7 @@ def test_a_stored_config_repeats_its_run_and_takes_other_assumptions(command):
         f"task=dismantle largest=3 {BRIEF}",
     ],
 )
+@pytest.mark.slow
 def test_every_task_names_the_hub_and_invents_nothing(command, task):
     code, out, err = command("net.graphml", *shlex.split(task), "title=Our grid, east", "out=out")
     assert (code, err) == (0, "")
@@ -136,6 +138,7 @@ def test_a_sweep_may_vary_the_assumptions(command):
         ("solver=degree cost_factors.O=2 title=x report=false", ["title", "cost_factors.O"]),
     ],
 )
+@pytest.mark.slow
 def test_each_key_that_goes_unused_is_named_and_the_run_goes_on(command, arguments, keys):
     code, _, err = command("net.path=net.graphml", *arguments.split())
     assert (code, re.findall(r"Ignored (\S+):", err)) == (0, keys)
@@ -156,6 +159,7 @@ def test_each_key_that_goes_unused_is_named_and_the_run_goes_on(command, argumen
         ("generate", r"Write (task=generate)", ""),
     ],
 )
+@pytest.mark.slow
 def test_a_slip_gets_advice_that_works(command, slip, advice, rest):
     code, _, err = command(slip)
     assert (code, len(err.splitlines())) == (2, 1)

@@ -34,6 +34,7 @@ def test_other_cores_compile_what_a_search_of_that_model_rehearses(model):
     assert ("borders" in names) == ("borders" in engine_rehearsals(instance))
 
 
+@pytest.mark.slow
 def test_a_helper_fills_the_cache_and_none_outlives_the_run(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     before = set(psutil.Process().children())

@@ -27,6 +27,7 @@ def test_a_column_and_scenarios_give_a_risk(command, lines):
     assert load_screening(".").worst[0].removed == [("plant", "hub")]
 
 
+@pytest.mark.slow
 def test_a_list_is_a_curve_and_a_sweep_has_a_row_for_each(command, lines):
     assert command(*lines, "task=risk", "probability=[1e-6,50%]", "out=curve")[0] == 0
     assert [point.probability for point in load_risk("curve").percolation] == [1e-6, 0.5]
@@ -48,6 +49,7 @@ def test_a_list_is_a_curve_and_a_sweep_has_a_row_for_each(command, lines):
         (["task=screen", "size=4"], "from 1 to 3"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input_gets_one_message(command, lines, arguments, message):
     code, _, err = command(*lines, *arguments)
     assert code and message in err and len(err.splitlines()) == 1

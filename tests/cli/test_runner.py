@@ -43,6 +43,7 @@ def raising(error):
 
 
 @pytest.mark.parametrize(("task", "answer"), TASKS.items())
+@pytest.mark.slow
 def test_a_full_disk_loses_neither_the_answer_nor_the_earlier_run(
     command, monkeypatch, task, answer
 ):
@@ -141,6 +142,7 @@ def test_an_overwrite_removes_the_earlier_run_but_no_input_and_no_file_of_the_us
         "task=protect k=2 L=3 solver=memetic solver.effort=0.05",
     ],
 )
+@pytest.mark.slow
 def test_every_long_task_goes_on_after_an_interrupt(command, monkeypatch, task):
     job = "net.scale=0.3", *task.split(), "checkpoint_seconds=0", "report=false", "out=o"
     checkpoint, sent = Path("o/checkpoint.npz"), []
@@ -241,6 +243,7 @@ def test_a_count_that_cannot_be_meant_is_refused(command, arguments):
 
 
 @pytest.mark.parametrize("name", ["???", "\\???", "a\rb", "\x1fa\r", "\x85\x7f\x01", "\u2028a"])
+@pytest.mark.slow
 def test_odd_names_survive_the_command_line_and_the_stored_configs(command, name):
     keys = {"task": "rank", "order": f"[{name},b]", "protected": f"[b, {name}]", "start": name}
     texts = {"title": name, "net.path": name, "net.types.O": name, "net.missing": f"[{name}]"}

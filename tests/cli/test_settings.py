@@ -31,6 +31,7 @@ def test_an_override_may_be_an_interpolation_or_replace_a_broken_one(command):
 
 
 @pytest.mark.parametrize("name", ["${seed}.csv", "a\\${b}", "${", "a\\b"])
+@pytest.mark.slow
 def test_a_stored_config_gives_the_same_paths_again(name, tmp_path):
     settings, plain = load_settings({"net.path": name})
     (tmp_path / "stored.yaml").write_text(yaml.safe_dump(plain))
@@ -56,6 +57,7 @@ def solver_of(command, *arguments):
         ("net.path=x solver.population=12", ["ipga"]),
     ],
 )
+@pytest.mark.slow
 def test_a_file_gets_the_memetic_solver_unless_the_command_chooses(command, arguments, solvers):
     assert solver_of(command, *arguments.split()) == solvers
 
@@ -72,11 +74,13 @@ def test_a_file_gets_the_memetic_solver_unless_the_command_chooses(command, argu
         (", override solver: exact", "", "exact"),
     ],
 )
+@pytest.mark.slow
 def test_a_config_may_choose_too(command, defaults, text, solver):
     Path("mine.yaml").write_text(f"defaults: [config, _self_{defaults}]\n{text}")
     assert solver_of(command, "-cd", ".", "-cn", "mine", "net.path=x") == [solver]
 
 
+@pytest.mark.slow
 def test_a_folder_with_an_ipga_checkpoint_goes_on_with_the_ipga(command):
     Path("p/1").mkdir(parents=True)
     Path("e.csv").write_text("a,b\nb,c\nc,d\n")
@@ -87,6 +91,7 @@ def test_a_folder_with_an_ipga_checkpoint_goes_on_with_the_ipga(command):
     assert "Resumed" in command("net.path=e.csv", "L=1", "out=p/1")[1]
 
 
+@pytest.mark.slow
 def test_limits_as_analysts_state_them(command):
     code, out, _ = command("L=5%", "budget=60", "at_most=true", "out=out")
     result = load_result("out")
@@ -98,6 +103,7 @@ def test_limits_as_analysts_state_them(command):
     assert load_result("again").removed == result.removed
 
 
+@pytest.mark.slow
 def test_rho_beside_a_budget_is_refused_wherever_it_was_given(command):
     assert "Both rho" in command("rho=0.3", "budget=60")[2]
     assert "budget=250000" in command("budget=250,000")[2]

@@ -6,6 +6,7 @@ import pytest
 from processes import started
 
 
+@pytest.mark.slow
 def test_the_work_is_finished_when_the_reader_has_left(tmp_path):
     reader, writer = os.pipe()
     os.close(reader)
@@ -15,6 +16,7 @@ def test_the_work_is_finished_when_the_reader_has_left(tmp_path):
     assert len(list(tmp_path.glob("*/result.json"))) == 3
 
 
+@pytest.mark.slow
 def test_bad_input_keeps_its_exit_code_when_the_reader_has_left():
     reader, writer = os.pipe()
     os.close(reader)
@@ -24,6 +26,7 @@ def test_bad_input_keeps_its_exit_code_when_the_reader_has_left():
 
 
 @pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.slow
 def test_output_that_is_lost_to_a_full_disk_is_a_failure_but_the_result_is_saved(tmp_path):
     with (
         Path("/dev/full").open("w") as full,

@@ -59,6 +59,7 @@ def forget_choices():
         ("task=score fail=edges removed=[b--e]", [["b", "e"]]),
     ],
 )
+@pytest.mark.slow
 def test_each_task_gives_its_set_also_when_an_earlier_release_ran_it(sweep, arguments, chosen):
     sweep(*arguments.split())
     assert (sorted(names()[0]), rows()[0]["chosen_count"]) == (chosen, str(len(chosen)))
@@ -68,11 +69,13 @@ def test_each_task_gives_its_set_also_when_an_earlier_release_ran_it(sweep, argu
     assert rows() == table
 
 
+@pytest.mark.slow
 def test_a_plan_comes_with_the_attack_that_remains(sweep):
     sweep("task=protect", "k=0,1", "L=1", BRIEF)
     assert (names(), names("attack_that_remains")) == ([[], ["b"]], [["b"], ["e"]])
 
 
+@pytest.mark.slow
 def test_an_order_gives_its_first_ten(sweep):
     Path("e.csv").write_text("".join(f"n{k},n{k + 1}\n" for k in range(14)))
     order = [f"n{k}" for k in range(14, -1, -1)]
@@ -81,6 +84,7 @@ def test_an_order_gives_its_first_ten(sweep):
     assert names() == [order[:10]]
 
 
+@pytest.mark.slow
 def test_labels_come_too_and_the_released_columns_stay_first(sweep):
     Path("n.csv").write_text("id,label\n" + "".join(f"{n},Site {n}\n" for n in "abcdefg"))
     sweep("net.nodes=n.csv", "task=score", "removed=[b],[e]")
@@ -90,6 +94,7 @@ def test_labels_come_too_and_the_released_columns_stay_first(sweep):
     assert names("chosen_labels") == [["Site b"], ["Site e"]]
 
 
+@pytest.mark.slow
 def test_a_huge_set_is_cut_to_fit_its_cell_and_the_sweep_resumes(command):
     hubs = [f"{k}{'x' * 5000}" for k in range(30)]
     Path("e.csv").write_text(
@@ -110,6 +115,7 @@ def test_names_and_labels_are_cut_alike_by_a_spreadsheets_count_of_characters():
     assert not is_cut_short(set_cells([choice | {"has_labels": False}]))
 
 
+@pytest.mark.slow
 def test_the_report_of_an_earlier_releases_sweep_has_its_sets(command):
     Path("e.csv").write_text(TWO_HUBS)
     command(*SWEEP, "e.csv", "L=1,2")

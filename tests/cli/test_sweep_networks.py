@@ -52,11 +52,13 @@ def planned(command, *arguments):
         "net.path=nets/*.csv,nets/path.graphml",
     ],
 )
+@pytest.mark.slow
 def test_each_network_gets_a_job(command, nets, given):
     paths = ["nets/net2.csv", "nets/net10.csv", "nets/path.graphml"]
     assert planned(command, *given.split()) == paths
 
 
+@pytest.mark.slow
 def test_other_things_are_skipped_by_name_and_an_unreadable_file_fails_alone(
     command, nets, monkeypatch
 ):
@@ -87,6 +89,7 @@ def test_other_things_are_skipped_by_name_and_an_unreadable_file_fails_alone(
     assert len(planned(command, *map(str, nets.iterdir()))) == 5
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_opened_fails_alone(command, nets, monkeypatch):
     def opened(path, *arguments, real=Path.open, **options):
         if path.name == "net2.csv":
@@ -101,6 +104,7 @@ def test_a_file_that_cannot_be_opened_fails_alone(command, nets, monkeypatch):
         for_worker.copy_in(Path())
 
 
+@pytest.mark.slow
 def test_a_sweep_into_its_own_folder_resumes(command, nets):
     arguments = "-m", "nets", "solver=degree", "L=1", "report=false", "out=nets"
     command(*arguments)
@@ -108,11 +112,13 @@ def test_a_sweep_into_its_own_folder_resumes(command, nets):
     assert (code, out.count("finished already")) == (0, 3)
 
 
+@pytest.mark.slow
 def test_the_networks_that_a_sweep_has_generated_can_be_swept(command):
     command("-m", "task=generate", "net.scale=0.06", "seed=0,1", "out=g")
     assert planned(command, "g/*/*.graphml") == ["g/0/network.graphml", "g/1/network.graphml"]
 
 
+@pytest.mark.slow
 def test_a_node_table_goes_with_the_network_of_its_name(command):
     labels = "id,label\nhub,The hub\nx,X\ny,Y\nz,Z\n"
     files = {"a_edges.csv": STAR, "a_nodes.csv": labels, "grid_7_nodes.csv": TWO_HUBS}
@@ -136,12 +142,14 @@ def test_a_node_table_goes_with_the_network_of_its_name(command):
         {"star.csv": STAR, "README": "One network"},
     ],
 )
+@pytest.mark.slow
 def test_a_folder_that_is_one_network_stays_one(command, files):
     folder(Path("one"), files)
     assert planned(command, "one", "L=1,2") == ["one", "one"]
 
 
 @pytest.mark.parametrize("first", ["a.csv", "edges.csv"])
+@pytest.mark.slow
 def test_a_folder_whose_reading_would_drop_a_network_is_taken_apart(command, first):
     folder(Path("two"), {first: STAR, "z.csv": TWO_HUBS})
     assert planned(command, "two") == [f"two/{first}", "two/z.csv"]
@@ -150,6 +158,7 @@ def test_a_folder_whose_reading_would_drop_a_network_is_taken_apart(command, fir
     assert (code, "each of the 2 networks in two, add -m" in err) == (0, True)
 
 
+@pytest.mark.slow
 def test_odd_names_stay_as_they_are(command):
     names = ["${L}.csv", "[1].csv", "a,'b'.csv", "x=1 y.csv"]
     folder(Path("odd"), dict.fromkeys(names, TWO_HUBS))
@@ -168,6 +177,7 @@ def test_odd_names_stay_as_they_are(command):
         ("-m empty", "Found no network in empty."),
     ],
 )
+@pytest.mark.slow
 def test_a_slip_gets_one_message_with_the_remedy(command, nets, arguments, remedy):
     Path("empty").mkdir()
     code, out, err = command(*arguments.split())

@@ -35,6 +35,7 @@ def failing(*_, **__):
     raise RuntimeError("no fonts")
 
 
+@pytest.mark.slow
 def test_it_tells_the_trend_what_recurs_and_what_failed_and_links_to_the_jobs(sweep):
     code, out, _ = sweep("L=2,1", "protected=[],[nobody]")
     assert (code, "Open s/report.html" in out) == (2, True)
@@ -53,6 +54,7 @@ def test_it_repeats_the_caveats_of_each_jobs_page(sweep):
     assert all(f"<b>Job 1:</b> {caveat}" in page() for caveat in marked)
 
 
+@pytest.mark.slow
 def test_an_interrupted_job_is_listed_but_not_compared_until_it_is_resumed(sweep, monkeypatch):
     def interrupted(scorer, *arguments):
         if scorer.instance.L == 2:

@@ -68,6 +68,7 @@ def test_another_sweep_or_a_changed_input_does_not_pass_for_finished(command):
     assert rows() == before
 
 
+@pytest.mark.slow
 def test_joblib_gives_the_same_table(command):
     command(*SWEEP, "L=1,2,3")
     in_turn = [(row["damage"], row["chosen"]) for row in rows()]
@@ -116,6 +117,7 @@ def test_any_failure_fails_only_its_own_job(command, monkeypatch, error):
 @pytest.mark.parametrize(
     ("name", "send"), [("SIGHUP", "killpg"), ("SIGTERM", "kill"), ("SIGKILL", "kill")]
 )
+@pytest.mark.slow
 def test_joblibs_workers_save_at_a_signal_and_never_outlive_the_sweep(command, name, send):
     endless = "solver.generations=1e9", "checkpoint_seconds=0.05", "report=false", "out=s"
     launcher = "hydra/launcher=joblib", "hydra.launcher.n_jobs=2"
@@ -185,6 +187,7 @@ solve.run_solver = run
 FAILURES = ["A worker died", "Out of memory", "", ""]
 
 
+@pytest.mark.slow
 def test_under_joblib_a_job_that_kills_its_worker_or_runs_out_of_memory_fails_alone(
     command, monkeypatch
 ):

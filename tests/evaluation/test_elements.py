@@ -43,6 +43,7 @@ def test_elimination_counts_the_same(fail, measure):
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("fail", element_oracle.FAILS)
 @pytest.mark.parametrize("count", [100, 700])
+@pytest.mark.slow
 def test_threads_agree_with_numpy_on_a_graph_that_floods_do_not_suit(fail, directed, count):
     """A single tile is shared out by its jobs, and a larger batch by its tiles."""
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(5, 1700))

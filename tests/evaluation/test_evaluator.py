@@ -139,6 +139,7 @@ def test_without_numba_auto_says_why_and_finds_the_same_set_on_numpy(tmp_path):
     assert "Numba does not load" in notices
 
 
+@pytest.mark.slow
 def test_the_kernels_are_right_on_a_cpu_without_vector_extensions(tmp_path):
     backend, _ = run_elsewhere(tmp_path, NUMBA_CPU_NAME="generic", NUMBA_CPU_FEATURES="")
     assert backend == "numba"
@@ -165,6 +166,7 @@ def test_walks_either_side_of_a_byte_and_their_sums_are_exact(width, copies):
 
 @pytest.mark.parametrize("degree", [3, 13, 15, 60])
 @pytest.mark.parametrize("share", [0.002, 0.3, 0.8, 0.95])
+@pytest.mark.slow
 def test_sparse_and_dense_graphs_at_any_damage(degree, share):
     graph = nx.barbell_graph(degree, 20)
     graph.add_edges_from(nx.gnm_random_graph(300, 150 * degree, seed=0).edges)

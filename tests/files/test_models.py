@@ -277,6 +277,7 @@ JUNK = st.sampled_from(
 
 @pytest.mark.parametrize("kind", KINDS)
 @given(data=st.data())
+@pytest.mark.slow
 def test_a_damaged_file_gives_an_input_error_or_a_network(bundles, tmp_path_factory, kind, data):
     files, given = bundles[kind]
     name = data.draw(st.sampled_from(sorted(files)))

@@ -55,6 +55,7 @@ def savers(draw):
 
 @settings(max_examples=200)
 @given(st.permutations(NAMES), st.integers(0, 999), savers(), savers())
+@pytest.mark.slow
 def test_tables_read_back_however_they_are_saved(read, names, seed, save_edges, save_nodes):
     graph = nx.relabel_nodes(nx.gnm_random_graph(9, 9, seed), dict(enumerate(names)))
     for k, node in enumerate(graph):

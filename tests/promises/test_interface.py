@@ -19,6 +19,7 @@ def test_a_release_is_pinned():
     assert PINNED
 
 
+@pytest.mark.slow
 def test_released_calls_still_bind_with_the_same_defaults(released):
     signatures = interface.signatures()
     for name, before in released["signatures"].items():
@@ -32,6 +33,7 @@ def test_released_calls_still_bind_with_the_same_defaults(released):
         assert all(default is not None for _, _, default in added), name
 
 
+@pytest.mark.slow
 def test_objects_keep_their_attributes_and_tuples_their_length(released):
     things = interface.samples()
     for name, attributes in released["attributes"].items():
@@ -41,12 +43,14 @@ def test_objects_keep_their_attributes_and_tuples_their_length(released):
         assert len(tuple(things[name])) == len(fields)
 
 
+@pytest.mark.slow
 def test_config_keys_keep_their_defaults(released):
     defaults = interface.config_defaults()
     for choice, before in released["config"].items():
         assert {key: defaults[choice][key] for key in before} == before, choice
 
 
+@pytest.mark.slow
 def test_output_files_keep_their_columns(released):
     files = interface.output_files()
     for name, before in released["files"].items():

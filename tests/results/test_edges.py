@@ -142,6 +142,7 @@ def test_answers_on_nodes_keep_format_1_and_replace_the_files_of_edges(tmp_path)
         ("comparison", "compare_runs.csv", "removed"),
     ],
 )
+@pytest.mark.slow
 def test_other_answers_speak_of_edges_and_their_sets_are_read_again(
     kind, table, column, page_of, tmp_path
 ):

@@ -37,6 +37,7 @@ def before_each_move(monkeypatch, action):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("failure", [OSError(errno.ENOSPC, "No space"), KeyboardInterrupt()])
+@pytest.mark.slow
 def test_a_failure_at_any_step_leaves_the_old_run(kind, failure, old, new, tmp_path, monkeypatch):
     before = contents(old[kind].save(tmp_path))
 

@@ -44,6 +44,7 @@ SETS_OF = {
 
 
 @pytest.mark.parametrize("kind", SETS_OF)
+@pytest.mark.slow
 def test_a_stored_answer_of_format_2_opens_reports_and_saves(kind, tmp_path):
     answer = getattr(gpu_ipga, f"load_{kind}")(STORED / f"{kind}-2")
     removed, damages = zip(*SETS_OF[kind](answer), strict=True)

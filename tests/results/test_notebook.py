@@ -61,6 +61,7 @@ def test_without_pandas_the_remedy_is_named(problem, monkeypatch):
         problem.to_pandas()
 
 
+@pytest.mark.slow
 def test_plots_go_on_the_given_axes_and_show_by_themselves(answers):
     for answer in answers.values():
         own, other = (figure := Figure()).subplots(1, 2)
@@ -69,6 +70,7 @@ def test_plots_go_on_the_given_axes_and_show_by_themselves(answers):
         assert answer.plot()._repr_png_().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_loaded_answers_still_report(answers, tmp_path):
     loaders = "result", "front", "ranking", "protection", "comparison"
     for kind, answer in zip(loaders, answers.values(), strict=True):

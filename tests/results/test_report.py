@@ -33,6 +33,7 @@ def report(tmp_path, monkeypatch):
     return lambda problem, nodes: score(problem, nodes).report("out/report.html")
 
 
+@pytest.mark.slow
 def test_it_opens_with_the_finding_and_ends_with_the_method(command):
     command(*FLOOD, "solver=exact", "out=out")
     assert part("finding") == (
@@ -52,6 +53,7 @@ def test_it_opens_with_the_finding_and_ends_with_the_method(command):
     assert "1 isolated node 1 1 A (act) Town siren" in part("components")
 
 
+@pytest.mark.slow
 def test_the_page_has_the_results_figures_and_loads_nothing(command):
     command("out=out")
     result = load_result("out")
@@ -98,6 +100,7 @@ def test_what_was_apart_already_is_not_called_cut_off(report):
         ("task=protect k=1", "Protecting Forecast centre lowers the worst damage from 81% to 68%"),
     ],
 )
+@pytest.mark.slow
 def test_every_task_writes_its_finding_and_a_picture(command, task, opening):
     arguments = (argument.replace("?", " ") for argument in task.split())
     assert command(*FLOOD, *arguments, "out=out")[0] == 0
@@ -115,6 +118,7 @@ def test_past_the_limit_components_become_areas_joined_through_the_removed_nodes
     assert "too large to draw each node" in words(page())
 
 
+@pytest.mark.slow
 def test_fifteen_thousand_nodes_are_all_drawn_in_under_five_megabytes(command):
     command("net.scale=100", "L=150", "solver=degree", "out=out")
     assert len(set(zip(drawn()["x"], drawn()["y"], strict=True))) > 14_900

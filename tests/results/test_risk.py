@@ -61,6 +61,7 @@ CASES = {
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_a_risk_is_saved_loaded_and_drawn(case, tmp_path):
     found = CASES[case]()
     assert len(found.to_pandas()) == len(found.savings) == len(found.elements)

@@ -13,6 +13,7 @@ def test_our_own_text_in_a_summary_is_ascii(answers_on):
 @pytest.mark.parametrize(
     ("encoding", "shown"), [("ascii", r"\xe9\u03b3"), ("cp1252", r"é\u03b3"), ("utf-8", "éγ")]
 )
+@pytest.mark.slow
 def test_a_summary_prints_names_as_well_as_the_console_can(answers_on, encoding, shown):
     for answer in answers_on([f"éγ{number}" for number in range(7)]).values():
         with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding)) as console:

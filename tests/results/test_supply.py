@@ -51,6 +51,7 @@ def test_without_direction_the_same_loss_takes_supply_from_nobody(page_of):
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("fail", ["nodes", "edges", "both"])
+@pytest.mark.slow
 def test_the_saved_list_is_what_networkx_finds(fail, directed, page_of, tmp_path):
     graph = nx.gnm_random_graph(40, 55, seed=3, directed=directed)
     problem = Problem.plain(graph, sources=[0, 1, 2], fail=fail, directed=directed)

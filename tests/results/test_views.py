@@ -136,6 +136,7 @@ def test_no_row_can_be_chosen_where_nodes_are_not_drawn(open_page, tmp_path, mon
     assert page.locator(".choosable, td button").count() == 0
 
 
+@pytest.mark.slow
 def test_the_layout_does_not_depend_on_the_loss_and_a_further_view_adds_little(tmp_path):
     problem = Problem.plain(nx.random_labeled_tree(2000, seed=1))
     views = [view_of("A loss", problem, [node]) for node in range(41)]

@@ -75,6 +75,7 @@ def test_adaptive_betweenness_is_given_up_when_its_steps_run_out():
 
 @settings(max_examples=60)
 @given(oracle.cases(10), st.sampled_from(ADAPTIVE_BASELINES))
+@pytest.mark.slow
 def test_a_set_is_the_allowed_one_that_comes_first_in_the_order(case, rule):
     graph, problem = case[0], Problem(case[0], **case[1])
     assume(allowed := list(oracle.allowed_sets(graph, problem)))
@@ -144,6 +145,7 @@ def test_a_function_keeps_a_name_that_an_adaptive_baseline_has_too():
     ]
 
 
+@pytest.mark.slow
 def test_the_command_line_compares_them_and_solves_with_one(command):
     np.savetxt(Path("net.csv"), np.array(CLUSTERED.edges), "%d", ",")
     job, solvers = ("net.csv", "L=8", "report=false"), f"solvers=[{','.join(ADAPTIVE_BASELINES)}]"

@@ -53,6 +53,7 @@ def test_sampled_centralities_say_so_and_are_close(name, monkeypatch):
 
 
 @given(oracle.cases(12), st.sampled_from(PAPER_BASELINES))
+@pytest.mark.slow
 def test_a_baseline_has_the_greatest_total_centrality(case, name):
     graph, problem = case[0], Problem(case[0], **case[1])
     scores = by_name(graph, name)
@@ -65,6 +66,7 @@ def test_a_baseline_has_the_greatest_total_centrality(case, name):
 
 @pytest.mark.parametrize("name", PAPER_BASELINES)
 @pytest.mark.parametrize(("gamma", "rho", "size"), [(1, 0.1, 18), (2, 0.05, 20), (1.5, 0.2, None)])
+@pytest.mark.slow
 def test_fixing_variables_keeps_the_optimum_of_the_whole_programme(name, gamma, rho, size):
     problem = Problem(generate_network(), gamma, rho, size)
     scores = centrality(problem.network, name)

@@ -55,6 +55,7 @@ def test_decycling_ends_on_a_ring_lattice(seed):
     assert nx.is_forest(graph)
 
 
+@pytest.mark.slow
 def test_pairs_on_a_ring_are_cut_evenly():
     problem = Problem(nx.cycle_graph(200), gamma=0, L=20, connectivity="pairs")
     for seed in range(3):  # With a quarter of this effort, about one seed in ten is a pair over.

@@ -87,6 +87,7 @@ def test_many_small_cuts_drive_no_large_one_from_the_stock():
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("count", [2, 4])
+@pytest.mark.slow
 def test_planted_cuts_are_found_also_inside_one_another(count, seed):
     graph, _ = districts(count, seed=seed)
     result = solve(Problem(graph, gamma=0, L=4 * (count - 1)), "memetic", seed, effort=0.1)
@@ -105,6 +106,7 @@ def test_a_cut_goes_round_dear_and_protected_nodes():
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.5])
+@pytest.mark.slow
 def test_a_typed_graph_is_cut_too(alpha):
     graph, joins = districts(side=24)
     oracle.typed(graph, np.random.default_rng(0).choice(list("OPDA"), len(graph)).tolist())
@@ -122,6 +124,7 @@ def test_the_exact_solver_starts_from_cuts():
 
 
 @pytest.mark.parametrize("gamma", [0, 1])
+@pytest.mark.slow
 def test_the_front_finds_the_cuts_at_its_cheap_end(gamma):
     graph, _ = districts(4)
     front = find_front(Problem(graph, gamma, rho=1, L=None), effort=0.04)

@@ -30,6 +30,7 @@ def damage(case, problem, places):
 
 @settings(max_examples=40)
 @given(element_oracle.cases(12), st.integers(0, 999))
+@pytest.mark.slow
 def test_prices_savings_and_curves_equal_their_definitions(case, seed):
     problem, rng = case.problem(), np.random.default_rng(seed)
     order = rng.permutation(len(problem.elements)).astype(np.int32)
@@ -48,6 +49,7 @@ def test_prices_savings_and_curves_equal_their_definitions(case, seed):
 
 
 @pytest.mark.parametrize(("fail", "measure"), element_oracle.NEW_MODELS)
+@pytest.mark.slow
 def test_proofs_equal_brute_force(fail, measure):
     """The proof starts from no set at all, so that its bounds alone must keep the best one."""
     for seed in range(2):

@@ -31,6 +31,7 @@ def from_a_poor_start(problem, control):
 
 @settings(max_examples=150)
 @given(oracle.cases(12))
+@pytest.mark.slow
 def test_the_proof_and_every_earlier_bound_hold_against_brute_force(case):
     graph, problem = case[0], Problem(case[0], **case[1])
     assume((best := oracle.optimum(graph, problem)) is not None)

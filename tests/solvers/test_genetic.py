@@ -30,6 +30,7 @@ def bred_once(problem, **settings):
 
 @pytest.mark.parametrize("solver", ["ipga", "ga"])
 @given(oracle.cases())
+@pytest.mark.slow
 def test_it_finds_the_optimum_of_small_problems(solver, case):
     graph, problem = case[0], Problem(case[0], **case[1])
     if (best := oracle.optimum(graph, problem)) is None:

@@ -55,6 +55,7 @@ def has(case, mask):
 
 @settings(max_examples=300)
 @given(problems(), st.integers(0, 10**6))
+@pytest.mark.slow
 def test_no_set_of_a_case_exceeds_its_bound(problem, seed):
     (masks, damages), rng, case = all_sets(problem), np.random.default_rng(seed), Case()
     relaxation = Relaxation(problem.instance, rng)
@@ -70,6 +71,7 @@ def test_no_set_of_a_case_exceeds_its_bound(problem, seed):
 
 @settings(max_examples=150)
 @given(problems())
+@pytest.mark.slow
 def test_the_cases_alone_find_and_prove_the_worst_set(problem):
     masks, damages = all_sets(problem)
     if not len(masks):
@@ -144,6 +146,7 @@ def test_the_checker_refuses_a_false_witness(model, nodes, parents):
     st.sampled_from([{"L": 2}, {"L": 4}, {"L": None, "budget": 4}, {"L": 3, "budget": 3}]),
     st.integers(0, 2),
 )
+@pytest.mark.slow
 def test_a_spanning_forest_bounds_a_network_and_solves_a_forest(seed, measure, fail, limits, extra):
     graph, rng = nx.random_labeled_tree(11, seed=seed), np.random.default_rng(seed)
     graph.remove_edge(*next(iter(graph.edges)))

@@ -64,6 +64,7 @@ WITNESSES = {
 
 
 @pytest.mark.parametrize("name", WITNESSES)
+@pytest.mark.slow
 def test_the_search_is_worse_without(name):
     case, seeds, rise = WITNESSES[name]
     with MECHANISMS[name][0]():

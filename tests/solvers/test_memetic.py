@@ -49,6 +49,7 @@ def test_the_annealers_books_stay_true(case):
 
 
 @given(oracle.cases())
+@pytest.mark.slow
 def test_it_finds_the_optimum_of_small_problems(case):
     graph, problem = case[0], Problem(case[0], **case[1])
     assume((best := oracle.optimum(graph, problem)) is not None)

@@ -42,6 +42,7 @@ def unbroken(tmp_path_factory):
     return rows(folder / "runs.csv")
 
 
+@pytest.mark.slow
 def test_a_tiny_study_runs_every_experiment(command):
     code, out, _ = command(
         "task=study", "study=quick", "study.networks=2", "study.L=[1,3,45]", "study.betas=[2.5,5]",
@@ -109,6 +110,7 @@ def test_the_report_of_a_small_study_warns_of_its_few_networks(command):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_stopped_study_goes_on_to_the_same_results(number, unbroken, command, tmp_path):
     with started(*MANY_UNITS, "threads=2", f"out={tmp_path}/out") as process:
         wait_until(lambda: finished(tmp_path / "out") >= 2)

@@ -34,6 +34,7 @@ def program(tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.slow
 def test_a_truncated_cache_file_is_compiled_again_once(program, tmp_path, suffix):
     program()
     (file,) = tmp_path.rglob(f"*.{suffix}")

@@ -48,6 +48,7 @@ SLOW = pytest.mark.toolchain("more renamings in Numba")
 
 
 @pytest.mark.parametrize("word", [*QUICK, *(pytest.param(word, marks=SLOW) for word in OTHERS)])
+@pytest.mark.slow
 def test_kernels_compile_and_are_cached_though_a_private_name_has_changed(tmp_path, word):
     (tmp_path / "program.py").write_text(PROGRAM)
     (tmp_path / "inner.py").write_text(INNER)

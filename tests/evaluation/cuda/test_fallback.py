@@ -45,6 +45,7 @@ FAULTS = {
 
 
 @pytest.mark.parametrize("cause", FAULTS)
+@pytest.mark.slow
 def test_auto_falls_back_with_one_line_and_cuda_fails_with_the_remedy(
     stand_in, cause, command, at_once
 ):
@@ -117,6 +118,7 @@ def test_gpus_that_the_user_has_hidden_get_no_warning(stand_in, monkeypatch, cap
         ("cuda.runtime.getDeviceCount", TypeError("odd"), ["FAILED: TypeError"] * 2),
     ],
 )
+@pytest.mark.slow
 def test_doctor_keeps_its_table_whatever_cupy_raises(
     stand_in, command, monkeypatch, name, error, rows
 ):

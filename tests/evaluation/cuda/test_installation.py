@@ -98,6 +98,7 @@ def test_workers_take_the_gpus_in_turn_and_keep_to_theirs(monkeypatch, tmp_path)
 
 
 @pytest.mark.parametrize(("turn", "device", "used"), [(3, 0, 1), (2, 0, 0), (2, 1, 1)])
+@pytest.mark.slow
 def test_a_study_runs_on_its_workers_gpu_unless_one_is_named(
     stand_in, monkeypatch, turn, device, used, command
 ):
