@@ -78,6 +78,7 @@ def test_worst_cases_and_plans_equal_brute_force(fail, measure):
     assert found.advice
 
 
+@pytest.mark.slow
 def test_it_takes_the_values_and_sources_of_a_supply_chain():
     found = assess(read_network(CHAIN / "routes.csv", CHAIN / "sites.csv"))
     routes = [line.split(",") for line in (CHAIN / "routes.csv").read_text().splitlines()[1:]]
@@ -141,6 +142,7 @@ def test_the_opening_tells_of_a_budget_and_of_what_is_protected():
     assert "1 node as protected already: 2." in said
 
 
+@pytest.mark.slow
 def test_where_no_plan_helps_it_says_so():
     assert (
         assess(nx.cycle_graph(9), k=0).remarks()[0] == "No node cuts off another by failing alone."
@@ -170,6 +172,7 @@ def test_stopped_at_once_it_still_has_the_single_points(tmp_path):
     assert "It was interrupted, so this leaves out" in found.report(tmp_path / "a.html").read_text()
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_assessment_on_any_number_of_threads(found):
     again = assess(two_weaknesses(), threads=1)
     assert (again.worst_cases, again.advice) == (found.worst_cases, found.advice)

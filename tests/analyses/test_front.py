@@ -7,6 +7,7 @@ from gpu_ipga import Problem, find_front, generate_network, score
 
 
 @pytest.mark.parametrize("size", [None, 6])
+@pytest.mark.slow
 def test_the_front_is_monotone_and_every_point_rescores(size):
     network = generate_network(sizes=[17, 13, 10, 10])
     graph, problem = network.to_networkx(), Problem(network, L=size, protected=["P0"])

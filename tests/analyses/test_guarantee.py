@@ -139,6 +139,7 @@ def test_a_set_between_two_levels_of_the_band_has_the_higher_ones_limit():
     assert [row[2] for row in level_table(front, 12).rows[1:]] == ["0.6000", "0.9000", "0.9000"]
 
 
+@pytest.mark.slow
 def test_the_fronts_task_prints_its_limits(command):
     nx.write_edgelist(ROADS, "roads.txt", data=False)
     code, out, _ = command("roads.txt", "task=front", "L=8", "solver.effort=0.05", "out=o")

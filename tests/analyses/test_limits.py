@@ -51,6 +51,7 @@ def test_a_bad_share_is_refused(share):
 
 
 @given(oracle.cases(), st.sampled_from(list(SOLVER_OPTIONS)))
+@pytest.mark.slow
 def test_at_most_always_has_an_answer_and_no_idle_node(case, solver):
     graph, problem = case[0], Problem(case[0], **case[1] | {"at_most": True})
     result = solve(problem, solver, **BRIEF.get(solver, {}))

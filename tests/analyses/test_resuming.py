@@ -84,6 +84,7 @@ def test_a_search_that_is_stopped_again_and_again_ends_as_an_unbroken_one(name, 
 
 
 @pytest.mark.parametrize("name", SEARCHES)
+@pytest.mark.slow
 def test_a_search_that_crashes_has_saved_on_its_way(name, tmp_path):
     def crash(*_):
         if path.exists():

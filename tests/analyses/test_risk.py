@@ -163,6 +163,7 @@ def disconnected(size, p):
 @pytest.mark.parametrize(
     ("size", "p", "by_cuts"), [(9, 0.2, True), (12, 0.01, True), (7, 1e-3, False)]
 )
+@pytest.mark.slow
 def test_tiny_chances_come_out_to_two_percent(size, p, by_cuts):
     found = risk(
         Problem.plain(nx.complete_graph(size), fail="edges"), p, effort=0.2 if by_cuts else 1

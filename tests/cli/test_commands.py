@@ -84,6 +84,7 @@ def test_front_writes_its_tables_and_plot(command):
     assert Path("out/front.png").read_bytes().startswith(b"\x89PNG")
 
 
+@pytest.mark.slow
 def test_multirun_runs_every_combination_and_reports_failures(command):
     code, _, err = command("-m", "net=er,ba", "rho=0.0001,0.2", "L=40", "report=false", "out=out")
     assert (code, err.count("No set of L=40")) == (2, 2)
@@ -160,6 +161,7 @@ def test_earlier_results_are_kept_unless_overwriting_is_asked_for(command):
     assert len(stored()["removed"]) == 3
 
 
+@pytest.mark.slow
 def test_a_failed_save_keeps_an_input_that_is_in_the_out_folder(command, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")
@@ -199,6 +201,7 @@ def test_help_is_ours_and_loads_no_numerics():
     assert "numpy" not in done.stderr
 
 
+@pytest.mark.slow
 def test_the_helps_examples_run_as_typed_in_an_empty_folder(command, capsys):
     with pytest.raises(SystemExit):
         command("--help")
@@ -210,6 +213,7 @@ def test_the_helps_examples_run_as_typed_in_an_empty_folder(command, capsys):
         assert code == 0, err
 
 
+@pytest.mark.slow
 def test_doctor_checks_the_back_ends_against_each_other(command, monkeypatch):
     monkeypatch.setattr("gpu_ipga.cli.tasks.doctor._CASES", ((1, 100),))
     code, out, _ = command("task=doctor")
@@ -222,6 +226,7 @@ def test_doctor_checks_the_back_ends_against_each_other(command, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.slow
 def test_a_terminal_shows_progress(tmp_path):
     ours, theirs = os.openpty()
     arguments = "solver.generations=null", "time_limit=0.6"

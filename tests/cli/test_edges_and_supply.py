@@ -79,6 +79,7 @@ def test_names_stay_text_and_ids_name_edges(run):
 
 
 @pytest.mark.parametrize("sources", ["p,q", "plant", "output"])
+@pytest.mark.slow
 def test_sources_are_nodes_a_type_or_a_column(run, sources):
     _, out, _ = run(*SUPPLY.keys[:3], f"sources={sources}", "task=score", "removed=c", "out=out")
     result = load_result("out")

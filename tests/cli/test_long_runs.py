@@ -50,6 +50,7 @@ def test_a_resumed_ipga_run_ends_as_an_unbroken_one(number, command, tmp_path):
 
 
 @pytest.mark.parametrize(("solver", "settings"), [("ipga", {}), ("memetic", {"effort": 0.2})])
+@pytest.mark.slow
 def test_a_search_resumed_after_a_crash_ends_as_an_unbroken_one(solver, settings, tmp_path):
     problem = Problem(generate_network(), L=None)
     saving = {"checkpoint": tmp_path / "state.npz", "checkpoint_seconds": 0, **settings}

@@ -72,6 +72,7 @@ def test_one_job_of_a_multirun_keeps_the_input_of_another(command, example):
     assert Path("p/0/nodes.csv").read_bytes() == Path("d/edges.csv").read_bytes()
 
 
+@pytest.mark.slow
 def test_our_own_graphml_is_written_again_only_if_it_loses_nothing(command):
     command("L=2", "out=out")
     graphml, again = Path("out/network.graphml"), ("net.path=out/network.graphml", "out=out")

@@ -61,6 +61,7 @@ def test_a_key_that_is_given_holds_even_at_the_papers_default(command, where):
     assert {key: config[key] for key in keys} == keys
 
 
+@pytest.mark.slow
 def test_a_stored_config_repeats_its_run_and_takes_other_assumptions(command):
     command("net.path=net.graphml", "L=1", BRIEF, "out=paper")
     assert command("-cd", "paper/.hydra", "assume=plain", "out=plain")[::2] == (0, "")
@@ -114,6 +115,7 @@ def test_a_default_budget_that_fits_no_set_points_to_plain_assumptions(command):
     assert load_result("out").removed == ["b"]
 
 
+@pytest.mark.slow
 def test_a_sweep_may_vary_the_assumptions(command):
     out = command("-m", "net.graphml", "assume=paper,plain", "L=1", BRIEF, "out=s")[1]
     assert re.findall(r"Job (\d): The default budget", out) == ["0"]

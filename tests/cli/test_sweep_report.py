@@ -105,6 +105,7 @@ class TestTheFile:
 @pytest.mark.parametrize(
     ("arguments", "changes"), [("seed=0,1", True), ("seed=0,1 net.seed=0", False)]
 )
+@pytest.mark.slow
 def test_it_is_said_beforehand_if_the_seed_changes_the_network(command, arguments, changes):
     err = command(*SWEEP, *SMALL, *arguments.split())[2]
     assert (err.startswith(ON_SEEDS), ON_SEEDS in words()) == (changes, changes)
@@ -118,6 +119,7 @@ def test_it_is_said_beforehand_if_the_seed_changes_the_network(command, argument
     "arguments",
     ["e.csv solver=degree seed=0,1", "task=generate seed=0,1", "solver=degree net.seed=0,1"],
 )
+@pytest.mark.slow
 def test_other_sweeps_of_seeds_get_no_notice(command, arguments):
     Path("e.csv").write_text(TWO_HUBS)
     assert command("-m", "report=false", *arguments.split())[::2] == (0, "")

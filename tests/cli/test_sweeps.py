@@ -30,6 +30,7 @@ def in_a_process(*arguments, code=0):
     assert done.returncode == code, done.stderr
 
 
+@pytest.mark.slow
 def test_the_table_has_each_jobs_keys_results_and_error(command):
     code, out, _ = command(*SWEEP, "net=er,ba", "L=2,149")
     assert code == 2
@@ -45,6 +46,7 @@ def test_the_table_has_each_jobs_keys_results_and_error(command):
     assert "No set of L=149 nodes fits" in rows()[1]["error"]
 
 
+@pytest.mark.slow
 def test_a_second_run_does_only_the_unfinished_jobs(command):
     command(*SWEEP, "L=1,2,3")
     before, written = rows(), Path("s/0/result.json").stat().st_mtime_ns
@@ -102,6 +104,7 @@ def test_a_sweep_runs_on_dask_and_its_files_come_back(command, cluster):
 
 
 @pytest.mark.parametrize("error", [MemoryError, OSError, ZeroDivisionError])
+@pytest.mark.slow
 def test_any_failure_fails_only_its_own_job(command, monkeypatch, error):
     def run(scorer, *arguments):
         if scorer.instance.L == 1:

@@ -88,6 +88,7 @@ def dense_layers(n):
     return build_network(range(4 * n), np.arange(4 * n) // n, edges)
 
 
+@pytest.mark.slow
 def test_counts_too_large_for_a_back_end_are_refused():
     problem, n = Problem(dense_layers(300)), 300
     links = sum(n**4 * (n - 1) ** (len(form) - 4) for form in oracle.FORMS)
@@ -132,6 +133,7 @@ def run_elsewhere(folder, prelude="", **environment):
     return stored["backend"], done.stderr
 
 
+@pytest.mark.slow
 def test_without_numba_auto_says_why_and_finds_the_same_set_on_numpy(tmp_path):
     backend, notices = run_elsewhere(tmp_path, "import sys; sys.modules['numba'] = None")
     assert backend == "numpy"

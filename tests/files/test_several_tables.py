@@ -113,6 +113,7 @@ def test_an_open_switch_is_out_and_an_open_valve_is_in(read_tables):
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "zip"])
+@pytest.mark.slow
 def test_each_remedy_of_the_question_works(command, tmp_path, kind):
     tables = {"North lines": [ENDS, (1, 2), (2, 3)], "South lines": [ENDS, (3, 4)]}
     files = {f"{title}.csv": text(*rows) for title, rows in tables.items()}

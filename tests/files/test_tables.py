@@ -189,6 +189,7 @@ def test_a_workbook_gives_its_edge_and_node_sheets(read):
 
 
 @pytest.mark.parametrize("form", ["{} {}\n", "é{},é{}\n", '"{}";"{}";1\n'])
+@pytest.mark.slow
 def test_the_fast_way_for_large_files_gives_the_same_graph(read, form, monkeypatch):
     monkeypatch.setattr("gpu_ipga.network.draft._MANY_NODES", 50)
     pairs = np.random.default_rng(0).integers(20_000, size=(30_000, 2)).tolist()

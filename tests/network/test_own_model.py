@@ -145,6 +145,7 @@ def test_a_point_that_may_mark_thousands_is_not_guessed(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_saved_result_carries_its_model(command):
     model = f"links=[{','.join(LINKS)}]", "directed=true", "connectivity=pairs"
     given = "net.value_column=customers", "cost_factors.depot=2", "L=2", "solver=exact"

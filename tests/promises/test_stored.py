@@ -126,6 +126,7 @@ def test_a_stored_sweep_of_format_1_is_finished(command):
     assert Path("s/sweep.csv").read_text() == table
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_file_is_finished_though_later_keys_were_not_stored(command):
     sweep = "-m", f"net.path={STORED}/result-1/network.graphml", "task=generate", "out=s"
     command(*sweep)

@@ -73,6 +73,7 @@ def test_the_proof_and_every_earlier_bound_hold_against_brute_force(case, limits
 
 
 @given(own_oracle.models(9), LIMITS, st.sampled_from([*SOLVER_OPTIONS, *["memetic"] * 5]))
+@pytest.mark.slow
 def test_every_solver_gives_a_true_answer_with_no_idle_node(case, limits, solver):
     graph, model = case
     problem = Problem(graph, **model, **limits)
@@ -96,6 +97,7 @@ def test_every_solver_gives_a_true_answer_with_no_idle_node(case, limits, solver
 
 
 @pytest.mark.parametrize("connectivity", ["largest", "pairs"])
+@pytest.mark.slow
 def test_a_cut_halves_the_values_and_not_the_nodes(connectivity):
     graph, _ = districts(4)
     values = dict.fromkeys(range(2 * 18 * 18), 50)  # Only the first two districts count.

@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 SEARCHES = """
 import networkx as nx
 from gpu_ipga import Problem, dismantle, rank, solve
@@ -18,6 +20,7 @@ assert rank(by_edges, effort=0.001).order[0] == (3, 4)
 """
 
 
+@pytest.mark.slow
 def test_the_searches_run_without_numba():
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     subprocess.run([sys.executable, "-c", SEARCHES], env=environment, check=True)

@@ -101,6 +101,7 @@ def test_verdicts_come_from_paired_differences(leads, noise, verdict):
     assert judge(Data(study, table, []))[0].verdict == verdict
 
 
+@pytest.mark.slow
 def test_the_report_of_a_small_study_warns_of_its_few_networks(command):
     grid = "study.experiments=[law]", "study.gammas=[0,2]", "study.rhos=[0.1,0.5]"
     out = command("task=study", *grid, "study.networks=3", "threads=1", "out=out")[1]
@@ -124,6 +125,7 @@ def test_a_stopped_study_goes_on_to_the_same_results(number, unbroken, command, 
     assert rows("out/runs.csv") == unbroken
 
 
+@pytest.mark.slow
 def test_a_size_that_cannot_be_generated_is_refused_with_advice_that_works(command):
     job = "task=study", "study=quick", "study.experiments=[size]", "study.L=[1]", "threads=1"
     code, _, err = command(*job, "study.sizes=[8]", "out=out")

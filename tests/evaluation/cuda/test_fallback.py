@@ -73,6 +73,7 @@ def test_a_gpu_with_wrong_scores_is_not_trusted(stand_in, caplog, at_once):
 
 
 @pytest.mark.parametrize("settings", ["L=3", "solver=degree", "task=front time_limit=0.5"])
+@pytest.mark.slow
 def test_a_short_run_never_loads_cupy(stand_in, command, monkeypatch, settings):
     stand_in()
     monkeypatch.setattr("gpu_ipga.evaluation.cuda.device.import_cupy", loading := mock.Mock())
@@ -138,6 +139,7 @@ def test_doctor_keeps_its_table_whatever_cupy_raises(
         ("raise ImportError('Failed.\\n\\nlibcudart.so.12 is missing')", "libcudart.so.12"),
     ],
 )
+@pytest.mark.slow
 def test_a_cupy_that_does_not_load_is_no_absent_one(command, monkeypatch, tmp_path, source, cause):
     (tmp_path / "cupy.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
