@@ -6,7 +6,8 @@ with `Problem.plain`, and pass it to one of these functions:
 - `solve` finds the most damaging set, and `guarantee` also proves how bad any set can be.
 - `score` and `score_order` work out the damage of a set or an order of your own.
 - `find_front` finds the most damage at each cost, and `dismantle` the least cost of a damage.
-- `rank` finds the order of losses in which the network falls apart soonest.
+- `rank` finds the order of losses in which the network falls apart soonest, and gives
+  robustness curves.
 - `protect` chooses the elements to protect against an attacker who adapts.
 - `screen` tries every small loss, and `risk` estimates the damage of random failures.
 - `compare` runs solvers side by side, yours included.

@@ -707,5 +707,6 @@ def require_problem(problem: object) -> None:
     """Raise an `InputError` if a caller has passed something else, such as a bare graph."""
     if not isinstance(problem, Problem):
         raise InputError(
-            f"This needs a Problem, not {type(problem).__name__}. Wrap the graph: Problem(graph)."
+            f"This needs a Problem, not {type(problem).__name__}. Wrap the graph: "
+            "Problem.plain(graph), or Problem(graph) for the paper's costs and budget."
         )

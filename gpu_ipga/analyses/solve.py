@@ -71,7 +71,8 @@ def solve(
     problem : Problem
         The network, what can fail in it, the measure of damage and the limits on a set.
     solver : str, optional
-        The method of the search.
+        The method of the search. Pass "auto" for the best answer. The default depends on the
+        problem, as the end of this list says.
 
         - "auto" picks our best under either set of assumptions. It runs "memetic", then tries
           briefly to prove the set optimal, and otherwise adds an `upper_bound` on the damage.
@@ -175,7 +176,7 @@ def solve(
     --------
     >>> import gpu_ipga
     >>> import networkx as nx
-    >>> problem = gpu_ipga.Problem(nx.path_graph(7), L=1)
+    >>> problem = gpu_ipga.Problem.plain(nx.path_graph(7), L=1)
     >>> result = gpu_ipga.solve(problem, "auto", effort=0.01)
     >>> result.removed, round(result.damage, 3), result.proven_optimal
     ([3], 0.571, True)

@@ -9,7 +9,7 @@ from typing import Any
 
 
 class Measure(ABC):
-    """A way to count how connected a network is, from the sizes of its components.
+    """A way to count how connected a network is, from its components or its supplied nodes.
 
     The size of a component is the sum of its nodes' values, or without values its number of nodes.
     """
@@ -24,7 +24,7 @@ class Measure(ABC):
     # Whether the measure adds up connected pairs. Compiled kernels cannot call methods, so they
     # branch on this flag.
     sums_pairs: bool
-    # The value grows with the sizes to this power, which is needed to convert its unit.
+    # Scaling all nodes' values by c scales the measure by about c to this power.
     power: int
     # The sum of all nodes' values must stay below this, or the measure cannot be counted exactly.
     most_total: int

@@ -385,7 +385,7 @@ def certainty_of(front: Front) -> str:
     if bound <= knee.damage + TIE:
         worst = f"is the knee's, at {percent(knee.damage, 1)}"
     return (
-        "These are the worst cases that were found, each with a proved limit, which is the band "
+        "These are the worst cases that were found, each with a proved bound, which is the band "
         f"in the charts. For {level}, the worst damage {worst}."
     )
 
@@ -405,7 +405,7 @@ def level_table(front: Front, most: int) -> TextTable:
         return label, *[amount(point.cost)] * costs, *figures, f"{len(point.removed):,}"
 
     rows = list(map(row, points if len(points) <= most else listed))
-    figures = ["Damage R", *["Proved limit"] * has_bounds]
+    figures = ["Damage R", *["Bound"] * has_bounds]
     header = ("", *["Cost"] * costs, *figures, heading_in(front.settings))
     if len(rows) < len(points):
         rows.append((f"{len(points) - len(rows):,} others are left out", *[""] * (len(header) - 1)))

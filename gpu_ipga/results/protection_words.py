@@ -33,7 +33,7 @@ def facts_of(found: Plans) -> list[tuple[str, str]]:
     bare, best, worst = found.plans[0], found.plans[-1], found.worst
     damage = f"{bare.damage:.4f} unprotected, {best.damage:.4f} with the plan"
     if not worst.proven_optimal and (bound := telling_bound(worst)):
-        damage += f" (at most {bound:.4f})"
+        damage += f" (its bound is {bound:.4f})"
     return [
         ("Protect", _first(found, found.protected)),
         *spending_facts(found).items(),
@@ -143,7 +143,7 @@ def _on_proved_gain(found: Plans, bound: float) -> str:
     if bound < found.plans[0].damage:
         return " So the plan is proved to help."
     return (
-        " That limit is too high to prove that the plan helps: task=guarantee with the plan "
+        " That bound is too high to prove that the plan helps: task=guarantee with the plan "
         "as protected=[...] may lower it."
     )
 

@@ -308,7 +308,8 @@ class Ranking(Answer):
         pandas.DataFrame
             The removals have the columns `step`, `node` (or `edge` or `element`), `cost`,
             `largest_component` (or `supplied`), `damage` and any `label`. The curves have `order`,
-            the arrays of `RobustnessCurve`, and the ends of their bands as `..._low` and
+            `removed`, `share_removed`, `connectivity`, `left` (1 − R), `cost_share` and
+            `left_at_cost`, and the ends of their bands as `..._low` and
             `..._high`. A figure that is unknown or has no band is NaN.
 
         Raises

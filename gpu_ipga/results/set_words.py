@@ -114,7 +114,7 @@ def on_guarantee(result: ScoredSet) -> list[str]:
     if not (bound := telling_bound(result)):
         return [
             f"This is the worst loss {limits} that was found, and worse may exist: no useful "
-            "limit on the damage could be proved."
+            "bound on the damage could be proved."
         ]
     low, high = between(result.damage, min(result.upper_bound, bound))
     return [
@@ -145,7 +145,7 @@ def _on_narrowing(result: ScoredSet) -> list[str]:
         return ["A higher solver.effort may narrow the gap."]
     if result.upper_bound is None:
         is_plain_search = settings["solver"] == "memetic" and is_plain(settings)
-        return ["task=guarantee seeks a proved limit on the damage."] * is_plain_search
+        return ["task=guarantee seeks a proved bound on the damage."] * is_plain_search
     if settings["solver"] in ("guarantee", "exact"):
         return ["A longer time_limit narrows the gap."]
     return ["task=guarantee narrows the gap."]

@@ -1,4 +1,4 @@
-"""Units spread over local processes. Results come as they finish."""
+"""Running a study's units, each of which is all the runs on one network, in local processes."""
 
 import multiprocessing
 import os

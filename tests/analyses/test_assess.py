@@ -39,6 +39,7 @@ def test_every_figure_agrees_with_networkx(found):
 def test_it_shows_that_the_best_node_to_protect_changes_with_the_count(found):
     assert [round(case.loss.damage * 40) for case in found.worst_cases] == [5, 6, 15, 20, 21]
     best = {trial.L: trial.best.protected for trial in found.advice[0].trials}
+    assert list(best) == [1, 2, 3, 4, 5]
     assert best[1] == best[2] == [0]
     assert best[3] in ([1], [2], [3])
     assert "but it is better to protect node" in found.remarks()[3]

@@ -143,7 +143,7 @@ def test_a_set_between_two_levels_of_the_band_has_the_higher_ones_limit():
 def test_the_fronts_task_prints_its_limits(command):
     nx.write_edgelist(ROADS, "roads.txt", data=False)
     code, out, _ = command("roads.txt", "task=front", "L=8", "solver.effort=0.05", "out=o")
-    assert code == 0 and "Proved limit" in out and "They are not proved" not in out
+    assert code == 0 and "Bound" in out and "They are not proved" not in out
 
 
 def test_the_front_has_a_band_that_holds_the_worst_cases(tmp_path):

@@ -113,7 +113,7 @@ def test_a_failure_to_draw_is_blamed_on_its_own_cause(command, monkeypatch, erro
 
 def test_a_front_with_bounds_does_not_say_that_nothing_is_proved(command):
     _, out, _ = command("task=front", "assume=plain", "report=false", *BRIEF)
-    assert (out.count("each with a proved limit"), "They are not proved" in out) == (1, False)
+    assert (out.count("each with a proved bound"), "They are not proved" in out) == (1, False)
 
 
 def test_an_overwrite_removes_the_earlier_run_but_no_input_and_no_file_of_the_users(command):

@@ -13,7 +13,6 @@ from gpu_ipga.solvers.shared.control import Control
 _MOST_STEPS = 1.5e9
 # Every number of losses up to the first is assessed, and then so many more up to the largest.
 _EVERY_COUNT_UP_TO, _FURTHER_COUNTS = 10, 4
-_COUNTS_FOR_ADVICE = 1, 2, 3, 5
 _PASSES_PER_SEARCH = 150  # A brief search takes about so many passes, however little its effort.
 _PASSES_TO_SET_UP = 60  # Turning the question from nodes to edges takes about so many.
 # A bound gets these steps, but no fewer and no more passes over the network than this pair says.
@@ -66,6 +65,5 @@ def counts_up_to(most: int, needed: set[int], room: float = math.inf) -> list[in
 
 
 def counts_for_advice(counts: list[int], focus: int) -> list[int]:
-    """List the numbers of losses to advise on. The focus is first, so it is left out last."""
-    usual = [count for count in _COUNTS_FOR_ADVICE if count in counts]
-    return list(dict.fromkeys([focus, *usual, counts[-1]]))
+    """Order the numbers of losses to advise on, so that the most telling are left out last."""
+    return list(dict.fromkeys([focus, counts[0], counts[-1], *counts]))

@@ -92,6 +92,10 @@ class Trial:
         """How far the advised plan lowers the worst damage R."""
         return self.unprotected - self.advised.loss.damage
 
+    def gains_on(self, other: "Trial") -> bool:
+        """Return whether its advice prevents clearly more than another does at the same count."""
+        return self.gain - other.gain > _NEGLIGIBLE * self.unprotected
+
     @property
     def can_be_helped(self) -> bool:
         """Whether the best plan prevents more than a negligible share of the damage."""

@@ -106,8 +106,9 @@ def _on_protection(words: Wording) -> list[str]:
     against = counts_of_losses([trial.L])
     said += f": against {against}, that lowers the worst damage {_from_to(trial)}"
     both = zip(whole.trials, lead.trials, strict=True)
-    if further := [of_all for of_all, of_first in both if of_all.gain > of_first.gain]:
-        of_whole = _telling_trial(further, focus)
+    if further := [of_all for of_all, of_first in both if of_all.gains_on(of_first)]:
+        # The nearest count is quoted, and not the one that flatters the plan most.
+        of_whole = min(further, key=lambda each: abs(each.L - trial.L))
         change = f"that of {counts_of_losses([of_whole.L])} {_from_to(of_whole)}"
         if of_whole.L == trial.L:
             change = f"it to {share(of_whole.advised.loss.damage)}"

@@ -131,7 +131,7 @@ def _with_other_victims(losses: list[Loss]) -> list[Loss]:
 def _worst_cases(words: Wording) -> ReportPart:
     figures, costs = words.figures, int(has_costs(words.settings))
     cases, damage = figures.worst_cases, f"Damage, {words.unit}" if words.unit else "Damage"
-    header = ["L", "The worst set found", damage, "Proved limit", "At random", *["Cost"] * costs]
+    header = ["L", "The worst set found", damage, "Bound", "At random", *["Cost"] * costs]
     rows = [
         [
             f"{case.L:,}",
@@ -144,8 +144,8 @@ def _worst_cases(words: Wording) -> ReportPart:
         for case in cases
     ]
     aside = (
-        f'No loss of at most L {words.noun}s exceeds the "proved limit". "At random" is the median '
-        "damage of L random losses, and in brackets what only 1 in 20 exceeds."
+        f'It is proved that no loss of L {words.noun}s exceeds the bound. "At random" is the '
+        "median damage of L random losses, and in brackets what only 1 in 20 exceeds."
     )
     if has_budget(words.settings):
         aside += f" Only the worst sets keep to the budget of {amount(figures.worst.budget)}."
@@ -174,7 +174,7 @@ def _worst_cases(words: Wording) -> ReportPart:
 
 def _limit(case: WorstCase) -> str:
     if case.proven_optimal:
-        return "proved worst"
+        return "proved optimal"
     return "not known" if case.upper_bound > 0.999 else share_at_most(case.upper_bound)
 
 
@@ -221,7 +221,7 @@ def _protection(words: Wording) -> ReportPart:
             "with the command below before you spend on it."
         )
     k = figures.advice[-1].k if figures.advice else 3
-    step = deeper(figures, "Search harder, with a proved limit", "protect", L=figures.focus, k=k)
+    step = deeper(figures, "Search harder, with a proved bound", "protect", L=figures.focus, k=k)
     aim, budget = "Spend a sum of money instead", {"protection_budget": 100}
     steps = [step, deeper(figures, aim, "protect", L=figures.focus, **budget)]
     return ReportPart("protect", "What to protect", content, steps[: 1 + _has_prices(words)])

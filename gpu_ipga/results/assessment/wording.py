@@ -13,6 +13,7 @@ from gpu_ipga.support.assumptions import EDGES
 from gpu_ipga.support.text import counted, first_names, printable, quantity
 
 _MOST_SPOKEN = 4
+_MOST_RIVALS = 2  # A sentence names at most so many elements that are better at other counts.
 
 
 def share(damage: float) -> str:
@@ -92,9 +93,9 @@ class Wording:
             return f"But nothing was found to help much against {counts_of_losses(futile)}."
         said = f"holds against {counts_of_losses(holding)}" if holding else "is a compromise"
         rivals = [f"{name} against {counts_of_losses(counts)}" for name, counts in better.items()]
-        if advice.k > 1 and rivals:
+        if rivals and (advice.k > 1 or len(rivals) > _MOST_RIVALS):
             counts = sorted(count for each in better.values() for count in each)
-            said += f", but other plans do better against {counts_of_losses(counts)}"
+            said += f", but other choices do better against {counts_of_losses(counts)}"
         elif rivals:
             said += f", but it is better to protect {', and '.join(rivals)}"
         if futile:

@@ -25,7 +25,7 @@ Plan = tuple[int, ...]  # These are the protected nodes, in rising order.
 # other counts.
 _PLANNING_TIME_SHARE = 0.4
 _MOST_LEADERS = 4  # So many plans of each size are attacked at every count.
-_MOST_TRIED = 100  # A compromise chooses its next node among so many.
+_MOST_TRIED = 100  # `_grown` tries at most so many nodes, those of the plans in hand first.
 _SHARED_ATTACKS = 30  # A search for a plan hands on so many of the worst attacks that it met.
 
 
@@ -42,7 +42,8 @@ class Adviser:
         self._known, self._counts, self._effort, self._work = known, list(counts), effort, work
         self.sizes = sorted({1, k})
         self._proposed: list[Plan] = [()]
-        self._attacked: dict[int, list[Plan]] = {}  # Each count has the plans that it has faced.
+        # This maps each count to the plans that were attacked at it.
+        self._attacked: dict[int, list[Plan]] = {}
 
     @property
     def counts(self) -> list[int]:
@@ -70,7 +71,7 @@ class Adviser:
         )
 
     def advice(self, size: int) -> Plan:
-        """Return the best plan that has faced every count.
+        """Return the best plan that was attacked at every count at which it seems to help.
 
         It is empty if none was found to help.
         """
@@ -84,7 +85,8 @@ class Adviser:
         with SearchPool(scorer.instance, scorer.threads, control) as searches:
             attacker = Attacker(scorer, k, searches, known.seed, control, self._effort)
             if steps_to_screen(scorer.instance, count) > EASY_STEPS:
-                attacker.proof_work = math.inf  # An attack is proved only where that is quick.
+                # The attacker takes an infinite cost to mean that proofs are out of its reach.
+                attacker.proof_work = math.inf
             for each in known.up_to(count):
                 attacker.pool.add(each.nodes, each.savings, each.damage)
             search = ProtectionSearch(attacker, k, self._work, known.seed, control)
@@ -123,8 +125,10 @@ class Adviser:
         plan = self.advice(1) if size > 1 else ()
         while len(plan) < size:
             still_open = (self._known.worst(count, plan).nodes.tolist() for count in self.counts)
-            nodes = {node for each in (*self._plans(size), *still_open) for node in each}
-            if not (others := sorted(nodes - set(plan))[:_MOST_TRIED]):
+            nodes = dict.fromkeys(
+                node for each in (*self._plans(size), *still_open) for node in each
+            )
+            if not (others := [node for node in nodes if node not in plan][:_MOST_TRIED]):
                 break
             plan = min((tuple(sorted((*plan, node))) for node in others), key=self._rank)
         return plan

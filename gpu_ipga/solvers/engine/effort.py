@@ -1,4 +1,7 @@
-"""How long a search goes on. It counts moves and not seconds, so a seed decides the result."""
+"""How long a search goes on.
+
+Without a time limit it counts moves and not seconds, so a seed decides the result.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,7 +10,8 @@ from gpu_ipga.instance.arrays import Instance
 
 # An effort of 1 is this many moves per node, but within the fewest and the most moves.
 _MOVES_PER_NODE, _FEWEST_MOVES, _MOST_MOVES = 20_000, 300_000, 40_000_000
-_PATIENCE = 2  # A search has stalled at this many times the moves of its last real gain.
+# A search has stalled once its moves exceed this multiple of those made up to its last real gain.
+_PATIENCE = 2
 # These are the least and the most effort of a search that runs until it stalls.
 _UNTIL_STALLED = 0.75, 2.5
 
