@@ -50,7 +50,7 @@ def test_more_work_narrows_the_gap_and_threads_change_nothing():
 def test_where_nothing_useful_can_be_proved_it_says_so():
     (stop := threading.Event()).set()
     found = guarantee(Problem.plain(ROADS, L=60), stop=stop)
-    assert found.upper_bound > 0.99 and "no useful limit" in found.summary()
+    assert found.upper_bound > 0.99 and "no useful bound" in found.summary()
 
 
 @pytest.mark.slow
