@@ -112,7 +112,9 @@ def test_a_failure_to_draw_is_blamed_on_its_own_cause(command, monkeypatch, erro
 
 
 def test_a_front_with_bounds_does_not_say_that_nothing_is_proved(command):
-    _, out, _ = command("task=front", "assume=plain", "report=false", *BRIEF)
+    # A time limit could end before the bound begins, so the effort limits this run.
+    small = "net.scale=0.2", "L=2", "solver.effort=0.05", "out=o"
+    _, out, _ = command("task=front", "assume=plain", "report=false", *small)
     assert (out.count("each with a proved bound"), "They are not proved" in out) == (1, False)
 
 
