@@ -1,9 +1,9 @@
 """What to protect when the number of losses is not known.
 
-The best plan against three losses may be of no use against five. So a plan is sought for each of a
-few counts, and each plan is then judged against all of them: by the share of the worst damage that
-it prevents, on average. The known sets give a lower bound on the damage that a plan leaves, so only
-the leading plan must be attacked.
+The best plan against three losses may be of no use against five. So a plan is sought for each
+number of losses, and each plan is then judged against all of them: by the share of the worst damage
+that it prevents, on average. The known sets give a lower bound on the damage that a plan leaves, so
+only the leading plan must be attacked.
 """
 
 import math
