@@ -83,7 +83,7 @@ def _on_grid(grid: Grid) -> list[str]:
         return [*said, *_on_seeds(grid)]
     others = _each_value_of(grid.keys[1:])
     further = [f"It {trend} with {grid.axis} for {others}."] * bool(trend)
-    further += [*_on_leader(grid), *_on_seeds(grid)]
+    further += [*_on_leader(grid, lines), *_on_seeds(grid)]
     return [_on_extremes(grid), *[" ".join(further)] * bool(further)]
 
 
@@ -121,9 +121,8 @@ def _on_extremes(grid: Grid) -> str:
     return f"The {name} is highest, {told(high)}, and lowest, {told(low)}."
 
 
-def _on_leader(grid: Grid) -> list[str]:
+def _on_leader(grid: Grid, lines: dict[str, Line]) -> list[str]:
     """Name the one line that is nowhere below another, if every line has every point."""
-    lines = {setting: grid.line(jobs) for setting, jobs in grid.by(grid.keys[1:]).items()}
     if len(lines) < 2 or any(len(line) < len(grid.steps) for line in lines.values()):
         return []
     tops = {step: max(_mean(line[step]) for line in lines.values()) for step in grid.steps}

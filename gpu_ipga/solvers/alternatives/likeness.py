@@ -5,6 +5,8 @@ call the same cut a new one. A node's stand-ins are therefore counted as that no
 nodes around it, of its own type, that could take its place in the set and add little beside it.
 """
 
+from functools import cached_property
+
 import numpy as np
 
 from gpu_ipga.evaluation.scorer import Scorer
@@ -31,14 +33,11 @@ class BadSet:
         self._scorer, self.nodes, self.damage = scorer, nodes, scorer.damage(nodes)
         core = drop_idle(instance, nodes)
         self.core = core[np.argsort(-savings(instance, core), kind="stable")]
-        self._groups: list[np.ndarray] | None = None
 
-    @property
+    @cached_property
     def groups(self) -> list[np.ndarray]:
         """Each node of the core, together with its stand-ins."""
-        if self._groups is None:
-            self._groups = _with_stand_ins(self._scorer.instance, self.core)
-        return self._groups
+        return _with_stand_ins(self._scorer.instance, self.core)
 
     def is_varied_by(self, other: "BadSet") -> bool:
         """Whether the other set shares too much of this one, or has nothing of its own."""
